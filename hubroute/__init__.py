@@ -1,0 +1,81 @@
+"""Design parcel networks whose slowest delivery is fast, even when roads are delayed.
+
+The names in `__all__` are the public interface. Modules beneath them are private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from hubroute.core.errors import (
+    AuditError,
+    HubrouteError,
+    HubrouteWarning,
+    InfeasibleError,
+    InputError,
+    NoSolutionError,
+)
+
+if TYPE_CHECKING:
+    from hubroute import datasets, study
+    from hubroute.backends.run import solve_model
+    from hubroute.core.audit import audit
+    from hubroute.core.delays import Delays
+    from hubroute.core.network import Network
+    from hubroute.core.problem import Problem
+    from hubroute.core.solution import Solution
+    from hubroute.io.read import read_network
+    from hubroute.io.saved import load_solution
+    from hubroute.methods.solve import solve
+    from hubroute.model.block import Block
+    from hubroute.model.build import add_to_model
+
+__all__ = [
+    "AuditError",
+    "Block",
+    "Delays",
+    "HubrouteError",
+    "HubrouteWarning",
+    "InfeasibleError",
+    "InputError",
+    "Network",
+    "NoSolutionError",
+    "Problem",
+    "Solution",
+    "add_to_model",
+    "audit",
+    "datasets",
+    "load_solution",
+    "read_network",
+    "solve",
+    "solve_model",
+    "study",
+]
+
+# Loaded on first use: pandas, numba and linopy take two seconds to import.
+_HOMES = {
+    "Block": "model.block",
+    "Delays": "core.delays",
+    "Network": "core.network",
+    "Problem": "core.problem",
+    "Solution": "core.solution",
+    "add_to_model": "model.build",
+    "audit": "core.audit",
+    "load_solution": "io.saved",
+    "read_network": "io.read",
+    "solve": "methods.solve",
+    "solve_model": "backends.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in __all__:
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""Networks, problems, designs and the audit. Imports no solver and no compiler."""

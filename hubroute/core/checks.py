@@ -1,0 +1,42 @@
+"""Checks of single arguments, each returning the value in its plain Python type."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+from hubroute.core.errors import InputError
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not is_whole or value < least:
+        raise InputError(f"{name} must be a whole number, {least} or more; got {value!r}.")
+    return int(value)
+
+
+def number(name: str, value: Any, most: float = math.inf, *, positive: bool = False) -> float:
+    """A finite number from 0 to `most`."""
+    if not isinstance(value, bool) and isinstance(value, Real):
+        result = float(value)
+        if math.isfinite(result) and 0 <= result <= most and (result > 0 or not positive):
+            return result
+    if math.isinf(most):
+        wanted = "above 0" if positive else "0 or more"
+    else:
+        wanted = f"above 0 and at most {most:g}" if positive else f"from 0 to {most:g}"
+    raise InputError(f"{name} must be a number, {wanted}; got {value!r}.")
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be one of {', '.join(options)}; got {value!r}.")
+    return value
+
+
+def instance(name: str, value: Any, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise InputError(
+            f"{name} must be a {kind.__name__}, not a {type(value).__name__}; "
+            f"see help({kind.__module__.split('.')[0]}.{kind.__name__})."
+        )

@@ -1,0 +1,72 @@
+"""The deadline that all the parts of one call share."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import NamedTuple
+
+# Ctrl-C reaches only the main thread; a study passes it on to its worker threads through this.
+inherited_interrupt: ContextVar[threading.Event | None] = ContextVar("interrupt", default=None)
+
+
+class Progress(NamedTuple):
+    """What a `progress` callback is given. `best` is inf until there is a design."""
+
+    stage: str
+    best: float
+    bound: float
+    seconds: float
+
+
+class Clock:
+    """Time left, whether the user has interrupted, and whom to tell of progress."""
+
+    def __init__(
+        self, seconds: float | None, listener: Callable[[Progress], None] | None = None
+    ) -> None:
+        self._root = self
+        self._started = time.monotonic()
+        self._limit = math.inf if seconds is None else seconds
+        self._listener = listener
+        self._latest = Progress("starting", math.inf, 0.0, 0.0)
+        self._interrupt = inherited_interrupt.get() or threading.Event()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._root._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self._limit - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupt.is_set()
+
+    def interrupt(self) -> None:
+        self._interrupt.set()
+
+    def refund(self, seconds: float) -> None:
+        """Do not charge for `seconds` that have just passed."""
+        self._root._started += seconds
+
+    def portion(self, share: float, *, quiet: bool = False) -> "Clock":
+        """A clock for one step, which runs out after `share` of the time left."""
+        step = Clock(self.elapsed + share * self.remaining, None if quiet else self._listener)
+        step._root, step._interrupt = self._root, self._interrupt
+        return step
+
+    def report(self, stage: str, best: float = math.inf, bound: float = 0.0) -> None:
+        if self._listener:
+            self._root._latest = Progress(stage, best, min(best, bound), self.elapsed)
+            self._listener(self._root._latest)
+
+    def tick(self) -> None:
+        """Repeat the last report with the present time."""
+        self.report(*self._root._latest[:3])

@@ -1,0 +1,77 @@
+"""Random road delays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core import checks
+from hubroute.core.errors import InputError
+from hubroute.core.labels import locate
+from hubroute.core.tables import as_matrices, is_data_array
+
+
+@dataclass(frozen=True, eq=False)
+class Delays:
+    """A recipe for scenarios: each link is late with `probability`, and takes `1 + factor` as long.
+
+    Attributes:
+        probability: One number, or a matrix with one for each link.
+        factor: One number, or a matrix with one for each link.
+        scenarios: How many scenarios to draw.
+        seed: Links are late where
+            `numpy.random.default_rng(seed).random((scenarios, n, n)) < probability`.
+        symmetric: Both directions of a road share the draw above the diagonal.
+    """
+
+    probability: Any
+    factor: Any
+    scenarios: int
+    seed: int = 0
+    symmetric: bool = False
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            scenarios=checks.whole("scenarios", self.scenarios),
+            seed=checks.whole("seed", self.seed, least=0),
+        )
+        for name, most in (("probability", 1.0), ("factor", np.inf)):
+            if np.isscalar(value := getattr(self, name)) or value is None:
+                vars(self)[name] = checks.number(f"The delay {name}", value, most)
+
+
+def link_parameters(delays: Delays, nodes: pd.Index) -> tuple[np.ndarray, np.ndarray]:
+    """Probability and factor, ready to broadcast against a matrix over `nodes`."""
+    return (
+        _per_link(delays.probability, nodes, "The delay probability", 1.0),
+        _per_link(delays.factor, nodes, "The delay factor", np.inf),
+    )
+
+
+def draw(delays: Delays, times: np.ndarray, nodes: pd.Index, start: int, stop: int) -> np.ndarray:
+    """Scenarios `start` to `stop` of the recipe, without drawing those before them."""
+    probability, factor = link_parameters(delays, nodes)
+    stream = np.random.PCG64(delays.seed).advance(start * times.size)
+    luck = np.random.Generator(stream).random((stop - start, *times.shape))
+    if delays.symmetric:
+        luck = np.triu(luck) + np.triu(luck, 1).transpose(0, 2, 1)
+    return np.where(luck < probability, (1 + factor) * times, times)
+
+
+def _per_link(given: Any, nodes: pd.Index, name: str, most: float) -> np.ndarray:
+    if isinstance(given, float):
+        return np.array(given)
+    matrices = as_matrices(given, name)
+    values = matrices.values[0]
+    has_labels = isinstance(given, pd.DataFrame) or (is_data_array(given) and given.indexes)
+    if has_labels:
+        order = locate(matrices.nodes, nodes, name)
+        values = values[np.ix_(order, order)]
+    if len(matrices.values) > 1 or len(values) != len(nodes):
+        raise InputError(f"{name} must be a number or one {len(nodes)} x {len(nodes)} matrix.")
+    np.fill_diagonal(values, 0)
+    for i, j in np.argwhere(~np.isfinite(values) | (values < 0) | (values > most))[:1]:
+        origin, destination = nodes[[i, j]]
+        checks.number(f"{name} from {origin!r} to {destination!r}", float(values[i, j]), most)
+    return values

@@ -1,0 +1,92 @@
+"""Labels of nodes and scenarios: checking them, finding them and naming them in messages."""
+
+import datetime
+import difflib
+import unicodedata
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.errors import InputError
+
+Label: TypeAlias = Any
+
+
+def as_index(labels: Iterable[Label], kind: str) -> pd.Index:
+    """Unique labels, of the types that saved files can restore."""
+    values = [label.item() if isinstance(label, np.generic) else label for label in labels]
+    for label in values:
+        if not isinstance(label, str | int | float | datetime.date) or pd.isna(label):
+            raise InputError(
+                f"{label!r} cannot label a {kind}. Use text, numbers or dates, with none missing."
+            )
+    is_mixed = len({type(label) for label in values}) > 1
+    index = pd.Index(values, name=kind, dtype=object if is_mixed else None)
+    if index.has_duplicates:
+        raise InputError(
+            f"The {kind} label {listing(index[index.duplicated()].unique())} is repeated. "
+            f"Give each {kind} a label of its own."
+        )
+    return index
+
+
+def as_list(labels: Label | Iterable[Label]) -> list[Label]:
+    """A lone label counts as a list of one."""
+    return list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
+
+
+def locate(index: pd.Index, labels: Iterable[Label], where: str) -> np.ndarray:
+    """Positions of `labels` in `index`. `where` names the argument that they came from."""
+    known = {label: position for position, label in enumerate(index)}
+    positions = []
+    for label in labels:
+        try:
+            key = pd.Timestamp(label) if isinstance(index, pd.DatetimeIndex) else label
+            positions.append(known[key])
+        except (KeyError, TypeError, ValueError):
+            raise InputError(
+                f"{where}: there is no {index.name} {label!r}. {suggestion(label, index)}"
+            ) from None
+    return np.array(positions, dtype=np.int64)
+
+
+def suggestion(label: Label, known: Iterable[Label]) -> str:
+    known = list(known)
+    folded = {fold(other): other for other in known}
+    nearest = difflib.get_close_matches(fold(label), folded, n=1, cutoff=0.5)
+    return f"Did you mean {folded[nearest[0]]!r}?" if nearest else f"Choose from {listing(known)}."
+
+
+def fold(label: Label) -> str:
+    """A label without case, accents or extra spaces, to match spellings of one name."""
+    letters = unicodedata.normalize("NFKD", str(label).replace("ı", "i"))
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
+
+
+def listing(labels: Iterable[Label], most: int = 8) -> str:
+    labels = list(labels)
+    shown = ", ".join(repr(label) for label in labels[:most])
+    return shown if len(labels) <= most else f"{shown} and {len(labels) - most} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def plain(label: Label) -> str | int | float:
+    """A label as JSON can hold it: dates become ISO text."""
+    if isinstance(label, datetime.date):
+        return label.isoformat().removesuffix("T00:00:00")
+    return label.item() if isinstance(label, np.generic) else label
+
+
+def respell(index: pd.Index, typed: Iterable[Label]) -> list[Label]:
+    """The labels that text from a command line or a file stands for; the rest stay as typed."""
+    known = {str(plain(label)): label for label in index}
+    exact = {plain(label): label for label in index}
+    return [
+        exact.get(text, known.get(str(text), text)) if isinstance(text, str | int | float) else text
+        for text in typed
+    ]

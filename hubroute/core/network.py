@@ -1,0 +1,243 @@
+"""Travel times between places, in one scenario or many."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.coordinates import as_coordinates
+from hubroute.core.delays import Delays, draw
+from hubroute.core.errors import InputError
+from hubroute.core.frozen import Frozen
+from hubroute.core.labels import Label, as_index, as_list, counted, locate
+from hubroute.core.limits import require_network_fits
+from hubroute.core.tables import DIMS, Matrices, as_matrices, one_each
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Network(Frozen):
+    """Travel times between places, in one scenario or many. Immutable.
+
+    Times need be neither symmetric nor metric. `inf` means no link, and the diagonal counts as 0.
+
+    Args:
+        times: A DataArray over (scenario, origin, destination) or the last two, a square
+            DataFrame, or an array. Nodes without labels are numbered from 0.
+        coordinates: A DataFrame by node, with columns `lat` and `lon`, or `x` and `y`.
+        weights: How likely each scenario is, in order or by label. Equal by default.
+        name: A title for summaries and maps.
+        unit: The unit of the times, such as `"min"`. It is only ever printed.
+        notes: Credits, and how the data was understood.
+
+    Attributes:
+        nodes: The labels of the nodes, as a pandas Index.
+        scenarios: The labels of the scenarios, as a pandas Index.
+        values: The times, as a read-only NumPy array.
+        probabilities: The weights, summing to 1, as a read-only NumPy array.
+    """
+
+    nodes: pd.Index
+    scenarios: pd.Index
+    values: np.ndarray
+    probabilities: np.ndarray
+    name: str
+    unit: str
+    notes: tuple[str, ...]
+    _coordinates: pd.DataFrame | None
+    _undelayed: np.ndarray | None
+
+    def __init__(
+        self,
+        times: Any,
+        *,
+        coordinates: Any = None,
+        weights: Any = None,
+        name: str = "",
+        unit: str = "",
+        notes: Iterable[str] = (),
+    ) -> None:
+        matrices = times if isinstance(times, Matrices) else as_matrices(times, "times")
+        values, nodes, scenarios = matrices
+        diagonal = np.arange(len(nodes))
+        values[:, diagonal, diagonal] = 0
+        _check_times(matrices)
+        self._set(
+            values=values,
+            nodes=nodes,
+            scenarios=scenarios,
+            probabilities=_probabilities(weights, scenarios),
+            name=str(name),
+            unit=str(unit),
+            notes=tuple(as_list(notes)),
+            _coordinates=None if coordinates is None else as_coordinates(coordinates, nodes),
+            _undelayed=None,
+        )
+
+    @property
+    def times(self) -> xr.DataArray:
+        """The times over (scenario, origin, destination)."""
+        import xarray as xr
+
+        axes = zip(DIMS, (self.scenarios, self.nodes, self.nodes), strict=True)
+        return xr.DataArray(self.values, [index.rename(dim) for dim, index in axes], name="times")
+
+    @property
+    def weights(self) -> xr.DataArray:
+        """The probability of each scenario."""
+        import xarray as xr
+
+        return xr.DataArray(self.probabilities, [self.scenarios], name="weight")
+
+    @property
+    def coordinates(self) -> pd.DataFrame | None:
+        """A copy of the coordinates, if there are any."""
+        return None if self._coordinates is None else self._coordinates.copy()
+
+    @property
+    def nominal(self) -> Network:
+        """A normal day: the times before delays, a scenario named "nominal", or else the mean."""
+        if self._undelayed is not None:
+            times = self._undelayed
+        elif "nominal" in list(self.scenarios):
+            times = self.values[list(self.scenarios).index("nominal")]
+        else:
+            times = self._mean_while_open()
+        return with_scenarios(self, times[None].copy(), ["nominal"])
+
+    def _mean_while_open(self) -> np.ndarray:
+        is_open = np.isfinite(self.values)
+        total = np.einsum("s,sij->ij", self.probabilities, np.where(is_open, self.values, 0))
+        share = np.einsum("s,sij->ij", self.probabilities, is_open)
+        return np.divide(total, share, out=np.full_like(total, np.inf), where=share > 0)
+
+    def with_delays(
+        self,
+        probability: Any,
+        factor: Any,
+        scenarios: int,
+        seed: int = 0,
+        *,
+        symmetric: bool = False,
+    ) -> Network:
+        """This network under random delays. See `Delays` for the arguments."""
+        if len(self.scenarios) > 1:
+            raise InputError(
+                f"Delays are drawn on one matrix, and this network has {len(self.scenarios)} "
+                "scenarios already. Use them as they are, or start from network.nominal."
+            )
+        delays = Delays(probability, factor, scenarios, seed, symmetric)
+        require_network_fits(len(self.nodes), delays.scenarios)
+        return delayed(self, delays, 0, delays.scenarios)
+
+    def select(
+        self, nodes: Iterable[Label] | None = None, *, scenarios: Iterable[Label] | None = None
+    ) -> Network:
+        """The part with these nodes and scenarios, in the order given."""
+        keep = _selection(self.nodes, nodes)
+        days = _selection(self.scenarios, scenarios)
+        times = Matrices(
+            np.ascontiguousarray(self.values[np.ix_(days, keep, keep)]),
+            as_index(self.nodes[keep], "node"),
+            as_index(self.scenarios[days], "scenario"),
+        )
+        weights = self.probabilities[days]
+        part = _like(self, times, weights if weights.any() else None)
+        if self._undelayed is not None:
+            part._set(_undelayed=self._undelayed[np.ix_(keep, keep)])
+        return part
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a netCDF file (`.nc`) that `read_network` restores whole."""
+        from hubroute.io.netcdf import save_network
+
+        save_network(self, path)
+
+    def __repr__(self) -> str:
+        title = f" {self.name}" if self.name else ""
+        sizes = f"{counted(len(self.nodes), 'node')}, {counted(len(self.scenarios), 'scenario')}"
+        return f"<Network{title}: {sizes}>"
+
+
+def with_scenarios(network: Network, values: np.ndarray, labels: Iterable[Label]) -> Network:
+    """The places of `network` with other times. Takes `values` over, without a copy."""
+    return _like(network, Matrices(values, network.nodes, as_index(labels, "scenario")), None)
+
+
+def delayed(network: Network, delays: Delays, start: int, stop: int) -> Network:
+    """Scenarios `start` to `stop` of `delays`, drawn on the first matrix of `network`."""
+    values = draw(delays, network.values[0], network.nodes, start, stop)
+    return remember_undelayed(with_scenarios(network, values, range(start, stop)), network.values[0])
+
+
+def undelayed(network: Network) -> np.ndarray | None:
+    return network._undelayed
+
+
+def remember_undelayed(network: Network, times: np.ndarray | None) -> Network:
+    network._set(_undelayed=times)
+    return network
+
+
+def fingerprint(network: Network) -> str:
+    """Changes whenever anything that a solve depends on does."""
+    digest = hashlib.sha256(repr((list(network.nodes), list(network.scenarios))).encode())
+    digest.update(network.values.data)
+    digest.update(network.probabilities.data)
+    return digest.hexdigest()
+
+
+def _like(network: Network, times: Matrices, weights: np.ndarray | None) -> Network:
+    return Network(
+        times,
+        coordinates=network._coordinates,
+        weights=weights,
+        name=network.name,
+        unit=network.unit,
+        notes=network.notes,
+    )
+
+
+def _selection(index: pd.Index, labels: Iterable[Label] | None) -> np.ndarray:
+    if labels is None:
+        return np.arange(len(index))
+    positions = locate(index, as_list(labels), "select")
+    if not len(positions):
+        raise InputError(f"select needs at least one {index.name}.")
+    return positions
+
+
+def _check_times(matrices: Matrices) -> None:
+    values, nodes, scenarios = matrices
+    is_bad = ~(values >= 0) | ((values > 1e100) & np.isfinite(values))
+    if not is_bad.any():
+        return
+    s, i, j = np.unravel_index(is_bad.argmax(), values.shape)
+    origin, destination = nodes[[i, j]]
+    value = values[s, i, j]
+    size = "negative" if value < 0 else "too large"
+    fault = "missing (NaN)" if np.isnan(value) else f"{size} ({value:g})"
+    others = f" {is_bad.sum() - 1} more are unusable too." if is_bad.sum() > 1 else ""
+    raise InputError(
+        f"The time from {origin!r} to {destination!r} in scenario {scenarios.tolist()[s]!r} is "
+        f"{fault}.{others} Give a time of 0 or more, or inf, which means no link."
+    )
+
+
+def _probabilities(weights: Any, scenarios: pd.Index) -> np.ndarray:
+    values = np.ones(len(scenarios)) if weights is None else one_each(weights, scenarios, "weights")
+    if (is_bad := ~np.isfinite(values) | (values < 0)).any():
+        raise InputError(
+            f"The weight of scenario {scenarios[is_bad].tolist()[0]!r} is {values[is_bad][0]:g}. "
+            "Weights must be 0 or more."
+        )
+    if not values.any():
+        raise InputError("All weights are 0. Give at least one scenario a weight above 0.")
+    # Weights that sum to 1 already stay bit for bit, so that saving and loading changes nothing.
+    return values if abs(values.sum() - 1) < 1e-12 else values / values.sum()

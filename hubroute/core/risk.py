@@ -1,0 +1,35 @@
+"""How the worst times of the scenarios combine into one objective."""
+
+import numpy as np
+
+from hubroute.core.problem import Problem
+
+
+def tail_share(problem: Problem) -> float:
+    """The probability that the objective averages over: the mean is the cvar of everything."""
+    return problem.tail if problem.risk == "cvar" else 1.0
+
+
+def shares(problem: Problem, worst_times: np.ndarray) -> np.ndarray:
+    """What each scenario counts for in the objective. Against any other times, they understate."""
+    order = np.argsort(-worst_times, kind="stable")
+    result = np.zeros(len(order))
+    if problem.risk == "worst":
+        result[order[0]] = 1.0
+    else:
+        weights, tail = problem.network.probabilities[order], tail_share(problem)
+        result[order] = np.clip(tail - (weights.cumsum() - weights), 0, weights) / tail
+    return result
+
+
+def combine(problem: Problem, worst_times: np.ndarray) -> float:
+    """The objective. Every scenario needs routes, so one inf makes it inf whatever its weight."""
+    if problem.risk == "worst" or np.isinf(worst_times).any():
+        return float(worst_times.max())
+    return float(shares(problem, worst_times) @ worst_times)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    if objective == bound:
+        return 0.0
+    return abs(objective - bound) / max(abs(objective), abs(bound)) if np.isfinite(bound) else 1.0

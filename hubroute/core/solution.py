@@ -1,0 +1,211 @@
+"""A design that has passed the audit, and what is proven about it."""
+
+from __future__ import annotations
+
+from os import PathLike
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.errors import InputError
+from hubroute.core.faults import inspect
+from hubroute.core.frozen import Frozen, read_only
+from hubroute.core.labels import Label, listing, locate, plain
+from hubroute.core.problem import Problem
+from hubroute.core.risk import combine, relative_gap
+from hubroute.core.timing import Routes
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+# Differences this small come from the order in which legs are summed.
+ROUNDING = 1e-9
+
+
+class Design(NamedTuple):
+    """A solution in node positions, for the package's own use. See `core.timing`."""
+
+    successor: np.ndarray
+    routes: Routes
+    worst_times: np.ndarray
+
+    def paths(self, day: int) -> list[list[int]]:
+        """The routes of one scenario, ordered by hub and then by first stop."""
+        successor = self.successor[day].tolist()
+        paths = [[first] for first in np.flatnonzero(self.routes.stops[day]).tolist()]
+        for path in paths:
+            while successor[path[-1]] != path[-1]:
+                path.append(successor[path[-1]])
+        return sorted(paths, key=lambda path: path[-1])
+
+
+class Solution(Frozen):
+    """A valid design. Immutable; its times are computed from its routes.
+
+    Get one from `solve`, `audit`, `load_solution` or `Block.solution`, not from the constructor.
+
+    Attributes:
+        problem: The problem that it solves.
+        status: `"optimal"` if proven to within the gap asked for, else `"feasible"`.
+        objective: The worst times of the scenarios, combined by `problem.risk`.
+        bound: No design has a lower objective. 0 if the model minimised something else.
+        gap: `(objective - bound) / objective`; or the model's gap, if it had its own objective.
+        hubs: Their labels, in network order.
+        model_objective: The value of the model's own objective, if it had one; else None.
+        method: What found the design.
+        seconds: How long that took.
+    """
+
+    problem: Problem
+    status: str
+    objective: float
+    bound: float
+    gap: float
+    hubs: tuple[Label, ...]
+    model_objective: float | None
+    method: str
+    seconds: float
+    _design: Design
+
+    def __init__(
+        self,
+        problem: Problem,
+        successor: np.ndarray,
+        *,
+        method: str,
+        bound: float = 0.0,
+        tolerance: float = -1.0,
+        seconds: float = 0.0,
+        model_result: tuple[float, float] | None = None,
+    ) -> None:
+        successor = np.array(successor, dtype=np.int64)
+        design = Design(successor, *inspect(problem, successor))
+        objective = combine(problem, design.worst_times)
+        bound = objective if bound >= objective * (1 - ROUNDING) else max(float(bound), 0.0)
+        model_objective, gap = model_result or (None, relative_gap(objective, bound))
+        nodes = problem.network.nodes
+        self._set(
+            problem=problem,
+            status="optimal" if gap <= tolerance + ROUNDING else "feasible",
+            objective=objective,
+            bound=bound,
+            gap=gap,
+            hubs=tuple(nodes[successor[0] == np.arange(len(nodes))]),
+            model_objective=model_objective,
+            method=method,
+            seconds=seconds,
+            _design=design,
+        )
+
+    @property
+    def worst_time(self) -> xr.DataArray:
+        """The slowest delivery in each scenario."""
+        return self._over_scenarios(self._design.worst_times, "worst_time")
+
+    @property
+    def drive_time(self) -> xr.DataArray:
+        """The total time of the routes in each scenario."""
+        return self._over_scenarios(self._design.routes.drive.sum(axis=1), "drive_time")
+
+    def _over_scenarios(self, values: np.ndarray, name: str) -> xr.DataArray:
+        import xarray as xr
+
+        return xr.DataArray(read_only(values.copy()), [self.problem.network.scenarios], name=name)
+
+    def routes(self, scenario: Label = None) -> tuple[tuple[Label, ...], ...]:
+        """Routes from first stop to hub. `scenario` may be left out if there is only one."""
+        network = self.problem.network
+        if scenario is None and len(network.scenarios) > 1:
+            raise InputError(
+                f"Routes differ by scenario, so name one of {listing(network.scenarios)}."
+            )
+        labels = network.nodes.tolist()
+        paths = self._design.paths(day_of(self, scenario))
+        return tuple(tuple(labels[node] for node in path) for path in paths)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a stop: scenario, hub, vehicle, order, node and the time elapsed on arrival.
+
+        Each route ends with a row for its hub. Vehicles are numbered from 1 in each scenario.
+        """
+        network = self.problem.network
+        rows = []
+        for day, times in enumerate(network.values):
+            for vehicle, path in enumerate(self._design.paths(day), 1):
+                here, elapsed = (path[-1] if self.problem.routes == "closed" else path[0]), 0.0
+                for order, node in enumerate(path, 1):
+                    here, elapsed = node, elapsed + times[here, node]
+                    rows.append((day, path[-1], vehicle, order, node, elapsed))
+        frame = pd.DataFrame(rows, columns=["scenario", "hub", "vehicle", "order", "node", "elapsed"])
+        labels = {"scenario": network.scenarios, "hub": network.nodes, "node": network.nodes}
+        return frame.assign(**{c: index[frame[c].to_numpy(int)] for c, index in labels.items()})
+
+    def to_dataset(self) -> xr.Dataset:
+        """`hub`, `next_stop`, `radius`, `worst_time` and `drive_time`, over scenario and node."""
+        import xarray as xr
+
+        network, (successor, routes, _) = self.problem.network, self._design
+        radius = np.zeros(successor.shape)
+        np.maximum.at(radius, (np.arange(len(radius))[:, None], routes.hub), routes.inbound)
+        return xr.Dataset(
+            {
+                "hub": ("node", successor[0] == np.arange(len(network.nodes))),
+                "next_stop": (("scenario", "node"), network.nodes.to_numpy()[successor]),
+                "radius": (("scenario", "node"), radius),
+                "worst_time": self.worst_time,
+                "drive_time": self.drive_time,
+            },
+            coords={"node": network.nodes},
+            attrs={name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `hubroute solve --json` prints."""
+        network, design = self.problem.network, self._design
+        labels = [plain(node) for node in network.nodes]
+        return {
+            "format": FORMAT,
+            **{name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
+            "hubs": [plain(hub) for hub in self.hubs],
+            "scenarios": [
+                {
+                    "scenario": plain(scenario),
+                    "worst_time": float(design.worst_times[day]),
+                    "drive_time": float(design.routes.drive[day].sum()),
+                    "routes": [[labels[node] for node in path] for path in design.paths(day)],
+                }
+                for day, scenario in enumerate(network.scenarios)
+            ],
+        }
+
+    def plot(self, scenario: Label = None, *, ax: Axes | None = None) -> Figure:
+        """Draw the map of one scenario, by default the slowest, and return its figure."""
+        from hubroute.report.map import draw_map
+
+        return draw_map(self, scenario, ax)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write .json, .nc, .csv, .xlsx, .geojson, .png, .svg, .pdf or .html, by extension."""
+        from hubroute.report.save import save_solution
+
+        save_solution(self, path)
+
+    def __repr__(self) -> str:
+        from hubroute.core.summary import summarize
+
+        return summarize(self)
+
+
+def design_of(solution: Solution) -> Design:
+    return solution._design
+
+
+def day_of(solution: Solution, scenario: Label) -> int:
+    """The position of a scenario; None stands for the slowest."""
+    if scenario is None:
+        return int(solution._design.worst_times.argmax())
+    return int(locate(solution.problem.network.scenarios, [scenario], "scenario")[0])

@@ -1,0 +1,106 @@
+"""Time a design from its routes alone. Shares no code with the models or the search.
+
+A design is an integer array `successor` over (scenario, node): the next node on the way to the
+hub. A hub is its own successor.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.problem import Problem, drives_backward
+
+_CELLS_AT_ONCE = 2**22
+
+
+class Routes(NamedTuple):
+    """Arrays over (scenario, node). A route is filed under its first stop.
+
+    A hub stands for the parcels that start or end there: a route with no stops and no time.
+    """
+
+    exists: np.ndarray
+    hub: np.ndarray
+    last: np.ndarray
+    stops: np.ndarray
+    inbound: np.ndarray
+    outbound: np.ndarray
+    drive: np.ndarray
+
+
+class Journey(NamedTuple):
+    """The slowest delivery of a scenario, as node positions and the times of its three parts."""
+
+    inbound_route: int
+    origin_hub: int
+    destination_hub: int
+    outbound_route: int
+    destination: int
+    times: tuple[float, float, float]
+
+
+def predecessor_counts(successor: np.ndarray) -> np.ndarray:
+    counts = np.zeros(successor.shape, dtype=np.int64)
+    day, node = np.nonzero(successor != np.arange(successor.shape[1]))
+    np.add.at(counts, (day, successor[day, node]), 1)
+    return counts
+
+
+def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes:
+    """Drive all routes of all scenarios at once, a leg at a time. No stop may be entered twice."""
+    position = np.broadcast_to(np.arange(successor.shape[1]), successor.shape)
+    is_hub = successor == position
+    is_first = ~is_hub & (predecessor_counts(successor) == 0)
+    hub, last = position.copy(), position.copy()
+    stops = np.zeros(successor.shape, dtype=np.int64)
+    forward, backward, to_last = np.zeros((3, *successor.shape))
+    day, first = np.nonzero(is_first)
+    while len(day):
+        here = hub[day, first]
+        there = successor[day, here]
+        to_last[day, first] = forward[day, first]
+        forward[day, first] += times[day, here, there]
+        backward[day, first] += times[day, there, here]
+        stops[day, first] += 1
+        last[day, first], hub[day, first] = here, there
+        onward = ~is_hub[day, there]
+        day, first = day[onward], first[onward]
+    outbound, drive = (backward if drives_backward(problem) else forward), forward
+    if problem.routes == "closed":
+        leaving = times[np.arange(len(times))[:, None], hub, position]
+        outbound, drive = leaving + to_last, leaving + forward
+    return Routes(is_first | is_hub, hub, last, stops, forward, outbound, drive)
+
+
+def worst_times(problem: Problem, times: np.ndarray, routes: Routes) -> np.ndarray:
+    """The slowest delivery of each scenario; inf where it needs a missing link."""
+    step = max(1, _CELLS_AT_ONCE // times[0].size)
+    parts = [
+        _deliveries(problem, times, routes, slice(start, start + step)).max(axis=(1, 2))
+        for start in range(0, len(times), step)
+    ]
+    return np.concatenate(parts)
+
+
+def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
+    times = problem.network.values
+    deliveries = _deliveries(problem, times, routes, slice(day, day + 1))[0]
+    u, w = map(int, np.unravel_index(deliveries.argmax(), deliveries.shape))
+    if not routes.exists[day, u]:  # Every delivery takes no time.
+        u = w = int(routes.exists[day].argmax())
+    k, m = int(routes.hub[day, u]), int(routes.hub[day, w])
+    parts = routes.inbound[day, u], problem.alpha * times[day, k, m], routes.outbound[day, w]
+    destination = int(routes.last[day, w]) if problem.routes == "closed" else w
+    return Journey(u, k, m, w, destination, (float(parts[0]), float(parts[1]), float(parts[2])))
+
+
+def _deliveries(problem: Problem, times: np.ndarray, routes: Routes, days: slice) -> np.ndarray:
+    """Times over (scenario, collecting route, delivering route); 0 where there is no such pair."""
+    hub, exists = routes.hub[days], routes.exists[days]
+    link = times[days][np.arange(len(hub))[:, None, None], hub[:, :, None], hub[:, None, :]]
+    np.multiply(link, problem.alpha, out=link, where=np.isfinite(link))
+    total = routes.inbound[days][:, :, None] + link + routes.outbound[days][:, None, :]
+    counts = exists[:, :, None] & exists[:, None, :]
+    if problem.routes == "closed":
+        counts &= ~np.eye(hub.shape[1], dtype=bool)
+    return np.where(counts, total, 0.0)
