@@ -1,0 +1,60 @@
+"""The threads that run kernels, while the calling thread watches the clock and the keyboard."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+
+from hubroute.core.clock import Clock
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# Work is cut into this many lanes however few threads run them, so that the thread count does
+# not change the answer.
+LANES = 8
+
+
+class Crew:
+    def __init__(self, threads: int, clock: Clock) -> None:
+        self.clock = clock
+        self.threads = threads
+        self.lanes = max(LANES, threads)
+        self.stop = np.zeros(1, np.int64)
+        self._pool = ThreadPoolExecutor(threads, "hubroute")
+
+    def __enter__(self) -> "Crew":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop[0] = 1
+        self._pool.shutdown()
+
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+        """Results in order. When time runs out, `stop` is set and tasks return what they have."""
+        self.stop[0] = self.clock.expired
+        futures = [self._pool.submit(work, task) for task in tasks]
+        while True:
+            try:
+                patience = 0.05 if self.stop[0] else min(0.05, self.clock.remaining)
+                if not wait(futures, patience).not_done:
+                    return [future.result() for future in futures]
+                self.clock.tick()
+            except KeyboardInterrupt:
+                self.clock.interrupt()
+            self.stop[0] = self.clock.expired
+
+    def split(self, days: np.ndarray) -> list[np.ndarray]:
+        """Deal scenarios out to the lanes."""
+        return [days[lane :: self.lanes].copy() for lane in range(min(self.lanes, len(days)))]
+
+
+class Alone(Crew):
+    """No threads and no deadline: the caller does the work."""
+
+    def __init__(self) -> None:
+        super().__init__(1, Clock(None))
+
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+        return [work(task) for task in tasks]

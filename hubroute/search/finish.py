@@ -1,0 +1,73 @@
+"""Turn the best draft into plans that a dispatcher would accept."""
+
+import numpy as np
+
+from hubroute.core.clock import Clock
+from hubroute.search.crew import Crew
+from hubroute.search.draft import Draft, schedule_for
+from hubroute.search.instance import Instance
+from hubroute.search.routing import anneal_days, proof_budget, prove_days, unproven
+
+_SECONDS_PER_STEP = 3e-6
+
+
+def share_for_finishing(instance: Instance, threads: int, seconds: float) -> float:
+    """The part of the time left that the choice of hubs must leave over."""
+    wanted = instance.days * _thorough_steps(instance) * _SECONDS_PER_STEP / threads
+    return float(np.clip(wanted / max(seconds, 1e-9), 0.03, 0.25 if instance.days > 1 else 0.03))
+
+
+def _thorough_steps(instance: Instance) -> int:
+    stops = instance.sites.stops
+    return stops * min(20 * stops, 1500)
+
+
+def route_each_scenario(
+    instance: Instance,
+    crew: Crew,
+    draft: Draft,
+    bounds: np.ndarray,
+    rng: np.random.Generator,
+    persist: bool,
+) -> Draft:
+    """Give each scenario its own best routes, and raise `bounds` on them in place.
+
+    Effort grows until all are proven or thoroughly annealed; with `persist`, until time runs out.
+    """
+    steps = 10 * instance.sites.stops + 10
+    while len(days := unproven(draft, bounds)) and not crew.clock.expired:
+        draft = prove_days(instance, crew, draft, days, bounds, proof_budget(instance, steps))
+        schedule = schedule_for(instance, steps)
+        draft = anneal_days(instance, crew, draft, unproven(draft, bounds), schedule, rng)
+        if steps > 2 * _thorough_steps(instance) and not persist:
+            break
+        steps *= 3
+    return draft
+
+
+def polish(instance: Instance, crew: Crew, draft: Draft, rng: np.random.Generator) -> Draft:
+    """Cut driving time without raising any scenario's worst time."""
+    stops = instance.sites.stops
+    thorough = np.clip(300_000 // instance.days, 20 * stops, 1000 * stops)
+    days = np.arange(instance.days)
+    # The quick pass comes first so that every scenario has one, should time run out.
+    for steps, heat in ((thorough // 8, 0.05), (thorough, 0.3)):
+        schedule = schedule_for(instance, steps, heat)._replace(polish=True)
+        draft = anneal_days(instance, crew, draft, days, schedule, rng)
+    return draft
+
+
+def finish(
+    instance: Instance,
+    draft: Draft,
+    bounds: np.ndarray,
+    clock: Clock,
+    threads: int,
+    rng: np.random.Generator,
+    persist: bool,
+) -> Draft:
+    with Crew(threads, clock.portion(0.75)) as crew:
+        if instance.days > 1:
+            draft = route_each_scenario(instance, crew, draft, bounds, rng, persist)
+    with Crew(threads, clock) as crew:
+        return polish(instance, crew, draft, rng)

@@ -1,0 +1,141 @@
+"""The anytime search for hubs: a few good drafts, and rounds of annealing that breed from them."""
+
+import numpy as np
+
+from hubroute.core.frozen import read_only
+from hubroute.core.risk import shares
+from hubroute.search.crew import Crew
+from hubroute.search.draft import HOT, Draft, as_draft, improve, schedule_for
+from hubroute.search.instance import Instance, hubs_of
+from hubroute.search.routing import anneal_days
+
+_POOL = 6
+_HUB_RATE = 0.3
+_FIRST_DAY = np.zeros(1, np.int64)
+
+
+class Heuristic:
+    def __init__(self, instance: Instance, crew: Crew, rng: np.random.Generator) -> None:
+        self._instance, self._crew, self._rng = instance, crew, rng
+        self._pool: list[Draft] = []
+        self._tried: set[bytes] = set()
+
+    @property
+    def best(self) -> Draft | None:
+        return self._pool[0] if self._pool else None
+
+    def offer(self, *drafts: Draft | None) -> None:
+        """Keep the best draft of each of the best few hub sets."""
+        ranked = sorted((*self._pool, *filter(None, drafts)), key=lambda draft: draft.rank)
+        by_hubs: dict[bytes, Draft] = {}
+        for draft in ranked:
+            by_hubs.setdefault(_key(draft.successors[0]), draft)
+        self._tried.update(by_hubs)
+        self._pool = list(by_hubs.values())[:_POOL]
+
+    def run(self, steps: int) -> None:
+        """One round, in which each lane anneals for about `steps`."""
+        instance, crew = self._instance, self._crew
+        # On a large network, a few long runs do better than many short ones.
+        lanes = crew.lanes if instance.nodes <= 300 else max(2, crew.threads)
+        tasks = list(enumerate(self._rng.spawn(lanes)))
+        if instance.days == 1:
+            self.offer(*crew.map(lambda task: self._breed(*task, steps), tasks))
+            return
+        contenders = self._pool[:1]
+        if instance.hub_sets > 1 or not self._pool:
+            found = crew.map(lambda task: self._challenge(*task, steps), tasks)
+            self.offer(*found)
+            newcomers = sorted(filter(None, found), key=lambda draft: draft.rank)
+            contenders += newcomers[:1]
+        for draft in contenders:
+            self.offer(self._refine(draft, steps))
+
+    def _start(self, lane: int, rng: np.random.Generator) -> tuple[np.ndarray, float] | None:
+        """Routes to begin with, and how hot to anneal them."""
+        if self._pool and (lane % 4 < 3):
+            parent = self._pool[int(len(self._pool) * rng.random() ** 2) if lane else 0]
+            return parent.successors[[parent.values.argmax()]], HOT * 0.1 ** rng.random()
+        hubs = self._instance.random_hubs(rng)
+        return None if hubs is None else (self._instance.unrouted(hubs)[None], HOT)
+
+    def _anneal_hubs(
+        self,
+        lane: int,
+        rng: np.random.Generator,
+        steps: int,
+        stand_in: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        instance = self._instance
+        if (start := self._start(lane, rng)) is None:
+            return None
+        rows, heat = start
+        schedule = schedule_for(instance, steps, heat, guide=rng.uniform(0.1, 0.4))
+        schedule = schedule._replace(hub_rate=_HUB_RATE if instance.hub_sets > 1 else 0.0)
+        values = improve(instance, schedule, _FIRST_DAY, rows, rng, self._crew.stop, stand_in)
+        return (rows, values) if np.isfinite(values[0]) else None
+
+    def _breed(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
+        found = self._anneal_hubs(lane, rng, steps)
+        return found and as_draft(self._instance, *found)
+
+    def _challenge(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
+        """Choose hubs on one matrix that stands in for all scenarios, and try them on the real ones."""
+        instance, stop = self._instance, self._crew.stop
+        if (found := self._anneal_hubs(lane, rng, steps, self._stand_in(rng))) is None:
+            return None
+        row = found[0][0]
+        if _key(row) in self._tried:
+            row = self._shift_one_hub(row, rng)
+        successors, days = np.tile(row, (instance.days, 1)), np.arange(instance.days)
+        glance = schedule_for(instance, steps // instance.days, heat=0.1)
+        values = improve(instance, glance, days, successors, rng, stop)
+        if np.isinf(values).any():
+            return None
+        if instance.problem.risk == "worst" and self.best:
+            days = np.argsort(-values, kind="stable")
+            race = schedule_for(instance, steps // 8)
+            race = race._replace(enough=0.0, hopeless=1.02 * self.best.objective)
+            rows = successors[days]
+            values[days] = np.minimum(values[days], improve(instance, race, days, rows, rng, stop))
+            successors[days] = rows
+        return as_draft(instance, successors, values)
+
+    def _stand_in(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Routes can dodge a late road, but a link between hubs cannot; so legs hope and links fear."""
+        instance = self._instance
+        (least, most), typical = instance.extremes, instance.typical
+        fear = rng.uniform(0.0, 0.8) if instance.problem.risk == "mean" else rng.uniform(0.4, 1.2)
+        legs = least + rng.random() * (typical - least)
+        links = np.where(most < instance.rules.no_link, typical + min(fear, 1) * (most - typical), most)
+        return read_only(legs[None]), read_only(links[None])
+
+    def _shift_one_hub(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Routes in which a hub has changed places with a stop nearby, for a hub set not yet tried."""
+        instance, hubs = self._instance, hubs_of(row)
+        near, movable = instance.terrain
+        for _ in range(30):
+            old = rng.choice(hubs)
+            new = near[old, int(near.shape[1] * rng.random() ** 3)]
+            if movable[old] and movable[new] and row[new] != new:
+                swap = np.arange(len(row), dtype=row.dtype)
+                swap[[old, new]] = new, old
+                moved = swap[row[swap]]
+                if _key(moved) not in self._tried and not instance.fleet_surplus(hubs_of(moved)):
+                    return moved
+        return row
+
+    def _refine(self, draft: Draft, steps: int) -> Draft:
+        """Anneal the scenarios that count, or nearly do."""
+        instance = self._instance
+        days = np.argsort(-draft.values, kind="stable")
+        if instance.problem.risk == "worst" or draft.breach:
+            schedule = schedule_for(instance, steps // 3)._replace(enough=0.0)
+        else:
+            days = days[: 2 * np.count_nonzero(shares(instance.problem, draft.values))]
+            schedule = schedule_for(instance, 2 * steps * self._crew.lanes // max(len(days), 8))
+        return anneal_days(instance, self._crew, draft, days, schedule, self._rng)
+
+
+def _key(successor: np.ndarray) -> bytes:
+    return hubs_of(successor).tobytes()

@@ -1,0 +1,66 @@
+"""The worst time of a plan, and what lies beyond each route, so that an insertion costs O(1)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.search.kernels.jit import inline, kernel
+from hubroute.search.kernels.plan import CLOSED, Plan, Rules
+
+
+class Outlook(NamedTuple):
+    onward: np.ndarray  # By vehicle: the longest that its parcels travel on after it.
+    earlier: np.ndarray  # By vehicle: the longest that parcels have travelled before it.
+    top: np.ndarray  # By hub: the two longest inbound times, then the two longest outbound.
+
+
+def new_outlook(rules: Rules) -> Outlook:
+    onward, earlier = np.zeros((2, rules.hubs * rules.width))
+    return Outlook(onward, earlier, np.zeros((rules.hubs, 4)))
+
+
+@kernel
+def survey(rules: Rules, plan: Plan, outlook: Outlook) -> float:
+    """Fill the outlook from the other vehicles' times, and return the worst time."""
+    top, hubs, width = outlook.top, rules.hubs, rules.width
+    for k in range(hubs):
+        first_in = second_in = first_out = second_out = 0.0
+        for v in range(k * width, (k + 1) * width):
+            second_in = max(second_in, min(first_in, plan.inbound[v]))
+            first_in = max(first_in, plan.inbound[v])
+            second_out = max(second_out, min(first_out, plan.outbound[v]))
+            first_out = max(first_out, plan.outbound[v])
+        top[k, 0], top[k, 1], top[k, 2], top[k, 3] = first_in, second_in, first_out, second_out
+    worst = 0.0
+    for k in range(hubs):
+        onward = earlier = 0.0
+        for m in range(hubs):
+            if m != k:
+                onward = max(onward, plan.link[k * hubs + m] + top[m, 2])
+                earlier = max(earlier, plan.link[m * hubs + k] + top[m, 0])
+        for v in range(k * width, (k + 1) * width):
+            inbound, outbound = plan.inbound[v], plan.outbound[v]
+            outlook.onward[v] = max(onward, top[k, 3] if outbound == top[k, 2] else top[k, 2])
+            outlook.earlier[v] = max(earlier, top[k, 1] if inbound == top[k, 0] else top[k, 0])
+            worst = max(worst, strain(rules.kind, outlook, v, inbound, outbound))
+    return worst
+
+
+@inline
+def strain(kind: int, outlook: Outlook, vehicle: int, inbound: float, outbound: float) -> float:
+    """The slowest delivery that would use the vehicle if its route had these times."""
+    slowest = max(inbound + outlook.onward[vehicle], outbound + outlook.earlier[vehicle])
+    return slowest if kind == CLOSED else max(slowest, inbound + outbound)
+
+
+@inline
+def notify(rules: Rules, plan: Plan, outlook: Outlook, grown: int) -> None:
+    """Update the other vehicles' outlook after one route has grown."""
+    m = grown // rules.width
+    for k in range(rules.hubs):
+        onward = plan.link[k * rules.hubs + m] + plan.outbound[grown]
+        earlier = plan.link[m * rules.hubs + k] + plan.inbound[grown]
+        for v in range(k * rules.width, (k + 1) * rules.width):
+            if v != grown:
+                outlook.onward[v] = max(outlook.onward[v], onward)
+                outlook.earlier[v] = max(outlook.earlier[v], earlier)

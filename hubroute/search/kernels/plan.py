@@ -1,0 +1,213 @@
+"""The routes of one scenario while they are being changed.
+
+Each vehicle has a ring of entries: its own, which stands at the hub, then its stops from first
+to last. Entries below n are nodes; entry n + v belongs to vehicle v.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.search.kernels.jit import inline, kernel
+
+MIRROR, REVERSE, CLOSED = 0, 1, 2
+LOOSE, HUB = 2**31 - 2, 2**31 - 1
+STALE = -1.0
+
+
+class Rules(NamedTuple):
+    nodes: int
+    hubs: int
+    width: int  # Vehicle numbers kept for each hub, whether or not it has that many.
+    kind: int
+    alpha: float
+    idle: bool
+    max_stops: int
+    no_link: float
+    fleet: np.ndarray
+
+
+class Plan(NamedTuple):
+    after: np.ndarray
+    before: np.ndarray
+    vehicle: np.ndarray  # By entry: its vehicle, or LOOSE or HUB.
+    place: np.ndarray  # By entry: the node where it stands.
+    room: np.ndarray  # By vehicle: how many more stops it can take.
+    inbound: np.ndarray
+    outbound: np.ndarray
+    link: np.ndarray  # Discounted times between the hubs, flattened.
+
+
+def new_plan(rules: Rules) -> Plan:
+    vehicles = rules.hubs * rules.width
+    after, before, vehicle, place = np.zeros((4, rules.nodes + vehicles), np.uint32)
+    inbound, outbound = np.zeros((2, vehicles))
+    room = np.zeros(vehicles, np.int64)
+    return Plan(after, before, vehicle, place, room, inbound, outbound, np.zeros(rules.hubs**2))
+
+
+@kernel
+def copy_plan(source: Plan, target: Plan) -> None:
+    for e in range(len(source.after)):
+        target.after[e] = source.after[e]
+    for e in range(len(source.after)):
+        target.before[e] = source.before[e]
+    for e in range(len(source.after)):
+        target.vehicle[e] = source.vehicle[e]
+    for v in range(len(source.room)):
+        target.place[-1 - v] = source.place[-1 - v]
+        target.room[v] = source.room[v]
+        target.inbound[v] = source.inbound[v]
+        target.outbound[v] = source.outbound[v]
+    for pair in range(len(source.link)):
+        target.link[pair] = source.link[pair]
+
+
+@inline
+def hub_node(rules: Rules, plan: Plan, hub: int) -> int:
+    return plan.place[rules.nodes + hub * rules.width]
+
+
+@inline
+def attach(plan: Plan, node: int, behind: int) -> None:
+    """Put a loose node after the entry `behind`. The caller sees to the route's times."""
+    ahead = plan.after[behind]
+    plan.after[behind] = plan.before[ahead] = node
+    plan.before[node] = behind
+    plan.after[node] = ahead
+    plan.vehicle[node] = plan.vehicle[behind]
+    plan.room[plan.vehicle[behind]] -= 1
+
+
+@inline
+def detach(plan: Plan, node: int) -> None:
+    plan.after[plan.before[node]] = plan.after[node]
+    plan.before[plan.after[node]] = plan.before[node]
+    plan.room[plan.vehicle[node]] += 1
+    plan.inbound[plan.vehicle[node]] = STALE
+    plan.vehicle[node] = LOOSE
+
+
+@inline
+def must_fill(rules: Rules, plan: Plan, vehicle: int) -> bool:
+    """Whether the vehicle has to run and has no stop yet."""
+    return (plan.room[vehicle] == rules.max_stops) & (not rules.idle)
+
+
+@inline
+def leg(kind: int, there: float, back: float, starts: bool, ends: bool) -> tuple[float, float]:
+    """What one leg of a ring adds to the inbound and the outbound time.
+
+    `there` and `back` are its times in each direction. It `starts` if it leaves the hub, and
+    `ends` if it arrives there. The three kinds of route differ here, and in nothing else but
+    whether a vehicle is paired with itself.
+    """
+    inbound = 0.0 if starts else there
+    if kind == MIRROR:
+        return inbound, inbound
+    if kind == REVERSE:
+        return inbound, 0.0 if starts else back
+    return inbound, 0.0 if ends else there
+
+
+@inline
+def detour(
+    kind: int, times: np.ndarray, a: int, node: int, b: int, starts: bool, ends: bool
+) -> tuple[float, float]:
+    """The inbound and outbound time of the two legs from a through `node` to b."""
+    first = leg(kind, times[a, node], times[node, a], starts, False)
+    second = leg(kind, times[node, b], times[b, node], False, ends)
+    return first[0] + second[0], first[1] + second[1]
+
+
+@kernel
+def retime(rules: Rules, plan: Plan, times: np.ndarray) -> None:
+    """Time afresh each route that is marked stale."""
+    for v in range(len(plan.room)):
+        if plan.inbound[v] != STALE:
+            continue
+        home = np.uint32(rules.nodes + v)
+        inbound = outbound = 0.0
+        u = home
+        while True:
+            w = plan.after[u]
+            a, b = plan.place[u], plan.place[w]
+            added = leg(rules.kind, times[a, b], times[b, a], u == home, w == home)
+            inbound += added[0]
+            outbound += added[1]
+            u = w
+            if u == home:
+                break
+        plan.inbound[v] = inbound
+        plan.outbound[v] = outbound
+
+
+@kernel
+def link_hubs(rules: Rules, plan: Plan, times: np.ndarray) -> None:
+    for k in range(rules.hubs):
+        for m in range(rules.hubs):
+            time = times[hub_node(rules, plan, k), hub_node(rules, plan, m)]
+            plan.link[k * rules.hubs + m] = time if time >= rules.no_link else rules.alpha * time
+
+
+@kernel
+def clear_plan(rules: Rules, plan: Plan, hubs: np.ndarray, times: np.ndarray) -> None:
+    """Open `hubs`, with empty routes and every other node loose."""
+    for node in range(rules.nodes):
+        plan.vehicle[node] = LOOSE
+        plan.place[node] = node
+    for k in range(rules.hubs):
+        plan.vehicle[hubs[k]] = HUB
+        for number in range(rules.width):
+            v = k * rules.width + number
+            home = rules.nodes + v
+            plan.after[home] = plan.before[home] = home
+            plan.vehicle[home] = v
+            plan.place[home] = hubs[k]
+            plan.room[v] = rules.max_stops if number < rules.fleet[hubs[k]] else 0
+            plan.inbound[v] = plan.outbound[v] = 0.0
+    link_hubs(rules, plan, times)
+
+
+@inline
+def find_hubs(successor: np.ndarray, hubs: np.ndarray) -> None:
+    count = 0
+    for node in range(len(successor)):
+        if successor[node] == node:
+            hubs[count] = node
+            count += 1
+
+
+@kernel
+def load_routes(rules: Rules, plan: Plan, successor: np.ndarray) -> None:
+    """Add routes to a cleared plan. Stops that find no vehicle with room stay loose."""
+    for node in range(rules.nodes):
+        plan.before[node] = LOOSE
+    for node in range(rules.nodes):
+        if successor[node] >= 0:
+            plan.before[successor[node]] = node
+    for k in range(rules.hubs):
+        v = k * rules.width
+        for last in range(rules.nodes):
+            ends_here = successor[last] == hub_node(rules, plan, k) and plan.vehicle[last] == LOOSE
+            if ends_here and v < (k + 1) * rules.width:
+                node = np.int64(last)
+                while node != LOOSE and plan.room[v] > 0:
+                    earlier = np.int64(plan.before[node])
+                    attach(plan, int(node), rules.nodes + v)
+                    node = earlier
+                plan.inbound[v] = STALE
+                v += 1
+
+
+@kernel
+def store_routes(plan: Plan, successor: np.ndarray) -> None:
+    for node in range(len(successor)):
+        successor[node] = node if plan.vehicle[node] == HUB else plan.place[plan.after[node]]
+
+
+@inline
+def fleet_fits(rules: Rules, vehicles: int) -> bool:
+    """Whether so many vehicles can serve all stops, and can each have one if they must."""
+    stops = rules.nodes - rules.hubs
+    return vehicles * rules.max_stops >= stops and (rules.idle or vehicles <= stops)

@@ -1,0 +1,169 @@
+"""Relaxations, for lower bounds that hold whatever the hubs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.search.kernels.jit import entry, inline
+
+
+class Center(NamedTuple):
+    """The p-hub center problem on a sample of nodes, each served along its shortest path."""
+
+    inbound: np.ndarray  # (sample, hub)
+    outbound: np.ndarray  # (sample, hub)
+    link: np.ndarray  # (hub, hub), discounted.
+    shared: np.ndarray  # (sample, sample): with closed tours, the way from one to the other.
+    closed: bool
+    hubs: int
+    allowed: np.ndarray  # (depth, sample, hub): where each node may still be allocated.
+    users: np.ndarray  # By hub: how many decisions have opened it. Fixed hubs start at 1.
+    taken: np.ndarray  # By hub: scratch.
+    choices: np.ndarray  # (depth, 2): the node decided there, and its hub.
+    least_excess: np.ndarray  # The least time seen that broke the limit.
+
+
+@entry
+def paths_from(times: np.ndarray, source: int, paths: np.ndarray, settled: np.ndarray) -> None:
+    """Dijkstra's algorithm on a full matrix."""
+    for j in range(len(paths)):
+        paths[j], settled[j] = times[source, j], False
+    for _ in range(len(paths)):
+        nearest, least = 0, np.inf
+        for j in range(len(paths)):
+            if paths[j] < least and not settled[j]:
+                nearest, least = j, paths[j]
+        settled[nearest] = True
+        for j in range(len(paths)):
+            paths[j] = min(paths[j], least + times[nearest, j])
+
+
+@entry
+def spanning_edges(times: np.ndarray, roots: np.ndarray, joined: np.ndarray, edges: np.ndarray) -> None:
+    """Prim's algorithm in each scenario; `edges` gets the time that joins each node to `roots`."""
+    n = len(roots)
+    for day in range(len(times)):
+        reach = edges[day]
+        for j in range(n):
+            reach[j], joined[j] = 0.0 if roots[j] else np.inf, False
+        for _ in range(n):
+            nearest = -1
+            for j in range(n):
+                if not joined[j] and (nearest < 0 or reach[j] < reach[nearest]):
+                    nearest = j
+            joined[nearest] = True
+            for j in range(n):
+                if not joined[j]:
+                    reach[j] = min(reach[j], times[day, nearest, j], times[day, j, nearest])
+
+
+@inline
+def _pair_time(center: Center, i: int, k: int, j: int, m: int) -> float:
+    """A bound on the worst time if node i is served from hub k and node j from hub m."""
+    there = center.inbound[i, k] + center.link[k, m] + center.outbound[j, m]
+    back = center.inbound[j, m] + center.link[m, k] + center.outbound[i, k]
+    if center.closed and k == m:  # One tour may hold both, and a tour is not paired with itself.
+        i_first = center.shared[i, j] + center.inbound[j, k]
+        return min(max(there, back), i_first, center.shared[j, i] + center.inbound[i, k])
+    return max(there, back)
+
+
+@inline
+def _prune_unsupported(center: Center, limit: float, stop: np.ndarray) -> None:
+    """Forbid an allocation if some other node has no hub that goes with it."""
+    allowed, changed = center.allowed[0], True
+    sample, nodes = allowed.shape
+    while changed:
+        changed = False
+        for i in range(sample):
+            for k in range(nodes):
+                for j in range(sample):
+                    if not allowed[i, k] or stop[0]:
+                        break
+                    least = _pair_time(center, i, k, j, k) if allowed[j, k] else np.inf
+                    for m in range(0 if i == j else nodes):
+                        if least <= limit:
+                            break
+                        if allowed[j, m]:
+                            least = min(least, _pair_time(center, i, k, j, m))
+                    if least > limit:
+                        allowed[i, k], changed = False, True
+                        center.least_excess[0] = min(center.least_excess[0], least)
+
+
+@inline
+def _is_covered(center: Center, depth: int, j: int) -> bool:
+    """Whether a decided node is at least as far from its hub as j is, so that j adds nothing."""
+    for d in range(depth):
+        i, k = center.choices[d, 0], center.choices[d, 1]
+        nearer = center.inbound[j, k] <= center.inbound[i, k]
+        if nearer and center.outbound[j, k] <= center.outbound[i, k] and center.allowed[depth, j, k]:
+            return True
+    return False
+
+
+@inline
+def _tightest_node(center: Center, depth: int) -> int:
+    """The node to decide next; -1 if there is none; -2 if p hubs cannot serve them all."""
+    allowed, needed = center.allowed[depth], 0
+    sample, nodes = allowed.shape
+    for k in range(nodes):
+        center.taken[k] = center.users[k] > 0
+        needed += center.users[k] > 0
+    is_full = needed == center.hubs
+    tightest, fewest = -1, 3 * nodes
+    for j in range(sample):
+        options = overlap = served = 0
+        for k in range(nodes):
+            if is_full and not center.users[k]:
+                allowed[j, k] = False
+            options += allowed[j, k]
+            overlap += allowed[j, k] & center.taken[k]
+            served += allowed[j, k] & (center.users[k] > 0)
+        if not overlap:  # It needs a hub that none of the nodes before it can share.
+            needed += 1
+            for k in range(nodes):
+                center.taken[k] |= allowed[j, k]
+        if not options or needed > center.hubs:
+            return -2
+        options += nodes if served else 0
+        if options < fewest and not _is_covered(center, depth, j):
+            tightest, fewest = j, options
+    return tightest
+
+
+@entry
+def refute_center(center: Center, limit: float, budget: int, stop: np.ndarray) -> bool:
+    """Whether it is proven, in `budget` decisions, that no allocation keeps within `limit`.
+
+    If so, none keeps below `center.least_excess[0]` either.
+    """
+    allowed, choices = center.allowed, center.choices
+    _, sample, nodes = allowed.shape
+    _prune_unsupported(center, limit, stop)
+    depth = 0
+    choices[0, 0], choices[0, 1] = _tightest_node(center, depth), -1
+    while budget > 0 and not stop[0] and choices[depth, 0] != -1:
+        i, k = choices[depth, 0], choices[depth, 1] + 1
+        while i >= 0 and k < nodes and not allowed[depth, i, k]:
+            k += 1
+        if i < 0 or k == nodes:
+            if depth == 0:
+                return True
+            depth -= 1
+            center.users[choices[depth, 1]] -= 1
+            continue
+        choices[depth, 1] = k
+        center.users[k] += 1
+        excess = center.least_excess[0]
+        for j in range(sample):
+            for m in range(nodes):
+                keep = allowed[depth, j, m] and (j != i or m == k)
+                time = _pair_time(center, i, k, j, m) if keep else 0.0
+                if time > limit:
+                    keep, excess = False, min(excess, time)
+                allowed[depth + 1, j, m] = keep
+        center.least_excess[0] = excess
+        depth, budget = depth + 1, budget - 1
+        choices[depth, 0], choices[depth, 1] = _tightest_node(center, depth), -1
+    return False

@@ -1,0 +1,118 @@
+"""The proof: every hub set in turn is shown unable to beat the best design, or replaces it."""
+
+import numpy as np
+
+from hubroute.core.risk import shares
+from hubroute.search.crew import Crew
+from hubroute.search.draft import Draft, as_draft
+from hubroute.search.instance import Instance
+from hubroute.search.kernels.branch import new_tree
+from hubroute.search.kernels.exact import (
+    BETWEEN_SETS,
+    CURSOR,
+    FINISHED,
+    PAUSED,
+    SCREENED,
+    Sweep,
+    sweep_hub_sets,
+)
+
+# The proof's work for each unit of the heuristic's, by the work that it seems to have left.
+# 1e10 is some ten seconds of one core.
+_SHARES = ((1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01))
+
+
+class _Lane:
+    """Every n-th hub set, and how far along them the proof is."""
+
+    def __init__(self, instance: Instance, number: int, stride: int, guide: np.ndarray) -> None:
+        self._instance = instance
+        self.finished = False
+        self.tree = new_tree(instance.rules)
+        picks = np.arange(instance.free_hubs)
+        self.sweep = Sweep(
+            sites=instance.free_sites,
+            picks=picks,
+            hubs=np.concatenate([picks, np.flatnonzero(instance.sites.fixed)]),
+            order=np.argsort(-guide, kind="stable"),
+            shares=shares(instance.problem, guide)[: 0 if _only_worst_counts(instance) else None],
+            least=np.zeros(instance.days),
+            values=np.zeros(instance.days),
+            successors=np.zeros((instance.days, instance.nodes), np.int32),
+            cursor=np.zeros(1, CURSOR),
+        )
+        self.sweep.cursor["skip"], self.sweep.cursor["stride"] = number, stride
+
+    def advance(
+        self, shortest: np.ndarray, cutoff: float, margin: float, work: int, stop: np.ndarray
+    ) -> Draft | None:
+        """Go on for `work`, and return the best design that beat `cutoff`."""
+        instance, sweep, best = self._instance, self.sweep, None
+        budget = int(self.tree.state["work"][0]) + work
+        while True:
+            outcome = sweep_hub_sets(
+                instance.rules, self.tree, sweep, instance.times, shortest,
+                cutoff, instance.ceiling, budget, stop,
+            )  # fmt: skip
+            if outcome in (PAUSED, FINISHED):
+                self.finished = outcome == FINISHED
+                return best
+            if outcome == SCREENED:
+                self._reweigh(cutoff)
+                continue
+            draft = as_draft(instance, sweep.successors.copy(), sweep.values.copy())
+            if draft.objective < cutoff:
+                best, cutoff = draft, draft.objective * margin
+
+    def _reweigh(self, cutoff: float) -> None:
+        """Which scenarios make up the tail depends on the hubs; their bounds are the best guess."""
+        sweep = self.sweep
+        sweep.shares[:] = shares(self._instance.problem, sweep.values)
+        sweep.order[:] = np.argsort(-sweep.values, kind="stable")
+        sweep.cursor["value"] = value = sweep.shares @ sweep.values
+        if value >= cutoff:
+            sweep.cursor["phase"] = BETWEEN_SETS
+
+
+def _only_worst_counts(instance: Instance) -> bool:
+    return instance.problem.risk == "worst" or instance.days == 1
+
+
+class Proof:
+    """Once `finished`, no design is better than `margin` times the best one seen."""
+
+    def __init__(self, instance: Instance, crew: Crew, margin: float) -> None:
+        self._instance, self._crew, self._margin = instance, crew, margin
+        self._lanes: list[_Lane] = []
+
+    @property
+    def finished(self) -> bool:
+        return bool(self._lanes) and all(lane.finished for lane in self._lanes)
+
+    def share(self) -> float:
+        """How much work the proof deserves, for each unit of the heuristic's."""
+        sets = sum(int(lane.sweep.cursor["sets"][0]) for lane in self._lanes)
+        work = sum(int(lane.tree.state["work"][0]) for lane in self._lanes)
+        each = work // sets if sets else self._instance.nodes**2
+        left = self._instance.hub_sets * each
+        return next((share for most, share in _SHARES if left <= most), 0.0)
+
+    def run(self, best: Draft | None, floors: np.ndarray, work: int) -> list[Draft | None]:
+        """Go on for `work` in each lane, and return any better designs."""
+        instance, crew = self._instance, self._crew
+        if not work or instance.shortest_paths_work > work * crew.lanes:
+            return []
+        if (shortest := instance.shortest(crew)) is None:
+            return []
+        if not self._lanes:
+            count, guide = min(crew.lanes, instance.hub_sets), best.values if best else floors
+            self._lanes = [_Lane(instance, number, count, guide) for number in range(count)]
+        cutoff = best.objective * self._margin if best and not best.breach else np.inf
+        busy = [lane for lane in self._lanes if not lane.finished]
+        work = work * len(self._lanes) // len(busy)
+
+        def advance(lane: _Lane) -> Draft | None:
+            lane.sweep.least[:] = floors
+            return lane.advance(shortest, cutoff, self._margin, work, crew.stop)
+
+        return crew.map(advance, busy)

@@ -1,0 +1,69 @@
+"""Better routes for given hubs, scenario by scenario, on all lanes."""
+
+import numpy as np
+
+from hubroute.search.crew import Crew
+from hubroute.search.draft import Draft, as_draft, improve
+from hubroute.search.instance import Instance
+from hubroute.search.kernels.anneal import Schedule
+from hubroute.search.kernels.branch import new_tree
+from hubroute.search.kernels.exact import route_exactly
+
+# One annealing step takes about as long as this much of the branch and bound's work.
+WORK_PER_STEP = 1000
+
+
+def anneal_days(
+    instance: Instance,
+    crew: Crew,
+    draft: Draft,
+    days: np.ndarray,
+    schedule: Schedule,
+    rng: np.random.Generator,
+) -> Draft:
+    """A draft that is no worse in any of `days`, and the same in the others."""
+    successors, values = draft.successors.copy(), draft.values.copy()
+
+    def work(task: tuple[np.ndarray, np.random.Generator]) -> None:
+        part, lane_rng = task
+        rows = successors[part]
+        found = improve(instance, schedule, part, rows, lane_rng, crew.stop)
+        successors[part], values[part] = rows, np.minimum(found, values[part])
+
+    parts = crew.split(days)
+    crew.map(work, zip(parts, rng.spawn(len(parts)), strict=True))
+    return as_draft(instance, successors, values)
+
+
+def prove_days(
+    instance: Instance, crew: Crew, draft: Draft, days: np.ndarray, bounds: np.ndarray, budget: int
+) -> Draft:
+    """Branch and bound on each of `days`, for at most `budget`. Raises `bounds` in place."""
+    if instance.shortest_paths_work > budget * len(days):
+        return draft
+    if (shortest := instance.shortest(crew)) is None:
+        return draft
+    successors, values = draft.successors.copy(), draft.values.copy()
+    rules = instance.rules
+
+    def work(part: np.ndarray) -> None:
+        rows, found, proven = successors[part], values[part], bounds[part]
+        route_exactly(
+            rules, new_tree(rules), np.zeros(rules.hubs, np.int64), instance.times, shortest,
+            part, rows, found, proven, instance.ceiling, budget, crew.stop,
+        )  # fmt: skip
+        successors[part], values[part], bounds[part] = rows, found, proven
+
+    crew.map(work, crew.split(days))
+    return as_draft(instance, successors, values)
+
+
+def unproven(draft: Draft, bounds: np.ndarray) -> np.ndarray:
+    """The scenarios whose routes might still be bettered, slowest first."""
+    order = np.argsort(-draft.values, kind="stable")
+    return order[bounds[order] < draft.values[order] * (1 - 1e-10)]
+
+
+def proof_budget(instance: Instance, steps: float) -> int:
+    """Work for the branch and bound beside `steps` of annealing: little where it seldom ends."""
+    return int(steps * WORK_PER_STEP * (2 if instance.sites.stops <= 30 else 0.05))

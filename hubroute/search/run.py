@@ -1,0 +1,141 @@
+"""The search from start to finish.
+
+It goes in rounds of growing effort. Effort is counted in steps, and the clock only ever ends the
+run, so a run that ends by proof gives the same answer on any machine.
+"""
+
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.clock import Clock
+from hubroute.core.problem import Problem
+from hubroute.core.risk import combine
+from hubroute.search.bounds import Floors
+from hubroute.search.crew import Crew
+from hubroute.search.draft import Draft, adopt
+from hubroute.search.finish import finish, share_for_finishing
+from hubroute.search.heuristic import Heuristic
+from hubroute.search.instance import Instance
+from hubroute.search.proof import Proof
+from hubroute.search.routing import WORK_PER_STEP, proof_budget, prove_days, unproven
+from hubroute.search.warmup import compile_kernels
+
+# A gap this small costs no more to close than to keep, and the bound is then the objective.
+_NEGLIGIBLE_GAP, _EXACT = 1e-6, 1e-10
+_MOST_STEPS_PER_STOP = 2000
+
+
+class Finding(NamedTuple):
+    """`successors` is None without a design; the bound is then inf if there is none at all."""
+
+    successors: np.ndarray | None
+    bound: float
+
+
+def search(
+    problem: Problem,
+    clock: Clock,
+    *,
+    gap: float,
+    threads: int,
+    seed: int,
+    rounds: int | None = None,
+    polished: bool = True,
+) -> Finding:
+    """Search until proof, the end of `clock`, or after so many `rounds`."""
+    compile_kernels(clock)
+    instance = Instance(problem)
+    rng, finishing_rng = np.random.default_rng(seed).spawn(2)
+    share = share_for_finishing(instance, threads, clock.remaining) if polished else 0.0
+    with Crew(threads, clock.portion(1 - share)) as crew:
+        state = _State(instance, crew, gap, rng)
+        try:
+            for number in count() if rounds is None else range(rounds):
+                if not state.play_round(number):
+                    break
+        except KeyboardInterrupt:
+            clock.interrupt()
+        if state.design is None and not (state.is_settled or clock.expired or rounds):
+            crew.clock = clock  # With nothing to finish, the time kept for that is free.
+            while state.play_round(number := number + 1) and state.design is None:
+                pass
+    if (draft := state.design) is None:
+        return Finding(None, state.bound)
+    if polished:
+        clock.report("routing", draft.objective, state.bound)
+        floors = state.floors.values.copy()
+        persist = not state.is_settled and rounds is None
+        draft = finish(instance, draft, floors, clock, threads, finishing_rng, persist)
+        if instance.hub_sets == 1:
+            state.floors.values = floors
+    return Finding(draft.successors, state.bound)
+
+
+def tidy(problem: Problem, successors: np.ndarray, clock: Clock, threads: int, seed: int) -> np.ndarray:
+    """Another method's design, with the same hubs, finished as the search's own are."""
+    compile_kernels(clock)
+    instance, rng = Instance(problem), np.random.default_rng(seed)
+    draft = adopt(instance, successors)
+    return finish(instance, draft, np.zeros(instance.days), clock, threads, rng, False).successors
+
+
+class _State:
+    def __init__(self, instance: Instance, crew: Crew, gap: float, rng: np.random.Generator) -> None:
+        self._instance, self._crew = instance, crew
+        self._margin = 1 - (gap if gap > _NEGLIGIBLE_GAP else _EXACT)
+        self._heuristic = Heuristic(instance, crew, rng)
+        self._proof = Proof(instance, crew, self._margin)
+        self._proven = 0.0
+        self.floors = Floors(instance, crew)
+
+    @property
+    def design(self) -> Draft | None:
+        best = self._heuristic.best
+        return None if best is None or best.breach else best
+
+    @property
+    def bound(self) -> float:
+        floors = self.floors.values
+        if self.design is None and floors.max() >= self._instance.ceiling:
+            return np.inf
+        return max(self._proven, combine(self._instance.problem, floors))
+
+    @property
+    def is_settled(self) -> bool:
+        return self.bound >= (self.design.objective * self._margin if self.design else np.inf)
+
+    def play_round(self, number: int) -> bool:
+        """Return whether there is reason, and time, for another."""
+        stops = self._instance.sites.stops + 1
+        steps = int(stops * min(4 * 2.5 ** min(number, 20), _MOST_STEPS_PER_STOP))
+        for stage in (self._heuristic.run, self._prove, self._raise_floors):
+            stage(steps)
+            best = self.design.objective if self.design else np.inf
+            self._crew.clock.report("searching", best, self.bound)
+            if self.is_settled or self._crew.clock.expired:
+                return False
+        return True
+
+    def _raise_floors(self, steps: int) -> None:
+        self.floors.run(self._heuristic.best, 2_000_000 + steps * WORK_PER_STEP // 4)
+
+    def _prove(self, steps: int) -> None:
+        instance, best = self._instance, self._heuristic.best
+        if best and instance.hub_sets == 1 and instance.days > 1:
+            self._prove_routes(best, steps)
+            return
+        work = int((steps + 500) * WORK_PER_STEP * self._proof.share())
+        self._heuristic.offer(*self._proof.run(best, self.floors.values, work))
+        if self._proof.finished:
+            self._proven = self.design.objective * self._margin if self.design else np.inf
+
+    def _prove_routes(self, best: Draft, steps: int) -> None:
+        """With the hubs given, the scenarios are problems of their own."""
+        floors, crew = self.floors.values, self._crew
+        days = unproven(best, floors)
+        if self._instance.problem.risk == "worst":
+            days = days[best.values[days] > floors.max()]
+        budget = proof_budget(self._instance, steps * crew.lanes / min(max(len(days), 1), 32))
+        self._heuristic.offer(prove_days(self._instance, crew, best, days, floors, budget))
