@@ -40,3 +40,7 @@ def instance(name: str, value: Any, kind: type) -> None:
             f"{name} must be a {kind.__name__}, not a {type(value).__name__}; "
             f"see help({kind.__module__.split('.')[0]}.{kind.__name__})."
         )
+
+
+def time_limit(value: Any) -> float | None:
+    return None if value is None or value == math.inf else number("time_limit", value, positive=True)

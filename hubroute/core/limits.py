@@ -5,6 +5,7 @@ from pathlib import Path
 
 import psutil
 
+from hubroute.core import checks
 from hubroute.core.errors import InputError
 
 MAX_NODES = 5000
@@ -26,6 +27,10 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def thread_count(threads: int | None) -> int:
+    return available_cores() if threads is None else min(checks.whole("threads", threads), 1024)
 
 
 def require_memory(needed: float, what: str, remedy: str) -> None:

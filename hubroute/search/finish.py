@@ -66,8 +66,12 @@ def finish(
     rng: np.random.Generator,
     persist: bool,
 ) -> Draft:
-    with Crew(threads, clock.portion(0.75)) as crew:
+    try:
         if instance.days > 1:
-            draft = route_each_scenario(instance, crew, draft, bounds, rng, persist)
-    with Crew(threads, clock) as crew:
-        return polish(instance, crew, draft, rng)
+            with Crew(threads, clock.portion(0.8)) as crew:
+                draft = route_each_scenario(instance, crew, draft, bounds, rng, persist)
+        with Crew(threads, clock) as crew:
+            draft = polish(instance, crew, draft, rng)
+    except KeyboardInterrupt:
+        clock.interrupt()
+    return draft

@@ -15,7 +15,7 @@ from hubroute.core.risk import combine
 from hubroute.search.bounds import Floors
 from hubroute.search.crew import Crew
 from hubroute.search.draft import Draft, adopt
-from hubroute.search.finish import finish, share_for_finishing
+from hubroute.search.finish import finish, route_each_scenario, share_for_finishing
 from hubroute.search.heuristic import Heuristic
 from hubroute.search.instance import Instance
 from hubroute.search.proof import Proof
@@ -79,6 +79,26 @@ def tidy(problem: Problem, successors: np.ndarray, clock: Clock, threads: int, s
     instance, rng = Instance(problem), np.random.default_rng(seed)
     draft = adopt(instance, successors)
     return finish(instance, draft, np.zeros(instance.days), clock, threads, rng, False).successors
+
+
+class Routing(NamedTuple):
+    """By scenario: routes, their worst time (inf if none were found), and a bound on it."""
+
+    successors: np.ndarray
+    values: np.ndarray
+    bounds: np.ndarray
+
+
+def route(problem: Problem, hubs: np.ndarray, clock: Clock, threads: int, seed: int) -> Routing:
+    """Each scenario's best routes for the hubs at these positions, whatever `max_time` says."""
+    compile_kernels(clock)
+    instance, rng = Instance(problem.replace(max_time=None)), np.random.default_rng(seed)
+    draft = adopt(instance, np.tile(instance.unrouted(hubs), (instance.days, 1)))
+    bounds = np.zeros(instance.days)
+    with Crew(threads, clock) as crew:
+        draft = route_each_scenario(instance, crew, draft, bounds, rng, persist=False)
+    values, bounds = (np.where(x < instance.ceiling, x, np.inf) for x in (draft.values, bounds))
+    return Routing(draft.successors, values, bounds)
 
 
 class _State:

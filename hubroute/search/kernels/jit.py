@@ -1,6 +1,8 @@
 """How kernels are compiled."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,10 +11,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without reference counting (_nrt), passing a tuple of arrays costs no atomic operations.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
 
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk along with all that it calls."""
+    # Numba notices edits to this function's file only; the name makes it notice them in any.
+    function.__qualname__ += f"_{_SOURCES:x}"
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # Neither the package nor the user's cache folder can be written to.

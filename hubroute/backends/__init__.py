@@ -1,0 +1,1 @@
+"""Solvers, made to behave alike. Only this package names one."""

@@ -1,0 +1,54 @@
+"""GLPK, as a command."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from hubroute.backends.backend import Backend, Job, Report, Settings, run_command
+from hubroute.core.clock import Clock
+
+_INFEASIBLE = re.compile(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION")
+_PROGRESS = re.compile(r"^\+.*>=\s+(-?\d\S*)", re.MULTILINE)
+
+
+class Glpk(Backend):
+    name = "glpk"
+    command = "glpsol"
+    remedy = "install the command glpsol (on Debian: apt install glpk-utils)"
+    takes_start = False
+    takes_priorities = False
+    option_names = ("tmlim", "mipgap", None, "seed")
+
+    def options(self, settings: Settings, clock: Clock) -> dict[str, Any]:
+        options = super().options(settings, clock)
+        # It counts whole seconds, and keeps them in milliseconds in 32 bits.
+        return {**options, "tmlim": int(np.clip(options["tmlim"], 1, 2_000_000))}
+
+    def run(self, job: Job) -> Report:
+        arguments = [self.command, "--freemps", job.model_file().name, "-w", "values.txt"]
+        for name, value in self.options(job.settings, job.clock).items():
+            arguments += [f"--{name}"] if value in (None, "") or value is True else [f"--{name}", str(value)]
+        log = run_command(job, arguments, 0.1, lambda process: process.terminate())
+        for name, value in job.settings.native.items():
+            if f"Invalid option '--{name}'" in log:
+                raise self.bad_option(name, value)
+        if _INFEASIBLE.search(log) or "incorrect bounds" in log:
+            return Report("infeasible")
+        if "UNBOUNDED" in log or "NO DUAL FEASIBLE" in log:
+            return Report("infeasible_or_unbounded")
+        path = job.folder / "values.txt"
+        lines = [line.split() for line in path.read_text().splitlines()] if path.exists() else []
+        if not lines or lines[-1][0] != "e":
+            return Report("stopped")
+        _, kind, _, _, status, *rest = next(line for line in lines if line[0] == "s")
+        if status not in "of":
+            return Report("stopped")
+        values = np.array([line[2 if kind == "mip" else 3] for line in lines if line[0] == "j"], float)
+        if status == "o" or (kind != "mip" and rest[0] == "f"):
+            return Report("optimal", values, float(job.program.cost @ values))
+        bound = float(bounds[-1]) if (bounds := _PROGRESS.findall(log)) else -np.inf
+        return Report("optimal" if "GAP TOLERANCE REACHED" in log else "stopped", values, bound)
+
+    def proves_infeasible(self, condition: str, raw_status: str) -> bool:
+        return "empty" in raw_status

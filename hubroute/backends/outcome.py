@@ -1,0 +1,92 @@
+"""What a solve achieved, told truly whether hubroute or linopy ran the solver."""
+
+import contextlib
+import math
+from dataclasses import dataclass, field
+
+import linopy
+
+from hubroute.backends.registry import BACKENDS
+from hubroute.core.errors import InfeasibleError, NoSolutionError
+from hubroute.core.risk import relative_gap
+
+# The widest gap that solvers call optimal unless told otherwise.
+_USUAL_GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The result of `solve_model`. The variables' values are in the model.
+
+    Attributes:
+        objective: The model's objective at those values.
+        bound: No feasible values do better.
+        solver: Its name.
+        seconds: How long it took.
+    """
+
+    objective: float
+    bound: float
+    solver: str
+    seconds: float
+    tolerance: float = field(repr=False)
+
+    @property
+    def gap(self) -> float:
+        """The distance from objective to bound, over the larger of them."""
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def status(self) -> str:
+        """`"optimal"` if proven to within the gap asked for, else `"feasible"`."""
+        return "optimal" if self.gap <= self.tolerance + 1e-9 else "feasible"
+
+
+def no_design() -> NoSolutionError:
+    return NoSolutionError(
+        "The solver stopped before it found a design. One may still exist: raise the time limit."
+    )
+
+
+def proven_infeasible() -> InfeasibleError:
+    return InfeasibleError(
+        "The solver proved the model infeasible. Relax the added rows, max_time or max_stops."
+    )
+
+
+def read_outcome(model: linopy.Model) -> Outcome:
+    """The outcome of the last solve. Raises InfeasibleError or NoSolutionError if it gave no values."""
+    solver, condition = model.solver, str(model.termination_condition)
+    if model.status == "initialized":
+        raise NoSolutionError("The model is not solved yet. Call hubroute.solve_model(model).")
+    if solver is not None and isinstance(solver.solver_model, Outcome):
+        return solver.solver_model
+    name = solver.solver_name.value if solver else ""
+    backend = BACKENDS.get(name)
+    raw_status = str(solver.status.legacy_status) if solver and solver.status else ""
+    if backend.proves_infeasible(condition, raw_status) if backend and raw_status else condition == "infeasible":
+        raise proven_infeasible()
+    value = model.objective.value
+    if model.status != "ok" or value is None or not math.isfinite(value):
+        raise no_design()
+    asked = solver.options.get(backend.option_names[1]) if solver and backend else None
+    tolerance = _USUAL_GAP if asked is None else max(float(asked), 1e-6)
+    worse = 1 if model.sense == "min" else -1
+    bound = _reported_bound(model)
+    if bound is None:
+        bound = value - worse * (abs(value) * float(asked or 0) if condition == "optimal" else math.inf)
+    seconds = solver.report.runtime if solver and solver.report else None
+    return Outcome(value, worse * min(worse * bound, worse * value), name, seconds or 0.0, tolerance)
+
+
+def _reported_bound(model: linopy.Model) -> float | None:
+    solver = model.solver
+    if solver is None or not (len(model.binaries) or len(model.integers)):
+        return None
+    bound = solver.report.dual_bound if solver.report else None
+    if bound is None and (backend := BACKENDS.get(solver.solver_name.value)):
+        with contextlib.suppress(Exception):  # The solver may have freed its model.
+            bound = backend.native_bound(solver.solver_model)
+    # Through an MPS file, linopy negates an objective that is maximised, but not its bound.
+    is_negated = model.sense == "max" and solver.io_api == "mps"
+    return None if bound is None or is_negated else bound / model.objective.scaling

@@ -1,0 +1,63 @@
+"""SCIP, through PySCIPOpt."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from hubroute.backends.backend import Backend, End, Job, Report
+from hubroute.core.errors import install_hint
+
+_ENDS: dict[str, End] = {
+    "optimal": "optimal",
+    "gaplimit": "optimal",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "inforunbd": "infeasible_or_unbounded",
+}
+
+
+class Scip(Backend):
+    name = "scip"
+    module = "pyscipopt"
+    remedy = install_hint("scip")
+    option_names = ("limits/time", "limits/gap", "lp/threads", "randomization/randomseedshift")
+    fixed_options: ClassVar[dict[str, Any]] = {"heuristics/completesol/maxunknownrate": 1.0}
+    quiet_options: ClassVar[dict[str, Any]] = {"display/verblevel": 0}
+
+    def run(self, job: Job) -> Report:
+        import pyscipopt
+
+        scip = pyscipopt.Model()
+        scip.hideOutput()
+        scip.setLogfile(str(job.log))
+        scip.readProblem(str(job.model_file()))
+        columns = sorted(scip.getVars(), key=lambda variable: int(variable.name[1:]))
+        if job.start is not None:
+            start = scip.createPartialSol()
+            for column, value in zip(*job.start, strict=True):
+                scip.setSolVal(start, columns[column], value)
+            scip.addSol(start)
+        for column in () if job.first is None else job.first:
+            scip.chgVarBranchPriority(columns[column], 1)
+        options = {"misc/catchctrlc": False, **self.options(job.settings, job.clock)}
+        options["lp/threads"] = min(options["lp/threads"], 64)
+        known = scip.getParams()
+        for name, value in options.items():
+            if name not in known:
+                raise self.bad_option(name, value)
+            try:
+                scip.setParam(name, value)
+            except (ValueError, TypeError, LookupError):
+                raise self.bad_option(name, value) from None
+        job.cancel = scip.interruptSolve
+        scip.optimizeNogil()
+        values = None
+        if scip.getNSols():
+            best = scip.getBestSol()
+            values = np.array([scip.getSolVal(best, variable) for variable in columns])
+        report = Report(_ENDS.get(scip.getStatus(), "stopped"), values, scip.getDualbound())
+        scip.setLogfile(None)
+        return report
+
+    def native_bound(self, solver_model: Any) -> float | None:
+        return solver_model.getDualbound()

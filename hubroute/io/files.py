@@ -1,0 +1,59 @@
+"""Paths: checking them early, and writing to them all at once or not at all."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+from hubroute.core.errors import InputError
+
+AnyPath: TypeAlias = str | PathLike[str]
+
+
+def as_path(path: AnyPath) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"A file's path is needed here, not a {type(path).__name__}.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on "~$book.xlsx")
+
+
+def check_writable(path: AnyPath, suffixes: Collection[str] = ()) -> Path:
+    """Raise now what writing to `path` would raise later."""
+    path = as_path(path)
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise InputError(f"Cannot write {path}: its name must end in {', '.join(suffixes)}.")
+    with _explained(path):
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder. Name a file in it.")
+        if not path.resolve().parent.is_dir():
+            raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Create it first.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise PermissionError(13, "The file is read-only")
+        with tempfile.TemporaryFile(dir=path.resolve().parent):
+            return path
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file, which takes the place of `path` if the block succeeds."""
+    target = path.resolve()
+    with _explained(path), tempfile.TemporaryDirectory(prefix=".hubroute-", dir=target.parent) as folder:
+        draft = Path(folder) / f"draft{path.suffix.lower()}"
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}. Close it if it is open, or choose "
+            "another place."
+        ) from error

@@ -1,0 +1,75 @@
+"""Build one model, let the user extend it, and solve it."""
+
+import math
+from typing import Any
+
+import linopy
+import numpy as np
+
+from hubroute.backends.run import run_solver
+from hubroute.core.clock import Clock
+from hubroute.core.errors import InfeasibleError, NoSolutionError
+from hubroute.core.problem import Problem
+from hubroute.core.solution import design_of
+from hubroute.methods.request import Request, Result
+from hubroute.model.added import rewards_driving
+from hubroute.model.block import Block, NotInFormulation, branch_first, start_from
+from hubroute.model.build import add_block, choose, require_room
+from hubroute.model.data import Data
+
+# Building a model and handing it to a solver cannot be interrupted, and goes at about this rate.
+_TERMS_PER_SECOND = 4e6
+
+
+class _Model(linopy.Model):
+    """Lets `extend` set an objective as if there were none yet, or add to the one there is."""
+
+    __slots__ = ()
+
+    def add_objective(self, expr: Any, overwrite: bool = True, *args: Any, **kwargs: Any) -> None:
+        super().add_objective(expr, overwrite, *args, **kwargs)
+
+
+def build(problem: Problem, request: Request, bound: float, clock: Clock) -> Block | None:
+    """A model of the designs no worse than `bound`, or None if there is no time to build it.
+
+    With no formulation named, it moves on to one that has what `extend` needs.
+    """
+    data, name = Data(problem, bound), request.formulation
+    while True:
+        formulation = choose(data, name, request.symmetry_breaking)
+        require_room(formulation, to_solve=True)
+        if formulation.size()[1] / _TERMS_PER_SECOND > clock.remaining:
+            return None
+        block = add_block(_Model(), "hubroute", formulation)
+        block.model.add_objective(block.objective, scaling=data.scaling)
+        try:
+            if request.extend is not None:
+                request.extend(block)
+        except NotInFormulation as error:
+            if request.formulation or error.needed == block.formulation:
+                raise
+            name = error.needed
+            continue
+        # `route` keeps only the quickest order of each set of stops.
+        if request.extend is None or block.formulation != "route" or not rewards_driving(block):
+            return block
+        name = "flow"
+
+
+def attempt(block: Block | None, request: Request, clock: Clock, start: np.ndarray | None) -> Result:
+    if block is None:
+        return Result(None, 0.0)
+    hints = [] if start is None else start_from(block, start)
+    first = None if request.priorities is None else branch_first(block, request.priorities)
+    try:
+        run_solver(block.model, request.settings, clock, hints, first)
+        solution = block.solution()
+    except InfeasibleError:
+        return Result(None, math.inf)
+    except NoSolutionError:
+        if start is None and block.model.termination_condition == "optimal":
+            raise  # The solver's answer failed the audit, and time is not to blame.
+        return Result(None, 0.0)
+    foreign = None if solution.model_objective is None else (solution.model_objective, solution.gap)
+    return Result(design_of(solution).successor, solution.bound, foreign)

@@ -1,0 +1,132 @@
+"""The method `decompose`: a master model over a few scenarios chooses hubs; the rest are routed.
+
+Leaving scenarios out can only lower the optimum, so the master gives a bound. The scenarios that
+count most under its hubs join it, until its bound meets the best design.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hubroute.core.clock import Clock
+from hubroute.core.errors import InputError
+from hubroute.core.problem import Problem, promise
+from hubroute.core.risk import combine, shares
+from hubroute.core.solution import ROUNDING
+from hubroute.methods.milp import objective_of, scout, solve_milp, worst_times_of
+from hubroute.methods.request import Request, Result
+from hubroute.model.added import couples_scenarios
+from hubroute.model.block import Block, objective_factor
+from hubroute.search.instance import hubs_of
+from hubroute.search.run import route
+
+_USE_MILP = "Use method='milp'."
+
+
+def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
+    if request.extend is not None:
+        request = request._replace(extend=_checked(request.extend))
+    scouted = scout(problem, request, clock)
+    if math.isinf(scouted.bound):
+        return scouted
+    best = scouted.successors if request.extend is None else None
+    upper, lower = objective_of(problem, best), 0.0
+    values = problem.network.values.sum(axis=(1, 2))
+    if scouted.successors is not None:
+        values = _route(problem, scouted.successors, request, clock.portion(0.2))[1]
+    chosen = _counting(problem, values)
+    # Two at least, so that the first master shows whether `extend` ties scenarios together.
+    chosen[np.argsort(-values, kind="stable")[:2]] = True
+    while not clock.expired:
+        clock.report(f"modelling {chosen.sum()} scenarios", upper, lower)
+        step = clock.portion(1.0 if best is not None or chosen.all() else 0.5, quiet=True)
+        master = solve_milp(_part(problem, chosen), request, step)
+        lower = max(lower, master.bound)
+        enough = lower / max(1 - request.settings.gap - ROUNDING, ROUNDING)
+        if master.successors is None or upper <= enough:
+            break
+        design, values = _complete(problem, chosen, master.successors, upper, request, clock)
+        if (value := objective_of(problem, design)) < upper:
+            best, upper = design, value
+        joining = _counting(problem, values) & ~chosen
+        if upper <= enough or not (joining.any() or step.expired):
+            break
+        chosen |= joining
+    return Result(best, max(lower, scouted.bound))
+
+
+def _counting(problem: Problem, values: np.ndarray) -> np.ndarray:
+    """The scenarios that make up the objective, and the slowest, which may have no routes."""
+    counts = shares(problem, values) > 0
+    counts[values.argmax()] = True
+    return counts
+
+
+def _part(problem: Problem, chosen: np.ndarray, **changes: Any) -> Problem:
+    """The tail keeps its probability, so it is a larger share of the scenarios that are left."""
+    network = problem.network
+    tail = problem.tail / max(network.probabilities[chosen].sum(), problem.tail)
+    part = network.select(scenarios=network.scenarios[chosen])
+    return problem.replace(network=part, tail=tail, **changes)
+
+
+def _route(
+    problem: Problem, design: np.ndarray, request: Request, clock: Clock
+) -> tuple[np.ndarray, np.ndarray]:
+    """The plain problem's routes under the hubs of `design`, and their times; inf if invalid."""
+    settings = request.settings
+    successors, values, _ = route(problem, hubs_of(design[0]), clock, settings.threads, settings.seed)
+    return successors, np.where(values <= promise(problem), values, np.inf)
+
+
+def _complete(
+    problem: Problem,
+    chosen: np.ndarray,
+    master: np.ndarray,
+    upper: float,
+    request: Request,
+    clock: Clock,
+) -> tuple[np.ndarray | None, np.ndarray]:
+    """A design with the master's hubs, if there is one to beat `upper`, and the scenarios' times."""
+    successors, values = _route(problem, master, request, clock)
+    modelled = worst_times_of(_part(problem, chosen), master)
+    keeps = (modelled < values[chosen]) | (request.extend is not None)
+    days = np.flatnonzero(chosen)[keeps]
+    successors[days], values[days] = master[keeps], modelled[keeps]
+    if request.extend is not None:
+        # The plain times flatter these hubs, so each gives way to that of an extended model.
+        hubs = problem.network.nodes[hubs_of(master[0])]
+        for day in np.lexsort((-values, chosen)):
+            if np.isfinite(upper) and combine(problem, values) >= upper:
+                return None, values
+            alone = _part(problem, np.arange(len(values)) == day, fixed_hubs=hubs)
+            found = solve_milp(alone, request, clock.portion(0.5, quiet=True)).successors
+            value = objective_of(alone, found)
+            if found is not None and (not chosen[day] or value < values[day]):
+                successors[day], values[day] = found[0], value
+            elif not chosen[day]:
+                values[day] = np.inf
+                return None, values
+    return successors if np.isfinite(values).all() else None, values
+
+
+def _checked(extend: Callable[[Block], Any]) -> Callable[[Block], None]:
+    def extend_and_check(block: Block) -> None:
+        try:
+            extend(block)
+        except KeyError as error:
+            raise InputError(
+                f"extend looked for {error}. With decompose, a block holds only some scenarios: "
+                "those in block.problem.network.scenarios."
+            ) from error
+        if objective_factor(block) is None:
+            raise InputError(f"decompose cannot take another objective from extend. {_USE_MILP}")
+        if couples_scenarios(block):
+            raise InputError(
+                "extend ties scenarios together, and decompose solves them apart: each added row "
+                f"and variable may involve the hubs and one scenario only. {_USE_MILP}"
+            )
+
+    return extend_and_check

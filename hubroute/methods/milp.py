@@ -1,0 +1,96 @@
+"""The method `milp`: one model of all scenarios, with a start and a bound from the search."""
+
+import math
+
+import numpy as np
+
+from hubroute.core.clock import Clock
+from hubroute.core.faults import inspect
+from hubroute.core.problem import Problem
+from hubroute.core.risk import combine
+from hubroute.methods.attempt import attempt, build
+from hubroute.methods.request import Request, Result
+from hubroute.model.block import objective_factor
+
+# Leaves the start inside the model, whatever the solver's tolerances.
+_HEADROOM = 1 + 1e-5
+# With added rows, bounds this far above the plain optimum are tried in turn.
+_RUNGS = (1.02, 1.2, 1.6, 2.5)
+_SEARCH_ROUNDS = 5
+
+
+def solve_milp(problem: Problem, request: Request, clock: Clock) -> Result:
+    """The design as the solver left it: it has not been polished."""
+    scouted = scout(problem, request, clock)
+    if math.isinf(scouted.bound):
+        return scouted
+    if request.extend is None:
+        return _plain(problem, request, clock, scouted)
+    return _extended(problem, request, clock, scouted)
+
+
+def scout(problem: Problem, request: Request, clock: Clock) -> Result:
+    """A short search of the plain problem. Its lower bound survives added rows; its design may not."""
+    if not request.warm_start:
+        return Result(None, 0.0)
+    from hubroute.search.run import search
+
+    _, _, threads, seed, *_ = request.settings
+    brief = clock.portion(0.3)
+    found = search(problem, brief, gap=0, threads=threads, seed=seed, rounds=_SEARCH_ROUNDS, polished=False)
+    return Result(*found)
+
+
+def worst_times_of(problem: Problem, successors: np.ndarray) -> np.ndarray:
+    return inspect(problem, successors)[1]
+
+
+def objective_of(problem: Problem, successors: np.ndarray | None) -> float:
+    return math.inf if successors is None else combine(problem, worst_times_of(problem, successors))
+
+
+def _bounds_each_scenario(problem: Problem) -> bool:
+    return problem.risk == "worst" or len(problem.network.scenarios) == 1
+
+
+def _plain(problem: Problem, request: Request, clock: Clock, scouted: Result) -> Result:
+    known = objective_of(problem, scouted.successors)
+    bound = known * _HEADROOM if _bounds_each_scenario(problem) else math.inf
+    clock.report("solving the model", known, scouted.bound)
+    found = attempt(build(problem, request, bound, clock), request, clock, scouted.successors)
+    if scouted.successors is None:
+        return found._replace(bound=max(found.bound, scouted.bound))
+    if found.bound > known * _HEADROOM:  # The search's design shows that the solver is wrong.
+        return scouted
+    is_better = objective_of(problem, found.successors) <= known
+    return Result(found.successors if is_better else scouted.successors, max(found.bound, scouted.bound))
+
+
+def _extended(problem: Problem, request: Request, clock: Clock, scouted: Result) -> Result:
+    """Raise a bound on the objective until the model turns feasible.
+
+    Such a model holds every design better than the one that it yields, so its proof stands.
+    """
+    plain = objective_of(problem, scouted.successors)
+    can_climb = _bounds_each_scenario(problem) and 0 < plain < math.inf
+    start, proven = scouted.successors, scouted.bound
+    for rung in [*(plain * step for step in _RUNGS if can_climb), math.inf]:
+        clock.report("solving the model", bound=proven)
+        block = build(problem, request, rung, clock)
+        if block is not None and objective_factor(block) is None:
+            block = block if math.isinf(rung) else build(problem, request, math.inf, clock)
+            return attempt(block, request, clock, start)
+        # Half the time is kept back, in case this rung can be neither met nor refuted.
+        step = clock.portion(1.0 if math.isinf(rung) else 0.5)
+        found = attempt(block, request, step, start)
+        proven, start = max(proven, min(found.bound, rung)), None
+        if found.successors is not None:
+            value = objective_of(problem, found.successors)
+            if proven < value * (1 - request.settings.gap) and step.remaining < 1 < clock.remaining:
+                again = attempt(block, request, clock, found.successors)
+                if objective_of(problem, again.successors) <= value:
+                    return Result(again.successors, max(proven, again.bound))
+            return Result(found.successors, proven)
+        if clock.expired:
+            break
+    return Result(None, proven)

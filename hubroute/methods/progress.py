@@ -1,0 +1,56 @@
+"""Show how a run is going, on stderr."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from hubroute.core.clock import Progress
+from hubroute.core.errors import InputError
+from hubroute.core.risk import relative_gap
+from hubroute.core.summary import duration
+
+_COMPILING = "Compiling the search. This happens once, and takes about 20 seconds."
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A line that rewrites itself on a terminal, and is never shown anywhere else."""
+    if not sys.stderr.isatty():
+        yield lambda text: None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
+    from rich.text import Text
+
+    spinner = Spinner("dots")
+    with Live(spinner, console=Console(stderr=True), transient=True, redirect_stdout=False):
+        yield lambda text: spinner.update(text=Text(text))
+
+
+@contextmanager
+def listening(progress: Any) -> Iterator[Callable[[Progress], None] | None]:
+    if callable(progress) or not progress:
+        yield progress or None
+        return
+    if progress is not True:
+        raise InputError(f"progress must be True, False or a function; got {progress!r}.")
+    with status_line() as show:
+        notices = [_COMPILING]
+
+        def listener(now: Progress) -> None:
+            if now.stage == "compiling" and notices:
+                print(notices.pop(), file=sys.stderr, flush=True)
+            show(_in_words(now))
+
+        yield listener
+
+
+def _in_words(now: Progress) -> str:
+    parts = [now.stage.capitalize()]
+    if math.isfinite(now.best):
+        gap = relative_gap(now.best, now.bound)
+        parts += [f"best {duration(now.best)}", f"bound {duration(now.bound)}", f"gap {gap:.2%}"]
+    return "   ".join([*parts, f"{now.seconds:.1f} s"])

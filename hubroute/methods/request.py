@@ -1,0 +1,32 @@
+"""What a method is asked for, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from hubroute.backends.backend import Settings
+    from hubroute.model.block import Block
+
+
+class Request(NamedTuple):
+    """The checked arguments of `solve` for the methods that build models."""
+
+    settings: Settings
+    formulation: str | None
+    extend: Callable[[Block], Any] | None
+    symmetry_breaking: bool
+    priorities: str | None
+    warm_start: bool
+
+
+class Result(NamedTuple):
+    """Without a design, `bound` is inf if it is proven that there is none."""
+
+    successors: np.ndarray | None
+    bound: float
+    # The value and gap of the model's objective, if `extend` replaced it.
+    model_result: tuple[float, float] | None = None

@@ -1,0 +1,166 @@
+"""The front door: check the arguments, run a method, and audit what it finds."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from hubroute.core import checks
+from hubroute.core.clock import Clock, Progress
+from hubroute.core.errors import HubrouteWarning, InputError
+from hubroute.core.limits import thread_count
+from hubroute.core.obstacles import infeasible, not_found, raise_if_plainly_infeasible
+from hubroute.core.problem import Problem
+from hubroute.core.solution import Solution
+from hubroute.methods.progress import listening
+from hubroute.methods.request import Request, Result
+
+if TYPE_CHECKING:
+    from hubroute.model.block import Block
+
+METHODS = ("auto", "search", "milp", "decompose")
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    solver: str | None = None,
+    formulation: str | None = None,
+    time_limit: float | None = 60,
+    gap: float = 1e-6,
+    threads: int | None = None,
+    seed: int = 0,
+    extend: Callable[[Block], Any] | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    progress: bool | Callable[[Progress], None] = False,
+    log: bool | str | PathLike[str] = False,
+    warm_start: bool | None = None,
+    priorities: str | None = None,
+    symmetry_breaking: bool = True,
+) -> Solution:
+    """Find hubs and routes. It stops at proof, at `time_limit`, or at Ctrl-C with the best so far.
+
+    Args:
+        problem: The network and the rules.
+        method: `"search"`, `"milp"` or `"decompose"`. `"auto"` takes the search, unless another
+            argument asks for a model.
+        solver: As for `solve_model`.
+        formulation: `"vehicle"`, `"flow"` or `"route"`. By default, the quickest that fits.
+        time_limit: Seconds for the whole call, compiling aside; None for no limit.
+        gap: The relative gap that counts as optimal.
+        threads: By default, all cores.
+        seed: The same seed gives the same answer whenever the run ends by proof.
+        extend: Called with the `Block` of each model before it is solved, to add rows or to
+            replace the objective. The design is then returned just as the solver left it.
+        solver_options: Options by the solver's own names.
+        progress: True shows a live line on stderr, if that is a terminal. A function is called
+            with a tuple of `stage`, `best`, `bound` and `seconds`.
+        log: True sends the solver's log to stderr; a path appends it to that file.
+        warm_start: False solves the model with no start or bound from the search. True is as the
+            default, but warns if the solver can take no start.
+        priorities: Branch on `"arcs"` or on `"hubs"` first.
+        symmetry_breaking: Whether `vehicle` numbers its vehicles in the order of their hubs.
+
+    Raises:
+        InputError: An argument cannot be used.
+        InfeasibleError: It is proven that no design exists.
+        NoSolutionError: The run stopped before it found a design.
+    """
+    checks.instance("problem", problem, Problem)
+    seconds, threads = checks.time_limit(time_limit), thread_count(threads)
+    gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
+    for_models = {
+        "solver": solver,
+        "formulation": formulation,
+        "extend": extend,
+        "solver_options": solver_options or None,
+        "priorities": priorities,
+    }
+    method = _choose_method(method, [name for name, value in for_models.items() if value is not None])
+    with listening(progress) as listener:
+        clock = Clock(seconds, listener)
+        try:
+            if method == "search":
+                _screen(problem)
+                result = _search(problem, clock, gap, threads, seed)
+            else:
+                from hubroute.backends.registry import make_settings
+
+                settings = make_settings(solver, gap, threads, seed, log, solver_options)
+                request = Request(
+                    settings, formulation, extend, symmetry_breaking, priorities, warm_start is not False
+                )
+                _check_request(problem, request, insists_on_start=bool(warm_start))
+                _screen(problem)
+                result = _solve_models(problem, method, request, clock)
+        except KeyboardInterrupt:
+            raise not_found(interrupted=True) from None
+    if result.successors is None:
+        if math.isinf(result.bound):
+            raise infeasible(problem, extended=extend is not None)
+        raise not_found(clock.interrupted)
+    return Solution(
+        problem,
+        result.successors,
+        method=method,
+        bound=result.bound,
+        tolerance=gap,
+        seconds=clock.elapsed,
+        model_result=result.model_result,
+    )
+
+
+def _choose_method(method: str, asking_for_a_model: list[str]) -> str:
+    if checks.choice("method", method, METHODS) == "auto":
+        return "milp" if asking_for_a_model else "search"
+    if method == "search" and asking_for_a_model:
+        raise InputError(
+            f"The search builds no model, so it cannot use {' or '.join(asking_for_a_model)}. "
+            "Leave that out, or use the method milp or decompose."
+        )
+    return method
+
+
+def _screen(problem: Problem) -> None:
+    raise_if_plainly_infeasible(problem)
+    if len(problem.network.nodes) > 1 and not problem.network.values.any():
+        message = "All travel times are 0, so every design is equally good. Is this the right table?"
+        warnings.warn(message, HubrouteWarning, stacklevel=3)
+
+
+def _check_request(problem: Problem, request: Request, insists_on_start: bool) -> None:
+    from hubroute.backends.registry import missing_features
+    from hubroute.model.build import check_formulation
+
+    check_formulation(problem, request.formulation)
+    if request.extend is not None and not callable(request.extend):
+        raise InputError(f"extend must be a function that takes a block; got {request.extend!r}.")
+    if request.priorities is not None:
+        checks.choice("priorities", request.priorities, ("arcs", "hubs"))
+    for notice in missing_features(request.settings, insists_on_start, bool(request.priorities)):
+        warnings.warn(notice, HubrouteWarning, stacklevel=3)
+
+
+def _search(problem: Problem, clock: Clock, gap: float, threads: int, seed: int) -> Result:
+    from hubroute.search.run import search
+
+    return Result(*search(problem, clock, gap=gap, threads=threads, seed=seed))
+
+
+def _solve_models(problem: Problem, method: str, request: Request, clock: Clock) -> Result:
+    from hubroute.methods.decompose import decompose
+    from hubroute.methods.milp import solve_milp
+    from hubroute.search.run import tidy
+
+    run = solve_milp if method == "milp" else decompose
+    if request.extend is not None:  # The search knows nothing of the added rows.
+        return run(problem, request, clock)
+    result = run(problem, request, clock.portion(0.95))
+    if result.successors is None:
+        return result
+    _, _, threads, seed, *_ = request.settings
+    return result._replace(successors=tidy(problem, result.successors, clock, threads, seed))

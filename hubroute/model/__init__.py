@@ -1,0 +1,1 @@
+"""The linopy algebra: three formulations on one set of common rows."""

@@ -1,0 +1,55 @@
+"""What the rows that a user added to a block's model do."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from hubroute.model.block import Block, own_parts
+
+
+def _added_terms(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each term of the added rows: its row, its variable, and whether raising it can help."""
+    own = set(own_parts(block)[1])
+    parts = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool))]
+    for name, rows in block.model.constraints.items():
+        if name not in own:
+            terms = rows.flat
+            terms = terms[terms["coeffs"] != 0]
+            helps = terms["sign"] != np.where(terms["coeffs"] > 0, "<=", ">=")
+            parts.append((terms["labels"].to_numpy(), terms["vars"].to_numpy(), helps.to_numpy()))
+    row, variable, helps = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return row, variable, helps
+
+
+def rewards_driving(block: Block) -> bool:
+    """Whether a longer `drive_time` could ever be needed, or be better."""
+    driving, objective = block.drive_time.labels.to_numpy(), block.model.objective
+    _, variable, helps = _added_terms(block)
+    if not objective.is_linear or block.drive_time.lower.any():
+        return True
+    labels, costs = objective.linear_terms()
+    gains = costs < 0 if objective.sense == "min" else costs > 0
+    return bool(np.isin(np.concatenate([variable[helps], labels[gains]]), driving).any())
+
+
+def couples_scenarios(block: Block) -> bool:
+    """Whether added rows tie scenarios together by anything but the hubs, through any variables."""
+    row, variable, helps = _added_terms(block)
+    is_objective = variable == block.objective.labels.item()
+    if is_objective.any():
+        # Only a plain limit on the worst case is a limit on each scenario by itself.
+        is_alone = np.isin(row, row[is_objective]).sum() == is_objective.sum()
+        if block.problem.risk != "worst" or not is_alone or helps[is_objective].any():
+            return True
+    count = max(part.range[1] for _, part in block.model.variables.items())
+    ties = ~is_objective & ~np.isin(variable, block.hub.labels)
+    size = count + int(row.max(initial=0)) + 1
+    graph = sparse.coo_array((np.ones(ties.sum()), (variable[ties], count + row[ties])), (size, size))
+    component = connected_components(graph, directed=False)[1]
+    first, last = np.full(size, np.inf), np.full(size, -np.inf)
+    for part in own_parts(block)[0]:
+        if part.dims[:1] == ("scenario",):
+            labels = part.labels.to_numpy().reshape(part.shape[0], -1)
+            np.minimum.at(first, component[labels], np.arange(len(labels))[:, None])
+            np.maximum.at(last, component[labels], np.arange(len(labels))[:, None])
+    return bool((first < last).any())

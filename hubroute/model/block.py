@@ -1,0 +1,140 @@
+"""One problem's share of a linopy model."""
+
+from typing import Any
+
+import linopy
+import numpy as np
+
+from hubroute.backends.outcome import Outcome, read_outcome
+from hubroute.core.errors import AuditError, InputError, NoSolutionError
+from hubroute.core.problem import Problem
+from hubroute.core.risk import relative_gap
+from hubroute.core.solution import Solution
+from hubroute.model.builder import Builder
+from hubroute.model.common import Frame
+from hubroute.model.formulation import Formulation, Start, values_of
+
+# Solvers accept rows that are violated by about this much.
+SOLVER_TOLERANCE = 1e-6
+
+
+class NotInFormulation(InputError, AttributeError):
+    """The block has no such variable, but one of the formulation `needed` would."""
+
+    needed = "vehicle"
+
+
+class Block:
+    """The variables that `add_to_model` added. Use them in your own rows and objective.
+
+    `radius`, `worst_time` and `objective` are only held at or above the true times, so limit them
+    from above, and read the true figures from `solution()`.
+
+    Attributes:
+        model: The model that holds it.
+        problem: The problem that it models.
+        name: The prefix of its variables and rows.
+        formulation: `"vehicle"`, `"flow"` or `"route"`.
+        objective: The scenarios' worst times, combined by `problem.risk`.
+        hub: Over node: 1 at a hub.
+        radius: Over (scenario, node): the time of a hub's longest route.
+        worst_time: Over scenario: the slowest delivery.
+        drive_time: Over scenario: the total time of the routes.
+    """
+
+    def __init__(self, builder: Builder, frame: Frame, formulation: Formulation) -> None:
+        self.model: linopy.Model = builder.model
+        self.problem: Problem = formulation.data.problem
+        self.name: str = builder.prefix
+        self.formulation: str = formulation.name
+        self.objective: linopy.Variable = frame.objective
+        self.hub: linopy.Variable = frame.hub
+        self.radius: linopy.Variable = frame.radius
+        self.worst_time: linopy.Variable = frame.worst_time
+        self.drive_time: linopy.Variable = frame.drive_time
+        self._builder, self._formulation = builder, formulation
+
+    @property
+    def arc(self) -> Any:
+        """Over (scenario, origin, destination): 1 where a vehicle drives. Not in `route`."""
+        return self._exposed("arc", "flow")
+
+    @property
+    def vehicle_arc(self) -> Any:
+        """Over (scenario, vehicle, origin, destination): 1 where that one drives. `vehicle` only."""
+        return self._exposed("vehicle_arc", "vehicle")
+
+    @property
+    def visit(self) -> linopy.Variable:
+        """Over (scenario, vehicle, node): 1 at a vehicle's stops and its hub. `vehicle` only."""
+        return self._exposed("visit", "vehicle")
+
+    def _exposed(self, name: str, needed: str) -> Any:
+        if name not in self._formulation.exposed:
+            error = NotInFormulation(
+                f"The {self.formulation} formulation has no {name}. Use formulation={needed!r}."
+            )
+            error.needed = needed
+            raise error
+        return self._formulation.exposed[name]
+
+    def solution(self) -> Solution:
+        """The audited design in the solved model, just as the solver left it.
+
+        Raises:
+            InfeasibleError: The solver proved the model infeasible.
+            NoSolutionError: The model is not solved, or the solver stopped without a design.
+        """
+        outcome = read_outcome(self.model)
+        if not (values_of(self.hub) > 0.5).any():
+            raise NoSolutionError("The solver stopped before it found a design. Give it more time.")
+        successor, factor = self._formulation.successors(), objective_factor(self)
+        facts: dict[str, Any] = {"method": "milp", "seconds": outcome.seconds}
+        if factor is None:
+            facts["model_result"] = outcome.objective, relative_gap(outcome.objective, outcome.bound)
+        try:
+            solution = Solution(self.problem, successor, tolerance=outcome.tolerance, **facts)
+        except AuditError as error:
+            raise NoSolutionError(
+                f"The solver's answer is not a valid design: {error.faults[0]}. If it did not stop "
+                "early, its tolerances are to blame: try another solver or formulation."
+            ) from error
+        if factor is None:
+            return solution
+        bound = _bound_on(solution.objective, outcome, factor)
+        return Solution(self.problem, successor, bound=bound, tolerance=outcome.tolerance, **facts)
+
+    def __repr__(self) -> str:
+        return f"<Block {self.name!r}: {self.formulation} formulation of {self.problem!r}>"
+
+
+def _bound_on(audited: float, outcome: Outcome, factor: float) -> float:
+    """The solver's bound, allowing for its having shaved the objective within its tolerances."""
+    shaved = audited - outcome.objective / factor
+    return outcome.bound / factor + (shaved if 0 < shaved <= SOLVER_TOLERANCE * audited else 0)
+
+
+def objective_factor(block: Block) -> float | None:
+    """The coefficient of `block.objective`, if the model does nothing but minimise that."""
+    objective = block.model.objective
+    if not objective.is_linear:
+        return None
+    labels, coefficients = objective.linear_terms()
+    is_own = labels == block.objective.labels.item()
+    factor = float(coefficients[is_own].sum())
+    is_minimised = factor > 0 if objective.sense == "min" else factor < 0
+    return factor if is_minimised and not coefficients[~is_own].any() else None
+
+
+def start_from(block: Block, successor: np.ndarray) -> Start:
+    is_hub = successor[0] == np.arange(successor.shape[1])
+    return [(block.hub, is_hub), *block._formulation.start(successor)]
+
+
+def branch_first(block: Block, priorities: str) -> linopy.Variable:
+    return block.hub if priorities == "hubs" else block._formulation.routing_variable()
+
+
+def own_parts(block: Block) -> tuple[list[linopy.Variable], list[str]]:
+    """The block's variables, and the names of its rows."""
+    return list(block._builder.variables.values()), block._builder.constraints

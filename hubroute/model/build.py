@@ -1,0 +1,104 @@
+"""Choose a formulation, check that it fits in memory, and add it to a model."""
+
+import warnings
+
+import linopy
+
+from hubroute.core import checks
+from hubroute.core.errors import HubrouteWarning, InputError
+from hubroute.core.limits import require_memory
+from hubroute.core.obstacles import raise_if_plainly_infeasible
+from hubroute.core.problem import Problem
+from hubroute.model.block import Block
+from hubroute.model.builder import Builder
+from hubroute.model.columns import list_routes
+from hubroute.model.common import add_frame
+from hubroute.model.data import Data
+from hubroute.model.flow import Flow
+from hubroute.model.formulation import Formulation
+from hubroute.model.route import Route
+from hubroute.model.vehicle import Vehicle
+
+FORMULATIONS = ("vehicle", "flow", "route")
+# Beyond the first, `flow` is usually quicker; beyond the second, `route` is hopeless.
+_ROUTES_WORTH_LISTING, _MOST_ROUTES = 60_000, 400_000
+# Peaks of linopy's arrays while building, and of all the copies made on the way to a solver.
+_BYTES_PER_VARIABLE, _BYTES_PER_TERM, _BYTES_PER_TERM_TO_SOLVE = 60, 40, 200
+
+
+def add_to_model(
+    model: linopy.Model,
+    problem: Problem,
+    name: str = "hubroute",
+    formulation: str | None = None,
+    *,
+    symmetry_breaking: bool = True,
+) -> Block:
+    """Add the variables and rows of `problem` to a linopy model. It sets no objective.
+
+    Args:
+        model: Any linopy model. What it holds already is left alone.
+        problem: The network and the rules. A `max_time` makes the model much quicker to solve.
+        name: The prefix of all that is added: the hub variable is `{name}_hub`.
+        formulation: `"flow"` (the default), `"vehicle"` (the default for closed tours) or `"route"`.
+        symmetry_breaking: Whether `vehicle` numbers its vehicles in the order of their hubs.
+
+    Raises:
+        InputError: The name is taken, or the model would not fit in memory. Nothing is added.
+        InfeasibleError: It is plain without solving that no design exists.
+    """
+    checks.instance("model", model, linopy.Model)
+    checks.instance("problem", problem, Problem)
+    if not isinstance(name, str) or not name:
+        raise InputError(f"name must be some text, to prefix the block's variables; got {name!r}.")
+    check_formulation(problem, formulation)
+    raise_if_plainly_infeasible(problem)
+    default = "vehicle" if problem.routes == "closed" else "flow"
+    return add_block(model, name, choose(Data(problem), formulation or default, symmetry_breaking))
+
+
+def check_formulation(problem: Problem, name: str | None) -> None:
+    if name is not None:
+        checks.choice("formulation", name, FORMULATIONS)
+    if problem.routes == "closed" and name not in (None, "vehicle"):
+        raise InputError(f"The {name} formulation has no closed tours. Use the formulation vehicle.")
+
+
+def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Formulation:
+    """The formulation of that name; with none, the quickest that fits."""
+    if name == "vehicle" or data.is_closed:
+        return Vehicle(data, symmetry_breaking)
+    if name != "flow":
+        most = _MOST_ROUTES if name else _ROUTES_WORTH_LISTING
+        if (columns := list_routes(data, most)) is not None:
+            return Route(data, columns)
+        if name:
+            warnings.warn(
+                f"There are too many routes to list (over {most:,}), so the flow formulation is "
+                "used. A max_time or max_stops would shorten the list.",
+                HubrouteWarning,
+                stacklevel=3,
+            )
+    return Flow(data)
+
+
+def require_room(formulation: Formulation, *, to_solve: bool) -> None:
+    variables, terms = formulation.size()
+    per_term = _BYTES_PER_TERM_TO_SOLVE if to_solve else _BYTES_PER_TERM
+    require_memory(
+        variables * _BYTES_PER_VARIABLE + terms * per_term,
+        f"The {formulation.name} model, with {variables:,} variables,",
+        "Use the method search; or decompose, which models a few scenarios at a time.",
+    )
+
+
+def add_block(
+    model: linopy.Model, name: str, formulation: Formulation, *, rescale: bool = True
+) -> Block:
+    require_room(formulation, to_solve=False)
+    data = formulation.data
+    builder = Builder(model, name, data.problem.network, data.scaling if rescale else 1.0)
+    with builder.all_or_nothing():
+        frame = add_frame(builder, data)
+        formulation.add(builder, frame)
+    return Block(builder, frame, formulation)

@@ -1,0 +1,115 @@
+"""Adds variables and rows to a model, under one prefix and with one set of labels."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import linopy
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hubroute.core.errors import InputError
+from hubroute.core.network import Network
+
+RADII = ("scenario", "node")
+ARCS = ("scenario", "origin", "destination")
+
+
+class Builder:
+    """No variable is masked, since linopy's two semantics disagree on masked terms and it drops
+    rows that lose all theirs. One that cannot be used gets an upper bound of 0 instead."""
+
+    def __init__(self, model: linopy.Model, prefix: str, network: Network, scaling: float) -> None:
+        self.model, self.prefix, self.scaling = model, prefix, scaling
+        self._indexes = {dim: network.nodes.rename(dim) for dim in ("node", *ARCS[1:])}
+        self._indexes["scenario"] = network.scenarios
+        self.variables: dict[str, linopy.Variable] = {}
+        self.constraints: list[str] = []
+
+    def add_dimension(self, dim: str, size: int) -> None:
+        self._indexes[dim] = pd.RangeIndex(1, size + 1, name=dim)
+
+    def coords(self, dims: tuple[str, ...]) -> list[pd.Index]:
+        return [self._indexes[dim] for dim in dims]
+
+    def array(self, values: Any, *dims: str) -> xr.DataArray:
+        return xr.DataArray(np.asarray(values, dtype=float), self.coords(dims))
+
+    def distinct(self, first: str, second: str) -> xr.DataArray:
+        """True off the diagonal of two dimensions with the same labels."""
+        return self.array(np.eye(len(self._indexes[first])), first, second) == 0
+
+    def binary(
+        self, name: str, dims: tuple[str, ...], upper: Any = 1, lower: Any = 0
+    ) -> linopy.Variable:
+        return self._variable(name, dims, lower, upper, binary=True)
+
+    def real(self, name: str, dims: tuple[str, ...], upper: Any) -> linopy.Variable:
+        return self._variable(name, dims, 0, upper)
+
+    def time(self, name: str, dims: tuple[str, ...], upper: Any = np.inf) -> linopy.Variable:
+        return self._variable(name, dims, 0, upper, scaling=self.scaling)
+
+    def _variable(
+        self, name: str, dims: tuple[str, ...], lower: Any, upper: Any, **kind: Any
+    ) -> linopy.Variable:
+        full_name = self._unused(name, self.model.variables)
+        coords = self.coords(dims) or None
+        self.variables[name] = self.model.add_variables(lower, upper, coords, full_name, **kind)
+        return self.variables[name]
+
+    def require(self, name: str, rows: Any, where: Any = None, scaling: float = 1.0) -> None:
+        full_name = self._unused(name, self.model.constraints)
+        self.model.add_constraints(rows, name=full_name, mask=where, scaling=scaling)
+        self.constraints.append(full_name)
+
+    def require_time(self, name: str, rows: Any, where: Any = None) -> None:
+        """Rows whose two sides are times."""
+        self.require(name, rows, where, self.scaling)
+
+    def _unused(self, name: str, taken: Any) -> str:
+        full_name = f"{self.prefix}_{name}"
+        if full_name in taken:
+            raise InputError(
+                f"The model already has {full_name!r}. Give this block another name than "
+                f"{self.prefix!r}."
+            )
+        return full_name
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            for name in self.constraints:
+                self.model.remove_constraints(name)
+            for variable in self.variables.values():
+                self.model.remove_variables(variable.name)
+            raise
+
+
+def leaving(arcs: Any) -> Any:
+    """By node, the sum over the arcs that leave it."""
+    return arcs.sum("destination").rename(origin="node")
+
+
+def entering(arcs: Any) -> Any:
+    """By node, the sum over the arcs that enter it."""
+    return arcs.sum("origin").rename(destination="node")
+
+
+def total(arcs: Any) -> Any:
+    return arcs.sum(["origin", "destination"])
+
+
+def at_origin(by_node: Any) -> Any:
+    return by_node.rename(node="origin")
+
+
+def at_destination(by_node: Any) -> Any:
+    return by_node.rename(node="destination")
+
+
+def flipped(arcs: Any) -> Any:
+    return arcs.rename(origin="destination", destination="origin")

@@ -1,0 +1,121 @@
+"""Rows that the formulations share. Numbers in brackets are equations of the paper."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from linopy import Variable
+
+from hubroute.model.builder import (
+    ARCS,
+    RADII,
+    Builder,
+    at_destination,
+    at_origin,
+    flipped,
+    leaving,
+)
+from hubroute.model.data import Data, closure, transposed
+
+
+class Frame(NamedTuple):
+    """What every formulation has. Each must hold the radii above its routes' times."""
+
+    hub: Variable
+    radius: Variable
+    outbound_radius: Variable  # Under `mirror`, the radius itself.
+    worst_time: Variable
+    drive_time: Variable
+    objective: Variable
+
+
+def add_frame(builder: Builder, data: Data) -> Frame:
+    hub = _choose_hubs(builder, data)
+    radius = outbound_radius = builder.time("radius", RADII)
+    if data.is_reverse or data.is_closed:
+        outbound_radius = builder.time("outbound_radius", RADII)
+    worst_time = builder.time("worst_time", ("scenario",), data.ceiling)
+    drive_time = builder.time("drive_time", ("scenario",))
+    objective = builder.time("objective", (), data.bound)
+    frame = Frame(hub, radius, outbound_radius, worst_time, drive_time, objective)
+    _bound_deliveries(builder, data, frame)
+    _combine_scenarios(builder, data, frame)
+    return frame
+
+
+def _choose_hubs(builder: Builder, data: Data) -> Variable:
+    """sum_k hub[k] = p (3), and two hubs need a link each way."""
+    eligible, fixed = (builder.array(mask, "node") for mask in (data.sites.eligible, data.sites.fixed))
+    hub = builder.binary("hub", ("node",), eligible, fixed)
+    builder.require("hub_count", hub.sum() == data.problem.hubs)
+    if (unlinked := np.triu(~(data.hub_link_fits & data.hub_link_fits.T))).any():
+        where = builder.array(unlinked, *ARCS[1:]) > 0
+        builder.require("hub_link", at_origin(hub) + at_destination(hub) <= 1, where)
+    return hub
+
+
+def _bound_deliveries(builder: Builder, data: Data, frame: Frame) -> None:
+    """radius[k] + alpha t[k,l] (hub[k] + hub[l] - 1) + outbound_radius[l] <= worst_time (17).
+
+    This includes k = l, but for closed tours, where a vehicle is not paired with itself.
+    """
+    link = builder.array(data.hub_link, *ARCS)
+    both_open = at_origin(frame.hub) + at_destination(frame.hub)
+    delivery = at_origin(frame.radius) + link * both_open + at_destination(frame.outbound_radius)
+    where = builder.distinct(*ARCS[1:]) if data.is_closed else None
+    builder.require_time("delivery", delivery - frame.worst_time <= link, where)
+
+
+def _combine_scenarios(builder: Builder, data: Data, frame: Frame) -> None:
+    """The cvar is that of Rockafellar and Uryasev: the least threshold + mean excess / tail."""
+    problem, worst_time = data.problem, frame.worst_time
+    weight = builder.array(problem.network.probabilities, "scenario")
+    if problem.risk == "worst":
+        combined: Any = worst_time
+    elif problem.risk == "mean":
+        combined = (weight * worst_time).sum()
+    else:
+        threshold, excess = builder.time("threshold", ()), builder.time("excess", ("scenario",))
+        builder.require_time("tail", worst_time - threshold - excess <= 0)
+        combined = threshold + (np.minimum(weight / problem.tail, 1) * excess).sum()
+    builder.require_time("risk", combined - frame.objective <= 0)
+
+
+def order_stops(builder: Builder, data: Data, arc: Variable) -> None:
+    """order[i] - order[j] + L arc[i,j] + (L - 2) arc[j,i] <= L - 1 (16).
+
+    L is the most nodes on a route, so this forbids both cycles and too many stops.
+    """
+    length = data.most_stops + 1
+    order = builder.real("order", RADII, length - 1)
+    step = at_origin(order) - at_destination(order) + length * arc + (length - 2) * flipped(arc)
+    builder.require("stop_order", step <= length - 1, builder.distinct(*ARCS[1:]))
+
+
+def add_allocation(builder: Builder, data: Data, frame: Frame) -> Variable:
+    """allocation[i,k]: node i is a stop of hub k. The rows on it only tighten the relaxation.
+
+    With d the shortest paths, and m those of min(t, t.T), for all nodes i, k and l:
+
+        radius[k] >= d[i,k] allocation[i,k]
+        radius[k] + alpha m[k,l] + outbound_radius[l] <= worst_time
+        sum_k (d[i,k] + alpha m[k,l]) allocation[i,k] + outbound_radius[l] <= worst_time
+
+    They hold for hubs since m <= t. A non-hub l has radius 0 and is served by some hub q, so
+    alpha m[k,l] <= alpha t[k,q] + m[q,l] as alpha <= 1, and m[q,l] is at most q's radius in
+    either direction; so the row follows from that of q. The same goes for a non-hub k.
+    """
+    paths = closure(np.where(data.usable, data.forward, np.inf))
+    limit = data.route_limit(data.forward)[:, None, None] * (1 + 1e-12)
+    allowed = (paths <= limit) & data.may_start
+    to_hub = builder.array(np.where(allowed, paths, 0), *ARCS)
+    allocation = builder.real("allocation", ARCS, builder.array(allowed, *ARCS))
+    builder.require("one_hub", leaving(allocation) + frame.hub == 1)
+    builder.require("open_hub", allocation - at_destination(frame.hub) <= 0)
+    builder.require_time("reach", to_hub * allocation - at_destination(frame.radius) <= 0)
+    between = builder.array(data.either_way, *ARCS)
+    radii = at_origin(frame.radius) + at_destination(frame.outbound_radius)
+    builder.require_time("any_pair", radii - frame.worst_time <= -between)
+    onward = builder.array(transposed(data.either_way), "scenario", "node", "destination")
+    to_node = ((to_hub + onward) * allocation).sum("destination")
+    builder.require_time("any_node", to_node + frame.outbound_radius - frame.worst_time <= 0)
+    return allocation

@@ -1,0 +1,82 @@
+"""What the formulations need to know of a problem: usable arcs, and how long a route can be."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from hubroute.core.problem import Problem, Sites, drives_backward, promise
+
+
+class Data:
+    """Arrays over (scenario, origin, destination), all finite. Unusable arcs have time 0.
+
+    No scenario's worst time may exceed `ceiling`, which is the caller's bound or `max_time`.
+    """
+
+    def __init__(self, problem: Problem, bound: float = math.inf) -> None:
+        self.problem = problem
+        self.sites = Sites(problem)
+        self.bound = bound
+        self.ceiling = min(bound, promise(problem))
+        self.is_closed = problem.routes == "closed"
+        self.is_reverse = drives_backward(problem)
+        self.most_stops = max(self.sites.longest_route(), 1)
+        times = problem.network.values
+        self.days, self.nodes = times.shape[:2]
+        self.usable = self._fits(times + self._way_out(times)) & ~self.sites.fixed[:, None]
+        self.forward = np.where(self.usable, times, 0.0)
+        self.backward = np.where(self.usable, transposed(times), 0.0) if self.is_reverse else None
+        links = problem.alpha * np.where(np.isfinite(times), times, 0.0)
+        self.hub_link_fits = (np.isfinite(times) & (links <= self.ceiling)).all(axis=0)
+        self.hub_link = np.where(self.hub_link_fits, links, 0.0)
+
+    def _way_out(self, times: np.ndarray) -> np.ndarray | float:
+        """What an arc adds to the same delivery on its way out."""
+        if self.is_closed:
+            return 0.0
+        return transposed(times) if self.is_reverse else times
+
+    def _fits(self, times: np.ndarray) -> np.ndarray:
+        return np.isfinite(times) & (times <= self.ceiling) & ~np.eye(self.nodes, dtype=bool)
+
+    @cached_property
+    def may_start(self) -> np.ndarray:
+        """Whether a route that starts at the origin may end at the destination."""
+        times = self.problem.network.values
+        reachable = self._fits(transposed(times) if self.is_closed else np.zeros(times.shape))
+        return reachable & self.sites.eligible & ~self.sites.fixed[:, None]
+
+    def route_limit(self, legs: np.ndarray, extra_legs: int = 0) -> np.ndarray:
+        """By scenario, the most that a route can take: each of its stops is left once."""
+        longest = np.sort(legs.max(axis=2), axis=1)[:, ::-1]
+        ceiling = self.ceiling if self.is_closed or self.is_reverse else self.ceiling / 2
+        return np.minimum(longest[:, : self.most_stops + extra_legs].sum(axis=1), ceiling)
+
+    @cached_property
+    def either_way(self) -> np.ndarray:
+        """Discounted shortest paths where each link takes the lesser of its two directions."""
+        times = self.problem.network.values
+        paths = closure(np.minimum(times, transposed(times)))
+        paths = self.problem.alpha * np.where(np.isfinite(paths), paths, 0.0)
+        return np.minimum(paths, 2 * self.ceiling + 1)
+
+    @cached_property
+    def scaling(self) -> float:
+        """Solvers' tolerances are absolute, so very large or small times are handed over rescaled."""
+        times = self.problem.network.values[0]
+        positive = times[np.isfinite(times) & (times > 0)]
+        usual = float(np.median(positive)) if positive.size else 1.0
+        return 1.0 if 1 <= usual <= 5000 else 2.0 ** round(math.log2(256 / usual))
+
+
+def transposed(times: np.ndarray) -> np.ndarray:
+    return times.transpose(0, 2, 1)
+
+
+def closure(times: np.ndarray) -> np.ndarray:
+    """Shortest paths in every scenario."""
+    paths = times.copy()
+    for via in range(times.shape[1]):
+        np.minimum(paths, paths[:, :, [via]] + paths[:, [via], :], out=paths)
+    return paths

@@ -1,0 +1,65 @@
+"""What a formulation must provide."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from linopy import Variable
+
+from hubroute.model.builder import Builder
+from hubroute.model.common import Frame
+from hubroute.model.data import Data
+
+Start = list[tuple[Variable, np.ndarray]]
+
+
+class Formulation(ABC):
+    """Making one is cheap and adds nothing to any model, so that its size can be checked first."""
+
+    name: ClassVar[str]
+
+    def __init__(self, data: Data) -> None:
+        self.data = data
+        self.exposed: dict[str, Any] = {}
+
+    @abstractmethod
+    def size(self) -> tuple[int, int]:
+        """About how many variables, and how many terms in rows, it adds."""
+
+    @abstractmethod
+    def add(self, builder: Builder, frame: Frame) -> None:
+        """Add the routes, tie the frame's radii and drive time to them, and fill `exposed`."""
+
+    @abstractmethod
+    def routing_variable(self) -> Variable:
+        """The binaries to branch on when arcs come first."""
+
+    @abstractmethod
+    def start(self, successor: np.ndarray) -> Start:
+        """The values that its binaries take in a design."""
+
+    def successors(self) -> np.ndarray:
+        """The design in the solved model."""
+        used = values_of(self.routing_variable()) > 0.5
+        used = used.reshape(self.data.days, -1, *used.shape[-2:]).any(axis=1)
+        return np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
+
+
+def values_of(variable: Variable) -> np.ndarray:
+    return variable.solution.transpose(*variable.dims).to_numpy()
+
+
+def arcs_of(successor: np.ndarray) -> np.ndarray:
+    """Over (scenario, origin, destination): whether the design drives that arc."""
+    nodes = np.arange(successor.shape[1])
+    return (successor[:, :, None] == nodes) & (nodes[:, None] != nodes)
+
+
+def last_stops(successor: np.ndarray) -> np.ndarray:
+    """Over (scenario, node): the last stop of the node's route, or for a hub itself."""
+    nodes = np.arange(successor.shape[1])
+    is_hub = successor[0] == nodes
+    last = np.where(is_hub[successor], nodes, successor)
+    for _ in range(len(nodes).bit_length()):
+        last = np.take_along_axis(last, last, axis=1)
+    return last

@@ -1,0 +1,117 @@
+"""The `route` formulation: one binary for each possible route, and a partition of the nodes."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from linopy import LinearExpression, Variable
+
+from hubroute.model.builder import ARCS, RADII, Builder, at_destination
+from hubroute.model.columns import Columns
+from hubroute.model.common import Frame, add_allocation
+from hubroute.model.data import Data
+from hubroute.model.formulation import Formulation, Start, last_stops, values_of
+
+
+class Route(Formulation):
+    name = "route"
+
+    def __init__(self, data: Data, columns: Columns) -> None:
+        super().__init__(data)
+        self._columns = columns
+        self._hub = columns.path[:, 0]
+        # One entry for each stop of each route.
+        self._route, place = np.nonzero(columns.path[:, 1:] >= 0)
+        self._stop = columns.path[self._route, place + 1]
+        self._next = columns.path[self._route, place]
+
+    def size(self) -> tuple[int, int]:
+        arcs, columns = self.data.forward.size, self._columns
+        busiest = np.bincount(columns.day * self.data.nodes + self._hub, minlength=1).max()
+        return arcs + len(self._hub), (self.data.nodes + 16 + 2 * int(busiest)) * arcs
+
+    def add(self, builder: Builder, frame: Frame) -> None:
+        """The chosen routes of hub k through node i sum to allocation[i,k], and, weighted by their
+        times, to at most radius[k]. Hub k has n_k routes."""
+        data, columns, route = self.data, self._columns, self._route
+        builder.add_dimension("route", max(len(self._hub), 1))
+        self._chosen = builder.binary("route", ("route",), int(len(self._hub) > 0))
+        every, ones = np.arange(len(self._hub)), np.ones(len(self._hub))
+        visits, bases = (columns.day[route], self._stop, self._hub[route]), (columns.day, self._hub)
+
+        def by_visit(weights: np.ndarray) -> LinearExpression:
+            return self._sum(builder, ARCS, visits, route, weights)
+
+        def by_hub(weights: np.ndarray) -> LinearExpression:
+            return self._sum(builder, RADII, bases, every, weights)
+
+        builder.require("partition", by_visit(ones) - add_allocation(builder, data, frame) == 0)
+        fleet = builder.array(np.minimum(data.sites.fleet, data.nodes), "node")
+        surplus = by_hub(ones) - fleet * frame.hub
+        builder.require("fleet", surplus <= 0 if data.problem.idle_vehicles else surplus == 0)
+        directions = [("", columns.inbound, frame.radius)]
+        if data.is_reverse:
+            directions.append(("outbound_", columns.outbound, frame.outbound_radius))
+        for kind, times, radius in directions:
+            builder.require_time(f"{kind}longest_route", by_visit(times) - at_destination(radius) <= 0)
+            builder.require_time(f"{kind}mean_route", by_hub(times) - fleet * radius <= 0)
+        builder.require_time("driving", by_hub(columns.inbound).sum("node") - frame.drive_time == 0)
+
+    def _sum(
+        self,
+        builder: Builder,
+        dims: tuple[str, ...],
+        cells: tuple[np.ndarray, ...],
+        routes: np.ndarray,
+        weights: np.ndarray,
+    ) -> LinearExpression:
+        """An expression over `dims` where `cells[i]` has the term weights x chosen of `routes[i]`."""
+        coords = builder.coords(dims)
+        shape = tuple(map(len, coords))
+        cell = np.ravel_multi_index(cells, shape)
+        order, counts = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=math.prod(shape))
+        cell, routes = cell[order], routes[order]
+        term = np.arange(len(cell)) - (counts.cumsum() - counts)[cell]
+        labels = self._chosen.labels.to_numpy()
+        variables = np.full((len(counts), max(counts.max(), 1)), -1, labels.dtype)
+        coefficients = np.zeros(variables.shape)
+        variables[cell, term], coefficients[cell, term] = labels[routes], weights[routes]
+        terms = {"vars": variables, "coeffs": coefficients}
+        dataset = xr.Dataset(
+            {name: ((*dims, "_term"), array.reshape(*shape, -1)) for name, array in terms.items()},
+            dict(zip(dims, coords, strict=True)),
+        )
+        return LinearExpression(dataset, builder.model)
+
+    def routing_variable(self) -> Variable:
+        return self._chosen
+
+    def successors(self) -> np.ndarray:
+        successor = np.tile(np.arange(self.data.nodes), (self.data.days, 1))
+        on = (values_of(self._chosen) > 0.5)[self._route]
+        successor[self._columns.day[self._route[on]], self._stop[on]] = self._next[on]
+        return successor
+
+    def start(self, successor: np.ndarray) -> Start:
+        """For each route of the design, a column with its stops that is at least as quick."""
+        data, columns = self.data, self._columns
+        last, days = last_stops(successor), np.arange(data.days)[:, None]
+        route = (columns.day, last[columns.day, columns.path[:, 1]])
+
+        def by_route(values: np.ndarray | float) -> np.ndarray:
+            sums = np.zeros(successor.shape)
+            np.add.at(sums, (days, last), values)
+            return sums[route]
+
+        shared = last[columns.day[self._route], self._stop] == route[1][self._route]
+        stops = np.bincount(self._route, minlength=len(self._hub))
+        matches = (np.bincount(self._route, shared, len(stops)) == stops) & (by_route(1) == stops)
+        matches &= (successor[route] == self._hub) & (route[1] != self._hub)
+        for legs, times in ((data.forward, columns.inbound), (data.backward, columns.outbound)):
+            if legs is not None:
+                driven = by_route(legs[days, np.arange(data.nodes), successor])
+                matches &= times <= driven * (1 + 1e-9)
+        rows = np.flatnonzero(matches)
+        chosen = np.zeros(self._chosen.size)
+        chosen[rows[np.unique((route[0] * data.nodes + route[1])[rows], return_index=True)[1]]] = 1
+        return [(self._chosen, chosen)]
