@@ -67,6 +67,7 @@ class Backend(ABC):
     module: ClassVar[str] = ""
     command: ClassVar[str] = ""
     remedy: ClassVar[str]
+    remark: ClassVar[str] = ""
     takes_start: ClassVar[bool] = True
     takes_priorities: ClassVar[bool] = True
     # The solver's own names for the time limit, gap, threads and seed; None where it has none.
@@ -76,7 +77,9 @@ class Backend(ABC):
     quiet_options: ClassVar[dict[str, Any]] = {}
 
     def is_installed(self) -> bool:
-        return bool(shutil.which(self.command) if self.command else importlib.util.find_spec(self.module))
+        return bool(
+            shutil.which(self.command) if self.command else importlib.util.find_spec(self.module)
+        )
 
     def options(self, settings: Settings, clock: Clock) -> dict[str, Any]:
         """Call this last, so that handing the model over counts against the time limit."""

@@ -40,7 +40,9 @@ class Cbc(Backend):
 
         arguments = []
         if job.start is not None:
-            lines = (f"{j} {column_name(j)} {value:g}\n" for j, value in zip(*job.start, strict=True))
+            lines = (
+                f"{j} {column_name(j)} {value:g}\n" for j, value in zip(*job.start, strict=True)
+            )
             (job.folder / "start.txt").write_text("Start\n" + "".join(lines))
             arguments += ["-mipstart", "start.txt"]
         if job.first is not None:

@@ -22,6 +22,7 @@ class Cplex(Backend):
     name = "cplex"
     module = "cplex"
     remedy = install_hint("cplex")
+    remark = "without a licence, at most 1,000 variables and rows"
     option_names = ("timelimit", "mip.tolerances.mipgap", "threads", "randomseed")
     fixed_options: ClassVar[dict[str, Any]] = {"mip.tolerances.absmipgap": 0.0}
     quiet_options: ClassVar[dict[str, Any]] = {"log_fn": os.devnull}

@@ -18,6 +18,7 @@ class Glpk(Backend):
     remedy = "install the command glpsol (on Debian: apt install glpk-utils)"
     takes_start = False
     takes_priorities = False
+    remark = "its time limit counts whole seconds"
     option_names = ("tmlim", "mipgap", None, "seed")
 
     def options(self, settings: Settings, clock: Clock) -> dict[str, Any]:
@@ -28,7 +29,9 @@ class Glpk(Backend):
     def run(self, job: Job) -> Report:
         arguments = [self.command, "--freemps", job.model_file().name, "-w", "values.txt"]
         for name, value in self.options(job.settings, job.clock).items():
-            arguments += [f"--{name}"] if value in (None, "") or value is True else [f"--{name}", str(value)]
+            arguments += (
+                [f"--{name}"] if value in (None, "") or value is True else [f"--{name}", str(value)]
+            )
         log = run_command(job, arguments, 0.1, lambda process: process.terminate())
         for name, value in job.settings.native.items():
             if f"Invalid option '--{name}'" in log:
@@ -44,7 +47,9 @@ class Glpk(Backend):
         _, kind, _, _, status, *rest = next(line for line in lines if line[0] == "s")
         if status not in "of":
             return Report("stopped")
-        values = np.array([line[2 if kind == "mip" else 3] for line in lines if line[0] == "j"], float)
+        values = np.array(
+            [line[2 if kind == "mip" else 3] for line in lines if line[0] == "j"], float
+        )
         if status == "o" or (kind != "mip" and rest[0] == "f"):
             return Report("optimal", values, float(job.program.cost @ values))
         bound = float(bounds[-1]) if (bounds := _PROGRESS.findall(log)) else -np.inf

@@ -7,13 +7,19 @@ import numpy as np
 from hubroute.backends.backend import Backend, End, Job, Report
 from hubroute.core.errors import InputError, install_hint
 
-_ENDS: dict[int, End] = {2: "optimal", 3: "infeasible", 4: "infeasible_or_unbounded", 5: "unbounded"}
+_ENDS: dict[int, End] = {
+    2: "optimal",
+    3: "infeasible",
+    4: "infeasible_or_unbounded",
+    5: "unbounded",
+}
 
 
 class Gurobi(Backend):
     name = "gurobi"
     module = "gurobipy"
     remedy = install_hint("gurobi")
+    remark = "without a licence, at most 2,000 variables and rows"
     option_names = ("TimeLimit", "MIPGap", "Threads", "Seed")
     quiet_options: ClassVar[dict[str, Any]] = {"env": {"OutputFlag": 0}}
 
@@ -37,7 +43,9 @@ class Gurobi(Backend):
         columns = model.addMVar(len(kinds), program.lower, program.upper, program.cost, kinds)
         is_upper = np.isinf(program.row_lower)
         sense = np.where(program.row_lower == program.row_upper, "=", np.where(is_upper, "<", ">"))
-        model.addMConstr(program.rows, columns, sense, np.where(is_upper, program.row_upper, program.row_lower))
+        model.addMConstr(
+            program.rows, columns, sense, np.where(is_upper, program.row_upper, program.row_lower)
+        )
         if job.start is not None:
             columns[job.start[0]].Start = job.start[1]
         if job.first is not None:
@@ -56,4 +64,6 @@ class Gurobi(Backend):
         finally:
             job.cancel = lambda: None
         values = np.array(columns.X) if model.SolCount else None
-        return Report(_ENDS.get(model.Status, "stopped"), values, getattr(model, "ObjBound", -np.inf))
+        return Report(
+            _ENDS.get(model.Status, "stopped"), values, getattr(model, "ObjBound", -np.inf)
+        )

@@ -20,6 +20,7 @@ class Highs(Backend):
     module = "highspy"
     remedy = "pip install highspy"
     takes_priorities = False
+    remark = "the default"
     option_names = ("time_limit", "mip_rel_gap", "threads", "random_seed")
     fixed_options: ClassVar[dict[str, Any]] = {"mip_abs_gap": 0.0}
     quiet_options: ClassVar[dict[str, Any]] = {"output_flag": False}
@@ -43,7 +44,9 @@ class Highs(Backend):
         status, info = highs.getModelStatus(), highs.getInfo()
         has_design = info.primal_solution_status == highspy.kSolutionStatusFeasible
         if "Error" in status.name and not has_design:
-            raise HubrouteError(f"highs failed ({highs.modelStatusToString(status)}). Try another solver.")
+            raise HubrouteError(
+                f"highs failed ({highs.modelStatusToString(status)}). Try another solver."
+            )
         values = np.array(highs.getSolution().col_value) if has_design else None
         bound = info.mip_dual_bound if job.program.is_integer.any() else -np.inf
         return Report(_ENDS.get(status.name, "stopped"), values, bound)

@@ -64,7 +64,11 @@ def read_outcome(model: linopy.Model) -> Outcome:
     name = solver.solver_name.value if solver else ""
     backend = BACKENDS.get(name)
     raw_status = str(solver.status.legacy_status) if solver and solver.status else ""
-    if backend.proves_infeasible(condition, raw_status) if backend and raw_status else condition == "infeasible":
+    if (
+        backend.proves_infeasible(condition, raw_status)
+        if backend and raw_status
+        else condition == "infeasible"
+    ):
         raise proven_infeasible()
     value = model.objective.value
     if model.status != "ok" or value is None or not math.isfinite(value):
@@ -74,9 +78,13 @@ def read_outcome(model: linopy.Model) -> Outcome:
     worse = 1 if model.sense == "min" else -1
     bound = _reported_bound(model)
     if bound is None:
-        bound = value - worse * (abs(value) * float(asked or 0) if condition == "optimal" else math.inf)
+        bound = value - worse * (
+            abs(value) * float(asked or 0) if condition == "optimal" else math.inf
+        )
     seconds = solver.report.runtime if solver and solver.report else None
-    return Outcome(value, worse * min(worse * bound, worse * value), name, seconds or 0.0, tolerance)
+    return Outcome(
+        value, worse * min(worse * bound, worse * value), name, seconds or 0.0, tolerance
+    )
 
 
 def _reported_bound(model: linopy.Model) -> float | None:

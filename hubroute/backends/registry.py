@@ -45,16 +45,24 @@ def check_solver(solver: Any) -> str:
     return name
 
 
-def make_settings(solver: Any, gap: float, threads: int, seed: int, log: Any, native: Any) -> Settings:
+def make_settings(
+    solver: Any, gap: float, threads: int, seed: int, log: Any, native: Any
+) -> Settings:
     if native is not None and not isinstance(native, Mapping):
-        raise InputError(f"solver_options must be a dict of the solver's own options; got {native!r}.")
+        raise InputError(
+            f"solver_options must be a dict of the solver's own options; got {native!r}."
+        )
     name = check_solver(solver)
     if isinstance(log, str | PathLike):
         log = check_writable(log)
-    return Settings(name, gap, threads, seed, log if isinstance(log, Path) else bool(log), dict(native or {}))
+    return Settings(
+        name, gap, threads, seed, log if isinstance(log, Path) else bool(log), dict(native or {})
+    )
 
 
-def missing_features(settings: Settings, start: bool = False, priorities: bool = False) -> list[str]:
+def missing_features(
+    settings: Settings, start: bool = False, priorities: bool = False
+) -> list[str]:
     """A notice for each thing that is asked of the solver and that it will not do."""
     name, backend = settings.solver, BACKENDS.get(settings.solver)
     notices = []

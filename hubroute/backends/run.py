@@ -119,9 +119,13 @@ def _record(
     # Some solvers give no bound for an LP, or a stale one when presolve has solved the model.
     floor = cost - settings.gap / 2 * abs(cost) - 1e-9 if report.end == "optimal" else -math.inf
     bound = max(report.bound, floor) if report.bound > -1e19 or floor > -math.inf else -math.inf
-    if cost - bound <= 2e-9 * max(abs(cost), 1) or (floor > -math.inf and not program.is_integer.any()):
+    if cost - bound <= 2e-9 * max(abs(cost), 1) or (
+        floor > -math.inf and not program.is_integer.any()
+    ):
         bound = cost
-    outcome = Outcome(cost / program.factor, bound / program.factor, settings.solver, seconds, settings.gap)
+    outcome = Outcome(
+        cost / program.factor, bound / program.factor, settings.solver, seconds, settings.gap
+    )
     primal = np.full(max(variable.range[1] for _, variable in model.variables.items()), np.nan)
     primal[program.labels] = values
     solver = Solver.from_name(settings.solver)
@@ -138,7 +142,10 @@ def _through_linopy(model: linopy.Model, settings: Settings, clock: Clock) -> Ou
     """For other solvers, and for quadratic, SOS, indicator and semi-continuous models."""
     options = dict(settings.native)
     if backend := BACKENDS.get(settings.solver):
-        options = {**({} if settings.log else backend.quiet_options), **backend.options(settings, clock)}
+        options = {
+            **({} if settings.log else backend.quiet_options),
+            **backend.options(settings, clock),
+        }
     if isinstance(settings.log, Path):
         options["log_fn"] = settings.log
     try:

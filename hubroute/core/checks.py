@@ -43,4 +43,6 @@ def instance(name: str, value: Any, kind: type) -> None:
 
 
 def time_limit(value: Any) -> float | None:
-    return None if value is None or value == math.inf else number("time_limit", value, positive=True)
+    return (
+        None if value is None or value == math.inf else number("time_limit", value, positive=True)
+    )

@@ -34,7 +34,9 @@ def as_index(labels: Iterable[Label], kind: str) -> pd.Index:
 
 def as_list(labels: Label | Iterable[Label]) -> list[Label]:
     """A lone label counts as a list of one."""
-    return list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
+    return (
+        list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
+    )
 
 
 def locate(index: pd.Index, labels: Iterable[Label], where: str) -> np.ndarray:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -173,7 +172,24 @@ def with_scenarios(network: Network, values: np.ndarray, labels: Iterable[Label]
 def delayed(network: Network, delays: Delays, start: int, stop: int) -> Network:
     """Scenarios `start` to `stop` of `delays`, drawn on the first matrix of `network`."""
     values = draw(delays, network.values[0], network.nodes, start, stop)
-    return remember_undelayed(with_scenarios(network, values, range(start, stop)), network.values[0])
+    return remember_undelayed(
+        with_scenarios(network, values, range(start, stop)), network.values[0]
+    )
+
+
+def rebuilt(
+    network: Network,
+    convert: Callable[[np.ndarray], np.ndarray] = np.copy,
+    nodes: pd.Index | None = None,
+    **changes: Any,
+) -> Network:
+    """A copy with its times converted, its nodes renamed, or other arguments changed."""
+    times = Matrices(
+        convert(network.values), network.nodes if nodes is None else nodes, network.scenarios
+    )
+    weights = changes.pop("weights", network.probabilities)
+    before = None if network._undelayed is None else convert(network._undelayed)
+    return remember_undelayed(_like(network, times, weights, **changes), before)
 
 
 def undelayed(network: Network) -> np.ndarray | None:
@@ -185,23 +201,9 @@ def remember_undelayed(network: Network, times: np.ndarray | None) -> Network:
     return network
 
 
-def fingerprint(network: Network) -> str:
-    """Changes whenever anything that a solve depends on does."""
-    digest = hashlib.sha256(repr((list(network.nodes), list(network.scenarios))).encode())
-    digest.update(network.values.data)
-    digest.update(network.probabilities.data)
-    return digest.hexdigest()
-
-
-def _like(network: Network, times: Matrices, weights: np.ndarray | None) -> Network:
-    return Network(
-        times,
-        coordinates=network._coordinates,
-        weights=weights,
-        name=network.name,
-        unit=network.unit,
-        notes=network.notes,
-    )
+def _like(network: Network, times: Matrices, weights: np.ndarray | None, **changes: Any) -> Network:
+    kept = {name: getattr(network, name) for name in ("coordinates", "name", "unit", "notes")}
+    return Network(times, weights=weights, **{**kept, **changes})
 
 
 def _selection(index: pd.Index, labels: Iterable[Label] | None) -> np.ndarray:

@@ -41,7 +41,9 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
         "change the number of hubs or vehicles": True,
     }
     remedies = ", or ".join(remedy for remedy, applies in suspects.items() if applies)
-    return InfeasibleError(f"No design meets all the rules; this is proven. To get one, {remedies}.")
+    return InfeasibleError(
+        f"No design meets all the rules; this is proven. To get one, {remedies}."
+    )
 
 
 def not_found(interrupted: bool) -> HubrouteError:

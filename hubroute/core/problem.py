@@ -129,8 +129,12 @@ class Sites:
         self.hubs = problem.hubs
         self.stops = len(nodes) - problem.hubs
         self.fixed = np.asarray(nodes.isin(problem.fixed_hubs))
-        self.eligible = np.array(nodes.isin(nodes if problem.candidates is None else problem.candidates))
-        self.fleet = np.array([min(v, 10**9) for v in np.broadcast_to(problem.vehicles, len(nodes))])
+        self.eligible = np.array(
+            nodes.isin(nodes if problem.candidates is None else problem.candidates)
+        )
+        self.fleet = np.array(
+            [min(v, 10**9) for v in np.broadcast_to(problem.vehicles, len(nodes))]
+        )
         if problem.idle_vehicles:  # More could never all run; closed tours count two.
             self.fleet = np.minimum(self.fleet, max(self.stops, 2))
         if problem.routes == "closed" and problem.hubs == 1:

@@ -12,7 +12,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.faults import inspect
 from hubroute.core.frozen import Frozen, read_only
 from hubroute.core.labels import Label, listing, locate, plain
-from hubroute.core.problem import Problem
+from hubroute.core.problem import Problem, options_of
 from hubroute.core.risk import combine, relative_gap
 from hubroute.core.timing import Routes
 
@@ -140,7 +140,9 @@ class Solution(Frozen):
                 for order, node in enumerate(path, 1):
                     here, elapsed = node, elapsed + times[here, node]
                     rows.append((day, path[-1], vehicle, order, node, elapsed))
-        frame = pd.DataFrame(rows, columns=["scenario", "hub", "vehicle", "order", "node", "elapsed"])
+        frame = pd.DataFrame(
+            rows, columns=["scenario", "hub", "vehicle", "order", "node", "elapsed"]
+        )
         labels = {"scenario": network.scenarios, "hub": network.nodes, "node": network.nodes}
         return frame.assign(**{c: index[frame[c].to_numpy(int)] for c, index in labels.items()})
 
@@ -167,6 +169,10 @@ class Solution(Frozen):
         """What `hubroute solve --json` prints."""
         network, design = self.problem.network, self._design
         labels = [plain(node) for node in network.nodes]
+        options = {
+            name: [plain(item) for item in value] if isinstance(value, tuple) else value
+            for name, value in options_of(self.problem).items()
+        }
         return {
             "format": FORMAT,
             **{name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
@@ -180,6 +186,8 @@ class Solution(Frozen):
                 }
                 for day, scenario in enumerate(network.scenarios)
             ],
+            "problem": options,
+            **{name: getattr(self, name) for name in ("model_objective", "method", "seconds")},
         }
 
     def plot(self, scenario: Label = None, *, ax: Axes | None = None) -> Figure:

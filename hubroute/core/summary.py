@@ -10,7 +10,7 @@ from hubroute.core.timing import follow, slowest_journey, worst_times
 
 
 def duration(value: float, unit: str = "") -> str:
-    digits = f"{value:.2f}" if value >= 1 or value == 0 else f"{value:.4g}"
+    digits = f"{value:.2f}" if abs(value) >= 1 or value == 0 else f"{value:.4g}"
     return f"{digits} {unit}".rstrip()
 
 

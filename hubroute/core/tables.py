@@ -35,7 +35,9 @@ def as_floats(data: Any, name: str) -> np.ndarray:
             raise TypeError(f"found {array.dtype}")
         return np.array(array, dtype=float, order="C")
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold only numbers, in rows of one length: {error}.") from None
+        raise InputError(
+            f"{name} must hold only numbers, in rows of one length: {error}."
+        ) from None
 
 
 def as_matrices(data: Any, name: str) -> Matrices:

@@ -1,5 +1,6 @@
-"""Paths: checking them early, and writing to them all at once or not at all."""
+"""Paths: reading them, checking them early, and writing all at once or not at all."""
 
+import difflib
 import os
 import shutil
 import tempfile
@@ -9,9 +10,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from hubroute.core.errors import InputError
+from hubroute.core.errors import AuditError, InputError
+from hubroute.core.limits import require_memory
 
 AnyPath: TypeAlias = str | PathLike[str]
+# Each cell becomes a Python string on its way to a number.
+_BYTES_PER_BYTE = 25
 
 
 def as_path(path: AnyPath) -> Path:
@@ -29,7 +33,9 @@ def check_writable(path: AnyPath, suffixes: Collection[str] = ()) -> Path:
         if path.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder. Name a file in it.")
         if not path.resolve().parent.is_dir():
-            raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Create it first.")
+            raise InputError(
+                f"Cannot write {path}: there is no folder {path.parent}. Create it first."
+            )
         if path.exists() and not os.access(path, os.W_OK):
             raise PermissionError(13, "The file is read-only")
         with tempfile.TemporaryFile(dir=path.resolve().parent):
@@ -40,7 +46,10 @@ def check_writable(path: AnyPath, suffixes: Collection[str] = ()) -> Path:
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary file, which takes the place of `path` if the block succeeds."""
     target = path.resolve()
-    with _explained(path), tempfile.TemporaryDirectory(prefix=".hubroute-", dir=target.parent) as folder:
+    with (
+        _explained(path),
+        tempfile.TemporaryDirectory(prefix=".hubroute-", dir=target.parent) as folder,
+    ):
         draft = Path(folder) / f"draft{path.suffix.lower()}"
         yield draft
         if target.exists():
@@ -56,4 +65,39 @@ def _explained(path: Path) -> Iterator[None]:
         raise InputError(
             f"Cannot write {path}: {error.strerror or error}. Close it if it is open, or choose "
             "another place."
+        ) from error
+
+
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    try:
+        if most < 0:
+            require_memory(
+                _BYTES_PER_BYTE * path.stat().st_size, "it", "Use a smaller table, or netCDF."
+            )
+        with path.open("rb") as stream:
+            return stream.read(most)
+    except FileNotFoundError:
+        siblings = [other.name for other in path.parent.glob("*")] if path.parent.is_dir() else []
+        nearest = difflib.get_close_matches(path.name, siblings, n=1)
+        remedy = f"Did you mean {nearest[0]}?" if nearest else "Check the name and the folder."
+        raise InputError(f"there is no such file. {remedy}") from None
+    except OSError as error:
+        raise InputError(
+            f"it cannot be read ({error.strerror}). Name a file that you can open."
+        ) from None
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Put the file's name in front of any complaint about it."""
+    try:
+        yield
+    except AuditError:
+        raise
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: a part of it is missing or damaged ({type(error).__name__}: {error}). "
+            "Save it again, or undo the last edit."
         ) from error

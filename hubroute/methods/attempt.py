@@ -57,7 +57,9 @@ def build(problem: Problem, request: Request, bound: float, clock: Clock) -> Blo
         name = "flow"
 
 
-def attempt(block: Block | None, request: Request, clock: Clock, start: np.ndarray | None) -> Result:
+def attempt(
+    block: Block | None, request: Request, clock: Clock, start: np.ndarray | None
+) -> Result:
     if block is None:
         return Result(None, 0.0)
     hints = [] if start is None else start_from(block, start)

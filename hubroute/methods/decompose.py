@@ -15,6 +15,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.problem import Problem, promise
 from hubroute.core.risk import combine, shares
 from hubroute.core.solution import ROUNDING
+from hubroute.methods.attempt import attempt, build
 from hubroute.methods.milp import objective_of, scout, solve_milp, worst_times_of
 from hubroute.methods.request import Request, Result
 from hubroute.model.added import couples_scenarios
@@ -42,19 +43,39 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
     while not clock.expired:
         clock.report(f"modelling {chosen.sum()} scenarios", upper, lower)
         step = clock.portion(1.0 if best is not None or chosen.all() else 0.5, quiet=True)
-        master = solve_milp(_part(problem, chosen), request, step)
+        master = _master(_part(problem, chosen), upper, request, step)
         lower = max(lower, master.bound)
         enough = lower / max(1 - request.settings.gap - ROUNDING, ROUNDING)
         if master.successors is None or upper <= enough:
             break
         design, values = _complete(problem, chosen, master.successors, upper, request, clock)
-        if (value := objective_of(problem, design)) < upper:
+        if is_better := (value := objective_of(problem, design)) < upper:
             best, upper = design, value
         joining = _counting(problem, values) & ~chosen
-        if upper <= enough or not (joining.any() or step.expired):
+        if upper <= enough or not (joining.any() or is_better or step.expired):
             break
         chosen |= joining
     return Result(best, max(lower, scouted.bound))
+
+
+def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Result:
+    """Hubs that beat `upper` on these scenarios, or a bound which shows that none do.
+
+    Any such hubs will serve, and a solver refutes them several times faster with no objective.
+    """
+    if request.extend is not None or part.risk != "worst" or not 0 < upper < math.inf:
+        return solve_milp(part, request, clock)
+    ceiling = upper * (1 - request.settings.gap)
+    found = scout(part, request, clock)
+    if objective_of(part, found.successors) >= ceiling:
+        if (block := build(part, request, ceiling, clock)) is not None:
+            block.model.add_objective(0 * block.objective)
+        found = attempt(block, request, clock, None)
+        if found.successors is None:
+            return Result(None, min(found.bound, ceiling))
+    if objective_of(part, found.successors) < ceiling:
+        return Result(found.successors, 0.0)
+    return solve_milp(part, request, clock)  # Tolerances let a design through that is no better.
 
 
 def _counting(problem: Problem, values: np.ndarray) -> np.ndarray:
@@ -77,7 +98,7 @@ def _route(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The plain problem's routes under the hubs of `design`, and their times; inf if invalid."""
     settings = request.settings
-    successors, values, _ = route(problem, hubs_of(design[0]), clock, settings.threads, settings.seed)
+    successors, values, _ = route(problem, design[0], clock, settings.threads, settings.seed)
     return successors, np.where(values <= promise(problem), values, np.inf)
 
 

@@ -37,7 +37,9 @@ def scout(problem: Problem, request: Request, clock: Clock) -> Result:
 
     _, _, threads, seed, *_ = request.settings
     brief = clock.portion(0.3)
-    found = search(problem, brief, gap=0, threads=threads, seed=seed, rounds=_SEARCH_ROUNDS, polished=False)
+    found = search(
+        problem, brief, gap=0, threads=threads, seed=seed, rounds=_SEARCH_ROUNDS, polished=False
+    )
     return Result(*found)
 
 
@@ -63,7 +65,9 @@ def _plain(problem: Problem, request: Request, clock: Clock, scouted: Result) ->
     if found.bound > known * _HEADROOM:  # The search's design shows that the solver is wrong.
         return scouted
     is_better = objective_of(problem, found.successors) <= known
-    return Result(found.successors if is_better else scouted.successors, max(found.bound, scouted.bound))
+    return Result(
+        found.successors if is_better else scouted.successors, max(found.bound, scouted.bound)
+    )
 
 
 def _extended(problem: Problem, request: Request, clock: Clock, scouted: Result) -> Result:

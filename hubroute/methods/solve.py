@@ -80,7 +80,9 @@ def solve(
         "solver_options": solver_options or None,
         "priorities": priorities,
     }
-    method = _choose_method(method, [name for name, value in for_models.items() if value is not None])
+    method = _choose_method(
+        method, [name for name, value in for_models.items() if value is not None]
+    )
     with listening(progress) as listener:
         clock = Clock(seconds, listener)
         try:
@@ -92,7 +94,12 @@ def solve(
 
                 settings = make_settings(solver, gap, threads, seed, log, solver_options)
                 request = Request(
-                    settings, formulation, extend, symmetry_breaking, priorities, warm_start is not False
+                    settings,
+                    formulation,
+                    extend,
+                    symmetry_breaking,
+                    priorities,
+                    warm_start is not False,
                 )
                 _check_request(problem, request, insists_on_start=bool(warm_start))
                 _screen(problem)
@@ -128,7 +135,9 @@ def _choose_method(method: str, asking_for_a_model: list[str]) -> str:
 def _screen(problem: Problem) -> None:
     raise_if_plainly_infeasible(problem)
     if len(problem.network.nodes) > 1 and not problem.network.values.any():
-        message = "All travel times are 0, so every design is equally good. Is this the right table?"
+        message = (
+            "All travel times are 0, so every design is equally good. Is this the right table?"
+        )
         warnings.warn(message, HubrouteWarning, stacklevel=3)
 
 

@@ -44,7 +44,9 @@ def couples_scenarios(block: Block) -> bool:
     count = max(part.range[1] for _, part in block.model.variables.items())
     ties = ~is_objective & ~np.isin(variable, block.hub.labels)
     size = count + int(row.max(initial=0)) + 1
-    graph = sparse.coo_array((np.ones(ties.sum()), (variable[ties], count + row[ties])), (size, size))
+    graph = sparse.coo_array(
+        (np.ones(ties.sum()), (variable[ties], count + row[ties])), (size, size)
+    )
     component = connected_components(graph, directed=False)[1]
     first, last = np.full(size, np.inf), np.full(size, -np.inf)
     for part in own_parts(block)[0]:

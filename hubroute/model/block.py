@@ -91,7 +91,10 @@ class Block:
         successor, factor = self._formulation.successors(), objective_factor(self)
         facts: dict[str, Any] = {"method": "milp", "seconds": outcome.seconds}
         if factor is None:
-            facts["model_result"] = outcome.objective, relative_gap(outcome.objective, outcome.bound)
+            facts["model_result"] = (
+                outcome.objective,
+                relative_gap(outcome.objective, outcome.bound),
+            )
         try:
             solution = Solution(self.problem, successor, tolerance=outcome.tolerance, **facts)
         except AuditError as error:

@@ -61,7 +61,9 @@ def check_formulation(problem: Problem, name: str | None) -> None:
     if name is not None:
         checks.choice("formulation", name, FORMULATIONS)
     if problem.routes == "closed" and name not in (None, "vehicle"):
-        raise InputError(f"The {name} formulation has no closed tours. Use the formulation vehicle.")
+        raise InputError(
+            f"The {name} formulation has no closed tours. Use the formulation vehicle."
+        )
 
 
 def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Formulation:

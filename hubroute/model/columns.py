@@ -40,7 +40,9 @@ def list_routes(data: Data, most: int) -> Columns | None:
             break
     width = level.path.shape[1]
     padded = [
-        part._replace(path=np.pad(part.path, ((0, 0), (0, width - part.path.shape[1])), constant_values=-1))
+        part._replace(
+            path=np.pad(part.path, ((0, 0), (0, width - part.path.shape[1])), constant_values=-1)
+        )
         for part in found
     ]
     return Columns(*(np.concatenate(fields) for fields in zip(*padded, strict=True)))

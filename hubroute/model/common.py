@@ -44,7 +44,9 @@ def add_frame(builder: Builder, data: Data) -> Frame:
 
 def _choose_hubs(builder: Builder, data: Data) -> Variable:
     """sum_k hub[k] = p (3), and two hubs need a link each way."""
-    eligible, fixed = (builder.array(mask, "node") for mask in (data.sites.eligible, data.sites.fixed))
+    eligible, fixed = (
+        builder.array(mask, "node") for mask in (data.sites.eligible, data.sites.fixed)
+    )
     hub = builder.binary("hub", ("node",), eligible, fixed)
     builder.require("hub_count", hub.sum() == data.problem.hubs)
     if (unlinked := np.triu(~(data.hub_link_fits & data.hub_link_fits.T))).any():

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,30 @@ class Data:
         self.forward = np.where(self.usable, times, 0.0)
         self.backward = np.where(self.usable, transposed(times), 0.0) if self.is_reverse else None
         links = problem.alpha * np.where(np.isfinite(times), times, 0.0)
-        self.hub_link_fits = (np.isfinite(times) & (links <= self.ceiling)).all(axis=0)
+        self.least_radius = self._least_radius(self.forward)
+        self.least_outbound = (
+            self._least_radius(self.backward) if self.is_reverse else self.least_radius
+        )
+        quickest = self.least_radius[:, :, None] + links + self.least_outbound[:, None, :]
+        self.hub_link_fits = (np.isfinite(times) & (quickest <= self.ceiling)).all(axis=0)
+        np.fill_diagonal(self.hub_link_fits, True)
         self.hub_link = np.where(self.hub_link_fits, links, 0.0)
+
+    def _least_radius(self, legs: Any) -> np.ndarray:
+        """Over (scenario, node): n_k routes come in from n_k different nodes."""
+        if self.problem.idle_vehicles or self.is_closed:
+            return np.zeros(legs.shape[:2])
+        nearest = np.sort(np.where(self.usable, legs, np.inf), axis=1)
+        rank = np.clip(self.sites.fleet, 1, self.nodes) - 1
+        return np.nan_to_num(nearest[:, rank, np.arange(self.nodes)], posinf=0.0)
+
+    def too_slow_for(
+        self, day: Any, hub: Any, inbound: np.ndarray, outbound: np.ndarray
+    ) -> np.ndarray:
+        """Whether a route into `hub` with these times rules out each node (last axis) as a hub."""
+        there = inbound[..., None] + self.hub_link[day, hub] + self.least_outbound[day]
+        back = self.least_radius[day] + transposed(self.hub_link)[day, hub] + outbound[..., None]
+        return (np.maximum(there, back) > self.ceiling) | ~self.hub_link_fits[hub]
 
     def _way_out(self, times: np.ndarray) -> np.ndarray | float:
         """What an arc adds to the same delivery on its way out."""

@@ -67,7 +67,9 @@ class Flow(Formulation):
         balance = leaving(at_stop + at_hub - time * self._arc) - entering(at_stop)
         builder.require_time(f"{kind}time_balance", balance == 0)
         builder.require_time(f"{kind}longest_route", at_hub - at_destination(radius) <= 0)
-        builder.require_time(f"{kind}mean_route", entering(at_hub) - self._fleet(builder) * radius <= 0)
+        builder.require_time(
+            f"{kind}mean_route", entering(at_hub) - self._fleet(builder) * radius <= 0
+        )
 
     def routing_variable(self) -> Variable:
         return self._arc

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression, Variable
 
-from hubroute.model.builder import ARCS, RADII, Builder, at_destination
+from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
 from hubroute.model.columns import Columns
 from hubroute.model.common import Frame, add_allocation
 from hubroute.model.data import Data
@@ -27,8 +27,9 @@ class Route(Formulation):
 
     def size(self) -> tuple[int, int]:
         arcs, columns = self.data.forward.size, self._columns
-        busiest = np.bincount(columns.day * self.data.nodes + self._hub, minlength=1).max()
-        return arcs + len(self._hub), (self.data.nodes + 16 + 2 * int(busiest)) * arcs
+        through = columns.day[self._route] * self.data.nodes + self._stop
+        busiest = int(np.bincount(through, minlength=1).max())
+        return arcs + len(self._hub), (self.data.nodes + 16 + 2 * busiest) * arcs
 
     def add(self, builder: Builder, frame: Frame) -> None:
         """The chosen routes of hub k through node i sum to allocation[i,k], and, weighted by their
@@ -53,9 +54,24 @@ class Route(Formulation):
         if data.is_reverse:
             directions.append(("outbound_", columns.outbound, frame.outbound_radius))
         for kind, times, radius in directions:
-            builder.require_time(f"{kind}longest_route", by_visit(times) - at_destination(radius) <= 0)
+            builder.require_time(
+                f"{kind}longest_route", by_visit(times) - at_destination(radius) <= 0
+            )
             builder.require_time(f"{kind}mean_route", by_hub(times) - fleet * radius <= 0)
+        if math.isfinite(data.ceiling):
+            self._exclude_far_hubs(builder, frame)
         builder.require_time("driving", by_hub(columns.inbound).sum("node") - frame.drive_time == 0)
+
+    def _exclude_far_hubs(self, builder: Builder, frame: Frame) -> None:
+        """Node i cannot ride a route that is too slow for hub l, while l is a hub."""
+        columns = self._columns
+        clashes = self.data.too_slow_for(columns.day, self._hub, columns.inbound, columns.outbound)
+        entry, other = np.nonzero(clashes[self._route])
+        route = self._route[entry]
+        cells = columns.day[route], self._stop[entry], other
+        slow = self._sum(builder, ARCS, cells, route, np.ones(len(self._hub)))
+        unlinked = builder.array(~self.data.hub_link_fits, *ARCS[1:]) * at_origin(frame.hub)
+        builder.require("too_slow", slow + unlinked + at_destination(frame.hub) <= 1)
 
     def _sum(
         self,
@@ -69,7 +85,10 @@ class Route(Formulation):
         coords = builder.coords(dims)
         shape = tuple(map(len, coords))
         cell = np.ravel_multi_index(cells, shape)
-        order, counts = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=math.prod(shape))
+        order, counts = (
+            np.argsort(cell, kind="stable"),
+            np.bincount(cell, minlength=math.prod(shape)),
+        )
         cell, routes = cell[order], routes[order]
         term = np.arange(len(cell)) - (counts.cumsum() - counts)[cell]
         labels = self._chosen.labels.to_numpy()

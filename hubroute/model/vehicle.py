@@ -71,11 +71,15 @@ class Vehicle(Formulation):
         is_fixed_fleet = self.data.sites.fleet_range()[0] == self._vehicles
         bases = base.sum("node")
         builder.require("one_base", bases == 1 if is_fixed_fleet else bases <= 1)
-        builder.require("fleet", base.sum("vehicle") - builder.array(self._fleet, "node") * hub == 0)
+        builder.require(
+            "fleet", base.sum("vehicle") - builder.array(self._fleet, "node") * hub == 0
+        )
         if self._symmetry_breaking and self._vehicles > 1:
             not_after = builder.array(np.tri(self.data.nodes), "node", "origin")
             later = base.isel(vehicle=slice(1, None))
-            earlier = base.isel(vehicle=slice(None, -1)).assign_coords(vehicle=later.coords["vehicle"])
+            earlier = base.isel(vehicle=slice(None, -1)).assign_coords(
+                vehicle=later.coords["vehicle"]
+            )
             builder.require("symmetry", later - (not_after * at_origin(earlier)).sum("origin") <= 0)
 
     def _visit_nodes(self, builder: Builder, frame: Frame) -> None:
@@ -107,7 +111,9 @@ class Vehicle(Formulation):
     def _time_routes(self, builder: Builder, frame: Frame) -> None:
         data = self.data
         forward = total(builder.array(data.forward, *ARCS) * self._vehicle_arc)
-        inbound = self._bound_radius(builder, "", forward, data.route_limit(data.forward), frame.radius)
+        inbound = self._bound_radius(
+            builder, "", forward, data.route_limit(data.forward), frame.radius
+        )
         drive = inbound.sum("vehicle")
         if data.backward is not None:
             backward = total(builder.array(data.backward, *ARCS) * self._vehicle_arc)
@@ -124,7 +130,9 @@ class Vehicle(Formulation):
         longest = builder.array(limit, "scenario")
         route_time = builder.time(f"{kind}route_time", _ROUTES, longest)
         builder.require_time(f"{kind}timing", time - route_time == 0)
-        builder.require_time(f"{kind}longest_route", route_time + longest * self._base - radius <= longest)
+        builder.require_time(
+            f"{kind}longest_route", route_time + longest * self._base - radius <= longest
+        )
         return route_time
 
     def _close_tours(self, builder: Builder, frame: Frame, collection: Variable) -> Any:
@@ -144,7 +152,9 @@ class Vehicle(Formulation):
         distribution = self._bound_radius(builder, "outbound_", time, limit, frame.outbound_radius)
         builder.add_dimension("other_vehicle", self._vehicles)
         delivery = collection + distribution.rename(vehicle="other_vehicle") - frame.worst_time
-        builder.require_time("two_vehicles", delivery <= 0, builder.distinct("vehicle", "other_vehicle"))
+        builder.require_time(
+            "two_vehicles", delivery <= 0, builder.distinct("vehicle", "other_vehicle")
+        )
         self.exposed["vehicle_arc"] = self._vehicle_arc + flipped(self._ends)
         self.exposed["arc"] = self.exposed["arc"] + flipped(self._ends).sum("vehicle")
         return first_leg

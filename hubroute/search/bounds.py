@@ -102,7 +102,9 @@ class Floors:
             goals = np.minimum(goals, best.values)
         if instance.days > 1 and not self._attempts.any():
             quickest = read_only(instance.extremes[0])
-            self.values = np.maximum(self.values, self._raise([quickest], [0.0], [goals.min()], work))
+            self.values = np.maximum(
+                self.values, self._raise([quickest], [0.0], [goals.min()], work)
+            )
         is_sum = instance.problem.risk != "worst"
         gain = shares(instance.problem, goals) * (goals - self.values) if is_sum else goals
         count = 4 * crew.lanes if is_sum else crew.lanes // 2

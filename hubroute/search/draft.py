@@ -31,7 +31,9 @@ def as_draft(instance: Instance, successors: np.ndarray, values: np.ndarray) -> 
     return Draft(successors, values, breach, combine(instance.problem, values))
 
 
-def schedule_for(instance: Instance, steps: float, heat: float = WARM, guide: float = GUIDE) -> Schedule:
+def schedule_for(
+    instance: Instance, steps: float, heat: float = WARM, guide: float = GUIDE
+) -> Schedule:
     rules = instance.rules
     vehicles = max(1, min(rules.hubs * rules.width, instance.sites.stops))
     # A leg counts for less in the mean of many routes, and so must the temperature.
@@ -68,4 +70,6 @@ def adopt(instance: Instance, successors: np.ndarray) -> Draft:
     """Time these routes, and place any loose nodes."""
     rows, days = np.array(successors, np.int32, order="C"), np.arange(instance.days)
     rng, never = np.random.default_rng(0), np.zeros(1, np.int64)
-    return as_draft(instance, rows, improve(instance, schedule_for(instance, 0), days, rows, rng, never))
+    return as_draft(
+        instance, rows, improve(instance, schedule_for(instance, 0), days, rows, rng, never)
+    )

@@ -107,7 +107,9 @@ class Heuristic:
         (least, most), typical = instance.extremes, instance.typical
         fear = rng.uniform(0.0, 0.8) if instance.problem.risk == "mean" else rng.uniform(0.4, 1.2)
         legs = least + rng.random() * (typical - least)
-        links = np.where(most < instance.rules.no_link, typical + min(fear, 1) * (most - typical), most)
+        links = np.where(
+            most < instance.rules.no_link, typical + min(fear, 1) * (most - typical), most
+        )
         return read_only(legs[None]), read_only(links[None])
 
     def _shift_one_hub(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -56,7 +56,9 @@ class Instance:
         np.fill_diagonal(apart, -1)
         count = min(self.nodes, _NEIGHBOURS)
         near = np.argpartition(apart, count - 1)[:, :count]
-        near = np.take_along_axis(near, np.take_along_axis(apart, near, 1).argsort(kind="stable"), 1)
+        near = np.take_along_axis(
+            near, np.take_along_axis(apart, near, 1).argsort(kind="stable"), 1
+        )
         legs = np.take_along_axis(apart, near[:, 1:4], 1)
         legs = legs[(legs > 0) & (legs < self.rules.no_link)]
         # The median guards against a huge number that stands for a missing link.

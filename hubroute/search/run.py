@@ -73,7 +73,9 @@ def search(
     return Finding(draft.successors, state.bound)
 
 
-def tidy(problem: Problem, successors: np.ndarray, clock: Clock, threads: int, seed: int) -> np.ndarray:
+def tidy(
+    problem: Problem, successors: np.ndarray, clock: Clock, threads: int, seed: int
+) -> np.ndarray:
     """Another method's design, with the same hubs, finished as the search's own are."""
     compile_kernels(clock)
     instance, rng = Instance(problem), np.random.default_rng(seed)
@@ -89,11 +91,11 @@ class Routing(NamedTuple):
     bounds: np.ndarray
 
 
-def route(problem: Problem, hubs: np.ndarray, clock: Clock, threads: int, seed: int) -> Routing:
-    """Each scenario's best routes for the hubs at these positions, whatever `max_time` says."""
+def route(problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed: int) -> Routing:
+    """Each scenario's best routes into the hubs of the routes `start`, whatever `max_time` says."""
     compile_kernels(clock)
     instance, rng = Instance(problem.replace(max_time=None)), np.random.default_rng(seed)
-    draft = adopt(instance, np.tile(instance.unrouted(hubs), (instance.days, 1)))
+    draft = adopt(instance, np.tile(start, (instance.days, 1)))
     bounds = np.zeros(instance.days)
     with Crew(threads, clock) as crew:
         draft = route_each_scenario(instance, crew, draft, bounds, rng, persist=False)
@@ -102,7 +104,9 @@ def route(problem: Problem, hubs: np.ndarray, clock: Clock, threads: int, seed: 
 
 
 class _State:
-    def __init__(self, instance: Instance, crew: Crew, gap: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, instance: Instance, crew: Crew, gap: float, rng: np.random.Generator
+    ) -> None:
         self._instance, self._crew = instance, crew
         self._margin = 1 - (gap if gap > _NEGLIGIBLE_GAP else _EXACT)
         self._heuristic = Heuristic(instance, crew, rng)

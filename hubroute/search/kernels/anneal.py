@@ -6,7 +6,7 @@ import numpy as np
 
 from hubroute.search.kernels.chance import below, uniform
 from hubroute.search.kernels.jit import entry, inline, kernel
-from hubroute.search.kernels.pairing import Outlook, new_outlook, strain, survey
+from hubroute.search.kernels.pairing import Outlook, new_outlook, survey
 from hubroute.search.kernels.plan import (
     CLOSED,
     LOOSE,
@@ -91,7 +91,9 @@ def anneal(
         for node in range(rules.nodes):
             if plan.vehicle[node] == LOOSE:
                 push(bench.pile, node)
-        values[i] = _run(rules, terrain, bench, schedule, legs, links, enough, successors[i], rng, stop)
+        values[i] = _run(
+            rules, terrain, bench, schedule, legs, links, enough, successors[i], rng, stop
+        )
         if values[i] >= schedule.hopeless:
             return
         if enough >= 0:
@@ -126,7 +128,9 @@ def _run(
         total, drive = _totals(rules, trial, times)
         if schedule.polish and step == 0:
             floor = worst
-        if worst < best * (1 - _TIE) or (worst <= best * (1 + _TIE) and drive < best_drive * (1 - _TIE)):
+        if worst < best * (1 - _TIE) or (
+            worst <= best * (1 + _TIE) and drive < best_drive * (1 - _TIE)
+        ):
             worst = _exact_worst(rules, trial, outlook, times)
             if worst <= best * (1 + _TIE):
                 best, best_drive = min(best, worst), drive

@@ -78,7 +78,9 @@ def route_exactly(
         find_hubs(successors[i], hubs)
         plant(rules, tree, hubs, times[day])
         cutoff, limit = min(values[i] * BETTER, ceiling), state["work"] + budget
-        done = descend(rules, tree, times[day], shortest[day], cutoff, bounds[i], successors[i], limit, stop)
+        done = descend(
+            rules, tree, times[day], shortest[day], cutoff, bounds[i], successors[i], limit, stop
+        )
         values[i] = min(values[i], state["best"])
         bounds[i] = values[i] if done else max(bounds[i], min(state["root"], values[i]))
 

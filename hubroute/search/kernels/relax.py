@@ -39,7 +39,9 @@ def paths_from(times: np.ndarray, source: int, paths: np.ndarray, settled: np.nd
 
 
 @entry
-def spanning_edges(times: np.ndarray, roots: np.ndarray, joined: np.ndarray, edges: np.ndarray) -> None:
+def spanning_edges(
+    times: np.ndarray, roots: np.ndarray, joined: np.ndarray, edges: np.ndarray
+) -> None:
     """Prim's algorithm in each scenario; `edges` gets the time that joins each node to `roots`."""
     n = len(roots)
     for day in range(len(times)):
@@ -97,7 +99,11 @@ def _is_covered(center: Center, depth: int, j: int) -> bool:
     for d in range(depth):
         i, k = center.choices[d, 0], center.choices[d, 1]
         nearer = center.inbound[j, k] <= center.inbound[i, k]
-        if nearer and center.outbound[j, k] <= center.outbound[i, k] and center.allowed[depth, j, k]:
+        if (
+            nearer
+            and center.outbound[j, k] <= center.outbound[i, k]
+            and center.allowed[depth, j, k]
+        ):
             return True
     return False
 

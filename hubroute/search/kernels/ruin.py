@@ -100,7 +100,9 @@ def reconnect(plan: Plan, pile: Pile, a: int, b: int, rng: np.ndarray) -> None:
     a_home, b_home = nodes + plan.vehicle[a], nodes + plan.vehicle[b]
     take_string(plan, pile, a, nodes, a_forward)
     middle = pile.size[0]
-    take_string(plan, pile, np.int64(plan.after[b] if b_forward else plan.before[b]), nodes, b_forward)
+    take_string(
+        plan, pile, np.int64(plan.after[b] if b_forward else plan.before[b]), nodes, b_forward
+    )
     _unpile(plan, pile, middle, np.int64(plan.before[a_home] if a_forward else a_home), a_forward)
     _unpile(plan, pile, np.int64(0), np.int64(b if b_forward else b_home), b_forward)
 

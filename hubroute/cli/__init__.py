@@ -1,0 +1,44 @@
+"""The command line: arguments in, text out. Heavy modules are imported inside commands."""
+
+import contextlib
+import io
+import os
+import sys
+import warnings
+from typing import Any
+
+from hubroute.core.errors import HubrouteError, InfeasibleError, InputError, NoSolutionError
+
+_EXIT_STATUS = {InputError: 2, InfeasibleError: 3, NoSolutionError: 4}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    from hubroute.cli.app import app
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A console may lack the letters of a name.
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="hubroute")
+        except HubrouteError as error:
+            _fail(
+                str(error),
+                next((s for kind, s in _EXIT_STATUS.items() if isinstance(error, kind)), 1),
+            )
+        except MemoryError:
+            _fail("The machine ran out of memory. Use fewer scenarios, or the method search.", 2)
+        except OSError as error:
+            with contextlib.suppress(OSError):  # Or Python would fail again, flushing it at exit.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _fail(f"{error}. Check the disk, and the paths given.", 2)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def _fail(message: str, status: int) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,44 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from hubroute.cli import designs, studies
+from hubroute.cli.groups import flattened
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        import hubroute
+
+        print(f"hubroute {hubroute.__version__}")
+        raise typer.Exit
+
+
+@app.callback(
+    epilog="Exit status: 0 success, 2 bad input, 3 infeasible, 4 no design found in time."
+)
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Choose hubs and routes so that the slowest parcel is fast, even when roads are delayed."""
+
+
+for command in (
+    designs.solve,
+    designs.check,
+    designs.audit,
+    designs.export,
+    designs.solvers,
+    studies.stress,
+    studies.compare,
+    studies.procedure,
+    studies.sweep,
+):
+    app.command()(flattened(command))

@@ -1,0 +1,153 @@
+"""Commands about one network or one design."""
+
+import math
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import hubroute as hr
+from hubroute.cli.groups import panel
+from hubroute.cli.inputs import Delaying, Reading, Rules, Source
+from hubroute.cli.outputs import Output, spare_inputs
+
+_solving = panel("Solving")
+Formulation = Annotated[str | None, _solving("vehicle, flow or route.")]
+Symmetry = Annotated[bool, _solving("Number vehicles in the order of their hubs.")]
+
+
+@dataclass
+class Solving:
+    method: Annotated[str, _solving("auto, search, milp or decompose.")] = "auto"
+    time_limit: Annotated[float, _solving("Seconds; inf for no limit.", metavar="S")] = 60
+    gap: Annotated[float, _solving("The relative gap that counts as optimal.")] = 1e-6
+    threads: Annotated[int | None, _solving("By default, all cores.")] = None
+    solver: Annotated[str | None, _solving("See hubroute solvers.")] = None
+    formulation: Formulation = None
+    priorities: Annotated[str | None, _solving("Branch first on arcs or on hubs.")] = None
+    warm_start: Annotated[bool | None, _solving("Start the solver from the search's design.")] = (
+        None
+    )
+    symmetry_breaking: Symmetry = True
+    solver_option: Annotated[
+        list[str] | None, _solving("One of its own. Repeat it.", metavar="NAME=VALUE")
+    ] = None
+    log: Annotated[bool, _solving("Show the solver's log on stderr.", "--log")] = False
+
+    def arguments(self) -> dict[str, Any]:
+        arguments = dict(vars(self))
+        pairs = [text.partition("=") for text in arguments.pop("solver_option") or ()]
+        return {**arguments, "solver_options": {name: _typed(value) for name, _, value in pairs}}
+
+
+def _typed(text: str) -> Any:
+    for convert in (int, float):
+        try:
+            return convert(text)
+        except ValueError:
+            pass
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def solve(
+    source: Source,
+    rules: Rules,
+    delaying: Delaying,
+    reading: Reading,
+    solving: Solving,
+    output: Output,
+) -> None:
+    """Choose hubs and routes. Ctrl-C stops early with the best design so far.
+
+    --output writes .json, .nc, .csv, .xlsx, .geojson, .png, .svg, .pdf or .html.
+    """
+    problem = rules.problem(delaying.applied(reading.network(source)))
+    output.check_for_solution(problem.network, source, reading.nodes)
+    output.give_solution(
+        hr.solve(problem, seed=delaying.seed, progress=True, **solving.arguments())
+    )
+
+
+def check(source: Source, reading: Reading) -> None:
+    """Show how a file is understood, and what in it looks suspicious."""
+    from hubroute.report.inspection import facts, suspicions
+
+    network = reading.network(source, quiet=True)
+    print(*network.notes, *facts(network), "", sep="\n")
+    print(*(suspicions(network) or ["Nothing looks suspicious."]), sep="\n")
+
+
+def audit(
+    plan: Annotated[
+        str, typer.Argument(metavar="PLAN", help="A .json, .nc, .csv or .xlsx file of routes.")
+    ],
+    rules: Rules,
+    delaying: Delaying,
+    reading: Reading,
+    output: Output,
+    source: Annotated[
+        str | None, typer.Argument(metavar="[SOURCE]", help="The network, if not the plan's own.")
+    ] = None,
+) -> None:
+    """Check and time a saved or edited plan, with no solver. Options override those in the plan."""
+    from hubroute.io.plans import Plan
+
+    given = Plan(plan)
+    network = given.network if source is None else reading.network(source)
+    if network is None:
+        raise hr.InputError(
+            f"{plan} holds no network. Name one after it: hubroute audit PLAN SOURCE."
+        )
+    network = delaying.applied(network)
+    output.check_for_solution(network, plan, source, reading.nodes)
+    solution = given.audit(network, rules.options(network))
+    print(f"The routes are a valid design for {solution.problem!r}.", file=sys.stderr)
+    if isinstance(given.objective, int | float) and not math.isclose(
+        given.objective, solution.objective, rel_tol=1e-9
+    ):
+        print(
+            f"The file states {given.objective:.10g}; they give {solution.objective:.10g}.",
+            file=sys.stderr,
+        )
+    output.give_solution(solution)
+
+
+def export(
+    source: Source,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .lp or .mps file.")],
+    rules: Rules,
+    delaying: Delaying,
+    reading: Reading,
+    formulation: Formulation = None,
+    symmetry_breaking: Symmetry = True,
+) -> None:
+    """Write the model to a file, for any other solver."""
+    from hubroute.methods.export import export_model
+
+    spare_inputs(output, source)
+    problem = rules.problem(delaying.applied(reading.network(source)))
+    rows, columns = export_model(problem, output, formulation, symmetry_breaking)
+    print(f"Wrote {output}: {columns:,} variables, {rows:,} rows", file=sys.stderr)
+
+
+def solvers() -> None:
+    """List the solvers that are installed, and what each supports."""
+    from hubroute.backends.registry import BACKENDS, other_solvers
+
+    rows = [("solver", "installed", "warm start", "priorities", "threads", "")]
+    for name, backend in BACKENDS.items():
+        abilities = (
+            backend.is_installed(),
+            backend.takes_start,
+            backend.takes_priorities,
+            backend.option_names[2],
+        )
+        remark = backend.remark if abilities[0] else backend.remedy
+        rows.append((name, *("yes" if able else "no" for able in abilities), remark))  # type: ignore[arg-type]
+    rows += [
+        (name, "yes", "no", "no", "no", "takes its own options only") for name in other_solvers()
+    ]
+    for *cells, remark in rows:
+        print(("".join(cell.ljust(12) for cell in cells) + remark).rstrip())

@@ -1,0 +1,45 @@
+"""Lets commands share options: a parameter that is a dataclass stands for all its fields."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import typer
+
+
+def flattened(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with the flat signature that typer wants. Of two of one name, the later wins."""
+    groups, parameters = {}, {}
+    for name, parameter in inspect.signature(command).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters.update(inspect.signature(parameter.annotation).parameters)
+        else:
+            parameters[name] = parameter
+    own = set(inspect.signature(command).parameters) - set(groups)
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        filled = {
+            name: group(
+                **{f.name: values[f.name] for f in dataclasses.fields(group) if f.name not in own}
+            )
+            for name, group in groups.items()
+        }
+        command(**filled, **{name: values[name] for name in own})
+
+    flat = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters.values()]
+    vars(run)["__signature__"] = inspect.Signature(flat)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run
+
+
+def panel(title: str) -> Callable[..., Any]:
+    """A maker of options that the help lists under `title`."""
+
+    def option(text: str, *flags: str, metavar: str | None = None) -> Any:
+        return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=title)
+
+    return option

@@ -1,0 +1,196 @@
+"""Commands that run a study. --output writes .nc, .json, .csv, .xlsx, .png, .svg or .pdf."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import hubroute as hr
+from hubroute.cli.groups import panel
+from hubroute.cli.inputs import Delaying, Reading, Rules, Source, delaying, number_or_matrix, ruling
+from hubroute.cli.outputs import Output
+from hubroute.core.errors import InputError, import_extra
+
+_studying = panel("Study")
+
+
+@dataclass
+class Running:
+    time_limit: Annotated[float, _studying("Seconds for each piece of work.", metavar="S")] = 60
+    checkpoint: Annotated[
+        Path | None, _studying("Keep finished work here, and resume.", metavar="FOLDER")
+    ] = None
+    scheduler: Annotated[str | None, _studying("Run on this Dask cluster.", metavar="ADDRESS")] = (
+        None
+    )
+
+    @contextmanager
+    def arguments(self, seed: int) -> Iterator[dict[str, Any]]:
+        arguments = {
+            "time_limit": self.time_limit,
+            "checkpoint": self.checkpoint,
+            "seed": seed,
+            "progress": True,
+        }
+        if self.scheduler is None:
+            yield arguments
+            return
+        distributed = import_extra("distributed", "dask", "--scheduler")
+        try:
+            client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {self.scheduler} ({error}). Check the address."
+            ) from None
+        with client:
+            yield {**arguments, "executor": client}
+
+
+def stress(
+    source: Source,
+    rules: Rules,
+    delays: Delaying,
+    reading: Reading,
+    running: Running,
+    output: Output,
+    test_scenarios: Annotated[
+        int, _studying("How many fresh scenarios to draw.", metavar="N")
+    ] = 1000,
+    test_seed: Annotated[
+        int | None, _studying("Their seed; by default, one more than --seed.")
+    ] = None,
+    test_file: Annotated[
+        str | None, _studying("Observed days to test on instead.", metavar="FILE")
+    ] = None,
+    promise: Annotated[
+        float | None, _studying("By default, the design's objective.", metavar="T")
+    ] = None,
+    held: Annotated[
+        str | None, _studying("Hold this scenario's routes, not a normal day's.")
+    ] = None,
+) -> None:
+    """Take a design's hubs to fresh scenarios.
+
+    SOURCE is a saved solution. With --hubs it is a network, and the design is made first.
+    """
+    from hubroute.core.labels import respell
+
+    output.check_for_study(source, test_file, reading.nodes)
+    if rules.hubs is None and Path(source).suffix.lower() in (".json", ".nc"):
+        solution, network = (saved := hr.load_solution(source)), saved.problem.network
+    else:
+        solution, network = None, reading.network(source)
+    fresh: Any
+    if test_file is not None:
+        fresh = reading.network(test_file)
+    elif delays.delay_probability is None or delays.delay_factor is None:
+        raise InputError(
+            "Say what to test on: --delay-probability and --delay-factor, or --test-file."
+        )
+    else:
+        count = delays.scenarios if solution is not None and delays.scenarios else test_scenarios
+        fresh = delays.recipe(network, count, delays.seed + 1 if test_seed is None else test_seed)
+    with running.arguments(delays.seed) as arguments:
+        if solution is None:
+            problem = rules.problem(
+                network if delays.scenarios is None else delays.applied(network)
+            )
+            solution = hr.solve(
+                problem, time_limit=running.time_limit, seed=delays.seed, progress=True
+            )
+        day = held and respell(solution.problem.network.scenarios, [held])[0]
+        output.give_study(
+            hr.study.stress_test(solution, fresh, promise=promise, held=day, **arguments)
+        )
+
+
+def compare(
+    source: Source,
+    rules: Rules,
+    delays: Delaying,
+    reading: Reading,
+    running: Running,
+    output: Output,
+) -> None:
+    """Compare robust hubs with nominal ones, and both with perfect foresight."""
+    output.check_for_study(source, reading.nodes)
+    problem = rules.problem(delays.applied(reading.network(source)))
+    with running.arguments(delays.seed) as arguments:
+        output.give_study(hr.study.robust_vs_nominal(problem, **arguments))
+
+
+def procedure(
+    source: Source,
+    rules: Rules,
+    delays: Delaying,
+    reading: Reading,
+    running: Running,
+    output: Output,
+    samples: Annotated[int, _studying("How many small samples.", metavar="R")] = 10,
+    sample_size: Annotated[int, _studying("The scenarios in each.", metavar="N")] = 10,
+) -> None:
+    """The paper's procedure: choose hubs on small samples, and score them on --scenarios."""
+    output.check_for_study(source, reading.nodes)
+    problem = rules.problem(reading.network(source))
+    common = delays.recipe(problem.network, delays.scenarios, delays.seed)
+    with running.arguments(delays.seed) as arguments:
+        output.give_study(
+            hr.study.paper_procedure(
+                problem, common, samples=samples, sample_size=sample_size, **arguments
+            )
+        )
+
+
+def sweep(
+    source: Source,
+    rules: Rules,
+    delays: Delaying,
+    reading: Reading,
+    running: Running,
+    output: Output,
+    hubs: Annotated[list[str], ruling("Such as 2,3,5 or 2-6.", metavar="LIST")],
+    vehicles: Annotated[list[str] | None, ruling("Such as 1-3.", metavar="LIST")] = None,
+    alpha: Annotated[list[str] | None, ruling("Such as 0.6,0.8,1.", metavar="LIST")] = None,
+    delay_probability: Annotated[
+        list[str] | None, delaying("Such as 0.2,0.4.", metavar="LIST")
+    ] = None,
+    delay_factor: Annotated[list[str] | None, delaying("Such as 0.25,0.5.", metavar="LIST")] = None,
+) -> None:
+    """Solve every combination of hubs, vehicles, alpha and delays."""
+    output.check_for_study(source, reading.nodes)
+    network = reading.network(source)
+    if vehicles and rules.vehicles_at:
+        raise InputError("A sweep takes --vehicles or --vehicles-at, not both.")
+    lists = {
+        "hubs": hubs,
+        "vehicles": vehicles,
+        "alpha": alpha,
+        "probability": delay_probability,
+        "factor": delay_factor,
+    }
+    values = {name: _listed(name, texts, network) for name, texts in lists.items() if texts}
+    values = {
+        **rules.options(network),
+        **values,
+        "scenarios": delays.scenarios,
+        "symmetric": delays.symmetric_delays,
+    }
+    with running.arguments(delays.seed) as arguments:
+        output.give_study(hr.study.sweep(network, **values, **arguments))
+
+
+def _listed(name: str, texts: list[str], network: Any) -> Any:
+    if name in ("probability", "factor") and len(texts) == 1 and Path(texts[0]).is_file():
+        return number_or_matrix(texts[0], network)
+    values: list[float] = []
+    for text in ",".join(texts).split(","):
+        first, _, last = text.strip().partition("-")
+        try:
+            if name not in ("hubs", "vehicles"):
+                values.append(float(text))
+            else:
+                values += range(int(first), min(int(last or first), int(first) + 10_000) + 1)
+        except ValueError:
+            raise InputError(f"{name} takes numbers with commas between; got {text!r}.") from None
+    return values

@@ -1,0 +1,69 @@
+"""Tables with named columns: finding the header, and the rows beneath it."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from hubroute.core.labels import fold
+from hubroute.io.grid import HEAD, Grid, as_label
+from hubroute.io.numbers import Cell, is_number
+
+TOTALS = frozenset(["total", "totals", "grand total", "sum", "toplam", "summe"])
+
+
+def words(cell: Cell) -> list[str]:
+    """The words of a heading: "TravelTime (min)" has travel, time and min."""
+    return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_label(cell))))
+
+
+def find_columns(
+    heading: np.ndarray, names: Collection[str], unless: Collection[str] = ()
+) -> list[int]:
+    """Columns with one of `names` in their heading, the plainest first."""
+    found = {j: words(cell) for j, cell in enumerate(heading[:200])}
+    found = {
+        j: w for j, w in found.items() if any(x in names for x in w) and not set(w) & set(unless)
+    }
+    return sorted(found, key=lambda j: (len(found[j]), "name" not in found[j]))
+
+
+def find_header(grid: Grid, first: Collection[str], second: Collection[str]) -> int | None:
+    """The last row of the head that names both things, in different columns, above any data."""
+    for row, heading in enumerate(grid.cells[:HEAD]):
+        one, other = find_columns(heading, first, second), find_columns(heading, second, first)
+        below = grid.cells[row + 1 : row + 3]
+        if (
+            one
+            and other
+            and any(map(is_number, below.ravel()))
+            and not any(map(is_number, heading))
+        ):
+            return row
+    return None
+
+
+def body_rows(grid: Grid, header: int, needed: list[int]) -> np.ndarray:
+    """The rows under a header, without repeats of it, a row of units, a total, or footnotes."""
+    cells = grid.cells
+    rows = np.arange(header + 1, len(cells))
+    if header >= 0:
+        rows = rows[(cells[rows] != cells[header]).any(axis=1)]
+    last = len(rows)
+    while last and _is_footnote(cells[rows[last - 1]], needed):
+        last -= 1
+    first = int(
+        last > 0 and cells[rows[0], needed[0]] == "" and not any(map(is_number, cells[rows[0]]))
+    )
+    if last < len(rows):
+        grid.notes.append(f"Left out the text from line {grid.lines[rows[last]]} on.")
+    return rows[first:last]
+
+
+def _is_footnote(row: np.ndarray, needed: list[int]) -> bool:
+    filled = [cell for cell in row if cell != ""]
+    if fold(filled[0]).rstrip(":") in TOTALS:
+        return True
+    return len(filled) == 1 or (
+        not any(map(is_number, filled)) and "" in row[needed[:2]] and len(filled) < 3
+    )

@@ -1,0 +1,117 @@
+"""netCDF files. Their attribute `hubroute` is JSON, and holds what arrays cannot."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.errors import InputError
+from hubroute.core.labels import counted, listing, plain
+from hubroute.core.limits import require_network_fits
+from hubroute.core.network import Network, rebuilt, undelayed
+from hubroute.core.solution import FORMAT
+from hubroute.core.tables import DIMS
+from hubroute.io import typed
+from hubroute.io.files import AnyPath, check_writable, read_bytes, replacing
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def is_netcdf(path: Path) -> bool:
+    return path.is_file() and read_bytes(path, 4) in (
+        b"\x89HDF",
+        b"CDF\x01",
+        b"CDF\x02",
+        b"CDF\x05",
+    )
+
+
+def save_network(network: Network, path: AnyPath) -> None:
+    with replacing(check_writable(path, [".nc"])) as draft:
+        write(draft, network, {}, {})
+
+
+def write(path: Path, network: Network, arrays: dict[str, Any], document: dict[str, Any]) -> None:
+    import xarray as xr
+
+    arrays = {
+        "times": (DIMS, network.values),
+        "weight": ("scenario", network.probabilities),
+        **arrays,
+    }
+    if (before_delays := undelayed(network)) is not None:
+        arrays["undelayed"] = (DIMS[1:], before_delays)
+    coords = {dim: storable(network.nodes) for dim in ("node", *DIMS[1:])}
+    about = json.dumps({"format": FORMAT, **document, "network": typed.describe(network)})
+    attrs = {"format": FORMAT, "hubroute": about}
+    dataset = xr.Dataset(arrays, {**coords, "scenario": storable(network.scenarios)}, attrs)
+    dataset.to_netcdf(path, engine="netcdf4", encoding={"times": {"zlib": True, "complevel": 1}})
+
+
+def storable(index: pd.Index) -> np.ndarray:
+    """Labels as other programs can read them."""
+    if index.dtype.kind in "iuf":
+        return index.to_numpy()
+    return np.array([str(plain(label)).replace("\0", "") for label in index], dtype=object)
+
+
+def open_dataset(path: Path) -> tuple[xr.Dataset, dict[str, Any] | None]:
+    """The file's arrays, and its JSON if hubroute wrote it."""
+    import xarray as xr
+
+    try:
+        with xr.open_dataset(path, engine="netcdf4") as dataset:
+            require_network_fits(dataset.sizes.get("origin", 0), dataset.sizes.get("scenario", 1))
+            dataset.load()
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"it cannot be opened as netCDF ({error}). Write it again.") from None
+    document = json.loads(dataset.attrs["hubroute"]) if "hubroute" in dataset.attrs else None
+    if document is not None:
+        typed.check_format(document)
+    return dataset, document
+
+
+def network_in(dataset: xr.Dataset, document: dict[str, Any]) -> Network:
+    times = dataset["times"].transpose(*DIMS).to_numpy()
+    return typed.restore(document["network"], times, dataset.get("undelayed"))
+
+
+def load_network(path: Path) -> Network:
+    dataset, document = open_dataset(path)
+    if document is not None and _is_as_saved(dataset, document["network"]):
+        return network_in(dataset, document)
+    names = [
+        name for name, array in dataset.items() if set(DIMS[1:]) <= set(array.dims) <= set(DIMS)
+    ]
+    if "times" not in names and len(names) != 1:
+        raise InputError(
+            f"it needs one variable over origin, destination and perhaps scenario, or one named "
+            f"times; it has {listing(names or dataset)}."
+        )
+    times = dataset["times" if "times" in names else names[0]]
+    for dim in DIMS[1:]:
+        labels = times[dim].to_numpy() if dim in times.indexes else np.arange(times.sizes[dim]) + 1
+        times = times.assign_coords(
+            {dim: labels.astype(str) if labels.dtype.kind == "S" else labels}
+        )
+    weights = dataset.get("weight", dataset.get("weights")) if "scenario" in times.dims else None
+    network = Network(
+        times, weights=weights, name=path.stem, unit="min" * (times.dtype.kind == "m")
+    )
+    sizes = f"{counted(len(network.nodes), 'node')}, {counted(len(network.scenarios), 'scenario')}"
+    return rebuilt(network, notes=[f"Read {path.name} as netCDF: {sizes}."])
+
+
+def _is_as_saved(dataset: xr.Dataset, about: dict[str, Any]) -> bool:
+    """Whether the JSON still describes the arrays: xarray keeps attributes through a selection."""
+    shape = (len(about["scenarios"]), len(about["nodes"]), len(about["nodes"]))
+    if "times" not in dataset or dataset["times"].dims != DIMS or dataset["times"].shape != shape:
+        return False
+    saved = typed.restore(about, np.zeros(shape), None)
+    axes = zip(DIMS, (saved.scenarios, saved.nodes, saved.nodes), strict=True)
+    return all(dataset[dim].to_numpy().tolist() == storable(index).tolist() for dim, index in axes)

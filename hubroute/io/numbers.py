@@ -1,0 +1,144 @@
+"""Cells to numbers: decimal commas, digit groups, units and h:mm."""
+
+import math
+import re
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from hubroute.core.errors import InputError
+
+Cell: TypeAlias = str | float
+
+_UNITS = {
+    "km": "km",
+    "mi": "mi",
+    "miles": "mi",
+    "min": "min",
+    "mins": "min",
+    "minutes": "min",
+    "h": "h",
+    "s": "s",
+}
+_UNIT = "|".join(_UNITS)
+_DIGITS = r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|[\d.,]*\d[.,]?(?:e[-+]?\d+)?|\d+:\d\d(?::\d\d(?:[.,]\d+)?)?"
+_NUMBER = re.compile(rf"[-+−]?(?:(?:{_DIGITS})(?: ?(?:{_UNIT}|°))?|inf|infinity|∞)", re.IGNORECASE)
+_DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
+_CLOCK = re.compile(r"(-?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_BLANKS = frozenset(["", "-", "--", "–", "—", ".", "x", "na", "n/a", "#n/a", "nan", "null", "none"])
+
+
+class Numbers(NamedTuple):
+    values: np.ndarray  # NaN for a cell that is blank, or is no number.
+    unit: str
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(_NUMBER.fullmatch(cell) and not _DATE.fullmatch(cell))
+
+
+def is_blank(cell: Cell) -> bool:
+    """Empty, or one of the signs that people use for that."""
+    return isinstance(cell, str) and cell.lower() in _BLANKS
+
+
+def parse(cells: np.ndarray, separator: str, decimal: str | None, notes: list[str]) -> Numbers:
+    """Read all cells by one convention. Those that a workbook holds as numbers are left alone."""
+    flat = cells.ravel()
+    is_text = np.array([isinstance(cell, str) for cell in flat], bool)
+    values = np.empty(len(flat))
+    values[~is_text] = flat[~is_text]
+    if not is_text.any():
+        return Numbers(values.reshape(cells.shape), "")
+    text, unit = "\n".join(flat[is_text]), ""
+    if re.search(r"[^\d\n.,]", text):
+        text, unit = _strip(text)
+    if (decimal or _find_decimal(text, separator, notes)) == ",":
+        text = text.translate({ord(","): ".", ord("."): ","})
+    if "," in text:
+        grouped = r"(?m)^[-+]?[1-9]\d{0,2}(?:,\d\d\d?)*,\d{3}(?:\.\d*)?$"
+        text = re.sub(grouped, lambda match: match[0].replace(",", ""), text)
+    words = text.split("\n")
+    values[is_text] = [_number(word) for word in words]
+    if re.search(r"\d:\d\d", text):
+        is_clock = np.zeros(len(flat), bool)
+        is_clock[is_text] = [":" in word for word in words]
+        if len(bare := flat[~is_clock & np.isfinite(values) & (values != 0)]):
+            raise InputError(
+                f"some times are h:mm, but {bare[0]!r} is not. Write them all one way."
+            )
+        notes.append("Times written h:mm are read as hours and minutes, and turned into minutes.")
+        unit = "min"
+    return Numbers(values.reshape(cells.shape), unit)
+
+
+def _strip(text: str) -> tuple[str, str]:
+    text = text.lower().replace("−", "-").replace("∞", "inf").replace("°", "")
+    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
+    suffix = re.compile(rf"(?m)(?<=\d) ?({_UNIT})$")
+    units = sorted({_UNITS[unit] for unit in suffix.findall(text)})
+    if len(units) > 1:
+        raise InputError(f"the values mix the units {' and '.join(units)}. Convert them to one.")
+    return suffix.sub("", text), "".join(units)
+
+
+def _number(word: str) -> float:
+    try:
+        return math.nan if "_" in word else float(word)
+    except ValueError:
+        if not (clock := _CLOCK.fullmatch(word)):
+            return math.nan
+        minutes = 60 * int(clock[2]) + int(clock[3]) + float(clock[4] or 0) / 60
+        return -minutes if clock[1] else minutes
+
+
+def _find_decimal(text: str, separator: str, notes: list[str]) -> str:
+    """The decimal mark. A value such as 1,234 says nothing by itself, so others must tell."""
+    if "," not in text and (separator == "," or "." not in text):
+        return "."
+    certain = {mark: _sure_decimal(mark, text) for mark in ".,"}
+    if certain["."] and certain[","]:
+        raise InputError(
+            f"{certain['.']!r} has a decimal point and {certain[',']!r} a decimal comma. "
+            "Write all numbers one way."
+        )
+    if certain["."] or certain[","]:
+        return "." if certain["."] else ","
+    doubtful = re.findall(r"(?m)^[-+]?\d{1,3}[.,]\d{3}(?:[.,]\d{3})*$", text)
+    if not doubtful:
+        return "."
+    mark = doubtful[0][-4]
+    other = "," if mark == "." else "."
+    whole = [int(word) for word in re.findall(r"(?m)^[1-9]\d*$", text)]
+    if any(word.count(mark) > 1 for word in doubtful):
+        return other
+    if max(whole, default=0) >= 1000:
+        return mark
+    small = np.median(
+        [abs(float(word.replace(",", "."))) for word in doubtful if word.count(word[-4]) == 1]
+    )
+    if whole and np.median(whole) >= 20 * small:
+        notes.append(
+            f"Beside the other values, {doubtful[0]!r} is read as thousands. If not, give the decimal mark."
+        )
+        return other
+    if (mark == "." and separator != ";") or (mark == "," and separator == ";"):
+        notes.append(
+            f"{doubtful[0]!r} is read as a decimal. If it is thousands, give the decimal mark."
+        )
+        return mark
+    raise InputError(
+        f"{doubtful[0]!r} could be a decimal or thousands. Say which is the decimal mark, with "
+        "--decimal . or --decimal , (in Python, decimal=)."
+    )
+
+
+def _sure_decimal(mark: str, text: str) -> str | None:
+    """A value in which `mark` cannot be grouping digits."""
+    if mark not in text:
+        return None
+    this, other = re.escape(mark), re.escape("," if mark == "." else ".")
+    not_three = rf"\d*{this}(?:\d{{1,2}}|\d{{4,}}|\d+e[-+]?\d+)"
+    bad_lead = rf"(?:0|\d{{4,}}|\d+(?:{other}\d+)+)?{this}\d+"
+    match = re.search(rf"(?m)^[-+]?(?:{not_three}|{bad_lead})$", text)
+    return match[0] if match else None

@@ -1,0 +1,80 @@
+"""A list of places with coordinates, and the straight distances between them."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.coordinates import as_coordinates
+from hubroute.core.errors import InputError
+from hubroute.core.labels import as_index
+from hubroute.core.limits import require_network_fits
+from hubroute.io.grid import Grid, as_label
+from hubroute.io.header import body_rows, find_columns, find_header
+from hubroute.io.numbers import Cell, is_number, parse
+from hubroute.io.shape import Table, numbered
+
+_AXES = {
+    ("lat", "lon"): ({"lat", "latitude", "enlem"}, {"lon", "lng", "long", "longitude", "boylam"}),
+    ("x", "y"): ({"x", "easting"}, {"y", "northing"}),
+}
+_NAMES = ("name", "city", "place", "town", "node", "label", "location", "site", "id", "code")
+_EARTH_RADIUS_KM = 6371.0088
+
+
+def read_places(grid: Grid) -> pd.DataFrame | None:
+    for axes, names in _AXES.items():
+        if (header := find_header(grid, *names)) is not None:
+            columns = [find_columns(grid.cells[header], names[k], names[1 - k])[0] for k in (0, 1)]
+            return _places(grid, header, axes, columns)
+    return None
+
+
+def _places(grid: Grid, header: int, axes: tuple[str, str], columns: list[int]) -> pd.DataFrame:
+    rows, heading = body_rows(grid, header, columns), grid.cells[header]
+    require_network_fits(len(rows))
+    others = [j for j in range(len(heading)) if j not in columns]
+    named = [j for name in _NAMES for j in find_columns(heading, [name]) if j in others]
+    worded = [j for j in others if not all(map(is_number, grid.labels(rows, j)))]
+    name = next(iter([j for j in named if j in worded] + named + worded), None)
+    labels = numbered(len(rows)) if name is None else grid.labels(rows, name)
+    if name is not None and "" in labels:
+        raise InputError(f"{grid.place(rows[labels.index('')], name)} is empty. Fill in the name.")
+    cells = grid.cells[np.ix_(rows, columns)]
+    if axes[0] == "lat":  # Degrees never run to thousands, so either mark is a decimal one.
+        values = parse(np.frompyfunc(_degrees, 1, 1)(cells), "", ".", grid.notes).values
+    else:
+        values = grid.numbers(cells).values
+    for i, k in np.argwhere(~np.isfinite(values))[:1]:
+        raise InputError(
+            f"{grid.place(rows[i], columns[k])}: the {axes[k]} of {labels[i]!r} is "
+            f"{as_label(cells[i, k])!r}. Give a decimal number."
+        )
+    nodes = as_index(labels, "node")
+    return as_coordinates(pd.DataFrame(values, nodes, list(axes)), nodes)
+
+
+def _degrees(cell: Cell) -> Cell:
+    if not isinstance(cell, str):
+        return cell
+    compass = re.fullmatch(r"([\d.,]+) ?°? ?([NESW])", cell)
+    signed = ("-" if compass[2] in "SW" else "") + compass[1] if compass else cell
+    return signed.replace(",", ".")
+
+
+def read_points(grid: Grid) -> Table | None:
+    if (places := read_places(grid)) is None:
+        return None
+    first, second = places.to_numpy().T
+    if "lat" in places:
+        lat, lon = np.radians(first), np.radians(second)
+        haversine = np.sin((lat[:, None] - lat) / 2) ** 2
+        haversine += np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
+        distances = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+        shape, unit = "points, with great-circle distances", "km"
+    else:
+        distances = np.hypot(first[:, None] - first, second[:, None] - second)
+        shape, unit = "points, with straight distances", ""
+    if grid.hints.speed is None:
+        grid.notes.append("With no speed given, results are distances, not times.")
+    return Table(shape, distances[None], places.index.tolist(), unit, coordinates=places)

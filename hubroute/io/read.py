@@ -1,0 +1,137 @@
+"""Read a network: bytes, then a grid of cells, then a shape, then the network."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core import checks
+from hubroute.core.errors import InputError
+from hubroute.core.labels import as_index, counted, fold, listing
+from hubroute.core.network import Network, rebuilt
+from hubroute.core.tables import Matrices
+from hubroute.io import netcdf, saved
+from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
+from hubroute.io.grid import Grid, Hints, read_grid
+from hubroute.io.matrix import read_matrix
+from hubroute.io.osrm import read_osrm
+from hubroute.io.pairs import read_named_pairs, read_unnamed_pairs
+from hubroute.io.points import read_places, read_points
+from hubroute.io.shape import Table, numbered
+from hubroute.io.square import find_labelled, find_unlabelled
+
+
+def read_network(
+    path: AnyPath,
+    *,
+    speed: float | None = None,
+    sheet: str | int | None = None,
+    column: str | int | None = None,
+    nodes: AnyPath | None = None,
+    labels: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Network:
+    """Read a matrix, a table of pairs, points, netCDF, OSRM JSON, or a saved solution's network.
+
+    How the file was understood is in the network's `notes`. Labels stay text, and a file without
+    any gets the nodes 1 to n. The last three arguments are needed only if an error asks for them.
+
+    Args:
+        path: The file. Its kind is told from its content, not its name.
+        speed: Distance an hour. It turns distances into minutes.
+        sheet: The name of a workbook's sheet, or its number from 1.
+        column: In a table of pairs, the name of the column of values, or its number from 1.
+        nodes: A file of points, to put the network on a map.
+        labels: Where a matrix has labels: `"both"`, `"rows"`, `"columns"` or `"none"`.
+        decimal: The decimal mark: `"."` or `","`.
+        encoding: That of a text file, such as `"cp1254"`.
+    """
+    hints = Hints(
+        speed=None if speed is None else checks.number("speed", speed, positive=True),
+        sheet=sheet,
+        column=column,
+        labels=labels and checks.choice("labels", labels, ("both", "rows", "columns", "none")),
+        decimal=decimal and checks.choice("decimal", decimal, (".", ",")),
+        encoding=encoding,
+    )
+    path = as_path(path)
+    with blaming(path):
+        network = _read(path, hints)
+        if hints.speed:
+            network = _in_minutes(network, hints.speed)
+    return network if nodes is None else with_places(network, nodes)
+
+
+def _read(path: Path, hints: Hints) -> Network:
+    if netcdf.is_netcdf(path):
+        return netcdf.load_network(path)
+    data, notes = read_bytes(path), list[str]()
+    if (document := saved.as_document(data)) is None:
+        table = _read_shape(read_grid(data, hints, notes))
+    elif "network" in document:
+        return saved.network_in(document)
+    else:
+        table = read_osrm(document, by_distance=bool(hints.speed))
+    sizes = f"{counted(len(table.nodes), 'node')}, {counted(len(table.scenarios), 'scenario')}"
+    return Network(
+        Matrices(
+            table.values, as_index(table.nodes, "node"), as_index(table.scenarios, "scenario")
+        ),
+        coordinates=table.coordinates,
+        weights=table.weights,
+        name=path.stem,
+        unit=table.unit,
+        notes=[f"Read {path.name} as {table.shape}: {sizes}.", *dict.fromkeys(notes)],
+    )
+
+
+def _read_shape(grid: Grid) -> Table:
+    hints = grid.hints
+    if hints.column is None and (square := find_labelled(grid)):
+        return read_matrix(grid, square)
+    if hints.labels is None and (table := read_named_pairs(grid) or read_points(grid)):
+        return table
+    if hints.column is None and (square := find_unlabelled(grid)):
+        return read_matrix(grid, square)
+    if hints.labels is None and (table := read_unnamed_pairs(grid)):
+        return table
+    counts = (grid.cells != "").sum(axis=1)
+    usual = int(np.bincount(counts).argmax())
+    odd = np.flatnonzero(counts != usual)
+    detail = f" (line {grid.lines[odd[-1]]} has {counts[odd[-1]]})" if len(odd) else ""
+    raise InputError(
+        f"its {counted(len(counts), 'row')} of {counted(usual, 'cell')}{detail} are not a square matrix "
+        "of numbers. Give one; or a table headed origin, destination, time; or points headed name, "
+        "lat, lon."
+    )
+
+
+def _in_minutes(network: Network, speed: float) -> Network:
+    if network.unit in ("min", "h", "s"):
+        raise InputError(f"it holds times ({network.unit}), not distances. Leave the speed out.")
+    per_hour = speed * 1000 if network.unit == "m" else speed
+    note = f"Minutes are distance x 60 / {per_hour:g}."
+    return rebuilt(
+        network, lambda times: times * 60 / per_hour, unit="min", notes=(*network.notes, note)
+    )
+
+
+def with_places(network: Network, path: AnyPath) -> Network:
+    """Add the coordinates in a file of points. They also name the nodes of a matrix without labels."""
+    path, notes = as_path(path), list(network.notes)
+    with blaming(path):
+        places = read_places(read_grid(read_bytes(path), Hints(), notes))
+        if places is None:
+            raise InputError("it has no header name, lat, lon or name, x, y. Add one.")
+        exact = {str(name): name for name in places.index}
+        folded = {fold(name): name for name in places.index}
+        names = [exact.get(str(node), folded.get(fold(node))) for node in network.nodes]
+        nodes = network.nodes
+        if None in names and list(nodes) == numbered(len(places)):
+            names, nodes = list(places.index), places.index
+            notes.append(f"The nodes take the names in {path.name}, in order.")
+        if missing := [node for node, name in zip(nodes, names, strict=True) if name is None]:
+            raise InputError(f"there are no coordinates for {listing(missing)}. Add them.")
+    coordinates = pd.DataFrame(places.loc[names].to_numpy(), nodes, places.columns)
+    return rebuilt(network, nodes=nodes, coordinates=coordinates, notes=notes)

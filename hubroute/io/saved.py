@@ -1,0 +1,159 @@
+"""Solutions in files that hold everything: .json and .nc."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hubroute.core.audit import successors_of
+from hubroute.core.errors import InputError
+from hubroute.core.labels import respell
+from hubroute.core.network import Network, undelayed
+from hubroute.core.problem import OPTIONS, Problem
+from hubroute.core.solution import Solution, design_of
+from hubroute.io import netcdf, text, typed
+from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
+
+
+def write_json(solution: Solution, path: Path) -> None:
+    network, document = solution.problem.network, _document(solution)
+    before_delays = undelayed(network)
+    document["network"] = {
+        **typed.describe(network),
+        "times": _without_inf(network.values),
+        "undelayed": None if before_delays is None else _without_inf(before_delays),
+    }
+    # A scenario a line keeps the routes easy to find and to edit.
+    lines = {key: json.dumps(value, ensure_ascii=False) for key, value in document.items()}
+    days = (json.dumps(day, ensure_ascii=False) for day in document["scenarios"])
+    lines["scenarios"] = "[\n  " + ",\n  ".join(days) + "\n ]"
+    body = ",\n".join(f' "{key}": {value}' for key, value in lines.items())
+    path.write_text(f"{{\n{body}\n}}\n", encoding="utf-8")
+
+
+def write_netcdf(solution: Solution, path: Path) -> None:
+    design, document = design_of(solution), _document(solution)
+    del document["scenarios"]
+    arrays = {
+        "successor": (("scenario", "node"), design.successor),
+        "worst_time": ("scenario", design.worst_times),
+    }
+    netcdf.write(path, solution.problem.network, arrays, document)
+
+
+def _without_inf(times: np.ndarray) -> list[Any]:
+    is_link = np.isfinite(times)
+    return (
+        times if is_link.all() else np.where(is_link, times.astype(object), np.array(None))
+    ).tolist()
+
+
+def _document(solution: Solution) -> dict[str, Any]:
+    document = solution.to_dict()
+    seal = _seal(document, solution.problem.network, design_of(solution).successor)
+    return {**document, "seal": seal}
+
+
+def _seal(document: dict[str, Any], network: Network, successor: np.ndarray) -> str:
+    """Shows whether a file was edited, after which its claim of a proof no longer stands."""
+    claims = [document.get(key) for key in ("problem", "status", "bound", "gap", "model_objective")]
+    digest = hashlib.sha256(json.dumps(claims, sort_keys=True).encode())
+    for array, kind in (
+        (network.values, "<f8"),
+        (network.probabilities, "<f8"),
+        (successor, "<i8"),
+    ):
+        digest.update(np.ascontiguousarray(array, kind).data)
+    return digest.hexdigest()
+
+
+def load_solution(path: AnyPath) -> Solution:
+    """Restore a solution saved as .json or .nc, and audit it again.
+
+    If the file was edited, the routes are timed as they now are, and the status is `"feasible"`.
+    """
+    path = as_path(path)
+    with blaming(path):
+        document, network, successor = open_saved(path)
+        if network is None:
+            raise InputError(
+                "it holds no network. Only .json and .nc files written by solution.save or --output "
+                "can be loaded; check other plans with the command hubroute audit."
+            )
+        problem = Problem(network, **options_in(document, network))
+        if successor is None:
+            successor = successors_in(document, problem)
+        if document.get("seal") != _seal(document, network, successor):
+            return Solution(problem, successor, method="audit")
+        is_foreign = document["model_objective"] is not None
+        return Solution(
+            problem,
+            successor,
+            method=document["method"],
+            bound=document["bound"],
+            tolerance=document["gap"] if document["status"] == "optimal" else -1.0,
+            seconds=document["seconds"],
+            model_result=(document["model_objective"], document["gap"]) if is_foreign else None,
+        )
+
+
+def open_saved(path: Path) -> tuple[dict[str, Any], Network | None, np.ndarray | None]:
+    """A file's JSON (empty if it has none), its network, and its design if that is an array."""
+    if not netcdf.is_netcdf(path):
+        document = as_document(read_bytes(path)) or {}
+        typed.check_format(document)
+        return document, network_in(document) if "network" in document else None, None
+    dataset, about = netcdf.open_dataset(path)
+    if about is None or "successor" not in dataset:
+        raise InputError("it holds no solution. To read a network from it, use read_network.")
+    successor = dataset["successor"].to_numpy()
+    if not np.isin(successor, np.arange(dataset.sizes["node"])).all():
+        raise InputError("its variable successor must hold positions of nodes, counted from 0.")
+    return about, netcdf.network_in(dataset, about), successor
+
+
+def as_document(data: bytes) -> dict[str, Any] | None:
+    """The JSON object in a file, or None if it is some other kind of file."""
+    if not data[:200].lstrip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe").startswith(b"{"):
+        return None
+    try:
+        return json.loads(text.decode(data, None, []))
+    except json.JSONDecodeError as error:
+        raise InputError(f"it is not valid JSON: {error}. Correct it there.") from None
+
+
+def network_in(document: dict[str, Any]) -> Network:
+    typed.check_format(document)
+    about = document["network"]
+    return typed.restore(about, about["times"], about["undelayed"])
+
+
+def options_in(document: dict[str, Any], network: Network) -> dict[str, Any]:
+    options = {
+        name: value for name, value in document.get("problem", {}).items() if name in OPTIONS
+    }
+    for name in ("fixed_hubs", "candidates"):
+        if options.get(name):
+            options[name] = respell(network.nodes, options[name])
+    return options
+
+
+def successors_in(document: dict[str, Any], problem: Problem) -> np.ndarray:
+    """One list of routes serves every scenario; more are matched to them by label."""
+    network, days = problem.network, document["scenarios"]
+    stops = iter(
+        respell(network.nodes, (x for day in days for route in day["routes"] for x in route))
+    )
+    plans = [[[next(stops) for _ in route] for route in day["routes"]] for day in days]
+    # Only a hub whose vehicles are all idle cannot be told from the routes.
+    hubs = (
+        respell(network.nodes, document["hubs"])
+        if problem.idle_vehicles and "hubs" in document
+        else None
+    )
+    if len(plans) == 1:
+        return successors_of(problem, plans[0], hubs)
+    labels = respell(network.scenarios, (day["scenario"] for day in days))
+    return successors_of(problem, dict(zip(labels, plans, strict=True)), hubs)

@@ -1,0 +1,79 @@
+"""The parts of a saved file that JSON holds: labels with their types, options, and the format."""
+
+import datetime
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.errors import InputError
+from hubroute.core.labels import Label, as_index
+from hubroute.core.network import Network, remember_undelayed
+from hubroute.core.solution import FORMAT
+from hubroute.core.tables import Matrices, as_floats
+
+
+def encode(labels: Iterable[Label]) -> list[Any]:
+    return [_encode(label) for label in labels]
+
+
+def _encode(label: Label) -> Any:
+    if isinstance(label, datetime.datetime):
+        return {"datetime": label.isoformat(), "zone": getattr(label.tzinfo, "key", None)}
+    return {"date": label.isoformat()} if isinstance(label, datetime.date) else label
+
+
+def _decode(label: Any) -> Label:
+    if not isinstance(label, dict):
+        return label
+    if "date" in label:
+        return datetime.date.fromisoformat(label["date"])
+    moment = pd.Timestamp(label["datetime"])
+    return moment.tz_convert(label["zone"]) if label["zone"] else moment
+
+
+def describe(network: Network) -> dict[str, Any]:
+    """All of a network but its times."""
+    coordinates = network.coordinates
+    return {
+        "name": network.name,
+        "unit": network.unit,
+        "notes": list(network.notes),
+        "nodes": encode(network.nodes),
+        "scenarios": encode(network.scenarios),
+        "weights": network.probabilities.tolist(),
+        "coordinates": None if coordinates is None else coordinates.to_dict("list"),
+    }
+
+
+def restore(about: dict[str, Any], times: Any, undelayed: Any) -> Network:
+    """In `times` and `undelayed`, None stands for no link."""
+    nodes = as_index(map(_decode, about["nodes"]), "node")
+    scenarios = as_index(map(_decode, about["scenarios"]), "scenario")
+    network = Network(
+        Matrices(
+            _with_links(times).reshape(len(scenarios), len(nodes), len(nodes)), nodes, scenarios
+        ),
+        coordinates=about["coordinates"] and pd.DataFrame(about["coordinates"], nodes),
+        weights=about["weights"],
+        name=about["name"],
+        unit=about["unit"],
+        notes=about["notes"],
+    )
+    if undelayed is None:
+        return network
+    return remember_undelayed(network, _with_links(undelayed).reshape(len(nodes), len(nodes)))
+
+
+def _with_links(times: Any) -> np.ndarray:
+    values = as_floats(times, "times")
+    return np.where(np.isnan(values), np.inf, values) if isinstance(times, list) else values
+
+
+def check_format(document: dict[str, Any]) -> None:
+    if (version := document.get("format", FORMAT)) != FORMAT:
+        raise InputError(
+            f"it has format {version!r}, and this version of hubroute reads format {FORMAT}. "
+            "Upgrade hubroute."
+        )

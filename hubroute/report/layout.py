@@ -1,0 +1,106 @@
+"""Where nodes and their names go on a map."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hubroute.core.network import Network
+
+# Okabe and Ito's colours, which survive colour blindness, then others as unlike them as can be.
+COLOURS = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#7B4FB3", "#B8860B",
+    "#3FA7D6", "#8C564B", "#6B8E23", "#C2185B", "#00838F", "#5C6BC0",
+)  # fmt: skip
+INK, FAINT, HIGHLIGHT = "#22272E", "#9AA3AD", "#FFD84D"
+# Labels are the user's text: a pair of dollar signs in them is not mathematics.
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+_LONGEST_NAME = 26
+_DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+
+
+class Name(NamedTuple):
+    """The centre of a name, relative to its node."""
+
+    node: int
+    text: str
+    dx: float
+    dy: float
+
+
+def positions(network: Network) -> np.ndarray:
+    """East and north, on one scale, from (0, 0) to at most (1, 1)."""
+    places = network.coordinates
+    if places is None:
+        points = _from_times(network.nominal.values[0])
+    elif "lat" in places:
+        lat, lon = places["lat"].to_numpy(), places["lon"].to_numpy()
+        lon = min((lon + 180) % 360, lon % 360, key=np.ptp)  # The date line may run through it.
+        points = np.column_stack([lon * max(np.cos(np.radians(lat.mean())), 0.1), lat])
+    else:
+        points = places.to_numpy()
+    points = points - points.min(axis=0)
+    return points / (points.max() or 1.0)
+
+
+def _from_times(times: np.ndarray) -> np.ndarray:
+    """Classical scaling of the shortest paths, either way."""
+    from scipy.linalg import eigh
+    from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+    apart, count = np.minimum(times, times.T), len(times)
+    if count <= 500 or np.isinf(apart).any():
+        apart = shortest_path(csgraph_from_dense(apart, null_value=np.inf), directed=False)
+    farthest = apart[np.isfinite(apart)].max()
+    if not farthest:
+        angle = 2 * np.pi * np.arange(count) / count
+        return np.column_stack([np.cos(angle), np.sin(angle)])
+    squares = np.minimum(apart / farthest, 1.5) ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    spread, axes = eigh(-centred / 2, subset_by_index=[count - 2, count - 1])
+    axes *= np.where(axes[0] > 0, -1, 1)
+    return (axes * np.sqrt(spread.clip(0)))[:, ::-1]
+
+
+def shorten(label: object) -> str:
+    text = "".join(c if c.isprintable() else " " for c in str(label))
+    return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
+
+
+def place_names(
+    points: np.ndarray,
+    texts: list[str],
+    sizes: np.ndarray,
+    is_hub: np.ndarray,
+    successor: np.ndarray,
+) -> list[Name]:
+    """Put each name where it covers least, hubs first; leave out those that would cover another.
+
+    `points` and the font `sizes` are in one unit.
+    """
+    along = np.linspace(0.1, 0.9, 12)[:, None, None]
+    on_routes = (points + along * (points[successor] - points)).reshape(-1, 2)
+    radius = sizes * np.where(is_hub, 0.75, 0.4)
+    centres, halves = np.zeros((0, 2)), np.zeros((0, 2))
+    names = []
+    crowding = (np.abs(points[:, None] - points).sum(axis=2) < 8 * sizes).sum(axis=1)
+    for node in np.lexsort((-crowding, ~is_hub))[: max(300, is_hub.sum())]:
+        letters = sum(
+            0.36 if c in "iljtrfıI .-'" else 0.74 if c.isupper() or c in "mw" else 0.61
+            for c in texts[node]
+        )
+        half = sizes[node] * np.array([letters * (0.58 if is_hub[node] else 0.51), 0.55])
+        reach = (
+            np.where(np.abs(_DIRECTIONS).sum(axis=1, keepdims=True) == 2, 0.6, 1.15) * radius[node]
+        )
+        offsets = np.concatenate([_DIRECTIONS * (half + k * reach) for k in (1, 2.4)])
+        options = points[node] + offsets[:, None]
+        on_names = (np.abs(options - centres) < half + halves).all(axis=2).sum(axis=1)
+        on_nodes = (np.abs(options - points) < half + radius[:, None] / 2).all(axis=2).sum(axis=1)
+        on_lines = (np.abs(options - on_routes) < half).all(axis=2).sum(axis=1)
+        best = np.argmin(
+            1000 * on_names + 20 * on_nodes + on_lines + 3 * (np.arange(len(offsets)) >= 8)
+        )
+        if is_hub[node] or not (on_names[best] or (on_nodes[best] and len(points) > 150)):
+            centres, halves = np.vstack([centres, options[best]]), np.vstack([halves, half])
+            names.append(Name(int(node), texts[node], *map(float, offsets[best])))
+    return names

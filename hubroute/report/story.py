@@ -1,0 +1,31 @@
+"""What maps and pages say about a solution."""
+
+from itertools import pairwise
+
+from hubroute.core.labels import counted
+from hubroute.core.solution import Solution, design_of
+from hubroute.core.summary import duration, objective_name
+from hubroute.core.timing import slowest_journey
+
+
+def headline(solution: Solution) -> str:
+    problem = solution.problem
+    time = duration(solution.objective, problem.network.unit)
+    return f"With {counted(problem.hubs, 'hub')}, the {objective_name(problem)} takes {time}"
+
+
+def slowest_path(solution: Solution, day: int) -> list[int]:
+    """The nodes that the slowest parcel passes, in order."""
+    design = design_of(solution)
+    journey = slowest_journey(solution.problem, design.routes, day)
+    paths = {path[0]: path for path in design.paths(day)}
+    inbound = paths.get(journey.inbound_route, [journey.origin_hub])
+    *stops, hub = paths.get(journey.outbound_route, [journey.destination_hub])
+    path = [*inbound, hub, *(stops if solution.problem.routes == "closed" else stops[::-1])]
+    return [path[0], *(b for a, b in pairwise(path) if a != b)]
+
+
+def driven_paths(solution: Solution, day: int) -> list[list[int]]:
+    """The routes as they are driven: a closed tour also starts at its hub."""
+    is_closed = solution.problem.routes == "closed"
+    return [path[-1:] * is_closed + path for path in design_of(solution).paths(day)]

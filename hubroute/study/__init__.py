@@ -1,0 +1,30 @@
+"""Questions asked of many solves. Each study returns an xarray Dataset.
+
+All take these keywords:
+
+- `time_limit`: seconds for each piece of work, not for the whole study.
+- `seed`: for the search.
+- `executor`: a `concurrent.futures.Executor` or a `dask.distributed.Client`. By default, one
+  thread for each core.
+- `checkpoint`: a folder that keeps finished pieces, so that a second call resumes.
+  `pareto_front` has none.
+- `progress`: True shows a live line on stderr, if that is a terminal.
+"""
+
+from hubroute.study.comparison import robust_vs_nominal
+from hubroute.study.grid import sweep
+from hubroute.study.pareto import pareto_front
+from hubroute.study.plots import plot
+from hubroute.study.procedure import paper_procedure
+from hubroute.study.stress import stress_test
+from hubroute.study.tabulate import tables
+
+__all__ = [
+    "paper_procedure",
+    "pareto_front",
+    "plot",
+    "robust_vs_nominal",
+    "stress_test",
+    "sweep",
+    "tables",
+]

@@ -1,0 +1,100 @@
+"""Hubs chosen for delays, against hubs chosen for a normal day and against perfect foresight."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubroute.core import checks
+from hubroute.core.delays import Delays
+from hubroute.core.errors import InputError
+from hubroute.core.network import Network
+from hubroute.core.problem import Problem
+from hubroute.core.risk import combine
+from hubroute.io.files import AnyPath
+from hubroute.study import pieces
+from hubroute.study.runner import running
+from hubroute.study.source import Batch, Source, as_result
+
+_DESIGNS = ["robust", "nominal", "foresight"]
+_FORESEEN_AT_ONCE = 10
+
+
+def robust_vs_nominal(
+    problem: Problem,
+    scenarios: Delays | Network | None = None,
+    *,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    executor: Any = None,
+    checkpoint: AnyPath | None = None,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Compare the hubs for `problem` with those for `problem.network.nominal`.
+
+    Both are re-routed in the same scenarios. Foresight chooses hubs anew in each.
+
+    Args:
+        problem: One with several scenarios.
+        scenarios: Where to compare them. By default, in the problem's own.
+
+    Returns:
+        Over `design` ("robust", "nominal", "foresight"): `worst_time` and `proven` by scenario;
+            `objective`, those times combined by `problem.risk`; `regret`, its excess over
+            foresight's; `normal_day`; `hub` by node; and `hubs_proven`. `gain` is what robust hubs
+            save in `objective`, and `cost` what they lose on a normal day.
+    """
+    checks.instance("problem", problem, Problem)
+    if len(problem.network.scenarios) == 1:
+        raise InputError(
+            "With one scenario, robust hubs are nominal ones. Add delays or observed days."
+        )
+    source, normal_day = (
+        Source(problem.network, scenarios),
+        problem.replace(network=problem.network.nominal),
+    )
+    judged, size = problem.replace(network=source.whole()), source.batch_size()
+    with running(
+        ("robust_vs_nominal", problem, scenarios), time_limit, seed, executor, checkpoint, progress
+    ) as runner:
+        designs = list(
+            map(
+                pieces.require_design,
+                runner.map("hubs", pieces.design, [(problem,), (normal_day,)], 2),
+            )
+        )
+        batches = [Batch(normal_day.network), *source.batches(size)]
+        tasks = [
+            (normal_day, batch, design["successor"]) for design in designs for batch in batches
+        ]
+        routed = runner.map("routes", pieces.reroute, tasks, len(tasks))
+        days = ((normal_day, batch) for batch in source.batches(_FORESEEN_AT_ONCE))
+        foreseen = runner.map("foresight", pieces.foresee, days, source.count(_FORESEEN_AT_ONCE))
+    times, proven = (pieces.joined(routed, key).reshape(2, -1) for key in ("replanned", "proven"))
+    # Where its own search stopped early, foresight could still have taken either design.
+    best = np.minimum(np.r_[np.inf, pieces.joined(foreseen, "best")], times.min(axis=0))
+    times = np.vstack([times, best])
+    objective = np.array([combine(judged, row[1:]) for row in times])
+    with np.errstate(invalid="ignore"):
+        regret, gain = objective - objective[2], objective[1] - objective[0]
+    variables = {
+        "worst_time": (("design", "scenario"), times[:, 1:]),
+        "proven": (
+            ("design", "scenario"),
+            np.vstack([proven[:, 1:], pieces.joined(foreseen, "proven")]),
+        ),
+        "weight": ("scenario", source.weights),
+        "objective": ("design", objective),
+        "regret": ("design", regret),
+        "normal_day": ("design", times[:, 0]),
+        "hub": (
+            ("design", "node"),
+            [*pieces.stacked(designs, "hub"), np.zeros_like(designs[0]["hub"])],
+        ),
+        "hubs_proven": ("design", [*(pieces.stacked(designs, "status") == "optimal"), True]),
+        "gain": gain,
+        "cost": times[0, 0] - times[1, 0],
+    }
+    return as_result(
+        "robust_vs_nominal", problem.network, variables, design=_DESIGNS, scenario=source.labels
+    )

@@ -1,0 +1,100 @@
+"""One solve for each combination of hubs, vehicles, alpha and delays."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubroute.core import checks
+from hubroute.core.errors import InputError
+from hubroute.core.labels import as_index, suggestion
+from hubroute.core.limits import require_memory, require_network_fits
+from hubroute.core.network import Network
+from hubroute.core.problem import OPTIONS, Problem, options_of
+from hubroute.io.files import AnyPath
+from hubroute.study import pieces
+from hubroute.study.checkpoint import Piece
+from hubroute.study.runner import Effort, running
+from hubroute.study.source import as_result
+
+AXES = ("hubs", "vehicles", "alpha", "probability", "factor")
+
+
+def sweep(
+    base: Problem | Network,
+    *,
+    scenarios: int | None = None,
+    symmetric: bool = False,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    executor: Any = None,
+    checkpoint: AnyPath | None = None,
+    progress: bool = False,
+    **values: Any,
+) -> xr.Dataset:
+    """Solve every combination of the values given. A cell that fails is marked, not raised.
+
+    Args:
+        base: A network, or a problem whose options hold unless `values` says otherwise.
+        scenarios: How many to draw in each cell, with `seed`, if there are delays.
+        symmetric: Whether both directions of a road are late together.
+        **values: `hubs`, `vehicles`, `alpha`, and the delays' `probability` and `factor`: a list
+            makes a dimension, and one value holds in all cells. So does any other option of `Problem`.
+
+    Returns:
+        `status` (optimal, feasible, infeasible, invalid or stopped), `objective`, `bound`, `gap`,
+            `hub` by node, and the `message` of a cell that has no design.
+    """
+    if not isinstance(base, Problem):
+        checks.instance("base", base, Network)
+    network, options = (base.network, options_of(base)) if isinstance(base, Problem) else (base, {})
+    for name in set(values) - {*OPTIONS, *AXES}:
+        raise InputError(f"sweep has no option {name!r}. {suggestion(name, {*OPTIONS, *AXES})}")
+    axes = {
+        name: as_index(values.pop(name), name)
+        for name in AXES
+        if isinstance(values.get(name), list | tuple | range | np.ndarray)
+        and np.ndim(values[name]) == 1
+    }
+    fixed = {**options, **values}
+    given = {name for name, value in {**fixed, **axes}.items() if value is not None}
+    if "hubs" not in given or not all(map(len, axes.values())):
+        raise InputError("sweep needs hubs, and at least one value in each list.")
+    if given & {"probability", "factor"} or scenarios is not None:
+        if not given >= {"probability", "factor"} or scenarios is None:
+            raise InputError("To draw delays, give all of probability, factor and scenarios.")
+        require_network_fits(len(network.nodes), checks.whole("scenarios", scenarios))
+        fixed.update(scenarios=scenarios, symmetric=symmetric)
+        network = network.nominal
+    shape = tuple(map(len, axes.values()))
+    require_memory(
+        math.prod(shape) * (2000 + 20 * len(network.nodes)), "The sweep", "Use fewer values."
+    )
+    cells = (
+        (network, {**fixed, **dict(zip(axes, cell, strict=True))})
+        for cell in itertools.product(*axes.values())
+    )
+    with running(
+        ("sweep", network, fixed, axes), time_limit, seed, executor, checkpoint, progress
+    ) as runner:
+        found = runner.map("cells", _solve_cell, cells, math.prod(shape))
+    variables: dict[str, Any] = {
+        name: (tuple(axes), pieces.stacked(found, name).reshape(shape))
+        for name in ("status", "objective", "bound", "gap", "message")
+    }
+    variables["hub"] = (*axes, "node"), pieces.stacked(found, "hub").reshape(*shape, -1)
+    return as_result("sweep", network, variables, **axes)
+
+
+def _solve_cell(network: Network, values: dict[str, Any], effort: Effort) -> Piece:
+    options = {name: value for name, value in values.items() if name in OPTIONS}
+    delays = {name: value for name, value in values.items() if name not in OPTIONS}
+    try:
+        if "scenarios" in delays:
+            network = network.with_delays(**delays, seed=effort.seed)
+        problem = Problem(network, **options)
+    except InputError as error:
+        return pieces.failure(len(network.nodes), "invalid", error)
+    return pieces.design(problem, effort)

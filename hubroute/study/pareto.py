@@ -1,0 +1,148 @@
+"""The trade between the worst time and any linear expression of the block."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from hubroute.core import checks
+from hubroute.core.errors import InputError, NoSolutionError
+from hubroute.core.problem import Problem
+from hubroute.core.solution import Solution, design_of
+from hubroute.methods.solve import solve
+from hubroute.study import pieces
+from hubroute.study.checkpoint import Piece
+from hubroute.study.runner import Effort, running
+from hubroute.study.source import as_result
+
+if TYPE_CHECKING:
+    from hubroute.model.block import Block
+
+# Limits are eased by this share, lest a solver's tolerances shut out the design that set them.
+_EASE = 1e-6
+
+
+class _Trade(NamedTuple):
+    problem: Problem
+    expression: Callable[[Block], Any]
+    extend: Callable[[Block], Any] | None
+    options: dict[str, Any]
+
+
+def pareto_front(
+    problem: Problem,
+    expression: Callable[[Block], Any],
+    *,
+    name: str = "cost",
+    points: int = 6,
+    extend: Callable[[Block], Any] | None = None,
+    solver: str | None = None,
+    formulation: str | None = None,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    executor: Any = None,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Designs that no other beats in both `problem`'s objective and `expression`.
+
+    The expression is minimised under evenly spaced limits on the objective, and the objective
+    again at each value so found.
+
+    Args:
+        problem: The network and the rules.
+        expression: Given a block, returns the linear expression to keep low. It is summed.
+        name: What to call that in tables and plots.
+        points: How many limits to try. Several may lead to one design.
+        extend: Adds rows to each model, as in `solve`.
+        solver: As in `solve`.
+        formulation: As in `solve`.
+
+    Returns:
+        Over `point`, fastest first: `objective`, `value` (of the expression), `proven`, `hub` by
+            node, and `next_stop` by scenario and node.
+    """
+    checks.instance("problem", problem, Problem)
+    points = checks.whole("points", points, least=2)
+    if not callable(expression):
+        raise InputError(
+            "expression must be a function that takes a block, such as lambda b: b.drive_time."
+        )
+    trade = _Trade(problem, expression, extend, {"solver": solver, "formulation": formulation})
+    with running((), time_limit, seed, executor, None, progress) as runner:
+        found = runner.map("ends", _point, [(trade, None), (trade, np.inf)], 2)
+        limits = np.unique(np.linspace(*pieces.stacked(found, "objective"), points))[1:-1]
+        found += runner.map("points", _point, [(trade, limit) for limit in limits], len(limits))
+    front: list[Piece] = []
+    for piece in sorted(found, key=lambda piece: (piece["objective"], piece["value"])):
+        if not front or _eased(piece["value"]) < front[-1]["value"]:
+            front.append(piece)
+    network, successor = problem.network, pieces.stacked(front, "successor")
+    variables = {
+        **{key: ("point", pieces.stacked(front, key)) for key in ("objective", "value", "proven")},
+        "hub": (("point", "node"), successor[:, 0] == np.arange(len(network.nodes))),
+        "next_stop": (("point", "scenario", "node"), network.nodes.to_numpy()[successor]),
+    }
+    result = as_result(
+        "pareto_front",
+        network,
+        variables,
+        point=np.arange(len(front)) + 1,
+        scenario=network.scenarios,
+    )
+    return result.assign_attrs(expression=name)
+
+
+def _eased(limit: float) -> float:
+    return limit + _EASE * abs(limit)
+
+
+def _point(trade: _Trade, limit: float | None, effort: Effort) -> Piece:
+    """The design that is lowest in the expression within `limit`; None stands for the tightest."""
+    constants = []
+
+    def run(problem: Problem, change: Callable[[Block, Any], Any]) -> Solution:
+        def extend(block: Block) -> None:
+            if trade.extend is not None:
+                trade.extend(block)
+            total = (1 * trade.expression(block)).sum()
+            constants.append(float(total.const))  # Linopy allows none in an objective.
+            change(block, total - constants[-1])
+
+        seconds, threads, seed = effort
+        return solve(
+            problem, extend=extend, time_limit=seconds, threads=threads, seed=seed, **trade.options
+        )
+
+    steps = [run(trade.problem, lambda block, total: None)] if limit is None else []
+    most = _eased(steps[0].objective if limit is None else limit)
+    problem = trade.problem
+    if problem.risk == "worst" and most < (problem.max_time or np.inf):
+        problem = problem.replace(max_time=most)
+
+    def cheapest(block: Block, total: Any) -> None:
+        if np.isfinite(most):
+            block.model.add_constraints(block.objective <= most, name="front_limit")
+        block.model.add_objective(total, overwrite=True)
+
+    steps.append(best := run(problem, cheapest))
+    value, is_proven = best.model_objective or 0.0, True
+    if limit is not None:
+        try:
+            steps.append(
+                run(
+                    problem,
+                    lambda block, total: block.model.add_constraints(total <= _eased(value)),
+                )
+            )
+        except NoSolutionError:
+            is_proven = False
+        best = min(best, steps[-1], key=lambda solution: solution.objective)
+    return {
+        "objective": best.objective,
+        "value": value + constants[-1],
+        "proven": is_proven and all(step.status == "optimal" for step in steps),
+        "successor": design_of(best).successor,
+    }

@@ -1,0 +1,120 @@
+"""Run the pieces of a study on any executor, with progress and checkpoints."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+from hubroute.core import checks
+from hubroute.core.clock import Clock, inherited_interrupt
+from hubroute.core.errors import InputError
+from hubroute.core.limits import available_cores
+from hubroute.io.files import AnyPath
+from hubroute.methods.progress import listening, status_line
+from hubroute.study.checkpoint import Checkpoint, Piece
+
+# Pieces are made as they are needed, so that memory does not grow with their number.
+_IN_FLIGHT = 128
+# Up to here, the search's answer does not depend on its thread count.
+_MOST_THREADS = 8
+
+
+class Effort(NamedTuple):
+    """What each piece may use. It is the last argument of the function that does one."""
+
+    seconds: float | None
+    threads: int
+    seed: int
+
+
+class Runner:
+    def __init__(
+        self,
+        executor: Executor,
+        effort: Effort,
+        checkpoint: Checkpoint | None,
+        show: Callable[[str], None],
+    ) -> None:
+        self._executor, self._effort, self._checkpoint, self._show = (
+            executor,
+            effort,
+            checkpoint,
+            show,
+        )
+
+    def map(
+        self, stage: str, work: Callable[..., Piece], tasks: Iterable[tuple[Any, ...]], count: int
+    ) -> list[Piece]:
+        """`work(*task, effort)` for each of the `count` tasks, in order."""
+        effort = self._effort._replace(threads=max(1, self._effort.threads // max(count, 1)))
+        done: dict[int, Piece] = {}
+        running: dict[Future[Piece], int] = {}
+
+        def collect(until: int) -> None:
+            while len(running) > until:
+                self._show(f"{stage.capitalize()}: {len(done):,} of {count:,} done")
+                for future in sorted(
+                    wait(running, 0.2, FIRST_COMPLETED).done, key=running.__getitem__
+                ):
+                    number = running.pop(future)
+                    done[number] = future.result()
+                    if self._checkpoint:
+                        self._checkpoint.store(f"{stage}-{number}", done[number])
+
+        try:
+            for number, task in enumerate(tasks):
+                if self._checkpoint and (piece := self._checkpoint.load(f"{stage}-{number}")):
+                    done[number] = piece
+                else:
+                    running[self._executor.submit(work, *task, effort)] = number
+                    collect(until=_IN_FLIGHT)
+            collect(until=0)
+        finally:
+            for future in running:
+                future.cancel()
+        return [done[number] for number in range(count)]
+
+
+@contextmanager
+def running(
+    inputs: Iterable[Any],
+    time_limit: float | None,
+    seed: int,
+    executor: Any,
+    checkpoint: AnyPath | None,
+    progress: bool,
+) -> Iterator[Runner]:
+    effort = Effort(checks.time_limit(time_limit), 1, checks.whole("seed", seed, least=0))
+    if hasattr(executor, "get_executor"):  # A Dask client, which reruns what a lost worker held.
+        executor = executor.get_executor(pure=False)
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            "executor must be a concurrent.futures.Executor or a dask.distributed.Client; "
+            f"got {executor!r}."
+        )
+    kept = (
+        None
+        if checkpoint is None
+        else Checkpoint(checkpoint, [*inputs, effort.seconds, effort.seed])
+    )
+    with ExitStack() as stack:
+        if executor is None:
+            _compile_here(progress)
+            ended, cores = threading.Event(), available_cores()
+            pool = ThreadPoolExecutor(cores, "hubroute", inherited_interrupt.set, (ended,))
+            executor, effort = (
+                stack.enter_context(pool),
+                effort._replace(threads=min(cores, _MOST_THREADS)),
+            )
+            stack.callback(ended.set)
+        show = stack.enter_context(status_line()) if progress else lambda text: None
+        yield Runner(executor, effort, kept, show)
+
+
+def _compile_here(progress: bool) -> None:
+    """In this thread, where it can be announced."""
+    from hubroute.search.warmup import compile_kernels
+
+    with listening(bool(progress)) as listener:
+        compile_kernels(Clock(None, listener))

@@ -1,0 +1,129 @@
+"""How a design's hubs fare in scenarios that they were not chosen for."""
+
+import warnings
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubroute.core import checks
+from hubroute.core.delays import Delays
+from hubroute.core.errors import HubrouteWarning, InputError
+from hubroute.core.labels import Label
+from hubroute.core.network import Network
+from hubroute.core.problem import PROMISE_TOLERANCE
+from hubroute.core.solution import Solution, day_of, design_of
+from hubroute.io.files import AnyPath
+from hubroute.study import pieces
+from hubroute.study.runner import Runner, running
+from hubroute.study.source import Source, as_result
+
+_PLANS = ["replanned", "held"]
+_LEVELS = [0.5, 0.9, 0.95, 0.99]
+
+
+def stress_test(
+    solution: Solution,
+    scenarios: Delays | Network,
+    *,
+    promise: float | None = None,
+    held: Label = None,
+    confidence: float = 0.95,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    executor: Any = None,
+    checkpoint: AnyPath | None = None,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Take a design's hubs to fresh scenarios, with routes re-planned in each and with routes held.
+
+    Args:
+        solution: The design.
+        scenarios: Delays to draw on its normal day, or a network of observed days.
+        promise: A promised time. By default `max_time`, or else the design's objective.
+        held: The scenario of `solution` whose routes are held. By default, a normal day's best.
+        confidence: That of the interval around `on_time`.
+
+    Returns:
+        Over `plan` ("replanned", "held") and `scenario`: `worst_time`, inf where a link that is
+            needed is missing, and `proven`, true where it is exact. Over `plan`: `mean_time`,
+            `longest_time`, `time_quantile` (also over `level`), and `on_time`, the share that keeps
+            `promise`, with its Wilson interval from `on_time_low` to `on_time_high`.
+    """
+    checks.instance("solution", solution, Solution)
+    problem, source = solution.problem, Source(solution.problem.network, scenarios)
+    promise = next(
+        time for time in (promise, problem.max_time, solution.objective) if time is not None
+    )
+    promise = checks.number("promise", promise)
+    if not 0 < checks.number("confidence", confidence, 1) < 1:
+        raise InputError(f"confidence must lie between 0 and 1, such as 0.95; got {confidence!r}.")
+    _warn_if_seen(problem.network, source)
+    day = None if held is None and len(problem.network.scenarios) > 1 else day_of(solution, held)
+    inputs = ("stress_test", problem, design_of(solution).successor, day, scenarios)
+    with running(inputs, time_limit, seed, executor, checkpoint, progress) as runner:
+        successor = (
+            _usual_routes(solution, runner) if day is None else design_of(solution).successor[day]
+        )
+        light, size = problem.replace(network=problem.network.nominal), source.batch_size()
+        tasks = ((light, batch, successor) for batch in source.batches(size))
+        found = runner.map("batches", pieces.reroute, tasks, source.count(size))
+    times = np.array([pieces.joined(found, plan) for plan in _PLANS])
+    proven = pieces.joined(found, "proven")
+    variables = {
+        "worst_time": (("plan", "scenario"), times),
+        "proven": (("plan", "scenario"), [proven, np.ones_like(proven)]),
+        "weight": ("scenario", source.weights),
+        "hub": ("node", successor == np.arange(len(successor))),
+        **_statistics(times, source.weights, promise, confidence),
+    }
+    return as_result(
+        "stress_test",
+        problem.network,
+        variables,
+        plan=_PLANS,
+        scenario=source.labels,
+        level=_LEVELS,
+    )
+
+
+def _warn_if_seen(designed_on: Network, source: Source) -> None:
+    if source.delays is not None and len(designed_on.scenarios) > 1:
+        first = next(source.batches(1)).network().values[0]
+        if np.array_equal(first, designed_on.values[0]) and (first != source.base.values[0]).any():
+            message = (
+                "The design has seen these scenarios, so the test flatters it. Use another seed."
+            )
+            warnings.warn(message, HubrouteWarning, stacklevel=3)
+
+
+def _usual_routes(solution: Solution, runner: Runner) -> np.ndarray:
+    problem = solution.problem
+    normal_day = problem.replace(
+        network=problem.network.nominal, fixed_hubs=solution.hubs, max_time=None
+    )
+    return pieces.require_design(runner.map("routes", pieces.design, [(normal_day,)], 1)[0])[
+        "successor"
+    ]
+
+
+def _statistics(
+    times: np.ndarray, weights: np.ndarray, promise: float, confidence: float
+) -> dict[str, Any]:
+    share = np.clip((times <= promise * (1 + PROMISE_TOLERANCE)) @ weights, 0, 1)
+    # With unequal weights, the sample counts as Kish's effective size.
+    spread = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 * (weights @ weights)
+    centre = (share + spread / 2) / (1 + spread)
+    half = np.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
+    quantiles = [np.quantile(row, _LEVELS, weights=weights, method="inverted_cdf") for row in times]
+    return {
+        "mean_time": ("plan", times[:, weights > 0] @ weights[weights > 0]),
+        "time_quantile": (("plan", "level"), quantiles),
+        "longest_time": ("plan", times.max(axis=1)),
+        "promise": promise,
+        "confidence": confidence,
+        "on_time": ("plan", share),
+        "on_time_low": ("plan", np.clip(centre - half, 0, share)),
+        "on_time_high": ("plan", np.clip(centre + half, share, 1)),
+    }

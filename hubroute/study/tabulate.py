@@ -1,0 +1,103 @@
+"""A study's results as tables for people."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import xarray as xr
+
+from hubroute.core.errors import InputError
+from hubroute.core.labels import plain
+
+
+def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """The result of any study as titled tables, the main one first, with hubs by name."""
+    return _TABLES[study_of(result)](result)
+
+
+def study_of(result: xr.Dataset) -> str:
+    study = result.attrs.get("study") if isinstance(result, xr.Dataset) else None
+    if study not in _TABLES:
+        raise InputError(
+            "This is not the result of a study. Pass the whole Dataset that one returned."
+        )
+    return study
+
+
+def _names(hub: xr.DataArray) -> list[str]:
+    nodes = hub.indexes["node"]
+    rows = hub.transpose(..., "node").to_numpy().reshape(-1, len(nodes))
+    return [", ".join(str(plain(node)) for node in nodes[row]) for row in rows]
+
+
+def _frame(result: xr.Dataset, *names: str) -> pd.DataFrame:
+    chosen = result[list(names)]
+    if not chosen.dims:
+        return pd.DataFrame({name: [chosen[name].item()] for name in names})
+    return chosen.to_dataframe(chosen[names[0]].dims).reset_index()
+
+
+def _stress(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    times = _frame(result, "mean_time")
+    for level in result["level"].to_numpy():
+        times[f"{level:.0%}"] = result["time_quantile"].sel(level=level)
+    times["longest_time"], times["share_proven"] = (
+        result["longest_time"],
+        result["proven"].mean("scenario"),
+    )
+    kept = _frame(result, "on_time", "on_time_low", "on_time_high", "promise", "confidence")
+    tested = pd.DataFrame({"scenarios": result.sizes["scenario"], "hubs": _names(result["hub"])})
+    return {"Worst time": times, "Promise kept": kept, "Tested": tested}
+
+
+def _comparison(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    designs = _frame(result, "objective", "regret", "normal_day")
+    designs["proven"] = result["proven"].all("scenario") & result["hubs_proven"]
+    designs["hubs"] = [names or "anew in each scenario" for names in _names(result["hub"])]
+    verdict = _frame(result, "gain", "cost").set_axis(
+        ["gain under delay", "cost on a normal day"], axis=1
+    )
+    return {"Designs": designs, "Robust hubs": verdict}
+
+
+def _procedure(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    samples = _frame(result, "sample_objective", "sample_status").assign(
+        hubs=_names(result["sample_hub"])
+    )
+    scores = _frame(result, "score", "score_status", "times_found").assign(
+        hubs=_names(result["candidate_hub"])
+    )
+    chosen = _frame(result, "times_chosen").sort_values(
+        "times_chosen", ascending=False, kind="stable"
+    )
+    figures = {"samples": samples["sample_objective"], "candidates": scores["score"]}
+    spread = pd.DataFrame({name: x.agg(["min", "mean", "max"]) for name, x in figures.items()}).T
+    optimum = _frame(result, "optimum", "optimum_status", "winner_gap").assign(
+        hubs=_names(result["optimum_hub"])
+    )
+    return {
+        "Candidates on the common sample": scores,
+        "Samples": samples,
+        "Spread": spread.reset_index(names="of"),
+        "Cities chosen": chosen[chosen["times_chosen"] > 0],
+        "Optimum of the common sample": optimum,
+    }
+
+
+def _sweep(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    cells = _frame(result, "status", "objective", "gap", "message")
+    cells.insert(len(cells.columns) - 1, "chosen", _names(result["hub"]))
+    return {"Cells": cells if any(cells["message"]) else cells.drop(columns="message")}
+
+
+def _front(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    points = _frame(result, "objective", "value", "proven").assign(hubs=_names(result["hub"]))
+    return {"Front": points.rename(columns={"value": result.attrs["expression"]})}
+
+
+_TABLES: dict[str, Callable[[xr.Dataset], dict[str, pd.DataFrame]]] = {
+    "stress_test": _stress,
+    "robust_vs_nominal": _comparison,
+    "paper_procedure": _procedure,
+    "sweep": _sweep,
+    "pareto_front": _front,
+}
