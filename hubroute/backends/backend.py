@@ -111,7 +111,7 @@ class Backend(ABC):
         rows, columns = job.program.rows.shape
         return InputError(
             f"The free edition of {self.name} stops at {limit:,} variables or rows, and this model "
-            f"has {columns:,} and {rows:,}. Install a full licence, or use the solver highs or scip."
+            f"has {columns:,} and {rows:,}. Install a full licence, or use highs or scip."
         )
 
 

@@ -55,7 +55,7 @@ def proven_infeasible() -> InfeasibleError:
 
 
 def read_outcome(model: linopy.Model) -> Outcome:
-    """The outcome of the last solve. Raises InfeasibleError or NoSolutionError if it gave no values."""
+    """That of the last solve. Raises InfeasibleError or NoSolutionError if it gave no values."""
     solver, condition = model.solver, str(model.termination_condition)
     if model.status == "initialized":
         raise NoSolutionError("The model is not solved yet. Call hubroute.solve_model(model).")

@@ -67,14 +67,14 @@ def load(program: Program) -> Any:
     highs, rows = highspy.Highs(), program.rows
     highs.setOptionValue("output_flag", False)
     status = highs.passModel(
-        *rows.shape[::-1], rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
+        rows.shape[1], rows.shape[0], rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
         program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
         rows.indptr.astype(np.int32), rows.indices.astype(np.int32), rows.data,
         program.is_integer.astype(np.int32),
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:
         raise HubrouteError(
-            "The model has numbers that no solver accepts, such as NaN or a coefficient above 1e15. "
+            "The model has numbers that no solver accepts: NaN or a coefficient above 1e15. "
             "Check any added rows, and write a missing link as inf rather than as a huge time."
         )
     return highs

@@ -11,11 +11,12 @@ import typer
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
     """The command with the flat signature that typer wants. Of two of one name, the later wins."""
-    groups, parameters = {}, {}
+    groups: dict[str, Any] = {}
+    parameters: dict[str, inspect.Parameter] = {}
     for name, parameter in inspect.signature(command).parameters.items():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
-            parameters.update(inspect.signature(parameter.annotation).parameters)
+            parameters.update(inspect.signature(groups[name]).parameters)
         else:
             parameters[name] = parameter
     own = set(inspect.signature(command).parameters) - set(groups)

@@ -21,7 +21,7 @@ def audit(problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None)
         problem: The network and the rules.
         routes: Routes as sequences of labels, first stop to hub. One list serves every scenario;
             a dict by scenario, or a list of lists, gives each its own.
-        hubs: The hubs. By default, the ends of the routes and, with idle vehicles, the nodes on none.
+        hubs: By default, the ends of the routes and, with idle vehicles, the nodes on none.
 
     Returns:
         A `Solution` with status `"feasible"` and bound 0, since an audit proves nothing more.
@@ -82,7 +82,7 @@ def _plans(problem: Problem, routes: Any) -> list[Any]:
 
 
 def _positions(problem: Problem, plan: Any) -> list[list[int]]:
-    routes = list(plan) if _is_sequence(plan) else [None]
+    routes: list[Any] = list(plan) if _is_sequence(plan) else [None]
     routes = [list(route) if _is_sequence(route) else [] for route in routes]
     if not all(routes):
         raise InputError(

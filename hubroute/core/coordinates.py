@@ -53,6 +53,6 @@ def _check_range(table: pd.DataFrame) -> None:
     for axis, word, most in (("lat", "latitude", 90), ("lon", "longitude", 360)):
         if axis in table and len(beyond := table[axis][table[axis].abs() > most]):
             raise InputError(
-                f"{listing(beyond.index[:1])} has {word} {beyond.iloc[0]:g}, beyond {most} degrees. "
+                f"{listing(beyond.index[:1])} has {word} {beyond.iloc[0]:g}, beyond {most}. "
                 "Are the latitude and longitude columns swapped? Name flat coordinates x and y."
             )

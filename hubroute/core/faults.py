@@ -33,7 +33,7 @@ def raise_any(faults: Iterator[str]) -> None:
         raise AuditError(found)
 
 
-def within(problem: Problem, day: int) -> str:
+def within(problem: Problem, day: int | np.integer) -> str:
     scenarios = problem.network.scenarios
     return f"in scenario {listing(scenarios[[day]])}, " if len(scenarios) > 1 else ""
 

@@ -13,8 +13,8 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
     most = sites.fleet_range()[1]
     if problem.max_stops and most * problem.max_stops < sites.stops:
         raise InfeasibleError(
-            f"No design exists: {counted(most, 'vehicle')} with {counted(problem.max_stops, 'stop')} "
-            f"each cannot serve {sites.stops} nodes. Raise max_stops, vehicles or hubs."
+            f"No design exists: {counted(most, 'vehicle')} with max_stops {problem.max_stops} "
+            f"cannot serve {sites.stops} nodes. Raise max_stops, vehicles or hubs."
         )
     linked = np.isfinite(problem.network.values) & ~np.eye(len(nodes), dtype=bool)
     leaves, enters = linked.any(axis=2), linked.any(axis=1)

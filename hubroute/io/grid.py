@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,10 +41,11 @@ class Grid:
     notes: list[str]
 
     def place(self, row: int, column: int) -> str:
-        return f"{'line' if self.separator else 'row'} {self.lines[row]}, column {self.columns[column]}"
+        line = "line" if self.separator else "row"
+        return f"{line} {self.lines[row]}, column {self.columns[column]}"
 
-    def labels(self, rows: object, columns: object) -> list[str]:
-        return [as_label(cell) for cell in self.cells[rows, columns]]  # type: ignore[index]
+    def labels(self, rows: Any, columns: Any) -> list[str]:
+        return [as_label(cell) for cell in self.cells[rows, columns]]
 
     def numbers(self, cells: np.ndarray) -> numbers.Numbers:
         return numbers.parse(cells, self.separator, self.hints.decimal, self.notes)
@@ -55,7 +56,7 @@ def as_label(cell: Cell) -> str:
 
 
 def read_grid(data: bytes, hints: Hints, notes: list[str]) -> Grid:
-    rows: Sequence[Sequence[Cell]]
+    rows: list[Any]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         rows, separator = workbook.read_sheet(data, hints.sheet, notes), ""
         lines = list(range(1, len(rows) + 1))
@@ -66,8 +67,8 @@ def read_grid(data: bytes, hints: Hints, notes: list[str]) -> Grid:
     width = max(map(len, rows), default=0)
     require_memory(16 * len(rows) * width, "the table", "Remove what is not part of it.")
     cells = np.full((len(rows), width), "", dtype=object)
-    for target, row in zip(cells, rows, strict=True):
-        target[: len(row)] = _tidy_row(row, is_text=bool(separator))
+    for number, row in enumerate(rows):
+        cells[number, : len(row)] = _tidy_row(row, is_text=bool(separator))
     filled = cells != ""
     kept_rows, kept_columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
     if not len(kept_rows):
@@ -77,8 +78,8 @@ def read_grid(data: bytes, hints: Hints, notes: list[str]) -> Grid:
 
 
 def _tidy_row(row: Sequence, is_text: bool) -> Sequence[Cell]:
-    if is_text and not re.search(r"[^!-<>-~]", "".join(row)):
-        return row
+    if is_text and not re.search(r"[^!-<>-~]", "".join(row[4:])):  # Only labels need it.
+        return [*map(_tidy, row[:4]), *row[4:]]
     return [_tidy(cell) if isinstance(cell, str) else cell for cell in row]
 
 

@@ -35,7 +35,7 @@ def read_matrix(grid: Grid, square: Square) -> Table:
         )
         raise InputError(
             f"{grid.place(rows[i], columns[j])}: the time from {nodes[i]!r} to {nodes[j]!r} in "
-            f"scenario 'nominal' is {fault} ({as_label(cells[i, j]) or 'NaN'}). Give a time of 0 or "
+            f"scenario 'nominal' is {fault} ({as_label(cells[i, j]) or 'NaN'}). Give 0 or "
             "more, or inf, which means no link."
         )
     return Table(description, values[None], nodes, unit)

@@ -21,7 +21,11 @@ _UNITS = {
     "s": "s",
 }
 _UNIT = "|".join(_UNITS)
-_DIGITS = r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|[\d.,]*\d[.,]?(?:e[-+]?\d+)?|\d+:\d\d(?::\d\d(?:[.,]\d+)?)?"
+_DIGITS = (
+    r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?"  # 1 234,5
+    r"|[\d.,]*\d[.,]?(?:e[-+]?\d+)?"  # 1,234.5 or 1e3
+    r"|\d+:\d\d(?::\d\d(?:[.,]\d+)?)?"  # 1:30
+)
 _NUMBER = re.compile(rf"[-+−]?(?:(?:{_DIGITS})(?: ?(?:{_UNIT}|°))?|inf|infinity|∞)", re.IGNORECASE)
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
 _CLOCK = re.compile(r"(-?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -51,16 +55,16 @@ def parse(cells: np.ndarray, separator: str, decimal: str | None, notes: list[st
     if not is_text.any():
         return Numbers(values.reshape(cells.shape), "")
     text, unit = "\n".join(flat[is_text]), ""
-    if re.search(r"[^\d\n.,]", text):
+    if text.encode(errors="replace").translate(None, b"0123456789\n.,"):
         text, unit = _strip(text)
     if (decimal or _find_decimal(text, separator, notes)) == ",":
-        text = text.translate({ord(","): ".", ord("."): ","})
+        text = text.replace(".", "\0").replace(",", ".").replace("\0", ",")
     if "," in text:
         grouped = r"(?m)^[-+]?[1-9]\d{0,2}(?:,\d\d\d?)*,\d{3}(?:\.\d*)?$"
         text = re.sub(grouped, lambda match: match[0].replace(",", ""), text)
     words = text.split("\n")
     values[is_text] = [_number(word) for word in words]
-    if re.search(r"\d:\d\d", text):
+    if ":" in text and re.search(r"\d:\d\d", text):
         is_clock = np.zeros(len(flat), bool)
         is_clock[is_text] = [":" in word for word in words]
         if len(bare := flat[~is_clock & np.isfinite(values) & (values != 0)]):
@@ -119,7 +123,7 @@ def _find_decimal(text: str, separator: str, notes: list[str]) -> str:
     )
     if whole and np.median(whole) >= 20 * small:
         notes.append(
-            f"Beside the other values, {doubtful[0]!r} is read as thousands. If not, give the decimal mark."
+            f"By its size, {doubtful[0]!r} is read as thousands. If not, give the decimal mark."
         )
         return other
     if (mark == "." and separator != ";") or (mark == "," and separator == ";"):

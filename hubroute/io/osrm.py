@@ -30,7 +30,7 @@ def read_osrm(document: dict[str, Any], by_distance: bool) -> Table:
         isinstance(place, list) and len(place) == 2 for place in places
     ):
         coordinates = pd.DataFrame(places, nodes, ["lon", "lat"])
-    shape = f"an OSRM table, {'metres turned into km' if by_distance else 'seconds turned into minutes'}"
+    shape = "an OSRM table, " + ("its metres as km" if by_distance else "its seconds as minutes")
     values[np.isnan(values)] = np.inf
     return Table(shape, values, nodes, "km" if by_distance else "min", coordinates=coordinates)
 

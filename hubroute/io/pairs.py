@@ -81,7 +81,7 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
     weight = next(iter(find_columns(heading, _WEIGHT)), None) if scenario is not None else None
     column = _value_column(grid, heading, rows, {origin, destination, scenario, weight})
     ends = [_labels(grid, rows, end) for end in (origin, destination)]
-    codes, found = pd.factorize(np.array(ends[0] + ends[1], dtype=object))
+    codes, found = pd.factorize(np.array(ends, dtype=object).T.ravel())
     nodes = found.tolist()
     days, labels = np.zeros(len(rows), int), ["nominal"]
     if scenario is not None:
@@ -89,15 +89,16 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
         labels = found.tolist()
     require_network_fits(len(nodes), len(labels))
     _check_spelling(nodes)
-    pairs = (days, codes[: len(rows)], codes[len(rows) :])
+    pairs = (days, codes[0::2], codes[1::2])
     given, unit = grid.numbers(grid.cells[rows, column])
     given[pairs[1] == pairs[2]] = 0
     for k in np.flatnonzero(~(given >= 0))[:1]:
         within = f" in scenario {labels[days[k]]!r}" if scenario is not None else ""
         raise InputError(
-            f"{grid.place(rows[k], column)}: the time from {ends[0][k]!r} to {ends[1][k]!r}{within} is "
-            f"{'negative' if given[k] < 0 else 'missing or not a number'} "
-            f"({as_label(grid.cells[rows[k], column])!r}). Give 0 or more, or inf, which means no link."
+            f"{grid.place(rows[k], column)}: the time from {ends[0][k]!r} to {ends[1][k]!r}"
+            f"{within} is {'negative' if given[k] < 0 else 'missing or not a number'} "
+            f"({as_label(grid.cells[rows[k], column])!r}). Give 0 or more, or inf, which "
+            "means no link."
         )
     values = np.full((len(labels), len(nodes), len(nodes)), np.nan)
     values[pairs] = given
@@ -110,7 +111,8 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
         )
     weights = None if weight is None else _weights(grid, rows, weight, days, labels)
     unit = unit or next((_UNITS[word] for word in words(heading[column]) if word in _UNITS), "")
-    shape = f"a table of pairs, with values from column {as_label(heading[column]) or grid.columns[column]}"
+    name = as_label(heading[column]) or grid.columns[column]
+    shape = f"a table of pairs, with values from column {name}"
     return Table(shape, _fill(values, grid.notes), nodes, unit, tuple(labels), weights)
 
 

@@ -30,7 +30,7 @@ class Plan:
             self.objective = self._document.get("objective")
 
     def audit(self, network: Network, options: dict[str, Any]) -> Solution:
-        """`options` override the file's. With neither, hubs and vehicles are counted in the plan."""
+        """`options` override the file's. With neither, hubs and vehicles are counted."""
         with blaming(self._path):
             fleet = Counter(plain(route[-1]) for route in self._document["scenarios"][0]["routes"])
             counted = {

@@ -40,7 +40,7 @@ def _places(grid: Grid, header: int, axes: tuple[str, str], columns: list[int]) 
     labels = numbered(len(rows)) if name is None else grid.labels(rows, name)
     if name is not None and "" in labels:
         raise InputError(f"{grid.place(rows[labels.index('')], name)} is empty. Fill in the name.")
-    cells = grid.cells[np.ix_(rows, columns)]
+    cells = grid.cells[rows][:, columns]
     if axes[0] == "lat":  # Degrees never run to thousands, so either mark is a decimal one.
         values = parse(np.frompyfunc(_degrees, 1, 1)(cells), "", ".", grid.notes).values
     else:

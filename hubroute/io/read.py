@@ -101,9 +101,9 @@ def _read_shape(grid: Grid) -> Table:
     odd = np.flatnonzero(counts != usual)
     detail = f" (line {grid.lines[odd[-1]]} has {counts[odd[-1]]})" if len(odd) else ""
     raise InputError(
-        f"its {counted(len(counts), 'row')} of {counted(usual, 'cell')}{detail} are not a square matrix "
-        "of numbers. Give one; or a table headed origin, destination, time; or points headed name, "
-        "lat, lon."
+        f"its {counted(len(counts), 'row')} of {counted(usual, 'cell')}{detail} are not a square "
+        "matrix of numbers. Give one; or a table headed origin, destination, time; or points "
+        "headed name, lat, lon."
     )
 
 
@@ -118,7 +118,7 @@ def _in_minutes(network: Network, speed: float) -> Network:
 
 
 def with_places(network: Network, path: AnyPath) -> Network:
-    """Add the coordinates in a file of points. They also name the nodes of a matrix without labels."""
+    """Add the coordinates in a file of points. They also name nodes that have no labels."""
     path, notes = as_path(path), list(network.notes)
     with blaming(path):
         places = read_places(read_grid(read_bytes(path), Hints(), notes))

@@ -79,7 +79,7 @@ def load_solution(path: AnyPath) -> Solution:
         document, network, successor = open_saved(path)
         if network is None:
             raise InputError(
-                "it holds no network. Only .json and .nc files written by solution.save or --output "
+                "it holds no network. Only .json and .nc files from solution.save or --output "
                 "can be loaded; check other plans with the command hubroute audit."
             )
         problem = Problem(network, **options_in(document, network))

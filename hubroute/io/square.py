@@ -1,5 +1,6 @@
 """Find the square of times in a grid, and its labels."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -67,18 +68,12 @@ def _are_labels(grid: Grid, row: int, column: int) -> bool:
     )
     if is_shifted:
         return True
-    if (
-        set(side) != set(top)
-        or len(set(top)) < len(top)
-        or not all(label.isdecimal() for label in top)
-    ):
+    if set(side) != set(top) or len(set(top)) < len(top):
         return False
     inner = cells[row + 1 :, -len(top) :][: len(top)]
-    if any(label.startswith("0") for label in top) or (
-        corner == "" and not any(map(is_blank, inner.diagonal()))
-    ):
+    if corner == "" and (any(map(_is_name, top)) or not any(map(is_blank, inner.diagonal()))):
         return True
-    if not _is_nothing(corner):
+    if not (_is_nothing(corner) and all(map(str.isdecimal, top))):
         return False
     codes = np.array(top, dtype=float)
     times = parse(inner[:50, :50], grid.separator, grid.hints.decimal, []).values
@@ -91,6 +86,11 @@ def _are_labels(grid: Grid, row: int, column: int) -> bool:
     if could_be_times or (corner != "" and not is_sequence):
         return False
     raise InputError(f"are the numbers in its first row and column labels, or times? {_SAY_WHICH}")
+
+
+def _is_name(label: str) -> bool:
+    """Whether it could not be a time: a word, or a code such as 01."""
+    return not (is_number(label) or is_blank(label)) or re.fullmatch(r"0\d+", label) is not None
 
 
 def _match(grid: Grid, header: int, side: int) -> Square:
@@ -163,7 +163,8 @@ def _order(grid: Grid, rows: list[tuple[int, str]], columns: list[tuple[int, str
 
 def mismatch(only_rows: list[str], only_columns: list[str]) -> InputError:
     return InputError(
-        f"rows and columns must have the same labels. Only in rows: {listing(only_rows) or 'none'}. "
+        f"rows and columns must have the same labels. "
+        f"Only in rows: {listing(only_rows) or 'none'}. "
         f"Only in columns: {listing(only_columns) or 'none'}. Correct, add or remove them."
     )
 

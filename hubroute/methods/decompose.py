@@ -110,7 +110,7 @@ def _complete(
     request: Request,
     clock: Clock,
 ) -> tuple[np.ndarray | None, np.ndarray]:
-    """A design with the master's hubs, if there is one to beat `upper`, and the scenarios' times."""
+    """A design with the master's hubs, unless they cannot beat `upper`; and its worst times."""
     successors, values = _route(problem, master, request, clock)
     modelled = worst_times_of(_part(problem, chosen), master)
     keeps = (modelled < values[chosen]) | (request.extend is not None)

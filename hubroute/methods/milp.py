@@ -30,7 +30,7 @@ def solve_milp(problem: Problem, request: Request, clock: Clock) -> Result:
 
 
 def scout(problem: Problem, request: Request, clock: Clock) -> Result:
-    """A short search of the plain problem. Its lower bound survives added rows; its design may not."""
+    """A short search of the plain problem. Its bound survives added rows; its design may not."""
     if not request.warm_start:
         return Result(None, 0.0)
     from hubroute.search.run import search

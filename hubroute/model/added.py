@@ -13,10 +13,13 @@ def _added_terms(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     parts = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool))]
     for name, rows in block.model.constraints.items():
         if name not in own:
-            terms = rows.flat
-            terms = terms[terms["coeffs"] != 0]
-            helps = terms["sign"] != np.where(terms["coeffs"] > 0, "<=", ">=")
-            parts.append((terms["labels"].to_numpy(), terms["vars"].to_numpy(), helps.to_numpy()))
+            terms = rows.to_polars()
+            row, variable, weight, sign = (
+                terms[column].to_numpy() for column in ("labels", "vars", "coeffs", "sign")
+            )
+            helps = sign != np.where(weight > 0, "<=", ">=")
+            counts = (weight != 0) & (variable >= 0)
+            parts.append((row[counts], variable[counts], helps[counts]))
     row, variable, helps = (np.concatenate(column) for column in zip(*parts, strict=True))
     return row, variable, helps
 

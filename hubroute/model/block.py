@@ -61,7 +61,7 @@ class Block:
 
     @property
     def vehicle_arc(self) -> Any:
-        """Over (scenario, vehicle, origin, destination): 1 where that one drives. `vehicle` only."""
+        """Over (scenario, vehicle, origin, destination): 1 where it drives. `vehicle` only."""
         return self._exposed("vehicle_arc", "vehicle")
 
     @property

@@ -40,7 +40,7 @@ def add_to_model(
         model: Any linopy model. What it holds already is left alone.
         problem: The network and the rules. A `max_time` makes the model much quicker to solve.
         name: The prefix of all that is added: the hub variable is `{name}_hub`.
-        formulation: `"flow"` (the default), `"vehicle"` (the default for closed tours) or `"route"`.
+        formulation: `"flow"` (the default), `"vehicle"` (that for closed tours) or `"route"`.
         symmetry_breaking: Whether `vehicle` numbers its vehicles in the order of their hubs.
 
     Raises:

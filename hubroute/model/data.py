@@ -86,7 +86,7 @@ class Data:
 
     @cached_property
     def scaling(self) -> float:
-        """Solvers' tolerances are absolute, so very large or small times are handed over rescaled."""
+        """Solvers' tolerances are absolute, so very large or small times are rescaled for them."""
         times = self.problem.network.values[0]
         positive = times[np.isfinite(times) & (times > 0)]
         usual = float(np.median(positive)) if positive.size else 1.0

@@ -51,7 +51,7 @@ class Flow(Formulation):
         return builder.array(np.minimum(self.data.sites.fleet, self.data.nodes), "node")
 
     def _time_routes(self, builder: Builder, kind: str, legs: np.ndarray, radius: Variable) -> None:
-        """The time elapsed at the end of an arc lies between t and U if it is driven, and is 0 if not.
+        """The time elapsed at the end of an arc lies between t and U if it is driven, else 0.
 
         What leaves a node is what entered it plus t. The radius is at least what arrives on each
         last arc, and n_k times the radius is at least their sum.
@@ -60,7 +60,7 @@ class Flow(Formulation):
         limit = builder.array(self.data.route_limit(legs), "scenario")
         at_stop = builder.time(f"{kind}time_at_stop", ARCS)
         at_hub = builder.time(f"{kind}time_at_hub", ARCS)
-        driven = {"stop": self._arc - self._last_arc, "hub": self._last_arc}
+        driven: dict[str, Any] = {"stop": self._arc - self._last_arc, "hub": self._last_arc}
         for end, elapsed in (("stop", at_stop), ("hub", at_hub)):
             builder.require_time(f"{kind}earliest_at_{end}", time * driven[end] - elapsed <= 0)
             builder.require_time(f"{kind}latest_at_{end}", elapsed - limit * driven[end] <= 0)

@@ -41,7 +41,7 @@ class Formulation(ABC):
     def successors(self) -> np.ndarray:
         """The design in the solved model."""
         used = values_of(self.routing_variable()) > 0.5
-        used = used.reshape(self.data.days, -1, *used.shape[-2:]).any(axis=1)
+        used = used.reshape(self.data.days, -1, *used.shape[-2:]).max(axis=1)
         return np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
 
 

@@ -81,7 +81,7 @@ class Route(Formulation):
         routes: np.ndarray,
         weights: np.ndarray,
     ) -> LinearExpression:
-        """An expression over `dims` where `cells[i]` has the term weights x chosen of `routes[i]`."""
+        """Over `dims`, where `cells[i]` has the term weights x chosen of `routes[i]`."""
         coords = builder.coords(dims)
         shape = tuple(map(len, coords))
         cell = np.ravel_multi_index(cells, shape)

@@ -126,7 +126,7 @@ class Vehicle(Formulation):
     def _bound_radius(
         self, builder: Builder, kind: str, time: Any, limit: np.ndarray, radius: Variable
     ) -> Variable:
-        """radius[k] >= route_time[v] - M (1 - base[v,k]) (15), with M the longest possible route."""
+        """radius[k] >= route_time[v] - M (1 - base[v,k]) (15), with M the longest that fits."""
         longest = builder.array(limit, "scenario")
         route_time = builder.time(f"{kind}route_time", _ROUTES, longest)
         builder.require_time(f"{kind}timing", time - route_time == 0)
@@ -173,7 +173,7 @@ class Vehicle(Formulation):
         rank = (arcs & is_hub).cumsum(axis=1)[np.arange(len(last))[:, None], last, hub] - 1
         vehicle = np.where(is_hub, -1, (fleet.cumsum() - fleet)[hub] + rank)
         serves = vehicle[:, None, :] == np.arange(self._vehicles)[:, None]
-        is_first, base = ~arcs.any(axis=1)[:, None, :], bases[:, None] == nodes
+        is_first, base = ~arcs.max(axis=1)[:, None, :], bases[:, None] == nodes
         return [
             (self._base, base),
             (self._vehicle_arc, serves[..., None] & arcs[:, None]),

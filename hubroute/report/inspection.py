@@ -63,7 +63,7 @@ def _instant(network: Network) -> Iterator[str]:
     is_zero = (network.values == 0) & ~np.eye(len(network.nodes), dtype=bool)
     if is_zero.any():
         example = _link(network, *map(int, np.unravel_index(is_zero.argmax(), is_zero.shape)))
-        yield f"Zero time on {counted(int(is_zero.sum()), 'link')}: {example}. For no link, write inf."
+        yield f"Zero time on {counted(int(is_zero.sum()), 'link')}: {example}. No link is inf."
 
 
 def _asymmetric(network: Network) -> Iterator[str]:
@@ -73,7 +73,8 @@ def _asymmetric(network: Network) -> Iterator[str]:
         excess = np.subtract(there, back, out=np.zeros(there.shape), where=is_slower)
         day, i, j = map(int, np.unravel_index(excess.argmax(), excess.shape))
         yield (
-            f"Asymmetric: {counted(int(is_slower.sum()), 'pair')} differ by direction. Most of all, "
+            f"Asymmetric: the directions differ for {counted(int(is_slower.sum()), 'pair')}. "
+            "Most of all, "
             f"{_link(network, day, i, j)}, and {back[day, i, j]:g} back."
         )
 

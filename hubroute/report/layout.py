@@ -19,12 +19,13 @@ _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -
 
 
 class Name(NamedTuple):
-    """The centre of a name, relative to its node."""
+    """The centre of a name relative to its node, and the end of a line to it if it is far off."""
 
     node: int
     text: str
     dx: float
     dy: float
+    leader: tuple[float, float] | None
 
 
 def positions(network: Network) -> np.ndarray:
@@ -92,15 +93,17 @@ def place_names(
         reach = (
             np.where(np.abs(_DIRECTIONS).sum(axis=1, keepdims=True) == 2, 0.6, 1.15) * radius[node]
         )
-        offsets = np.concatenate([_DIRECTIONS * (half + k * reach) for k in (1, 2.4)])
+        offsets = np.concatenate([_DIRECTIONS * (half + k * reach) for k in (1, 4.5)])
         options = points[node] + offsets[:, None]
         on_names = (np.abs(options - centres) < half + halves).all(axis=2).sum(axis=1)
-        on_nodes = (np.abs(options - points) < half + radius[:, None] / 2).all(axis=2).sum(axis=1)
+        on_nodes = (np.abs(options - points) < half + radius[:, None] * 0.8).all(axis=2).sum(axis=1)
         on_lines = (np.abs(options - on_routes) < half).all(axis=2).sum(axis=1)
         best = np.argmin(
-            1000 * on_names + 20 * on_nodes + on_lines + 3 * (np.arange(len(offsets)) >= 8)
+            1000 * on_names + 20 * on_nodes + on_lines + 4 * (np.arange(len(offsets)) >= 8)
         )
         if is_hub[node] or not (on_names[best] or (on_nodes[best] and len(points) > 150)):
             centres, halves = np.vstack([centres, options[best]]), np.vstack([halves, half])
-            names.append(Name(int(node), texts[node], *map(float, offsets[best])))
+            dx, dy = offsets[best].tolist()
+            x, y = (offsets[best] - _DIRECTIONS[best % 8] * half).tolist()
+            names.append(Name(int(node), texts[node], dx, dy, (x, y) if best >= 8 else None))
     return names

@@ -46,7 +46,7 @@ def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
     ax.set(xlim=(low[0], low[0] + extent[0]), ylim=(low[1], low[1] + extent[1]), aspect="equal")
     ax.set_axis_off()
     scale = float((ax.get_position().size * figure.get_size_inches() * 72 / extent).min())
-    size = float(np.clip(scale / np.sqrt(len(points)) / 11, 6.0, 10.5))
+    size = float(np.clip(scale / np.sqrt(len(points)) / 11, 6.0, 10.0))
     _draw_routes(ax, solution, day, points, size, scale)
     _draw_nodes(ax, solution, day, points, size, scale)
     return figure
@@ -54,7 +54,7 @@ def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
 
 def _page(solution: Solution, day: int, extent: np.ndarray) -> Axes:
     network = solution.problem.network
-    longest = 11 if len(network.nodes) <= 40 else 15
+    longest = 11 if len(network.nodes) <= 16 else 13 if len(network.nodes) <= 40 else 15
     width, height = extent * min(longest / extent[0], 0.75 * longest / extent[1])
     width, whole = max(width, 9), height + _HEADER_INCHES + _FOOTER_INCHES
     figure = Figure((width, whole), facecolor="white")
@@ -68,7 +68,7 @@ def _page(solution: Solution, day: int, extent: np.ndarray) -> Axes:
         (0.62, about, {"size": 10, "color": "#57606A"}),
         (0.84, journey, {"size": 10, "color": "#57606A"}),
     ):
-        figure.text(0.3 / width, 1 - inches / whole, text, **style, **AS_TEXT)
+        figure.text(0.3 / width, 1 - inches / whole, text, fontdict={**style, **AS_TEXT})
     keys = {
         "Hub": Line2D([], [], color=INK, marker="s", markersize=8, linestyle=""),
         "Route, in its hub's colour": Line2D([], [], color=COLOURS[0], marker=">", linewidth=1.8),
@@ -149,6 +149,9 @@ def _draw_nodes(
     texts = [shorten(plain(node)) for node in solution.problem.network.nodes]
     sizes = np.where(is_hub, 1.15 * size, size)
     for name in place_names(points * scale, texts, sizes, is_hub, successor):
+        if name.leader is not None:
+            ends = points[name.node] + np.array([(0, 0), name.leader]) / scale
+            ax.plot(*ends.T, color=INK, linewidth=0.4, zorder=2.5)
         ax.annotate(
             name.text,
             tuple(points[name.node]),

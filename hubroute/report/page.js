@@ -51,8 +51,11 @@ function drawMap(scenario) {
     for (const node of route) if (node !== route.at(-1)) drawNode(map, node, route.at(-1));
   }
   for (const hub of data.hubs) drawNode(map, hub, hub);
-  for (const [node, text, dx, dy] of data.names) {
+  for (const [node, text, dx, dy, leader] of data.names) {
     const [x, y] = data.points[node];
+    if (leader) {
+      add(map, "path", { d: `M${x} ${y}l${leader}`, stroke: "#22272e", "stroke-width": 0.5 });
+    }
     const isHub = data.hubs.includes(node);
     const font = { "font-size": data.size * (isHub ? 1.15 : 1), "font-weight": isHub ? 700 : 400 };
     add(map, "text", { x: x + dx, y: y + dy, ...font }, text);

@@ -59,7 +59,7 @@ def _data(solution: Solution) -> dict[str, Any]:
         "colours": COLOURS,
         "labels": labels,
         "points": points.round(1).tolist(),
-        "names": [[name.node, name.text, round(name.dx, 1), round(name.dy, 1)] for name in names],
+        "names": names,
         "hubs": np.flatnonzero(is_hub).tolist(),
         "slowest": slowest,
         "scenarios": [_scenario(solution, day) for day in range(len(network.scenarios))],

@@ -33,7 +33,7 @@ def forest_bounds(instance: Instance) -> np.ndarray:
 def center_bound(
     instance: Instance, times: np.ndarray, known: float, goal: float, work: int, stop: np.ndarray
 ) -> float:
-    """Raise `known` toward `goal` by the p-hub center problem, where each node has its own vehicle."""
+    """Raise `known` toward `goal` by the p-hub center problem: a vehicle for each node."""
     nodes = instance.nodes
     size = int(min(nodes, np.clip(work // nodes**2, 2 * instance.rules.hubs + 4, _LARGEST_SAMPLE)))
     center, start = _center(instance, times, min(size, _LARGEST_SAMPLE), stop)

@@ -80,7 +80,7 @@ class Heuristic:
         return found and as_draft(self._instance, *found)
 
     def _challenge(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
-        """Choose hubs on one matrix that stands in for all scenarios, and try them on the real ones."""
+        """Choose hubs on a matrix that stands in for all scenarios; try them on the real ones."""
         instance, stop = self._instance, self._crew.stop
         if (found := self._anneal_hubs(lane, rng, steps, self._stand_in(rng))) is None:
             return None
@@ -102,7 +102,7 @@ class Heuristic:
         return as_draft(instance, successors, values)
 
     def _stand_in(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Routes can dodge a late road, but a link between hubs cannot; so legs hope and links fear."""
+        """Low times for legs and high ones for hub links: only a route can dodge a late road."""
         instance = self._instance
         (least, most), typical = instance.extremes, instance.typical
         fear = rng.uniform(0.0, 0.8) if instance.problem.risk == "mean" else rng.uniform(0.4, 1.2)
@@ -113,7 +113,7 @@ class Heuristic:
         return read_only(legs[None]), read_only(links[None])
 
     def _shift_one_hub(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Routes in which a hub has changed places with a stop nearby, for a hub set not yet tried."""
+        """Swap a hub with a stop nearby, to get a hub set not yet tried."""
         instance, hubs = self._instance, hubs_of(row)
         near, movable = instance.terrain
         for _ in range(30):

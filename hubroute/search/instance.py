@@ -73,7 +73,7 @@ class Instance:
 
     @property
     def shortest_paths_work(self) -> int:
-        """What it would still cost to have the shortest paths, in the units of the branch and bound."""
+        """What the shortest paths would still cost, in the units of the branch and bound."""
         return 0 if self._shortest is not None else self.days * self.nodes**3 // 8
 
     def shortest(self, crew: Crew) -> np.ndarray | None:

@@ -41,7 +41,7 @@ def sweep(
         scenarios: How many to draw in each cell, with `seed`, if there are delays.
         symmetric: Whether both directions of a road are late together.
         **values: `hubs`, `vehicles`, `alpha`, and the delays' `probability` and `factor`: a list
-            makes a dimension, and one value holds in all cells. So does any other option of `Problem`.
+            makes a dimension, and one value holds in all cells. So does any other option.
 
     Returns:
         `status` (optimal, feasible, infeasible, invalid or stopped), `objective`, `bound`, `gap`,

@@ -73,7 +73,7 @@ def pareto_front(
     trade = _Trade(problem, expression, extend, {"solver": solver, "formulation": formulation})
     with running((), time_limit, seed, executor, None, progress) as runner:
         found = runner.map("ends", _point, [(trade, None), (trade, np.inf)], 2)
-        limits = np.unique(np.linspace(*pieces.stacked(found, "objective"), points))[1:-1]
+        limits = np.unique(np.linspace(found[0]["objective"], found[1]["objective"], points))[1:-1]
         found += runner.map("points", _point, [(trade, limit) for limit in limits], len(limits))
     front: list[Piece] = []
     for piece in sorted(found, key=lambda piece: (piece["objective"], piece["value"])):

@@ -56,7 +56,8 @@ def _stress(result: xr.Dataset, ax: Axes, time: str) -> str:
 
 def _comparison(result: xr.Dataset, ax: Axes, time: str) -> str:
     _distributions(result, ax, "design", time)
-    return f"Robust hubs gain {result['gain'].item():.4g} under delay, and cost {result['cost'].item():.4g} on a normal day"
+    gain, cost = result["gain"].item(), result["cost"].item()
+    return f"Robust hubs gain {gain:.4g} under delay, and cost {cost:.4g} on a normal day"
 
 
 def _procedure(result: xr.Dataset, ax: Axes, time: str) -> str:

@@ -41,11 +41,11 @@ def paper_procedure(
         sample_size: The scenarios in each.
 
     Returns:
-        Over `sample` (the paper's Table 3): `sample_objective`, `sample_status`, `sample_hub`. Over
-            `node` (Table 4): `times_chosen`. Over `candidate`, best first (Table 5): `score`, inf if
-            it has no design, `score_status`, `times_found`, `candidate_hub`. For the common sample:
-            `optimum`, `optimum_bound`, `optimum_status`, `optimum_hub`, and `winner_gap`, the best
-            score's relative excess over `optimum`.
+        Over `sample` (the paper's Table 3): `sample_objective`, `sample_status`, `sample_hub`.
+            Over `candidate`, best first (Tables 4 and 5): `score`, inf if it has no design,
+            `score_status`, `times_found`, `candidate_hub`. Over `node`: `times_chosen`. For the
+            common sample: `optimum`, `optimum_bound`, `optimum_status`, `optimum_hub`, and
+            `winner_gap`, the best score's relative excess over `optimum`.
     """
     checks.instance("problem", problem, Problem)
     samples, sample_size = (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.jit import entry, inline, kernel
+from hubroute.search.kernels.jit import entry, index, inline, kernel
 from hubroute.search.kernels.pairing import Outlook, new_outlook, survey
 from hubroute.search.kernels.plan import (
     CLOSED,
@@ -79,7 +79,7 @@ def anneal(
     rng: np.ndarray,
     stop: np.ndarray,
 ) -> None:
-    """Complete and improve `successors[i]` for scenario `days[i]`; `values[i]` gets its worst time."""
+    """Complete and improve `successors[i]` for scenario `days[i]`; `values[i]` gets its time."""
     plan, enough = bench.trial, schedule.enough
     for i in range(len(days)):
         if stop[0]:
@@ -177,7 +177,7 @@ def _disturb(
     near = terrain.near[centre]
     count = 1 + below(rng, min(_LARGEST_RUIN, rules.nodes))
     if uniform(rng) < 0.2:
-        other = np.int64(near[below(rng, min(len(near), 8))])
+        other = index(near[below(rng, min(len(near), 8))])
         if other != centre and max(plan.vehicle[centre], plan.vehicle[other]) < LOOSE:
             reconnect(plan, pile, centre, other, rng)
             count = below(rng, 4)
@@ -194,9 +194,9 @@ def _shift_hubs(
         hub = below(rng, rules.hubs)
         old = hub_node(rules, plan, hub)
         near = terrain.near[old]
-        site = np.int64(near[int(len(near) * uniform(rng) ** 2)])
+        site = index(near[int(len(near) * uniform(rng) ** 2)])
         if uniform(rng) < 0.3:
-            site = np.int64(below(rng, rules.nodes))
+            site = index(below(rng, rules.nodes))
         if not (terrain.movable[old] and terrain.movable[site]) or plan.vehicle[site] >= LOOSE:
             continue
         if move_hub(rules, plan, pile, hub, site, rng):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.search.kernels.jit import inline, kernel
+from hubroute.search.kernels.jit import index, inline, kernel
 
 MIRROR, REVERSE, CLOSED = 0, 1, 2
 LOOSE, HUB = 2**31 - 2, 2**31 - 1
@@ -191,9 +191,9 @@ def load_routes(rules: Rules, plan: Plan, successor: np.ndarray) -> None:
         for last in range(rules.nodes):
             ends_here = successor[last] == hub_node(rules, plan, k) and plan.vehicle[last] == LOOSE
             if ends_here and v < (k + 1) * rules.width:
-                node = np.int64(last)
+                node = index(last)
                 while node != LOOSE and plan.room[v] > 0:
-                    earlier = np.int64(plan.before[node])
+                    earlier = index(plan.before[node])
                     attach(plan, int(node), rules.nodes + v)
                     node = earlier
                 plan.inbound[v] = STALE

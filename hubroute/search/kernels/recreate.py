@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.jit import inline, kernel
+from hubroute.search.kernels.jit import index, inline, kernel
 from hubroute.search.kernels.pairing import Outlook, notify, strain, survey
 from hubroute.search.kernels.plan import (
     LOOSE,
@@ -36,7 +36,7 @@ def recreate(
     weight: float,
     rng: np.ndarray,
 ) -> None:
-    """Empty the pile. Harm is the worst time above `floor`, plus `weight` x the added route time."""
+    """Empty the pile. Harm is the worst time above `floor`, plus `weight` x added route time."""
     empty = 0
     for v in range(len(plan.room)):
         empty += must_fill(rules, plan, v)
@@ -124,5 +124,5 @@ def _best_place(
         harm = max(worst, strain(rules.kind, outlook, v, inbound, outbound))
         harm += weight * (more_in + more_out)
         if harm < least and (least == np.inf or uniform(rng) > _OVERLOOK):
-            least, best = harm, (np.int64(u), inbound, outbound)
+            least, best = harm, (index(u), inbound, outbound)
     return best

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.jit import inline, kernel
+from hubroute.search.kernels.jit import index, inline, kernel
 from hubroute.search.kernels.plan import (
     HUB,
     LOOSE,
@@ -62,7 +62,7 @@ def ruin_around(plan: Plan, pile: Pile, near: np.ndarray, count: int, rng: np.nd
         if pile.size[0] >= goal:
             break
         if plan.vehicle[node] < LOOSE:
-            take_string(plan, pile, np.int64(node), 1 + below(rng, longest), uniform(rng) < 0.5)
+            take_string(plan, pile, index(node), 1 + below(rng, longest), uniform(rng) < 0.5)
 
 
 @kernel
@@ -82,17 +82,17 @@ def reconnect(plan: Plan, pile: Pile, a: int, b: int, rng: np.ndarray) -> None:
     """Make stops a and b neighbours: reverse what lies between, or exchange their routes' ends."""
     nodes = len(pile.nodes)
     if plan.vehicle[a] == plan.vehicle[b]:
-        distance, node = 0, np.int64(a)
+        distance, node = 0, index(a)
         while node != b and node < nodes:
-            distance, node = distance + 1, np.int64(plan.after[node])
+            distance, node = distance + 1, index(plan.after[node])
         forward = node == b
         if forward and uniform(rng) < 0.5:
-            take_string(plan, pile, np.int64(plan.after[a]), distance, forward)
-            _unpile(plan, pile, np.int64(0), a, not forward)
+            take_string(plan, pile, index(plan.after[a]), distance, forward)
+            _unpile(plan, pile, index(0), a, not forward)
         else:  # Reversing one end of a route changes where it starts or how it meets the hub.
-            behind = np.int64(nodes + plan.vehicle[a] if forward else plan.before[a])
+            behind = index(nodes + plan.vehicle[a] if forward else plan.before[a])
             take_string(plan, pile, a, nodes, not forward)
-            _unpile(plan, pile, np.int64(0), behind, forward)
+            _unpile(plan, pile, index(0), behind, forward)
         return
     # The part of a's route up to a goes in front of b, or the part from a on goes behind b.
     # The other end of b's route takes its place, in either direction.
@@ -100,17 +100,15 @@ def reconnect(plan: Plan, pile: Pile, a: int, b: int, rng: np.ndarray) -> None:
     a_home, b_home = nodes + plan.vehicle[a], nodes + plan.vehicle[b]
     take_string(plan, pile, a, nodes, a_forward)
     middle = pile.size[0]
-    take_string(
-        plan, pile, np.int64(plan.after[b] if b_forward else plan.before[b]), nodes, b_forward
-    )
-    _unpile(plan, pile, middle, np.int64(plan.before[a_home] if a_forward else a_home), a_forward)
-    _unpile(plan, pile, np.int64(0), np.int64(b if b_forward else b_home), b_forward)
+    take_string(plan, pile, index(plan.after[b] if b_forward else plan.before[b]), nodes, b_forward)
+    _unpile(plan, pile, middle, index(plan.before[a_home] if a_forward else a_home), a_forward)
+    _unpile(plan, pile, index(0), index(b if b_forward else b_home), b_forward)
 
 
 @kernel
 def move_hub(rules: Rules, plan: Plan, pile: Pile, hub: int, site: int, rng: np.ndarray) -> bool:
     """Move a hub to the stop `site`, unless that would leave too many or too few vehicles."""
-    old = np.int64(hub_node(rules, plan, hub))
+    old = index(hub_node(rules, plan, hub))
     vehicles = rules.fleet[site] - rules.fleet[old]
     for k in range(rules.hubs):
         vehicles += rules.fleet[hub_node(rules, plan, k)]
@@ -118,8 +116,8 @@ def move_hub(rules: Rules, plan: Plan, pile: Pile, hub: int, site: int, rng: np.
         return False
     is_own_stop = plan.vehicle[site] // rules.width == hub
     if is_own_stop and uniform(rng) < 0.5:  # Keep the order of the ring, and cut it at the new hub.
-        home, floor = np.int64(rules.nodes + plan.vehicle[site]), pile.size[0]
-        take_string(plan, pile, np.int64(plan.after[site]), rules.nodes, is_own_stop)
+        home, floor = index(rules.nodes + plan.vehicle[site]), pile.size[0]
+        take_string(plan, pile, index(plan.after[site]), rules.nodes, is_own_stop)
         _unpile(plan, pile, floor, home, is_own_stop)
     detach(plan, site)
     plan.vehicle[site] = HUB
@@ -128,12 +126,12 @@ def move_hub(rules: Rules, plan: Plan, pile: Pile, hub: int, site: int, rng: np.
     starts_afresh = uniform(rng) < (0.1 if is_own_stop else 0.6)
     for number in range(rules.width):
         v = hub * rules.width + number
-        home = np.int64(rules.nodes + v)
+        home = index(rules.nodes + v)
         runs = number < rules.fleet[site]
         if starts_afresh or not runs:
             while plan.after[home] != home:
-                push(pile, np.int64(plan.after[home]))
-                detach(plan, np.int64(plan.after[home]))
+                push(pile, index(plan.after[home]))
+                detach(plan, index(plan.after[home]))
         if plan.after[home] == home:
             plan.room[v] = rules.max_stops if runs else 0
         plan.place[home] = site

@@ -1,0 +1,1 @@
+"""Benchmarks for asv. docs/benchmarks.md says how to run them."""

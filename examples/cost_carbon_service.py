@@ -1,0 +1,25 @@
+"""Trade hub rents and emissions against the slowest delivery. The prices are made up."""
+
+import xarray as xr
+
+import hubroute as hr
+
+network = hr.datasets.load("cab10")
+network = network.select(network.nodes[:8])
+rent = xr.DataArray([620, 480, 900, 950, 700, 560, 400, 350], [network.nodes])  # A day.
+KG_PER_MINUTE, PRICE_PER_KG = 1.1, 0.2
+
+
+def daily_cost(block):
+    carbon = KG_PER_MINUTE * (block.problem.network.weights * block.drive_time).sum()
+    return (rent * block.hub).sum() + PRICE_PER_KG * carbon
+
+
+problem = hr.Problem(network, hubs=3, alpha=0.8)
+front = hr.study.pareto_front(problem, daily_cost, name="daily rent and carbon cost", points=4)
+print(hr.study.tables(front)["Front"].to_string(index=False))
+hr.study.plot(front).savefig("front.png", dpi=150)
+
+assert front.sizes["point"] > 2
+assert (front["value"].diff("point") < 0).all()
+assert abs(front["objective"][0] - hr.solve(problem).objective) < 0.01

@@ -1,0 +1,64 @@
+"""Small problems that are asymmetric and non-metric, with ties, zeros and missing links."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+import hubroute as hr
+from tests import brute
+
+
+def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed")):
+    """Options come from one seed, so that even a handful of examples mix them all."""
+    rng = np.random.default_rng(seed)
+
+    def sometimes(chance, value, otherwise=None):
+        return value if rng.random() < chance else otherwise
+
+    while True:
+        n, count = rng.integers(nodes[0], nodes[1] + 1), rng.integers(1, days + 1)
+        times = rng.choice([0, 1, 1, 2, 3, 5, 8, 13, 40], (count, n, n)).astype(float)
+        times += sometimes(0.4, rng.random(times.shape).round(2), 0)
+        times[rng.random(times.shape) < sometimes(0.4, 0.15, 0)] = np.inf
+        times[:, 0, 1] += 1
+        hubs = rng.integers(1, min(n, 3) + 1)
+        try:
+            return hr.Problem(
+                hr.Network(times, weights=sometimes(0.5, rng.integers(0, 4, count))),
+                hubs,
+                sometimes(0.3, rng.integers(1, 3, n), rng.integers(1, 3)),
+                rng.choice([0, 0.3, 0.8, 1]),
+                outbound=str(rng.choice(["mirror", "reverse"])),
+                idle_vehicles=rng.random() < 0.3,
+                fixed_hubs=sometimes(0.25, rng.permutation(n)[: rng.integers(1, hubs + 1)]),
+                candidates=sometimes(0.2, rng.permutation(n)[: hubs + 1]),
+                max_stops=sometimes(0.25, rng.integers(1, 4)),
+                max_time=sometimes(0.2, rng.integers(4, 30)),
+                risk=str(rng.choice(["worst", "worst", "mean", "cvar"])),
+                tail=rng.choice([0.1, 0.5, 0.8]),
+                routes=str(rng.choice(routes)),
+            )
+        except hr.InputError:
+            continue
+
+
+def problems(salt=0, **limits):
+    return st.integers(0, 2**32).map(lambda seed: make([seed, salt], **limits))
+
+
+def value_of(problem, **options):
+    """The proven optimum, after checking the routes afresh; inf if proven infeasible."""
+    try:
+        solution = hr.solve(problem, threads=1, **options)
+    except hr.InfeasibleError:
+        return math.inf
+    assert solution.status == "optimal"
+    routes = {day: solution.routes(day) for day in problem.network.scenarios}
+    assert hr.audit(problem, routes, hubs=solution.hubs).objective == solution.objective
+    return solution.objective
+
+
+def assert_matches_brute_force(problem, **options):
+    assert value_of(problem, **options) == pytest.approx(brute.optimum(problem), rel=2e-6, abs=1e-9)

@@ -1,0 +1,57 @@
+import os
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+import hubroute as hr
+from asv_bench.benchmarks.reference import DATA
+from hubroute.backends.registry import BACKENDS
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def need(is_there, what):
+    """In CI nothing may be missing; elsewhere the test is skipped."""
+    if not is_there:
+        (pytest.fail if os.environ.get("HUBROUTE_CI") else pytest.skip)(f"{what} is not installed")
+
+
+@pytest.fixture(params=list(BACKENDS))
+def solver(request):
+    need(BACKENDS[request.param].is_installed(), request.param)
+    return request.param
+
+
+@pytest.fixture
+def data():
+    if DATA is None:
+        pytest.skip("HUBROUTE_DATA does not name the folder of benchmark matrices")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def cab10():
+    return hr.datasets.load("cab10")
+
+
+@pytest.fixture(scope="session")
+def cab6(cab10):
+    return cab10.select(cab10.nodes[:6])
+
+
+@pytest.fixture(scope="session")
+def robust(cab10):
+    return hr.solve(hr.Problem(cab10.with_delays(0.4, 0.5, 5, seed=1), 3, 1, 0.8))
+
+
+def scattered(count, seed=0):
+    x, y = np.random.default_rng(seed).random((2, count)) * 1000
+    return hr.Network(np.hypot(x[:, None] - x, y[:, None] - y))
