@@ -5,7 +5,7 @@ import hubroute as hr
 network = hr.datasets.load("cab10")
 network = network.select(network.nodes[:6])
 miles = network.times.sel(scenario="nominal", drop=True) * 80 / 60
-RANGE = 650
+RANGE = 750
 
 
 def limit_range(block):

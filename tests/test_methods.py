@@ -71,7 +71,7 @@ def test_extend_may_raise_the_objective_by_over_half(method, risk):
 @pytest.mark.parametrize("method", ["milp", "decompose"])
 def test_rows_on_arcs_choose_a_formulation_and_are_never_polished_away(method, cab6):
     network = cab6.select(cab6.nodes[:5]).with_delays(0.4, 0.5, 3)
-    road = {"origin": "Boston", "destination": "Baltimore"}
+    road = {"origin": "Chicago", "destination": "Cincinnati"}
 
     def close_road(block):
         block.model.add_constraints(block.arc.sel(road) == 0)
@@ -95,7 +95,7 @@ def test_a_foreign_objective_is_not_pruned_by_the_worst_time(cab6):
 
 def test_rows_that_need_slow_orders_do_not_use_the_route_formulation(cab6):
     problem = hr.Problem(cab6.select(cab6.nodes[:4]), 1)
-    least = 1.7 * hr.solve(problem).drive_time.item()
+    least = 1.15 * hr.solve(problem).drive_time.item()
     solution = hr.solve(problem, extend=lambda b: b.model.add_constraints(b.drive_time >= least))
     t = problem.network.values[0]
     times = [

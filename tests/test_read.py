@@ -57,6 +57,10 @@ def read(tmp_path):
         ("From,To,Minutes\nA,B,5\nA,C,7\nC,B,3", ABC, SYMMETRIC),
         ("origin;destination;km;Travel time\nA;B;1;5\nA;C;1;7\nB;C;1;3", ABC, SYMMETRIC),
         ("A,B,5\nA,C,7\nB,C,3", ABC, SYMMETRIC),
+        ("time,to,from\n5,B,A\n7,C,A\n6,A,B\n3,C,B\n8,A,C\n4,B,C", ABC, ONE_WAY),
+        ("from,to,time,note\nA,B,5,x\nA,C,7,\nB,A,6,\nB,C,3,\nC,A,8,\nC,B,4,", ABC, ONE_WAY),
+        ("C,B,A,city\n7,5,0,A\n3,0,6,B\n0,4,8,C", ABC, ONE_WAY),
+        ("name,x,y\n,km,km\nA,0,0\nB,5,0", ["A", "B"], [[0, 5], [5, 0]]),
         (
             "origin,destination,time\nA,B,5\nB,A,6\nB,C,3",
             ABC,
@@ -92,6 +96,8 @@ def test_shapes(read, text, nodes, times):
         (",A,B,C\nA,0,5,7,5\nB,6,0,3\nC,8,4,0", "too long"),
         ("from,to,time\nA,B,5\nA,B,6", "lines 2 and 3 give 'A' to 'B' twice"),
         ("from,to,car,bike\nA,B,5,9", "--column"),
+        ("from,to,time\nRize,Van,5\nVan,rize.,6", "'Rize' and 'rize.' look like one place"),
+        ("from,to,time", "no rows of numbers"),
         ("name,lat,lon\nA,120,30\nB,10,30", "swapped"),
         (";A;B\nA;0;1.234\nB;2;0", "--decimal"),
         (";A;B\nA;0;1,5\nB;2.5;0", "one way"),
@@ -127,6 +133,12 @@ def test_options_settle_what_is_ambiguous(read):
 )
 def test_encodings(read, encoding, names):
     assert list(read(f"{names}\n0,1\n2,0", encoding).nodes) == names.split(",")
+
+
+def test_a_stray_byte_in_utf8_is_pointed_out(tmp_path):
+    (tmp_path / "in.csv").write_bytes("İzmir,Ağrı\n0,1\n2,0\n".encode() + b"caf\xe9")
+    with pytest.raises(hr.InputError, match="line 4"):
+        hr.read_network(tmp_path / "in.csv")
 
 
 def test_scenarios_weights_and_notes(read):

@@ -57,7 +57,11 @@ class Cbc(Backend):
         status = (job.folder / "status.txt").read_text().partition("\n")[0]
         if status.startswith(("Infeasible", "Integer infeasible")):
             # Preprocessing that the time limit cuts short also ends with this word.
-            return Report("stopped" if job.clock.expired else "infeasible")
+            if job.clock.expired:
+                return Report("stopped")
+            program = job.program  # So does preprocessing that finds the model unbounded.
+            limits = np.where(program.cost > 0, program.lower, program.upper)[program.cost != 0]
+            return Report("infeasible_or_unbounded" if np.isinf(limits).any() else "infeasible")
         if status.startswith("Unbounded"):
             return Report("unbounded")
         if "no integer solution" in status or not status.startswith(("Optimal", "Stopped")):

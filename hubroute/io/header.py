@@ -7,7 +7,7 @@ import numpy as np
 
 from hubroute.core.labels import fold
 from hubroute.io.grid import HEAD, Grid, as_label
-from hubroute.io.numbers import Cell, is_number
+from hubroute.io.numbers import Cell, is_blank, is_number
 
 TOTALS = frozenset(["total", "totals", "grand total", "sum", "toplam", "summe"])
 
@@ -29,7 +29,7 @@ def find_columns(
 
 
 def find_header(grid: Grid, first: Collection[str], second: Collection[str]) -> int | None:
-    """The last row of the head that names both things, in different columns, above any data."""
+    """The first row that names both things, in different columns, above any data."""
     for row, heading in enumerate(grid.cells[:HEAD]):
         one, other = find_columns(heading, first, second), find_columns(heading, second, first)
         below = grid.cells[row + 1 : row + 3]
@@ -52,9 +52,7 @@ def body_rows(grid: Grid, header: int, needed: list[int]) -> np.ndarray:
     last = len(rows)
     while last and _is_footnote(cells[rows[last - 1]], needed):
         last -= 1
-    first = int(
-        last > 0 and cells[rows[0], needed[0]] == "" and not any(map(is_number, cells[rows[0]]))
-    )
+    first = int(last > 0 and _is_units(cells[rows[0]]))
     if last < len(rows):
         grid.notes.append(f"Left out the text from line {grid.lines[rows[last]]} on.")
     return rows[first:last]
@@ -67,3 +65,7 @@ def _is_footnote(row: np.ndarray, needed: list[int]) -> bool:
     return len(filled) == 1 or (
         not any(map(is_number, filled)) and "" in row[needed[:2]] and len(filled) < 3
     )
+
+
+def _is_units(row: np.ndarray) -> bool:
+    return not any(map(is_number, row)) and (is_blank(row[0]) or as_label(row[0])[0] in "([")

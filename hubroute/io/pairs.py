@@ -1,5 +1,8 @@
 """A long table: one row for each origin and destination, and perhaps scenario."""
 
+import unicodedata
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -60,7 +63,7 @@ def read_unnamed_pairs(grid: Grid) -> Table | None:
     if not any(is_data):
         return None
     top = is_data.index(True)
-    rows = body_rows(Grid(**{**vars(grid), "notes": []}), top - 1, [0, 1])
+    rows = body_rows(replace(grid, notes=[]), top - 1, [0, 1])
     origins, destinations = (set(grid.labels(rows, end)) for end in (0, 1))
     looks_like_times = any(is_number(x) and not x.isdecimal() for x in origins | destinations)
     is_one_set = 3 * len(origins & destinations) >= len(origins | destinations)
@@ -88,7 +91,7 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
         days, found = pd.factorize(np.array(_labels(grid, rows, scenario), dtype=object))
         labels = found.tolist()
     require_network_fits(len(nodes), len(labels))
-    _check_spelling(nodes)
+    _check_spelling(nodes, grid.notes)
     pairs = (days, codes[0::2], codes[1::2])
     given, unit = grid.numbers(grid.cells[rows, column])
     given[pairs[1] == pairs[2]] = 0
@@ -125,13 +128,23 @@ def _labels(grid: Grid, rows: np.ndarray, column: int) -> list[str]:
     return labels
 
 
-def _check_spelling(nodes: list[str]) -> None:
-    seen: dict[str, str] = {}
+def _check_spelling(nodes: list[str], notes: list[str]) -> None:
+    """A second spelling would make a second place, with hardly any links."""
+    alike: dict[str, str] = {}
     for node in nodes:
-        if (other := seen.setdefault(node.casefold(), node)) != node and len(node) > 1:
-            raise InputError(
-                f"{other!r} and {node!r} differ only in case. Spell each place one way."
-            )
+        other = alike.setdefault(fold(node).strip(" .,;"), node)
+        if other != node and len(node) > 1:
+            if (
+                len(
+                    {
+                        unicodedata.normalize("NFKC", x).casefold().strip(" .,;")
+                        for x in (other, node)
+                    }
+                )
+                == 1
+            ):
+                raise InputError(f"{other!r} and {node!r} look like one place. Spell it one way.")
+            notes.append(f"{other!r} and {node!r} differ only in accents, and are two places.")
 
 
 def _value_column(grid: Grid, heading: np.ndarray, rows: np.ndarray, taken: set[int | None]) -> int:

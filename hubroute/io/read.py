@@ -1,5 +1,6 @@
 """Read a network: bytes, then a grid of cells, then a shape, then the network."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +14,14 @@ from hubroute.core.tables import Matrices
 from hubroute.io import netcdf, saved
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.grid import Grid, Hints, read_grid
+from hubroute.io.labelled import find_labelled
 from hubroute.io.matrix import read_matrix
+from hubroute.io.numbers import is_number
 from hubroute.io.osrm import read_osrm
 from hubroute.io.pairs import read_named_pairs, read_unnamed_pairs
 from hubroute.io.points import read_places, read_points
 from hubroute.io.shape import Table, numbered
-from hubroute.io.square import find_labelled, find_unlabelled
+from hubroute.io.unlabelled import find_unlabelled
 
 
 def read_network(
@@ -92,10 +95,18 @@ def _read_shape(grid: Grid) -> Table:
         return read_matrix(grid, square)
     if hints.labels is None and (table := read_named_pairs(grid) or read_points(grid)):
         return table
+    if not any(map(is_number, grid.cells[:, -1])):  # Labels may stand on the right.
+        mirrored = replace(grid, cells=grid.cells[:, ::-1], columns=grid.columns[::-1])
+        if square := find_labelled(mirrored):
+            return read_matrix(mirrored, square)
     if hints.column is None and (square := find_unlabelled(grid)):
         return read_matrix(grid, square)
     if hints.labels is None and (table := read_unnamed_pairs(grid)):
         return table
+    if not any(map(is_number, grid.cells[:100, :100].ravel())):
+        raise InputError(
+            "it has no rows of numbers. Add the times, or check that it is the right file."
+        )
     counts = (grid.cells != "").sum(axis=1)
     usual = int(np.bincount(counts).argmax())
     odd = np.flatnonzero(counts != usual)

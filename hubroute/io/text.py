@@ -51,6 +51,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             raise InputError(
                 f"it is not {encoding} text ({error.reason}). Name another encoding."
             ) from None
+        _refuse_damaged_utf8(data, error.start)
         encoding = _guess_encoding(data)
         notes.append(f"Not UTF-8; read as {encoding}. If names look wrong, give the encoding.")
         text = data.decode(encoding, errors="replace")
@@ -58,6 +59,14 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     if "\0" in text:
         raise InputError("it is not a table. Give a CSV, text, Excel, netCDF or OSRM JSON file.")
     return text
+
+
+def _refuse_damaged_utf8(data: bytes, position: int) -> None:
+    """One stray byte must not turn every other name into nonsense."""
+    letters = re.sub(r"[\0-\x7f]+", "", data.decode(errors="replace"))
+    if 3 * letters.count("\ufffd") < len(letters):
+        line = data.count(b"\n", 0, position) + 1
+        raise InputError(f"line {line} has a byte that is not UTF-8, as the rest is. Retype it.")
 
 
 def _guess_encoding(data: bytes) -> str:
