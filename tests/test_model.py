@@ -90,6 +90,15 @@ def test_two_blocks_share_a_model_that_has_variables(semantics, other, cab10):
         assert block.solution().objective == pytest.approx(hr.solve(block.problem).objective)
 
 
+def test_a_sparse_model_takes_a_block(cab6):
+    with linopy.options as options:
+        options["semantics"] = "v1"
+        block = hr.add_to_model(model := linopy.Model(sparse=True), hr.Problem(cab6, 3))
+        model.add_objective(block.objective)
+        hr.solve_model(model)
+    assert block.solution().objective == pytest.approx(hr.solve(block.problem).objective)
+
+
 def test_the_block_has_the_promised_dimensions(cab6):
     model = linopy.Model()
     block = hr.add_to_model(model, hr.Problem(cab6, 2), formulation="vehicle")

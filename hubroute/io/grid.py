@@ -67,6 +67,7 @@ def read_grid(data: bytes, hints: Hints, notes: list[str]) -> Grid:
     width = max(map(len, rows), default=0)
     require_memory(16 * len(rows) * width, "the table", "Remove what is not part of it.")
     cells = np.full((len(rows), width), "", dtype=object)
+    row: Any
     for number, row in enumerate(rows):
         cells[number, : len(row)] = _tidy_row(row, is_text=bool(separator))
     filled = cells != ""

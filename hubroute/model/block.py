@@ -11,8 +11,7 @@ from hubroute.core.problem import Problem
 from hubroute.core.risk import relative_gap
 from hubroute.core.solution import Solution
 from hubroute.model.builder import Builder
-from hubroute.model.common import Frame
-from hubroute.model.formulation import Formulation, Start, values_of
+from hubroute.model.formulation import Formulation
 
 # Solvers accept rows that are violated by about this much.
 SOLVER_TOLERANCE = 1e-6
@@ -42,16 +41,16 @@ class Block:
         drive_time: Over scenario: the total time of the routes.
     """
 
-    def __init__(self, builder: Builder, frame: Frame, formulation: Formulation) -> None:
+    def __init__(self, builder: Builder, formulation: Formulation) -> None:
         self.model: linopy.Model = builder.model
         self.problem: Problem = formulation.data.problem
         self.name: str = builder.prefix
         self.formulation: str = formulation.name
-        self.objective: linopy.Variable = frame.objective
-        self.hub: linopy.Variable = frame.hub
-        self.radius: linopy.Variable = frame.radius
-        self.worst_time: linopy.Variable = frame.worst_time
-        self.drive_time: linopy.Variable = frame.drive_time
+        self.objective: linopy.Variable = builder.variables["objective"]
+        self.hub: linopy.Variable = builder.variables["hub"]
+        self.radius: linopy.Variable = builder.variables["radius"]
+        self.worst_time: linopy.Variable = builder.variables["worst_time"]
+        self.drive_time: linopy.Variable = builder.variables["drive_time"]
         self._builder, self._formulation = builder, formulation
 
     @property
@@ -86,9 +85,10 @@ class Block:
             NoSolutionError: The model is not solved, or the solver stopped without a design.
         """
         outcome = read_outcome(self.model)
-        if not (values_of(self.hub) > 0.5).any():
+        if not _is_one(self.hub).any():
             raise NoSolutionError("The solver stopped before it found a design. Give it more time.")
-        successor, factor = self._formulation.successors(), objective_factor(self)
+        used = _is_one(branch_first(self, "arcs"))
+        successor, factor = self._formulation.successors(used), objective_factor(self)
         facts: dict[str, Any] = {"method": "milp", "seconds": outcome.seconds}
         if factor is None:
             facts["model_result"] = (
@@ -111,6 +111,10 @@ class Block:
         return f"<Block {self.name!r}: {self.formulation} formulation of {self.problem!r}>"
 
 
+def _is_one(binaries: linopy.Variable) -> np.ndarray:
+    return binaries.solution.transpose(*binaries.dims).to_numpy() > 0.5
+
+
 def _bound_on(audited: float, outcome: Outcome, factor: float) -> float:
     """The solver's bound, allowing for its having shaved the objective within its tolerances."""
     shaved = audited - outcome.objective / factor
@@ -129,13 +133,15 @@ def objective_factor(block: Block) -> float | None:
     return factor if is_minimised and not coefficients[~is_own].any() else None
 
 
-def start_from(block: Block, successor: np.ndarray) -> Start:
+def start_from(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable, np.ndarray]]:
     is_hub = successor[0] == np.arange(successor.shape[1])
-    return [(block.hub, is_hub), *block._formulation.start(successor)]
+    values = {"hub": is_hub, **block._formulation.start(successor)}
+    return [(block._builder.variables[name], value) for name, value in values.items()]
 
 
 def branch_first(block: Block, priorities: str) -> linopy.Variable:
-    return block.hub if priorities == "hubs" else block._formulation.routing_variable()
+    name = "hub" if priorities == "hubs" else block._formulation.routing_variable
+    return block._builder.variables[name]
 
 
 def own_parts(block: Block) -> tuple[list[linopy.Variable], list[str]]:

@@ -101,6 +101,5 @@ def add_block(
     data = formulation.data
     builder = Builder(model, name, data.problem.network, data.scaling if rescale else 1.0)
     with builder.all_or_nothing():
-        frame = add_frame(builder, data)
-        formulation.add(builder, frame)
-    return Block(builder, frame, formulation)
+        formulation.add(builder, add_frame(builder, data))
+    return Block(builder, formulation)

@@ -18,7 +18,11 @@ ARCS = ("scenario", "origin", "destination")
 
 class Builder:
     """No variable is masked, since linopy's two semantics disagree on masked terms and it drops
-    rows that lose all theirs. One that cannot be used gets an upper bound of 0 instead."""
+    rows that lose all theirs. One that cannot be used gets an upper bound of 0 instead.
+
+    Every linopy operation costs some milliseconds whatever its size. So each variable becomes an
+    expression only once, and a row's sides are given apart, which saves subtracting them.
+    """
 
     def __init__(self, model: linopy.Model, prefix: str, network: Network, scaling: float) -> None:
         self.model, self.prefix, self.scaling = model, prefix, scaling
@@ -42,31 +46,40 @@ class Builder:
 
     def binary(
         self, name: str, dims: tuple[str, ...], upper: Any = 1, lower: Any = 0
-    ) -> linopy.Variable:
+    ) -> linopy.LinearExpression:
         return self._variable(name, dims, lower, upper, binary=True)
 
-    def real(self, name: str, dims: tuple[str, ...], upper: Any) -> linopy.Variable:
+    def real(self, name: str, dims: tuple[str, ...], upper: Any) -> linopy.LinearExpression:
         return self._variable(name, dims, 0, upper)
 
-    def time(self, name: str, dims: tuple[str, ...], upper: Any = np.inf) -> linopy.Variable:
+    def time(
+        self, name: str, dims: tuple[str, ...], upper: Any = np.inf
+    ) -> linopy.LinearExpression:
         return self._variable(name, dims, 0, upper, scaling=self.scaling)
 
     def _variable(
         self, name: str, dims: tuple[str, ...], lower: Any, upper: Any, **kind: Any
-    ) -> linopy.Variable:
+    ) -> linopy.LinearExpression:
         full_name = self._unused(name, self.model.variables)
         coords = self.coords(dims) or None
         self.variables[name] = self.model.add_variables(lower, upper, coords, full_name, **kind)
-        return self.variables[name]
+        return self.variables[name].to_linexpr()
 
-    def require(self, name: str, rows: Any, where: Any = None, scaling: float = 1.0) -> None:
-        full_name = self._unused(name, self.model.constraints)
+    def require(
+        self, name: str, left: Any, sign: str, right: Any, where: Any = None, scaling: float = 1.0
+    ) -> None:
+        """`left` has only variables, and `right` only numbers."""
+        terms = left.data.drop_vars("const").assign(sign=sign.replace("==", "="), rhs=1.0 * right)
+        rows, full_name = (
+            linopy.Constraint(terms, self.model),
+            self._unused(name, self.model.constraints),
+        )
         self.model.add_constraints(rows, name=full_name, mask=where, scaling=scaling)
         self.constraints.append(full_name)
 
-    def require_time(self, name: str, rows: Any, where: Any = None) -> None:
+    def require_time(self, name: str, left: Any, sign: str, right: Any, where: Any = None) -> None:
         """Rows whose two sides are times."""
-        self.require(name, rows, where, self.scaling)
+        self.require(name, left, sign, right, where, self.scaling)
 
     def _unused(self, name: str, taken: Any) -> str:
         full_name = f"{self.prefix}_{name}"

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from linopy import Variable
+from linopy import LinearExpression
 
 from hubroute.model.builder import (
     ARCS,
@@ -20,12 +20,12 @@ from hubroute.model.data import Data, closure, transposed
 class Frame(NamedTuple):
     """What every formulation has. Each must hold the radii above its routes' times."""
 
-    hub: Variable
-    radius: Variable
-    outbound_radius: Variable  # Under `mirror`, the radius itself.
-    worst_time: Variable
-    drive_time: Variable
-    objective: Variable
+    hub: LinearExpression
+    radius: LinearExpression
+    outbound_radius: LinearExpression  # Under `mirror`, the radius itself.
+    worst_time: LinearExpression
+    drive_time: LinearExpression
+    objective: LinearExpression
 
 
 def add_frame(builder: Builder, data: Data) -> Frame:
@@ -42,16 +42,16 @@ def add_frame(builder: Builder, data: Data) -> Frame:
     return frame
 
 
-def _choose_hubs(builder: Builder, data: Data) -> Variable:
+def _choose_hubs(builder: Builder, data: Data) -> LinearExpression:
     """sum_k hub[k] = p (3), and two hubs need a link each way."""
     eligible, fixed = (
         builder.array(mask, "node") for mask in (data.sites.eligible, data.sites.fixed)
     )
     hub = builder.binary("hub", ("node",), eligible, fixed)
-    builder.require("hub_count", hub.sum() == data.problem.hubs)
+    builder.require("hub_count", hub.sum(), "==", data.problem.hubs)
     if (unlinked := np.triu(~(data.hub_link_fits & data.hub_link_fits.T))).any():
         where = builder.array(unlinked, *ARCS[1:]) > 0
-        builder.require("hub_link", at_origin(hub) + at_destination(hub) <= 1, where)
+        builder.require("hub_link", at_origin(hub) + at_destination(hub), "<=", 1, where)
     return hub
 
 
@@ -64,7 +64,7 @@ def _bound_deliveries(builder: Builder, data: Data, frame: Frame) -> None:
     both_open = at_origin(frame.hub) + at_destination(frame.hub)
     delivery = at_origin(frame.radius) + link * both_open + at_destination(frame.outbound_radius)
     where = builder.distinct(*ARCS[1:]) if data.is_closed else None
-    builder.require_time("delivery", delivery - frame.worst_time <= link, where)
+    builder.require_time("delivery", delivery - frame.worst_time, "<=", link, where)
 
 
 def _combine_scenarios(builder: Builder, data: Data, frame: Frame) -> None:
@@ -77,12 +77,12 @@ def _combine_scenarios(builder: Builder, data: Data, frame: Frame) -> None:
         combined = (weight * worst_time).sum()
     else:
         threshold, excess = builder.time("threshold", ()), builder.time("excess", ("scenario",))
-        builder.require_time("tail", worst_time - threshold - excess <= 0)
+        builder.require_time("tail", worst_time - threshold - excess, "<=", 0)
         combined = threshold + (np.minimum(weight / problem.tail, 1) * excess).sum()
-    builder.require_time("risk", combined - frame.objective <= 0)
+    builder.require_time("risk", combined - frame.objective, "<=", 0)
 
 
-def order_stops(builder: Builder, data: Data, arc: Variable) -> None:
+def order_stops(builder: Builder, data: Data, arc: LinearExpression) -> None:
     """order[i] - order[j] + L arc[i,j] + (L - 2) arc[j,i] <= L - 1 (16).
 
     L is the most nodes on a route, so this forbids both cycles and too many stops.
@@ -90,10 +90,10 @@ def order_stops(builder: Builder, data: Data, arc: Variable) -> None:
     length = data.most_stops + 1
     order = builder.real("order", RADII, length - 1)
     step = at_origin(order) - at_destination(order) + length * arc + (length - 2) * flipped(arc)
-    builder.require("stop_order", step <= length - 1, builder.distinct(*ARCS[1:]))
+    builder.require("stop_order", step, "<=", length - 1, builder.distinct(*ARCS[1:]))
 
 
-def add_allocation(builder: Builder, data: Data, frame: Frame) -> Variable:
+def add_allocation(builder: Builder, data: Data, frame: Frame) -> LinearExpression:
     """allocation[i,k]: node i is a stop of hub k. The rows on it only tighten the relaxation.
 
     With d the shortest paths, and m those of min(t, t.T), for all nodes i, k and l:
@@ -111,13 +111,13 @@ def add_allocation(builder: Builder, data: Data, frame: Frame) -> Variable:
     allowed = (paths <= limit) & data.may_start
     to_hub = builder.array(np.where(allowed, paths, 0), *ARCS)
     allocation = builder.real("allocation", ARCS, builder.array(allowed, *ARCS))
-    builder.require("one_hub", leaving(allocation) + frame.hub == 1)
-    builder.require("open_hub", allocation - at_destination(frame.hub) <= 0)
-    builder.require_time("reach", to_hub * allocation - at_destination(frame.radius) <= 0)
+    builder.require("one_hub", leaving(allocation) + frame.hub, "==", 1)
+    builder.require("open_hub", allocation - at_destination(frame.hub), "<=", 0)
+    builder.require_time("reach", to_hub * allocation - at_destination(frame.radius), "<=", 0)
     between = builder.array(data.either_way, *ARCS)
     radii = at_origin(frame.radius) + at_destination(frame.outbound_radius)
-    builder.require_time("any_pair", radii - frame.worst_time <= -between)
+    builder.require_time("any_pair", radii - frame.worst_time, "<=", -between)
     onward = builder.array(transposed(data.either_way), "scenario", "node", "destination")
     to_node = ((to_hub + onward) * allocation).sum("destination")
-    builder.require_time("any_node", to_node + frame.outbound_radius - frame.worst_time <= 0)
+    builder.require_time("any_node", to_node + frame.outbound_radius - frame.worst_time, "<=", 0)
     return allocation

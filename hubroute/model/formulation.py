@@ -4,19 +4,19 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
-from linopy import Variable
 
 from hubroute.model.builder import Builder
 from hubroute.model.common import Frame
 from hubroute.model.data import Data
 
-Start = list[tuple[Variable, np.ndarray]]
+Start = dict[str, np.ndarray]
 
 
 class Formulation(ABC):
     """Making one is cheap and adds nothing to any model, so that its size can be checked first."""
 
     name: ClassVar[str]
+    routing_variable: ClassVar[str]  # The binaries that say what the routes are.
 
     def __init__(self, data: Data) -> None:
         self.data = data
@@ -31,22 +31,13 @@ class Formulation(ABC):
         """Add the routes, tie the frame's radii and drive time to them, and fill `exposed`."""
 
     @abstractmethod
-    def routing_variable(self) -> Variable:
-        """The binaries to branch on when arcs come first."""
-
-    @abstractmethod
     def start(self, successor: np.ndarray) -> Start:
-        """The values that its binaries take in a design."""
+        """The values that its binaries, by name, take in a design."""
 
-    def successors(self) -> np.ndarray:
-        """The design in the solved model."""
-        used = values_of(self.routing_variable()) > 0.5
+    def successors(self, used: np.ndarray) -> np.ndarray:
+        """The design, from where the routing variable is 1."""
         used = used.reshape(self.data.days, -1, *used.shape[-2:]).max(axis=1)
         return np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
-
-
-def values_of(variable: Variable) -> np.ndarray:
-    return variable.solution.transpose(*variable.dims).to_numpy()
 
 
 def arcs_of(successor: np.ndarray) -> np.ndarray:

@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 import xarray as xr
-from linopy import LinearExpression, Variable
+from linopy import LinearExpression
 
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
 from hubroute.model.columns import Columns
 from hubroute.model.common import Frame, add_allocation
 from hubroute.model.data import Data
-from hubroute.model.formulation import Formulation, Start, last_stops, values_of
+from hubroute.model.formulation import Formulation, Start, last_stops
 
 
 class Route(Formulation):
     name = "route"
+    routing_variable = "route"
 
     def __init__(self, data: Data, columns: Columns) -> None:
         super().__init__(data)
@@ -36,7 +37,7 @@ class Route(Formulation):
         times, to at most radius[k]. Hub k has n_k routes."""
         data, columns, route = self.data, self._columns, self._route
         builder.add_dimension("route", max(len(self._hub), 1))
-        self._chosen = builder.binary("route", ("route",), int(len(self._hub) > 0))
+        builder.binary("route", ("route",), int(len(self._hub) > 0))
         every, ones = np.arange(len(self._hub)), np.ones(len(self._hub))
         visits, bases = (columns.day[route], self._stop, self._hub[route]), (columns.day, self._hub)
 
@@ -46,21 +47,23 @@ class Route(Formulation):
         def by_hub(weights: np.ndarray) -> LinearExpression:
             return self._sum(builder, RADII, bases, every, weights)
 
-        builder.require("partition", by_visit(ones) - add_allocation(builder, data, frame) == 0)
+        builder.require("partition", by_visit(ones) - add_allocation(builder, data, frame), "==", 0)
         fleet = builder.array(np.minimum(data.sites.fleet, data.nodes), "node")
         surplus = by_hub(ones) - fleet * frame.hub
-        builder.require("fleet", surplus <= 0 if data.problem.idle_vehicles else surplus == 0)
+        builder.require("fleet", surplus, "<=" if data.problem.idle_vehicles else "==", 0)
         directions = [("", columns.inbound, frame.radius)]
         if data.is_reverse:
             directions.append(("outbound_", columns.outbound, frame.outbound_radius))
         for kind, times, radius in directions:
             builder.require_time(
-                f"{kind}longest_route", by_visit(times) - at_destination(radius) <= 0
+                f"{kind}longest_route", by_visit(times) - at_destination(radius), "<=", 0
             )
-            builder.require_time(f"{kind}mean_route", by_hub(times) - fleet * radius <= 0)
+            builder.require_time(f"{kind}mean_route", by_hub(times) - fleet * radius, "<=", 0)
         if math.isfinite(data.ceiling):
             self._exclude_far_hubs(builder, frame)
-        builder.require_time("driving", by_hub(columns.inbound).sum("node") - frame.drive_time == 0)
+        builder.require_time(
+            "driving", by_hub(columns.inbound).sum("node") - frame.drive_time, "==", 0
+        )
 
     def _exclude_far_hubs(self, builder: Builder, frame: Frame) -> None:
         """Node i cannot ride a route that is too slow for hub l, while l is a hub."""
@@ -71,7 +74,7 @@ class Route(Formulation):
         cells = columns.day[route], self._stop[entry], other
         slow = self._sum(builder, ARCS, cells, route, np.ones(len(self._hub)))
         unlinked = builder.array(~self.data.hub_link_fits, *ARCS[1:]) * at_origin(frame.hub)
-        builder.require("too_slow", slow + unlinked + at_destination(frame.hub) <= 1)
+        builder.require("too_slow", slow + unlinked + at_destination(frame.hub), "<=", 1)
 
     def _sum(
         self,
@@ -91,7 +94,7 @@ class Route(Formulation):
         )
         cell, routes = cell[order], routes[order]
         term = np.arange(len(cell)) - (counts.cumsum() - counts)[cell]
-        labels = self._chosen.labels.to_numpy()
+        labels = builder.variables["route"].labels.to_numpy()
         variables = np.full((len(counts), max(counts.max(), 1)), -1, labels.dtype)
         coefficients = np.zeros(variables.shape)
         variables[cell, term], coefficients[cell, term] = labels[routes], weights[routes]
@@ -102,12 +105,9 @@ class Route(Formulation):
         )
         return LinearExpression(dataset, builder.model)
 
-    def routing_variable(self) -> Variable:
-        return self._chosen
-
-    def successors(self) -> np.ndarray:
+    def successors(self, used: np.ndarray) -> np.ndarray:
         successor = np.tile(np.arange(self.data.nodes), (self.data.days, 1))
-        on = (values_of(self._chosen) > 0.5)[self._route]
+        on = used[self._route]
         successor[self._columns.day[self._route[on]], self._stop[on]] = self._next[on]
         return successor
 
@@ -131,6 +131,6 @@ class Route(Formulation):
                 driven = by_route(legs[days, np.arange(data.nodes), successor])
                 matches &= times <= driven * (1 + 1e-9)
         rows = np.flatnonzero(matches)
-        chosen = np.zeros(self._chosen.size)
+        chosen = np.zeros(max(len(self._hub), 1))
         chosen[rows[np.unique((route[0] * data.nodes + route[1])[rows], return_index=True)[1]]] = 1
-        return [(self._chosen, chosen)]
+        return {"route": chosen}

@@ -6,7 +6,7 @@ The paper's x, a, b, hz and xz are `vehicle_arc`, `ends`, `through`, `base` and 
 from typing import Any
 
 import numpy as np
-from linopy import Variable
+from linopy import LinearExpression
 
 from hubroute.model.builder import (
     ARCS,
@@ -29,6 +29,7 @@ _VEHICLE_ARCS = (*_ROUTES, "origin", "destination")
 
 class Vehicle(Formulation):
     name = "vehicle"
+    routing_variable = "vehicle_arc"
 
     def __init__(self, data: Data, symmetry_breaking: bool = True) -> None:
         super().__init__(data)
@@ -52,8 +53,8 @@ class Vehicle(Formulation):
         self._through = builder.binary("through", _VISITS)
         self._visit = builder.binary("visit", _VISITS)
         arc = builder.real("arc", ARCS, usable)
-        builder.require("any_vehicle", self._vehicle_arc.sum("vehicle") - arc == 0)
-        self.exposed = {"arc": arc, "vehicle_arc": self._vehicle_arc, "visit": self._visit}
+        builder.require("any_vehicle", self._vehicle_arc.sum("vehicle") - arc, "==", 0)
+        self.exposed = {name: builder.variables[name] for name in ("arc", "vehicle_arc", "visit")}
         self._base_vehicles(builder, frame)
         self._visit_nodes(builder, frame)
         self._link_stops(builder)
@@ -67,12 +68,12 @@ class Vehicle(Formulation):
         number (23).
         """
         base, hub = self._base, frame.hub
-        builder.require("base_at_hub", base - hub <= 0)
+        builder.require("base_at_hub", base - hub, "<=", 0)
         is_fixed_fleet = self.data.sites.fleet_range()[0] == self._vehicles
         bases = base.sum("node")
-        builder.require("one_base", bases == 1 if is_fixed_fleet else bases <= 1)
+        builder.require("one_base", bases, "==" if is_fixed_fleet else "<=", 1)
         builder.require(
-            "fleet", base.sum("vehicle") - builder.array(self._fleet, "node") * hub == 0
+            "fleet", base.sum("vehicle") - builder.array(self._fleet, "node") * hub, "==", 0
         )
         if self._symmetry_breaking and self._vehicles > 1:
             not_after = builder.array(np.tri(self.data.nodes), "node", "origin")
@@ -80,7 +81,9 @@ class Vehicle(Formulation):
             earlier = base.isel(vehicle=slice(None, -1)).assign_coords(
                 vehicle=later.coords["vehicle"]
             )
-            builder.require("symmetry", later - (not_after * at_origin(earlier)).sum("origin") <= 0)
+            builder.require(
+                "symmetry", later - (not_after * at_origin(earlier)).sum("origin"), "<=", 0
+            )
 
     def _visit_nodes(self, builder: Builder, frame: Frame) -> None:
         """A vehicle starts at a node it visits, passes through it, or is based there (2, 13).
@@ -88,25 +91,25 @@ class Vehicle(Formulation):
         One vehicle visits a stop, and n_k a hub (12). Each has one route (14), into its base (7).
         """
         base, ends, visit = self._base, self._ends, self._visit
-        builder.require("role", leaving(ends) + self._through + base - visit == 0)
-        builder.require("visit_base", base - visit <= 0)
+        builder.require("role", leaving(ends) + self._through + base - visit, "==", 0)
+        builder.require("visit_base", base - visit, "<=", 0)
         further_vehicles = builder.array(self._fleet - 1, "node")
-        builder.require("visit_once", visit.sum("vehicle") - further_vehicles * frame.hub == 1)
+        builder.require("visit_once", visit.sum("vehicle") - further_vehicles * frame.hub, "==", 1)
         if self.data.problem.idle_vehicles:
-            builder.require("reach_base", entering(ends) - base <= 0)
+            builder.require("reach_base", entering(ends) - base, "<=", 0)
         else:
-            builder.require("one_route", total(ends) - base.sum("node") == 0)
-            builder.require("reach_base", base - entering(self._vehicle_arc) <= 0)
+            builder.require("one_route", total(ends) - base.sum("node"), "==", 0)
+            builder.require("reach_base", base - entering(self._vehicle_arc), "<=", 0)
 
     def _link_stops(self, builder: Builder) -> None:
         """Arcs leave (8) and enter (9) as the roles say, and join nodes of one vehicle (10, 11)."""
         arc, ends, through, visit = self._vehicle_arc, self._ends, self._through, self._visit
-        builder.require("leave", leaving(arc) - leaving(ends) - through == 0)
-        builder.require("enter", entering(arc) - entering(ends) - through == 0)
+        builder.require("leave", leaving(arc) - leaving(ends) - through, "==", 0)
+        builder.require("enter", entering(arc) - entering(ends) - through, "==", 0)
         change = at_origin(visit) - at_destination(visit)
         distinct = builder.distinct(*ARCS[1:])
-        builder.require("same_vehicle_ahead", arc + change <= 1, distinct)
-        builder.require("same_vehicle_behind", arc - change <= 1, distinct)
+        builder.require("same_vehicle_ahead", arc + change, "<=", 1, distinct)
+        builder.require("same_vehicle_behind", arc - change, "<=", 1, distinct)
 
     def _time_routes(self, builder: Builder, frame: Frame) -> None:
         data = self.data
@@ -121,21 +124,21 @@ class Vehicle(Formulation):
             self._bound_radius(builder, "outbound_", backward, limit, frame.outbound_radius)
         if data.is_closed:
             drive = drive + self._close_tours(builder, frame, inbound).sum("vehicle")
-        builder.require_time("driving", drive - frame.drive_time == 0)
+        builder.require_time("driving", drive - frame.drive_time, "==", 0)
 
     def _bound_radius(
-        self, builder: Builder, kind: str, time: Any, limit: np.ndarray, radius: Variable
-    ) -> Variable:
+        self, builder: Builder, kind: str, time: Any, limit: np.ndarray, radius: LinearExpression
+    ) -> LinearExpression:
         """radius[k] >= route_time[v] - M (1 - base[v,k]) (15), with M the longest that fits."""
         longest = builder.array(limit, "scenario")
         route_time = builder.time(f"{kind}route_time", _ROUTES, longest)
-        builder.require_time(f"{kind}timing", time - route_time == 0)
+        builder.require_time(f"{kind}timing", time - route_time, "==", 0)
         builder.require_time(
-            f"{kind}longest_route", route_time + longest * self._base - radius <= longest
+            f"{kind}longest_route", route_time + longest * self._base - radius, "<=", longest
         )
         return route_time
 
-    def _close_tours(self, builder: Builder, frame: Frame, collection: Variable) -> Any:
+    def _close_tours(self, builder: Builder, frame: Frame, collection: LinearExpression) -> Any:
         """distribution = first leg + collection - last leg; return the first leg, out of the hub.
 
         For distinct vehicles u and w, collection[u] + distribution[w] <= worst_time. That is exact
@@ -145,22 +148,19 @@ class Vehicle(Formulation):
         way_out = np.where(data.may_start, transposed(data.problem.network.values), 0.0)
         first_leg = total(builder.array(way_out, *ARCS) * self._ends)
         last_arc = builder.real("last_arc", _VEHICLE_ARCS, 1)
-        builder.require("last_arc_driven", last_arc - self._vehicle_arc <= 0)
-        builder.require("last_arc_into_base", entering(last_arc) - entering(self._ends) == 0)
+        builder.require("last_arc_driven", last_arc - self._vehicle_arc, "<=", 0)
+        builder.require("last_arc_into_base", entering(last_arc) - entering(self._ends), "==", 0)
         time = first_leg + collection - total(builder.array(data.forward, *ARCS) * last_arc)
         limit = data.route_limit(np.maximum(data.forward, transposed(way_out)))
         distribution = self._bound_radius(builder, "outbound_", time, limit, frame.outbound_radius)
         builder.add_dimension("other_vehicle", self._vehicles)
         delivery = collection + distribution.rename(vehicle="other_vehicle") - frame.worst_time
         builder.require_time(
-            "two_vehicles", delivery <= 0, builder.distinct("vehicle", "other_vehicle")
+            "two_vehicles", delivery, "<=", 0, builder.distinct("vehicle", "other_vehicle")
         )
         self.exposed["vehicle_arc"] = self._vehicle_arc + flipped(self._ends)
         self.exposed["arc"] = self.exposed["arc"] + flipped(self._ends).sum("vehicle")
         return first_leg
-
-    def routing_variable(self) -> Variable:
-        return self._vehicle_arc
 
     def start(self, successor: np.ndarray) -> Start:
         nodes = np.arange(self.data.nodes)
@@ -174,10 +174,10 @@ class Vehicle(Formulation):
         vehicle = np.where(is_hub, -1, (fleet.cumsum() - fleet)[hub] + rank)
         serves = vehicle[:, None, :] == np.arange(self._vehicles)[:, None]
         is_first, base = ~arcs.max(axis=1)[:, None, :], bases[:, None] == nodes
-        return [
-            (self._base, base),
-            (self._vehicle_arc, serves[..., None] & arcs[:, None]),
-            (self._ends, (serves & is_first)[..., None] & base[:, None, :]),
-            (self._through, serves & ~is_first),
-            (self._visit, serves | base),
-        ]
+        return {
+            "base": base,
+            "vehicle_arc": serves[..., None] & arcs[:, None],
+            "ends": (serves & is_first)[..., None] & base[:, None, :],
+            "through": serves & ~is_first,
+            "visit": serves | base,
+        }
