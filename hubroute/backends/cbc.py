@@ -29,7 +29,7 @@ class Cbc(Backend):
             arguments += [f"-{name}", str(value)]
         arguments += ["-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
         stop_signal = signal.SIGINT if os.name == "posix" else signal.SIGTERM
-        log = run_command(job, arguments, 2.0, lambda process: process.send_signal(stop_signal))
+        log = run_command(job, arguments, 1.0, lambda process: process.send_signal(stop_signal))
         for name, value in job.settings.native.items():
             if f"No match for {name}" in log:
                 raise self.bad_option(name, value)

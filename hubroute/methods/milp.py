@@ -11,6 +11,8 @@ from hubroute.core.risk import combine
 from hubroute.methods.attempt import attempt, build
 from hubroute.methods.request import Request, Result
 from hubroute.model.block import objective_factor
+from hubroute.model.build import choose, require_room
+from hubroute.model.data import Data
 
 # Leaves the start inside the model, whatever the solver's tolerances.
 _HEADROOM = 1 + 1e-5
@@ -21,6 +23,11 @@ _SEARCH_ROUNDS = 5
 
 def solve_milp(problem: Problem, request: Request, clock: Clock) -> Result:
     """The design as the solver left it: it has not been polished."""
+    # Before the search, so that a model that cannot fit is refused at once.
+    require_room(
+        choose(Data(problem), "vehicle" if request.formulation == "vehicle" else "flow"),
+        to_solve=True,
+    )
     scouted = scout(problem, request, clock)
     if math.isinf(scouted.bound):
         return scouted

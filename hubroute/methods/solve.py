@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hubroute.model.block import Block
 
 METHODS = ("auto", "search", "milp", "decompose")
+_LEAST_TIDYING = 0.2
 
 
 def solve(
@@ -172,4 +173,6 @@ def _solve_models(problem: Problem, method: str, request: Request, clock: Clock)
     if result.successors is None:
         return result
     _, _, threads, seed, *_ = request.settings
+    if clock.remaining < _LEAST_TIDYING and not clock.interrupted:  # A solver may overrun.
+        clock = Clock(_LEAST_TIDYING)
     return result._replace(successors=tidy(problem, result.successors, clock, threads, seed))
