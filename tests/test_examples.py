@@ -43,7 +43,7 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch, capfd):
     exec("\n".join(blocks(page, "python")), {})
     for session in "".join(blocks(page, "console")).replace("\\\n", "").split("$ hubroute ")[1:]:
         command, *shown = session.splitlines()
-        with pytest.raises(SystemExit, match="0"):
+        with pytest.raises(SystemExit, match=r"^0$"):
             main(shlex.split(command))
         printed = "".join(capfd.readouterr())
         assert [line for line in shown if line.strip(" .") not in printed] == []

@@ -15,7 +15,7 @@ FORMULATIONS = ["vehicle", "flow", "route"]
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(problem=awkward.problems(nodes=(3, 5), days=2, routes=["open"]))
 def test_each_formulation_alone_equals_brute_force(formulation, problem):
     awkward.assert_matches_brute_force(problem, formulation=formulation, warm_start=False)

@@ -1,5 +1,6 @@
 import csv
 import datetime
+import importlib.util
 import json
 import shutil
 from pathlib import Path
@@ -154,8 +155,12 @@ def test_a_layout_from_times_keeps_distances(cab10):
 
 
 def test_the_page_works_offline_in_a_browser(hostile, tmp_path):
-    need(shutil.which("chromium"), "chromium")
-    playwright = pytest.importorskip("playwright.sync_api")
+    need(
+        shutil.which("chromium") and importlib.util.find_spec("playwright"),
+        "chromium or playwright",
+    )
+    from playwright import sync_api as playwright
+
     hostile.save(path := tmp_path / "plan.html")
     complaints, requests = [], []
     with playwright.sync_playwright() as driver:

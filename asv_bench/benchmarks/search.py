@@ -32,8 +32,8 @@ class Proofs(Suite):
 
     def _measure(self, case):
         ours = prove(case, time_limit=60)
-        if case.delays and case.delays[2] > 100:  # It finds nothing even for 100.
-            return {**ours, "cpsat_seconds": _CPSAT_SECONDS, "cpsat_proven": 0}
+        if case.delays and case.delays[2] > 100:  # CP-SAT cannot prove even 100 scenarios.
+            return ours
         (value, is_proven), seconds = timed(cpsat.solve, case.problem(), _CPSAT_SECONDS)
         assert not is_proven or abs(value - case.value) < 0.05, (case.name, value)
         return {

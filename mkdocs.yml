@@ -1,0 +1,24 @@
+site_name: hubroute
+theme:
+  name: mkdocs
+  highlightjs: false
+nav:
+  - Start: index.md
+  - Model: model.md
+  - Embedding: embedding.md
+  - Methods: methods.md
+  - Uncertainty: uncertainty.md
+  - Files: files.md
+  - API: api.md
+  - Benchmarks: benchmarks.md
+  - Architecture: architecture.md
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            heading_level: 3
