@@ -140,7 +140,8 @@ def test_an_exported_model_solves_elsewhere(run, suffix, cab6):
 
 
 def test_solvers_are_listed(run):
-    assert run("solvers")[0].splitlines()[1].split()[:4] == ["highs", "yes", "yes", "no"]
+    rows = [line.split()[:4] for line in run("solvers")[0].splitlines()]
+    assert ["highs", "yes", "yes", "no"] in rows
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ class Decompose(Suite):
 
 def _by_formulation(task):
     case, formulation = task
-    return prove(case, formulation=formulation, warm_start=False, threads=1, time_limit=120)
+    return prove(case, formulation=formulation, warm_start=False, threads=1, time_limit=90)
 
 
 class Formulations(Suite):
