@@ -1,5 +1,7 @@
 """Building and solving linopy models."""
 
+import gc
+
 import hubroute as hr
 
 from . import harness, pyomo_model
@@ -21,12 +23,17 @@ def _build(kind, scenarios):
         block, seconds = timed(hr.add_to_model, linopy.Model(), problem, formulation=kind)
         return {"seconds": seconds, "variables": int(block.model.nvars)}
 
+    def build_alone(count):
+        gc.collect()
+        return build(count)
+
     build(1)
-    return build(scenarios)
+    runs = [build_alone(scenarios) for _ in range(3 if scenarios <= 100 else 1)]
+    return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
 
 
 class Build(Suite):
-    """16 nodes and 7 hubs, each in a process of its own."""
+    """16 nodes and 7 hubs, each in a process of its own; up to 100 scenarios, a median of three."""
 
     params = (
         [f"{kind} {count}" for kind in ("vehicle", "flow", "pyomo") for count in (10, 100, 1000)],

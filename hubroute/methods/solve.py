@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 import warnings
 from collections.abc import Callable, Mapping
@@ -83,6 +84,10 @@ def solve(
     }
     method = _choose_method(
         method, [name for name, value in for_models.items() if value is not None]
+    )
+    # Like compiling, loading numba and linopy happens once, and is not charged to the time limit.
+    importlib.import_module(
+        "hubroute.search.run" if method == "search" else "hubroute.methods.decompose"
     )
     with listening(progress) as listener:
         clock = Clock(seconds, listener)
