@@ -77,6 +77,12 @@ def test_stopped_with_a_design(solver):
     assert outcome.bound < 1 <= outcome.objective
 
 
+def test_a_looser_gap_in_solver_options_is_no_proof():
+    outcome = hr.solve_model(market_split(is_exact=False), solver_options={"mip_rel_gap": 2.0})
+    assert outcome.status == "feasible"
+    assert outcome.bound < 1 <= outcome.objective
+
+
 def test_stopped_with_none(solver):
     with pytest.raises(hr.NoSolutionError):
         hr.solve_model(market_split(is_exact=True), solver, time_limit=0.5, threads=1)

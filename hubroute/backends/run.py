@@ -117,7 +117,9 @@ def _record(
     values = np.where(program.is_integer, report.values.round(), report.values) + 0.0
     cost = float(program.cost @ report.values)
     # Some solvers give no bound for an LP, or a stale one when presolve has solved the model.
-    floor = cost - settings.gap / 2 * abs(cost) - 1e-9 if report.end == "optimal" else -math.inf
+    # But "optimal" implies our gap only if no native option can have loosened it.
+    is_within_gap = report.end == "optimal" and not (settings.native and program.is_integer.any())
+    floor = cost - settings.gap / 2 * abs(cost) - 1e-9 if is_within_gap else -math.inf
     bound = max(report.bound, floor) if report.bound > -1e19 or floor > -math.inf else -math.inf
     if cost - bound <= 2e-9 * max(abs(cost), 1) or (
         floor > -math.inf and not program.is_integer.any()
