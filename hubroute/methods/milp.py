@@ -13,6 +13,7 @@ from hubroute.methods.request import Request, Result
 from hubroute.model.block import objective_factor
 from hubroute.model.build import choose, require_room
 from hubroute.model.data import Data
+from hubroute.search.run import search
 
 # Leaves the start inside the model, whatever the solver's tolerances.
 _HEADROOM = 1 + 1e-5
@@ -40,8 +41,6 @@ def scout(problem: Problem, request: Request, clock: Clock) -> Result:
     """A short search of the plain problem. Its bound survives added rows; its design may not."""
     if not request.warm_start:
         return Result(None, 0.0)
-    from hubroute.search.run import search
-
     _, _, threads, seed, *_ = request.settings
     brief = clock.portion(0.3)
     found = search(

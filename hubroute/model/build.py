@@ -53,8 +53,7 @@ def add_to_model(
         raise InputError(f"name must be some text, to prefix the block's variables; got {name!r}.")
     check_formulation(problem, formulation)
     raise_if_plainly_infeasible(problem)
-    default = "vehicle" if problem.routes == "closed" else "flow"
-    return add_block(model, name, choose(Data(problem), formulation or default, symmetry_breaking))
+    return add_block(model, name, choose(Data(problem), formulation or "flow", symmetry_breaking))
 
 
 def check_formulation(problem: Problem, name: str | None) -> None:
