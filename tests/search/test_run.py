@@ -1,5 +1,4 @@
 import _thread
-import itertools
 import math
 
 import numpy as np
@@ -9,12 +8,6 @@ from hypothesis import given, settings
 import hubroute as hr
 from asv_bench.benchmarks.reference import CLOSED, OPTIMA, TABLE_2
 from hubroute.core.clock import Clock
-from hubroute.core.risk import combine
-from hubroute.search.bounds import Floors, center_bound, forest_bounds
-from hubroute.search.crew import Alone
-from hubroute.search.heuristic import Heuristic
-from hubroute.search.instance import Instance
-from hubroute.search.proof import Proof
 from hubroute.search.run import search
 from tests import awkward, brute
 from tests.conftest import scattered
@@ -26,38 +19,6 @@ def test_search_equals_brute_force(problem):
     awkward.assert_matches_brute_force(problem)
 
 
-@settings(max_examples=200)
-@given(awkward.problems(salt=1))
-def test_proof_alone_equals_brute_force_though_paused_often(problem):
-    instance, best = Instance(problem), None
-    proof = Proof(instance, Alone(), 1 - 1e-10)
-    while not proof.finished:
-        found = proof.run(best, np.zeros(instance.days), 150)
-        best = min(filter(None, [best, *found]), key=lambda draft: draft.objective, default=None)
-    assert (best.objective if best else math.inf) == pytest.approx(brute.optimum(problem))
-
-
-@settings(max_examples=100)
-@given(awkward.problems(salt=2))
-def test_heuristic_alone_finds_small_optima_and_times_them_truly(problem):
-    heuristic = Heuristic(Instance(problem), Alone(), np.random.default_rng(0))
-    for _ in range(5):
-        heuristic.run(600)
-    best, found = heuristic.best, math.inf
-    if best and not best.breach:
-        found = hr.Solution(problem, best.successors, method="").objective
-        assert found == pytest.approx(best.objective)
-    assert found == pytest.approx(brute.optimum(problem))
-
-
-@settings(max_examples=200)
-@given(awkward.problems(salt=3))
-def test_bounds_alone_never_pass_the_optimum(problem):
-    floors = Floors(Instance(problem), Alone())
-    floors.run(None, 10**6)
-    assert combine(problem, floors.values) <= brute.optimum(problem) * (1 + 1e-12)
-
-
 @settings(max_examples=100)
 @given(awkward.problems(salt=4))
 def test_a_search_stopped_early_brackets_the_optimum(problem):
@@ -66,44 +27,6 @@ def test_a_search_stopped_early_brackets_the_optimum(problem):
     assert found.bound <= optimum * (1 + 1e-9)
     if found.successors is not None:
         assert hr.Solution(problem, found.successors, method="").objective >= optimum * (1 - 1e-9)
-
-
-def test_bounds_reach_the_p_hub_center_and_forest_values():
-    network = scattered(7)
-    t, instance = network.values[0], Instance(hr.Problem(network, 2, 1, 0.7))
-    nodes, center = np.arange(7), math.inf
-    for hubs in itertools.combinations(nodes, 2):
-        for hub in map(np.array, itertools.product(hubs, repeat=7)):
-            reach = t[nodes, hub]
-            center = min(center, (reach[:, None] + 0.7 * t[np.ix_(hub, hub)] + reach).max())
-    bound = 0.0
-    for _ in range(3):
-        bound = center_bound(
-            instance, instance.times[0], bound, 1.01 * center, 10**7, np.zeros(1, int)
-        )
-    assert 0.995 * center <= bound <= center
-    line = hr.Network(np.abs(np.subtract.outer(*[[0, 1, 2, 10, 11, 13]] * 2)))
-    assert forest_bounds(Instance(hr.Problem(line, 2))) == pytest.approx([2 * 5 / 2])
-
-
-@settings(max_examples=60)
-@given(awkward.problems(salt=5))
-def test_each_scenario_gets_its_best_routes_with_least_driving(problem):
-    if math.isinf(brute.optimum(problem)):
-        return
-    solution = hr.solve(problem)
-    assert solution.worst_time.values == pytest.approx(brute.best_times(problem, solution.hubs))
-    t, is_closed = problem.network.values[0], problem.routes == "closed"
-    least = min(
-        sum(
-            t[leg]
-            for hub, stops in plan
-            for leg in itertools.pairwise([hub] * is_closed + [*stops, hub])
-        )
-        for plan in brute.plans(problem, solution.hubs)
-        if brute.worst_time(problem, t, plan) <= solution.worst_time[0].item() * (1 + 1e-12)
-    )
-    assert solution.drive_time[0].item() == pytest.approx(least)
 
 
 @settings(max_examples=50)

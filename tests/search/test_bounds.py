@@ -1,0 +1,40 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import hubroute as hr
+from hubroute.core.risk import combine
+from hubroute.search.bounds import Floors, center_bound, forest_bounds
+from hubroute.search.crew import Alone
+from hubroute.search.instance import Instance
+from tests import awkward, brute
+from tests.conftest import scattered
+
+
+@settings(max_examples=200)
+@given(awkward.problems(salt=3))
+def test_bounds_alone_never_pass_the_optimum(problem):
+    floors = Floors(Instance(problem), Alone())
+    floors.run(None, 10**6)
+    assert combine(problem, floors.values) <= brute.optimum(problem) * (1 + 1e-12)
+
+
+def test_bounds_reach_the_p_hub_center_and_forest_values():
+    network = scattered(7)
+    t, instance = network.values[0], Instance(hr.Problem(network, 2, 1, 0.7))
+    nodes, center = np.arange(7), math.inf
+    for hubs in itertools.combinations(nodes, 2):
+        for hub in map(np.array, itertools.product(hubs, repeat=7)):
+            reach = t[nodes, hub]
+            center = min(center, (reach[:, None] + 0.7 * t[np.ix_(hub, hub)] + reach).max())
+    bound = 0.0
+    for _ in range(3):
+        bound = center_bound(
+            instance, instance.times[0], bound, 1.01 * center, 10**7, np.zeros(1, int)
+        )
+    assert 0.995 * center <= bound <= center
+    line = hr.Network(np.abs(np.subtract.outer(*[[0, 1, 2, 10, 11, 13]] * 2)))
+    assert forest_bounds(Instance(hr.Problem(line, 2))) == pytest.approx([2 * 5 / 2])
