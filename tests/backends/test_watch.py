@@ -1,0 +1,26 @@
+import _thread
+
+import hubroute as hr
+from hubroute.backends.registry import make_settings
+from hubroute.backends.run import run_solver
+from hubroute.core.clock import Clock
+from tests.backends.samples import knapsack, market_split
+
+
+def test_the_log_goes_where_it_is_sent(solver, tmp_path, capfd):
+    hr.solve_model(knapsack(), solver, log=tmp_path / "a log.txt")
+    assert len((tmp_path / "a log.txt").read_text()) > 100
+    hr.solve_model(knapsack(), solver, log=True)
+    out, err = capfd.readouterr()
+    assert not out
+    assert len(err) > 100
+
+
+def test_ctrl_c_keeps_the_incumbent():
+    def interrupt_later(progress):
+        if progress.seconds > 1 and not clock.interrupted:
+            _thread.interrupt_main()
+
+    clock = Clock(None, interrupt_later)
+    outcome = run_solver(market_split(False), make_settings("highs", 0, 1, 0, False, None), clock)
+    assert outcome.status == "feasible"
