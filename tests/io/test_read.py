@@ -1,25 +1,11 @@
-import datetime
-import json
-
 import numpy as np
-import openpyxl
 import pytest
-import xarray as xr
 
 import hubroute as hr
+from tests.io.samples import ABC, NUMBERED
 
 SYMMETRIC = [[0, 5, 7], [5, 0, 3], [7, 3, 0]]
 ONE_WAY = [[0, 5, 7], [6, 0, 3], [8, 4, 0]]
-ABC, NUMBERED = ["A", "B", "C"], [1, 2, 3]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, written_as="utf-8", **options):
-        (tmp_path / "in.csv").write_bytes(text.encode(written_as))
-        return hr.read_network(tmp_path / "in.csv", **options)
-
-    return read
 
 
 @pytest.mark.parametrize(
@@ -117,89 +103,6 @@ def test_options_settle_what_is_ambiguous(read):
     assert read(";A;B\nA;0;1.234\nB;2;0", decimal=",").values[0, 0, 1] == 1234
     assert list(read(",6,34\n6,,450\n34,450,", labels="both").nodes) == ["6", "34"]
     assert read("from,to,car,bike\nA,B,5,9", column="bike").values[0, 1, 0] == 9
-
-
-@pytest.mark.parametrize(
-    ("encoding", "names"),
-    [
-        ("utf-8-sig", "İzmir,Ağrı"),
-        ("utf-16", "İzmir,Ağrı"),
-        ("utf-16-be", "İzmir,Ağrı"),
-        ("cp1254", "İzmir,Ağrı"),
-        ("cp1252", "Köln,Besançon"),
-        ("cp1250", "Łódź,Gdańsk"),
-        ("cp1251", "Москва,Новосибирск"),
-    ],
-)
-def test_encodings(read, encoding, names):
-    assert list(read(f"{names}\n0,1\n2,0", encoding).nodes) == names.split(",")
-
-
-def test_a_stray_byte_in_utf8_is_pointed_out(tmp_path):
-    (tmp_path / "in.csv").write_bytes("İzmir,Ağrı\n0,1\n2,0\n".encode() + b"caf\xe9")
-    with pytest.raises(hr.InputError, match="line 4"):
-        hr.read_network(tmp_path / "in.csv")
-
-
-def test_scenarios_weights_and_notes(read):
-    network = read(
-        "scenario,weight,from,to,time\ndry,3,A,B,5\ndry,3,B,C,2\nwet,1,A,B,9\nwet,1,B,C,4"
-    )
-    assert network.weights.to_series().to_dict() == {"dry": 0.75, "wet": 0.25}
-    assert network.times.sel(scenario="wet", origin="B", destination="A") == 9
-    assert "holds both ways" in network.notes[1]
-    assert "4 pairs left out" in network.notes[2]
-
-
-def test_points_and_places(read, tmp_path):
-    points = "Name;Latitude;Longitude\nA;0;0\nB;0;1,000\nC;90;0"
-    assert read(points, speed=120).values[0, 0, 1:] == pytest.approx([55.6, 5003.8], abs=0.1)
-    (tmp_path / "places.csv").write_text(points)
-    assert read("C,A\n0,1\n1,0", nodes=tmp_path / "places.csv").coordinates.loc["C", "lat"] == 90
-    assert list(read("0,5,7\n6,0,3\n8,4,0", nodes=tmp_path / "places.csv").nodes) == ABC
-
-
-def test_osrm(read):
-    sources = [{"name": "", "location": [13, 52]}, {"name": "", "location": [14, 53]}]
-    network = read(json.dumps({"durations": [[0, 90], [None, 0]], "sources": sources}))
-    assert network.values[0].tolist() == [[0, 1.5], [np.inf, 0]]
-    assert network.coordinates.loc[2].to_dict() == {"lat": 53, "lon": 14}
-
-
-def test_workbooks(tmp_path):
-    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
-    book.active.append(["Read me first"])
-    sheet = book.create_sheet("Times")
-    for row in (
-        [],
-        [None, 1, "B"],
-        [1, None, datetime.time(1, 30)],
-        ["B", datetime.timedelta(hours=26)],
-    ):
-        sheet.append(row)
-    book.save(path)
-    network = hr.read_network(path)
-    assert (list(network.nodes), network.values[0].tolist()) == (["1", "B"], [[0, 90], [1560, 0]])
-    with pytest.raises(hr.InputError, match="Did you mean 'Times'"):
-        hr.read_network(path, sheet="Timse")
-    sheet["XFD1048576"] = 1
-    book.save(path)
-    with pytest.raises(hr.InputError, match="GB of memory"):
-        hr.read_network(path)
-
-
-def test_netcdf(tmp_path, robust):
-    network = robust.problem.network
-    network.save(tmp_path / "own.nc")
-    again = hr.read_network(tmp_path / "own.nc")
-    assert again.times.identical(network.times)
-    assert again.coordinates.equals(network.coordinates)
-    network.times.transpose("origin", ...).rename("minutes").to_netcdf(tmp_path / "any.nc")
-    assert hr.read_network(tmp_path / "any.nc").times.equals(network.times)
-    xr.load_dataset(tmp_path / "own.nc").isel(scenario=[1, 0, 2, 3, 4]).to_netcdf(
-        tmp_path / "cut.nc"
-    )
-    assert list(hr.read_network(tmp_path / "cut.nc").scenarios) == [1, 0, 2, 3, 4]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,25 @@
+import pytest
+
+import hubroute as hr
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("utf-8-sig", "İzmir,Ağrı"),
+        ("utf-16", "İzmir,Ağrı"),
+        ("utf-16-be", "İzmir,Ağrı"),
+        ("cp1254", "İzmir,Ağrı"),
+        ("cp1252", "Köln,Besançon"),
+        ("cp1250", "Łódź,Gdańsk"),
+        ("cp1251", "Москва,Новосибирск"),
+    ],
+)
+def test_encodings(read, encoding, names):
+    assert list(read(f"{names}\n0,1\n2,0", encoding).nodes) == names.split(",")
+
+
+def test_a_stray_byte_in_utf8_is_pointed_out(tmp_path):
+    (tmp_path / "in.csv").write_bytes("İzmir,Ağrı\n0,1\n2,0\n".encode() + b"caf\xe9")
+    with pytest.raises(hr.InputError, match="line 4"):
+        hr.read_network(tmp_path / "in.csv")
