@@ -1,0 +1,71 @@
+import datetime
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hubroute as hr
+from tests import awkward
+
+LABELS = st.one_of(
+    st.text(max_size=4),
+    st.integers(-99, 99),
+    st.floats(-9, 9).filter(lambda x: x % 1),
+    st.dates(datetime.date(2000, 1, 1), datetime.date(2030, 1, 1)),
+    st.integers(0, 99).map(
+        lambda hour: pd.Timestamp("2026-03-28", tz="UTC") + pd.Timedelta(hours=hour)
+    ),
+)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".nc"])
+@settings(max_examples=30)
+@given(problem=awkward.problems(), labels=st.lists(LABELS, min_size=6, max_size=6, unique=True))
+def test_round_trip(suffix, tmp_path_factory, problem, labels):
+    days, count, _ = problem.network.values.shape
+    nodes, scenarios = (pd.Index(labels[:size], dtype=object) for size in (count, days))
+    times = xr.DataArray(
+        problem.network.values, [("scenario", scenarios), ("origin", nodes), ("destination", nodes)]
+    )
+    network = hr.Network(
+        times, weights=problem.network.probabilities, coordinates=np.ones((count, 2))
+    )
+    fixed = [labels[hub] for hub in problem.fixed_hubs]
+    try:
+        solution = hr.solve(problem.replace(network=network, fixed_hubs=fixed, candidates=None))
+    except hr.InfeasibleError:
+        return
+    path = tmp_path_factory.mktemp("saved") / f"plan{suffix}"
+    solution.save(path)
+    again = hr.load_solution(path)
+    assert again.to_dict() == solution.to_dict()
+    assert again.problem.network.times.equals(network.times)
+    assert again.problem.network.coordinates.equals(network.coordinates)
+    assert list(map(type, again.problem.network.nodes)) == list(map(type, network.nodes))
+
+
+@pytest.mark.parametrize("name", ["format1.json", "format1.nc"])
+def test_files_of_format_1_still_open(name):
+    solution = hr.load_solution(Path(__file__).parents[1] / "saved" / name)
+    assert (solution.status, solution.hubs, solution.objective) == ("optimal", ("B", 3), 9.75)
+    assert solution.problem.network.nominal.values[0, 0, 1] == 2
+
+
+def test_an_edited_file_loses_its_proof_and_a_newer_one_is_refused(robust, tmp_path):
+    path = tmp_path / "plan.json"
+    robust.save(path)
+    document = json.loads(path.read_text())
+    route = max(document["scenarios"][0]["routes"], key=len)
+    route[:2] = route[1::-1]
+    path.write_text(json.dumps(document))
+    edited = hr.load_solution(path)
+    assert (edited.status, edited.bound) == ("feasible", 0)
+    assert edited.worst_time[0] > robust.worst_time[0]
+    path.write_text(json.dumps({**document, "format": 2}))
+    with pytest.raises(hr.InputError, match="Upgrade"):
+        hr.load_solution(path)

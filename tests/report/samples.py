@@ -1,0 +1,1 @@
+HOSTILE = ["=1+1", "<b>x</b>", "</script>", r"$\frac$", "@home", "İzmir"]
