@@ -1,0 +1,1 @@
+DELAYS = "--delay-probability 0.4 --delay-factor 0.5"

@@ -1,0 +1,39 @@
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.cli.samples import DELAYS
+
+
+@pytest.mark.parametrize(
+    ("line", "title"),
+    [
+        (f"stress cab10 --hubs 3 {DELAYS} --scenarios 4 --test-scenarios 50", "Promise kept"),
+        (f"compare cab10 --hubs 3 {DELAYS} --scenarios 4", "gain under delay"),
+        (
+            f"procedure cab10 --hubs 3 {DELAYS} --scenarios 8 --samples 3 --sample-size 2",
+            "Cities chosen",
+        ),
+        ("sweep cab10 --hubs 2-3,6 --alpha 0.8,1", "invalid"),
+    ],
+)
+def test_studies(run, line, title):
+    names = [f"out.{suffix}" for suffix in ("nc", "json", "csv", "xlsx", "png")]
+    assert title in run(line, *(word for name in names for word in ("-o", name)))[0]
+    assert all(Path(name).stat().st_size for name in names)
+    assert json.loads(Path("out.json").read_text())["format"] == 1
+
+
+def test_a_saved_design_can_be_stressed(run, robust):
+    robust.save("plan.json")
+    answer = json.loads(run(f"stress plan.json {DELAYS} --scenarios 30 --seed 5 --json")[0])
+    assert answer["dims"]["scenario"] == 30
+
+
+def test_a_missing_extra_is_named(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert (
+        "hubroute[dask]" in run("sweep cab10 --hubs 2 --scheduler tcp://127.0.0.1:1", status=2)[1]
+    )
