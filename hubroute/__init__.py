@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from hubroute import datasets, study
     from hubroute.backends.run import solve_model
     from hubroute.core.audit import audit
+    from hubroute.core.costs import Costs
     from hubroute.core.delays import Delays
     from hubroute.core.network import Network
     from hubroute.core.problem import Problem
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AuditError",
     "Block",
+    "Costs",
     "Delays",
     "HubrouteError",
     "HubrouteWarning",
@@ -54,6 +56,7 @@ __all__ = [
 # Loaded on first use: pandas, numba and linopy take two seconds to import.
 _HOMES = {
     "Block": "model.block",
+    "Costs": "core.costs",
     "Delays": "core.delays",
     "Network": "core.network",
     "Problem": "core.problem",

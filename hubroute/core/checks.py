@@ -34,6 +34,18 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+def flag(name: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def limit(name: str, value: Any) -> float | None:
+    """None and inf both mean that there is none."""
+    is_off = value is None or (isinstance(value, Real) and value == math.inf)
+    return None if is_off else number(name, value)
+
+
 def instance(name: str, value: Any, kind: type) -> None:
     if not isinstance(value, kind):
         raise InputError(
