@@ -11,6 +11,7 @@ from hubroute.core.errors import AuditError, InputError
 from hubroute.core.faults import raise_any, within
 from hubroute.core.labels import Label, as_list, listing, locate
 from hubroute.core.problem import Problem
+from hubroute.core.sites import wanted_counts
 from hubroute.core.solution import Solution
 
 
@@ -41,7 +42,7 @@ def successors_of(problem: Problem, routes: Any, hubs: Iterable[Label] | None) -
     else:
         sites = {route[-1] for plan in plans for route in plan}
         absent = set(range(len(nodes))).difference(*(route for plan in plans for route in plan))
-        if problem.idle_vehicles and len(sites | absent) == problem.hubs:
+        if problem.idle_vehicles and len(sites | absent) in wanted_counts(problem):
             sites |= absent
     raise_any(
         (within(problem, day) if len(plans) > 1 else "") + fault

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from hubroute.core import checks
+from hubroute.core import by_node, checks
+from hubroute.core.by_node import ByNode
+from hubroute.core.costs import Costs
+from hubroute.core.durations import as_time
 from hubroute.core.errors import InputError
 from hubroute.core.frozen import Frozen
-from hubroute.core.labels import Label, as_list, counted, listing, locate
+from hubroute.core.labels import Label, as_list, locate
 from hubroute.core.network import Network
-from hubroute.core.tables import one_each
+from hubroute.core.sites import check_sites
 
-OPTIONS = (
+_BASIC_OPTIONS = (
     "hubs",
     "vehicles",
     "alpha",
@@ -29,6 +34,21 @@ OPTIONS = (
     "tail",
     "routes",
 )
+# With the value that turns each off. Files and digests name them only when they are on, so that
+# those of other problems stay as format 1 has them.
+_CARRIER_OPTIONS = {
+    "stop_time": 0.0,
+    "sort_time": 0.0,
+    "demand": None,
+    "capacity": None,
+    "hub_capacity": None,
+    "max_route_time": None,
+    "costs": None,
+    "max_cost": None,
+    "minimize": "time",
+    "reroute": True,
+}
+OPTIONS = (*_BASIC_OPTIONS, *_CARRIER_OPTIONS)
 # Sums of the same legs differ in their last digits; a promise is kept if it is met this closely.
 PROMISE_TOLERANCE = 1e-9
 
@@ -36,12 +56,13 @@ PROMISE_TOLERANCE = 1e-9
 class Problem(Frozen):
     """Choose hubs, then routes for each scenario, so that the slowest delivery is fastest.
 
-    Immutable. Each argument is also an attribute.
+    Immutable. Each argument is also an attribute. "By node" means one number, or one for each
+    node, in order or by label. Any time may be a `timedelta`.
 
     Args:
         network: The travel times.
-        hubs: How many hubs to open.
-        vehicles: Vehicles at each hub: one number, or one for each node, in order or by label.
+        hubs: How many hubs to open, or a `range` of counts to choose from.
+        vehicles: By node: the vehicles of a hub.
         alpha: Hub-to-hub links take `alpha` times their time. From 0 to 1.
         outbound: `"mirror"` times the outward leg as the inbound route; `"reverse"` drives the
             route backward. Closed tours have an outward time of their own, and ignore this.
@@ -53,10 +74,20 @@ class Problem(Frozen):
         risk: How scenarios combine: `"worst"`, `"mean"` or `"cvar"`.
         tail: The share of probability, worst first, that `"cvar"` averages.
         routes: `"open"` routes end at their hub; `"closed"` tours also start there.
+        stop_time: By node: spent at each stop of a route, inward and again outward.
+        sort_time: By node: spent once at each hub that a parcel passes.
+        demand: By node: what it sends, in any unit.
+        capacity: The most demand that one route's stops may have.
+        hub_capacity: By node: the most demand that a hub may handle, its own included.
+        max_route_time: The most that a route may take, stops included; for a tour, all of it.
+        costs: What hubs, routes and driving cost.
+        max_cost: No scenario may cost more.
+        minimize: `"time"`, or `"cost"`: the scenarios' costs, averaged by their weights.
+        reroute: False asks for one timetable: the same routes in every scenario.
     """
 
     network: Network
-    hubs: int
+    hubs: int | range
     vehicles: int | tuple[int, ...]
     alpha: float
     outbound: str
@@ -68,11 +99,21 @@ class Problem(Frozen):
     risk: str
     tail: float
     routes: str
+    stop_time: ByNode
+    sort_time: ByNode
+    demand: ByNode | None
+    capacity: float | None
+    hub_capacity: ByNode | None
+    max_route_time: float | None
+    costs: Costs | None
+    max_cost: float | None
+    minimize: str
+    reroute: bool
 
     def __init__(
         self,
         network: Network,
-        hubs: int,
+        hubs: int | range,
         vehicles: Any = 1,
         alpha: float = 1.0,
         *,
@@ -81,31 +122,49 @@ class Problem(Frozen):
         fixed_hubs: Iterable[Label] | None = None,
         candidates: Iterable[Label] | None = None,
         max_stops: int | None = None,
-        max_time: float | None = None,
+        max_time: Any = None,
         risk: str = "worst",
         tail: float = 0.1,
         routes: str = "open",
+        stop_time: Any = 0,
+        sort_time: Any = 0,
+        demand: Any = None,
+        capacity: float | None = None,
+        hub_capacity: Any = None,
+        max_route_time: Any = None,
+        costs: Costs | None = None,
+        max_cost: float | None = None,
+        minimize: str = "time",
+        reroute: bool = True,
     ) -> None:
         checks.instance("network", network, Network)
-        if idle_vehicles not in (True, False):
-            raise InputError(f"idle_vehicles must be True or False; got {idle_vehicles!r}.")
         self._set(
             network=network,
-            hubs=checks.whole("hubs", hubs),
+            hubs=_hubs(hubs),
             vehicles=_vehicles(vehicles, network),
             alpha=checks.number("alpha", alpha, 1),
             outbound=checks.choice("outbound", outbound, ("mirror", "reverse")),
-            idle_vehicles=bool(idle_vehicles),
+            idle_vehicles=checks.flag("idle_vehicles", idle_vehicles),
             fixed_hubs=_nodes(fixed_hubs, network, "fixed_hubs") or (),
             candidates=_nodes(candidates, network, "candidates"),
             max_stops=None if max_stops is None else checks.whole("max_stops", max_stops),
-            max_time=None if max_time in (None, math.inf) else checks.number("max_time", max_time),
+            max_time=_time_limit("max_time", max_time, network),
             risk=checks.choice("risk", risk, ("worst", "mean", "cvar")),
             tail=checks.number("tail", tail, 1, positive=True),
             routes=checks.choice("routes", routes, ("open", "closed")),
+            stop_time=by_node.times("stop_time", 0 if stop_time is None else stop_time, network),
+            sort_time=by_node.times("sort_time", 0 if sort_time is None else sort_time, network),
+            demand=None if demand is None else by_node.amounts("demand", demand, network),
+            capacity=checks.limit("capacity", capacity),
+            hub_capacity=_hub_capacity(hub_capacity, network),
+            max_route_time=_time_limit("max_route_time", max_route_time, network),
+            costs=_costs(costs, network),
+            max_cost=checks.limit("max_cost", max_cost),
+            minimize=checks.choice("minimize", minimize, ("time", "cost")),
+            reroute=checks.flag("reroute", reroute),
         )
-        _check_hubs(self)
-        _check_fleet(self)
+        check_sites(self)
+        _check_companions(self)
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed."""
@@ -121,44 +180,30 @@ class Problem(Frozen):
         return f"Problem({self.network!r}, {shown})"
 
 
-class Sites:
-    """The hub and fleet rules of a problem, as arrays over its nodes."""
-
-    def __init__(self, problem: Problem) -> None:
-        nodes = problem.network.nodes
-        self.hubs = problem.hubs
-        self.stops = len(nodes) - problem.hubs
-        self.fixed = np.asarray(nodes.isin(problem.fixed_hubs))
-        self.eligible = np.array(
-            nodes.isin(nodes if problem.candidates is None else problem.candidates)
-        )
-        self.fleet = np.array(
-            [min(v, 10**9) for v in np.broadcast_to(problem.vehicles, len(nodes))]
-        )
-        if problem.idle_vehicles:  # More could never all run; closed tours count two.
-            self.fleet = np.minimum(self.fleet, max(self.stops, 2))
-        if problem.routes == "closed" and problem.hubs == 1:
-            self.eligible &= self.fleet >= 2
-        if self.fixed.sum() == problem.hubs:
-            self.eligible &= self.fixed
-        self._idle = problem.idle_vehicles
-        self._max_stops = problem.max_stops or self.stops
-
-    def fleet_range(self) -> tuple[int, int]:
-        """Fewest and most vehicles that a choice of hubs can have."""
-        free = np.sort(self.fleet[self.eligible & ~self.fixed])
-        count = self.hubs - self.fixed.sum()
-        base = self.fleet[self.fixed].sum()
-        return int(base + free[:count].sum()), int(base + free[::-1][:count].sum())
-
-    def longest_route(self) -> int:
-        """Most stops that one route can have."""
-        other_routes = 0 if self._idle else self.fleet_range()[0] - 1
-        return min(self._max_stops, self.stops - other_routes)
-
-
 def options_of(problem: Problem) -> dict[str, Any]:
-    return {name: getattr(problem, name) for name in OPTIONS}
+    """The basic options, and those of a carrier that are on."""
+    values = {name: getattr(problem, name) for name in OPTIONS}
+    return {
+        name: value
+        for name, value in values.items()
+        if name in _BASIC_OPTIONS or value != _CARRIER_OPTIONS[name]
+    }
+
+
+def is_basic(problem: Problem) -> bool:
+    """Whether it has none of a carrier's options."""
+    return isinstance(problem.hubs, int) and len(options_of(problem)) == len(_BASIC_OPTIONS)
+
+
+def with_hubs(problem: Problem, hubs: Iterable[Label], **changes: Any) -> Problem:
+    """The problem of routing into exactly these hubs."""
+    hubs = list(hubs)
+    return problem.replace(hubs=len(hubs), fixed_hubs=hubs, **changes)
+
+
+def is_timetable(problem: Problem) -> bool:
+    """Whether several scenarios share one set of routes."""
+    return not problem.reroute and len(problem.network.scenarios) > 1
 
 
 def promise(problem: Problem) -> float:
@@ -170,14 +215,35 @@ def drives_backward(problem: Problem) -> bool:
     return problem.outbound == "reverse" and problem.routes == "open"
 
 
+def _hubs(hubs: Any) -> int | range:
+    if not isinstance(hubs, range):
+        return checks.whole("hubs", hubs)
+    rising = hubs if hubs.step > 0 else hubs[::-1]
+    if not rising or rising[0] < 1:
+        raise InputError(f"hubs is {hubs}, but needs counts of 1 or more, as in range(3, 10).")
+    return rising
+
+
 def _vehicles(vehicles: Any, network: Network) -> int | tuple[int, ...]:
-    if np.isscalar(vehicles) or vehicles is None:
-        return checks.whole("vehicles", vehicles)
-    counts = one_each(vehicles, network.nodes, "vehicles").tolist()
-    return tuple(
-        checks.whole(f"vehicles at {node!r}", count, least=0)
-        for node, count in zip(network.nodes, counts, strict=True)
-    )
+    least = int(np.isscalar(vehicles) or vehicles is None)
+    return by_node.amounts("vehicles", vehicles, network, partial(checks.whole, least=least))
+
+
+def _time_limit(name: str, value: Any, network: Network) -> float | None:
+    return checks.limit(name, as_time(name, value, network.unit))
+
+
+def _hub_capacity(given: Any, network: Network) -> ByNode | None:
+    if given is None or np.isscalar(given):
+        return checks.limit("hub_capacity", given)
+    return by_node.amounts("hub_capacity", given, network, by_node.ceiling)
+
+
+def _costs(costs: Costs | None, network: Network) -> Costs | None:
+    if costs is None:
+        return None
+    checks.instance("costs", costs, Costs)
+    return replace(costs, hub=by_node.amounts("The hub cost", costs.hub, network))
 
 
 def _nodes(labels: Any, network: Network, name: str) -> tuple[Label, ...] | None:
@@ -186,41 +252,13 @@ def _nodes(labels: Any, network: Network, name: str) -> tuple[Label, ...] | None
     return tuple(network.nodes[np.unique(locate(network.nodes, as_list(labels), name))])
 
 
-def _check_hubs(problem: Problem) -> None:
-    nodes = problem.network.nodes
-    if len(problem.fixed_hubs) > problem.hubs:
+def _check_companions(problem: Problem) -> None:
+    for name in ("capacity", "hub_capacity"):
+        if getattr(problem, name) is not None and problem.demand is None:
+            raise InputError(f"{name} needs demand. Say what each node sends, or leave {name} out.")
+    if problem.costs is None and (problem.max_cost is not None or problem.minimize == "cost"):
+        name = "max_cost" if problem.max_cost is not None else "minimize='cost'"
         raise InputError(
-            f"fixed_hubs names {len(problem.fixed_hubs)} nodes ({listing(problem.fixed_hubs)}), "
-            f"but hubs is {problem.hubs}. Fix fewer, or open more."
-        )
-    allowed = set(nodes if problem.candidates is None else problem.candidates)
-    if outside := [hub for hub in problem.fixed_hubs if hub not in allowed]:
-        raise InputError(f"The fixed hub {listing(outside)} is not among the candidates. Add it.")
-    if problem.hubs > len(allowed) and (problem.candidates is not None or problem.idle_vehicles):
-        noun = "node" if problem.candidates is None else "candidate"
-        raise InputError(
-            f"{counted(problem.hubs, 'hub')} cannot be chosen from "
-            f"{counted(len(allowed), noun)}. Lower hubs, or add {noun}s."
-        )
-
-
-def _check_fleet(problem: Problem) -> None:
-    sites, nodes = Sites(problem), problem.network.nodes
-    if problem.routes == "closed" and problem.hubs == 1 and not sites.eligible.any():
-        raise InputError("Closed tours need two vehicles or more in all. Raise hubs or vehicles.")
-    if (unserved := sites.eligible & (sites.fleet == 0)).any():
-        raise InputError(
-            f"{listing(nodes[unserved])} may be a hub but has 0 vehicles. "
-            "Give it one, or leave it out of candidates."
-        )
-    if isinstance(problem.vehicles, int):
-        needed = problem.hubs * (problem.vehicles + 1)
-        the_sum = f"{problem.hubs} x ({problem.vehicles} + 1) = {needed}"
-    else:
-        needed = problem.hubs + sites.fleet_range()[0]
-        the_sum = f"{problem.hubs} + {needed - problem.hubs} = {needed}"
-    if needed > len(nodes) and not problem.idle_vehicles:
-        raise InputError(
-            f"Each hub is a node and each vehicle needs a stop, which takes {the_sum} nodes, but "
-            f"the network has {len(nodes)}. Lower hubs or vehicles, or allow idle_vehicles."
+            f"{name} needs costs. Give Costs(hub=, vehicle=, minute=), or the flags --hub-cost, "
+            "--vehicle-cost or --minute-cost."
         )

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.problem import Problem, Sites, drives_backward, promise
+from hubroute.core.problem import Problem, drives_backward, promise
+from hubroute.core.sites import Sites
 
 
 class Data:

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from hubroute.core.frozen import read_only
-from hubroute.core.problem import Problem, Sites, drives_backward, promise
+from hubroute.core.problem import Problem, drives_backward, promise
+from hubroute.core.sites import Sites
 from hubroute.search.crew import Crew
 from hubroute.search.kernels.anneal import Terrain
 from hubroute.search.kernels.exact import shortest_paths
