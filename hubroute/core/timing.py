@@ -4,10 +4,11 @@ A design is an integer array `successor` over (scenario, node): the next node on
 hub. A hub is its own successor.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from hubroute.core.by_node import spread
 from hubroute.core.problem import Problem, drives_backward
 
 _CELLS_AT_ONCE = 2**22
@@ -26,6 +27,34 @@ class Routes(NamedTuple):
     inbound: np.ndarray
     outbound: np.ndarray
     drive: np.ndarray
+    first: np.ndarray  # Of every node, the first stop of its route.
+
+    def over_stops(self, by_node: np.ndarray) -> np.ndarray:
+        """For each route, the sum over its stops."""
+        is_stop = self.hub_of_node() != np.arange(len(by_node))
+        return _sum_into(self.first, by_node * is_stop)
+
+    def over_hubs(self, values: np.ndarray) -> np.ndarray:
+        """For each hub, the sum over its nodes, itself included."""
+        return _sum_into(self.hub_of_node(), values)
+
+    def longest(self, times: np.ndarray) -> np.ndarray:
+        """For each hub, the most over its routes."""
+        most = np.zeros(self.hub.shape)
+        np.maximum.at(most, (np.arange(len(most))[:, None], self.hub), times)
+        return most
+
+    def hub_of_node(self) -> np.ndarray:
+        return np.take_along_axis(self.hub, self.first, axis=1)
+
+    def is_hub(self) -> np.ndarray:
+        return self.exists & (self.stops == 0)
+
+
+def _sum_into(place: np.ndarray, values: np.ndarray) -> np.ndarray:
+    sums = np.zeros(place.shape)
+    np.add.at(sums, (np.arange(len(place))[:, None], place), values)
+    return sums
 
 
 class Journey(NamedTuple):
@@ -51,9 +80,10 @@ def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes
     position = np.broadcast_to(np.arange(successor.shape[1]), successor.shape)
     is_hub = successor == position
     is_first = ~is_hub & (predecessor_counts(successor) == 0)
-    hub, last = position.copy(), position.copy()
+    hub, last, first_stop = position.copy(), position.copy(), position.copy()
+    stop_time = spread(problem.stop_time, problem.network)
     stops = np.zeros(successor.shape, dtype=np.int64)
-    forward, backward, to_last = np.zeros((3, *successor.shape))
+    forward, backward, to_last, standing = np.zeros((4, *successor.shape))
     day, first = np.nonzero(is_first)
     while len(day):
         here = hub[day, first]
@@ -61,7 +91,9 @@ def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes
         to_last[day, first] = forward[day, first]
         forward[day, first] += times[day, here, there]
         backward[day, first] += times[day, there, here]
+        standing[day, first] += stop_time[here]
         stops[day, first] += 1
+        first_stop[day, here] = first
         last[day, first], hub[day, first] = here, there
         onward = ~is_hub[day, there]
         day, first = day[onward], first[onward]
@@ -69,7 +101,18 @@ def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes
     if problem.routes == "closed":
         leaving = times[np.arange(len(times))[:, None], hub, position]
         outbound, drive = leaving + to_last, leaving + forward
-    return Routes(is_first | is_hub, hub, last, stops, forward, outbound, drive)
+    inbound, outbound = forward + standing, outbound + standing
+    return Routes(is_first | is_hub, hub, last, stops, inbound, outbound, drive, first_stop)
+
+
+def between_hubs(problem: Problem, direct: np.ndarray, origin: Any, destination: Any) -> np.ndarray:
+    """From the last arrival at one hub to leaving the other, given the `direct` times."""
+    sort_time = spread(problem.sort_time, problem.network)
+    link = np.array(direct, dtype=float)
+    np.multiply(link, problem.alpha, out=link, where=np.isfinite(link))
+    if sort_time.any():
+        link += sort_time[origin] + np.where(origin == destination, 0.0, sort_time[destination])
+    return link
 
 
 def worst_times(problem: Problem, times: np.ndarray, routes: Routes) -> np.ndarray:
@@ -89,7 +132,8 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
     if not routes.exists[day, u]:  # Every delivery takes no time.
         u = w = int(routes.exists[day].argmax())
     k, m = int(routes.hub[day, u]), int(routes.hub[day, w])
-    parts = routes.inbound[day, u], problem.alpha * times[day, k, m], routes.outbound[day, w]
+    link = between_hubs(problem, times[day, k, m], k, m)
+    parts = routes.inbound[day, u], link, routes.outbound[day, w]
     destination = int(routes.last[day, w]) if problem.routes == "closed" else w
     return Journey(u, k, m, w, destination, (float(parts[0]), float(parts[1]), float(parts[2])))
 
@@ -97,8 +141,8 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
 def _deliveries(problem: Problem, times: np.ndarray, routes: Routes, days: slice) -> np.ndarray:
     """Times over (scenario, collecting route, delivering route); 0 where there is no such pair."""
     hub, exists = routes.hub[days], routes.exists[days]
-    link = times[days][np.arange(len(hub))[:, None, None], hub[:, :, None], hub[:, None, :]]
-    np.multiply(link, problem.alpha, out=link, where=np.isfinite(link))
+    ends = hub[:, :, None], hub[:, None, :]
+    link = between_hubs(problem, times[days][np.arange(len(hub))[:, None, None], *ends], *ends)
     total = routes.inbound[days][:, :, None] + link + routes.outbound[days][:, None, :]
     counts = exists[:, :, None] & exists[:, None, :]
     if problem.routes == "closed":
