@@ -7,7 +7,10 @@ import numpy as np
 
 from hubroute.core.errors import AuditError
 from hubroute.core.labels import counted, listing
-from hubroute.core.problem import Problem, drives_backward, promise
+from hubroute.core.problem import Problem, drives_backward
+from hubroute.core.rules import usages
+from hubroute.core.rules.rule import amount
+from hubroute.core.sites import hubs_in_words, wanted_counts
 from hubroute.core.timing import Routes, follow, predecessor_counts, worst_times
 
 _MOST_FAULTS = 100
@@ -20,12 +23,24 @@ def inspect(problem: Problem, successor: np.ndarray) -> tuple[Routes, np.ndarray
     routes = follow(problem, problem.network.values, successor)
     raise_any(_route_faults(problem, successor, routes))
     worst = worst_times(problem, problem.network.values, routes)
-    raise_any(
-        f"{within(problem, day)}the slowest delivery takes {worst[day]:.10g}, over the max_time "
-        f"of {problem.max_time:.10g}"
-        for day in np.flatnonzero(worst > promise(problem))
-    )
+    raise_any(_limit_faults(problem, routes, worst))
     return routes, worst
+
+
+def _limit_faults(problem: Problem, routes: Routes, worst: np.ndarray) -> Iterator[str]:
+    """Every limit's worst breach comes first, so that many of one kind hide no other."""
+    found = []
+    for usage in usages(problem, routes, worst):
+        days, places = np.nonzero(usage.broken)
+        excess = (usage.used - usage.limit)[days, places]
+        for rank, i in enumerate(np.argsort(-excess, kind="stable")[:_MOST_FAULTS]):
+            day, place = days[i], places[i]
+            fault = (
+                f"{within(problem, day)}{usage.in_words(routes, day, place)}, over the "
+                f"{usage.rule.option} of {amount(usage.limit[day, place])} by {excess[i]:,.8g}"
+            )
+            found.append((rank, fault))
+    yield from (fault for _, fault in sorted(found, key=lambda pair: pair[0]))
 
 
 def raise_any(faults: Iterator[str]) -> None:
@@ -44,8 +59,11 @@ def _hub_faults(problem: Problem, successor: np.ndarray) -> Iterator[str]:
     hubs = list(nodes[is_hub[0]])
     for day in np.flatnonzero((is_hub != is_hub[0]).any(axis=1)):
         yield f"{within(problem, day)}the hubs differ from the first scenario's"
-    if len(hubs) != problem.hubs:
-        yield f"there must be {counted(problem.hubs, 'hub')}, not {len(hubs)} ({listing(hubs)})"
+    if not problem.reroute:
+        for day in np.flatnonzero((successor != successor[0]).any(axis=1)):
+            yield f"{within(problem, day)}the routes differ from the first's, but reroute is False"
+    if len(hubs) not in wanted_counts(problem):
+        yield f"there must be {hubs_in_words(problem)}, not {len(hubs)} ({listing(hubs)})"
     if missing := [hub for hub in problem.fixed_hubs if hub not in hubs]:
         yield f"{listing(missing)} must be a hub"
     allowed = set(nodes if problem.candidates is None else problem.candidates)
@@ -73,13 +91,9 @@ def _merge_faults(problem: Problem, successor: np.ndarray) -> Iterator[str]:
 
 def _route_faults(problem: Problem, successor: np.ndarray, routes: Routes) -> Iterator[str]:
     nodes, times = problem.network.nodes, problem.network.values
-    for day in np.flatnonzero(routes.stops.sum(axis=1) != len(nodes) - problem.hubs):
+    served = routes.stops.sum(axis=1) + routes.is_hub().sum(axis=1)
+    for day in np.flatnonzero(served != len(nodes)):
         yield f"{within(problem, day)}some stops form a loop that reaches no hub"
-    for day, first in np.argwhere(routes.stops > (problem.max_stops or len(nodes))):
-        yield (
-            f"{within(problem, day)}the route from {listing(nodes[[first]])} has "
-            f"{routes.stops[day, first]} stops, over the max_stops of {problem.max_stops}"
-        )
     days, position = np.arange(len(times))[:, None], np.arange(len(nodes))
     used = np.zeros(times.shape, dtype=bool)
     used[days, position, successor] = True

@@ -2,25 +2,25 @@
 
 import numpy as np
 
-from hubroute.core.errors import HubrouteError, InfeasibleError, NoSolutionError
-from hubroute.core.faults import within
-from hubroute.core.labels import counted, listing
-from hubroute.core.problem import Problem, Sites, drives_backward
+from hubroute.core.errors import AuditError, HubrouteError, InfeasibleError, NoSolutionError
+from hubroute.core.faults import inspect, within
+from hubroute.core.labels import listing
+from hubroute.core.problem import Problem, drives_backward
+from hubroute.core.rules import RULES, rules_of
+from hubroute.core.rules.rule import amount
+from hubroute.core.sites import Sites
 
 
 def raise_if_plainly_infeasible(problem: Problem) -> None:
     sites, nodes = Sites(problem), problem.network.nodes
-    most = sites.fleet_range()[1]
-    if problem.max_stops and most * problem.max_stops < sites.stops:
-        raise InfeasibleError(
-            f"No design exists: {counted(most, 'vehicle')} with max_stops {problem.max_stops} "
-            f"cannot serve {sites.stops} nodes. Raise max_stops, vehicles or hubs."
-        )
+    for rule in rules_of(problem):
+        for reason in rule.obstacles():
+            raise InfeasibleError(f"No design exists: {reason}")
     linked = np.isfinite(problem.network.values) & ~np.eye(len(nodes), dtype=bool)
     leaves, enters = linked.any(axis=2), linked.any(axis=1)
     needs_return = drives_backward(problem) or problem.routes == "closed"
     can_be_stop = leaves & (enters | (not needs_return)) & ~sites.fixed
-    can_be_hub = sites.eligible & enters & (leaves | (problem.hubs == 1 and not needs_return))
+    can_be_hub = sites.eligible & enters & (leaves | (sites.counts[0] == 1 and not needs_return))
     stranded = ~can_be_stop & ~can_be_hub
     if len(nodes) > 1 and stranded.any():
         day = int(stranded.any(axis=1).argmax())
@@ -32,10 +32,14 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
 
 def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     """The error for a proof of infeasibility, with the rules that could be to blame."""
+    limits = (
+        f"raise {rule.option}" + (f" ({amount(rule.limit)})" if np.isscalar(rule.limit) else "")
+        for rule in rules_of(problem)
+    )
     suspects = {
         "relax the added constraints": extended,
-        f"raise max_time ({problem.max_time})": problem.max_time is not None,
-        f"raise max_stops ({problem.max_stops})": problem.max_stops is not None,
+        **dict.fromkeys(limits, True),
+        "let routes adapt (reroute)": not problem.reroute,
         "add missing links": np.isinf(problem.network.values).any(),
         "free the choice of hubs": problem.fixed_hubs or problem.candidates,
         "change the number of hubs or vehicles": True,
@@ -46,9 +50,25 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     )
 
 
-def not_found(interrupted: bool) -> HubrouteError:
+def not_found(interrupted: bool, near_miss: str = "") -> HubrouteError:
     if interrupted:
-        return NoSolutionError("Interrupted before any design was found.")
+        return NoSolutionError(f"Interrupted before any design was found.{near_miss}")
     return NoSolutionError(
         "The time ran out before any design was found. One may still exist: raise time_limit."
+        + near_miss
     )
+
+
+def describe_miss(problem: Problem, nearest: np.ndarray | None) -> str:
+    """What is wrong with the routes that came nearest to a design, a line for each limit."""
+    try:
+        if nearest is not None:
+            inspect(problem, nearest)
+    except AuditError as error:
+        worst: dict[str, str] = {}
+        for fault in error.faults:
+            names = (rule.option for rule in RULES if f"over the {rule.option} " in fault)
+            worst.setdefault(next(names, ""), fault)
+        lines = "".join(f"\n  - {fault}" for fault in worst.values())
+        return f" Or relax what the nearest design broke:{lines}"
+    return ""

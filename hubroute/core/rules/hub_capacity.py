@@ -1,0 +1,37 @@
+"""`hub_capacity`: what one hub can handle."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubroute.core.by_node import spread
+from hubroute.core.labels import counted, listing
+from hubroute.core.rules.rule import Line, Rule, amount, eased
+from hubroute.core.sites import Sites
+from hubroute.core.timing import Routes
+
+
+class HubCapacity(Rule):
+    option, scope, wording = "hub_capacity", "hub", "handles {}"
+
+    def lines(self) -> list[Line]:
+        demand = spread(self.problem.demand, self.problem.network)
+        return [Line(self.option, self.scope, self.limit, stop=demand, hub=demand)]
+
+    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
+        return routes.over_hubs(spread(self.problem.demand, self.problem.network))
+
+    def obstacles(self) -> Iterator[str]:
+        network, sites = self.problem.network, Sites(self.problem)
+        demand, hubs = spread(self.problem.demand, network), sites.counts[-1]
+        room = np.where(sites.fixed, self.limit, self.limit[sites.eligible].max())
+        for node in np.flatnonzero(demand > eased(room)):
+            yield (
+                f"{listing(network.nodes[[node]])} sends {amount(demand[node])}, and the "
+                f"hub_capacity open to it is at most {amount(room[node])}. Raise hub_capacity."
+            )
+        if demand.sum() > eased(most := sites.sums(self.limit, hubs)[1]):
+            yield (
+                f"the demand is {amount(demand.sum())} in all, and the hub_capacity of "
+                f"{counted(hubs, 'hub')} is at most {amount(most)}. Raise hub_capacity or hubs."
+            )

@@ -1,0 +1,86 @@
+"""What a rule must provide."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from hubroute.core.by_node import spread
+from hubroute.core.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.timing import Routes
+
+Scope = Literal["route", "hub", "scenario"]
+
+
+class Line(NamedTuple):
+    """A sum, over each route, each hub or each scenario, that may not pass `limit`.
+
+    The search and the models are built from lines, and know nothing of the options behind them.
+    """
+
+    name: str
+    scope: Scope
+    limit: Any  # Over a hub, one for each node; inf where there is none.
+    stop: np.ndarray | None = None  # By node: for each stop. Over routes and hubs.
+    hub: np.ndarray | None = None  # By node: for each open hub. Over hubs and scenarios.
+    run: float = 0.0  # For each route that runs. Over scenarios.
+    drive: float = 0.0  # For each unit of driving. Over routes and scenarios.
+    outbound: float = 0.0  # For each unit of outbound time. Over routes.
+
+
+class Rule(ABC):
+    """A limit, said twice: as `lines` for the engines, and as `measure` for the audit."""
+
+    option: ClassVar[str]  # The option of `Problem` that holds the limit.
+    scope: ClassVar[Scope]
+    wording: ClassVar[str]  # What a route, hub or scenario does, with {} for the amount.
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        limit = getattr(problem, self.option)
+        self.limit: Any = spread(limit, problem.network) if self.scope == "hub" else limit
+
+    def lines(self) -> list[Line]:
+        return []
+
+    @abstractmethod
+    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
+        """What is used: over scenario, or over (scenario, first stop or hub)."""
+
+    def obstacles(self) -> Iterator[str]:
+        """Reasons, plain from arithmetic, why no design can keep it; each with a remedy."""
+        yield from ()
+
+
+class Usage(NamedTuple):
+    """Arrays over (scenario, route or hub); for a rule on scenarios, the second has length 1."""
+
+    rule: Rule
+    used: np.ndarray
+    limit: np.ndarray
+
+    @property
+    def broken(self) -> np.ndarray:
+        return self.used > self.limit * (1 + PROMISE_TOLERANCE)
+
+    @property
+    def share(self) -> np.ndarray:
+        """Of the limit. A limit of 0 counts as used up."""
+        return np.divide(self.used, self.limit, out=np.ones(self.used.shape), where=self.limit > 0)
+
+    def in_words(self, routes: Routes, day: int, place: int) -> str:
+        nodes = self.rule.problem.network.nodes
+        node, hub = nodes[[place, routes.hub[day, place]]]
+        subject = {"route": f"the route from {node!r} to {hub!r} ", "hub": f"hub {node!r} "}
+        doing = self.rule.wording.format(amount(self.used[day, place]))
+        return subject.get(self.rule.scope, "") + doing
+
+
+def amount(value: float) -> str:
+    return f"{value:,.10g}"
+
+
+def eased(limit: Any) -> Any:
+    """The most that keeps a limit, given the rounding of sums."""
+    return limit * (1 + PROMISE_TOLERANCE)

@@ -1,0 +1,33 @@
+"""`max_stops` and `max_time`. They shape the engines' routes and times, and so need no lines."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubroute.core.labels import counted
+from hubroute.core.rules.rule import Rule
+from hubroute.core.sites import Sites
+from hubroute.core.timing import Routes
+
+
+class MaxStops(Rule):
+    option, scope, wording = "max_stops", "route", "has {} stops"
+
+    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
+        return routes.stops
+
+    def obstacles(self) -> Iterator[str]:
+        sites = Sites(self.problem)
+        most, stops = sites.fleet_range()[1], len(sites.fleet) - sites.counts[-1]
+        if most * self.limit < stops:
+            yield (
+                f"{counted(most, 'vehicle')} with max_stops {self.limit} "
+                f"cannot serve {stops} nodes. Raise max_stops, vehicles or hubs."
+            )
+
+
+class MaxTime(Rule):
+    option, scope, wording = "max_time", "scenario", "the slowest delivery takes {}"
+
+    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
+        return worst

@@ -1,0 +1,43 @@
+"""`max_route_time`: a driver's shift."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubroute.core.by_node import spread
+from hubroute.core.labels import listing
+from hubroute.core.problem import drives_backward
+from hubroute.core.rules.rule import Line, Rule, amount, eased
+from hubroute.core.sites import Sites
+from hubroute.core.timing import Routes
+
+
+class Shift(Rule):
+    option, scope, wording = "max_route_time", "route", "takes {}"
+
+    def lines(self) -> list[Line]:
+        stop_time = spread(self.problem.stop_time, self.problem.network)
+        lines = [Line(self.option, self.scope, self.limit, stop=stop_time, drive=1)]
+        if drives_backward(self.problem):
+            lines.append(Line(f"outbound_{self.option}", self.scope, self.limit, outbound=1))
+        return lines
+
+    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
+        if self.problem.routes == "open":
+            return np.maximum(routes.inbound, routes.outbound)
+        standing = routes.over_stops(spread(self.problem.stop_time, self.problem.network))
+        return routes.drive + standing
+
+    def obstacles(self) -> Iterator[str]:
+        network = self.problem.network
+        onward = network.values.min(
+            axis=2, where=~np.eye(len(network.nodes), dtype=bool), initial=np.inf
+        )
+        least = onward.max(axis=0) + spread(self.problem.stop_time, network)
+        is_remote = np.isfinite(least) & (least > eased(self.limit))
+        for node in np.flatnonzero(is_remote & ~Sites(self.problem).eligible):
+            yield (
+                f"{listing(network.nodes[[node]])} cannot be a hub, and its stop and the quickest "
+                f"way on take {amount(least[node])}, over the max_route_time of "
+                f"{amount(self.limit)}. Raise max_route_time, or let it be a hub."
+            )
