@@ -29,6 +29,18 @@ def combine(problem: Problem, worst_times: np.ndarray) -> float:
     return float(shares(problem, worst_times) @ worst_times)
 
 
+def only_worst_counts(problem: Problem) -> bool:
+    """Whether the combined time is simply the largest."""
+    return problem.risk == "worst" or len(problem.network.scenarios) == 1
+
+
+def combine_minimised(problem: Problem, values: np.ndarray) -> float:
+    """The objective, from each scenario's time or cost, whichever is minimised."""
+    if problem.minimize == "time" or np.isinf(values).any():
+        return combine(problem, values)
+    return float(problem.network.probabilities @ values)
+
+
 def relative_gap(objective: float, bound: float) -> float:
     if objective == bound:
         return 0.0

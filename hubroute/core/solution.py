@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubroute.core.by_node import spread
+from hubroute.core.encoding import encode_options, format_of
 from hubroute.core.errors import InputError
 from hubroute.core.faults import inspect
 from hubroute.core.frozen import Frozen, read_only
 from hubroute.core.labels import Label, listing, locate, plain
-from hubroute.core.problem import Problem, options_of
-from hubroute.core.risk import combine, relative_gap
+from hubroute.core.problem import Problem
+from hubroute.core.risk import combine_minimised, relative_gap
+from hubroute.core.rules.cost import total_cost
 from hubroute.core.timing import Routes
 
 if TYPE_CHECKING:
@@ -21,7 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-FORMAT = 1
 # Differences this small come from the order in which legs are summed.
 ROUNDING = 1e-9
 
@@ -32,6 +34,11 @@ class Design(NamedTuple):
     successor: np.ndarray
     routes: Routes
     worst_times: np.ndarray
+
+    def minimised(self, problem: Problem) -> np.ndarray:
+        """By scenario, the time or the cost."""
+        is_time = problem.minimize == "time"
+        return self.worst_times if is_time else total_cost(problem, self.routes)
 
     def paths(self, day: int) -> list[list[int]]:
         """The routes of one scenario, ordered by hub and then by first stop."""
@@ -51,7 +58,8 @@ class Solution(Frozen):
     Attributes:
         problem: The problem that it solves.
         status: `"optimal"` if proven to within the gap asked for, else `"feasible"`.
-        objective: The worst times of the scenarios, combined by `problem.risk`.
+        objective: The worst times of the scenarios, combined by `problem.risk`; or under
+            `minimize="cost"`, their costs, averaged by their weights.
         bound: No design has a lower objective. 0 if the model minimised something else.
         gap: `(objective - bound) / objective`; or the model's gap, if it had its own objective.
         hubs: Their labels, in network order.
@@ -84,7 +92,7 @@ class Solution(Frozen):
     ) -> None:
         successor = np.array(successor, dtype=np.int64)
         design = Design(successor, *inspect(problem, successor))
-        objective = combine(problem, design.worst_times)
+        objective = combine_minimised(problem, design.minimised(problem))
         bound = objective if bound >= objective * (1 - ROUNDING) else max(float(bound), 0.0)
         model_objective, gap = model_result or (None, relative_gap(objective, bound))
         nodes = problem.network.nodes
@@ -111,20 +119,20 @@ class Solution(Frozen):
         """The total time of the routes in each scenario."""
         return self._over_scenarios(self._design.routes.drive.sum(axis=1), "drive_time")
 
+    @property
+    def cost(self) -> xr.DataArray:
+        """What each scenario costs; 0 if the problem has no costs."""
+        return self._over_scenarios(total_cost(self.problem, self._design.routes), "cost")
+
     def _over_scenarios(self, values: np.ndarray, name: str) -> xr.DataArray:
         import xarray as xr
 
         return xr.DataArray(read_only(values.copy()), [self.problem.network.scenarios], name=name)
 
     def routes(self, scenario: Label = None) -> tuple[tuple[Label, ...], ...]:
-        """Routes from first stop to hub. `scenario` may be left out if there is only one."""
-        network = self.problem.network
-        if scenario is None and len(network.scenarios) > 1:
-            raise InputError(
-                f"Routes differ by scenario, so name one of {listing(network.scenarios)}."
-            )
-        labels = network.nodes.tolist()
-        paths = self._design.paths(day_of(self, scenario))
+        """Routes from first stop to hub. With one scenario or one timetable, name none."""
+        labels = self.problem.network.nodes.tolist()
+        paths = self._design.paths(named_day(self, scenario))
         return tuple(tuple(labels[node] for node in path) for path in paths)
 
     def to_frame(self) -> pd.DataFrame:
@@ -133,13 +141,14 @@ class Solution(Frozen):
         Each route ends with a row for its hub. Vehicles are numbered from 1 in each scenario.
         """
         network = self.problem.network
-        rows = []
+        rows, stop_time = [], spread(self.problem.stop_time, network)
         for day, times in enumerate(network.values):
             for vehicle, path in enumerate(self._design.paths(day), 1):
                 here, elapsed = (path[-1] if self.problem.routes == "closed" else path[0]), 0.0
                 for order, node in enumerate(path, 1):
                     here, elapsed = node, elapsed + times[here, node]
                     rows.append((day, path[-1], vehicle, order, node, elapsed))
+                    elapsed += stop_time[node]
         frame = pd.DataFrame(
             rows, columns=["scenario", "hub", "vehicle", "order", "node", "elapsed"]
         )
@@ -147,19 +156,18 @@ class Solution(Frozen):
         return frame.assign(**{c: index[frame[c].to_numpy(int)] for c, index in labels.items()})
 
     def to_dataset(self) -> xr.Dataset:
-        """`hub`, `next_stop`, `radius`, `worst_time` and `drive_time`, over scenario and node."""
+        """`hub`, `next_stop`, `radius`, `worst_time` `drive_time` and any `cost`."""
         import xarray as xr
 
         network, (successor, routes, _) = self.problem.network, self._design
-        radius = np.zeros(successor.shape)
-        np.maximum.at(radius, (np.arange(len(radius))[:, None], routes.hub), routes.inbound)
         return xr.Dataset(
             {
                 "hub": ("node", successor[0] == np.arange(len(network.nodes))),
                 "next_stop": (("scenario", "node"), network.nodes.to_numpy()[successor]),
-                "radius": (("scenario", "node"), radius),
+                "radius": (("scenario", "node"), routes.longest(routes.inbound)),
                 "worst_time": self.worst_time,
                 "drive_time": self.drive_time,
+                **({"cost": self.cost} if self.problem.costs else {}),
             },
             coords={"node": network.nodes},
             attrs={name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
@@ -169,12 +177,9 @@ class Solution(Frozen):
         """What `hubroute solve --json` prints."""
         network, design = self.problem.network, self._design
         labels = [plain(node) for node in network.nodes]
-        options = {
-            name: [plain(item) for item in value] if isinstance(value, tuple) else value
-            for name, value in options_of(self.problem).items()
-        }
+        cost = total_cost(self.problem, design.routes)
         return {
-            "format": FORMAT,
+            "format": format_of(self.problem),
             **{name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
             "hubs": [plain(hub) for hub in self.hubs],
             "scenarios": [
@@ -182,11 +187,12 @@ class Solution(Frozen):
                     "scenario": plain(scenario),
                     "worst_time": float(design.worst_times[day]),
                     "drive_time": float(design.routes.drive[day].sum()),
+                    **({"cost": float(cost[day])} if self.problem.costs else {}),
                     "routes": [[labels[node] for node in path] for path in design.paths(day)],
                 }
                 for day, scenario in enumerate(network.scenarios)
             ],
-            "problem": options,
+            "problem": encode_options(self.problem),
             **{name: getattr(self, name) for name in ("model_objective", "method", "seconds")},
         }
 
@@ -210,6 +216,16 @@ class Solution(Frozen):
 
 def design_of(solution: Solution) -> Design:
     return solution._design
+
+
+def named_day(solution: Solution, scenario: Label) -> int:
+    """As `day_of`, but the scenario may be left out only if all have the same routes."""
+    problem = solution.problem
+    if scenario is None and problem.reroute and len(problem.network.scenarios) > 1:
+        raise InputError(
+            f"Routes differ by scenario, so name one of {listing(problem.network.scenarios)}."
+        )
+    return day_of(solution, scenario)
 
 
 def day_of(solution: Solution, scenario: Label) -> int:

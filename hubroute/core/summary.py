@@ -2,11 +2,21 @@
 
 import math
 
+import numpy as np
+
+from hubroute.core.by_node import spread
+from hubroute.core.faults import within
 from hubroute.core.labels import counted, plain
 from hubroute.core.problem import Problem
 from hubroute.core.risk import combine
+from hubroute.core.rules import usages
+from hubroute.core.rules.cost import cost_parts
+from hubroute.core.rules.rule import amount
 from hubroute.core.solution import Solution, day_of, design_of
 from hubroute.core.timing import follow, slowest_journey, worst_times
+
+# Stops come whole, so a limit that shapes the design is seldom met to the last unit.
+_BINDING_SHARE = 0.98
 
 
 def duration(value: float, unit: str = "") -> str:
@@ -14,7 +24,12 @@ def duration(value: float, unit: str = "") -> str:
     return f"{digits} {unit}".rstrip()
 
 
-def objective_name(problem: Problem) -> str:
+def time_of(solution: Solution) -> float:
+    """The worst times combined by `risk`, whatever was minimised."""
+    return combine(solution.problem, design_of(solution).worst_times)
+
+
+def time_name(problem: Problem) -> str:
     if len(problem.network.scenarios) == 1:
         return "slowest delivery"
     return {
@@ -58,16 +73,51 @@ def reverse_objective(solution: Solution) -> float | None:
     backward, times = problem.replace(outbound="reverse"), problem.network.values
     routes = follow(backward, times, design_of(solution).successor)
     value = combine(problem, worst_times(backward, times, routes))
-    return None if math.isclose(value, solution.objective, rel_tol=1e-9) else value
+    return None if math.isclose(value, time_of(solution), rel_tol=1e-9) else value
+
+
+def cost_in_words(solution: Solution) -> list[str]:
+    problem = solution.problem
+    if problem.costs is None:
+        return []
+    parts = cost_parts(problem, design_of(solution).routes)
+    means = {name: problem.network.probabilities @ part for name, part in parts.items()}
+    the_sum = " + ".join(f"{duration(mean)} {name}" for name, mean in means.items())
+    title = "Cost" if len(problem.network.scenarios) == 1 else "Cost on average"
+    return [f"{title}: {duration(sum(means.values()))} ({the_sum})"]
+
+
+def limits_in_words(solution: Solution) -> list[str]:
+    """For each limit, where the design comes closest to it."""
+    problem, (_, routes, worst) = solution.problem, design_of(solution)
+    lines = []
+    for usage in usages(problem, routes, worst):
+        counts = {"route": routes.stops > 0, "hub": routes.is_hub()}.get(usage.rule.scope, True)
+        share = np.where(counts, usage.share, -1)
+        day, place = map(int, np.unravel_index(share.argmax(), share.shape))
+        if share[day, place] < 0:
+            continue
+        verdict = "binds" if share[day, place] >= _BINDING_SHARE else "has room"
+        where = within(problem, day) if np.ptp(share.max(axis=1)) else ""
+        shown = usage._replace(used=usage.used.round(2) if usage.used.max() >= 1 else usage.used)
+        lines.append(
+            f"{usage.rule.option} {amount(usage.limit[day, place])} {verdict}: "
+            f"{where}{shown.in_words(routes, day, place)} ({share[day, place]:.0%})"
+        )
+    return lines
 
 
 def summarize(solution: Solution) -> str:
     problem, network = solution.problem, solution.problem.network
     design, day = design_of(solution), day_of(solution, None)
+    time = f"{time_name(problem).capitalize()}: {duration(time_of(solution), network.unit)}"
+    figures = [time, *cost_in_words(solution)]
+    minimised = figures.pop(0 if problem.minimize == "time" else 1)
     lines = [
-        f"{objective_name(problem).capitalize()}: {duration(solution.objective, network.unit)}",
+        minimised,
         f"Status: {standing(solution)}",
         f"Hubs: {', '.join(map(str, solution.hubs))}",
+        *figures,
     ]
     if (backward := reverse_objective(solution)) is not None:
         shown = "a link is missing" if math.isinf(backward) else duration(backward, network.unit)
@@ -80,9 +130,20 @@ def summarize(solution: Solution) -> str:
             f"mean {duration(network.probabilities @ worst)}, most {duration(worst.max())}"
         )
         where = f" in scenario {plain(network.scenarios[day])}"
+    if limits := limits_in_words(solution):
+        lines += ["", "Limits:", *(f"  {line}" for line in limits)]
     lines += ["", f"Slowest journey{where}: {journey_in_words(solution, day)}", ""]
+    if where and not problem.reroute:
+        where = f", the same in every scenario, timed{where}"
     lines.append(f"{'Closed tours' if problem.routes == 'closed' else 'Routes'}{where}:")
+    times = route_times(solution)
     for path in design.paths(day):
         stops = " -> ".join(map(str, network.nodes[path]))
-        lines.append(f"  {duration(design.routes.drive[day, path[0]]):>10}  {stops}")
+        lines.append(f"  {duration(times[day, path[0]]):>10}  {stops}")
     return "\n".join(lines)
+
+
+def route_times(solution: Solution) -> np.ndarray:
+    """Over (scenario, first stop): driving and stops."""
+    problem, routes = solution.problem, design_of(solution).routes
+    return routes.drive + routes.over_stops(spread(problem.stop_time, problem.network))

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from hubroute.core.encoding import FORMAT
 from hubroute.core.errors import InputError
 from hubroute.core.labels import counted, listing, plain
 from hubroute.core.limits import require_network_fits
 from hubroute.core.network import Network, rebuilt, undelayed
-from hubroute.core.solution import FORMAT
 from hubroute.core.tables import DIMS
 from hubroute.io import typed
 from hubroute.io.files import AnyPath, check_writable, read_bytes, replacing
@@ -48,7 +48,7 @@ def write(path: Path, network: Network, arrays: dict[str, Any], document: dict[s
         arrays["undelayed"] = (DIMS[1:], before_delays)
     coords = {dim: storable(network.nodes) for dim in ("node", *DIMS[1:])}
     about = json.dumps({"format": FORMAT, **document, "network": typed.describe(network)})
-    attrs = {"format": FORMAT, "hubroute": about}
+    attrs = {"format": document.get("format", FORMAT), "hubroute": about}
     dataset = xr.Dataset(arrays, {**coords, "scenario": storable(network.scenarios)}, attrs)
     dataset.to_netcdf(path, engine="netcdf4", encoding={"times": {"zlib": True, "complevel": 1}})
 

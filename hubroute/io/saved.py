@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from hubroute.core.audit import successors_of
+from hubroute.core.encoding import decode_options
 from hubroute.core.errors import InputError
 from hubroute.core.labels import respell
 from hubroute.core.network import Network, undelayed
-from hubroute.core.problem import OPTIONS, Problem
+from hubroute.core.problem import Problem
 from hubroute.core.solution import Solution, design_of
 from hubroute.io import netcdf, text, typed
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
@@ -131,13 +132,7 @@ def network_in(document: dict[str, Any]) -> Network:
 
 
 def options_in(document: dict[str, Any], network: Network) -> dict[str, Any]:
-    options = {
-        name: value for name, value in document.get("problem", {}).items() if name in OPTIONS
-    }
-    for name in ("fixed_hubs", "candidates"):
-        if options.get(name):
-            options[name] = respell(network.nodes, options[name])
-    return options
+    return decode_options(document.get("problem", {}), network)
 
 
 def successors_in(document: dict[str, Any], problem: Problem) -> np.ndarray:

@@ -86,6 +86,8 @@ def write_xlsx(solution: Solution, path: Path) -> None:
         "worst_time": design.worst_times,
         "drive_time": design.routes.drive.sum(axis=1),
     }
+    if solution.problem.costs:
+        scenarios["cost"] = solution.cost.to_numpy()
     sheets = {
         "Stops": _plain_frame(solution),
         "Scenarios": pd.DataFrame(scenarios),

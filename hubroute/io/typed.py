@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubroute.core.encoding import CARRIER_FORMAT, FORMAT
 from hubroute.core.errors import InputError
 from hubroute.core.labels import Label, as_index
 from hubroute.core.network import Network, remember_undelayed
-from hubroute.core.solution import FORMAT
 from hubroute.core.tables import Matrices, as_floats
 
 
@@ -72,8 +72,8 @@ def _with_links(times: Any) -> np.ndarray:
 
 
 def check_format(document: dict[str, Any]) -> None:
-    if (version := document.get("format", FORMAT)) != FORMAT:
+    if (version := document.get("format", FORMAT)) not in (FORMAT, CARRIER_FORMAT):
         raise InputError(
-            f"it has format {version!r}, and this version of hubroute reads format {FORMAT}. "
-            "Upgrade hubroute."
+            f"it has format {version!r}, and this version of hubroute reads formats up to "
+            f"{CARRIER_FORMAT}. Upgrade hubroute."
         )

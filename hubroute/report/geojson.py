@@ -6,10 +6,12 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+from hubroute.core.encoding import format_of
 from hubroute.core.errors import InputError
 from hubroute.core.labels import plain
 from hubroute.core.network import Network
-from hubroute.core.solution import FORMAT, Solution, design_of
+from hubroute.core.solution import Solution, design_of
+from hubroute.core.summary import route_times
 from hubroute.report.story import driven_paths
 
 
@@ -25,7 +27,7 @@ def places_of(network: Network) -> list[list[float]]:
 def write_geojson(solution: Solution, path: Path) -> None:
     collection = {
         "type": "FeatureCollection",
-        "format": FORMAT,
+        "format": format_of(solution.problem),
         "features": list(_features(solution)),
     }
     path.write_text(json.dumps(collection, ensure_ascii=False), encoding="utf-8")
@@ -45,6 +47,7 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
         yield feature([node], kind="hub" if node in hubs else "stop", name=name)
     for first, second in combinations(hubs, 2):
         yield feature([first, second], kind="hub link", name=f"{names[first]} - {names[second]}")
+    times, is_closed = route_times(solution), solution.problem.routes == "closed"
     for day, scenario in enumerate(network.scenarios):
         for vehicle, path in enumerate(driven_paths(solution, day), 1):
             yield feature(
@@ -54,5 +57,5 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
                 scenario=plain(scenario),
                 hub=names[path[-1]],
                 vehicle=vehicle,
-                time=float(network.values[day][path[:-1], path[1:]].sum()),
+                time=float(times[day, path[is_closed]]),
             )

@@ -9,9 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.encoding import format_of
 from hubroute.core.labels import plain
-from hubroute.core.solution import FORMAT, Solution, day_of, design_of
-from hubroute.core.summary import duration, journey_in_words, standing
+from hubroute.core.solution import Solution, day_of, design_of
+from hubroute.core.summary import (
+    cost_in_words,
+    duration,
+    journey_in_words,
+    limits_in_words,
+    route_times,
+    standing,
+)
 from hubroute.report.layout import COLOURS, place_names, positions, shorten
 from hubroute.report.story import driven_paths, headline, slowest_path
 
@@ -30,6 +38,10 @@ def write_page(solution: Solution, path: Path) -> None:
     }
     page = Template((assets / "page.html").read_text(encoding="utf-8")).substitute(
         {name: html.escape(text) for name, text in words.items()},
+        rules="".join(
+            f"<li>{html.escape(line)}</li>"
+            for line in (*cost_in_words(solution), *limits_in_words(solution))
+        ),
         # With no "<" in it, the data cannot end the element that holds it.
         data=json.dumps(_data(solution), separators=(",", ":")).replace("<", "\\u003c"),
         script=(assets / "page.js").read_text(encoding="utf-8"),
@@ -52,7 +64,7 @@ def _data(solution: Solution) -> dict[str, Any]:
         points, list(map(shorten, labels)), sizes, is_hub, design.successor[slowest]
     )
     return {
-        "format": FORMAT,
+        "format": format_of(solution.problem),
         "box": [0, 0, *(np.array([_WIDTH, height]) + 2 * _MARGIN).tolist()],
         "size": size,
         "unit": network.unit,
@@ -62,11 +74,11 @@ def _data(solution: Solution) -> dict[str, Any]:
         "names": names,
         "hubs": np.flatnonzero(is_hub).tolist(),
         "slowest": slowest,
-        "scenarios": [_scenario(solution, day) for day in range(len(network.scenarios))],
+        "scenarios": [_scenario(solution, *day) for day in enumerate(route_times(solution))],
     }
 
 
-def _scenario(solution: Solution, day: int) -> dict[str, Any]:
+def _scenario(solution: Solution, day: int, times: np.ndarray) -> dict[str, Any]:
     network, paths = solution.problem.network, driven_paths(solution, day)
     worst = float(design_of(solution).worst_times[day])
     return {
@@ -76,5 +88,5 @@ def _scenario(solution: Solution, day: int) -> dict[str, Any]:
         "journey": journey_in_words(solution, day),
         "path": slowest_path(solution, day),
         "routes": paths,
-        "times": [duration(network.values[day][path[:-1], path[1:]].sum()) for path in paths],
+        "times": [duration(times[path[0]]) for path in design_of(solution).paths(day)],
     }

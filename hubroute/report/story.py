@@ -4,14 +4,17 @@ from itertools import pairwise
 
 from hubroute.core.labels import counted
 from hubroute.core.solution import Solution, design_of
-from hubroute.core.summary import duration, objective_name
+from hubroute.core.summary import duration, time_name, time_of
 from hubroute.core.timing import slowest_journey
 
 
 def headline(solution: Solution) -> str:
     problem = solution.problem
-    time = duration(solution.objective, problem.network.unit)
-    return f"With {counted(problem.hubs, 'hub')}, the {objective_name(problem)} takes {time}"
+    time = duration(time_of(solution), problem.network.unit)
+    service = f"the {time_name(problem)} takes {time}"
+    if problem.minimize == "cost":
+        service = f"it costs {duration(solution.objective)}, and {service}"
+    return f"With {counted(len(solution.hubs), 'hub')}, {service}"
 
 
 def slowest_path(solution: Solution, day: int) -> list[int]:

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.delays import Delays
+from hubroute.core.encoding import FORMAT
 from hubroute.core.errors import InputError
 from hubroute.core.labels import plain
 from hubroute.core.network import Network, undelayed
 from hubroute.core.problem import Problem, options_of
-from hubroute.core.solution import FORMAT
 from hubroute.core.tables import is_data_array
 from hubroute.io.files import AnyPath, as_path, blaming, check_writable, replacing
 from hubroute.io.typed import check_format

@@ -8,11 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from hubroute.core.delays import Delays, link_parameters
+from hubroute.core.encoding import FORMAT
 from hubroute.core.errors import InputError
 from hubroute.core.labels import listing
 from hubroute.core.limits import require_memory, require_network_fits
 from hubroute.core.network import Network, delayed, with_scenarios
-from hubroute.core.solution import FORMAT
 
 _BYTES_PER_RESULT = 200
 

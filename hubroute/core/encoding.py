@@ -1,0 +1,44 @@
+"""A problem's options as JSON holds them, and back."""
+
+import math
+from typing import Any
+
+from hubroute.core.costs import Costs
+from hubroute.core.labels import plain, respell
+from hubroute.core.network import Network
+from hubroute.core.problem import OPTIONS, Problem, is_basic, options_of
+
+# A file takes the lowest format that can hold it, so that earlier releases open what they can.
+FORMAT, CARRIER_FORMAT = 1, 2
+
+
+def format_of(problem: Problem) -> int:
+    return FORMAT if is_basic(problem) else CARRIER_FORMAT
+
+
+def encode_options(problem: Problem) -> dict[str, Any]:
+    return {name: _encode(value) for name, value in options_of(problem).items()}
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, range):
+        return {"start": value.start, "stop": value.stop, "step": value.step}
+    if isinstance(value, Costs):
+        return {name: _encode(part) for name, part in vars(value).items()}
+    if isinstance(value, tuple):
+        return [None if item == math.inf else plain(item) for item in value]
+    return value
+
+
+def decode_options(given: dict[str, Any], network: Network) -> dict[str, Any]:
+    options = {name: value for name, value in given.items() if name in OPTIONS}
+    for name in ("fixed_hubs", "candidates"):
+        if options.get(name):
+            options[name] = respell(network.nodes, options[name])
+    if isinstance(hubs := options.get("hubs"), dict):
+        options["hubs"] = range(hubs["start"], hubs["stop"], hubs.get("step", 1))
+    if isinstance(options.get("costs"), dict):
+        options["costs"] = Costs(**options["costs"])
+    if isinstance(limits := options.get("hub_capacity"), list):
+        options["hub_capacity"] = [math.inf if limit is None else limit for limit in limits]
+    return options
