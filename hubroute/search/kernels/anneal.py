@@ -4,29 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.jit import entry, index, inline, kernel
+from hubroute.search.kernels.chance import uniform
+from hubroute.search.kernels.jit import entry, inline
+from hubroute.search.kernels.moves import Terrain, disturb, shift_hubs, unpack
 from hubroute.search.kernels.pairing import Outlook, new_outlook, survey
 from hubroute.search.kernels.plan import (
     CLOSED,
-    LOOSE,
     STALE,
     Plan,
     Rules,
-    clear_plan,
     copy_plan,
-    find_hubs,
-    hub_node,
     link_hubs,
-    load_routes,
     new_plan,
     retime,
     store_routes,
 )
 from hubroute.search.kernels.recreate import recreate
-from hubroute.search.kernels.ruin import Pile, move_hub, push, reconnect, ruin_around
+from hubroute.search.kernels.ruin import Pile
 
-_LARGEST_RUIN = 14
 _TIE = 1e-12
 
 
@@ -40,11 +35,6 @@ class Schedule(NamedTuple):
     enough: float = -1.0
     hopeless: float = np.inf  # Leave the remaining scenarios once one stays this bad.
     polish: bool = False  # Cut driving time, with the worst time as a ceiling.
-
-
-class Terrain(NamedTuple):
-    near: np.ndarray  # By node: itself, then other nodes, nearest first.
-    movable: np.ndarray  # By node: whether it may become, or cease to be, a hub.
 
 
 class Bench(NamedTuple):
@@ -85,12 +75,8 @@ def anneal(
         if stop[0]:
             return
         legs, links = times[days[i]], link_times[days[i]]
-        find_hubs(successors[i], bench.hubs)
-        clear_plan(rules, plan, bench.hubs, links)
-        load_routes(rules, plan, successors[i])
-        for node in range(rules.nodes):
-            if plan.vehicle[node] == LOOSE:
-                push(bench.pile, node)
+        unpack(rules, plan, bench.pile, bench.hubs, successors[i])
+        link_hubs(rules, plan, links)
         values[i] = _run(
             rules, terrain, bench, schedule, legs, links, enough, successors[i], rng, stop
         )
@@ -120,17 +106,16 @@ def _run(
     floor = 0.0
     for step in range(schedule.steps + 1):  # Step 0 only completes the start.
         if step and uniform(rng) < schedule.hub_rate:
-            _shift_hubs(rules, terrain, trial, pile, link_times, rng)
+            shift_hubs(rules, terrain, trial, pile, rng)
+            link_hubs(rules, trial, link_times)
         elif step:
-            _disturb(rules, terrain, trial, outlook, pile, rng)
+            disturb(rules, terrain, trial, pile, rng)
         recreate(rules, trial, outlook, pile, times, terrain.near, floor, schedule.weight, rng)
         worst = survey(rules, trial, outlook)
         total, drive = _totals(rules, trial, times)
         if schedule.polish and step == 0:
             floor = worst
-        if worst < best * (1 - _TIE) or (
-            worst <= best * (1 + _TIE) and drive < best_drive * (1 - _TIE)
-        ):
+        if is_record(worst, drive, best, best_drive):
             worst = _exact_worst(rules, trial, outlook, times)
             if worst <= best * (1 + _TIE):
                 best, best_drive = min(best, worst), drive
@@ -148,8 +133,15 @@ def _run(
 
 
 @inline
+def is_record(value: float, drive: float, best: float, best_drive: float) -> bool:
+    """Better, or as good with less driving."""
+    is_tied = value <= best * (1 + _TIE)
+    return value < best * (1 - _TIE) or (is_tied and drive < best_drive * (1 - _TIE))
+
+
+@inline
 def _totals(rules: Rules, plan: Plan, times: np.ndarray) -> tuple[float, float]:
-    """The sum of all inbound and outbound times, and the time driven."""
+    """The sum of all inbound and outbound times, and the time on the routes."""
     total = drive = 0.0
     for v in range(len(plan.room)):
         total += plan.inbound[v] + plan.outbound[v]
@@ -167,41 +159,3 @@ def _exact_worst(rules: Rules, plan: Plan, outlook: Outlook, times: np.ndarray) 
         plan.inbound[v] = STALE
     retime(rules, plan, times)
     return survey(rules, plan, outlook)
-
-
-@inline
-def _disturb(
-    rules: Rules, terrain: Terrain, plan: Plan, outlook: Outlook, pile: Pile, rng: np.ndarray
-) -> None:
-    centre = below(rng, rules.nodes)
-    near = terrain.near[centre]
-    count = 1 + below(rng, min(_LARGEST_RUIN, rules.nodes))
-    if uniform(rng) < 0.2:
-        other = index(near[below(rng, min(len(near), 8))])
-        if other != centre and max(plan.vehicle[centre], plan.vehicle[other]) < LOOSE:
-            reconnect(plan, pile, centre, other, rng)
-            count = below(rng, 4)
-            near = terrain.near[below(rng, rules.nodes)]
-    ruin_around(plan, pile, near, count, rng)
-
-
-@kernel
-def _shift_hubs(
-    rules: Rules, terrain: Terrain, plan: Plan, pile: Pile, link_times: np.ndarray, rng: np.ndarray
-) -> None:
-    """Move one hub, or now and then two: mostly nearby, sometimes anywhere."""
-    for _ in range(20):
-        hub = below(rng, rules.hubs)
-        old = hub_node(rules, plan, hub)
-        near = terrain.near[old]
-        site = index(near[int(len(near) * uniform(rng) ** 2)])
-        if uniform(rng) < 0.3:
-            site = index(below(rng, rules.nodes))
-        if not (terrain.movable[old] and terrain.movable[site]) or plan.vehicle[site] >= LOOSE:
-            continue
-        if move_hub(rules, plan, pile, hub, site, rng):
-            ruin_around(plan, pile, terrain.near[site], below(rng, _LARGEST_RUIN), rng)
-            ruin_around(plan, pile, near, below(rng, _LARGEST_RUIN), rng)
-            if uniform(rng) < 0.8:
-                break
-    link_hubs(rules, plan, link_times)

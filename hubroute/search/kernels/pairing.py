@@ -11,12 +11,13 @@ from hubroute.search.kernels.plan import CLOSED, Plan, Rules
 class Outlook(NamedTuple):
     onward: np.ndarray  # By vehicle: the longest that its parcels travel on after it.
     earlier: np.ndarray  # By vehicle: the longest that parcels have travelled before it.
+    own: np.ndarray  # By vehicle: the time spent at its hub.
     top: np.ndarray  # By hub: the two longest inbound times, then the two longest outbound.
 
 
 def new_outlook(rules: Rules) -> Outlook:
-    onward, earlier = np.zeros((2, rules.hubs * rules.width))
-    return Outlook(onward, earlier, np.zeros((rules.hubs, 4)))
+    onward, earlier, own = np.zeros((3, rules.hubs * rules.width))
+    return Outlook(onward, earlier, own, np.zeros((rules.hubs, 4)))
 
 
 @kernel
@@ -33,15 +34,18 @@ def survey(rules: Rules, plan: Plan, outlook: Outlook) -> float:
         top[k, 0], top[k, 1], top[k, 2], top[k, 3] = first_in, second_in, first_out, second_out
     worst = 0.0
     for k in range(hubs):
-        onward = earlier = 0.0
+        onward, earlier, own = 0.0, 0.0, plan.link[k * hubs + k]
         for m in range(hubs):
             if m != k:
                 onward = max(onward, plan.link[k * hubs + m] + top[m, 2])
                 earlier = max(earlier, plan.link[m * hubs + k] + top[m, 0])
         for v in range(k * width, (k + 1) * width):
             inbound, outbound = plan.inbound[v], plan.outbound[v]
-            outlook.onward[v] = max(onward, top[k, 3] if outbound == top[k, 2] else top[k, 2])
-            outlook.earlier[v] = max(earlier, top[k, 1] if inbound == top[k, 0] else top[k, 0])
+            other_out = top[k, 3] if outbound == top[k, 2] else top[k, 2]
+            other_in = top[k, 1] if inbound == top[k, 0] else top[k, 0]
+            outlook.onward[v] = max(onward, own + other_out)
+            outlook.earlier[v] = max(earlier, own + other_in)
+            outlook.own[v] = own
             worst = max(worst, strain(rules.kind, outlook, v, inbound, outbound))
     return worst
 
@@ -50,7 +54,7 @@ def survey(rules: Rules, plan: Plan, outlook: Outlook) -> float:
 def strain(kind: int, outlook: Outlook, vehicle: int, inbound: float, outbound: float) -> float:
     """The slowest delivery that would use the vehicle if its route had these times."""
     slowest = max(inbound + outlook.onward[vehicle], outbound + outlook.earlier[vehicle])
-    return slowest if kind == CLOSED else max(slowest, inbound + outbound)
+    return slowest if kind == CLOSED else max(slowest, inbound + outlook.own[vehicle] + outbound)
 
 
 @inline

@@ -25,6 +25,8 @@ class Rules(NamedTuple):
     max_stops: int
     no_link: float
     fleet: np.ndarray
+    dwell: np.ndarray  # By node: what a stop adds to both times of its route.
+    sorting: np.ndarray  # By node: what a hub adds to each journey through it.
 
 
 class Plan(NamedTuple):
@@ -35,7 +37,7 @@ class Plan(NamedTuple):
     room: np.ndarray  # By vehicle: how many more stops it can take.
     inbound: np.ndarray
     outbound: np.ndarray
-    link: np.ndarray  # Discounted times between the hubs, flattened.
+    link: np.ndarray  # Times between the hubs, discounted and with sorting, flattened.
 
 
 def new_plan(rules: Rules) -> Plan:
@@ -66,6 +68,12 @@ def copy_plan(source: Plan, target: Plan) -> None:
 @inline
 def hub_node(rules: Rules, plan: Plan, hub: int) -> int:
     return plan.place[rules.nodes + hub * rules.width]
+
+
+@inline
+def is_open(rules: Rules, plan: Plan, hub: int) -> bool:
+    """Where the number of hubs may vary, some of their places stay unused."""
+    return plan.vehicle[rules.nodes + hub * rules.width] != LOOSE
 
 
 @inline
@@ -138,35 +146,51 @@ def retime(rules: Rules, plan: Plan, times: np.ndarray) -> None:
             u = w
             if u == home:
                 break
+            inbound += rules.dwell[u]
+            outbound += rules.dwell[u]
         plan.inbound[v] = inbound
         plan.outbound[v] = outbound
+
+
+@inline
+def hub_link(rules: Rules, time: float, a: int, b: int) -> float:
+    if a == b:
+        return rules.sorting[a]
+    direct = time if time >= rules.no_link else rules.alpha * time
+    return rules.sorting[a] + direct + rules.sorting[b]
 
 
 @kernel
 def link_hubs(rules: Rules, plan: Plan, times: np.ndarray) -> None:
     for k in range(rules.hubs):
         for m in range(rules.hubs):
-            time = times[hub_node(rules, plan, k), hub_node(rules, plan, m)]
-            plan.link[k * rules.hubs + m] = time if time >= rules.no_link else rules.alpha * time
+            a, b = hub_node(rules, plan, k), hub_node(rules, plan, m)
+            plan.link[k * rules.hubs + m] = hub_link(rules, times[a, b], a, b)
 
 
 @kernel
-def clear_plan(rules: Rules, plan: Plan, hubs: np.ndarray, times: np.ndarray) -> None:
+def seat_hub(rules: Rules, plan: Plan, hub: int, site: int) -> None:
+    """Give a hub with no routes its site and empty vehicles. A site of -1 leaves it unused."""
+    if site >= 0:
+        plan.vehicle[site] = HUB
+    for number in range(rules.width):
+        v = hub * rules.width + number
+        home = rules.nodes + v
+        plan.after[home] = plan.before[home] = home
+        plan.vehicle[home] = v if site >= 0 else LOOSE
+        plan.place[home] = max(site, 0)
+        plan.room[v] = rules.max_stops if site >= 0 and number < rules.fleet[site] else 0
+        plan.inbound[v] = STALE
+
+
+@kernel
+def clear_plan(rules: Rules, plan: Plan, hubs: np.ndarray) -> None:
     """Open `hubs`, with empty routes and every other node loose."""
     for node in range(rules.nodes):
         plan.vehicle[node] = LOOSE
         plan.place[node] = node
     for k in range(rules.hubs):
-        plan.vehicle[hubs[k]] = HUB
-        for number in range(rules.width):
-            v = k * rules.width + number
-            home = rules.nodes + v
-            plan.after[home] = plan.before[home] = home
-            plan.vehicle[home] = v
-            plan.place[home] = hubs[k]
-            plan.room[v] = rules.max_stops if number < rules.fleet[hubs[k]] else 0
-            plan.inbound[v] = plan.outbound[v] = 0.0
-    link_hubs(rules, plan, times)
+        seat_hub(rules, plan, k, hubs[k])
 
 
 @inline
@@ -176,6 +200,8 @@ def find_hubs(successor: np.ndarray, hubs: np.ndarray) -> None:
         if successor[node] == node:
             hubs[count] = node
             count += 1
+    for unused in range(count, len(hubs)):
+        hubs[unused] = -1
 
 
 @kernel
@@ -207,7 +233,18 @@ def store_routes(plan: Plan, successor: np.ndarray) -> None:
 
 
 @inline
-def fleet_fits(rules: Rules, vehicles: int) -> bool:
+def fleet_fits(rules: Rules, hubs: int, vehicles: int) -> bool:
     """Whether so many vehicles can serve all stops, and can each have one if they must."""
-    stops = rules.nodes - rules.hubs
-    return vehicles * rules.max_stops >= stops and (rules.idle or vehicles <= stops)
+    stops = rules.nodes - hubs
+    is_enough = vehicles * rules.max_stops >= stops and (vehicles > 1 or rules.kind != CLOSED)
+    return is_enough and (rules.idle or vehicles <= stops)
+
+
+@inline
+def count_fleet(rules: Rules, plan: Plan) -> tuple[int, int]:
+    """The open hubs, and their vehicles."""
+    hubs = vehicles = 0
+    for k in range(rules.hubs):
+        if is_open(rules, plan, k):
+            hubs, vehicles = hubs + 1, vehicles + rules.fleet[hub_node(rules, plan, k)]
+    return hubs, vehicles

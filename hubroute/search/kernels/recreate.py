@@ -21,7 +21,7 @@ from hubroute.search.kernels.ruin import Pile, pop, push
 
 # Places are tried behind this many near nodes, ahead of the nearest few, and at every route's ends.
 _BEHIND, _AHEAD = 20, 6
-_OVERLOOK = 0.02
+OVERLOOK = 0.02
 
 
 @kernel
@@ -37,21 +37,7 @@ def recreate(
     rng: np.ndarray,
 ) -> None:
     """Empty the pile. Harm is the worst time above `floor`, plus `weight` x added route time."""
-    empty = 0
-    for v in range(len(plan.room)):
-        empty += must_fill(rules, plan, v)
-    while pile.size[0] < empty:  # Reconnecting can empty a route without loosening a stop.
-        node = below(rng, rules.nodes)
-        if plan.vehicle[node] < LOOSE and plan.room[plan.vehicle[node]] < rules.max_stops - 1:
-            detach(plan, node)
-            push(pile, node)
-    if uniform(rng) < 0.8:
-        for i in range(pile.size[0]):
-            j = below(rng, i + 1)
-            pile.nodes[i], pile.nodes[j] = pile.nodes[j], pile.nodes[i]
-    if empty and uniform(rng) < 0.5:
-        _seed_empty_routes(rules, plan, pile, times)
-        empty = 0
+    empty = prepare_pile(rules, plan, pile, times, rng)
     retime(rules, plan, times)
     worst = max(floor, survey(rules, plan, outlook))
     while pile.size[0]:
@@ -67,6 +53,56 @@ def recreate(
         plan.inbound[v], plan.outbound[v] = max(inbound, 0.0), max(outbound, 0.0)
         worst = max(worst, strain(rules.kind, outlook, v, inbound, outbound))
         notify(rules, plan, outlook, v)
+
+
+@inline
+def prepare_pile(rules: Rules, plan: Plan, pile: Pile, times: np.ndarray, rng: np.ndarray) -> int:
+    """Make it large enough for the vehicles that must still get a stop, and return their number."""
+    empty = 0
+    for v in range(len(plan.room)):
+        empty += must_fill(rules, plan, v)
+    while pile.size[0] < empty:  # Reconnecting can empty a route without loosening a stop.
+        node = below(rng, rules.nodes)
+        if plan.vehicle[node] < LOOSE and plan.room[plan.vehicle[node]] < rules.max_stops - 1:
+            detach(plan, node)
+            push(pile, node)
+    if uniform(rng) < 0.8:
+        for i in range(pile.size[0]):
+            j = below(rng, i + 1)
+            pile.nodes[i], pile.nodes[j] = pile.nodes[j], pile.nodes[i]
+    if empty and uniform(rng) < 0.5:
+        _seed_empty_routes(rules, plan, pile, times)
+        empty = 0
+    return empty
+
+
+@inline
+def count_places(rules: Rules, plan: Plan, near: np.ndarray) -> int:
+    behind = min(len(near), _BEHIND)
+    fronts = behind + len(plan.room)
+    return fronts if behind == rules.nodes else fronts + _AHEAD + len(plan.room)
+
+
+@inline
+def place_to_try(rules: Rules, plan: Plan, near: np.ndarray, i: int) -> np.uint32:
+    """The entry that place i lies behind."""
+    behind = min(len(near), _BEHIND)
+    fronts = behind + len(plan.room)
+    if i < behind:
+        return near[i]
+    if i < fronts:
+        return np.uint32(rules.nodes + i - behind)
+    if i < fronts + _AHEAD:
+        u = near[i - fronts]
+        return plan.before[u] if plan.vehicle[u] < LOOSE else u
+    return plan.before[rules.nodes + i - fronts - _AHEAD]
+
+
+@inline
+def takes_stop(rules: Rules, plan: Plan, v: int, only_empty: bool) -> bool:
+    if v >= LOOSE or plan.room[v] == 0:
+        return False
+    return not (only_empty and plan.room[v] < rules.max_stops)
 
 
 @inline
@@ -96,33 +132,21 @@ def _best_place(
     rng: np.ndarray,
 ) -> tuple[int, float, float]:
     """The entry to put `node` behind, and the times of that route with it."""
-    n, vehicles = rules.nodes, len(plan.room)
-    behind = min(len(near), _BEHIND)
-    sees_all = behind == n
-    fronts = behind + vehicles
-    ahead = fronts if sees_all else fronts + _AHEAD
+    n, dwell = rules.nodes, rules.dwell[node]
     least, best = np.inf, (0, 0.0, 0.0)
-    for i in range(ahead if sees_all else ahead + vehicles):
-        if i < behind:
-            u = near[i]
-        elif i < fronts:
-            u = np.uint32(n + i - behind)
-        elif i < ahead:
-            u = near[i - fronts]
-            u = plan.before[u] if plan.vehicle[u] < LOOSE else u
-        else:
-            u = plan.before[n + i - ahead]
+    for i in range(count_places(rules, plan, near)):
+        u = place_to_try(rules, plan, near, i)
         v = plan.vehicle[u]
-        if v >= LOOSE or plan.room[v] == 0 or (only_empty and plan.room[v] < rules.max_stops):
+        if not takes_stop(rules, plan, v, only_empty):
             continue
         w = plan.after[u]
         a, b = plan.place[u], plan.place[w]
         new = detour(rules.kind, times, a, node, b, u >= n, w >= n)
         old = leg(rules.kind, times[a, b], times[b, a], u >= n, w >= n)
-        more_in, more_out = new[0] - old[0], new[1] - old[1]
+        more_in, more_out = new[0] - old[0] + dwell, new[1] - old[1] + dwell
         inbound, outbound = plan.inbound[v] + more_in, plan.outbound[v] + more_out
         harm = max(worst, strain(rules.kind, outlook, v, inbound, outbound))
         harm += weight * (more_in + more_out)
-        if harm < least and (least == np.inf or uniform(rng) > _OVERLOOK):
+        if harm < least and (least == np.inf or uniform(rng) > OVERLOOK):
             least, best = harm, (index(u), inbound, outbound)
     return best

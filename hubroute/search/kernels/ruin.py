@@ -13,6 +13,7 @@ from hubroute.search.kernels.plan import (
     Plan,
     Rules,
     attach,
+    count_fleet,
     detach,
     fleet_fits,
     hub_node,
@@ -51,6 +52,13 @@ def take_string(plan: Plan, pile: Pile, start: int, length: int, forward: bool) 
         detach(plan, node)
         push(pile, node)
         node = following
+
+
+@inline
+def take_route(plan: Plan, pile: Pile, home: int) -> None:
+    while plan.after[home] != home:
+        push(pile, index(plan.after[home]))
+        detach(plan, index(plan.after[home]))
 
 
 @kernel
@@ -109,10 +117,8 @@ def reconnect(plan: Plan, pile: Pile, a: int, b: int, rng: np.ndarray) -> None:
 def move_hub(rules: Rules, plan: Plan, pile: Pile, hub: int, site: int, rng: np.ndarray) -> bool:
     """Move a hub to the stop `site`, unless that would leave too many or too few vehicles."""
     old = index(hub_node(rules, plan, hub))
-    vehicles = rules.fleet[site] - rules.fleet[old]
-    for k in range(rules.hubs):
-        vehicles += rules.fleet[hub_node(rules, plan, k)]
-    if not fleet_fits(rules, vehicles):
+    hubs, vehicles = count_fleet(rules, plan)
+    if not fleet_fits(rules, hubs, vehicles + rules.fleet[site] - rules.fleet[old]):
         return False
     is_own_stop = plan.vehicle[site] // rules.width == hub
     if is_own_stop and uniform(rng) < 0.5:  # Keep the order of the ring, and cut it at the new hub.
@@ -129,9 +135,7 @@ def move_hub(rules: Rules, plan: Plan, pile: Pile, hub: int, site: int, rng: np.
         home = index(rules.nodes + v)
         runs = number < rules.fleet[site]
         if starts_afresh or not runs:
-            while plan.after[home] != home:
-                push(pile, index(plan.after[home]))
-                detach(plan, index(plan.after[home]))
+            take_route(plan, pile, home)
         if plan.after[home] == home:
             plan.room[v] = rules.max_stops if runs else 0
         plan.place[home] = site
