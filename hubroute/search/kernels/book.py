@@ -1,0 +1,231 @@
+"""The ledger as kernels take it, and the sums over a plan's features that its lines add up.
+
+Features are numbered: open hubs, running routes by hub; for each layer, driving by hub, radius by
+hub and the worst time; then, if any line needs them, (stop, its hub) and arcs.
+Lines are scaled so that one stop moves them by about 1, and are kept if they are at most 0.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.search.kernels.jit import inline, kernel
+from hubroute.search.kernels.layers import DRIVE, IN, OUT, Timing, driven
+from hubroute.search.kernels.plan import CLOSED, LOOSE, Plan, Rules, hub_node, is_open, must_fill
+
+# `grows` marks lines that no further stop can lower. Lines of one `group` share a price.
+LINE = np.dtype([("constant", np.float64), ("group", np.int32), ("grows", np.bool_)], align=True)
+ENTRY = np.dtype([("weight", np.float64), ("line", np.uint32)], align=True)
+ROUTE_LINE = np.dtype(
+    [
+        *((name, np.float64) for name in ("inbound", "outbound", "drive")),
+        *((name, np.int32) for name in ("arcs", "group")),
+        *((name, np.bool_) for name in ("grows", "is_timed")),
+    ],
+    align=True,
+)
+LATE = 0  # The group of the deadlines.
+
+
+class Layout(NamedTuple):
+    nodes: int
+    stop_at: int  # The first feature of its kind, or -1.
+    arc_at: int
+    is_timed: bool  # Whether limits or planes use the features of layers.
+
+
+class Limits(NamedTuple):
+    starts: np.ndarray  # By feature: where its entries begin.
+    entries: np.ndarray
+    lines: np.ndarray
+
+
+class Planes(NamedTuple):
+    """The highest of them is part of the objective."""
+
+    weights: np.ndarray  # (plane, feature)
+    lines: np.ndarray
+
+
+class RouteLines(NamedTuple):
+    lines: np.ndarray
+    stop: np.ndarray  # (line, node)
+    limit: np.ndarray  # (line, hub's node)
+    arcs: np.ndarray  # (matrix, origin, destination)
+    paths: np.ndarray  # The shortest paths over `arcs`.
+
+
+class Service(NamedTuple):
+    """How the layers' worst times count."""
+
+    deadlines: np.ndarray
+    weights: np.ndarray
+    tail: float  # The share of weight that is averaged; 0 for the worst layer alone.
+    pace: float  # What a unit of that time adds to the objective.
+    floor: float  # Below this, a quicker time gains nothing.
+    matters: bool  # False if times can neither cost anything nor break a deadline.
+
+
+class Page(NamedTuple):
+    """The lines of one plan. In a `book`, arrays that can differ by scenario have one more axis."""
+
+    layout: Layout
+    limits: Limits
+    planes: Planes
+    routes: RouteLines
+    service: Service
+
+
+@inline
+def open_page(book: Page, day: int) -> Page:
+    limits, planes, routes, service = book.limits, book.planes, book.routes, book.service
+    page = min(day, len(limits.lines) - 1)
+    return Page(
+        book.layout,
+        Limits(limits.starts[page], limits.entries, limits.lines[page]),
+        Planes(planes.weights[page], planes.lines[page]),
+        RouteLines(
+            routes.lines[page], routes.stop[page], routes.limit[page], routes.arcs, routes.paths
+        ),
+        Service(
+            service.deadlines[page], service.weights, service.tail, service.pace, service.floor,
+            service.matters,
+        ),
+    )  # fmt: skip
+
+
+class Tally(NamedTuple):
+    features: np.ndarray
+    amounts: np.ndarray
+    limits: np.ndarray
+    planes: np.ndarray
+
+
+def new_tally(rules: Rules, book: Page) -> Tally:
+    layers = len(book.service.weights)
+    most = 2 * rules.nodes + rules.hubs * (2 + rules.width + 2 * layers) + layers
+    counts = book.limits.lines.shape[1], book.planes.lines.shape[1]
+    return Tally(np.zeros(most, np.int64), np.zeros(most), *map(np.zeros, counts))
+
+
+@inline
+def drive_feature(layout: Layout, layer: int, site: int) -> int:
+    return 2 * layout.nodes + layer * (2 * layout.nodes + 1) + site
+
+
+@inline
+def runs(rules: Rules, plan: Plan, v: int) -> bool:
+    """Whether the vehicle has a stop, or is sure to get one."""
+    return plan.after[rules.nodes + v] < rules.nodes or must_fill(rules, plan, v)
+
+
+@kernel
+def list_features(
+    rules: Rules, layout: Layout, plan: Plan, timing: Timing, tally: Tally, with_arcs: bool
+) -> int:
+    """Fill in the features that are not 0, and return how many there are."""
+    n, width, features, amounts = rules.nodes, rules.width, tally.features, tally.amounts
+    count, layers = 0, len(timing.layers) if layout.is_timed else 0
+    with_arcs = with_arcs and layout.arc_at >= 0
+    for k in range(rules.hubs):
+        if not is_open(rules, plan, k):
+            continue
+        site, running = np.int64(hub_node(rules, plan, k)), 0
+        for v in range(k * width, (k + 1) * width):
+            running += runs(rules, plan, v)
+            first = plan.after[n + v]
+            if with_arcs and rules.kind == CLOSED and first < n:
+                features[count], amounts[count] = layout.arc_at + site * n + first, 1.0
+                count += 1
+        features[count], amounts[count] = site, 1.0
+        features[count + 1], amounts[count + 1] = n + site, running
+        count += 2
+        for g in range(layers):
+            drive, feature = 0.0, drive_feature(layout, timing.layers[g], site)
+            for v in range(k * width, (k + 1) * width):
+                drive += timing.routes[v, DRIVE, g]
+            features[count], amounts[count] = feature, drive
+            features[count + 1], amounts[count + 1] = feature + n, timing.top[k, 0, g]
+            count += 2
+    for g in range(layers):
+        features[count] = drive_feature(layout, timing.layers[g], 2 * n)
+        amounts[count] = timing.worst[g]
+        count += 1
+    for node in range(n if with_arcs or layout.stop_at >= 0 else 0):
+        v = plan.vehicle[node]
+        if v < LOOSE and layout.stop_at >= 0:
+            features[count], amounts[count] = layout.stop_at + node * n + plan.place[n + v], 1.0
+            count += 1
+        if v < LOOSE and with_arcs:
+            features[count] = layout.arc_at + node * n + plan.place[plan.after[node]]
+            amounts[count] = 1.0
+            count += 1
+    return count
+
+
+@kernel
+def add_up(limits: Limits, planes: Planes, tally: Tally, count: int) -> None:
+    for line in range(len(tally.limits)):
+        tally.limits[line] = limits.lines[line]["constant"]
+    for i in range(count if len(tally.limits) else 0):
+        post(limits, tally.limits, tally.features[i], tally.amounts[i])
+    for plane in range(len(tally.planes)):
+        height = planes.lines[plane]["constant"]
+        for i in range(count):
+            height += planes.weights[plane, tally.features[i]] * tally.amounts[i]
+        tally.planes[plane] = height
+
+
+@inline
+def post(limits: Limits, values: np.ndarray, feature: int, amount: float) -> None:
+    for e in range(limits.starts[feature], limits.starts[feature + 1]):
+        values[limits.entries[e]["line"]] += limits.entries[e]["weight"] * amount
+
+
+@inline
+def quote(
+    limits: Limits, values: np.ndarray, prices: np.ndarray, feature: int, amount: float
+) -> float:
+    """What `post` would add to the priced excess."""
+    harm = 0.0
+    for e in range(limits.starts[feature], limits.starts[feature + 1]):
+        line = limits.entries[e]["line"]
+        value = values[line] + limits.entries[e]["weight"] * amount
+        if value > 0 or values[line] > 0:
+            harm += prices[limits.lines[line]["group"]] * (max(value, 0) - max(values[line], 0))
+    return harm
+
+
+@kernel
+def load_route(
+    rules: Rules, lines: RouteLines, arcs: np.ndarray, plan: Plan, loads: np.ndarray, v: int
+) -> None:
+    """Each route line's sum over one route's stops and arcs, less its limit."""
+    home = np.uint32(rules.nodes + v)
+    exists = plan.room[v] > 0 or plan.after[home] != home
+    for r in range(len(lines.lines)):
+        load, matrix, u = -lines.limit[r, plan.place[home]], lines.lines[r]["arcs"], home
+        while True:
+            w = plan.after[u]
+            if matrix >= 0:
+                load += driven(rules.kind, arcs[matrix, plan.place[u], plan.place[w]], u == home)
+            u = w
+            if u == home:
+                break
+            load += lines.stop[r, u]
+        loads[v, r] = load if exists else -np.inf
+
+
+@inline
+def arc_detour(kind: int, weights: np.ndarray, a: int, node: int, b: int, starts: bool) -> float:
+    return driven(kind, weights[a, node] - weights[a, b], starts) + weights[node, b]
+
+
+@inline
+def timed_load(line: np.void, times: np.ndarray) -> float:
+    """The most, over the layers, that a route's `times` add to a route line."""
+    most = 0.0
+    for g in range(times.shape[1] if line["is_timed"] else 0):
+        load = line["inbound"] * times[IN, g] + line["outbound"] * times[OUT, g]
+        most = max(most, load + line["drive"] * times[DRIVE, g])
+    return most

@@ -1,0 +1,78 @@
+"""The working memory of the kernels that keep a ledger, and their verdict on a plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.search.kernels.book import (
+    Page,
+    Service,
+    Tally,
+    add_up,
+    list_features,
+    new_tally,
+    timed_load,
+)
+from hubroute.search.kernels.jit import inline, kernel
+from hubroute.search.kernels.layers import Timing, new_timing, sort_layers
+from hubroute.search.kernels.plan import Plan, Rules
+
+
+class Desk(NamedTuple):
+    timing: Timing
+    tally: Tally
+    loads: np.ndarray  # (vehicle, route line)
+    excess: np.ndarray  # By group.
+    order: np.ndarray  # The layers, slowest first.
+    shares: np.ndarray  # What each layer counted for in the last verdict.
+
+
+def new_desk(rules: Rules, book: Page) -> Desk:
+    layers, routes = len(book.service.weights), book.routes.lines
+    groups = 1 + max(lines["group"].max(initial=0) for lines in (routes, book.limits.lines))
+    return Desk(
+        new_timing(rules, layers),
+        new_tally(rules, book),
+        np.zeros((rules.hubs * rules.width, routes.shape[1])),
+        np.zeros(groups),
+        np.arange(layers),
+        book.service.weights.copy(),
+    )
+
+
+@inline
+def combined_time(service: Service, desk: Desk) -> float:
+    worst, time = desk.timing.worst, 0.0
+    if 0 < service.tail < 1:
+        sort_layers(worst, desk.order, len(worst))
+        left = service.tail
+        for layer in desk.order:
+            desk.shares[layer] = min(left, service.weights[layer]) / service.tail
+            left = max(0.0, left - service.weights[layer])
+    for layer in range(len(worst)):
+        time = time + desk.shares[layer] * worst[layer] if service.tail else max(time, worst[layer])
+    return max(time, service.floor)
+
+
+@kernel
+def judge(rules: Rules, page: Page, plan: Plan, desk: Desk, is_whole: bool) -> tuple[float, int]:
+    """The objective and the highest plane, from the timing and the loads. It fills `excess`,
+    but for the deadlines. For a plan that is not whole, they are lower bounds."""
+    tally, excess = desk.tally, desk.excess
+    count = list_features(rules, page.layout, plan, desk.timing, tally, is_whole)
+    add_up(page.limits, page.planes, tally, count)
+    for group in range(len(excess)):
+        excess[group] = 0.0
+    for i in range(len(tally.limits)):
+        if tally.limits[i] > 0 and (is_whole or page.limits.lines[i]["grows"]):
+            excess[page.limits.lines[i]["group"]] += tally.limits[i]
+    for r in range(len(page.routes.lines)):
+        line = page.routes.lines[r]
+        for v in range(len(plan.room) if is_whole or line["grows"] else 0):
+            load = desk.loads[v, r] + timed_load(line, desk.timing.routes[v])
+            excess[line["group"]] += max(load, 0.0)
+    price, highest = 0.0, -1
+    for i in range(len(tally.planes)):
+        if (is_whole or page.planes.lines[i]["grows"]) and (highest < 0 or tally.planes[i] > price):
+            price, highest = tally.planes[i], i
+    return page.service.pace * combined_time(page.service, desk) + price, highest

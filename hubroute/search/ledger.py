@@ -1,0 +1,117 @@
+"""Every limit and price as lines: weighted sums over the features of a design.
+
+Rules make them, and so do a user's rows. Nothing beyond this file knows where one came from.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hubroute.core.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.rules import lines_of
+from hubroute.core.rules.cost import cost_line
+from hubroute.core.rules.rule import Line
+
+# Open hubs, and by hub its running routes, driving and radius; the worst time; (stop, hub); arcs.
+HUB, RUN, DRIVE, RADIUS, WORST, STOP, ARC = range(7)
+# As a day: a limit holds in each scenario, and a plane takes their mean.
+EVERY = -1
+# Half of what the audit allows, so that sums in another order still pass it.
+_EASE = 1 + PROMISE_TOLERANCE / 2
+
+
+class Terms(NamedTuple):
+    """`place` is a node, or for STOP and ARC, first node x n + second node."""
+
+    line: np.ndarray
+    day: np.ndarray
+    kind: np.ndarray
+    place: np.ndarray
+    weight: np.ndarray
+
+    def take(self, which: np.ndarray) -> "Terms":
+        return Terms(*(field[which] for field in self))
+
+
+def terms(line: Any, day: Any, kind: Any, place: Any, weight: Any) -> Terms:
+    """From arrays that broadcast together."""
+    *keys, weights = (x.ravel() for x in np.broadcast_arrays(line, day, kind, place, weight))
+    return Terms(*(key.astype(np.int64) for key in keys), weights.astype(float)).take(weights != 0)
+
+
+def all_terms(parts: Sequence[Terms]) -> Terms:
+    return Terms(*map(np.concatenate, zip(terms(0, 0, 0, 0, 0), *parts, strict=True)))
+
+
+class Sums(NamedTuple):
+    terms: Terms = all_terms([])
+    constant: np.ndarray = np.zeros(0)
+    group: np.ndarray = np.zeros(0, np.int64)  # Limits of one group share a price for excess.
+
+    def then(self, more: "Sums") -> "Sums":
+        later = more.terms._replace(line=more.terms.line + len(self.constant))
+        return Sums(
+            all_terms([self.terms, later]),
+            np.r_[self.constant, more.constant],
+            np.r_[self.group, more.group + self.group.max(initial=-1) + 1],
+        )
+
+
+class RouteLine(NamedTuple):
+    """A limit on every vehicle of every hub, idle ones too."""
+
+    limit: np.ndarray  # By hub.
+    stop: np.ndarray
+    arc: np.ndarray | None = None
+    inbound: float = 0.0
+    outbound: float = 0.0
+    drive: float = 0.0
+    day: int = EVERY
+
+
+class Ledger(NamedTuple):
+    """Minimise `pace` x the combined worst time + the highest plane, with no limit above 0."""
+
+    limits: Sums = Sums()
+    routes: tuple[RouteLine, ...] = ()
+    planes: Sums = Sums()
+    pace: float = 1.0
+    deadlines: Any = np.inf  # By scenario: the most that its worst time may be.
+    closed_arcs: np.ndarray | None = None  # Over (scenario, origin, destination).
+
+    @property
+    def is_blank(self) -> bool:
+        has_lines = len(self.limits.constant) or len(self.planes.constant) or self.routes
+        return not has_lines and self.pace == 1 and np.isinf(self.deadlines).all()
+
+
+def ledger_of(problem: Problem) -> Ledger:
+    nodes, ledger = len(problem.network.nodes), Ledger()
+    for line in lines_of(problem):
+        if line.scope != "route":
+            ledger = ledger._replace(limits=ledger.limits.then(sums_of(line, nodes)))
+            continue
+        limit, stop = np.full(nodes, line.limit * _EASE), _by_node(line.stop, nodes)
+        added = RouteLine(limit, stop, outbound=line.outbound, drive=line.drive)
+        ledger = ledger._replace(routes=(*ledger.routes, added))
+    if problem.minimize == "time":
+        return ledger
+    return ledger._replace(planes=sums_of(cost_line(problem)._replace(limit=0), nodes), pace=0.0)
+
+
+def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
+    return np.zeros(nodes) if weights is None else weights
+
+
+def sums_of(line: Line, nodes: int) -> Sums:
+    """One sum for the scenario, or one for each hub."""
+    node, limit = np.arange(nodes), np.atleast_1d(line.limit) * _EASE
+    owner = node if line.scope == "hub" else 0
+    parts = [
+        terms(owner, EVERY, kind, node, weight)
+        for kind, weight in ((HUB, _by_node(line.hub, nodes)), (RUN, line.run), (DRIVE, line.drive))
+    ]
+    if line.stop is not None:
+        parts.append(terms(owner, EVERY, STOP, node[:, None] * nodes + node, line.stop[:, None]))
+    return Sums(all_terms(parts), -limit, np.zeros(len(limit), np.int64))

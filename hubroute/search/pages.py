@@ -1,0 +1,181 @@
+"""Lay a ledger out for the kernels: a page for each plan that has lines of its own."""
+
+from typing import Any, Literal
+
+import numpy as np
+from scipy import sparse
+
+from hubroute.core.frozen import read_only
+from hubroute.search.kernels.book import (
+    ENTRY,
+    LINE,
+    ROUTE_LINE,
+    Layout,
+    Limits,
+    Page,
+    Planes,
+    RouteLines,
+    Service,
+)
+from hubroute.search.kernels.exact import shortest_paths
+from hubroute.search.ledger import ARC, DRIVE, EVERY, HUB, STOP, WORST, Ledger, Sums, Terms
+
+# Each scenario has its own plan; one plan has a layer for each; or one matrix stands in for all.
+Mode = Literal["apart", "layered", "merged"]
+
+
+class Binder:
+    """A page's sums over several scenarios are scaled to have the true sum as their mean."""
+
+    def __init__(
+        self, ledger: Ledger, nodes: int, weights: np.ndarray, leg: float, mode: Mode
+    ) -> None:
+        self._ledger, self._nodes, self._leg, self._mode = ledger, nodes, leg, mode
+        self._weights, self._days = weights, len(weights)
+        both = ledger.limits.terms, ledger.planes.terms
+        kinds = np.unique(np.concatenate([terms.kind for terms in both]))
+        self._layers = self._days + 1 if mode == "layered" else 1
+        differs = any((terms.day != EVERY).any() for terms in both)
+        differs |= any(line.day != EVERY for line in ledger.routes) or np.ndim(ledger.deadlines) > 0
+        self._pages = self._days if mode == "apart" and differs else 1
+        is_timed = bool(((kinds >= DRIVE) & (kinds <= WORST)).any())
+        stop_at = 2 * nodes + (2 * nodes + 1) * self._layers * is_timed
+        arc_at = stop_at + nodes**2 * (STOP in kinds)
+        self._size = arc_at + nodes**2 * (ARC in kinds)
+        self._offsets = np.array([*(np.arange(5) * nodes), stop_at, arc_at])
+        self._layout = Layout(
+            nodes, stop_at if STOP in kinds else -1, arc_at if ARC in kinds else -1, is_timed
+        )
+
+    def book(self, deadline: float, tail: float, matters: bool) -> Page:
+        ledger = self._ledger
+        deadlines = np.minimum(np.broadcast_to(ledger.deadlines, self._days), deadline)
+        weights = np.ones(1)
+        if self._mode == "layered":
+            deadlines, weights = np.r_[deadlines.max(), deadlines], np.r_[0.0, self._weights]
+        elif self._pages == 1:
+            deadlines = deadlines.min(keepdims=True)
+        tail = tail if self._mode == "layered" else 0.0
+        service = Service(
+            deadlines.reshape(self._pages, -1), weights, tail, float(ledger.pace), 0.0, matters
+        )
+        limits = self._limits(ledger.limits)
+        first_group = int(limits.lines["group"].max(initial=0)) + 1
+        routes = self._route_lines(first_group)
+        return Page(self._layout, limits, self._planes(ledger.planes), routes, service)
+
+    def _features(self, terms: Terms, day: Any) -> np.ndarray:
+        layer = _is_timed(terms) * (day + 1) * (self._mode == "layered")
+        return self._offsets[terms.kind] + terms.place + layer * (2 * self._nodes + 1)
+
+    def _copies(self, sums: Sums) -> np.ndarray:
+        """Each limit's copies, as sorted keys of day x lines + line."""
+        terms, count = sums.terms, len(sums.constant)
+        is_own = terms.day != EVERY
+        repeats = np.zeros(count, bool)
+        if self._pages > 1:
+            repeats[:] = True
+            repeats[terms.line[is_own]] = False
+            single = terms.day[is_own] * count + terms.line[is_own]
+        else:
+            repeats[terms.line[_is_timed(terms) & ~is_own]] = self._mode == "layered"
+            single = np.flatnonzero(~repeats)
+        many = np.arange(self._days)[:, None] * count + np.flatnonzero(repeats)
+        return np.unique(np.r_[single, many.ravel()])
+
+    def _limits(self, sums: Sums) -> Limits:
+        terms, count = sums.terms, len(sums.constant)
+        keys = self._copies(sums)
+        day, line = np.divmod(keys, max(count, 1))
+        page = day * (self._pages > 1)
+        local = np.arange(len(keys)) - np.searchsorted(page, page)
+        common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
+        copy, term = _pairs(line, common.line, count)
+        common = common.take(term)
+        own_copy = np.searchsorted(keys, own.day * count * (self._pages > 1) + own.line)
+        feature = np.r_[self._features(common, day[copy]), self._features(own, own.day)]
+        copy, scale = np.r_[copy, own_copy], self._scales(sums)[line]
+        matrix = sparse.csr_array(
+            (
+                np.r_[common.weight, own.weight] * scale[copy],
+                (page[copy] * self._size + feature, local[copy]),
+            ),
+            (self._pages * self._size, local.max(initial=0) + 1),
+        )
+        entries = np.zeros(matrix.nnz, ENTRY)
+        entries["weight"], entries["line"] = matrix.data, matrix.indices
+        lines = np.zeros((self._pages, local.max(initial=-1) + 1), LINE)
+        lines["constant"][page, local] = sums.constant[line] * scale
+        lines["group"][page, local] = sums.group[line] + 1
+        lines["grows"][page, local] = _grows(sums)[line]
+        ends = np.arange(self._pages)[:, None] * self._size + np.arange(self._size + 1)
+        return Limits(matrix.indptr.astype(np.uint32)[ends], entries, lines)
+
+    def _scales(self, sums: Sums) -> np.ndarray:
+        """One over what a usual term adds."""
+        terms, count = sums.terms, len(sums.constant)
+        sizes = np.abs(terms.weight) * np.where(_is_timed(terms), self._leg, 1.0)
+        total, many = (np.bincount(terms.line, x, count) for x in (sizes, None))
+        return np.divide(many, total, out=np.ones(count), where=total > 0)
+
+    def _planes(self, sums: Sums) -> Planes:
+        weights = np.zeros((self._pages, max(len(sums.constant), 1), self._size))
+        terms = sums.terms
+        common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
+        if self._mode == "layered":
+            timed, common = common.take(_is_timed(common)), common.take(~_is_timed(common))
+            features = self._features(timed, np.arange(self._days)[:, None])
+            np.add.at(weights[0], (timed.line, features), self._weights[:, None] * timed.weight)
+        np.add.at(weights[0], (common.line, self._features(common, 0)), common.weight)
+        weights[1:] = weights[0]
+        share = self._weights[own.day] if self._pages > 1 else 1.0
+        cells = own.day * (self._pages > 1), own.line, self._features(own, own.day)
+        np.add.at(weights, cells, own.weight / share)
+        lines = np.zeros(weights.shape[:2], LINE)
+        lines["grows"] = True
+        if len(sums.constant):
+            lines["constant"], lines["grows"] = sums.constant, _grows(sums)
+        return Planes(weights, lines)
+
+    def _route_lines(self, first_group: int) -> RouteLines:
+        given, nodes = self._ledger.routes, self._nodes
+        days = np.array([line.day if self._pages > 1 else EVERY for line in given], np.int64)
+        applies = (days == EVERY) | (days == np.arange(self._pages)[:, None])
+        # A last, blank line fills the pages that have fewer.
+        lines = np.zeros(len(given) + 1, ROUTE_LINE)
+        stop, limit = np.zeros((2, len(lines), nodes))
+        lines["arcs"], arcs = -1, list[np.ndarray]()
+        for r, line in enumerate(given):
+            times = np.array([line.inbound, line.outbound, line.drive])
+            arc = np.zeros(1) if line.arc is None else line.arc
+            near = np.abs(arc).mean() * 4 / nodes**0.5
+            scale = 1 / ((np.abs(line.stop).mean() + times.sum() * self._leg + near) or 1.0)
+            grows = min(line.stop.min(), arc.min()) >= 0
+            matrix = -1 if line.arc is None else len(arcs)
+            lines[r] = (*(times * scale), matrix, first_group + r, grows, times.any())
+            stop[r], limit[r] = line.stop * scale, line.limit * scale
+            if line.arc is not None:
+                arcs.append(line.arc * scale * (1 - np.eye(nodes)))
+        order = np.argsort(~applies, axis=1, kind="stable")[:, : applies.sum(axis=1).max()]
+        chosen = np.where(np.take_along_axis(applies, order, 1), order, len(given))
+        matrices = np.reshape(arcs, (-1, nodes, nodes))
+        paths = np.zeros(matrices.shape)
+        if arcs:
+            shortest_paths(read_only(matrices.clip(0)), paths, np.zeros(1, np.int64))
+        return RouteLines(lines[chosen], stop[chosen], limit[chosen], matrices, paths)
+
+
+def _is_timed(terms: Terms) -> np.ndarray:
+    return (terms.kind >= DRIVE) & (terms.kind <= WORST)
+
+
+def _grows(sums: Sums) -> np.ndarray:
+    falls = (sums.terms.weight < 0) & (sums.terms.kind != HUB)
+    return np.bincount(sums.terms.line[falls], minlength=len(sums.constant)) == 0
+
+
+def _pairs(wanted: np.ndarray, owners: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Every (i, j) with wanted[i] == owners[j]."""
+    shape = count, len(owners)
+    owned = sparse.csr_array((np.ones(len(owners)), (owners, np.arange(len(owners)))), shape)
+    return owned[wanted].nonzero()
