@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.search.kernels.branch import BETTER, Tree, descend, plant
+from hubroute.search.kernels.branch import BETTER, descend, plant
 from hubroute.search.kernels.jit import entry, inline
 from hubroute.search.kernels.plan import Rules, find_hubs, fleet_fits
+from hubroute.search.kernels.tree import Roads, Tree
+from hubroute.search.kernels.weigh import Scales, least_price
 
 PAUSED, SCREENED, SURVIVOR, FINISHED = 0, 1, 2, 3
 BETWEEN_SETS, _SCREENING, _SOLVING = 0, 1, 2
@@ -55,9 +57,9 @@ def shortest_paths(times: np.ndarray, shortest: np.ndarray, stop: np.ndarray) ->
 def route_exactly(
     rules: Rules,
     tree: Tree,
+    scales: Scales | None,
     hubs: np.ndarray,
-    times: np.ndarray,
-    shortest: np.ndarray,
+    roads: Roads,
     days: np.ndarray,
     successors: np.ndarray,
     values: np.ndarray,
@@ -76,10 +78,10 @@ def route_exactly(
             return
         day = days[i]
         find_hubs(successors[i], hubs)
-        plant(rules, tree, hubs, times[day])
+        plant(rules, tree, hubs, roads.links[day])
         cutoff, limit = min(values[i] * BETTER, ceiling), state["work"] + budget
         done = descend(
-            rules, tree, times[day], shortest[day], cutoff, bounds[i], successors[i], limit, stop
+            rules, tree, scales, roads, day, cutoff, bounds[i], successors[i], limit, stop
         )
         values[i] = min(values[i], state["best"])
         bounds[i] = values[i] if done else max(bounds[i], min(state["root"], values[i]))
@@ -89,9 +91,9 @@ def route_exactly(
 def sweep_hub_sets(
     rules: Rules,
     tree: Tree,
+    scales: Scales | None,
     sweep: Sweep,
-    times: np.ndarray,
-    shortest: np.ndarray,
+    roads: Roads,
     cutoff: float,
     ceiling: float,
     budget: int,
@@ -109,7 +111,7 @@ def sweep_hub_sets(
             state["work"] += rules.hubs + len(sweep.shares)
             if not _next_set(sweep):
                 return FINISHED
-            _begin_set(rules, sweep)
+            _begin_set(rules, scales, sweep, cutoff)
             continue
         day = sweep.order[cursor["rank"]]
         share = sweep.shares[day] if is_sum else 0.0
@@ -118,10 +120,10 @@ def sweep_hub_sets(
             enough, slack = sweep.values[day], cutoff - cursor["value"]
             limit = min(ceiling, enough + slack / share) if share > 0 else ceiling
         if not cursor["planted"]:
-            plant(rules, tree, sweep.hubs, times[day])
+            plant(rules, tree, sweep.hubs, roads.links[day])
         screens = cursor["phase"] == _SCREENING
         done = descend(
-            rules, tree, times[day], shortest[day], limit, enough,
+            rules, tree, scales, roads, day, limit, enough,
             sweep.successors[day], 0 if screens else budget, stop,
         )  # fmt: skip
         cursor["planted"] = not (done or screens)
@@ -165,16 +167,20 @@ def _next_set(sweep: Sweep) -> bool:
 
 
 @inline
-def _begin_set(rules: Rules, sweep: Sweep) -> None:
+def _begin_set(rules: Rules, scales: Scales | None, sweep: Sweep, cutoff: float) -> None:
     cursor, vehicles = sweep.cursor[0], 0
     for hub in sweep.hubs:
         vehicles += rules.fleet[hub]
-    if fleet_fits(rules, vehicles):
+    if fleet_fits(rules, rules.hubs, vehicles):
         cursor["phase"] = _SCREENING if len(sweep.shares) else _SOLVING
         cursor["rank"], cursor["planted"], cursor["value"] = 0, 0, 0.0
         for day in range(len(sweep.shares)):
             sweep.values[day] = sweep.least[day]
-            cursor["value"] += sweep.shares[day] * sweep.least[day]
+            if scales is not None:
+                sweep.values[day] = max(sweep.least[day], least_price(scales, day, sweep.hubs))
+            cursor["value"] += sweep.shares[day] * sweep.values[day]
+        if cursor["value"] >= cutoff:
+            cursor["phase"] = BETWEEN_SETS
 
 
 @inline
