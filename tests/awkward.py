@@ -10,7 +10,27 @@ import hubroute as hr
 from tests import brute
 
 
-def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed")):
+def _carrier_options(rng, n, hubs, sometimes):
+    def by_node(low, high):
+        return sometimes(0.6, rng.integers(low, high, n), rng.integers(low, high))
+
+    costs = hr.Costs(by_node(0, 9), rng.choice([0, 0, 3]), rng.choice([0, 0.5, 1]))
+    return {
+        "hubs": sometimes(0.3, range(rng.integers(1, hubs + 1), 5, rng.choice([1, 1, 2])), hubs),
+        "stop_time": sometimes(0.35, by_node(0, 4), 0),
+        "sort_time": sometimes(0.35, by_node(0, 6), 0),
+        "demand": by_node(0, 6),
+        "capacity": sometimes(0.3, rng.integers(3, 10)),
+        "hub_capacity": sometimes(0.3, by_node(5, 16)),
+        "max_route_time": sometimes(0.3, rng.integers(2, 18)),
+        "costs": costs,
+        "max_cost": sometimes(0.3, rng.integers(5, 35)),
+        "minimize": sometimes(0.35, "cost", "time"),
+        "reroute": rng.random() < 0.65,
+    }
+
+
+def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed"), carrier=False):
     """Options come from one seed, so that even a handful of examples mix them all."""
     rng = np.random.default_rng(seed)
 
@@ -25,7 +45,7 @@ def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed")):
         times[:, 0, 1] += 1
         hubs = rng.integers(1, min(n, 3) + 1)
         try:
-            return hr.Problem(
+            problem = hr.Problem(
                 hr.Network(times, weights=sometimes(0.5, rng.integers(0, 4, count))),
                 hubs,
                 sometimes(0.3, rng.integers(1, 3, n), rng.integers(1, 3)),
@@ -40,6 +60,7 @@ def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed")):
                 tail=rng.choice([0.1, 0.5, 0.8]),
                 routes=str(rng.choice(routes)),
             )
+            return problem.replace(**_carrier_options(rng, n, hubs, sometimes) if carrier else {})
         except hr.InputError:
             continue
 

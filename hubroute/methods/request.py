@@ -1,11 +1,9 @@
-"""What a method is asked for, and what it gives back."""
+"""What a method is asked for."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
 
 if TYPE_CHECKING:
     from hubroute.backends.backend import Settings
@@ -21,12 +19,3 @@ class Request(NamedTuple):
     symmetry_breaking: bool
     priorities: str | None
     warm_start: bool
-
-
-class Result(NamedTuple):
-    """Without a design, `bound` is inf if it is proven that there is none."""
-
-    successors: np.ndarray | None
-    bound: float
-    # The value and gap of the model's objective, if `extend` replaced it.
-    model_result: tuple[float, float] | None = None

@@ -13,11 +13,17 @@ from hubroute.core import checks
 from hubroute.core.clock import Clock, Progress
 from hubroute.core.errors import HubrouteWarning, InputError
 from hubroute.core.limits import thread_count
-from hubroute.core.obstacles import infeasible, not_found, raise_if_plainly_infeasible
+from hubroute.core.obstacles import (
+    describe_miss,
+    infeasible,
+    not_found,
+    raise_if_plainly_infeasible,
+)
 from hubroute.core.problem import Problem
+from hubroute.core.result import Result
 from hubroute.core.solution import Solution
 from hubroute.methods.progress import listening
-from hubroute.methods.request import Request, Result
+from hubroute.methods.request import Request
 
 if TYPE_CHECKING:
     from hubroute.model.block import Block
@@ -115,7 +121,7 @@ def solve(
     if result.successors is None:
         if math.isinf(result.bound):
             raise infeasible(problem, extended=extend is not None)
-        raise not_found(clock.interrupted)
+        raise not_found(clock.interrupted, describe_miss(problem, result.nearest))
     return Solution(
         problem,
         result.successors,
@@ -163,7 +169,7 @@ def _check_request(problem: Problem, request: Request, insists_on_start: bool) -
 def _search(problem: Problem, clock: Clock, gap: float, threads: int, seed: int) -> Result:
     from hubroute.search.run import search
 
-    return Result(*search(problem, clock, gap=gap, threads=threads, seed=seed))
+    return search(problem, clock, gap=gap, threads=threads, seed=seed)
 
 
 def _solve_models(problem: Problem, method: str, request: Request, clock: Clock) -> Result:

@@ -23,20 +23,25 @@ def forest_bounds(instance: Instance) -> np.ndarray:
 
     That is the longest route twice; or, for closed tours, some vehicle and the next in turn.
     """
-    edges, scratch = np.empty((instance.days, instance.nodes)), np.empty(instance.nodes, bool)
-    spanning_edges(instance.times, instance.sites.fixed.copy(), scratch, edges)
-    forest = np.sort(edges, axis=1)[:, : instance.nodes - instance.free_hubs].sum(axis=1)
-    vehicles = min(instance.sites.fleet_range()[1], instance.sites.stops)
-    return _SAFETY * 2 * forest / max(vehicles, 2 if instance.rules.kind == CLOSED else 1)
+    sites, rules, nodes = instance.sites, instance.rules, instance.nodes
+    edges, scratch = np.empty((instance.scenarios, nodes)), np.empty(nodes, bool)
+    spanning_edges(instance.times, sites.fixed.copy(), scratch, edges)
+    forest = np.sort(edges, axis=1)[:, : nodes - rules.hubs + len(instance.fixed_hubs)].sum(axis=1)
+    forest += max(0.0, rules.dwell.sum() - sites.sums(rules.dwell, rules.hubs)[1])
+    vehicles = max(min(sites.fleet_range()[1], sites.stops), 2 if rules.kind == CLOSED else 1)
+    return _SAFETY * (2 * forest / vehicles + rules.sorting[sites.eligible].min())
 
 
 def center_bound(
-    instance: Instance, times: np.ndarray, known: float, goal: float, work: int, stop: np.ndarray
+    instance: Instance, day: int | None, known: float, goal: float, work: int, stop: np.ndarray
 ) -> float:
-    """Raise `known` toward `goal` by the p-hub center problem: a vehicle for each node."""
+    """Raise `known` toward `goal` by the p-hub center problem: a vehicle for each node.
+
+    With no `day`, it takes each link at its quickest, which bounds every scenario.
+    """
     nodes = instance.nodes
     size = int(min(nodes, np.clip(work // nodes**2, 2 * instance.rules.hubs + 4, _LARGEST_SAMPLE)))
-    center, start = _center(instance, times, min(size, _LARGEST_SAMPLE), stop)
+    center, start = _center(instance, day, min(size, _LARGEST_SAMPLE), stop)
     budget = 50 + work // (_BISECTIONS * 3 * start.size)
     limit = goal * (1 - 1e-9)
     for _ in range(_BISECTIONS):
@@ -53,10 +58,16 @@ def center_bound(
 
 
 def _center(
-    instance: Instance, times: np.ndarray, size: int, stop: np.ndarray
+    instance: Instance, day: int | None, size: int, stop: np.ndarray
 ) -> tuple[Center, np.ndarray]:
     """The relaxation on nodes picked farthest first, and the hubs that each may use."""
     rules, nodes, sites = instance.rules, instance.nodes, instance.sites
+    times, links = (
+        read_only(x.min(axis=0)) if day is None else x[day]
+        for x in (instance.times, instance.links)
+    )
+    link = np.where(links < rules.no_link, rules.alpha * links, links) + rules.sorting[:, None]
+    link += rules.sorting * (1 - np.eye(nodes))
     inbound, outbound = np.zeros((2, size, nodes))
     backward = times if rules.kind == MIRROR else read_only(np.ascontiguousarray(times.T))
     sample, apart, scratch = np.zeros(size, np.int64), times.sum(axis=1), np.empty(nodes, bool)
@@ -70,10 +81,11 @@ def _center(
         apart = np.minimum(apart if i else np.inf, inbound[i] + outbound[i])
         apart[sample[i]] = -1
     start = np.where(sites.fixed[sample, None], sample[:, None] == np.arange(nodes), sites.eligible)
+    dwell = rules.dwell[sample, None] * (sample[:, None] != np.arange(nodes))
     center = Center(
-        inbound=inbound,
-        outbound=outbound,
-        link=np.where(times < rules.no_link, rules.alpha * times, times),
+        inbound=inbound + dwell,
+        outbound=outbound + dwell,
+        link=link,
         shared=np.ascontiguousarray(inbound[:, sample]),
         closed=rules.kind == CLOSED,
         hubs=rules.hubs,
@@ -92,34 +104,34 @@ class Floors:
     def __init__(self, instance: Instance, crew: Crew) -> None:
         self._instance, self._crew = instance, crew
         self.values = forest_bounds(instance)
-        self._attempts = np.zeros(instance.days)
+        self._attempts = np.zeros(instance.scenarios)
 
     def run(self, best: Draft | None, work: int) -> None:
         """Try the scenarios where a better bound would count most, for about `work` in all."""
         instance, crew = self._instance, self._crew
-        goals = np.full(instance.days, instance.ceiling)
-        if best:
-            goals = np.minimum(goals, best.values)
-        if instance.days > 1 and not self._attempts.any():
-            quickest = read_only(instance.extremes[0])
-            self.values = np.maximum(
-                self.values, self._raise([quickest], [0.0], [goals.min()], work)
-            )
+        goals, accounts = np.full(instance.scenarios, instance.deadline), instance.accounts
+        if best and not best.breach:
+            pace, price = (accounts.pace, accounts.least_price) if accounts else (1.0, 0.0)
+            if not pace:
+                return
+            goals = np.minimum(goals, (best.values - price) / pace)
+        if instance.scenarios > 1 and not self._attempts.any():
+            self.values = np.maximum(self.values, self._raise([None], [0.0], [goals.min()], work))
         is_sum = instance.problem.risk != "worst"
         gain = shares(instance.problem, goals) * (goals - self.values) if is_sum else goals
         count = 4 * crew.lanes if is_sum else crew.lanes // 2
         days = np.argsort(-gain / (1 + self._attempts), kind="stable")[:count]
         self._attempts[days] += 1
         known = self.values[days] if is_sum else np.full(len(days), self.values.max())
-        found = self._raise([instance.times[day] for day in days], known, goals[days], work)
+        found = self._raise(days.tolist(), known, goals[days], work)
         self.values[days] = np.where(found > known, found, self.values[days])
 
     def _raise(
-        self, matrices: list[np.ndarray], known: Iterable[float], goals: Iterable[float], work: int
+        self, days: list[int | None], known: Iterable[float], goals: Iterable[float], work: int
     ) -> np.ndarray:
-        each, stop = work // len(matrices), self._crew.stop
+        each, stop = work // len(days), self._crew.stop
 
-        def attempt(task: tuple[np.ndarray, float, float]) -> float:
+        def attempt(task: tuple[int | None, float, float]) -> float:
             return task[1] if stop[0] else center_bound(self._instance, *task, each, stop)
 
-        return np.array(self._crew.map(attempt, zip(matrices, known, goals, strict=True)))
+        return np.array(self._crew.map(attempt, zip(days, known, goals, strict=True)))

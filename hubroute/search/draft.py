@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.risk import combine
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.anneal import Schedule, anneal, new_bench
+from hubroute.search.kernels.temper import new_study, temper
 
 # Temperatures, in usual legs, and the weight of the mean route beside the worst time.
 HOT, WARM, COLD, GUIDE = 1.0, 0.3, 0.06, 0.2
+_DRIVING_HEAT = 0.7
 
 
 class Draft(NamedTuple):
-    """Routes for every scenario. They may still use missing links or break `max_time`."""
+    """Every plan of a design. They may still use missing links or break limits."""
 
     successors: np.ndarray
     values: np.ndarray
@@ -28,7 +29,7 @@ class Draft(NamedTuple):
 def as_draft(instance: Instance, successors: np.ndarray, values: np.ndarray) -> Draft:
     worst = float(values.max())
     breach = worst if worst >= instance.ceiling else 0.0
-    return Draft(successors, values, breach, combine(instance.problem, values))
+    return Draft(successors, values, breach, instance.combine(values))
 
 
 def schedule_for(
@@ -37,8 +38,15 @@ def schedule_for(
     rules = instance.rules
     vehicles = max(1, min(rules.hubs * rules.width, instance.sites.stops))
     # A leg counts for less in the mean of many routes, and so must the temperature.
-    scale = instance.leg_time / vehicles**0.5
-    return Schedule(int(steps), heat * scale, COLD * scale, guide / vehicles)
+    scale, weight = instance.leg_time / vehicles**0.5, guide / vehicles
+    if accounts := instance.accounts:
+        # Where neither time nor driving has a price, a stand-in for one keeps the routes tidy.
+        pace = accounts.pace if accounts.rate else accounts.scale.unit / instance.leg_time
+        scale, weight = (
+            pace * scale + _DRIVING_HEAT * accounts.rate * instance.leg_time,
+            pace * weight,
+        )
+    return Schedule(int(steps), heat * scale, COLD * scale, weight)
 
 
 def improve(
@@ -50,25 +58,33 @@ def improve(
     stop: np.ndarray,
     stand_in: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> np.ndarray:
-    """Anneal `successors` in place; return their worst times, inf for any that was not reached.
+    """Anneal `successors` in place; return their values, inf for any that was not reached.
 
     `stand_in` replaces the scenarios' times: one array for routes, and one for links between hubs.
     """
     values = np.full(len(days), np.inf)
-    if not stop[0]:
-        times, link_times = stand_in or (instance.times, instance.times)
-        state = rng.integers(2**63, size=1, dtype=np.uint64)
-        bench = new_bench(instance.rules)
-        anneal(
-            instance.rules, instance.terrain, bench, schedule, times, link_times,
-            days, successors, values, state, stop,
-        )  # fmt: skip
+    if stop[0]:
+        return values
+    rules, terrain, accounts = instance.rules, instance.terrain, instance.accounts
+    work = days, successors, values, rng.integers(2**63, size=1, dtype=np.uint64), stop
+    if accounts is None:
+        times = stand_in or (instance.times, instance.links)
+        anneal(rules, terrain, new_bench(rules), schedule, *times, *work)
+        return values
+    book, times = accounts.book, instance.layered
+    if stand_in:
+        book, times = accounts.stand_in_book, (stand_in[0][..., None], stand_in[1][..., None])
+    memory = new_bench(rules), new_study(rules, book)
+    temper(rules, terrain, book, accounts.scale, *memory, schedule, *times, *work)
     return values
 
 
 def adopt(instance: Instance, successors: np.ndarray) -> Draft:
     """Time these routes, and place any loose nodes."""
-    rows, days = np.array(successors, np.int32, order="C"), np.arange(instance.days)
+    rows, days = (
+        np.array(successors[: instance.days], np.int32, order="C"),
+        np.arange(instance.days),
+    )
     rng, never = np.random.default_rng(0), np.zeros(1, np.int64)
     return as_draft(
         instance, rows, improve(instance, schedule_for(instance, 0), days, rows, rng, never)

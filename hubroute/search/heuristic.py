@@ -3,7 +3,6 @@
 import numpy as np
 
 from hubroute.core.frozen import read_only
-from hubroute.core.risk import shares
 from hubroute.search.crew import Crew
 from hubroute.search.draft import HOT, Draft, as_draft, improve, schedule_for
 from hubroute.search.instance import Instance, hubs_of
@@ -11,6 +10,7 @@ from hubroute.search.routing import anneal_days
 
 _POOL = 6
 _HUB_RATE = 0.3
+_LAYERS_A_STEP = 60
 _FIRST_DAY = np.zeros(1, np.int64)
 
 
@@ -61,13 +61,13 @@ class Heuristic:
 
     def _anneal_hubs(
         self,
-        lane: int,
+        start: tuple[np.ndarray, float] | None,
         rng: np.random.Generator,
         steps: int,
         stand_in: tuple[np.ndarray, np.ndarray] | None = None,
     ) -> tuple[np.ndarray, np.ndarray] | None:
         instance = self._instance
-        if (start := self._start(lane, rng)) is None:
+        if start is None:
             return None
         rows, heat = start
         schedule = schedule_for(instance, steps, heat, guide=rng.uniform(0.1, 0.4))
@@ -76,13 +76,30 @@ class Heuristic:
         return (rows, values) if np.isfinite(values[0]) else None
 
     def _breed(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
-        found = self._anneal_hubs(lane, rng, steps)
-        return found and as_draft(self._instance, *found)
+        instance = self._instance
+        if not instance.is_timetable:
+            found = self._anneal_hubs(self._start(lane, rng), rng, steps)
+            return found and as_draft(instance, *found)
+        # A step costs more with each scenario, so most of the way is made on a stand-in for them.
+        start = self._start(lane, rng)
+        if start and lane % 2:
+            least, most = instance.typical, instance.extremes[1]
+            feared = np.where(
+                most < instance.rules.no_link, least + rng.random() * (most - least), most
+            )
+            stand_in = read_only(feared[None]), read_only(feared[None])
+            found = self._anneal_hubs(start, rng, steps, stand_in)
+            start = found and (found[0], HOT * 0.1 ** rng.random())
+        found = self._anneal_hubs(
+            start, rng, int(steps / (1 + instance.scenarios / _LAYERS_A_STEP))
+        )
+        return found and as_draft(instance, *found)
 
     def _challenge(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
         """Choose hubs on a matrix that stands in for all scenarios; try them on the real ones."""
         instance, stop = self._instance, self._crew.stop
-        if (found := self._anneal_hubs(lane, rng, steps, self._stand_in(rng))) is None:
+        stand_in = self._stand_in(rng)
+        if (found := self._anneal_hubs(self._start(lane, rng), rng, steps, stand_in)) is None:
             return None
         row = found[0][0]
         if _key(row) in self._tried:
@@ -92,7 +109,7 @@ class Heuristic:
         values = improve(instance, glance, days, successors, rng, stop)
         if np.isinf(values).any():
             return None
-        if instance.problem.risk == "worst" and self.best:
+        if not instance.is_sum and self.best:
             days = np.argsort(-values, kind="stable")
             race = schedule_for(instance, steps // 8)
             race = race._replace(enough=0.0, hopeless=1.02 * self.best.objective)
@@ -115,7 +132,7 @@ class Heuristic:
     def _shift_one_hub(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Swap a hub with a stop nearby, to get a hub set not yet tried."""
         instance, hubs = self._instance, hubs_of(row)
-        near, movable = instance.terrain
+        near, movable, _ = instance.terrain
         for _ in range(30):
             old = rng.choice(hubs)
             new = near[old, int(near.shape[1] * rng.random() ** 3)]
@@ -131,10 +148,10 @@ class Heuristic:
         """Anneal the scenarios that count, or nearly do."""
         instance = self._instance
         days = np.argsort(-draft.values, kind="stable")
-        if instance.problem.risk == "worst" or draft.breach:
+        if not instance.is_sum or draft.breach:
             schedule = schedule_for(instance, steps // 3)._replace(enough=0.0)
         else:
-            days = days[: 2 * np.count_nonzero(shares(instance.problem, draft.values))]
+            days = days[: 2 * np.count_nonzero(instance.shares(draft.values))]
             schedule = schedule_for(instance, 2 * steps * self._crew.lanes // max(len(days), 8))
         return anneal_days(instance, self._crew, draft, days, schedule, self._rng)
 

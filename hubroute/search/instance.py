@@ -5,33 +5,54 @@ from functools import cached_property
 
 import numpy as np
 
+from hubroute.core.by_node import spread
 from hubroute.core.frozen import read_only
-from hubroute.core.problem import Problem, drives_backward, promise
+from hubroute.core.problem import Problem, drives_backward, is_timetable, promise
+from hubroute.core.risk import combine, shares
 from hubroute.core.sites import Sites
+from hubroute.search.accounts import Accounts
 from hubroute.search.crew import Crew
-from hubroute.search.kernels.anneal import Terrain
 from hubroute.search.kernels.exact import shortest_paths
+from hubroute.search.kernels.moves import Terrain
 from hubroute.search.kernels.plan import CLOSED, MIRROR, REVERSE, Rules
+from hubroute.search.kernels.tree import Roads
+from hubroute.search.kernels.weigh import Scales, new_scales
+from hubroute.search.ledger import Ledger, ledger_of
 
 _NEIGHBOURS = 48
 
 
 class Instance:
-    def __init__(self, problem: Problem) -> None:
+    """A design has a plan for each of `days`: one for each scenario, or one timetable for all.
+
+    A plan's value is its share of the objective. With no `accounts`, that is its worst time.
+    """
+
+    def __init__(self, problem: Problem, ledger: Ledger | None = None) -> None:
         self.problem = problem
         self.sites = sites = Sites(problem)
+        ledger = ledger_of(problem) if ledger is None else ledger
         times = problem.network.values
-        self.days, self.nodes = times.shape[:2]
+        self.scenarios, self.nodes = times.shape[:2]
+        self.is_timetable = is_timetable(problem)
+        self.days = 1 if self.is_timetable else self.scenarios
+        dwell, sorting = (
+            spread(x, problem.network) for x in (problem.stop_time, problem.sort_time)
+        )
         is_link = np.isfinite(times)
         # A valid delivery has fewer than 2n legs.
-        no_link = 4 * self.nodes * (float(times.max(where=is_link, initial=0)) or 1.0)
-        self.times = times if is_link.all() else read_only(np.minimum(times, no_link))
+        longest = float(times.max(where=is_link, initial=0) + dwell.max() + sorting.max())
+        no_link = 4 * self.nodes * (longest or 1.0)
+        self.links = self.times = times if is_link.all() else read_only(np.minimum(times, no_link))
+        if ledger.closed_arcs is not None:
+            is_link &= ~ledger.closed_arcs
+            self.times = read_only(np.where(is_link, times, no_link))
         # Every scenario of a valid design has a worst time below this.
-        self.ceiling = min(no_link, math.nextafter(promise(problem), math.inf))
+        self.deadline = min(no_link, math.nextafter(promise(problem), math.inf))
         open_kind = REVERSE if drives_backward(problem) else MIRROR
         self.rules = Rules(
             nodes=self.nodes,
-            hubs=problem.hubs,
+            hubs=sites.counts[-1],
             width=int(min(sites.fleet[sites.eligible].max(), max(sites.stops, 2))),
             kind=CLOSED if problem.routes == "closed" else open_kind,
             alpha=problem.alpha,
@@ -39,17 +60,61 @@ class Instance:
             max_stops=max(1, sites.longest_route()),
             no_link=no_link,
             fleet=sites.fleet.astype(np.int64),
+            dwell=dwell,
+            sorting=sorting,
         )
         self.free_sites = np.flatnonzero(sites.eligible & ~sites.fixed)
-        self.free_hubs = problem.hubs - int(sites.fixed.sum())
-        self.hub_sets = math.comb(len(self.free_sites), self.free_hubs)
+        self.fixed_hubs = np.flatnonzero(sites.fixed)
+        self.hub_sets = sum(map(self.sets_of, sites.counts))
         self.typical = self.times[0]
-        if self.days > 1:
+        if self.scenarios > 1:
             count = is_link.sum(axis=0)
             total = times.sum(axis=0, where=is_link)
             self.typical = np.where(count, total / np.maximum(count, 1), no_link)
         self.terrain, self.leg_time = self._survey_terrain()
         self._shortest: np.ndarray | None = None
+        self.accounts = None if is_plain(problem, ledger) else Accounts(self, ledger)
+        # Every plan of a valid design has a value below this.
+        self.ceiling = self.accounts.scale.ceiling if self.accounts else self.deadline
+        self._judge = problem
+        if self.accounts and (self.accounts.prices_routes or not self.accounts.pace):
+            self._judge = problem.replace(risk="mean" if self.accounts.prices_routes else "worst")
+        # Whether the objective adds plans up, rather than taking the worst.
+        self.is_sum = self.days > 1 and self._judge.risk != "worst"
+
+    def sets_of(self, hubs: int) -> int:
+        return math.comb(len(self.free_sites), hubs - len(self.fixed_hubs))
+
+    def combine(self, values: np.ndarray) -> float:
+        return combine(self._judge, values) if self.is_sum else float(values.max())
+
+    def shares(self, values: np.ndarray) -> np.ndarray:
+        return shares(self._judge, values) if self.days > 1 else np.ones(1)
+
+    def least_values(self, least_times: np.ndarray) -> np.ndarray:
+        """From bounds on the scenarios' worst times, bounds on the plans' values."""
+        if self.accounts is None:
+            return least_times.copy()
+        times = np.array([combine(self.problem, least_times)]) if self.is_timetable else least_times
+        return self.accounts.pace * times + self.accounts.least_price
+
+    def scales(self, rules: Rules) -> Scales | None:
+        return None if self.accounts is None else new_scales(rules, self.accounts.book)
+
+    @cached_property
+    def layered(self) -> tuple[np.ndarray, np.ndarray]:
+        """Legs and links over (plan, origin, destination, layer). Of several, 0 is the mean."""
+
+        def arrange(times: np.ndarray) -> np.ndarray:
+            if not self.is_timetable:
+                return times[..., None]
+            layers = np.empty((1, self.nodes, self.nodes, self.scenarios + 1))
+            layers[0, ..., 0] = np.tensordot(self.problem.network.probabilities, times, 1)
+            layers[0, ..., 1:] = times.transpose(1, 2, 0)
+            return read_only(layers)
+
+        legs = arrange(self.times)
+        return legs, legs if self.links is self.times else arrange(self.links)
 
     def _survey_terrain(self) -> tuple[Terrain, float]:
         """Each node's neighbours, and the time of a usual leg, which sets the temperature."""
@@ -65,7 +130,8 @@ class Instance:
         # The median guards against a huge number that stands for a missing link.
         usual = min(legs.mean(), 10 * np.median(legs)) if legs.size else self.rules.no_link / 100
         movable = self.sites.eligible & ~self.sites.fixed
-        return Terrain(near.astype(np.uint32), movable), float(usual)
+        counts = np.isin(np.arange(self.nodes + 2), self.sites.counts)
+        return Terrain(near.astype(np.uint32), movable, counts), float(usual)
 
     @cached_property
     def extremes(self) -> tuple[np.ndarray, np.ndarray]:
@@ -75,17 +141,17 @@ class Instance:
     @property
     def shortest_paths_work(self) -> int:
         """What the shortest paths would still cost, in the units of the branch and bound."""
-        return 0 if self._shortest is not None else self.days * self.nodes**3 // 8
+        return 0 if self._shortest is not None else self.scenarios * self.nodes**3 // 8
 
-    def shortest(self, crew: Crew) -> np.ndarray | None:
-        """Shortest paths in every scenario, or None if time ran out first."""
+    def roads(self, crew: Crew) -> Roads | None:
+        """With the shortest paths in every scenario, or None if time ran out first."""
         if self._shortest is None:
             paths = np.empty(self.times.shape)
-            step = -(-self.days // crew.lanes)
-            parts = [slice(start, start + step) for start in range(0, self.days, step)]
+            step = -(-self.scenarios // crew.lanes)
+            parts = [slice(start, start + step) for start in range(0, self.scenarios, step)]
             crew.map(lambda part: shortest_paths(self.times[part], paths[part], crew.stop), parts)
             self._shortest = None if crew.stop[0] else paths
-        return self._shortest
+        return None if self._shortest is None else Roads(self.times, self.links, self._shortest)
 
     def unrouted(self, hubs: np.ndarray) -> np.ndarray:
         """A row of successors with these hubs and every other node loose."""
@@ -95,24 +161,30 @@ class Instance:
 
     def random_hubs(self, rng: np.random.Generator) -> np.ndarray | None:
         """Hubs whose vehicles fit the stops, or None if a few tries find none."""
-        sites = rng.permutation(self.free_sites)
-        for _ in range(200):
-            hubs = np.concatenate([np.flatnonzero(self.sites.fixed), sites[: self.free_hubs]])
-            if not (surplus := self.fleet_surplus(hubs)):
-                return hubs
-            if self.hub_sets == 1:
-                break
-            old, new = rng.integers(self.free_hubs), rng.integers(self.free_hubs, len(sites))
-            if (self.rules.fleet[sites[old]] - self.rules.fleet[sites[new]]) * surplus > 0:
-                sites[[old, new]] = sites[[new, old]]
+        for count in rng.permutation(self.sites.counts):
+            sites, free = rng.permutation(self.free_sites), count - len(self.fixed_hubs)
+            for _ in range(200):
+                hubs = np.concatenate([self.fixed_hubs, sites[:free]])
+                if not (surplus := self.fleet_surplus(hubs)):
+                    return hubs
+                if self.sets_of(count) == 1:
+                    break
+                old, new = rng.integers(free), rng.integers(free, len(sites))
+                if (self.rules.fleet[sites[old]] - self.rules.fleet[sites[new]]) * surplus > 0:
+                    sites[[old, new]] = sites[[new, old]]
         return None
 
     def fleet_surplus(self, hubs: np.ndarray) -> int:
         """1 if these hubs have too many vehicles for the stops, -1 if too few, else 0."""
-        vehicles, stops = self.rules.fleet[hubs].sum(), self.sites.stops
-        if vehicles * self.rules.max_stops < stops:
+        vehicles, stops = self.rules.fleet[hubs].sum(), self.nodes - len(hubs)
+        if vehicles * self.rules.max_stops < stops or (self.rules.kind == CLOSED and vehicles < 2):
             return -1
         return int(vehicles > stops and not self.rules.idle)
+
+
+def is_plain(problem: Problem, ledger: Ledger) -> bool:
+    """Whether the kernels that keep no ledger will do."""
+    return ledger.is_blank and len(Sites(problem).counts) == 1 and not is_timetable(problem)
 
 
 def hubs_of(successor: np.ndarray) -> np.ndarray:

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from hubroute.core.risk import shares
 from hubroute.search.crew import Crew
 from hubroute.search.draft import Draft, as_draft
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.branch import new_tree
 from hubroute.search.kernels.exact import (
     BETWEEN_SETS,
     CURSOR,
@@ -16,6 +14,7 @@ from hubroute.search.kernels.exact import (
     Sweep,
     sweep_hub_sets,
 )
+from hubroute.search.kernels.tree import Roads, new_tree
 
 # The proof's work for each unit of the heuristic's, by the work that it seems to have left.
 # 1e10 is some ten seconds of one core.
@@ -26,34 +25,52 @@ class _Lane:
     """Every n-th hub set, and how far along them the proof is."""
 
     def __init__(self, instance: Instance, number: int, stride: int, guide: np.ndarray) -> None:
-        self._instance = instance
+        self._instance, self._number, self._stride, self._guide = instance, number, stride, guide
+        self._counts = list(instance.sites.counts)
         self.finished = False
-        self.tree = new_tree(instance.rules)
-        picks = np.arange(instance.free_hubs)
-        self.sweep = Sweep(
+        self.sets = self.work = 0
+        self._next_count()
+
+    def _next_count(self) -> None:
+        instance, guide = self._instance, self._guide
+        self._rules = rules = instance.rules._replace(hubs=self._counts.pop())
+        self._tree, self._scales = new_tree(rules), instance.scales(rules)
+        picks = np.arange(rules.hubs - len(instance.fixed_hubs))
+        self._sweep = Sweep(
             sites=instance.free_sites,
             picks=picks,
-            hubs=np.concatenate([picks, np.flatnonzero(instance.sites.fixed)]),
+            hubs=np.concatenate([picks, instance.fixed_hubs]),
             order=np.argsort(-guide, kind="stable"),
-            shares=shares(instance.problem, guide)[: 0 if _only_worst_counts(instance) else None],
+            shares=instance.shares(guide) if instance.is_sum else np.zeros(0),
             least=np.zeros(instance.days),
             values=np.zeros(instance.days),
             successors=np.zeros((instance.days, instance.nodes), np.int32),
             cursor=np.zeros(1, CURSOR),
         )
-        self.sweep.cursor["skip"], self.sweep.cursor["stride"] = number, stride
+        self._sweep.cursor["skip"], self._sweep.cursor["stride"] = self._number, self._stride
 
     def advance(
-        self, shortest: np.ndarray, cutoff: float, margin: float, work: int, stop: np.ndarray
+        self,
+        roads: Roads,
+        floors: np.ndarray,
+        cutoff: float,
+        margin: float,
+        work: int,
+        stop: np.ndarray,
     ) -> Draft | None:
         """Go on for `work`, and return the best design that beat `cutoff`."""
-        instance, sweep, best = self._instance, self.sweep, None
-        budget = int(self.tree.state["work"][0]) + work
+        instance, best, budget = self._instance, None, self.work + work
         while True:
+            sweep, state = self._sweep, self._tree.state
+            sweep.least[:], state["work"], sweep.cursor["sets"] = floors, self.work, self.sets
             outcome = sweep_hub_sets(
-                instance.rules, self.tree, sweep, instance.times, shortest,
+                self._rules, self._tree, self._scales, sweep, roads,
                 cutoff, instance.ceiling, budget, stop,
             )  # fmt: skip
+            self.work, self.sets = int(state["work"][0]), int(sweep.cursor["sets"][0])
+            if outcome == FINISHED and self._counts:
+                self._next_count()
+                continue
             if outcome in (PAUSED, FINISHED):
                 self.finished = outcome == FINISHED
                 return best
@@ -66,16 +83,12 @@ class _Lane:
 
     def _reweigh(self, cutoff: float) -> None:
         """Which scenarios make up the tail depends on the hubs; their bounds are the best guess."""
-        sweep = self.sweep
-        sweep.shares[:] = shares(self._instance.problem, sweep.values)
+        sweep = self._sweep
+        sweep.shares[:] = self._instance.shares(sweep.values)
         sweep.order[:] = np.argsort(-sweep.values, kind="stable")
         sweep.cursor["value"] = value = sweep.shares @ sweep.values
         if value >= cutoff:
             sweep.cursor["phase"] = BETWEEN_SETS
-
-
-def _only_worst_counts(instance: Instance) -> bool:
-    return instance.problem.risk == "worst" or instance.days == 1
 
 
 class Proof:
@@ -91,8 +104,8 @@ class Proof:
 
     def share(self) -> float:
         """How much work the proof deserves, for each unit of the heuristic's."""
-        sets = sum(int(lane.sweep.cursor["sets"][0]) for lane in self._lanes)
-        work = sum(int(lane.tree.state["work"][0]) for lane in self._lanes)
+        sets = sum(lane.sets for lane in self._lanes)
+        work = sum(lane.work for lane in self._lanes)
         each = work // sets if sets else self._instance.nodes**2
         left = self._instance.hub_sets * each
         return next((share for most, share in _SHARES if left <= most), 0.0)
@@ -102,7 +115,7 @@ class Proof:
         instance, crew = self._instance, self._crew
         if not work or instance.shortest_paths_work > work * crew.lanes:
             return []
-        if (shortest := instance.shortest(crew)) is None:
+        if (roads := instance.roads(crew)) is None:
             return []
         if not self._lanes:
             count, guide = min(crew.lanes, instance.hub_sets), best.values if best else floors
@@ -112,7 +125,6 @@ class Proof:
         work = work * len(self._lanes) // len(busy)
 
         def advance(lane: _Lane) -> Draft | None:
-            lane.sweep.least[:] = floors
-            return lane.advance(shortest, cutoff, self._margin, work, crew.stop)
+            return lane.advance(roads, floors, cutoff, self._margin, work, crew.stop)
 
         return crew.map(advance, busy)

@@ -4,10 +4,10 @@ import numpy as np
 
 from hubroute.search.crew import Crew
 from hubroute.search.draft import Draft, as_draft, improve
-from hubroute.search.instance import Instance
+from hubroute.search.instance import Instance, hubs_of
 from hubroute.search.kernels.anneal import Schedule
-from hubroute.search.kernels.branch import new_tree
 from hubroute.search.kernels.exact import route_exactly
+from hubroute.search.kernels.tree import new_tree
 
 # One annealing step takes about as long as this much of the branch and bound's work.
 WORK_PER_STEP = 1000
@@ -41,15 +41,15 @@ def prove_days(
     """Branch and bound on each of `days`, for at most `budget`. Raises `bounds` in place."""
     if instance.shortest_paths_work > budget * len(days):
         return draft
-    if (shortest := instance.shortest(crew)) is None:
+    if (roads := instance.roads(crew)) is None:
         return draft
     successors, values = draft.successors.copy(), draft.values.copy()
-    rules = instance.rules
+    rules = instance.rules._replace(hubs=len(hubs_of(successors[0])))
 
     def work(part: np.ndarray) -> None:
         rows, found, proven = successors[part], values[part], bounds[part]
         route_exactly(
-            rules, new_tree(rules), np.zeros(rules.hubs, np.int64), instance.times, shortest,
+            rules, new_tree(rules), instance.scales(rules), np.zeros(rules.hubs, np.int64), roads,
             part, rows, found, proven, instance.ceiling, budget, crew.stop,
         )  # fmt: skip
         successors[part], values[part], bounds[part] = rows, found, proven

@@ -11,7 +11,7 @@ import numpy as np
 
 from hubroute.core.clock import Clock
 from hubroute.core.problem import Problem
-from hubroute.core.risk import combine
+from hubroute.core.result import Result
 from hubroute.search.bounds import Floors
 from hubroute.search.crew import Crew
 from hubroute.search.draft import Draft, adopt
@@ -20,18 +20,11 @@ from hubroute.search.heuristic import Heuristic
 from hubroute.search.instance import Instance
 from hubroute.search.proof import Proof
 from hubroute.search.routing import WORK_PER_STEP, proof_budget, prove_days, unproven
-from hubroute.search.warmup import compile_kernels
+from hubroute.search.warmup import ready_instance
 
 # A gap this small costs no more to close than to keep, and the bound is then the objective.
 _NEGLIGIBLE_GAP, _EXACT = 1e-6, 1e-10
 _MOST_STEPS_PER_STOP = 2000
-
-
-class Finding(NamedTuple):
-    """`successors` is None without a design; the bound is then inf if there is none at all."""
-
-    successors: np.ndarray | None
-    bound: float
 
 
 def search(
@@ -43,10 +36,9 @@ def search(
     seed: int,
     rounds: int | None = None,
     polished: bool = True,
-) -> Finding:
+) -> Result:
     """Search until proof, the end of `clock`, or after so many `rounds`."""
-    compile_kernels(clock)
-    instance = Instance(problem)
+    instance = ready_instance(problem, clock)
     rng, finishing_rng = np.random.default_rng(seed).spawn(2)
     share = share_for_finishing(instance, threads, clock.remaining) if polished else 0.0
     with Crew(threads, clock.portion(1 - share)) as crew:
@@ -62,29 +54,36 @@ def search(
             while state.play_round(number := number + 1) and state.design is None:
                 pass
     if (draft := state.design) is None:
-        return Finding(None, state.bound)
+        return Result(None, state.bound, nearest=state.best and _in_full(instance, state.best))
     if polished:
         clock.report("routing", draft.objective, state.bound)
-        floors = state.floors.values.copy()
+        floors = state.least_values()
         persist = not state.is_settled and rounds is None
         draft = finish(instance, draft, floors, clock, threads, finishing_rng, persist)
         if instance.hub_sets == 1:
-            state.floors.values = floors
-    return Finding(draft.successors, state.bound)
+            state.plan_bounds = floors
+    return Result(_in_full(instance, draft), state.bound)
+
+
+def _in_full(instance: Instance, draft: Draft) -> np.ndarray:
+    """A row for each scenario."""
+    return np.array(np.broadcast_to(draft.successors, (instance.scenarios, instance.nodes)))
 
 
 def tidy(
     problem: Problem, successors: np.ndarray, clock: Clock, threads: int, seed: int
 ) -> np.ndarray:
     """Another method's design, with the same hubs, finished as the search's own are."""
-    compile_kernels(clock)
-    instance, rng = Instance(problem), np.random.default_rng(seed)
+    instance, rng = ready_instance(problem, clock), np.random.default_rng(seed)
     draft = adopt(instance, successors)
-    return finish(instance, draft, np.zeros(instance.days), clock, threads, rng, False).successors
+    if draft.breach:  # It meets a limit more closely than the search allows itself.
+        return successors
+    draft = finish(instance, draft, np.zeros(instance.days), clock, threads, rng, False)
+    return _in_full(instance, draft)
 
 
 class Routing(NamedTuple):
-    """By scenario: routes, their worst time (inf if none were found), and a bound on it."""
+    """By scenario: routes, their time or cost (inf if they break a rule), and a bound on it."""
 
     successors: np.ndarray
     values: np.ndarray
@@ -92,9 +91,9 @@ class Routing(NamedTuple):
 
 
 def route(problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed: int) -> Routing:
-    """Each scenario's best routes into the hubs of the routes `start`, whatever `max_time` says."""
-    compile_kernels(clock)
-    instance, rng = Instance(problem.replace(max_time=None)), np.random.default_rng(seed)
+    """Each scenario's own best routes into the hubs of the routes `start`."""
+    problem = problem.replace(reroute=True)
+    instance, rng = ready_instance(problem, clock), np.random.default_rng(seed)
     draft = adopt(instance, np.tile(start, (instance.days, 1)))
     bounds = np.zeros(instance.days)
     with Crew(threads, clock) as crew:
@@ -112,19 +111,29 @@ class _State:
         self._heuristic = Heuristic(instance, crew, rng)
         self._proof = Proof(instance, crew, self._margin)
         self._proven = 0.0
-        self.floors = Floors(instance, crew)
+        self._floors = Floors(instance, crew)
+        self.plan_bounds = np.zeros(instance.days)  # Proven where there is only one hub set.
+
+    @property
+    def best(self) -> Draft | None:
+        return self._heuristic.best
 
     @property
     def design(self) -> Draft | None:
-        best = self._heuristic.best
-        return None if best is None or best.breach else best
+        return None if self.best is None or self.best.breach else self.best
+
+    def least_values(self) -> np.ndarray:
+        return np.maximum(self.plan_bounds, self._instance.least_values(self._floors.values))
 
     @property
     def bound(self) -> float:
-        floors = self.floors.values
-        if self.design is None and floors.max() >= self._instance.ceiling:
+        instance, least = self._instance, self.least_values()
+        is_hopeless = (
+            self._floors.values.max() >= instance.deadline or least.max() >= instance.ceiling
+        )
+        if self.design is None and is_hopeless:
             return np.inf
-        return max(self._proven, combine(self._instance.problem, floors))
+        return max(self._proven, instance.combine(least))
 
     @property
     def is_settled(self) -> bool:
@@ -143,7 +152,7 @@ class _State:
         return True
 
     def _raise_floors(self, steps: int) -> None:
-        self.floors.run(self._heuristic.best, 2_000_000 + steps * WORK_PER_STEP // 4)
+        self._floors.run(self._heuristic.best, 2_000_000 + steps * WORK_PER_STEP // 4)
 
     def _prove(self, steps: int) -> None:
         instance, best = self._instance, self._heuristic.best
@@ -151,15 +160,16 @@ class _State:
             self._prove_routes(best, steps)
             return
         work = int((steps + 500) * WORK_PER_STEP * self._proof.share())
-        self._heuristic.offer(*self._proof.run(best, self.floors.values, work))
+        self._heuristic.offer(*self._proof.run(best, self.least_values(), work))
         if self._proof.finished:
             self._proven = self.design.objective * self._margin if self.design else np.inf
 
     def _prove_routes(self, best: Draft, steps: int) -> None:
         """With the hubs given, the scenarios are problems of their own."""
-        floors, crew = self.floors.values, self._crew
+        self.plan_bounds = self.least_values()
+        floors, crew = self.plan_bounds, self._crew
         days = unproven(best, floors)
-        if self._instance.problem.risk == "worst":
+        if not self._instance.is_sum:
             days = days[best.values[days] > floors.max()]
         budget = proof_budget(self._instance, steps * crew.lanes / min(max(len(days), 1), 32))
         self._heuristic.offer(prove_days(self._instance, crew, best, days, floors, budget))

@@ -12,12 +12,13 @@ from hubroute.core.problem import Problem
 from hubroute.search.bounds import Floors
 from hubroute.search.crew import Alone
 from hubroute.search.draft import adopt
-from hubroute.search.instance import Instance
+from hubroute.search.instance import Instance, is_plain
+from hubroute.search.ledger import Ledger, ledger_of
 from hubroute.search.proof import Proof
 from hubroute.search.routing import prove_days
 
 _lock = threading.Lock()
-_ready = threading.Event()
+_ready: set[bool] = set()
 
 
 class _Announcer(event.Listener):
@@ -31,24 +32,31 @@ class _Announcer(event.Listener):
         pass
 
 
-def compile_kernels(clock: Clock) -> None:
-    if _ready.is_set():
+def compile_kernels(clock: Clock, *, plain: bool) -> None:
+    """Those that keep no ledger, or those that do."""
+    if plain in _ready:
         return
     started = time.monotonic()
     with _lock:
-        if not _ready.is_set():
+        if plain not in _ready:
             with event.install_listener("numba:compile", _Announcer(clock)):
-                _call_every_kernel()
-            _ready.set()
+                _call_every_kernel(plain)
+            _ready.add(plain)
     clock.refund(time.monotonic() - started)
 
 
-def _call_every_kernel() -> None:
+def ready_instance(problem: Problem, clock: Clock, ledger: Ledger | None = None) -> Instance:
+    ledger = ledger_of(problem) if ledger is None else ledger
+    compile_kernels(clock, plain=is_plain(problem, ledger))
+    return Instance(problem, ledger)
+
+
+def _call_every_kernel(plain: bool) -> None:
     """Through their real callers, so that the types are those of a real run."""
-    instance = Instance(Problem(Network(np.arange(9.0).reshape(3, 3)), hubs=1))
+    problem = Problem(Network(np.arange(9.0).reshape(3, 3)), hubs=1)
+    instance = Instance(problem, Ledger(pace=1.0 if plain else 2.0))
     draft = adopt(instance, instance.unrouted(np.zeros(1, int))[None])
     with Alone() as crew:
-        floors = Floors(instance, crew)
-        floors.run(None, 1)
-        Proof(instance, crew, 1.0).run(draft, floors.values, 100)
-        prove_days(instance, crew, draft, np.arange(1), floors.values, 100)
+        Floors(instance, crew).run(None, 1)
+        Proof(instance, crew, 1.0).run(draft, np.zeros(1), 100)
+        prove_days(instance, crew, draft, np.arange(1), np.zeros(1), 100)
