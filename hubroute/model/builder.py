@@ -1,6 +1,6 @@
 """Adds variables and rows to a model, under one prefix and with one set of labels."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,10 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from hubroute.core.errors import InputError
-from hubroute.core.network import Network
+from hubroute.model.data import Data
+from hubroute.model.walk import Walk
 
 RADII = ("scenario", "node")
 ARCS = ("scenario", "origin", "destination")
+# What a design makes of a variable. Those of the frame, and most binaries, are known by name.
+Value = Callable[[Walk], Any] | None
 
 
 class Builder:
@@ -22,11 +25,16 @@ class Builder:
 
     Every linopy operation costs some milliseconds whatever its size. So each variable becomes an
     expression only once, and a row's sides are given apart, which saves subtracting them.
+
+    Under one timetable, only times differ by scenario: other variables lose that dimension.
     """
 
-    def __init__(self, model: linopy.Model, prefix: str, network: Network, scaling: float) -> None:
-        self.model, self.prefix, self.scaling = model, prefix, scaling
-        self._indexes = {dim: network.nodes.rename(dim) for dim in ("node", *ARCS[1:])}
+    def __init__(self, model: linopy.Model, prefix: str, data: Data, rescale: bool = True) -> None:
+        network = data.problem.network
+        self.model, self.prefix, self._rescale = model, prefix, rescale
+        self._time_scaling, self._is_timetable = data.scaling, data.is_timetable
+        self.values: dict[str, Value] = {}
+        self._indexes = {dim: network.nodes.rename(dim) for dim in ("node", "hub", *ARCS[1:])}
         self._indexes["scenario"] = network.scenarios
         self.variables: dict[str, linopy.Variable] = {}
         self.constraints: list[str] = []
@@ -44,22 +52,50 @@ class Builder:
         """True off the diagonal of two dimensions with the same labels."""
         return self.array(np.eye(len(self._indexes[first])), first, second) == 0
 
-    def binary(
-        self, name: str, dims: tuple[str, ...], upper: Any = 1, lower: Any = 0
-    ) -> linopy.LinearExpression:
-        return self._variable(name, dims, lower, upper, binary=True)
+    def arcs(self, values: np.ndarray) -> xr.DataArray:
+        """Over pairs of nodes, and over scenarios if `values` are."""
+        return self.array(values, *ARCS[-values.ndim :])
 
-    def real(self, name: str, dims: tuple[str, ...], upper: Any) -> linopy.LinearExpression:
-        return self._variable(name, dims, 0, upper)
+    def binary(
+        self, name: str, dims: tuple[str, ...], upper: Any = 1, lower: Any = 0, value: Value = None
+    ) -> linopy.LinearExpression:
+        return self._variable(name, *self._planned(dims, upper), value, lower, binary=True)
+
+    def real(
+        self, name: str, dims: tuple[str, ...], upper: Any, value: Value, scaling: float = 1.0
+    ) -> linopy.LinearExpression:
+        scaling = scaling if self._rescale else 1.0
+        return self._variable(name, *self._planned(dims, upper), value, scaling=scaling)
 
     def time(
-        self, name: str, dims: tuple[str, ...], upper: Any = np.inf
+        self,
+        name: str,
+        dims: tuple[str, ...],
+        upper: Any = np.inf,
+        value: Value = None,
+        scaling: float | None = None,
     ) -> linopy.LinearExpression:
-        return self._variable(name, dims, 0, upper, scaling=self.scaling)
+        """A time, or with its own `scaling`, any amount that differs by scenario."""
+        scaling = (scaling or self._time_scaling) if self._rescale else 1.0
+        return self._variable(name, dims, upper, value, scaling=scaling)
+
+    def _planned(self, dims: tuple[str, ...], upper: Any) -> tuple[tuple[str, ...], Any]:
+        if not self._is_timetable or "scenario" not in dims:
+            return dims, upper
+        return dims[1:], upper.min("scenario") if "scenario" in getattr(
+            upper, "dims", ()
+        ) else upper
 
     def _variable(
-        self, name: str, dims: tuple[str, ...], lower: Any, upper: Any, **kind: Any
+        self,
+        name: str,
+        dims: tuple[str, ...],
+        upper: Any,
+        value: Value,
+        lower: Any = 0,
+        **kind: Any,
     ) -> linopy.LinearExpression:
+        self.values[name] = value
         full_name = self._unused(name, self.model.variables)
         coords = self.coords(dims) or None
         self.variables[name] = self.model.add_variables(lower, upper, coords, full_name, **kind)
@@ -74,12 +110,13 @@ class Builder:
             linopy.Constraint(terms, self.model),
             self._unused(name, self.model.constraints),
         )
+        scaling = scaling if self._rescale else 1.0
         self.model.add_constraints(rows, name=full_name, mask=where, scaling=scaling)
         self.constraints.append(full_name)
 
     def require_time(self, name: str, left: Any, sign: str, right: Any, where: Any = None) -> None:
         """Rows whose two sides are times."""
-        self.require(name, left, sign, right, where, self.scaling)
+        self.require(name, left, sign, right, where, self._time_scaling)
 
     def _unused(self, name: str, taken: Any) -> str:
         full_name = f"{self.prefix}_{name}"
@@ -92,13 +129,14 @@ class Builder:
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
+        rows, variables = len(self.constraints), len(self.variables)
         try:
             yield
         except BaseException:
-            for name in self.constraints:
-                self.model.remove_constraints(name)
-            for variable in self.variables.values():
-                self.model.remove_variables(variable.name)
+            while len(self.constraints) > rows:
+                self.model.remove_constraints(self.constraints.pop())
+            while len(self.variables) > variables:
+                self.model.remove_variables(self.variables.popitem()[1].name)
             raise
 
 

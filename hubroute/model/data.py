@@ -6,7 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.problem import Problem, drives_backward, promise
+from hubroute.core.by_node import spread
+from hubroute.core.problem import Problem, drives_backward, is_timetable, promise
+from hubroute.core.rules import lines_of
+from hubroute.core.rules.cost import cost_line
+from hubroute.core.rules.rule import Line
 from hubroute.core.sites import Sites
 
 
@@ -14,22 +18,34 @@ class Data:
     """Arrays over (scenario, origin, destination), all finite. Unusable arcs have time 0.
 
     No scenario's worst time may exceed `ceiling`, which is the caller's bound or `max_time`.
+    `forward` and `backward` include the stop at the arc's origin; `driving` does not.
     """
 
     def __init__(self, problem: Problem, bound: float = math.inf) -> None:
         self.problem = problem
         self.sites = Sites(problem)
         self.bound = bound
-        self.ceiling = min(bound, promise(problem))
+        self.ceiling = min(bound if problem.minimize == "time" else math.inf, promise(problem))
+        self.is_timetable = is_timetable(problem)
+        self.lines = lines_of(problem)
+        self.dwell = spread(problem.stop_time, problem.network)
+        self.sorting = spread(problem.sort_time, problem.network)
         self.is_closed = problem.routes == "closed"
         self.is_reverse = drives_backward(problem)
         self.most_stops = max(self.sites.longest_route(), 1)
         times = problem.network.values
         self.days, self.nodes = times.shape[:2]
         self.usable = self._fits(times + self._way_out(times)) & ~self.sites.fixed[:, None]
-        self.forward = np.where(self.usable, times, 0.0)
-        self.backward = np.where(self.usable, transposed(times), 0.0) if self.is_reverse else None
+        if self.is_timetable:
+            self.usable[:] = self.usable.all(axis=0)
+        self.forward = self.driving = np.where(self.usable, times, 0.0)
+        if self.dwell.any():
+            self.forward = self.driving + self.usable * self.dwell[:, None]
+        self.backward = None
+        if self.is_reverse:
+            self.backward = np.where(self.usable, transposed(times) + self.dwell[:, None], 0.0)
         links = problem.alpha * np.where(np.isfinite(times), times, 0.0)
+        links += self.sorting[:, None] + self.sorting * ~np.eye(self.nodes, dtype=bool)
         self.least_radius = self._least_radius(self.forward)
         self.least_outbound = (
             self._least_radius(self.backward) if self.is_reverse else self.least_radius
@@ -38,6 +54,15 @@ class Data:
         self.hub_link_fits = (np.isfinite(times) & (quickest <= self.ceiling)).all(axis=0)
         np.fill_diagonal(self.hub_link_fits, True)
         self.hub_link = np.where(self.hub_link_fits, links, 0.0)
+
+    def arc_weights(self, line: Line) -> np.ndarray:
+        """What each arc adds to a line over routes; with no scenario axis if all are alike."""
+        stop = np.zeros(self.nodes) if line.stop is None else line.stop
+        weights = stop[:, None] * self.usable.any(axis=0)
+        if line.drive or line.outbound:
+            outbound = self.forward if self.backward is None else self.backward
+            return weights + line.drive * self.driving + line.outbound * outbound
+        return weights
 
     def _least_radius(self, legs: Any) -> np.ndarray:
         """Over (scenario, node): n_k routes come in from n_k different nodes."""
@@ -88,10 +113,22 @@ class Data:
     @cached_property
     def scaling(self) -> float:
         """Solvers' tolerances are absolute, so very large or small times are rescaled for them."""
-        times = self.problem.network.values[0]
-        positive = times[np.isfinite(times) & (times > 0)]
-        usual = float(np.median(positive)) if positive.size else 1.0
-        return 1.0 if 1 <= usual <= 5000 else 2.0 ** round(math.log2(256 / usual))
+        return scaling_for(self.problem.network.values[0])
+
+    @cached_property
+    def cost_scaling(self) -> float:
+        line = cost_line(self.problem)
+        return scaling_for(line.hub + line.run + line.drive * self.driving[0].mean())
+
+    @property
+    def objective_scaling(self) -> float:
+        return self.scaling if self.problem.minimize == "time" else self.cost_scaling
+
+
+def scaling_for(amounts: Any) -> float:
+    positive = np.extract(np.isfinite(amounts) & (amounts > 0), amounts)
+    usual = float(np.median(positive)) if positive.size else 1.0
+    return 1.0 if 1 <= usual <= 5000 else 2.0 ** round(math.log2(256 / usual))
 
 
 def transposed(times: np.ndarray) -> np.ndarray:

@@ -1,0 +1,65 @@
+"""A design as the models see it, from which each of their variables takes its value."""
+
+from functools import cached_property
+
+import numpy as np
+
+
+class Walk:
+    """Arrays are over (scenario, node), or (scenario, origin, destination)."""
+
+    def __init__(self, successor: np.ndarray) -> None:
+        self.successor = successor
+        self._days, self._nodes = np.indices(successor.shape, sparse=True)
+        self.is_hub = successor[0] == self._nodes[0]
+        self.last = np.where(self.is_hub[successor], self._nodes, successor)
+        for _ in range(len(self.is_hub).bit_length()):
+            self.last = np.take_along_axis(self.last, self.last, axis=1)
+        self.hub = np.take_along_axis(successor, self.last, axis=1)
+        self.is_first = np.tile(~self.is_hub, (len(successor), 1))
+        self.is_first[self._days, successor] = False
+        self.known: dict[str, np.ndarray] = {}  # The values of variables so far, by name.
+
+    def _pairs(self, partner: np.ndarray) -> np.ndarray:
+        return (partner[:, :, None] == self._nodes) & ~self.is_hub[:, None]
+
+    @cached_property
+    def arcs(self) -> np.ndarray:
+        return self._pairs(self.successor)
+
+    @cached_property
+    def allocation(self) -> np.ndarray:
+        """Of stops to hubs."""
+        return self._pairs(self.hub)
+
+    def leaving(self, legs: np.ndarray) -> np.ndarray:
+        """The weight of the arc out of each stop."""
+        legs = np.broadcast_to(legs, (*self.successor.shape, len(self.is_hub)))
+        return legs[self._days, self._nodes, self.successor] * ~self.is_hub
+
+    def elapsed(self, legs: np.ndarray) -> np.ndarray:
+        """The sum of a route's arcs up to the end of the one out of each stop."""
+        total = self.leaving(legs).astype(float)
+        day, node = np.nonzero(self.is_first)
+        while len(day):
+            after = self.successor[day, node]
+            onward = ~self.is_hub[after]
+            day, node, after = day[onward], node[onward], after[onward]
+            total[day, after] += total[day, node]
+            node = after
+        return total
+
+    def by_route(self, values: np.ndarray | float) -> np.ndarray:
+        """The sum over each route's stops, filed under its last."""
+        sums = np.zeros(self.successor.shape)
+        np.add.at(sums, (self._days, self.last), values * ~self.is_hub)
+        return sums
+
+    def by_hub(self, values: np.ndarray, combine: np.ufunc = np.add) -> np.ndarray:
+        totals = np.zeros(self.successor.shape)
+        combine.at(totals, (self._days, self.hub), values)
+        return totals
+
+    def way_out(self, times: np.ndarray) -> np.ndarray:
+        """For each first stop, the time from its hub to it."""
+        return np.where(self.is_first, times[self._days, self.hub, self._nodes], 0.0)
