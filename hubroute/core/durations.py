@@ -24,6 +24,12 @@ def seconds_in(unit: str) -> int | None:
     return _SECONDS.get(unit.lower())
 
 
+def span_of(unit: str) -> datetime.timedelta | None:
+    """One of a stated unit of time."""
+    seconds = seconds_in(unit) if unit else None
+    return None if seconds is None else datetime.timedelta(seconds=seconds)
+
+
 def as_time(name: str, value: Any, unit: str) -> Any:
     """A duration as a number in the network's unit. Anything else passes through."""
     if not is_duration(value):

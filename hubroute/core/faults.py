@@ -27,6 +27,15 @@ def inspect(problem: Problem, successor: np.ndarray) -> tuple[Routes, np.ndarray
     return routes, worst
 
 
+def try_out(problem: Problem, successor: np.ndarray) -> tuple[Routes, np.ndarray, np.ndarray]:
+    """For sound routes that may break limits: the routes, their worst times, and over (limit,
+    scenario), where they do."""
+    routes = follow(problem, problem.network.values, successor)
+    worst = worst_times(problem, problem.network.values, routes)
+    broken = [usage.broken.any(axis=1) for usage in usages(problem, routes, worst)]
+    return routes, worst, np.array(broken, bool).reshape(-1, len(worst))
+
+
 def _limit_faults(problem: Problem, routes: Routes, worst: np.ndarray) -> Iterator[str]:
     """Every limit's worst breach comes first, so that many of one kind hide no other."""
     found = []

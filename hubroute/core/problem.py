@@ -16,11 +16,11 @@ from hubroute.core.costs import Costs
 from hubroute.core.durations import as_time
 from hubroute.core.errors import InputError
 from hubroute.core.frozen import Frozen
-from hubroute.core.labels import Label, as_list, locate
+from hubroute.core.labels import Label, as_list, listing, locate
 from hubroute.core.network import Network
 from hubroute.core.sites import check_sites
 
-_BASIC_OPTIONS = (
+BASIC_OPTIONS = (
     "hubs",
     "vehicles",
     "alpha",
@@ -48,7 +48,7 @@ _CARRIER_OPTIONS = {
     "minimize": "time",
     "reroute": True,
 }
-OPTIONS = (*_BASIC_OPTIONS, *_CARRIER_OPTIONS)
+OPTIONS = (*BASIC_OPTIONS, *_CARRIER_OPTIONS)
 # Sums of the same legs differ in their last digits; a promise is kept if it is met this closely.
 PROMISE_TOLERANCE = 1e-9
 
@@ -173,11 +173,17 @@ class Problem(Frozen):
     def __repr__(self) -> str:
         defaults = Problem.__init__.__kwdefaults__ or {}
         shown = ", ".join(
-            f"{name}={value!r}"
+            f"{name}={_briefly(value)}"
             for name, value in options_of(self).items()
             if value not in ((), defaults.get(name))
         )
         return f"Problem({self.network!r}, {shown})"
+
+
+def _briefly(value: Any) -> str:
+    if isinstance(value, Costs):
+        return f"Costs({', '.join(f'{name}={_briefly(x)}' for name, x in vars(value).items())})"
+    return f"({listing(value)})" if isinstance(value, tuple) and len(value) > 8 else repr(value)
 
 
 def options_of(problem: Problem) -> dict[str, Any]:
@@ -186,13 +192,13 @@ def options_of(problem: Problem) -> dict[str, Any]:
     return {
         name: value
         for name, value in values.items()
-        if name in _BASIC_OPTIONS or value != _CARRIER_OPTIONS[name]
+        if name in BASIC_OPTIONS or value != _CARRIER_OPTIONS[name]
     }
 
 
 def is_basic(problem: Problem) -> bool:
     """Whether it has none of a carrier's options."""
-    return isinstance(problem.hubs, int) and len(options_of(problem)) == len(_BASIC_OPTIONS)
+    return isinstance(problem.hubs, int) and len(options_of(problem)) == len(BASIC_OPTIONS)
 
 
 def with_hubs(problem: Problem, hubs: Iterable[Label], **changes: Any) -> Problem:

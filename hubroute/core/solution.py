@@ -11,7 +11,7 @@ import pandas as pd
 from hubroute.core.by_node import spread
 from hubroute.core.encoding import encode_options, format_of
 from hubroute.core.errors import InputError
-from hubroute.core.faults import inspect
+from hubroute.core.faults import inspect, try_out
 from hubroute.core.frozen import Frozen, read_only
 from hubroute.core.labels import Label, listing, locate, plain
 from hubroute.core.problem import Problem
@@ -48,6 +48,13 @@ class Design(NamedTuple):
             while successor[path[-1]] != path[-1]:
                 path.append(successor[path[-1]])
         return sorted(paths, key=lambda path: path[-1])
+
+
+def values_if_valid(problem: Problem, successor: np.ndarray) -> np.ndarray:
+    """By scenario, the time or cost of sound routes; inf where they break any rule."""
+    routes, worst, broken = try_out(problem, successor)
+    values = Design(successor, routes, worst).minimised(problem)
+    return np.where(broken.any(axis=0) | np.isinf(worst), np.inf, values)
 
 
 class Solution(Frozen):

@@ -10,8 +10,9 @@ from hubroute.backends.run import run_solver
 from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError
 from hubroute.core.problem import Problem
+from hubroute.core.result import Result
 from hubroute.core.solution import design_of
-from hubroute.methods.request import Request, Result
+from hubroute.methods.request import Request
 from hubroute.model.added import rewards_driving
 from hubroute.model.block import Block, NotInFormulation, branch_first, start_from
 from hubroute.model.build import add_block, choose, require_room
@@ -42,7 +43,7 @@ def build(problem: Problem, request: Request, bound: float, clock: Clock) -> Blo
         if formulation.size()[1] / _TERMS_PER_SECOND > clock.remaining:
             return None
         block = add_block(_Model(), "hubroute", formulation)
-        block.model.add_objective(block.objective, scaling=data.scaling)
+        block.model.add_objective(block.objective, scaling=data.objective_scaling)
         try:
             if request.extend is not None:
                 request.extend(block)

@@ -12,12 +12,13 @@ import numpy as np
 
 from hubroute.core.clock import Clock
 from hubroute.core.errors import InputError
-from hubroute.core.problem import Problem, promise
-from hubroute.core.risk import combine, shares
-from hubroute.core.solution import ROUNDING
+from hubroute.core.problem import Problem, is_timetable, with_hubs
+from hubroute.core.result import Result
+from hubroute.core.risk import combine_minimised, shares
+from hubroute.core.solution import ROUNDING, values_if_valid
 from hubroute.methods.attempt import attempt, build
-from hubroute.methods.milp import objective_of, scout, solve_milp, worst_times_of
-from hubroute.methods.request import Request, Result
+from hubroute.methods.milp import objective_of, scout, solve_milp
+from hubroute.methods.request import Request
 from hubroute.model.added import couples_scenarios
 from hubroute.model.block import Block, objective_factor
 from hubroute.search.instance import hubs_of
@@ -27,6 +28,8 @@ _USE_MILP = "Use method='milp'."
 
 
 def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
+    if request.extend is not None and is_timetable(problem):
+        return solve_milp(problem, request, clock)  # Added rows on shared routes tie all scenarios.
     if request.extend is not None:
         request = request._replace(extend=_checked(request.extend))
     scouted = scout(problem, request, clock)
@@ -55,7 +58,7 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
         if upper <= enough or not (joining.any() or is_better or step.expired):
             break
         chosen |= joining
-    return Result(best, max(lower, scouted.bound))
+    return Result(best, max(lower, scouted.bound), nearest=scouted.nearest)
 
 
 def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Result:
@@ -63,7 +66,8 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
 
     Any such hubs will serve, and a solver refutes them several times faster with no objective.
     """
-    if request.extend is not None or part.risk != "worst" or not 0 < upper < math.inf:
+    is_worst_time = part.risk == "worst" and part.minimize == "time"
+    if request.extend is not None or not is_worst_time or not 0 < upper < math.inf:
         return solve_milp(part, request, clock)
     ceiling = upper * (1 - request.settings.gap)
     found = scout(part, request, clock)
@@ -80,26 +84,29 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
 
 def _counting(problem: Problem, values: np.ndarray) -> np.ndarray:
     """The scenarios that make up the objective, and the slowest, which may have no routes."""
-    counts = shares(problem, values) > 0
+    is_time = problem.minimize == "time"
+    counts = (shares(problem, values) if is_time else problem.network.probabilities) > 0
     counts[values.argmax()] = True
     return counts
 
 
-def _part(problem: Problem, chosen: np.ndarray, **changes: Any) -> Problem:
+def _part(problem: Problem, chosen: np.ndarray) -> Problem:
     """The tail keeps its probability, so it is a larger share of the scenarios that are left."""
     network = problem.network
     tail = problem.tail / max(network.probabilities[chosen].sum(), problem.tail)
     part = network.select(scenarios=network.scenarios[chosen])
-    return problem.replace(network=part, tail=tail, **changes)
+    return problem.replace(network=part, tail=tail)
 
 
 def _route(
     problem: Problem, design: np.ndarray, request: Request, clock: Clock
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The plain problem's routes under the hubs of `design`, and their times; inf if invalid."""
-    settings = request.settings
-    successors, values, _ = route(problem, design[0], clock, settings.threads, settings.seed)
-    return successors, np.where(values <= promise(problem), values, np.inf)
+    """The plain problem's routes under the hubs of `design`, and their values; inf if invalid."""
+    successors, settings = np.tile(design[0], (len(problem.network.scenarios), 1)), request.settings
+    if problem.reroute:
+        free = problem.replace(max_time=None) if problem.minimize == "time" else problem
+        successors = route(free, design[0], clock, settings.threads, settings.seed).successors
+    return successors, values_if_valid(problem, successors)
 
 
 def _complete(
@@ -112,7 +119,7 @@ def _complete(
 ) -> tuple[np.ndarray | None, np.ndarray]:
     """A design with the master's hubs, unless they cannot beat `upper`; and its worst times."""
     successors, values = _route(problem, master, request, clock)
-    modelled = worst_times_of(_part(problem, chosen), master)
+    modelled = values_if_valid(_part(problem, chosen), master)
     keeps = (modelled < values[chosen]) | (request.extend is not None)
     days = np.flatnonzero(chosen)[keeps]
     successors[days], values[days] = master[keeps], modelled[keeps]
@@ -120,9 +127,9 @@ def _complete(
         # The plain times flatter these hubs, so each gives way to that of an extended model.
         hubs = problem.network.nodes[hubs_of(master[0])]
         for day in np.lexsort((-values, chosen)):
-            if np.isfinite(upper) and combine(problem, values) >= upper:
+            if np.isfinite(upper) and combine_minimised(problem, values) >= upper:
                 return None, values
-            alone = _part(problem, np.arange(len(values)) == day, fixed_hubs=hubs)
+            alone = with_hubs(_part(problem, np.arange(len(values)) == day), hubs)
             found = solve_milp(alone, request, clock.portion(0.5, quiet=True)).successors
             value = objective_of(alone, found)
             if found is not None and (not chosen[day] or value < values[day]):

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from hubroute.core.clock import Clock
-from hubroute.core.faults import inspect
 from hubroute.core.problem import Problem
-from hubroute.core.risk import combine
+from hubroute.core.result import Result
+from hubroute.core.risk import combine_minimised, only_worst_counts
+from hubroute.core.solution import values_if_valid
 from hubroute.methods.attempt import attempt, build
-from hubroute.methods.request import Request, Result
+from hubroute.methods.request import Request
 from hubroute.model.block import objective_factor
 from hubroute.model.build import choose, require_room
 from hubroute.model.data import Data
@@ -46,19 +47,17 @@ def scout(problem: Problem, request: Request, clock: Clock) -> Result:
     found = search(
         problem, brief, gap=0, threads=threads, seed=seed, rounds=_SEARCH_ROUNDS, polished=False
     )
-    return Result(*found)
-
-
-def worst_times_of(problem: Problem, successors: np.ndarray) -> np.ndarray:
-    return inspect(problem, successors)[1]
+    return found
 
 
 def objective_of(problem: Problem, successors: np.ndarray | None) -> float:
-    return math.inf if successors is None else combine(problem, worst_times_of(problem, successors))
+    if successors is None:
+        return math.inf
+    return combine_minimised(problem, values_if_valid(problem, successors))
 
 
 def _bounds_each_scenario(problem: Problem) -> bool:
-    return problem.risk == "worst" or len(problem.network.scenarios) == 1
+    return problem.minimize == "time" and only_worst_counts(problem)
 
 
 def _plain(problem: Problem, request: Request, clock: Clock, scouted: Result) -> Result:
@@ -67,7 +66,7 @@ def _plain(problem: Problem, request: Request, clock: Clock, scouted: Result) ->
     clock.report("solving the model", known, scouted.bound)
     found = attempt(build(problem, request, bound, clock), request, clock, scouted.successors)
     if scouted.successors is None:
-        return found._replace(bound=max(found.bound, scouted.bound))
+        return found._replace(bound=max(found.bound, scouted.bound), nearest=scouted.nearest)
     if found.bound > known * _HEADROOM:  # The search's design shows that the solver is wrong.
         return scouted
     is_better = objective_of(problem, found.successors) <= known

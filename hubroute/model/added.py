@@ -26,9 +26,17 @@ def _added_terms(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def rewards_driving(block: Block) -> bool:
     """Whether a longer `drive_time` could ever be needed, or be better."""
-    driving, objective = block.drive_time.labels.to_numpy(), block.model.objective
+    own, objective = block._builder.variables, block.model.objective
+    names = [
+        "drive_time",
+        "hub_drive_time",
+        "cost",
+        *["objective"] * (block.problem.minimize == "cost"),
+    ]
+    parts = [own[name] for name in names if name in own]
+    driving = np.concatenate([part.labels.to_numpy().ravel() for part in parts])
     _, variable, helps = _added_terms(block)
-    if not objective.is_linear or block.drive_time.lower.any():
+    if not objective.is_linear or any(part.lower.any() for part in parts):
         return True
     labels, costs = objective.linear_terms()
     gains = costs < 0 if objective.sense == "min" else costs > 0
@@ -42,7 +50,8 @@ def couples_scenarios(block: Block) -> bool:
     if is_objective.any():
         # Only a plain limit on the worst case is a limit on each scenario by itself.
         is_alone = np.isin(row, row[is_objective]).sum() == is_objective.sum()
-        if block.problem.risk != "worst" or not is_alone or helps[is_objective].any():
+        is_worst_time = block.problem.risk == "worst" and block.problem.minimize == "time"
+        if not is_worst_time or not is_alone or helps[is_objective].any():
             return True
     count = max(part.range[1] for _, part in block.model.variables.items())
     ties = ~is_objective & ~np.isin(variable, block.hub.labels)

@@ -11,7 +11,10 @@ from hubroute.core.problem import Problem
 from hubroute.core.risk import relative_gap
 from hubroute.core.solution import Solution
 from hubroute.model.builder import Builder
+from hubroute.model.figures import frame_values
 from hubroute.model.formulation import Formulation
+from hubroute.model.totals import Totals
+from hubroute.model.walk import Walk
 
 # Solvers accept rows that are violated by about this much.
 SOLVER_TOLERANCE = 1e-6
@@ -34,14 +37,14 @@ class Block:
         problem: The problem that it models.
         name: The prefix of its variables and rows.
         formulation: `"vehicle"`, `"flow"` or `"route"`.
-        objective: The scenarios' worst times, combined by `problem.risk`.
+        objective: The scenarios' worst times, combined by `problem.risk`; or their mean cost.
         hub: Over node: 1 at a hub.
         radius: Over (scenario, node): the time of a hub's longest route.
         worst_time: Over scenario: the slowest delivery.
         drive_time: Over scenario: the total time of the routes.
     """
 
-    def __init__(self, builder: Builder, formulation: Formulation) -> None:
+    def __init__(self, builder: Builder, formulation: Formulation, totals: Totals) -> None:
         self.model: linopy.Model = builder.model
         self.problem: Problem = formulation.data.problem
         self.name: str = builder.prefix
@@ -51,7 +54,22 @@ class Block:
         self.radius: linopy.Variable = builder.variables["radius"]
         self.worst_time: linopy.Variable = builder.variables["worst_time"]
         self.drive_time: linopy.Variable = builder.variables["drive_time"]
-        self._builder, self._formulation = builder, formulation
+        self._builder, self._formulation, self._totals = builder, formulation, totals
+
+    @property
+    def allocation(self) -> linopy.Variable:
+        """Over (scenario, node, hub): 1 where the node belongs to that hub; a hub to itself."""
+        return self._totals.get("allocation")
+
+    @property
+    def hub_drive_time(self) -> linopy.Variable:
+        """Over (scenario, node): the drive time of the routes into that hub."""
+        return self._totals.get("hub_drive_time")
+
+    @property
+    def cost(self) -> linopy.Variable:
+        """Over scenario: what it costs by `problem.costs`."""
+        return self._totals.get("cost")
 
     @property
     def arc(self) -> Any:
@@ -133,10 +151,22 @@ def objective_factor(block: Block) -> float | None:
     return factor if is_minimised and not coefficients[~is_own].any() else None
 
 
+def values_of(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable, np.ndarray]]:
+    """The value that a design gives to each variable of the block."""
+    builder, formulation, walk = block._builder, block._formulation, Walk(successor)
+    walk.known.update(frame_values(formulation.data, walk), **formulation.start(walk))
+    found = []
+    for name, variable in builder.variables.items():
+        if (value_in := builder.values[name]) is not None:
+            walk.known[name] = value_in(walk)
+        value = np.asarray(walk.known[name])
+        found.append((variable, value[0] if value.ndim > variable.ndim else value))
+    return found
+
+
 def start_from(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable, np.ndarray]]:
-    is_hub = successor[0] == np.arange(successor.shape[1])
-    values = {"hub": is_hub, **block._formulation.start(successor)}
-    return [(block._builder.variables[name], value) for name, value in values.items()]
+    """Those of the binaries."""
+    return [pair for pair in values_of(block, successor) if pair[0].attrs["binary"]]
 
 
 def branch_first(block: Block, priorities: str) -> linopy.Variable:

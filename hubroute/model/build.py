@@ -8,15 +8,16 @@ from hubroute.core import checks
 from hubroute.core.errors import HubrouteWarning, InputError
 from hubroute.core.limits import require_memory
 from hubroute.core.obstacles import raise_if_plainly_infeasible
-from hubroute.core.problem import Problem
+from hubroute.core.problem import Problem, is_timetable
 from hubroute.model.block import Block
 from hubroute.model.builder import Builder
 from hubroute.model.columns import list_routes
-from hubroute.model.common import add_frame
+from hubroute.model.common import add_frame, tie_frame
 from hubroute.model.data import Data
 from hubroute.model.flow import Flow
 from hubroute.model.formulation import Formulation
 from hubroute.model.route import Route
+from hubroute.model.totals import Totals
 from hubroute.model.vehicle import Vehicle
 
 FORMULATIONS = ("vehicle", "flow", "route")
@@ -63,13 +64,15 @@ def check_formulation(problem: Problem, name: str | None) -> None:
         raise InputError(
             f"The {name} formulation has no closed tours. Use the formulation vehicle."
         )
+    if name == "route" and is_timetable(problem):
+        raise InputError("The route formulation cannot take reroute=False. Use flow or vehicle.")
 
 
 def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Formulation:
     """The formulation of that name; with none, the quickest that fits."""
     if name == "vehicle" or data.is_closed:
         return Vehicle(data, symmetry_breaking)
-    if name != "flow":
+    if name != "flow" and not data.is_timetable:
         most = _MOST_ROUTES if name else _ROUTES_WORTH_LISTING
         if (columns := list_routes(data, most)) is not None:
             return Route(data, columns)
@@ -98,7 +101,12 @@ def add_block(
 ) -> Block:
     require_room(formulation, to_solve=False)
     data = formulation.data
-    builder = Builder(model, name, data.problem.network, data.scaling if rescale else 1.0)
+    builder = Builder(model, name, data, rescale)
     with builder.all_or_nothing():
-        formulation.add(builder, add_frame(builder, data))
-    return Block(builder, formulation)
+        frame = add_frame(builder, data)
+        totals = Totals(builder, frame, formulation)
+        if formulation.has_rows:
+            tie_frame(builder, data, frame)
+            formulation.add(builder, frame)
+            totals.add_lines()
+    return Block(builder, formulation, totals)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.rules.rule import Line, eased
 from hubroute.model.data import Data
 
 _CELLS_AT_ONCE = 30_000_000
@@ -57,10 +58,22 @@ def _prepend_stop(data: Data, routes: Columns) -> Columns:
     farthest = data.either_way.max(axis=2)[day, hub, None]
     slowest = np.maximum(inbound + outbound, np.maximum(inbound, outbound) + farthest)
     fits = data.usable[day, :, first] & (slowest <= data.ceiling)
+    for line in data.lines:
+        if line.scope == "route":
+            fits &= _loads(data, line, routes, inbound, outbound) <= eased(line.limit)
     np.put_along_axis(fits, routes.path, False, axis=1)
     row, stop = np.nonzero(fits)
     path = np.column_stack([routes.path[row], stop])
     return Columns(day[row], path, inbound[row, stop], outbound[row, stop])
+
+
+def _loads(
+    data: Data, line: Line, routes: Columns, inbound: np.ndarray, outbound: np.ndarray
+) -> np.ndarray:
+    """The line's sum with each node as a new first stop. Quicker orders never have more."""
+    stop = (0 if line.stop is None else line.stop) - line.drive * data.dwell
+    so_far = stop[routes.path[:, 1:]].sum(axis=1, keepdims=True)
+    return so_far + stop + line.drive * inbound + line.outbound * outbound
 
 
 def _undominated(routes: Columns, keep_first_stop: bool) -> Columns:

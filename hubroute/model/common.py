@@ -15,6 +15,7 @@ from hubroute.model.builder import (
     leaving,
 )
 from hubroute.model.data import Data, closure, transposed
+from hubroute.model.walk import Walk
 
 
 class Frame(NamedTuple):
@@ -29,36 +30,57 @@ class Frame(NamedTuple):
 
 
 def add_frame(builder: Builder, data: Data) -> Frame:
-    hub = _choose_hubs(builder, data)
+    """The variables alone."""
+    eligible, fixed = (
+        builder.array(mask, "node") for mask in (data.sites.eligible, data.sites.fixed)
+    )
+    hub = builder.binary("hub", ("node",), eligible, fixed)
     radius = outbound_radius = builder.time("radius", RADII)
     if data.is_reverse or data.is_closed:
         outbound_radius = builder.time("outbound_radius", RADII)
     worst_time = builder.time("worst_time", ("scenario",), data.ceiling)
     drive_time = builder.time("drive_time", ("scenario",))
-    objective = builder.time("objective", (), data.bound)
-    frame = Frame(hub, radius, outbound_radius, worst_time, drive_time, objective)
+    objective = builder.time("objective", (), data.bound, scaling=data.objective_scaling)
+    return Frame(hub, radius, outbound_radius, worst_time, drive_time, objective)
+
+
+def tie_frame(builder: Builder, data: Data, frame: Frame) -> None:
+    _count_hubs(builder, data, frame.hub)
+    _link_hubs(builder, data, frame.hub)
     _bound_deliveries(builder, data, frame)
-    _combine_scenarios(builder, data, frame)
-    return frame
+    if data.problem.minimize == "time":
+        _combine_scenarios(builder, data, frame)
 
 
-def _choose_hubs(builder: Builder, data: Data) -> LinearExpression:
-    """sum_k hub[k] = p (3), and two hubs need a link each way."""
-    eligible, fixed = (
-        builder.array(mask, "node") for mask in (data.sites.eligible, data.sites.fixed)
+def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
+    """sum_k hub[k] = p (3), where p may be one of several counts."""
+    counts = np.array(data.sites.counts)
+    if len(counts) == 1:
+        builder.require("hub_count", hub.sum(), "==", counts[0])
+        return
+    builder.add_dimension("count", len(counts))
+    chosen = builder.binary("count", ("count",), value=lambda walk: counts == walk.is_hub.sum())
+    builder.require("one_count", chosen.sum(), "==", 1)
+    builder.require(
+        "hub_count", hub.sum() - (builder.array(counts, "count") * chosen).sum(), "==", 0
     )
-    hub = builder.binary("hub", ("node",), eligible, fixed)
-    builder.require("hub_count", hub.sum(), "==", data.problem.hubs)
+    if data.is_closed:
+        fleet = builder.array(np.minimum(data.sites.fleet, 2), "node")
+        builder.require("two_tours", (fleet * hub).sum(), ">=", 2)
+
+
+def _link_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
+    """Two hubs need a link each way."""
     if (unlinked := np.triu(~(data.hub_link_fits & data.hub_link_fits.T))).any():
         where = builder.array(unlinked, *ARCS[1:]) > 0
         builder.require("hub_link", at_origin(hub) + at_destination(hub), "<=", 1, where)
-    return hub
 
 
 def _bound_deliveries(builder: Builder, data: Data, frame: Frame) -> None:
     """radius[k] + alpha t[k,l] (hub[k] + hub[l] - 1) + outbound_radius[l] <= worst_time (17).
 
-    This includes k = l, but for closed tours, where a vehicle is not paired with itself.
+    The link includes the sorting at both hubs. This includes k = l, but for closed tours, where a
+    vehicle is not paired with itself.
     """
     link = builder.array(data.hub_link, *ARCS)
     both_open = at_origin(frame.hub) + at_destination(frame.hub)
@@ -82,13 +104,46 @@ def _combine_scenarios(builder: Builder, data: Data, frame: Frame) -> None:
     builder.require_time("risk", combined - frame.objective, "<=", 0)
 
 
+def tie_driving(builder: Builder, data: Data, frame: Frame, on_routes: Any) -> None:
+    """drive_time = the time of all routes, less that spent at stops."""
+    if data.dwell.any():
+        on_routes = on_routes + (builder.array(data.dwell, "node") * frame.hub).sum()
+    builder.require_time("driving", on_routes - frame.drive_time, "==", data.dwell.sum())
+
+
+def label_stops(builder: Builder, data: Data, frame: Frame, arc: Any) -> LinearExpression:
+    """belongs[i,k] is exact: a node's label is the number of its hub, and no arc changes it.
+
+    |label[i] - label[j]| <= n (1 - arc[i,j]) takes n^2 rows, where comparing belongs takes n^3.
+    """
+    allowed = data.sites.eligible & ~data.sites.fixed[:, None] & ~np.eye(data.nodes, dtype=bool)
+    belongs = builder.binary("belongs", ARCS, builder.arcs(allowed), value=lambda w: w.allocation)
+    builder.require("belongs_once", leaving(belongs) + frame.hub, "==", 1)
+    builder.require("belongs_to_hub", belongs - at_destination(frame.hub), "<=", 0)
+    number, n = builder.array(np.arange(data.nodes), "node"), data.nodes
+    label = builder.real("label", RADII, n, lambda walk: walk.hub)
+    named = leaving(at_destination(number) * belongs) + number * frame.hub
+    builder.require("hub_label", named - label, "==", 0)
+    change, distinct = at_origin(label) - at_destination(label), builder.distinct(*ARCS[1:])
+    builder.require("same_hub_ahead", n * arc + change, "<=", n, distinct)
+    builder.require("same_hub_behind", n * arc - change, "<=", n, distinct)
+    return belongs
+
+
 def order_stops(builder: Builder, data: Data, arc: LinearExpression) -> None:
     """order[i] - order[j] + L arc[i,j] + (L - 2) arc[j,i] <= L - 1 (16).
 
     L is the most nodes on a route, so this forbids both cycles and too many stops.
     """
     length = data.most_stops + 1
-    order = builder.real("order", RADII, length - 1)
+
+    def positions(walk: Walk) -> np.ndarray:
+        """Counted so that every hub has the last."""
+        elapsed, whole = walk.elapsed(np.ones((1, 1))), walk.by_route(1.0)
+        to_go = np.take_along_axis(whole, walk.last, axis=1) - elapsed + 1
+        return length - 1 - to_go * ~walk.is_hub
+
+    order = builder.real("order", RADII, length - 1, positions)
     step = at_origin(order) - at_destination(order) + length * arc + (length - 2) * flipped(arc)
     builder.require("stop_order", step, "<=", length - 1, builder.distinct(*ARCS[1:]))
 
@@ -110,7 +165,7 @@ def add_allocation(builder: Builder, data: Data, frame: Frame) -> LinearExpressi
     limit = data.route_limit(data.forward)[:, None, None] * (1 + 1e-12)
     allowed = (paths <= limit) & data.may_start
     to_hub = builder.array(np.where(allowed, paths, 0), *ARCS)
-    allocation = builder.real("allocation", ARCS, builder.array(allowed, *ARCS))
+    allocation = builder.real("allocation", ARCS, builder.arcs(allowed), lambda w: w.allocation)
     builder.require("one_hub", leaving(allocation) + frame.hub, "==", 1)
     builder.require("open_hub", allocation - at_destination(frame.hub), "<=", 0)
     builder.require_time("reach", to_hub * allocation - at_destination(frame.radius), "<=", 0)

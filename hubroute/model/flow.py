@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 from linopy import LinearExpression
 
+from hubroute.core.rules.rule import Line, eased
 from hubroute.model.builder import ARCS, Builder, at_destination, entering, leaving, total
-from hubroute.model.common import Frame, add_allocation, order_stops
-from hubroute.model.formulation import Formulation, Start, arcs_of
+from hubroute.model.common import Frame, add_allocation, order_stops, tie_driving
+from hubroute.model.data import scaling_for
+from hubroute.model.formulation import Formulation, Start
+from hubroute.model.walk import Walk
 
 # A cycle of legs this short, beside the longest route, could hide in a solver's tolerances.
 _NEARLY_ZERO = 1e-3
@@ -19,6 +22,7 @@ class Flow(Formulation):
 
     def size(self) -> tuple[int, int]:
         arcs, flows = self.data.forward.size, 2 if self.data.is_reverse else 1
+        flows += sum(line.scope == "route" for line in self.data.lines)
         return (3 + 2 * flows) * arcs, (self.data.nodes + 26 + 18 * flows) * arcs
 
     def add(self, builder: Builder, frame: Frame) -> None:
@@ -28,13 +32,12 @@ class Flow(Formulation):
         self._last_arc = builder.binary("last_arc", ARCS, into_hub)
         self.exposed = {"arc": builder.variables["arc"]}
         self._link_stops(builder, frame)
-        allocation = add_allocation(builder, data, frame)
-        builder.require("last_stop_allocated", self._last_arc - allocation, "<=", 0)
-        self._time_routes(builder, "", data.forward, frame.radius)
+        self._allocation = add_allocation(builder, data, frame)
+        builder.require("last_stop_allocated", self._last_arc - self._allocation, "<=", 0)
+        self._at_hub = self._time_routes(builder, "", data.forward, frame.radius)
         if data.backward is not None:
             self._time_routes(builder, "outbound_", data.backward, frame.outbound_radius)
-        drive = total(builder.array(data.forward, *ARCS) * self._arc)
-        builder.require_time("driving", drive - frame.drive_time, "==", 0)
+        tie_driving(builder, data, frame, total(builder.arcs(data.forward) * self._arc))
         is_instant = data.forward <= _NEARLY_ZERO * data.route_limit(data.forward)[:, None, None]
         if data.problem.max_stops or (is_instant & data.usable).any():
             order_stops(builder, data, self._arc)
@@ -53,27 +56,57 @@ class Flow(Formulation):
 
     def _time_routes(
         self, builder: Builder, kind: str, legs: np.ndarray, radius: LinearExpression
-    ) -> None:
-        """The time elapsed at the end of an arc lies between t and U if it is driven, else 0.
-
-        What leaves a node is what entered it plus t. The radius is at least what arrives on each
-        last arc, and n_k times the radius is at least their sum.
-        """
-        time = builder.array(legs, *ARCS)
+    ) -> LinearExpression:
+        """The radius is at least what arrives on each last arc, and n_k times it, their sum."""
         limit = builder.array(self.data.route_limit(legs), "scenario")
-        at_stop = builder.time(f"{kind}time_at_stop", ARCS)
-        at_hub = builder.time(f"{kind}time_at_hub", ARCS)
-        driven: dict[str, Any] = {"stop": self._arc - self._last_arc, "hub": self._last_arc}
-        for end, elapsed in (("stop", at_stop), ("hub", at_hub)):
-            builder.require_time(f"{kind}earliest_at_{end}", time * driven[end] - elapsed, "<=", 0)
-            builder.require_time(f"{kind}latest_at_{end}", elapsed - limit * driven[end], "<=", 0)
-        balance = leaving(at_stop + at_hub - time * self._arc) - entering(at_stop)
-        builder.require_time(f"{kind}time_balance", balance, "==", 0)
+        at_hub = self._accumulate(builder, kind, "time", legs, limit, self.data.scaling)
         builder.require_time(f"{kind}longest_route", at_hub - at_destination(radius), "<=", 0)
         builder.require_time(
             f"{kind}mean_route", entering(at_hub) - self._fleet(builder) * radius, "<=", 0
         )
+        return at_hub
 
-    def start(self, successor: np.ndarray) -> Start:
-        arcs, is_hub = arcs_of(successor), successor[0] == np.arange(self.data.nodes)
-        return {"arc": arcs, "last_arc": arcs & is_hub}
+    def _accumulate(
+        self, builder: Builder, kind: str, what: str, legs: np.ndarray, limit: Any, scaling: float
+    ) -> LinearExpression:
+        """The sum so far at the end of an arc lies between its weight and `limit` if it is driven,
+        and is 0 if not. What leaves a node is what entered it, plus the weight.
+        """
+        weight, add = builder.arcs(legs), builder.time if legs.ndim == 3 else builder.real
+
+        def sum_at(end: str, driven: Any) -> LinearExpression:
+            def value(walk: Walk) -> np.ndarray:
+                return walk.elapsed(legs)[..., None] * (walk.arcs & (walk.is_hub == (end == "hub")))
+
+            so_far = add(f"{kind}{what}_at_{end}", ARCS, np.inf, value, scaling)
+            for name, row in (
+                ("earliest", weight * driven - so_far),
+                ("latest", so_far - limit * driven),
+            ):
+                builder.require(f"{kind}{name}_at_{end}", row, "<=", 0, scaling=scaling)
+            return so_far
+
+        at_stop, at_hub = sum_at("stop", self._arc - self._last_arc), sum_at("hub", self._last_arc)
+        balance = leaving(at_stop + at_hub - weight * self._arc) - entering(at_stop)
+        builder.require(f"{kind}{what}_balance", balance, "==", 0, scaling=scaling)
+        return at_hub
+
+    def limit_routes(self, builder: Builder, line: Line) -> None:
+        legs, scaling = self.data.arc_weights(line), scaling_for(line.limit)
+        most = min(eased(line.limit), legs.max(axis=-1).sum(axis=-1).max())
+        at_hub = self._accumulate(builder, f"{line.name}_", "sum", legs, most, scaling)
+        builder.require(line.name, at_hub, "<=", eased(line.limit), scaling=scaling)
+
+    def running(self, builder: Builder) -> Any:
+        return total(self._last_arc)
+
+    def time_by_hub(self, builder: Builder) -> Any:
+        return entering(self._at_hub)
+
+    def allocate(self, builder: Builder, frame: Frame) -> Any:
+        belongs = super().allocate(builder, frame)
+        builder.require("allocated_as_labelled", belongs - self._allocation, "==", 0)
+        return belongs
+
+    def start(self, walk: Walk) -> Start:
+        return {"arc": walk.arcs, "last_arc": walk.arcs & walk.is_hub}

@@ -5,9 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from hubroute.core.rules.rule import Line
 from hubroute.model.builder import Builder
-from hubroute.model.common import Frame
+from hubroute.model.common import Frame, label_stops
 from hubroute.model.data import Data
+from hubroute.model.walk import Walk
 
 Start = dict[str, np.ndarray]
 
@@ -17,6 +19,7 @@ class Formulation(ABC):
 
     name: ClassVar[str]
     routing_variable: ClassVar[str]  # The binaries that say what the routes are.
+    has_rows: ClassVar[bool] = True
 
     def __init__(self, data: Data) -> None:
         self.data = data
@@ -31,26 +34,32 @@ class Formulation(ABC):
         """Add the routes, tie the frame's radii and drive time to them, and fill `exposed`."""
 
     @abstractmethod
-    def start(self, successor: np.ndarray) -> Start:
+    def limit_routes(self, builder: Builder, line: Line) -> None:
+        """Keep every route within the line."""
+
+    @abstractmethod
+    def running(self, builder: Builder) -> Any:
+        """By scenario, how many routes run."""
+
+    @abstractmethod
+    def time_by_hub(self, builder: Builder) -> Any:
+        """Over (scenario, node): the driving and the stops of all the hub's routes."""
+
+    def allocate(self, builder: Builder, frame: Frame) -> Any:
+        """Over (scenario, origin, destination): exactly 1 where the stop belongs to the hub."""
+        return label_stops(builder, self.data, frame, builder.variables["arc"].to_linexpr())
+
+    @abstractmethod
+    def start(self, walk: Walk) -> Start:
         """The values that its binaries, by name, take in a design."""
 
     def successors(self, used: np.ndarray) -> np.ndarray:
         """The design, from where the routing variable is 1."""
-        used = used.reshape(self.data.days, -1, *used.shape[-2:]).max(axis=1)
-        return np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
+        days = 1 if self.data.is_timetable else self.data.days
+        used = used.reshape(days, -1, *used.shape[-2:]).max(axis=1)
+        successor = np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
+        return np.broadcast_to(successor, (self.data.days, self.data.nodes))
 
-
-def arcs_of(successor: np.ndarray) -> np.ndarray:
-    """Over (scenario, origin, destination): whether the design drives that arc."""
-    nodes = np.arange(successor.shape[1])
-    return (successor[:, :, None] == nodes) & (nodes[:, None] != nodes)
-
-
-def last_stops(successor: np.ndarray) -> np.ndarray:
-    """Over (scenario, node): the last stop of the node's route, or for a hub itself."""
-    nodes = np.arange(successor.shape[1])
-    is_hub = successor[0] == nodes
-    last = np.where(is_hub[successor], nodes, successor)
-    for _ in range(len(nodes).bit_length()):
-        last = np.take_along_axis(last, last, axis=1)
-    return last
+    def nearest_design(self, successor: np.ndarray) -> np.ndarray:
+        """The design itself, or one at least as good, if the formulation cannot express it."""
+        return successor

@@ -1,16 +1,20 @@
 """The `route` formulation: one binary for each possible route, and a partition of the nodes."""
 
 import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from hubroute.core.rules.rule import Line
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
 from hubroute.model.columns import Columns
-from hubroute.model.common import Frame, add_allocation
+from hubroute.model.common import Frame, add_allocation, tie_driving
 from hubroute.model.data import Data
-from hubroute.model.formulation import Formulation, Start, last_stops
+from hubroute.model.formulation import Formulation, Start
+from hubroute.model.walk import Walk
 
 
 class Route(Formulation):
@@ -38,16 +42,14 @@ class Route(Formulation):
         data, columns, route = self.data, self._columns, self._route
         builder.add_dimension("route", max(len(self._hub), 1))
         builder.binary("route", ("route",), int(len(self._hub) > 0))
-        every, ones = np.arange(len(self._hub)), np.ones(len(self._hub))
-        visits, bases = (columns.day[route], self._stop, self._hub[route]), (columns.day, self._hub)
+        ones, visits = np.ones(len(self._hub)), (columns.day[route], self._stop, self._hub[route])
 
         def by_visit(weights: np.ndarray) -> LinearExpression:
             return self._sum(builder, ARCS, visits, route, weights)
 
-        def by_hub(weights: np.ndarray) -> LinearExpression:
-            return self._sum(builder, RADII, bases, every, weights)
-
-        builder.require("partition", by_visit(ones) - add_allocation(builder, data, frame), "==", 0)
+        by_hub = partial(self._by_hub, builder)
+        self._allocation = add_allocation(builder, data, frame)
+        builder.require("partition", by_visit(ones) - self._allocation, "==", 0)
         fleet = builder.array(np.minimum(data.sites.fleet, data.nodes), "node")
         surplus = by_hub(ones) - fleet * frame.hub
         builder.require("fleet", surplus, "<=" if data.problem.idle_vehicles else "==", 0)
@@ -61,9 +63,26 @@ class Route(Formulation):
             builder.require_time(f"{kind}mean_route", by_hub(times) - fleet * radius, "<=", 0)
         if math.isfinite(data.ceiling):
             self._exclude_far_hubs(builder, frame)
-        builder.require_time(
-            "driving", by_hub(columns.inbound).sum("node") - frame.drive_time, "==", 0
-        )
+        tie_driving(builder, data, frame, self.time_by_hub(builder).sum("node"))
+
+    def _by_hub(self, builder: Builder, weights: np.ndarray) -> LinearExpression:
+        bases = self._columns.day, self._hub
+        return self._sum(builder, RADII, bases, np.arange(len(self._hub)), weights)
+
+    def limit_routes(self, builder: Builder, line: Line) -> None:
+        """It needs no row: routes that break it are never listed."""
+
+    def running(self, builder: Builder) -> Any:
+        return self._by_hub(builder, np.ones(len(self._hub))).sum("node")
+
+    def time_by_hub(self, builder: Builder) -> Any:
+        return self._by_hub(builder, self._columns.inbound)
+
+    def allocate(self, builder: Builder, frame: Frame) -> Any:
+        return self._allocation
+
+    def nearest_design(self, successor: np.ndarray) -> np.ndarray:
+        return self.successors(self.start(Walk(successor))["route"] > 0)
 
     def _exclude_far_hubs(self, builder: Builder, frame: Frame) -> None:
         """Node i cannot ride a route that is too slow for hub l, while l is a hub."""
@@ -111,16 +130,14 @@ class Route(Formulation):
         successor[self._columns.day[self._route[on]], self._stop[on]] = self._next[on]
         return successor
 
-    def start(self, successor: np.ndarray) -> Start:
+    def start(self, walk: Walk) -> Start:
         """For each route of the design, a column with its stops that is at least as quick."""
         data, columns = self.data, self._columns
-        last, days = last_stops(successor), np.arange(data.days)[:, None]
+        last, successor = walk.last, walk.successor
         route = (columns.day, last[columns.day, columns.path[:, 1]])
 
         def by_route(values: np.ndarray | float) -> np.ndarray:
-            sums = np.zeros(successor.shape)
-            np.add.at(sums, (days, last), values)
-            return sums[route]
+            return walk.by_route(values)[route]
 
         shared = last[columns.day[self._route], self._stop] == route[1][self._route]
         stops = np.bincount(self._route, minlength=len(self._hub))
@@ -128,7 +145,7 @@ class Route(Formulation):
         matches &= (successor[route] == self._hub) & (route[1] != self._hub)
         for legs, times in ((data.forward, columns.inbound), (data.backward, columns.outbound)):
             if legs is not None:
-                driven = by_route(legs[days, np.arange(data.nodes), successor])
+                driven = by_route(walk.leaving(legs))
                 matches &= times <= driven * (1 + 1e-9)
         rows = np.flatnonzero(matches)
         chosen = np.zeros(max(len(self._hub), 1))

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from linopy import LinearExpression
 
+from hubroute.core.rules.rule import Line, eased
 from hubroute.model.builder import (
     ARCS,
     Builder,
+    Value,
     at_destination,
     at_origin,
     entering,
@@ -18,13 +20,47 @@ from hubroute.model.builder import (
     leaving,
     total,
 )
-from hubroute.model.common import Frame, order_stops
-from hubroute.model.data import Data, transposed
-from hubroute.model.formulation import Formulation, Start, arcs_of, last_stops
+from hubroute.model.common import Frame, order_stops, tie_driving
+from hubroute.model.data import Data, scaling_for, transposed
+from hubroute.model.formulation import Formulation, Start
+from hubroute.model.walk import Walk
 
 _ROUTES = ("scenario", "vehicle")
 _VISITS = (*_ROUTES, "node")
 _VEHICLE_ARCS = (*_ROUTES, "origin", "destination")
+
+
+def vehicle_count(data: Data) -> int:
+    most = data.sites.fleet_range()[1]
+    return most if data.problem.idle_vehicles else min(most, data.sites.stops)
+
+
+def vehicle_values(data: Data, walk: Walk) -> Start:
+    """A hub's routes take its vehicles in the order of their last stops."""
+    nodes, vehicles, arcs, is_hub = (
+        np.arange(data.nodes),
+        vehicle_count(data),
+        walk.arcs,
+        walk.is_hub,
+    )
+    fleet = np.minimum(data.sites.fleet, data.nodes + 1) * is_hub
+    bases = np.full(vehicles, -1)
+    bases[: fleet.sum()] = np.repeat(nodes, fleet)
+    rank = (arcs & is_hub).cumsum(axis=1)[np.arange(len(arcs))[:, None], walk.last, walk.hub] - 1
+    vehicle = np.where(is_hub, -1, (fleet.cumsum() - fleet)[walk.hub] + rank)
+    serves = vehicle[:, None, :] == np.arange(vehicles)[:, None]
+    is_first, base = walk.is_first[:, None, :], bases[:, None] == nodes
+    return {
+        "base": base,
+        "vehicle_arc": serves[..., None] & arcs[:, None],
+        "ends": (serves & is_first)[..., None] & base[:, None, :],
+        "through": serves & ~is_first,
+        "visit": serves | base,
+    }
+
+
+def _summed(walk: Walk, name: str, weights: np.ndarray) -> np.ndarray:
+    return np.einsum("svij,sij->sv", walk.known[name], weights)
 
 
 class Vehicle(Formulation):
@@ -35,8 +71,7 @@ class Vehicle(Formulation):
         super().__init__(data)
         self._symmetry_breaking = symmetry_breaking
         self._fleet = np.minimum(data.sites.fleet, data.nodes + 1)
-        most = data.sites.fleet_range()[1]
-        self._vehicles = most if data.problem.idle_vehicles else min(most, data.sites.stops)
+        self._vehicles = vehicle_count(data)
 
     def size(self) -> tuple[int, int]:
         arcs, closed = self.data.forward.size, self.data.is_closed
@@ -52,7 +87,7 @@ class Vehicle(Formulation):
         self._ends = builder.binary("ends", _VEHICLE_ARCS, builder.array(data.may_start, *ARCS))
         self._through = builder.binary("through", _VISITS)
         self._visit = builder.binary("visit", _VISITS)
-        arc = builder.real("arc", ARCS, usable)
+        arc = builder.real("arc", ARCS, usable, lambda walk: walk.arcs)
         builder.require("any_vehicle", self._vehicle_arc.sum("vehicle") - arc, "==", 0)
         self.exposed = {name: builder.variables[name] for name in ("arc", "vehicle_arc", "visit")}
         self._base_vehicles(builder, frame)
@@ -113,25 +148,35 @@ class Vehicle(Formulation):
 
     def _time_routes(self, builder: Builder, frame: Frame) -> None:
         data = self.data
-        forward = total(builder.array(data.forward, *ARCS) * self._vehicle_arc)
-        inbound = self._bound_radius(
-            builder, "", forward, data.route_limit(data.forward), frame.radius
-        )
-        drive = inbound.sum("vehicle")
+        inbound = self._time_legs(builder, "", data.forward, frame.radius)
+        self._on_route = inbound
         if data.backward is not None:
-            backward = total(builder.array(data.backward, *ARCS) * self._vehicle_arc)
-            limit = data.route_limit(data.backward)
-            self._bound_radius(builder, "outbound_", backward, limit, frame.outbound_radius)
+            self._time_legs(builder, "outbound_", data.backward, frame.outbound_radius)
         if data.is_closed:
-            drive = drive + self._close_tours(builder, frame, inbound).sum("vehicle")
-        builder.require_time("driving", drive - frame.drive_time, "==", 0)
+            self._first_leg = self._close_tours(builder, frame, inbound)
+            self._on_route = inbound + self._first_leg
+        tie_driving(builder, data, frame, self._on_route.sum("vehicle"))
+
+    def _time_legs(
+        self, builder: Builder, kind: str, legs: np.ndarray, radius: LinearExpression
+    ) -> LinearExpression:
+        time, limit = total(builder.arcs(legs) * self._vehicle_arc), self.data.route_limit(legs)
+        return self._bound_radius(
+            builder, kind, time, limit, radius, lambda walk: _summed(walk, "vehicle_arc", legs)
+        )
 
     def _bound_radius(
-        self, builder: Builder, kind: str, time: Any, limit: np.ndarray, radius: LinearExpression
+        self,
+        builder: Builder,
+        kind: str,
+        time: Any,
+        limit: np.ndarray,
+        radius: LinearExpression,
+        value: Value,
     ) -> LinearExpression:
         """radius[k] >= route_time[v] - M (1 - base[v,k]) (15), with M the longest that fits."""
         longest = builder.array(limit, "scenario")
-        route_time = builder.time(f"{kind}route_time", _ROUTES, longest)
+        route_time = builder.time(f"{kind}route_time", _ROUTES, longest, value)
         builder.require_time(f"{kind}timing", time - route_time, "==", 0)
         builder.require_time(
             f"{kind}longest_route", route_time + longest * self._base - radius, "<=", longest
@@ -141,18 +186,29 @@ class Vehicle(Formulation):
     def _close_tours(self, builder: Builder, frame: Frame, collection: LinearExpression) -> Any:
         """distribution = first leg + collection - last leg; return the first leg, out of the hub.
 
-        For distinct vehicles u and w, collection[u] + distribution[w] <= worst_time. That is exact
-        if they share a hub, and implied by the rows on the radii if not.
+        For distinct vehicles u and w, collection[u] + sorting[u] + distribution[w] <= worst_time.
+        That is exact if they share a hub, and implied by the rows on the radii if not.
         """
         data = self.data
-        way_out = np.where(data.may_start, transposed(data.problem.network.values), 0.0)
+        way_out = self._way_out()
         first_leg = total(builder.array(way_out, *ARCS) * self._ends)
-        last_arc = builder.real("last_arc", _VEHICLE_ARCS, 1)
+        last_arc = builder.real(
+            "last_arc", _VEHICLE_ARCS, 1, lambda walk: walk.known["vehicle_arc"] & walk.is_hub
+        )
         builder.require("last_arc_driven", last_arc - self._vehicle_arc, "<=", 0)
         builder.require("last_arc_into_base", entering(last_arc) - entering(self._ends), "==", 0)
-        time = first_leg + collection - total(builder.array(data.forward, *ARCS) * last_arc)
-        limit = data.route_limit(np.maximum(data.forward, transposed(way_out)))
-        distribution = self._bound_radius(builder, "outbound_", time, limit, frame.outbound_radius)
+        time = first_leg + collection - total(builder.arcs(data.driving) * last_arc)
+        limit = data.route_limit(np.maximum(data.driving, transposed(way_out)))
+        limit = np.minimum(limit + data.dwell.sum(), data.ceiling)
+
+        def value(walk: Walk) -> np.ndarray:
+            ends = _summed(walk, "ends", way_out) - _summed(walk, "last_arc", data.driving)
+            return walk.known["route_time"] + ends
+
+        radius = frame.outbound_radius
+        distribution = self._bound_radius(builder, "outbound_", time, limit, radius, value)
+        if data.sorting.any():
+            collection = collection + (builder.array(data.sorting, "node") * self._base).sum("node")
         builder.add_dimension("other_vehicle", self._vehicles)
         delivery = collection + distribution.rename(vehicle="other_vehicle") - frame.worst_time
         builder.require_time(
@@ -162,22 +218,32 @@ class Vehicle(Formulation):
         self.exposed["arc"] = self.exposed["arc"] + flipped(self._ends).sum("vehicle")
         return first_leg
 
-    def start(self, successor: np.ndarray) -> Start:
-        nodes = np.arange(self.data.nodes)
-        is_hub, arcs, last = successor[0] == nodes, arcs_of(successor), last_stops(successor)
-        hub = np.take_along_axis(successor, last, axis=1)
-        fleet = self._fleet * is_hub
-        bases = np.full(self._vehicles, -1)
-        bases[: fleet.sum()] = np.repeat(nodes, fleet)
-        # A hub's routes take its vehicles in the order of their last stops.
-        rank = (arcs & is_hub).cumsum(axis=1)[np.arange(len(last))[:, None], last, hub] - 1
-        vehicle = np.where(is_hub, -1, (fleet.cumsum() - fleet)[hub] + rank)
-        serves = vehicle[:, None, :] == np.arange(self._vehicles)[:, None]
-        is_first, base = ~arcs.max(axis=1)[:, None, :], bases[:, None] == nodes
-        return {
-            "base": base,
-            "vehicle_arc": serves[..., None] & arcs[:, None],
-            "ends": (serves & is_first)[..., None] & base[:, None, :],
-            "through": serves & ~is_first,
-            "visit": serves | base,
-        }
+    def _way_out(self) -> np.ndarray:
+        return np.where(self.data.may_start, transposed(self.data.problem.network.values), 0.0)
+
+    def limit_routes(self, builder: Builder, line: Line) -> None:
+        load = total(builder.arcs(self.data.arc_weights(line)) * self._vehicle_arc)
+        if self.data.is_closed and line.drive:
+            load = load + line.drive * self._first_leg
+        builder.require(line.name, load, "<=", eased(line.limit), scaling=scaling_for(line.limit))
+
+    def running(self, builder: Builder) -> Any:
+        return total(self._ends).sum("vehicle")
+
+    def time_by_hub(self, builder: Builder) -> Any:
+        """Each vehicle's time goes wholly to its base."""
+        data = self.data
+        way_out = self._way_out() * data.is_closed
+        longest = builder.array(data.route_limit(data.forward) + way_out.max((1, 2)), "scenario")
+
+        def value(walk: Walk) -> np.ndarray:
+            whole = walk.known["route_time"] + _summed(walk, "ends", way_out)
+            return whole[..., None] * walk.known["base"]
+
+        based = builder.time("based_time", _VISITS, value=value)
+        builder.require_time("time_at_base", based - longest * self._base, "<=", 0)
+        builder.require_time("all_time_based", based.sum("node") - self._on_route, "==", 0)
+        return based.sum("vehicle")
+
+    def start(self, walk: Walk) -> Start:
+        return vehicle_values(self.data, walk)
