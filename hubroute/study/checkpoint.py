@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubroute.core.costs import Costs
 from hubroute.core.delays import Delays
-from hubroute.core.encoding import FORMAT
+from hubroute.core.encoding import FORMAT, encode_options
 from hubroute.core.errors import InputError
 from hubroute.core.labels import plain
 from hubroute.core.network import Network, undelayed
-from hubroute.core.problem import Problem, options_of
+from hubroute.core.problem import Problem, is_basic, options_of
 from hubroute.core.tables import is_data_array
 from hubroute.io.files import AnyPath, as_path, blaming, check_writable, replacing
 from hubroute.io.typed import check_format
@@ -59,10 +60,10 @@ class Checkpoint:
 def _as_json(value: Any) -> Any:
     """All that a result depends on, in a form that no library's version changes."""
     if isinstance(value, Problem):
-        return [value.network, options_of(value)]
+        return [value.network, options_of(value) if is_basic(value) else encode_options(value)]
     if isinstance(value, Network):
         return [value.nodes, value.scenarios, value.values, value.probabilities, undelayed(value)]
-    if isinstance(value, Delays):
+    if isinstance(value, Delays | Costs):
         return vars(value)
     if is_data_array(value):
         return [value.dims, list(value.indexes.values()), value.to_numpy()]

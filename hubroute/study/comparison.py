@@ -9,8 +9,8 @@ from hubroute.core import checks
 from hubroute.core.delays import Delays
 from hubroute.core.errors import InputError
 from hubroute.core.network import Network
-from hubroute.core.problem import Problem
-from hubroute.core.risk import combine
+from hubroute.core.problem import Problem, is_basic
+from hubroute.core.risk import combine_minimised
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.runner import running
@@ -32,7 +32,8 @@ def robust_vs_nominal(
 ) -> xr.Dataset:
     """Compare the hubs for `problem` with those for `problem.network.nominal`.
 
-    Both are re-routed in the same scenarios. Foresight chooses hubs anew in each.
+    Both are re-routed in the same scenarios, or with `reroute=False`, keep their routes.
+    Foresight chooses hubs anew in each. Under `minimize="cost"`, costs are compared.
 
     Args:
         problem: One with several scenarios.
@@ -55,7 +56,13 @@ def robust_vs_nominal(
     )
     judged, size = problem.replace(network=source.whole()), source.batch_size()
     with running(
-        ("robust_vs_nominal", problem, scenarios), time_limit, seed, executor, checkpoint, progress
+        problem,
+        ("robust_vs_nominal", problem, scenarios),
+        time_limit,
+        seed,
+        executor,
+        checkpoint,
+        progress,
     ) as runner:
         designs = list(
             map(
@@ -71,10 +78,14 @@ def robust_vs_nominal(
         days = ((normal_day, batch) for batch in source.batches(_FORESEEN_AT_ONCE))
         foreseen = runner.map("foresight", pieces.foresee, days, source.count(_FORESEEN_AT_ONCE))
     times, proven = (pieces.joined(routed, key).reshape(2, -1) for key in ("replanned", "proven"))
+    values = times if is_basic(problem) else pieces.joined(routed, "value").reshape(2, -1)
     # Where its own search stopped early, foresight could still have taken either design.
-    best = np.minimum(np.r_[np.inf, pieces.joined(foreseen, "best")], times.min(axis=0))
-    times = np.vstack([times, best])
-    objective = np.array([combine(judged, row[1:]) for row in times])
+    values = np.vstack([values, np.r_[np.inf, pieces.joined(foreseen, "best")]])
+    foreseen_time = pieces.joined(foreseen, "best" if is_basic(problem) else "time")
+    times = np.vstack([times, np.r_[np.inf, foreseen_time]])
+    best = values.argmin(axis=0), np.arange(values.shape[1])
+    times[2], values[2] = times[best], values[best]
+    objective = np.array([combine_minimised(judged, row[1:]) for row in values])
     with np.errstate(invalid="ignore"):
         regret, gain = objective - objective[2], objective[1] - objective[0]
     variables = {
@@ -86,14 +97,14 @@ def robust_vs_nominal(
         "weight": ("scenario", source.weights),
         "objective": ("design", objective),
         "regret": ("design", regret),
-        "normal_day": ("design", times[:, 0]),
+        "normal_day": ("design", values[:, 0]),
         "hub": (
             ("design", "node"),
             [*pieces.stacked(designs, "hub"), np.zeros_like(designs[0]["hub"])],
         ),
         "hubs_proven": ("design", [*(pieces.stacked(designs, "status") == "optimal"), True]),
         "gain": gain,
-        "cost": times[0, 0] - times[1, 0],
+        "cost": values[0, 0] - values[1, 0],
     }
     return as_result(
         "robust_vs_nominal", problem.network, variables, design=_DESIGNS, scenario=source.labels

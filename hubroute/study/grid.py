@@ -77,7 +77,13 @@ def sweep(
         for cell in itertools.product(*axes.values())
     )
     with running(
-        ("sweep", network, fixed, axes), time_limit, seed, executor, checkpoint, progress
+        _simplest(network),
+        ("sweep", network, fixed, axes),
+        time_limit,
+        seed,
+        executor,
+        checkpoint,
+        progress,
     ) as runner:
         found = runner.map("cells", _solve_cell, cells, math.prod(shape))
     variables: dict[str, Any] = {
@@ -85,7 +91,13 @@ def sweep(
         for name in ("status", "objective", "bound", "gap", "message")
     }
     variables["hub"] = (*axes, "node"), pieces.stacked(found, "hub").reshape(*shape, -1)
-    return as_result("sweep", network, variables, **axes)
+    return as_result("sweep", network, variables, **axes).assign_attrs(
+        minimize=fixed.get("minimize", "time")
+    )
+
+
+def _simplest(network: Network) -> Problem:
+    return Problem(network, 1, idle_vehicles=True)
 
 
 def _solve_cell(network: Network, values: dict[str, Any], effort: Effort) -> Piece:

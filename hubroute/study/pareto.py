@@ -71,7 +71,7 @@ def pareto_front(
             "expression must be a function that takes a block, such as lambda b: b.drive_time."
         )
     trade = _Trade(problem, expression, extend, {"solver": solver, "formulation": formulation})
-    with running((), time_limit, seed, executor, None, progress) as runner:
+    with running(problem, (), time_limit, seed, executor, None, progress) as runner:
         found = runner.map("ends", _point, [(trade, None), (trade, np.inf)], 2)
         limits = np.unique(np.linspace(found[0]["objective"], found[1]["objective"], points))[1:-1]
         found += runner.map("points", _point, [(trade, limit) for limit in limits], len(limits))
@@ -92,7 +92,7 @@ def pareto_front(
         point=np.arange(len(front)) + 1,
         scenario=network.scenarios,
     )
-    return result.assign_attrs(expression=name)
+    return result.assign_attrs(expression=name, minimize=problem.minimize)
 
 
 def _eased(limit: float) -> float:
@@ -119,7 +119,11 @@ def _point(trade: _Trade, limit: float | None, effort: Effort) -> Piece:
     steps = [run(trade.problem, lambda block, total: None)] if limit is None else []
     most = _eased(steps[0].objective if limit is None else limit)
     problem = trade.problem
-    if problem.risk == "worst" and most < (problem.max_time or np.inf):
+    if (
+        problem.risk == "worst"
+        and problem.minimize == "time"
+        and most < (problem.max_time or np.inf)
+    ):
         problem = problem.replace(max_time=most)
 
     def cheapest(block: Block, total: Any) -> None:

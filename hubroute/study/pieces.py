@@ -6,10 +6,17 @@ import numpy as np
 
 from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError
-from hubroute.core.obstacles import infeasible, not_found, raise_if_plainly_infeasible
-from hubroute.core.problem import Problem
-from hubroute.core.solution import Solution, design_of
-from hubroute.core.timing import follow, worst_times
+from hubroute.core.faults import try_out
+from hubroute.core.obstacles import (
+    describe_miss,
+    infeasible,
+    not_found,
+    raise_if_plainly_infeasible,
+)
+from hubroute.core.problem import Problem, is_basic
+from hubroute.core.rules import rules_of
+from hubroute.core.solution import Solution, design_of, values_if_valid
+from hubroute.core.summary import time_of
 from hubroute.study.checkpoint import Piece
 from hubroute.study.runner import Effort
 from hubroute.study.source import Batch
@@ -28,7 +35,9 @@ def design(problem: Problem, effort: Effort) -> Piece:
             problem, clock, gap=_GAP, threads=effort.threads, seed=effort.seed, polished=False
         )
         if found.successors is None:
-            raise infeasible(problem) if math.isinf(found.bound) else not_found(interrupted=False)
+            if math.isinf(found.bound):
+                raise infeasible(problem)
+            raise not_found(False, describe_miss(problem, found.nearest))
     except InfeasibleError as error:
         return failure(len(problem.network.nodes), "infeasible", error)
     except NoSolutionError as error:
@@ -40,6 +49,7 @@ def design(problem: Problem, effort: Effort) -> Piece:
     facts = {name: getattr(solution, name) for name in ("status", "objective", "bound", "gap")}
     return {
         **facts,
+        "time": time_of(solution),
         "message": "",
         "hub": successor == np.arange(len(successor)),
         "successor": successor,
@@ -48,7 +58,7 @@ def design(problem: Problem, effort: Effort) -> Piece:
 
 def failure(nodes: int, status: str, error: Exception) -> Piece:
     return {
-        **dict.fromkeys(("objective", "bound", "gap"), np.nan),
+        **dict.fromkeys(("objective", "bound", "gap", "time"), np.nan),
         "status": status,
         "message": str(error),
         "hub": np.zeros(nodes, bool),
@@ -64,34 +74,52 @@ def require_design(piece: Piece) -> Piece:
     return piece
 
 
+def unpromised(problem: Problem) -> Problem:
+    """Where time is minimised, a study reports a late day, rather than a lack of routes."""
+    return problem.replace(max_time=None) if problem.minimize == "time" else problem
+
+
 def reroute(problem: Problem, batch: Batch, successor: np.ndarray, effort: Effort) -> Piece:
-    """In each scenario: the worst time of these routes, and of the best ones into their hubs."""
+    """In each scenario: the worst time of these routes, and of the best ones into their hubs.
+
+    One timetable is never replanned. `broken` is over (replanned or held, limit, scenario).
+    """
     from hubroute.search.run import route
 
-    problem = problem.replace(network=batch.network(), max_time=None)
-    times = problem.network.values
-
-    def timed(successors: np.ndarray) -> np.ndarray:
-        return worst_times(problem, times, follow(problem, times, successors))
-
-    routing = route(problem, successor, Clock(effort.seconds), effort.threads, effort.seed)
-    replanned = timed(routing.successors)
+    problem = problem.replace(network=batch.network())
+    free, days = unpromised(problem), len(problem.network.scenarios)
+    held = replanned = np.broadcast_to(successor, (days, len(successor)))
+    bounds = np.full(days, np.inf)
+    if problem.reroute:
+        clock = Clock(effort.seconds)
+        replanned, _, bounds = route(free, successor, clock, effort.threads, effort.seed)
+    (_, time, broken), (_, held_time, held_broken) = (
+        try_out(problem, x) for x in (replanned, held)
+    )
+    values = time if is_basic(problem) else values_if_valid(free, replanned)
     return {
-        "held": timed(np.broadcast_to(successor, routing.successors.shape)),
-        "replanned": replanned,
-        "proven": routing.bounds >= replanned * (1 - _GAP),
+        "held": held_time,
+        "replanned": np.where(np.isinf(values) & problem.reroute, np.inf, time),
+        "value": values,
+        "proven": bounds >= values * (1 - _GAP),
+        "broken": np.array([broken, held_broken]),
     }
 
 
+def limit_names(problem: Problem) -> list[str]:
+    return [rule.option for rule in rules_of(problem)]
+
+
 def foresee(problem: Problem, batch: Batch, effort: Effort) -> Piece:
-    """In each scenario, the worst time with hubs chosen for that scenario alone."""
+    """In each scenario, the objective and the worst time with hubs chosen for it alone."""
     network = batch.network()
     if effort.seconds is not None:
         effort = effort._replace(seconds=effort.seconds / len(network.scenarios))
     days = (network.select(scenarios=[day]) for day in network.scenarios)
-    found = [design(problem.replace(network=day, max_time=None), effort) for day in days]
+    found = [design(unpromised(problem).replace(network=day), effort) for day in days]
     return {
         "best": np.nan_to_num(stacked(found, "objective"), nan=np.inf),
+        "time": np.nan_to_num([piece["time"] for piece in found], nan=np.inf),
         "proven": np.isin(stacked(found, "status"), ("optimal", "infeasible")),
     }
 
@@ -101,4 +129,5 @@ def stacked(pieces: list[Piece], key: str) -> np.ndarray:
 
 
 def joined(pieces: list[Piece], key: str) -> np.ndarray:
-    return np.concatenate([piece[key] for piece in pieces])
+    """Along the scenarios."""
+    return np.concatenate([piece[key] for piece in pieces], axis=-1)

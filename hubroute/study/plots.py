@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from hubroute.report.layout import AS_TEXT, COLOURS, INK
-from hubroute.study.tabulate import study_of, tables
+from hubroute.study.tabulate import plans_tested, study_of, tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,8 @@ def plot(result: xr.Dataset, *, ax: Axes | None = None) -> Figure:
     draw = _PLOTS[study_of(result)]
     ax = ax or Figure((8, 5), layout="constrained").add_subplot()
     unit = f" ({result.attrs['unit']})" if result.attrs.get("unit") else ""
-    ax.set_title(draw(result, ax, f"Slowest delivery{unit}"), loc="left", weight="bold", **AS_TEXT)
+    measure = "Cost" if result.attrs.get("minimize") == "cost" else f"Slowest delivery{unit}"
+    ax.set_title(draw(result, ax, measure), loc="left", weight="bold", **AS_TEXT)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
     if 0 < len(ax.get_legend_handles_labels()[0]) <= 12:
@@ -48,9 +49,11 @@ def _distributions(result: xr.Dataset, ax: Axes, dim: str, time: str) -> None:
 
 
 def _stress(result: xr.Dataset, ax: Axes, time: str) -> str:
-    _distributions(result, ax, "plan", time)
+    _distributions(plans_tested(result), ax, "plan", time)
     ax.axvline(float(result["promise"]), color=INK, linestyle="--", linewidth=1, label="Promise")
     replanned, held = result["on_time"].to_numpy()
+    if "routes" in result.attrs:
+        return f"The timetable keeps the promise {held:.1%} of the time"
     return f"The promise is kept {replanned:.1%} of the time; with routes held, {held:.1%}"
 
 

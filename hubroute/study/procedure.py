@@ -11,7 +11,7 @@ from hubroute.core.delays import Delays
 from hubroute.core.errors import InputError
 from hubroute.core.limits import require_network_fits
 from hubroute.core.network import Network, rebuilt
-from hubroute.core.problem import Problem
+from hubroute.core.problem import Problem, with_hubs
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.runner import running
@@ -59,7 +59,7 @@ def paper_procedure(
         raise InputError("There is only one scenario to sample from. Add delays or observed days.")
     common, numbers = problem.replace(network=source.whole()), np.arange(1, samples + 1)
     inputs = ("paper_procedure", problem, scenarios, samples, sample_size)
-    with running(inputs, time_limit, seed, executor, checkpoint, progress) as runner:
+    with running(problem, inputs, time_limit, seed, executor, checkpoint, progress) as runner:
         small = (
             (problem.replace(network=_sample(source, sample_size, int(r), seed)),) for r in numbers
         )
@@ -68,7 +68,7 @@ def paper_procedure(
         )
         chosen = pieces.stacked(solved, "hub")
         candidates, counts = np.unique(chosen, axis=0, return_counts=True)
-        tasks = [(common,), *((common.replace(fixed_hubs=nodes[hubs]),) for hubs in candidates)]
+        tasks = [(common,), *((with_hubs(common, nodes[hubs]),) for hubs in candidates)]
         best, *scored = runner.map("scores", pieces.design, tasks, len(tasks))
     scores = np.nan_to_num(pieces.stacked(scored, "objective"), nan=np.inf)
     order = np.lexsort((-counts, scores))
@@ -97,7 +97,7 @@ def paper_procedure(
         variables,
         sample=numbers,
         candidate=np.arange(len(order)) + 1,
-    )
+    ).assign_attrs(minimize=problem.minimize)
 
 
 def _sample(source: Source, size: int, number: int, seed: int) -> Network:

@@ -10,6 +10,7 @@ from hubroute.core import checks
 from hubroute.core.clock import Clock, inherited_interrupt
 from hubroute.core.errors import InputError
 from hubroute.core.limits import available_cores
+from hubroute.core.problem import Problem
 from hubroute.io.files import AnyPath
 from hubroute.methods.progress import listening, status_line
 from hubroute.study.checkpoint import Checkpoint, Piece
@@ -78,6 +79,7 @@ class Runner:
 
 @contextmanager
 def running(
+    problem: Problem,
     inputs: Iterable[Any],
     time_limit: float | None,
     seed: int,
@@ -100,7 +102,7 @@ def running(
     )
     with ExitStack() as stack:
         if executor is None:
-            _compile_here(progress)
+            _compile_here(problem, progress)
             ended, cores = threading.Event(), available_cores()
             pool = ThreadPoolExecutor(cores, "hubroute", inherited_interrupt.set, (ended,))
             executor, effort = (
@@ -112,9 +114,11 @@ def running(
         yield Runner(executor, effort, kept, show)
 
 
-def _compile_here(progress: bool) -> None:
+def _compile_here(problem: Problem, progress: bool) -> None:
     """In this thread, where it can be announced."""
+    from hubroute.search.instance import is_plain
+    from hubroute.search.ledger import ledger_of
     from hubroute.search.warmup import compile_kernels
 
     with listening(bool(progress)) as listener:
-        compile_kernels(Clock(None, listener))
+        compile_kernels(Clock(None, listener), plain=is_plain(problem, ledger_of(problem)))

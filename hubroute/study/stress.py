@@ -9,11 +9,13 @@ import xarray as xr
 
 from hubroute.core import checks
 from hubroute.core.delays import Delays
+from hubroute.core.durations import as_time
 from hubroute.core.errors import HubrouteWarning, InputError
 from hubroute.core.labels import Label
 from hubroute.core.network import Network
-from hubroute.core.problem import PROMISE_TOLERANCE
+from hubroute.core.problem import PROMISE_TOLERANCE, is_basic, with_hubs
 from hubroute.core.solution import Solution, day_of, design_of
+from hubroute.core.summary import time_of
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.runner import Runner, running
@@ -27,7 +29,7 @@ def stress_test(
     solution: Solution,
     scenarios: Delays | Network,
     *,
-    promise: float | None = None,
+    promise: Any = None,
     held: Label = None,
     confidence: float = 0.95,
     time_limit: float | None = 60,
@@ -38,10 +40,12 @@ def stress_test(
 ) -> xr.Dataset:
     """Take a design's hubs to fresh scenarios, with routes re-planned in each and with routes held.
 
+    Re-planning seeks the quickest routes within the limits. One timetable keeps its routes in both.
+
     Args:
         solution: The design.
         scenarios: Delays to draw on its normal day, or a network of observed days.
-        promise: A promised time. By default `max_time`, or else the design's objective.
+        promise: A promised time. By default `max_time`, or else the design's own time.
         held: The scenario of `solution` whose routes are held. By default, a normal day's best.
         confidence: That of the interval around `on_time`.
 
@@ -49,24 +53,27 @@ def stress_test(
         Over `plan` ("replanned", "held") and `scenario`: `worst_time`, inf where a link that is
             needed is missing, and `proven`, true where it is exact. Over `plan`: `mean_time`,
             `longest_time`, `time_quantile` (also over `level`), and `on_time`, the share that keeps
-            `promise`, with its Wilson interval from `on_time_low` to `on_time_high`.
+            `promise`, with its Wilson interval from `on_time_low` to `on_time_high`. With a
+            carrier's limits, `broken` is the share that breaks each, over `plan` and `limit`.
     """
     checks.instance("solution", solution, Solution)
     problem, source = solution.problem, Source(solution.problem.network, scenarios)
     promise = next(
-        time for time in (promise, problem.max_time, solution.objective) if time is not None
+        time for time in (promise, problem.max_time, time_of(solution)) if time is not None
     )
-    promise = checks.number("promise", promise)
+    promise = checks.number("promise", as_time("promise", promise, problem.network.unit))
     if not 0 < checks.number("confidence", confidence, 1) < 1:
         raise InputError(f"confidence must lie between 0 and 1, such as 0.95; got {confidence!r}.")
     _warn_if_seen(problem.network, source)
-    day = None if held is None and len(problem.network.scenarios) > 1 else day_of(solution, held)
+    has_many = len(problem.network.scenarios) > 1 and problem.reroute
+    day = None if held is None and has_many else day_of(solution, held)
     inputs = ("stress_test", problem, design_of(solution).successor, day, scenarios)
-    with running(inputs, time_limit, seed, executor, checkpoint, progress) as runner:
+    with running(problem, inputs, time_limit, seed, executor, checkpoint, progress) as runner:
         successor = (
             _usual_routes(solution, runner) if day is None else design_of(solution).successor[day]
         )
-        light, size = problem.replace(network=problem.network.nominal), source.batch_size()
+        light = problem.replace(network=problem.network.nominal, minimize="time")
+        size = source.batch_size()
         tasks = ((light, batch, successor) for batch in source.batches(size))
         found = runner.map("batches", pieces.reroute, tasks, source.count(size))
     times = np.array([pieces.joined(found, plan) for plan in _PLANS])
@@ -78,14 +85,12 @@ def stress_test(
         "hub": ("node", successor == np.arange(len(successor))),
         **_statistics(times, source.weights, promise, confidence),
     }
-    return as_result(
-        "stress_test",
-        problem.network,
-        variables,
-        plan=_PLANS,
-        scenario=source.labels,
-        level=_LEVELS,
-    )
+    coords = {"plan": _PLANS, "scenario": source.labels, "level": _LEVELS}
+    if not is_basic(problem) and (limits := pieces.limit_names(problem)):
+        variables["broken"] = ("plan", "limit"), pieces.joined(found, "broken") @ source.weights
+        coords["limit"] = limits
+    result = as_result("stress_test", problem.network, variables, **coords)
+    return result if problem.reroute else result.assign_attrs(routes="one timetable")
 
 
 def _warn_if_seen(designed_on: Network, source: Source) -> None:
@@ -100,8 +105,8 @@ def _warn_if_seen(designed_on: Network, source: Source) -> None:
 
 def _usual_routes(solution: Solution, runner: Runner) -> np.ndarray:
     problem = solution.problem
-    normal_day = problem.replace(
-        network=problem.network.nominal, fixed_hubs=solution.hubs, max_time=None
+    normal_day = with_hubs(
+        pieces.unpromised(problem), solution.hubs, network=problem.network.nominal
     )
     return pieces.require_design(runner.map("routes", pieces.design, [(normal_day,)], 1)[0])[
         "successor"

@@ -36,7 +36,13 @@ def _frame(result: xr.Dataset, *names: str) -> pd.DataFrame:
     return chosen.to_dataframe(chosen[names[0]].dims).reset_index()
 
 
+def plans_tested(result: xr.Dataset) -> xr.Dataset:
+    """One timetable is never replanned."""
+    return result.sel(plan=["held"]) if "routes" in result.attrs else result
+
+
 def _stress(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    result = plans_tested(result)
     times = _frame(result, "mean_time")
     for level in result["level"].to_numpy():
         times[f"{level:.0%}"] = result["time_quantile"].sel(level=level)
@@ -46,7 +52,10 @@ def _stress(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     )
     kept = _frame(result, "on_time", "on_time_low", "on_time_high", "promise", "confidence")
     tested = pd.DataFrame({"scenarios": result.sizes["scenario"], "hubs": _names(result["hub"])})
-    return {"Worst time": times, "Promise kept": kept, "Tested": tested}
+    broken = (
+        {"Share that breaks each limit": _frame(result, "broken")} if "broken" in result else {}
+    )
+    return {"Worst time": times, "Promise kept": kept, **broken, "Tested": tested}
 
 
 def _comparison(result: xr.Dataset) -> dict[str, pd.DataFrame]:
