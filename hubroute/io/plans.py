@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from hubroute.core.costs import Costs
 from hubroute.core.labels import plain
 from hubroute.core.network import Network
 from hubroute.core.problem import Problem
@@ -28,6 +29,10 @@ class Plan:
             if "routes" in self._document:
                 self._document["scenarios"] = [{"routes": self._document["routes"]}]
             self.objective = self._document.get("objective")
+
+    def costs(self, network: Network) -> Costs | None:
+        with blaming(self._path):
+            return options_in(self._document, network).get("costs")
 
     def audit(self, network: Network, options: dict[str, Any]) -> Solution:
         """`options` override the file's. With neither, hubs and vehicles are counted."""

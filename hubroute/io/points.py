@@ -7,7 +7,7 @@ import pandas as pd
 
 from hubroute.core.coordinates import as_coordinates
 from hubroute.core.errors import InputError
-from hubroute.core.labels import as_index
+from hubroute.core.labels import Label, as_index
 from hubroute.core.limits import require_network_fits
 from hubroute.io.grid import Grid, as_label
 from hubroute.io.header import body_rows, find_columns, find_header
@@ -22,25 +22,36 @@ _NAMES = ("name", "city", "place", "town", "node", "label", "location", "site", 
 _EARTH_RADIUS_KM = 6371.0088
 
 
-def read_places(grid: Grid) -> pd.DataFrame | None:
+def find_axes(grid: Grid) -> tuple[int, tuple[str, str], list[int]] | None:
+    """The header, and the names and columns of the coordinates."""
     for axes, names in _AXES.items():
         if (header := find_header(grid, *names)) is not None:
             columns = [find_columns(grid.cells[header], names[k], names[1 - k])[0] for k in (0, 1)]
-            return _places(grid, header, axes, columns)
+            return header, axes, columns
     return None
 
 
-def _places(grid: Grid, header: int, axes: tuple[str, str], columns: list[int]) -> pd.DataFrame:
-    rows, heading = body_rows(grid, header, columns), grid.cells[header]
-    require_network_fits(len(rows))
+def read_places(grid: Grid) -> pd.DataFrame | None:
+    return None if (found := find_axes(grid)) is None else _places(grid, *found)
+
+
+def names_in(grid: Grid, header: int, rows: np.ndarray, columns: list[int]) -> list[Label]:
+    """Those of the places, from a column other than `columns`; or else numbers from 1."""
+    heading = grid.cells[header]
     others = [j for j in range(len(heading)) if j not in columns]
     named = [j for name in _NAMES for j in find_columns(heading, [name]) if j in others]
-    worded = [j for j in others if not all(map(is_number, grid.labels(rows, j)))]
+    worded = [j for j in others if not all(map(is_number, filter(None, grid.labels(rows, j))))]
     name = next(iter([j for j in named if j in worded] + named + worded), None)
     labels = numbered(len(rows)) if name is None else grid.labels(rows, name)
     if name is not None and "" in labels:
         raise InputError(f"{grid.place(rows[labels.index('')], name)} is empty. Fill in the name.")
-    cells = grid.cells[rows][:, columns]
+    return labels
+
+
+def _places(grid: Grid, header: int, axes: tuple[str, str], columns: list[int]) -> pd.DataFrame:
+    rows = body_rows(grid, header, columns)
+    require_network_fits(len(rows))
+    labels, cells = names_in(grid, header, rows, columns), grid.cells[rows][:, columns]
     if axes[0] == "lat":  # Degrees never run to thousands, so either mark is a decimal one.
         values = parse(np.frompyfunc(_degrees, 1, 1)(cells), "", ".", grid.notes).values
     else:

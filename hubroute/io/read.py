@@ -4,11 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from hubroute.core import checks
 from hubroute.core.errors import InputError
-from hubroute.core.labels import as_index, counted, fold, listing
+from hubroute.core.labels import as_index, counted
 from hubroute.core.network import Network, rebuilt
 from hubroute.core.tables import Matrices
 from hubroute.io import netcdf, saved
@@ -16,11 +15,12 @@ from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.grid import Grid, Hints, read_grid
 from hubroute.io.labelled import find_labelled
 from hubroute.io.matrix import read_matrix
+from hubroute.io.nodes import NodeTable
 from hubroute.io.numbers import is_number
 from hubroute.io.osrm import read_osrm
 from hubroute.io.pairs import read_named_pairs, read_unnamed_pairs
-from hubroute.io.points import read_places, read_points
-from hubroute.io.shape import Table, numbered
+from hubroute.io.points import read_points
+from hubroute.io.shape import Table
 from hubroute.io.unlabelled import find_unlabelled
 
 
@@ -63,7 +63,7 @@ def read_network(
         network = _read(path, hints)
         if hints.speed:
             network = _in_minutes(network, hints.speed)
-    return network if nodes is None else with_places(network, nodes)
+    return network if nodes is None else NodeTable(nodes).applied(network)
 
 
 def _read(path: Path, hints: Hints) -> Network:
@@ -126,23 +126,3 @@ def _in_minutes(network: Network, speed: float) -> Network:
     return rebuilt(
         network, lambda times: times * 60 / per_hour, unit="min", notes=(*network.notes, note)
     )
-
-
-def with_places(network: Network, path: AnyPath) -> Network:
-    """Add the coordinates in a file of points. They also name nodes that have no labels."""
-    path, notes = as_path(path), list(network.notes)
-    with blaming(path):
-        places = read_places(read_grid(read_bytes(path), Hints(), notes))
-        if places is None:
-            raise InputError("it has no header name, lat, lon or name, x, y. Add one.")
-        exact = {str(name): name for name in places.index}
-        folded = {fold(name): name for name in places.index}
-        names = [exact.get(str(node), folded.get(fold(node))) for node in network.nodes]
-        nodes = network.nodes
-        if None in names and list(nodes) == numbered(len(places)):
-            names, nodes = list(places.index), places.index
-            notes.append(f"The nodes take the names in {path.name}, in order.")
-        if missing := [node for node, name in zip(nodes, names, strict=True) if name is None]:
-            raise InputError(f"there are no coordinates for {listing(missing)}. Add them.")
-    coordinates = pd.DataFrame(places.loc[names].to_numpy(), nodes, places.columns)
-    return rebuilt(network, nodes=nodes, coordinates=coordinates, notes=notes)
