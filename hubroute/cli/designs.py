@@ -9,9 +9,11 @@ from typing import Annotated, Any
 import typer
 
 import hubroute as hr
+from hubroute.cli import values
 from hubroute.cli.groups import panel
-from hubroute.cli.inputs import Delaying, Reading, Rules, Source
+from hubroute.cli.inputs import Delaying, Reading, Source
 from hubroute.cli.outputs import Output, spare_inputs
+from hubroute.cli.rules import Rules
 
 _solving = panel("Solving")
 Formulation = Annotated[str | None, _solving("vehicle, flow or route.")]
@@ -21,7 +23,7 @@ Symmetry = Annotated[bool, _solving("Number vehicles in the order of their hubs.
 @dataclass
 class Solving:
     method: Annotated[str, _solving("auto, search, milp or decompose.")] = "auto"
-    time_limit: Annotated[float, _solving("Seconds; inf for no limit.", metavar="S")] = 60
+    time_limit: Annotated[str, _solving("Seconds, or h:mm; inf for none.", metavar="S")] = "60"
     gap: Annotated[float, _solving("The relative gap that counts as optimal.")] = 1e-6
     threads: Annotated[int | None, _solving("By default, all cores.")] = None
     solver: Annotated[str | None, _solving("See hubroute solvers.")] = None
@@ -37,7 +39,7 @@ class Solving:
     log: Annotated[bool, _solving("Show the solver's log on stderr.", "--log")] = False
 
     def arguments(self) -> dict[str, Any]:
-        arguments = dict(vars(self))
+        arguments = {**vars(self), "time_limit": values.seconds("--time-limit", self.time_limit)}
         pairs = [text.partition("=") for text in arguments.pop("solver_option") or ()]
         return {**arguments, "solver_options": {name: _typed(value) for name, _, value in pairs}}
 
@@ -63,7 +65,7 @@ def solve(
 
     --output writes .json, .nc, .csv, .xlsx, .geojson, .png, .svg, .pdf or .html.
     """
-    problem = rules.problem(delaying.applied(reading.network(source)))
+    problem = rules.problem(delaying.applied(reading.network(source)), reading)
     output.check_for_solution(problem.network, source, reading.nodes)
     output.give_solution(
         hr.solve(problem, seed=delaying.seed, progress=True, **solving.arguments())
@@ -102,7 +104,7 @@ def audit(
         )
     network = delaying.applied(network)
     output.check_for_solution(network, plan, source, reading.nodes)
-    solution = given.audit(network, rules.options(network))
+    solution = given.audit(network, rules.options(network, reading, given.costs(network)))
     print(f"The routes are a valid design for {solution.problem!r}.", file=sys.stderr)
     if isinstance(given.objective, int | float) and not math.isclose(
         given.objective, solution.objective, rel_tol=1e-9
@@ -127,7 +129,7 @@ def export(
     from hubroute.methods.export import export_model
 
     spare_inputs(output, source)
-    problem = rules.problem(delaying.applied(reading.network(source)))
+    problem = rules.problem(delaying.applied(reading.network(source)), reading)
     rows, columns = export_model(problem, output, formulation, symmetry_breaking)
     print(f"Wrote {output}: {columns:,} variables, {rows:,} rows", file=sys.stderr)
 

@@ -1,7 +1,7 @@
-"""Options that describe the network, its delays and the rules."""
+"""Options that describe the network and its delays."""
 
 import sys
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,14 +17,16 @@ if TYPE_CHECKING:
 Source = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A file, or cab10, cab25, turkey16 or turkey81.")
 ]
-_reading, delaying, ruling = panel("Reading"), panel("Delays"), panel("Rules")
+_reading, delaying = panel("Reading"), panel("Delays")
 
 
 @dataclass
 class Reading:
     speed: Annotated[float | None, _reading("Turn distances into minutes.", metavar="KMH")] = None
     first: Annotated[int | None, _reading("Keep only the first N nodes.", metavar="N")] = None
-    nodes: Annotated[str | None, _reading("Points, to put it on a map.", metavar="FILE")] = None
+    nodes: Annotated[
+        str | None, _reading("A row for each node: its place, and any COLUMN.", metavar="FILE")
+    ] = None
     sheet: Annotated[str | None, _reading("A workbook's sheet, by name or number.")] = None
     column: Annotated[str | None, _reading("The column of values, by name or number.")] = None
     labels: Annotated[str | None, _reading("A matrix's labels: both, rows, columns, none.")] = None
@@ -33,7 +35,7 @@ class Reading:
 
     def network(self, source: str, *, quiet: bool = False) -> "Network":
         from hubroute import datasets, read_network
-        from hubroute.io.read import with_places
+        from hubroute.io.nodes import NodeTable
 
         hints = {name: value for name, value in vars(self).items() if name != "first"}
         is_file = Path(source).is_file()
@@ -45,7 +47,7 @@ class Reading:
                 raise InputError(
                     f"{source} is built in, and in minutes already. Leave out --{name}."
                 )
-            network = network if self.nodes is None else with_places(network, self.nodes)
+            network = network if self.nodes is None else NodeTable(self.nodes).applied(network)
         else:
             network = read_network(source, **hints)
             for note in () if quiet else network.notes:
@@ -57,6 +59,17 @@ class Reading:
                 f"--first is {self.first}, but there are only {len(network.nodes)} nodes."
             )
         return network.select(network.nodes[: self.first])
+
+    def column_of(self, flag: str, name: str, network: "Network") -> tuple[Any, str]:
+        """Its values by node, and their unit."""
+        from hubroute.io.nodes import NodeTable
+
+        if self.nodes is None:
+            raise InputError(
+                f"{flag} is {name!r}, which is no number. If it is a column, name its file with "
+                "--nodes."
+            )
+        return NodeTable(self.nodes).column(name, network.nodes)
 
 
 @dataclass
@@ -111,58 +124,3 @@ def number_or_matrix(text: Any, network: "Network") -> Any:
         if is_unlabelled
         else pd.DataFrame(matrix.values[0], matrix.nodes, matrix.nodes)
     )
-
-
-@dataclass
-class Rules:
-    """Each is None unless given, so that `audit` can tell what overrides a saved plan's."""
-
-    hubs: Annotated[int | None, ruling("How many hubs to open. Required.", metavar="P")] = None
-    vehicles: Annotated[int | None, ruling("Vehicles at each hub; 1 by default.", metavar="V")] = (
-        None
-    )
-    vehicles_at: Annotated[
-        list[str] | None, ruling("Vehicles at one node. Repeat it.", metavar="NODE=V")
-    ] = None
-    idle_vehicles: Annotated[bool, ruling("Vehicles need not all run.", "--idle-vehicles")] = False
-    alpha: Annotated[
-        float | None, ruling("Scales hub-to-hub times; 1 by default.", metavar="A")
-    ] = None
-    fix_hub: Annotated[list[str] | None, ruling("Must be a hub. Repeat it.", metavar="NODE")] = None
-    candidate: Annotated[
-        list[str] | None, ruling("Only these may be hubs. Repeat it.", metavar="NODE")
-    ] = None
-    max_stops: Annotated[int | None, ruling("Most stops on a route.", metavar="N")] = None
-    max_time: Annotated[float | None, ruling("No delivery may take longer.", metavar="T")] = None
-    routes: Annotated[str | None, ruling("open (the default) or closed.")] = None
-    outbound: Annotated[str | None, ruling("mirror (the default) or reverse.")] = None
-    risk: Annotated[str | None, ruling("worst (the default), mean or cvar.")] = None
-    tail: Annotated[float | None, ruling("The share that cvar averages; 0.1 by default.")] = None
-
-    def options(self, network: "Network") -> dict[str, Any]:
-        """Arguments for `Problem`."""
-        from hubroute.core.labels import respell
-
-        given = {field.name: getattr(self, field.name) for field in fields(self)}
-        options = {
-            name: value for name, value in given.items() if value is not None and value is not False
-        }
-        for flag, name in (("fix_hub", "fixed_hubs"), ("candidate", "candidates")):
-            if typed := options.pop(flag, None):
-                options[name] = respell(network.nodes, typed)
-        if typed := options.pop("vehicles_at", None):
-            options["vehicles"] = dict.fromkeys(network.nodes, options.get("vehicles", 1))
-            for node, _, count in (text.rpartition("=") for text in typed):
-                if not node or not count.isdecimal():
-                    raise InputError(
-                        f"--vehicles-at takes NODE=V, such as Ankara=3; got {node or count!r}."
-                    )
-                options["vehicles"][respell(network.nodes, [node])[0]] = int(count)
-        return options
-
-    def problem(self, network: "Network") -> Any:
-        from hubroute import Problem
-
-        if self.hubs is None:
-            raise InputError("Say how many hubs to open, with --hubs.")
-        return Problem(network, **self.options(network))

@@ -8,8 +8,10 @@ from typing import Annotated, Any
 
 import hubroute as hr
 from hubroute.cli.groups import panel
-from hubroute.cli.inputs import Delaying, Reading, Rules, Source, delaying, number_or_matrix, ruling
+from hubroute.cli.inputs import Delaying, Reading, Source, delaying, number_or_matrix
 from hubroute.cli.outputs import Output
+from hubroute.cli.rules import Rules, ruling
+from hubroute.cli.values import flag_of, seconds, time
 from hubroute.core.errors import InputError, import_extra
 
 _studying = panel("Study")
@@ -17,7 +19,7 @@ _studying = panel("Study")
 
 @dataclass
 class Running:
-    time_limit: Annotated[float, _studying("Seconds for each piece of work.", metavar="S")] = 60
+    time_limit: Annotated[str, _studying("Seconds for each piece of work.", metavar="S")] = "60"
     checkpoint: Annotated[
         Path | None, _studying("Keep finished work here, and resume.", metavar="FOLDER")
     ] = None
@@ -28,7 +30,7 @@ class Running:
     @contextmanager
     def arguments(self, seed: int) -> Iterator[dict[str, Any]]:
         arguments = {
-            "time_limit": self.time_limit,
+            "time_limit": seconds("--time-limit", self.time_limit),
             "checkpoint": self.checkpoint,
             "seed": seed,
             "progress": True,
@@ -64,7 +66,7 @@ def stress(
         str | None, _studying("Observed days to test on instead.", metavar="FILE")
     ] = None,
     promise: Annotated[
-        float | None, _studying("By default, the design's objective.", metavar="T")
+        str | None, _studying("By default, --max-time or the design's time.", metavar="T")
     ] = None,
     held: Annotated[
         str | None, _studying("Hold this scenario's routes, not a normal day's.")
@@ -79,8 +81,10 @@ def stress(
     output.check_for_study(source, test_file, reading.nodes)
     if rules.hubs is None and Path(source).suffix.lower() in (".json", ".nc"):
         solution, network = (saved := hr.load_solution(source)), saved.problem.network
+        _refuse_carrier_flags(rules)
     else:
         solution, network = None, reading.network(source)
+    promised = None if promise is None else time("--promise", promise)
     fresh: Any
     if test_file is not None:
         fresh = reading.network(test_file)
@@ -94,14 +98,24 @@ def stress(
     with running.arguments(delays.seed) as arguments:
         if solution is None:
             problem = rules.problem(
-                network if delays.scenarios is None else delays.applied(network)
+                network if delays.scenarios is None else delays.applied(network), reading
             )
             solution = hr.solve(
-                problem, time_limit=running.time_limit, seed=delays.seed, progress=True
+                problem, time_limit=arguments["time_limit"], seed=delays.seed, progress=True
             )
         day = held and respell(solution.problem.network.scenarios, [held])[0]
         output.give_study(
-            hr.study.stress_test(solution, fresh, promise=promise, held=day, **arguments)
+            hr.study.stress_test(solution, fresh, promise=promised, held=day, **arguments)
+        )
+
+
+def _refuse_carrier_flags(rules: Rules) -> None:
+    from hubroute.core.problem import BASIC_OPTIONS
+
+    for name in rules.given().keys() - {*BASIC_OPTIONS, "vehicles_at", "fix_hub", "candidate"}:
+        raise InputError(
+            f"A saved plan is tested under its own rules, so leave out {flag_of(name)}. To change "
+            "them first, use hubroute audit with --output."
         )
 
 
@@ -115,7 +129,7 @@ def compare(
 ) -> None:
     """Compare robust hubs with nominal ones, and both with perfect foresight."""
     output.check_for_study(source, reading.nodes)
-    problem = rules.problem(delays.applied(reading.network(source)))
+    problem = rules.problem(delays.applied(reading.network(source)), reading)
     with running.arguments(delays.seed) as arguments:
         output.give_study(hr.study.robust_vs_nominal(problem, **arguments))
 
@@ -132,7 +146,7 @@ def procedure(
 ) -> None:
     """The paper's procedure: choose hubs on small samples, and score them on --scenarios."""
     output.check_for_study(source, reading.nodes)
-    problem = rules.problem(reading.network(source))
+    problem = rules.problem(reading.network(source), reading)
     common = delays.recipe(problem.network, delays.scenarios, delays.seed)
     with running.arguments(delays.seed) as arguments:
         output.give_study(
@@ -171,7 +185,7 @@ def sweep(
     }
     values = {name: _listed(name, texts, network) for name, texts in lists.items() if texts}
     values = {
-        **rules.options(network),
+        **rules.options(network, reading),
         **values,
         "scenarios": delays.scenarios,
         "symmetric": delays.symmetric_delays,
