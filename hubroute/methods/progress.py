@@ -11,7 +11,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.risk import relative_gap
 from hubroute.core.summary import duration
 
-_COMPILING = "Compiling the search. This happens once, and takes about 20 seconds."
+_COMPILING = "Compiling the search. This happens once, and takes up to a minute."
 
 
 @contextmanager

@@ -30,13 +30,15 @@ class Scales(NamedTuple):
     rests: np.ndarray  # (gap, IN | OUT | DRIVE, layer): as in `Tree.gaps`.
     suspects: np.ndarray  # The layers that are scenarios, those likeliest to prune first.
     cheapest: np.ndarray  # By entry: scratch.
+    offered: np.ndarray  # By limit: the weight of the loose stops that could still come to it.
 
 
 def new_scales(rules: Rules, book: Page) -> Scales:
     layers, entries = len(book.service.weights), rules.nodes + rules.hubs * rules.width
     suspects = np.arange(layers > 1, layers)
     rests = np.zeros((entries, 3, layers))
-    return Scales(book, new_desk(rules, book), rests, suspects, np.zeros(entries))
+    scratch = np.zeros(entries), np.zeros(book.limits.lines.shape[1])
+    return Scales(book, new_desk(rules, book), rests, suspects, *scratch)
 
 
 @inline
@@ -172,6 +174,17 @@ def _breaks(limits: Limits, values: np.ndarray, feature: int, amount: float) -> 
 
 
 @inline
+def _offer(limits: Limits, offered: np.ndarray, feature: int) -> float:
+    """Note that the stop could come to the hub, and return the room that it would take."""
+    total = 0.0
+    for e in range(limits.starts[feature], limits.starts[feature + 1]):
+        if limits.lines[limits.entries[e]["line"]]["grows"]:
+            offered[limits.entries[e]["line"]] += limits.entries[e]["weight"]
+            total += limits.entries[e]["weight"]
+    return total
+
+
+@inline
 def _value(
     rules: Rules,
     tree: Tree,
@@ -243,13 +256,25 @@ def _branch(
     gaps: int,
     cutoff: float,
 ) -> float:
-    """Stack the positions of the loose node that has fewest, and return a bound."""
+    """Stack the positions of the loose node that has fewest, and return a bound.
+
+    All loose stops must fit into the room that their limits have left, and a limit that few of
+    them can reach cannot use all of its room.
+    """
     state, stops = tree.state[0], tree.stops
     depth, base = state["depth"], state["branches"]
     chosen, fewest, hardest, bound = depth, gaps + 1, -1.0, 0.0
+    values, offered, needed = scales.desk.tally.limits, scales.offered, 0.0
+    packs = page.layout.stop_at >= 0 and len(values) > 0
+    for line in range(len(values)):
+        offered[line] = 0.0
     for i in range(depth, len(stops) + 1):  # The last turn is the chosen node's second.
-        is_last = i == len(stops)
+        is_last, site, lightest = i == len(stops), -1, np.inf
         if is_last:
+            for line in range(len(values)):
+                needed -= min(offered[line], max(-values[line], 0.0))
+            if needed > 1e3 * _SLACK:
+                return np.inf
             stops[depth], stops[chosen] = stops[chosen], stops[depth]
         node, options, least, easiest = index(stops[depth if is_last else i]), 0, np.inf, np.inf
         for g in range(gaps):
@@ -260,12 +285,16 @@ def _branch(
                 options, least, easiest = options + 1, min(least, value), min(easiest, rank)
                 if is_last:
                     stack_branch(tree, base, g, value, rank)
-                elif options > fewest and depth:
+                elif packs and site != tree.plan.place[rules.nodes + tree.gaps[g]["vehicle"]]:
+                    site = index(tree.plan.place[rules.nodes + tree.gaps[g]["vehicle"]])
+                    feature = page.layout.stop_at + node * rules.nodes + site
+                    lightest = min(lightest, _offer(page.limits, offered, feature))
+                elif options > fewest and depth and not packs:
                     least = 0.0
                     break
         if not options:
             return np.inf
-        bound = max(bound, least)
+        bound, needed = max(bound, least), needed + (lightest if packs else 0.0)
         if options < fewest or (options == fewest and easiest > hardest):
             chosen, fewest, hardest = i, options, easiest
     return bound
