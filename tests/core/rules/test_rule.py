@@ -1,0 +1,116 @@
+import datetime
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import hubroute as hr
+from tests import awkward, brute
+from tests.core.samples import lettered
+
+LOADED = {"demand": [5, 7, 11, 13]}
+COSTS = hr.Costs(hub=[1, 2, 3, 40], vehicle=100, minute=0.5)
+
+
+def test_handling_times_and_costs_are_as_by_hand():
+    options = {"stop_time": [1, 2, 3, 4], "sort_time": [10, 20, 30, 40], "costs": COSTS}
+    plan = hr.audit(hr.Problem(lettered(), 2, 1, 0.5, **options), [["A", "B"], ["D", "C"]])
+    assert plan.objective == (12 + 4) + 30 + 0.5 * 8 + 20 + (1 + 1)
+    assert plan.drive_time.item() == 13
+    assert plan.cost.item() == 5 + 200 + 6.5
+    assert plan.to_frame()["elapsed"].tolist() == [0, 2, 0, 16]
+    assert "Cost: 211.50 (5.00 hubs + 200.00 vehicles + 6.50 driving)" in str(plan)
+
+
+@pytest.mark.parametrize(
+    ("options", "fault"),
+    [
+        (
+            {**LOADED, "capacity": 20},
+            "route from 'A' to 'D' carries 23, over the capacity of 20 by 3",
+        ),
+        ({**LOADED, "hub_capacity": 30}, "hub 'D' handles 36, over the hub_capacity of 30 by 6"),
+        ({"stop_time": 1, "max_route_time": 15}, "'A' to 'D' takes 16, over .* of 15 by 1"),
+        ({"outbound": "reverse", "max_route_time": 15}, "takes 22, over .* of 15 by 7"),
+        ({"costs": COSTS, "max_cost": 146}, "costs 146.5, over the max_cost of 146 by 0.5"),
+        ({"hubs": range(2, 4), "idle_vehicles": True}, "2 to 3 hubs, not 1"),
+    ],
+)
+def test_the_audit_names_the_culprit_and_the_excess(options, fault):
+    with pytest.raises(hr.AuditError, match=fault):
+        hr.audit(hr.Problem(lettered(), **{"hubs": 1, **options}), [list("ABCD")])
+
+
+def test_one_timetable_has_one_set_of_routes():
+    problem = hr.Problem(lettered().with_delays(0.5, 1, 2), 1, reroute=False)
+    assert hr.audit(problem, [list("ABCD")]).routes() == (tuple("ABCD"),)
+    with pytest.raises(hr.AuditError, match="reroute is False"):
+        hr.audit(problem, [[list("ABCD")], [list("BACD")]])
+
+
+def test_the_summary_says_which_limits_bind():
+    problem = hr.Problem(lettered(), 1, **LOADED, capacity=23, hub_capacity=72)
+    summary = str(hr.audit(problem, [list("ABCD")]))
+    assert "capacity 23 binds: the route from 'A' to 'D' carries 23 (100%)" in summary
+    assert "hub_capacity 72 has room: hub 'D' handles 36 (50%)" in summary
+
+
+@settings(max_examples=100)
+@given(awkward.problems(days=1, nodes=(2, 5), carrier=True))
+def test_the_audit_agrees_with_the_definition(problem):
+    hubs = next(brute.hub_sets(problem))
+    for plan in list(brute.plans(problem, hubs))[::5]:
+        try:
+            found = hr.audit(problem, [[*s, hub] for hub, s in plan if s], hubs=hubs).objective
+        except hr.AuditError:
+            found = math.inf
+        assert found == pytest.approx(brute.value(problem, problem.network.values[0], plan))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"stop_time": -1}, "stop_time must be a number"),
+        ({"demand": [1, np.nan, 1, 1]}, "demand at 'B' must be a number"),
+        ({"demand": {"A": 1, "B": 1, "C": 1}}, "demand has no value for 'D'"),
+        ({"sort_time": dict.fromkeys("ABCd", 1)}, "sort_time: there is no node 'd'"),
+        ({"capacity": 5}, "capacity needs demand"),
+        ({"hub_capacity": 5}, "hub_capacity needs demand"),
+        ({"minimize": "cost"}, "needs costs"),
+        ({"costs": hr.Costs(hub=[1, 2, -3, 4])}, "hub cost at 'C'"),
+        ({"costs": 5}, "must be a Costs"),
+        ({"hubs": range(3, 3)}, "counts of 1 or more"),
+        ({"hubs": range(3, 9)}, r"3 x \(1 \+ 1\) = 6"),
+        ({"reroute": "no"}, "True or False"),
+    ],
+)
+def test_bad_values_are_named(options, words):
+    with pytest.raises(hr.InputError, match=words):
+        hr.Problem(lettered(), **{"hubs": 1, **options})
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({**LOADED, "capacity": 12, "candidates": list("ABC")}, "'D' sends 13.*cannot be a hub"),
+        ({**LOADED, "capacity": 6}, "3 nodes must be hubs, but only 2"),
+        ({"demand": 5, "capacity": 9, "hubs": 1}, "20 in all.*1 x 9 = 9.*at most 14"),
+        ({**LOADED, "hub_capacity": 17}, "36 in all.*at most 34"),
+        ({**LOADED, "hub_capacity": 12}, "'D' sends 13"),
+        ({"costs": COSTS, "max_cost": 202}, "2 hubs, vehicles included, costs 203"),
+        ({"max_route_time": 9, "candidates": list("ABC")}, "'D' cannot be a hub.*take 10"),
+    ],
+)
+def test_arithmetic_shows_the_impossible_at_once(options, words):
+    with pytest.raises(hr.InfeasibleError, match=words):
+        hr.solve(hr.Problem(lettered(), **{"hubs": 2, **options}))
+
+
+def test_spans_of_time_take_the_networks_unit():
+    quarter = datetime.timedelta(minutes=15)
+    problem = hr.Problem(lettered(), 1, stop_time=[quarter] * 4, max_time=96 * quarter)
+    assert (problem.stop_time, problem.max_time) == ((15,) * 4, 1440)
+    assert hr.Problem(hr.Network(np.ones((2, 2)), unit="h"), 1, sort_time=quarter).sort_time == 0.25
+    with pytest.raises(hr.InputError, match="network is in km"):
+        hr.Problem(hr.Network(np.ones((2, 2)), unit="km"), 1, max_route_time=quarter)
