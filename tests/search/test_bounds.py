@@ -32,9 +32,7 @@ def test_bounds_reach_the_p_hub_center_and_forest_values():
             center = min(center, (reach[:, None] + 0.7 * t[np.ix_(hub, hub)] + reach).max())
     bound = 0.0
     for _ in range(3):
-        bound = center_bound(
-            instance, instance.times[0], bound, 1.01 * center, 10**7, np.zeros(1, int)
-        )
+        bound = center_bound(instance, 0, bound, 1.01 * center, 10**7, np.zeros(1, int))
     assert 0.995 * center <= bound <= center
     line = hr.Network(np.abs(np.subtract.outer(*[[0, 1, 2, 10, 11, 13]] * 2)))
     assert forest_bounds(Instance(hr.Problem(line, 2))) == pytest.approx([2 * 5 / 2])
