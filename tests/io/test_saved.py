@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
-from tests import awkward
+from tests import awkward, brute
 
 LABELS = st.one_of(
     st.text(max_size=4),
@@ -66,6 +66,34 @@ def test_an_edited_file_loses_its_proof_and_a_newer_one_is_refused(robust, tmp_p
     edited = hr.load_solution(path)
     assert (edited.status, edited.bound) == ("feasible", 0)
     assert edited.worst_time[0] > robust.worst_time[0]
-    path.write_text(json.dumps({**document, "format": 2}))
+    path.write_text(json.dumps({**document, "format": 3}))
     with pytest.raises(hr.InputError, match="Upgrade"):
         hr.load_solution(path)
+
+
+@pytest.mark.parametrize("name", ["format2.json", "format2.nc"])
+def test_files_of_format_2_still_open(name):
+    solution = hr.load_solution(Path(__file__).parents[1] / "saved" / name)
+    problem = solution.problem
+    assert (solution.status, problem.hubs, problem.reroute) == ("optimal", range(1, 3), False)
+    assert (problem.costs, problem.hub_capacity[3]) == (hr.Costs((9, 4, 6, 8), 2, 0.5), np.inf)
+    assert solution.objective == pytest.approx(brute.optimum(problem))
+
+
+@pytest.mark.parametrize("suffix", [".json", ".nc"])
+@settings(max_examples=25)
+@given(problem=awkward.problems(carrier=True))
+def test_a_carriers_rules_come_back_whole(suffix, tmp_path_factory, problem):
+    try:
+        solution = hr.solve(problem)
+    except hr.InfeasibleError:
+        return
+    solution.save(path := tmp_path_factory.mktemp("saved") / f"plan{suffix}")
+    assert hr.load_solution(path).to_dict() == solution.to_dict()
+    assert solution.to_dict()["format"] == 2
+
+
+def test_options_that_are_off_leave_format_1_as_it_is(cab6):
+    saved = hr.solve(hr.Problem(cab6, 2, stop_time=0, minimize="time", reroute=True)).to_dict()
+    assert (saved["format"], len(saved["problem"])) == (1, 12)
+    assert list(saved["scenarios"][0]) == ["scenario", "worst_time", "drive_time", "routes"]

@@ -20,3 +20,8 @@ def test_a_sweep_comes_back_whole_from_its_checkpoint(cab6, tmp_path):
     assert hr.study.sweep(cab6, hubs=[2, 4], checkpoint=tmp_path, executor=Counting(0)).identical(
         first
     )
+
+
+def test_a_checkpoint_of_format_1_is_still_recognised(cab6, tmp_path):
+    hr.study.sweep(hr.Problem(cab6, 2), alpha=[1], checkpoint=tmp_path)
+    assert "e596a650b33bb7cbb8b9436e" in (tmp_path / "manifest.json").read_text()
