@@ -5,6 +5,7 @@ theme:
 nav:
   - Start: index.md
   - Model: model.md
+  - Rules: rules.md
   - Embedding: embedding.md
   - Methods: methods.md
   - Uncertainty: uncertainty.md
