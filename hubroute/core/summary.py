@@ -93,7 +93,7 @@ def limits_in_words(solution: Solution) -> list[str]:
     lines = []
     for usage in usages(problem, routes, worst):
         counts = {"route": routes.stops > 0, "hub": routes.is_hub()}.get(usage.rule.scope, True)
-        share = np.where(counts, usage.share, -1)
+        share = np.where(counts & np.isfinite(usage.limit), usage.share, -1)
         day, place = map(int, np.unravel_index(share.argmax(), share.shape))
         if share[day, place] < 0:
             continue

@@ -47,12 +47,12 @@ def test_testing_on_the_design_sample_is_warned_of(robust):
 
 
 def test_one_timetable_keeps_its_routes_and_counts_broken_limits(cab6):
-    design = hr.solve(hr.Problem(cab6, 2, demand=1, capacity=2, max_route_time=900, reroute=False))
+    design = hr.solve(hr.Problem(cab6, 2, demand=1, capacity=2, max_route_time=600, reroute=False))
     result = hr.study.stress_test(design, hr.Delays(0.4, 0.5, 50, seed=3))
     fresh = hr.Problem(cab6.with_delays(0.4, 0.5, 50, seed=3), 2)
     timed = hr.audit(fresh, design.routes())
     assert (result["worst_time"] == timed.worst_time).all()
-    late = (timed.to_dataset()["radius"].max("node") > 900).mean().item()
+    late = (timed.to_dataset()["radius"].max("node") > 600).mean().item()
     assert 0 < late < 1
     shares = result["broken"].sel(plan="held").to_series().to_dict()
     assert shares == {"capacity": 0, "max_route_time": pytest.approx(late)}
