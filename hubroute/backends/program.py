@@ -1,6 +1,5 @@
-"""A linopy model as plain arrays, always minimising, and the files that solvers read it from."""
+"""A linopy model as plain arrays, in the user's units and always minimising."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ import linopy
 import numpy as np
 from scipy import sparse
 
-from hubroute.core.errors import HubrouteError
+from hubroute.core.errors import InputError
 
 
 class Program(NamedTuple):
@@ -21,10 +20,38 @@ class Program(NamedTuple):
     rows: sparse.csr_array
     row_lower: np.ndarray
     row_upper: np.ndarray
-    factor: float  # What the model's objective was multiplied by to give `cost`.
+    sign: float = 1.0  # -1 if the model maximises, and `cost` is its objective negated.
 
     def columns(self, variable: linopy.Variable) -> np.ndarray:
         return np.searchsorted(self.labels, variable.labels.to_numpy().ravel())
+
+    def part(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> "Program":
+        """These rows and columns, given as masks, with the other columns fixed at `values`."""
+        matrix = self.rows[rows]
+        fixed = matrix @ np.where(columns, 0.0, values)
+        by_column = (field[columns] for field in self[:5])
+        sides = (side[rows] - fixed for side in (self.row_lower, self.row_upper))
+        return Program(*by_column, matrix[:, columns], *sides, self.sign)  # type: ignore[call-arg]
+
+    def relaxed(self) -> "Program":
+        return self._replace(is_integer=np.zeros_like(self.is_integer))
+
+
+class Names:
+    """What the model calls the rows and columns of its program."""
+
+    def __init__(self, model: linopy.Model, row_labels: np.ndarray, labels: np.ndarray) -> None:
+        self._model, self.row_labels, self._labels = model, row_labels, labels
+
+    def row(self, row: int) -> str:
+        return _named(*self._model.constraints.get_label_position(int(self.row_labels[row])))
+
+    def column(self, column: int) -> str:
+        return _named(*self._model.variables.get_label_position(int(self._labels[column])))
+
+
+def _named(name: str, place: dict[str, Any]) -> str:
+    return f"{name}[{', '.join(map(str, place.values()))}]" if place else name
 
 
 def is_plain(model: linopy.Model) -> bool:
@@ -37,27 +64,47 @@ def is_plain(model: linopy.Model) -> bool:
     )
 
 
-def as_program(model: linopy.Model) -> Program:
+def as_program(model: linopy.Model) -> tuple[Program, Names]:
+    """Its linear part. Linopy's scaling is undone, since `scaling.Scaled` makes its own."""
     matrices = model.matrices
-    count = len(matrices.vlabels)
+    by_column, count = matrices.var_scaling, len(matrices.vlabels)
     rows = sparse.csr_array((0, count) if matrices.A is None else matrices.A)
     rows.sum_duplicates()
+    by_row = row_scaling(model)[matrices.clabels]
+    rows.data = rows.data * by_column[rows.indices] / np.repeat(by_row, np.diff(rows.indptr))
     rows.eliminate_zeros()
-    # Tiny costs would all fall within a solver's absolute tolerances.
-    largest = float(np.abs(matrices.c).max(initial=0)) or 1.0
-    factor = 2.0 ** max(0, -math.floor(math.log2(largest))) * (1 if model.sense == "min" else -1)
-    is_integer = matrices.vtypes != "C"
-    return Program(
+    sign, side = 1.0 if model.sense == "min" else -1.0, matrices.b / by_row
+    is_integer = np.isin(matrices.vtypes, ["B", "I"])
+    lower, upper = matrices.lb / by_column, matrices.ub / by_column
+    program = Program(
         labels=matrices.vlabels,
-        cost=factor * matrices.c,
-        lower=np.where(is_integer, np.ceil(matrices.lb - 1e-9), matrices.lb),
-        upper=np.where(is_integer, np.floor(matrices.ub + 1e-9), matrices.ub),
+        cost=sign * matrices.c * by_column / model.objective.scaling,
+        lower=np.where(is_integer, np.ceil(lower - 1e-9), lower),
+        upper=np.where(is_integer, np.floor(upper + 1e-9), upper),
         is_integer=is_integer,
         rows=rows,
-        row_lower=np.where(matrices.sense == "<", -np.inf, matrices.b),
-        row_upper=np.where(matrices.sense == ">", np.inf, matrices.b),
-        factor=factor * model.objective.scaling,
+        row_lower=np.where(matrices.sense == "<", -np.inf, side),
+        row_upper=np.where(matrices.sense == ">", np.inf, side),
+        sign=sign,
     )
+    if (
+        np.isnan(np.r_[lower, upper, side]).any()
+        or not np.isfinite(np.r_[rows.data, program.cost]).all()
+    ):
+        raise InputError(
+            "The model has a NaN, or an infinite coefficient. Check the added rows: a missing "
+            "link's time is inf, so replace it before you multiply by the times."
+        )
+    return program, Names(model, matrices.clabels, matrices.vlabels)
+
+
+def row_scaling(model: linopy.Model) -> np.ndarray:
+    """By label."""
+    parts = [rows for _, rows in model.constraints.items()]
+    scaling = np.ones(max((rows.range[1] for rows in parts), default=0))
+    for rows in parts:
+        scaling[slice(*rows.range)] = rows.scaling.to_numpy().ravel()
+    return scaling
 
 
 def load(program: Program) -> Any:
@@ -66,6 +113,7 @@ def load(program: Program) -> Any:
 
     highs, rows = highspy.Highs(), program.rows
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
     status = highs.passModel(
         rows.shape[1], rows.shape[0], rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
         program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
@@ -73,15 +121,15 @@ def load(program: Program) -> Any:
         program.is_integer.astype(np.int32),
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:
-        raise HubrouteError(
-            "The model has numbers that no solver accepts: NaN or a coefficient above 1e15. "
+        raise InputError(
+            "The model has numbers that no solver accepts: some coefficients dwarf the others. "
             "Check any added rows, and write a missing link as inf rather than as a huge time."
         )
     return highs
 
 
 def write(program: Program, path: Path, names: Sequence[str] = ()) -> Path:
-    """Write .mps or .lp. Without `names`, column j is called `column_name(j)`."""
+    """Write an MPS file. Without `names`, column j is called `column_name(j)`."""
     import highspy
 
     highs = load(program)

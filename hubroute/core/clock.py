@@ -58,7 +58,18 @@ class Clock:
 
     def portion(self, share: float, *, quiet: bool = False) -> "Clock":
         """A clock for one step, which runs out after `share` of the time left."""
-        step = Clock(self.elapsed + share * self.remaining, None if quiet else self._listener)
+        return self._step(share * self.remaining, quiet)
+
+    def within(self, seconds: float) -> "Clock":
+        """A clock for one step, which also runs out after `seconds`."""
+        return self._step(min(seconds, self.remaining))
+
+    def or_at_least(self, seconds: float) -> "Clock":
+        """For a short step that must be done even if time is up."""
+        return self if self.remaining >= seconds else Clock(seconds)
+
+    def _step(self, seconds: float, quiet: bool = False) -> "Clock":
+        step = Clock(self.elapsed + seconds, None if quiet else self._listener)
         step._root, step._interrupt = self._root, self._interrupt
         return step
 
