@@ -1,17 +1,20 @@
 """What a backend is given, and what it must answer."""
 
 import importlib.util
+import math
 import shutil
 import subprocess
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from hubroute.backends.workspace import Workspace
 from hubroute.core.clock import Clock
 from hubroute.core.errors import InputError
 
@@ -31,6 +34,7 @@ class Settings(NamedTuple):
     seed: int
     log: bool | Path
     native: dict[str, Any]
+    careful: bool = False  # Trade speed for the tightest tolerances.
 
 
 class Report(NamedTuple):
@@ -39,6 +43,7 @@ class Report(NamedTuple):
     end: End
     values: np.ndarray | None = None
     bound: float = -np.inf
+    duals: np.ndarray | None = None  # Of an LP's rows, if the job wants them.
 
 
 @dataclass
@@ -46,11 +51,16 @@ class Job:
     program: "Program"
     settings: Settings
     clock: Clock
-    folder: Path
+    space: Workspace
+    wants_duals: bool = False
     start: tuple[np.ndarray, np.ndarray] | None = None  # Some columns, and their values.
     first: np.ndarray | None = None  # Columns to branch on before the others.
     # The backend sets this to something that ends the solve early, from another thread.
     cancel: Callable[[], Any] = field(default=lambda: None)
+
+    @property
+    def folder(self) -> Path:
+        return self.space.folder
 
     @property
     def log(self) -> Path:
@@ -73,6 +83,10 @@ class Backend(ABC):
     # The solver's own names for the time limit, gap, threads and seed; None where it has none.
     option_names: ClassVar[tuple[str, str, str | None, str]]
     fixed_options: ClassVar[dict[str, Any]] = {}
+    careful_options: ClassVar[dict[str, Any]] = {}
+    # Its options for the cost that solutions must beat, when minimising and when maximising.
+    cutoff_names: ClassVar[tuple[str, ...]] = ()
+    clock_step: ClassVar[float] = 0.1  # How much earlier than the deadline it may stop.
     # What keeps it quiet when linopy, not `run`, drives it.
     quiet_options: ClassVar[dict[str, Any]] = {}
 
@@ -87,7 +101,24 @@ class Backend(ABC):
         # Solvers divide the gap by different things; half of it is safe whichever they choose.
         values = seconds, settings.gap / 2, settings.threads, settings.seed % 2_000_000_000
         named = {name: value for name, value in zip(self.option_names, values, strict=True) if name}
-        return {**named, **self.fixed_options, **settings.native}
+        careful = self.careful_options if settings.careful else {}
+        return {**named, **self.fixed_options, **careful, **settings.native}
+
+    def _is_cutoff(self, name: str) -> bool:
+        return name.lower() in map(str.lower, self.cutoff_names)
+
+    def cutoff_in(self, native: dict[str, Any], sign: float) -> float:
+        """As a cost to be minimised."""
+        for name in filter(self._is_cutoff, native):
+            if not isinstance(native[name], Real) or math.isnan(native[name]):
+                raise self.bad_option(name, native[name])
+            return sign * float(native[name])
+        return math.inf
+
+    def with_cutoff(self, native: dict[str, Any], cutoff: float) -> dict[str, Any]:
+        """The solver sees a scaled cost, always minimised, and its cutoff must match."""
+        others = {name: value for name, value in native.items() if not self._is_cutoff(name)}
+        return {**others, self.cutoff_names[0]: cutoff} if math.isfinite(cutoff) else others
 
     @abstractmethod
     def run(self, job: Job) -> Report:
@@ -122,6 +153,7 @@ def run_command(job: Job, arguments: list[str], grace: float, stop: Callable[[An
             arguments, cwd=job.folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
             start_new_session=True,
         )  # fmt: skip
+        job.space.tell(process.pid)
         killer = threading.Timer(grace, process.kill)
 
         def cancel() -> None:
@@ -131,5 +163,6 @@ def run_command(job: Job, arguments: list[str], grace: float, stop: Callable[[An
 
         job.cancel = cancel
         process.wait()
+        job.space.tell("")
         killer.cancel()
     return job.log.read_text(errors="replace")

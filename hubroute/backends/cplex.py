@@ -25,6 +25,12 @@ class Cplex(Backend):
     remark = "without a licence, at most 1,000 variables and rows"
     option_names = ("timelimit", "mip.tolerances.mipgap", "threads", "randomseed")
     fixed_options: ClassVar[dict[str, Any]] = {"mip.tolerances.absmipgap": 0.0}
+    careful_options: ClassVar[dict[str, Any]] = {
+        "mip.tolerances.integrality": 0.0,
+        "simplex.tolerances.feasibility": 1e-9,
+        "emphasis.numerical": 1,
+    }
+    cutoff_names = ("mip.tolerances.uppercutoff", "mip.tolerances.lowercutoff")
     quiet_options: ClassVar[dict[str, Any]] = {"log_fn": os.devnull}
 
     def run(self, job: Job) -> Report:
@@ -46,7 +52,7 @@ class Cplex(Backend):
         from cplex.exceptions import CplexError
 
         model.read(str(job.model_file()))
-        if job.start is not None:
+        if job.start is not None and job.program.is_integer.any():
             start = [part.tolist() for part in job.start]
             model.MIP_starts.add(start, model.MIP_starts.effort_level.solve_MIP)
         if job.first is not None:
@@ -55,7 +61,7 @@ class Cplex(Backend):
         for name, value in self.options(job.settings, job.clock).items():
             try:
                 reduce(getattr, name.split("."), model.parameters).set(value)
-            except (AttributeError, TypeError, CplexError):
+            except (AttributeError, TypeError, ValueError, OverflowError, CplexError):
                 raise self.bad_option(name, value) from None
         model.solve()
         solution = model.solution
@@ -63,7 +69,8 @@ class Cplex(Backend):
         if not solution.is_primal_feasible():
             return Report(end)
         bound = self.native_bound(model) if job.program.is_integer.any() else -np.inf
-        return Report(end, np.array(solution.get_values()), bound)
+        duals = np.array(solution.get_dual_values()) if job.wants_duals else None
+        return Report(end, np.array(solution.get_values()), bound, duals)
 
     def native_bound(self, solver_model: Any) -> float:
         return solver_model.solution.MIP.get_best_objective()

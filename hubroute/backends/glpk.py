@@ -1,6 +1,7 @@
 """GLPK, as a command."""
 
 import re
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,12 @@ class Glpk(Backend):
     takes_priorities = False
     remark = "its time limit counts whole seconds"
     option_names = ("tmlim", "mipgap", None, "seed")
+    clock_step = 1.1
 
     def options(self, settings: Settings, clock: Clock) -> dict[str, Any]:
         options = super().options(settings, clock)
+        if not isinstance(options["tmlim"], Real) or not options["tmlim"] >= 0:
+            raise self.bad_option("tmlim", options["tmlim"])
         # It counts whole seconds, and keeps them in milliseconds in 32 bits.
         return {**options, "tmlim": int(np.clip(options["tmlim"], 1, 2_000_000))}
 
@@ -33,9 +37,10 @@ class Glpk(Backend):
                 [f"--{name}"] if value in (None, "") or value is True else [f"--{name}", str(value)]
             )
         log = run_command(job, arguments, 0.1, lambda process: process.terminate())
-        for name, value in job.settings.native.items():
-            if f"Invalid option '--{name}'" in log:
-                raise self.bad_option(name, value)
+        if "Reading problem data" not in log:  # It stops at the first option that it cannot use.
+            for name, value in job.settings.native.items():
+                if f"'--{name}'" in log or f"'{value}'" in log or len(job.settings.native) == 1:
+                    raise self.bad_option(name, value)
         if _INFEASIBLE.search(log) or "incorrect bounds" in log:
             return Report("infeasible")
         if "UNBOUNDED" in log or "NO DUAL FEASIBLE" in log:
@@ -47,11 +52,13 @@ class Glpk(Backend):
         _, kind, _, _, status, *rest = next(line for line in lines if line[0] == "s")
         if status not in "of":
             return Report("stopped")
-        values = np.array(
-            [line[2 if kind == "mip" else 3] for line in lines if line[0] == "j"], float
-        )
-        if status == "o" or (kind != "mip" and rest[0] == "f"):
-            return Report("optimal", values, float(job.program.cost @ values))
+        # A basic solution has a status ahead of each value; an interior or a whole one has not.
+        at = 3 if kind == "bas" else 2
+        values = np.array([line[at] for line in lines if line[0] == "j"], float)
+        if status == "o" or (kind == "bas" and rest[0] == "f"):
+            rows = (line[at + 1] for line in lines if line[0] == "i")
+            duals = np.array(list(rows), float) if job.wants_duals else None
+            return Report("optimal", values, float(job.program.cost @ values), duals)
         bound = float(bounds[-1]) if (bounds := _PROGRESS.findall(log)) else -np.inf
         return Report("optimal" if "GAP TOLERANCE REACHED" in log else "stopped", values, bound)
 

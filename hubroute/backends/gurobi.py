@@ -1,5 +1,6 @@
 """Gurobi, through gurobipy."""
 
+from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +13,7 @@ _ENDS: dict[int, End] = {
     3: "infeasible",
     4: "infeasible_or_unbounded",
     5: "unbounded",
+    6: "infeasible",  # Under the cutoff.
 }
 
 
@@ -21,6 +23,12 @@ class Gurobi(Backend):
     remedy = install_hint("gurobi")
     remark = "without a licence, at most 2,000 variables and rows"
     option_names = ("TimeLimit", "MIPGap", "Threads", "Seed")
+    careful_options: ClassVar[dict[str, Any]] = {
+        "IntFeasTol": 1e-9,
+        "FeasibilityTol": 1e-9,
+        "NumericFocus": 2,
+    }
+    cutoff_names = ("Cutoff",)
     quiet_options: ClassVar[dict[str, Any]] = {"env": {"OutputFlag": 0}}
 
     def run(self, job: Job) -> Report:
@@ -53,7 +61,7 @@ class Gurobi(Backend):
         options = self.options(job.settings, job.clock)
         options.pop("env", None)
         for name, value in options.items():
-            if not hasattr(model.Params, name):
+            if not hasattr(model.Params, name) or not _accepts(model.getParamInfo(name), value):
                 raise self.bad_option(name, value)
             model.setParam(name, value)
         for name, value in (("LogToConsole", 0), ("LogFile", str(job.log)), ("OutputFlag", 1)):
@@ -64,6 +72,14 @@ class Gurobi(Backend):
         finally:
             job.cancel = lambda: None
         values = np.array(columns.X) if model.SolCount else None
-        return Report(
-            _ENDS.get(model.Status, "stopped"), values, getattr(model, "ObjBound", -np.inf)
-        )
+        end, bound = _ENDS.get(model.Status, "stopped"), getattr(model, "ObjBound", -np.inf)
+        duals = np.array(model.getAttr("Pi")) if job.wants_duals and end == "optimal" else None
+        return Report(end, values, bound, duals)
+
+
+def _accepts(about: tuple[Any, ...], value: Any) -> bool:
+    """Gurobi itself would move a value into range, and say so only in its log."""
+    _, kind, _, least, most, _ = about
+    if kind is str or not isinstance(value, Real):
+        return kind is str and isinstance(value, str)
+    return least <= value <= most and (kind is float or float(value).is_integer())

@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hubroute.backends.backend import Backend, End, Job, Report
-from hubroute.core.errors import HubrouteError
 
 _ENDS: dict[str, End] = {
     "kOptimal": "optimal",
@@ -23,6 +22,12 @@ class Highs(Backend):
     remark = "the default"
     option_names = ("time_limit", "mip_rel_gap", "threads", "random_seed")
     fixed_options: ClassVar[dict[str, Any]] = {"mip_abs_gap": 0.0}
+    careful_options: ClassVar[dict[str, Any]] = {
+        "mip_feasibility_tolerance": 1e-9,
+        "primal_feasibility_tolerance": 1e-9,
+        "presolve": "off",
+    }
+    cutoff_names = ("objective_bound",)
     quiet_options: ClassVar[dict[str, Any]] = {"output_flag": False}
 
     def run(self, job: Job) -> Report:
@@ -34,7 +39,8 @@ class Highs(Backend):
         logging = {"log_to_console": False, "log_file": str(job.log), "output_flag": True}
         for name, value in {**logging, **self.options(job.settings, job.clock)}.items():
             plain = value.item() if isinstance(value, np.generic) else value
-            if highs.setOptionValue(name, plain) == highspy.HighsStatus.kError:
+            is_plain = isinstance(plain, bool | int | float | str) and plain == plain
+            if not is_plain or highs.setOptionValue(name, plain) == highspy.HighsStatus.kError:
                 raise self.bad_option(name, value)
         if job.start is not None:
             highs.setSolution(len(job.start[0]), job.start[0].astype(np.int32), job.start[1])
@@ -43,10 +49,9 @@ class Highs(Backend):
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         has_design = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        if "Error" in status.name and not has_design:
-            raise HubrouteError(
-                f"highs failed ({highs.modelStatusToString(status)}). Try another solver."
-            )
-        values = np.array(highs.getSolution().col_value) if has_design else None
-        bound = info.mip_dual_bound if job.program.is_integer.any() else -np.inf
-        return Report(_ENDS.get(status.name, "stopped"), values, bound)
+        solution = highs.getSolution()
+        values = np.array(solution.col_value) if has_design else None
+        is_mip = job.program.is_integer.any() and not job.settings.native.get("solve_relaxation")
+        end = _ENDS.get(status.name, "infeasible" if "ObjectiveBound" in status.name else "stopped")
+        duals = np.array(solution.row_dual) if job.wants_duals else None
+        return Report(end, values, info.mip_dual_bound if is_mip else -np.inf, duals)

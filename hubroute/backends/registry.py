@@ -52,6 +52,8 @@ def make_settings(
         raise InputError(
             f"solver_options must be a dict of the solver's own options; got {native!r}."
         )
+    if bad := [key for key in native or () if not isinstance(key, str)]:
+        raise InputError(f"solver_options must have names as keys; got {bad[0]!r}.")
     name = check_solver(solver)
     if isinstance(log, str | PathLike):
         log = check_writable(log)
