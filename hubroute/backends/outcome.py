@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import linopy
 
 from hubroute.backends.registry import BACKENDS
-from hubroute.core.errors import InfeasibleError, NoSolutionError
+from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError
 from hubroute.core.risk import relative_gap
 
 # The widest gap that solvers call optimal unless told otherwise.
@@ -21,8 +21,9 @@ class Outcome:
     Attributes:
         objective: The model's objective at those values.
         bound: No feasible values do better.
-        solver: Its name.
+        solver: Its name. It is `"highs"` if that overturned another solver's verdict.
         seconds: How long it took.
+        method: `"milp"` or `"search"`: what found the values.
     """
 
     objective: float
@@ -30,6 +31,7 @@ class Outcome:
     solver: str
     seconds: float
     tolerance: float = field(repr=False)
+    method: str = "milp"
 
     @property
     def gap(self) -> float:
@@ -42,8 +44,20 @@ class Outcome:
         return "optimal" if self.gap <= self.tolerance + 1e-9 else "feasible"
 
 
+class OutOfTime(NoSolutionError):
+    """Time, or the user, stopped the solver. Nothing else may be blamed on the time limit."""
+
+
+class Unbounded(InputError):
+    """The objective can be bettered without end."""
+
+
+def unbounded() -> InputError:
+    return Unbounded("The model's objective is unbounded. Give its variables bounds.")
+
+
 def no_design() -> NoSolutionError:
-    return NoSolutionError(
+    return OutOfTime(
         "The solver stopped before it found a design. One may still exist: raise the time limit."
     )
 
@@ -72,7 +86,9 @@ def read_outcome(model: linopy.Model) -> Outcome:
         raise proven_infeasible()
     value = model.objective.value
     if model.status != "ok" or value is None or not math.isfinite(value):
-        raise no_design()
+        if condition in ("time_limit", "user_interrupt") or "time" in raw_status.lower():
+            raise no_design()
+        raise NoSolutionError(f"The last solve ended with {condition!r}, and left no design.")
     asked = solver.options.get(backend.option_names[1]) if solver and backend else None
     tolerance = _USUAL_GAP if asked is None else max(float(asked), 1e-6)
     worse = 1 if model.sense == "min" else -1
