@@ -4,6 +4,7 @@ import itertools
 
 import linopy
 
+from hubroute.backends.lp_file import write_lp
 from hubroute.backends.program import as_program, write
 from hubroute.core.obstacles import raise_if_plainly_infeasible
 from hubroute.core.problem import Problem
@@ -24,7 +25,7 @@ def export_model(
     chosen = choose(Data(problem), formulation or "flow", symmetry_breaking)
     require_room(chosen, to_solve=True)
     model = linopy.Model()
-    model.add_objective(add_block(model, "hubroute", chosen, rescale=False).objective)
+    model.add_objective(add_block(model, "hubroute", chosen).objective)
     names = [
         "_".join((name.removeprefix("hubroute_"), *position))
         for name, variable in model.variables.items()
@@ -32,7 +33,7 @@ def export_model(
             *(map(str, range(1, size + 1)) for size in variable.shape)
         )
     ]
-    program = as_program(model)
+    program, _ = as_program(model)
     with replacing(path) as draft:
-        write(program, draft, names)
+        (write_lp if draft.suffix == ".lp" else write)(program, draft, names)
     return program.rows.shape
