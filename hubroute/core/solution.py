@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -92,7 +93,7 @@ class Solution(Frozen):
         successor: np.ndarray,
         *,
         method: str,
-        bound: float = 0.0,
+        bound: float | Callable[[float], float] = 0.0,
         tolerance: float = -1.0,
         seconds: float = 0.0,
         model_result: tuple[float, float] | None = None,
@@ -100,6 +101,7 @@ class Solution(Frozen):
         successor = np.array(successor, dtype=np.int64)
         design = Design(successor, *inspect(problem, successor))
         objective = combine_minimised(problem, design.minimised(problem))
+        bound = bound(objective) if callable(bound) else bound
         bound = objective if bound >= objective * (1 - ROUNDING) else max(float(bound), 0.0)
         model_objective, gap = model_result or (None, relative_gap(objective, bound))
         nodes = problem.network.nodes

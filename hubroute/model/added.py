@@ -24,6 +24,22 @@ def _added_terms(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return row, variable, helps
 
 
+def scenario_digests(block: Block) -> np.ndarray:
+    """By scenario, a sum over the added terms on its variables, and their rows' sides."""
+    days = len(block.problem.network.scenarios)
+    day_of = np.full(max(part.range[1] for _, part in block.model.variables.items()) + 1, days)
+    for part in own_parts(block)[0]:
+        if part.dims[:1] == ("scenario",):
+            day_of[part.labels.to_numpy().reshape(days, -1)] = np.arange(days)[:, None]
+    digests = np.zeros(days + 1)
+    for name in set(block.model.constraints) - set(own_parts(block)[1]):
+        terms = block.model.constraints[name].to_polars()
+        weight, side = (terms[column].to_numpy() for column in ("coeffs", "rhs"))
+        sizes = np.abs(weight) * (np.pi + np.nan_to_num(np.abs(side), posinf=0))
+        digests += np.bincount(day_of[terms["vars"].to_numpy()], sizes, days + 1)
+    return digests[:-1]
+
+
 def rewards_driving(block: Block) -> bool:
     """Whether a longer `drive_time` could ever be needed, or be better."""
     own, objective = block._builder.variables, block.model.objective

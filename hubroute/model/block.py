@@ -1,5 +1,6 @@
 """One problem's share of a linopy model."""
 
+from collections.abc import Callable
 from typing import Any
 
 import linopy
@@ -8,7 +9,6 @@ import numpy as np
 from hubroute.backends.outcome import Outcome, read_outcome
 from hubroute.core.errors import AuditError, InputError, NoSolutionError
 from hubroute.core.problem import Problem
-from hubroute.core.risk import relative_gap
 from hubroute.core.solution import Solution
 from hubroute.model.builder import Builder
 from hubroute.model.figures import frame_values
@@ -26,11 +26,16 @@ class NotInFormulation(InputError, AttributeError):
     needed = "vehicle"
 
 
+class InvalidAnswer(NoSolutionError):
+    """The values meet the rows within tolerance, but the routes fail the audit."""
+
+
 class Block:
     """The variables that `add_to_model` added. Use them in your own rows and objective.
 
     `radius`, `worst_time` and `objective` are only held at or above the true times, so limit them
-    from above, and read the true figures from `solution()`.
+    from above, and read the true figures from `solution()`. The others are exact. `allocation`,
+    `hub_drive_time` and `cost` are added to the model when they are first used.
 
     Attributes:
         model: The model that holds it.
@@ -55,6 +60,7 @@ class Block:
         self.worst_time: linopy.Variable = builder.variables["worst_time"]
         self.drive_time: linopy.Variable = builder.variables["drive_time"]
         self._builder, self._formulation, self._totals = builder, formulation, totals
+        blocks_in(self.model).append(self)
 
     @property
     def allocation(self) -> linopy.Variable:
@@ -87,13 +93,13 @@ class Block:
         return self._exposed("visit", "vehicle")
 
     def _exposed(self, name: str, needed: str) -> Any:
-        if name not in self._formulation.exposed:
+        if (variable := self._formulation.expose(self._builder, name)) is None:
             error = NotInFormulation(
                 f"The {self.formulation} formulation has no {name}. Use formulation={needed!r}."
             )
             error.needed = needed
             raise error
-        return self._formulation.exposed[name]
+        return variable
 
     def solution(self) -> Solution:
         """The audited design in the solved model, just as the solver left it.
@@ -107,23 +113,23 @@ class Block:
             raise NoSolutionError("The solver stopped before it found a design. Give it more time.")
         used = _is_one(branch_first(self, "arcs"))
         successor, factor = self._formulation.successors(used), objective_factor(self)
-        facts: dict[str, Any] = {"method": "milp", "seconds": outcome.seconds}
-        if factor is None:
-            facts["model_result"] = (
-                outcome.objective,
-                relative_gap(outcome.objective, outcome.bound),
-            )
+        foreign = None if factor else (outcome.objective, outcome.gap)
         try:
-            solution = Solution(self.problem, successor, tolerance=outcome.tolerance, **facts)
+            solution = Solution(
+                self.problem,
+                successor,
+                method=outcome.method,
+                bound=_bound_on(outcome, factor) if factor else 0.0,
+                tolerance=outcome.tolerance,
+                seconds=outcome.seconds,
+                model_result=foreign,
+            )
         except AuditError as error:
-            raise NoSolutionError(
+            raise InvalidAnswer(
                 f"The solver's answer is not a valid design: {error.faults[0]}. If it did not stop "
                 "early, its tolerances are to blame: try another solver or formulation."
             ) from error
-        if factor is None:
-            return solution
-        bound = _bound_on(solution.objective, outcome, factor)
-        return Solution(self.problem, successor, bound=bound, tolerance=outcome.tolerance, **facts)
+        return solution
 
     def __repr__(self) -> str:
         return f"<Block {self.name!r}: {self.formulation} formulation of {self.problem!r}>"
@@ -133,10 +139,19 @@ def _is_one(binaries: linopy.Variable) -> np.ndarray:
     return binaries.solution.transpose(*binaries.dims).to_numpy() > 0.5
 
 
-def _bound_on(audited: float, outcome: Outcome, factor: float) -> float:
+def _bound_on(outcome: Outcome, factor: float) -> Callable[[float], float]:
     """The solver's bound, allowing for its having shaved the objective within its tolerances."""
-    shaved = audited - outcome.objective / factor
-    return outcome.bound / factor + (shaved if 0 < shaved <= SOLVER_TOLERANCE * audited else 0)
+
+    def given(audited: float) -> float:
+        shaved = audited - outcome.objective / factor
+        return outcome.bound / factor + (shaved if 0 < shaved <= SOLVER_TOLERANCE * audited else 0)
+
+    return given
+
+
+def blocks_in(model: linopy.Model) -> list[Block]:
+    """A model has slots, so its container of variables holds them, and they go when it goes."""
+    return vars(model.variables).setdefault("_hubroute_blocks", [])
 
 
 def objective_factor(block: Block) -> float | None:

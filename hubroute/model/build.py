@@ -96,12 +96,10 @@ def require_room(formulation: Formulation, *, to_solve: bool) -> None:
     )
 
 
-def add_block(
-    model: linopy.Model, name: str, formulation: Formulation, *, rescale: bool = True
-) -> Block:
+def add_block(model: linopy.Model, name: str, formulation: Formulation) -> Block:
     require_room(formulation, to_solve=False)
     data = formulation.data
-    builder = Builder(model, name, data, rescale)
+    builder = Builder(model, name, data)
     with builder.all_or_nothing():
         frame = add_frame(builder, data)
         totals = Totals(builder, frame, formulation)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from typing import Any
 
 import linopy
@@ -29,11 +30,15 @@ class Builder:
     Under one timetable, only times differ by scenario: other variables lose that dimension.
     """
 
-    def __init__(self, model: linopy.Model, prefix: str, data: Data, rescale: bool = True) -> None:
+    def __init__(self, model: linopy.Model, prefix: str, data: Data) -> None:
         network = data.problem.network
-        self.model, self.prefix, self._rescale = model, prefix, rescale
+        self.model, self.prefix = model, prefix
         self._time_scaling, self._is_timetable = data.scaling, data.is_timetable
         self.values: dict[str, Value] = {}
+        # What was added, so that the search can tell what the user has changed since.
+        self.bounds: dict[str, tuple[Any, Any]] = {}
+        self.binaries: set[str] = set()
+        self.digests: dict[str, tuple[float, ...]] = {}
         self._indexes = {dim: network.nodes.rename(dim) for dim in ("node", "hub", *ARCS[1:])}
         self._indexes["scenario"] = network.scenarios
         self.variables: dict[str, linopy.Variable] = {}
@@ -59,12 +64,12 @@ class Builder:
     def binary(
         self, name: str, dims: tuple[str, ...], upper: Any = 1, lower: Any = 0, value: Value = None
     ) -> linopy.LinearExpression:
+        self.binaries.add(name)
         return self._variable(name, *self._planned(dims, upper), value, lower, binary=True)
 
     def real(
         self, name: str, dims: tuple[str, ...], upper: Any, value: Value, scaling: float = 1.0
     ) -> linopy.LinearExpression:
-        scaling = scaling if self._rescale else 1.0
         return self._variable(name, *self._planned(dims, upper), value, scaling=scaling)
 
     def time(
@@ -76,7 +81,7 @@ class Builder:
         scaling: float | None = None,
     ) -> linopy.LinearExpression:
         """A time, or with its own `scaling`, any amount that differs by scenario."""
-        scaling = (scaling or self._time_scaling) if self._rescale else 1.0
+        scaling = scaling or self._time_scaling
         return self._variable(name, dims, upper, value, scaling=scaling)
 
     def _planned(self, dims: tuple[str, ...], upper: Any) -> tuple[tuple[str, ...], Any]:
@@ -96,6 +101,7 @@ class Builder:
         **kind: Any,
     ) -> linopy.LinearExpression:
         self.values[name] = value
+        self.bounds[name] = copy(lower), copy(upper)
         full_name = self._unused(name, self.model.variables)
         coords = self.coords(dims) or None
         self.variables[name] = self.model.add_variables(lower, upper, coords, full_name, **kind)
@@ -110,8 +116,8 @@ class Builder:
             linopy.Constraint(terms, self.model),
             self._unused(name, self.model.constraints),
         )
-        scaling = scaling if self._rescale else 1.0
-        self.model.add_constraints(rows, name=full_name, mask=where, scaling=scaling)
+        added = self.model.add_constraints(rows, name=full_name, mask=where, scaling=scaling)
+        self.digests[full_name] = digest(added)
         self.constraints.append(full_name)
 
     def require_time(self, name: str, left: Any, sign: str, right: Any, where: Any = None) -> None:
@@ -138,6 +144,14 @@ class Builder:
             while len(self.variables) > variables:
                 self.model.remove_variables(self.variables.popitem()[1].name)
             raise
+
+
+def digest(rows: Any) -> tuple[float, ...]:
+    """Sums that an edit of the rows is all but sure to change."""
+    data = rows.data
+    sums = (data[name].to_numpy().sum() for name in ("labels", "vars", "coeffs", "rhs"))
+    signs = data["sign"].to_numpy()
+    return *np.nan_to_num(list(sums)).tolist(), *((signs == sign).sum() for sign in ("=", "<="))
 
 
 def leaving(arcs: Any) -> Any:

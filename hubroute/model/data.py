@@ -55,6 +55,9 @@ class Data:
         np.fill_diagonal(self.hub_link_fits, True)
         self.hub_link = np.where(self.hub_link_fits, links, 0.0)
 
+    def within(self, bound: float) -> "Data":
+        return self if bound == self.bound else Data(self.problem, bound)
+
     def arc_weights(self, line: Line) -> np.ndarray:
         """What each arc adds to a line over routes; with no scenario axis if all are alike."""
         stop = np.zeros(self.nodes) if line.stop is None else line.stop

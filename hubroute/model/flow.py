@@ -30,7 +30,6 @@ class Flow(Formulation):
         self._arc = builder.binary("arc", ARCS, builder.array(data.usable, *ARCS))
         into_hub = builder.array(data.usable & data.sites.eligible, *ARCS)
         self._last_arc = builder.binary("last_arc", ARCS, into_hub)
-        self.exposed = {"arc": builder.variables["arc"]}
         self._link_stops(builder, frame)
         self._allocation = add_allocation(builder, data, frame)
         builder.require("last_stop_allocated", self._last_arc - self._allocation, "<=", 0)

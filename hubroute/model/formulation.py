@@ -17,13 +17,13 @@ Start = dict[str, np.ndarray]
 class Formulation(ABC):
     """Making one is cheap and adds nothing to any model, so that its size can be checked first."""
 
-    name: ClassVar[str]
+    name: str
     routing_variable: ClassVar[str]  # The binaries that say what the routes are.
     has_rows: ClassVar[bool] = True
 
     def __init__(self, data: Data) -> None:
         self.data = data
-        self.exposed: dict[str, Any] = {}
+        self.design: np.ndarray | None = None  # The search's, for a block that has no arcs to read.
 
     @abstractmethod
     def size(self) -> tuple[int, int]:
@@ -31,7 +31,11 @@ class Formulation(ABC):
 
     @abstractmethod
     def add(self, builder: Builder, frame: Frame) -> None:
-        """Add the routes, tie the frame's radii and drive time to them, and fill `exposed`."""
+        """Add the routes, and tie the frame's radii and drive time to them."""
+
+    def expose(self, builder: Builder, name: str) -> Any:
+        """The variable `arc`, `vehicle_arc` or `visit` as users know it; None if there is none."""
+        return builder.variables.get(name)
 
     @abstractmethod
     def limit_routes(self, builder: Builder, line: Line) -> None:

@@ -26,8 +26,8 @@ from hubroute.model.formulation import Formulation, Start
 from hubroute.model.walk import Walk
 
 _ROUTES = ("scenario", "vehicle")
-_VISITS = (*_ROUTES, "node")
-_VEHICLE_ARCS = (*_ROUTES, "origin", "destination")
+VISITS = (*_ROUTES, "node")
+VEHICLE_ARCS = (*_ROUTES, "origin", "destination")
 
 
 def vehicle_count(data: Data) -> int:
@@ -59,6 +59,10 @@ def vehicle_values(data: Data, walk: Walk) -> Start:
     }
 
 
+def whole_tours(values: Start) -> np.ndarray:
+    return values["vehicle_arc"] | values["ends"].swapaxes(-1, -2)
+
+
 def _summed(walk: Walk, name: str, weights: np.ndarray) -> np.ndarray:
     return np.einsum("svij,sij->sv", walk.known[name], weights)
 
@@ -83,13 +87,12 @@ class Vehicle(Formulation):
         builder.add_dimension("vehicle", self._vehicles)
         usable = builder.array(data.usable, *ARCS)
         self._base = builder.binary("base", ("vehicle", "node"))
-        self._vehicle_arc = builder.binary("vehicle_arc", _VEHICLE_ARCS, usable)
-        self._ends = builder.binary("ends", _VEHICLE_ARCS, builder.array(data.may_start, *ARCS))
-        self._through = builder.binary("through", _VISITS)
-        self._visit = builder.binary("visit", _VISITS)
+        self._vehicle_arc = builder.binary("vehicle_arc", VEHICLE_ARCS, usable)
+        self._ends = builder.binary("ends", VEHICLE_ARCS, builder.array(data.may_start, *ARCS))
+        self._through = builder.binary("through", VISITS)
+        self._visit = builder.binary("visit", VISITS)
         arc = builder.real("arc", ARCS, usable, lambda walk: walk.arcs)
         builder.require("any_vehicle", self._vehicle_arc.sum("vehicle") - arc, "==", 0)
-        self.exposed = {name: builder.variables[name] for name in ("arc", "vehicle_arc", "visit")}
         self._base_vehicles(builder, frame)
         self._visit_nodes(builder, frame)
         self._link_stops(builder)
@@ -193,7 +196,7 @@ class Vehicle(Formulation):
         way_out = self._way_out()
         first_leg = total(builder.array(way_out, *ARCS) * self._ends)
         last_arc = builder.real(
-            "last_arc", _VEHICLE_ARCS, 1, lambda walk: walk.known["vehicle_arc"] & walk.is_hub
+            "last_arc", VEHICLE_ARCS, 1, lambda walk: walk.known["vehicle_arc"] & walk.is_hub
         )
         builder.require("last_arc_driven", last_arc - self._vehicle_arc, "<=", 0)
         builder.require("last_arc_into_base", entering(last_arc) - entering(self._ends), "==", 0)
@@ -214,9 +217,21 @@ class Vehicle(Formulation):
         builder.require_time(
             "two_vehicles", delivery, "<=", 0, builder.distinct("vehicle", "other_vehicle")
         )
-        self.exposed["vehicle_arc"] = self._vehicle_arc + flipped(self._ends)
-        self.exposed["arc"] = self.exposed["arc"] + flipped(self._ends).sum("vehicle")
         return first_leg
+
+    def expose(self, builder: Builder, name: str) -> Any:
+        """A closed tour's arcs include the leg out of its hub."""
+        if not self.data.is_closed or name == "visit":
+            return builder.variables[name]
+        if (own := f"tour_{name}") not in builder.variables:
+            driven = self._vehicle_arc + flipped(self._ends)
+            if name == "arc":
+                arcs = builder.real(own, ARCS, 1, lambda walk: walk.arcs | walk.tours_out)
+                driven = driven.sum("vehicle")
+            else:
+                arcs = builder.real(own, VEHICLE_ARCS, 1, lambda walk: whole_tours(walk.known))
+            builder.require(f"whole_{own}", arcs - driven, "==", 0)
+        return builder.variables[own]
 
     def _way_out(self) -> np.ndarray:
         return np.where(self.data.may_start, transposed(self.data.problem.network.values), 0.0)
@@ -233,14 +248,14 @@ class Vehicle(Formulation):
     def time_by_hub(self, builder: Builder) -> Any:
         """Each vehicle's time goes wholly to its base."""
         data = self.data
-        way_out = self._way_out() * data.is_closed
+        way_out = self._way_out() if data.is_closed else np.zeros(data.forward.shape)
         longest = builder.array(data.route_limit(data.forward) + way_out.max((1, 2)), "scenario")
 
         def value(walk: Walk) -> np.ndarray:
             whole = walk.known["route_time"] + _summed(walk, "ends", way_out)
             return whole[..., None] * walk.known["base"]
 
-        based = builder.time("based_time", _VISITS, value=value)
+        based = builder.time("based_time", VISITS, value=value)
         builder.require_time("time_at_base", based - longest * self._base, "<=", 0)
         builder.require_time("all_time_based", based.sum("node") - self._on_route, "==", 0)
         return based.sum("vehicle")

@@ -32,6 +32,11 @@ class Walk:
         """Of stops to hubs."""
         return self._pairs(self.hub)
 
+    @property
+    def tours_out(self) -> np.ndarray:
+        """The arcs from hubs to first stops."""
+        return (self.allocation & self.is_first[:, :, None]).transpose(0, 2, 1)
+
     def leaving(self, legs: np.ndarray) -> np.ndarray:
         """The weight of the arc out of each stop."""
         legs = np.broadcast_to(legs, (*self.successor.shape, len(self.is_hub)))
