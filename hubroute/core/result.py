@@ -13,3 +13,4 @@ class Result(NamedTuple):
     # The value and gap of the model's objective, if `extend` replaced it.
     model_result: tuple[float, float] | None = None
     nearest: np.ndarray | None = None  # Without a design: the routes that broke limits least.
+    others: tuple[np.ndarray, ...] = ()  # Further valid designs, best first.

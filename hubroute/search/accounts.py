@@ -11,7 +11,7 @@ from hubroute.core.problem import is_timetable
 from hubroute.core.risk import tail_share
 from hubroute.search.kernels.book import Page
 from hubroute.search.kernels.temper import Scale
-from hubroute.search.ledger import ARC, DRIVE, EVERY, HUB, RUN, STOP, WORST, Ledger
+from hubroute.search.ledger import ARC, DRIVE, EVERY, HUB, RUN, STOP, WORST, Ledger, is_coupled
 from hubroute.search.pages import Binder, Mode
 
 if TYPE_CHECKING:
@@ -33,16 +33,25 @@ class Accounts:
         self.rate = self._driving_rate(ledger)
         spread = np.abs(planes.terms.weight).mean() if len(planes.terms.weight) else 0.0
         unit = (self.pace + self.rate) * instance.leg_time or 0.05 * spread or 1.0
+        self.is_coupled = is_coupled(problem, ledger)
         ceiling = 2 * (self.pace * instance.rules.no_link + most + self.shift) + unit
+        ceiling *= 4 * instance.days if self.is_coupled else 1  # See `Coupled._sweep`.
         self.scale = Scale(instance.leg_time, float(unit), float(ceiling))
-        self.book = self._bind("layered" if is_timetable(problem) else "apart")
+
+    @cached_property
+    def book(self) -> Page:
+        """Not for coupled scenarios, each of which gets a ledger of its own."""
+        return self._bind("layered" if is_timetable(self._instance.problem) else "apart")
 
     @cached_property
     def stand_in_book(self) -> Page:
         return self._bind("merged")
 
     def _bind(self, mode: Mode) -> Page:
-        instance, ledger = self._instance, self.ledger
+        return self.bind(self.ledger, mode)
+
+    def bind(self, ledger: Ledger, mode: Mode) -> Page:
+        instance = self._instance
         problem, no_link = instance.problem, instance.rules.no_link
         weights = problem.network.probabilities
         binder = Binder(ledger, instance.nodes, weights, instance.leg_time, mode)

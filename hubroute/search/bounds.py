@@ -114,7 +114,8 @@ class Floors:
             pace, price = (accounts.pace, accounts.least_price) if accounts else (1.0, 0.0)
             if not pace:
                 return
-            goals = np.minimum(goals, (best.values - price) / pace)
+            times = best.values if instance.is_coupled else (best.values - price) / pace
+            goals = np.minimum(goals, times)
         if instance.scenarios > 1 and not self._attempts.any():
             self.values = np.maximum(self.values, self._raise([None], [0.0], [goals.min()], work))
         is_sum = instance.problem.risk != "worst"

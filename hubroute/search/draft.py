@@ -6,6 +6,7 @@ import numpy as np
 
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.anneal import Schedule, anneal, new_bench
+from hubroute.search.kernels.book import Page
 from hubroute.search.kernels.temper import new_study, temper
 
 # Temperatures, in usual legs, and the weight of the mean route beside the worst time.
@@ -57,10 +58,12 @@ def improve(
     rng: np.random.Generator,
     stop: np.ndarray,
     stand_in: tuple[np.ndarray, np.ndarray] | None = None,
+    book: Page | None = None,
 ) -> np.ndarray:
     """Anneal `successors` in place; return their values, inf for any that was not reached.
 
     `stand_in` replaces the scenarios' times: one array for routes, and one for links between hubs.
+    `book` replaces the instance's lines.
     """
     values = np.full(len(days), np.inf)
     if stop[0]:
@@ -71,9 +74,8 @@ def improve(
         times = stand_in or (instance.times, instance.links)
         anneal(rules, terrain, new_bench(rules), schedule, *times, *work)
         return values
-    book, times = accounts.book, instance.layered
-    if stand_in:
-        book, times = accounts.stand_in_book, (stand_in[0][..., None], stand_in[1][..., None])
+    book = book or (accounts.stand_in_book if stand_in else accounts.book)
+    times = (stand_in[0][..., None], stand_in[1][..., None]) if stand_in else instance.layered
     memory = new_bench(rules), new_study(rules, book)
     temper(rules, terrain, book, accounts.scale, *memory, schedule, *times, *work)
     return values

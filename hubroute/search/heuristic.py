@@ -4,7 +4,7 @@ import numpy as np
 
 from hubroute.core.frozen import read_only
 from hubroute.search.crew import Crew
-from hubroute.search.draft import HOT, Draft, as_draft, improve, schedule_for
+from hubroute.search.draft import HOT, Draft, adopt, as_draft, improve, schedule_for
 from hubroute.search.instance import Instance, hubs_of
 from hubroute.search.routing import anneal_days
 
@@ -23,6 +23,13 @@ class Heuristic:
     @property
     def best(self) -> Draft | None:
         return self._pool[0] if self._pool else None
+
+    @property
+    def runners_up(self) -> list[Draft]:
+        return [draft for draft in self._pool[1:] if not draft.breach]
+
+    def adopt(self, successors: np.ndarray) -> Draft:
+        return adopt(self._instance, successors)
 
     def offer(self, *drafts: Draft | None) -> None:
         """Keep the best draft of each of the best few hub sets."""
@@ -124,6 +131,8 @@ class Heuristic:
         (least, most), typical = instance.extremes, instance.typical
         fear = rng.uniform(0.0, 0.8) if instance.problem.risk == "mean" else rng.uniform(0.4, 1.2)
         legs = least + rng.random() * (typical - least)
+        if instance.links is not instance.times:  # Roads closed to vans still carry trucks.
+            most, typical = instance.links.max(axis=0), np.median(instance.links, axis=0)
         links = np.where(
             most < instance.rules.no_link, typical + min(fear, 1) * (most - typical), most
         )

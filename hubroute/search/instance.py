@@ -76,6 +76,7 @@ class Instance:
         self.accounts = None if is_plain(problem, ledger) else Accounts(self, ledger)
         # Every plan of a valid design has a value below this.
         self.ceiling = self.accounts.scale.ceiling if self.accounts else self.deadline
+        self.is_coupled = self.accounts is not None and self.accounts.is_coupled
         self._judge = problem
         if self.accounts and (self.accounts.prices_routes or not self.accounts.pace):
             self._judge = problem.replace(risk="mean" if self.accounts.prices_routes else "worst")

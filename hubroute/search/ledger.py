@@ -100,6 +100,19 @@ def ledger_of(problem: Problem) -> Ledger:
     return ledger._replace(planes=sums_of(cost_line(problem)._replace(limit=0), nodes), pace=0.0)
 
 
+def is_coupled(problem: Problem, ledger: Ledger) -> bool:
+    """Whether, for given hubs, one scenario's best routes depend on those of the others."""
+    weights, limits = problem.network.probabilities, ledger.limits.terms
+    if len(weights) == 1 or not problem.reroute:
+        return False
+    own = limits.take(limits.day != EVERY)
+    if len(np.unique(own.line * len(weights) + own.day)) > len(np.unique(own.line)):
+        return True
+    priced = ledger.planes.terms.take(ledger.planes.terms.kind != HUB)
+    is_mean = len(ledger.planes.constant) == 1 and (not ledger.pace or problem.risk == "mean")
+    return len(priced.day) > 0 and not (is_mean and weights[priced.day[priced.day != EVERY]].all())
+
+
 def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
     return np.zeros(nodes) if weights is None else weights
 

@@ -4,6 +4,7 @@ It goes in rounds of growing effort. Effort is counted in steps, and the clock o
 run, so a run that ends by proof gives the same answer on any machine.
 """
 
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -12,12 +13,15 @@ import numpy as np
 from hubroute.core.clock import Clock
 from hubroute.core.problem import Problem
 from hubroute.core.result import Result
+from hubroute.core.risk import combine
 from hubroute.search.bounds import Floors
+from hubroute.search.coupled import Coupled
 from hubroute.search.crew import Crew
 from hubroute.search.draft import Draft, adopt
 from hubroute.search.finish import finish, route_each_scenario, share_for_finishing
 from hubroute.search.heuristic import Heuristic
-from hubroute.search.instance import Instance
+from hubroute.search.instance import Instance, hubs_of
+from hubroute.search.ledger import Ledger
 from hubroute.search.proof import Proof
 from hubroute.search.routing import WORK_PER_STEP, proof_budget, prove_days, unproven
 from hubroute.search.warmup import ready_instance
@@ -25,6 +29,7 @@ from hubroute.search.warmup import ready_instance
 # A gap this small costs no more to close than to keep, and the bound is then the objective.
 _NEGLIGIBLE_GAP, _EXACT = 1e-6, 1e-10
 _MOST_STEPS_PER_STOP = 2000
+LAST_ROUND = 7  # Later ones are no longer than this.
 
 
 def search(
@@ -34,17 +39,25 @@ def search(
     gap: float,
     threads: int,
     seed: int,
-    rounds: int | None = None,
+    rounds: range | None = None,
     polished: bool = True,
+    ledger: Ledger | None = None,
+    starts: Sequence[np.ndarray] = (),
 ) -> Result:
-    """Search until proof, the end of `clock`, or after so many `rounds`."""
-    instance = ready_instance(problem, clock)
+    """Search until proof, the end of `clock`, or the last of these `rounds`.
+
+    A `ledger` takes the place of the problem's own. `starts` need not keep its lines.
+    """
+    instance = ready_instance(problem, clock, ledger)
+    polished = polished and not instance.is_coupled
+    shift = instance.accounts.shift if instance.accounts else 0.0
     rng, finishing_rng = np.random.default_rng(seed).spawn(2)
     share = share_for_finishing(instance, threads, clock.remaining) if polished else 0.0
     with Crew(threads, clock.portion(1 - share)) as crew:
-        state = _State(instance, crew, gap, rng)
+        state = _State(instance, crew, 0.0 if shift else gap, rng)
         try:
-            for number in count() if rounds is None else range(rounds):
+            state.begin_with(starts)
+            for number in count() if rounds is None else rounds:
                 if not state.play_round(number):
                     break
         except KeyboardInterrupt:
@@ -54,7 +67,9 @@ def search(
             while state.play_round(number := number + 1) and state.design is None:
                 pass
     if (draft := state.design) is None:
-        return Result(None, state.bound, nearest=state.best and _in_full(instance, state.best))
+        return Result(
+            None, state.bound - shift, nearest=state.best and _in_full(instance, state.best)
+        )
     if polished:
         clock.report("routing", draft.objective, state.bound)
         floors = state.least_values()
@@ -62,7 +77,9 @@ def search(
         draft = finish(instance, draft, floors, clock, threads, finishing_rng, persist)
         if instance.hub_sets == 1:
             state.plan_bounds = floors
-    return Result(_in_full(instance, draft), state.bound)
+    others = tuple(_in_full(instance, other) for other in state.runners_up)
+    bound = draft.objective if state.bound >= draft.objective * (1 - 2 * _EXACT) else state.bound
+    return Result(_in_full(instance, draft), bound - shift, others=others)
 
 
 def _in_full(instance: Instance, draft: Draft) -> np.ndarray:
@@ -71,12 +88,17 @@ def _in_full(instance: Instance, draft: Draft) -> np.ndarray:
 
 
 def tidy(
-    problem: Problem, successors: np.ndarray, clock: Clock, threads: int, seed: int
+    problem: Problem,
+    successors: np.ndarray,
+    clock: Clock,
+    threads: int,
+    seed: int,
+    ledger: Ledger | None = None,
 ) -> np.ndarray:
     """Another method's design, with the same hubs, finished as the search's own are."""
-    instance, rng = ready_instance(problem, clock), np.random.default_rng(seed)
-    draft = adopt(instance, successors)
-    if draft.breach:  # It meets a limit more closely than the search allows itself.
+    instance, rng = ready_instance(problem, clock, ledger), np.random.default_rng(seed)
+    # A breach here means that it meets a limit more closely than the search allows itself.
+    if instance.is_coupled or (draft := adopt(instance, successors)).breach:
         return successors
     draft = finish(instance, draft, np.zeros(instance.days), clock, threads, rng, False)
     return _in_full(instance, draft)
@@ -108,11 +130,29 @@ class _State:
     ) -> None:
         self._instance, self._crew = instance, crew
         self._margin = 1 - (gap if gap > _NEGLIGIBLE_GAP else _EXACT)
-        self._heuristic = Heuristic(instance, crew, rng)
+        self._heuristic = (Coupled if instance.is_coupled else Heuristic)(instance, crew, rng)
         self._proof = Proof(instance, crew, self._margin)
         self._proven = 0.0
         self._floors = Floors(instance, crew)
         self.plan_bounds = np.zeros(instance.days)  # Proven where there is only one hub set.
+
+    def begin_with(self, starts: Sequence[np.ndarray]) -> None:
+        instance = self._instance
+        for start in starts:
+            hubs = hubs_of(start[0])
+            is_allowed = (
+                instance.sites.eligible[hubs].all() and np.isin(instance.fixed_hubs, hubs).all()
+            )
+            if (
+                is_allowed
+                and len(hubs) in instance.sites.counts
+                and not instance.fleet_surplus(hubs)
+            ):
+                self._heuristic.offer(self._heuristic.adopt(start))
+
+    @property
+    def runners_up(self) -> list[Draft]:
+        return self._heuristic.runners_up
 
     @property
     def best(self) -> Draft | None:
@@ -133,6 +173,9 @@ class _State:
         )
         if self.design is None and is_hopeless:
             return np.inf
+        if instance.accounts and instance.is_coupled:
+            time = combine(instance.problem, self._floors.values)
+            return instance.accounts.pace * time + instance.accounts.least_price
         return max(self._proven, instance.combine(least))
 
     @property
@@ -156,6 +199,8 @@ class _State:
 
     def _prove(self, steps: int) -> None:
         instance, best = self._instance, self._heuristic.best
+        if instance.is_coupled:  # The branch and bound takes scenarios one by one.
+            return
         if best and instance.hub_sets == 1 and instance.days > 1:
             self._prove_routes(best, steps)
             return

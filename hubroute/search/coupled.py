@@ -1,0 +1,172 @@
+"""The heuristic for scenarios that lines tie together, such as a cap on their mean driving.
+
+It anneals one scenario at a time, with the share that the others have in each line held fixed.
+"""
+
+import numpy as np
+
+from hubroute.core.risk import combine, shares
+from hubroute.search.crew import Crew
+from hubroute.search.draft import Draft, improve, schedule_for
+from hubroute.search.heuristic import Heuristic
+from hubroute.search.instance import Instance
+from hubroute.search.ledger import ARC, EVERY, HUB, Ledger, Sums, all_terms, terms
+
+_NEVER = np.zeros(1, np.int64)
+
+
+class Coupled(Heuristic):
+    """A draft's `values` are its worst times."""
+
+    def __init__(self, instance: Instance, crew: Crew, rng: np.random.Generator) -> None:
+        super().__init__(instance, crew, rng)
+        assert instance.accounts is not None
+        self._accounts, ledger = instance.accounts, instance.accounts.ledger
+        given, weights = ledger.planes.terms, instance.problem.network.probabilities
+        is_mean = (given.day == EVERY) & (given.kind != HUB)
+        mean, days = given.take(is_mean), np.arange(instance.days)[:, None]
+        each = terms(mean.line, days, mean.kind, mean.place, weights[:, None] * mean.weight)
+        self._ledger = ledger._replace(
+            planes=ledger.planes._replace(terms=all_terms([given.take(~is_mean), each]))
+        )
+        own = ledger.limits.terms.take(ledger.limits.terms.day != EVERY)
+        pairs = np.unique(own.line * instance.days + own.day) // instance.days
+        self._is_shared = np.bincount(pairs, minlength=len(ledger.limits.constant)) > 1
+        self._stopwatch = self._accounts.bind(Ledger(), "merged")
+        untimed = self._stopwatch.service._replace(deadlines=np.full((1, 1), np.inf), matters=True)
+        self._stopwatch = self._stopwatch._replace(service=untimed)
+        apart = ledger.limits._replace(
+            terms=ledger.limits.terms.take(~self._is_shared[ledger.limits.terms.line]),
+            constant=np.where(self._is_shared, -1.0, ledger.limits.constant),
+        )
+        self._own_book = self._accounts.bind(
+            ledger._replace(limits=apart, planes=Sums(), pace=0), "apart"
+        )
+
+    def adopt(self, successors: np.ndarray) -> Draft:
+        instance, rows = self._instance, np.array(successors, np.int32, order="C")
+        still, rng = schedule_for(instance, 0), np.random.default_rng(0)
+        worst, own = (
+            improve(instance, still, np.arange(instance.days), rows, rng, _NEVER, book=book)
+            for book in (self._stopwatch, self._own_book)
+        )
+        features = _Features(instance, rows, worst)
+        limits, planes = (
+            features.totals(sums) for sums in (self._ledger.limits, self._ledger.planes)
+        )
+        size = features.totals(self._ledger.limits, np.abs)
+        excess = (limits.clip(0) / np.where(size, size, 1))[self._is_shared].sum()
+        excess += (own / instance.ceiling)[own >= instance.ceiling].sum()
+        objective = self._accounts.pace * combine(instance.problem, worst) + planes.max(initial=0)
+        return Draft(rows, worst, float(excess), float(objective))
+
+    def run(self, steps: int) -> None:
+        tasks = list(enumerate(self._rng.spawn(self._crew.lanes)))
+        self.offer(*self._crew.map(lambda task: self._breed(*task, steps), tasks))
+
+    def _breed(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
+        instance = self._instance
+        if self._crew.stop[0]:
+            return None
+        if self._pool and (lane % 2 == 0 or instance.hub_sets == 1):
+            draft = self._pool[int(len(self._pool) * rng.random() ** 3) if lane else 0]
+        elif found := self._anneal_hubs(self._start(lane, rng), rng, steps, self._stand_in(rng)):
+            draft = self.adopt(np.tile(found[0], (instance.days, 1)))
+        else:
+            return None
+        for _ in range(2):
+            swept = self._sweep(draft, rng, steps // instance.days + 10)
+            draft = min(draft, swept, key=lambda draft: draft.rank)
+        return draft
+
+    def _sweep(self, draft: Draft, rng: np.random.Generator, steps: int) -> Draft:
+        instance, ledger, days = self._instance, self._ledger, self._instance.days
+        rows, worst, problem = draft.successors.copy(), draft.values, instance.problem
+        counts = shares(problem, worst)
+        # Times below those that count are free. Another level makes them all move together.
+        shift = np.exp(rng.normal(-0.01, rng.choice([0.02, 0.25])))
+        level = 0.0 if problem.risk == "mean" else worst[counts > 0].min() * shift
+        paces = counts if level == 0 else np.full(days, 1 / max((worst >= level).sum(), 1))
+        features = _Features(instance, rows, worst)
+        for day in rng.permutation(days):
+            if self._crew.stop[0]:
+                break
+            page = Ledger(
+                features.for_day(ledger.limits, day, 1.0),
+                tuple(line for line in ledger.routes if line.day in (EVERY, day)),
+                features.for_day(ledger.planes, day, days, rebased=True),
+                ledger.pace * paces[day] * days,
+                np.broadcast_to(ledger.deadlines, days)[day],
+            )
+            book = self._accounts.bind(page, "merged")
+            book = book._replace(service=book.service._replace(floor=float(level)))
+            schedule, one = (
+                schedule_for(instance, steps, 0.3 * 0.2 ** rng.random()),
+                np.array([day]),
+            )
+            improve(instance, schedule, one, rows[day : day + 1], rng, self._crew.stop, book=book)
+            timing = schedule._replace(steps=0), one, rows[day : day + 1], rng, _NEVER
+            features.update(day, rows[day], improve(instance, *timing, book=self._stopwatch)[0])
+        return self.adopt(rows)
+
+
+class _Features:
+    """The amount of every feature of the ledger in each scenario of a design."""
+
+    def __init__(self, instance: Instance, rows: np.ndarray, worst: np.ndarray) -> None:
+        self._instance = instance
+        self._by_node = np.zeros((instance.days, 5, instance.nodes))
+        self._partners = np.zeros((instance.days, 3, instance.nodes), np.int64)
+        for day, row in enumerate(rows):
+            self.update(day, row, worst[day])
+
+    def update(self, day: int, row: np.ndarray, worst: float) -> None:
+        instance, node = self._instance, np.arange(len(row))
+        times, is_hub = instance.times[day], row == node
+        last = np.where(is_hub[row], node, row)
+        for _ in range(len(row).bit_length()):
+            last = last[last]
+        hub, legs = row[last], times[node, row]
+        is_first = ~is_hub & (np.bincount(row, minlength=len(row)) == 0)
+        leaves_hub = is_first & (instance.problem.routes == "closed")
+        inbound = np.bincount(last, (legs + instance.rules.dwell) * ~is_hub, len(row))
+        radius = np.zeros(len(row))
+        np.maximum.at(radius, hub, inbound)
+        drive = np.bincount(hub, legs + leaves_hub * times[hub, node], len(row))
+        self._by_node[day] = (
+            is_hub,
+            np.bincount(hub, is_first, len(row)),
+            drive,
+            radius,
+            0 * node + worst,
+        )
+        self._partners[day] = np.where([~is_hub, ~is_hub, leaves_hub], [hub, row, hub], -1)
+
+    def _amounts(self, sums: Sums) -> np.ndarray:
+        given, n = sums.terms, self._instance.nodes
+        first, second = np.divmod(given.place, n)
+        hub_of, after, from_hub = (self._partners[:, part] for part in range(3))
+        is_driven = (after[given.day, first] == second) | (from_hub[given.day, second] == first)
+        pair = np.where(given.kind == ARC, is_driven, hub_of[given.day, first] == second)
+        return np.where(
+            given.kind < 5, self._by_node[given.day, given.kind.clip(max=4), second], pair
+        )
+
+    def totals(self, sums: Sums, through: np.ufunc = np.positive) -> np.ndarray:
+        products = through(sums.terms.weight * self._amounts(sums))
+        return through(sums.constant) + np.bincount(sums.terms.line, products, len(sums.constant))
+
+    def for_day(self, sums: Sums, day: int, factor: float, rebased: bool = False) -> Sums:
+        """The lines for one scenario's routes, with the others' parts as constants."""
+        given = sums.terms
+        is_own = (given.day == day) | ((given.day == EVERY) & (given.kind != HUB))
+        products = given.weight * self._amounts(sums) * ~is_own
+        constant = sums.constant + np.bincount(given.line, products, len(sums.constant))
+        own = given.take(is_own)
+        if rebased and len(constant):  # Only differences matter, and values must stay in range.
+            constant = (constant - constant.max()) * factor + self._instance.ceiling / 4
+            return Sums(own._replace(weight=own.weight * factor), constant, sums.group)
+        keep = np.bincount(own.line, minlength=len(constant)) > 0
+        return Sums(
+            own._replace(line=(keep.cumsum() - 1)[own.line]), constant[keep], sums.group[keep]
+        )
