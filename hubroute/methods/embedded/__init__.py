@@ -1,0 +1,1 @@
+"""The search as a second way to solve a linopy model that holds blocks."""

@@ -1,0 +1,203 @@
+"""Rows on a block's columns, read from the model's arrays, as sums over a design's features."""
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.problem import is_timetable
+from hubroute.core.risk import only_worst_counts
+from hubroute.core.rules.cost import cost_line
+from hubroute.methods.embedded.split import NotLowered, Rows, Split
+from hubroute.model.meaning import FOREIGN, INTERNAL, PUBLIC
+from hubroute.model.vehicle import vehicle_count
+from hubroute.search.ledger import (
+    ARC,
+    DRIVE,
+    EVERY,
+    HUB,
+    RADIUS,
+    RUN,
+    STOP,
+    WORST,
+    RouteLine,
+    Sums,
+    Terms,
+    all_terms,
+    terms,
+)
+
+ROLE = {name: role for role, name in enumerate(PUBLIC)}
+_SAME_FEATURE = {"hub": HUB, "hub_drive_time": DRIVE, "radius": RADIUS, "worst_time": WORST}
+# Each is a matrix that every insertion consults.
+_MOST_ROUTE_LINES = 64
+
+
+class Lowering:
+    """For one block. Its tables have a term a row: line, role, day, vehicle, place and weight."""
+
+    def __init__(self, split: Split, number: int) -> None:
+        self._split, self._meaning = split, split.meanings[number]
+        self._data = split.blocks[number]._formulation.data
+        self._problem, self._nodes = self._data.problem, self._data.nodes
+        self._vehicles = vehicle_count(self._data)
+        self.owns = split.owned[number]
+
+    def _refuse(self, rows: Rows, lines: "pd.Series[int] | np.ndarray", why: str) -> None:
+        for line in np.asarray(lines)[:1]:
+            raise NotLowered(f"{self._split.name(int(rows.source[line]))}, since {why}")
+
+    def table(self, rows: Rows) -> pd.DataFrame:
+        cells, meaning = rows.matrix.tocoo(), self._meaning
+        fields = {name: getattr(meaning, name)[cells.col] for name in meaning._fields[:4]}
+        table = pd.DataFrame({"line": cells.row, **fields, "weight": cells.data}).astype(
+            dict.fromkeys(("line", *fields), np.int64)
+        )
+        is_arc = table["role"].isin([ROLE["arc"], ROLE["vehicle_arc"]])
+        is_loop = is_arc & (table["place"] % (self._nodes + 1) == 0)
+        table = table[(table["role"] != FOREIGN) & (table["weight"] != 0) & ~is_loop]
+        self._refuse(rows, table["line"][table["role"] == INTERNAL], "it uses an internal variable")
+        one_sided = ["radius", "worst_time", *["objective"] * (self._problem.minimize == "time")]
+        is_raised = table["role"].isin([ROLE[name] for name in one_sided]) & (table["weight"] < 0)
+        why = "it gains from raising radius, worst_time or objective above the true time"
+        self._refuse(rows, table["line"][is_raised], why)
+        if self._data.days == 1:
+            return table.assign(day=EVERY)
+        if is_timetable(self._problem):
+            return table.assign(day=table["day"].where(table["role"] != ROLE["allocation"], EVERY))
+        return table
+
+    def limits(self, rows: Rows) -> tuple[Sums, tuple[RouteLine, ...]]:
+        table, single = self._over_fleet(rows, self.table(rows))
+        lines = self._route_lines(rows, single)
+        sums = self._sums(rows, table, is_limit=True)
+        constant = np.where(
+            np.isin(np.arange(len(sums.constant)), single["line"]), -1, sums.constant
+        )
+        return sums._replace(constant=constant), lines
+
+    def planes(self, rows: Rows) -> Sums:
+        table, single = self._over_fleet(rows, self.table(rows), is_limit=False)
+        self._refuse(rows, single["line"], "it tells vehicles apart")
+        return self._sums(rows, table, is_limit=False)
+
+    def _over_fleet(
+        self, rows: Rows, table: pd.DataFrame, is_limit: bool = True
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The rows that add all vehicles up alike, with vehicle 0 for all; and those on one."""
+        own = table[table["vehicle"] >= 0]
+        weights = own.groupby(["line", "role", "day", "place"])["weight"]
+        is_even = (weights.transform("size") == self._vehicles) & (
+            weights.transform("min") == weights.transform("max")
+        )
+        is_single = table["line"].isin(own["line"][~is_even])
+        single, table = table[is_single], table[~is_single]
+        by_line = single.groupby("line")
+        is_mixed = (by_line["vehicle"].nunique() > 1) | (by_line["day"].nunique() > 1)
+        self._refuse(rows, is_mixed.index[is_mixed], "it tells vehicles apart")
+        if is_limit and len(single):
+            self._require_every_vehicle(rows, single)
+        return table[table["vehicle"] <= 0], single
+
+    def _require_every_vehicle(self, rows: Rows, single: pd.DataFrame) -> None:
+        heads = _heads(single, rows.constant)
+        covered = heads.groupby(["shape", "day"])["vehicle"].transform("nunique")
+        why = "it does not hold for every vehicle alike"
+        self._refuse(rows, heads.index[covered < self._vehicles], why)
+        if self._data.sites.fleet_range()[0] < self._vehicles:
+            why = "it needs a vehicle that may have no hub to run"
+            self._refuse(rows, heads.index[rows.constant[heads.index] > 0], why)
+
+    def _route_lines(self, rows: Rows, single: pd.DataFrame) -> tuple[RouteLine, ...]:
+        if not len(single):
+            return ()
+        heads = _heads(single, rows.constant).drop_duplicates(["shape", "day"])
+        is_daily = heads.groupby("shape")["day"].transform("size") == self._data.days
+        heads = heads.assign(day=heads["day"].mask(is_daily, EVERY)).drop_duplicates(
+            ["shape", "day"]
+        )
+        why = f"it is one of over {_MOST_ROUTE_LINES} different rows on each vehicle"
+        self._refuse(rows, heads.index[heads.groupby("day").cumcount() >= _MOST_ROUTE_LINES], why)
+        by_line = single[single["line"].isin(heads.index)].groupby("line")
+        return tuple(
+            self._route_line(part, -rows.constant[line], heads.at[line, "day"])
+            for line, part in by_line
+        )
+
+    def _route_line(self, part: pd.DataFrame, limit: float, day: int) -> RouteLine:
+        n, is_visit = self._nodes, part["role"] == ROLE["visit"]
+        visit = np.bincount(part["place"][is_visit], part["weight"][is_visit], n)
+        arc = (
+            np.bincount(part["place"][~is_visit], part["weight"][~is_visit], n * n)
+            .astype(float)
+            .reshape(n, n)
+        )
+        # A stop is left once, so what all its arcs share is a weight on the stop.
+        shared = np.zeros(n)
+        if not self._data.is_closed and n > 1:
+            shared = arc.min(axis=1, where=~np.eye(n, dtype=bool), initial=np.inf)
+            if (arc - shared[:, None])[~np.eye(n, dtype=bool)].any():
+                shared = shared.clip(max=0)
+        arc = (arc - shared[:, None]) * ~np.eye(n, dtype=bool)
+        room = limit - visit + 1e-9 * max(abs(limit), part["weight"].abs().mean())
+        return RouteLine(room, 1.0 * visit + shared, arc if arc.any() else None, day=int(day))
+
+    def _sums(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> Sums:
+        n, node, constant = self._nodes, np.arange(self._nodes), rows.constant.copy()
+        table = self._without_objective(rows, table, is_limit)
+
+        def of(*names: str) -> list[np.ndarray]:
+            part = table[table["role"].isin([ROLE[name] for name in names])]
+            return [part[field].to_numpy()[:, None] for field in ("line", "day", "place", "weight")]
+
+        parts: list[Terms] = []
+        for name, kind in (*_SAME_FEATURE.items(), ("arc", ARC), ("vehicle_arc", ARC)):
+            line, day, place, weight = of(name)
+            parts.append(terms(line, day, kind, place, weight))
+        line, day, place, weight = of("allocation")
+        is_hub = place % (n + 1) == 0
+        parts.append(terms(line, EVERY, HUB, place // n, weight * is_hub))
+        parts.append(terms(line, day, STOP, place, weight * ~is_hub))
+        line, day, place, weight = of("visit")  # One vehicle visits a stop, and its fleet a hub.
+        parts.append(terms(line, EVERY, HUB, place, weight * (self._data.sites.fleet[place] - 1)))
+        np.add.at(constant, line, weight)
+        line, day, _, weight = of("drive_time")
+        parts.append(terms(line, day, DRIVE, node, weight))
+        (line, day, _, weight), cost = of("cost"), cost_line(self._problem)
+        parts.append(terms(line, EVERY, HUB, node, weight * cost.hub))
+        parts.append(
+            terms(line, EVERY if self._data.is_timetable else day, RUN, node, weight * cost.run)
+        )
+        parts.append(terms(line, day, DRIVE, node, weight * cost.drive))
+        return Sums(_merged(all_terms(parts)), constant, self._split.families(rows))
+
+    def _without_objective(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> pd.DataFrame:
+        """Say `block.objective` in terms of the scenarios."""
+        problem, is_objective = self._problem, table["role"] == ROLE["objective"]
+        uses, rest = table[is_objective], table[~is_objective]
+        role = ROLE["worst_time" if problem.minimize == "time" else "cost"]
+        if self._data.days == 1 or not len(uses):
+            return pd.concat([rest, uses.assign(role=role)])
+        if problem.minimize == "cost" or problem.risk == "mean":
+            days = pd.DataFrame({"share": problem.network.probabilities}).reset_index(names="each")
+            each = uses.merge(days, "cross")
+            each = each.assign(role=role, day=each["each"], weight=each["weight"] * each["share"])
+            return pd.concat([rest, each[table.columns]])
+        # A limit on the worst case is a limit on each scenario, unless it names some already.
+        is_plain = is_limit and only_worst_counts(problem)
+        stuck = uses["line"].isin(rest["line"][rest["day"] != EVERY]) | (not is_plain)
+        why = f"it uses block.objective, which is not linear under risk={problem.risk!r}"
+        self._refuse(rows, uses["line"][stuck], why)
+        return pd.concat([rest, uses.assign(role=role)])
+
+
+def _heads(single: pd.DataFrame, constant: np.ndarray) -> pd.DataFrame:
+    """By line: its day and vehicle, and a hash of all else."""
+    hashes = pd.util.hash_pandas_object(single[["role", "place", "weight"]], index=False)
+    heads = single.groupby("line")[["day", "vehicle"]].first()
+    sides = pd.util.hash_array(constant[heads.index] + 0.0)
+    return heads.assign(shape=hashes.groupby(single["line"]).sum().to_numpy() ^ sides)
+
+
+def _merged(given: Terms) -> Terms:
+    keys = list(Terms._fields[:4])
+    table = pd.DataFrame(given._asdict()).groupby(keys, as_index=False, sort=False)["weight"].sum()
+    return terms(*(table[field].to_numpy() for field in Terms._fields))

@@ -1,0 +1,140 @@
+"""Join a user's limits to a problem's own. Those that only forbid cost the search nothing."""
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.errors import InfeasibleError, InputError
+from hubroute.core.obstacles import infeasible, raise_if_plainly_infeasible
+from hubroute.core.problem import Problem, drives_backward
+from hubroute.core.sites import Sites
+from hubroute.search.ledger import (
+    ARC,
+    EVERY,
+    HUB,
+    RADIUS,
+    STOP,
+    WORST,
+    Ledger,
+    RouteLine,
+    Sums,
+    Terms,
+    all_terms,
+    ledger_of,
+    terms,
+)
+
+# Of a row's size. The check of the whole model allows a thousand times as much.
+_EASE = 1e-9
+
+
+def restricted(
+    problem: Problem, limits: Sums, routes: tuple[RouteLine, ...]
+) -> tuple[Problem, Ledger]:
+    """The problem with fewer candidates, arcs or minutes; and its ledger with the other limits."""
+    given, constant, days = limits.terms, limits.constant, len(problem.network.scenarios)
+    size = np.abs(constant)
+    np.maximum.at(size, given.line, np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC)))
+    constant = constant - _EASE * size
+    count = _by_line(given, 1, constant)
+    is_switch = np.isin(given.kind, (HUB, STOP, ARC))
+    only_adds = (_by_line(given, ~is_switch | (given.weight < 0), constant) == 0)[given.line]
+    is_alone, room = (count == 1)[given.line], -constant[given.line]
+    is_barred = only_adds & (given.weight > room) & (room >= 0)
+    is_needed = is_alone & (given.kind == HUB) & (room < 0) & (given.weight <= room)
+    is_cap = is_alone & np.isin(given.kind, (WORST, RADIUS)) & (room >= 0)
+    is_cap &= (given.kind == WORST) | (given.day == EVERY)
+    barred = given.take(is_barred)
+    problem = _with_hubs(problem, barred.place[barred.kind == HUB], given.place[is_needed])
+    caps = given._replace(weight=room / given.weight).take(is_cap)
+    problem, ledger = _with_caps(problem, caps)
+    constant[given.line[is_needed]] = -1
+    rest = _binding(Sums(given.take(~(is_barred | is_needed | is_cap)), constant, limits.group))
+    if (rest.constant[_by_line(rest.terms, 1, rest.constant) == 0] > 0).any():
+        raise infeasible(problem, extended=True)
+    # Under `reverse`, a closed arc's road may still be driven on the way out.
+    is_closed = (barred.kind == ARC) & (not drives_backward(problem))
+    if is_closed.any():
+        closed = np.zeros((days + 1, len(problem.network.nodes) ** 2), bool)
+        closed[barred.day[is_closed], barred.place[is_closed]] = True
+        ledger = ledger._replace(
+            closed_arcs=(closed[:-1] | closed[-1]).reshape(problem.network.values.shape)
+        )
+    others = barred.take(~is_closed & (barred.kind != HUB))
+    which, line = np.unique(others.day, return_inverse=True)
+    banned = Sums(
+        terms(line, *others[1:4], 1.0), np.full(len(which), -0.5), np.zeros(len(which), int)
+    )
+    every = ledger.limits.then(_once_for_all_days(rest.then(banned), days))
+    return problem, ledger._replace(limits=every, routes=(*ledger.routes, *routes))
+
+
+def _by_line(given: Terms, values: np.ndarray | float, like: np.ndarray) -> np.ndarray:
+    return np.bincount(given.line, np.broadcast_to(values, given.line.shape), len(like))
+
+
+def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Problem:
+    if not len(barred) and not len(needed):
+        return problem
+    sites, nodes = Sites(problem), problem.network.nodes
+    sites.eligible[barred], sites.fixed[needed] = False, True
+    try:
+        problem = problem.replace(candidates=nodes[sites.eligible], fixed_hubs=nodes[sites.fixed])
+    except InputError as error:
+        raise InfeasibleError(f"No design meets the added constraints on hubs. {error}") from None
+    raise_if_plainly_infeasible(problem)
+    return problem
+
+
+def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, Ledger]:
+    """Each weight is the most that a worst time or a radius may be."""
+    nodes, is_worst = len(problem.network.nodes), caps.kind == WORST
+    deadlines = np.full(len(problem.network.scenarios) + 1, np.inf)
+    np.minimum.at(deadlines, caps.day[is_worst], caps.weight[is_worst])
+    deadlines = np.minimum(deadlines[:-1], deadlines[-1])
+    if (latest := deadlines.max() / (1 + _EASE)) < (
+        np.inf if problem.max_time is None else problem.max_time
+    ):
+        problem = problem.replace(max_time=latest)
+    ledger = ledger_of(problem)
+    if deadlines.min() < deadlines.max():
+        ledger = ledger._replace(deadlines=deadlines)
+    if not is_worst.all():
+        radii = np.full(nodes, np.inf)
+        np.minimum.at(radii, caps.place[~is_worst], caps.weight[~is_worst])
+        ledger = ledger._replace(
+            routes=(*ledger.routes, RouteLine(radii, np.zeros(nodes), inbound=1))
+        )
+    return problem, ledger
+
+
+def _kept(sums: Sums, keep: np.ndarray) -> Sums:
+    given = sums.terms.take(keep[sums.terms.line])
+    given = given._replace(line=(keep.cumsum() - 1)[given.line])
+    return Sums(given, sums.constant[keep], np.unique(sums.group[keep], return_inverse=True)[1])
+
+
+def _binding(sums: Sums) -> Sums:
+    """Without the limits that no design can break."""
+    given = sums.terms
+    rises = np.where(np.isin(given.kind, (HUB, STOP, ARC)), given.weight, np.inf)
+    return _kept(
+        sums,
+        sums.constant + _by_line(given, np.where(given.weight > 0, rises, 0), sums.constant) > 0,
+    )
+
+
+def _once_for_all_days(sums: Sums, days: int) -> Sums:
+    """A limit that each scenario has a copy of becomes one for every scenario."""
+    table = pd.DataFrame(sums.terms._asdict())
+    named = table[table["day"] != EVERY].groupby("line")["day"].agg(["min", "max"])
+    if not len(heads := named[named["min"] == named["max"]]):
+        return sums
+    table["day"] = table["day"] == EVERY
+    hashes = pd.util.hash_pandas_object(table.drop(columns="line"), index=False)
+    shapes = hashes.groupby(table["line"]).sum()[heads.index].to_numpy()
+    heads = heads.assign(shape=shapes ^ pd.util.hash_array(sums.constant[heads.index]))
+    copies = heads[heads.groupby("shape")["min"].transform("nunique") == days]
+    keep = np.ones(len(sums.constant), bool)
+    keep[copies.index[copies.duplicated("shape")]] = False
+    day = np.where(np.isin(sums.terms.line, copies.index), EVERY, sums.terms.day)
+    return _kept(sums._replace(terms=all_terms([sums.terms._replace(day=day)])), keep)
