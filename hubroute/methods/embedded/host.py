@@ -1,0 +1,139 @@
+"""The rest of the model, solved on the user's backend with the blocks fixed at a design."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from hubroute.backends.backend import Settings
+from hubroute.backends.duals import solve_lp
+from hubroute.backends.outcome import Unbounded
+from hubroute.backends.program import Program
+from hubroute.backends.scaling import sizes_of
+from hubroute.backends.verdict import referee, settle
+from hubroute.core.clock import Clock
+from hubroute.core.errors import InfeasibleError, NoSolutionError
+from hubroute.core.sites import Sites
+from hubroute.methods.embedded.lowering import ROLE
+from hubroute.methods.embedded.split import Rows, Split, one_row
+from hubroute.model.meaning import INTERNAL
+
+
+class Reply(NamedTuple):
+    """What one design teaches. Planes and cuts are over the blocks' columns, and always hold."""
+
+    values: np.ndarray | None = None  # Of the host's columns, if it can serve the design.
+    least: float = -math.inf  # No values for the host cost less, with this design.
+    plane: Rows | None = None  # Under the host's cost.
+    cuts: Rows | None = None
+
+
+class Host:
+    def __init__(self, split: Split, settings: Settings) -> None:
+        self._split, self._settings = split, settings._replace(log=False)
+        self._logged = settings
+        program, rows = split.program, split.program.rows[split.host_rows]
+        self._links = rows @ sparse.diags_array(1.0 * ~split.in_host)
+        self._links.eliminate_zeros()
+        self.linked = np.bincount(self._links.indices, minlength=len(split.in_host)) > 0
+        self._is_link = np.diff(self._links.indptr) > 0
+        self.has_integers = bool(program.is_integer[split.in_host].any())
+        self._replies: dict[bytes, Reply] = {}
+        own = abs(rows[:, split.in_host])
+        graph = sparse.block_array([[None, own], [own.T, None]]) if own.nnz else None
+        self._parts = (
+            np.arange(0) if graph is None else connected_components(graph, False)[1][: own.shape[0]]
+        )
+
+    def knows(self, values: np.ndarray) -> bool:
+        return values[self.linked].tobytes() in self._replies
+
+    def reply(self, values: np.ndarray, clock: Clock, to_beat: float = math.inf) -> Reply:
+        """With integers, values are sought only if they could cost less than `to_beat`."""
+        key, split = values[self.linked].tobytes(), self._split
+        if not split.in_host.any():
+            return self._replies.setdefault(key, Reply(np.zeros(0), 0.0))
+        program = split.program.part(split.host_rows, split.in_host, values)
+        if (known := self._replies.get(key)) is None:
+            known = self._relaxed_reply(program, values, clock)
+        if known.values is None and known.least < to_beat and not clock.expired:
+            try:
+                found = settle(program, self._logged, clock)
+                known = known._replace(values=found.values, least=max(known.least, found.bound))
+            except InfeasibleError:
+                known = known._replace(least=math.inf)
+            except NoSolutionError:
+                if self._settings.native and not clock.expired:
+                    raise
+        self._replies[key] = known
+        return known
+
+    def _relaxed_reply(self, program: Program, values: np.ndarray, clock: Clock) -> Reply:
+        found = solve_lp(program.relaxed(), self._settings, clock)
+        if found.duals is None:
+            cuts = self._cuts(program, values, clock)
+            return Reply(least=-math.inf if cuts is None else math.inf, cuts=cuts)
+        slope = _tidied(-(found.duals @ self._links))
+        plane = one_row(slope, found.cost - slope @ values)
+        return Reply(None if self.has_integers else found.values, found.cost, plane)
+
+    def _cuts(self, program: Program, values: np.ndarray, clock: Clock) -> Rows | None:
+        """Minimise the slack that the linking rows need: in each part of the host, it must be 0."""
+        links = np.flatnonzero(self._is_link)
+        size, count = sizes_of(program).rows[links], len(links)
+        size = (
+            np.maximum(size, abs(self._links[links]).max(axis=1).toarray().ravel() * 1e-3)
+            if count
+            else size
+        )
+        slack = sparse.csr_array((size, (links, np.arange(count))), (len(self._is_link), count))
+        zeros = np.zeros(2 * count)
+        elastic = program._replace(
+            labels=np.arange(len(program.cost) + 2 * count),
+            cost=np.r_[0 * program.cost, zeros + 1],
+            lower=np.r_[program.lower, zeros],
+            upper=np.r_[program.upper, zeros + np.inf],
+            is_integer=np.zeros(len(program.cost) + 2 * count, bool),
+            rows=sparse.hstack([program.rows, slack, -slack], "csr"),
+        )
+        found = solve_lp(elastic, self._settings, clock)
+        if found.values is None or found.duals is None or not count:
+            return None
+        lacks = np.bincount(
+            self._parts[links], found.values[-2 * count :].reshape(2, -1).sum(axis=0)
+        )
+        parts = np.flatnonzero(lacks > 1e-7)
+        chosen = sparse.csr_array(self._parts == parts[:, None]) * found.duals
+        slopes = sparse.csr_array(-(chosen @ self._links))
+        cuts = Rows(slopes, lacks[parts] - slopes @ values - 1e-8, np.full(len(parts), -1))
+        return cuts if len(parts) else None
+
+    def least_cost(self, cost: np.ndarray, clock: Clock) -> float:
+        """A bound on `cost` over the user's rows, with the blocks' columns all but free."""
+        split, program = self._split, self._split.program
+        facts, is_public = [], split.in_host.copy()
+        for block, meaning in zip(split.blocks, split.meanings, strict=True):
+            is_public |= meaning.role < INTERNAL
+            counts = Sites(block.problem).counts
+            facts.append((1.0 * (meaning.role == ROLE["hub"]), counts[0], counts[-1]))
+        rows, lower, upper = map(np.array, zip(*facts, strict=True))
+        used = abs(program.rows[split.user_rows]).sum(axis=0) + abs(cost) + rows.sum(axis=0) > 0
+        whole = program._replace(
+            cost=cost,
+            rows=sparse.vstack([program.rows[split.user_rows], sparse.csr_array(rows)], "csr"),
+            row_lower=np.r_[program.row_lower[split.user_rows], lower],
+            row_upper=np.r_[program.row_upper[split.user_rows], upper],
+        )
+        every = np.ones(len(whole.row_lower), bool)
+        relaxed = whole.part(every, used & is_public, 0 * cost).relaxed()
+        try:
+            return settle(relaxed, referee(self._settings)._replace(careful=False), clock).bound
+        except (Unbounded, NoSolutionError):
+            return -math.inf
+
+
+def _tidied(slope: np.ndarray) -> np.ndarray:
+    """Without the solver's noise, whose signs would mislead the search."""
+    return np.where(np.abs(slope) > 1e-11 * np.abs(slope).max(initial=0), slope, 0.0)

@@ -1,0 +1,95 @@
+"""One block's part of the model, as the search takes it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hubroute.backends.backend import Settings
+from hubroute.core.clock import Clock
+from hubroute.core.problem import Problem
+from hubroute.core.result import Result
+from hubroute.methods.certified import certified_search
+from hubroute.methods.embedded.lowering import ROLE, Lowering
+from hubroute.methods.embedded.presolve import restricted
+from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
+from hubroute.model.block import values_of
+from hubroute.search.ledger import EVERY, WORST, Ledger, Sums
+from hubroute.search.run import search
+
+
+class Master:
+    def __init__(self, split: Split, number: int) -> None:
+        self._split, self.block = split, split.blocks[number]
+        self._lowering = lowering = Lowering(split, number)
+        self.owns = lowering.owns
+        # The objective's own weight is the search's pace, unless the user subtracts it.
+        is_time = self.block.problem.minimize == "time"
+        self.paced = (split.meanings[number].role == ROLE["objective"]) & is_time
+        self.paced &= split.program.cost > 0
+        self.pace = float(split.program.cost[self.paced].sum())
+        self._others = ~self.owns & ~split.in_host
+        mine = split.inner.take(
+            split.inner.touching(self.owns) | ~split.inner.touching(self._others)
+        )
+        is_shared = mine.touching(self._others)
+        self._shared = mine.take(is_shared)
+        self._limits, self._routes = lowering.limits(mine.take(~is_shared))
+        # What the host can ask of the block must be lowerable too, whatever its duals.
+        lowering.limits(self._shared)
+        lowering.planes(split.as_limits(np.flatnonzero(split.host_rows)))
+        lowering.planes(one_row(split.program.cost * ~self.paced, 0.0))
+
+    def written(self, successor: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """`values`, with the block's columns as this design has them."""
+        values = values.copy()
+        for variable, value in values_of(
+            self.block, self.block._formulation.nearest_design(successor)
+        ):
+            values[self._split.program.columns(variable)] = np.ravel(value)
+        return values
+
+    def task(
+        self, planes: Rows, cuts: Sequence[Rows], values: np.ndarray
+    ) -> tuple[Problem, Ledger]:
+        """Other blocks stand as in `values`. Rows on those that are NaN there are left out."""
+        is_unknown, fixed = self._others & np.isnan(values), np.nan_to_num(values) * self._others
+        rows = stacked([self._shared, *cuts])
+        rows = rows.take(~rows.touching(is_unknown) & rows.touching(self.owns))
+        limits, routes = self._lowering.limits(rows._replace(constant=rows.at(fixed)))
+        problem, ledger = restricted(
+            self.block.problem, self._limits.then(limits), (*self._routes, *routes)
+        )
+        priced, pace = self._lowering.planes(planes._replace(constant=planes.at(fixed))), self.pace
+        is_time = (priced.terms.kind == WORST) & (priced.terms.day == EVERY)
+        if len(priced.constant) == 1 and is_time.any():  # Insertions heed the pace, and not this.
+            pace += priced.terms.weight[is_time].sum()
+            priced = priced._replace(terms=priced.terms.take(~is_time))
+        return problem, ledger._replace(planes=priced, pace=pace)
+
+    def search(
+        self,
+        task: tuple[Problem, Ledger],
+        starts: Sequence[np.ndarray],
+        settings: Settings,
+        clock: Clock,
+        rounds: range | None,
+    ) -> Result:
+        """Its bound is on the pace and the planes. With no `rounds`, it takes all the time."""
+        problem, ledger = task
+        scale, offset = 1.0, 0.0
+        if not len(ledger.planes.terms.line):  # The plain kernels may do.
+            offset, scale = ledger.planes.constant.max(), ledger.pace
+            ledger = ledger._replace(planes=Sums(), pace=float(scale > 0))
+        _, gap, threads, seed, *_ = settings
+        if rounds is None:
+            found = certified_search(problem, clock, gap, threads, seed, ledger, starts)
+        else:
+            found = search(
+                problem, clock, gap=0, threads=threads, seed=seed, rounds=rounds, polished=False,
+                ledger=ledger, starts=starts,
+            )  # fmt: skip
+        return (
+            found
+            if np.isposinf(found.bound)
+            else found._replace(bound=scale * found.bound + offset)
+        )
