@@ -17,7 +17,6 @@ from hubroute.core.errors import (
 
 if TYPE_CHECKING:
     from hubroute import datasets, study
-    from hubroute.backends.run import solve_model
     from hubroute.core.audit import audit
     from hubroute.core.costs import Costs
     from hubroute.core.delays import Delays
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from hubroute.io.read import read_network
     from hubroute.io.saved import load_solution
     from hubroute.methods.solve import solve
+    from hubroute.methods.solve_model import solve_model
     from hubroute.model.block import Block
     from hubroute.model.build import add_to_model
 
@@ -66,7 +66,7 @@ _HOMES = {
     "load_solution": "io.saved",
     "read_network": "io.read",
     "solve": "methods.solve",
-    "solve_model": "backends.run",
+    "solve_model": "methods.solve_model",
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import linopy
 import numpy as np
 
+from hubroute.backends.outcome import OutOfTime
 from hubroute.backends.run import run_solver
 from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError
@@ -14,9 +15,11 @@ from hubroute.core.result import Result
 from hubroute.core.solution import design_of
 from hubroute.methods.request import Request
 from hubroute.model.added import rewards_driving
-from hubroute.model.block import Block, NotInFormulation, branch_first, start_from
+from hubroute.model.block import Block, InvalidAnswer, NotInFormulation, branch_first, start_from
 from hubroute.model.build import add_block, choose, require_room
 from hubroute.model.data import Data
+from hubroute.model.formulation import Formulation
+from hubroute.model.outline import Outline
 
 # Building a model and handing it to a solver cannot be interrupted, and goes at about this rate.
 _TERMS_PER_SECOND = 4e6
@@ -31,19 +34,32 @@ class _Model(linopy.Model):
         super().add_objective(expr, overwrite, *args, **kwargs)
 
 
-def build(problem: Problem, request: Request, bound: float, clock: Clock) -> Block | None:
-    """A model of the designs no worse than `bound`, or None if there is no time to build it.
+def _with_objective(formulation: Formulation) -> Block:
+    block = add_block(_Model(), "hubroute", formulation)
+    block.model.add_objective(block.objective)
+    return block
+
+
+def outline(problem: Problem, request: Request) -> Block:
+    """The block's variables with the user's rows, and none of its own."""
+    block = _with_objective(Outline(Data(problem), request.formulation))
+    if request.extend is not None:
+        request.extend(block)
+    return block
+
+
+def build(data: Data, request: Request, clock: Clock) -> Block | None:
+    """A model of the designs within `data.bound`, or None if there is no time to build it.
 
     With no formulation named, it moves on to one that has what `extend` needs.
     """
-    data, name = Data(problem, bound), request.formulation
+    name = request.formulation
     while True:
         formulation = choose(data, name, request.symmetry_breaking)
         require_room(formulation, to_solve=True)
         if formulation.size()[1] / _TERMS_PER_SECOND > clock.remaining:
             return None
-        block = add_block(_Model(), "hubroute", formulation)
-        block.model.add_objective(block.objective, scaling=data.objective_scaling)
+        block = _with_objective(formulation)
         try:
             if request.extend is not None:
                 request.extend(block)
@@ -65,14 +81,25 @@ def attempt(
         return Result(None, 0.0)
     hints = [] if start is None else start_from(block, start)
     first = None if request.priorities is None else branch_first(block, request.priorities)
-    try:
-        run_solver(block.model, request.settings, clock, hints, first)
-        solution = block.solution()
-    except InfeasibleError:
-        return Result(None, math.inf)
-    except NoSolutionError:
-        if start is None and block.model.termination_condition == "optimal":
-            raise  # The solver's answer failed the audit, and time is not to blame.
-        return Result(None, 0.0)
+    settings = request.settings
+    while True:
+        try:
+            run_solver(block.model, settings, clock, hints, first)
+            return result_of(block)
+        except InfeasibleError:
+            return Result(None, math.inf)
+        except OutOfTime:
+            return Result(None, 0.0)
+        except NoSolutionError as error:
+            if isinstance(error, InvalidAnswer) and not settings.careful:
+                settings = settings._replace(careful=True)
+            elif start is None or settings.native:
+                raise
+            else:
+                return Result(None, 0.0)
+
+
+def result_of(block: Block) -> Result:
+    solution = block.solution()
     foreign = None if solution.model_objective is None else (solution.model_objective, solution.gap)
     return Result(design_of(solution).successor, solution.bound, foreign)

@@ -21,21 +21,25 @@ _HEADROOM = 1 + 1e-5
 # With added rows, bounds this far above the plain optimum are tried in turn.
 _RUNGS = (1.02, 1.2, 1.6, 2.5)
 _SEARCH_ROUNDS = 5
+_DWARFS = 500
 
 
-def solve_milp(problem: Problem, request: Request, clock: Clock) -> Result:
-    """The design as the solver left it: it has not been polished."""
+def solve_milp(
+    problem: Problem, request: Request, clock: Clock, known: Result | None = None
+) -> Result:
+    """The design as the solver left it, unpolished. A `known` one meets the added rows."""
     # Before the search, so that a model that cannot fit is refused at once.
+    data = Data(problem)
     require_room(
-        choose(Data(problem), "vehicle" if request.formulation == "vehicle" else "flow"),
-        to_solve=True,
+        choose(data, "vehicle" if request.formulation == "vehicle" else "flow"), to_solve=True
     )
-    scouted = scout(problem, request, clock)
+    is_valid = request.extend is None or (known is not None and known.successors is not None)
+    scouted = known if known and is_valid else scout(problem, request, clock)
     if math.isinf(scouted.bound):
         return scouted
-    if request.extend is None:
-        return _plain(problem, request, clock, scouted)
-    return _extended(problem, request, clock, scouted)
+    if is_valid and scouted.successors is not None and scouted.model_result is None:
+        return _from_design(data, request, clock, scouted)
+    return _climb(data, request, clock, scouted)
 
 
 def scout(problem: Problem, request: Request, clock: Clock) -> Result:
@@ -45,7 +49,13 @@ def scout(problem: Problem, request: Request, clock: Clock) -> Result:
     _, _, threads, seed, *_ = request.settings
     brief = clock.portion(0.3)
     found = search(
-        problem, brief, gap=0, threads=threads, seed=seed, rounds=_SEARCH_ROUNDS, polished=False
+        problem,
+        brief,
+        gap=0,
+        threads=threads,
+        seed=seed,
+        rounds=range(_SEARCH_ROUNDS),
+        polished=False,
     )
     return found
 
@@ -60,13 +70,12 @@ def _bounds_each_scenario(problem: Problem) -> bool:
     return problem.minimize == "time" and only_worst_counts(problem)
 
 
-def _plain(problem: Problem, request: Request, clock: Clock, scouted: Result) -> Result:
+def _from_design(data: Data, request: Request, clock: Clock, scouted: Result) -> Result:
+    problem = data.problem
     known = objective_of(problem, scouted.successors)
     bound = known * _HEADROOM if _bounds_each_scenario(problem) else math.inf
     clock.report("solving the model", known, scouted.bound)
-    found = attempt(build(problem, request, bound, clock), request, clock, scouted.successors)
-    if scouted.successors is None:
-        return found._replace(bound=max(found.bound, scouted.bound), nearest=scouted.nearest)
+    found = attempt(build(data.within(bound), request, clock), request, clock, scouted.successors)
     if found.bound > known * _HEADROOM:  # The search's design shows that the solver is wrong.
         return scouted
     is_better = objective_of(problem, found.successors) <= known
@@ -75,19 +84,31 @@ def _plain(problem: Problem, request: Request, clock: Clock, scouted: Result) ->
     )
 
 
-def _extended(problem: Problem, request: Request, clock: Clock, scouted: Result) -> Result:
+def _rungs(problem: Problem, plain: float) -> list[float]:
+    """Bounds to try: above the plain optimum, and below any times that dwarf the rest.
+
+    Those would be the big M of every row, and swamp the solver's tolerances.
+    """
+    if not _bounds_each_scenario(problem):
+        return [math.inf]
+    times = np.unique(problem.network.values)
+    times = times[(times > 0) & np.isfinite(times)]
+    gaps = np.sqrt(times[:-1] * times[1:])[times[1:] > _DWARFS * times[:-1]]
+    above = [plain * step for step in _RUNGS if 0 < plain < math.inf]
+    return [*sorted([*above, *gaps[gaps > max(above, default=0)]]), math.inf]
+
+
+def _climb(data: Data, request: Request, clock: Clock, scouted: Result) -> Result:
     """Raise a bound on the objective until the model turns feasible.
 
     Such a model holds every design better than the one that it yields, so its proof stands.
     """
-    plain = objective_of(problem, scouted.successors)
-    can_climb = _bounds_each_scenario(problem) and 0 < plain < math.inf
-    start, proven = scouted.successors, scouted.bound
-    for rung in [*(plain * step for step in _RUNGS if can_climb), math.inf]:
+    problem, start, proven = data.problem, scouted.successors, scouted.bound
+    for rung in _rungs(problem, math.inf if scouted.model_result else objective_of(problem, start)):
         clock.report("solving the model", bound=proven)
-        block = build(problem, request, rung, clock)
+        block = build(data.within(rung), request, clock)
         if block is not None and objective_factor(block) is None:
-            block = block if math.isinf(rung) else build(problem, request, math.inf, clock)
+            block = block if math.isinf(rung) else build(data, request, clock)
             return attempt(block, request, clock, start)
         # Half the time is kept back, in case this rung can be neither met nor refuted.
         step = clock.portion(1.0 if math.isinf(rung) else 0.5)
@@ -102,4 +123,4 @@ def _extended(problem: Problem, request: Request, clock: Clock, scouted: Result)
             return Result(found.successors, proven)
         if clock.expired:
             break
-    return Result(None, proven)
+    return Result(None, proven, nearest=scouted.nearest)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 if TYPE_CHECKING:
     from hubroute.backends.backend import Settings
     from hubroute.model.block import Block
@@ -19,3 +21,4 @@ class Request(NamedTuple):
     symmetry_breaking: bool
     priorities: str | None
     warm_start: bool
+    starts: tuple[np.ndarray, ...] = ()  # Designs for the search to begin with.

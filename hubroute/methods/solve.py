@@ -26,6 +26,8 @@ from hubroute.methods.progress import listening
 from hubroute.methods.request import Request
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from hubroute.model.block import Block
 
 METHODS = ("auto", "search", "milp", "decompose")
@@ -55,15 +57,15 @@ def solve(
     Args:
         problem: The network and the rules.
         method: `"search"`, `"milp"` or `"decompose"`. `"auto"` takes the search, unless another
-            argument asks for a model.
+            argument asks for a solver, or `extend` adds a row that the search cannot take.
         solver: As for `solve_model`.
         formulation: `"vehicle"`, `"flow"` or `"route"`. By default, the quickest that fits.
         time_limit: Seconds for the whole call, compiling aside; None for no limit.
         gap: The relative gap that counts as optimal.
         threads: By default, all cores.
         seed: The same seed gives the same answer whenever the run ends by proof.
-        extend: Called with the `Block` of each model before it is solved, to add rows or to
-            replace the objective. The design is then returned just as the solver left it.
+        extend: Called with the `Block` of each model before it is solved, to add variables and
+            rows, or to replace the objective.
         solver_options: Options by the solver's own names.
         progress: True shows a live line on stderr, if that is a terminal. A function is called
             with a tuple of `stage`, `best`, `bound` and `seconds`.
@@ -78,29 +80,54 @@ def solve(
         InfeasibleError: It is proven that no design exists.
         NoSolutionError: The run stopped before it found a design.
     """
+    return solve_from((), **locals())
+
+
+def solve_from(
+    starts: tuple[np.ndarray, ...],
+    problem: Problem,
+    *,
+    method: str = "auto",
+    solver: str | None = None,
+    formulation: str | None = None,
+    time_limit: float | None = 60,
+    gap: float = 1e-6,
+    threads: int | None = None,
+    seed: int = 0,
+    extend: Callable[[Block], Any] | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    progress: bool | Callable[[Progress], None] = False,
+    log: bool | str | PathLike[str] = False,
+    warm_start: bool | None = None,
+    priorities: str | None = None,
+    symmetry_breaking: bool = True,
+) -> Solution:
+    """As `solve`, with designs for the search to begin with."""
     checks.instance("problem", problem, Problem)
     seconds, threads = checks.time_limit(time_limit), thread_count(threads)
     gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
     for_models = {
         "solver": solver,
         "formulation": formulation,
-        "extend": extend,
         "solver_options": solver_options or None,
         "priorities": priorities,
     }
-    method = _choose_method(
-        method, [name for name, value in for_models.items() if value is not None]
-    )
+    asking = [name for name, value in for_models.items() if value is not None]
+    checks.choice("method", method, METHODS)
+    if extend is None:
+        method = _choose_method(method, asking)
+    is_bare = method == "search" and extend is None
     # Like compiling, loading numba and linopy happens once, and is not charged to the time limit.
-    importlib.import_module(
-        "hubroute.search.run" if method == "search" else "hubroute.methods.decompose"
-    )
+    for module in ("certified",) if is_bare else ("decompose", "extended"):
+        importlib.import_module(f"hubroute.methods.{module}")
     with listening(progress) as listener:
         clock = Clock(seconds, listener)
         try:
-            if method == "search":
+            if is_bare:
+                from hubroute.methods.certified import certified_search
+
                 _screen(problem)
-                result = _search(problem, clock, gap, threads, seed)
+                result = certified_search(problem, clock, gap, threads, seed, starts=starts)
             else:
                 from hubroute.backends.registry import make_settings
 
@@ -112,10 +139,14 @@ def solve(
                     symmetry_breaking,
                     priorities,
                     warm_start is not False,
+                    starts,
                 )
                 _check_request(problem, request, insists_on_start=bool(warm_start))
                 _screen(problem)
-                result = _solve_models(problem, method, request, clock)
+                if extend is None:
+                    result = _solve_models(problem, method, request, clock)
+                else:
+                    result, method = _solve_extended(problem, method, request, clock, bool(asking))
         except KeyboardInterrupt:
             raise not_found(interrupted=True) from None
     if result.successors is None:
@@ -134,7 +165,7 @@ def solve(
 
 
 def _choose_method(method: str, asking_for_a_model: list[str]) -> str:
-    if checks.choice("method", method, METHODS) == "auto":
+    if method == "auto":
         return "milp" if asking_for_a_model else "search"
     if method == "search" and asking_for_a_model:
         raise InputError(
@@ -166,10 +197,26 @@ def _check_request(problem: Problem, request: Request, insists_on_start: bool) -
         warnings.warn(notice, HubrouteWarning, stacklevel=3)
 
 
-def _search(problem: Problem, clock: Clock, gap: float, threads: int, seed: int) -> Result:
-    from hubroute.search.run import search
+def _solve_extended(
+    problem: Problem, method: str, request: Request, clock: Clock, asks_for_solver: bool
+) -> tuple[Result, str]:
+    from hubroute.methods.decompose import decompose
+    from hubroute.methods.embedded.run import is_small, note_fallback
+    from hubroute.methods.embedded.split import NotLowered
+    from hubroute.methods.extended import search_extended
+    from hubroute.methods.milp import solve_milp
 
-    return search(problem, clock, gap=gap, threads=threads, seed=seed)
+    if method == "decompose":
+        return decompose(problem, request, clock), method
+    prefers_solver = not request.warm_start or (asks_for_solver and is_small([problem]))
+    if method == "search" or (method == "auto" and not prefers_solver):
+        try:
+            return search_extended(problem, request, clock)
+        except NotLowered as error:
+            if method == "search":
+                raise
+            note_fallback(error)
+    return solve_milp(problem, request, clock), "milp"
 
 
 def _solve_models(problem: Problem, method: str, request: Request, clock: Clock) -> Result:
@@ -178,12 +225,10 @@ def _solve_models(problem: Problem, method: str, request: Request, clock: Clock)
     from hubroute.search.run import tidy
 
     run = solve_milp if method == "milp" else decompose
-    if request.extend is not None:  # The search knows nothing of the added rows.
-        return run(problem, request, clock)
     result = run(problem, request, clock.portion(0.95))
     if result.successors is None:
         return result
     _, _, threads, seed, *_ = request.settings
-    if clock.remaining < _LEAST_TIDYING and not clock.interrupted:  # A solver may overrun.
-        clock = Clock(_LEAST_TIDYING)
+    if not clock.interrupted:  # A solver may overrun.
+        clock = clock.or_at_least(_LEAST_TIDYING)
     return result._replace(successors=tidy(problem, result.successors, clock, threads, seed))

@@ -62,7 +62,7 @@ def test_a_design_meets_every_row_and_pins_the_totals(formulation, seed):
     pull = sum((x.labels.copy(data=rng.normal(size=x.shape)) * x).sum() for x in totals)
     for sense in ("min", "max"):
         model.add_objective(pull, overwrite=True, sense=sense)
-        hr.solve_model(model)
+        hr.solve_model(model, method="milp")
         for total in totals:
             np.testing.assert_allclose(total.solution, values[total.name], atol=1e-5)
 

@@ -1,0 +1,84 @@
+"""The front door for a linopy model of the user's own."""
+
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import linopy
+
+from hubroute.backends.outcome import Outcome
+from hubroute.backends.record import solving
+from hubroute.backends.registry import make_settings, missing_features
+from hubroute.backends.run import run_solver
+from hubroute.core import checks
+from hubroute.core.clock import Clock
+from hubroute.core.errors import HubrouteWarning
+from hubroute.core.limits import thread_count
+from hubroute.model.block import blocks_in
+
+# With so few arcs in all, a solver is done before the search would have loaded.
+_TRIVIAL_ARCS = 72
+
+
+def solve_model(
+    model: linopy.Model,
+    solver: str | None = None,
+    *,
+    method: str = "auto",
+    duals: bool = False,
+    time_limit: float | None = 60,
+    gap: float = 1e-6,
+    threads: int | None = None,
+    seed: int = 0,
+    log: bool | str | PathLike[str] = False,
+    solver_options: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """Solve your own linopy model, and put the values in it as `model.solve` would.
+
+    Every row, bound and integrality is checked against the values first.
+
+    Args:
+        model: A model with an objective.
+        solver: `"highs"` (the default), `"scip"`, `"cbc"`, `"glpk"`, `"gurobi"` or `"cplex"`. Any
+            other that linopy has is given `solver_options` only.
+        method: `"milp"` hands the whole model to the solver. `"search"` designs its blocks by the
+            search, and gives the solver the rest. `"auto"` takes the search where it can, unless
+            the model is tiny, or is small and has `solver_options`.
+        duals: Whether to fix the integers, solve the LP that is left, and fill in its duals.
+        time_limit: Seconds, or None for no limit.
+        gap: The relative gap that counts as optimal.
+        threads: By default, all cores.
+        seed: For the random choices of the search and the solver.
+        log: True sends the solver's log to stderr; a path appends it to that file.
+        solver_options: Options by the solver's own names. They override those above.
+
+    Raises:
+        InputError: The objective is unbounded, or `"search"` cannot take a part that it names.
+        InfeasibleError: It is proven that no values meet the rows.
+        NoSolutionError: It stopped before it found any.
+    """
+    clock = Clock(checks.time_limit(time_limit))
+    checks.instance("model", model, linopy.Model)
+    method = checks.choice("method", method, ("auto", "milp", "search"))
+    gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
+    settings = make_settings(solver, gap, thread_count(threads), seed, log, solver_options)
+    duals, blocks = checks.flag("duals", duals), blocks_in(model)
+    for notice in missing_features(settings):
+        warnings.warn(notice, HubrouteWarning, stacklevel=2)
+    if method == "search" or (method == "auto" and blocks):
+        from hubroute.methods.embedded.run import Embedded, note_fallback
+        from hubroute.methods.embedded.split import NotLowered
+
+        try:
+            with solving(model):
+                embedded = Embedded(model, settings)
+        except NotLowered as error:
+            if method == "search":
+                raise
+            note_fallback(error)
+        else:
+            is_trivial = sum(block.problem.network.values.size for block in blocks) <= _TRIVIAL_ARCS
+            if method == "search" or not (is_trivial or (settings.native and embedded.is_small)):
+                return embedded.solve(clock, duals=duals)
+    return run_solver(model, settings, clock, duals=duals)
