@@ -6,9 +6,9 @@ count most under its hubs join it, until its bound meets the best design.
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hubroute.core.clock import Clock
 from hubroute.core.errors import InputError
@@ -16,22 +16,23 @@ from hubroute.core.problem import Problem, is_timetable, with_hubs
 from hubroute.core.result import Result
 from hubroute.core.risk import combine_minimised, shares
 from hubroute.core.solution import ROUNDING, values_if_valid
-from hubroute.methods.attempt import attempt, build
+from hubroute.methods.attempt import attempt, build, outline
 from hubroute.methods.milp import objective_of, scout, solve_milp
 from hubroute.methods.request import Request
-from hubroute.model.added import couples_scenarios
+from hubroute.model.added import couples_scenarios, scenario_digests
 from hubroute.model.block import Block, objective_factor
+from hubroute.model.data import Data
 from hubroute.search.instance import hubs_of
 from hubroute.search.run import route
 
-_USE_MILP = "Use method='milp'."
+_USE_MILP = "Use method='search' or 'milp'."
 
 
 def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
     if request.extend is not None and is_timetable(problem):
         return solve_milp(problem, request, clock)  # Added rows on shared routes tie all scenarios.
     if request.extend is not None:
-        request = request._replace(extend=_checked(request.extend))
+        request = request._replace(extend=_checked(problem, request))
     scouted = scout(problem, request, clock)
     if math.isinf(scouted.bound):
         return scouted
@@ -41,7 +42,6 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
     if scouted.successors is not None:
         values = _route(problem, scouted.successors, request, clock.portion(0.2))[1]
     chosen = _counting(problem, values)
-    # Two at least, so that the first master shows whether `extend` ties scenarios together.
     chosen[np.argsort(-values, kind="stable")[:2]] = True
     while not clock.expired:
         clock.report(f"modelling {chosen.sum()} scenarios", upper, lower)
@@ -72,7 +72,7 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
     ceiling = upper * (1 - request.settings.gap)
     found = scout(part, request, clock)
     if objective_of(part, found.successors) >= ceiling:
-        if (block := build(part, request, ceiling, clock)) is not None:
+        if (block := build(Data(part, ceiling), request, clock)) is not None:
             block.model.add_objective(0 * block.objective)
         found = attempt(block, request, clock, None)
         if found.successors is None:
@@ -140,7 +140,21 @@ def _complete(
     return successors if np.isfinite(values).all() else None, values
 
 
-def _checked(extend: Callable[[Block], Any]) -> Callable[[Block], None]:
+def _checked(problem: Problem, request: Request) -> Callable[[Block], None]:
+    """`extend` must give each scenario rows of its own, whichever others a block holds."""
+    extend = request.extend
+    assert extend is not None
+
+    def digests(part: Problem) -> pd.Series | None:
+        try:
+            block = outline(part, request)
+        except KeyError:  # It uses what only a full model has, or it will fail on that too.
+            return None
+        _require_separable(block)
+        return pd.Series(scenario_digests(block), part.network.scenarios)
+
+    whole = digests(problem)
+
     def extend_and_check(block: Block) -> None:
         try:
             extend(block)
@@ -149,12 +163,26 @@ def _checked(extend: Callable[[Block], Any]) -> Callable[[Block], None]:
                 f"extend looked for {error}. With decompose, a block holds only some scenarios: "
                 "those in block.problem.network.scenarios."
             ) from error
-        if objective_factor(block) is None:
-            raise InputError(f"decompose cannot take another objective from extend. {_USE_MILP}")
-        if couples_scenarios(block):
+        _require_separable(block)
+        part = None if whole is None else digests(block.problem)
+        if (
+            part is not None
+            and whole is not None
+            and not np.allclose(part, whole.loc[part.index], atol=0)
+        ):
             raise InputError(
-                "extend ties scenarios together, and decompose solves them apart: each added row "
-                f"and variable may involve the hubs and one scenario only. {_USE_MILP}"
+                "extend ties scenarios together: a scenario's rows change with the others that a "
+                f"block holds, as they do through the weights. {_USE_MILP}"
             )
 
     return extend_and_check
+
+
+def _require_separable(block: Block) -> None:
+    if objective_factor(block) is None:
+        raise InputError(f"decompose cannot take another objective from extend. {_USE_MILP}")
+    if couples_scenarios(block):
+        raise InputError(
+            "extend ties scenarios together, and decompose solves them apart: each added row "
+            f"and variable may involve the hubs and one scenario only. {_USE_MILP}"
+        )

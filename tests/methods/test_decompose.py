@@ -43,3 +43,17 @@ def test_decompose_out_of_time_gives_a_design_and_a_true_gap():
     solution = hr.solve(problem, method="decompose", time_limit=3)
     assert solution.status == "feasible"
     assert 0 < solution.bound < solution.objective < math.inf
+
+
+@pytest.mark.parametrize("weights", [(0, 1, 1), (0, 0, 1)])
+def test_rows_that_tie_scenarios_through_their_weights_are_refused(weights):
+    times = [[[0, k, 10 * k], [k, 0, 10 * k], [10 * k, 10 * k, 0]] for k in (4, 3, 1)]
+    problem = hr.Problem(
+        hr.Network(times, weights=weights), 1, 2, fixed_hubs=[2], idle_vehicles=True
+    )
+
+    def cap(block):
+        block.model.add_constraints((block.problem.network.weights * block.drive_time).sum() <= 18)
+
+    with pytest.raises(hr.InputError, match="ties scenarios"):
+        hr.solve(problem, method="decompose", extend=cap)
