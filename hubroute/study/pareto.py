@@ -12,7 +12,7 @@ from hubroute.core import checks
 from hubroute.core.errors import InputError, NoSolutionError
 from hubroute.core.problem import Problem
 from hubroute.core.solution import Solution, design_of
-from hubroute.methods.solve import solve
+from hubroute.methods.solve import solve_from
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
 from hubroute.study.runner import Effort, running
@@ -72,9 +72,12 @@ def pareto_front(
         )
     trade = _Trade(problem, expression, extend, {"solver": solver, "formulation": formulation})
     with running(problem, (), time_limit, seed, executor, None, progress) as runner:
-        found = runner.map("ends", _point, [(trade, None), (trade, np.inf)], 2)
+        found = runner.map("ends", _point, [(trade, None, ()), (trade, np.inf, ())], 2)
+        ends = tuple(piece["successor"] for piece in found)
         limits = np.unique(np.linspace(found[0]["objective"], found[1]["objective"], points))[1:-1]
-        found += runner.map("points", _point, [(trade, limit) for limit in limits], len(limits))
+        found += runner.map(
+            "points", _point, [(trade, limit, ends) for limit in limits], len(limits)
+        )
     front: list[Piece] = []
     for piece in sorted(found, key=lambda piece: (piece["objective"], piece["value"])):
         if not front or _eased(piece["value"]) < front[-1]["value"]:
@@ -99,9 +102,18 @@ def _eased(limit: float) -> float:
     return limit + _EASE * abs(limit)
 
 
-def _point(trade: _Trade, limit: float | None, effort: Effort) -> Piece:
+def _value_of(solution: Solution, total: Any) -> float:
+    """That of an expression which was minimised. It may be a multiple of `block.objective`."""
+    if solution.model_objective is None:
+        return float(total.coeffs.sum()) * solution.objective
+    return solution.model_objective
+
+
+def _point(
+    trade: _Trade, limit: float | None, known: tuple[np.ndarray, ...], effort: Effort
+) -> Piece:
     """The design that is lowest in the expression within `limit`; None stands for the tightest."""
-    constants = []
+    constants, totals, starts = [], [], list(known)
 
     def run(problem: Problem, change: Callable[[Block, Any], Any]) -> Solution:
         def extend(block: Block) -> None:
@@ -109,12 +121,16 @@ def _point(trade: _Trade, limit: float | None, effort: Effort) -> Piece:
                 trade.extend(block)
             total = (1 * trade.expression(block)).sum()
             constants.append(float(total.const))  # Linopy allows none in an objective.
-            change(block, total - constants[-1])
+            totals.append(total - constants[-1])
+            change(block, totals[-1])
 
         seconds, threads, seed = effort
-        return solve(
-            problem, extend=extend, time_limit=seconds, threads=threads, seed=seed, **trade.options
-        )
+        solution = solve_from(
+            tuple(starts), problem, extend=extend, time_limit=seconds and seconds / 2,
+            threads=threads, seed=seed, **trade.options,
+        )  # fmt: skip
+        starts.append(design_of(solution).successor)
+        return solution
 
     steps = [run(trade.problem, lambda block, total: None)] if limit is None else []
     most = _eased(steps[0].objective if limit is None else limit)
@@ -127,12 +143,12 @@ def _point(trade: _Trade, limit: float | None, effort: Effort) -> Piece:
         problem = problem.replace(max_time=most)
 
     def cheapest(block: Block, total: Any) -> None:
-        if np.isfinite(most):
+        if np.isfinite(most) and problem.max_time != most:
             block.model.add_constraints(block.objective <= most, name="front_limit")
         block.model.add_objective(total, overwrite=True)
 
     steps.append(best := run(problem, cheapest))
-    value, is_proven = best.model_objective or 0.0, True
+    value, is_proven = _value_of(best, totals[-1]), True
     if limit is not None:
         try:
             steps.append(
