@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.search.kernels.jit import inline
+from hubroute.core.jit import inline
 
 
 @inline

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.jit import inline, kernel
 from hubroute.search.kernels.book import (
     Page,
     Service,
@@ -13,7 +14,6 @@ from hubroute.search.kernels.book import (
     new_tally,
     timed_load,
 )
-from hubroute.search.kernels.jit import inline, kernel
 from hubroute.search.kernels.layers import Timing, new_timing, sort_layers
 from hubroute.search.kernels.plan import Plan, Rules
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.jit import entry, inline
 from hubroute.search.kernels.branch import BETTER, descend, plant
-from hubroute.search.kernels.jit import entry, inline
 from hubroute.search.kernels.plan import Rules, find_hubs, fleet_fits
 from hubroute.search.kernels.tree import Roads, Tree
 from hubroute.search.kernels.weigh import Scales, least_price

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from hubroute.core.jit import index, inline, kernel
 from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.jit import index, inline, kernel
 from hubroute.search.kernels.pairing import Outlook, notify, strain, survey
 from hubroute.search.kernels.plan import (
     LOOSE,

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.jit import index, inline, kernel
 from hubroute.search.kernels.book import (
     LATE,
     Page,
@@ -19,7 +20,6 @@ from hubroute.search.kernels.book import (
 )
 from hubroute.search.kernels.chance import uniform
 from hubroute.search.kernels.desk import Desk
-from hubroute.search.kernels.jit import index, inline, kernel
 from hubroute.search.kernels.layers import (
     DRIVE,
     IN,

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.jit import entry, index, inline, kernel
 from hubroute.search.kernels.anneal import Bench, Schedule, is_record
 from hubroute.search.kernels.book import LATE, Page, load_route, open_page
 from hubroute.search.kernels.chance import below, uniform
 from hubroute.search.kernels.desk import Desk, judge, new_desk
-from hubroute.search.kernels.jit import entry, index, inline, kernel
 from hubroute.search.kernels.layers import (
     DRIVE,
     IN,

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.jit import index, inline, kernel
 from hubroute.search.kernels.book import (
     Limits,
     Page,
@@ -14,7 +15,6 @@ from hubroute.search.kernels.book import (
     runs,
 )
 from hubroute.search.kernels.desk import Desk, judge, new_desk
-from hubroute.search.kernels.jit import index, inline, kernel
 from hubroute.search.kernels.layers import DRIVE, IN, OUT, driven, strain_in
 from hubroute.search.kernels.pairing import survey
 from hubroute.search.kernels.plan import CLOSED, Rules, detour, hub_node, link_hubs
