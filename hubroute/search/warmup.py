@@ -7,9 +7,11 @@ import numpy as np
 from numba.core import event
 
 from hubroute.core.clock import Clock
+from hubroute.core.jit import load_kernels
 from hubroute.core.network import Network
 from hubroute.core.problem import Problem
 from hubroute.search.bounds import Floors
+from hubroute.search.covering import covering_hubs
 from hubroute.search.crew import Alone
 from hubroute.search.draft import adopt
 from hubroute.search.instance import Instance, is_plain
@@ -40,7 +42,7 @@ def compile_kernels(clock: Clock, *, plain: bool) -> None:
     with _lock:
         if plain not in _ready:
             with event.install_listener("numba:compile", _Announcer(clock)):
-                _call_every_kernel(plain)
+                load_kernels(lambda: _call_every_kernel(plain))
             _ready.add(plain)
     clock.refund(time.monotonic() - started)
 
@@ -58,5 +60,6 @@ def _call_every_kernel(plain: bool) -> None:
     draft = adopt(instance, instance.unrouted(np.zeros(1, int))[None])
     with Alone() as crew:
         Floors(instance, crew).run(None, 1)
+        covering_hubs(instance, None, 1, np.random.default_rng(0), crew.stop)
         Proof(instance, crew, 1.0).run(draft, np.zeros(1), 100)
         prove_days(instance, crew, draft, np.arange(1), np.zeros(1), 100)
