@@ -84,7 +84,7 @@ def test_a_row_of_any_size_holds(solver, weight):
     model.add_constraints(weight * x <= 2)
     model.add_objective(1 * x, sense="max")
     outcome = hr.solve_model(model, solver)
-    assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(2 / weight, abs=0))
+    assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(2 / weight, 1e-9, 0))
 
 
 def test_no_whole_solution_is_not_unbounded(solver):

@@ -40,7 +40,9 @@ def test_the_search_design_fits_the_tightest_model(formulation, problem):
     for variable, values in start_from(block, design_of(design).successor):
         model.add_constraints(variable == variable.labels.copy(data=values.astype(float)))
     model.add_objective(block.objective)
-    assert hr.solve_model(model).objective == pytest.approx(design.objective, abs=1e-5)
+    assert hr.solve_model(model, method="milp").objective == pytest.approx(
+        design.objective, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("case", [*TABLE_2[:12], TABLE_2[16]], ids=lambda case: case.name)

@@ -18,12 +18,14 @@ from hubroute.core.errors import InfeasibleError
 from hubroute.core.obstacles import infeasible
 from hubroute.core.result import Result
 from hubroute.core.risk import relative_gap
+from hubroute.core.solution import values_if_valid
 from hubroute.methods.embedded.host import Host
 from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
 from hubroute.search.ledger import is_coupled
-from hubroute.search.run import LAST_ROUND, search, tidy
+from hubroute.search.pace import LAST_ROUND
+from hubroute.search.run import search, tidy
 
 _MOST_PLANES, _FIRST_ROUND, _STARTS = 50, 2, 4
 # Where a solver will finish the work, the search ends once it has stalled at this round.
@@ -174,7 +176,13 @@ class Benders:
         self._taboos.append(one_row(weights, 1.0 - is_hub.sum()))
 
     def _try(self, number: int, design: np.ndarray, clock: Clock) -> None:
-        split, program = self._split, self._split.program
+        split, program, problem = (
+            self._split,
+            self._split.program,
+            self._split.blocks[number].problem,
+        )
+        if np.isinf(values_if_valid(problem, design)).any():  # A start may come from elsewhere.
+            return
         self._point = point = self._masters[number].written(design, self._point)
         self._now[number] = design
         if np.isnan(point).any():
