@@ -12,6 +12,7 @@ from hubroute.search.kernels.temper import new_study, temper
 # Temperatures, in usual legs, and the weight of the mean route beside the worst time.
 HOT, WARM, COLD, GUIDE = 1.0, 0.3, 0.06, 0.2
 _DRIVING_HEAT = 0.7
+_BALANCED_HEAT, _BALANCED_COLD = 4.0, 0.18
 
 
 class Draft(NamedTuple):
@@ -34,8 +35,9 @@ def as_draft(instance: Instance, successors: np.ndarray, values: np.ndarray) -> 
 
 
 def schedule_for(
-    instance: Instance, steps: float, heat: float = WARM, guide: float = GUIDE
+    instance: Instance, steps: float, heat: float = WARM, guide: float = GUIDE, balance: float = 0.0
 ) -> Schedule:
+    """With a `balance`, every route that is nearly the worst counts, and not the worst alone."""
     rules = instance.rules
     vehicles = max(1, min(rules.hubs * rules.width, instance.sites.stops))
     # A leg counts for less in the mean of many routes, and so must the temperature.
@@ -47,6 +49,10 @@ def schedule_for(
             pace * scale + _DRIVING_HEAT * accounts.rate * instance.leg_time,
             pace * weight,
         )
+    elif balance:
+        scale = instance.leg_time * (1 + guide + balance) / vehicles
+        hot, cold = max(_BALANCED_HEAT * heat, _BALANCED_COLD) * scale, _BALANCED_COLD * scale
+        return Schedule(int(steps), hot, cold, weight, balance=balance)
     return Schedule(int(steps), heat * scale, COLD * scale, weight)
 
 
@@ -68,7 +74,9 @@ def improve(
     values = np.full(len(days), np.inf)
     if stop[0]:
         return values
-    rules, terrain, accounts = instance.rules, instance.terrain, instance.accounts
+    terrain, accounts = instance.terrain, instance.accounts
+    # Lines may bind idle vehicles too, so a ledger needs them all.
+    rules = instance.rules if accounts else instance.narrowed(successors)
     work = days, successors, values, rng.integers(2**63, size=1, dtype=np.uint64), stop
     if accounts is None:
         times = stand_in or (instance.times, instance.links)

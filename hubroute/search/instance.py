@@ -154,6 +154,22 @@ class Instance:
             self._shortest = None if crew.stop[0] else paths
         return None if self._shortest is None else Roads(self.times, self.links, self._shortest)
 
+    def narrowed(self, successors: np.ndarray) -> Rules:
+        """With fewer vehicles at each hub, where most could never run and only slow the annealer."""
+        rules, hubs = self.rules, hubs_of(successors[0])
+        if not rules.idle or rules.hubs * rules.width <= 2 * self.sites.stops:
+            return rules
+        nearest = hubs[self.typical[:, hubs].argmin(axis=1)]
+        served = np.where(successors < 0, nearest, successors)
+        busiest = max(int(np.bincount(row, minlength=self.nodes)[hubs].max()) for row in served)
+        width = max(
+            busiest + 2, 2 * self.sites.stops // self.sites.counts[0] // rules.max_stops + 1
+        )
+        fleet = np.minimum(rules.fleet, width)
+        if width >= rules.width or fleet[hubs].sum() * rules.max_stops < self.nodes - len(hubs):
+            return rules
+        return rules._replace(width=width, fleet=fleet)
+
     def unrouted(self, hubs: np.ndarray) -> np.ndarray:
         """A row of successors with these hubs and every other node loose."""
         successor = np.full(self.nodes, -1, np.int32)

@@ -7,7 +7,7 @@ import numpy as np
 from hubroute.core.jit import entry, inline
 from hubroute.search.kernels.chance import uniform
 from hubroute.search.kernels.moves import Terrain, disturb, shift_hubs, unpack
-from hubroute.search.kernels.pairing import Outlook, new_outlook, survey
+from hubroute.search.kernels.pairing import Outlook, new_outlook, pressure, survey
 from hubroute.search.kernels.plan import (
     CLOSED,
     STALE,
@@ -17,6 +17,7 @@ from hubroute.search.kernels.plan import (
     link_hubs,
     new_plan,
     retime,
+    shorten,
     store_routes,
 )
 from hubroute.search.kernels.recreate import recreate
@@ -35,6 +36,7 @@ class Schedule(NamedTuple):
     enough: float = -1.0
     hopeless: float = np.inf  # Leave the remaining scenarios once one stays this bad.
     polish: bool = False  # Cut driving time, with the worst time as a ceiling.
+    balance: float = 0.0  # The weight of `pressure`, which guides long routes better.
 
 
 class Bench(NamedTuple):
@@ -103,14 +105,14 @@ def _run(
     temperature = schedule.hot
     cooling = (schedule.cold / schedule.hot) ** (1 / max(schedule.steps, 1))
     best = best_drive = energy = np.inf
-    floor = 0.0
+    floor, weights = 0.0, (schedule.weight, schedule.balance / len(trial.room))
     for step in range(schedule.steps + 1):  # Step 0 only completes the start.
         if step and uniform(rng) < schedule.hub_rate:
             shift_hubs(rules, terrain, trial, pile, rng)
             link_hubs(rules, trial, link_times)
-        elif step:
-            disturb(rules, terrain, trial, pile, rng)
-        recreate(rules, trial, outlook, pile, times, terrain.near, floor, schedule.weight, rng)
+        elif step and disturb(rules, terrain, trial, pile, rng):
+            shorten(rules, trial, current, pile.nodes[: pile.size[0]], times)
+        recreate(rules, trial, outlook, pile, times, terrain.near, floor, weights, rng)
         worst = survey(rules, trial, outlook)
         total, drive = _totals(rules, trial, times)
         if schedule.polish and step == 0:
@@ -123,6 +125,8 @@ def _run(
         if best <= enough or stop[0]:
             break
         proposed = max(worst, floor) + schedule.weight * (2 * drive if schedule.polish else total)
+        if schedule.balance:
+            proposed += schedule.balance * pressure(rules, trial, outlook, worst)
         if proposed <= energy - temperature * np.log(1 - uniform(rng)):
             energy = proposed
             copy_plan(trial, current)

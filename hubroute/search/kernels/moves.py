@@ -22,7 +22,7 @@ from hubroute.search.kernels.plan import (
 )
 from hubroute.search.kernels.ruin import Pile, move_hub, push, reconnect, ruin_around, take_route
 
-_LARGEST_RUIN = 14
+_LARGEST_RUIN, _RECONNECT_RATE = 14, 0.2
 
 
 class Terrain(NamedTuple):
@@ -43,17 +43,19 @@ def unpack(rules: Rules, plan: Plan, pile: Pile, hubs: np.ndarray, successor: np
 
 
 @inline
-def disturb(rules: Rules, terrain: Terrain, plan: Plan, pile: Pile, rng: np.ndarray) -> None:
+def disturb(rules: Rules, terrain: Terrain, plan: Plan, pile: Pile, rng: np.ndarray) -> bool:
+    """Return whether it only took stops out."""
     centre = below(rng, rules.nodes)
     near = terrain.near[centre]
-    count = 1 + below(rng, min(_LARGEST_RUIN, rules.nodes))
-    if uniform(rng) < 0.2:
+    count, is_ruin = 1 + below(rng, min(_LARGEST_RUIN, rules.nodes)), True
+    if uniform(rng) < _RECONNECT_RATE:
         other = index(near[below(rng, min(len(near), 8))])
         if other != centre and max(plan.vehicle[centre], plan.vehicle[other]) < LOOSE:
             reconnect(plan, pile, centre, other, rng)
-            count = below(rng, 4)
+            count, is_ruin = below(rng, 4), False
             near = terrain.near[below(rng, rules.nodes)]
     ruin_around(plan, pile, near, count, rng)
+    return is_ruin
 
 
 @kernel

@@ -58,6 +58,22 @@ def strain(kind: int, outlook: Outlook, vehicle: int, inbound: float, outbound: 
 
 
 @inline
+def eighth_power(x: float) -> float:
+    return ((x * x) * (x * x)) * ((x * x) * (x * x))
+
+
+@inline
+def pressure(rules: Rules, plan: Plan, outlook: Outlook, worst: float) -> float:
+    """The mean of the vehicles' strains, in the eighth power: a worst time with no flat parts."""
+    total, scale = 0.0, 1 / max(worst, 1e-300)
+    for v in range(len(plan.room)):
+        total += eighth_power(
+            scale * strain(rules.kind, outlook, v, plan.inbound[v], plan.outbound[v])
+        )
+    return worst * np.sqrt(np.sqrt(np.sqrt(total / len(plan.room))))
+
+
+@inline
 def notify(rules: Rules, plan: Plan, outlook: Outlook, grown: int) -> None:
     """Update the other vehicles' outlook after one route has grown."""
     m = grown // rules.width

@@ -153,6 +153,20 @@ def retime(rules: Rules, plan: Plan, times: np.ndarray) -> None:
 
 
 @inline
+def shorten(rules: Rules, plan: Plan, whole: Plan, removed: np.ndarray, times: np.ndarray) -> None:
+    """Time routes from those of `whole`, given the stops that were taken out of it, in order."""
+    for node in removed:
+        v, u, w = whole.vehicle[node], plan.before[node], plan.after[node]
+        if plan.inbound[v] == STALE:
+            plan.inbound[v], plan.outbound[v] = whole.inbound[v], whole.outbound[v]
+        a, b, starts, ends = plan.place[u], plan.place[w], u >= rules.nodes, w >= rules.nodes
+        old = detour(rules.kind, times, a, node, b, starts, ends)
+        new = leg(rules.kind, times[a, b], times[b, a], starts, ends)
+        plan.inbound[v] = max(plan.inbound[v] + new[0] - old[0] - rules.dwell[node], 0.0)
+        plan.outbound[v] = max(plan.outbound[v] + new[1] - old[1] - rules.dwell[node], 0.0)
+
+
+@inline
 def hub_link(rules: Rules, time: float, a: int, b: int) -> float:
     if a == b:
         return rules.sorting[a]

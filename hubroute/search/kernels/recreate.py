@@ -4,7 +4,7 @@ import numpy as np
 
 from hubroute.core.jit import index, inline, kernel
 from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.pairing import Outlook, notify, strain, survey
+from hubroute.search.kernels.pairing import Outlook, eighth_power, notify, strain, survey
 from hubroute.search.kernels.plan import (
     LOOSE,
     STALE,
@@ -33,10 +33,11 @@ def recreate(
     times: np.ndarray,
     near: np.ndarray,
     floor: float,
-    weight: float,
+    weights: tuple[float, float],
     rng: np.ndarray,
 ) -> None:
-    """Empty the pile. Harm is the worst time above `floor`, plus `weight` x added route time."""
+    """Empty the pile. Harm is the worst time above `floor`, plus the added route time by
+    `weights`: one for every route, and one that grows steeply with the route's strain."""
     empty = prepare_pile(rules, plan, pile, times, rng)
     retime(rules, plan, times)
     worst = max(floor, survey(rules, plan, outlook))
@@ -44,7 +45,7 @@ def recreate(
         only_empty = pile.size[0] == empty
         node = pop(pile)
         behind, inbound, outbound = _best_place(
-            rules, plan, outlook, times, near[node], node, worst, weight, only_empty, rng
+            rules, plan, outlook, times, near[node], node, worst, weights, only_empty, rng
         )
         v = plan.vehicle[behind]
         empty -= must_fill(rules, plan, v)
@@ -127,12 +128,12 @@ def _best_place(
     near: np.ndarray,
     node: int,
     worst: float,
-    weight: float,
+    weights: tuple[float, float],
     only_empty: bool,
     rng: np.ndarray,
 ) -> tuple[int, float, float]:
     """The entry to put `node` behind, and the times of that route with it."""
-    n, dwell = rules.nodes, rules.dwell[node]
+    n, dwell, scale = rules.nodes, rules.dwell[node], 1 / max(worst, 1e-300)
     least, best = np.inf, (0, 0.0, 0.0)
     for i in range(count_places(rules, plan, near)):
         u = place_to_try(rules, plan, near, i)
@@ -145,8 +146,9 @@ def _best_place(
         old = leg(rules.kind, times[a, b], times[b, a], u >= n, w >= n)
         more_in, more_out = new[0] - old[0] + dwell, new[1] - old[1] + dwell
         inbound, outbound = plan.inbound[v] + more_in, plan.outbound[v] + more_out
-        harm = max(worst, strain(rules.kind, outlook, v, inbound, outbound))
-        harm += weight * (more_in + more_out)
+        slowest = strain(rules.kind, outlook, v, inbound, outbound)
+        weight = weights[0] + weights[1] * eighth_power(min(slowest * scale, 2.0))
+        harm = max(worst, slowest) + weight * (more_in + more_out)
         if harm < least and (least == np.inf or uniform(rng) > OVERLOOK):
             least, best = harm, (index(u), inbound, outbound)
     return best
