@@ -3,14 +3,16 @@
 import numpy as np
 
 from hubroute.core.frozen import read_only
+from hubroute.search.covering import covering_hubs, has_short_routes
 from hubroute.search.crew import Crew
-from hubroute.search.draft import HOT, Draft, adopt, as_draft, improve, schedule_for
+from hubroute.search.draft import COLD, HOT, WARM, Draft, adopt, as_draft, improve, schedule_for
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.routing import anneal_days
+from hubroute.search.routing import WORK_PER_STEP, anneal_days
 
 _POOL = 6
 _HUB_RATE = 0.3
 _LAYERS_A_STEP = 60
+_LONG_ROUTE = 25
 _FIRST_DAY = np.zeros(1, np.int64)
 
 
@@ -19,6 +21,18 @@ class Heuristic:
         self._instance, self._crew, self._rng = instance, crew, rng
         self._pool: list[Draft] = []
         self._tried: set[bytes] = set()
+        self._steps = 0
+        self._suggested: list[np.ndarray] = []
+
+    def suggest(self, hub_sets: list[np.ndarray]) -> None:
+        """Hubs to start some lanes of the next round from."""
+        instance = self._instance
+        fits = (
+            h for h in hub_sets if len(h) in instance.sites.counts and not instance.fleet_surplus(h)
+        )
+        self._suggested = [
+            hubs for hubs in fits if _key(instance.unrouted(hubs)) not in self._tried
+        ]
 
     @property
     def best(self) -> Draft | None:
@@ -42,9 +56,8 @@ class Heuristic:
 
     def run(self, steps: int) -> None:
         """One round, in which each lane anneals for about `steps`."""
-        instance, crew = self._instance, self._crew
-        # On a large network, a few long runs do better than many short ones.
-        lanes = crew.lanes if instance.nodes <= 300 else max(2, crew.threads)
+        instance, crew, self._steps = self._instance, self._crew, steps
+        lanes = max(2, crew.threads) if is_large(instance) else crew.lanes
         tasks = list(enumerate(self._rng.spawn(lanes)))
         if instance.days == 1:
             self.offer(*crew.map(lambda task: self._breed(*task, steps), tasks))
@@ -60,9 +73,20 @@ class Heuristic:
 
     def _start(self, lane: int, rng: np.random.Generator) -> tuple[np.ndarray, float] | None:
         """Routes to begin with, and how hot to anneal them."""
+        instance = self._instance
+        if lane % 4 == 2 and lane // 4 < len(self._suggested):
+            return instance.unrouted(self._suggested[lane // 4])[None], WARM
+        if lane % 4 == 1 and has_short_routes(instance):
+            routes = self._pool[0].successors[0] if self._pool and rng.random() < 0.5 else None
+            hubs = covering_hubs(
+                instance, routes, self._steps * WORK_PER_STEP * 3, rng, self._crew.stop
+            )
+            if hubs is not None:
+                return instance.unrouted(hubs)[None], COLD
         if self._pool and (lane % 4 < 3):
             parent = self._pool[int(len(self._pool) * rng.random() ** 2) if lane else 0]
-            return parent.successors[[parent.values.argmax()]], HOT * 0.1 ** rng.random()
+            cooler = 0.0 if is_large(instance) and lane == 0 else rng.random()
+            return parent.successors[[parent.values.argmax()]], HOT * 0.1**cooler
         hubs = self._instance.random_hubs(rng)
         return None if hubs is None else (self._instance.unrouted(hubs)[None], HOT)
 
@@ -77,7 +101,9 @@ class Heuristic:
         if start is None:
             return None
         rows, heat = start
-        schedule = schedule_for(instance, steps, heat, guide=rng.uniform(0.1, 0.4))
+        is_balanced = has_long_routes(instance) or rng.random() < 0.5
+        guide, balance = rng.uniform(0.1, 0.25 if is_balanced else 0.4), rng.uniform(1, 3)
+        schedule = schedule_for(instance, steps, heat, guide, balance * is_balanced)
         schedule = schedule._replace(hub_rate=_HUB_RATE if instance.hub_sets > 1 else 0.0)
         values = improve(instance, schedule, _FIRST_DAY, rows, rng, self._crew.stop, stand_in)
         return (rows, values) if np.isfinite(values[0]) else None
@@ -141,7 +167,7 @@ class Heuristic:
     def _shift_one_hub(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Swap a hub with a stop nearby, to get a hub set not yet tried."""
         instance, hubs = self._instance, hubs_of(row)
-        near, movable, _ = instance.terrain
+        near, movable, *_ = instance.terrain
         for _ in range(30):
             old = rng.choice(hubs)
             new = near[old, int(near.shape[1] * rng.random() ** 3)]
@@ -163,6 +189,15 @@ class Heuristic:
             days = days[: 2 * np.count_nonzero(instance.shares(draft.values))]
             schedule = schedule_for(instance, 2 * steps * self._crew.lanes // max(len(days), 8))
         return anneal_days(instance, self._crew, draft, days, schedule, self._rng)
+
+
+def is_large(instance: Instance) -> bool:
+    """Whether a few long runs do better than many short ones."""
+    return instance.nodes > 300
+
+
+def has_long_routes(instance: Instance) -> bool:
+    return instance.sites.stops >= _LONG_ROUTE * instance.sites.fleet_range()[1]
 
 
 def _key(successor: np.ndarray) -> bytes:

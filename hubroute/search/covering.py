@@ -1,0 +1,48 @@
+"""Hubs for short routes, where it matters most that each node has one near."""
+
+import numpy as np
+
+from hubroute.search.instance import Instance, hubs_of
+from hubroute.search.kernels.cover import Cover, improve_cover
+from hubroute.search.kernels.plan import MIRROR
+
+_SHORT_ROUTE = 3
+
+
+def has_short_routes(instance: Instance) -> bool:
+    stops, vehicles = instance.sites.stops, instance.sites.fleet_range()[1]
+    is_timed = instance.accounts is None or instance.accounts.pace > 0
+    return is_timed and instance.hub_sets > 1 and stops <= _SHORT_ROUTE * vehicles
+
+
+def covering_hubs(
+    instance: Instance,
+    parent: np.ndarray | None,
+    work: int,
+    rng: np.random.Generator,
+    stop: np.ndarray,
+) -> np.ndarray | None:
+    """From the hubs of the routes `parent`, or from random ones."""
+    if (hubs := instance.random_hubs(rng) if parent is None else hubs_of(parent)) is None:
+        return None
+    rules, times, nodes = instance.rules, instance.typical, instance.nodes
+    standing = rules.dwell * (1 - np.eye(nodes))
+    inbound = times.T + standing
+    need = (
+        inbound + rules.sorting[:, None] + (inbound if rules.kind == MIRROR else times + standing)
+    )
+    if rules.alpha:  # A hub far from the others has less time left for its own nodes.
+        links = rules.alpha * np.minimum(times[:, hubs], rules.no_link / 2).max(
+            axis=1, keepdims=True
+        )
+        onward = links + rng.random() * inbound[hubs].min(axis=0).max()
+        need = np.maximum(need, inbound + rules.sorting[:, None] + onward)
+    counters = np.zeros((2, nodes), np.int64)
+    cover = Cover(
+        np.ascontiguousarray(need), instance.terrain.movable, hubs.astype(np.int64), hubs.astype(np.int64),
+        counters[0], counters[1], np.ones(nodes, np.int64), np.zeros(len(hubs), np.int64),
+        np.zeros(len(hubs), np.int64), np.zeros(nodes, np.int64),
+    )  # fmt: skip
+    steps = 10 + work // (nodes * (2 + nodes // len(hubs)))
+    improve_cover(cover, int(steps), rng.integers(2**63, size=1, dtype=np.uint64), stop)
+    return None if instance.fleet_surplus(cover.best) else cover.best

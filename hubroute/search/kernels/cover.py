@@ -1,0 +1,98 @@
+"""Choose hubs as a covering problem, by swaps, with weights that grow on nodes left uncovered.
+
+The worst time hardly changes when one of many hubs moves, so the annealer is blind to which moves
+help. The number of nodes out of every hub's reach is not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.jit import entry, inline
+from hubroute.search.kernels.chance import below
+
+
+class Cover(NamedTuple):
+    need: np.ndarray  # (site, node): the worst time, if the node rode straight to that hub.
+    movable: np.ndarray
+    hubs: np.ndarray
+    best: np.ndarray  # The hubs that covered all at the least limit so far.
+    count: np.ndarray  # By node: how many hubs cover it.
+    owner: np.ndarray  # By node: the sum of their places in `hubs`.
+    weight: np.ndarray
+    loss: np.ndarray  # By place: the weight that only its hub covers.
+    saved: np.ndarray  # By place: scratch.
+    resting: np.ndarray  # By site: it may not move before this step.
+
+
+@inline
+def _count(cover: Cover, place: int, limit: float, change: int) -> None:
+    need = cover.need[cover.hubs[place]]
+    for node in range(len(need)):
+        if need[node] < limit:
+            cover.count[node] += change
+            cover.owner[node] += change * place
+
+
+@inline
+def _tighten(cover: Cover) -> float:
+    """Keep the hubs as the best, and return a limit that they just fail."""
+    limit = 0.0
+    for node in range(len(cover.count)):
+        least = np.inf
+        for hub in cover.hubs:
+            least = min(least, cover.need[hub, node])
+        limit, cover.count[node], cover.owner[node] = max(limit, least), 0, 0
+    for place in range(len(cover.hubs)):
+        cover.best[place] = cover.hubs[place]
+        _count(cover, place, limit, 1)
+    return limit
+
+
+@entry
+def improve_cover(cover: Cover, steps: int, rng: np.ndarray, stop: np.ndarray) -> None:
+    need, hubs, loss, saved = cover.need, cover.hubs, cover.loss, cover.saved
+    limit, nodes = _tighten(cover), len(cover.count)
+    for step in range(steps):
+        uncovered, target = 0, -1
+        for place in range(len(hubs)):
+            loss[place] = 0
+        for node in range(nodes):
+            if cover.count[node] == 0:
+                cover.weight[node] += 1
+                uncovered += 1
+                target = node if below(rng, uncovered) == 0 else target
+            elif cover.count[node] == 1:
+                loss[cover.owner[node]] += cover.weight[node]
+        if stop[0]:
+            return
+        if target < 0:
+            limit = _tighten(cover)
+            continue
+        least, ties, chosen, replaced = 2**62, 0, -1, -1
+        for site in range(nodes):
+            if need[site, target] >= limit or not cover.movable[site] or cover.resting[site] > step:
+                continue
+            gain = 0
+            for place in range(len(hubs)):
+                saved[place] = 0
+            for node in range(nodes):
+                if need[site, node] < limit and cover.count[node] == 0:
+                    gain += cover.weight[node]
+                elif need[site, node] < limit and cover.count[node] == 1:
+                    saved[cover.owner[node]] += cover.weight[node]
+            for place in range(len(hubs)):
+                harm = loss[place] - saved[place] - gain
+                if (
+                    harm <= least
+                    and cover.movable[hubs[place]]
+                    and cover.resting[hubs[place]] <= step
+                ):
+                    least, ties = harm, ties + 1 if harm == least else 1
+                    if below(rng, ties) == 0:
+                        chosen, replaced = site, place
+        if chosen >= 0:
+            cover.resting[chosen] = cover.resting[hubs[replaced]] = step + 2
+            _count(cover, replaced, limit, -1)
+            hubs[replaced] = chosen
+            _count(cover, replaced, limit, 1)
