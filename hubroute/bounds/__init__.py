@@ -1,0 +1,1 @@
+"""Lower bounds for large networks. docs/bounds.md proves each of them."""

@@ -1,0 +1,102 @@
+"""One scenario as the covering bound sees it: symmetric links, and routes with one length each."""
+
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+from hubroute.bounds.kernels.labels import build_graph
+from hubroute.core.by_node import spread
+from hubroute.core.problem import Problem, drives_backward
+from hubroute.core.rules import lines_of
+from hubroute.core.rules.rule import eased
+from hubroute.core.sites import Sites
+
+_MOST_CUSTOMERS = 220
+# Rounding a leg down loses half a step, so routes with more legs get a finer grid.
+_STEPS_A_LEG, _STEPS = 100, (600, 3000)
+_COARSE_STEPS_A_LEG = 20
+
+
+def _closure(times: np.ndarray) -> np.ndarray:
+    return shortest_path(csgraph_from_dense(times, null_value=np.inf))
+
+
+class Geometry:
+    """It can refute worst times up to `top`. Nodes are reordered, so that customers come first."""
+
+    def __init__(self, problem: Problem, times: np.ndarray, top: float) -> None:
+        network, sites = problem.network, Sites(problem)
+        self.is_closed, self.hubs = problem.routes == "closed", sites.counts[-1]
+        self.fewest_hubs = sites.counts[0]
+        sorting, back = spread(problem.sort_time, network), times.T
+        self.offset = 0.0  # What every journey takes beyond what is modelled.
+        if self.is_closed:
+            legs, links = np.minimum(times, back), (times + back) / 2
+            self.offset, sorting = float(sorting[sites.eligible].min()), 0 * sorting
+        elif drives_backward(problem):
+            legs = links = (times + back) / 2
+        else:
+            legs, links = times, np.maximum(times, back)
+        legs = _closure(legs + spread(problem.stop_time, network)[:, None])
+        # Any metric below the links will do, so a missing one may take the longest that counts.
+        links = _closure(np.where(np.isfinite(links), problem.alpha * np.nan_to_num(links), top))
+        stops_a_route = sites.stops / min(sites.fleet_range()[1], max(sites.stops, 1))
+        self.steps = int(np.clip(_STEPS_A_LEG * stops_a_route, *_STEPS))
+        self.top, self.step = top, top / 2 / self.steps
+        whole = np.floor(np.minimum(legs / self.step * (1 - 1e-12), 2 * self.steps + 2))
+        self.order, self.customers = _customers_first(whole)
+        order, square = self.order, np.ix_(self.order, self.order)
+        self.legs, self.links, self.sorting = legs[square], links[square], sorting[order]
+        self.graph = build_graph(whole[square].astype(np.int64), self.customers)
+        # Routes are sought on a coarser grid, whose legs are rounded to the nearest step.
+        self.coarseness = max(1.0, self.steps / max(_COARSE_STEPS_A_LEG * stops_a_route, 100))
+        coarse = np.maximum(np.round(whole[square] / self.coarseness), 1 - np.eye(len(order)))
+        self.coarse_graph = build_graph(coarse.astype(np.int64), self.customers)
+        self.eligible, self.fixed = sites.eligible[order], sites.fixed[order]
+        self.fleet = np.minimum(sites.fleet[order], self.customers)
+        self.longest = eased(np.inf if problem.max_route_time is None else problem.max_route_time)
+        budgets = [
+            line for line in lines_of(problem) if line.scope == "scenario" and line.hub is not None
+        ]
+        # Each row of weights on open hubs sums to at most 1.
+        self.budgets = np.array(
+            [
+                line.hub[order] / eased(line.limit)
+                for line in budgets
+                if line.limit and line.hub is not None
+            ]
+        ).reshape(-1, len(order))
+        self.least_reach = np.zeros(len(order))
+        if not self.is_closed:
+            to_hub = (np.minimum(self.legs, top) + self.sorting)[:, self.eligible]
+            for row in to_hub:
+                reach = (row[:, None] + self.links[self.eligible]).min(axis=0)
+                self.least_reach = np.maximum(self.least_reach, reach)
+
+    def caps(self, low: np.ndarray, room: np.ndarray, worst: float) -> np.ndarray:
+        """By hub, the most steps of a route in a design of a box; -1 where it cannot be a hub.
+
+        Less half of `worst`, each node's reach is at least `low`, and `room` limits each radius.
+        """
+        half = (worst - self.offset) / 2
+        reach = np.maximum(low + half, self.least_reach)
+        alone = half + self.sorting / 2
+        radius = np.minimum(
+            np.where(reach <= alone * (1 + 1e-9), alone, 2 * half - reach), room + half
+        )
+        length = np.minimum(radius - self.sorting, self.longest) + 1e-9 * worst
+        return (
+            np.where(length >= 0, np.floor(length.clip(0, half * 2) / self.step), -1)
+            .clip(max=self.steps)
+            .astype(np.int64)
+        )
+
+
+def _customers_first(legs: np.ndarray) -> tuple[np.ndarray, int]:
+    """Nodes picked farthest first, until the next is within a step of one. Only they need cover."""
+    apart = np.minimum(legs, legs.T)
+    chosen = [int(apart.sum(axis=1).argmax())]
+    distance = apart[chosen[0]].copy()
+    while len(chosen) < _MOST_CUSTOMERS and distance.max() >= 1:
+        chosen.append(int(distance.argmax()))
+        distance = np.minimum(distance, apart[chosen[-1]])
+    return np.r_[chosen, np.delete(np.arange(len(legs)), chosen)].astype(np.int64), len(chosen)

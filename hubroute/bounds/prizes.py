@@ -1,0 +1,117 @@
+"""The certificate: prizes on the customers, which no choice of hubs and routes can all collect.
+
+It rests on these sums and on exact labelling alone. The LP only suggests the prizes.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from hubroute.bounds.geometry import Geometry
+from hubroute.bounds.kernels.labels import collect, label_routes, new_labels, trace
+
+_MARGIN = 1e-9
+_MOST_LABELS, _LONGEST_PATH = 20_000, 96
+_OVERHANGS = 24
+
+
+class Pricer:
+    """One thread's working memory. Its other methods speak of the last `label`."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
+        graphs = geometry.graph, geometry.coarse_graph
+        self._grids = [(graph, new_labels(graph, geometry.steps, _MOST_LABELS)) for graph in graphs]
+        (self._graph, self._labels), self._coarseness = self._grids[0], 1.0
+        self._ends = np.zeros((len(geometry.order), 2), np.int32)
+        self._prizes = np.zeros(geometry.customers)
+
+    def label(self, prizes: np.ndarray, caps: np.ndarray, *, exact: bool) -> bool:
+        """For routes within `caps`. False if there were too many to hold."""
+        geometry = self._geometry
+        self._graph, self._labels = self._grids[not exact]
+        self._coarseness = 1.0 if exact else geometry.coarseness
+        horizon = (self._on_grid(caps) - self._graph.legs[: geometry.customers]).max(axis=1)
+        if geometry.is_closed and exact:
+            horizon[:] = geometry.steps
+        self._prizes = prizes
+        return label_routes(self._graph, self._labels, prizes, horizon, exact)
+
+    def _on_grid(self, caps: np.ndarray) -> np.ndarray:
+        return np.floor(caps / self._coarseness).astype(np.int64)
+
+    def routes(self, caps: np.ndarray) -> np.ndarray:
+        """By hub, the most prize on one route."""
+        values = np.zeros(len(caps))
+        collect(self._graph, self._labels, self._prizes, self._on_grid(caps), values, self._ends)
+        return values
+
+    def paths(self, hubs: np.ndarray) -> np.ndarray:
+        """The stops of those routes, from the hub outward."""
+        paths = np.zeros((len(hubs), _LONGEST_PATH), np.int32)
+        trace(self._labels, self._ends[hubs], paths)
+        return paths
+
+    def hubs(self, caps: np.ndarray, routes: np.ndarray) -> np.ndarray:
+        """By hub, the most prize with all its vehicles; and no more than lies within its reach."""
+        geometry, count = self._geometry, len(self._prizes)
+        own = np.r_[self._prizes, np.zeros(len(caps) - count)]
+        return np.minimum(own + geometry.fleet * routes, self._prizes @ in_reach(geometry, caps))
+
+    def shortfall(self, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray) -> float:
+        """The share of the prizes that must stay uncollected. Above 0, no design keeps `caps`."""
+        shortfall = self.estimate(caps, is_open, tolls)
+        if self._geometry.is_closed and shortfall > 0:
+            return self._share_left(self._most_with_overhang(caps, is_open, tolls), shortfall)
+        return shortfall
+
+    def refutes(self, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray) -> bool:
+        return self.shortfall(caps, is_open, tolls) > 0
+
+    def estimate(self, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray) -> float:
+        """As `shortfall`, but it takes all routes for open ones."""
+        return self._share_left(
+            self._most(self.hubs(caps, self.routes(caps)), caps, is_open, tolls)
+        )
+
+    def _share_left(self, collected: float, at_most: float = 1.0) -> float:
+        total = self._prizes.sum()
+        return min(float(1 - collected / total - _MARGIN), at_most) if total else -1.0
+
+    def _most(
+        self, values: np.ndarray, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray
+    ) -> float:
+        geometry = self._geometry
+        values = values - tolls @ geometry.budgets
+        free = np.sort(values[(caps >= 0) & ~is_open].clip(0))[::-1][
+            : geometry.hubs - is_open.sum()
+        ]
+        return float(values[is_open].sum() + free.sum() + tolls.sum())
+
+    def _most_with_overhang(
+        self, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray
+    ) -> float:
+        """One closed tour may pass half the worst time by x, if all others stay x short of it."""
+        geometry, best = self._geometry, self._labels.best
+        anywhere = best[: geometry.customers][self._prizes > 0].max(axis=0)
+        whole, most = self.routes(caps), 0.0
+        marks = np.unique(
+            np.r_[0, np.geomspace(2, geometry.steps, _OVERHANGS).astype(int), geometry.steps]
+        )
+        for least, greatest in pairwise(marks):
+            shorter = np.where(caps >= 0, (caps - least).clip(0), -1)
+            routes = self.routes(shorter)
+            others = self._most(self.hubs(shorter, routes), caps, is_open, tolls)
+            is_central = caps == caps.max()
+            # The long tour's hub gains that route; its reach may have capped it, so in full.
+            own = np.r_[self._prizes, np.zeros(len(caps) - len(self._prizes))]
+            longer = own + (geometry.fleet - 1) * routes + whole - self.hubs(shorter, routes)
+            most = max(
+                most, others + np.minimum(longer, whole)[is_central].max() + anywhere[greatest]
+            )
+        return float(most)
+
+
+def in_reach(geometry: Geometry, caps: np.ndarray) -> np.ndarray:
+    """Over (customer, hub)."""
+    return geometry.graph.legs[: geometry.customers] <= caps
