@@ -1,0 +1,165 @@
+"""The covering LP of one box: the fewest hubs, in fractions, whose routes serve every customer."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from hubroute.backends.simplex import GrowingLP
+from hubroute.bounds.geometry import Geometry
+from hubroute.bounds.prizes import Pricer, in_reach
+from hubroute.core.clock import Clock
+
+_MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 40, 250
+# Prizes are sought this near the best so far, which calms the LP's jumping duals.
+_SMOOTHING = 0.6
+_UNCOVERED = 3.0
+# Exact labelling is tried once the quick one shows this share of the LP's own shortfall.
+_WORTH_TESTING = 0.3
+
+
+class Columns(NamedTuple):
+    hubs: np.ndarray
+    paths: np.ndarray  # Customers, from the hub outward, padded with -1.
+
+    def within(self, geometry: Geometry, caps: np.ndarray) -> tuple["Columns", np.ndarray]:
+        """Each cut short to its hub's cap, and its length in steps."""
+        ahead = np.column_stack([self.hubs, self.paths[:, :-1]])
+        lengths = (geometry.graph.legs[self.paths, ahead] * (self.paths >= 0)).cumsum(axis=1)
+        fits = lengths <= caps[self.hubs, None]
+        return Columns(self.hubs, np.where(fits, self.paths, -1)), (lengths * fits).max(
+            axis=1, initial=0
+        )
+
+
+class Hint(NamedTuple):
+    """What a box leaves to its children, and to its own next test."""
+
+    columns: Columns | None = None
+    prizes: np.ndarray | None = None
+
+
+class Cover(NamedTuple):
+    """With `tolls`, the pricer holds a certificate. Otherwise the fractions say where to branch."""
+
+    hint: Hint
+    tolls: np.ndarray | None = None
+    hubs: np.ndarray | None = None  # By node: how far it is open.
+    routes: tuple[np.ndarray, ...] = ()  # The hub, steps and share of a hub of each route in use.
+
+
+class _Master:
+    """Rows: the customers, each hub's vehicles, and the budgets."""
+
+    def __init__(self, geometry: Geometry, caps: np.ndarray, is_open: np.ndarray) -> None:
+        self._geometry, self._caps = geometry, caps
+        customers, nodes = geometry.customers, len(caps)
+        sides = np.r_[np.ones(customers), np.zeros(nodes), -np.ones(len(geometry.budgets))]
+        self._lp, self._rows = GrowingLP(sides), len(sides)
+        # With a vehicle for each customer in reach, a hub simply covers them all.
+        reach = in_reach(geometry, caps)
+        self.is_ample = geometry.fleet + 1 >= reach.sum(axis=0)
+        covered = np.where(self.is_ample, reach, np.eye(customers, nodes))
+        hubs = np.vstack([covered, np.diag(geometry.fleet * ~self.is_ample), -geometry.budgets])
+        self._lp.add(sparse.csc_array(hubs), 1.0, is_open, caps >= 0)
+        slack = np.r_[:customers, customers + nodes : self._rows]
+        self._lp.add(
+            sparse.eye_array(self._rows, format="csc")[:, slack], _UNCOVERED * geometry.hubs
+        )
+        self._first_route = nodes + len(slack)
+        self._parts: list[Columns] = []
+        self._values = np.zeros(0)
+
+    def add(self, columns: Columns) -> None:
+        count, is_stop = len(columns.hubs), columns.paths >= 0
+        rows = np.column_stack([columns.paths, self._geometry.customers + columns.hubs])
+        is_entry = np.column_stack([is_stop, np.ones(count, bool)])
+        data = np.where(np.arange(rows.shape[1]) < is_stop.shape[1], 1.0, -1.0) * is_entry
+        starts = np.r_[0, is_entry.sum(axis=1).cumsum()]
+        matrix = sparse.csc_array((data[is_entry], rows[is_entry], starts), (self._rows, count))
+        matrix.sum_duplicates()
+        self._lp.add(matrix, 0.0)
+        self._parts.append(columns)
+
+    def solve(self) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+        """The cost, and the prices of customers, of vehicles and of budgets."""
+        cost, self._values, duals = self._lp.solve()
+        duals, customers = np.nan_to_num(duals).clip(0), self._geometry.customers
+        prizes, vehicles, tolls = np.split(duals, [customers, customers + len(self._caps)])
+        return cost, np.where(prizes > 1e-7, prizes, 0.0), vehicles, tolls
+
+    def cover(self, prizes: np.ndarray | None, tolls: np.ndarray | None = None) -> Cover:
+        geometry, hubs = self._geometry, self._values[: len(self._caps)]
+        ample = np.flatnonzero(self.is_ample & (hubs > 1e-6))
+        legs = geometry.graph.legs[: geometry.customers, ample]
+        routes = ample, (legs * (legs <= self._caps[ample])).max(axis=0), hubs[ample]
+        if not self._parts:
+            return Cover(Hint(None, prizes), tolls, hubs, routes)
+        columns = Columns(*map(np.concatenate, zip(*self._parts, strict=True)))
+        used = np.zeros(len(columns.hubs))
+        used[: len(self._values) - self._first_route] = self._values[self._first_route :]
+        kept = np.lexsort((-np.arange(len(used)), used <= 1e-7))[:_COLUMNS_KEPT]
+        columns, used = Columns(*(field[kept] for field in columns)), used[kept]
+        own = (
+            columns.hubs,
+            columns.within(geometry, self._caps)[1],
+            used / geometry.fleet[columns.hubs],
+        )
+        routes = tuple(np.r_[a, b[used > 1e-6]] for a, b in zip(routes, own, strict=True))
+        return Cover(Hint(columns, prizes), tolls, hubs, routes)
+
+
+def solve_cover(
+    geometry: Geometry,
+    pricer: Pricer,
+    caps: np.ndarray,
+    wider: np.ndarray,
+    is_open: np.ndarray,
+    hint: Hint,
+    clock: Clock,
+    leeway: float,
+) -> Cover:
+    """Generate routes until the LP needs no more hubs than there are, or prizes show that it must.
+
+    A certificate is labelled out to the `wider` caps, so that it can be tried on them too.
+    An LP within `leeway` of the number of hubs is given up, since its last gains come slowly.
+    """
+    master, centre, merit = _Master(geometry, caps, is_open), hint.prizes, -np.inf
+    if hint.columns is not None:
+        master.add(hint.columns.within(geometry, caps)[0])
+    exact, smoothing = False, 1.0 if centre is not None else 0.0
+    for _ in range(_MOST_PASSES):
+        cost, duals, vehicles, tolls = master.solve()
+        if cost <= geometry.hubs * (1 + 1e-6 + leeway) or clock.expired:
+            break
+        prizes = duals if centre is None else smoothing * centre + (1 - smoothing) * duals
+        prizes = np.where(prizes > 1e-4 * prizes.max(), prizes, 0.0)
+        if not pricer.label(prizes, wider if exact else caps, exact=exact):
+            break
+        shortfall = (
+            pricer.shortfall(caps, is_open, tolls)
+            if exact
+            else pricer.estimate(caps, is_open, tolls)
+        )
+        if not exact and shortfall > _WORTH_TESTING * (1 - geometry.hubs / cost):
+            if not pricer.label(prizes, wider, exact=True):
+                break
+            exact, shortfall = True, pricer.shortfall(caps, is_open, tolls)
+        if exact and shortfall > 0:
+            return master.cover(prizes, tolls)
+        if shortfall > merit:
+            centre, merit = prizes, shortfall
+        hubs = np.flatnonzero((pricer.routes(caps) > 0) & ~master.is_ample)
+        paths = Columns(hubs, pricer.paths(hubs)).within(geometry, caps)[0].paths
+        gain = np.r_[duals, 0.0][paths].sum(axis=1) - vehicles[hubs]
+        best = np.argsort(-gain)[: min(_COLUMNS_A_PASS, (gain > 1e-6).sum())]
+        if len(best):
+            master.add(Columns(hubs[best], paths[best]))
+            exact, smoothing = False, _SMOOTHING
+        elif smoothing:
+            smoothing = 0.0
+        elif exact:
+            break
+        else:
+            exact = True
+    return master.cover(centre)
