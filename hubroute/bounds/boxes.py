@@ -1,0 +1,203 @@
+"""Branch and bound over boxes of reaches, each refuted by prizes up to some worst time.
+
+A node's reach is the longest that a parcel takes from anywhere to a would-be hub there. Boxes hold
+it less half the worst time, so that they serve at every level of that.
+"""
+
+import heapq
+import itertools
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.bounds.cover import Cover, Hint, solve_cover
+from hubroute.bounds.geometry import Geometry
+from hubroute.bounds.prizes import Pricer
+from hubroute.core.clock import Clock
+
+Settle = Callable[[np.ndarray], float]
+_LOOK_AHEAD, _LEAST_RISE = 1.02, 5e-4
+_THRESHOLDS = 24
+_LEEWAY = 0.01
+_WORTH_A_SPLIT = 0.002  # Of the level, cut off from routes of one hub in all.
+
+
+class Box(NamedTuple):
+    low: np.ndarray  # By node: the least reach.
+    room: np.ndarray  # By hub: the most radius, from the limits on reaches; -inf if it is closed.
+    is_open: np.ndarray
+    hint: Hint = Hint()
+    is_settled: bool = False  # Whether the search has already bounded its hubs exactly.
+
+
+class Boxes:
+    """No design has a worst time below `bound`. Any number of threads may `work` at once."""
+
+    def __init__(self, geometry: Geometry, known: float) -> None:
+        self._geometry, self._numbers, self._changed = (
+            geometry,
+            itertools.count(),
+            threading.Condition(),
+        )
+        room = np.where(geometry.eligible, np.inf, -np.inf)
+        root = Box(np.full(len(room), -np.inf), room, geometry.fixed)
+        self._heap = [(known, next(self._numbers), root)]
+        self._busy: list[float] = []
+        self._level, self._rise, self._spent = known, np.inf, 0.0
+        self._ceiling = geometry.top  # A level that the relaxation itself can meet.
+        self._pricers: dict[int, Pricer] = {}
+        self.hub_sets: list[np.ndarray] = []
+
+    @property
+    def bound(self) -> float:
+        with self._changed:
+            return min([*self._busy, *(entry[0] for entry in self._heap[:1]), self._geometry.top])
+
+    def is_finished(self, goal: float) -> bool:
+        bound = self.bound
+        return bound >= goal or (
+            self._ceiling < goal and self._ceiling < bound * (1 + 2 * _LEAST_RISE)
+        )
+
+    def work(
+        self, lane: int, clock: Clock, goal: float, outlook: float, settle: Settle | None
+    ) -> None:
+        """`outlook` is about how many seconds of work may follow in all."""
+        if lane not in self._pricers:
+            self._pricers[lane] = Pricer(self._geometry)
+        while (taken := self._take(clock, goal, outlook)) is not None:
+            (bound, level, box), began, found = taken, clock.elapsed, [(taken[0], taken[2])]
+            try:
+                found = self._test(self._pricers[lane], box, bound, level, goal, clock, settle)
+            finally:
+                with self._changed:
+                    self._busy.remove(bound)
+                    self._spent += clock.elapsed - began
+                    for value, part in found:
+                        heapq.heappush(self._heap, (value, -next(self._numbers), part))
+                    self._changed.notify_all()
+
+    def _take(self, clock: Clock, goal: float, outlook: float) -> tuple[float, float, Box] | None:
+        with self._changed:
+            while not clock.expired and not self.is_finished(goal):
+                self._level = min(self._level, goal)
+                if self.bound >= self._level or self._level >= self._ceiling < goal:
+                    self._raise_level(goal, outlook)
+                if self._heap and self._heap[0][0] < self._level:
+                    bound, _, box = heapq.heappop(self._heap)
+                    self._busy.append(bound)
+                    return bound, self._level, box
+                self._changed.wait(0.05)
+        return None
+
+    def _raise_level(self, goal: float, outlook: float) -> None:
+        """Work grows steeply with the level, and a level left unfinished proves nothing."""
+        bound, share = self.bound, self._spent / max(outlook, 1e-9)
+        self._rise *= 0.4 if share > 0.1 else 0.7 if share > 0.04 else 1.5
+        self._rise = max(
+            min(self._rise, (min(goal, self._ceiling) - bound) / 3), _LEAST_RISE * goal
+        )
+        self._level, self._spent = (
+            min(
+                bound + self._rise,
+                goal,
+                (bound + self._ceiling) / 2 if self._ceiling < goal else goal,
+            ),
+            0.0,
+        )
+
+    def _test(
+        self,
+        pricer: Pricer,
+        box: Box,
+        bound: float,
+        level: float,
+        goal: float,
+        clock: Clock,
+        settle: Settle | None,
+    ) -> list[tuple[float, Box]]:
+        """The box with a higher bound, or its parts."""
+        geometry, farthest = self._geometry, min(level * _LOOK_AHEAD, self._geometry.top)
+
+        def caps(worst: float) -> np.ndarray:
+            found = geometry.caps(box.low, box.room, worst)
+            return np.where(box.is_open | (box.is_open.sum() < geometry.hubs), found, -1)
+
+        def highest(is_refuted: Callable[[np.ndarray], bool]) -> float:
+            least, most = level, farthest
+            if is_refuted(caps(most)):
+                return most
+            for _ in range(6):
+                middle = (least + most) / 2
+                least, most = (middle, most) if is_refuted(caps(middle)) else (least, middle)
+            return least
+
+        def is_void(limits: np.ndarray) -> bool:
+            return bool((limits[box.is_open] < 0).any() or (limits < 0).all())
+
+        if is_void(caps(level)):
+            return [(highest(is_void), box)]
+        for leeway in (_LEEWAY, 0.0):
+            cover = solve_cover(
+                geometry, pricer, caps(level), caps(farthest), box.is_open, box.hint, clock, leeway
+            )
+            box = box._replace(hint=cover.hint)
+            if (tolls := cover.tolls) is not None:
+                return [(highest(partial(pricer.refutes, is_open=box.is_open, tolls=tolls)), box)]
+            if clock.expired:
+                return [(bound, box)]
+            if parts := self._split(box, cover, level):
+                return [(bound, part) for part in parts]
+        if (
+            settle
+            and not box.is_settled
+            and box.is_open.sum() == geometry.hubs == geometry.fewest_hubs
+        ):
+            exact = settle(geometry.order[box.is_open])
+            return [(max(bound, exact), box._replace(is_settled=not clock.expired))]
+        with self._changed:
+            self._ceiling = min(self._ceiling, level if level < goal else goal * (1 - 1e-9))
+        return [(bound, box)]
+
+    def _split(self, box: Box, cover: Cover, level: float) -> list[Box]:
+        """On the reach whose two sides each cut off most of the LP's routes; or else on a hub."""
+        geometry, fractions = self._geometry, cover.hubs
+        assert fractions is not None
+        hubs, steps, share = cover.routes
+        favoured = np.argsort(-(fractions + box.is_open), kind="stable")[: geometry.hubs]
+        if fractions[favoured].min() > 0.3:
+            self.hub_sets = [np.sort(geometry.order[favoured]), *self.hub_sets[:7]]
+        radius = steps * geometry.step + geometry.sorting[hubs] - (level - geometry.offset) / 2
+        links = geometry.links[hubs]
+        # A route needs each reach to be at least `above`, and at most `below`.
+        above = radius[:, None] + links
+        below = np.maximum(-radius, geometry.sorting[hubs] / 2)[:, None] + links
+        least, most = below.min(axis=0, initial=np.inf), above.max(axis=0, initial=-np.inf)
+        if len(nodes := np.flatnonzero(most - least > 4 * geometry.step)):
+            marks = np.linspace(least[nodes], most[nodes], _THRESHOLDS + 2)[1:-1, None]
+            cut = [
+                share @ excess.clip(0)
+                for excess in (above[:, nodes] - marks, marks - below[:, nodes])
+            ]
+            merit = np.sqrt(cut[0] * cut[1])
+            mark, place = np.unravel_index(merit.argmax(), merit.shape)
+            is_fractional = np.abs(fractions - fractions.round()).max() > 1e-4
+            if merit[mark, place] > _WORTH_A_SPLIT * level * is_fractional:
+                limits = marks[mark, 0, place] - geometry.links[nodes[place]]
+                return [
+                    box._replace(room=np.minimum(box.room, limits)),
+                    box._replace(low=np.maximum(box.low, limits)),
+                ]
+        undecided = np.where(
+            box.is_open | (fractions < 1e-6), -1.0, np.minimum(fractions, 1.3 - fractions)
+        )
+        if undecided.max() < 0 or box.is_open.sum() >= geometry.hubs:
+            return []
+        is_hub = np.arange(len(fractions)) == undecided.argmax()
+        return [
+            box._replace(room=np.where(is_hub, -np.inf, box.room)),
+            box._replace(is_open=box.is_open | is_hub),
+        ]
