@@ -1,0 +1,97 @@
+"""A bound on the cost of one scenario, by Held and Karp's (1970) tolls on a spanning tree."""
+
+import math
+
+import numpy as np
+
+from hubroute.bounds.kernels.tree import rooted_tree
+from hubroute.core.by_node import spread
+from hubroute.core.clock import Clock
+from hubroute.core.problem import Problem
+from hubroute.core.rules.cost import cost_line
+from hubroute.core.rules.rule import eased
+from hubroute.core.sites import Sites
+
+_PASSES, _PATIENCE = 400, 12
+_SAFETY = 1e-9
+
+
+def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
+    sites, line = Sites(problem), cost_line(problem)
+    assert line.hub is not None
+    fewest = _fewest_routes(problem, sites)
+    rents = sites.sums(line.hub, sites.counts[0])[0]
+    radial = rents + line.drive * _radial_driving(problem, sites, times) if line.drive else rents
+    if problem.idle_vehicles:
+        return line.run * fewest + max(radial, _tree_bound(problem, sites, times, line.hub, clock))
+    opening = line.hub + line.run * sites.fleet
+    return max(radial + line.run * fewest, _tree_bound(problem, sites, times, opening, clock))
+
+
+def _fewest_routes(problem: Problem, sites: Sites) -> int:
+    stops = len(sites.fleet) - sites.counts[-1]
+    fewest = math.ceil(stops / (problem.max_stops or max(stops, 1)))
+    if problem.capacity:
+        demand = spread(problem.demand, problem.network)
+        carried = demand.sum() - sites.sums(demand, sites.counts[-1])[1]
+        fewest = max(fewest, math.ceil(carried / eased(problem.capacity) - 1e-9))
+    return fewest if problem.idle_vehicles else max(fewest, sites.fleet_range()[0])
+
+
+def _radial_driving(problem: Problem, sites: Sites, times: np.ndarray) -> float:
+    """A route drives at least as far as its stops lie from a hub, averaged by their demand."""
+    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+    if not problem.capacity:
+        return 0.0
+    ways = (times.T, times) if problem.routes == "closed" else (times.T,)
+    hubs = np.flatnonzero(sites.eligible)
+    far = sum(
+        dijkstra(csgraph_from_dense(way, null_value=np.inf), indices=hubs, min_only=True)
+        for way in ways
+    )
+    share = spread(problem.demand, problem.network) / eased(problem.capacity)
+    return float(share @ np.nan_to_num(far, posinf=0.0)) * (1 - _SAFETY)
+
+
+def _tree_bound(
+    problem: Problem, sites: Sites, times: np.ndarray, rents: np.ndarray, clock: Clock
+) -> float:
+    """Routes form a tree on a root above the hubs, where a stop has at most two edges and a hub
+    one for each vehicle. Any tolls on those limits, and on the number of hubs, give a bound."""
+    nodes, is_closed = len(times), problem.routes == "closed"
+    either_way = np.minimum(times, times.T)
+    is_link = np.isfinite(either_way) & ~np.eye(nodes, dtype=bool)
+    prices = cost_line(problem).drive * np.where(is_link, either_way, 0.0)
+    huge = 4 * (nodes * prices.max() + rents.sum()) + 1  # More than any design costs.
+    edges, fleet = np.where(is_link, prices, huge), np.minimum(sites.fleet, nodes)
+    tolls, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0
+    reach, parent = np.zeros(nodes), np.zeros(nodes, np.int64)
+    step = float(np.median(edges.min(axis=1)).clip(max=prices.max())) / 2
+    hub_step = (np.ptp(rents[sites.eligible]) + rents.mean() + 2 * step) / 4
+    for _ in range(_PASSES):
+        # A closed tour has one more edge, between its hub and its first stop.
+        back = (edges + tolls).argmin(axis=1)
+        closing = edges[np.arange(nodes), back] + tolls[back] + tolls
+        tours = fleet * is_closed * ((closing < 0) | (not problem.idle_vehicles))
+        opening = rents + per_hub - tolls * (fleet * (1 + is_closed) - 2) + tours * closing
+        forced = np.where(sites.fixed, -np.inf, np.where(sites.eligible, opening, np.inf))
+        rooted_tree(edges, tolls, forced, reach, parent)
+        is_hub = parent < 0
+        count = sites.counts[-1] if per_hub > 0 else sites.counts[0]
+        parts = np.r_[np.where(is_hub, opening, reach), -2 * tolls, -per_hub * count]
+        value = parts.sum() - _SAFETY * np.abs(parts).sum()
+        best, idle_passes = max(best, value), 0 if value > best else idle_passes + 1
+        if clock.expired:
+            break
+        if idle_passes == _PATIENCE:
+            step, hub_step, idle_passes = step / 2, hub_step / 2, 0
+        degree = np.bincount(parent[~is_hub], minlength=nodes) + ~is_hub
+        degree = degree + tours * is_hub + np.bincount(back, tours * is_hub, nodes)
+        excess = degree - np.where(is_hub, fleet * (1 + is_closed), 2)
+        tolls = (tolls + step * excess.clip(-2, 2)).clip(0)
+        per_hub += hub_step * np.sign(
+            is_hub.sum() - np.clip(is_hub.sum(), *np.take(sites.counts, [0, -1]))
+            or is_hub.sum() - count
+        )
+    return float(best)
