@@ -1,0 +1,110 @@
+"""Choose the bound that suits a problem, and the matrix to take it on."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from hubroute.bounds.boxes import Boxes, Settle
+from hubroute.bounds.geometry import Geometry
+from hubroute.bounds.prizes import Pricer
+from hubroute.bounds.trees import cost_bound
+from hubroute.core.clock import Clock
+from hubroute.core.costs import Costs
+from hubroute.core.jit import load_kernels
+from hubroute.core.network import Network
+from hubroute.core.problem import Problem
+from hubroute.core.risk import only_worst_counts
+from hubroute.core.sites import Sites
+
+# Beyond these, labelling takes too long to pay.
+_MOST_NODES, _MOST_STOPS_A_ROUTE = 300, 45
+_CELLS_FOR_EACH_SCENARIO = 200_000
+_SHARE_OF_THE_REST = 0.6
+_lock = threading.Lock()
+
+
+class Certifier:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._boxes: Boxes | None = None
+        self._cost: float | None = None
+
+    def run(
+        self,
+        clock: Clock,
+        share_out: Callable[..., list],
+        values: np.ndarray,
+        goal: float,
+        settle: Settle | None,
+    ) -> tuple[float, list[np.ndarray]]:
+        """See `search.partner.Certifier`."""
+        problem = self._problem
+        if problem.minimize == "cost":
+            return self._cost_bound(clock), []
+        if not clock.expired and goal > 0 and self._can_cover():
+            _compile(clock)
+            if self._boxes is None:
+                self._boxes = Boxes(Geometry(problem, self._matrix(values), 1.001 * goal), 0.0)
+            boxes, outlook = self._boxes, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
+            share_out(lambda lane: boxes.work(lane, clock, goal, 2 * outlook, settle))
+        return (0.0, []) if self._boxes is None else (self._boxes.bound, self._boxes.hub_sets)
+
+    def _can_cover(self) -> bool:
+        sites = Sites(self._problem)
+        is_short = sites.stops <= _MOST_STOPS_A_ROUTE * sites.fleet_range()[1]
+        return is_short and 1 < len(sites.fleet) <= _MOST_NODES
+
+    def _matrix(self, values: np.ndarray) -> np.ndarray:
+        """Times on which no design is slower than its objective."""
+        problem, times = self._problem, self._problem.network.values
+        if not problem.reroute or len(times) == 1:
+            return self._mean()
+        return times[values.argmax()] if only_worst_counts(problem) else times.min(axis=0)
+
+    def _mean(self) -> np.ndarray:
+        times, weights = self._problem.network.values, self._problem.network.probabilities
+        mean = np.tensordot(weights, np.nan_to_num(times, posinf=0.0), 1)
+        return np.where(np.isinf(times).any(axis=0), np.inf, mean)
+
+    def _cost_bound(self, clock: Clock) -> float:
+        if self._cost is None and not clock.expired:
+            _compile(clock)
+            problem, times = self._problem, self._problem.network.values
+            brief = clock.or_at_least(min(1.0, clock.remaining_in_all / 10))
+            if problem.reroute and times.size <= _CELLS_FOR_EACH_SCENARIO:
+                each = [
+                    cost_bound(problem, t, brief.portion(1 / (len(times) - i)))
+                    for i, t in enumerate(times)
+                ]
+                self._cost = float(problem.network.probabilities @ each)
+            else:
+                self._cost = cost_bound(
+                    problem, times.min(axis=0) if problem.reroute else self._mean(), brief
+                )
+        return self._cost or 0.0
+
+
+def _compile(clock: Clock) -> None:
+    started = time.monotonic()
+    with _lock:
+        _load_once()
+    clock.refund(time.monotonic() - started)
+
+
+@cache
+def _load_once() -> None:
+    def call_each() -> None:
+        problem = Problem(Network(1 - np.eye(3)), 1, costs=Costs(minute=1))
+        pricer, caps = (
+            Pricer(Geometry(problem, problem.network.values[0], 9.0)),
+            np.ones(3, np.int64),
+        )
+        pricer.label(np.ones(3), caps, exact=True)
+        pricer.routes(caps)
+        pricer.paths(np.arange(1))
+        cost_bound(problem, problem.network.values[0], Clock(1e-9))
+
+    load_kernels(call_each)
