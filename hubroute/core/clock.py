@@ -42,6 +42,11 @@ class Clock:
         return 0.0 if self.interrupted else max(0.0, self._limit - self.elapsed)
 
     @property
+    def remaining_in_all(self) -> float:
+        """For the whole call, of which this may time one step."""
+        return self._root.remaining
+
+    @property
     def expired(self) -> bool:
         return self.remaining == 0
 

@@ -1,9 +1,10 @@
-"""The search, with whatever else can bound it."""
+"""The search, with certificates that say how close to the best its design is."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from hubroute.bounds.certifier import Certifier
 from hubroute.core.clock import Clock
 from hubroute.core.problem import Problem
 from hubroute.core.result import Result
@@ -20,4 +21,11 @@ def certified_search(
     ledger: Ledger | None = None,
     starts: Sequence[np.ndarray] = (),
 ) -> Result:
-    return search(problem, clock, gap=gap, threads=threads, seed=seed, ledger=ledger, starts=starts)
+    """A `ledger` may add limits and prices to the problem's own."""
+    certifier: Certifier | None = Certifier(problem)
+    if ledger is not None:  # Only a bound on the time is a bound on a part of its objective.
+        certifier = Certifier(problem.replace(minimize="time")) if ledger.pace else None
+    return search(
+        problem, clock, gap=gap, threads=threads, seed=seed, ledger=ledger, starts=starts,
+        certifier=certifier,
+    )  # fmt: skip

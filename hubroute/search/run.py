@@ -1,7 +1,7 @@
 """The search from start to finish.
 
-It goes in rounds of growing effort. Effort is counted in steps, and the clock only ever ends the
-run, so a run that ends by proof gives the same answer on any machine.
+It goes in rounds of growing effort. Where the branch and bound is in reach of a proof, effort is
+counted in steps, so a run that ends by one gives the same answer on any machine.
 """
 
 from collections.abc import Sequence
@@ -22,14 +22,14 @@ from hubroute.search.finish import finish, route_each_scenario, share_for_finish
 from hubroute.search.heuristic import Heuristic
 from hubroute.search.instance import Instance, hubs_of
 from hubroute.search.ledger import Ledger
+from hubroute.search.pace import Pace
+from hubroute.search.partner import Certifier, Partner
 from hubroute.search.proof import Proof
 from hubroute.search.routing import WORK_PER_STEP, proof_budget, prove_days, unproven
 from hubroute.search.warmup import ready_instance
 
 # A gap this small costs no more to close than to keep, and the bound is then the objective.
 _NEGLIGIBLE_GAP, _EXACT = 1e-6, 1e-10
-_MOST_STEPS_PER_STOP = 2000
-LAST_ROUND = 7  # Later ones are no longer than this.
 
 
 def search(
@@ -43,10 +43,12 @@ def search(
     polished: bool = True,
     ledger: Ledger | None = None,
     starts: Sequence[np.ndarray] = (),
+    certifier: Certifier | None = None,
 ) -> Result:
     """Search until proof, the end of `clock`, or the last of these `rounds`.
 
     A `ledger` takes the place of the problem's own. `starts` need not keep its lines.
+    A `certifier` gets a share of the time, once the design is good and no proof is in sight.
     """
     instance = ready_instance(problem, clock, ledger)
     polished = polished and not instance.is_coupled
@@ -54,7 +56,7 @@ def search(
     rng, finishing_rng = np.random.default_rng(seed).spawn(2)
     share = share_for_finishing(instance, threads, clock.remaining) if polished else 0.0
     with Crew(threads, clock.portion(1 - share)) as crew:
-        state = _State(instance, crew, 0.0 if shift else gap, rng)
+        state = _State(instance, crew, 0.0 if shift else gap, rng, certifier, rounds is None)
         try:
             state.begin_with(starts)
             for number in count() if rounds is None else rounds:
@@ -126,8 +128,16 @@ def route(problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed:
 
 class _State:
     def __init__(
-        self, instance: Instance, crew: Crew, gap: float, rng: np.random.Generator
+        self,
+        instance: Instance,
+        crew: Crew,
+        gap: float,
+        rng: np.random.Generator,
+        certifier: Certifier | None,
+        fills_time: bool,
     ) -> None:
+        self._partner = None if certifier is None else Partner(instance, crew, certifier)
+        self._pace = Pace(instance, crew.clock, fills_time)
         self._instance, self._crew = instance, crew
         self._margin = 1 - (gap if gap > _NEGLIGIBLE_GAP else _EXACT)
         self._heuristic = (Coupled if instance.is_coupled else Heuristic)(instance, crew, rng)
@@ -175,7 +185,7 @@ class _State:
             return np.inf
         if instance.accounts and instance.is_coupled:
             time = combine(instance.problem, self._floors.values)
-            return instance.accounts.pace * time + instance.accounts.least_price
+            return max(self._proven, instance.accounts.pace * time + instance.accounts.least_price)
         return max(self._proven, instance.combine(least))
 
     @property
@@ -184,15 +194,25 @@ class _State:
 
     def play_round(self, number: int) -> bool:
         """Return whether there is reason, and time, for another."""
-        stops = self._instance.sites.stops + 1
-        steps = int(stops * min(4 * 2.5 ** min(number, 20), _MOST_STEPS_PER_STOP))
-        for stage in (self._heuristic.run, self._prove, self._raise_floors):
+        steps = self._pace.steps(number, self._proof.share() > 0)
+        for stage in (self._heuristic.run, self._prove, self._raise_floors, self._certify):
+            if stage == self._certify:
+                self._pace.end_round(self.best.rank if self.best else None)
             stage(steps)
             best = self.design.objective if self.design else np.inf
             self._crew.clock.report("searching", best, self.bound)
             if self.is_settled or self._crew.clock.expired:
                 return False
         return True
+
+    def _certify(self, steps: int) -> None:
+        if self._partner is None or (design := self.design) is None:
+            return
+        seconds = self._pace.seconds_for_bounds(self._proof.share())
+        found = self._partner.run(design, self._floors.values, seconds, self._margin)
+        self._heuristic.offer(*found.drafts)
+        self._heuristic.suggest(found.hub_sets)
+        self._proven = max(self._proven, found.bound)
 
     def _raise_floors(self, steps: int) -> None:
         self._floors.run(self._heuristic.best, 2_000_000 + steps * WORK_PER_STEP // 4)

@@ -1,0 +1,43 @@
+"""How long each round anneals, and how much time the certificates get after it."""
+
+import math
+
+from hubroute.core.clock import Clock
+from hubroute.search.instance import Instance
+
+LAST_ROUND = 7  # Later ones are no longer, except on a large network.
+_MOST_STEPS_PER_STOP = 2000
+_STOPS_FOR_ONE_RUN = 500  # Beyond these, one long run does better than several.
+# Rounds from this one on are long enough to be timed, and give designs that are worth bounding.
+_STEADY_ROUND = 4
+# The certificates' seconds for each of the annealer's: while it still gains, and once it has not.
+_WHILE_GAINING, _ONCE_STALLED = 0.8, 3.0
+
+
+class Pace:
+    def __init__(self, instance: Instance, clock: Clock, fills_time: bool) -> None:
+        self._instance, self._clock, self._fills_time = instance, clock, fills_time
+        self._number, self._steps, self._began, self._seconds = 0, 0, 0.0, 0.0
+        self._rank: tuple[float, float] | None = None
+        self._has_gained = True
+
+    def steps(self, number: int, is_proving: bool) -> int:
+        """A run that the clock cuts off is still hot and is lost, so the last is made to fit."""
+        stops, left = self._instance.sites.stops + 1, self._clock.remaining
+        steps = stops * min(4 * 2.5 ** min(number, 20), _MOST_STEPS_PER_STOP)
+        if self._fills_time and self._seconds and not is_proving and math.isfinite(left):
+            fitting = 0.9 * left * self._steps / self._seconds
+            if 2 * steps > fitting or (stops > _STOPS_FOR_ONE_RUN and number >= _STEADY_ROUND):
+                steps = max(min(fitting, 20 * stops * _MOST_STEPS_PER_STOP), stops)
+        self._number, self._steps, self._began = number, int(steps), self._clock.elapsed
+        return self._steps
+
+    def end_round(self, rank: tuple[float, float] | None) -> None:
+        self._seconds = self._clock.elapsed - self._began
+        before, self._rank = self._rank, rank
+        self._has_gained = before is None or rank is None or rank < (before[0], 0.998 * before[1])
+
+    def seconds_for_bounds(self, proof_share: float) -> float:
+        if self._number < _STEADY_ROUND or proof_share > 1:
+            return 0.0
+        return self._seconds * (_WHILE_GAINING if self._has_gained else _ONCE_STALLED)

@@ -1,0 +1,80 @@
+"""What the search asks of the certificates, and what it does for them. It imports none of them."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from hubroute.core.clock import Clock
+from hubroute.search.crew import Alone, Crew
+from hubroute.search.draft import Draft, adopt, as_draft, improve, schedule_for
+from hubroute.search.instance import Instance
+from hubroute.search.routing import WORK_PER_STEP, prove_days
+
+# Beyond this, the branch and bound seldom ends, even with the hubs given.
+_MOST_STOPS_TO_PROVE = 50
+_STEPS_A_STOP, _WORK_FOR_A_HUB_SET = 300, 300_000 * WORK_PER_STEP
+
+
+class Certifier(Protocol):
+    """Its figures are of the problem's own objective, and hold under any further limits."""
+
+    def run(
+        self,
+        clock: Clock,
+        share_out: Callable[..., list],
+        values: np.ndarray,
+        goal: float,
+        settle: Callable[[np.ndarray], float] | None,
+    ) -> tuple[float, list[np.ndarray]]:
+        """Work toward `goal` while `clock` lasts; return a bound, and promising hub sets.
+
+        `values` say how hard each scenario is. `settle(hubs)` bounds the designs with those hubs.
+        """
+
+
+class Certified(NamedTuple):
+    bound: float
+    hub_sets: list[np.ndarray]
+    drafts: list[Draft]
+
+
+class Partner:
+    def __init__(self, instance: Instance, crew: Crew, certifier: Certifier) -> None:
+        self._instance, self._crew, self._certifier = instance, crew, certifier
+
+    def run(self, best: Draft, floors: np.ndarray, seconds: float, margin: float) -> Certified:
+        instance, crew, accounts = self._instance, self._crew, self._instance.accounts
+        pace, price = (accounts.pace, accounts.least_price) if accounts else (1.0, 0.0)
+        if not pace:  # The certificates are then for the cost.
+            pace, price = 1.0, 0.0
+        drafts: list[Draft] = []
+        can_settle = instance.days == 1 and instance.sites.stops <= _MOST_STOPS_TO_PROVE
+
+        def settle(hubs: np.ndarray) -> float:
+            return (self._settle(hubs, best.objective * margin, drafts) - price) / pace
+
+        bound, hub_sets = self._certifier.run(
+            crew.clock.within(seconds),
+            lambda work: crew.map(work, range(crew.threads)),
+            best.values if instance.days > 1 else floors,
+            (best.objective * margin - price) / pace,
+            settle
+            if can_settle and not (accounts and len(accounts.ledger.planes.constant))
+            else None,
+        )
+        return Certified(pace * bound + price, hub_sets, drafts)
+
+    def _settle(self, hubs: np.ndarray, cutoff: float, drafts: list[Draft]) -> float:
+        instance, helper = self._instance, Alone()
+        if instance.fleet_surplus(hubs):
+            return np.inf
+        helper.stop = self._crew.stop
+        rows = adopt(instance, instance.unrouted(hubs)[None]).successors
+        schedule, day = schedule_for(instance, _STEPS_A_STOP * instance.nodes), np.arange(1)
+        values = improve(instance, schedule, day, rows, np.random.default_rng(0), helper.stop)
+        drafts += [as_draft(instance, rows, values)] * bool(values[0] < cutoff)
+        bounds, limit = np.zeros(1), Draft(rows, np.minimum(values, cutoff), 0.0, cutoff)
+        proven = prove_days(instance, helper, limit, day, bounds, _WORK_FOR_A_HUB_SET)
+        drafts += [proven] * bool(proven.values[0] < limit.values[0])
+        return float(bounds[0])
