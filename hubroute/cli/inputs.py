@@ -35,7 +35,7 @@ class Reading:
 
     def network(self, source: str, *, quiet: bool = False) -> "Network":
         from hubroute import datasets, read_network
-        from hubroute.io.nodes import NodeTable
+        from hubroute.io.table.nodes import NodeTable
 
         hints = {name: value for name, value in vars(self).items() if name != "first"}
         is_file = Path(source).is_file()
@@ -62,7 +62,7 @@ class Reading:
 
     def column_of(self, flag: str, name: str, network: "Network") -> tuple[Any, str]:
         """Its values by node, and their unit."""
-        from hubroute.io.nodes import NodeTable
+        from hubroute.io.table.nodes import NodeTable
 
         if self.nodes is None:
             raise InputError(

@@ -12,16 +12,16 @@ from hubroute.core.network import Network, rebuilt
 from hubroute.core.tables import Matrices
 from hubroute.io import netcdf, saved
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
-from hubroute.io.grid import Grid, Hints, read_grid
-from hubroute.io.labelled import find_labelled
-from hubroute.io.matrix import read_matrix
-from hubroute.io.nodes import NodeTable
-from hubroute.io.numbers import is_number
-from hubroute.io.osrm import read_osrm
-from hubroute.io.pairs import read_named_pairs, read_unnamed_pairs
-from hubroute.io.points import read_points
+from hubroute.io.routers.osrm import read_osrm
 from hubroute.io.shape import Table
-from hubroute.io.unlabelled import find_unlabelled
+from hubroute.io.table.grid import Grid, Hints, read_grid
+from hubroute.io.table.labelled import find_labelled
+from hubroute.io.table.matrix import read_matrix
+from hubroute.io.table.nodes import NodeTable
+from hubroute.io.table.numbers import is_number
+from hubroute.io.table.pairs import read_named_pairs, read_unnamed_pairs
+from hubroute.io.table.points import read_points
+from hubroute.io.table.unlabelled import find_unlabelled
 
 
 def read_network(

@@ -14,8 +14,9 @@ from hubroute.core.labels import respell
 from hubroute.core.network import Network, undelayed
 from hubroute.core.problem import Problem
 from hubroute.core.solution import Solution, design_of
-from hubroute.io import netcdf, text, typed
+from hubroute.io import netcdf, typed
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
+from hubroute.io.table import text
 
 
 def write_json(solution: Solution, path: Path) -> None:

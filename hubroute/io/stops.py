@@ -11,8 +11,8 @@ from hubroute.core.errors import InputError
 from hubroute.core.labels import fold, plain
 from hubroute.core.solution import Solution, design_of
 from hubroute.io.files import read_bytes
-from hubroute.io.grid import Hints, read_grid
-from hubroute.io.header import body_rows, find_header
+from hubroute.io.table.grid import Hints, read_grid
+from hubroute.io.table.header import body_rows, find_header
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
 _EXCEL_ROWS = 1_048_575

@@ -9,7 +9,7 @@ from itertools import islice
 
 from hubroute.core.errors import InputError
 from hubroute.core.limits import MAX_NODES, require_network_fits
-from hubroute.io.numbers import is_number
+from hubroute.io.table.numbers import is_number
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

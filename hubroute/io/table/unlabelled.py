@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hubroute.io.grid import HEAD, Grid
-from hubroute.io.numbers import is_blank, is_number
-from hubroute.io.square import LABEL_COLUMNS, Square, is_nothing, mismatch
+from hubroute.io.table.grid import HEAD, Grid
+from hubroute.io.table.numbers import is_blank, is_number
+from hubroute.io.table.square import LABEL_COLUMNS, Square, is_nothing, mismatch
 
 
 def _is_data(row: np.ndarray) -> bool:

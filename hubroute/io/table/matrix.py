@@ -4,10 +4,10 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.limits import require_network_fits
-from hubroute.io.grid import Grid, as_label
-from hubroute.io.numbers import is_blank
 from hubroute.io.shape import Table, numbered
-from hubroute.io.square import Square
+from hubroute.io.table.grid import Grid, as_label
+from hubroute.io.table.numbers import is_blank
+from hubroute.io.table.square import Square
 
 
 def read_matrix(grid: Grid, square: Square) -> Table:

@@ -6,8 +6,8 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.labels import listing
-from hubroute.io.grid import as_label
-from hubroute.io.numbers import Cell, is_blank, is_number
+from hubroute.io.table.grid import as_label
+from hubroute.io.table.numbers import Cell, is_blank, is_number
 
 # Codes, names and the like may fill this many columns beside it.
 LABEL_COLUMNS = 4

@@ -10,8 +10,8 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.limits import require_memory
-from hubroute.io import numbers, text, workbook
-from hubroute.io.numbers import Cell
+from hubroute.io.table import numbers, text, workbook
+from hubroute.io.table.numbers import Cell
 
 # Titles and headers are looked for this far down.
 HEAD = 30

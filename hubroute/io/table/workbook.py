@@ -9,7 +9,7 @@ from typing import Any
 from hubroute.core.errors import InputError
 from hubroute.core.labels import fold, listing, plain, suggestion
 from hubroute.core.limits import require_memory
-from hubroute.io.numbers import Cell, is_number
+from hubroute.io.table.numbers import Cell, is_number
 
 _BYTES_PER_CELL = 80
 

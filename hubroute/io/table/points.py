@@ -9,10 +9,10 @@ from hubroute.core.coordinates import as_coordinates
 from hubroute.core.errors import InputError
 from hubroute.core.labels import Label, as_index
 from hubroute.core.limits import require_network_fits
-from hubroute.io.grid import Grid, as_label
-from hubroute.io.header import body_rows, find_columns, find_header
-from hubroute.io.numbers import Cell, is_number, parse
 from hubroute.io.shape import Table, numbered
+from hubroute.io.table.grid import Grid, as_label
+from hubroute.io.table.header import body_rows, find_columns, find_header
+from hubroute.io.table.numbers import Cell, is_number, parse
 
 _AXES = {
     ("lat", "lon"): ({"lat", "latitude", "enlem"}, {"lon", "lng", "long", "longitude", "boylam"}),

@@ -6,8 +6,8 @@ from collections.abc import Collection
 import numpy as np
 
 from hubroute.core.labels import fold
-from hubroute.io.grid import HEAD, Grid, as_label
-from hubroute.io.numbers import Cell, is_blank, is_number
+from hubroute.io.table.grid import HEAD, Grid, as_label
+from hubroute.io.table.numbers import Cell, is_blank, is_number
 
 TOTALS = frozenset(["total", "totals", "grand total", "sum", "toplam", "summe"])
 

@@ -9,10 +9,10 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.labels import counted, fold, listing, suggestion
 from hubroute.core.limits import require_network_fits
-from hubroute.io.grid import HEAD, Grid, as_label
-from hubroute.io.header import body_rows, find_columns, find_header, words
-from hubroute.io.numbers import is_number
 from hubroute.io.shape import Table
+from hubroute.io.table.grid import HEAD, Grid, as_label
+from hubroute.io.table.header import body_rows, find_columns, find_header, words
+from hubroute.io.table.numbers import is_number
 
 _ORIGIN = {"origin", "from", "source", "src", "start", "orig", "o", "i", "von", "nereden", "origen"}
 _DESTINATION = {

@@ -6,10 +6,10 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.labels import as_index, fold, listing
-from hubroute.io.grid import HEAD, Grid, as_label
-from hubroute.io.header import TOTALS
-from hubroute.io.numbers import Cell, is_blank, is_number, parse
-from hubroute.io.square import LABEL_COLUMNS, Square, is_nothing, mismatch
+from hubroute.io.table.grid import HEAD, Grid, as_label
+from hubroute.io.table.header import TOTALS
+from hubroute.io.table.numbers import Cell, is_blank, is_number, parse
+from hubroute.io.table.square import LABEL_COLUMNS, Square, is_nothing, mismatch
 
 _SAY_WHICH = "Say so with --labels both, rows, columns or none (in Python, labels=)."
 

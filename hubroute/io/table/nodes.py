@@ -9,11 +9,11 @@ from hubroute.core.errors import InputError
 from hubroute.core.labels import Label, as_index, fold, listing, suggestion
 from hubroute.core.network import Network, rebuilt
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
-from hubroute.io.grid import HEAD, Grid, Hints, as_label, read_grid
-from hubroute.io.header import body_rows
-from hubroute.io.numbers import is_number
-from hubroute.io.points import find_axes, names_in, read_places
 from hubroute.io.shape import numbered
+from hubroute.io.table.grid import HEAD, Grid, Hints, as_label, read_grid
+from hubroute.io.table.header import body_rows
+from hubroute.io.table.numbers import is_number
+from hubroute.io.table.points import find_axes, names_in, read_places
 
 
 class NodeTable:

@@ -1,0 +1,1 @@
+"""The files of TSPLIB, CVRPLIB and OR-Library."""

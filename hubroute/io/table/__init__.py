@@ -1,0 +1,1 @@
+"""Tables of times and of nodes, from text files and workbooks."""
