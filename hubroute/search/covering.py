@@ -39,7 +39,8 @@ def covering_hubs(
         need = np.maximum(need, inbound + rules.sorting[:, None] + onward)
     counters = np.zeros((2, nodes), np.int64)
     cover = Cover(
-        np.ascontiguousarray(need), instance.terrain.movable, hubs.astype(np.int64), hubs.astype(np.int64),
+        np.ascontiguousarray(need), instance.terrain.movable,
+        hubs.astype(np.int64), hubs.astype(np.int64),
         counters[0], counters[1], np.ones(nodes, np.int64), np.zeros(len(hubs), np.int64),
         np.zeros(len(hubs), np.int64), np.zeros(nodes, np.int64),
     )  # fmt: skip

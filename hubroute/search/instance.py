@@ -155,7 +155,7 @@ class Instance:
         return None if self._shortest is None else Roads(self.times, self.links, self._shortest)
 
     def narrowed(self, successors: np.ndarray) -> Rules:
-        """With fewer vehicles at each hub, where most could never run and only slow the annealer."""
+        """With fewer vehicles a hub, where most could never run and only slow the annealer."""
         rules, hubs = self.rules, hubs_of(successors[0])
         if not rules.idle or rules.hubs * rules.width <= 2 * self.sites.stops:
             return rules
