@@ -10,6 +10,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.labels import as_index, listing
 from hubroute.core.tables import as_floats, is_data_array
 
+_EARTH_RADIUS_KM = 6371.0088
 _FULL_NAMES = {"latitude": "lat", "longitude": "lon", "lng": "lon"}
 
 
@@ -31,6 +32,14 @@ def as_coordinates(data: Any, nodes: pd.Index) -> pd.DataFrame:
     result = pd.DataFrame(as_floats(table[axes], "coordinates")[order], nodes, axes)
     _check_range(result)
     return result
+
+
+def great_circles(places: pd.DataFrame) -> np.ndarray:
+    """In km, between all pairs of `lat` and `lon`."""
+    lat, lon = np.radians(places[["lat", "lon"]].to_numpy().T)
+    haversine = np.sin((lat[:, None] - lat) / 2) ** 2
+    haversine += np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
 def _as_table(data: Any) -> pd.DataFrame:

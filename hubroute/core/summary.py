@@ -122,6 +122,8 @@ def summarize(solution: Solution) -> str:
     if (backward := reverse_objective(solution)) is not None:
         shown = "a link is missing" if math.isinf(backward) else duration(backward, network.unit)
         lines.append(f"With the routes driven in reverse on the way out: {shown}")
+    if network.notes and not network.unit:
+        lines.append("Unit: that of the file, which states none")
     where = ""
     if len(network.scenarios) > 1:
         worst = design.worst_times

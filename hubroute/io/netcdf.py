@@ -11,12 +11,14 @@ import pandas as pd
 
 from hubroute.core.encoding import FORMAT
 from hubroute.core.errors import InputError
-from hubroute.core.labels import counted, listing, plain
-from hubroute.core.limits import require_network_fits
-from hubroute.core.network import Network, rebuilt, undelayed
-from hubroute.core.tables import DIMS
+from hubroute.core.labels import listing, plain
+from hubroute.core.limits import require_memory, require_network_fits
+from hubroute.core.network import Network, undelayed
+from hubroute.core.tables import DIMS, as_matrices
 from hubroute.io import typed
 from hubroute.io.files import AnyPath, check_writable, read_bytes, replacing
+from hubroute.io.shape import Table
+from hubroute.io.units import UNITS
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -67,6 +69,7 @@ def open_dataset(path: Path) -> tuple[xr.Dataset, dict[str, Any] | None]:
     try:
         with xr.open_dataset(path, engine="netcdf4") as dataset:
             require_network_fits(dataset.sizes.get("origin", 0), dataset.sizes.get("scenario", 1))
+            require_memory(4 * dataset.nbytes, "it", "Keep only the times in it.")
             dataset.load()
     except (OSError, RuntimeError) as error:
         raise InputError(f"it cannot be opened as netCDF ({error}). Write it again.") from None
@@ -81,7 +84,8 @@ def network_in(dataset: xr.Dataset, document: dict[str, Any]) -> Network:
     return typed.restore(document["network"], times, dataset.get("undelayed"))
 
 
-def load_network(path: Path) -> Network:
+def load_network(path: Path) -> Network | Table:
+    """A network that hubroute saved, whole; or a table from any other file."""
     dataset, document = open_dataset(path)
     if document is not None and _is_as_saved(dataset, document["network"]):
         return network_in(dataset, document)
@@ -96,15 +100,41 @@ def load_network(path: Path) -> Network:
     times = dataset["times" if "times" in names else names[0]]
     for dim in DIMS[1:]:
         labels = times[dim].to_numpy() if dim in times.indexes else np.arange(times.sizes[dim]) + 1
-        times = times.assign_coords(
-            {dim: labels.astype(str) if labels.dtype.kind == "S" else labels}
+        times = times.assign_coords({dim: _as_text(labels)})
+    weights = None
+    if "scenario" in times.dims:
+        if "scenario" in times.indexes and times["scenario"].dtype.kind == "S":
+            times = times.assign_coords(scenario=_as_text(times["scenario"].to_numpy()))
+        weights = dataset.get("weight", dataset.get("weights"))
+    stated = str(times.attrs.get("units", times.attrs.get("unit", ""))).strip().lower()
+    values, nodes, scenarios = as_matrices(times, "times")
+    if stated in ("d", "day", "days"):
+        values, stated = values * 24, "h"
+    if stated not in ("", "1", *UNITS):
+        raise InputError(
+            f"its unit is {stated!r}. Convert it to seconds, minutes, hours, m, km or miles."
         )
-    weights = dataset.get("weight", dataset.get("weights")) if "scenario" in times.dims else None
-    network = Network(
-        times, weights=weights, name=path.stem, unit="min" * (times.dtype.kind == "m")
+    unit = "min" if times.dtype.kind == "m" else UNITS.get(stated, "")
+    shares = None if weights is None else weights.to_numpy()
+    return Table(
+        "netCDF",
+        values,
+        list(nodes),
+        unit,
+        tuple(scenarios),
+        shares,
+        is_abstract=document is not None,
     )
-    sizes = f"{counted(len(network.nodes), 'node')}, {counted(len(network.scenarios), 'scenario')}"
-    return rebuilt(network, notes=[f"Read {path.name} as netCDF: {sizes}."])
+
+
+def _as_text(labels: np.ndarray) -> np.ndarray:
+    """Classic netCDF holds text as bytes."""
+    if labels.dtype.kind != "S":
+        return labels
+    try:
+        return np.char.decode(labels, "utf-8")
+    except UnicodeDecodeError:
+        return np.char.decode(labels, "latin-1")
 
 
 def _is_as_saved(dataset: xr.Dataset, about: dict[str, Any]) -> bool:

@@ -8,14 +8,26 @@ import pandas as pd
 from hubroute.core.labels import Label
 
 
+class Edges(NamedTuple):
+    """Roads between junctions, which may be too many for a matrix. Their lengths are `values`."""
+
+    day: np.ndarray
+    origin: np.ndarray
+    destination: np.ndarray
+
+
 class Table(NamedTuple):
     shape: str  # In words, for the user.
-    values: np.ndarray  # (scenario, origin, destination)
+    values: np.ndarray  # (scenario, origin, destination); or with `edges`, one for each.
     nodes: list[Label]
-    unit: str = ""
+    unit: str = ""  # As the file states it.
     scenarios: tuple[Label, ...] = ("nominal",)
     weights: np.ndarray | None = None
     coordinates: pd.DataFrame | None = None
+    edges: Edges | None = None
+    columns: dict[str, np.ndarray] | None = None  # Values by node that flags may name.
+    is_abstract: bool = False  # Whether its values may well be in no unit at all.
+    is_ordered: bool = False  # Whether its names are a router's, which the user's may replace.
 
 
 def numbered(count: int) -> list[Label]:

@@ -18,6 +18,7 @@ def facts(network: Network) -> list[str]:
     lines = [
         f"{counted(len(network.nodes), 'node')}: {listing(network.nodes)}",
         f"{counted(len(network.scenarios), 'scenario')}: {listing(network.scenarios)}",
+        f"Unit: {network.unit or 'none stated'}",
         f"Coordinates: {'none' if network.coordinates is None else ', '.join(network.coordinates)}",
     ]
     if links.size:

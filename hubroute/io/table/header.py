@@ -8,13 +8,24 @@ import numpy as np
 from hubroute.core.labels import fold
 from hubroute.io.table.grid import HEAD, Grid, as_label
 from hubroute.io.table.numbers import Cell, is_blank, is_number
+from hubroute.io.units import UNITS
 
+TIME_WORDS = frozenset(["time", "times", "duration", "traveltime", "zeit", "sure"])
 TOTALS = frozenset(["total", "totals", "grand total", "sum", "toplam", "summe"])
 
 
 def words(cell: Cell) -> list[str]:
     """The words of a heading: "TravelTime (min)" has travel, time and min."""
     return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_label(cell))))
+
+
+def unit_in(heading: Cell) -> str:
+    """The last unit among its words. Beside a word for time, "m" is minutes."""
+    found = words(heading)
+    if found[:1] == ["min"] and len(found) > 1:  # The least, as in "min_travel_time".
+        found = found[1:]
+    unit = next((UNITS[word] for word in found[::-1] if word in UNITS), "")
+    return "min" if unit == "m" and TIME_WORDS & set(found) else unit
 
 
 def find_columns(

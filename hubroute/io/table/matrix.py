@@ -1,13 +1,18 @@
 """A square of cells to a matrix of times."""
 
+import re
+
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.labels import fold
 from hubroute.core.limits import require_network_fits
 from hubroute.io.shape import Table, numbered
 from hubroute.io.table.grid import Grid, as_label
+from hubroute.io.table.header import unit_in
 from hubroute.io.table.numbers import is_blank
 from hubroute.io.table.square import Square
+from hubroute.io.units import UNITS
 
 
 def read_matrix(grid: Grid, square: Square) -> Table:
@@ -25,6 +30,9 @@ def read_matrix(grid: Grid, square: Square) -> Table:
         grid.notes.append("The diagonal is not 0, and is ignored.")
     np.fill_diagonal(values, 0)
     _mirror_triangle(cells, values, grid.notes)
+    if grid.hints.shortest_paths:
+        gaps = np.isnan(values)
+        values[gaps] = [np.inf if is_blank(cell) else np.nan for cell in cells[gaps]]
     for i, j in np.argwhere(~(values >= 0))[:1]:
         fault = (
             "negative"
@@ -38,7 +46,23 @@ def read_matrix(grid: Grid, square: Square) -> Table:
             f"scenario 'nominal' is {fault} ({as_label(cells[i, j]) or 'NaN'}). Give 0 or "
             "more, or inf, which means no link."
         )
-    return Table(description, values[None], nodes, unit)
+    unit = unit or _unit_in_corner(grid, square)
+    return Table(description, values[None], nodes, unit, is_abstract=labels is None)
+
+
+def _unit_in_corner(grid: Grid, square: Square) -> str:
+    """Above and beside the values: a unit by itself, or in brackets as in "Time (s)"."""
+    top, left = (side[side >= 0].min() for side in square[:2])
+    for cell in grid.cells[:top, : max(left, 1)].ravel()[::-1]:
+        text = fold(cell)
+        for word in [
+            text,
+            *re.findall(r"[(\[](?:in )?(\w+)[)\]]", text),
+            *re.findall(r"\bin (\w+)$", text),
+        ]:
+            if word in UNITS and not (word == text and cell in (square.labels or ())):
+                return unit_in(f"{text} {word}")
+    return ""
 
 
 def _mirror_triangle(cells: np.ndarray, values: np.ndarray, notes: list[str]) -> None:

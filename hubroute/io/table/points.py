@@ -5,21 +5,21 @@ import re
 import numpy as np
 import pandas as pd
 
-from hubroute.core.coordinates import as_coordinates
+from hubroute.core.coordinates import as_coordinates, great_circles
 from hubroute.core.errors import InputError
 from hubroute.core.labels import Label, as_index
 from hubroute.core.limits import require_network_fits
 from hubroute.io.shape import Table, numbered
 from hubroute.io.table.grid import Grid, as_label
-from hubroute.io.table.header import body_rows, find_columns, find_header
+from hubroute.io.table.header import body_rows, find_columns, find_header, words
 from hubroute.io.table.numbers import Cell, is_number, parse
+from hubroute.io.units import UNITS, doubt_plane, warn
 
 _AXES = {
     ("lat", "lon"): ({"lat", "latitude", "enlem"}, {"lon", "lng", "long", "longitude", "boylam"}),
     ("x", "y"): ({"x", "easting"}, {"y", "northing"}),
 }
-_NAMES = ("name", "city", "place", "town", "node", "label", "location", "site", "id", "code")
-_EARTH_RADIUS_KM = 6371.0088
+NAME_WORDS = ("name", "city", "place", "town", "node", "label", "location", "site", "id", "code")
 
 
 def find_axes(grid: Grid) -> tuple[int, tuple[str, str], list[int]] | None:
@@ -39,7 +39,7 @@ def names_in(grid: Grid, header: int, rows: np.ndarray, columns: list[int]) -> l
     """Those of the places, from a column other than `columns`; or else numbers from 1."""
     heading = grid.cells[header]
     others = [j for j in range(len(heading)) if j not in columns]
-    named = [j for name in _NAMES for j in find_columns(heading, [name]) if j in others]
+    named = [j for name in NAME_WORDS for j in find_columns(heading, [name]) if j in others]
     worded = [j for j in others if not all(map(is_number, filter(None, grid.labels(rows, j))))]
     name = next(iter([j for j in named if j in worded] + named + worded), None)
     labels = numbered(len(rows)) if name is None else grid.labels(rows, name)
@@ -76,16 +76,27 @@ def _degrees(cell: Cell) -> Cell:
 def read_points(grid: Grid) -> Table | None:
     if (places := read_places(grid)) is None:
         return None
-    first, second = places.to_numpy().T
+    nodes = places.index.tolist()
     if "lat" in places:
-        lat, lon = np.radians(first), np.radians(second)
-        haversine = np.sin((lat[:, None] - lat) / 2) ** 2
-        haversine += np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
-        distances = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
-        shape, unit = "points, with great-circle distances", "km"
-    else:
-        distances = np.hypot(first[:, None] - first, second[:, None] - second)
-        shape, unit = "points, with straight distances", ""
-    if grid.hints.speed is None:
+        shape, distances = "points, with great-circle distances", great_circles(places)
+        return Table(shape, distances[None], nodes, "km", coordinates=places)
+    if grid.hints.unit is None and (message := doubt_plane(places)):
+        warn(message)
+    if grid.hints.speed is None and grid.hints.unit is None:
         grid.notes.append("With no speed given, results are distances, not times.")
-    return Table(shape, distances[None], places.index.tolist(), unit, coordinates=places)
+    header, _, columns = find_axes(grid) or (0, None, [0])
+    unit = next(
+        (UNITS[word] for word in words(grid.cells[header, columns[0]]) if word in UNITS), ""
+    )
+    x, y = places.to_numpy().T
+    distances = np.hypot(x[:, None] - x, y[:, None] - y)[None]
+    # A plane's scale is anyone's, so only with a speed can its values look wrong.
+    is_abstract = grid.hints.speed is None
+    return Table(
+        "points, with straight distances",
+        distances,
+        nodes,
+        unit,
+        coordinates=places,
+        is_abstract=is_abstract,
+    )
