@@ -7,20 +7,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.io.table.spans import minutes_in
+from hubroute.io.units import UNITS
 
 Cell: TypeAlias = str | float
 
-_UNITS = {
-    "km": "km",
-    "mi": "mi",
-    "miles": "mi",
-    "min": "min",
-    "mins": "min",
-    "minutes": "min",
-    "h": "h",
-    "s": "s",
-}
-_UNIT = "|".join(_UNITS)
+_UNIT = "|".join(word for word in UNITS if word != "m") + "|(?-i:m)"
 _DIGITS = (
     r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?"  # 1 234,5
     r"|[\d.,]*\d[.,]?(?:e[-+]?\d+)?"  # 1,234.5 or 1e3
@@ -28,7 +20,7 @@ _DIGITS = (
 )
 _NUMBER = re.compile(rf"[-+−]?(?:(?:{_DIGITS})(?: ?(?:{_UNIT}|°))?|inf|infinity|∞)", re.IGNORECASE)
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
-_CLOCK = re.compile(r"(-?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_CLOCK = re.compile(r"(-?)(\d{1,18}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _BLANKS = frozenset(["", "-", "--", "–", "—", ".", "x", "na", "n/a", "#n/a", "nan", "null", "none"])
 
 
@@ -38,7 +30,11 @@ class Numbers(NamedTuple):
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_NUMBER.fullmatch(cell) and not _DATE.fullmatch(cell))
+    if not isinstance(cell, str):
+        return True
+    if len(cell) < 400 and _NUMBER.fullmatch(cell):
+        return not _DATE.fullmatch(cell)
+    return minutes_in(cell) is not None
 
 
 def is_blank(cell: Cell) -> bool:
@@ -56,6 +52,7 @@ def parse(cells: np.ndarray, separator: str, decimal: str | None, notes: list[st
         return Numbers(values.reshape(cells.shape), "")
     text, unit = "\n".join(flat[is_text]), ""
     if text.encode(errors="replace").translate(None, b"0123456789\n.,"):
+        text = _spans_as_clocks(text)
         text, unit = _strip(text)
     if (decimal or _find_decimal(text, separator, notes)) == ",":
         text = text.replace(".", "\0").replace(",", ".").replace("\0", ",")
@@ -69,18 +66,33 @@ def parse(cells: np.ndarray, separator: str, decimal: str | None, notes: list[st
         is_clock[is_text] = [":" in word for word in words]
         if len(bare := flat[~is_clock & np.isfinite(values) & (values != 0)]):
             raise InputError(
-                f"some times are h:mm, but {bare[0]!r} is not. Write them all one way."
+                f"some times are h:mm or words, but {bare[0]!r} is not. Write them all one way."
             )
-        notes.append("Times written h:mm are read as hours and minutes, and turned into minutes.")
+        notes.append("Times in words, or in h:mm for hours and minutes, are turned into minutes.")
         unit = "min"
     return Numbers(values.reshape(cells.shape), unit)
+
+
+def _spans_as_clocks(text: str) -> str:
+    """Numbers that all have one plain unit stay as they are, since "1,500 m" is no duration."""
+    lettered = set(re.findall(r"(?im)^(?:\d.*[dhms].*|P[\dT].*)$", text))
+    spans = {word: minutes for word in lettered if (minutes := minutes_in(word)) is not None}
+    plain = (re.fullmatch(r"[\d.,]+ ?([a-z]+)", word.lower()) for word in spans)
+    units = {UNITS.get(match[1]) if match else None for match in plain}
+    if None not in units and (len(units) < 2 and ":" not in text):
+        return text
+    clocks = {
+        word: f"{x // 60:.0f}:{x % 60 // 1:02.0f}:{min(x % 1 * 60, 59.999999):09.6f}"
+        for word, x in spans.items()
+    }
+    return "\n".join(clocks.get(word, word) for word in text.split("\n"))
 
 
 def _strip(text: str) -> tuple[str, str]:
     text = text.lower().replace("−", "-").replace("∞", "inf").replace("°", "")
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
     suffix = re.compile(rf"(?m)(?<=\d) ?({_UNIT})$")
-    units = sorted({_UNITS[unit] for unit in suffix.findall(text)})
+    units = sorted({UNITS[unit] for unit in suffix.findall(text)})
     if len(units) > 1:
         raise InputError(f"the values mix the units {' and '.join(units)}. Convert them to one.")
     return suffix.sub("", text), "".join(units)

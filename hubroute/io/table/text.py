@@ -35,6 +35,7 @@ _TELLTALES = {
 }
 _ALIGNED, _SPACES = "  ", " "
 _SAMPLE = 40
+_WORDED_SPAN = re.compile(r"\b\d{1,9} ?[dhm][a-z]{0,6}(?: \d{1,9} ?[hms][a-z]{0,6}){1,3}\b")
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -57,7 +58,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         text = data.decode(encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError("it is not a table. Give a CSV, text, Excel, netCDF or OSRM JSON file.")
+        raise InputError("it is not a table. Give a CSV, text, Excel, netCDF or JSON file.")
     return text
 
 
@@ -119,6 +120,8 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 def _find_separator(lines: list[str]) -> str:
     """The one that cuts out the largest share of numbers; in a tie, the one least used in them."""
     sample = "".join(line[:2000].rstrip("\n") + "\n" for line in lines)
+    # The spaces within a time in words separate nothing.
+    sample = _WORDED_SPAN.sub("1", sample)
 
     def merit(separator: str) -> tuple[bool, float]:
         try:
