@@ -11,10 +11,25 @@ import numpy as np
 from hubroute.core.errors import InputError
 from hubroute.core.limits import require_memory
 from hubroute.io.table import numbers, text, workbook
+from hubroute.io.table.archive import error_cell
 from hubroute.io.table.numbers import Cell
 
 # Titles and headers are looked for this far down.
 HEAD = 30
+_SPREADSHEET_ERRORS = frozenset(
+    [
+        "#N/A",
+        "#REF!",
+        "#DIV/0!",
+        "#VALUE!",
+        "#NAME?",
+        "#NUM!",
+        "#NULL!",
+        "#SPILL!",
+        "#CALC!",
+        "#ERROR!",
+    ]
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
 
 
@@ -27,6 +42,9 @@ class Hints(NamedTuple):
     labels: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    unit: str | None = None
+    scenario_column: str | int | None = None
+    shortest_paths: bool = False
 
 
 @dataclass
@@ -55,9 +73,13 @@ def as_label(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def read_grid(data: bytes, hints: Hints, notes: list[str]) -> Grid:
     rows: list[Any]
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if is_workbook(data):
         rows, separator = workbook.read_sheet(data, hints.sheet, notes), ""
         lines = list(range(1, len(rows) + 1))
     elif hints.sheet is not None:
@@ -75,7 +97,20 @@ def read_grid(data: bytes, hints: Hints, notes: list[str]) -> Grid:
     if not len(kept_rows):
         raise InputError("it is empty. Give a matrix, a table of pairs, or a list of points.")
     cells = cells[np.ix_(kept_rows, kept_columns)]
-    return Grid(cells, np.array(lines)[kept_rows], kept_columns + 1, separator, hints, notes)
+    grid = Grid(cells, np.array(lines)[kept_rows], kept_columns + 1, separator, hints, notes)
+    if separator and b"#" in data:
+        _refuse_error_cells(grid)
+    return grid
+
+
+def _refuse_error_cells(grid: Grid) -> None:
+    """As a spreadsheet exports them. Only down a matrix's diagonal does #N/A mean nothing."""
+    rows, columns = np.nonzero(np.frompyfunc(_SPREADSHEET_ERRORS.__contains__, 1, 1)(grid.cells))
+    is_diagonal = len(rows) > 1 and (np.diff(rows) == 1).all() and (np.diff(columns) == 1).all()
+    if len(rows) and not (is_diagonal and set(grid.cells[rows, columns]) == {"#N/A"}):
+        raise error_cell(
+            grid.place(rows[0], columns[0]), grid.cells[rows[0], columns[0]], len(rows)
+        )
 
 
 def _tidy_row(row: Sequence, is_text: bool) -> Sequence[Cell]:

@@ -2,37 +2,81 @@
 
 import datetime
 import io
-import re
 import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 from hubroute.core.errors import InputError
 from hubroute.core.labels import fold, listing, plain, suggestion
-from hubroute.core.limits import require_memory
+from hubroute.io.table.archive import Archive, error_cell
 from hubroute.io.table.numbers import Cell, is_number
 
-_BYTES_PER_CELL = 80
+# Day 0 of each date system, by the first date that can no longer be a span of time. Excel counts
+# a 29 February 1900 that never was.
+_EPOCHS = {
+    datetime.datetime(1900, 3, 1): datetime.datetime(1899, 12, 31),
+    datetime.datetime(1901, 1, 1): datetime.datetime(1899, 12, 30),
+    datetime.datetime(1904, 3, 1): datetime.datetime(1904, 1, 1),
+}
+
+
+@contextmanager
+def _opened(data: bytes) -> Iterator[tuple[Any, Archive]]:
+    import python_calamine as calamine
+
+    damage = (
+        zipfile.BadZipFile,
+        zlib.error,
+        ExpatError,
+        SyntaxError,
+        EOFError,
+        OSError,
+        RuntimeError,
+        StopIteration,
+    )
+    try:
+        archive = Archive(data)
+        yield calamine.CalamineWorkbook.from_filelike(io.BytesIO(data)), archive
+    except BaseException as error:  # Rust's panics are no Exception.
+        if (
+            not isinstance(error, (calamine.CalamineError, *damage))
+            and "Panic" not in type(error).__name__
+        ):
+            raise
+        raise InputError(
+            f"it cannot be opened as a workbook ({error}). Save it again as .xlsx."
+        ) from None
+
+
+def _rows(book: Any, archive: Archive, name: str) -> list[list[Cell]]:
+    archive.check(name)
+    found = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    return [[cell if type(cell) is float else _cell(cell) for cell in row] for row in found]
+
+
+def read_sheets(data: bytes, names: list[str]) -> dict[str, list[list[Cell]]]:
+    """Those of these sheets that the workbook has."""
+    with _opened(data) as (book, archive):
+        return {name: _rows(book, archive, name) for name in names if name in book.sheet_names}
 
 
 def read_sheet(data: bytes, sheet: str | int | None, notes: list[str]) -> list[list[Cell]]:
     """The sheet of that name or number (from 1), or else the first visible one with a table."""
-    import python_calamine as calamine
+    from python_calamine import SheetVisibleEnum
 
-    try:
-        _check_size(data)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        visible = calamine.SheetVisibleEnum.Visible
-        names = [about.name for about in book.sheets_metadata if about.visible == visible]
+    with _opened(data) as (book, archive):
+        names = [x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible]
         rows: list[list[Cell]] = []
+        errors: tuple[tuple[str, str], ...] = ()
         for name in names if sheet is None else [_find(book.sheet_names, sheet)]:
-            found = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = [[cell if type(cell) is float else _cell(cell) for cell in row] for row in found]
-            if sheet is not None or _has_table(rows):
+            rows, errors = _rows(book, archive, name), archive.check(name).errors
+            if sheet is not None or _has_table(rows) or len(errors) > 3:
                 break
-    except (calamine.CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"it cannot be opened as a workbook ({error}). Save it again as .xlsx."
-        ) from None
+    if errors:
+        raise error_cell(f"cell {errors[0][0]} of the sheet {name!r}", errors[0][1], len(errors))
     if sheet is None and len(names) > 1:
         notes.append(
             f"Read the sheet {name!r}, of {listing(names)}. To read another, name the sheet."
@@ -54,30 +98,17 @@ def _find(names: list[str], sheet: str | int) -> str:
     raise InputError(f"there is no sheet {sheet!r}. {suggestion(sheet, names)}")
 
 
-def _check_size(data: bytes) -> None:
-    """A small file can unpack to a huge sheet, or have one stray cell far out."""
-    if not data.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        needed = 4 * sum(part.file_size for part in archive.infolist())
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                with archive.open(name) as part:
-                    corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4096))
-                if corner:
-                    columns = sum((c - 64) * 26**i for i, c in enumerate(reversed(corner[1])))
-                    needed = max(needed, _BYTES_PER_CELL * columns * int(corner[2]))
-    require_memory(needed, "the workbook", "Copy just the table to a new one.")
-
-
 def _cell(value: Any) -> Cell:
     """Durations become h:mm:ss, as they would be in a text file."""
-    if isinstance(value, datetime.datetime) and value.year <= 1900:  # A time of over 24 hours.
-        value -= datetime.datetime(1899, 12, 31)
+    if isinstance(value, datetime.date) and value.year <= 1904:  # A time of 24 hours or more.
+        moment = datetime.datetime(*value.timetuple()[:6], getattr(value, "microsecond", 0))
+        value = next(
+            (moment - zero for end, zero in _EPOCHS.items() if zero <= moment < end), value
+        )
     elif isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
         sign = "-" if value.days < 0 else ""
         return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     return float(value) if type(value) is int else str(plain(value))
