@@ -96,7 +96,15 @@ def blaming(path: Path) -> Iterator[None]:
         raise
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:
+    except (
+        KeyError,
+        IndexError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
         raise InputError(
             f"{path}: a part of it is missing or damaged ({type(error).__name__}: {error}). "
             "Save it again, or undo the last edit."

@@ -1,39 +1,41 @@
-"""The answer of OSRM's table service."""
+"""Replies that hold whole matrices: those of OSRM, openrouteservice and GraphHopper."""
 
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from hubroute.core.errors import InputError
-from hubroute.core.tables import as_matrices
-from hubroute.io.shape import Table, numbered
+from hubroute.core.labels import counted
+from hubroute.io.routers.reply import as_table, require_same, wants_distances
+from hubroute.io.shape import Table
+from hubroute.io.units import unit_named
 
 
-def read_osrm(document: dict[str, Any], by_distance: bool) -> Table:
-    key = "distances" if by_distance else "durations"
-    if not isinstance(document.get(key), list):
-        remedy = (
-            "Leave the speed out." if by_distance else "Give the answer of OSRM's table service."
-        )
-        raise InputError(f"this JSON has no {key!r}. {remedy}")
-    values = as_matrices(document[key], key).values / (1000 if by_distance else 60)
-    sources, destinations = (_waypoints(document.get(side)) for side in ("sources", "destinations"))
+def read_table(reply: dict[str, Any], by_distance: bool, notes: list[str]) -> Table:
+    times, distances = reply.get("durations", reply.get("times")), reply.get("distances")
+    router = "a GraphHopper matrix" if reply.keys() & {"times", "info"} else "an OSRM table"
+    distance_unit = "m"
+    if isinstance(about := reply.get("metadata"), dict):
+        router = "an openrouteservice matrix"
+        distance_unit = unit_named(about.get("query", {}).get("units", "m"))
+    by_distance = wants_distances(times is not None, distances is not None, by_distance)
+    sources, targets = (_waypoints(reply.get(side)) for side in ("sources", "destinations"))
     places = [point.get("location") for point in sources]
-    if sources and destinations and places != [point.get("location") for point in destinations]:
-        raise InputError("its sources and destinations differ. Ask OSRM for all places to all.")
-    count = values.shape[1]
+    require_same(places, [point.get("location") for point in targets])
+    if estimated := reply.get("fallback_speed_cells"):
+        notes.append(
+            f"OSRM found no road for {counted(len(estimated), 'cell')}, and estimated them from "
+            "straight lines."
+        )
     names = [str(point.get("name") or "") for point in sources]
-    nodes = names if len(set(names) - {""}) == count == len(names) else numbered(count)
-    coordinates = None
-    if len(places) == count and all(
-        isinstance(place, list) and len(place) == 2 for place in places
-    ):
-        coordinates = pd.DataFrame(places, nodes, ["lon", "lat"])
-    shape = "an OSRM table, " + ("its metres as km" if by_distance else "its seconds as minutes")
-    values[np.isnan(values)] = np.inf
-    return Table(shape, values, nodes, "km" if by_distance else "min", coordinates=coordinates)
+    cells, unit = (distances, distance_unit) if by_distance else (times, "s")
+    table = as_table(router, cells, unit, notes, names, places)
+    if table.nodes == names:
+        notes.append("Its names are those of the nearest streets. A file of nodes replaces them.")
+    return table
 
 
 def _waypoints(given: Any) -> list[dict[str, Any]]:
-    return [point for point in given if isinstance(point, dict)] if isinstance(given, list) else []
+    """Openrouteservice gives null for a place that is near no road."""
+    return (
+        [point if isinstance(point, dict) else {} for point in given]
+        if isinstance(given, list)
+        else []
+    )
