@@ -1,0 +1,164 @@
+"""TSPLIB (Reinelt, 1995), and CVRPLIB, which extends it.
+
+vrplib reads two of the nine layouts and does not round; tsplib95 is no longer kept up.
+"""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.errors import InputError
+from hubroute.core.limits import require_network_fits
+from hubroute.io.shape import Table, numbered
+
+_KEYWORD = re.compile(r"(?m)^[ \t]*([A-Z][A-Z_0-9]+)[ \t]*:?[ \t]*")
+# Whether the values fill the upper triangle row by row, and whether with the diagonal. The
+# matrix is symmetric, so a column of one triangle is a row of the other.
+_TRIANGLES = {
+    f"{half}_{'DIAG_' * diagonal}{order}": ((half == "UPPER") == (order == "ROW"), diagonal)
+    for half in ("UPPER", "LOWER")
+    for order in ("ROW", "COL")
+    for diagonal in (False, True)
+}
+
+
+def _nearest(values: np.ndarray) -> np.ndarray:
+    return np.floor(values + 0.5)
+
+
+def _apart(points: np.ndarray, metric: str = "euclidean") -> np.ndarray:
+    from scipy.spatial.distance import cdist
+
+    return cdist(points, points, metric)
+
+
+def _degrees(points: np.ndarray) -> np.ndarray:
+    """From DDD.MM."""
+    return np.trunc(points) + 5 * (points - np.trunc(points)) / 3
+
+
+def _geographical(points: np.ndarray) -> np.ndarray:
+    lat, lon = (3.141592 * _degrees(points) / 180).T
+    q1, q2, q3 = np.cos(lon[:, None] - lon), np.cos(lat[:, None] - lat), np.cos(lat[:, None] + lat)
+    return np.floor(6378.388 * np.arccos((((1 + q1) * q2 - (1 - q1) * q3) / 2).clip(-1, 1)) + 1)
+
+
+_DISTANCES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "EUC": lambda points: _nearest(_apart(points)),
+    "MAN": lambda points: _nearest(_apart(points, "cityblock")),
+    "MAX": lambda points: _nearest(_apart(points, "chebyshev")),
+    "CEIL": lambda points: np.ceil(_apart(points)),
+    "FLOOR": lambda points: np.floor(_apart(points)),
+    "EXACT": _apart,
+    "ATT": lambda points: np.ceil(np.sqrt(_apart(points, "sqeuclidean") / 10)),
+    "GEO": _geographical,
+}
+
+
+def is_tsplib(text: str) -> bool:
+    head = text[:5000]
+    return all(
+        re.search(rf"(?m)^[ \t]*{key}[ \t]*:", head) for key in ("DIMENSION", "EDGE_WEIGHT_TYPE")
+    )
+
+
+def read_tsplib(text: str, notes: list[str]) -> Table:
+    _, *parts = _KEYWORD.split(text)
+    fields = {key: body.strip() for key, body in zip(parts[::2], parts[1::2], strict=True)}
+    if not re.fullmatch(r"0*[1-9]\d{0,17}", size := fields["DIMENSION"]):
+        raise InputError(f"its DIMENSION is {size[:40]!r}. Give a whole number, 1 or more.")
+    require_network_fits(count := int(size))
+    kind = fields["EDGE_WEIGHT_TYPE"].upper()
+    shown = next(
+        (key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in fields), None
+    )
+    points = (
+        None if shown is None else _by_node(fields, shown, count, 3 if kind.endswith("3D") else 2)
+    )
+    if kind == "EXPLICIT":
+        values = _explicit(fields, count)
+    elif (distance := _DISTANCES.get(re.sub("_[23]D$", "", kind))) is None:
+        raise InputError(
+            f"its EDGE_WEIGHT_TYPE {kind[:40]!r} is not one that hubroute reads. "
+            "Use EXPLICIT, EUC_2D, CEIL_2D, MAN_2D, MAX_2D, ATT or GEO."
+        )
+    elif points is None or shown != "NODE_COORD_SECTION":
+        raise InputError(f"{kind} needs a NODE_COORD_SECTION. Add it.")
+    else:
+        values = distance(points)
+        notes.append(
+            f"Legs are {kind} distances, "
+            f"{'unrounded' if 'EXACT' in kind else 'rounded as TSPLIB says'}."
+        )
+    np.fill_diagonal(values, 0)
+    nodes, coordinates, columns = numbered(count), None, None
+    if points is not None:
+        is_on_earth = kind == "GEO" and np.abs(points[:, 0]).max() <= 90
+        places, axes = (
+            (_degrees(points), ["lat", "lon"]) if is_on_earth else (points[:, :2], ["x", "y"])
+        )
+        coordinates = pd.DataFrame(places, nodes, axes)
+    if "DEMAND_SECTION" in fields:
+        columns = {"demand": _by_node(fields, "DEMAND_SECTION", count, 1)[:, 0]}
+        notes.append("Its demands are the column 'demand'.")
+    facts = {
+        key: fields[key].split()
+        for key in ("CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "DEPOT_SECTION")
+        if fields.get(key)
+    }
+    if facts:
+        stated = ", ".join(
+            f"{key.removesuffix('_SECTION').lower()} {words[0]}" for key, words in facts.items()
+        )
+        notes.append(f"It also states {stated}. Each counts only if a flag repeats it.")
+    unit = "km" if kind == "GEO" else ""
+    return Table(
+        "TSPLIB",
+        values[None],
+        nodes,
+        unit,
+        coordinates=coordinates,
+        columns=columns,
+        is_abstract=True,
+    )
+
+
+def _numbers(fields: dict[str, str], section: str, count: int) -> np.ndarray:
+    words = fields.get(section, "").split()
+    if len(words) != count:
+        raise InputError(
+            f"its {section} has {len(words):,} numbers, where its DIMENSION needs {count:,}. "
+            "Correct one of them."
+        )
+    try:
+        numbers = np.array(words, float)
+    except ValueError as error:
+        raise InputError(f"its {section} must hold only numbers: {str(error)[:80]}.") from None
+    if not (np.abs(numbers) < 1e100).all():
+        raise InputError(f"its {section} has a number that is missing or too large. Correct it.")
+    return numbers
+
+
+def _by_node(fields: dict[str, str], section: str, count: int, width: int) -> np.ndarray:
+    rows = _numbers(fields, section, count * (width + 1)).reshape(count, -1)
+    rows = rows[rows[:, 0].argsort()]
+    if not np.array_equal(rows[:, 0] - (rows[0, 0] != 0), np.arange(count)):
+        raise InputError(f"its {section} must number the nodes from 1 to {count}, once each.")
+    return rows[:, 1:]
+
+
+def _explicit(fields: dict[str, str], count: int) -> np.ndarray:
+    layout = fields.get("EDGE_WEIGHT_FORMAT", "").upper()
+    if layout == "FULL_MATRIX":
+        return _numbers(fields, "EDGE_WEIGHT_SECTION", count**2).reshape(count, count)
+    if layout not in _TRIANGLES:
+        raise InputError(
+            f"its EDGE_WEIGHT_FORMAT is {layout[:40]!r}. Use FULL_MATRIX, or one such as LOWER_ROW."
+        )
+    is_upper, has_diagonal = _TRIANGLES[layout]
+    given = _numbers(fields, "EDGE_WEIGHT_SECTION", count * (count - 1) // 2 + count * has_diagonal)
+    lower, values = np.tri(count, k=has_diagonal - 1, dtype=bool), np.zeros((count, count))
+    values[lower.T if is_upper else lower] = given
+    return values + values.T
