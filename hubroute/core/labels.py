@@ -63,6 +63,8 @@ def suggestion(label: Label, known: Iterable[Label]) -> str:
 
 def fold(label: Label) -> str:
     """A label without case, accents or extra spaces, to match spellings of one name."""
+    if (text := str(label)).isascii():
+        return " ".join(text.lower().split())
     letters = unicodedata.normalize("NFKD", str(label).replace("ı", "i"))
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
 

@@ -10,6 +10,8 @@ from hubroute.core.rules import RULES, rules_of
 from hubroute.core.rules.rule import amount
 from hubroute.core.sites import Sites
 
+_SPARSE = 1 / 3  # The share of links that are missing.
+
 
 def raise_if_plainly_infeasible(problem: Problem) -> None:
     sites, nodes = Sites(problem), problem.network.nodes
@@ -27,6 +29,7 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
         raise InfeasibleError(
             f"No design exists: {within(problem, day)}{listing(nodes[stranded[day]])} lacks a link "
             "to or from the other nodes (the times are inf). Add a link, or leave the node out."
+            + _if_sparse(problem)
         )
 
 
@@ -46,8 +49,16 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     }
     remedies = ", or ".join(remedy for remedy, applies in suspects.items() if applies)
     return InfeasibleError(
-        f"No design meets all the rules; this is proven. To get one, {remedies}."
+        f"No design meets all the rules; this is proven. "
+        f"To get one, {remedies}.{_if_sparse(problem)}"
     )
+
+
+def _if_sparse(problem: Problem) -> str:
+    times = problem.network.values[0]
+    if np.isinf(times).sum() < _SPARSE * (times.size - len(times)) or len(times) < 3:
+        return ""
+    return " If the table lists only direct roads, complete it with --shortest-paths."
 
 
 def not_found(interrupted: bool, near_miss: str = "") -> HubrouteError:
@@ -70,5 +81,5 @@ def describe_miss(problem: Problem, nearest: np.ndarray | None) -> str:
             names = (rule.option for rule in RULES if f"over the {rule.option} " in fault)
             worst.setdefault(next(names, ""), fault)
         lines = "".join(f"\n  - {fault}" for fault in worst.values())
-        return f" Or relax what the nearest design broke:{lines}"
+        return f"{_if_sparse(problem)} Or relax what the nearest design broke:{lines}"
     return ""

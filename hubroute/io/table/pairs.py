@@ -1,5 +1,6 @@
 """A long table: one row for each origin and destination, and perhaps scenario."""
 
+import itertools
 import unicodedata
 from dataclasses import replace
 
@@ -9,12 +10,14 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.labels import counted, fold, listing, suggestion
 from hubroute.core.limits import require_network_fits
-from hubroute.io.shape import Table
+from hubroute.io.shape import Edges, Table
 from hubroute.io.table.grid import HEAD, Grid, as_label
-from hubroute.io.table.header import body_rows, find_columns, find_header, words
-from hubroute.io.table.numbers import is_number
+from hubroute.io.table.header import TIME_WORDS, body_rows, find_columns, find_header, unit_in
+from hubroute.io.table.numbers import is_blank, is_number
+from hubroute.io.units import TIMES, UNITS
 
 _ORIGIN = {"origin", "from", "source", "src", "start", "orig", "o", "i", "von", "nereden", "origen"}
+_ORIGIN |= {"input", "inputid", "sourceid", "originid", "fromid"}
 _DESTINATION = {
     "destination",
     "to",
@@ -27,18 +30,15 @@ _DESTINATION = {
     "nach",
     "nereye",
     "destino",
+    "targetid",
+    "dstid",
+    "destinationid",
+    "toid",
 }
-_UNITS = {
-    **dict.fromkeys(["min", "mins", "minutes", "minute", "dakika"], "min"),
-    **dict.fromkeys(["h", "hr", "hrs", "hours"], "h"),
-    **dict.fromkeys(["s", "sec", "secs", "seconds"], "s"),
-    **dict.fromkeys(["km", "kilometres", "kilometers"], "km"),
-    **dict.fromkeys(["mi", "miles"], "mi"),
-    **dict.fromkeys(["m", "metres", "meters"], "m"),
-}
-_TIME = {"time", "times", "duration", "traveltime", "zeit", "sure"}
-_TIME |= {word for word, unit in _UNITS.items() if unit in ("min", "h", "s")}
-_DISTANCE = {"distance", "dist", "length", "mesafe"} | (set(_UNITS) - _TIME)
+_TIME = TIME_WORDS | {word for word, unit in UNITS.items() if unit in TIMES}
+_DISTANCE = {"distance", "dist", "length", "mesafe"} | (set(UNITS) - _TIME)
+# QNEAT3 adds the ways on and off the network to this column, and leaves it empty for no path.
+_TOTAL_COST = "total_cost"
 _SCENARIO, _WEIGHT = ("scenario", "senaryo", "day", "date"), {"weight", "probability", "prob"}
 _NOT_A_NAME = {"lat", "lon", "lng", "latitude", "longitude", "x", "y", "time", "date"}
 
@@ -81,6 +81,8 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
     if not len(rows):
         raise InputError("there are no rows under its header. Add one for each pair.")
     scenario = next((j for name in _SCENARIO for j in find_columns(heading, [name], _WEIGHT)), None)
+    if (wanted := grid.hints.scenario_column) is not None:
+        scenario = _named_column(grid, heading, wanted, {origin, destination})
     weight = next(iter(find_columns(heading, _WEIGHT)), None) if scenario is not None else None
     column = _value_column(grid, heading, rows, {origin, destination, scenario, weight})
     ends = [_labels(grid, rows, end) for end in (origin, destination)]
@@ -88,13 +90,19 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
     nodes = found.tolist()
     days, labels = np.zeros(len(rows), int), ["nominal"]
     if scenario is not None:
-        days, found = pd.factorize(np.array(_labels(grid, rows, scenario), dtype=object))
-        labels = found.tolist()
-    require_network_fits(len(nodes), len(labels))
+        days, labels = _scenarios(grid, rows, scenario)
+    require_network_fits(0 if grid.hints.shortest_paths else len(nodes), len(labels))
     _check_spelling(nodes, grid.notes)
     pairs = (days, codes[0::2], codes[1::2])
     given, unit = grid.numbers(grid.cells[rows, column])
     given[pairs[1] == pairs[2]] = 0
+    if fold(heading[column]) in (_TOTAL_COST, "network_cost"):
+        is_empty = np.array([is_blank(cell) for cell in grid.cells[rows, column]]) & np.isnan(given)
+        given[is_empty] = np.inf
+        grid.notes.extend(
+            [f"{counted(int(is_empty.sum()), 'empty cost')}: read as no link."]
+            * int(is_empty.any())
+        )
     for k in np.flatnonzero(~(given >= 0))[:1]:
         within = f" in scenario {labels[days[k]]!r}" if scenario is not None else ""
         raise InputError(
@@ -103,6 +111,19 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
             f"({as_label(grid.cells[rows[k], column])!r}). Give 0 or more, or inf, which "
             "means no link."
         )
+    weights = None if weight is None else _weights(grid, rows, weight, days, labels)
+    unit = unit or unit_in(heading[column]) or _unit_below(grid, header, rows, column)
+    name = as_label(heading[column]) or grid.columns[column]
+    table = Table(
+        f"a table of pairs, with values from column {name}",
+        given,
+        nodes,
+        unit,
+        tuple(labels),
+        weights,
+    )
+    if grid.hints.shortest_paths:
+        return _as_roads(table, Edges(*pairs), grid.notes)
     values = np.full((len(labels), len(nodes), len(nodes)), np.nan)
     values[pairs] = given
     for k in np.flatnonzero(values[pairs] != given)[:1]:
@@ -110,13 +131,43 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
         raise InputError(
             f"lines {grid.lines[rows[k]]} and {grid.lines[rows[other]]} give {ends[0][k]!r} to "
             f"{ends[1][k]!r} twice, as {given[k]:g} and {given[other]:g}. Keep one, or tell them "
-            "apart in a column named scenario."
+            "apart in a column named scenario, or in one that --scenario-column names."
         )
-    weights = None if weight is None else _weights(grid, rows, weight, days, labels)
-    unit = unit or next((_UNITS[word] for word in words(heading[column]) if word in _UNITS), "")
-    name = as_label(heading[column]) or grid.columns[column]
-    shape = f"a table of pairs, with values from column {name}"
-    return Table(shape, _fill(values, grid.notes), nodes, unit, tuple(labels), weights)
+    return table._replace(values=_fill(values, grid.notes))
+
+
+def _unit_below(grid: Grid, header: int, rows: np.ndarray, column: int) -> str:
+    """In a row of units, between the header and the values."""
+    return unit_in(grid.cells[header + 1, column]) if rows[0] > header + 1 >= 1 else ""
+
+
+def _scenarios(grid: Grid, rows: np.ndarray, column: int) -> tuple[np.ndarray, list[str]]:
+    """In the file's order; but hours or days that the user has pointed to, in their own."""
+    days, found = pd.factorize(np.array(_labels(grid, rows, column), dtype=object))
+    labels = found.tolist()
+    if grid.hints.scenario_column is None:
+        return days, labels
+    order = sorted(range(len(labels)), key=lambda i: (len(labels[i]), labels[i]))
+    if not all(label[0].isdecimal() for label in labels):
+        return days, labels
+    return np.argsort(order)[days], [labels[i] for i in order]
+
+
+def _as_roads(table: Table, edges: Edges, notes: list[str]) -> Table:
+    count, (day, origin, destination) = len(table.nodes), edges
+    there, back = (
+        (day * count + a) * count + b for a, b in ((origin, destination), (destination, origin))
+    )
+    has_return = np.isin(there, back)[origin != destination]
+    if has_return.any():
+        if not has_return.all():
+            notes.append(
+                f"{counted(int((~has_return).sum()), 'road')} given one way only: read as one-way."
+            )
+        return table._replace(edges=edges)
+    notes.append("No pair is given both ways, so each holds both ways.")
+    both = Edges(np.r_[day, day], np.r_[origin, destination], np.r_[destination, origin])
+    return table._replace(values=np.tile(table.values, 2), edges=both)
 
 
 def _labels(grid: Grid, rows: np.ndarray, column: int) -> list[str]:
@@ -131,7 +182,7 @@ def _labels(grid: Grid, rows: np.ndarray, column: int) -> list[str]:
 def _check_spelling(nodes: list[str], notes: list[str]) -> None:
     """A second spelling would make a second place, with hardly any links."""
     alike: dict[str, str] = {}
-    for node in nodes:
+    for node in itertools.filterfalse(str.isdecimal, nodes):
         other = alike.setdefault(fold(node).strip(" .,;"), node)
         if other != node and len(node) > 1:
             if (
@@ -147,16 +198,27 @@ def _check_spelling(nodes: list[str], notes: list[str]) -> None:
             notes.append(f"{other!r} and {node!r} differ only in accents, and are two places.")
 
 
+def _named_column(
+    grid: Grid, heading: np.ndarray, wanted: str | int, taken: set[int | None]
+) -> int:
+    names = {
+        j: as_label(heading[j]) or int(grid.columns[j])
+        for j in range(len(heading))
+        if j not in taken
+    }
+    by_name = [j for j, name in names.items() if fold(name) == fold(wanted)]
+    for j in by_name or [j for j in names if str(grid.columns[j]) == str(wanted)]:
+        return j
+    raise InputError(f"there is no column {wanted!r} to use. {suggestion(wanted, names.values())}")
+
+
 def _value_column(grid: Grid, heading: np.ndarray, rows: np.ndarray, taken: set[int | None]) -> int:
+    if (wanted := grid.hints.column) is not None:
+        return _named_column(grid, heading, wanted, taken)
     free = [j for j in range(len(heading)) if j not in taken]
     names = {j: as_label(heading[j]) or int(grid.columns[j]) for j in free}
-    if (wanted := grid.hints.column) is not None:
-        by_name = [j for j in free if fold(names[j]) == fold(wanted)]
-        for j in by_name or [j for j in free if str(grid.columns[j]) == str(wanted)]:
-            return j
-        raise InputError(
-            f"there is no column of values {wanted!r}. {suggestion(wanted, names.values())}"
-        )
+    for j in (j for j in free if fold(names[j]) == _TOTAL_COST):
+        return j
     numeric = [j for j in free if any(map(is_number, grid.cells[rows[:50], j]))]
     kinds = (_DISTANCE, _TIME) if grid.hints.speed else (_TIME, _DISTANCE)
     named = [[j for j in find_columns(heading, kind) if j in numeric] for kind in kinds]
