@@ -1,13 +1,14 @@
 """Options that describe the network and its delays."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from hubroute.cli.groups import panel
+from hubroute.cli.values import flag_of
 from hubroute.core import checks
 from hubroute.core.errors import InputError
 
@@ -23,6 +24,15 @@ _reading, delaying = panel("Reading"), panel("Delays")
 @dataclass
 class Reading:
     speed: Annotated[float | None, _reading("Turn distances into minutes.", metavar="KMH")] = None
+    unit: Annotated[
+        str | None, _reading("seconds, minutes, hours, m, km or miles.", metavar="NAME")
+    ] = None
+    shortest_paths: Annotated[
+        bool, _reading("The file lists roads: take the quickest paths.", "--shortest-paths")
+    ] = False
+    scenario_column: Annotated[
+        str | None, _reading("Make a scenario of each value in this column.", metavar="COLUMN")
+    ] = None
     first: Annotated[int | None, _reading("Keep only the first N nodes.", metavar="N")] = None
     nodes: Annotated[
         str | None, _reading("A row for each node: its place, and any COLUMN.", metavar="FILE")
@@ -33,23 +43,29 @@ class Reading:
     decimal: Annotated[str | None, _reading("The decimal mark: . or ,")] = None
     encoding: Annotated[str | None, _reading("A text file's encoding, such as cp1254.")] = None
 
+    def hints(self) -> dict[str, Any]:
+        """Those that were given, and that say how to read the source."""
+        names = {field.name for field in fields(self)} - {"first", "nodes"}
+        given = {name: getattr(self, name) for name in sorted(names)}
+        return {
+            name: value for name, value in given.items() if value is not None and value is not False
+        }
+
     def network(self, source: str, *, quiet: bool = False) -> "Network":
-        from hubroute import datasets, read_network
+        from hubroute import datasets
+        from hubroute.io.read import read_source
         from hubroute.io.table.nodes import NodeTable
 
-        hints = {name: value for name, value in vars(self).items() if name != "first"}
-        is_file = Path(source).is_file()
-        if not is_file and (source in datasets.names() or source.isalnum()):
+        self._source, self._columns = source, None
+        if not Path(source).is_file() and (source in datasets.names() or source.isalnum()):
             network = datasets.load(source)
-            for name in (
-                name for name, value in hints.items() if value is not None and name != "nodes"
-            ):
+            for name in self.hints():
                 raise InputError(
-                    f"{source} is built in, and in minutes already. Leave out --{name}."
+                    f"{source} is built in, and in minutes already. Leave out {flag_of(name)}."
                 )
             network = network if self.nodes is None else NodeTable(self.nodes).applied(network)
         else:
-            network = read_network(source, **hints)
+            network, self._columns = read_source(source, self.nodes, **self.hints())
             for note in () if quiet else network.notes:
                 print(note, file=sys.stderr)
         if self.first is None:
@@ -64,12 +80,23 @@ class Reading:
         """Its values by node, and their unit."""
         from hubroute.io.table.nodes import NodeTable
 
-        if self.nodes is None:
+        own = getattr(self, "_columns", None)
+        table = None if self.nodes is None else NodeTable(self.nodes)
+        if own is not None and name.lower() in own and not (table and table.has_column(name)):
+            return own.loc[network.nodes, name.lower()].to_numpy(), ""
+        if table is None and own is not None and " as points" in network.notes[0]:
+            table = NodeTable(self._source)
+        if table is None:
+            known = (
+                f" The file has {', '.join(map(repr, own))}."
+                if own is not None and own.size
+                else ""
+            )
             raise InputError(
                 f"{flag} is {name!r}, which is no number. If it is a column, name its file with "
-                "--nodes."
+                f"--nodes.{known}"
             )
-        return NodeTable(self.nodes).column(name, network.nodes)
+        return table.column(name, network.nodes)
 
 
 @dataclass

@@ -51,6 +51,7 @@ class Network(Frozen):
     notes: tuple[str, ...]
     _coordinates: pd.DataFrame | None
     _undelayed: np.ndarray | None
+    _origin: dict[str, Any]
 
     def __init__(
         self,
@@ -77,6 +78,7 @@ class Network(Frozen):
             notes=tuple(as_list(notes)),
             _coordinates=None if coordinates is None else as_coordinates(coordinates, nodes),
             _undelayed=None,
+            _origin={},
         )
 
     @property
@@ -133,7 +135,9 @@ class Network(Frozen):
             )
         delays = Delays(probability, factor, scenarios, seed, symmetric)
         require_network_fits(len(self.nodes), delays.scenarios)
-        return delayed(self, delays, 0, delays.scenarios)
+        network = delayed(self, delays, 0, delays.scenarios)
+        is_simple = isinstance(delays.probability, float) and isinstance(delays.factor, float)
+        return remember_origin(network, delays=vars(delays)) if is_simple else network
 
     def select(
         self, nodes: Iterable[Label] | None = None, *, scenarios: Iterable[Label] | None = None
@@ -201,9 +205,23 @@ def remember_undelayed(network: Network, times: np.ndarray | None) -> Network:
     return network
 
 
+def origin_of(network: Network) -> dict[str, Any]:
+    """How it was made from a file, so that a workbook can have the same done again."""
+    return network._origin
+
+
+def remember_origin(network: Network, **steps: Any) -> Network:
+    network._set(_origin={**network._origin, **steps})
+    return network
+
+
 def _like(network: Network, times: Matrices, weights: np.ndarray | None, **changes: Any) -> Network:
     kept = {name: getattr(network, name) for name in ("coordinates", "name", "unit", "notes")}
-    return Network(times, weights=weights, **{**kept, **changes})
+    like = Network(times, weights=weights, **{**kept, **changes})
+    is_same = times.values.shape == network.values.shape  # Delays are drawn for one shape.
+    return remember_origin(
+        like, **{k: v for k, v in network._origin.items() if is_same or k != "delays"}
+    )
 
 
 def _selection(index: pd.Index, labels: Iterable[Label] | None) -> np.ndarray:
