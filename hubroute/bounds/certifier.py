@@ -37,6 +37,7 @@ class Certifier:
         clock: Clock,
         share_out: Callable[..., list],
         values: np.ndarray,
+        known: float,
         goal: float,
         settle: Settle | None,
     ) -> tuple[float, list[np.ndarray]]:
@@ -47,7 +48,7 @@ class Certifier:
         if not clock.expired and goal > 0 and self._can_cover():
             _compile(clock)
             if self._boxes is None:
-                self._boxes = Boxes(Geometry(problem, self._matrix(values), 1.001 * goal), 0.0)
+                self._boxes = Boxes(Geometry(problem, self._matrix(values), 1.001 * goal), known)
             boxes, outlook = self._boxes, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
             share_out(lambda lane: boxes.work(lane, clock, goal, 2 * outlook, settle))
         return (0.0, []) if self._boxes is None else (self._boxes.bound, self._boxes.hub_sets)

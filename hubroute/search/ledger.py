@@ -37,7 +37,8 @@ class Terms(NamedTuple):
 def terms(line: Any, day: Any, kind: Any, place: Any, weight: Any) -> Terms:
     """From arrays that broadcast together."""
     *keys, weights = (x.ravel() for x in np.broadcast_arrays(line, day, kind, place, weight))
-    return Terms(*(key.astype(np.int64) for key in keys), weights.astype(float)).take(weights != 0)
+    fields = [*(key.astype(np.int64) for key in keys), weights.astype(float)]
+    return Terms(*fields).take(weights != 0)
 
 
 def all_terms(parts: Sequence[Terms]) -> Terms:

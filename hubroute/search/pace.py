@@ -7,6 +7,7 @@ from hubroute.search.instance import Instance
 
 LAST_ROUND = 7  # Later ones are no longer, except on a large network.
 _MOST_STEPS_PER_STOP = 2000
+_STOPS_IN_REACH = 28
 _STOPS_FOR_ONE_RUN = 500  # Beyond these, one long run does better than several.
 # Rounds from this one on are long enough to be timed, and give designs that are worth bounding.
 _STEADY_ROUND = 4
@@ -38,6 +39,9 @@ class Pace:
         self._has_gained = before is None or rank is None or rank < (before[0], 0.998 * before[1])
 
     def seconds_for_bounds(self, proof_share: float) -> float:
-        if self._number < _STEADY_ROUND or proof_share > 1:
+        # With more stops, a proof may seem near, and its last hub sets be far harder.
+        if proof_share > 1 and self._instance.sites.stops <= _STOPS_IN_REACH:
+            return self._seconds * _WHILE_GAINING * (self._number >= LAST_ROUND)
+        if self._number < _STEADY_ROUND:
             return 0.0
         return self._seconds * (_WHILE_GAINING if self._has_gained else _ONCE_STALLED)

@@ -24,10 +24,11 @@ class Certifier(Protocol):
         clock: Clock,
         share_out: Callable[..., list],
         values: np.ndarray,
+        known: float,
         goal: float,
         settle: Callable[[np.ndarray], float] | None,
     ) -> tuple[float, list[np.ndarray]]:
-        """Work toward `goal` while `clock` lasts; return a bound, and promising hub sets.
+        """Work from `known` to `goal` while `clock` lasts; return a bound, and promising hub sets.
 
         `values` say how hard each scenario is. `settle(hubs)` bounds the designs with those hubs.
         """
@@ -43,13 +44,17 @@ class Partner:
     def __init__(self, instance: Instance, crew: Crew, certifier: Certifier) -> None:
         self._instance, self._crew, self._certifier = instance, crew, certifier
 
-    def run(self, best: Draft, floors: np.ndarray, seconds: float, margin: float) -> Certified:
+    def run(
+        self, best: Draft, floors: np.ndarray, known: float, seconds: float, margin: float
+    ) -> Certified:
         instance, crew, accounts = self._instance, self._crew, self._instance.accounts
         pace, price = (accounts.pace, accounts.least_price) if accounts else (1.0, 0.0)
         if not pace:  # The certificates are then for the cost.
             pace, price = 1.0, 0.0
         drafts: list[Draft] = []
         can_settle = instance.days == 1 and instance.sites.stops <= _MOST_STOPS_TO_PROVE
+        # Only then does a bound on the objective bound the time as well.
+        is_timed_alone = not (accounts and len(accounts.ledger.planes.constant))
 
         def settle(hubs: np.ndarray) -> float:
             return (self._settle(hubs, best.objective * margin, drafts) - price) / pace
@@ -58,10 +63,9 @@ class Partner:
             crew.clock.within(seconds),
             lambda work: crew.map(work, range(crew.threads)),
             best.values if instance.days > 1 else floors,
+            max(known - price, 0.0) / pace if is_timed_alone else 0.0,
             (best.objective * margin - price) / pace,
-            settle
-            if can_settle and not (accounts and len(accounts.ledger.planes.constant))
-            else None,
+            settle if can_settle and is_timed_alone else None,
         )
         return Certified(pace * bound + price, hub_sets, drafts)
 

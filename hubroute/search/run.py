@@ -209,7 +209,7 @@ class _State:
         if self._partner is None or (design := self.design) is None:
             return
         seconds = self._pace.seconds_for_bounds(self._proof.share())
-        found = self._partner.run(design, self._floors.values, seconds, self._margin)
+        found = self._partner.run(design, self._floors.values, self.bound, seconds, self._margin)
         self._heuristic.offer(*found.drafts)
         self._heuristic.suggest(found.hub_sets)
         self._proven = max(self._proven, found.bound)

@@ -30,7 +30,7 @@ class Graph(NamedTuple):
 class Labels(NamedTuple):
     """Routes that no other beats, by the customer where they end, shortest first."""
 
-    count: np.ndarray
+    held: np.ndarray
     length: np.ndarray
     prize: np.ndarray
     memory: np.ndarray
@@ -96,10 +96,10 @@ def _keep(
     exact: bool,
 ) -> bool:
     """Return whether there was room."""
-    slot = labels.count[node]
+    slot = labels.held[node]
     if slot == labels.prize.shape[1]:
         return False
-    labels.count[node] += 1
+    labels.held[node] += 1
     labels.length[node, slot], labels.length[node, slot + 1] = length, 2**30
     labels.prize[node, slot], labels.memory[node, slot] = prize, memory
     labels.parent[node, slot, 0], labels.parent[node, slot, 1] = origin, label
@@ -152,7 +152,7 @@ def label_routes(
     for arc in range(len(labels.read)):
         labels.read[arc] = 0
     for node in range(len(prizes)):
-        labels.count[node], labels.length[node, 0], best[node, 0] = 0, 2**30, 0.0
+        labels.held[node], labels.length[node, 0], best[node, 0] = 0, 2**30, 0.0
         for memory in range(_SELF):
             labels.within[node, memory] = 0.0
         if prizes[node] > 0:

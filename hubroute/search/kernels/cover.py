@@ -17,7 +17,7 @@ class Cover(NamedTuple):
     movable: np.ndarray
     hubs: np.ndarray
     best: np.ndarray  # The hubs that covered all at the least limit so far.
-    count: np.ndarray  # By node: how many hubs cover it.
+    covers: np.ndarray  # By node: how many hubs cover it.
     owner: np.ndarray  # By node: the sum of their places in `hubs`.
     weight: np.ndarray
     loss: np.ndarray  # By place: the weight that only its hub covers.
@@ -30,7 +30,7 @@ def _count(cover: Cover, place: int, limit: float, change: int) -> None:
     need = cover.need[cover.hubs[place]]
     for node in range(len(need)):
         if need[node] < limit:
-            cover.count[node] += change
+            cover.covers[node] += change
             cover.owner[node] += change * place
 
 
@@ -38,11 +38,11 @@ def _count(cover: Cover, place: int, limit: float, change: int) -> None:
 def _tighten(cover: Cover) -> float:
     """Keep the hubs as the best, and return a limit that they just fail."""
     limit = 0.0
-    for node in range(len(cover.count)):
+    for node in range(len(cover.covers)):
         least = np.inf
         for hub in cover.hubs:
             least = min(least, cover.need[hub, node])
-        limit, cover.count[node], cover.owner[node] = max(limit, least), 0, 0
+        limit, cover.covers[node], cover.owner[node] = max(limit, least), 0, 0
     for place in range(len(cover.hubs)):
         cover.best[place] = cover.hubs[place]
         _count(cover, place, limit, 1)
@@ -52,17 +52,17 @@ def _tighten(cover: Cover) -> float:
 @entry
 def improve_cover(cover: Cover, steps: int, rng: np.ndarray, stop: np.ndarray) -> None:
     need, hubs, loss, saved = cover.need, cover.hubs, cover.loss, cover.saved
-    limit, nodes = _tighten(cover), len(cover.count)
+    limit, nodes = _tighten(cover), len(cover.covers)
     for step in range(steps):
         uncovered, target = 0, -1
         for place in range(len(hubs)):
             loss[place] = 0
         for node in range(nodes):
-            if cover.count[node] == 0:
+            if cover.covers[node] == 0:
                 cover.weight[node] += 1
                 uncovered += 1
                 target = node if below(rng, uncovered) == 0 else target
-            elif cover.count[node] == 1:
+            elif cover.covers[node] == 1:
                 loss[cover.owner[node]] += cover.weight[node]
         if stop[0]:
             return
@@ -77,9 +77,9 @@ def improve_cover(cover: Cover, steps: int, rng: np.ndarray, stop: np.ndarray) -
             for place in range(len(hubs)):
                 saved[place] = 0
             for node in range(nodes):
-                if need[site, node] < limit and cover.count[node] == 0:
+                if need[site, node] < limit and cover.covers[node] == 0:
                     gain += cover.weight[node]
-                elif need[site, node] < limit and cover.count[node] == 1:
+                elif need[site, node] < limit and cover.covers[node] == 1:
                     saved[cover.owner[node]] += cover.weight[node]
             for place in range(len(hubs)):
                 harm = loss[place] - saved[place] - gain

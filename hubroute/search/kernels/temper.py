@@ -48,9 +48,9 @@ class Study(NamedTuple):
 
 def new_study(rules: Rules, book: Page) -> Study:
     desk = new_desk(rules, book)
-    alike = desk.timing.routes, desk.loads, desk.excess, desk.excess
+    routes, loads, excess = map(np.zeros_like, (desk.timing.routes, desk.loads, desk.excess))
     changed = np.zeros(len(desk.loads), bool)
-    return Study(desk, new_sketch(rules, desk), *map(np.zeros_like, alike), changed)
+    return Study(desk, new_sketch(rules, desk), routes, loads, excess, excess.copy(), changed)
 
 
 @entry
