@@ -1,0 +1,49 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import hubroute as hr
+from hubroute.bounds.certifier import Certifier
+from hubroute.core.clock import Clock
+from tests import awkward, brute
+from tests.conftest import scattered
+
+
+def bound_alone(problem, goal, seconds=0.15):
+    """With no design to cap it, and no exact routing to help it."""
+    hardness = np.arange(len(problem.network.scenarios), dtype=float)
+    return Certifier(problem).run(Clock(seconds), lambda work: [work(0)], hardness, 0, goal, None)[
+        0
+    ]
+
+
+@settings(max_examples=150)
+@given(awkward.problems(nodes=(3, 6), carrier=True) | awkward.problems(), st.floats(1.01, 2))
+def test_no_design_beats_the_bound(problem, overshoot):
+    optimum = brute.optimum(problem)
+    assume(optimum < math.inf)
+    assert bound_alone(problem, overshoot * optimum + 0.1) <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"outbound": "reverse"}, {"stop_time": 30, "sort_time": 90}]
+)
+def test_it_comes_close_to_a_proven_optimum(options):
+    problem = hr.Problem(scattered(12), 2, 2, 0.8, **options)
+    optimum = awkward.value_of(problem)
+    assert 0.93 * optimum < bound_alone(problem, 1.05 * optimum, 5) <= optimum
+
+
+def test_closed_tours_get_a_useful_bound():
+    problem = hr.Problem(scattered(11), 2, 2, 0.8, routes="closed")
+    optimum = awkward.value_of(problem)
+    assert 0.5 * optimum < bound_alone(problem, 1.05 * optimum, 3) <= optimum
+
+
+def test_a_gap_stops_the_search_early():
+    solution = hr.solve(hr.Problem(scattered(45), 4, 2, 0.8), gap=0.12, time_limit=200)
+    assert solution.status == "optimal"
+    assert 0 < solution.gap <= 0.12 + 1e-9
