@@ -55,7 +55,7 @@ def checked(program: Program, sizes: Sizes, given: np.ndarray) -> tuple[np.ndarr
 def crossed_limits(program: Program, names: Names | None) -> str | None:
     """What no values can meet, whatever the rest of the model says."""
     is_empty = (program.lower > program.upper) | np.isposinf(program.lower)
-    for column in np.flatnonzero(is_empty | np.isneginf(program.upper)):
+    for column in np.flatnonzero(is_empty | np.isneginf(program.upper)).tolist():
         value = "whole number" if program.is_integer[column] else "value"
         return f"{names.column(column) if names else 'a variable'} has no {value} within its bounds"
     lower, upper, has_no_terms = (
@@ -64,6 +64,6 @@ def crossed_limits(program: Program, names: Names | None) -> str | None:
         np.diff(program.rows.indptr) == 0,
     )
     is_unmet = has_no_terms & ((lower > 1e-9) | (upper < -1e-9))
-    for row in np.flatnonzero(is_unmet | np.isposinf(lower) | np.isneginf(upper)):
+    for row in np.flatnonzero(is_unmet | np.isposinf(lower) | np.isneginf(upper)).tolist():
         return f"{f'the row {names.row(row)}' if names else 'a row'} can never hold"
     return None

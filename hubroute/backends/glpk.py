@@ -25,10 +25,10 @@ class Glpk(Backend):
 
     def options(self, settings: Settings, clock: Clock) -> dict[str, Any]:
         options = super().options(settings, clock)
-        if not isinstance(options["tmlim"], Real) or not options["tmlim"] >= 0:
+        if not isinstance(options["tmlim"], Real) or not float(options["tmlim"]) >= 0:
             raise self.bad_option("tmlim", options["tmlim"])
         # It counts whole seconds, and keeps them in milliseconds in 32 bits.
-        return {**options, "tmlim": int(np.clip(options["tmlim"], 1, 2_000_000))}
+        return {**options, "tmlim": int(np.clip(float(options["tmlim"]), 1, 2_000_000))}
 
     def run(self, job: Job) -> Report:
         arguments = [self.command, "--freemps", job.model_file().name, "-w", "values.txt"]

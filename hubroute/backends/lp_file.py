@@ -37,7 +37,7 @@ def _lines(program: Program, names: Sequence[str]) -> Iterator[str]:
     ):
         yield f" {lower!r} <= {name} <= {'+inf' if upper == np.inf else repr(upper)}"
     yield "Generals"
-    yield from (f" {names[column]}" for column in np.flatnonzero(program.is_integer))
+    yield from (f" {names[column]}" for column in np.flatnonzero(program.is_integer).tolist())
     yield "End"
 
 

@@ -25,10 +25,10 @@ class GrowingLP:
         upper: np.ndarray | float = np.inf,
     ) -> None:
         count = columns.shape[1]
-        by_column = (np.full(count, x, float) for x in (cost, lower, upper))
+        costs, lowers, uppers = (np.full(count, x, float) for x in (cost, lower, upper))
         starts, rows = columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32)
         self._highs.addCols(
-            count, *by_column, columns.nnz, starts, rows, columns.data.astype(float)
+            count, costs, lowers, uppers, columns.nnz, starts, rows, columns.data.astype(float)
         )
 
     def solve(self) -> tuple[float, np.ndarray, np.ndarray]:

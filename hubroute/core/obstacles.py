@@ -36,7 +36,8 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
 def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     """The error for a proof of infeasibility, with the rules that could be to blame."""
     limits = (
-        f"raise {rule.option}" + (f" ({amount(rule.limit)})" if np.isscalar(rule.limit) else "")
+        f"raise {rule.option}"
+        + (f" ({amount(rule.limit)})" if isinstance(rule.limit, float) else "")
         for rule in rules_of(problem)
     )
     suspects = {

@@ -121,6 +121,7 @@ class Data:
     @cached_property
     def cost_scaling(self) -> float:
         line = cost_line(self.problem)
+        assert line.hub is not None
         return scaling_for(line.hub + line.run + line.drive * self.driving[0].mean())
 
     @property

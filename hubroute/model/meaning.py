@@ -32,9 +32,12 @@ class Meaning(NamedTuple):
 
 def meaning_of(block: Block, program: Program) -> Meaning:
     builder, size = block._builder, len(program.labels)
+    day, vehicle, place = np.full((3, size), -1, np.int32)
     meaning = Meaning(
         np.full(size, FOREIGN, np.int8),
-        *np.full((3, size), -1, np.int32),
+        day,
+        vehicle,
+        place,
         program.lower.copy(),
         program.upper.copy(),
         program.is_integer.copy(),

@@ -10,7 +10,7 @@ class Walk:
 
     def __init__(self, successor: np.ndarray) -> None:
         self.successor = successor
-        self._days, self._nodes = np.indices(successor.shape, sparse=True)
+        self._days, self._nodes = np.ogrid[: len(successor), : successor.shape[1]]
         self.is_hub = successor[0] == self._nodes[0]
         self.last = np.where(self.is_hub[successor], self._nodes, successor)
         for _ in range(len(self.is_hub).bit_length()):

@@ -84,7 +84,8 @@ class Split:
             is_looser = (program.lower < meaning.lower) | (
                 program.upper > meaning.upper * (1 + 1e-12)
             )
-            for column in np.flatnonzero(is_looser | (meaning.is_integer != program.is_integer)):
+            is_changed = is_looser | (meaning.is_integer != program.is_integer)
+            for column in np.flatnonzero(is_changed).tolist():
                 raise NotLowered(f"{self.names.column(column)}, whose bounds or kind were loosened")
             for sign, now, before in (
                 (1, program.upper, meaning.upper),
