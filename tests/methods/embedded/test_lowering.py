@@ -1,0 +1,64 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hubroute as hr
+from tests.rows import Case
+
+
+def optimum_by(case, method):
+    try:
+        solution = hr.solve(case.problem, extend=case.extend, method=method, threads=1)
+    except hr.InfeasibleError:
+        return math.inf
+    assert solution.status == "optimal"
+    if solution.model_objective is None:
+        return solution.objective
+    return solution.model_objective
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 2**32), st.booleans())
+def test_the_search_agrees_with_the_milp_and_brute_force(seed, with_host):
+    case = Case(seed, with_host=with_host)
+    expected = pytest.approx(case.optimum(), rel=2e-6, abs=2e-6)
+    assert [optimum_by(case, method) for method in ("search", "milp")] == [expected] * 2
+
+
+def test_a_row_equals_the_option_that_says_the_same(cab10):
+    demand = [3, 1, 4, 1, 5, 9, 2, 6, 5, 3]
+    problem = hr.Problem(cab10, 2, 2, 0.8, demand=demand)
+
+    def hub_capacity(block):
+        sent = block.hub.lower.copy(data=demand).astype(float)
+        block.model.add_constraints((block.allocation * sent).sum("node") <= 20)
+
+    own = hr.solve(problem, extend=hub_capacity, method="search")
+    assert own.status == "optimal"
+    assert own.objective == hr.solve(problem.replace(hub_capacity=20)).objective
+    assert own.objective > hr.solve(problem).objective
+
+
+def test_a_changed_bound_is_kept(cab10):
+    problem = hr.Problem(cab10, 2, 2, 0.8)
+    banned = hr.solve(problem).hubs[0]
+
+    def ban(block):
+        block.hub.upper = block.hub.upper.where(block.hub.indexes["node"] != banned, 0)
+
+    own = hr.solve(problem, extend=ban, method="search")
+    allowed = [node for node in cab10.nodes if node != banned]
+    assert own.objective == hr.solve(problem.replace(candidates=allowed)).objective
+
+
+def test_a_row_that_cannot_be_lowered_is_named(cab6):
+    def dawdle(block):
+        block.model.add_constraints(block.worst_time >= 1, name="not_too_soon")
+
+    problem = hr.Problem(cab6, 2)
+    with pytest.raises(hr.InputError, match="not_too_soon"):
+        hr.solve(problem, extend=dawdle, method="search")
+    with pytest.warns(hr.HubrouteWarning, match="not_too_soon"):
+        assert hr.solve(problem, extend=dawdle).objective == hr.solve(problem).objective
