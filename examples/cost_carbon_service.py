@@ -1,12 +1,12 @@
 """Trade hub rents and emissions against the slowest delivery. The prices are made up."""
 
+import numpy as np
 import xarray as xr
 
 import hubroute as hr
 
-network = hr.datasets.load("cab10")
-network = network.select(network.nodes[:8])
-rent = xr.DataArray([620, 480, 900, 950, 700, 560, 400, 350], [network.nodes])  # A day.
+network = hr.datasets.load("turkey81")
+rent = xr.DataArray(np.random.default_rng(0).integers(300, 900, 81), [network.nodes])  # A day.
 KG_PER_MINUTE, PRICE_PER_KG = 1.1, 0.2
 
 
@@ -15,11 +15,13 @@ def daily_cost(block):
     return (rent * block.hub).sum() + PRICE_PER_KG * carbon
 
 
-problem = hr.Problem(network, hubs=3, alpha=0.8)
-front = hr.study.pareto_front(problem, daily_cost, name="daily rent and carbon cost", points=4)
+problem = hr.Problem(network, hubs=6, vehicles=2, alpha=0.9)
+front = hr.study.pareto_front(
+    problem, daily_cost, name="daily rent and carbon cost", points=4, time_limit=2
+)
 print(hr.study.tables(front)["Front"].to_string(index=False))
 hr.study.plot(front).savefig("front.png", dpi=150)
 
 assert front.sizes["point"] > 2
 assert (front["value"].diff("point") < 0).all()
-assert abs(front["objective"][0] - hr.solve(problem).objective) < 0.01
+assert (front["objective"].diff("point") > 0).all()

@@ -1,58 +1,107 @@
-"""Hubs charge an electric fleet from the grid, and a congested line moves one. Needs PyPSA."""
+"""Six hubs charge a fleet from an 81-bus grid, and congestion moves them. Needs PyPSA.
 
-import pandas as pd
+The grid is made up. Give a number of seconds to search for longer.
+"""
+
+import logging
+import sys
+
+import numpy as np
 import pypsa
 import xarray as xr
+from matplotlib.figure import Figure
+from scipy.spatial import Delaunay
 
 import hubroute as hr
 
-roads = hr.datasets.load("cab10")
-problem = hr.Problem(roads.select(roads.nodes[:6]), hubs=2, vehicles=2, alpha=0.8)
-cities = list(problem.network.nodes)
-CHARGING_MW, TOWN_MW, WORTH_OF_A_MINUTE = 20, 50, 10
+PROBLEM = hr.Problem(hr.datasets.load("turkey81"), hubs=6, vehicles=2, alpha=0.9)
+TOWNS, PLACES = PROBLEM.network.nodes, PROBLEM.network.coordinates[["lon", "lat"]].to_numpy()
+CHARGERS = [f"{town} charger" for town in TOWNS]
+MW_A_HUB, MW_A_MINUTE_DRIVEN, WORTH_OF_A_MINUTE = 30, 0.04, 40
 
 
-def make_grid(line_limits):
-    """One plant, with a line to each city, which has its own load and a possible charger."""
-    grid = pypsa.Network()
+def make_grid(line_mw=90, seed=0, hours=1):
+    """Twelve cheap plants, a dear backup in each town, and lines between neighbours."""
+    rng, grid, towns = np.random.default_rng(seed), pypsa.Network(), list(TOWNS)
+    grid.set_snapshots(range(hours))
+    grid.snapshot_weightings["objective"] = 1 / hours
     grid.add("Carrier", "AC")
-    grid.add("Bus", ["plant", *cities])
-    grid.add("Generator", "plant", bus="plant", p_nom=1000, marginal_cost=30)
-    grid.add("Line", cities, bus0="plant", bus1=cities, x=0.1, r=0.01, s_nom=line_limits)
-    grid.add("Load", cities, bus=cities, p_set=TOWN_MW)
-    grid.add("Generator", cities, bus=cities, p_nom=CHARGING_MW, sign=-1)
+    grid.add("Bus", towns, x=PLACES[:, 0], y=PLACES[:, 1], carrier="AC")
+    sides = Delaunay(PLACES).simplices[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2)
+    ends = np.unique(np.sort(sides), axis=0)
+    length = np.hypot(*(PLACES[ends[:, 0]] - PLACES[ends[:, 1]]).T)
+    ends, length = ends[length < 1.9], length[length < 1.9]
+    first, second = (list(TOWNS[end]) for end in ends.T)
+    lines = [f"{a}-{b}" for a, b in zip(first, second, strict=True)]
+    grid.add("Line", lines, bus0=first, bus1=second, x=length, r=0.01, s_nom=line_mw, carrier="AC")
+    daily = 1 + 0.25 * np.sin(2 * np.pi * np.arange(hours) / 24)
+    grid.add("Load", towns, bus=towns, p_set=np.outer(daily, rng.uniform(15, 55, len(towns))))
+    sites, costs = list(rng.choice(towns, 12, replace=False)), rng.uniform(15, 60, 12)
+    grid.add("Generator", sites, suffix=" plant", bus=sites, p_nom=450, marginal_cost=costs)
+    grid.add("Generator", towns, suffix=" backup", bus=towns, p_nom=500, marginal_cost=250)
+    grid.add("Generator", CHARGERS, bus=towns, p_nom=500, sign=-1)
+    if hours > 1:
+        stores = list(rng.choice(towns, 15, replace=False))
+        options = {"p_nom": 30, "max_hours": 4, "cyclic_state_of_charge": True}
+        grid.add("StorageUnit", stores, suffix=" battery", bus=stores, **options)
     return grid
 
 
-def solve_together(grid):
-    blocks = []
-
-    def add_parcels(grid, snapshots):
-        model = grid.model
-        block = hr.add_to_model(model, problem, name="parcels")
-        charging = model["Generator-p"].sel(name=xr.DataArray(cities, [problem.network.nodes]))
-        model.add_constraints(charging == CHARGING_MW * block.hub, name="charging")
-        model.objective = model.objective.expression + WORTH_OF_A_MINUTE * block.objective
-        blocks.append(block)
-
-    grid.optimize(
-        solver_name="highs",
-        extra_functionality=add_parcels,
-        include_objective_constant=False,
-        log_to_console=False,
-    )
-    return blocks[0].solution()
+def add_parcels(grid):
+    model = grid.optimize.create_model(include_objective_constant=False)
+    block = hr.add_to_model(model, PROBLEM, name="parcels")
+    charging = model["Generator-p"].sel(name=xr.DataArray(CHARGERS, [TOWNS]))
+    drawn = MW_A_HUB * block.hub + MW_A_MINUTE_DRIVEN * block.hub_drive_time.sum("scenario")
+    model.add_constraints(charging - drawn == 0, name="charging")
+    model.objective = model.objective.expression + WORTH_OF_A_MINUTE * block.objective
+    return block
 
 
-limits = pd.Series(100.0, cities)
-free = solve_together(make_grid(limits))
-limits[free.hubs[0]] = TOWN_MW + CHARGING_MW / 2
-congested = solve_together(grid := make_grid(limits))
+def plan_together(grid, seconds):
+    block = add_parcels(grid)
+    outcome = hr.solve_model(grid.model, time_limit=seconds, duals=True)
+    grid.optimize.assign_solution()
+    grid.optimize.assign_duals()
+    grid.optimize.post_processing()
+    return block.solution(), outcome.objective
 
-print(f"With a strong grid: {free.hubs}, {free.objective:.0f} min")
-print(f"With a weak line to {free.hubs[0]}: {congested.hubs}, {congested.objective:.0f} min")
-flows = grid.lines_t.p0.iloc[0]
-assert free.hubs == hr.solve(problem).hubs
-assert free.hubs[0] not in congested.hubs
-assert set(flows.index[flows > TOWN_MW + 1]) == set(congested.hubs)
-assert abs(grid.objective - 30 * flows.sum() - WORTH_OF_A_MINUTE * congested.objective) < 0.1
+
+def draw_of(design):
+    """By town, the MW that a design's charging takes."""
+    times, drawn = PROBLEM.network.values[0], np.zeros(len(TOWNS))
+    drawn[TOWNS.get_indexer(design.hubs)] = MW_A_HUB
+    for route in map(TOWNS.get_indexer, design.routes()):
+        drawn[route[-1]] += MW_A_MINUTE_DRIVEN * times[route[:-1], route[1:]].sum()
+    return drawn
+
+
+def plan_roads_first(grid, seconds):
+    design = hr.solve(PROBLEM, time_limit=seconds)
+    grid.generators.loc[CHARGERS, ["p_nom", "p_min_pu"]] = np.c_[draw_of(design), np.ones(81)]
+    grid.optimize(include_objective_constant=False, log_to_console=False)
+    return design, grid.objective + WORTH_OF_A_MINUTE * design.objective
+
+
+def main(seconds):
+    logging.disable(logging.WARNING)  # PyPSA lists every variable that is not its own.
+    figure, totals = Figure(figsize=(8, 7.5), layout="constrained"), []
+    plans = {"Roads first": (plan_roads_first, seconds / 4), "Together": (plan_together, seconds)}
+    for ax, (title, (plan, limit)) in zip(figure.subplots(2), plans.items(), strict=True):
+        design, total = plan(grid := make_grid(), limit)
+        prices = grid.buses_t.marginal_price.iloc[0][TOWNS]
+        totals.append(total)
+        print(f"{title}: {total:,.0f} in all, {design.objective:.0f} min, hubs {design.hubs}")
+        for route in map(TOWNS.get_indexer, design.routes()):
+            ax.plot(*PLACES[route].T, color="0.6", linewidth=1, zorder=1)
+        dots = ax.scatter(*PLACES.T, c=prices, cmap="YlOrRd", vmin=0, vmax=260, edgecolor="0.4")
+        ax.scatter(*PLACES[TOWNS.get_indexer(design.hubs)].T, s=220, fc="none", ec="k", marker="s")
+        ax.set(title=f"{title}: {design.objective:.0f} min, total {total:,.0f}", aspect=1.29)
+        ax.set_axis_off()
+    figure.colorbar(dots, ax=figure.axes, label="Price of a MWh. Squares are hubs.", shrink=0.6)
+    figure.savefig("charging.png", dpi=110)
+    assert np.allclose(grid.generators_t.p.iloc[0][CHARGERS], draw_of(design), atol=1e-4)
+    assert totals[1] < totals[0]
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]) if sys.argv[1:] else 12)
