@@ -1,6 +1,8 @@
 """Spans of time that carry their own unit, such as a timedelta."""
 
 import datetime
+import math
+import re
 from typing import Any
 
 import numpy as np
@@ -39,3 +41,34 @@ def as_time(name: str, value: Any, unit: str) -> Any:
             f"{name} is a span of time, but the network is in {unit}. Give a speed, or a number."
         )
     return pd.Timedelta(value).total_seconds() / seconds
+
+
+def start_of_day(start: Any, unit: str) -> float | None:
+    """A time of day, as seconds after midnight."""
+    if start is None:
+        return None
+    as_time("start", datetime.timedelta(0), unit)
+    if isinstance(start, datetime.time | datetime.datetime):
+        start = f"{start:%H:%M:%S}"
+    if isinstance(start, str) and (
+        clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", start.strip())
+    ):
+        start = datetime.timedelta(
+            hours=int(clock[1]), minutes=int(clock[2]), seconds=int(clock[3] or 0)
+        )
+    if not is_duration(start) or not 0 <= (seconds := pd.Timedelta(start).total_seconds()) < 86400:
+        raise InputError(f"start must be a time of day, such as '18:00'; got {str(start)!r}.")
+    return seconds
+
+
+def day_and_minute(start: float, elapsed: float, unit: str) -> tuple[int, int]:
+    """Counting days from 1, to the nearest minute."""
+    days, minute = divmod(math.floor((start + elapsed * (seconds_in(unit) or 60)) / 60 + 0.5), 1440)
+    return days + 1, minute
+
+
+def on_the_clock(start: float, elapsed: float, unit: str) -> str:
+    if math.isnan(elapsed):
+        return ""
+    day, minute = day_and_minute(start, elapsed, unit)
+    return f"day {day} {minute // 60:02}:{minute % 60:02}"

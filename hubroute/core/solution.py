@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.by_node import spread
+from hubroute.core.durations import start_of_day
 from hubroute.core.encoding import encode_options, format_of
 from hubroute.core.errors import InputError
 from hubroute.core.faults import inspect, try_out
@@ -18,6 +19,7 @@ from hubroute.core.labels import Label, listing, locate, plain
 from hubroute.core.problem import Problem
 from hubroute.core.risk import combine_minimised, relative_gap
 from hubroute.core.rules.cost import total_cost
+from hubroute.core.schedule import Schedule
 from hubroute.core.timing import Routes
 
 if TYPE_CHECKING:
@@ -56,6 +58,12 @@ def values_if_valid(problem: Problem, successor: np.ndarray) -> np.ndarray:
     routes, worst, broken = try_out(problem, successor)
     values = Design(successor, routes, worst).minimised(problem)
     return np.where(broken.any(axis=0) | np.isinf(worst), np.inf, values)
+
+
+def objective_of(problem: Problem, successor: np.ndarray | None) -> float:
+    if successor is None:
+        return np.inf
+    return combine_minimised(problem, values_if_valid(problem, successor))
 
 
 class Solution(Frozen):
@@ -144,6 +152,27 @@ class Solution(Frozen):
         paths = self._design.paths(named_day(self, scenario))
         return tuple(tuple(labels[node] for node in path) for path in paths)
 
+    def delivery_times(self, scenario: Label = None) -> xr.DataArray:
+        """Over (origin, destination): from the start of collection until a parcel is delivered.
+
+        The largest is the scenario's worst time. With one timetable, `scenario` defaults to the
+        slowest.
+        """
+        import xarray as xr
+
+        schedule, nodes = schedule_of(self, named_day(self, scenario)), self.problem.network.nodes
+        ends = [nodes.rename("origin"), nodes.rename("destination")]
+        return xr.DataArray(schedule.from_hubs()[schedule.home], ends, name="delivery_time")
+
+    def timetable(self, scenario: Label = None, start: Any = None) -> pd.DataFrame:
+        """A row for each call of a van or truck: leg, vehicle, hub, order, node, and the time
+        elapsed at its arrival and departure.
+
+        A `start` such as `"18:00"` adds `arrives` and `departs`, as in `"day 2 03:15"`.
+        """
+        seconds = start_of_day(start, self.problem.network.unit)
+        return schedule_of(self, named_day(self, scenario)).timetable(seconds)
+
     def to_frame(self) -> pd.DataFrame:
         """One row a stop: scenario, hub, vehicle, order, node and the time elapsed on arrival.
 
@@ -211,11 +240,19 @@ class Solution(Frozen):
 
         return draw_map(self, scenario, ax)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write .json, .nc, .csv, .xlsx, .geojson, .png, .svg, .pdf or .html, by extension."""
+    def save(
+        self, path: str | PathLike[str], *, start: Any = None, baseline: Solution | None = None
+    ) -> None:
+        """Write .json, .nc, .csv, .xlsx, .geojson, .png, .svg, .pdf or .html, by extension.
+
+        Args:
+            path: The file.
+            start: When collection starts, such as `"18:00"`. For .xlsx and .html.
+            baseline: Another design on the same network, to compare with. For .xlsx and .html.
+        """
         from hubroute.report.save import save_solution
 
-        save_solution(self, path)
+        save_solution(self, path, start, baseline)
 
     def __repr__(self) -> str:
         from hubroute.core.summary import summarize
@@ -225,6 +262,10 @@ class Solution(Frozen):
 
 def design_of(solution: Solution) -> Design:
     return solution._design
+
+
+def schedule_of(solution: Solution, day: int) -> Schedule:
+    return Schedule(solution.problem, solution._design, day)
 
 
 def named_day(solution: Solution, scenario: Label) -> int:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hubroute.core.by_node import spread
+from hubroute.core.durations import seconds_in
 from hubroute.core.faults import within
 from hubroute.core.labels import counted, plain
 from hubroute.core.problem import Problem
@@ -12,11 +13,12 @@ from hubroute.core.risk import combine
 from hubroute.core.rules import usages
 from hubroute.core.rules.cost import cost_parts
 from hubroute.core.rules.rule import amount
-from hubroute.core.solution import Solution, day_of, design_of
+from hubroute.core.solution import Solution, day_of, design_of, schedule_of
 from hubroute.core.timing import follow, slowest_journey, worst_times
 
 # Stops come whole, so a limit that shapes the design is seldom met to the last unit.
 _BINDING_SHARE = 0.98
+_SERVICE_HOURS = (12, 24, 48)
 
 
 def duration(value: float, unit: str = "") -> str:
@@ -107,6 +109,24 @@ def limits_in_words(solution: Solution) -> list[str]:
     return lines
 
 
+def shares_served(solution: Solution, day: int) -> dict[int, float]:
+    """By hours, the share of pairs served within them; none if the unit is no time."""
+    if (seconds := seconds_in(solution.problem.network.unit)) is None:
+        return {}
+    shares = schedule_of(solution, day).share_within(np.array(_SERVICE_HOURS) * 3600 / seconds)
+    return dict(zip(_SERVICE_HOURS, shares.tolist(), strict=True))
+
+
+def percent(share: float) -> str:
+    """Never 100% unless it is all, nor 0% unless it is none."""
+    return f"{share:.0%}" if share in (0, 1) else f"{np.clip(share, 0.001, 0.999):.1%}"
+
+
+def service_in_words(solution: Solution, day: int) -> str:
+    shares = shares_served(solution, day).items()
+    return ", ".join(f"{percent(share)} within {hours} hours" for hours, share in shares)
+
+
 def summarize(solution: Solution) -> str:
     problem, network = solution.problem, solution.problem.network
     design, day = design_of(solution), day_of(solution, None)
@@ -123,7 +143,7 @@ def summarize(solution: Solution) -> str:
         shown = "a link is missing" if math.isinf(backward) else duration(backward, network.unit)
         lines.append(f"With the routes driven in reverse on the way out: {shown}")
     if network.notes and not network.unit:
-        lines.append("Unit: that of the file, which states none")
+        lines.append("Unit: none is stated, so hours below take the times for minutes")
     where = ""
     if len(network.scenarios) > 1:
         worst = design.worst_times
@@ -134,7 +154,10 @@ def summarize(solution: Solution) -> str:
         where = f" in scenario {plain(network.scenarios[day])}"
     if limits := limits_in_words(solution):
         lines += ["", "Limits:", *(f"  {line}" for line in limits)]
-    lines += ["", f"Slowest journey{where}: {journey_in_words(solution, day)}", ""]
+    lines += ["", f"Slowest journey{where}: {journey_in_words(solution, day)}"]
+    if service := service_in_words(solution, day):
+        lines.append(f"Pairs of places served: {service}")
+    lines.append("")
     if where and not problem.reroute:
         where = f", the same in every scenario, timed{where}"
     lines.append(f"{'Closed tours' if problem.routes == 'closed' else 'Routes'}{where}:")
