@@ -15,9 +15,9 @@ from hubroute.core.errors import InputError
 from hubroute.core.problem import Problem, is_timetable, with_hubs
 from hubroute.core.result import Result
 from hubroute.core.risk import combine_minimised, shares
-from hubroute.core.solution import ROUNDING, values_if_valid
+from hubroute.core.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.methods.attempt import attempt, build, outline
-from hubroute.methods.milp import objective_of, scout, solve_milp
+from hubroute.methods.milp import scout, solve_milp
 from hubroute.methods.request import Request
 from hubroute.model.added import couples_scenarios, scenario_digests
 from hubroute.model.block import Block, objective_factor
@@ -36,6 +36,7 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
     scouted = scout(problem, request, clock)
     if math.isinf(scouted.bound):
         return scouted
+    request = request._replace(starts=())  # They have all scenarios, and the masters have some.
     best = scouted.successors if request.extend is None else None
     upper, lower = objective_of(problem, best), 0.0
     values = problem.network.values.sum(axis=(1, 2))

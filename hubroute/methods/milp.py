@@ -7,8 +7,8 @@ import numpy as np
 from hubroute.core.clock import Clock
 from hubroute.core.problem import Problem
 from hubroute.core.result import Result
-from hubroute.core.risk import combine_minimised, only_worst_counts
-from hubroute.core.solution import values_if_valid
+from hubroute.core.risk import only_worst_counts
+from hubroute.core.solution import objective_of
 from hubroute.methods.attempt import attempt, build
 from hubroute.methods.request import Request
 from hubroute.model.block import objective_factor
@@ -48,7 +48,7 @@ def scout(problem: Problem, request: Request, clock: Clock) -> Result:
         return Result(None, 0.0)
     _, _, threads, seed, *_ = request.settings
     brief = clock.portion(0.3)
-    found = search(
+    return search(
         problem,
         brief,
         gap=0,
@@ -56,14 +56,8 @@ def scout(problem: Problem, request: Request, clock: Clock) -> Result:
         seed=seed,
         rounds=range(_SEARCH_ROUNDS),
         polished=False,
+        starts=request.starts,
     )
-    return found
-
-
-def objective_of(problem: Problem, successors: np.ndarray | None) -> float:
-    if successors is None:
-        return math.inf
-    return combine_minimised(problem, values_if_valid(problem, successors))
 
 
 def _bounds_each_scenario(problem: Problem) -> bool:

@@ -21,7 +21,8 @@ from hubroute.core.obstacles import (
 )
 from hubroute.core.problem import Problem
 from hubroute.core.result import Result
-from hubroute.core.solution import Solution
+from hubroute.core.solution import Solution, objective_of
+from hubroute.methods.baseline import valid_start
 from hubroute.methods.progress import listening
 from hubroute.methods.request import Request
 
@@ -51,6 +52,7 @@ def solve(
     warm_start: bool | None = None,
     priorities: str | None = None,
     symmetry_breaking: bool = True,
+    baseline: Solution | None = None,
 ) -> Solution:
     """Find hubs and routes. It stops at proof, at `time_limit`, or at Ctrl-C with the best so far.
 
@@ -74,13 +76,18 @@ def solve(
             default, but warns if the solver can take no start.
         priorities: Branch on `"arcs"` or on `"hubs"` first.
         symmetry_breaking: Whether `vehicle` numbers its vehicles in the order of their hubs.
+        baseline: A design to start from, such as `audit` gives. If it keeps the rules, and there
+            is no `extend`, the result is never worse.
 
     Raises:
         InputError: An argument cannot be used.
         InfeasibleError: It is proven that no design exists.
         NoSolutionError: The run stopped before it found a design.
     """
-    return solve_from((), **locals())
+    arguments = {name: value for name, value in locals().items() if name != "baseline"}
+    checks.instance("problem", problem, Problem)
+    start = None if baseline is None else valid_start(problem, baseline)
+    return solve_from(() if start is None else (start,), **arguments)
 
 
 def solve_from(
@@ -102,8 +109,7 @@ def solve_from(
     priorities: str | None = None,
     symmetry_breaking: bool = True,
 ) -> Solution:
-    """As `solve`, with designs for the search to begin with."""
-    checks.instance("problem", problem, Problem)
+    """As `solve`, with designs for the search to begin with. With no `extend`, they are valid."""
     seconds, threads = checks.time_limit(time_limit), thread_count(threads)
     gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
     for_models = {
@@ -148,7 +154,11 @@ def solve_from(
                 else:
                     result, method = _solve_extended(problem, method, request, clock, bool(asking))
         except KeyboardInterrupt:
-            raise not_found(interrupted=True) from None
+            result = Result(None, 0.0)
+            clock.interrupt()
+    for start in starts if extend is None else ():
+        if objective_of(problem, start) < objective_of(problem, result.successors):
+            result = Result(start, result.bound if math.isfinite(result.bound) else 0.0)
     if result.successors is None:
         if math.isinf(result.bound):
             raise infeasible(problem, extended=extend is not None)
