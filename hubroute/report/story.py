@@ -1,11 +1,20 @@
 """What maps and pages say about a solution."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from hubroute.core.labels import counted
 from hubroute.core.solution import Solution, design_of
 from hubroute.core.summary import duration, time_name, time_of
 from hubroute.core.timing import slowest_journey
+from hubroute.report.change import Change
+
+
+class Extras(NamedTuple):
+    """What a workbook or a page may show beyond the solution."""
+
+    start: float | None = None  # In seconds after midnight.
+    change: Change | None = None
 
 
 def headline(solution: Solution) -> str:
