@@ -9,16 +9,15 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.labels import fold, plain
-from hubroute.core.solution import Solution, design_of
+from hubroute.core.solution import Solution
 from hubroute.io.files import read_bytes
 from hubroute.io.table.grid import Hints, read_grid
 from hubroute.io.table.header import body_rows, find_header
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
-_EXCEL_ROWS = 1_048_575
 
 
-def _plain_frame(solution: Solution) -> pd.DataFrame:
+def stops_frame(solution: Solution) -> pd.DataFrame:
     frame = solution.to_frame()
     return frame.assign(
         **{name: frame[name].astype(object).map(plain) for name in ("scenario", "hub", "node")}
@@ -40,65 +39,13 @@ def write_frame_csv(frame: pd.DataFrame, path: Path) -> None:
     path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
-def write_sheets(sheets: dict[str, pd.DataFrame], path: Path) -> None:
-    import xlsxwriter
-
-    if (rows := max(map(len, sheets.values()))) > _EXCEL_ROWS:
-        raise InputError(f"A sheet cannot hold {rows:,} rows. Write a .csv file instead.")
-    as_text = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with xlsxwriter.Workbook(path, as_text) as book:
-        bold, two_places = book.add_format({"bold": True}), book.add_format({"num_format": "0.00"})
-        for name, frame in sheets.items():
-            sheet = book.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            for j, (title, column) in enumerate(frame.items()):
-                sheet.write_string(0, j, str(title), bold)
-                width = max(
-                    [len(str(title)), *(len(x) for x in column[:1000] if isinstance(x, str))]
-                )
-                sheet.set_column(
-                    j,
-                    j,
-                    min(max(width + 2, 11), 60),
-                    two_places if column.dtype.kind == "f" else None,
-                )
-                for i, cell in enumerate(column.tolist(), 1):
-                    if isinstance(cell, str) or cell in (np.inf, -np.inf):
-                        sheet.write_string(i, j, str(cell))
-                    elif not pd.isna(cell):
-                        sheet.write(i, j, cell)
-
-
 def write_csv(solution: Solution, path: Path) -> None:
-    write_frame_csv(_plain_frame(solution), path)
+    write_frame_csv(stops_frame(solution), path)
 
 
-def write_xlsx(solution: Solution, path: Path) -> None:
-    network, design = solution.problem.network, design_of(solution)
-    facts = {name: getattr(solution, name) for name in ("status", "objective", "bound", "gap")}
-    summary = [
-        *facts.items(),
-        ("unit", network.unit),
-        *(("hub", plain(hub)) for hub in solution.hubs),
-    ]
-    scenarios = {
-        "scenario": [plain(label) for label in network.scenarios],
-        "worst_time": design.worst_times,
-        "drive_time": design.routes.drive.sum(axis=1),
-    }
-    if solution.problem.costs:
-        scenarios["cost"] = solution.cost.to_numpy()
-    sheets = {
-        "Stops": _plain_frame(solution),
-        "Scenarios": pd.DataFrame(scenarios),
-        "Summary": pd.DataFrame(summary, columns=["item", "value"]),
-    }
-    write_sheets(sheets, path)
-
-
-def read_stops(path: Path) -> dict[str, Any]:
+def read_stops(path: Path, sheet: str | None = None) -> dict[str, Any]:
     """The routes in a table of stops, as a saved .json file would hold them."""
-    grid = read_grid(read_bytes(path), Hints(), [])
+    grid = read_grid(read_bytes(path), Hints(sheet=sheet), [])
     if (header := find_header(grid, ["vehicle"], ["node"])) is None:
         raise InputError(
             "it is not a plan. Give a saved solution, or a table with hub, vehicle, order and node."

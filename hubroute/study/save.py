@@ -10,7 +10,8 @@ import xarray as xr
 from hubroute.core.labels import plain
 from hubroute.io.files import check_writable, replacing
 from hubroute.io.netcdf import storable
-from hubroute.io.stops import write_frame_csv, write_sheets
+from hubroute.io.sheets import write_sheets
+from hubroute.io.stops import write_frame_csv
 from hubroute.report.save import PICTURES
 from hubroute.study.plots import plot
 from hubroute.study.tabulate import tables

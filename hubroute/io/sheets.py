@@ -1,0 +1,60 @@
+"""Tables as the sheets of a workbook. Text stays text."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.errors import InputError
+
+_EXCEL_ROWS = 1_048_575
+_WIDTHS = 11, 70
+
+
+class Shown(NamedTuple):
+    """A number with a format of its own. Excel counts times in days."""
+
+    value: float
+    style: str
+
+
+def write_sheets(
+    sheets: Mapping[str, pd.DataFrame], path: Path, *, opens_at: str = "", keyed: str = ""
+) -> None:
+    """The sheet `keyed` keeps its first column in view, as all keep their headers."""
+    import xlsxwriter
+
+    if (rows := max(map(len, sheets.values()))) > _EXCEL_ROWS:
+        raise InputError(f"A sheet cannot hold {rows:,} rows. Write a .csv file instead.")
+    as_text = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with xlsxwriter.Workbook(path, as_text) as book:
+        styles: dict[str, Any] = {}
+
+        def style(code: str) -> Any:
+            return styles.get(code) or styles.setdefault(
+                code, book.add_format({"num_format": code})
+            )
+
+        bold = book.add_format({"bold": True})
+        for name, frame in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, int(name == keyed))
+            if name == opens_at:
+                sheet.activate()
+            for j, (title, column) in enumerate(frame.items()):
+                sheet.write_string(0, j, str(title), bold)
+                cells = column.tolist()
+                width = max(
+                    [len(str(title)), *(len(x) for x in cells[:5000] if isinstance(x, str))]
+                )
+                usual = style("0.00") if column.dtype.kind == "f" else None
+                sheet.set_column(j, j, int(np.clip(width + 2, *_WIDTHS)), usual)
+                for i, cell in enumerate(cells, 1):
+                    if isinstance(cell, Shown):
+                        sheet.write_number(i, j, cell.value, style(cell.style))
+                    elif isinstance(cell, str) or cell in (np.inf, -np.inf):
+                        sheet.write_string(i, j, str(cell))
+                    elif not pd.isna(cell):
+                        sheet.write(i, j, cell)
