@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubroute.core.network import Network
+from hubroute.report.globe import globe_of
 
 # Okabe and Ito's colours, which survive colour blindness, then others as unlike them as can be.
 COLOURS = (
@@ -31,14 +32,9 @@ class Name(NamedTuple):
 def positions(network: Network) -> np.ndarray:
     """East and north, on one scale, from (0, 0) to at most (1, 1)."""
     places = network.coordinates
-    if places is None:
-        points = _from_times(network.nominal.values[0])
-    elif "lat" in places:
-        lat, lon = places["lat"].to_numpy(), places["lon"].to_numpy()
-        lon = min((lon + 180) % 360, lon % 360, key=np.ptp)  # The date line may run through it.
-        points = np.column_stack([lon * max(np.cos(np.radians(lat.mean())), 0.1), lat])
-    else:
-        points = places.to_numpy()
+    if globe := globe_of(places):
+        return globe.positions
+    points = _from_times(network.nominal.values[0]) if places is None else places.to_numpy()
     points = points - points.min(axis=0)
     return points / (points.max() or 1.0)
 
@@ -67,6 +63,18 @@ def shorten(label: object) -> str:
     return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
 
 
+def _width(text: str, is_bold: bool) -> float:
+    """In font sizes."""
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    font = get_font(findfont(FontProperties(weight="bold" if is_bold else "normal")))
+    font.set_size(72, 72)
+    glyphs = (font.get_char_index(ord(letter)) for letter in text)
+    return sum(
+        font.load_glyph(glyph).linearHoriAdvance / 65536 / 72 if glyph else 1.15 for glyph in glyphs
+    )
+
+
 def place_names(
     points: np.ndarray,
     texts: list[str],
@@ -85,23 +93,19 @@ def place_names(
     names = []
     crowding = (np.abs(points[:, None] - points).sum(axis=2) < 8 * sizes).sum(axis=1)
     for node in np.lexsort((-crowding, ~is_hub))[: max(300, is_hub.sum())]:
-        letters = sum(
-            0.36 if c in "iljtrfıI .-'" else 0.74 if c.isupper() or c in "mw" else 0.61
-            for c in texts[node]
-        )
-        half = sizes[node] * np.array([letters * (0.58 if is_hub[node] else 0.51), 0.55])
+        half = sizes[node] * np.array([_width(texts[node], is_hub[node]) / 2 + 0.08, 0.62])
         reach = (
             np.where(np.abs(_DIRECTIONS).sum(axis=1, keepdims=True) == 2, 0.6, 1.15) * radius[node]
         )
-        offsets = np.concatenate([_DIRECTIONS * (half + k * reach) for k in (1, 4.5)])
+        offsets = np.concatenate([_DIRECTIONS * (half + k * reach) for k in (1, 4.5, 9)])
         options = points[node] + offsets[:, None]
         on_names = (np.abs(options - centres) < half + halves).all(axis=2).sum(axis=1)
         on_nodes = (np.abs(options - points) < half + radius[:, None] * 0.8).all(axis=2).sum(axis=1)
         on_lines = (np.abs(options - on_routes) < half).all(axis=2).sum(axis=1)
         best = np.argmin(
-            1000 * on_names + 20 * on_nodes + on_lines + 4 * (np.arange(len(offsets)) >= 8)
+            1000 * on_names + 20 * on_nodes + on_lines + 5 * (np.arange(len(offsets)) // 8)
         )
-        if is_hub[node] or not (on_names[best] or (on_nodes[best] and len(points) > 150)):
+        if not on_names[best] and (is_hub[node] or not on_nodes[best] or len(points) <= 150):
             centres, halves = np.vstack([centres, options[best]]), np.vstack([halves, half])
             dx, dy = offsets[best].tolist()
             x, y = (offsets[best] - _DIRECTIONS[best % 8] * half).tolist()

@@ -10,11 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon, Rectangle
 from matplotlib.patheffects import withStroke
 
 from hubroute.core.labels import Label, plain
 from hubroute.core.solution import Solution, day_of, design_of
 from hubroute.core.summary import duration, journey_in_words, standing
+from hubroute.report.globe import BORDER, CREDIT, LAND, SEA, globe_of
 from hubroute.report.layout import (
     AS_TEXT,
     COLOURS,
@@ -27,7 +29,7 @@ from hubroute.report.layout import (
 )
 from hubroute.report.story import driven_paths, headline, slowest_path
 
-_MARGIN = np.array([0.085, 0.03])
+_MARGIN = np.array([0.085, 0.05])
 _HEADER_INCHES, _FOOTER_INCHES = 0.95, 0.45
 
 
@@ -45,6 +47,7 @@ def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
     low = points.max(axis=0) / 2 - extent / 2
     ax.set(xlim=(low[0], low[0] + extent[0]), ylim=(low[1], low[1] + extent[1]), aspect="equal")
     ax.set_axis_off()
+    _draw_land(ax, solution, low, low + extent)
     scale = float((ax.get_position().size * figure.get_size_inches() * 72 / extent).min())
     size = float(np.clip(scale / np.sqrt(len(points)) / 11, 6.0, 10.0))
     _draw_routes(ax, solution, day, points, size, scale)
@@ -79,6 +82,15 @@ def _page(solution: Solution, day: int, extent: np.ndarray) -> Axes:
         list(keys.values()), list(keys), loc="lower center", ncols=4, frameon=False, fontsize=10
     )
     return figure.add_axes((0, _FOOTER_INCHES / whole, 1, height / whole))
+
+
+def _draw_land(ax: Axes, solution: Solution, low: np.ndarray, high: np.ndarray) -> None:
+    if (globe := globe_of(solution.problem.network.coordinates)) is None:
+        return
+    ax.add_patch(Rectangle(tuple(low), *(high - low), facecolor=SEA, linewidth=0, zorder=-2))
+    for ring in globe.land(low - 0.05, high + 0.05):
+        ax.add_patch(Polygon(ring, facecolor=LAND, edgecolor=BORDER, linewidth=0.6, zorder=-1))
+    ax.text(0.995, 0.006, CREDIT, transform=ax.transAxes, ha="right", size=6, color="#57606A")
 
 
 def _colours(solution: Solution, day: int) -> np.ndarray:
