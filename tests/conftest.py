@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 import hubroute as hr
 from asv_bench.benchmarks.reference import DATA
 from hubroute.backends.registry import BACKENDS
+from hubroute.cli import main
 
 settings.register_profile(
     "seeded",
@@ -14,6 +15,10 @@ settings.register_profile(
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
+)
+# For `pytest tests/backends/test_agreement.py --hypothesis-profile long`: fresh, larger problems.
+settings.register_profile(
+    "long", settings.get_profile("seeded"), derandomize=False, max_examples=5000, print_blob=True
 )
 settings.load_profile("seeded")
 
@@ -50,6 +55,20 @@ def cab6(cab10):
 @pytest.fixture(scope="session")
 def robust(cab10):
     return hr.solve(hr.Problem(cab10.with_delays(0.4, 0.5, 5, seed=1), 3, 1, 0.8))
+
+
+@pytest.fixture
+def run(capfd, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more, status=0):
+        with pytest.raises(SystemExit) as ended:
+            main([*line.split(), *map(str, more)])
+        out, err = capfd.readouterr()
+        assert ended.value.code == status, err
+        return out, err
+
+    return run
 
 
 def scattered(count, seed=0):

@@ -1,4 +1,4 @@
-"""One self-contained HTML page. Its script draws each scenario from the data embedded here."""
+"""One self-contained HTML page. Its scripts draw each scenario from the data embedded here."""
 
 import html
 import json
@@ -9,84 +9,128 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.by_node import spread
+from hubroute.core.durations import seconds_in
 from hubroute.core.encoding import format_of
 from hubroute.core.labels import plain
-from hubroute.core.solution import Solution, day_of, design_of
+from hubroute.core.solution import Solution, day_of, design_of, schedule_of
 from hubroute.core.summary import (
     cost_in_words,
     duration,
     journey_in_words,
     limits_in_words,
     route_times,
+    service_in_words,
     standing,
 )
-from hubroute.report.layout import COLOURS, place_names, positions, shorten
-from hubroute.report.story import driven_paths, headline, slowest_path
+from hubroute.report.change import Change
+from hubroute.report.globe import CREDIT, globe_of
+from hubroute.report.layout import COLOURS, positions
+from hubroute.report.story import Extras, headline, slowest_path
 
-_WIDTH, _TALLEST = 960, 640
-_MARGIN = np.array([90, 30])
+_SCRIPTS = ("page_map.js", "page.js")
+# The nodes span this many units, and the land goes so many spans beyond them.
+_SPAN, _SURROUNDINGS = 10_000, 1.0
 
 
-def write_page(solution: Solution, path: Path) -> None:
+def write_page(solution: Solution, path: Path, extras: Extras) -> None:
     network, assets = solution.problem.network, files("hubroute.report")
+    data = _data(solution, extras)
     words = {
         "title": network.name or "Parcel network",
         "headline": f"{headline(solution)}.",
         "hubs": ", ".join(str(plain(hub)) for hub in solution.hubs),
         "standing": standing(solution),
-        "notes": " ".join(network.notes),
+        "notes": " ".join([*network.notes, *[CREDIT] * (data["land"] is not None)]),
     }
     page = Template((assets / "page.html").read_text(encoding="utf-8")).substitute(
         {name: html.escape(text) for name, text in words.items()},
-        rules="".join(
-            f"<li>{html.escape(line)}</li>"
-            for line in (*cost_in_words(solution), *limits_in_words(solution))
-        ),
+        rules=_each("li", [*cost_in_words(solution), *limits_in_words(solution)]),
+        change=_change(extras.change) if extras.change else "",
         # With no "<" in it, the data cannot end the element that holds it.
-        data=json.dumps(_data(solution), separators=(",", ":")).replace("<", "\\u003c"),
-        script=(assets / "page.js").read_text(encoding="utf-8"),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        script="\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS),
     )
     path.write_text(page, encoding="utf-8")
 
 
-def _data(solution: Solution) -> dict[str, Any]:
-    network, design, slowest = solution.problem.network, design_of(solution), day_of(solution, None)
-    points = positions(network)
-    points = points * min(_WIDTH, _TALLEST / max(points[:, 1].max(), 0.01))
-    height = max(points[:, 1].max(), 120)
-    points += (np.array([_WIDTH, height]) - points.max(axis=0)) / 2 + _MARGIN
-    points[:, 1] = height + 2 * _MARGIN[1] - points[:, 1]
-    is_hub = design.successor[0] == np.arange(len(points))
-    size = float(np.clip(_WIDTH / np.sqrt(len(points)) / 11, 8, 14))
-    labels = [str(plain(node)) for node in network.nodes]
-    sizes = np.where(is_hub, 1.15 * size, size)
-    names = place_names(
-        points, list(map(shorten, labels)), sizes, is_hub, design.successor[slowest]
+def _each(tag: str, texts: Any) -> str:
+    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+
+def _change(change: Change) -> str:
+    rows = "".join(f"<tr>{_each('td', row)}</tr>" for row in change.table())
+    return (
+        '<section id="change"><h2>Before and after</h2><table class="figures"><thead><tr>'
+        f"{_each('th', ['Figure', 'Before', 'After', 'Change'])}</tr></thead><tbody>{rows}</tbody>"
+        f"</table><ul>{_each('li', change.remarks())}</ul></section>"
     )
+
+
+def _on_page(points: np.ndarray) -> np.ndarray:
+    return (points * [_SPAN, -_SPAN]).round().astype(int)
+
+
+def _land(solution: Solution, points: np.ndarray) -> str | None:
+    """As an SVG path."""
+    if (globe := globe_of(solution.problem.network.coordinates)) is None:
+        return None
+    rings = map(
+        _on_page, globe.land(np.full(2, -_SURROUNDINGS), points.max(axis=0) + _SURROUNDINGS)
+    )
+    return "".join(
+        f"M{ring[0, 0]} {ring[0, 1]}l{' '.join(map(str, np.diff(ring, axis=0).ravel().tolist()))}z"
+        for ring in rings
+    )
+
+
+def _data(solution: Solution, extras: Extras) -> dict[str, Any]:
+    problem, network, design = solution.problem, solution.problem.network, design_of(solution)
+    points, digits = positions(network), 2 if design.worst_times.max() >= 100 else 8
     return {
-        "format": format_of(solution.problem),
-        "box": [0, 0, *(np.array([_WIDTH, height]) + 2 * _MARGIN).tolist()],
-        "size": size,
+        "format": format_of(problem),
         "unit": network.unit,
+        "seconds": seconds_in(network.unit),
+        "start": extras.start,
+        "isClosed": problem.routes == "closed",
         "colours": COLOURS,
-        "labels": labels,
-        "points": points.round(1).tolist(),
-        "names": names,
-        "hubs": np.flatnonzero(is_hub).tolist(),
-        "slowest": slowest,
-        "scenarios": [_scenario(solution, *day) for day in enumerate(route_times(solution))],
+        "labels": [str(plain(node)) for node in network.nodes],
+        "points": _on_page(points).tolist(),
+        "land": _land(solution, points),
+        "surroundings": _SURROUNDINGS * _SPAN,
+        "hubs": np.flatnonzero(design.routes.is_hub()[0]).tolist(),
+        "standing": spread(problem.stop_time, network).tolist(),
+        "demand": None if problem.demand is None else spread(problem.demand, network).tolist(),
+        "slowest": day_of(solution, None),
+        "scenarios": [
+            _scenario(solution, *day, digits) for day in enumerate(route_times(solution))
+        ],
     }
 
 
-def _scenario(solution: Solution, day: int, times: np.ndarray) -> dict[str, Any]:
-    network, paths = solution.problem.network, driven_paths(solution, day)
-    worst = float(design_of(solution).worst_times[day])
+def _scenario(solution: Solution, day: int, times: np.ndarray, digits: int) -> dict[str, Any]:
+    """The parts of its `Schedule`, which the page only adds up."""
+    network, schedule = solution.problem.network, schedule_of(solution, day)
+    worst, firsts = (
+        float(design_of(solution).worst_times[day]),
+        [path[0] for path in schedule.paths],
+    )
+    figures = {
+        "collected": schedule.collected,
+        "outward": schedule.outward,
+        "ready": schedule.ready,
+        "back": schedule.arrival_at_hub,
+        "local": schedule.local[firsts],
+        "leaves": schedule.departures()[firsts],
+    }
     return {
         "label": str(plain(network.scenarios[day])),
         "worst": worst,
         "time": duration(worst, network.unit),
         "journey": journey_in_words(solution, day),
+        "service": service_in_words(solution, day),
         "path": slowest_path(solution, day),
-        "routes": paths,
-        "times": [duration(times[path[0]]) for path in design_of(solution).paths(day)],
+        "routes": schedule.paths,
+        "times": [duration(time) for time in times[firsts]],
+        **{name: values.round(digits).tolist() for name, values in figures.items()},
     }

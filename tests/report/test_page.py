@@ -1,39 +1,96 @@
 import importlib.util
+import itertools
 import shutil
 
 import numpy as np
+import pytest
 
 import hubroute as hr
 from tests.conftest import need
 
 
-def test_the_page_works_offline_in_a_browser(hostile, tmp_path):
-    need(
-        shutil.which("chromium") and importlib.util.find_spec("playwright"),
-        "chromium or playwright",
-    )
-    from playwright import sync_api as playwright
+@pytest.fixture(scope="module")
+def browser():
+    need(shutil.which("chromium") and importlib.util.find_spec("playwright"), "a browser")
+    from playwright.sync_api import sync_playwright
 
-    hostile.save(path := tmp_path / "plan.html")
-    complaints, requests = [], []
-    with playwright.sync_playwright() as driver:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-        page = driver.chromium.launch(
-            executable_path=shutil.which("chromium"), args=flags
-        ).new_page()
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Each page must load nothing else, and log nothing."""
+    complaints, requests, path = [], [], tmp_path / "plan.html"
+
+    def visit(solution, width=1100, **extras):
+        solution.save(path, **extras)
+        page = browser.new_page(viewport={"width": width, "height": 800})
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
-        assert f"{hostile.objective:.2f}" in page.inner_text("h1")
-        for day in range(4):
-            page.select_option("#scenario", str(day))
-            shown = page.locator("#routes td:nth-child(3)").all_inner_texts()
-            assert shown == [" → ".join(route) for route in hostile.routes(day)]
-        page.locator("#spread rect").last.click()
-        assert f"{hostile.objective:.2f}" in page.inner_text("#journey")
-        assert (page.locator("#map .route").count(), page.locator("b, i").count()) == (2, 0)
+        return page
+
+    yield visit
     assert (complaints, requests) == ([], [path.as_uri()])
+
+
+@pytest.fixture(scope="module")
+def country():
+    problem = hr.Problem(hr.datasets.load("turkey81"), 9, stop_time=10, sort_time=30)
+    return hr.audit(problem, np.reshape(list(problem.network.nodes), (9, 9)).tolist())
+
+
+def test_a_town_shows_its_delivery_times(visit, country):
+    page = visit(country, start="18:00")
+    page.locator("#map .town[data-node='64']").click()
+    times = country.delivery_times().sel(origin="Van").to_series().drop("Van")
+    cells = page.locator("#deliveries td").all_inner_texts()
+    shown = dict(zip(cells[::3], cells[1::3], strict=True))
+    assert shown == {town: "{}:{:02}".format(*divmod(round(t), 60)) for town, t in times.items()}
+
+
+def test_a_van_prints_alone_with_the_times_of_the_timetable(visit, country):
+    page = visit(country, start="18:00")
+    page.evaluate("window.print = () => {}")
+    page.locator("summary").nth(1).press("Enter")
+    page.get_by_text("Print van 2").press("Enter")
+    page.emulate_media(media="print")
+    printed, calls = page.inner_text("body"), country.timetable(start="18:00")
+    assert printed.count("Van ") - printed.count("\nVan\t") == 1
+    for call in calls[calls.vehicle == "van 2"].itertuples():
+        assert f"{call.node}\t{call.arrives}\t{call.departs}".strip() in printed
+
+
+def test_on_a_phone_it_fits_and_zooms_by_keyboard(visit, country):
+    page = visit(country, 375, baseline=country)
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+    def names():
+        return [name.bounding_box() for name in page.locator("#map text").all()]
+
+    before = names()
+    for key in ("+", "+", "ArrowLeft"):
+        page.locator("#map").press(key)
+    page.evaluate("new Promise(requestAnimationFrame)")
+    assert before != names() != []
+    for a, b in itertools.combinations(before, 2):
+        sides = (("x", "width"), ("y", "height"))
+        assert any(max(a[p] - b[p] - b[s], b[p] - a[p] - a[s]) > -3 for p, s in sides)
+
+
+def test_scenarios_and_hostile_names(visit, hostile):
+    page = visit(hostile)
+    assert f"{hostile.objective:.2f}" in page.inner_text("h1")
+    for day in range(4):
+        page.select_option("#scenario", str(day))
+        shown = page.locator("#routes td:nth-child(3)").all_inner_texts()
+        assert shown == [" → ".join(route) for route in hostile.routes(day)]
+    page.locator("#spread rect").last.click()
+    assert f"{hostile.objective:.2f}" in page.inner_text("#journey")
+    assert (page.locator("#map .route").count(), page.locator("b, i").count()) == (2, 0)
 
 
 def test_the_page_of_a_country_is_small(tmp_path):
