@@ -13,6 +13,7 @@ from hubroute.cli import values
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Delaying, Reading, Source
 from hubroute.cli.outputs import Output, spare_inputs
+from hubroute.cli.planning import Planning
 from hubroute.cli.rules import Rules
 
 _solving = panel("Solving")
@@ -59,21 +60,27 @@ def solve(
     delaying: Delaying,
     reading: Reading,
     solving: Solving,
+    planning: Planning,
     output: Output,
 ) -> None:
-    """Choose hubs and routes. Ctrl-C stops early with the best design so far.
+    """Choose hubs and routes. Example: hubroute solve turkey16 --hubs 5 -o plan.html
 
-    --output writes .json, .nc, .csv, .xlsx, .geojson, .png, .svg, .pdf or .html.
+    Ctrl-C stops early with the best design so far.
+    --output writes .html, .xlsx, .json, .nc, .csv, .geojson, .png, .svg or .pdf.
     """
     problem = rules.problem(delaying.applied(reading.network(source)), reading)
-    output.check_for_solution(problem.network, source, reading.nodes)
-    output.give_solution(
-        hr.solve(problem, seed=delaying.seed, progress=True, **solving.arguments())
-    )
+    output.check_for_solution(problem.network, source, reading.nodes, planning.baseline)
+    planning.check(problem.network)
+    arguments = {"seed": delaying.seed, "progress": True, **solving.arguments()}
+    brief = {name: arguments[name] for name in ("seed", "progress", "threads")}
+    today = planning.today(problem, time_limit=min(arguments["time_limit"], 300) / 6, **brief)
+    if today is not None:
+        arguments["time_limit"] -= min(today.seconds, arguments["time_limit"] / 6)
+    output.give_solution(hr.solve(problem, baseline=today, **arguments), planning.start, today)
 
 
 def check(source: Source, reading: Reading) -> None:
-    """Show how a file is understood, and what in it looks suspicious."""
+    """Show how a file is understood. Example: hubroute check roads.xlsx --speed 80"""
     from hubroute.report.inspection import facts, suspicions
 
     network = reading.network(source, quiet=True)
@@ -88,21 +95,32 @@ def audit(
     rules: Rules,
     delaying: Delaying,
     reading: Reading,
+    planning: Planning,
     output: Output,
     source: Annotated[
         str | None, typer.Argument(metavar="[SOURCE]", help="The network, if not the plan's own.")
     ] = None,
 ) -> None:
-    """Check and time a saved or edited plan, with no solver. Options override those in the plan."""
+    """Check and time a saved or edited plan. Example: hubroute audit plan.xlsx roads.xlsx
+
+    Flags override the rules that the plan holds.
+    """
     from hubroute.io.plans import Plan
 
     given = Plan(plan)
-    network = given.network if source is None else reading.network(source)
+    network = given.network
+    if source is not None:
+        network = given.on_its_nodes(reading.network(source, before=given.reading))
     if network is None:
         raise hr.InputError(
             f"{plan} holds no network. Name one after it: hubroute audit PLAN SOURCE."
         )
     network = delaying.applied(network)
+    if given.delays and len(network.scenarios) == 1 and delaying.scenarios is None:
+        network = network.with_delays(**given.delays)
+    planning.check(network)
+    if given.had_other_times(network):
+        print("These are not the times that the plan was made on.", file=sys.stderr)
     output.check_for_solution(network, plan, source, reading.nodes)
     solution = given.audit(network, rules.options(network, reading, given.costs(network)))
     print(f"The routes are a valid design for {solution.problem!r}.", file=sys.stderr)
@@ -113,7 +131,7 @@ def audit(
             f"The file states {given.objective:.10g}; they give {solution.objective:.10g}.",
             file=sys.stderr,
         )
-    output.give_solution(solution)
+    output.give_solution(solution, planning.start, planning.today(solution.problem, time_limit=10))
 
 
 def export(
@@ -125,7 +143,7 @@ def export(
     formulation: Formulation = None,
     symmetry_breaking: Symmetry = True,
 ) -> None:
-    """Write the model to a file, for any other solver."""
+    """Write the model to a file, for any solver. Example: hubroute export cab10 --hubs 3 -o m.lp"""
     from hubroute.methods.export import export_model
 
     spare_inputs(output, source)

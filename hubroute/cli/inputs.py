@@ -51,7 +51,10 @@ class Reading:
             name: value for name, value in given.items() if value is not None and value is not False
         }
 
-    def network(self, source: str, *, quiet: bool = False) -> "Network":
+    def network(
+        self, source: str, *, quiet: bool = False, before: dict[str, Any] | None = None
+    ) -> "Network":
+        """`before` says how the source was read for a plan. Flags override it."""
         from hubroute import datasets
         from hubroute.io.read import read_source
         from hubroute.io.table.nodes import NodeTable
@@ -65,7 +68,8 @@ class Reading:
                 )
             network = network if self.nodes is None else NodeTable(self.nodes).applied(network)
         else:
-            network, self._columns = read_source(source, self.nodes, **self.hints())
+            known = {name: value for name, value in (before or {}).items() if name in vars(self)}
+            network, self._columns = read_source(source, self.nodes, **{**known, **self.hints()})
             for note in () if quiet else network.notes:
                 print(note, file=sys.stderr)
         if self.first is None:

@@ -1,6 +1,7 @@
 """Options that say where results go."""
 
 import json
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -44,8 +45,16 @@ class Output:
         for path in self.output or ():
             spare_inputs(check_writable(path, SUFFIXES), *inputs)
 
-    def give_solution(self, solution: "Solution") -> None:
-        self._give(json.dumps(solution.to_dict()) if self.as_json else str(solution), solution.save)
+    def give_solution(
+        self, solution: "Solution", start: str | None = None, baseline: "Solution | None" = None
+    ) -> None:
+        from hubroute.report.save import REPORTS
+
+        def save(path: Path) -> None:
+            is_report = path.suffix.lower() in REPORTS
+            solution.save(path, **({"start": start, "baseline": baseline} if is_report else {}))  # type: ignore[arg-type]
+
+        self._give((_as_json if self.as_json else _as_text)(solution, start, baseline), save)
 
     def give_study(self, result: "xr.Dataset") -> None:
         from hubroute.core.summary import duration
@@ -77,8 +86,32 @@ class Output:
             raise InputError("\n".join(failures))
 
 
+def _as_text(solution: "Solution", start: str | None, baseline: "Solution | None") -> str:
+    from hubroute.core.durations import on_the_clock, start_of_day
+    from hubroute.report.change import compare
+
+    parts, unit = [str(solution)], solution.problem.network.unit
+    if (seconds := start_of_day(start, unit)) is not None:
+        last = on_the_clock(seconds, solution.worst_time.max().item(), unit)
+        parts.append(f"Collection starts at {start}, and the last delivery is on {last}.")
+    return "\n\n".join(parts if baseline is None else [*parts, str(compare(solution, baseline))])
+
+
+def _as_json(solution: "Solution", start: str | None, baseline: "Solution | None") -> str:
+    from hubroute.core.labels import plain
+    from hubroute.report.change import compare
+
+    answer = solution.to_dict()
+    if start is not None:
+        calls = solution.timetable(solution.worst_time.to_series().idxmax(), start).astype(object)
+        answer["timetable"] = calls.where(calls.notna(), None).to_dict("records")
+    if baseline is not None:
+        answer["baseline"] = compare(solution, baseline).to_dict()
+    return json.dumps(answer, default=plain)
+
+
 def spare_inputs(path: Path, *inputs: str | None) -> None:
-    if path.exists() and any(
-        name and Path(name).exists() and path.samefile(name) for name in inputs
-    ):
+    # Path.exists raises on a long name.
+    known = (name for name in inputs if name and os.path.exists(name))  # noqa: PTH110
+    if path.exists() and any(map(path.samefile, known)):
         raise InputError(f"Writing {path} would overwrite an input. Choose another name.")

@@ -68,7 +68,7 @@ def test_a_country_in_two_spreadsheets(run):
     out, _ = run(
         "solve roads.xlsx --speed 80 --nodes depots.xlsx --hubs 4-9 --vehicles 3 --idle-vehicles "
         "--demand parcels --capacity 900 --stop-time 0:15 --hub-cost rent --minute-cost 0.5 "
-        "--max-time 30:00 --minimize cost --no-reroute -o plan.html --time-limit 3"
+        "--max-time 30:00 --minimize cost --no-reroute --start 18:00 -o plan.html --time-limit 3"
     )
     assert out.startswith("Cost: ")
     assert "max_time 1,800" in Path("plan.html").read_text()
