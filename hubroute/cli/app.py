@@ -1,13 +1,34 @@
 """The list of commands."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from hubroute.cli import designs, studies
 from hubroute.cli.groups import flattened
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+class _PlainHelp:
+    """Typer would list --help itself as a <bool>."""
+
+    def get_help_option(self, ctx: Any) -> Any:
+        if option := super().get_help_option(ctx):  # type: ignore[misc]
+            option.metavar = " "
+        return option
+
+
+class _Group(_PlainHelp, TyperGroup):
+    pass
+
+
+class _Command(_PlainHelp, TyperCommand):
+    pass
+
+
+app = typer.Typer(
+    cls=_Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
 
 
 def _print_version(is_asked: bool) -> None:
@@ -24,10 +45,19 @@ def _print_version(is_asked: bool) -> None:
 def _about(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            metavar=" ",
+            help="Show the version.",
+        ),
     ] = False,
 ) -> None:
-    """Choose hubs and routes so that the slowest parcel is fast, even when roads are delayed."""
+    """Choose hubs and routes so that the slowest parcel is fast, even when roads are delayed.
+
+    Example: hubroute solve turkey16 --hubs 5 --start 18:00 -o plan.html
+    """
 
 
 for command in (
@@ -41,4 +71,4 @@ for command in (
     studies.procedure,
     studies.sweep,
 ):
-    app.command()(flattened(command))
+    app.command(cls=_Command)(flattened(command))

@@ -4,9 +4,12 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Any, get_args
 
 import typer
+
+_METAVARS = {bool: " ", int: "N", float: "X", Path: "FILE"}
 
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
@@ -32,9 +35,20 @@ def flattened(command: Callable[..., None]) -> Callable[..., None]:
         command(**filled, **{name: values[name] for name in own})
 
     flat = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters.values()]
+    flat = [_with_metavar(parameter) for parameter in flat]
     vars(run)["__signature__"] = inspect.Signature(flat)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return run
+
+
+def _with_metavar(parameter: inspect.Parameter) -> inspect.Parameter:
+    """Typer would show the name of the Python type."""
+    kind, *notes = get_args(parameter.annotation) or [None]
+    for option in notes:
+        if isinstance(option, typer.models.OptionInfo) and option.metavar is None:
+            kinds = {kind, *get_args(kind)}
+            option.metavar = next((word for key, word in _METAVARS.items() if key in kinds), "NAME")
+    return parameter
 
 
 def panel(title: str) -> Callable[..., Any]:

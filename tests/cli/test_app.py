@@ -64,3 +64,10 @@ def test_progress_shows_on_a_terminal_only():
     assert "gap" in os.read(reader, 100_000).decode(errors="replace")
     os.close(reader)
     os.close(terminal)
+
+
+@pytest.mark.parametrize("command", ["", "solve", "check", "audit", "export", "stress", "sweep"])
+def test_help_opens_with_an_example_and_shows_no_bool(run, command):
+    text = run(f"{command} --help")[0]
+    assert "Example: hubroute" in " ".join(text.split()[:40])
+    assert "<bool>" not in text
