@@ -1,10 +1,14 @@
 """Commands that run a study. --output writes .nc, .json, .csv, .xlsx, .png, .svg or .pdf."""
 
+import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
+
+import typer
 
 import hubroute as hr
 from hubroute.cli.groups import panel
@@ -15,6 +19,7 @@ from hubroute.cli.values import flag_of, seconds, time
 from hubroute.core.errors import InputError, import_extra
 
 _studying = panel("Study")
+_DESIGN = "design.nc"
 
 
 @dataclass
@@ -29,6 +34,48 @@ class Running:
 
     @contextmanager
     def arguments(self, seed: int) -> Iterator[dict[str, Any]]:
+        """For a study. If Ctrl-C ends it, what is finished is printed and kept."""
+        from hubroute.study.interruption import StudyInterrupted
+
+        self._design: Any = None
+        try:
+            with self._connected(seed) as arguments:
+                yield arguments
+        except StudyInterrupted as stopped:
+            print(stopped.finished(), flush=True)
+            if stopped.has_work and stopped.folder is None:
+                stopped.keep(Path(tempfile.mkdtemp(prefix="hubroute-checkpoint-", dir=".")).name)
+                if self._design is not None:
+                    self._design.save(Path(str(stopped.folder)) / _DESIGN)
+            resume = f"To resume, repeat the command with --checkpoint {stopped.folder}"
+            print(
+                f"Interrupted. {resume if stopped.folder else 'Nothing was finished.'}",
+                file=sys.stderr,
+            )
+            raise typer.Exit(130) from None
+
+    def design(self, problem: Any, seed: int, limit: float) -> Any:
+        """A search that time cuts short may not repeat itself, so a checkpoint keeps its design."""
+        from hubroute.core.problem import options_of
+
+        path = self.checkpoint and self.checkpoint / _DESIGN
+        if path and path.is_file():
+            kept = hr.load_solution(path)
+            same_times = kept.problem.network.times.equals(problem.network.times)
+            if same_times and options_of(kept.problem) == options_of(problem):
+                return kept
+        self._design = solution = hr.solve(problem, time_limit=limit, seed=seed, progress=True)
+        if solution.status != "optimal" and solution.seconds < 0.7 * limit:  # Ctrl-C ended it.
+            print(solution, flush=True)
+            print("Interrupted before the test began. Repeat the command.", file=sys.stderr)
+            raise typer.Exit(130)
+        if path and not path.exists():
+            path.parent.mkdir(exist_ok=True)
+            solution.save(path)
+        return solution
+
+    @contextmanager
+    def _connected(self, seed: int) -> Iterator[dict[str, Any]]:
         arguments = {
             "time_limit": seconds("--time-limit", self.time_limit),
             "checkpoint": self.checkpoint,
@@ -74,6 +121,8 @@ def stress(
 ) -> None:
     """Take a design's hubs to fresh scenarios.
 
+    Example: hubroute stress plan.json --delay-probability 0.4 --delay-factor 0.5
+
     SOURCE is a saved solution. With --hubs it is a network, and the design is made first.
     """
     from hubroute.core.labels import respell
@@ -100,9 +149,7 @@ def stress(
             problem = rules.problem(
                 network if delays.scenarios is None else delays.applied(network), reading
             )
-            solution = hr.solve(
-                problem, time_limit=arguments["time_limit"], seed=delays.seed, progress=True
-            )
+            solution = running.design(problem, delays.seed, arguments["time_limit"])
         day = held and respell(solution.problem.network.scenarios, [held])[0]
         output.give_study(
             hr.study.stress_test(solution, fresh, promise=promised, held=day, **arguments)
@@ -127,7 +174,10 @@ def compare(
     running: Running,
     output: Output,
 ) -> None:
-    """Compare robust hubs with nominal ones, and both with perfect foresight."""
+    """Compare robust hubs with nominal ones, and both with perfect foresight.
+
+    Example: hubroute compare days.csv --hubs 3
+    """
     output.check_for_study(source, reading.nodes)
     problem = rules.problem(delays.applied(reading.network(source)), reading)
     with running.arguments(delays.seed) as arguments:
@@ -144,7 +194,10 @@ def procedure(
     samples: Annotated[int, _studying("How many small samples.", metavar="R")] = 10,
     sample_size: Annotated[int, _studying("The scenarios in each.", metavar="N")] = 10,
 ) -> None:
-    """The paper's procedure: choose hubs on small samples, and score them on --scenarios."""
+    """The paper's procedure: choose hubs on small samples, and score them on --scenarios.
+
+    Example: hubroute procedure days.csv --hubs 3 --samples 10
+    """
     output.check_for_study(source, reading.nodes)
     problem = rules.problem(reading.network(source), reading)
     common = delays.recipe(problem.network, delays.scenarios, delays.seed)
@@ -171,7 +224,10 @@ def sweep(
     ] = None,
     delay_factor: Annotated[list[str] | None, delaying("Such as 0.25,0.5.", metavar="LIST")] = None,
 ) -> None:
-    """Solve every combination of hubs, vehicles, alpha and delays."""
+    """Solve every combination of hubs, vehicles, alpha and delays.
+
+    Example: hubroute sweep turkey16 --hubs 3-6 --alpha 0.8,1
+    """
     output.check_for_study(source, reading.nodes)
     network = reading.network(source)
     if vehicles and rules.vehicles_at:
@@ -197,6 +253,8 @@ def sweep(
 def _listed(name: str, texts: list[str], network: Any) -> Any:
     if name in ("probability", "factor") and len(texts) == 1 and Path(texts[0]).is_file():
         return number_or_matrix(texts[0], network)
+    from hubroute.study.grid import require_few_cells
+
     values: list[float] = []
     for text in ",".join(texts).split(","):
         first, _, last = text.strip().partition("-")
@@ -204,7 +262,10 @@ def _listed(name: str, texts: list[str], network: Any) -> Any:
             if name not in ("hubs", "vehicles"):
                 values.append(float(text))
             else:
-                values += range(int(first), min(int(last or first), int(first) + 10_000) + 1)
+                require_few_cells(len(values) + int(last or first) + 1 - int(first))
+                values += range(int(first), int(last or first) + 1)
+        except InputError:
+            raise
         except ValueError:
             raise InputError(f"{name} takes numbers with commas between; got {text!r}.") from None
     return values

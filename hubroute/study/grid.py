@@ -20,6 +20,7 @@ from hubroute.study.runner import Effort, running
 from hubroute.study.source import as_result
 
 AXES = ("hubs", "vehicles", "alpha", "probability", "factor")
+MOST_CELLS = 100_000
 
 
 def sweep(
@@ -52,12 +53,9 @@ def sweep(
     network, options = (base.network, options_of(base)) if isinstance(base, Problem) else (base, {})
     for name in set(values) - {*OPTIONS, *AXES}:
         raise InputError(f"sweep has no option {name!r}. {suggestion(name, {*OPTIONS, *AXES})}")
-    axes = {
-        name: as_index(values.pop(name), name)
-        for name in AXES
-        if isinstance(values.get(name), list | tuple | range | np.ndarray)
-        and np.ndim(values[name]) == 1
-    }
+    lists = {name: values.pop(name) for name in AXES if _is_list(values.get(name))}
+    require_few_cells(math.prod(_length(given) for given in lists.values()))
+    axes = {name: as_index(given, name) for name, given in lists.items()}
     fixed = {**options, **values}
     given = {name for name, value in {**fixed, **axes}.items() if value is not None}
     if "hubs" not in given or not all(map(len, axes.values())):
@@ -76,6 +74,11 @@ def sweep(
         (network, {**fixed, **dict(zip(axes, cell, strict=True))})
         for cell in itertools.product(*axes.values())
     )
+
+    def describe(number: int) -> dict[str, Any]:
+        places = zip(axes.items(), np.unravel_index(number, shape), strict=True)
+        return {name: index[place] for (name, index), place in places}
+
     with running(
         _simplest(network),
         ("sweep", network, fixed, axes),
@@ -85,7 +88,7 @@ def sweep(
         checkpoint,
         progress,
     ) as runner:
-        found = runner.map("cells", _solve_cell, cells, math.prod(shape))
+        found = runner.map("cells", _solve_cell, cells, math.prod(shape), describe)
     variables: dict[str, Any] = {
         name: (tuple(axes), pieces.stacked(found, name).reshape(shape))
         for name in ("status", "objective", "bound", "gap", "message")
@@ -93,6 +96,27 @@ def sweep(
     variables["hub"] = (*axes, "node"), pieces.stacked(found, "hub").reshape(*shape, -1)
     return as_result("sweep", network, variables, **axes).assign_attrs(
         minimize=fixed.get("minimize", "time")
+    )
+
+
+def require_few_cells(count: int) -> None:
+    if count > MOST_CELLS:
+        raise InputError(
+            f"The sweep has {count:,} cells, and the limit is {MOST_CELLS:,}. Use fewer values."
+        )
+
+
+def _is_list(given: Any) -> bool:
+    is_sequence = isinstance(given, list | tuple | np.ndarray)
+    return isinstance(given, range) or (is_sequence and np.ndim(given) == 1)
+
+
+def _length(given: Any) -> int:
+    """`len` overflows on a huge range."""
+    return (
+        max(0, -((given.start - given.stop) // given.step))
+        if isinstance(given, range)
+        else len(given)
     )
 
 

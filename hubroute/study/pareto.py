@@ -71,7 +71,7 @@ def pareto_front(
             "expression must be a function that takes a block, such as lambda b: b.drive_time."
         )
     trade = _Trade(problem, expression, extend, {"solver": solver, "formulation": formulation})
-    with running(problem, (), time_limit, seed, executor, None, progress) as runner:
+    with running(problem, None, time_limit, seed, executor, None, progress) as runner:
         found = runner.map("ends", _point, [(trade, None, ()), (trade, np.inf, ())], 2)
         ends = tuple(piece["successor"] for piece in found)
         limits = np.unique(np.linspace(found[0]["objective"], found[1]["objective"], points))[1:-1]

@@ -2,7 +2,14 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
@@ -14,6 +21,8 @@ from hubroute.core.problem import Problem
 from hubroute.io.files import AnyPath
 from hubroute.methods.progress import listening, status_line
 from hubroute.study.checkpoint import Checkpoint, Piece
+from hubroute.study.cluster import Lookout, is_loss, lost
+from hubroute.study.interruption import Stage, StudyInterrupted
 
 # Pieces are made as they are needed, so that memory does not grow with their number.
 _IN_FLIGHT = 128
@@ -36,51 +45,58 @@ class Runner:
         effort: Effort,
         checkpoint: Checkpoint | None,
         show: Callable[[str], None],
+        lookout: Lookout | None,
     ) -> None:
-        self._executor, self._effort, self._checkpoint, self._show = (
-            executor,
-            effort,
-            checkpoint,
-            show,
-        )
+        self._executor, self._effort, self._checkpoint = executor, effort, checkpoint
+        self._show, self._lookout = show, lookout
+        self.stages: list[Stage] = []
 
     def map(
-        self, stage: str, work: Callable[..., Piece], tasks: Iterable[tuple[Any, ...]], count: int
+        self,
+        name: str,
+        work: Callable[..., Piece],
+        tasks: Iterable[tuple[Any, ...]],
+        count: int,
+        describe: Callable[[int], dict[str, Any]] | None = None,
     ) -> list[Piece]:
         """`work(*task, effort)` for each of the `count` tasks, in order."""
         effort = self._effort._replace(threads=max(1, self._effort.threads // max(count, 1)))
-        done: dict[int, Piece] = {}
+        self.stages.append(stage := Stage(name, count, {}, describe))
         running: dict[Future[Piece], int] = {}
-
-        def collect(until: int) -> None:
-            while len(running) > until:
-                self._show(f"{stage.capitalize()}: {len(done):,} of {count:,} done")
-                for future in sorted(
-                    wait(running, 0.2, FIRST_COMPLETED).done, key=running.__getitem__
-                ):
-                    number = running.pop(future)
-                    done[number] = future.result()
-                    if self._checkpoint:
-                        self._checkpoint.store(f"{stage}-{number}", done[number])
-
         try:
             for number, task in enumerate(tasks):
-                if self._checkpoint and (piece := self._checkpoint.load(f"{stage}-{number}")):
-                    done[number] = piece
+                if self._checkpoint and (piece := self._checkpoint.load(f"{name}-{number}")):
+                    stage.done[number] = piece
                 else:
                     running[self._executor.submit(work, *task, effort)] = number
-                    collect(until=_IN_FLIGHT)
-            collect(until=0)
-        finally:
-            for future in running:
-                future.cancel()
-        return [done[number] for number in range(count)]
+                    self._collect(stage, running, until=_IN_FLIGHT)
+            self._collect(stage, running, until=0)
+        except BaseException:
+            for future, number in running.items():
+                if not future.cancel() and future.done() and future.exception() is None:
+                    self._keep(stage, number, future.result())
+            raise
+        return [stage.done[number] for number in range(count)]
+
+    def _collect(self, stage: Stage, running: dict[Future[Piece], int], until: int) -> None:
+        while len(running) > until:
+            self._show(f"{stage.name.capitalize()}: {len(stage.done):,} of {stage.size:,} done")
+            if self._lookout and (trouble := self._lookout.trouble()):
+                raise BrokenExecutor(trouble)
+            for future in sorted(wait(running, 0.2, FIRST_COMPLETED).done, key=running.__getitem__):
+                self._keep(stage, running[future], future.result())
+                del running[future]
+
+    def _keep(self, stage: Stage, number: int, piece: Piece) -> None:
+        stage.done[number] = piece
+        if self._checkpoint:
+            self._checkpoint.store(f"{stage.name}-{number}", piece)
 
 
 @contextmanager
 def running(
     problem: Problem,
-    inputs: Iterable[Any],
+    inputs: Iterable[Any] | None,
     time_limit: float | None,
     seed: int,
     executor: Any,
@@ -88,18 +104,16 @@ def running(
     progress: bool,
 ) -> Iterator[Runner]:
     effort = Effort(checks.time_limit(time_limit), 1, checks.whole("seed", seed, least=0))
+    lookout = None
     if hasattr(executor, "get_executor"):  # A Dask client, which reruns what a lost worker held.
-        executor = executor.get_executor(pure=False)
+        executor, lookout = executor.get_executor(pure=False), Lookout(executor)
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             "executor must be a concurrent.futures.Executor or a dask.distributed.Client; "
             f"got {executor!r}."
         )
-    kept = (
-        None
-        if checkpoint is None
-        else Checkpoint(checkpoint, [*inputs, effort.seconds, effort.seed])
-    )
+    inputs = None if inputs is None else [*inputs, effort.seconds, effort.seed]
+    kept = None if checkpoint is None else Checkpoint(checkpoint, inputs or ())
     with ExitStack() as stack:
         if executor is None:
             _compile_here(problem, progress)
@@ -111,7 +125,17 @@ def running(
             )
             stack.callback(ended.set)
         show = stack.enter_context(status_line()) if progress else lambda text: None
-        yield Runner(executor, effort, kept, show)
+        runner = Runner(executor, effort, kept, show, lookout)
+        try:
+            yield runner
+        except KeyboardInterrupt:
+            raise StudyInterrupted(
+                runner.stages, problem.network.nodes, inputs, checkpoint
+            ) from None
+        except BaseException as error:
+            if not is_loss(error):
+                raise
+            raise lost(error or type(error).__name__, checkpoint) from error
 
 
 def _compile_here(problem: Problem, progress: bool) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.cli.samples import DELAYS
+from tests.study.samples import Counting
 
 
 @pytest.mark.parametrize(
@@ -37,3 +38,20 @@ def test_a_missing_extra_is_named(run, monkeypatch):
     assert (
         "hubroute[dask]" in run("sweep cab10 --hubs 2 --scheduler tcp://127.0.0.1:1", status=2)[1]
     )
+
+
+@pytest.mark.parametrize("grid", ["--hubs 2-1000000000", "--hubs 1-1000 --vehicles 1-1000"])
+def test_a_huge_sweep_is_refused(run, grid):
+    assert "the limit is 100,000" in run(f"sweep cab10 {grid}", status=2)[1]
+
+
+def test_ctrl_c_keeps_what_is_finished(run, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("hubroute.study.runner.ThreadPoolExecutor", lambda *_, **__: Counting(2))
+        out, err = run("sweep cab10 --hubs 2-5", status=130)
+    assert "Cells: 2 of 4 done" in out
+    assert out.count("optimal") == 2
+    resumed = Counting()
+    monkeypatch.setattr("hubroute.study.runner.ThreadPoolExecutor", lambda *_, **__: resumed)
+    assert run("sweep cab10 --hubs 2-5", *err.split()[-2:])[0].count("optimal") == 4
+    assert resumed.count == 2
