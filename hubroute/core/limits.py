@@ -1,7 +1,9 @@
 """What this machine can hold, so that too large a request is refused before it allocates."""
 
+import contextlib
+import math
 import os
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import psutil
 
@@ -12,21 +14,43 @@ MAX_NODES = 5000
 # A solve holds the times, their shortest paths, and working copies of both.
 BYTES_PER_TIME = 32
 _ALWAYS_FITS = 32 * 2**20
+_CGROUP_ROOT, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def available_memory() -> int:
-    available = psutil.virtual_memory().available
-    try:  # In a container, psutil reports the host.
-        limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
-    except (OSError, ValueError):
-        return available
-    return max(0, min(available, limit - psutil.Process().memory_info().rss))
+    available, used = psutil.virtual_memory().available, psutil.Process().memory_info().rss
+    # In a container or under Slurm, psutil reports the host.
+    limits = _limits("memory", "memory.max") + _limits("memory", "memory.limit_in_bytes")
+    return max(0, min([available, *(words[0] - used for words in limits)]))
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quotas = [*_limits("cpu", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")]
+    return min([cores or 1, *(math.ceil(quota / period) for quota, period in quotas)])
+
+
+def _limits(controller: str, *names: str) -> list[list[int]]:
+    """The numbers in these files, for each cgroup that sets a limit: ours, and those above it."""
+    found = []
+    for folder in _cgroups(controller):
+        with contextlib.suppress(OSError, ValueError):  # No such file, or "max".
+            numbers = [int(word) for name in names for word in (folder / name).read_text().split()]
+            found += [numbers] * (min(numbers) > 0)
+    return found
+
+
+def _cgroups(controller: str) -> set[Path]:
+    """Of version 2 or 1. Inside a container, ours may be mounted as the root."""
+    folders = {_CGROUP_ROOT}
+    with contextlib.suppress(OSError, ValueError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                own = PurePosixPath(path.lstrip("/"))
+                for mount in {controllers, controller if controllers else ""}:
+                    folders |= {_CGROUP_ROOT / mount / part for part in (own, *own.parents)}
+    return folders
 
 
 def thread_count(threads: int | None) -> int:
