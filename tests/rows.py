@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import LinearConstraint, milp
 
+import hubroute as hr
 from tests import awkward, brute
 
 EXACT = ["hub", "allocation", "arc", "drive_time", "hub_drive_time", "cost", "vehicle_arc", "visit"]
@@ -160,6 +161,15 @@ class Case:
             )
             objective = objective + supply[0] + 3 * supply[1]
         model.add_objective(objective, overwrite=True)
+
+    def solved(self, **options):
+        """The proven optimum; inf if it is proven infeasible."""
+        try:
+            solution = hr.solve(self.problem, extend=self.extend, threads=1, **options)
+        except hr.InfeasibleError:
+            return math.inf
+        assert solution.status == "optimal"
+        return solution.objective if solution.model_objective is None else solution.model_objective
 
     def _keeps(self, design, row, sign, side):
         if not row.weights.any():

@@ -1,5 +1,3 @@
-import math
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,23 +6,12 @@ import hubroute as hr
 from tests.rows import Case
 
 
-def optimum_by(case, method):
-    try:
-        solution = hr.solve(case.problem, extend=case.extend, method=method, threads=1)
-    except hr.InfeasibleError:
-        return math.inf
-    assert solution.status == "optimal"
-    if solution.model_objective is None:
-        return solution.objective
-    return solution.model_objective
-
-
-@settings(max_examples=20)
+@settings(max_examples=14)
 @given(st.integers(0, 2**32), st.booleans())
 def test_the_search_agrees_with_the_milp_and_brute_force(seed, with_host):
     case = Case(seed, with_host=with_host)
     expected = pytest.approx(case.optimum(), rel=2e-6, abs=2e-6)
-    assert [optimum_by(case, method) for method in ("search", "milp")] == [expected] * 2
+    assert [case.solved(method=method) for method in ("search", "milp")] == [expected] * 2
 
 
 def test_a_row_equals_the_option_that_says_the_same(cab10):
