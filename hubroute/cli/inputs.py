@@ -23,7 +23,9 @@ _reading, delaying = panel("Reading"), panel("Delays")
 
 @dataclass
 class Reading:
-    speed: Annotated[float | None, _reading("Turn distances into minutes.", metavar="KMH")] = None
+    speed: Annotated[
+        float | None, _reading("Turn distances into minutes: km, or miles, an hour.", metavar="X")
+    ] = None
     unit: Annotated[
         str | None, _reading("seconds, minutes, hours, m, km or miles.", metavar="NAME")
     ] = None

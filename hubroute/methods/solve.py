@@ -65,7 +65,7 @@ def solve(
         time_limit: Seconds for the whole call, compiling aside; None for no limit.
         gap: The relative gap that counts as optimal.
         threads: By default, all cores.
-        seed: The same seed gives the same answer whenever the run ends by proof.
+        seed: The same seed gives the same answer whenever the branch and bound ends the run.
         extend: Called with the `Block` of each model before it is solved, to add variables and
             rows, or to replace the objective.
         solver_options: Options by the solver's own names.
