@@ -169,7 +169,9 @@ class Case:
         except hr.InfeasibleError:
             return math.inf
         assert solution.status == "optimal"
-        return solution.objective if solution.model_objective is None else solution.model_objective
+        if solution.model_objective is None:  # It minimised a multiple of the block's objective.
+            return self.pace * solution.objective
+        return solution.model_objective
 
     def _keeps(self, design, row, sign, side):
         if not row.weights.any():
