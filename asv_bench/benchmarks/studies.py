@@ -1,11 +1,6 @@
-"""Studies, and reading files."""
+"""Studies."""
 
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-
-import numpy as np
-import pandas as pd
 
 import hubroute as hr
 
@@ -45,23 +40,3 @@ class Sweep(Suite):
         network, sweep = hr.datasets.load("turkey16"), hr.study.sweep
         with ThreadPoolExecutor(workers) as pool:
             return timed(sweep, network, **axes, factor=0.5, scenarios=100, executor=pool)[1]
-
-
-class Reading(Suite):
-    """A labelled matrix of 1,000 nodes."""
-
-    params = (["commas", "semicolons and decimal commas"], ["seconds"])
-    track_figure = harness.look_up
-
-    def setup_cache(self):
-        names = [f"Place {number}" for number in range(1000)]
-        table = pd.DataFrame(
-            np.random.default_rng(0).random((1000, 1000)).round(5) * 1000, names, names
-        )
-        results = {}
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "times.csv"
-            for case, (separator, mark) in zip(self.params[0], (",.", ";,"), strict=True):
-                table.to_csv(path, sep=separator, decimal=mark, float_format="%.2f")
-                results[case] = {"seconds": timed(hr.read_network, path)[1]}
-        return results
