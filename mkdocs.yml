@@ -4,10 +4,12 @@ theme:
   highlightjs: false
 nav:
   - Start: index.md
+  - Tutorial: tutorial.md
   - Model: model.md
   - Rules: rules.md
   - Embedding: embedding.md
   - Methods: methods.md
+  - Bounds: bounds.md
   - Uncertainty: uncertainty.md
   - Files: files.md
   - API: api.md
