@@ -20,6 +20,7 @@ from hubroute.core.clock import Clock
 
 Settle = Callable[[np.ndarray], float]
 _LOOK_AHEAD, _LEAST_RISE = 1.02, 5e-4
+_PATIENCE, _LEAST_PATIENCE = 0.2, 1.0  # For one level: a share of the outlook, and seconds.
 _THRESHOLDS = 24
 _LEEWAY = 0.01
 _WORTH_A_SPLIT = 0.002  # Of the level, cut off from routes of one hub in all.
@@ -86,6 +87,8 @@ class Boxes:
                 self._level = min(self._level, goal)
                 if self.bound >= self._level or self._level >= self._ceiling < goal:
                     self._raise_level(goal, outlook)
+                elif self._spent > max(_PATIENCE * outlook, _LEAST_PATIENCE):
+                    self._lower_level(goal)
                 if self._heap and self._heap[0][0] < self._level:
                     bound, _, box = heapq.heappop(self._heap)
                     self._busy.append(bound)
@@ -108,6 +111,12 @@ class Boxes:
             ),
             0.0,
         )
+
+    def _lower_level(self, goal: float) -> None:
+        """It was out of reach. What has been split and refuted serves a lower one too."""
+        bound = self.bound
+        self._rise = max((self._level - bound) / 2, _LEAST_RISE * goal)
+        self._level, self._spent = min(self._level, bound + self._rise), 0.0
 
     def _test(
         self,
