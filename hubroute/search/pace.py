@@ -12,7 +12,7 @@ _STOPS_FOR_ONE_RUN = 500  # Beyond these, one long run does better than several.
 # Rounds from this one on are long enough to be timed, and give designs that are worth bounding.
 _STEADY_ROUND = 4
 # The certificates' seconds for each of the annealer's: while it still gains, and once it has not.
-_WHILE_GAINING, _ONCE_STALLED = 0.8, 3.0
+_WHILE_GAINING, _ONCE_STALLED = 0.6, 1.2
 
 
 class Pace:
