@@ -1,5 +1,6 @@
 """Read a network: bytes, then a grid of cells, then a shape, then the network."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -118,7 +119,7 @@ def _read(path: Path, hints: Hints, notes: list[str]) -> Network | Table:
         by_distance = bool(hints.speed) or hints.unit not in (None, *units.TIMES)
         return read_reply(document, by_distance, notes)
     if not is_workbook(data) and not (hints.sheet or hints.column or hints.labels):
-        content = text.decode(data, hints.encoding, [])
+        content = re.sub(r"\r\n?", "\n", text.decode(data, hints.encoding, []))
         if is_tsplib(content):
             return read_tsplib(content, notes)
         if table := read_orlib(content, notes):

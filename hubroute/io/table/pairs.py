@@ -96,7 +96,7 @@ def _read(grid: Grid, header: int, origin: int, destination: int) -> Table:
     pairs = (days, codes[0::2], codes[1::2])
     given, unit = grid.numbers(grid.cells[rows, column])
     given[pairs[1] == pairs[2]] = 0
-    if fold(heading[column]) in (_TOTAL_COST, "network_cost"):
+    if fold(heading[column]).replace(" ", "_") in (_TOTAL_COST, "network_cost"):
         is_empty = np.array([is_blank(cell) for cell in grid.cells[rows, column]]) & np.isnan(given)
         given[is_empty] = np.inf
         grid.notes.extend(
@@ -217,7 +217,7 @@ def _value_column(grid: Grid, heading: np.ndarray, rows: np.ndarray, taken: set[
         return _named_column(grid, heading, wanted, taken)
     free = [j for j in range(len(heading)) if j not in taken]
     names = {j: as_label(heading[j]) or int(grid.columns[j]) for j in free}
-    for j in (j for j in free if fold(names[j]) == _TOTAL_COST):
+    for j in (j for j in free if fold(names[j]).replace(" ", "_") == _TOTAL_COST):
         return j
     numeric = [j for j in free if any(map(is_number, grid.cells[rows[:50], j]))]
     kinds = (_DISTANCE, _TIME) if grid.hints.speed else (_TIME, _DISTANCE)

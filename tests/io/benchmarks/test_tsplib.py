@@ -58,3 +58,9 @@ def test_distances_are_rounded_as_specified(read, kind, first, second, distance)
 def test_faults_are_named(read, text, words):
     with pytest.raises(hr.InputError, match=words):
         read(text)
+
+
+@pytest.mark.parametrize("end", ["\r", "\r\n"])
+def test_any_line_end(read, end):
+    lines = ["DIMENSION: 2", "EDGE_WEIGHT_TYPE: EUC_2D", "NODE_COORD_SECTION", "1 0 0", "2 3 4"]
+    assert read(end.join(lines)).values[0, 0, 1] == 5
