@@ -48,6 +48,6 @@ def test_prices_are_those_of_the_design(cab6, solver):
 
 def test_a_host_that_no_design_can_meet_is_infeasible(cab6):
     model, _ = charging([hr.Problem(cab6, 1, 1, 0.8)])
-    model.variables["dear"].upper = 0
+    model.variables["dear"].update(upper=0)
     with pytest.raises(hr.InfeasibleError):
         hr.solve_model(model, method="search")

@@ -33,7 +33,7 @@ def test_a_changed_bound_is_kept(cab10):
     banned = hr.solve(problem).hubs[0]
 
     def ban(block):
-        block.hub.upper = block.hub.upper.where(block.hub.indexes["node"] != banned, 0)
+        block.hub.update(upper=block.hub.upper.where(block.hub.indexes["node"] != banned, 0))
 
     own = hr.solve(problem, extend=ban, method="search")
     allowed = [node for node in cab10.nodes if node != banned]
