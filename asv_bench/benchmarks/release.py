@@ -24,7 +24,7 @@ def proofs(cases):
     return sum(min(run.seconds for run in case) for case in runs)
 
 def designs(cases):
-    ratios = [hr.solve(case.problem(), time_limit=10).objective / case.value for case in cases]
+    ratios = [hr.solve(case.problem(), time_limit=5).objective / case.value for case in cases]
     return 100 * (sum(ratios) / len(ratios) - 1)
 
 records = {path.stem for path in __import__("pathlib").Path(sys.argv[1]).glob("*.json")}
@@ -42,7 +42,7 @@ print(json.dumps({
 
 
 class BesideRelease(Suite):
-    """Seconds for proofs; for designs, the mean percent above the listed values after 10 s."""
+    """Seconds for proofs; for designs, the mean percent above the listed values after 5 s."""
 
     params = (
         ["first run", "table 2", "scenarios", "25 nodes", "open designs", "closed records"],
