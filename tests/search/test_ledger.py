@@ -1,16 +1,10 @@
-import math
-
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import hubroute as hr
-from hubroute.search.crew import Alone
-from hubroute.search.heuristic import Heuristic
-from hubroute.search.instance import Instance
-from hubroute.search.proof import Proof
-from tests import awkward, brute
+from tests import awkward
 from tests.conftest import scattered
+from tests.search import engines
 
 LIMITS = ("capacity", "hub_capacity", "max_route_time", "max_cost", "max_time", "max_stops")
 
@@ -24,25 +18,13 @@ def test_any_mix_of_rules_equals_brute_force(problem):
 @settings(max_examples=250)
 @given(awkward.problems(salt=11, carrier=True))
 def test_the_proof_alone_equals_brute_force_though_paused_often(problem):
-    instance, best = Instance(problem), None
-    proof = Proof(instance, Alone(), 1 - 1e-10)
-    while not proof.finished:
-        found = proof.run(best, np.zeros(instance.days), 500)
-        best = min(filter(None, [best, *found]), key=lambda draft: draft.objective, default=None)
-    assert (best.objective if best else math.inf) == pytest.approx(brute.optimum(problem))
+    engines.assert_the_proof_is_right(problem, work_between_pauses=500)
 
 
 @settings(max_examples=100)
 @given(awkward.problems(salt=12, days=1, carrier=True))
 def test_the_annealer_alone_finds_small_optima_and_values_them_truly(problem):
-    heuristic = Heuristic(Instance(problem), Alone(), np.random.default_rng(0))
-    for _ in range(4):
-        heuristic.run(800)
-    best, found = heuristic.best, math.inf
-    if best and not best.breach:
-        found = hr.Solution(problem, best.successors, method="").objective
-        assert found == pytest.approx(best.objective)
-    assert found == pytest.approx(brute.optimum(problem))
+    engines.assert_the_annealer_is_right(problem, rounds=4, steps=800)
 
 
 @settings(max_examples=60)

@@ -1,0 +1,33 @@
+"""Each engine by itself against brute force, so that the other cannot hide its faults."""
+
+import math
+
+import numpy as np
+import pytest
+
+import hubroute as hr
+from hubroute.search.crew import Alone
+from hubroute.search.heuristic import Heuristic
+from hubroute.search.instance import Instance
+from hubroute.search.proof import Proof
+from tests import brute
+
+
+def assert_the_proof_is_right(problem, work_between_pauses):
+    instance, best = Instance(problem), None
+    proof = Proof(instance, Alone(), 1 - 1e-10)
+    while not proof.finished:
+        found = proof.run(best, np.zeros(instance.days), work_between_pauses)
+        best = min(filter(None, [best, *found]), key=lambda draft: draft.objective, default=None)
+    assert (best.objective if best else math.inf) == pytest.approx(brute.optimum(problem))
+
+
+def assert_the_annealer_is_right(problem, rounds, steps):
+    heuristic = Heuristic(Instance(problem), Alone(), np.random.default_rng(0))
+    for _ in range(rounds):
+        heuristic.run(steps)
+    best, found = heuristic.best, math.inf
+    if best and not best.breach:
+        found = hr.Solution(problem, best.successors, method="").objective
+        assert found == pytest.approx(best.objective)
+    assert found == pytest.approx(brute.optimum(problem))
