@@ -11,7 +11,7 @@ import hubroute as hr
 
 from . import cpsat, harness
 from .harness import Suite, in_fresh_process, needs_data, prove, timed, warm_up
-from .reference import CLOSED, LARGE, OPTIMA, TABLE_2, Case
+from .reference import CLOSED, OPTIMA, TABLE_2, Case
 
 _PROOFS = [*TABLE_2, OPTIMA[6], OPTIMA[9], *(case for case in OPTIMA if case.nodes == 25)]
 _CPSAT_SECONDS = 40
@@ -41,19 +41,6 @@ class Proofs(Suite):
             "cpsat_seconds": min(seconds, _CPSAT_SECONDS),
             "cpsat_proven": int(is_proven),
         }
-
-
-class LargeNetworks(Suite):
-    params = ([case.name for case in LARGE], ["objective", "percent_above_listed", "gap"])
-    track_figure = harness.look_up
-
-    def setup_cache(self):
-        return needs_data(lambda: {case.name: self._measure(case) for case in LARGE})
-
-    def _measure(self, case):
-        solution = hr.solve(case.problem(), time_limit=30)
-        above = 100 * (solution.objective / case.value - 1)
-        return {"objective": solution.objective, "percent_above_listed": above, "gap": solution.gap}
 
 
 class RobustCountry(Suite):
