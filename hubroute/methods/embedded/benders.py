@@ -187,15 +187,11 @@ class Benders:
         self._now[number] = design
         if np.isnan(point).any():
             return
-        own_cost, is_news = (
-            float(program.cost @ (point * ~split.in_host)),
-            not self._host.knows(point),
-        )
+        own_cost = float(program.cost @ (point * ~split.in_host))
         patience = clock.portion(0.25) if self.values is not None else clock.or_at_least(1.0)
         reply = self._host.reply(point, patience, self.cost - own_cost)
-        if is_news:
-            self._planes += filter(None, [reply.plane])
-            self._cuts += filter(None, [reply.cuts])
+        self._planes = _ending_with(self._planes, reply.plane)
+        self._cuts = _ending_with(self._cuts, reply.cuts)
         cost, values = math.inf, point.copy()
         if reply.values is not None:
             values[split.in_host] = reply.values
@@ -203,8 +199,8 @@ class Benders:
         if cost <= self.cost and cost < math.inf and not checked(program, self._sizes, values)[1]:
             self.values, self.cost = values, cost
             self.designs = [now for now in self._now if now is not None]
-            if reply.plane is not None:  # It must stay among the latest.
-                self._planes = [*(p for p in self._planes if p is not reply.plane), reply.plane]
+        if own_cost + reply.least > self.cost:  # It cannot win, but may be a good start.
+            cost = min(cost, own_cost + reply.least)
         if not any(np.array_equal(design, other) for _, other in self._tried[number]):
             self._tried[number].append((cost, design))
 
@@ -217,3 +213,8 @@ class Benders:
             _, _, threads, seed, *_ = self._settings
             design = tidy(problem, self.designs[number], clock.portion(0.5), threads, seed, ledger)
             self._try(number, design, clock)
+
+
+def _ending_with(known: list[Rows], latest: Rows | None) -> list[Rows]:
+    """Only the latest planes are used, so one that is asked for again moves up."""
+    return known if latest is None else [*(rows for rows in known if rows is not latest), latest]

@@ -12,6 +12,7 @@ from hubroute.backends.duals import solve_lp
 from hubroute.backends.outcome import Unbounded
 from hubroute.backends.program import Program
 from hubroute.backends.scaling import sizes_of
+from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
 from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError
@@ -19,6 +20,9 @@ from hubroute.core.sites import Sites
 from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.split import Rows, Split, one_row
 from hubroute.model.meaning import INTERNAL
+
+# Large enough for a solver to notice, and small enough to seldom change which rows bind.
+_NUDGE = 1e-3
 
 
 class Reply(NamedTuple):
@@ -28,6 +32,7 @@ class Reply(NamedTuple):
     least: float = -math.inf  # No values for the host cost less, with this design.
     plane: Rows | None = None  # Under the host's cost.
     cuts: Rows | None = None
+    is_exact: bool = True  # If not, the plane may pass below the relaxed cost of this design.
 
 
 class Host:
@@ -41,6 +46,10 @@ class Host:
         self._is_link = np.diff(self._links.indptr) > 0
         self.has_integers = bool(program.is_integer[split.in_host].any())
         self._replies: dict[bytes, Reply] = {}
+        # The linked columns that can vary, and a number for each one's variable.
+        self._free = np.flatnonzero(self.linked & (program.lower < program.upper))
+        roles = np.array([meaning.role[self._free] for meaning in split.meanings])
+        self._family = np.unique(roles, axis=1, return_inverse=True)[1]
         own = abs(rows[:, split.in_host])
         graph = sparse.block_array([[None, own], [own.T, None]]) if own.nnz else None
         self._parts = (
@@ -51,16 +60,16 @@ class Host:
         return values[self.linked].tobytes() in self._replies
 
     def reply(self, values: np.ndarray, clock: Clock, to_beat: float = math.inf) -> Reply:
-        """With integers, values are sought only if they could cost less than `to_beat`."""
+        """Values are sought only if they could cost less than `to_beat`."""
         key, split = values[self.linked].tobytes(), self._split
         if not split.in_host.any():
             return self._replies.setdefault(key, Reply(np.zeros(0), 0.0))
-        program = split.program.part(split.host_rows, split.in_host, values)
-        if (known := self._replies.get(key)) is None:
-            known = self._relaxed_reply(program, values, clock)
+        known = self._replies.get(key) or self._nudged_reply(values, clock)
+        if not known.is_exact and known.least <= to_beat:
+            known = self._relaxed_reply(values, clock, known)
         if known.values is None and known.least < to_beat and not clock.expired:
             try:
-                found = settle(program, self._logged, clock)
+                found = settle(self._program_at(values), self._logged, clock)
                 known = known._replace(values=found.values, least=max(known.least, found.bound))
             except InfeasibleError:
                 known = known._replace(least=math.inf)
@@ -70,13 +79,37 @@ class Host:
         self._replies[key] = known
         return known
 
-    def _relaxed_reply(self, program: Program, values: np.ndarray, clock: Clock) -> Reply:
+    def _program_at(self, values: np.ndarray) -> Program:
+        return self._split.program.part(self._split.host_rows, self._split.in_host, values)
+
+    def _plane(self, found: Trial, values: np.ndarray) -> Rows:
+        slope = _tidied(-(found.duals @ self._links))
+        return one_row(slope, found.cost - slope @ values)
+
+    def _nudged_reply(self, values: np.ndarray, clock: Clock) -> Reply:
+        """The plane at a point where every site is used a little (Magnanti and Wong, 1981).
+
+        At the design itself, the price of an unused site is not unique, and often comes as 0.
+        """
+        if not self.linked.any():
+            return Reply(is_exact=False)
+        nudged, columns, family = values.copy(), self._free, self._family
+        means = np.bincount(family, values[columns]) / np.bincount(family)
+        nudged[columns] += _NUDGE * (means[family] - values[columns])
+        found = solve_lp(self._program_at(nudged).relaxed(), self._settings, clock)
+        if found.duals is None:
+            return Reply(is_exact=False)
+        plane = self._plane(found, nudged)
+        return Reply(None, float(plane.at(values)[0]), plane, is_exact=False)
+
+    def _relaxed_reply(self, values: np.ndarray, clock: Clock, nudged: Reply) -> Reply:
+        program = self._program_at(values)
         found = solve_lp(program.relaxed(), self._settings, clock)
         if found.duals is None:
             cuts = self._cuts(program, values, clock)
-            return Reply(least=-math.inf if cuts is None else math.inf, cuts=cuts)
-        slope = _tidied(-(found.duals @ self._links))
-        plane = one_row(slope, found.cost - slope @ values)
+            return nudged if cuts is None else Reply(least=math.inf, cuts=cuts)
+        touches = math.isclose(nudged.least, found.cost, rel_tol=1e-10)
+        plane = nudged.plane if touches else self._plane(found, values)
         return Reply(None if self.has_integers else found.values, found.cost, plane)
 
     def _cuts(self, program: Program, values: np.ndarray, clock: Clock) -> Rows | None:
