@@ -11,7 +11,7 @@ from hubroute.search.kernels.temper import new_study, temper
 
 # Temperatures, in usual legs, and the weight of the mean route beside the worst time.
 HOT, WARM, COLD, GUIDE = 1.0, 0.3, 0.06, 0.2
-_DRIVING_HEAT = 0.7
+_DRIVING_HEAT, _LEAST_GUIDE = 0.7, 0.25
 _BALANCED_HEAT, _BALANCED_COLD = 4.0, 0.18
 
 
@@ -45,10 +45,9 @@ def schedule_for(
     if accounts := instance.accounts:
         # Where neither time nor driving has a price, a stand-in for one keeps the routes tidy.
         pace = accounts.pace if accounts.rate else accounts.scale.unit / instance.leg_time
-        scale, weight = (
-            pace * scale + _DRIVING_HEAT * accounts.rate * instance.leg_time,
-            pace * weight,
-        )
+        scale = pace * scale + _DRIVING_HEAT * accounts.rate * instance.leg_time
+        # A price on driving is a guide itself. The weight counts each leg in and out.
+        weight = max(pace * weight - accounts.rate / 2, _LEAST_GUIDE * pace * weight)
     elif balance:
         scale = instance.leg_time * (1 + guide + balance) / vehicles
         hot, cold = max(_BALANCED_HEAT * heat, _BALANCED_COLD) * scale, _BALANCED_COLD * scale
