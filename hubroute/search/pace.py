@@ -6,13 +6,18 @@ from hubroute.core.clock import Clock
 from hubroute.search.instance import Instance
 
 LAST_ROUND = 7  # Later ones are no longer, except on a large network.
-_MOST_STEPS_PER_STOP = 2000
+_GROWTH, _MOST_STEPS_PER_STOP = 2.5, 2000
 _STOPS_IN_REACH = 28
 _STOPS_FOR_ONE_RUN = 500  # Beyond these, one long run does better than several.
 # Rounds from this one on are long enough to be timed, and give designs that are worth bounding.
 _STEADY_ROUND = 4
 # The certificates' seconds for each of the annealer's: while it still gains, and once it has not.
 _WHILE_GAINING, _ONCE_STALLED = 0.6, 1.2
+
+
+def rounds_longer(seconds: float, than: float) -> float:
+    """How many rounds after one that took `than` comes the one that takes `seconds`."""
+    return math.log(max(seconds, 1e-9) / max(than, 1e-9), _GROWTH)
 
 
 class Pace:
@@ -25,7 +30,7 @@ class Pace:
     def steps(self, number: int, is_proving: bool) -> int:
         """A run that the clock cuts off is still hot and is lost, so the last is made to fit."""
         stops, left = self._instance.sites.stops + 1, self._clock.remaining
-        steps = stops * min(4 * 2.5 ** min(number, 20), _MOST_STEPS_PER_STOP)
+        steps = stops * min(4 * _GROWTH ** min(number, 20), _MOST_STEPS_PER_STOP)
         if self._fills_time and self._seconds and not is_proving and math.isfinite(left):
             fitting = 0.9 * left * self._steps / self._seconds
             if 2 * steps > fitting or (stops > _STOPS_FOR_ONE_RUN and number >= _STEADY_ROUND):

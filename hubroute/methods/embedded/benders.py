@@ -24,7 +24,7 @@ from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
 from hubroute.search.ledger import is_coupled
-from hubroute.search.pace import LAST_ROUND
+from hubroute.search.pace import LAST_ROUND, rounds_longer
 from hubroute.search.run import search, tidy
 
 _MOST_PLANES, _FIRST_ROUND, _STARTS = 50, 2, 4
@@ -68,8 +68,8 @@ class Benders:
         self._bound_parts(clock)
         main, level = clock.portion(1 - _SHARE_FOR_TIDYING), _FIRST_ROUND
         for turn in count():
-            before = self.cost, len(self._cuts)
-            learnt = [self._improve(number, level, turn, main) for number in self._order(turn)]
+            before, began = (self.cost, len(self._cuts)), clock.elapsed
+            learnt = [self._improve(i, level, turn, main, clock) for i in self._order(turn)]
             clock.report("searching", *self._shown())
             has_stalled = not any(learnt) or (
                 turn % 3 == 2 and before == (self.cost, len(self._cuts))
@@ -78,7 +78,9 @@ class Benders:
                 break
             if has_stalled and is_brief and level >= _ROUND_BEFORE_A_SOLVER:
                 break
-            level = min(level + has_stalled, LAST_ROUND - 1)
+            # A search that the clock cuts off is lost, so the last ones are shorter.
+            fitting = level + rounds_longer(main.remaining, clock.elapsed - began)
+            level = int(max(_FIRST_ROUND, min(level + has_stalled, LAST_ROUND - 1, fitting)))
         self._tidy(clock)
 
     def _shown(self) -> tuple[float, float]:
@@ -138,7 +140,7 @@ class Benders:
         own = stacked([one_row(self._rest * master.owns, 0.0)] * len(host.constant))
         return host._replace(matrix=host.matrix + own.matrix), bool(planes)
 
-    def _improve(self, number: int, level: int, turn: int, clock: Clock) -> bool:
+    def _improve(self, number: int, level: int, turn: int, searching: Clock, clock: Clock) -> bool:
         """One search, and the host's replies to its best designs. Return whether they were news."""
         master, (planes, is_valid) = self._masters[number], self._objective(self._masters[number])
         is_alone = len(self._masters) == 1
@@ -150,7 +152,7 @@ class Benders:
         try:
             task = master.task(planes, [*self._cuts, *self._taboos], self._point)
             found = master.search(
-                task, self._starts(number), settings, clock, range(level, level + 1)
+                task, self._starts(number), settings, searching, range(level, level + 1)
             )
         except InfeasibleError:
             found = Result(None, math.inf)
