@@ -28,7 +28,7 @@ _MTSP = {
     "rat783": (3040.75, 1941.9, 1318.77, 1231.69),
     "pcb1173": (19412.4, 12224.6, 7476.78, 6528.86),
 }
-_TOURS = {
+BEST_TOURS = {
     f"{name} {vehicles}": value
     for name, values in _MTSP.items()
     for vehicles, value in zip((3, 5, 10, 20), values, strict=True)
@@ -66,18 +66,19 @@ def min_max_tours(name, vehicles):
 class MinMaxTours(Suite):
     """With HUBROUTE_RECORDS set, the routes of a new record are kept there."""
 
-    params = (list(_TOURS), ["objective", "percent_above_listed", "seconds"])
+    params = (list(BEST_TOURS), ["objective", "percent_above_listed", "seconds"])
     track_figure = harness.look_up
 
     def setup_cache(self):
-        return needs_data(lambda: {case: self.measure(case) for case in _TOURS})
+        return needs_data(lambda: {case: self.measure(case) for case in BEST_TOURS})
 
     def measure(self, case, seconds=60):
         name, vehicles = case.split()
         solution = hr.solve(min_max_tours(name, int(vehicles)), time_limit=seconds)
         # The listed values have six digits.
-        if solution.objective / 2 < _TOURS[case] * (1 - 1e-5) and "HUBROUTE_RECORDS" in os.environ:
+        is_record = solution.objective / 2 < BEST_TOURS[case] * (1 - 1e-5)
+        if is_record and "HUBROUTE_RECORDS" in os.environ:
             tours = [[int(stop) + 1 for stop in route[1:-1]] for route in solution.routes()]
             path = Path(os.environ["HUBROUTE_RECORDS"]) / f"{name}-{vehicles}.json"
             path.write_text(json.dumps({"longest": solution.objective / 2, "tours": tours}) + "\n")
-        return {**against(solution, 2 * _TOURS[case]), "seconds": solution.seconds}
+        return {**against(solution, 2 * BEST_TOURS[case]), "seconds": solution.seconds}
