@@ -1,9 +1,6 @@
 """Choose the bound that suits a problem, and the matrix to take it on."""
 
-import threading
-import time
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
@@ -12,8 +9,8 @@ from hubroute.bounds.geometry import Geometry
 from hubroute.bounds.prizes import Pricer
 from hubroute.bounds.trees import cost_bound
 from hubroute.core.clock import Clock
+from hubroute.core.compiling import compile_once
 from hubroute.core.costs import Costs
-from hubroute.core.jit import load_kernels
 from hubroute.core.network import Network
 from hubroute.core.problem import Problem
 from hubroute.core.risk import only_worst_counts
@@ -23,7 +20,6 @@ from hubroute.core.sites import Sites
 _MOST_NODES, _MOST_STOPS_A_ROUTE = 300, 45
 _CELLS_FOR_EACH_SCENARIO = 200_000
 _SHARE_OF_THE_REST = 0.6
-_lock = threading.Lock()
 
 
 class Certifier:
@@ -46,7 +42,7 @@ class Certifier:
         if problem.minimize == "cost":
             return self._cost_bound(clock), []
         if not clock.expired and goal > 0 and self._can_cover():
-            _compile(clock)
+            compile_once("bounds", _call_every_kernel, clock)
             if self._boxes is None:
                 self._boxes = Boxes(Geometry(problem, self._matrix(values), 1.001 * goal), known)
             boxes, outlook = self._boxes, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
@@ -72,7 +68,7 @@ class Certifier:
 
     def _cost_bound(self, clock: Clock) -> float:
         if self._cost is None and not clock.expired:
-            _compile(clock)
+            compile_once("bounds", _call_every_kernel, clock)
             problem, times = self._problem, self._problem.network.values
             brief = clock.or_at_least(min(1.0, clock.remaining_in_all / 10))
             if problem.reroute and times.size <= _CELLS_FOR_EACH_SCENARIO:
@@ -88,24 +84,10 @@ class Certifier:
         return self._cost or 0.0
 
 
-def _compile(clock: Clock) -> None:
-    started = time.monotonic()
-    with _lock:
-        _load_once()
-    clock.refund(time.monotonic() - started)
-
-
-@cache
-def _load_once() -> None:
-    def call_each() -> None:
-        problem = Problem(Network(1 - np.eye(3)), 1, costs=Costs(minute=1))
-        pricer, caps = (
-            Pricer(Geometry(problem, problem.network.values[0], 9.0)),
-            np.ones(3, np.int64),
-        )
-        pricer.label(np.ones(3), caps, exact=True)
-        pricer.routes(caps)
-        pricer.paths(np.arange(1))
-        cost_bound(problem, problem.network.values[0], Clock(1e-9))
-
-    load_kernels(call_each)
+def _call_every_kernel() -> None:
+    problem = Problem(Network(1 - np.eye(3)), 1, costs=Costs(minute=1))
+    pricer, caps = Pricer(Geometry(problem, problem.network.values[0], 9.0)), np.ones(3, np.int64)
+    pricer.label(np.ones(3), caps, exact=True)
+    pricer.routes(caps)
+    pricer.paths(np.arange(1))
+    cost_bound(problem, problem.network.values[0], Clock(1e-9))

@@ -1,13 +1,9 @@
 """Compile or load every kernel before a search begins, off the clock."""
 
-import threading
-import time
-
 import numpy as np
-from numba.core import event
 
 from hubroute.core.clock import Clock
-from hubroute.core.jit import load_kernels
+from hubroute.core.compiling import compile_once
 from hubroute.core.network import Network
 from hubroute.core.problem import Problem
 from hubroute.search.bounds import Floors
@@ -19,32 +15,10 @@ from hubroute.search.ledger import Ledger, ledger_of
 from hubroute.search.proof import Proof
 from hubroute.search.routing import prove_days
 
-_lock = threading.Lock()
-_ready: set[bool] = set()
-
-
-class _Announcer(event.Listener):
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-
-    def on_start(self, _: event.Event) -> None:
-        self._clock.report("compiling")
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
 
 def compile_kernels(clock: Clock, *, plain: bool) -> None:
     """Those that keep no ledger, or those that do."""
-    if plain in _ready:
-        return
-    started = time.monotonic()
-    with _lock:
-        if plain not in _ready:
-            with event.install_listener("numba:compile", _Announcer(clock)):
-                load_kernels(lambda: _call_every_kernel(plain))
-            _ready.add(plain)
-    clock.refund(time.monotonic() - started)
+    compile_once("plain" if plain else "ledger", lambda: _call_every_kernel(plain), clock)
 
 
 def ready_instance(problem: Problem, clock: Clock, ledger: Ledger | None = None) -> Instance:
