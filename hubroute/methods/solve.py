@@ -87,29 +87,34 @@ def solve(
     arguments = {name: value for name, value in locals().items() if name != "baseline"}
     checks.instance("problem", problem, Problem)
     start = None if baseline is None else valid_start(problem, baseline)
-    return solve_from(() if start is None else (start,), **arguments)
+    return _run(() if start is None else (start,), **arguments)
 
 
-def solve_from(
+def solve_from(starts: tuple[np.ndarray, ...], problem: Problem, **options: Any) -> Solution:
+    """As `solve`, with designs for the search to begin with. With no `extend`, they are valid."""
+    defaults = {name: x for name, x in (solve.__kwdefaults__ or {}).items() if name != "baseline"}
+    return _run(starts, problem, **defaults | options)
+
+
+def _run(
     starts: tuple[np.ndarray, ...],
     problem: Problem,
     *,
-    method: str = "auto",
-    solver: str | None = None,
-    formulation: str | None = None,
-    time_limit: float | None = 60,
-    gap: float = 1e-6,
-    threads: int | None = None,
-    seed: int = 0,
-    extend: Callable[[Block], Any] | None = None,
-    solver_options: Mapping[str, Any] | None = None,
-    progress: bool | Callable[[Progress], None] = False,
-    log: bool | str | PathLike[str] = False,
-    warm_start: bool | None = None,
-    priorities: str | None = None,
-    symmetry_breaking: bool = True,
+    method: str,
+    solver: str | None,
+    formulation: str | None,
+    time_limit: float | None,
+    gap: float,
+    threads: int | None,
+    seed: int,
+    extend: Callable[[Block], Any] | None,
+    solver_options: Mapping[str, Any] | None,
+    progress: bool | Callable[[Progress], None],
+    log: bool | str | PathLike[str],
+    warm_start: bool | None,
+    priorities: str | None,
+    symmetry_breaking: bool,
 ) -> Solution:
-    """As `solve`, with designs for the search to begin with. With no `extend`, they are valid."""
     seconds, threads = checks.time_limit(time_limit), thread_count(threads)
     gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
     for_models = {
