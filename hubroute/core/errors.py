@@ -1,6 +1,8 @@
 """Everything that hubroute raises or warns with."""
 
 import importlib
+import inspect
+import warnings
 from collections.abc import Sequence
 from types import ModuleType
 
@@ -36,6 +38,14 @@ class NoSolutionError(HubrouteError):
 
 class HubrouteWarning(UserWarning):
     """The call went ahead, but not quite as it was asked."""
+
+
+def warn(message: str) -> None:
+    """At the user's own line, however deep in the package the cause was found."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "hubroute":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, HubrouteWarning, stacklevel=level)
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

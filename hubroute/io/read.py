@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core import checks
-from hubroute.core.errors import InputError
+from hubroute.core.errors import InputError, warn
 from hubroute.core.labels import as_index, counted
 from hubroute.core.network import Network, rebuilt, remember_origin
 from hubroute.core.tables import Matrices
@@ -158,7 +158,7 @@ def _as_network(
         if places and places.places is not None and ((rows := places.rows_of(nodes)) >= 0).all():
             located = places.places.iloc[rows]
         if doubt := units.doubt(table.values[0], hints.speed, located):
-            (notes.append if table.is_abstract and not hints.speed else units.warn)(doubt)
+            (notes.append if table.is_abstract and not hints.speed else warn)(doubt)
     values, unit, conversion = units.converted(table.values, unit, hints.speed)
     sizes = f"{counted(len(nodes), 'node')}, {counted(len(days), 'scenario')}"
     return Network(

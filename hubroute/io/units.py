@@ -1,13 +1,12 @@
 """The unit of a file's values: stated, given, or suspected. Nothing is ever rescaled by guess."""
 
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
 
 from hubroute.core.coordinates import great_circles
-from hubroute.core.errors import HubrouteWarning, InputError
+from hubroute.core.errors import InputError
 from hubroute.core.labels import counted
 
 _SPELLINGS = {
@@ -91,10 +90,6 @@ def doubt_plane(places: pd.DataFrame) -> str | None:
         "x and y look like degrees, but are taken as a plane. If they are degrees, head them lon "
         f"and lat; if not, give their unit, such as {_FLAG.format('km')}."
     )
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, HubrouteWarning, stacklevel=5)
 
 
 def drop_stand_ins(values: np.ndarray, notes: list[str]) -> None:

@@ -1,6 +1,5 @@
 """Today's network as a design: from its routes, or from its hubs alone."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,10 +8,10 @@ import numpy as np
 from hubroute.core import checks
 from hubroute.core.errors import (
     AuditError,
-    HubrouteWarning,
     InfeasibleError,
     InputError,
     NoSolutionError,
+    warn,
 )
 from hubroute.core.faults import inspect
 from hubroute.core.labels import Label, locate
@@ -62,6 +61,6 @@ def valid_start(problem: Problem, baseline: Solution) -> np.ndarray | None:
     except AuditError as error:
         fault = error.faults[0]
         message = f"The baseline is no design under these rules, and may beat the result: {fault}."
-        warnings.warn(message, HubrouteWarning, stacklevel=3)
+        warn(message)
         return None
     return successor

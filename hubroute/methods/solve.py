@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import importlib
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from hubroute.core import checks
 from hubroute.core.clock import Clock, Progress
-from hubroute.core.errors import HubrouteWarning, InputError
+from hubroute.core.errors import InputError, warn
 from hubroute.core.limits import thread_count
 from hubroute.core.obstacles import (
     describe_miss,
@@ -196,7 +195,7 @@ def _screen(problem: Problem) -> None:
         message = (
             "All travel times are 0, so every design is equally good. Is this the right table?"
         )
-        warnings.warn(message, HubrouteWarning, stacklevel=3)
+        warn(message)
 
 
 def _check_request(problem: Problem, request: Request, insists_on_start: bool) -> None:
@@ -209,7 +208,7 @@ def _check_request(problem: Problem, request: Request, insists_on_start: bool) -
     if request.priorities is not None:
         checks.choice("priorities", request.priorities, ("arcs", "hubs"))
     for notice in missing_features(request.settings, insists_on_start, bool(request.priorities)):
-        warnings.warn(notice, HubrouteWarning, stacklevel=3)
+        warn(notice)
 
 
 def _solve_extended(

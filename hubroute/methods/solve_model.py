@@ -1,6 +1,5 @@
 """The front door for a linopy model of the user's own."""
 
-import warnings
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any
@@ -13,7 +12,7 @@ from hubroute.backends.registry import make_settings, missing_features
 from hubroute.backends.run import run_solver
 from hubroute.core import checks
 from hubroute.core.clock import Clock
-from hubroute.core.errors import HubrouteWarning
+from hubroute.core.errors import warn
 from hubroute.core.limits import thread_count
 from hubroute.model.block import blocks_in
 
@@ -65,7 +64,7 @@ def solve_model(
     settings = make_settings(solver, gap, thread_count(threads), seed, log, solver_options)
     duals, blocks = checks.flag("duals", duals), blocks_in(model)
     for notice in missing_features(settings):
-        warnings.warn(notice, HubrouteWarning, stacklevel=2)
+        warn(notice)
     if method == "search" or (method == "auto" and blocks):
         from hubroute.methods.embedded.run import Embedded, note_fallback
         from hubroute.methods.embedded.split import NotLowered

@@ -1,11 +1,9 @@
 """Choose a formulation, check that it fits in memory, and add it to a model."""
 
-import warnings
-
 import linopy
 
 from hubroute.core import checks
-from hubroute.core.errors import HubrouteWarning, InputError
+from hubroute.core.errors import InputError, warn
 from hubroute.core.limits import require_memory
 from hubroute.core.obstacles import raise_if_plainly_infeasible
 from hubroute.core.problem import Problem, is_timetable
@@ -77,11 +75,9 @@ def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Form
         if (columns := list_routes(data, most)) is not None:
             return Route(data, columns)
         if name:
-            warnings.warn(
+            warn(
                 f"There are too many routes to list (over {most:,}), so the flow formulation is "
-                "used. A max_time or max_stops would shorten the list.",
-                HubrouteWarning,
-                stacklevel=3,
+                "used. A max_time or max_stops would shorten the list."
             )
     return Flow(data)
 

@@ -1,6 +1,5 @@
 """How a design's hubs fare in scenarios that they were not chosen for."""
 
-import warnings
 from statistics import NormalDist
 from typing import Any
 
@@ -10,7 +9,7 @@ import xarray as xr
 from hubroute.core import checks
 from hubroute.core.delays import Delays
 from hubroute.core.durations import as_time
-from hubroute.core.errors import HubrouteWarning, InputError
+from hubroute.core.errors import InputError, warn
 from hubroute.core.labels import Label
 from hubroute.core.network import Network
 from hubroute.core.problem import PROMISE_TOLERANCE, is_basic, with_hubs
@@ -100,7 +99,7 @@ def _warn_if_seen(designed_on: Network, source: Source) -> None:
             message = (
                 "The design has seen these scenarios, so the test flatters it. Use another seed."
             )
-            warnings.warn(message, HubrouteWarning, stacklevel=3)
+            warn(message)
 
 
 def _usual_routes(solution: Solution, runner: Runner) -> np.ndarray:

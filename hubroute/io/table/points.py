@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.coordinates import as_coordinates, great_circles
-from hubroute.core.errors import InputError
+from hubroute.core.errors import InputError, warn
 from hubroute.core.labels import Label, as_index
 from hubroute.core.limits import require_network_fits
 from hubroute.io.shape import Table, numbered
 from hubroute.io.table.grid import Grid, as_label
 from hubroute.io.table.header import body_rows, find_columns, find_header, words
 from hubroute.io.table.numbers import Cell, is_number, parse
-from hubroute.io.units import UNITS, doubt_plane, warn
+from hubroute.io.units import UNITS, doubt_plane
 
 _AXES = {
     ("lat", "lon"): ({"lat", "latitude", "enlem"}, {"lon", "lng", "long", "longitude", "boylam"}),

@@ -1,7 +1,6 @@
 """Solve a model that holds blocks by the search, and leave small ones to a solver to prove."""
 
 import math
-import warnings
 from collections.abc import Sequence
 
 import linopy
@@ -15,7 +14,7 @@ from hubroute.backends.run import deliver
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
 from hubroute.core.clock import Clock
-from hubroute.core.errors import HubrouteWarning, InfeasibleError, NoSolutionError
+from hubroute.core.errors import InfeasibleError, NoSolutionError, warn
 from hubroute.core.obstacles import describe_miss, infeasible, not_found
 from hubroute.core.problem import Problem, is_timetable
 from hubroute.methods.embedded.benders import Benders
@@ -36,7 +35,7 @@ def is_small(problems: Sequence[Problem]) -> bool:
 
 def note_fallback(error: NotLowered) -> None:
     message = f"The search cannot take {error.reason}. A MILP solver runs instead, which is slower."
-    warnings.warn(message, HubrouteWarning, stacklevel=4)
+    warn(message)
 
 
 class Embedded:
