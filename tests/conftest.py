@@ -18,7 +18,7 @@ settings.register_profile(
 )
 # For `pytest tests/backends/test_agreement.py --hypothesis-profile long`: fresh, larger problems.
 settings.register_profile(
-    "long", settings.get_profile("seeded"), derandomize=False, max_examples=5000, print_blob=True
+    "long", settings.get_profile("seeded"), derandomize=False, max_examples=20000, print_blob=True
 )
 settings.load_profile("seeded")
 

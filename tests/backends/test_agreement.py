@@ -1,7 +1,8 @@
-"""Every backend against brute force. The profile `long` draws fifty times as many, and larger."""
+"""Every backend against brute force. The profile `long` draws larger problems, for an hour."""
 
 import itertools
 import math
+import time
 import zlib
 
 import linopy
@@ -17,12 +18,19 @@ from tests.rows import Case
 
 IS_LONG = not settings().derandomize
 NODES = (3, 7) if IS_LONG else (3, 5)
+# Shared out by time, or the slowest solvers would leave none for the others.
+SECONDS_A_TEST = 80 if IS_LONG else math.inf
 
 
 def for_some_seeds(count, name, check):
+    end, begun = time.monotonic() + SECONDS_A_TEST, set()
+
     @settings(max_examples=count * settings().max_examples // 100, phases=[Phase.generate])
     @given(st.integers(0, 2**32))
     def run(seed):
+        if time.monotonic() > end and seed not in begun:  # A failure is run twice.
+            return
+        begun.add(seed)
         try:
             check(seed + zlib.crc32(name.encode()))
         except hr.HubrouteError as error:
@@ -30,6 +38,7 @@ def for_some_seeds(count, name, check):
                 raise
 
     run()
+    print(f"{len(begun)} problems")
 
 
 def in_another_unit(problem, factor):
