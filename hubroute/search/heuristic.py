@@ -115,17 +115,14 @@ class Heuristic:
             return found and as_draft(instance, *found)
         # A step costs more with each scenario, so most of the way is made on a stand-in for them.
         start = self._start(lane, rng)
+        slowness = 1 + instance.scenarios / _LAYERS_A_STEP
         if start and lane % 2:
-            least, most = instance.typical, instance.extremes[1]
-            feared = np.where(
-                most < instance.rules.no_link, least + rng.random() * (most - least), most
-            )
-            stand_in = read_only(feared[None]), read_only(feared[None])
+            stand_in = instance.cautious[rng.integers(len(instance.cautious))]
             found = self._anneal_hubs(start, rng, steps, stand_in)
             start = found and (found[0], HOT * 0.1 ** rng.random())
-        found = self._anneal_hubs(
-            start, rng, int(steps / (1 + instance.scenarios / _LAYERS_A_STEP))
-        )
+        # A short run could not mend what a high heat breaks.
+        start = start and (start[0], max(start[1] / slowness, COLD))
+        found = self._anneal_hubs(start, rng, int(steps / slowness))
         return found and as_draft(instance, *found)
 
     def _challenge(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:

@@ -11,6 +11,7 @@ from hubroute.core.problem import Problem, drives_backward, is_timetable, promis
 from hubroute.core.risk import combine, shares
 from hubroute.core.sites import Sites
 from hubroute.search.accounts import Accounts
+from hubroute.search.caution import cautious_times
 from hubroute.search.crew import Crew
 from hubroute.search.kernels.exact import shortest_paths
 from hubroute.search.kernels.moves import Terrain
@@ -20,6 +21,7 @@ from hubroute.search.kernels.weigh import Scales, new_scales
 from hubroute.search.ledger import Ledger, ledger_of
 
 _NEIGHBOURS = 48
+_TOLERANCES = 0.25, 0.6, 1.5  # In usual legs.
 
 
 class Instance:
@@ -138,6 +140,19 @@ class Instance:
     def extremes(self) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most that each link takes."""
         return self.times.min(axis=0), self.times.max(axis=0)
+
+    @cached_property
+    def cautious(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Legs and links that stand in for a timetable's scenarios, at a few levels of caution."""
+        weights, no_link = self.problem.network.probabilities, self.rules.no_link
+
+        def at(tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+            legs = cautious_times(self.times, weights, tolerance, no_link)
+            if self.links is self.times:
+                return legs, legs
+            return legs, cautious_times(self.links, weights, tolerance, no_link)
+
+        return [at(legs * self.leg_time) for legs in _TOLERANCES]
 
     @property
     def shortest_paths_work(self) -> int:

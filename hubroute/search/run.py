@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.clock import Clock
+from hubroute.core.network import with_scenarios
 from hubroute.core.problem import Problem
 from hubroute.core.result import Result
 from hubroute.core.risk import combine
@@ -30,6 +31,7 @@ from hubroute.search.warmup import ready_instance
 
 # A gap this small costs no more to close than to keep, and the bound is then the objective.
 _NEGLIGIBLE_GAP, _EXACT = 1e-6, 1e-10
+_NODES_FOR_A_HEAD_START, _SHARE_FOR_A_HEAD_START = 30, 0.25
 
 
 def search(
@@ -51,6 +53,8 @@ def search(
     A `certifier` gets a share of the time, once the design is good and no proof is in sight.
     """
     instance = ready_instance(problem, clock, ledger)
+    if instance.is_timetable and instance.nodes > _NODES_FOR_A_HEAD_START and rounds is None:
+        starts = [*starts, *_head_start(instance, clock, threads, seed)]
     polished = polished and not instance.is_coupled
     shift = instance.accounts.shift if instance.accounts else 0.0
     rng, finishing_rng = np.random.default_rng(seed).spawn(2)
@@ -82,6 +86,18 @@ def search(
     others = tuple(_in_full(instance, other) for other in state.runners_up)
     bound = draft.objective if state.bound >= draft.objective * (1 - 2 * _EXACT) else state.bound
     return Result(_in_full(instance, draft), bound - shift, others=others)
+
+
+def _head_start(instance: Instance, clock: Clock, threads: int, seed: int) -> list[np.ndarray]:
+    """A step on one matrix is far cheaper than on all, and its routes are a good timetable."""
+    problem, links = instance.problem, instance.cautious[1][1]
+    times = np.where(links < instance.rules.no_link, links, np.inf)
+    found = search(
+        problem.replace(network=with_scenarios(problem.network, times, ["cautious"])),
+        clock.portion(_SHARE_FOR_A_HEAD_START),
+        gap=0, threads=threads, seed=seed, rounds=range(9), polished=False,
+    )  # fmt: skip
+    return [x for x in (found.successors, found.nearest, *found.others) if x is not None]
 
 
 def _in_full(instance: Instance, draft: Draft) -> np.ndarray:
