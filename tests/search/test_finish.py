@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -26,3 +27,13 @@ def test_each_scenario_gets_its_best_routes_with_least_driving(problem):
         if brute.worst_time(problem, t, plan) <= solution.worst_time[0].item() * (1 + 1e-12)
     )
     assert solution.drive_time[0].item() == pytest.approx(least)
+
+
+def test_a_timetable_does_not_slow_its_usual_days_to_save_driving():
+    """Node 3 alone sets the rare day's time. One van for 1 and 2 would drive 6 less."""
+    usual = np.array([[0, 10, 10, 10], [10, 0, 4, 30], [10, 4, 0, 30], [10, 30, 30, 0]])
+    rare = np.vstack([usual[:3], [100, 100, 100, 0]])
+    problem = hr.Problem(
+        hr.Network([usual, rare]), 1, 3, fixed_hubs=[0], idle_vehicles=True, reroute=False
+    )
+    assert hr.solve(problem).worst_time.values.tolist() == [20, 200]

@@ -26,6 +26,7 @@ from hubroute.search.kernels.refill import Sketch, new_sketch, refill
 # A price rises while its lines are kept less often than this, and falls otherwise.
 _KEPT_SHARE, _PRICE_STEP = 0.4, 1.1
 _FIRST_PRICE, _LEAST_PRICE, _MOST_PRICE = 2.0, 0.02, 1e6
+_USUAL_WEIGHT = 2.5  # Of a timetable's mean worst time, beside the time of its mean route.
 
 
 class Scale(NamedTuple):
@@ -176,15 +177,20 @@ def _assess(
         drive += timing.routes[v, DRIVE, 0]
     survey_layers(rules, timing)
     value, highest = judge(rules, page, plan, desk, len(plan.room) > 0)
-    is_late = False
+    is_late, usual = False, 0.0
     for g in range(len(timing.worst)):
         slowest = max(slowest, timing.worst[g])
+        usual += service.weights[g] * timing.worst[g]
         is_late |= timing.worst[g] > service.deadlines[g]
     for v in range(len(plan.room) if is_late else 0):  # Every late route counts, as a guide.
         late, hub = 0.0, v // rules.width
         for g in range(len(timing.worst)):
             late = max(late, present_strain(rules.kind, timing, hub, v, g) - service.deadlines[g])
         desk.excess[LATE] += late
+    # The slowest layers alone would let all the others decay, for a little less driving.
+    if len(timing.worst) > 1 and service.pace and service.tail < 1:
+        usual *= _USUAL_WEIGHT * len(plan.room)
+        total, drive = total + usual, drive + usual
     return value, highest, total, drive if service.pace else drive + slowest
 
 
