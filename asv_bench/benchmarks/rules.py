@@ -100,14 +100,20 @@ class RuleProofs(Suite):
         return {"seconds": solution.seconds, "proven": proven, "objective": solution.objective}
 
 
-def _timetable(seconds=60):
+# The chance and the factor of a delay: alike on all roads, or mostly on a quarter of them.
+_IS_RISKY = np.random.default_rng(0).random((81, 81)) < 0.25
+_DELAYS = {"even": (0.4, 0.5), "uneven": (np.where(_IS_RISKY, 0.8, 0.05), 1.0)}
+
+
+def _timetable(case, seconds=60):
     network = hr.datasets.load("turkey81")
-    problem = hr.Problem(network.with_delays(0.4, 0.5, 1000, seed=1), 6, 2, 0.9, reroute=False)
+    seen = network.with_delays(*_DELAYS[case], 1000, seed=1)
+    problem = hr.Problem(seen, 6, 2, 0.9, reroute=False)
     designs = {
         "timetable": hr.solve(problem, time_limit=seconds),
         "nominal": hr.solve(problem.replace(network=network), time_limit=seconds / 3),
     }
-    fresh = problem.replace(network=network.with_delays(0.4, 0.5, 1000, seed=2))
+    fresh = problem.replace(network=network.with_delays(*_DELAYS[case], 1000, seed=2))
     figures = {"objective": designs["timetable"].objective}
     for name, design in designs.items():
         times = hr.audit(fresh, design.routes()).worst_time
@@ -119,7 +125,7 @@ class Timetable(Suite):
     """One set of routes for 1,000 scenarios, timed on 1,000 others beside the nominal routes."""
 
     params = (
-        ["turkey81"],
+        list(_DELAYS),
         [
             "objective",
             "timetable_most",
@@ -132,7 +138,7 @@ class Timetable(Suite):
     track_figure = harness.look_up
 
     def setup_cache(self):
-        return {"turkey81": in_fresh_process(_timetable)}
+        return {case: in_fresh_process(_timetable, case) for case in _DELAYS}
 
 
 def depot_problem(points, demand, capacity, vehicles, **options):
