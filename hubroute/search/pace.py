@@ -45,8 +45,11 @@ class Pace:
 
     def seconds_for_bounds(self, proof_share: float) -> float:
         # With more stops, a proof may seem near, and its last hub sets be far harder.
-        if proof_share > 1 and self._instance.sites.stops <= _STOPS_IN_REACH:
+        is_in_reach = self._instance.sites.stops <= _STOPS_IN_REACH
+        if proof_share > 1 and is_in_reach:
             return self._seconds * _WHILE_GAINING * (self._number >= LAST_ROUND)
-        if self._number < _STEADY_ROUND:
+        # The bound on a cost is taken only once, and a short run may never reach a later round.
+        is_due = self._instance.problem.minimize == "cost" and not is_in_reach
+        if self._number < _STEADY_ROUND and not is_due:
             return 0.0
         return self._seconds * (_WHILE_GAINING if self._has_gained else _ONCE_STALLED)
