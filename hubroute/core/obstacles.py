@@ -5,7 +5,7 @@ import numpy as np
 from hubroute.core.errors import AuditError, HubrouteError, InfeasibleError, NoSolutionError
 from hubroute.core.faults import inspect, within
 from hubroute.core.labels import listing
-from hubroute.core.problem import Problem, drives_backward
+from hubroute.core.problem import Problem, drives_backward, is_timetable
 from hubroute.core.rules import RULES, rules_of
 from hubroute.core.rules.rule import amount
 from hubroute.core.sites import Sites
@@ -43,7 +43,7 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     suspects = {
         "relax the added constraints": extended,
         **dict.fromkeys(limits, True),
-        "let routes adapt (reroute)": not problem.reroute,
+        "let routes adapt (reroute)": is_timetable(problem),
         "add missing links": np.isinf(problem.network.values).any(),
         "free the choice of hubs": problem.fixed_hubs or problem.candidates,
         "change the number of hubs or vehicles": True,
