@@ -110,7 +110,7 @@ class Formulations(Suite):
 def _on_scip(task):
     case, breaks, first = task
     options = {"symmetry_breaking": breaks, "priorities": first, "warm_start": False, "threads": 1}
-    return prove(case, solver="scip", formulation="vehicle", time_limit=20, **options)
+    return prove(case, solver="scip", formulation="vehicle", time_limit=180, **options)
 
 
 class PaperTable1(Suite):
