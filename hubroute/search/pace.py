@@ -4,10 +4,10 @@ import math
 
 from hubroute.core.clock import Clock
 from hubroute.search.instance import Instance
+from hubroute.search.proof import STOPS_IN_REACH
 
 LAST_ROUND = 7  # Later ones are no longer, except on a large network.
 _GROWTH, _MOST_STEPS_PER_STOP = 2.5, 2000
-_STOPS_IN_REACH = 28
 _STOPS_FOR_ONE_RUN = 500  # Beyond these, one long run does better than several.
 # Rounds from this one on are long enough to be timed, and give designs that are worth bounding.
 _STEADY_ROUND = 4
@@ -45,7 +45,7 @@ class Pace:
 
     def seconds_for_bounds(self, proof_share: float) -> float:
         # With more stops, a proof may seem near, and its last hub sets be far harder.
-        is_in_reach = self._instance.sites.stops <= _STOPS_IN_REACH
+        is_in_reach = self._instance.sites.stops <= STOPS_IN_REACH
         if proof_share > 1 and is_in_reach:
             return self._seconds * _WHILE_GAINING * (self._number >= LAST_ROUND)
         # The bound on a cost is taken only once, and a short run may never reach a later round.

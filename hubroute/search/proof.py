@@ -19,6 +19,9 @@ from hubroute.search.kernels.tree import Roads, new_tree
 # The proof's work for each unit of the heuristic's, by the work that it seems to have left.
 # 1e10 is some ten seconds of one core.
 _SHARES = ((1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01))
+# Beyond these stops, the work that one hub set may need doubles with every few more.
+STOPS_IN_REACH, _STOPS_TO_DOUBLE = 28, 1.5
+_GLANCE = 2_000_000  # Enough to notice that a better design has made a hopeless proof easy.
 
 
 class _Lane:
@@ -29,6 +32,7 @@ class _Lane:
         self._counts = list(instance.sites.counts)
         self.finished = False
         self.sets = self.work = 0
+        self.stuck_work = 0  # Of the latest calls, which never left one hub set.
         self._next_count()
 
     def _next_count(self) -> None:
@@ -60,6 +64,7 @@ class _Lane:
     ) -> Draft | None:
         """Go on for `work`, and return the best design that beat `cutoff`."""
         instance, best, budget = self._instance, None, self.work + work
+        first_set, first_work = max(self.sets, 1), self.work - self.stuck_work
         while True:
             sweep, state = self._sweep, self._tree.state
             sweep.least[:], state["work"], sweep.cursor["sets"] = floors, self.work, self.sets
@@ -73,6 +78,8 @@ class _Lane:
                 continue
             if outcome in (PAUSED, FINISHED):
                 self.finished = outcome == FINISHED
+                is_stuck = self.sets == first_set and not self.finished
+                self.stuck_work = (self.work - first_work) * is_stuck
                 return best
             if outcome == SCREENED:
                 self._reweigh(cutoff)
@@ -107,12 +114,15 @@ class Proof:
         sets = sum(lane.sets for lane in self._lanes)
         work = sum(lane.work for lane in self._lanes)
         each = work // sets if sets else self._instance.nodes**2
-        left = self._instance.hub_sets * each
+        doublings = np.clip((self._instance.sites.stops - STOPS_IN_REACH) / _STOPS_TO_DOUBLE, 0, 99)
+        stuck = sum(lane.stuck_work for lane in self._lanes)
+        left = self._instance.hub_sets * each + int(stuck * (2**doublings - 1))
         return next((share for most, share in _SHARES if left <= most), 0.0)
 
     def run(self, best: Draft | None, floors: np.ndarray, work: int) -> list[Draft | None]:
         """Go on for `work` in each lane, and return any better designs."""
         instance, crew = self._instance, self._crew
+        work = work or _GLANCE * bool(self._lanes)
         if not work or instance.shortest_paths_work > work * crew.lanes:
             return []
         if (roads := instance.roads(crew)) is None:
