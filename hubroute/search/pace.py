@@ -32,7 +32,8 @@ class Pace:
         stops, left = self._instance.sites.stops + 1, self._clock.remaining
         steps = stops * min(4 * _GROWTH ** min(number, 20), _MOST_STEPS_PER_STOP)
         if self._fills_time and self._seconds and not is_proving and math.isfinite(left):
-            fitting = 0.9 * left * self._steps / self._seconds
+            # The whole of the last round, so that the certificates keep their share of this one.
+            fitting = 0.9 * left * self._steps / (self._clock.elapsed - self._began)
             if 2 * steps > fitting or (stops > _STOPS_FOR_ONE_RUN and number >= _STEADY_ROUND):
                 steps = max(min(fitting, 20 * stops * _MOST_STEPS_PER_STOP), stops)
         self._number, self._steps, self._began = number, int(steps), self._clock.elapsed
