@@ -17,8 +17,9 @@ from hubroute.search.kernels.exact import (
 from hubroute.search.kernels.tree import Roads, new_tree
 
 # The proof's work for each unit of the heuristic's, by the work that it seems to have left.
-# 1e10 is some ten seconds of one core.
 _SHARES = ((1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01))
+# A few times what a core does, so that only a proof that is far too slow counts as late.
+_WORK_A_SECOND, _SHARE_WHEN_LATE = 600_000_000, 0.1
 # Beyond these stops, the work that one hub set may need doubles with every few more.
 STOPS_IN_REACH, _STOPS_TO_DOUBLE = 28, 1.5
 _GLANCE = 2_000_000  # Enough to notice that a better design has made a hopeless proof easy.
@@ -104,20 +105,26 @@ class Proof:
     def __init__(self, instance: Instance, crew: Crew, margin: float) -> None:
         self._instance, self._crew, self._margin = instance, crew, margin
         self._lanes: list[_Lane] = []
+        self._latest_work_a_set = 0
 
     @property
     def finished(self) -> bool:
         return bool(self._lanes) and all(lane.finished for lane in self._lanes)
 
+    def _progress(self) -> tuple[int, int]:
+        return sum(lane.sets for lane in self._lanes), sum(lane.work for lane in self._lanes)
+
     def share(self) -> float:
         """How much work the proof deserves, for each unit of the heuristic's."""
-        sets = sum(lane.sets for lane in self._lanes)
-        work = sum(lane.work for lane in self._lanes)
-        each = work // sets if sets else self._instance.nodes**2
-        doublings = np.clip((self._instance.sites.stops - STOPS_IN_REACH) / _STOPS_TO_DOUBLE, 0, 99)
-        stuck = sum(lane.stuck_work for lane in self._lanes)
-        left = self._instance.hub_sets * each + int(stuck * (2**doublings - 1))
-        return next((share for most, share in _SHARES if left <= most), 0.0)
+        instance, crew, (sets, work) = self._instance, self._crew, self._progress()
+        left = instance.hub_sets * (work // sets if sets else instance.nodes**2)
+        if instance.sites.stops <= STOPS_IN_REACH:  # The clock must not change such a run's answer.
+            return _share_for(left)
+        doublings = min((instance.sites.stops - STOPS_IN_REACH) / _STOPS_TO_DOUBLE, 99)
+        left += int(sum(lane.stuck_work for lane in self._lanes) * 2**doublings)
+        at_latest_rate = (instance.hub_sets - sets) * self._latest_work_a_set
+        is_late = at_latest_rate > _WORK_A_SECOND * crew.threads * crew.clock.remaining
+        return min(_share_for(left), _SHARE_WHEN_LATE if is_late else np.inf)
 
     def run(self, best: Draft | None, floors: np.ndarray, work: int) -> list[Draft | None]:
         """Go on for `work` in each lane, and return any better designs."""
@@ -137,4 +144,12 @@ class Proof:
         def advance(lane: _Lane) -> Draft | None:
             return lane.advance(roads, floors, cutoff, self._margin, work, crew.stop)
 
-        return crew.map(advance, busy)
+        sets_before, work_before = self._progress()
+        drafts = crew.map(advance, busy)
+        sets, work = self._progress()
+        self._latest_work_a_set = (work - work_before) // max(sets - sets_before, len(busy))
+        return drafts
+
+
+def _share_for(work_left: int) -> float:
+    return next((share for most, share in _SHARES if work_left <= most), 0.0)
