@@ -13,6 +13,7 @@ _STOPS_FOR_ONE_RUN = 500  # Beyond these, one long run does better than several.
 _STEADY_ROUND = 4
 # The certificates' seconds for each of the annealer's: while it still gains, and once it has not.
 _WHILE_GAINING, _ONCE_STALLED = 0.6, 1.2
+_FOR_EACH_IDLE_ROUND, _MOST_IDLE_ROUNDS = 0.5, 5  # More for each long round that changed nothing.
 
 
 def rounds_longer(seconds: float, than: float) -> float:
@@ -25,7 +26,7 @@ class Pace:
         self._instance, self._clock, self._fills_time = instance, clock, fills_time
         self._number, self._steps, self._began, self._seconds = 0, 0, 0.0, 0.0
         self._rank: tuple[float, float] | None = None
-        self._has_gained = True
+        self._has_gained, self._idle_rounds = True, 0
 
     def steps(self, number: int, is_proving: bool) -> int:
         """A run that the clock cuts off is still hot and is lost, so the last is made to fit."""
@@ -43,6 +44,8 @@ class Pace:
         self._seconds = self._clock.elapsed - self._began
         before, self._rank = self._rank, rank
         self._has_gained = before is None or rank is None or rank < (before[0], 0.998 * before[1])
+        is_idle = rank == before and self._number >= LAST_ROUND
+        self._idle_rounds = min(self._idle_rounds + 1, _MOST_IDLE_ROUNDS) * is_idle
 
     def seconds_for_bounds(self, proof_share: float) -> float:
         # With more stops, a proof may seem near, and its last hub sets be far harder.
@@ -53,4 +56,5 @@ class Pace:
         is_due = self._instance.problem.minimize == "cost" and not is_in_reach
         if self._number < _STEADY_ROUND and not is_due:
             return 0.0
-        return self._seconds * (_WHILE_GAINING if self._has_gained else _ONCE_STALLED)
+        stalled = _ONCE_STALLED + _FOR_EACH_IDLE_ROUND * self._idle_rounds
+        return self._seconds * (_WHILE_GAINING if self._has_gained else stalled)
