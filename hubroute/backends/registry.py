@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from hubroute.backends.backend import Backend, Settings
-from hubroute.backends.cbc import Cbc
-from hubroute.backends.cplex import Cplex
-from hubroute.backends.glpk import Glpk
-from hubroute.backends.gurobi import Gurobi
-from hubroute.backends.highs import Highs
-from hubroute.backends.scip import Scip
+from hubroute.backends.solvers.cbc import Cbc
+from hubroute.backends.solvers.cplex import Cplex
+from hubroute.backends.solvers.glpk import Glpk
+from hubroute.backends.solvers.gurobi import Gurobi
+from hubroute.backends.solvers.highs import Highs
+from hubroute.backends.solvers.scip import Scip
 from hubroute.core.errors import InputError
 from hubroute.core.labels import suggestion
 from hubroute.io.files import check_writable
