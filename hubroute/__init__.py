@@ -17,12 +17,12 @@ from hubroute.core.errors import (
 
 if TYPE_CHECKING:
     from hubroute import datasets, study
-    from hubroute.core.audit import audit
-    from hubroute.core.costs import Costs
-    from hubroute.core.delays import Delays
-    from hubroute.core.network import Network
-    from hubroute.core.problem import Problem
-    from hubroute.core.solution import Solution
+    from hubroute.core.problem.costs import Costs
+    from hubroute.core.problem.delays import Delays
+    from hubroute.core.problem.network import Network
+    from hubroute.core.problem.problem import Problem
+    from hubroute.core.solution.audit import audit
+    from hubroute.core.solution.solution import Solution
     from hubroute.io.read import read_network
     from hubroute.io.saved import load_solution
     from hubroute.methods.solve import solve
@@ -56,13 +56,13 @@ __all__ = [
 # Loaded on first use: pandas, numba and linopy take two seconds to import.
 _HOMES = {
     "Block": "model.block",
-    "Costs": "core.costs",
-    "Delays": "core.delays",
-    "Network": "core.network",
-    "Problem": "core.problem",
-    "Solution": "core.solution",
+    "Costs": "core.problem.costs",
+    "Delays": "core.problem.delays",
+    "Network": "core.problem.network",
+    "Problem": "core.problem.problem",
+    "Solution": "core.solution.solution",
     "add_to_model": "model.build",
-    "audit": "core.audit",
+    "audit": "core.solution.audit",
     "load_solution": "io.saved",
     "read_network": "io.read",
     "solve": "methods.solve",

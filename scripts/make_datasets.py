@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubroute.core.labels import fold
+from hubroute.core.util.labels import fold
 
 TARGET = Path(__file__).parents[1] / "hubroute" / "datasets" / "data"
 CAB_CITIES = (

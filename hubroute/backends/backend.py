@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from hubroute.backends.workspace import Workspace
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InputError
+from hubroute.core.util.clock import Clock
 
 if TYPE_CHECKING:
     from hubroute.backends.program import Program

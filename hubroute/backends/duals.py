@@ -7,7 +7,7 @@ from hubroute.backends.check import checked
 from hubroute.backends.program import Program
 from hubroute.backends.trial import Trial, Trials
 from hubroute.backends.verdict import referee
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 
 
 def solve_lp(program: Program, settings: Settings, clock: Clock) -> Trial:

@@ -16,8 +16,8 @@ from hubroute.backends.program import Names, Program, as_program
 from hubroute.backends.registry import BACKENDS, DEFAULT
 from hubroute.backends.scaling import sizes_of
 from hubroute.backends.verdict import has_ray, referee, settle
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError
+from hubroute.core.util.clock import Clock
 
 _QUADRATIC_SOLVERS = "Use the solver scip, gurobi or cplex."
 

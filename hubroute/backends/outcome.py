@@ -8,7 +8,7 @@ import linopy
 
 from hubroute.backends.registry import BACKENDS
 from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError
-from hubroute.core.risk import relative_gap
+from hubroute.core.problem.risk import relative_gap
 
 # The widest gap that solvers call optimal unless told otherwise.
 _USUAL_GAP = 1e-4

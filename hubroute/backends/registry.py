@@ -13,7 +13,7 @@ from hubroute.backends.solvers.gurobi import Gurobi
 from hubroute.backends.solvers.highs import Highs
 from hubroute.backends.solvers.scip import Scip
 from hubroute.core.errors import InputError
-from hubroute.core.labels import suggestion
+from hubroute.core.util.labels import suggestion
 from hubroute.io.files import check_writable
 
 BACKENDS: dict[str, Backend] = {

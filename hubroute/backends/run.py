@@ -16,8 +16,8 @@ from hubroute.backends.registry import BACKENDS
 from hubroute.backends.scaling import sizes_of
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import settle
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InputError, NoSolutionError
+from hubroute.core.util.clock import Clock
 
 # Prices are worth a short overrun: without them, the solve would be lost.
 _SECONDS_FOR_DUALS = 60.0

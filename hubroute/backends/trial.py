@@ -12,7 +12,7 @@ from hubroute.backends.registry import BACKENDS
 from hubroute.backends.scaling import Scaled, sizes_of
 from hubroute.backends.watch import watch
 from hubroute.backends.workspace import workspace
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 
 Start = tuple[np.ndarray, np.ndarray]  # Some columns, and their values.
 

@@ -9,9 +9,9 @@ from hubroute.backends.outcome import no_design, proven_infeasible, unbounded
 from hubroute.backends.program import Names, Program
 from hubroute.backends.registry import BACKENDS, DEFAULT
 from hubroute.backends.trial import Start, Trial, Trials
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError
-from hubroute.core.risk import relative_gap
+from hubroute.core.problem.risk import relative_gap
+from hubroute.core.util.clock import Clock
 
 # Beyond this ratio of coefficients within a row, solvers are known to cut off true optima.
 _WIDE_SPREAD = 3e4

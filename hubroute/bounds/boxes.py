@@ -16,7 +16,7 @@ import numpy as np
 from hubroute.bounds.cover import Cover, Hint, solve_cover
 from hubroute.bounds.geometry import Geometry
 from hubroute.bounds.prizes import Pricer
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 
 Settle = Callable[[np.ndarray], float]
 _LOOK_AHEAD, _LEAST_RISE = 1.02, 5e-4

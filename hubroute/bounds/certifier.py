@@ -8,13 +8,13 @@ from hubroute.bounds.boxes import Boxes, Settle
 from hubroute.bounds.geometry import Geometry
 from hubroute.bounds.prizes import Pricer
 from hubroute.bounds.trees import cost_bound
-from hubroute.core.clock import Clock
-from hubroute.core.compiling import compile_once
-from hubroute.core.costs import Costs
-from hubroute.core.network import Network
-from hubroute.core.problem import Problem
-from hubroute.core.risk import only_worst_counts
-from hubroute.core.sites import Sites
+from hubroute.core.jit.compiling import compile_once
+from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.network import Network
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.risk import only_worst_counts
+from hubroute.core.problem.sites import Sites
+from hubroute.core.util.clock import Clock
 
 # Beyond these, labelling takes too long to pay.
 _MOST_NODES, _MOST_STOPS_A_ROUTE = 300, 45

@@ -8,7 +8,7 @@ from scipy import sparse
 from hubroute.backends.simplex import GrowingLP
 from hubroute.bounds.geometry import Geometry
 from hubroute.bounds.prizes import Pricer, in_reach
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 
 _MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 40, 250
 # Prizes are sought this near the best so far, which calms the LP's jumping duals.

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from hubroute.bounds.kernels.labels import build_graph
-from hubroute.core.by_node import spread
-from hubroute.core.problem import Problem, drives_backward
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import lines_of
 from hubroute.core.rules.rule import eased
-from hubroute.core.sites import Sites
 
 _MOST_CUSTOMERS = 220
 # Rounding a leg down loses half a step, so routes with more legs get a finer grid.

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from hubroute.bounds.kernels.tree import rooted_tree
-from hubroute.core.by_node import spread
-from hubroute.core.clock import Clock
-from hubroute.core.problem import Problem
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.cost import cost_line
 from hubroute.core.rules.rule import eased
-from hubroute.core.sites import Sites
+from hubroute.core.util.clock import Clock
 
 _PASSES, _PATIENCE = 400, 12
 _SAFETY = 1e-9

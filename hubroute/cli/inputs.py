@@ -9,8 +9,8 @@ import typer
 
 from hubroute.cli.groups import panel
 from hubroute.cli.values import flag_of
-from hubroute.core import checks
 from hubroute.core.errors import InputError
+from hubroute.core.util import checks
 
 if TYPE_CHECKING:
     from hubroute import Delays, Network

@@ -57,7 +57,7 @@ class Output:
         self._give((_as_json if self.as_json else _as_text)(solution, start, baseline), save)
 
     def give_study(self, result: "xr.Dataset") -> None:
-        from hubroute.core.summary import duration
+        from hubroute.core.solution.summary import duration
         from hubroute.study import tables
         from hubroute.study.save import as_json, save_result
 
@@ -87,7 +87,7 @@ class Output:
 
 
 def _as_text(solution: "Solution", start: str | None, baseline: "Solution | None") -> str:
-    from hubroute.core.durations import on_the_clock, start_of_day
+    from hubroute.core.util.durations import on_the_clock, start_of_day
     from hubroute.report.change import compare
 
     parts, unit = [str(solution)], solution.problem.network.unit
@@ -98,7 +98,7 @@ def _as_text(solution: "Solution", start: str | None, baseline: "Solution | None
 
 
 def _as_json(solution: "Solution", start: str | None, baseline: "Solution | None") -> str:
-    from hubroute.core.labels import plain
+    from hubroute.core.util.labels import plain
     from hubroute.report.change import compare
 
     answer = solution.to_dict()

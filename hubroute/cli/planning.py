@@ -24,13 +24,13 @@ class Planning:
     ] = None
 
     def check(self, network: "Network") -> None:
-        from hubroute.core.durations import start_of_day
+        from hubroute.core.util.durations import start_of_day
 
         start_of_day(self.start, network.unit)
 
     def today(self, problem: "Problem", **options: Any) -> "Solution | None":
         """`options` are for routing a list of hubs."""
-        from hubroute.core.labels import respell
+        from hubroute.core.util.labels import respell
         from hubroute.io.plans import Plan
         from hubroute.methods.baseline import route_hubs, unlimited
 

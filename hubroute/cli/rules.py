@@ -78,7 +78,7 @@ class Rules:
     ) -> dict[str, Any]:
         """Arguments for `Problem`. Flags for costs change only their own part of `costs`."""
         from hubroute import Costs
-        from hubroute.core.labels import respell
+        from hubroute.core.util.labels import respell
 
         options = self.given()
         for name in options.keys() & {*_TIMES, *_BY_NODE}:
@@ -103,7 +103,7 @@ class Rules:
 
 
 def _amount(name: str, text: str, network: "Network", reading: Reading) -> Any:
-    from hubroute.core.durations import as_time, span_of
+    from hubroute.core.util.durations import as_time, span_of
 
     flag = values.flag_of(name)
     if name in _BY_NODE and values.number_or_span(text) is None:
@@ -118,7 +118,7 @@ def _amount(name: str, text: str, network: "Network", reading: Reading) -> Any:
 
 
 def _fleets(usual: Any, typed: list[str], network: "Network") -> dict[Any, int]:
-    from hubroute.core.labels import respell
+    from hubroute.core.util.labels import respell
 
     fleets = usual if isinstance(usual, dict) else dict.fromkeys(network.nodes, usual)
     for node, _, count in (text.rpartition("=") for text in typed):

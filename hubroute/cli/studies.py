@@ -56,7 +56,7 @@ class Running:
 
     def design(self, problem: Any, seed: int, limit: float) -> Any:
         """A search that time cuts short may not repeat itself, so a checkpoint keeps its design."""
-        from hubroute.core.problem import options_of
+        from hubroute.core.problem.problem import options_of
 
         path = self.checkpoint and self.checkpoint / _DESIGN
         if path and path.is_file():
@@ -125,7 +125,7 @@ def stress(
 
     SOURCE is a saved solution. With --hubs it is a network, and the design is made first.
     """
-    from hubroute.core.labels import respell
+    from hubroute.core.util.labels import respell
 
     output.check_for_study(source, test_file, reading.nodes)
     if rules.hubs is None and Path(source).suffix.lower() in (".json", ".nc"):
@@ -157,7 +157,7 @@ def stress(
 
 
 def _refuse_carrier_flags(rules: Rules) -> None:
-    from hubroute.core.problem import BASIC_OPTIONS
+    from hubroute.core.problem.problem import BASIC_OPTIONS
 
     for name in rules.given().keys() - {*BASIC_OPTIONS, "vehicles_at", "fix_hub", "candidate"}:
         raise InputError(

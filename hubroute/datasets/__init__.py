@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import suggestion
-from hubroute.core.network import Network
+from hubroute.core.problem.network import Network
+from hubroute.core.util.labels import suggestion
 
 __all__ = ["load", "names"]
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from hubroute.core.errors import AuditError, InputError
-from hubroute.core.limits import require_memory
+from hubroute.core.util.machine import require_memory
 
 AnyPath: TypeAlias = str | PathLike[str]
 # Each cell becomes a Python string on its way to a number.

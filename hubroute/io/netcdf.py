@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.encoding import FORMAT
 from hubroute.core.errors import InputError
-from hubroute.core.labels import listing, plain
-from hubroute.core.limits import require_memory, require_network_fits
-from hubroute.core.network import Network, undelayed
-from hubroute.core.tables import DIMS, as_matrices
+from hubroute.core.problem.encoding import FORMAT
+from hubroute.core.problem.network import Network, undelayed
+from hubroute.core.util.labels import listing, plain
+from hubroute.core.util.machine import require_memory, require_network_fits
+from hubroute.core.util.tables import DIMS, as_matrices
 from hubroute.io import typed
 from hubroute.io.files import AnyPath, check_writable, read_bytes, replacing
 from hubroute.io.shape import Table

@@ -3,11 +3,11 @@
 from collections import Counter
 from typing import Any
 
-from hubroute.core.costs import Costs
-from hubroute.core.labels import as_index, plain, respell
-from hubroute.core.network import Network, rebuilt
-from hubroute.core.problem import Problem
-from hubroute.core.solution import Solution
+from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.network import Network, rebuilt
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.solution import Solution
+from hubroute.core.util.labels import as_index, plain, respell
 from hubroute.io.files import AnyPath, as_path, blaming
 from hubroute.io.rule_sheets import read_rules, times_digest
 from hubroute.io.saved import open_saved, options_in, successors_in

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubroute.core import checks
 from hubroute.core.errors import InputError, warn
-from hubroute.core.labels import as_index, counted
-from hubroute.core.network import Network, rebuilt, remember_origin
-from hubroute.core.tables import Matrices
+from hubroute.core.problem.network import Network, rebuilt, remember_origin
+from hubroute.core.util import checks
+from hubroute.core.util.labels import as_index, counted
+from hubroute.core.util.tables import Matrices
 from hubroute.io import netcdf, roads, saved, units
 from hubroute.io.benchmarks.orlib import read_orlib
 from hubroute.io.benchmarks.tsplib import is_tsplib, read_tsplib

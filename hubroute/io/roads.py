@@ -5,8 +5,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import counted
-from hubroute.core.limits import MAX_NODES, require_network_fits
+from hubroute.core.util.labels import counted
+from hubroute.core.util.machine import MAX_NODES, require_network_fits
 from hubroute.io.shape import Edges, Table
 
 # Paths from so many places to every junction are held at once.

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.encoding import encode_options, format_of
 from hubroute.core.errors import InputError
-from hubroute.core.labels import plain
-from hubroute.core.network import Network, origin_of
-from hubroute.core.solution import Solution
+from hubroute.core.problem.encoding import encode_options, format_of
+from hubroute.core.problem.network import Network, origin_of
+from hubroute.core.solution.solution import Solution
+from hubroute.core.util.labels import plain
 from hubroute.io.files import read_bytes
 from hubroute.io.table.grid import as_label, is_workbook
 from hubroute.io.table.workbook import read_sheets

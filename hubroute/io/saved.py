@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.audit import successors_of
-from hubroute.core.encoding import decode_options
 from hubroute.core.errors import InputError
-from hubroute.core.labels import respell
-from hubroute.core.network import Network, undelayed
-from hubroute.core.problem import Problem
-from hubroute.core.solution import Solution, design_of
+from hubroute.core.problem.encoding import decode_options
+from hubroute.core.problem.network import Network, undelayed
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.audit import successors_of
+from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.util.labels import respell
 from hubroute.io import netcdf, typed
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.table import text

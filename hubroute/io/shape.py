@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubroute.core.labels import Label
+from hubroute.core.util.labels import Label
 
 
 class Edges(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import fold, plain
-from hubroute.core.solution import Solution
+from hubroute.core.solution.solution import Solution
+from hubroute.core.util.labels import fold, plain
 from hubroute.io.files import read_bytes
 from hubroute.io.table.grid import Hints, read_grid
 from hubroute.io.table.header import body_rows, find_header

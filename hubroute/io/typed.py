@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.encoding import CARRIER_FORMAT, FORMAT
 from hubroute.core.errors import InputError
-from hubroute.core.labels import Label, as_index
-from hubroute.core.network import Network, remember_undelayed
-from hubroute.core.tables import Matrices, as_floats
+from hubroute.core.problem.encoding import CARRIER_FORMAT, FORMAT
+from hubroute.core.problem.network import Network, remember_undelayed
+from hubroute.core.util.labels import Label, as_index
+from hubroute.core.util.tables import Matrices, as_floats
 
 
 def encode(labels: Iterable[Label]) -> list[Any]:

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from hubroute.core.coordinates import great_circles
 from hubroute.core.errors import InputError
-from hubroute.core.labels import counted
+from hubroute.core.problem.coordinates import great_circles
+from hubroute.core.util.labels import counted
 
 _SPELLINGS = {
     "s": "s sec secs second seconds saniye sekunden",

@@ -8,11 +8,11 @@ import numpy as np
 
 from hubroute.backends.outcome import OutOfTime
 from hubroute.backends.run import run_solver
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError
-from hubroute.core.problem import Problem
-from hubroute.core.result import Result
-from hubroute.core.solution import design_of
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.result import Result
+from hubroute.core.solution.solution import design_of
+from hubroute.core.util.clock import Clock
 from hubroute.methods.request import Request
 from hubroute.model.added import rewards_driving
 from hubroute.model.block import Block, InvalidAnswer, NotInFormulation, branch_first, start_from

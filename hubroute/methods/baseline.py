@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core import checks
 from hubroute.core.errors import (
     AuditError,
     InfeasibleError,
@@ -13,11 +12,12 @@ from hubroute.core.errors import (
     NoSolutionError,
     warn,
 )
-from hubroute.core.faults import inspect
-from hubroute.core.labels import Label, locate
-from hubroute.core.problem import Problem, with_hubs
+from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.rules import RULES
-from hubroute.core.solution import Solution, design_of
+from hubroute.core.solution.faults import inspect
+from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.util import checks
+from hubroute.core.util.labels import Label, locate
 
 
 def unlimited(problem: Problem, **changes: Any) -> Problem:

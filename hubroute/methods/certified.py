@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from hubroute.bounds.certifier import Certifier
-from hubroute.core.clock import Clock
-from hubroute.core.problem import Problem
-from hubroute.core.result import Result
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.result import Result
+from hubroute.core.util.clock import Clock
 from hubroute.search.ledger import Ledger
 from hubroute.search.run import search
 

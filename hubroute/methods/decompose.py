@@ -10,12 +10,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InputError
-from hubroute.core.problem import Problem, is_timetable, with_hubs
-from hubroute.core.result import Result
-from hubroute.core.risk import combine_minimised, shares
-from hubroute.core.solution import ROUNDING, objective_of, values_if_valid
+from hubroute.core.problem.problem import Problem, is_timetable, with_hubs
+from hubroute.core.problem.risk import combine_minimised, shares
+from hubroute.core.solution.result import Result
+from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
+from hubroute.core.util.clock import Clock
 from hubroute.methods.attempt import attempt, build, outline
 from hubroute.methods.milp import scout, solve_milp
 from hubroute.methods.request import Request

@@ -6,8 +6,8 @@ import linopy
 
 from hubroute.backends.lp_file import write_lp
 from hubroute.backends.program import as_program, write
-from hubroute.core.obstacles import raise_if_plainly_infeasible
-from hubroute.core.problem import Problem
+from hubroute.core.problem.obstacles import raise_if_plainly_infeasible
+from hubroute.core.problem.problem import Problem
 from hubroute.io.files import AnyPath, check_writable, replacing
 from hubroute.model.build import add_block, check_formulation, choose, require_room
 from hubroute.model.data import Data

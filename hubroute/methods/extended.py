@@ -3,10 +3,10 @@
 import math
 
 from hubroute.backends.outcome import OutOfTime
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError
-from hubroute.core.problem import Problem
-from hubroute.core.result import Result
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.result import Result
+from hubroute.core.util.clock import Clock
 from hubroute.methods.attempt import outline, result_of
 from hubroute.methods.embedded.run import Embedded
 from hubroute.methods.embedded.split import NotLowered

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from hubroute.core.clock import Clock
-from hubroute.core.problem import Problem
-from hubroute.core.result import Result
-from hubroute.core.risk import only_worst_counts
-from hubroute.core.solution import objective_of
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.risk import only_worst_counts
+from hubroute.core.solution.result import Result
+from hubroute.core.solution.solution import objective_of
+from hubroute.core.util.clock import Clock
 from hubroute.methods.attempt import attempt, build
 from hubroute.methods.request import Request
 from hubroute.model.block import objective_factor

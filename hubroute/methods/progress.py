@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from hubroute.core.clock import Progress
 from hubroute.core.errors import InputError
-from hubroute.core.risk import relative_gap
-from hubroute.core.summary import duration
+from hubroute.core.problem.risk import relative_gap
+from hubroute.core.solution.summary import duration
+from hubroute.core.util.clock import Progress
 
 _COMPILING = "Compiling the search. This happens once, and takes up to a minute."
 

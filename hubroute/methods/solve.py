@@ -8,19 +8,19 @@ from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from hubroute.core import checks
-from hubroute.core.clock import Clock, Progress
 from hubroute.core.errors import InputError, warn
-from hubroute.core.limits import thread_count
-from hubroute.core.obstacles import (
+from hubroute.core.problem.obstacles import (
     describe_miss,
     infeasible,
     not_found,
     raise_if_plainly_infeasible,
 )
-from hubroute.core.problem import Problem
-from hubroute.core.result import Result
-from hubroute.core.solution import Solution, objective_of
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.result import Result
+from hubroute.core.solution.solution import Solution, objective_of
+from hubroute.core.util import checks
+from hubroute.core.util.clock import Clock, Progress
+from hubroute.core.util.machine import thread_count
 from hubroute.methods.baseline import valid_start
 from hubroute.methods.progress import listening
 from hubroute.methods.request import Request

@@ -10,10 +10,10 @@ from hubroute.backends.outcome import Outcome
 from hubroute.backends.record import solving
 from hubroute.backends.registry import make_settings, missing_features
 from hubroute.backends.run import run_solver
-from hubroute.core import checks
-from hubroute.core.clock import Clock
 from hubroute.core.errors import warn
-from hubroute.core.limits import thread_count
+from hubroute.core.util import checks
+from hubroute.core.util.clock import Clock
+from hubroute.core.util.machine import thread_count
 from hubroute.model.block import blocks_in
 
 # With so few arcs in all, a solver is done before the search would have loaded.

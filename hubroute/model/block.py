@@ -8,8 +8,8 @@ import numpy as np
 
 from hubroute.backends.outcome import Outcome, read_outcome
 from hubroute.core.errors import AuditError, InputError, NoSolutionError
-from hubroute.core.problem import Problem
-from hubroute.core.solution import Solution
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.solution import Solution
 from hubroute.model.builder import Builder
 from hubroute.model.figures import frame_values
 from hubroute.model.formulation import Formulation

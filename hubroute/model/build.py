@@ -2,11 +2,11 @@
 
 import linopy
 
-from hubroute.core import checks
 from hubroute.core.errors import InputError, warn
-from hubroute.core.limits import require_memory
-from hubroute.core.obstacles import raise_if_plainly_infeasible
-from hubroute.core.problem import Problem, is_timetable
+from hubroute.core.problem.obstacles import raise_if_plainly_infeasible
+from hubroute.core.problem.problem import Problem, is_timetable
+from hubroute.core.util import checks
+from hubroute.core.util.machine import require_memory
 from hubroute.model.block import Block
 from hubroute.model.builder import Builder
 from hubroute.model.columns import list_routes

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.by_node import spread
-from hubroute.core.problem import Problem, drives_backward, is_timetable, promise
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import Problem, drives_backward, is_timetable, promise
+from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import lines_of
 from hubroute.core.rules.cost import cost_line
 from hubroute.core.rules.rule import Line
-from hubroute.core.sites import Sites
 
 
 class Data:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.core.risk import combine, shares
+from hubroute.core.problem.risk import combine, shares
 from hubroute.core.rules.cost import cost_line
 from hubroute.model.data import Data
 from hubroute.model.walk import Walk

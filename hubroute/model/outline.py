@@ -4,7 +4,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from hubroute.core.limits import require_memory
+from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, Builder
 from hubroute.model.data import Data
 from hubroute.model.formulation import Formulation, Start

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.core.labels import plain
-from hubroute.core.risk import combine
+from hubroute.core.problem.risk import combine
 from hubroute.core.rules.cost import total_cost
-from hubroute.core.solution import Solution, day_of, design_of, schedule_of
-from hubroute.core.summary import duration, percent, shares_served, time_name
+from hubroute.core.solution.solution import Solution, day_of, design_of, schedule_of
+from hubroute.core.solution.summary import duration, percent, shares_served, time_name
+from hubroute.core.util.labels import plain
 from hubroute.methods.baseline import on_problem, unlimited
 
 _PLACES_NAMED = 3

@@ -6,12 +6,12 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from hubroute.core.encoding import format_of
 from hubroute.core.errors import InputError
-from hubroute.core.labels import plain
-from hubroute.core.network import Network
-from hubroute.core.solution import Solution, design_of
-from hubroute.core.summary import route_times
+from hubroute.core.problem.encoding import format_of
+from hubroute.core.problem.network import Network
+from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.solution.summary import route_times
+from hubroute.core.util.labels import plain
 from hubroute.report.story import driven_paths
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.labels import counted, listing
-from hubroute.core.network import Network
-from hubroute.core.summary import duration
+from hubroute.core.problem.network import Network
+from hubroute.core.solution.summary import duration
+from hubroute.core.util.labels import counted, listing
 
 _DETOUR_RATIO = 1.5
 _MOST_WAYPOINTS = 200

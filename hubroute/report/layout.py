@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.core.network import Network
+from hubroute.core.problem.network import Network
 from hubroute.report.globe import globe_of
 
 # Okabe and Ito's colours, which survive colour blindness, then others as unlike them as can be.

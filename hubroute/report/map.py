@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
 from matplotlib.patheffects import withStroke
 
-from hubroute.core.labels import Label, plain
-from hubroute.core.solution import Solution, day_of, design_of
-from hubroute.core.summary import duration, journey_in_words, standing
+from hubroute.core.solution.solution import Solution, day_of, design_of
+from hubroute.core.solution.summary import duration, journey_in_words, standing
+from hubroute.core.util.labels import Label, plain
 from hubroute.report.globe import BORDER, CREDIT, LAND, SEA, globe_of
 from hubroute.report.layout import (
     AS_TEXT,

@@ -9,12 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.by_node import spread
-from hubroute.core.durations import seconds_in
-from hubroute.core.encoding import format_of
-from hubroute.core.labels import plain
-from hubroute.core.solution import Solution, day_of, design_of, schedule_of
-from hubroute.core.summary import (
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.encoding import format_of
+from hubroute.core.solution.solution import Solution, day_of, design_of, schedule_of
+from hubroute.core.solution.summary import (
     cost_in_words,
     duration,
     journey_in_words,
@@ -23,6 +21,8 @@ from hubroute.core.summary import (
     service_in_words,
     standing,
 )
+from hubroute.core.util.durations import seconds_in
+from hubroute.core.util.labels import plain
 from hubroute.report.change import Change
 from hubroute.report.globe import CREDIT, globe_of
 from hubroute.report.layout import COLOURS, positions

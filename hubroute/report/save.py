@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from hubroute.core.durations import start_of_day
 from hubroute.core.errors import InputError
-from hubroute.core.network import Network
-from hubroute.core.solution import Solution
+from hubroute.core.problem.network import Network
+from hubroute.core.solution.solution import Solution
+from hubroute.core.util.durations import start_of_day
 from hubroute.io import saved, stops
 from hubroute.io.files import AnyPath, check_writable, replacing
 from hubroute.report import geojson, page, workbook

@@ -3,10 +3,10 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from hubroute.core.labels import counted
-from hubroute.core.solution import Solution, design_of
-from hubroute.core.summary import duration, time_name, time_of
-from hubroute.core.timing import slowest_journey
+from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.solution.summary import duration, time_name, time_of
+from hubroute.core.solution.timing import slowest_journey
+from hubroute.core.util.labels import counted
 from hubroute.report.change import Change
 
 

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.by_node import spread
-from hubroute.core.durations import day_and_minute, on_the_clock, seconds_in
-from hubroute.core.labels import plain
+from hubroute.core.problem.by_node import spread
 from hubroute.core.rules.cost import cost_line
-from hubroute.core.schedule import Schedule
-from hubroute.core.solution import Solution, day_of, design_of, schedule_of
-from hubroute.core.summary import (
+from hubroute.core.solution.solution import Solution, day_of, design_of, schedule_of
+from hubroute.core.solution.summary import (
     journey_in_words,
     limits_in_words,
     shares_served,
     time_name,
     time_of,
 )
+from hubroute.core.solution.timetable import Schedule
+from hubroute.core.util.durations import day_and_minute, on_the_clock, seconds_in
+from hubroute.core.util.labels import plain
 from hubroute.io.rule_sheets import rule_sheets
 from hubroute.io.sheets import Shown, write_sheets
 from hubroute.io.stops import stops_frame

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hubroute.core.problem import is_timetable
-from hubroute.core.risk import tail_share
+from hubroute.core.problem.problem import is_timetable
+from hubroute.core.problem.risk import tail_share
 from hubroute.search.kernels.book import Page
 from hubroute.search.kernels.temper import Scale
 from hubroute.search.ledger import ARC, DRIVE, EVERY, HUB, RUN, STOP, WORST, Ledger, is_coupled

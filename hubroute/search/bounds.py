@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hubroute.core.frozen import read_only
-from hubroute.core.risk import shares
+from hubroute.core.problem.risk import shares
+from hubroute.core.util.frozen import read_only
 from hubroute.search.crew import Crew
 from hubroute.search.draft import Draft
 from hubroute.search.instance import Instance

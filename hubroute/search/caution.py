@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hubroute.core.frozen import read_only
+from hubroute.core.util.frozen import read_only
 
 _MOST_CELLS = 8_000_000  # Of more, a sample of the scenarios will do.
 

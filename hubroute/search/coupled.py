@@ -5,7 +5,7 @@ It anneals one scenario at a time, with the share that the others have in each l
 
 import numpy as np
 
-from hubroute.core.risk import combine, shares
+from hubroute.core.problem.risk import combine, shares
 from hubroute.search.crew import Crew
 from hubroute.search.draft import Draft, improve, schedule_for
 from hubroute.search.heuristic import Heuristic

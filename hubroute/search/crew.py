@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from hubroute.search.crew import Crew
 from hubroute.search.draft import Draft, schedule_for
 from hubroute.search.instance import Instance

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.core.frozen import read_only
+from hubroute.core.util.frozen import read_only
 from hubroute.search.covering import covering_hubs, has_short_routes
 from hubroute.search.crew import Crew
 from hubroute.search.draft import COLD, HOT, WARM, Draft, adopt, as_draft, improve, schedule_for

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hubroute.core.by_node import spread
-from hubroute.core.frozen import read_only
-from hubroute.core.problem import Problem, drives_backward, is_timetable, promise
-from hubroute.core.risk import combine, shares
-from hubroute.core.sites import Sites
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import Problem, drives_backward, is_timetable, promise
+from hubroute.core.problem.risk import combine, shares
+from hubroute.core.problem.sites import Sites
+from hubroute.core.util.frozen import read_only
 from hubroute.search.accounts import Accounts
 from hubroute.search.caution import cautious_times
 from hubroute.search.crew import Crew

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.core.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.rules import lines_of
 from hubroute.core.rules.cost import cost_line
 from hubroute.core.rules.rule import Line

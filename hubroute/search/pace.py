@@ -2,7 +2,7 @@
 
 import math
 
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from hubroute.search.instance import Instance
 from hubroute.search.proof import STOPS_IN_REACH
 

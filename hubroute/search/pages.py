@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import sparse
 
-from hubroute.core.frozen import read_only
+from hubroute.core.util.frozen import read_only
 from hubroute.search.kernels.book import (
     ENTRY,
     LINE,

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from hubroute.search.crew import Alone, Crew
 from hubroute.search.draft import Draft, adopt, as_draft, improve, schedule_for
 from hubroute.search.instance import Instance

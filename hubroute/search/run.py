@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.clock import Clock
-from hubroute.core.network import with_scenarios
-from hubroute.core.problem import Problem
-from hubroute.core.result import Result
-from hubroute.core.risk import combine
+from hubroute.core.problem.network import with_scenarios
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.risk import combine
+from hubroute.core.solution.result import Result
+from hubroute.core.util.clock import Clock
 from hubroute.search.bounds import Floors
 from hubroute.search.coupled import Coupled
 from hubroute.search.crew import Crew

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hubroute.core.clock import Clock
-from hubroute.core.compiling import compile_once
-from hubroute.core.network import Network
-from hubroute.core.problem import Problem
+from hubroute.core.jit.compiling import compile_once
+from hubroute.core.problem.network import Network
+from hubroute.core.problem.problem import Problem
+from hubroute.core.util.clock import Clock
 from hubroute.search.bounds import Floors
 from hubroute.search.covering import covering_hubs
 from hubroute.search.crew import Alone

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.costs import Costs
-from hubroute.core.delays import Delays
-from hubroute.core.encoding import FORMAT, encode_options
 from hubroute.core.errors import InputError
-from hubroute.core.labels import plain
-from hubroute.core.network import Network, undelayed
-from hubroute.core.problem import Problem, is_basic, options_of
-from hubroute.core.tables import is_data_array
+from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.delays import Delays
+from hubroute.core.problem.encoding import FORMAT, encode_options
+from hubroute.core.problem.network import Network, undelayed
+from hubroute.core.problem.problem import Problem, is_basic, options_of
+from hubroute.core.util.labels import plain
+from hubroute.core.util.tables import is_data_array
 from hubroute.io.files import AnyPath, as_path, blaming, check_writable, replacing
 from hubroute.io.typed import check_format
 

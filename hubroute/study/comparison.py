@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubroute.core import checks
-from hubroute.core.delays import Delays
 from hubroute.core.errors import InputError
-from hubroute.core.network import Network
-from hubroute.core.problem import Problem, is_basic
-from hubroute.core.risk import combine_minimised
+from hubroute.core.problem.delays import Delays
+from hubroute.core.problem.network import Network
+from hubroute.core.problem.problem import Problem, is_basic
+from hubroute.core.problem.risk import combine_minimised
+from hubroute.core.util import checks
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.runner import running

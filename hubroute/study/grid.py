@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubroute.core import checks
 from hubroute.core.errors import InputError
-from hubroute.core.labels import as_index, suggestion
-from hubroute.core.limits import require_memory, require_network_fits
-from hubroute.core.network import Network
-from hubroute.core.problem import OPTIONS, Problem, options_of
+from hubroute.core.problem.network import Network
+from hubroute.core.problem.problem import OPTIONS, Problem, options_of
+from hubroute.core.util import checks
+from hubroute.core.util.labels import as_index, suggestion
+from hubroute.core.util.machine import require_memory, require_network_fits
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubroute.core.labels import plain
+from hubroute.core.util.labels import plain
 from hubroute.io.files import AnyPath
 from hubroute.study.checkpoint import Checkpoint, Piece
 

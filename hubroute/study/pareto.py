@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from hubroute.core import checks
 from hubroute.core.errors import InputError, NoSolutionError
-from hubroute.core.problem import Problem
-from hubroute.core.solution import Solution, design_of
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.util import checks
 from hubroute.methods.solve import solve_from
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece

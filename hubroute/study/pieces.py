@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError
-from hubroute.core.faults import try_out
-from hubroute.core.obstacles import (
+from hubroute.core.problem.obstacles import (
     describe_miss,
     infeasible,
     not_found,
     raise_if_plainly_infeasible,
 )
-from hubroute.core.problem import Problem, is_basic
+from hubroute.core.problem.problem import Problem, is_basic
 from hubroute.core.rules import rules_of
-from hubroute.core.solution import Solution, design_of, values_if_valid
-from hubroute.core.summary import time_of
+from hubroute.core.solution.faults import try_out
+from hubroute.core.solution.solution import Solution, design_of, values_if_valid
+from hubroute.core.solution.summary import time_of
+from hubroute.core.util.clock import Clock
 from hubroute.study.checkpoint import Piece
 from hubroute.study.runner import Effort
 from hubroute.study.source import Batch

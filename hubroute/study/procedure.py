@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubroute.core import checks
-from hubroute.core.delays import Delays
 from hubroute.core.errors import InputError
-from hubroute.core.limits import require_network_fits
-from hubroute.core.network import Network, rebuilt
-from hubroute.core.problem import Problem, with_hubs
+from hubroute.core.problem.delays import Delays
+from hubroute.core.problem.network import Network, rebuilt
+from hubroute.core.problem.problem import Problem, with_hubs
+from hubroute.core.util import checks
+from hubroute.core.util.machine import require_network_fits
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.runner import running

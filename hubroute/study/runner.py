@@ -13,11 +13,11 @@ from concurrent.futures import (
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
-from hubroute.core import checks
-from hubroute.core.clock import Clock, inherited_interrupt
 from hubroute.core.errors import InputError
-from hubroute.core.limits import available_cores
-from hubroute.core.problem import Problem
+from hubroute.core.problem.problem import Problem
+from hubroute.core.util import checks
+from hubroute.core.util.clock import Clock, inherited_interrupt
+from hubroute.core.util.machine import available_cores
 from hubroute.io.files import AnyPath
 from hubroute.methods.progress import listening, status_line
 from hubroute.study.checkpoint import Checkpoint, Piece

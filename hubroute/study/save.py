@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from hubroute.core.labels import plain
+from hubroute.core.util.labels import plain
 from hubroute.io.files import check_writable, replacing
 from hubroute.io.netcdf import storable
 from hubroute.io.sheets import write_sheets

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hubroute.core.delays import Delays, link_parameters
-from hubroute.core.encoding import FORMAT
 from hubroute.core.errors import InputError
-from hubroute.core.labels import listing
-from hubroute.core.limits import require_memory, require_network_fits
-from hubroute.core.network import Network, delayed, with_scenarios
+from hubroute.core.problem.delays import Delays, link_parameters
+from hubroute.core.problem.encoding import FORMAT
+from hubroute.core.problem.network import Network, delayed, with_scenarios
+from hubroute.core.util.labels import listing
+from hubroute.core.util.machine import require_memory, require_network_fits
 
 _BYTES_PER_RESULT = 200
 

@@ -6,7 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import plain
+from hubroute.core.util.labels import plain
 
 
 def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:

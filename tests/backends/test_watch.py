@@ -3,7 +3,7 @@ import _thread
 import hubroute as hr
 from hubroute.backends.registry import make_settings
 from hubroute.backends.run import run_solver
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from tests.backends.samples import knapsack, market_split
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import hubroute as hr
 from hubroute.bounds.certifier import Certifier
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from tests import awkward, brute
 from tests.conftest import scattered
 

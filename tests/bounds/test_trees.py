@@ -5,7 +5,7 @@ from hypothesis import assume, given, settings
 
 import hubroute as hr
 from hubroute.bounds.trees import cost_bound
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from tests import awkward, brute
 from tests.conftest import scattered
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from asv_bench.benchmarks.reference import TABLE_2
-from hubroute.core.solution import design_of
+from hubroute.core.solution.solution import design_of
 from hubroute.model.block import start_from
 from tests import awkward
 

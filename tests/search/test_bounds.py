@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import hubroute as hr
-from hubroute.core.risk import combine
+from hubroute.core.problem.risk import combine
 from hubroute.search.bounds import Floors, center_bound, forest_bounds
 from hubroute.search.crew import Alone
 from hubroute.search.instance import Instance

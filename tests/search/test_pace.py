@@ -1,6 +1,6 @@
 import hubroute as hr
 from hubroute.bounds.certifier import Certifier
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from hubroute.search.run import search
 from tests.conftest import scattered
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 
 import hubroute as hr
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from hubroute.search.crew import Alone
 from hubroute.search.proof import Proof
 from hubroute.search.warmup import ready_instance

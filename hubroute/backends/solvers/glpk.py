@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hubroute.backends.backend import Backend, Job, Report, Settings, run_command
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 
 _INFEASIBLE = re.compile(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION")
 _PROGRESS = re.compile(r"^\+.*>=\s+(-?\d\S*)", re.MULTILINE)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import entry, inline
+from hubroute.core.jit.decorators import entry, inline
 
 MEMORY = 7  # Neighbours that a node remembers, besides itself.
 _BLOCK = 16

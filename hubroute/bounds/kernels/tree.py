@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.core.jit import entry
+from hubroute.core.jit.decorators import entry
 
 
 @entry

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.problem import Problem
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.capacity import Capacity
 from hubroute.core.rules.cost import MaxCost
 from hubroute.core.rules.hub_capacity import HubCapacity
 from hubroute.core.rules.rule import Line, Rule, Usage
 from hubroute.core.rules.service import MaxStops, MaxTime
 from hubroute.core.rules.shift import Shift
-from hubroute.core.timing import Routes
+from hubroute.core.solution.timing import Routes
 
 RULES: tuple[type[Rule], ...] = (MaxStops, Capacity, HubCapacity, Shift, MaxCost, MaxTime)
 

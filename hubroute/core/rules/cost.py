@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.by_node import spread
-from hubroute.core.costs import Costs
-from hubroute.core.labels import counted
-from hubroute.core.problem import Problem
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import Line, Rule, amount, eased
-from hubroute.core.sites import Sites
-from hubroute.core.timing import Routes
+from hubroute.core.solution.timing import Routes
+from hubroute.core.util.labels import counted
 
 
 def cost_line(problem: Problem) -> Line:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.by_node import spread
-from hubroute.core.labels import counted, listing
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import Line, Rule, amount, eased
-from hubroute.core.sites import Sites
-from hubroute.core.timing import Routes
+from hubroute.core.solution.timing import Routes
+from hubroute.core.util.labels import counted, listing
 
 
 class HubCapacity(Rule):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.labels import counted
+from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import Rule
-from hubroute.core.sites import Sites
-from hubroute.core.timing import Routes
+from hubroute.core.solution.timing import Routes
+from hubroute.core.util.labels import counted
 
 
 class MaxStops(Rule):

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.by_node import spread
-from hubroute.core.labels import listing
-from hubroute.core.problem import drives_backward
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import drives_backward
+from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import Line, Rule, amount, eased
-from hubroute.core.sites import Sites
-from hubroute.core.timing import Routes
+from hubroute.core.solution.timing import Routes
+from hubroute.core.util.labels import listing
 
 
 class Shift(Rule):

@@ -8,7 +8,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from hubroute.core.limits import require_network_fits
+from hubroute.core.util.machine import require_network_fits
 from hubroute.io.shape import Edges, Table, numbered
 
 _HEAD = re.compile(r"\s*(\d{1,18})(?:[ \t]+(\d{1,18})[ \t]+(\d{1,18}))?[ \t]*[\r\n]\s*([^\r\n]*)")

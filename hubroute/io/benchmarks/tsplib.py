@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.limits import require_network_fits
+from hubroute.core.util.machine import require_network_fits
 from hubroute.io.shape import Table, numbered
 
 _KEYWORD = re.compile(r"(?m)^[ \t]*([A-Z][A-Z_0-9]+)[ \t]*:?[ \t]*")

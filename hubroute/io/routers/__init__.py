@@ -3,7 +3,7 @@
 from typing import Any
 
 from hubroute.core.errors import InputError
-from hubroute.core.tables import as_matrices
+from hubroute.core.util.tables import as_matrices
 from hubroute.io.routers import google, osrm, valhalla
 from hubroute.io.shape import Table, numbered
 

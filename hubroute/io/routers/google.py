@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.core.limits import require_network_fits
+from hubroute.core.util.machine import require_network_fits
 from hubroute.io.routers.reply import as_table, require_same, wants_distances
 from hubroute.io.shape import Table
 

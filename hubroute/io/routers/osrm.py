@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hubroute.core.labels import counted
+from hubroute.core.util.labels import counted
 from hubroute.io.routers.reply import as_table, require_same, wants_distances
 from hubroute.io.shape import Table
 from hubroute.io.units import unit_named

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import counted
-from hubroute.core.tables import as_floats, as_matrices
+from hubroute.core.util.labels import counted
+from hubroute.core.util.tables import as_floats, as_matrices
 from hubroute.io.shape import Table, numbered
 
 # Snapping two places to one road can leave a leg this far below 0, in seconds or metres.

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from hubroute.core.errors import InputError
-from hubroute.core.limits import require_memory
+from hubroute.core.util.machine import require_memory
 
 _MOST_UNPACKED, _MOST_CELLS, _BYTES_PER_CELL = 10**9, 30_000_000, 80
 _CHUNK, _OVERLAP = 2**22, 2000

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.core.limits import require_memory
+from hubroute.core.util.machine import require_memory
 from hubroute.io.table import numbers, text, workbook
 from hubroute.io.table.archive import error_cell
 from hubroute.io.table.numbers import Cell

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hubroute.core.labels import fold
+from hubroute.core.util.labels import fold
 from hubroute.io.table.grid import HEAD, Grid, as_label
 from hubroute.io.table.numbers import Cell, is_blank, is_number
 from hubroute.io.units import UNITS

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import as_index, fold, listing
+from hubroute.core.util.labels import as_index, fold, listing
 from hubroute.io.table.grid import HEAD, Grid, as_label
 from hubroute.io.table.header import TOTALS
 from hubroute.io.table.numbers import Cell, is_blank, is_number, parse

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import fold
-from hubroute.core.limits import require_network_fits
+from hubroute.core.util.labels import fold
+from hubroute.core.util.machine import require_network_fits
 from hubroute.io.shape import Table, numbered
 from hubroute.io.table.grid import Grid, as_label
 from hubroute.io.table.header import unit_in

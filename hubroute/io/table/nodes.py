@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubroute.core.coordinates import great_circles
 from hubroute.core.errors import InputError
-from hubroute.core.labels import Label, as_index, fold, listing, suggestion
-from hubroute.core.network import Network, rebuilt
+from hubroute.core.problem.coordinates import great_circles
+from hubroute.core.problem.network import Network, rebuilt
+from hubroute.core.util.labels import Label, as_index, fold, listing, suggestion
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.shape import numbered
 from hubroute.io.table.grid import HEAD, Grid, Hints, as_label, read_grid

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import counted, fold, listing, suggestion
-from hubroute.core.limits import require_network_fits
+from hubroute.core.util.labels import counted, fold, listing, suggestion
+from hubroute.core.util.machine import require_network_fits
 from hubroute.io.shape import Edges, Table
 from hubroute.io.table.grid import HEAD, Grid, as_label
 from hubroute.io.table.header import TIME_WORDS, body_rows, find_columns, find_header, unit_in

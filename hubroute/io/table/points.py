@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from hubroute.core.coordinates import as_coordinates, great_circles
 from hubroute.core.errors import InputError, warn
-from hubroute.core.labels import Label, as_index
-from hubroute.core.limits import require_network_fits
+from hubroute.core.problem.coordinates import as_coordinates, great_circles
+from hubroute.core.util.labels import Label, as_index
+from hubroute.core.util.machine import require_network_fits
 from hubroute.io.shape import Table, numbered
 from hubroute.io.table.grid import Grid, as_label
 from hubroute.io.table.header import body_rows, find_columns, find_header, words

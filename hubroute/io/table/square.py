@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import listing
+from hubroute.core.util.labels import listing
 from hubroute.io.table.grid import as_label
 from hubroute.io.table.numbers import Cell, is_blank, is_number
 

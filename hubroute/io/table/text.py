@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from hubroute.core.errors import InputError
-from hubroute.core.limits import MAX_NODES, require_network_fits
+from hubroute.core.util.machine import MAX_NODES, require_network_fits
 from hubroute.io.table.numbers import is_number
 
 _MARKS = {

@@ -10,7 +10,7 @@ from typing import Any
 from xml.parsers.expat import ExpatError
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import fold, listing, plain, suggestion
+from hubroute.core.util.labels import fold, listing, plain, suggestion
 from hubroute.io.table.archive import Archive, error_cell
 from hubroute.io.table.numbers import Cell, is_number
 

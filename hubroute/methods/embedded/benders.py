@@ -13,12 +13,12 @@ import numpy as np
 from hubroute.backends.backend import Settings
 from hubroute.backends.check import checked
 from hubroute.backends.scaling import sizes_of
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError
-from hubroute.core.obstacles import infeasible
-from hubroute.core.result import Result
-from hubroute.core.risk import relative_gap
-from hubroute.core.solution import values_if_valid
+from hubroute.core.problem.obstacles import infeasible
+from hubroute.core.problem.risk import relative_gap
+from hubroute.core.solution.result import Result
+from hubroute.core.solution.solution import values_if_valid
+from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.host import Host
 from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.master import Master

@@ -14,9 +14,9 @@ from hubroute.backends.program import Program
 from hubroute.backends.scaling import sizes_of
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError
-from hubroute.core.sites import Sites
+from hubroute.core.problem.sites import Sites
+from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.split import Rows, Split, one_row
 from hubroute.model.meaning import INTERNAL

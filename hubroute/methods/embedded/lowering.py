@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from hubroute.core.problem import is_timetable
-from hubroute.core.risk import only_worst_counts
+from hubroute.core.problem.problem import is_timetable
+from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.rules.cost import cost_line
 from hubroute.methods.embedded.split import NotLowered, Rows, Split
 from hubroute.model.meaning import FOREIGN, INTERNAL, PUBLIC

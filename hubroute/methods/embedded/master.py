@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from hubroute.backends.backend import Settings
-from hubroute.core.clock import Clock
-from hubroute.core.problem import Problem
-from hubroute.core.result import Result
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.result import Result
+from hubroute.core.util.clock import Clock
 from hubroute.methods.certified import certified_search
 from hubroute.methods.embedded.lowering import ROLE, Lowering
 from hubroute.methods.embedded.presolve import restricted

@@ -13,10 +13,10 @@ from hubroute.backends.registry import BACKENDS
 from hubroute.backends.run import deliver
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
-from hubroute.core.clock import Clock
 from hubroute.core.errors import InfeasibleError, NoSolutionError, warn
-from hubroute.core.obstacles import describe_miss, infeasible, not_found
-from hubroute.core.problem import Problem, is_timetable
+from hubroute.core.problem.obstacles import describe_miss, infeasible, not_found
+from hubroute.core.problem.problem import Problem, is_timetable
+from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.benders import Benders
 from hubroute.methods.embedded.split import NotLowered, Split
 

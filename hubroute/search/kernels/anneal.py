@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import entry, inline
+from hubroute.core.jit.decorators import entry, inline
 from hubroute.search.kernels.chance import uniform
 from hubroute.search.kernels.moves import Terrain, disturb, shift_hubs, unpack
 from hubroute.search.kernels.pairing import Outlook, new_outlook, pressure, survey

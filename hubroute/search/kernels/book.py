@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import inline, kernel
+from hubroute.core.jit.decorators import inline, kernel
 from hubroute.search.kernels.layers import DRIVE, IN, OUT, Timing, driven
 from hubroute.search.kernels.plan import CLOSED, LOOSE, Plan, Rules, hub_node, is_open, must_fill
 

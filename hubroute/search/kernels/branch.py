@@ -6,7 +6,7 @@ ledger, `scales` is None, and numba compiles none of the code for one.
 
 import numpy as np
 
-from hubroute.core.jit import inline, kernel
+from hubroute.core.jit.decorators import inline, kernel
 from hubroute.search.kernels.pairing import strain, survey
 from hubroute.search.kernels.plan import (
     LOOSE,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import entry, inline
+from hubroute.core.jit.decorators import entry, inline
 from hubroute.search.kernels.branch import BETTER, descend, plant
 from hubroute.search.kernels.plan import Rules, find_hubs, fleet_fits
 from hubroute.search.kernels.tree import Roads, Tree

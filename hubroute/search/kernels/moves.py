@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import index, inline, kernel
+from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.chance import below, uniform
 from hubroute.search.kernels.plan import (
     LOOSE,

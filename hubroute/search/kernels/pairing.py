@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import inline, kernel
+from hubroute.core.jit.decorators import inline, kernel
 from hubroute.search.kernels.plan import CLOSED, Plan, Rules
 
 

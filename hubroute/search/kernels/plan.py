@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import index, inline, kernel
+from hubroute.core.jit.decorators import index, inline, kernel
 
 MIRROR, REVERSE, CLOSED = 0, 1, 2
 LOOSE, HUB = 2**31 - 2, 2**31 - 1

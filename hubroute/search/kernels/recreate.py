@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.core.jit import index, inline, kernel
+from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.chance import below, uniform
 from hubroute.search.kernels.pairing import Outlook, eighth_power, notify, strain, survey
 from hubroute.search.kernels.plan import (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import entry, inline
+from hubroute.core.jit.decorators import entry, inline
 
 
 class Center(NamedTuple):

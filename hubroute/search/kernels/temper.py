@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import entry, index, inline, kernel
+from hubroute.core.jit.decorators import entry, index, inline, kernel
 from hubroute.search.kernels.anneal import Bench, Schedule, is_record
 from hubroute.search.kernels.book import LATE, Page, load_route, open_page
 from hubroute.search.kernels.chance import below, uniform

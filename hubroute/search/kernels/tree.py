@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit import inline
+from hubroute.core.jit.decorators import inline
 from hubroute.search.kernels.layers import driven
 from hubroute.search.kernels.pairing import Outlook, new_outlook
 from hubroute.search.kernels.plan import REVERSE, Plan, Rules, detour, leg, must_fill, new_plan

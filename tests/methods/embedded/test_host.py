@@ -5,7 +5,7 @@ import xarray as xr
 
 import hubroute as hr
 from hubroute.backends.backend import Settings
-from hubroute.core.clock import Clock
+from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.host import Host
 from hubroute.methods.embedded.split import Split
 

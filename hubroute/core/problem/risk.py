@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.core.problem import Problem
+from hubroute.core.problem.problem import Problem
 
 
 def tail_share(problem: Problem) -> float:

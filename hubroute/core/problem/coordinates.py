@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import as_index, listing
-from hubroute.core.tables import as_floats, is_data_array
+from hubroute.core.util.labels import as_index, listing
+from hubroute.core.util.tables import as_floats, is_data_array
 
 _EARTH_RADIUS_KM = 6371.0088
 _FULL_NAMES = {"latitude": "lat", "longitude": "lon", "lng": "lon"}

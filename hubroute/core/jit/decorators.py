@@ -24,8 +24,13 @@ index: Callable[[Any], int] = cast(Any, np.int64)
 @cache
 def _digest(folder: Path) -> int:
     return zlib.crc32(
-        b"".join(map(Path.read_bytes, [Path(__file__), *sorted(folder.glob("*.py"))]))
+        b"".join(map(Path.read_bytes, [Path(__file__), *sorted(folder.rglob("*.py"))]))
     )
+
+
+def _kernels_folder(function: Callable[..., Any]) -> Path:
+    path = Path(inspect.getfile(function))
+    return next((folder for folder in path.parents if folder.name == "kernels"), path.parent)
 
 
 def load_kernels(call_each: Callable[[], Any]) -> None:
@@ -41,7 +46,7 @@ def load_kernels(call_each: Callable[[], Any]) -> None:
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk along with all that it calls."""
     # Numba notices edits to this function's file only; the name makes it notice them in any.
-    function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent):x}"
+    function.__qualname__ += f"_{_digest(_kernels_folder(function)):x}"
     try:
         _entries.append(numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
         return cast(Function, _entries[-1])

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core import checks
 from hubroute.core.errors import InputError
-from hubroute.core.labels import locate
-from hubroute.core.tables import as_matrices, is_data_array
+from hubroute.core.util import checks
+from hubroute.core.util.labels import locate
+from hubroute.core.util.tables import as_matrices, is_data_array
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from numba.core import event
 
-from hubroute.core.clock import Clock
-from hubroute.core.jit import load_kernels
+from hubroute.core.jit.decorators import load_kernels
+from hubroute.core.util.clock import Clock
 
 _lock = threading.Lock()
 _ready: set[str] = set()

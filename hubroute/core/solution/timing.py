@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.core.by_node import spread
-from hubroute.core.problem import Problem, drives_backward
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import Problem, drives_backward
 
 _CELLS_AT_ONCE = 2**22
 

@@ -10,15 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core import by_node, checks
-from hubroute.core.by_node import ByNode
-from hubroute.core.costs import Costs
-from hubroute.core.durations import as_time
 from hubroute.core.errors import InputError
-from hubroute.core.frozen import Frozen
-from hubroute.core.labels import Label, as_list, listing, locate
-from hubroute.core.network import Network
-from hubroute.core.sites import check_sites
+from hubroute.core.problem import by_node
+from hubroute.core.problem.by_node import ByNode
+from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.network import Network
+from hubroute.core.problem.sites import check_sites
+from hubroute.core.util import checks
+from hubroute.core.util.durations import as_time
+from hubroute.core.util.frozen import Frozen
+from hubroute.core.util.labels import Label, as_list, listing, locate
 
 BASIC_OPTIONS = (
     "hubs",

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from hubroute.core.by_node import spread
-from hubroute.core.durations import seconds_in
-from hubroute.core.faults import within
-from hubroute.core.labels import counted, plain
-from hubroute.core.problem import Problem
-from hubroute.core.risk import combine
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.risk import combine
 from hubroute.core.rules import usages
 from hubroute.core.rules.cost import cost_parts
 from hubroute.core.rules.rule import amount
-from hubroute.core.solution import Solution, day_of, design_of, schedule_of
-from hubroute.core.timing import follow, slowest_journey, worst_times
+from hubroute.core.solution.faults import within
+from hubroute.core.solution.solution import Solution, day_of, design_of, schedule_of
+from hubroute.core.solution.timing import follow, slowest_journey, worst_times
+from hubroute.core.util.durations import seconds_in
+from hubroute.core.util.labels import counted, plain
 
 # Stops come whole, so a limit that shapes the design is seldom met to the last unit.
 _BINDING_SHARE = 0.98

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from hubroute.core import checks
-from hubroute.core.durations import as_time, is_duration
-from hubroute.core.network import Network
-from hubroute.core.tables import one_each
+from hubroute.core.problem.network import Network
+from hubroute.core.util import checks
+from hubroute.core.util.durations import as_time, is_duration
+from hubroute.core.util.tables import one_each
 
 ByNode: TypeAlias = float | tuple[float, ...]
 

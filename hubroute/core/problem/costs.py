@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hubroute.core import checks
+from hubroute.core.util import checks
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubroute.core.by_node import spread
-from hubroute.core.durations import start_of_day
-from hubroute.core.encoding import encode_options, format_of
 from hubroute.core.errors import InputError
-from hubroute.core.faults import inspect, try_out
-from hubroute.core.frozen import Frozen, read_only
-from hubroute.core.labels import Label, listing, locate, plain
-from hubroute.core.problem import Problem
-from hubroute.core.risk import combine_minimised, relative_gap
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.encoding import encode_options, format_of
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.risk import combine_minimised, relative_gap
 from hubroute.core.rules.cost import total_cost
-from hubroute.core.schedule import Schedule
-from hubroute.core.timing import Routes
+from hubroute.core.solution.faults import inspect, try_out
+from hubroute.core.solution.timetable import Schedule
+from hubroute.core.solution.timing import Routes
+from hubroute.core.util.durations import start_of_day
+from hubroute.core.util.frozen import Frozen, read_only
+from hubroute.core.util.labels import Label, listing, locate, plain
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -255,7 +255,7 @@ class Solution(Frozen):
         save_solution(self, path, start, baseline)
 
     def __repr__(self) -> str:
-        from hubroute.core.summary import summarize
+        from hubroute.core.solution.summary import summarize
 
         return summarize(self)
 

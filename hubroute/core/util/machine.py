@@ -7,8 +7,8 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
-from hubroute.core import checks
 from hubroute.core.errors import InputError
+from hubroute.core.util import checks
 
 MAX_NODES = 5000
 # A solve holds the times, their shortest paths, and working copies of both.

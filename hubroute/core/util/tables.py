@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import as_index, listing, locate
-from hubroute.core.limits import require_network_fits
+from hubroute.core.util.labels import as_index, listing, locate
+from hubroute.core.util.machine import require_network_fits
 
 DIMS = ("scenario", "origin", "destination")
 

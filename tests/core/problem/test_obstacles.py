@@ -1,7 +1,7 @@
 import pytest
 
 import hubroute as hr
-from hubroute.core.obstacles import infeasible
+from hubroute.core.problem.obstacles import infeasible
 from tests.conftest import scattered
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core import checks
 from hubroute.core.errors import AuditError, InputError
-from hubroute.core.faults import raise_any, within
-from hubroute.core.labels import Label, as_list, listing, locate
-from hubroute.core.problem import Problem
-from hubroute.core.sites import wanted_counts
-from hubroute.core.solution import Solution
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.sites import wanted_counts
+from hubroute.core.solution.faults import raise_any, within
+from hubroute.core.solution.solution import Solution
+from hubroute.core.util import checks
+from hubroute.core.util.labels import Label, as_list, listing, locate
 
 
 def audit(problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None) -> Solution:

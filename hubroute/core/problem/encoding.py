@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from hubroute.core.costs import Costs
-from hubroute.core.labels import plain, respell
-from hubroute.core.network import Network
-from hubroute.core.problem import OPTIONS, Problem, is_basic, options_of
+from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.network import Network
+from hubroute.core.problem.problem import OPTIONS, Problem, is_basic, options_of
+from hubroute.core.util.labels import plain, respell
 
 # A file takes the lowest format that can hold it, so that earlier releases open what they can.
 FORMAT, CARRIER_FORMAT = 1, 2

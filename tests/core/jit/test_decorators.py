@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 SCRIPT = """
-from hubroute.core.jit import entry, load_kernels
+from hubroute.core.jit.decorators import entry, load_kernels
 
 @entry
 def double(x):

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.core.labels import counted, listing
+from hubroute.core.util.labels import counted, listing
 
 if TYPE_CHECKING:
-    from hubroute.core.problem import Problem
+    from hubroute.core.problem.problem import Problem
 
 
 class Sites:

@@ -6,12 +6,12 @@ from itertools import islice
 import numpy as np
 
 from hubroute.core.errors import AuditError
-from hubroute.core.labels import counted, listing
-from hubroute.core.problem import Problem, drives_backward
+from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.problem.sites import hubs_in_words, wanted_counts
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import amount
-from hubroute.core.sites import hubs_in_words, wanted_counts
-from hubroute.core.timing import Routes, follow, predecessor_counts, worst_times
+from hubroute.core.solution.timing import Routes, follow, predecessor_counts, worst_times
+from hubroute.core.util.labels import counted, listing
 
 _MOST_FAULTS = 100
 

@@ -1,6 +1,6 @@
 import pytest
 
-from hubroute.core import limits
+from hubroute.core.util import machine as limits
 
 GB = 2**30
 

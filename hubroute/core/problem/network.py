@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.coordinates import as_coordinates
-from hubroute.core.delays import Delays, draw
 from hubroute.core.errors import InputError
-from hubroute.core.frozen import Frozen
-from hubroute.core.labels import Label, as_index, as_list, counted, locate
-from hubroute.core.limits import require_network_fits
-from hubroute.core.tables import DIMS, Matrices, as_matrices, one_each
+from hubroute.core.problem.coordinates import as_coordinates
+from hubroute.core.problem.delays import Delays, draw
+from hubroute.core.util.frozen import Frozen
+from hubroute.core.util.labels import Label, as_index, as_list, counted, locate
+from hubroute.core.util.machine import require_network_fits
+from hubroute.core.util.tables import DIMS, Matrices, as_matrices, one_each
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.by_node import spread
-from hubroute.core.durations import on_the_clock
-from hubroute.core.problem import Problem, drives_backward
-from hubroute.core.timing import between_hubs
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.solution.timing import between_hubs
+from hubroute.core.util.durations import on_the_clock
 
 if TYPE_CHECKING:
-    from hubroute.core.solution import Design
+    from hubroute.core.solution.solution import Design
 
 _COLUMNS = ["leg", "vehicle", "hub", "order", "node", "arrival", "departure"]
 

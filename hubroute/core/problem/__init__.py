@@ -1,0 +1,1 @@
+"""What to design: the network, its delays, and the options."""

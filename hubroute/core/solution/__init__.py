@@ -1,0 +1,1 @@
+"""A design, with its audit and its timetable."""
