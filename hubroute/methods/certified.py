@@ -8,8 +8,8 @@ from hubroute.bounds.certifier import Certifier
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
-from hubroute.search.ledger import Ledger
-from hubroute.search.run import search
+from hubroute.search.constraints.linear import Ledger
+from hubroute.search.driver import search
 
 
 def certified_search(

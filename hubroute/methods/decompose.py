@@ -22,8 +22,8 @@ from hubroute.methods.request import Request
 from hubroute.model.added import couples_scenarios, scenario_digests
 from hubroute.model.block import Block, objective_factor
 from hubroute.model.data import Data
+from hubroute.search.driver import route
 from hubroute.search.instance import hubs_of
-from hubroute.search.run import route
 
 _USE_MILP = "Use method='search' or 'milp'."
 

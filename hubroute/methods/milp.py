@@ -14,7 +14,7 @@ from hubroute.methods.request import Request
 from hubroute.model.block import objective_factor
 from hubroute.model.build import choose, require_room
 from hubroute.model.data import Data
-from hubroute.search.run import search
+from hubroute.search.driver import search
 
 # Leaves the start inside the model, whatever the solver's tolerances.
 _HEADROOM = 1 + 1e-5

@@ -236,7 +236,7 @@ def _solve_extended(
 def _solve_models(problem: Problem, method: str, request: Request, clock: Clock) -> Result:
     from hubroute.methods.decompose import decompose
     from hubroute.methods.milp import solve_milp
-    from hubroute.search.run import tidy
+    from hubroute.search.driver import tidy
 
     run = solve_milp if method == "milp" else decompose
     result = run(problem, request, clock.portion(0.95))

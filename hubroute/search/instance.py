@@ -10,15 +10,15 @@ from hubroute.core.problem.problem import Problem, drives_backward, is_timetable
 from hubroute.core.problem.risk import combine, shares
 from hubroute.core.problem.sites import Sites
 from hubroute.core.util.frozen import read_only
-from hubroute.search.accounts import Accounts
-from hubroute.search.caution import cautious_times
-from hubroute.search.crew import Crew
+from hubroute.search.constraints.linear import Ledger, ledger_of
+from hubroute.search.constraints.scaling import Accounts
+from hubroute.search.heuristic.surrogates import cautious_times
 from hubroute.search.kernels.exact import shortest_paths
 from hubroute.search.kernels.moves import Terrain
 from hubroute.search.kernels.plan import CLOSED, MIRROR, REVERSE, Rules
 from hubroute.search.kernels.tree import Roads
 from hubroute.search.kernels.weigh import Scales, new_scales
-from hubroute.search.ledger import Ledger, ledger_of
+from hubroute.search.workers import Crew
 
 _NEIGHBOURS = 48
 _TOLERANCES = 0.25, 0.6, 1.5  # In usual legs.

@@ -6,14 +6,14 @@ from hubroute.core.jit.compiling import compile_once
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
-from hubroute.search.bounds import Floors
-from hubroute.search.covering import covering_hubs
-from hubroute.search.crew import Alone
-from hubroute.search.draft import adopt
+from hubroute.search.candidate import adopt
+from hubroute.search.constraints.linear import Ledger, ledger_of
+from hubroute.search.exact.hub_sets import Proof
+from hubroute.search.exact.root_bounds import Floors
+from hubroute.search.exact.routes import prove_days
+from hubroute.search.heuristic.hub_cover import covering_hubs
 from hubroute.search.instance import Instance, is_plain
-from hubroute.search.ledger import Ledger, ledger_of
-from hubroute.search.proof import Proof
-from hubroute.search.routing import prove_days
+from hubroute.search.workers import Alone
 
 
 def compile_kernels(clock: Clock, *, plain: bool) -> None:

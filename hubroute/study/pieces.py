@@ -26,7 +26,7 @@ _GAP = 1e-6
 
 def design(problem: Problem, effort: Effort) -> Piece:
     """The best hubs, their objective and status, and the routes of the first scenario."""
-    from hubroute.search.run import search
+    from hubroute.search.driver import search
 
     try:
         raise_if_plainly_infeasible(problem)
@@ -84,7 +84,7 @@ def reroute(problem: Problem, batch: Batch, successor: np.ndarray, effort: Effor
 
     One timetable is never replanned. `broken` is over (replanned or held, limit, scenario).
     """
-    from hubroute.search.run import route
+    from hubroute.search.driver import route
 
     problem = problem.replace(network=batch.network())
     free, days = unpromised(problem), len(problem.network.scenarios)

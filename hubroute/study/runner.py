@@ -140,8 +140,8 @@ def running(
 
 def _compile_here(problem: Problem, progress: bool) -> None:
     """In this thread, where it can be announced."""
+    from hubroute.search.constraints.linear import ledger_of
     from hubroute.search.instance import is_plain
-    from hubroute.search.ledger import ledger_of
     from hubroute.search.warmup import compile_kernels
 
     with listening(bool(progress)) as listener:

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import hubroute as hr
-from hubroute.search.crew import Alone
-from hubroute.search.heuristic import Heuristic
+from hubroute.search.exact.hub_sets import Proof
+from hubroute.search.heuristic.multistart import Heuristic
 from hubroute.search.instance import Instance
-from hubroute.search.proof import Proof
+from hubroute.search.workers import Alone
 from tests import brute
 
 

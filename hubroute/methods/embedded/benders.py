@@ -23,9 +23,9 @@ from hubroute.methods.embedded.host import Host
 from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
-from hubroute.search.ledger import is_coupled
-from hubroute.search.pace import LAST_ROUND, rounds_longer
-from hubroute.search.run import search, tidy
+from hubroute.search.budget import LAST_ROUND, rounds_longer
+from hubroute.search.constraints.linear import is_coupled
+from hubroute.search.driver import search, tidy
 
 _MOST_PLANES, _FIRST_ROUND, _STARTS = 50, 2, 4
 # Where a solver will finish the work, the search ends once it has stalled at this round.

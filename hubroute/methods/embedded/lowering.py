@@ -9,7 +9,7 @@ from hubroute.core.rules.cost import cost_line
 from hubroute.methods.embedded.split import NotLowered, Rows, Split
 from hubroute.model.meaning import FOREIGN, INTERNAL, PUBLIC
 from hubroute.model.vehicle import vehicle_count
-from hubroute.search.ledger import (
+from hubroute.search.constraints.linear import (
     ARC,
     DRIVE,
     EVERY,

@@ -13,8 +13,8 @@ from hubroute.methods.embedded.lowering import ROLE, Lowering
 from hubroute.methods.embedded.presolve import restricted
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
 from hubroute.model.block import values_of
-from hubroute.search.ledger import EVERY, WORST, Ledger, Sums
-from hubroute.search.run import search
+from hubroute.search.constraints.linear import EVERY, WORST, Ledger, Sums
+from hubroute.search.driver import search
 
 
 class Master:

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import hubroute as hr
 from asv_bench.benchmarks.reference import CLOSED, OPTIMA, TABLE_2
 from hubroute.core.util.clock import Clock
-from hubroute.search.run import search
+from hubroute.search.driver import search
 from tests import awkward, brute
 from tests.conftest import scattered
 

@@ -6,11 +6,11 @@ It anneals one scenario at a time, with the share that the others have in each l
 import numpy as np
 
 from hubroute.core.problem.risk import combine, shares
-from hubroute.search.crew import Crew
-from hubroute.search.draft import Draft, improve, schedule_for
-from hubroute.search.heuristic import Heuristic
+from hubroute.search.candidate import Draft, improve, schedule_for
+from hubroute.search.constraints.linear import ARC, EVERY, HUB, Ledger, Sums, all_terms, terms
+from hubroute.search.heuristic.multistart import Heuristic
 from hubroute.search.instance import Instance
-from hubroute.search.ledger import ARC, EVERY, HUB, Ledger, Sums, all_terms, terms
+from hubroute.search.workers import Crew
 
 _NEVER = np.zeros(1, np.int64)
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hubroute.search.crew import Crew
-from hubroute.search.draft import Draft, as_draft
+from hubroute.search.candidate import Draft, as_draft
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.exact import (
     BETWEEN_SETS,
@@ -15,6 +14,7 @@ from hubroute.search.kernels.exact import (
     sweep_hub_sets,
 )
 from hubroute.search.kernels.tree import Roads, new_tree
+from hubroute.search.workers import Crew
 
 # The proof's work for each unit of the heuristic's, by the work that it seems to have left.
 _SHARES = ((1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01))

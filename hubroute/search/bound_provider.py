@@ -6,10 +6,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from hubroute.core.util.clock import Clock
-from hubroute.search.crew import Alone, Crew
-from hubroute.search.draft import Draft, adopt, as_draft, improve, schedule_for
+from hubroute.search.candidate import Draft, adopt, as_draft, improve, schedule_for
+from hubroute.search.exact.routes import WORK_PER_STEP, prove_days
 from hubroute.search.instance import Instance
-from hubroute.search.routing import WORK_PER_STEP, prove_days
+from hubroute.search.workers import Alone, Crew
 
 # Beyond this, the branch and bound seldom ends, even with the hubs given.
 _MOST_STOPS_TO_PROVE = 50

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from hubroute.core.problem.risk import combine
-from hubroute.search.bounds import Floors, center_bound, forest_bounds
-from hubroute.search.crew import Alone
+from hubroute.search.exact.root_bounds import Floors, center_bound, forest_bounds
 from hubroute.search.instance import Instance
+from hubroute.search.workers import Alone
 from tests import awkward, brute
 from tests.conftest import scattered
 

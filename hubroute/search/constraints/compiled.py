@@ -6,6 +6,17 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.core.util.frozen import read_only
+from hubroute.search.constraints.linear import (
+    ARC,
+    DRIVE,
+    EVERY,
+    HUB,
+    STOP,
+    WORST,
+    Ledger,
+    Sums,
+    Terms,
+)
 from hubroute.search.kernels.book import (
     ENTRY,
     LINE,
@@ -18,7 +29,6 @@ from hubroute.search.kernels.book import (
     Service,
 )
 from hubroute.search.kernels.exact import shortest_paths
-from hubroute.search.ledger import ARC, DRIVE, EVERY, HUB, STOP, WORST, Ledger, Sums, Terms
 
 # Each scenario has its own plan; one plan has a layer for each; or one matrix stands in for all.
 Mode = Literal["apart", "layered", "merged"]

@@ -1,7 +1,7 @@
 import hubroute as hr
 from hubroute.bounds.certifier import Certifier
 from hubroute.core.util.clock import Clock
-from hubroute.search.run import search
+from hubroute.search.driver import search
 from tests.conftest import scattered
 
 

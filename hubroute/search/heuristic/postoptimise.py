@@ -3,10 +3,10 @@
 import numpy as np
 
 from hubroute.core.util.clock import Clock
-from hubroute.search.crew import Crew
-from hubroute.search.draft import Draft, schedule_for
+from hubroute.search.candidate import Draft, schedule_for
+from hubroute.search.exact.routes import anneal_days, proof_budget, prove_days, unproven
 from hubroute.search.instance import Instance
-from hubroute.search.routing import anneal_days, proof_budget, prove_days, unproven
+from hubroute.search.workers import Crew
 
 _SECONDS_PER_STEP = 3e-6
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from hubroute.core.util.frozen import read_only
-from hubroute.search.covering import covering_hubs, has_short_routes
-from hubroute.search.crew import Crew
-from hubroute.search.draft import COLD, HOT, WARM, Draft, adopt, as_draft, improve, schedule_for
+from hubroute.search.candidate import COLD, HOT, WARM, Draft, adopt, as_draft, improve, schedule_for
+from hubroute.search.exact.routes import WORK_PER_STEP, anneal_days
+from hubroute.search.heuristic.hub_cover import covering_hubs, has_short_routes
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.routing import WORK_PER_STEP, anneal_days
+from hubroute.search.workers import Crew
 
 _POOL = 6
 _HUB_RATE = 0.3

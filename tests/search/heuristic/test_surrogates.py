@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import hubroute as hr
-from hubroute.search import caution
-from hubroute.search.caution import cautious_times
+from hubroute.search.heuristic import surrogates as caution
+from hubroute.search.heuristic.surrogates import cautious_times
 from tests.conftest import scattered
 
 NO_LINK = 1e6

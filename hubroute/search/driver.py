@@ -15,19 +15,19 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
-from hubroute.search.bounds import Floors
-from hubroute.search.coupled import Coupled
-from hubroute.search.crew import Crew
-from hubroute.search.draft import Draft, adopt
-from hubroute.search.finish import finish, route_each_scenario, share_for_finishing
-from hubroute.search.heuristic import Heuristic
+from hubroute.search.bound_provider import Certifier, Partner
+from hubroute.search.budget import Pace
+from hubroute.search.candidate import Draft, adopt
+from hubroute.search.constraints.linear import Ledger
+from hubroute.search.exact.hub_sets import Proof
+from hubroute.search.exact.root_bounds import Floors
+from hubroute.search.exact.routes import WORK_PER_STEP, proof_budget, prove_days, unproven
+from hubroute.search.heuristic.linked_scenarios import Coupled
+from hubroute.search.heuristic.multistart import Heuristic
+from hubroute.search.heuristic.postoptimise import finish, route_each_scenario, share_for_finishing
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.ledger import Ledger
-from hubroute.search.pace import Pace
-from hubroute.search.partner import Certifier, Partner
-from hubroute.search.proof import Proof
-from hubroute.search.routing import WORK_PER_STEP, proof_budget, prove_days, unproven
 from hubroute.search.warmup import ready_instance
+from hubroute.search.workers import Crew
 
 # A gap this small costs no more to close than to keep, and the bound is then the objective.
 _NEGLIGIBLE_GAP, _EXACT = 1e-6, 1e-10

@@ -3,9 +3,9 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from hubroute.core.util.clock import Clock
-from hubroute.search.crew import Alone
-from hubroute.search.proof import Proof
+from hubroute.search.exact.hub_sets import Proof
 from hubroute.search.warmup import ready_instance
+from hubroute.search.workers import Alone
 from tests import awkward
 from tests.conftest import scattered
 from tests.search import engines

@@ -3,8 +3,8 @@
 import math
 
 from hubroute.core.util.clock import Clock
+from hubroute.search.exact.hub_sets import STOPS_IN_REACH
 from hubroute.search.instance import Instance
-from hubroute.search.proof import STOPS_IN_REACH
 
 LAST_ROUND = 7  # Later ones are no longer, except on a large network.
 _GROWTH, _MOST_STEPS_PER_STOP = 2.5, 2000

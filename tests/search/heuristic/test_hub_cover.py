@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 
 import hubroute as hr
-from hubroute.search.covering import covering_hubs
+from hubroute.search.heuristic.hub_cover import covering_hubs
 from hubroute.search.instance import Instance
 from tests.conftest import scattered
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from hubroute.core.problem.risk import shares
 from hubroute.core.util.frozen import read_only
-from hubroute.search.crew import Crew
-from hubroute.search.draft import Draft
+from hubroute.search.candidate import Draft
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.plan import CLOSED, MIRROR
 from hubroute.search.kernels.relax import Center, paths_from, refute_center, spanning_edges
+from hubroute.search.workers import Crew
 
 _LARGEST_SAMPLE = 64
 _BISECTIONS = 8

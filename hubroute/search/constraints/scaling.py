@@ -9,10 +9,20 @@ import numpy as np
 
 from hubroute.core.problem.problem import is_timetable
 from hubroute.core.problem.risk import tail_share
+from hubroute.search.constraints.compiled import Binder, Mode
+from hubroute.search.constraints.linear import (
+    ARC,
+    DRIVE,
+    EVERY,
+    HUB,
+    RUN,
+    STOP,
+    WORST,
+    Ledger,
+    is_coupled,
+)
 from hubroute.search.kernels.book import Page
 from hubroute.search.kernels.temper import Scale
-from hubroute.search.ledger import ARC, DRIVE, EVERY, HUB, RUN, STOP, WORST, Ledger, is_coupled
-from hubroute.search.pages import Binder, Mode
 
 if TYPE_CHECKING:
     from hubroute.search.instance import Instance

@@ -1,0 +1,1 @@
+"""Limits and objectives, whether an option or a user's row made them."""
