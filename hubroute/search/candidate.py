@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.anneal import Schedule, anneal, new_bench
-from hubroute.search.kernels.book import Page
-from hubroute.search.kernels.temper import new_study, temper
+from hubroute.search.kernels.local.anneal import Schedule, anneal, new_bench
+from hubroute.search.kernels.local.penalties import new_study, temper
+from hubroute.search.kernels.routes.constraints import Page
 
 # Temperatures, in usual legs, and the weight of the mean route beside the worst time.
 HOT, WARM, COLD, GUIDE = 1.0, 0.3, 0.06, 0.2

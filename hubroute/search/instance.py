@@ -13,11 +13,11 @@ from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.linear import Ledger, ledger_of
 from hubroute.search.constraints.scaling import Accounts
 from hubroute.search.heuristic.surrogates import cautious_times
-from hubroute.search.kernels.exact import shortest_paths
-from hubroute.search.kernels.moves import Terrain
-from hubroute.search.kernels.plan import CLOSED, MIRROR, REVERSE, Rules
-from hubroute.search.kernels.tree import Roads
-from hubroute.search.kernels.weigh import Scales, new_scales
+from hubroute.search.kernels.exact.hub_sets import shortest_paths
+from hubroute.search.kernels.exact.node_bound import Scales, new_scales
+from hubroute.search.kernels.exact.tree import Roads
+from hubroute.search.kernels.local.moves import Terrain
+from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, Rules
 from hubroute.search.workers import Crew
 
 _NEIGHBOURS = 48

@@ -17,7 +17,8 @@ from hubroute.search.constraints.linear import (
     Sums,
     Terms,
 )
-from hubroute.search.kernels.book import (
+from hubroute.search.kernels.exact.hub_sets import shortest_paths
+from hubroute.search.kernels.routes.constraints import (
     ENTRY,
     LINE,
     ROUTE_LINE,
@@ -28,7 +29,6 @@ from hubroute.search.kernels.book import (
     RouteLines,
     Service,
 )
-from hubroute.search.kernels.exact import shortest_paths
 
 # Each scenario has its own plan; one plan has a layer for each; or one matrix stands in for all.
 Mode = Literal["apart", "layered", "merged"]

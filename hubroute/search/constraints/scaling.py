@@ -21,8 +21,8 @@ from hubroute.search.constraints.linear import (
     Ledger,
     is_coupled,
 )
-from hubroute.search.kernels.book import Page
-from hubroute.search.kernels.temper import Scale
+from hubroute.search.kernels.local.penalties import Scale
+from hubroute.search.kernels.routes.constraints import Page
 
 if TYPE_CHECKING:
     from hubroute.search.instance import Instance

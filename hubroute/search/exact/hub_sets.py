@@ -4,7 +4,7 @@ import numpy as np
 
 from hubroute.search.candidate import Draft, as_draft
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.exact import (
+from hubroute.search.kernels.exact.hub_sets import (
     BETWEEN_SETS,
     CURSOR,
     FINISHED,
@@ -13,7 +13,7 @@ from hubroute.search.kernels.exact import (
     Sweep,
     sweep_hub_sets,
 )
-from hubroute.search.kernels.tree import Roads, new_tree
+from hubroute.search.kernels.exact.tree import Roads, new_tree
 from hubroute.search.workers import Crew
 
 # The proof's work for each unit of the heuristic's, by the work that it seems to have left.

@@ -8,8 +8,13 @@ from hubroute.core.problem.risk import shares
 from hubroute.core.util.frozen import read_only
 from hubroute.search.candidate import Draft
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.plan import CLOSED, MIRROR
-from hubroute.search.kernels.relax import Center, paths_from, refute_center, spanning_edges
+from hubroute.search.kernels.exact.hub_center import (
+    Center,
+    paths_from,
+    refute_center,
+    spanning_edges,
+)
+from hubroute.search.kernels.routes.state import CLOSED, MIRROR
 from hubroute.search.workers import Crew
 
 _LARGEST_SAMPLE = 64

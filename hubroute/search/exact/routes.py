@@ -4,9 +4,9 @@ import numpy as np
 
 from hubroute.search.candidate import Draft, as_draft, improve
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.kernels.anneal import Schedule
-from hubroute.search.kernels.exact import route_exactly
-from hubroute.search.kernels.tree import new_tree
+from hubroute.search.kernels.exact.hub_sets import route_exactly
+from hubroute.search.kernels.exact.tree import new_tree
+from hubroute.search.kernels.local.anneal import Schedule
 from hubroute.search.workers import Crew
 
 # One annealing step takes about as long as this much of the branch and bound's work.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.kernels.cover import Cover, improve_cover
-from hubroute.search.kernels.plan import MIRROR
+from hubroute.search.kernels.local.hub_cover import Cover, improve_cover
+from hubroute.search.kernels.routes.state import MIRROR
 
 _SHORT_ROUTE = 3
 

@@ -10,8 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.layers import DRIVE, IN, OUT, Timing, driven
-from hubroute.search.kernels.plan import CLOSED, LOOSE, Plan, Rules, hub_node, is_open, must_fill
+from hubroute.search.kernels.routes.state import (
+    CLOSED,
+    LOOSE,
+    Plan,
+    Rules,
+    hub_node,
+    is_open,
+    must_fill,
+)
+from hubroute.search.kernels.routes.timing import DRIVE, IN, OUT, Timing, driven
 
 # `grows` marks lines that no further stop can lower. Lines of one `group` share a price.
 LINE = np.dtype([("constant", np.float64), ("group", np.int32), ("grows", np.bool_)], align=True)

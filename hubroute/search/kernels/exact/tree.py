@@ -10,9 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline
-from hubroute.search.kernels.layers import driven
-from hubroute.search.kernels.pairing import Outlook, new_outlook
-from hubroute.search.kernels.plan import REVERSE, Plan, Rules, detour, leg, must_fill, new_plan
+from hubroute.search.kernels.routes.pairing import Outlook, new_outlook
+from hubroute.search.kernels.routes.state import (
+    REVERSE,
+    Plan,
+    Rules,
+    detour,
+    leg,
+    must_fill,
+    new_plan,
+)
+from hubroute.search.kernels.routes.timing import driven
 
 _GAP = np.dtype(
     [

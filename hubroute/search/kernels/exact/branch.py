@@ -7,8 +7,10 @@ ledger, `scales` is None, and numba compiles none of the code for one.
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.pairing import strain, survey
-from hubroute.search.kernels.plan import (
+from hubroute.search.kernels.exact.node_bound import Scales, weigh
+from hubroute.search.kernels.exact.tree import Roads, Tree, measure, stack_branch
+from hubroute.search.kernels.routes.pairing import strain, survey
+from hubroute.search.kernels.routes.state import (
     LOOSE,
     Rules,
     attach,
@@ -18,8 +20,6 @@ from hubroute.search.kernels.plan import (
     link_hubs,
     store_routes,
 )
-from hubroute.search.kernels.tree import Roads, Tree, measure, stack_branch
-from hubroute.search.kernels.weigh import Scales, weigh
 
 # A design counts as better only by more than the rounding of its sums.
 BETTER = 1 - 1e-12

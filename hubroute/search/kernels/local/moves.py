@@ -5,8 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
-from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.plan import (
+from hubroute.search.kernels.local.destroy import (
+    Pile,
+    move_hub,
+    push,
+    reconnect,
+    ruin_around,
+    take_route,
+)
+from hubroute.search.kernels.rng import below, uniform
+from hubroute.search.kernels.routes.state import (
     LOOSE,
     Plan,
     Rules,
@@ -20,7 +28,6 @@ from hubroute.search.kernels.plan import (
     load_routes,
     seat_hub,
 )
-from hubroute.search.kernels.ruin import Pile, move_hub, push, reconnect, ruin_around, take_route
 
 _LARGEST_RUIN, _RECONNECT_RATE = 14, 0.2
 

@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.plan import CLOSED, Plan, Rules, hub_link, hub_node, is_open, leg
+from hubroute.search.kernels.routes.state import (
+    CLOSED,
+    Plan,
+    Rules,
+    hub_link,
+    hub_node,
+    is_open,
+    leg,
+)
 
 IN, OUT, DRIVE = 0, 1, 2
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
-from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.plan import (
+from hubroute.search.kernels.rng import below, uniform
+from hubroute.search.kernels.routes.state import (
     HUB,
     LOOSE,
     STALE,

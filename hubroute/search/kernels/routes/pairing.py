@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.plan import CLOSED, Plan, Rules
+from hubroute.search.kernels.routes.state import CLOSED, Plan, Rules
 
 
 class Outlook(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import entry, inline
-from hubroute.search.kernels.chance import below
+from hubroute.search.kernels.rng import below
 
 
 class Cover(NamedTuple):

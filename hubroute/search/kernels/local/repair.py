@@ -3,9 +3,10 @@
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
-from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.pairing import Outlook, eighth_power, notify, strain, survey
-from hubroute.search.kernels.plan import (
+from hubroute.search.kernels.local.destroy import Pile, pop, push
+from hubroute.search.kernels.rng import below, uniform
+from hubroute.search.kernels.routes.pairing import Outlook, eighth_power, notify, strain, survey
+from hubroute.search.kernels.routes.state import (
     LOOSE,
     STALE,
     Plan,
@@ -17,7 +18,6 @@ from hubroute.search.kernels.plan import (
     must_fill,
     retime,
 )
-from hubroute.search.kernels.ruin import Pile, pop, push
 
 # Places are tried behind this many near nodes, ahead of the nearest few, and at every route's ends.
 _BEHIND, _AHEAD = 20, 6

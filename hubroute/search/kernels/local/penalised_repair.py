@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
-from hubroute.search.kernels.book import (
+from hubroute.search.kernels.local.destroy import Pile, pop
+from hubroute.search.kernels.local.repair import (
+    OVERLOOK,
+    count_places,
+    place_to_try,
+    prepare_pile,
+    takes_stop,
+)
+from hubroute.search.kernels.rng import uniform
+from hubroute.search.kernels.routes.constraints import (
     LATE,
     Page,
     add_up,
@@ -18,9 +27,19 @@ from hubroute.search.kernels.book import (
     runs,
     timed_load,
 )
-from hubroute.search.kernels.chance import uniform
-from hubroute.search.kernels.desk import Desk
-from hubroute.search.kernels.layers import (
+from hubroute.search.kernels.routes.evaluation import Desk
+from hubroute.search.kernels.routes.state import (
+    CLOSED,
+    STALE,
+    Plan,
+    Rules,
+    attach,
+    detour,
+    hub_node,
+    leg,
+    must_fill,
+)
+from hubroute.search.kernels.routes.timing import (
     DRIVE,
     IN,
     OUT,
@@ -33,25 +52,6 @@ from hubroute.search.kernels.layers import (
     survey_layers,
     time_route,
 )
-from hubroute.search.kernels.plan import (
-    CLOSED,
-    STALE,
-    Plan,
-    Rules,
-    attach,
-    detour,
-    hub_node,
-    leg,
-    must_fill,
-)
-from hubroute.search.kernels.recreate import (
-    OVERLOOK,
-    count_places,
-    place_to_try,
-    prepare_pile,
-    takes_stop,
-)
-from hubroute.search.kernels.ruin import Pile, pop
 
 _FOLLOWED_LAYERS = 4
 _LARGEST_FIRST = 0.4

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import entry, inline
-from hubroute.search.kernels.chance import uniform
-from hubroute.search.kernels.moves import Terrain, disturb, shift_hubs, unpack
-from hubroute.search.kernels.pairing import Outlook, new_outlook, pressure, survey
-from hubroute.search.kernels.plan import (
+from hubroute.search.kernels.local.destroy import Pile
+from hubroute.search.kernels.local.moves import Terrain, disturb, shift_hubs, unpack
+from hubroute.search.kernels.local.repair import recreate
+from hubroute.search.kernels.rng import uniform
+from hubroute.search.kernels.routes.pairing import Outlook, new_outlook, pressure, survey
+from hubroute.search.kernels.routes.state import (
     CLOSED,
     STALE,
     Plan,
@@ -20,8 +22,6 @@ from hubroute.search.kernels.plan import (
     shorten,
     store_routes,
 )
-from hubroute.search.kernels.recreate import recreate
-from hubroute.search.kernels.ruin import Pile
 
 _TIE = 1e-12
 

@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import entry, index, inline, kernel
-from hubroute.search.kernels.anneal import Bench, Schedule, is_record
-from hubroute.search.kernels.book import LATE, Page, load_route, open_page
-from hubroute.search.kernels.chance import below, uniform
-from hubroute.search.kernels.desk import Desk, judge, new_desk
-from hubroute.search.kernels.layers import (
+from hubroute.search.kernels.local.anneal import Bench, Schedule, is_record
+from hubroute.search.kernels.local.moves import Terrain, disturb, shift_hubs, toggle_hub, unpack
+from hubroute.search.kernels.local.penalised_repair import Sketch, new_sketch, refill
+from hubroute.search.kernels.rng import below, uniform
+from hubroute.search.kernels.routes.constraints import LATE, Page, load_route, open_page
+from hubroute.search.kernels.routes.evaluation import Desk, judge, new_desk
+from hubroute.search.kernels.routes.state import STALE, Plan, Rules, copy_plan, store_routes
+from hubroute.search.kernels.routes.timing import (
     DRIVE,
     IN,
     OUT,
@@ -19,9 +22,6 @@ from hubroute.search.kernels.layers import (
     survey_layers,
     time_route,
 )
-from hubroute.search.kernels.moves import Terrain, disturb, shift_hubs, toggle_hub, unpack
-from hubroute.search.kernels.plan import STALE, Plan, Rules, copy_plan, store_routes
-from hubroute.search.kernels.refill import Sketch, new_sketch, refill
 
 # A price rises while its lines are kept less often than this, and falls otherwise.
 _KEPT_SHARE, _PRICE_STEP = 0.4, 1.1

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import entry, inline
-from hubroute.search.kernels.branch import BETTER, descend, plant
-from hubroute.search.kernels.plan import Rules, find_hubs, fleet_fits
-from hubroute.search.kernels.tree import Roads, Tree
-from hubroute.search.kernels.weigh import Scales, least_price
+from hubroute.search.kernels.exact.branch import BETTER, descend, plant
+from hubroute.search.kernels.exact.node_bound import Scales, least_price
+from hubroute.search.kernels.exact.tree import Roads, Tree
+from hubroute.search.kernels.routes.state import Rules, find_hubs, fleet_fits
 
 PAUSED, SCREENED, SURVIVOR, FINISHED = 0, 1, 2, 3
 BETWEEN_SETS, _SCREENING, _SOLVING = 0, 1, 2

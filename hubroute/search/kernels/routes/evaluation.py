@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.book import (
+from hubroute.search.kernels.routes.constraints import (
     Page,
     Service,
     Tally,
@@ -14,8 +14,8 @@ from hubroute.search.kernels.book import (
     new_tally,
     timed_load,
 )
-from hubroute.search.kernels.layers import Timing, new_timing, sort_layers
-from hubroute.search.kernels.plan import Plan, Rules
+from hubroute.search.kernels.routes.state import Plan, Rules
+from hubroute.search.kernels.routes.timing import Timing, new_timing, sort_layers
 
 
 class Desk(NamedTuple):

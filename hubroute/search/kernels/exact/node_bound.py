@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
-from hubroute.search.kernels.book import (
+from hubroute.search.kernels.exact.tree import Roads, Tree, measure, stack_branch
+from hubroute.search.kernels.routes.constraints import (
     Limits,
     Page,
     arc_detour,
@@ -14,11 +15,10 @@ from hubroute.search.kernels.book import (
     open_page,
     runs,
 )
-from hubroute.search.kernels.desk import Desk, judge, new_desk
-from hubroute.search.kernels.layers import DRIVE, IN, OUT, driven, strain_in
-from hubroute.search.kernels.pairing import survey
-from hubroute.search.kernels.plan import CLOSED, Rules, detour, hub_node, link_hubs
-from hubroute.search.kernels.tree import Roads, Tree, measure, stack_branch
+from hubroute.search.kernels.routes.evaluation import Desk, judge, new_desk
+from hubroute.search.kernels.routes.pairing import survey
+from hubroute.search.kernels.routes.state import CLOSED, Rules, detour, hub_node, link_hubs
+from hubroute.search.kernels.routes.timing import DRIVE, IN, OUT, driven, strain_in
 
 # Sums of the same weights differ in their last digits, which must not prune.
 _SLACK = 1e-11
