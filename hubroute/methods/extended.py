@@ -7,11 +7,11 @@ from hubroute.core.errors import InfeasibleError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
-from hubroute.methods.attempt import outline, result_of
 from hubroute.methods.embedded.run import Embedded
 from hubroute.methods.embedded.split import NotLowered
 from hubroute.methods.milp import solve_milp
-from hubroute.methods.request import Request
+from hubroute.methods.model_run import outline, result_of
+from hubroute.methods.options import Request
 
 
 def search_extended(problem: Problem, request: Request, clock: Clock) -> tuple[Result, str]:

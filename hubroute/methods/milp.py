@@ -9,8 +9,8 @@ from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
-from hubroute.methods.attempt import attempt, build
-from hubroute.methods.request import Request
+from hubroute.methods.model_run import attempt, build
+from hubroute.methods.options import Request
 from hubroute.model.block import objective_factor
 from hubroute.model.build import choose, require_room
 from hubroute.model.data import Data

@@ -22,8 +22,8 @@ from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock, Progress
 from hubroute.core.util.machine import thread_count
 from hubroute.methods.baseline import valid_start
+from hubroute.methods.options import Request
 from hubroute.methods.progress import listening
-from hubroute.methods.request import Request
 
 if TYPE_CHECKING:
     import numpy as np
@@ -128,13 +128,13 @@ def _run(
         method = _choose_method(method, asking)
     is_bare = method == "search" and extend is None
     # Like compiling, loading numba and linopy happens once, and is not charged to the time limit.
-    for module in ("certified",) if is_bare else ("decompose", "extended"):
+    for module in ("search",) if is_bare else ("scenario_generation", "extended"):
         importlib.import_module(f"hubroute.methods.{module}")
     with listening(progress) as listener:
         clock = Clock(seconds, listener)
         try:
             if is_bare:
-                from hubroute.methods.certified import certified_search
+                from hubroute.methods.search import certified_search
 
                 _screen(problem)
                 result = certified_search(problem, clock, gap, threads, seed, starts=starts)
@@ -214,11 +214,11 @@ def _check_request(problem: Problem, request: Request, insists_on_start: bool) -
 def _solve_extended(
     problem: Problem, method: str, request: Request, clock: Clock, asks_for_solver: bool
 ) -> tuple[Result, str]:
-    from hubroute.methods.decompose import decompose
     from hubroute.methods.embedded.run import is_small, note_fallback
     from hubroute.methods.embedded.split import NotLowered
     from hubroute.methods.extended import search_extended
     from hubroute.methods.milp import solve_milp
+    from hubroute.methods.scenario_generation import decompose
 
     if method == "decompose":
         return decompose(problem, request, clock), method
@@ -234,8 +234,8 @@ def _solve_extended(
 
 
 def _solve_models(problem: Problem, method: str, request: Request, clock: Clock) -> Result:
-    from hubroute.methods.decompose import decompose
     from hubroute.methods.milp import solve_milp
+    from hubroute.methods.scenario_generation import decompose
     from hubroute.search.driver import tidy
 
     run = solve_milp if method == "milp" else decompose

@@ -11,10 +11,10 @@ from hubroute.core.errors import AuditError, InputError, NoSolutionError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution
 from hubroute.model.builder import Builder
-from hubroute.model.figures import frame_values
-from hubroute.model.formulation import Formulation
+from hubroute.model.design_arrays import Walk
+from hubroute.model.formulations.formulation import Formulation
+from hubroute.model.frame_values import frame_values
 from hubroute.model.totals import Totals
-from hubroute.model.walk import Walk
 
 # Solvers accept rows that are violated by about this much.
 SOLVER_TOLERANCE = 1e-6

@@ -9,14 +9,14 @@ from hubroute.core.util import checks
 from hubroute.core.util.machine import require_memory
 from hubroute.model.block import Block
 from hubroute.model.builder import Builder
-from hubroute.model.columns import list_routes
-from hubroute.model.common import add_frame, tie_frame
 from hubroute.model.data import Data
-from hubroute.model.flow import Flow
-from hubroute.model.formulation import Formulation
-from hubroute.model.route import Route
+from hubroute.model.formulations.columns import list_routes
+from hubroute.model.formulations.flow import Flow
+from hubroute.model.formulations.formulation import Formulation
+from hubroute.model.formulations.route import Route
+from hubroute.model.formulations.vehicle import Vehicle
+from hubroute.model.frame import add_frame, tie_frame
 from hubroute.model.totals import Totals
-from hubroute.model.vehicle import Vehicle
 
 FORMULATIONS = ("vehicle", "flow", "route")
 # Beyond the first, `flow` is usually quicker; beyond the second, `route` is hopeless.

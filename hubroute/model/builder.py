@@ -12,7 +12,7 @@ import xarray as xr
 
 from hubroute.core.errors import InputError
 from hubroute.model.data import Data
-from hubroute.model.walk import Walk
+from hubroute.model.design_arrays import Walk
 
 RADII = ("scenario", "node")
 ARCS = ("scenario", "origin", "destination")

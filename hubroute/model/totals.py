@@ -8,9 +8,9 @@ import numpy as np
 from hubroute.core.rules.cost import cost_line
 from hubroute.core.rules.rule import Line, eased
 from hubroute.model.builder import RADII, Builder
-from hubroute.model.common import Frame
 from hubroute.model.data import scaling_for
-from hubroute.model.formulation import Formulation
+from hubroute.model.formulations.formulation import Formulation
+from hubroute.model.frame import Frame
 
 ALLOCATION = (*RADII, "hub")
 # Not plain "allocation": `flow` and `route` have a looser one of that name, for stops only.

@@ -1,5 +1,5 @@
 import hubroute as hr
-from hubroute.bounds.certifier import Certifier
+from hubroute.bounds.provider import Certifier
 from hubroute.core.util.clock import Clock
 from hubroute.search.driver import search
 from tests.conftest import scattered

@@ -19,7 +19,7 @@ from hubroute.core.problem.sites import Sites
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.split import Rows, Split, one_row
-from hubroute.model.meaning import INTERNAL
+from hubroute.model.column_roles import INTERNAL
 
 # Large enough for a solver to notice, and small enough to seldom change which rows bind.
 _NUDGE = 1e-3

@@ -7,8 +7,8 @@ from hubroute.core.problem.problem import is_timetable
 from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.rules.cost import cost_line
 from hubroute.methods.embedded.split import NotLowered, Rows, Split
-from hubroute.model.meaning import FOREIGN, INTERNAL, PUBLIC
-from hubroute.model.vehicle import vehicle_count
+from hubroute.model.column_roles import FOREIGN, INTERNAL, PUBLIC
+from hubroute.model.formulations.vehicle import vehicle_count
 from hubroute.search.constraints.linear import (
     ARC,
     DRIVE,

@@ -8,10 +8,10 @@ from hubroute.backends.backend import Settings
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
-from hubroute.methods.certified import certified_search
 from hubroute.methods.embedded.lowering import ROLE, Lowering
 from hubroute.methods.embedded.presolve import restricted
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
+from hubroute.methods.search import certified_search
 from hubroute.model.block import values_of
 from hubroute.search.constraints.linear import EVERY, WORST, Ledger, Sums
 from hubroute.search.driver import search

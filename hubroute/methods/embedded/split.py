@@ -10,7 +10,7 @@ from hubroute.backends.check import crossed_limits
 from hubroute.backends.program import as_program, is_plain
 from hubroute.core.errors import InfeasibleError, InputError
 from hubroute.model.block import blocks_in
-from hubroute.model.meaning import FOREIGN, edited_part, meaning_of, own_row_labels
+from hubroute.model.column_roles import FOREIGN, edited_part, meaning_of, own_row_labels
 
 
 class NotLowered(InputError):

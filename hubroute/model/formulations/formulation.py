@@ -7,9 +7,9 @@ import numpy as np
 
 from hubroute.core.rules.rule import Line
 from hubroute.model.builder import Builder
-from hubroute.model.common import Frame, label_stops
 from hubroute.model.data import Data
-from hubroute.model.walk import Walk
+from hubroute.model.design_arrays import Walk
+from hubroute.model.frame import Frame, label_stops
 
 Start = dict[str, np.ndarray]
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.backends.simplex import GrowingLP
-from hubroute.bounds.geometry import Geometry
-from hubroute.bounds.prizes import Pricer, in_reach
+from hubroute.bounds.worst_time.pricing import Pricer, in_reach
+from hubroute.bounds.worst_time.relaxation import Geometry
 from hubroute.core.util.clock import Clock
 
 _MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 40, 250

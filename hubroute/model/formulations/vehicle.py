@@ -20,10 +20,10 @@ from hubroute.model.builder import (
     leaving,
     total,
 )
-from hubroute.model.common import Frame, order_stops, tie_driving
 from hubroute.model.data import Data, scaling_for, transposed
-from hubroute.model.formulation import Formulation, Start
-from hubroute.model.walk import Walk
+from hubroute.model.design_arrays import Walk
+from hubroute.model.formulations.formulation import Formulation, Start
+from hubroute.model.frame import Frame, order_stops, tie_driving
 
 _ROUTES = ("scenario", "vehicle")
 VISITS = (*_ROUTES, "node")

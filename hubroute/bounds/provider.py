@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubroute.bounds.boxes import Boxes, Settle
-from hubroute.bounds.geometry import Geometry
-from hubroute.bounds.prizes import Pricer
-from hubroute.bounds.trees import cost_bound
+from hubroute.bounds.cost import cost_bound
+from hubroute.bounds.worst_time.branching import Boxes, Settle
+from hubroute.bounds.worst_time.pricing import Pricer
+from hubroute.bounds.worst_time.relaxation import Geometry
 from hubroute.core.jit.compiling import compile_once
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.network import Network

@@ -7,9 +7,15 @@ import numpy as np
 from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, Builder
 from hubroute.model.data import Data
-from hubroute.model.formulation import Formulation, Start
-from hubroute.model.vehicle import VEHICLE_ARCS, VISITS, vehicle_count, vehicle_values, whole_tours
-from hubroute.model.walk import Walk
+from hubroute.model.design_arrays import Walk
+from hubroute.model.formulations.formulation import Formulation, Start
+from hubroute.model.formulations.vehicle import (
+    VEHICLE_ARCS,
+    VISITS,
+    vehicle_count,
+    vehicle_values,
+    whole_tours,
+)
 
 _BYTES_PER_VARIABLE = 300
 

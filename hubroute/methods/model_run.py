@@ -13,13 +13,13 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import design_of
 from hubroute.core.util.clock import Clock
-from hubroute.methods.request import Request
-from hubroute.model.added import rewards_driving
+from hubroute.methods.options import Request
 from hubroute.model.block import Block, InvalidAnswer, NotInFormulation, branch_first, start_from
 from hubroute.model.build import add_block, choose, require_room
 from hubroute.model.data import Data
-from hubroute.model.formulation import Formulation
-from hubroute.model.outline import Outline
+from hubroute.model.formulations.formulation import Formulation
+from hubroute.model.formulations.outline import Outline
+from hubroute.model.user_rows import rewards_driving
 
 # Building a model and handing it to a solver cannot be interrupted, and goes at about this rate.
 _TERMS_PER_SECOND = 4e6

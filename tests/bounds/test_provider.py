@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
-from hubroute.bounds.certifier import Certifier
+from hubroute.bounds.provider import Certifier
 from hubroute.core.util.clock import Clock
 from tests import awkward, brute
 from tests.conftest import scattered

@@ -15,7 +15,7 @@ from hubroute.model.builder import (
     leaving,
 )
 from hubroute.model.data import Data, closure, transposed
-from hubroute.model.walk import Walk
+from hubroute.model.design_arrays import Walk
 
 
 class Frame(NamedTuple):

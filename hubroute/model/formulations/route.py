@@ -10,11 +10,11 @@ from linopy import LinearExpression
 
 from hubroute.core.rules.rule import Line
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
-from hubroute.model.columns import Columns
-from hubroute.model.common import Frame, add_allocation, tie_driving
 from hubroute.model.data import Data
-from hubroute.model.formulation import Formulation, Start
-from hubroute.model.walk import Walk
+from hubroute.model.design_arrays import Walk
+from hubroute.model.formulations.columns import Columns
+from hubroute.model.formulations.formulation import Formulation, Start
+from hubroute.model.frame import Frame, add_allocation, tie_driving
 
 
 class Route(Formulation):

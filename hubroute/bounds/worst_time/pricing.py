@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from hubroute.bounds.geometry import Geometry
-from hubroute.bounds.kernels.labels import collect, label_routes, new_labels, trace
+from hubroute.bounds.kernels.ng_routes import collect, label_routes, new_labels, trace
+from hubroute.bounds.worst_time.relaxation import Geometry
 
 _MARGIN = 1e-9
 _MOST_LABELS, _LONGEST_PATH = 20_000, 96

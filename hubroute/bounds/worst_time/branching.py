@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.bounds.cover import Cover, Hint, solve_cover
-from hubroute.bounds.geometry import Geometry
-from hubroute.bounds.prizes import Pricer
+from hubroute.bounds.worst_time.master import Cover, Hint, solve_cover
+from hubroute.bounds.worst_time.pricing import Pricer
+from hubroute.bounds.worst_time.relaxation import Geometry
 from hubroute.core.util.clock import Clock
 
 Settle = Callable[[np.ndarray], float]

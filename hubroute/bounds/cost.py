@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hubroute.bounds.kernels.tree import rooted_tree
+from hubroute.bounds.kernels.spanning_tree import rooted_tree
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import Sites

@@ -7,10 +7,10 @@ from linopy import LinearExpression
 
 from hubroute.core.rules.rule import Line, eased
 from hubroute.model.builder import ARCS, Builder, at_destination, entering, leaving, total
-from hubroute.model.common import Frame, add_allocation, order_stops, tie_driving
 from hubroute.model.data import scaling_for
-from hubroute.model.formulation import Formulation, Start
-from hubroute.model.walk import Walk
+from hubroute.model.design_arrays import Walk
+from hubroute.model.formulations.formulation import Formulation, Start
+from hubroute.model.frame import Frame, add_allocation, order_stops, tie_driving
 
 # A cycle of legs this short, beside the longest route, could hide in a solver's tolerances.
 _NEARLY_ZERO = 1e-3

@@ -5,7 +5,7 @@ import numpy as np
 from hubroute.core.problem.risk import combine, shares
 from hubroute.core.rules.cost import cost_line
 from hubroute.model.data import Data
-from hubroute.model.walk import Walk
+from hubroute.model.design_arrays import Walk
 
 
 def frame_values(data: Data, walk: Walk) -> dict[str, np.ndarray]:

@@ -16,12 +16,12 @@ from hubroute.core.problem.risk import combine_minimised, shares
 from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
-from hubroute.methods.attempt import attempt, build, outline
 from hubroute.methods.milp import scout, solve_milp
-from hubroute.methods.request import Request
-from hubroute.model.added import couples_scenarios, scenario_digests
+from hubroute.methods.model_run import attempt, build, outline
+from hubroute.methods.options import Request
 from hubroute.model.block import Block, objective_factor
 from hubroute.model.data import Data
+from hubroute.model.user_rows import couples_scenarios, scenario_digests
 from hubroute.search.driver import route
 from hubroute.search.instance import hubs_of
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import hubroute as hr
-from hubroute.bounds.trees import cost_bound
+from hubroute.bounds.cost import cost_bound
 from hubroute.core.util.clock import Clock
 from tests import awkward, brute
 from tests.conftest import scattered

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hubroute.bounds.certifier import Certifier
+from hubroute.bounds.provider import Certifier
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock

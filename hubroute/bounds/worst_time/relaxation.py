@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from hubroute.bounds.kernels.labels import build_graph
+from hubroute.bounds.kernels.ng_routes import build_graph
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem, drives_backward
 from hubroute.core.problem.sites import Sites

@@ -1,0 +1,1 @@
+"""A bound on the worst time, by branch and price."""
