@@ -8,7 +8,7 @@ from hubroute.bounds.provider import Certifier
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
-from hubroute.search.constraints.linear import Ledger
+from hubroute.search.constraints.linear import LinearModel
 from hubroute.search.driver import search
 
 
@@ -18,14 +18,14 @@ def certified_search(
     gap: float,
     threads: int,
     seed: int,
-    ledger: Ledger | None = None,
+    linear: LinearModel | None = None,
     starts: Sequence[np.ndarray] = (),
 ) -> Result:
-    """A `ledger` may add limits and prices to the problem's own."""
+    """A `linear` may add limits and prices to the problem's own."""
     certifier: Certifier | None = Certifier(problem)
-    if ledger is not None:  # Only a bound on the time is a bound on a part of its objective.
-        certifier = Certifier(problem.replace(minimize="time")) if ledger.pace else None
+    if linear is not None:  # Only a bound on the time is a bound on a part of its objective.
+        certifier = Certifier(problem.replace(minimize="time")) if linear.pace else None
     return search(
-        problem, clock, gap=gap, threads=threads, seed=seed, ledger=ledger, starts=starts,
+        problem, clock, gap=gap, threads=threads, seed=seed, linear=linear, starts=starts,
         certifier=certifier,
     )  # fmt: skip

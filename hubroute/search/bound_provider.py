@@ -47,14 +47,14 @@ class Partner:
     def run(
         self, best: Draft, floors: np.ndarray, known: float, seconds: float, margin: float
     ) -> Certified:
-        instance, crew, accounts = self._instance, self._crew, self._instance.accounts
-        pace, price = (accounts.pace, accounts.least_price) if accounts else (1.0, 0.0)
+        instance, crew, scaling = self._instance, self._crew, self._instance.scaling
+        pace, price = (scaling.pace, scaling.least_price) if scaling else (1.0, 0.0)
         if not pace:  # The certificates are then for the cost.
             pace, price = 1.0, 0.0
         drafts: list[Draft] = []
         can_settle = instance.days == 1 and instance.sites.stops <= _MOST_STOPS_TO_PROVE
         # Only then does a bound on the objective bound the time as well.
-        is_timed_alone = not (accounts and len(accounts.ledger.planes.constant))
+        is_timed_alone = not (scaling and len(scaling.linear.planes.constant))
 
         def settle(hubs: np.ndarray) -> float:
             return (self._settle(hubs, best.objective * margin, drafts) - price) / pace

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.local.anneal import Schedule, anneal, new_bench
-from hubroute.search.kernels.local.penalties import new_study, temper
-from hubroute.search.kernels.routes.constraints import Page
+from hubroute.search.kernels.local.anneal import Cooling, anneal, new_workspace
+from hubroute.search.kernels.local.penalties import anneal_with_penalties, new_penalty_state
+from hubroute.search.kernels.routes.constraints import Constraints
 
 # Temperatures, in usual legs, and the weight of the mean route beside the worst time.
 HOT, WARM, COLD, GUIDE = 1.0, 0.3, 0.06, 0.2
@@ -36,55 +36,59 @@ def as_draft(instance: Instance, successors: np.ndarray, values: np.ndarray) -> 
 
 def schedule_for(
     instance: Instance, steps: float, heat: float = WARM, guide: float = GUIDE, balance: float = 0.0
-) -> Schedule:
+) -> Cooling:
     """With a `balance`, every route that is nearly the worst counts, and not the worst alone."""
-    rules = instance.rules
-    vehicles = max(1, min(rules.hubs * rules.width, instance.sites.stops))
+    data = instance.data
+    vehicles = max(1, min(data.hubs * data.slots, instance.sites.stops))
     # A leg counts for less in the mean of many routes, and so must the temperature.
     scale, weight = instance.leg_time / vehicles**0.5, guide / vehicles
-    if accounts := instance.accounts:
+    if scaling := instance.scaling:
         # Where neither time nor driving has a price, a stand-in for one keeps the routes tidy.
-        pace = accounts.pace if accounts.rate else accounts.scale.unit / instance.leg_time
-        scale = pace * scale + _DRIVING_HEAT * accounts.rate * instance.leg_time
+        pace = scaling.pace if scaling.rate else scaling.scale.unit / instance.leg_time
+        scale = pace * scale + _DRIVING_HEAT * scaling.rate * instance.leg_time
         # A price on driving is a guide itself. The weight counts each leg in and out.
-        weight = max(pace * weight - accounts.rate / 2, _LEAST_GUIDE * pace * weight)
+        weight = max(pace * weight - scaling.rate / 2, _LEAST_GUIDE * pace * weight)
     elif balance:
         scale = instance.leg_time * (1 + guide + balance) / vehicles
         hot, cold = max(_BALANCED_HEAT * heat, _BALANCED_COLD) * scale, _BALANCED_COLD * scale
-        return Schedule(int(steps), hot, cold, weight, balance=balance)
-    return Schedule(int(steps), heat * scale, COLD * scale, weight)
+        return Cooling(int(steps), hot, cold, weight, balance=balance)
+    return Cooling(int(steps), heat * scale, COLD * scale, weight)
 
 
 def improve(
     instance: Instance,
-    schedule: Schedule,
+    schedule: Cooling,
     days: np.ndarray,
     successors: np.ndarray,
     rng: np.random.Generator,
     stop: np.ndarray,
     stand_in: tuple[np.ndarray, np.ndarray] | None = None,
-    book: Page | None = None,
+    constraints: Constraints | None = None,
 ) -> np.ndarray:
     """Anneal `successors` in place; return their values, inf for any that was not reached.
 
     `stand_in` replaces the scenarios' times: one array for routes, and one for links between hubs.
-    `book` replaces the instance's lines.
+    `constraints` replaces the instance's lines.
     """
     values = np.full(len(days), np.inf)
     if stop[0]:
         return values
-    terrain, accounts = instance.terrain, instance.accounts
+    neighbourhood, scaling = instance.neighbourhood, instance.scaling
     # Lines may bind idle vehicles too, so a ledger needs them all.
-    rules = instance.rules if accounts else instance.narrowed(successors)
+    data = instance.data if scaling else instance.narrowed(successors)
     work = days, successors, values, rng.integers(2**63, size=1, dtype=np.uint64), stop
-    if accounts is None:
+    if scaling is None:
         times = stand_in or (instance.times, instance.links)
-        anneal(rules, terrain, new_bench(rules), schedule, *times, *work)
+        anneal(data, neighbourhood, new_workspace(data), schedule, *times, *work)
         return values
-    book = book or (accounts.stand_in_book if stand_in else accounts.book)
+    constraints = constraints or (
+        scaling.surrogate_constraints if stand_in else scaling.constraints
+    )
     times = (stand_in[0][..., None], stand_in[1][..., None]) if stand_in else instance.layered
-    memory = new_bench(rules), new_study(rules, book)
-    temper(rules, terrain, book, accounts.scale, *memory, schedule, *times, *work)
+    memory = new_workspace(data), new_penalty_state(data, constraints)
+    anneal_with_penalties(
+        data, neighbourhood, constraints, scaling.scale, *memory, schedule, *times, *work
+    )
     return values
 
 

@@ -18,11 +18,11 @@ from hubroute.core.util.clock import Clock
 from hubroute.search.bound_provider import Certifier, Partner
 from hubroute.search.budget import Pace
 from hubroute.search.candidate import Draft, adopt
-from hubroute.search.constraints.linear import Ledger
+from hubroute.search.constraints.linear import LinearModel
 from hubroute.search.exact.hub_sets import Proof
 from hubroute.search.exact.root_bounds import Floors
 from hubroute.search.exact.routes import WORK_PER_STEP, proof_budget, prove_days, unproven
-from hubroute.search.heuristic.linked_scenarios import Coupled
+from hubroute.search.heuristic.linked_scenarios import LinkedScenarios
 from hubroute.search.heuristic.multistart import Heuristic
 from hubroute.search.heuristic.postoptimise import finish, route_each_scenario, share_for_finishing
 from hubroute.search.instance import Instance, hubs_of
@@ -43,20 +43,20 @@ def search(
     seed: int,
     rounds: range | None = None,
     polished: bool = True,
-    ledger: Ledger | None = None,
+    linear: LinearModel | None = None,
     starts: Sequence[np.ndarray] = (),
     certifier: Certifier | None = None,
 ) -> Result:
     """Search until proof, the end of `clock`, or the last of these `rounds`.
 
-    A `ledger` takes the place of the problem's own. `starts` need not keep its lines.
+    A `linear` takes the place of the problem's own. `starts` need not keep its lines.
     A `certifier` gets a share of the time, once the design is good and no proof is in sight.
     """
-    instance = ready_instance(problem, clock, ledger)
+    instance = ready_instance(problem, clock, linear)
     if instance.is_timetable and instance.nodes > _NODES_FOR_A_HEAD_START and rounds is None:
         starts = [*starts, *_head_start(instance, clock, threads, seed)]
-    polished = polished and not instance.is_coupled
-    shift = instance.accounts.shift if instance.accounts else 0.0
+    polished = polished and not instance.is_linked
+    shift = instance.scaling.shift if instance.scaling else 0.0
     rng, finishing_rng = np.random.default_rng(seed).spawn(2)
     share = share_for_finishing(instance, threads, clock.remaining) if polished else 0.0
     with Crew(threads, clock.portion(1 - share)) as crew:
@@ -91,7 +91,7 @@ def search(
 def _head_start(instance: Instance, clock: Clock, threads: int, seed: int) -> list[np.ndarray]:
     """A step on one matrix is far cheaper than on all, and its routes are a good timetable."""
     problem, links = instance.problem, instance.cautious[1][1]
-    times = np.where(links < instance.rules.no_link, links, np.inf)
+    times = np.where(links < instance.data.no_link, links, np.inf)
     found = search(
         problem.replace(network=with_scenarios(problem.network, times, ["cautious"])),
         clock.portion(_SHARE_FOR_A_HEAD_START),
@@ -111,12 +111,12 @@ def tidy(
     clock: Clock,
     threads: int,
     seed: int,
-    ledger: Ledger | None = None,
+    linear: LinearModel | None = None,
 ) -> np.ndarray:
     """Another method's design, with the same hubs, finished as the search's own are."""
-    instance, rng = ready_instance(problem, clock, ledger), np.random.default_rng(seed)
+    instance, rng = ready_instance(problem, clock, linear), np.random.default_rng(seed)
     # A breach here means that it meets a limit more closely than the search allows itself.
-    if instance.is_coupled or (draft := adopt(instance, successors)).breach:
+    if instance.is_linked or (draft := adopt(instance, successors)).breach:
         return successors
     draft = finish(instance, draft, np.zeros(instance.days), clock, threads, rng, False)
     return _in_full(instance, draft)
@@ -156,7 +156,9 @@ class _State:
         self._pace = Pace(instance, crew.clock, fills_time)
         self._instance, self._crew = instance, crew
         self._margin = 1 - (gap if gap > _NEGLIGIBLE_GAP else _EXACT)
-        self._heuristic = (Coupled if instance.is_coupled else Heuristic)(instance, crew, rng)
+        self._heuristic = (LinkedScenarios if instance.is_linked else Heuristic)(
+            instance, crew, rng
+        )
         self._proof = Proof(instance, crew, self._margin)
         self._proven = 0.0
         self._floors = Floors(instance, crew)
@@ -199,9 +201,9 @@ class _State:
         )
         if self.design is None and is_hopeless:
             return np.inf
-        if instance.accounts and instance.is_coupled:
+        if instance.scaling and instance.is_linked:
             time = combine(instance.problem, self._floors.values)
-            return max(self._proven, instance.accounts.pace * time + instance.accounts.least_price)
+            return max(self._proven, instance.scaling.pace * time + instance.scaling.least_price)
         return max(self._proven, instance.combine(least))
 
     @property
@@ -235,7 +237,7 @@ class _State:
 
     def _prove(self, steps: int) -> None:
         instance, best = self._instance, self._heuristic.best
-        if instance.is_coupled:  # The branch and bound takes scenarios one by one.
+        if instance.is_linked:  # The branch and bound takes scenarios one by one.
             return
         if best and instance.hub_sets == 1 and instance.days > 1:
             self._prove_routes(best, steps)

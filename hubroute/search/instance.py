@@ -10,14 +10,14 @@ from hubroute.core.problem.problem import Problem, drives_backward, is_timetable
 from hubroute.core.problem.risk import combine, shares
 from hubroute.core.problem.sites import Sites
 from hubroute.core.util.frozen import read_only
-from hubroute.search.constraints.linear import Ledger, ledger_of
-from hubroute.search.constraints.scaling import Accounts
+from hubroute.search.constraints.linear import LinearModel, linear_model_of
+from hubroute.search.constraints.scaling import Scaling
 from hubroute.search.heuristic.surrogates import cautious_times
 from hubroute.search.kernels.exact.hub_sets import shortest_paths
-from hubroute.search.kernels.exact.node_bound import Scales, new_scales
-from hubroute.search.kernels.exact.tree import Roads
-from hubroute.search.kernels.local.moves import Terrain
-from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, Rules
+from hubroute.search.kernels.exact.node_bound import NodeState, new_node_state
+from hubroute.search.kernels.exact.tree import Matrices
+from hubroute.search.kernels.local.moves import Neighbourhood
+from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
 from hubroute.search.workers import Crew
 
 _NEIGHBOURS = 48
@@ -27,43 +27,43 @@ _TOLERANCES = 0.25, 0.6, 1.5  # In usual legs.
 class Instance:
     """A design has a plan for each of `days`: one for each scenario, or one timetable for all.
 
-    A plan's value is its share of the objective. With no `accounts`, that is its worst time.
+    A plan's value is its share of the objective. With no `scaling`, that is its worst time.
     """
 
-    def __init__(self, problem: Problem, ledger: Ledger | None = None) -> None:
+    def __init__(self, problem: Problem, linear: LinearModel | None = None) -> None:
         self.problem = problem
         self.sites = sites = Sites(problem)
-        ledger = ledger_of(problem) if ledger is None else ledger
+        linear = linear_model_of(problem) if linear is None else linear
         times = problem.network.values
         self.scenarios, self.nodes = times.shape[:2]
         self.is_timetable = is_timetable(problem)
         self.days = 1 if self.is_timetable else self.scenarios
-        dwell, sorting = (
+        stop_time, sort_time = (
             spread(x, problem.network) for x in (problem.stop_time, problem.sort_time)
         )
         is_link = np.isfinite(times)
         # A valid delivery has fewer than 2n legs.
-        longest = float(times.max(where=is_link, initial=0) + dwell.max() + sorting.max())
+        longest = float(times.max(where=is_link, initial=0) + stop_time.max() + sort_time.max())
         no_link = 4 * self.nodes * (longest or 1.0)
         self.links = self.times = times if is_link.all() else read_only(np.minimum(times, no_link))
-        if ledger.closed_arcs is not None:
-            is_link &= ~ledger.closed_arcs
+        if linear.closed_arcs is not None:
+            is_link &= ~linear.closed_arcs
             self.times = read_only(np.where(is_link, times, no_link))
         # Every scenario of a valid design has a worst time below this.
         self.deadline = min(no_link, math.nextafter(promise(problem), math.inf))
         open_kind = REVERSE if drives_backward(problem) else MIRROR
-        self.rules = Rules(
+        self.data = ProblemData(
             nodes=self.nodes,
             hubs=sites.counts[-1],
-            width=int(min(sites.fleet[sites.eligible].max(), max(sites.stops, 2))),
+            slots=int(min(sites.fleet[sites.eligible].max(), max(sites.stops, 2))),
             kind=CLOSED if problem.routes == "closed" else open_kind,
             alpha=problem.alpha,
             idle=problem.idle_vehicles,
             max_stops=max(1, sites.longest_route()),
             no_link=no_link,
             fleet=sites.fleet.astype(np.int64),
-            dwell=dwell,
-            sorting=sorting,
+            stop_time=stop_time,
+            sort_time=sort_time,
         )
         self.free_sites = np.flatnonzero(sites.eligible & ~sites.fixed)
         self.fixed_hubs = np.flatnonzero(sites.fixed)
@@ -73,15 +73,15 @@ class Instance:
             count = is_link.sum(axis=0)
             total = times.sum(axis=0, where=is_link)
             self.typical = np.where(count, total / np.maximum(count, 1), no_link)
-        self.terrain, self.leg_time = self._survey_terrain()
+        self.neighbourhood, self.leg_time = self._find_neighbours()
         self._shortest: np.ndarray | None = None
-        self.accounts = None if is_plain(problem, ledger) else Accounts(self, ledger)
+        self.scaling = None if is_plain(problem, linear) else Scaling(self, linear)
         # Every plan of a valid design has a value below this.
-        self.ceiling = self.accounts.scale.ceiling if self.accounts else self.deadline
-        self.is_coupled = self.accounts is not None and self.accounts.is_coupled
+        self.ceiling = self.scaling.scale.ceiling if self.scaling else self.deadline
+        self.is_linked = self.scaling is not None and self.scaling.is_linked
         self._judge = problem
-        if self.accounts and (self.accounts.prices_routes or not self.accounts.pace):
-            self._judge = problem.replace(risk="mean" if self.accounts.prices_routes else "worst")
+        if self.scaling and (self.scaling.prices_routes or not self.scaling.pace):
+            self._judge = problem.replace(risk="mean" if self.scaling.prices_routes else "worst")
         # Whether the objective adds plans up, rather than taking the worst.
         self.is_sum = self.days > 1 and self._judge.risk != "worst"
 
@@ -96,13 +96,13 @@ class Instance:
 
     def least_values(self, least_times: np.ndarray) -> np.ndarray:
         """From bounds on the scenarios' worst times, bounds on the plans' values."""
-        if self.accounts is None:
+        if self.scaling is None:
             return least_times.copy()
         times = np.array([combine(self.problem, least_times)]) if self.is_timetable else least_times
-        return self.accounts.pace * times + self.accounts.least_price
+        return self.scaling.pace * times + self.scaling.least_price
 
-    def scales(self, rules: Rules) -> Scales | None:
-        return None if self.accounts is None else new_scales(rules, self.accounts.book)
+    def scales(self, data: ProblemData) -> NodeState | None:
+        return None if self.scaling is None else new_node_state(data, self.scaling.constraints)
 
     @cached_property
     def layered(self) -> tuple[np.ndarray, np.ndarray]:
@@ -119,7 +119,7 @@ class Instance:
         legs = arrange(self.times)
         return legs, legs if self.links is self.times else arrange(self.links)
 
-    def _survey_terrain(self) -> tuple[Terrain, float]:
+    def _find_neighbours(self) -> tuple[Neighbourhood, float]:
         """Each node's neighbours, and the time of a usual leg, which sets the temperature."""
         apart = np.minimum(self.typical, self.typical.T)
         np.fill_diagonal(apart, -1)
@@ -129,12 +129,12 @@ class Instance:
             near, np.take_along_axis(apart, near, 1).argsort(kind="stable"), 1
         )
         legs = np.take_along_axis(apart, near[:, 1:4], 1)
-        legs = legs[(legs > 0) & (legs < self.rules.no_link)]
+        legs = legs[(legs > 0) & (legs < self.data.no_link)]
         # The median guards against a huge number that stands for a missing link.
-        usual = min(legs.mean(), 10 * np.median(legs)) if legs.size else self.rules.no_link / 100
+        usual = min(legs.mean(), 10 * np.median(legs)) if legs.size else self.data.no_link / 100
         movable = self.sites.eligible & ~self.sites.fixed
         counts = np.isin(np.arange(self.nodes + 2), self.sites.counts)
-        return Terrain(near.astype(np.uint32), movable, counts), float(usual)
+        return Neighbourhood(near.astype(np.uint32), movable, counts), float(usual)
 
     @cached_property
     def extremes(self) -> tuple[np.ndarray, np.ndarray]:
@@ -144,7 +144,7 @@ class Instance:
     @cached_property
     def cautious(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """Legs and links that stand in for a timetable's scenarios, at a few levels of caution."""
-        weights, no_link = self.problem.network.probabilities, self.rules.no_link
+        weights, no_link = self.problem.network.probabilities, self.data.no_link
 
         def at(tolerance: float) -> tuple[np.ndarray, np.ndarray]:
             legs = cautious_times(self.times, weights, tolerance, no_link)
@@ -159,7 +159,7 @@ class Instance:
         """What the shortest paths would still cost, in the units of the branch and bound."""
         return 0 if self._shortest is not None else self.scenarios * self.nodes**3 // 8
 
-    def roads(self, crew: Crew) -> Roads | None:
+    def matrices(self, crew: Crew) -> Matrices | None:
         """With the shortest paths in every scenario, or None if time ran out first."""
         if self._shortest is None:
             paths = np.empty(self.times.shape)
@@ -167,23 +167,21 @@ class Instance:
             parts = [slice(start, start + step) for start in range(0, self.scenarios, step)]
             crew.map(lambda part: shortest_paths(self.times[part], paths[part], crew.stop), parts)
             self._shortest = None if crew.stop[0] else paths
-        return None if self._shortest is None else Roads(self.times, self.links, self._shortest)
+        return None if self._shortest is None else Matrices(self.times, self.links, self._shortest)
 
-    def narrowed(self, successors: np.ndarray) -> Rules:
+    def narrowed(self, successors: np.ndarray) -> ProblemData:
         """With fewer vehicles a hub, where most could never run and only slow the annealer."""
-        rules, hubs = self.rules, hubs_of(successors[0])
-        if not rules.idle or rules.hubs * rules.width <= 2 * self.sites.stops:
-            return rules
+        data, hubs = self.data, hubs_of(successors[0])
+        if not data.idle or data.hubs * data.slots <= 2 * self.sites.stops:
+            return data
         nearest = hubs[self.typical[:, hubs].argmin(axis=1)]
         served = np.where(successors < 0, nearest, successors)
         busiest = max(int(np.bincount(row, minlength=self.nodes)[hubs].max()) for row in served)
-        width = max(
-            busiest + 2, 2 * self.sites.stops // self.sites.counts[0] // rules.max_stops + 1
-        )
-        fleet = np.minimum(rules.fleet, width)
-        if width >= rules.width or fleet[hubs].sum() * rules.max_stops < self.nodes - len(hubs):
-            return rules
-        return rules._replace(width=width, fleet=fleet)
+        slots = max(busiest + 2, 2 * self.sites.stops // self.sites.counts[0] // data.max_stops + 1)
+        fleet = np.minimum(data.fleet, slots)
+        if slots >= data.slots or fleet[hubs].sum() * data.max_stops < self.nodes - len(hubs):
+            return data
+        return data._replace(slots=slots, fleet=fleet)
 
     def unrouted(self, hubs: np.ndarray) -> np.ndarray:
         """A row of successors with these hubs and every other node loose."""
@@ -202,21 +200,21 @@ class Instance:
                 if self.sets_of(count) == 1:
                     break
                 old, new = rng.integers(free), rng.integers(free, len(sites))
-                if (self.rules.fleet[sites[old]] - self.rules.fleet[sites[new]]) * surplus > 0:
+                if (self.data.fleet[sites[old]] - self.data.fleet[sites[new]]) * surplus > 0:
                     sites[[old, new]] = sites[[new, old]]
         return None
 
     def fleet_surplus(self, hubs: np.ndarray) -> int:
         """1 if these hubs have too many vehicles for the stops, -1 if too few, else 0."""
-        vehicles, stops = self.rules.fleet[hubs].sum(), self.nodes - len(hubs)
-        if vehicles * self.rules.max_stops < stops or (self.rules.kind == CLOSED and vehicles < 2):
+        vehicles, stops = self.data.fleet[hubs].sum(), self.nodes - len(hubs)
+        if vehicles * self.data.max_stops < stops or (self.data.kind == CLOSED and vehicles < 2):
             return -1
-        return int(vehicles > stops and not self.rules.idle)
+        return int(vehicles > stops and not self.data.idle)
 
 
-def is_plain(problem: Problem, ledger: Ledger) -> bool:
+def is_plain(problem: Problem, linear: LinearModel) -> bool:
     """Whether the kernels that keep no ledger will do."""
-    return ledger.is_blank and len(Sites(problem).counts) == 1 and not is_timetable(problem)
+    return linear.is_blank and len(Sites(problem).counts) == 1 and not is_timetable(problem)
 
 
 def hubs_of(successor: np.ndarray) -> np.ndarray:

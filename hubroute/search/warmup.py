@@ -7,7 +7,7 @@ from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.search.candidate import adopt
-from hubroute.search.constraints.linear import Ledger, ledger_of
+from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.exact.hub_sets import Proof
 from hubroute.search.exact.root_bounds import Floors
 from hubroute.search.exact.routes import prove_days
@@ -21,16 +21,16 @@ def compile_kernels(clock: Clock, *, plain: bool) -> None:
     compile_once("plain" if plain else "ledger", lambda: _call_every_kernel(plain), clock)
 
 
-def ready_instance(problem: Problem, clock: Clock, ledger: Ledger | None = None) -> Instance:
-    ledger = ledger_of(problem) if ledger is None else ledger
-    compile_kernels(clock, plain=is_plain(problem, ledger))
-    return Instance(problem, ledger)
+def ready_instance(problem: Problem, clock: Clock, linear: LinearModel | None = None) -> Instance:
+    linear = linear_model_of(problem) if linear is None else linear
+    compile_kernels(clock, plain=is_plain(problem, linear))
+    return Instance(problem, linear)
 
 
 def _call_every_kernel(plain: bool) -> None:
     """Through their real callers, so that the types are those of a real run."""
     problem = Problem(Network(np.arange(9.0).reshape(3, 3)), hubs=1)
-    instance = Instance(problem, Ledger(pace=1.0 if plain else 2.0))
+    instance = Instance(problem, LinearModel(pace=1.0 if plain else 2.0))
     draft = adopt(instance, instance.unrouted(np.zeros(1, int))[None])
     with Alone() as crew:
         Floors(instance, crew).run(None, 1)

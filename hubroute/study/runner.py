@@ -140,9 +140,9 @@ def running(
 
 def _compile_here(problem: Problem, progress: bool) -> None:
     """In this thread, where it can be announced."""
-    from hubroute.search.constraints.linear import ledger_of
+    from hubroute.search.constraints.linear import linear_model_of
     from hubroute.search.instance import is_plain
     from hubroute.search.warmup import compile_kernels
 
     with listening(bool(progress)) as listener:
-        compile_kernels(Clock(None, listener), plain=is_plain(problem, ledger_of(problem)))
+        compile_kernels(Clock(None, listener), plain=is_plain(problem, linear_model_of(problem)))

@@ -24,7 +24,7 @@ from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
 from hubroute.search.budget import LAST_ROUND, rounds_longer
-from hubroute.search.constraints.linear import is_coupled
+from hubroute.search.constraints.linear import is_linked
 from hubroute.search.driver import search, tidy
 
 _MOST_PLANES, _FIRST_ROUND, _STARTS = 50, 2, 4
@@ -102,7 +102,7 @@ class Benders:
             return
         plane = one_row(self._rest * master.owns, reply.least)
         task, starts = master.task(plane, [], point), self._starts(0)
-        rounds = range(_ROUND_BEFORE_A_SOLVER + 1) if is_brief and is_coupled(*task) else None
+        rounds = range(_ROUND_BEFORE_A_SOLVER + 1) if is_brief and is_linked(*task) else None
         found = master.search(task, starts, self._settings, clock, rounds)
         self.bound, self.nearest = found.bound, found.nearest
         for design in [] if found.successors is None else [*starts, found.successors]:
@@ -211,9 +211,9 @@ class Benders:
         for number, master in enumerate(self._masters if self.values is not None else []):
             assert self.values is not None
             self._point, self._now = self.values.copy(), list(self.designs)
-            problem, ledger = master.task(self._objective(master)[0], self._cuts, self._point)
+            problem, linear = master.task(self._objective(master)[0], self._cuts, self._point)
             _, _, threads, seed, *_ = self._settings
-            design = tidy(problem, self.designs[number], clock.portion(0.5), threads, seed, ledger)
+            design = tidy(problem, self.designs[number], clock.portion(0.5), threads, seed, linear)
             self._try(number, design, clock)
 
 

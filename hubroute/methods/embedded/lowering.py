@@ -18,8 +18,8 @@ from hubroute.search.constraints.linear import (
     RUN,
     STOP,
     WORST,
-    RouteLine,
-    Sums,
+    LinearRows,
+    RouteConstraint,
     Terms,
     all_terms,
     terms,
@@ -65,7 +65,7 @@ class Lowering:
             return table.assign(day=table["day"].where(table["role"] != ROLE["allocation"], EVERY))
         return table
 
-    def limits(self, rows: Rows) -> tuple[Sums, tuple[RouteLine, ...]]:
+    def limits(self, rows: Rows) -> tuple[LinearRows, tuple[RouteConstraint, ...]]:
         table, single = self._over_fleet(rows, self.table(rows))
         lines = self._route_lines(rows, single)
         sums = self._sums(rows, table, is_limit=True)
@@ -74,7 +74,7 @@ class Lowering:
         )
         return sums._replace(constant=constant), lines
 
-    def planes(self, rows: Rows) -> Sums:
+    def planes(self, rows: Rows) -> LinearRows:
         table, single = self._over_fleet(rows, self.table(rows), is_limit=False)
         self._refuse(rows, single["line"], "it tells vehicles apart")
         return self._sums(rows, table, is_limit=False)
@@ -106,7 +106,7 @@ class Lowering:
             why = "it needs a vehicle that may have no hub to run"
             self._refuse(rows, heads.index[rows.constant[heads.index] > 0], why)
 
-    def _route_lines(self, rows: Rows, single: pd.DataFrame) -> tuple[RouteLine, ...]:
+    def _route_lines(self, rows: Rows, single: pd.DataFrame) -> tuple[RouteConstraint, ...]:
         if not len(single):
             return ()
         heads = _heads(single, rows.constant).drop_duplicates(["shape", "day"])
@@ -122,7 +122,7 @@ class Lowering:
             for line, part in by_line
         )
 
-    def _route_line(self, part: pd.DataFrame, limit: float, day: int) -> RouteLine:
+    def _route_line(self, part: pd.DataFrame, limit: float, day: int) -> RouteConstraint:
         n, is_visit = self._nodes, part["role"] == ROLE["visit"]
         visit = np.bincount(part["place"][is_visit], part["weight"][is_visit], n)
         arc = (
@@ -138,9 +138,9 @@ class Lowering:
                 shared = shared.clip(max=0)
         arc = (arc - shared[:, None]) * ~np.eye(n, dtype=bool)
         room = limit - visit + 1e-9 * max(abs(limit), part["weight"].abs().mean())
-        return RouteLine(room, 1.0 * visit + shared, arc if arc.any() else None, day=int(day))
+        return RouteConstraint(room, 1.0 * visit + shared, arc if arc.any() else None, day=int(day))
 
-    def _sums(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> Sums:
+    def _sums(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> LinearRows:
         n, node, constant = self._nodes, np.arange(self._nodes), rows.constant.copy()
         table = self._without_objective(rows, table, is_limit)
 
@@ -167,7 +167,7 @@ class Lowering:
             terms(line, EVERY if self._data.is_timetable else day, RUN, node, weight * cost.run)
         )
         parts.append(terms(line, day, DRIVE, node, weight * cost.drive))
-        return Sums(_merged(all_terms(parts)), constant, self._split.families(rows))
+        return LinearRows(_merged(all_terms(parts)), constant, self._split.families(rows))
 
     def _without_objective(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> pd.DataFrame:
         """Say `block.objective` in terms of the scenarios."""

@@ -13,7 +13,7 @@ from hubroute.methods.embedded.presolve import restricted
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
 from hubroute.methods.search import certified_search
 from hubroute.model.block import values_of
-from hubroute.search.constraints.linear import EVERY, WORST, Ledger, Sums
+from hubroute.search.constraints.linear import EVERY, WORST, LinearModel, LinearRows
 from hubroute.search.driver import search
 
 
@@ -50,13 +50,13 @@ class Master:
 
     def task(
         self, planes: Rows, cuts: Sequence[Rows], values: np.ndarray
-    ) -> tuple[Problem, Ledger]:
+    ) -> tuple[Problem, LinearModel]:
         """Other blocks stand as in `values`. Rows on those that are NaN there are left out."""
         is_unknown, fixed = self._others & np.isnan(values), np.nan_to_num(values) * self._others
         rows = stacked([self._shared, *cuts])
         rows = rows.take(~rows.touching(is_unknown) & rows.touching(self.owns))
         limits, routes = self._lowering.limits(rows._replace(constant=rows.at(fixed)))
-        problem, ledger = restricted(
+        problem, linear = restricted(
             self.block.problem, self._limits.then(limits), (*self._routes, *routes)
         )
         priced, pace = self._lowering.planes(planes._replace(constant=planes.at(fixed))), self.pace
@@ -64,29 +64,29 @@ class Master:
         if len(priced.constant) == 1 and is_time.any():  # Insertions heed the pace, and not this.
             pace += priced.terms.weight[is_time].sum()
             priced = priced._replace(terms=priced.terms.take(~is_time))
-        return problem, ledger._replace(planes=priced, pace=pace)
+        return problem, linear._replace(planes=priced, pace=pace)
 
     def search(
         self,
-        task: tuple[Problem, Ledger],
+        task: tuple[Problem, LinearModel],
         starts: Sequence[np.ndarray],
         settings: Settings,
         clock: Clock,
         rounds: range | None,
     ) -> Result:
         """Its bound is on the pace and the planes. With no `rounds`, it takes all the time."""
-        problem, ledger = task
+        problem, linear = task
         scale, offset = 1.0, 0.0
-        if not len(ledger.planes.terms.line):  # The plain kernels may do.
-            offset, scale = ledger.planes.constant.max(), ledger.pace
-            ledger = ledger._replace(planes=Sums(), pace=float(scale > 0))
+        if not len(linear.planes.terms.line):  # The plain kernels may do.
+            offset, scale = linear.planes.constant.max(), linear.pace
+            linear = linear._replace(planes=LinearRows(), pace=float(scale > 0))
         _, gap, threads, seed, *_ = settings
         if rounds is None:
-            found = certified_search(problem, clock, gap, threads, seed, ledger, starts)
+            found = certified_search(problem, clock, gap, threads, seed, linear, starts)
         else:
             found = search(
                 problem, clock, gap=0, threads=threads, seed=seed, rounds=rounds, polished=False,
-                ledger=ledger, starts=starts,
+                linear=linear, starts=starts,
             )  # fmt: skip
         return (
             found

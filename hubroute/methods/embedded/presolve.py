@@ -14,12 +14,12 @@ from hubroute.search.constraints.linear import (
     RADIUS,
     STOP,
     WORST,
-    Ledger,
-    RouteLine,
-    Sums,
+    LinearModel,
+    LinearRows,
+    RouteConstraint,
     Terms,
     all_terms,
-    ledger_of,
+    linear_model_of,
     terms,
 )
 
@@ -28,8 +28,8 @@ _EASE = 1e-9
 
 
 def restricted(
-    problem: Problem, limits: Sums, routes: tuple[RouteLine, ...]
-) -> tuple[Problem, Ledger]:
+    problem: Problem, limits: LinearRows, routes: tuple[RouteConstraint, ...]
+) -> tuple[Problem, LinearModel]:
     """The problem with fewer candidates, arcs or minutes; and its ledger with the other limits."""
     given, constant, days = limits.terms, limits.constant, len(problem.network.scenarios)
     size = np.abs(constant)
@@ -46,9 +46,11 @@ def restricted(
     barred = given.take(is_barred)
     problem = _with_hubs(problem, barred.place[barred.kind == HUB], given.place[is_needed])
     caps = given._replace(weight=room / given.weight).take(is_cap)
-    problem, ledger = _with_caps(problem, caps)
+    problem, linear = _with_caps(problem, caps)
     constant[given.line[is_needed]] = -1
-    rest = _binding(Sums(given.take(~(is_barred | is_needed | is_cap)), constant, limits.group))
+    rest = _binding(
+        LinearRows(given.take(~(is_barred | is_needed | is_cap)), constant, limits.group)
+    )
     if (rest.constant[_by_line(rest.terms, 1, rest.constant) == 0] > 0).any():
         raise infeasible(problem, extended=True)
     # Under `reverse`, a closed arc's road may still be driven on the way out.
@@ -56,16 +58,16 @@ def restricted(
     if is_closed.any():
         closed = np.zeros((days + 1, len(problem.network.nodes) ** 2), bool)
         closed[barred.day[is_closed], barred.place[is_closed]] = True
-        ledger = ledger._replace(
+        linear = linear._replace(
             closed_arcs=(closed[:-1] | closed[-1]).reshape(problem.network.values.shape)
         )
     others = barred.take(~is_closed & (barred.kind != HUB))
     which, line = np.unique(others.day, return_inverse=True)
-    banned = Sums(
+    banned = LinearRows(
         terms(line, *others[1:4], 1.0), np.full(len(which), -0.5), np.zeros(len(which), int)
     )
-    every = ledger.limits.then(_once_for_all_days(rest.then(banned), days))
-    return problem, ledger._replace(limits=every, routes=(*ledger.routes, *routes))
+    every = linear.limits.then(_once_for_all_days(rest.then(banned), days))
+    return problem, linear._replace(limits=every, routes=(*linear.routes, *routes))
 
 
 def _by_line(given: Terms, values: np.ndarray | float, like: np.ndarray) -> np.ndarray:
@@ -85,7 +87,7 @@ def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Prob
     return problem
 
 
-def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, Ledger]:
+def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, LinearModel]:
     """Each weight is the most that a worst time or a radius may be."""
     nodes, is_worst = len(problem.network.nodes), caps.kind == WORST
     deadlines = np.full(len(problem.network.scenarios) + 1, np.inf)
@@ -95,25 +97,27 @@ def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, Ledger]:
         np.inf if problem.max_time is None else problem.max_time
     ):
         problem = problem.replace(max_time=latest)
-    ledger = ledger_of(problem)
+    linear = linear_model_of(problem)
     if deadlines.min() < deadlines.max():
-        ledger = ledger._replace(deadlines=deadlines)
+        linear = linear._replace(deadlines=deadlines)
     if not is_worst.all():
         radii = np.full(nodes, np.inf)
         np.minimum.at(radii, caps.place[~is_worst], caps.weight[~is_worst])
-        ledger = ledger._replace(
-            routes=(*ledger.routes, RouteLine(radii, np.zeros(nodes), inbound=1))
+        linear = linear._replace(
+            routes=(*linear.routes, RouteConstraint(radii, np.zeros(nodes), inbound=1))
         )
-    return problem, ledger
+    return problem, linear
 
 
-def _kept(sums: Sums, keep: np.ndarray) -> Sums:
+def _kept(sums: LinearRows, keep: np.ndarray) -> LinearRows:
     given = sums.terms.take(keep[sums.terms.line])
     given = given._replace(line=(keep.cumsum() - 1)[given.line])
-    return Sums(given, sums.constant[keep], np.unique(sums.group[keep], return_inverse=True)[1])
+    return LinearRows(
+        given, sums.constant[keep], np.unique(sums.group[keep], return_inverse=True)[1]
+    )
 
 
-def _binding(sums: Sums) -> Sums:
+def _binding(sums: LinearRows) -> LinearRows:
     """Without the limits that no design can break."""
     given = sums.terms
     rises = np.where(np.isin(given.kind, (HUB, STOP, ARC)), given.weight, np.inf)
@@ -123,7 +127,7 @@ def _binding(sums: Sums) -> Sums:
     )
 
 
-def _once_for_all_days(sums: Sums, days: int) -> Sums:
+def _once_for_all_days(sums: LinearRows, days: int) -> LinearRows:
     """A limit that each scenario has a copy of becomes one for every scenario."""
     table = pd.DataFrame(sums.terms._asdict())
     named = table[table["day"] != EVERY].groupby("line")["day"].agg(["min", "max"])

@@ -13,8 +13,8 @@ from hubroute.search.constraints.linear import (
     HUB,
     STOP,
     WORST,
-    Ledger,
-    Sums,
+    LinearModel,
+    LinearRows,
     Terms,
 )
 from hubroute.search.kernels.exact.hub_sets import shortest_paths
@@ -22,9 +22,9 @@ from hubroute.search.kernels.routes.constraints import (
     ENTRY,
     LINE,
     ROUTE_LINE,
+    Constraints,
     Layout,
     Limits,
-    Page,
     Planes,
     RouteLines,
     Service,
@@ -34,19 +34,19 @@ from hubroute.search.kernels.routes.constraints import (
 Mode = Literal["apart", "layered", "merged"]
 
 
-class Binder:
+class ConstraintCompiler:
     """A page's sums over several scenarios are scaled to have the true sum as their mean."""
 
     def __init__(
-        self, ledger: Ledger, nodes: int, weights: np.ndarray, leg: float, mode: Mode
+        self, linear: LinearModel, nodes: int, weights: np.ndarray, leg: float, mode: Mode
     ) -> None:
-        self._ledger, self._nodes, self._leg, self._mode = ledger, nodes, leg, mode
+        self._ledger, self._nodes, self._leg, self._mode = linear, nodes, leg, mode
         self._weights, self._days = weights, len(weights)
-        both = ledger.limits.terms, ledger.planes.terms
+        both = linear.limits.terms, linear.planes.terms
         kinds = np.unique(np.concatenate([terms.kind for terms in both]))
         self._layers = self._days + 1 if mode == "layered" else 1
         differs = any((terms.day != EVERY).any() for terms in both)
-        differs |= any(line.day != EVERY for line in ledger.routes) or np.ndim(ledger.deadlines) > 0
+        differs |= any(line.day != EVERY for line in linear.routes) or np.ndim(linear.deadlines) > 0
         self._pages = self._days if mode == "apart" and differs else 1
         is_timed = bool(((kinds >= DRIVE) & (kinds <= WORST)).any())
         stop_at = 2 * nodes + (2 * nodes + 1) * self._layers * is_timed
@@ -57,9 +57,9 @@ class Binder:
             nodes, stop_at if STOP in kinds else -1, arc_at if ARC in kinds else -1, is_timed
         )
 
-    def book(self, deadline: float, tail: float, matters: bool) -> Page:
-        ledger = self._ledger
-        deadlines = np.minimum(np.broadcast_to(ledger.deadlines, self._days), deadline)
+    def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:
+        linear = self._ledger
+        deadlines = np.minimum(np.broadcast_to(linear.deadlines, self._days), deadline)
         weights = np.ones(1)
         if self._mode == "layered":
             deadlines, weights = np.r_[deadlines.max(), deadlines], np.r_[0.0, self._weights]
@@ -67,18 +67,18 @@ class Binder:
             deadlines = deadlines.min(keepdims=True)
         tail = tail if self._mode == "layered" else 0.0
         service = Service(
-            deadlines.reshape(self._pages, -1), weights, tail, float(ledger.pace), 0.0, matters
+            deadlines.reshape(self._pages, -1), weights, tail, float(linear.pace), 0.0, matters
         )
-        limits = self._limits(ledger.limits)
+        limits = self._limits(linear.limits)
         first_group = int(limits.lines["group"].max(initial=0)) + 1
         routes = self._route_lines(first_group)
-        return Page(self._layout, limits, self._planes(ledger.planes), routes, service)
+        return Constraints(self._layout, limits, self._planes(linear.planes), routes, service)
 
     def _features(self, terms: Terms, day: Any) -> np.ndarray:
         layer = _is_timed(terms) * (day + 1) * (self._mode == "layered")
         return self._offsets[terms.kind] + terms.place + layer * (2 * self._nodes + 1)
 
-    def _copies(self, sums: Sums) -> np.ndarray:
+    def _copies(self, sums: LinearRows) -> np.ndarray:
         """Each limit's copies, as sorted keys of day x lines + line."""
         terms, count = sums.terms, len(sums.constant)
         is_own = terms.day != EVERY
@@ -93,7 +93,7 @@ class Binder:
         many = np.arange(self._days)[:, None] * count + np.flatnonzero(repeats)
         return np.unique(np.r_[single, many.ravel()])
 
-    def _limits(self, sums: Sums) -> Limits:
+    def _limits(self, sums: LinearRows) -> Limits:
         terms, count = sums.terms, len(sums.constant)
         keys = self._copies(sums)
         day, line = np.divmod(keys, max(count, 1))
@@ -121,14 +121,14 @@ class Binder:
         ends = np.arange(self._pages)[:, None] * self._size + np.arange(self._size + 1)
         return Limits(matrix.indptr.astype(np.uint32)[ends], entries, lines)
 
-    def _scales(self, sums: Sums) -> np.ndarray:
+    def _scales(self, sums: LinearRows) -> np.ndarray:
         """One over what a usual term adds."""
         terms, count = sums.terms, len(sums.constant)
         sizes = np.abs(terms.weight) * np.where(_is_timed(terms), self._leg, 1.0)
         total, many = (np.bincount(terms.line, x, count) for x in (sizes, None))
         return np.divide(many, total, out=np.ones(count), where=total > 0)
 
-    def _planes(self, sums: Sums) -> Planes:
+    def _planes(self, sums: LinearRows) -> Planes:
         weights = np.zeros((self._pages, max(len(sums.constant), 1), self._size))
         terms = sums.terms
         common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
@@ -179,7 +179,7 @@ def _is_timed(terms: Terms) -> np.ndarray:
     return (terms.kind >= DRIVE) & (terms.kind <= WORST)
 
 
-def _grows(sums: Sums) -> np.ndarray:
+def _grows(sums: LinearRows) -> np.ndarray:
     falls = (sums.terms.weight < 0) & (sums.terms.kind != HUB)
     return np.bincount(sums.terms.line[falls], minlength=len(sums.constant)) == 0
 

@@ -45,21 +45,21 @@ def all_terms(parts: Sequence[Terms]) -> Terms:
     return Terms(*map(np.concatenate, zip(terms(0, 0, 0, 0, 0), *parts, strict=True)))
 
 
-class Sums(NamedTuple):
+class LinearRows(NamedTuple):
     terms: Terms = all_terms([])
     constant: np.ndarray = np.zeros(0)
     group: np.ndarray = np.zeros(0, np.int64)  # Limits of one group share a price for excess.
 
-    def then(self, more: "Sums") -> "Sums":
+    def then(self, more: "LinearRows") -> "LinearRows":
         later = more.terms._replace(line=more.terms.line + len(self.constant))
-        return Sums(
+        return LinearRows(
             all_terms([self.terms, later]),
             np.r_[self.constant, more.constant],
             np.r_[self.group, more.group + self.group.max(initial=-1) + 1],
         )
 
 
-class RouteLine(NamedTuple):
+class RouteConstraint(NamedTuple):
     """A limit on every vehicle of every hub, idle ones too."""
 
     limit: np.ndarray  # By hub.
@@ -71,12 +71,12 @@ class RouteLine(NamedTuple):
     day: int = EVERY
 
 
-class Ledger(NamedTuple):
+class LinearModel(NamedTuple):
     """Minimise `pace` x the combined worst time + the highest plane, with no limit above 0."""
 
-    limits: Sums = Sums()
-    routes: tuple[RouteLine, ...] = ()
-    planes: Sums = Sums()
+    limits: LinearRows = LinearRows()
+    routes: tuple[RouteConstraint, ...] = ()
+    planes: LinearRows = LinearRows()
     pace: float = 1.0
     deadlines: Any = np.inf  # By scenario: the most that its worst time may be.
     closed_arcs: np.ndarray | None = None  # Over (scenario, origin, destination).
@@ -87,30 +87,30 @@ class Ledger(NamedTuple):
         return not has_lines and self.pace == 1 and np.isinf(self.deadlines).all()
 
 
-def ledger_of(problem: Problem) -> Ledger:
-    nodes, ledger = len(problem.network.nodes), Ledger()
+def linear_model_of(problem: Problem) -> LinearModel:
+    nodes, linear = len(problem.network.nodes), LinearModel()
     for line in lines_of(problem):
         if line.scope != "route":
-            ledger = ledger._replace(limits=ledger.limits.then(sums_of(line, nodes)))
+            linear = linear._replace(limits=linear.limits.then(sums_of(line, nodes)))
             continue
         limit, stop = np.full(nodes, line.limit * _EASE), _by_node(line.stop, nodes)
-        added = RouteLine(limit, stop, outbound=line.outbound, drive=line.drive)
-        ledger = ledger._replace(routes=(*ledger.routes, added))
+        added = RouteConstraint(limit, stop, outbound=line.outbound, drive=line.drive)
+        linear = linear._replace(routes=(*linear.routes, added))
     if problem.minimize == "time":
-        return ledger
-    return ledger._replace(planes=sums_of(cost_line(problem)._replace(limit=0), nodes), pace=0.0)
+        return linear
+    return linear._replace(planes=sums_of(cost_line(problem)._replace(limit=0), nodes), pace=0.0)
 
 
-def is_coupled(problem: Problem, ledger: Ledger) -> bool:
+def is_linked(problem: Problem, linear: LinearModel) -> bool:
     """Whether, for given hubs, one scenario's best routes depend on those of the others."""
-    weights, limits = problem.network.probabilities, ledger.limits.terms
+    weights, limits = problem.network.probabilities, linear.limits.terms
     if len(weights) == 1 or not problem.reroute:
         return False
     own = limits.take(limits.day != EVERY)
     if len(np.unique(own.line * len(weights) + own.day)) > len(np.unique(own.line)):
         return True
-    priced = ledger.planes.terms.take(ledger.planes.terms.kind != HUB)
-    is_mean = len(ledger.planes.constant) == 1 and (not ledger.pace or problem.risk == "mean")
+    priced = linear.planes.terms.take(linear.planes.terms.kind != HUB)
+    is_mean = len(linear.planes.constant) == 1 and (not linear.pace or problem.risk == "mean")
     return len(priced.day) > 0 and not (is_mean and weights[priced.day[priced.day != EVERY]].all())
 
 
@@ -118,7 +118,7 @@ def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
     return np.zeros(nodes) if weights is None else weights
 
 
-def sums_of(line: Line, nodes: int) -> Sums:
+def sums_of(line: Line, nodes: int) -> LinearRows:
     """One sum for the scenario, or one for each hub."""
     node, limit = np.arange(nodes), np.atleast_1d(line.limit) * _EASE
     owner = node if line.scope == "hub" else 0
@@ -128,4 +128,4 @@ def sums_of(line: Line, nodes: int) -> Sums:
     ]
     if line.stop is not None:
         parts.append(terms(owner, EVERY, STOP, node[:, None] * nodes + node, line.stop[:, None]))
-    return Sums(all_terms(parts), -limit, np.zeros(len(limit), np.int64))
+    return LinearRows(all_terms(parts), -limit, np.zeros(len(limit), np.int64))

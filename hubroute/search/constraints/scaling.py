@@ -9,7 +9,7 @@ import numpy as np
 
 from hubroute.core.problem.problem import is_timetable
 from hubroute.core.problem.risk import tail_share
-from hubroute.search.constraints.compiled import Binder, Mode
+from hubroute.search.constraints.compiled import ConstraintCompiler, Mode
 from hubroute.search.constraints.linear import (
     ARC,
     DRIVE,
@@ -18,68 +18,68 @@ from hubroute.search.constraints.linear import (
     RUN,
     STOP,
     WORST,
-    Ledger,
-    is_coupled,
+    LinearModel,
+    is_linked,
 )
 from hubroute.search.kernels.local.penalties import Scale
-from hubroute.search.kernels.routes.constraints import Page
+from hubroute.search.kernels.routes.constraints import Constraints
 
 if TYPE_CHECKING:
     from hubroute.search.instance import Instance
 
 
-class Accounts:
+class Scaling:
     """The kernels need an objective of 0 or more, so `shift` is added to every plane."""
 
-    def __init__(self, instance: Instance, ledger: Ledger) -> None:
+    def __init__(self, instance: Instance, linear: LinearModel) -> None:
         self._instance = instance
-        planes, problem = ledger.planes, instance.problem
-        least, most = self._price_range(ledger)
+        planes, problem = linear.planes, instance.problem
+        least, most = self._price_range(linear)
         self.shift = max(0.0, -least)
         self.least_price = least + self.shift
-        self.ledger = ledger._replace(planes=planes._replace(constant=planes.constant + self.shift))
-        self.pace = ledger.pace
+        self.linear = linear._replace(planes=planes._replace(constant=planes.constant + self.shift))
+        self.pace = linear.pace
         self.prices_routes = bool((planes.terms.kind != HUB).any())
-        self.rate = self._driving_rate(ledger)
+        self.rate = self._driving_rate(linear)
         spread = np.abs(planes.terms.weight).mean() if len(planes.terms.weight) else 0.0
         unit = (self.pace + self.rate) * instance.leg_time or 0.05 * spread or 1.0
-        self.is_coupled = is_coupled(problem, ledger)
-        ceiling = 2 * (self.pace * instance.rules.no_link + most + self.shift) + unit
-        ceiling *= 4 * instance.days if self.is_coupled else 1  # See `Coupled._sweep`.
+        self.is_linked = is_linked(problem, linear)
+        ceiling = 2 * (self.pace * instance.data.no_link + most + self.shift) + unit
+        ceiling *= 4 * instance.days if self.is_linked else 1  # See `Coupled._sweep`.
         self.scale = Scale(instance.leg_time, float(unit), float(ceiling))
 
     @cached_property
-    def book(self) -> Page:
+    def constraints(self) -> Constraints:
         """Not for coupled scenarios, each of which gets a ledger of its own."""
         return self._bind("layered" if is_timetable(self._instance.problem) else "apart")
 
     @cached_property
-    def stand_in_book(self) -> Page:
+    def surrogate_constraints(self) -> Constraints:
         return self._bind("merged")
 
-    def _bind(self, mode: Mode) -> Page:
-        return self.bind(self.ledger, mode)
+    def _bind(self, mode: Mode) -> Constraints:
+        return self.bind(self.linear, mode)
 
-    def bind(self, ledger: Ledger, mode: Mode) -> Page:
+    def bind(self, linear: LinearModel, mode: Mode) -> Constraints:
         instance = self._instance
-        problem, no_link = instance.problem, instance.rules.no_link
+        problem, no_link = instance.problem, instance.data.no_link
         weights = problem.network.probabilities
-        binder = Binder(ledger, instance.nodes, weights, instance.leg_time, mode)
-        kinds = np.r_[ledger.limits.terms.kind, ledger.planes.terms.kind]
+        compiler = ConstraintCompiler(linear, instance.nodes, weights, instance.leg_time, mode)
+        kinds = np.r_[linear.limits.terms.kind, linear.planes.terms.kind]
         matters = (
             self.pace > 0
             or problem.max_time is not None
-            or np.isfinite(ledger.deadlines).any()
+            or np.isfinite(linear.deadlines).any()
             or instance.extremes[1].max() >= no_link
             or ((kinds > DRIVE) & (kinds <= WORST)).any()
         )
         tail = 0.0 if problem.risk == "worst" else tail_share(problem)
         deadline = min(np.nextafter(instance.deadline, 0), no_link / 2)
-        return binder.book(deadline, tail, bool(matters))
+        return compiler.constraints(deadline, tail, bool(matters))
 
-    def _price_range(self, ledger: Ledger) -> tuple[float, float]:
+    def _price_range(self, linear: LinearModel) -> tuple[float, float]:
         """Bounds on the highest plane, in any one scenario's page and in all."""
-        instance, (terms, constant, _) = self._instance, ledger.planes
+        instance, (terms, constant, _) = self._instance, linear.planes
         if not len(constant):
             return 0.0, 0.0
         sites, count = instance.sites, len(constant)
@@ -88,7 +88,7 @@ class Accounts:
         np.add.at(rents, (terms.line[is_hub], terms.place[is_hub]), terms.weight[is_hub])
         sums = np.array([[sites.sums(row, hubs) for hubs in sites.counts] for row in rents])
         rest = terms.take(~is_hub)
-        amount = np.where((rest.kind == STOP) | (rest.kind == ARC), 1.0, instance.rules.no_link / 2)
+        amount = np.where((rest.kind == STOP) | (rest.kind == ARC), 1.0, instance.data.no_link / 2)
         amount = np.where(rest.kind == RUN, instance.nodes, amount)
         weights = instance.problem.network.probabilities
         amount /= np.where((rest.day == EVERY) | (weights[rest.day] == 0), 1.0, weights[rest.day])
@@ -99,11 +99,11 @@ class Accounts:
         least, most = sums[..., 0].min(axis=1) + falls, sums[..., 1].max(axis=1) + rises
         return float((constant + least).max()), float((constant + most).max())
 
-    def _driving_rate(self, ledger: Ledger) -> float:
+    def _driving_rate(self, linear: LinearModel) -> float:
         """About what a unit of driving adds to a plane."""
-        instance, terms = self._instance, ledger.planes.terms
-        size = np.abs(terms.weight) / max(len(ledger.planes.constant), 1)
+        instance, terms = self._instance, linear.planes.terms
+        size = np.abs(terms.weight) / max(len(linear.planes.constant), 1)
         by_arc = size[terms.kind == ARC].sum()
         if by_arc:
-            by_arc /= instance.typical[instance.typical < instance.rules.no_link].sum() or 1.0
+            by_arc /= instance.typical[instance.typical < instance.data.no_link].sum() or 1.0
         return float(size[terms.kind == DRIVE].sum() / instance.nodes + by_arc)

@@ -10,10 +10,10 @@ from hubroute.search.kernels.exact.hub_sets import (
     FINISHED,
     PAUSED,
     SCREENED,
-    Sweep,
-    sweep_hub_sets,
+    HubSetCursor,
+    search_hub_sets,
 )
-from hubroute.search.kernels.exact.tree import Roads, new_tree
+from hubroute.search.kernels.exact.tree import Matrices, new_tree
 from hubroute.search.workers import Crew
 
 # The proof's work for each unit of the heuristic's, by the work that it seems to have left.
@@ -38,10 +38,10 @@ class _Lane:
 
     def _next_count(self) -> None:
         instance, guide = self._instance, self._guide
-        self._rules = rules = instance.rules._replace(hubs=self._counts.pop())
-        self._tree, self._scales = new_tree(rules), instance.scales(rules)
-        picks = np.arange(rules.hubs - len(instance.fixed_hubs))
-        self._sweep = Sweep(
+        self._rules = data = instance.data._replace(hubs=self._counts.pop())
+        self._tree, self._scales = new_tree(data), instance.scales(data)
+        picks = np.arange(data.hubs - len(instance.fixed_hubs))
+        self._sweep = HubSetCursor(
             sites=instance.free_sites,
             picks=picks,
             hubs=np.concatenate([picks, instance.fixed_hubs]),
@@ -56,7 +56,7 @@ class _Lane:
 
     def advance(
         self,
-        roads: Roads,
+        matrices: Matrices,
         floors: np.ndarray,
         cutoff: float,
         margin: float,
@@ -69,8 +69,8 @@ class _Lane:
         while True:
             sweep, state = self._sweep, self._tree.state
             sweep.least[:], state["work"], sweep.cursor["sets"] = floors, self.work, self.sets
-            outcome = sweep_hub_sets(
-                self._rules, self._tree, self._scales, sweep, roads,
+            outcome = search_hub_sets(
+                self._rules, self._tree, self._scales, sweep, matrices,
                 cutoff, instance.ceiling, budget, stop,
             )  # fmt: skip
             self.work, self.sets = int(state["work"][0]), int(sweep.cursor["sets"][0])
@@ -132,7 +132,7 @@ class Proof:
         work = work or _GLANCE * bool(self._lanes)
         if not work or instance.shortest_paths_work > work * crew.lanes:
             return []
-        if (roads := instance.roads(crew)) is None:
+        if (matrices := instance.matrices(crew)) is None:
             return []
         if not self._lanes:
             count, guide = min(crew.lanes, instance.hub_sets), best.values if best else floors
@@ -142,7 +142,7 @@ class Proof:
         work = work * len(self._lanes) // len(busy)
 
         def advance(lane: _Lane) -> Draft | None:
-            return lane.advance(roads, floors, cutoff, self._margin, work, crew.stop)
+            return lane.advance(matrices, floors, cutoff, self._margin, work, crew.stop)
 
         sets_before, work_before = self._progress()
         drafts = crew.map(advance, busy)

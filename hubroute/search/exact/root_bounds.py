@@ -28,13 +28,13 @@ def forest_bounds(instance: Instance) -> np.ndarray:
 
     That is the longest route twice; or, for closed tours, some vehicle and the next in turn.
     """
-    sites, rules, nodes = instance.sites, instance.rules, instance.nodes
+    sites, data, nodes = instance.sites, instance.data, instance.nodes
     edges, scratch = np.empty((instance.scenarios, nodes)), np.empty(nodes, bool)
     spanning_edges(instance.times, sites.fixed.copy(), scratch, edges)
-    forest = np.sort(edges, axis=1)[:, : nodes - rules.hubs + len(instance.fixed_hubs)].sum(axis=1)
-    forest += max(0.0, rules.dwell.sum() - sites.sums(rules.dwell, rules.hubs)[1])
-    vehicles = max(min(sites.fleet_range()[1], sites.stops), 2 if rules.kind == CLOSED else 1)
-    return _SAFETY * (2 * forest / vehicles + rules.sorting[sites.eligible].min())
+    forest = np.sort(edges, axis=1)[:, : nodes - data.hubs + len(instance.fixed_hubs)].sum(axis=1)
+    forest += max(0.0, data.stop_time.sum() - sites.sums(data.stop_time, data.hubs)[1])
+    vehicles = max(min(sites.fleet_range()[1], sites.stops), 2 if data.kind == CLOSED else 1)
+    return _SAFETY * (2 * forest / vehicles + data.sort_time[sites.eligible].min())
 
 
 def center_bound(
@@ -45,7 +45,7 @@ def center_bound(
     With no `day`, it takes each link at its quickest, which bounds every scenario.
     """
     nodes = instance.nodes
-    size = int(min(nodes, np.clip(work // nodes**2, 2 * instance.rules.hubs + 4, _LARGEST_SAMPLE)))
+    size = int(min(nodes, np.clip(work // nodes**2, 2 * instance.data.hubs + 4, _LARGEST_SAMPLE)))
     center, start = _center(instance, day, min(size, _LARGEST_SAMPLE), stop)
     budget = 50 + work // (_BISECTIONS * 3 * start.size)
     limit = goal * (1 - 1e-9)
@@ -59,41 +59,41 @@ def center_bound(
         else:
             goal = limit
         limit = (known + goal) / 2
-    return min(known, instance.rules.no_link)
+    return min(known, instance.data.no_link)
 
 
 def _center(
     instance: Instance, day: int | None, size: int, stop: np.ndarray
 ) -> tuple[Center, np.ndarray]:
     """The relaxation on nodes picked farthest first, and the hubs that each may use."""
-    rules, nodes, sites = instance.rules, instance.nodes, instance.sites
+    data, nodes, sites = instance.data, instance.nodes, instance.sites
     times, links = (
         read_only(x.min(axis=0)) if day is None else x[day]
         for x in (instance.times, instance.links)
     )
-    link = np.where(links < rules.no_link, rules.alpha * links, links) + rules.sorting[:, None]
-    link += rules.sorting * (1 - np.eye(nodes))
+    link = np.where(links < data.no_link, data.alpha * links, links) + data.sort_time[:, None]
+    link += data.sort_time * (1 - np.eye(nodes))
     inbound, outbound = np.zeros((2, size, nodes))
-    backward = times if rules.kind == MIRROR else read_only(np.ascontiguousarray(times.T))
+    backward = times if data.kind == MIRROR else read_only(np.ascontiguousarray(times.T))
     sample, apart, scratch = np.zeros(size, np.int64), times.sum(axis=1), np.empty(nodes, bool)
     for i in range(size):
         sample[i] = apart.argmax()
         if not stop[0]:
             paths_from(times, sample[i], inbound[i], scratch)
             outbound[i] = inbound[i]
-            if rules.kind != MIRROR:
+            if data.kind != MIRROR:
                 paths_from(backward, sample[i], outbound[i], scratch)
         apart = np.minimum(apart if i else np.inf, inbound[i] + outbound[i])
         apart[sample[i]] = -1
     start = np.where(sites.fixed[sample, None], sample[:, None] == np.arange(nodes), sites.eligible)
-    dwell = rules.dwell[sample, None] * (sample[:, None] != np.arange(nodes))
+    stop_time = data.stop_time[sample, None] * (sample[:, None] != np.arange(nodes))
     center = Center(
-        inbound=inbound + dwell,
-        outbound=outbound + dwell,
+        inbound=inbound + stop_time,
+        outbound=outbound + stop_time,
         link=link,
         shared=np.ascontiguousarray(inbound[:, sample]),
-        closed=rules.kind == CLOSED,
-        hubs=rules.hubs,
+        closed=data.kind == CLOSED,
+        hubs=data.hubs,
         allowed=np.zeros((size + 1, size, nodes), bool),
         users=np.zeros(nodes, np.int64),
         taken=np.zeros(nodes, bool),
@@ -114,12 +114,12 @@ class Floors:
     def run(self, best: Draft | None, work: int) -> None:
         """Try the scenarios where a better bound would count most, for about `work` in all."""
         instance, crew = self._instance, self._crew
-        goals, accounts = np.full(instance.scenarios, instance.deadline), instance.accounts
+        goals, scaling = np.full(instance.scenarios, instance.deadline), instance.scaling
         if best and not best.breach:
-            pace, price = (accounts.pace, accounts.least_price) if accounts else (1.0, 0.0)
+            pace, price = (scaling.pace, scaling.least_price) if scaling else (1.0, 0.0)
             if not pace:
                 return
-            times = best.values if instance.is_coupled else (best.values - price) / pace
+            times = best.values if instance.is_linked else (best.values - price) / pace
             goals = np.minimum(goals, times)
         if instance.scenarios > 1 and not self._attempts.any():
             self.values = np.maximum(self.values, self._raise([None], [0.0], [goals.min()], work))

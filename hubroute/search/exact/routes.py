@@ -6,7 +6,7 @@ from hubroute.search.candidate import Draft, as_draft, improve
 from hubroute.search.instance import Instance, hubs_of
 from hubroute.search.kernels.exact.hub_sets import route_exactly
 from hubroute.search.kernels.exact.tree import new_tree
-from hubroute.search.kernels.local.anneal import Schedule
+from hubroute.search.kernels.local.anneal import Cooling
 from hubroute.search.workers import Crew
 
 # One annealing step takes about as long as this much of the branch and bound's work.
@@ -18,7 +18,7 @@ def anneal_days(
     crew: Crew,
     draft: Draft,
     days: np.ndarray,
-    schedule: Schedule,
+    schedule: Cooling,
     rng: np.random.Generator,
 ) -> Draft:
     """A draft that is no worse in any of `days`, and the same in the others."""
@@ -41,15 +41,15 @@ def prove_days(
     """Branch and bound on each of `days`, for at most `budget`. Raises `bounds` in place."""
     if instance.shortest_paths_work > budget * len(days):
         return draft
-    if (roads := instance.roads(crew)) is None:
+    if (matrices := instance.matrices(crew)) is None:
         return draft
     successors, values = draft.successors.copy(), draft.values.copy()
-    rules = instance.rules._replace(hubs=len(hubs_of(successors[0])))
+    data = instance.data._replace(hubs=len(hubs_of(successors[0])))
 
     def work(part: np.ndarray) -> None:
         rows, found, proven = successors[part], values[part], bounds[part]
         route_exactly(
-            rules, new_tree(rules), instance.scales(rules), np.zeros(rules.hubs, np.int64), roads,
+            data, new_tree(data), instance.scales(data), np.zeros(data.hubs, np.int64), matrices,
             part, rows, found, proven, instance.ceiling, budget, crew.stop,
         )  # fmt: skip
         successors[part], values[part], bounds[part] = rows, found, proven

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.kernels.local.hub_cover import Cover, improve_cover
+from hubroute.search.kernels.local.hub_cover import HubCover, improve_cover
 from hubroute.search.kernels.routes.state import MIRROR
 
 _SHORT_ROUTE = 3
@@ -11,7 +11,7 @@ _SHORT_ROUTE = 3
 
 def has_short_routes(instance: Instance) -> bool:
     stops, vehicles = instance.sites.stops, instance.sites.fleet_range()[1]
-    is_timed = instance.accounts is None or instance.accounts.pace > 0
+    is_timed = instance.scaling is None or instance.scaling.pace > 0
     return is_timed and instance.hub_sets > 1 and stops <= _SHORT_ROUTE * vehicles
 
 
@@ -25,21 +25,19 @@ def covering_hubs(
     """From the hubs of the routes `parent`, or from random ones."""
     if (hubs := instance.random_hubs(rng) if parent is None else hubs_of(parent)) is None:
         return None
-    rules, times, nodes = instance.rules, instance.typical, instance.nodes
-    standing = rules.dwell * (1 - np.eye(nodes))
+    data, times, nodes = instance.data, instance.typical, instance.nodes
+    standing = data.stop_time * (1 - np.eye(nodes))
     inbound = times.T + standing
     need = (
-        inbound + rules.sorting[:, None] + (inbound if rules.kind == MIRROR else times + standing)
+        inbound + data.sort_time[:, None] + (inbound if data.kind == MIRROR else times + standing)
     )
-    if rules.alpha:  # A hub far from the others has less time left for its own nodes.
-        links = rules.alpha * np.minimum(times[:, hubs], rules.no_link / 2).max(
-            axis=1, keepdims=True
-        )
+    if data.alpha:  # A hub far from the others has less time left for its own nodes.
+        links = data.alpha * np.minimum(times[:, hubs], data.no_link / 2).max(axis=1, keepdims=True)
         onward = links + rng.random() * inbound[hubs].min(axis=0).max()
-        need = np.maximum(need, inbound + rules.sorting[:, None] + onward)
+        need = np.maximum(need, inbound + data.sort_time[:, None] + onward)
     counters = np.zeros((2, nodes), np.int64)
-    cover = Cover(
-        np.ascontiguousarray(need), instance.terrain.movable,
+    cover = HubCover(
+        np.ascontiguousarray(need), instance.neighbourhood.movable,
         hubs.astype(np.int64), hubs.astype(np.int64),
         counters[0], counters[1], np.ones(nodes, np.int64), np.zeros(len(hubs), np.int64),
         np.zeros(len(hubs), np.int64), np.zeros(nodes, np.int64),

@@ -7,7 +7,15 @@ import numpy as np
 
 from hubroute.core.problem.risk import combine, shares
 from hubroute.search.candidate import Draft, improve, schedule_for
-from hubroute.search.constraints.linear import ARC, EVERY, HUB, Ledger, Sums, all_terms, terms
+from hubroute.search.constraints.linear import (
+    ARC,
+    EVERY,
+    HUB,
+    LinearModel,
+    LinearRows,
+    all_terms,
+    terms,
+)
 from hubroute.search.heuristic.multistart import Heuristic
 from hubroute.search.instance import Instance
 from hubroute.search.workers import Crew
@@ -15,40 +23,48 @@ from hubroute.search.workers import Crew
 _NEVER = np.zeros(1, np.int64)
 
 
-class Coupled(Heuristic):
+class LinkedScenarios(Heuristic):
     """A draft's `values` are its worst times."""
 
     def __init__(self, instance: Instance, crew: Crew, rng: np.random.Generator) -> None:
         super().__init__(instance, crew, rng)
-        assert instance.accounts is not None
-        self._accounts, ledger = instance.accounts, instance.accounts.ledger
-        given, weights = ledger.planes.terms, instance.problem.network.probabilities
+        assert instance.scaling is not None
+        self._accounts, linear = instance.scaling, instance.scaling.linear
+        given, weights = linear.planes.terms, instance.problem.network.probabilities
         is_mean = (given.day == EVERY) & (given.kind != HUB)
         mean, days = given.take(is_mean), np.arange(instance.days)[:, None]
         each = terms(mean.line, days, mean.kind, mean.place, weights[:, None] * mean.weight)
-        self._ledger = ledger._replace(
-            planes=ledger.planes._replace(terms=all_terms([given.take(~is_mean), each]))
+        self._ledger = linear._replace(
+            planes=linear.planes._replace(terms=all_terms([given.take(~is_mean), each]))
         )
-        own = ledger.limits.terms.take(ledger.limits.terms.day != EVERY)
+        own = linear.limits.terms.take(linear.limits.terms.day != EVERY)
         pairs = np.unique(own.line * instance.days + own.day) // instance.days
-        self._is_shared = np.bincount(pairs, minlength=len(ledger.limits.constant)) > 1
-        self._stopwatch = self._accounts.bind(Ledger(), "merged")
-        untimed = self._stopwatch.service._replace(deadlines=np.full((1, 1), np.inf), matters=True)
-        self._stopwatch = self._stopwatch._replace(service=untimed)
-        apart = ledger.limits._replace(
-            terms=ledger.limits.terms.take(~self._is_shared[ledger.limits.terms.line]),
-            constant=np.where(self._is_shared, -1.0, ledger.limits.constant),
+        self._is_shared = np.bincount(pairs, minlength=len(linear.limits.constant)) > 1
+        self._times_only = self._accounts.bind(LinearModel(), "merged")
+        untimed = self._times_only.service._replace(deadlines=np.full((1, 1), np.inf), matters=True)
+        self._times_only = self._times_only._replace(service=untimed)
+        apart = linear.limits._replace(
+            terms=linear.limits.terms.take(~self._is_shared[linear.limits.terms.line]),
+            constant=np.where(self._is_shared, -1.0, linear.limits.constant),
         )
-        self._own_book = self._accounts.bind(
-            ledger._replace(limits=apart, planes=Sums(), pace=0), "apart"
+        self._own_constraints = self._accounts.bind(
+            linear._replace(limits=apart, planes=LinearRows(), pace=0), "apart"
         )
 
     def adopt(self, successors: np.ndarray) -> Draft:
         instance, rows = self._instance, np.array(successors, np.int32, order="C")
         still, rng = schedule_for(instance, 0), np.random.default_rng(0)
         worst, own = (
-            improve(instance, still, np.arange(instance.days), rows, rng, _NEVER, book=book)
-            for book in (self._stopwatch, self._own_book)
+            improve(
+                instance,
+                still,
+                np.arange(instance.days),
+                rows,
+                rng,
+                _NEVER,
+                constraints=constraints,
+            )
+            for constraints in (self._times_only, self._own_constraints)
         )
         features = _Features(instance, rows, worst)
         limits, planes = (
@@ -80,7 +96,7 @@ class Coupled(Heuristic):
         return draft
 
     def _sweep(self, draft: Draft, rng: np.random.Generator, steps: int) -> Draft:
-        instance, ledger, days = self._instance, self._ledger, self._instance.days
+        instance, linear, days = self._instance, self._ledger, self._instance.days
         rows, worst, problem = draft.successors.copy(), draft.values, instance.problem
         counts = shares(problem, worst)
         # Times below those that count are free. Another level makes them all move together.
@@ -91,22 +107,34 @@ class Coupled(Heuristic):
         for day in rng.permutation(days):
             if self._crew.stop[0]:
                 break
-            page = Ledger(
-                features.for_day(ledger.limits, day, 1.0),
-                tuple(line for line in ledger.routes if line.day in (EVERY, day)),
-                features.for_day(ledger.planes, day, days, rebased=True),
-                ledger.pace * paces[day] * days,
-                np.broadcast_to(ledger.deadlines, days)[day],
+            page = LinearModel(
+                features.for_day(linear.limits, day, 1.0),
+                tuple(line for line in linear.routes if line.day in (EVERY, day)),
+                features.for_day(linear.planes, day, days, rebased=True),
+                linear.pace * paces[day] * days,
+                np.broadcast_to(linear.deadlines, days)[day],
             )
-            book = self._accounts.bind(page, "merged")
-            book = book._replace(service=book.service._replace(floor=float(level)))
+            constraints = self._accounts.bind(page, "merged")
+            constraints = constraints._replace(
+                service=constraints.service._replace(floor=float(level))
+            )
             schedule, one = (
                 schedule_for(instance, steps, 0.3 * 0.2 ** rng.random()),
                 np.array([day]),
             )
-            improve(instance, schedule, one, rows[day : day + 1], rng, self._crew.stop, book=book)
+            improve(
+                instance,
+                schedule,
+                one,
+                rows[day : day + 1],
+                rng,
+                self._crew.stop,
+                constraints=constraints,
+            )
             timing = schedule._replace(steps=0), one, rows[day : day + 1], rng, _NEVER
-            features.update(day, rows[day], improve(instance, *timing, book=self._stopwatch)[0])
+            features.update(
+                day, rows[day], improve(instance, *timing, constraints=self._times_only)[0]
+            )
         return self.adopt(rows)
 
 
@@ -129,7 +157,7 @@ class _Features:
         hub, legs = row[last], times[node, row]
         is_first = ~is_hub & (np.bincount(row, minlength=len(row)) == 0)
         leaves_hub = is_first & (instance.problem.routes == "closed")
-        inbound = np.bincount(last, (legs + instance.rules.dwell) * ~is_hub, len(row))
+        inbound = np.bincount(last, (legs + instance.data.stop_time) * ~is_hub, len(row))
         radius = np.zeros(len(row))
         np.maximum.at(radius, hub, inbound)
         drive = np.bincount(hub, legs + leaves_hub * times[hub, node], len(row))
@@ -142,7 +170,7 @@ class _Features:
         )
         self._partners[day] = np.where([~is_hub, ~is_hub, leaves_hub], [hub, row, hub], -1)
 
-    def _amounts(self, sums: Sums) -> np.ndarray:
+    def _amounts(self, sums: LinearRows) -> np.ndarray:
         given, n = sums.terms, self._instance.nodes
         first, second = np.divmod(given.place, n)
         hub_of, after, from_hub = (self._partners[:, part] for part in range(3))
@@ -152,11 +180,13 @@ class _Features:
             given.kind < 5, self._by_node[given.day, given.kind.clip(max=4), second], pair
         )
 
-    def totals(self, sums: Sums, through: np.ufunc = np.positive) -> np.ndarray:
+    def totals(self, sums: LinearRows, through: np.ufunc = np.positive) -> np.ndarray:
         products = through(sums.terms.weight * self._amounts(sums))
         return through(sums.constant) + np.bincount(sums.terms.line, products, len(sums.constant))
 
-    def for_day(self, sums: Sums, day: int, factor: float, rebased: bool = False) -> Sums:
+    def for_day(
+        self, sums: LinearRows, day: int, factor: float, rebased: bool = False
+    ) -> LinearRows:
         """The lines for one scenario's routes, with the others' parts as constants."""
         given = sums.terms
         is_own = (given.day == day) | ((given.day == EVERY) & (given.kind != HUB))
@@ -165,8 +195,8 @@ class _Features:
         own = given.take(is_own)
         if rebased and len(constant):  # Only differences matter, and values must stay in range.
             constant = (constant - constant.max()) * factor + self._instance.ceiling / 4
-            return Sums(own._replace(weight=own.weight * factor), constant, sums.group)
+            return LinearRows(own._replace(weight=own.weight * factor), constant, sums.group)
         keep = np.bincount(own.line, minlength=len(constant)) > 0
-        return Sums(
+        return LinearRows(
             own._replace(line=(keep.cumsum() - 1)[own.line]), constant[keep], sums.group[keep]
         )

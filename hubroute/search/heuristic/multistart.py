@@ -157,14 +157,14 @@ class Heuristic:
         if instance.links is not instance.times:  # Roads closed to vans still carry trucks.
             most, typical = instance.links.max(axis=0), np.median(instance.links, axis=0)
         links = np.where(
-            most < instance.rules.no_link, typical + min(fear, 1) * (most - typical), most
+            most < instance.data.no_link, typical + min(fear, 1) * (most - typical), most
         )
         return read_only(legs[None]), read_only(links[None])
 
     def _shift_one_hub(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Swap a hub with a stop nearby, to get a hub set not yet tried."""
         instance, hubs = self._instance, hubs_of(row)
-        near, movable, *_ = instance.terrain
+        near, movable, *_ = instance.neighbourhood
         for _ in range(30):
             old = rng.choice(hubs)
             new = near[old, int(near.shape[1] * rng.random() ** 3)]

@@ -7,12 +7,12 @@ ledger, `scales` is None, and numba compiles none of the code for one.
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.exact.node_bound import Scales, weigh
-from hubroute.search.kernels.exact.tree import Roads, Tree, measure, stack_branch
-from hubroute.search.kernels.routes.pairing import strain, survey
+from hubroute.search.kernels.exact.node_bound import NodeState, bound_node
+from hubroute.search.kernels.exact.tree import Matrices, Tree, measure, stack_branch
+from hubroute.search.kernels.routes.pairing import pair_routes, slowest_journey
 from hubroute.search.kernels.routes.state import (
-    LOOSE,
-    Rules,
+    UNASSIGNED,
+    ProblemData,
     attach,
     clear_plan,
     detach,
@@ -26,27 +26,27 @@ BETTER = 1 - 1e-12
 
 
 @kernel
-def plant(rules: Rules, tree: Tree, hubs: np.ndarray, links: np.ndarray) -> None:
+def start_tree(data: ProblemData, tree: Tree, hubs: np.ndarray, links: np.ndarray) -> None:
     """Start a new search."""
-    clear_plan(rules, tree.plan, hubs)
-    link_hubs(rules, tree.plan, links)
+    clear_plan(data, tree.plan, hubs)
+    link_hubs(data, tree.plan, links)
     count = 0
-    for node in range(rules.nodes):
-        if tree.plan.vehicle[node] == LOOSE:
+    for node in range(data.nodes):
+        if tree.plan.vehicle[node] == UNASSIGNED:
             tree.stops[count] = node
             count += 1
     state = tree.state[0]
     state["depth"], state["branches"], state["best"], state["root"] = 0, 1, np.inf, 0.0
-    state["work"] += rules.nodes + len(tree.plan.link)
+    state["work"] += data.nodes + len(tree.plan.link)
     tree.branches[0]["value"], tree.branches[0]["depth"] = 0.0, -1
 
 
 @kernel
 def descend(
-    rules: Rules,
+    data: ProblemData,
     tree: Tree,
-    scales: Scales | None,
-    roads: Roads,
+    scales: NodeState | None,
+    matrices: Matrices,
     day: int,
     cutoff: float,
     enough: float,
@@ -73,9 +73,9 @@ def descend(
             attach(plan, tree.stops[state["depth"]], branch["entry"])
             state["depth"] += 1
         if scales is None:
-            bound = _weigh_times(rules, tree, roads.times[day], roads.shortest[day], cutoff)
+            bound = _weigh_times(data, tree, matrices.times[day], matrices.shortest[day], cutoff)
         else:
-            bound = weigh(rules, tree, scales, roads, day, cutoff)
+            bound = bound_node(data, tree, scales, matrices, day, cutoff)
         if bound < cutoff and state["depth"] == len(tree.stops):
             state["best"] = bound
             store_routes(plan, successor)
@@ -88,27 +88,30 @@ def descend(
 
 @inline
 def _weigh_times(
-    rules: Rules, tree: Tree, times: np.ndarray, shortest: np.ndarray, cutoff: float
+    data: ProblemData, tree: Tree, times: np.ndarray, shortest: np.ndarray, cutoff: float
 ) -> float:
-    """As `weigh`, for the worst time alone."""
-    gaps = measure(rules, tree, times, shortest)
-    bound = survey(rules, tree.plan, tree.outlook)
+    """As `bound_node`, for the worst time alone."""
+    gaps = measure(data, tree, times, shortest)
+    bound = pair_routes(data, tree.plan, tree.outlook)
     if bound >= cutoff or tree.state[0]["depth"] == len(tree.stops):
         return bound
-    return max(bound, _branch(rules, tree, shortest, gaps, cutoff))
+    return max(bound, _branch(data, tree, shortest, gaps, cutoff))
 
 
 @inline
-def _value(rules: Rules, tree: Tree, shortest: np.ndarray, node: int, g: int) -> float:
+def _value(data: ProblemData, tree: Tree, shortest: np.ndarray, node: int, g: int) -> float:
     """A bound on the worst time with `node` in gap g."""
-    gap, dwell = tree.gaps[g], rules.dwell[node]
-    added = detour(rules.kind, shortest, gap["a"], node, gap["b"], gap["starts"], gap["ends"])
-    inbound, outbound = gap["rest_in"] + added[0] + dwell, gap["rest_out"] + added[1] + dwell
-    return strain(rules.kind, tree.outlook, gap["vehicle"], inbound, outbound)
+    gap, stop_time = tree.gaps[g], data.stop_time[node]
+    added = detour(data.kind, shortest, gap["a"], node, gap["b"], gap["starts"], gap["ends"])
+    inbound, outbound = (
+        gap["rest_in"] + added[0] + stop_time,
+        gap["rest_out"] + added[1] + stop_time,
+    )
+    return slowest_journey(data.kind, tree.outlook, gap["vehicle"], inbound, outbound)
 
 
 @inline
-def _branch(rules: Rules, tree: Tree, shortest: np.ndarray, gaps: int, cutoff: float) -> float:
+def _branch(data: ProblemData, tree: Tree, shortest: np.ndarray, gaps: int, cutoff: float) -> float:
     """Stack the positions of the hardest loose node, and return the value of its best."""
     state, stops = tree.state[0], tree.stops
     depth = state["depth"]
@@ -117,7 +120,7 @@ def _branch(rules: Rules, tree: Tree, shortest: np.ndarray, gaps: int, cutoff: f
         cheapest = np.inf
         for g in range(gaps):
             work += 1
-            cheapest = min(cheapest, _value(rules, tree, shortest, stops[i], g))
+            cheapest = min(cheapest, _value(data, tree, shortest, stops[i], g))
             if cheapest <= hardest:
                 break
         if cheapest > hardest:
@@ -130,7 +133,7 @@ def _branch(rules: Rules, tree: Tree, shortest: np.ndarray, gaps: int, cutoff: f
         return hardest
     base = state["branches"]
     for g in range(gaps):
-        value = _value(rules, tree, shortest, stops[depth], g)
+        value = _value(data, tree, shortest, stops[depth], g)
         if value < cutoff:
             stack_branch(tree, base, g, value, value)
     return hardest

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import entry, inline
-from hubroute.search.kernels.exact.branch import BETTER, descend, plant
-from hubroute.search.kernels.exact.node_bound import Scales, least_price
-from hubroute.search.kernels.exact.tree import Roads, Tree
-from hubroute.search.kernels.routes.state import Rules, find_hubs, fleet_fits
+from hubroute.search.kernels.exact.branch import BETTER, descend, start_tree
+from hubroute.search.kernels.exact.node_bound import NodeState, least_price
+from hubroute.search.kernels.exact.tree import Matrices, Tree
+from hubroute.search.kernels.routes.state import ProblemData, find_hubs, fleet_fits
 
 PAUSED, SCREENED, SURVIVOR, FINISHED = 0, 1, 2, 3
 BETWEEN_SETS, _SCREENING, _SOLVING = 0, 1, 2
@@ -21,7 +21,7 @@ CURSOR = np.dtype(
 )
 
 
-class Sweep(NamedTuple):
+class HubSetCursor(NamedTuple):
     """One lane's place in the list of hub sets, and what it knows of the present set."""
 
     sites: np.ndarray  # Nodes that may be hubs but need not be.
@@ -55,11 +55,11 @@ def shortest_paths(times: np.ndarray, shortest: np.ndarray, stop: np.ndarray) ->
 
 @entry
 def route_exactly(
-    rules: Rules,
+    data: ProblemData,
     tree: Tree,
-    scales: Scales | None,
+    scales: NodeState | None,
     hubs: np.ndarray,
-    roads: Roads,
+    matrices: Matrices,
     days: np.ndarray,
     successors: np.ndarray,
     values: np.ndarray,
@@ -78,22 +78,22 @@ def route_exactly(
             return
         day = days[i]
         find_hubs(successors[i], hubs)
-        plant(rules, tree, hubs, roads.links[day])
+        start_tree(data, tree, hubs, matrices.links[day])
         cutoff, limit = min(values[i] * BETTER, ceiling), state["work"] + budget
         done = descend(
-            rules, tree, scales, roads, day, cutoff, bounds[i], successors[i], limit, stop
+            data, tree, scales, matrices, day, cutoff, bounds[i], successors[i], limit, stop
         )
         values[i] = min(values[i], state["best"])
         bounds[i] = values[i] if done else max(bounds[i], min(state["root"], values[i]))
 
 
 @entry
-def sweep_hub_sets(
-    rules: Rules,
+def search_hub_sets(
+    data: ProblemData,
     tree: Tree,
-    scales: Scales | None,
-    sweep: Sweep,
-    roads: Roads,
+    scales: NodeState | None,
+    sweep: HubSetCursor,
+    matrices: Matrices,
     cutoff: float,
     ceiling: float,
     budget: int,
@@ -108,10 +108,10 @@ def sweep_hub_sets(
     is_sum = len(sweep.shares) > 0
     while state["work"] < budget and not stop[0]:
         if cursor["phase"] == BETWEEN_SETS:
-            state["work"] += rules.hubs + len(sweep.shares)
+            state["work"] += data.hubs + len(sweep.shares)
             if not _next_set(sweep):
                 return FINISHED
-            _begin_set(rules, scales, sweep, cutoff)
+            _begin_set(data, scales, sweep, cutoff)
             continue
         day = sweep.order[cursor["rank"]]
         share = sweep.shares[day] if is_sum else 0.0
@@ -120,10 +120,10 @@ def sweep_hub_sets(
             enough, slack = sweep.values[day], cutoff - cursor["value"]
             limit = min(ceiling, enough + slack / share) if share > 0 else ceiling
         if not cursor["planted"]:
-            plant(rules, tree, sweep.hubs, roads.links[day])
+            start_tree(data, tree, sweep.hubs, matrices.links[day])
         screens = cursor["phase"] == _SCREENING
         done = descend(
-            rules, tree, scales, roads, day, limit, enough,
+            data, tree, scales, matrices, day, limit, enough,
             sweep.successors[day], 0 if screens else budget, stop,
         )  # fmt: skip
         cursor["planted"] = not (done or screens)
@@ -147,7 +147,7 @@ def sweep_hub_sets(
 
 
 @inline
-def _next_set(sweep: Sweep) -> bool:
+def _next_set(sweep: HubSetCursor) -> bool:
     """Step through the combinations in lexicographic order, over those of the other lanes."""
     cursor, picks = sweep.cursor[0], sweep.picks
     for _ in range(cursor["skip"]):
@@ -167,11 +167,13 @@ def _next_set(sweep: Sweep) -> bool:
 
 
 @inline
-def _begin_set(rules: Rules, scales: Scales | None, sweep: Sweep, cutoff: float) -> None:
+def _begin_set(
+    data: ProblemData, scales: NodeState | None, sweep: HubSetCursor, cutoff: float
+) -> None:
     cursor, vehicles = sweep.cursor[0], 0
     for hub in sweep.hubs:
-        vehicles += rules.fleet[hub]
-    if fleet_fits(rules, rules.hubs, vehicles):
+        vehicles += data.fleet[hub]
+    if fleet_fits(data, data.hubs, vehicles):
         cursor["phase"] = _SCREENING if len(sweep.shares) else _SOLVING
         cursor["rank"], cursor["planted"], cursor["value"] = 0, 0, 0.0
         for day in range(len(sweep.shares)):

@@ -14,7 +14,7 @@ from hubroute.search.kernels.routes.pairing import Outlook, new_outlook
 from hubroute.search.kernels.routes.state import (
     REVERSE,
     Plan,
-    Rules,
+    ProblemData,
     detour,
     leg,
     must_fill,
@@ -41,7 +41,7 @@ _STATE = np.dtype(
 )
 
 
-class Roads(NamedTuple):
+class Matrices(NamedTuple):
     """Over (scenario, origin, destination)."""
 
     times: np.ndarray
@@ -61,11 +61,11 @@ class Tree(NamedTuple):
     state: np.ndarray
 
 
-def new_tree(rules: Rules) -> Tree:
-    stops, vehicles = rules.nodes - rules.hubs, rules.hubs * rules.width
+def new_tree(data: ProblemData) -> Tree:
+    stops, vehicles = data.nodes - data.hubs, data.hubs * data.slots
     return Tree(
-        new_plan(rules),
-        new_outlook(rules),
+        new_plan(data),
+        new_outlook(data),
         np.zeros(stops, np.uint32),
         np.zeros(stops + vehicles, _GAP),
         np.zeros(vehicles),
@@ -101,56 +101,56 @@ def _least_leg(
 
 @inline
 def _least_first_stop(
-    rules: Rules, tree: Tree, shortest: np.ndarray, hub: int
+    data: ProblemData, tree: Tree, shortest: np.ndarray, hub: int
 ) -> tuple[float, float]:
     """The least that a route can take which must have a stop."""
     inbound = outbound = np.inf
     for i in range(tree.state[0]["depth"], len(tree.stops)):
         node = tree.stops[i]
-        alone = detour(rules.kind, shortest, hub, node, hub, True, True)
-        inbound = min(inbound, alone[0] + rules.dwell[node])
-        outbound = min(outbound, alone[1] + rules.dwell[node])
+        alone = detour(data.kind, shortest, hub, node, hub, True, True)
+        inbound = min(inbound, alone[0] + data.stop_time[node])
+        outbound = min(outbound, alone[1] + data.stop_time[node])
     return inbound, outbound
 
 
 @inline
-def measure(rules: Rules, tree: Tree, times: np.ndarray, shortest: np.ndarray) -> int:
+def measure(data: ProblemData, tree: Tree, times: np.ndarray, shortest: np.ndarray) -> int:
     """Bound each route's times from below, list the open gaps, and return how many there are."""
     plan, gaps, count, empty = tree.plan, tree.gaps, 0, 0
     for v in range(len(plan.room)):
-        empty += must_fill(rules, plan, v)
+        empty += must_fill(data, plan, v)
     only_empty = empty == len(tree.stops) - tree.state[0]["depth"]
     for v in range(len(plan.room)):
-        home = np.uint32(rules.nodes + v)
+        home = np.uint32(data.nodes + v)
         is_empty = plan.after[home] == home
         is_open = plan.room[v] > 0 and (is_empty or not only_empty)
-        if is_empty and v % rules.width and plan.after[home - 1] == home - 1:
+        if is_empty and v % data.slots and plan.after[home - 1] == home - 1:
             is_open = False  # A hub's empty vehicles are alike: only the first is opened.
         first, inbound, outbound, drive, u = count, 0.0, 0.0, 0.0, home
         while True:
             w = plan.after[u]
             a, b = plan.place[u], plan.place[w]
             there = back = _least_leg(tree, times, shortest, a, b, is_open)
-            if rules.kind == REVERSE:
+            if data.kind == REVERSE:
                 back = _least_leg(tree, times, shortest, b, a, is_open)
-            added = leg(rules.kind, there, back, u == home, w == home)
-            if must_fill(rules, plan, v):
-                added = _least_first_stop(rules, tree, shortest, a)
+            added = leg(data.kind, there, back, u == home, w == home)
+            if must_fill(data, plan, v):
+                added = _least_first_stop(data, tree, shortest, a)
             inbound += added[0]
             outbound += added[1]
-            drive += driven(rules.kind, there, u == home)
+            drive += driven(data.kind, there, u == home)
             if is_open:
                 gap = gaps[count]
                 gap["entry"], gap["vehicle"], gap["a"], gap["b"] = u, v, a, b
                 gap["starts"], gap["ends"] = u == home, w == home
                 gap["rest_in"], gap["rest_out"] = added
-                gap["drive"] = driven(rules.kind, there, u == home)
+                gap["drive"] = driven(data.kind, there, u == home)
                 count += 1
             u = w
             if u == home:
                 break
-            inbound += rules.dwell[u]
-            outbound += rules.dwell[u]
+            inbound += data.stop_time[u]
+            outbound += data.stop_time[u]
         plan.inbound[v], plan.outbound[v], tree.drive[v] = inbound, outbound, drive
         for g in range(first, count):
             gaps[g]["rest_in"] = inbound - gaps[g]["rest_in"]

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import entry, inline
-from hubroute.search.kernels.local.destroy import Pile
-from hubroute.search.kernels.local.moves import Terrain, disturb, shift_hubs, unpack
-from hubroute.search.kernels.local.repair import recreate
+from hubroute.search.kernels.local.destroy import Unassigned
+from hubroute.search.kernels.local.moves import Neighbourhood, destroy, shift_hubs, unpack
+from hubroute.search.kernels.local.repair import repair
 from hubroute.search.kernels.rng import uniform
-from hubroute.search.kernels.routes.pairing import Outlook, new_outlook, pressure, survey
+from hubroute.search.kernels.routes.pairing import Outlook, new_outlook, pair_routes, smoothed_worst
 from hubroute.search.kernels.routes.state import (
     CLOSED,
     STALE,
     Plan,
-    Rules,
+    ProblemData,
     copy_plan,
     link_hubs,
     new_plan,
@@ -26,7 +26,7 @@ from hubroute.search.kernels.routes.state import (
 _TIE = 1e-12
 
 
-class Schedule(NamedTuple):
+class Cooling(NamedTuple):
     steps: int
     hot: float
     cold: float
@@ -36,33 +36,35 @@ class Schedule(NamedTuple):
     enough: float = -1.0
     hopeless: float = np.inf  # Leave the remaining scenarios once one stays this bad.
     polish: bool = False  # Cut driving time, with the worst time as a ceiling.
-    balance: float = 0.0  # The weight of `pressure`, which guides long routes better.
+    balance: float = 0.0  # The weight of `smoothed_worst`, which guides long routes better.
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Working memory."""
 
     trial: Plan
     current: Plan
     outlook: Outlook
-    pile: Pile
+    unassigned: Unassigned
     hubs: np.ndarray
 
 
-def new_bench(rules: Rules) -> Bench:
-    pile = Pile(np.zeros(rules.nodes, np.int64), np.zeros(1, np.int64))
-    plans = [new_plan(rules) for _ in range(2)]
+def new_workspace(data: ProblemData) -> Workspace:
+    unassigned = Unassigned(np.zeros(data.nodes, np.int64), np.zeros(1, np.int64))
+    plans = [new_plan(data) for _ in range(2)]
     for plan in plans:
-        plan.place[: rules.nodes] = np.arange(rules.nodes)
-    return Bench(plans[0], plans[1], new_outlook(rules), pile, np.zeros(rules.hubs, np.int64))
+        plan.place[: data.nodes] = np.arange(data.nodes)
+    return Workspace(
+        plans[0], plans[1], new_outlook(data), unassigned, np.zeros(data.hubs, np.int64)
+    )
 
 
 @entry
 def anneal(
-    rules: Rules,
-    terrain: Terrain,
-    bench: Bench,
-    schedule: Schedule,
+    data: ProblemData,
+    neighbourhood: Neighbourhood,
+    workspace: Workspace,
+    schedule: Cooling,
     times: np.ndarray,
     link_times: np.ndarray,
     days: np.ndarray,
@@ -72,15 +74,15 @@ def anneal(
     stop: np.ndarray,
 ) -> None:
     """Complete and improve `successors[i]` for scenario `days[i]`; `values[i]` gets its time."""
-    plan, enough = bench.trial, schedule.enough
+    plan, enough = workspace.trial, schedule.enough
     for i in range(len(days)):
         if stop[0]:
             return
         legs, links = times[days[i]], link_times[days[i]]
-        unpack(rules, plan, bench.pile, bench.hubs, successors[i])
-        link_hubs(rules, plan, links)
+        unpack(data, plan, workspace.unassigned, workspace.hubs, successors[i])
+        link_hubs(data, plan, links)
         values[i] = _run(
-            rules, terrain, bench, schedule, legs, links, enough, successors[i], rng, stop
+            data, neighbourhood, workspace, schedule, legs, links, enough, successors[i], rng, stop
         )
         if values[i] >= schedule.hopeless:
             return
@@ -90,10 +92,10 @@ def anneal(
 
 @inline
 def _run(
-    rules: Rules,
-    terrain: Terrain,
-    bench: Bench,
-    schedule: Schedule,
+    data: ProblemData,
+    neighbourhood: Neighbourhood,
+    workspace: Workspace,
+    schedule: Cooling,
     times: np.ndarray,
     link_times: np.ndarray,
     enough: float,
@@ -101,24 +103,29 @@ def _run(
     rng: np.ndarray,
     stop: np.ndarray,
 ) -> float:
-    trial, current, outlook, pile = bench.trial, bench.current, bench.outlook, bench.pile
+    trial, current, outlook, unassigned = (
+        workspace.trial,
+        workspace.current,
+        workspace.outlook,
+        workspace.unassigned,
+    )
     temperature = schedule.hot
     cooling = (schedule.cold / schedule.hot) ** (1 / max(schedule.steps, 1))
     best = best_drive = energy = np.inf
     floor, weights = 0.0, (schedule.weight, schedule.balance / len(trial.room))
     for step in range(schedule.steps + 1):  # Step 0 only completes the start.
         if step and uniform(rng) < schedule.hub_rate:
-            shift_hubs(rules, terrain, trial, pile, rng)
-            link_hubs(rules, trial, link_times)
-        elif step and disturb(rules, terrain, trial, pile, rng):
-            shorten(rules, trial, current, pile.nodes[: pile.size[0]], times)
-        recreate(rules, trial, outlook, pile, times, terrain.near, floor, weights, rng)
-        worst = survey(rules, trial, outlook)
-        total, drive = _totals(rules, trial, times)
+            shift_hubs(data, neighbourhood, trial, unassigned, rng)
+            link_hubs(data, trial, link_times)
+        elif step and destroy(data, neighbourhood, trial, unassigned, rng):
+            shorten(data, trial, current, unassigned.nodes[: unassigned.size[0]], times)
+        repair(data, trial, outlook, unassigned, times, neighbourhood.near, floor, weights, rng)
+        worst = pair_routes(data, trial, outlook)
+        total, drive = _totals(data, trial, times)
         if schedule.polish and step == 0:
             floor = worst
         if is_record(worst, drive, best, best_drive):
-            worst = _exact_worst(rules, trial, outlook, times)
+            worst = _exact_worst(data, trial, outlook, times)
             if worst <= best * (1 + _TIE):
                 best, best_drive = min(best, worst), drive
                 store_routes(trial, successor)
@@ -126,7 +133,7 @@ def _run(
             break
         proposed = max(worst, floor) + schedule.weight * (2 * drive if schedule.polish else total)
         if schedule.balance:
-            proposed += schedule.balance * pressure(rules, trial, outlook, worst)
+            proposed += schedule.balance * smoothed_worst(data, trial, outlook, worst)
         if proposed <= energy - temperature * np.log(1 - uniform(rng)):
             energy = proposed
             copy_plan(trial, current)
@@ -144,22 +151,22 @@ def is_record(value: float, drive: float, best: float, best_drive: float) -> boo
 
 
 @inline
-def _totals(rules: Rules, plan: Plan, times: np.ndarray) -> tuple[float, float]:
+def _totals(data: ProblemData, plan: Plan, times: np.ndarray) -> tuple[float, float]:
     """The sum of all inbound and outbound times, and the time on the routes."""
     total = drive = 0.0
     for v in range(len(plan.room)):
         total += plan.inbound[v] + plan.outbound[v]
         drive += plan.inbound[v]
-        if rules.kind == CLOSED:
-            home = rules.nodes + v
+        if data.kind == CLOSED:
+            home = data.nodes + v
             drive += times[plan.place[home], plan.place[plan.after[home]]]
     return total, drive
 
 
 @inline
-def _exact_worst(rules: Rules, plan: Plan, outlook: Outlook, times: np.ndarray) -> float:
+def _exact_worst(data: ProblemData, plan: Plan, outlook: Outlook, times: np.ndarray) -> float:
     """The worst time, free of the rounding that insertions leave behind."""
     for v in range(len(plan.room)):
         plan.inbound[v] = STALE
-    retime(rules, plan, times)
-    return survey(rules, plan, outlook)
+    retime(data, plan, times)
+    return pair_routes(data, plan, outlook)

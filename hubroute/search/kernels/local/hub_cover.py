@@ -12,7 +12,7 @@ from hubroute.core.jit.decorators import entry, inline
 from hubroute.search.kernels.rng import below
 
 
-class Cover(NamedTuple):
+class HubCover(NamedTuple):
     need: np.ndarray  # (site, node): the worst time, if the node rode straight to that hub.
     movable: np.ndarray
     hubs: np.ndarray
@@ -26,7 +26,7 @@ class Cover(NamedTuple):
 
 
 @inline
-def _count(cover: Cover, place: int, limit: float, change: int) -> None:
+def _count(cover: HubCover, place: int, limit: float, change: int) -> None:
     need = cover.need[cover.hubs[place]]
     for node in range(len(need)):
         if need[node] < limit:
@@ -35,7 +35,7 @@ def _count(cover: Cover, place: int, limit: float, change: int) -> None:
 
 
 @inline
-def _tighten(cover: Cover) -> float:
+def _tighten(cover: HubCover) -> float:
     """Keep the hubs as the best, and return a limit that they just fail."""
     limit = 0.0
     for node in range(len(cover.covers)):
@@ -50,7 +50,7 @@ def _tighten(cover: Cover) -> float:
 
 
 @entry
-def improve_cover(cover: Cover, steps: int, rng: np.ndarray, stop: np.ndarray) -> None:
+def improve_cover(cover: HubCover, steps: int, rng: np.ndarray, stop: np.ndarray) -> None:
     need, hubs, loss, saved = cover.need, cover.hubs, cover.loss, cover.saved
     limit, nodes = _tighten(cover), len(cover.covers)
     for step in range(steps):

@@ -6,18 +6,18 @@ import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.local.destroy import (
-    Pile,
+    Unassigned,
     move_hub,
     push,
     reconnect,
-    ruin_around,
-    take_route,
+    remove_route,
+    remove_strings,
 )
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.state import (
-    LOOSE,
+    UNASSIGNED,
     Plan,
-    Rules,
+    ProblemData,
     clear_plan,
     count_fleet,
     detach,
@@ -26,84 +26,111 @@ from hubroute.search.kernels.routes.state import (
     hub_node,
     is_open,
     load_routes,
-    seat_hub,
+    open_hub,
 )
 
 _LARGEST_RUIN, _RECONNECT_RATE = 14, 0.2
 
 
-class Terrain(NamedTuple):
+class Neighbourhood(NamedTuple):
     near: np.ndarray  # By node: itself, then other nodes, nearest first.
     movable: np.ndarray  # By node: whether it may become, or cease to be, a hub.
     counts: np.ndarray  # By number of hubs: whether it is allowed.
 
 
 @inline
-def unpack(rules: Rules, plan: Plan, pile: Pile, hubs: np.ndarray, successor: np.ndarray) -> None:
+def unpack(
+    data: ProblemData, plan: Plan, unassigned: Unassigned, hubs: np.ndarray, successor: np.ndarray
+) -> None:
     """Start from a row of successors."""
     find_hubs(successor, hubs)
-    clear_plan(rules, plan, hubs)
-    load_routes(rules, plan, successor)
-    for node in range(rules.nodes):
-        if plan.vehicle[node] == LOOSE:
-            push(pile, node)
+    clear_plan(data, plan, hubs)
+    load_routes(data, plan, successor)
+    for node in range(data.nodes):
+        if plan.vehicle[node] == UNASSIGNED:
+            push(unassigned, node)
 
 
 @inline
-def disturb(rules: Rules, terrain: Terrain, plan: Plan, pile: Pile, rng: np.ndarray) -> bool:
+def destroy(
+    data: ProblemData,
+    neighbourhood: Neighbourhood,
+    plan: Plan,
+    unassigned: Unassigned,
+    rng: np.ndarray,
+) -> bool:
     """Return whether it only took stops out."""
-    centre = below(rng, rules.nodes)
-    near = terrain.near[centre]
-    count, is_ruin = 1 + below(rng, min(_LARGEST_RUIN, rules.nodes)), True
+    centre = below(rng, data.nodes)
+    near = neighbourhood.near[centre]
+    count, is_ruin = 1 + below(rng, min(_LARGEST_RUIN, data.nodes)), True
     if uniform(rng) < _RECONNECT_RATE:
         other = index(near[below(rng, min(len(near), 8))])
-        if other != centre and max(plan.vehicle[centre], plan.vehicle[other]) < LOOSE:
-            reconnect(plan, pile, centre, other, rng)
+        if other != centre and max(plan.vehicle[centre], plan.vehicle[other]) < UNASSIGNED:
+            reconnect(plan, unassigned, centre, other, rng)
             count, is_ruin = below(rng, 4), False
-            near = terrain.near[below(rng, rules.nodes)]
-    ruin_around(plan, pile, near, count, rng)
+            near = neighbourhood.near[below(rng, data.nodes)]
+    remove_strings(plan, unassigned, near, count, rng)
     return is_ruin
 
 
 @kernel
-def shift_hubs(rules: Rules, terrain: Terrain, plan: Plan, pile: Pile, rng: np.ndarray) -> None:
+def shift_hubs(
+    data: ProblemData,
+    neighbourhood: Neighbourhood,
+    plan: Plan,
+    unassigned: Unassigned,
+    rng: np.ndarray,
+) -> None:
     """Move one hub, or now and then two: mostly nearby, sometimes anywhere."""
     for _ in range(20):
-        hub = below(rng, rules.hubs)
-        old = hub_node(rules, plan, hub)
-        near = terrain.near[old]
+        hub = below(rng, data.hubs)
+        old = hub_node(data, plan, hub)
+        near = neighbourhood.near[old]
         site = index(near[int(len(near) * uniform(rng) ** 2)])
         if uniform(rng) < 0.3:
-            site = index(below(rng, rules.nodes))
-        if not (terrain.movable[old] and terrain.movable[site]) or plan.vehicle[site] >= LOOSE:
+            site = index(below(rng, data.nodes))
+        if (
+            not (neighbourhood.movable[old] and neighbourhood.movable[site])
+            or plan.vehicle[site] >= UNASSIGNED
+        ):
             continue
-        if is_open(rules, plan, hub) and move_hub(rules, plan, pile, hub, site, rng):
-            ruin_around(plan, pile, terrain.near[site], below(rng, _LARGEST_RUIN), rng)
-            ruin_around(plan, pile, near, below(rng, _LARGEST_RUIN), rng)
+        if is_open(data, plan, hub) and move_hub(data, plan, unassigned, hub, site, rng):
+            remove_strings(
+                plan, unassigned, neighbourhood.near[site], below(rng, _LARGEST_RUIN), rng
+            )
+            remove_strings(plan, unassigned, near, below(rng, _LARGEST_RUIN), rng)
             if uniform(rng) < 0.8:
                 break
 
 
 @kernel
-def toggle_hub(rules: Rules, terrain: Terrain, plan: Plan, pile: Pile, rng: np.ndarray) -> None:
+def toggle_hub(
+    data: ProblemData,
+    neighbourhood: Neighbourhood,
+    plan: Plan,
+    unassigned: Unassigned,
+    rng: np.ndarray,
+) -> None:
     """Open one more hub, or close one."""
-    hubs, vehicles = count_fleet(rules, plan)
+    hubs, vehicles = count_fleet(data, plan)
     change = 1 if uniform(rng) < 0.5 else -1
-    for _ in range(4 * rules.hubs if terrain.counts[hubs + change] else 0):
-        hub = below(rng, rules.hubs)
-        site = below(rng, rules.nodes) if change > 0 else index(hub_node(rules, plan, hub))
-        is_ready = (change < 0) == is_open(rules, plan, hub) and terrain.movable[site]
-        if not is_ready or (change > 0 and plan.vehicle[site] >= LOOSE):
+    for _ in range(4 * data.hubs if neighbourhood.counts[hubs + change] else 0):
+        hub = below(rng, data.hubs)
+        site = below(rng, data.nodes) if change > 0 else index(hub_node(data, plan, hub))
+        is_ready = (change < 0) == is_open(data, plan, hub) and neighbourhood.movable[site]
+        if not is_ready or (change > 0 and plan.vehicle[site] >= UNASSIGNED):
             continue
-        if not fleet_fits(rules, hubs + change, vehicles + change * rules.fleet[site]):
+        if not fleet_fits(data, hubs + change, vehicles + change * data.fleet[site]):
             continue
         if change > 0:
             detach(plan, site)
         else:
-            for v in range(hub * rules.width, (hub + 1) * rules.width):
-                take_route(plan, pile, rules.nodes + v)
-            plan.vehicle[site] = LOOSE
-            push(pile, site)
-        seat_hub(rules, plan, hub, site if change > 0 else -1)
-        ruin_around(plan, pile, terrain.near[site], below(rng, 2 * _LARGEST_RUIN), rng)
+            for v in range(hub * data.slots, (hub + 1) * data.slots):
+                remove_route(plan, unassigned, data.nodes + v)
+            plan.vehicle[site] = UNASSIGNED
+            push(unassigned, site)
+        open_hub(data, plan, hub, site if change > 0 else -1)
+        remove_strings(
+            plan, unassigned, neighbourhood.near[site], below(rng, 2 * _LARGEST_RUIN), rng
+        )
         return

@@ -12,9 +12,9 @@ import numpy as np
 from hubroute.core.jit.decorators import inline, kernel
 from hubroute.search.kernels.routes.state import (
     CLOSED,
-    LOOSE,
+    UNASSIGNED,
     Plan,
-    Rules,
+    ProblemData,
     hub_node,
     is_open,
     must_fill,
@@ -74,8 +74,8 @@ class Service(NamedTuple):
     matters: bool  # False if times can neither cost anything nor break a deadline.
 
 
-class Page(NamedTuple):
-    """The lines of one plan. In a `book`, arrays that can differ by scenario have one more axis."""
+class Constraints(NamedTuple):
+    """The lines of one plan. In a `constraints`, arrays that can differ by scenario have one more axis."""
 
     layout: Layout
     limits: Limits
@@ -85,11 +85,16 @@ class Page(NamedTuple):
 
 
 @inline
-def open_page(book: Page, day: int) -> Page:
-    limits, planes, routes, service = book.limits, book.planes, book.routes, book.service
+def open_page(constraints: Constraints, day: int) -> Constraints:
+    limits, planes, routes, service = (
+        constraints.limits,
+        constraints.planes,
+        constraints.routes,
+        constraints.service,
+    )
     page = min(day, len(limits.lines) - 1)
-    return Page(
-        book.layout,
+    return Constraints(
+        constraints.layout,
         Limits(limits.starts[page], limits.entries, limits.lines[page]),
         Planes(planes.weights[page], planes.lines[page]),
         RouteLines(
@@ -109,10 +114,10 @@ class Tally(NamedTuple):
     planes: np.ndarray
 
 
-def new_tally(rules: Rules, book: Page) -> Tally:
-    layers = len(book.service.weights)
-    most = 2 * rules.nodes + rules.hubs * (2 + rules.width + 2 * layers) + layers
-    counts = book.limits.lines.shape[1], book.planes.lines.shape[1]
+def new_tally(data: ProblemData, constraints: Constraints) -> Tally:
+    layers = len(constraints.service.weights)
+    most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * layers) + layers
+    counts = constraints.limits.lines.shape[1], constraints.planes.lines.shape[1]
     return Tally(np.zeros(most, np.int64), np.zeros(most), *map(np.zeros, counts))
 
 
@@ -122,27 +127,27 @@ def drive_feature(layout: Layout, layer: int, site: int) -> int:
 
 
 @inline
-def runs(rules: Rules, plan: Plan, v: int) -> bool:
+def runs(data: ProblemData, plan: Plan, v: int) -> bool:
     """Whether the vehicle has a stop, or is sure to get one."""
-    return plan.after[rules.nodes + v] < rules.nodes or must_fill(rules, plan, v)
+    return plan.after[data.nodes + v] < data.nodes or must_fill(data, plan, v)
 
 
 @kernel
 def list_features(
-    rules: Rules, layout: Layout, plan: Plan, timing: Timing, tally: Tally, with_arcs: bool
+    data: ProblemData, layout: Layout, plan: Plan, timing: Timing, tally: Tally, with_arcs: bool
 ) -> int:
     """Fill in the features that are not 0, and return how many there are."""
-    n, width, features, amounts = rules.nodes, rules.width, tally.features, tally.amounts
+    n, slots, features, amounts = data.nodes, data.slots, tally.features, tally.amounts
     count, layers = 0, len(timing.layers) if layout.is_timed else 0
     with_arcs = with_arcs and layout.arc_at >= 0
-    for k in range(rules.hubs):
-        if not is_open(rules, plan, k):
+    for k in range(data.hubs):
+        if not is_open(data, plan, k):
             continue
-        site, running = np.int64(hub_node(rules, plan, k)), 0
-        for v in range(k * width, (k + 1) * width):
-            running += runs(rules, plan, v)
+        site, running = np.int64(hub_node(data, plan, k)), 0
+        for v in range(k * slots, (k + 1) * slots):
+            running += runs(data, plan, v)
             first = plan.after[n + v]
-            if with_arcs and rules.kind == CLOSED and first < n:
+            if with_arcs and data.kind == CLOSED and first < n:
                 features[count], amounts[count] = layout.arc_at + site * n + first, 1.0
                 count += 1
         features[count], amounts[count] = site, 1.0
@@ -150,7 +155,7 @@ def list_features(
         count += 2
         for g in range(layers):
             drive, feature = 0.0, drive_feature(layout, timing.layers[g], site)
-            for v in range(k * width, (k + 1) * width):
+            for v in range(k * slots, (k + 1) * slots):
                 drive += timing.routes[v, DRIVE, g]
             features[count], amounts[count] = feature, drive
             features[count + 1], amounts[count + 1] = feature + n, timing.top[k, 0, g]
@@ -161,10 +166,10 @@ def list_features(
         count += 1
     for node in range(n if with_arcs or layout.stop_at >= 0 else 0):
         v = plan.vehicle[node]
-        if v < LOOSE and layout.stop_at >= 0:
+        if v < UNASSIGNED and layout.stop_at >= 0:
             features[count], amounts[count] = layout.stop_at + node * n + plan.place[n + v], 1.0
             count += 1
-        if v < LOOSE and with_arcs:
+        if v < UNASSIGNED and with_arcs:
             features[count] = layout.arc_at + node * n + plan.place[plan.after[node]]
             amounts[count] = 1.0
             count += 1
@@ -192,7 +197,7 @@ def post(limits: Limits, values: np.ndarray, feature: int, amount: float) -> Non
 
 @inline
 def quote(
-    limits: Limits, values: np.ndarray, prices: np.ndarray, feature: int, amount: float
+    limits: Limits, values: np.ndarray, penalties: np.ndarray, feature: int, amount: float
 ) -> float:
     """What `post` would add to the priced excess."""
     harm = 0.0
@@ -200,23 +205,23 @@ def quote(
         line = limits.entries[e]["line"]
         value = values[line] + limits.entries[e]["weight"] * amount
         if value > 0 or values[line] > 0:
-            harm += prices[limits.lines[line]["group"]] * (max(value, 0) - max(values[line], 0))
+            harm += penalties[limits.lines[line]["group"]] * (max(value, 0) - max(values[line], 0))
     return harm
 
 
 @kernel
 def load_route(
-    rules: Rules, lines: RouteLines, arcs: np.ndarray, plan: Plan, loads: np.ndarray, v: int
+    data: ProblemData, lines: RouteLines, arcs: np.ndarray, plan: Plan, loads: np.ndarray, v: int
 ) -> None:
     """Each route line's sum over one route's stops and arcs, less its limit."""
-    home = np.uint32(rules.nodes + v)
+    home = np.uint32(data.nodes + v)
     exists = plan.room[v] > 0 or plan.after[home] != home
     for r in range(len(lines.lines)):
         load, matrix, u = -lines.limit[r, plan.place[home]], lines.lines[r]["arcs"], home
         while True:
             w = plan.after[u]
             if matrix >= 0:
-                load += driven(rules.kind, arcs[matrix, plan.place[u], plan.place[w]], u == home)
+                load += driven(data.kind, arcs[matrix, plan.place[u], plan.place[w]], u == home)
             u = w
             if u == home:
                 break

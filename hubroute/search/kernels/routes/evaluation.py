@@ -6,7 +6,7 @@ import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
 from hubroute.search.kernels.routes.constraints import (
-    Page,
+    Constraints,
     Service,
     Tally,
     add_up,
@@ -14,11 +14,11 @@ from hubroute.search.kernels.routes.constraints import (
     new_tally,
     timed_load,
 )
-from hubroute.search.kernels.routes.state import Plan, Rules
+from hubroute.search.kernels.routes.state import Plan, ProblemData
 from hubroute.search.kernels.routes.timing import Timing, new_timing, sort_layers
 
 
-class Desk(NamedTuple):
+class Evaluation(NamedTuple):
     timing: Timing
     tally: Tally
     loads: np.ndarray  # (vehicle, route line)
@@ -27,39 +27,45 @@ class Desk(NamedTuple):
     shares: np.ndarray  # What each layer counted for in the last verdict.
 
 
-def new_desk(rules: Rules, book: Page) -> Desk:
-    layers, routes = len(book.service.weights), book.routes.lines
-    groups = 1 + max(lines["group"].max(initial=0) for lines in (routes, book.limits.lines))
-    return Desk(
-        new_timing(rules, layers),
-        new_tally(rules, book),
-        np.zeros((rules.hubs * rules.width, routes.shape[1])),
+def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
+    layers, routes = len(constraints.service.weights), constraints.routes.lines
+    groups = 1 + max(lines["group"].max(initial=0) for lines in (routes, constraints.limits.lines))
+    return Evaluation(
+        new_timing(data, layers),
+        new_tally(data, constraints),
+        np.zeros((data.hubs * data.slots, routes.shape[1])),
         np.zeros(groups),
         np.arange(layers),
-        book.service.weights.copy(),
+        constraints.service.weights.copy(),
     )
 
 
 @inline
-def combined_time(service: Service, desk: Desk) -> float:
-    worst, time = desk.timing.worst, 0.0
+def combined_time(service: Service, evaluation: Evaluation) -> float:
+    worst, time = evaluation.timing.worst, 0.0
     if 0 < service.tail < 1:
-        sort_layers(worst, desk.order, len(worst))
+        sort_layers(worst, evaluation.order, len(worst))
         left = service.tail
-        for layer in desk.order:
-            desk.shares[layer] = min(left, service.weights[layer]) / service.tail
+        for layer in evaluation.order:
+            evaluation.shares[layer] = min(left, service.weights[layer]) / service.tail
             left = max(0.0, left - service.weights[layer])
     for layer in range(len(worst)):
-        time = time + desk.shares[layer] * worst[layer] if service.tail else max(time, worst[layer])
+        time = (
+            time + evaluation.shares[layer] * worst[layer]
+            if service.tail
+            else max(time, worst[layer])
+        )
     return max(time, service.floor)
 
 
 @kernel
-def judge(rules: Rules, page: Page, plan: Plan, desk: Desk, is_whole: bool) -> tuple[float, int]:
+def evaluate(
+    data: ProblemData, page: Constraints, plan: Plan, evaluation: Evaluation, is_whole: bool
+) -> tuple[float, int]:
     """The objective and the highest plane, from the timing and the loads. It fills `excess`,
     but for the deadlines. For a plan that is not whole, they are lower bounds."""
-    tally, excess = desk.tally, desk.excess
-    count = list_features(rules, page.layout, plan, desk.timing, tally, is_whole)
+    tally, excess = evaluation.tally, evaluation.excess
+    count = list_features(data, page.layout, plan, evaluation.timing, tally, is_whole)
     add_up(page.limits, page.planes, tally, count)
     for group in range(len(excess)):
         excess[group] = 0.0
@@ -69,10 +75,10 @@ def judge(rules: Rules, page: Page, plan: Plan, desk: Desk, is_whole: bool) -> t
     for r in range(len(page.routes.lines)):
         line = page.routes.lines[r]
         for v in range(len(plan.room) if is_whole or line["grows"] else 0):
-            load = desk.loads[v, r] + timed_load(line, desk.timing.routes[v])
+            load = evaluation.loads[v, r] + timed_load(line, evaluation.timing.routes[v])
             excess[line["group"]] += max(load, 0.0)
     price, highest = 0.0, -1
     for i in range(len(tally.planes)):
         if (is_whole or page.planes.lines[i]["grows"]) and (highest < 0 or tally.planes[i] > price):
             price, highest = tally.planes[i], i
-    return page.service.pace * combined_time(page.service, desk) + price, highest
+    return page.service.pace * combined_time(page.service, evaluation) + price, highest

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.routes.state import CLOSED, Plan, Rules
+from hubroute.search.kernels.routes.state import CLOSED, Plan, ProblemData
 
 
 class Outlook(NamedTuple):
@@ -15,18 +15,18 @@ class Outlook(NamedTuple):
     top: np.ndarray  # By hub: the two longest inbound times, then the two longest outbound.
 
 
-def new_outlook(rules: Rules) -> Outlook:
-    onward, earlier, own = np.zeros((3, rules.hubs * rules.width))
-    return Outlook(onward, earlier, own, np.zeros((rules.hubs, 4)))
+def new_outlook(data: ProblemData) -> Outlook:
+    onward, earlier, own = np.zeros((3, data.hubs * data.slots))
+    return Outlook(onward, earlier, own, np.zeros((data.hubs, 4)))
 
 
 @kernel
-def survey(rules: Rules, plan: Plan, outlook: Outlook) -> float:
+def pair_routes(data: ProblemData, plan: Plan, outlook: Outlook) -> float:
     """Fill the outlook from the other vehicles' times, and return the worst time."""
-    top, hubs, width = outlook.top, rules.hubs, rules.width
+    top, hubs, slots = outlook.top, data.hubs, data.slots
     for k in range(hubs):
         first_in = second_in = first_out = second_out = 0.0
-        for v in range(k * width, (k + 1) * width):
+        for v in range(k * slots, (k + 1) * slots):
             second_in = max(second_in, min(first_in, plan.inbound[v]))
             first_in = max(first_in, plan.inbound[v])
             second_out = max(second_out, min(first_out, plan.outbound[v]))
@@ -39,19 +39,21 @@ def survey(rules: Rules, plan: Plan, outlook: Outlook) -> float:
             if m != k:
                 onward = max(onward, plan.link[k * hubs + m] + top[m, 2])
                 earlier = max(earlier, plan.link[m * hubs + k] + top[m, 0])
-        for v in range(k * width, (k + 1) * width):
+        for v in range(k * slots, (k + 1) * slots):
             inbound, outbound = plan.inbound[v], plan.outbound[v]
             other_out = top[k, 3] if outbound == top[k, 2] else top[k, 2]
             other_in = top[k, 1] if inbound == top[k, 0] else top[k, 0]
             outlook.onward[v] = max(onward, own + other_out)
             outlook.earlier[v] = max(earlier, own + other_in)
             outlook.own[v] = own
-            worst = max(worst, strain(rules.kind, outlook, v, inbound, outbound))
+            worst = max(worst, slowest_journey(data.kind, outlook, v, inbound, outbound))
     return worst
 
 
 @inline
-def strain(kind: int, outlook: Outlook, vehicle: int, inbound: float, outbound: float) -> float:
+def slowest_journey(
+    kind: int, outlook: Outlook, vehicle: int, inbound: float, outbound: float
+) -> float:
     """The slowest delivery that would use the vehicle if its route had these times."""
     slowest = max(inbound + outlook.onward[vehicle], outbound + outlook.earlier[vehicle])
     return slowest if kind == CLOSED else max(slowest, inbound + outlook.own[vehicle] + outbound)
@@ -63,24 +65,24 @@ def eighth_power(x: float) -> float:
 
 
 @inline
-def pressure(rules: Rules, plan: Plan, outlook: Outlook, worst: float) -> float:
+def smoothed_worst(data: ProblemData, plan: Plan, outlook: Outlook, worst: float) -> float:
     """The mean of the vehicles' strains, in the eighth power: a worst time with no flat parts."""
     total, scale = 0.0, 1 / max(worst, 1e-300)
     for v in range(len(plan.room)):
         total += eighth_power(
-            scale * strain(rules.kind, outlook, v, plan.inbound[v], plan.outbound[v])
+            scale * slowest_journey(data.kind, outlook, v, plan.inbound[v], plan.outbound[v])
         )
     return worst * np.sqrt(np.sqrt(np.sqrt(total / len(plan.room))))
 
 
 @inline
-def notify(rules: Rules, plan: Plan, outlook: Outlook, grown: int) -> None:
+def notify(data: ProblemData, plan: Plan, outlook: Outlook, grown: int) -> None:
     """Update the other vehicles' outlook after one route has grown."""
-    m = grown // rules.width
-    for k in range(rules.hubs):
-        onward = plan.link[k * rules.hubs + m] + plan.outbound[grown]
-        earlier = plan.link[m * rules.hubs + k] + plan.inbound[grown]
-        for v in range(k * rules.width, (k + 1) * rules.width):
+    m = grown // data.slots
+    for k in range(data.hubs):
+        onward = plan.link[k * data.hubs + m] + plan.outbound[grown]
+        earlier = plan.link[m * data.hubs + k] + plan.inbound[grown]
+        for v in range(k * data.slots, (k + 1) * data.slots):
             if v != grown:
                 outlook.onward[v] = max(outlook.onward[v], onward)
                 outlook.earlier[v] = max(outlook.earlier[v], earlier)

@@ -11,22 +11,22 @@ import numpy as np
 from hubroute.core.jit.decorators import index, inline, kernel
 
 MIRROR, REVERSE, CLOSED = 0, 1, 2
-LOOSE, HUB = 2**31 - 2, 2**31 - 1
+UNASSIGNED, HUB = 2**31 - 2, 2**31 - 1
 STALE = -1.0
 
 
-class Rules(NamedTuple):
+class ProblemData(NamedTuple):
     nodes: int
     hubs: int
-    width: int  # Vehicle numbers kept for each hub, whether or not it has that many.
+    slots: int  # Vehicle numbers kept for each hub, whether or not it has that many.
     kind: int
     alpha: float
     idle: bool
     max_stops: int
     no_link: float
     fleet: np.ndarray
-    dwell: np.ndarray  # By node: what a stop adds to both times of its route.
-    sorting: np.ndarray  # By node: what a hub adds to each journey through it.
+    stop_time: np.ndarray  # By node: what a stop adds to both times of its route.
+    sort_time: np.ndarray  # By node: what a hub adds to each journey through it.
 
 
 class Plan(NamedTuple):
@@ -40,12 +40,12 @@ class Plan(NamedTuple):
     link: np.ndarray  # Times between the hubs, discounted and with sorting, flattened.
 
 
-def new_plan(rules: Rules) -> Plan:
-    vehicles = rules.hubs * rules.width
-    after, before, vehicle, place = np.zeros((4, rules.nodes + vehicles), np.uint32)
+def new_plan(data: ProblemData) -> Plan:
+    vehicles = data.hubs * data.slots
+    after, before, vehicle, place = np.zeros((4, data.nodes + vehicles), np.uint32)
     inbound, outbound = np.zeros((2, vehicles))
     room = np.zeros(vehicles, np.int64)
-    return Plan(after, before, vehicle, place, room, inbound, outbound, np.zeros(rules.hubs**2))
+    return Plan(after, before, vehicle, place, room, inbound, outbound, np.zeros(data.hubs**2))
 
 
 @kernel
@@ -66,14 +66,14 @@ def copy_plan(source: Plan, target: Plan) -> None:
 
 
 @inline
-def hub_node(rules: Rules, plan: Plan, hub: int) -> int:
-    return plan.place[rules.nodes + hub * rules.width]
+def hub_node(data: ProblemData, plan: Plan, hub: int) -> int:
+    return plan.place[data.nodes + hub * data.slots]
 
 
 @inline
-def is_open(rules: Rules, plan: Plan, hub: int) -> bool:
+def is_open(data: ProblemData, plan: Plan, hub: int) -> bool:
     """Where the number of hubs may vary, some of their places stay unused."""
-    return plan.vehicle[rules.nodes + hub * rules.width] != LOOSE
+    return plan.vehicle[data.nodes + hub * data.slots] != UNASSIGNED
 
 
 @inline
@@ -93,13 +93,13 @@ def detach(plan: Plan, node: int) -> None:
     plan.before[plan.after[node]] = plan.before[node]
     plan.room[plan.vehicle[node]] += 1
     plan.inbound[plan.vehicle[node]] = STALE
-    plan.vehicle[node] = LOOSE
+    plan.vehicle[node] = UNASSIGNED
 
 
 @inline
-def must_fill(rules: Rules, plan: Plan, vehicle: int) -> bool:
+def must_fill(data: ProblemData, plan: Plan, vehicle: int) -> bool:
     """Whether the vehicle has to run and has no stop yet."""
-    return (plan.room[vehicle] == rules.max_stops) & (not rules.idle)
+    return (plan.room[vehicle] == data.max_stops) & (not data.idle)
 
 
 @inline
@@ -129,82 +129,84 @@ def detour(
 
 
 @kernel
-def retime(rules: Rules, plan: Plan, times: np.ndarray) -> None:
+def retime(data: ProblemData, plan: Plan, times: np.ndarray) -> None:
     """Time afresh each route that is marked stale."""
     for v in range(len(plan.room)):
         if plan.inbound[v] != STALE:
             continue
-        home = np.uint32(rules.nodes + v)
+        home = np.uint32(data.nodes + v)
         inbound = outbound = 0.0
         u = home
         while True:
             w = plan.after[u]
             a, b = plan.place[u], plan.place[w]
-            added = leg(rules.kind, times[a, b], times[b, a], u == home, w == home)
+            added = leg(data.kind, times[a, b], times[b, a], u == home, w == home)
             inbound += added[0]
             outbound += added[1]
             u = w
             if u == home:
                 break
-            inbound += rules.dwell[u]
-            outbound += rules.dwell[u]
+            inbound += data.stop_time[u]
+            outbound += data.stop_time[u]
         plan.inbound[v] = inbound
         plan.outbound[v] = outbound
 
 
 @inline
-def shorten(rules: Rules, plan: Plan, whole: Plan, removed: np.ndarray, times: np.ndarray) -> None:
+def shorten(
+    data: ProblemData, plan: Plan, whole: Plan, removed: np.ndarray, times: np.ndarray
+) -> None:
     """Time routes from those of `whole`, given the stops that were taken out of it, in order."""
     for node in removed:
         v, u, w = whole.vehicle[node], plan.before[node], plan.after[node]
         if plan.inbound[v] == STALE:
             plan.inbound[v], plan.outbound[v] = whole.inbound[v], whole.outbound[v]
-        a, b, starts, ends = plan.place[u], plan.place[w], u >= rules.nodes, w >= rules.nodes
-        old = detour(rules.kind, times, a, node, b, starts, ends)
-        new = leg(rules.kind, times[a, b], times[b, a], starts, ends)
-        plan.inbound[v] = max(plan.inbound[v] + new[0] - old[0] - rules.dwell[node], 0.0)
-        plan.outbound[v] = max(plan.outbound[v] + new[1] - old[1] - rules.dwell[node], 0.0)
+        a, b, starts, ends = plan.place[u], plan.place[w], u >= data.nodes, w >= data.nodes
+        old = detour(data.kind, times, a, node, b, starts, ends)
+        new = leg(data.kind, times[a, b], times[b, a], starts, ends)
+        plan.inbound[v] = max(plan.inbound[v] + new[0] - old[0] - data.stop_time[node], 0.0)
+        plan.outbound[v] = max(plan.outbound[v] + new[1] - old[1] - data.stop_time[node], 0.0)
 
 
 @inline
-def hub_link(rules: Rules, time: float, a: int, b: int) -> float:
+def hub_link(data: ProblemData, time: float, a: int, b: int) -> float:
     if a == b:
-        return rules.sorting[a]
-    direct = time if time >= rules.no_link else rules.alpha * time
-    return rules.sorting[a] + direct + rules.sorting[b]
+        return data.sort_time[a]
+    direct = time if time >= data.no_link else data.alpha * time
+    return data.sort_time[a] + direct + data.sort_time[b]
 
 
 @kernel
-def link_hubs(rules: Rules, plan: Plan, times: np.ndarray) -> None:
-    for k in range(rules.hubs):
-        for m in range(rules.hubs):
-            a, b = hub_node(rules, plan, k), hub_node(rules, plan, m)
-            plan.link[k * rules.hubs + m] = hub_link(rules, times[a, b], a, b)
+def link_hubs(data: ProblemData, plan: Plan, times: np.ndarray) -> None:
+    for k in range(data.hubs):
+        for m in range(data.hubs):
+            a, b = hub_node(data, plan, k), hub_node(data, plan, m)
+            plan.link[k * data.hubs + m] = hub_link(data, times[a, b], a, b)
 
 
 @kernel
-def seat_hub(rules: Rules, plan: Plan, hub: int, site: int) -> None:
+def open_hub(data: ProblemData, plan: Plan, hub: int, site: int) -> None:
     """Give a hub with no routes its site and empty vehicles. A site of -1 leaves it unused."""
     if site >= 0:
         plan.vehicle[site] = HUB
-    for number in range(rules.width):
-        v = hub * rules.width + number
-        home = rules.nodes + v
+    for number in range(data.slots):
+        v = hub * data.slots + number
+        home = data.nodes + v
         plan.after[home] = plan.before[home] = home
-        plan.vehicle[home] = v if site >= 0 else LOOSE
+        plan.vehicle[home] = v if site >= 0 else UNASSIGNED
         plan.place[home] = max(site, 0)
-        plan.room[v] = rules.max_stops if site >= 0 and number < rules.fleet[site] else 0
+        plan.room[v] = data.max_stops if site >= 0 and number < data.fleet[site] else 0
         plan.inbound[v] = STALE
 
 
 @kernel
-def clear_plan(rules: Rules, plan: Plan, hubs: np.ndarray) -> None:
+def clear_plan(data: ProblemData, plan: Plan, hubs: np.ndarray) -> None:
     """Open `hubs`, with empty routes and every other node loose."""
-    for node in range(rules.nodes):
-        plan.vehicle[node] = LOOSE
+    for node in range(data.nodes):
+        plan.vehicle[node] = UNASSIGNED
         plan.place[node] = node
-    for k in range(rules.hubs):
-        seat_hub(rules, plan, k, hubs[k])
+    for k in range(data.hubs):
+        open_hub(data, plan, k, hubs[k])
 
 
 @inline
@@ -219,22 +221,24 @@ def find_hubs(successor: np.ndarray, hubs: np.ndarray) -> None:
 
 
 @kernel
-def load_routes(rules: Rules, plan: Plan, successor: np.ndarray) -> None:
+def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
     """Add routes to a cleared plan. Stops that find no vehicle with room stay loose."""
-    for node in range(rules.nodes):
-        plan.before[node] = LOOSE
-    for node in range(rules.nodes):
+    for node in range(data.nodes):
+        plan.before[node] = UNASSIGNED
+    for node in range(data.nodes):
         if successor[node] >= 0:
             plan.before[successor[node]] = node
-    for k in range(rules.hubs):
-        v = k * rules.width
-        for last in range(rules.nodes):
-            ends_here = successor[last] == hub_node(rules, plan, k) and plan.vehicle[last] == LOOSE
-            if ends_here and v < (k + 1) * rules.width:
+    for k in range(data.hubs):
+        v = k * data.slots
+        for last in range(data.nodes):
+            ends_here = (
+                successor[last] == hub_node(data, plan, k) and plan.vehicle[last] == UNASSIGNED
+            )
+            if ends_here and v < (k + 1) * data.slots:
                 node = index(last)
-                while node != LOOSE and plan.room[v] > 0:
+                while node != UNASSIGNED and plan.room[v] > 0:
                     earlier = index(plan.before[node])
-                    attach(plan, int(node), rules.nodes + v)
+                    attach(plan, int(node), data.nodes + v)
                     node = earlier
                 plan.inbound[v] = STALE
                 v += 1
@@ -247,18 +251,18 @@ def store_routes(plan: Plan, successor: np.ndarray) -> None:
 
 
 @inline
-def fleet_fits(rules: Rules, hubs: int, vehicles: int) -> bool:
+def fleet_fits(data: ProblemData, hubs: int, vehicles: int) -> bool:
     """Whether so many vehicles can serve all stops, and can each have one if they must."""
-    stops = rules.nodes - hubs
-    is_enough = vehicles * rules.max_stops >= stops and (vehicles > 1 or rules.kind != CLOSED)
-    return is_enough and (rules.idle or vehicles <= stops)
+    stops = data.nodes - hubs
+    is_enough = vehicles * data.max_stops >= stops and (vehicles > 1 or data.kind != CLOSED)
+    return is_enough and (data.idle or vehicles <= stops)
 
 
 @inline
-def count_fleet(rules: Rules, plan: Plan) -> tuple[int, int]:
+def count_fleet(data: ProblemData, plan: Plan) -> tuple[int, int]:
     """The open hubs, and their vehicles."""
     hubs = vehicles = 0
-    for k in range(rules.hubs):
-        if is_open(rules, plan, k):
-            hubs, vehicles = hubs + 1, vehicles + rules.fleet[hub_node(rules, plan, k)]
+    for k in range(data.hubs):
+        if is_open(data, plan, k):
+            hubs, vehicles = hubs + 1, vehicles + data.fleet[hub_node(data, plan, k)]
     return hubs, vehicles

@@ -8,7 +8,7 @@ from hubroute.core.jit.decorators import inline, kernel
 from hubroute.search.kernels.routes.state import (
     CLOSED,
     Plan,
-    Rules,
+    ProblemData,
     hub_link,
     hub_node,
     is_open,
@@ -27,8 +27,8 @@ class Timing(NamedTuple):
     worst: np.ndarray
 
 
-def new_timing(rules: Rules, layers: int) -> Timing:
-    hubs, vehicles = rules.hubs, rules.hubs * rules.width
+def new_timing(data: ProblemData, layers: int) -> Timing:
+    hubs, vehicles = data.hubs, data.hubs * data.slots
     shapes = (vehicles, 3), (hubs, hubs), (vehicles, 2), (hubs, 6), ()
     return Timing(np.arange(layers), *(np.zeros((*shape, layers)) for shape in shapes))
 
@@ -40,9 +40,9 @@ def driven(kind: int, there: float, starts: bool) -> float:
 
 
 @kernel
-def time_route(rules: Rules, plan: Plan, timing: Timing, times: np.ndarray, v: int) -> None:
+def time_route(data: ProblemData, plan: Plan, timing: Timing, times: np.ndarray, v: int) -> None:
     layers, routes = timing.layers, timing.routes
-    count, home = len(layers), np.uint32(rules.nodes + v)
+    count, home = len(layers), np.uint32(data.nodes + v)
     is_whole = count == times.shape[2]
     for g in range(count):
         routes[v, IN, g] = routes[v, OUT, g] = routes[v, DRIVE, g] = 0.0
@@ -50,53 +50,53 @@ def time_route(rules: Rules, plan: Plan, timing: Timing, times: np.ndarray, v: i
     while plan.after[home] != home:
         w = plan.after[u]
         a, b = plan.place[u], plan.place[w]
-        dwell = 0.0 if u == home else rules.dwell[u]
+        stop_time = 0.0 if u == home else data.stop_time[u]
         for g in range(count):
             layer = np.uint64(g if is_whole else layers[g])
             there = times[a, b, layer]
-            added = leg(rules.kind, there, times[b, a, layer], u == home, w == home)
-            routes[v, IN, g] += added[0] + dwell
-            routes[v, OUT, g] += added[1] + dwell
-            routes[v, DRIVE, g] += driven(rules.kind, there, u == home)
+            added = leg(data.kind, there, times[b, a, layer], u == home, w == home)
+            routes[v, IN, g] += added[0] + stop_time
+            routes[v, OUT, g] += added[1] + stop_time
+            routes[v, DRIVE, g] += driven(data.kind, there, u == home)
         u = w
         if u == home:
             break
 
 
 @kernel
-def link_layers(rules: Rules, plan: Plan, link: np.ndarray, times: np.ndarray) -> None:
+def link_layers(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray) -> None:
     """A link to an unused place is so far below 0 that it never counts."""
-    for k in range(rules.hubs):
-        for m in range(rules.hubs):
-            a, b = hub_node(rules, plan, k), hub_node(rules, plan, m)
-            counts = is_open(rules, plan, k) and is_open(rules, plan, m)
+    for k in range(data.hubs):
+        for m in range(data.hubs):
+            a, b = hub_node(data, plan, k), hub_node(data, plan, m)
+            counts = is_open(data, plan, k) and is_open(data, plan, m)
             for g in range(link.shape[2]):
-                link[k, m, g] = hub_link(rules, times[a, b, g], a, b) if counts else -1e300
+                link[k, m, g] = hub_link(data, times[a, b, g], a, b) if counts else -1e300
 
 
 @kernel
-def survey_layers(rules: Rules, timing: Timing) -> None:
+def survey_layers(data: ProblemData, timing: Timing) -> None:
     """As `pairing.survey`, in every layer."""
     _, routes, link, beyond, top, worst = timing
-    count, width = len(worst), rules.width
+    count, slots = len(worst), data.slots
     for g in range(count):
         worst[g] = 0.0
-    for k in range(rules.hubs):
+    for k in range(data.hubs):
         for part in range(6):
             for g in range(count):
                 top[k, part, g] = 0.0 if part < 4 else -1e300
-        for v in range(k * width, (k + 1) * width):
+        for v in range(k * slots, (k + 1) * slots):
             for g in range(count):
                 top[k, 1, g] = max(top[k, 1, g], min(top[k, 0, g], routes[v, IN, g]))
                 top[k, 0, g] = max(top[k, 0, g], routes[v, IN, g])
                 top[k, 3, g] = max(top[k, 3, g], min(top[k, 2, g], routes[v, OUT, g]))
                 top[k, 2, g] = max(top[k, 2, g], routes[v, OUT, g])
-    for k in range(rules.hubs):
-        for m in range(rules.hubs):
+    for k in range(data.hubs):
+        for m in range(data.hubs):
             for g in range(count if m != k else 0):
                 top[k, 4, g] = max(top[k, 4, g], link[k, m, g] + top[m, 2, g])
                 top[k, 5, g] = max(top[k, 5, g], link[m, k, g] + top[m, 0, g])
-        for v in range(k * width, (k + 1) * width):
+        for v in range(k * slots, (k + 1) * slots):
             for g in range(count):
                 inbound, outbound = routes[v, IN, g], routes[v, OUT, g]
                 other_out = top[k, 3, g] if outbound == top[k, 2, g] else top[k, 2, g]
@@ -104,7 +104,7 @@ def survey_layers(rules: Rules, timing: Timing) -> None:
                 beyond[v, 0, g] = max(top[k, 4, g], link[k, k, g] + other_out)
                 beyond[v, 1, g] = max(top[k, 5, g], link[k, k, g] + other_in)
             for g in range(count):
-                worst[g] = max(worst[g], present_strain(rules.kind, timing, k, v, g))
+                worst[g] = max(worst[g], present_strain(data.kind, timing, k, v, g))
 
 
 @inline
@@ -124,15 +124,15 @@ def present_strain(kind: int, timing: Timing, hub: int, v: int, g: int) -> float
 
 
 @inline
-def notify_layers(rules: Rules, timing: Timing, grown: int) -> None:
+def notify_layers(data: ProblemData, timing: Timing, grown: int) -> None:
     """As `pairing.notify`, in every layer."""
-    m, beyond = grown // rules.width, timing.beyond
+    m, beyond = grown // data.slots, timing.beyond
     for g in range(len(timing.worst)):
-        timing.worst[g] = max(timing.worst[g], present_strain(rules.kind, timing, m, grown, g))
-        for k in range(rules.hubs):
+        timing.worst[g] = max(timing.worst[g], present_strain(data.kind, timing, m, grown, g))
+        for k in range(data.hubs):
             onward = timing.link[k, m, g] + timing.routes[grown, OUT, g]
             earlier = timing.link[m, k, g] + timing.routes[grown, IN, g]
-            for v in range(k * rules.width, (k + 1) * rules.width):
+            for v in range(k * data.slots, (k + 1) * data.slots):
                 if v != grown:
                     beyond[v, 0, g] = max(beyond[v, 0, g], onward)
                     beyond[v, 1, g] = max(beyond[v, 1, g], earlier)
