@@ -65,21 +65,21 @@ def _tree_bound(
     prices = cost_line(problem).drive * np.where(is_link, either_way, 0.0)
     huge = 4 * (nodes * prices.max() + rents.sum()) + 1  # More than any design costs.
     edges, fleet = np.where(is_link, prices, huge), np.minimum(sites.fleet, nodes)
-    tolls, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0
+    multipliers, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0
     reach, parent = np.zeros(nodes), np.zeros(nodes, np.int64)
     step = float(np.median(edges.min(axis=1)).clip(max=prices.max())) / 2
     hub_step = (np.ptp(rents[sites.eligible]) + rents.mean() + 2 * step) / 4
     for _ in range(_PASSES):
         # A closed tour has one more edge, between its hub and its first stop.
-        back = (edges + tolls).argmin(axis=1)
-        closing = edges[np.arange(nodes), back] + tolls[back] + tolls
+        back = (edges + multipliers).argmin(axis=1)
+        closing = edges[np.arange(nodes), back] + multipliers[back] + multipliers
         tours = fleet * is_closed * ((closing < 0) | (not problem.idle_vehicles))
-        opening = rents + per_hub - tolls * (fleet * (1 + is_closed) - 2) + tours * closing
+        opening = rents + per_hub - multipliers * (fleet * (1 + is_closed) - 2) + tours * closing
         forced = np.where(sites.fixed, -np.inf, np.where(sites.eligible, opening, np.inf))
-        rooted_tree(edges, tolls, forced, reach, parent)
+        rooted_tree(edges, multipliers, forced, reach, parent)
         is_hub = parent < 0
         count = sites.counts[-1] if per_hub > 0 else sites.counts[0]
-        parts = np.r_[np.where(is_hub, opening, reach), -2 * tolls, -per_hub * count]
+        parts = np.r_[np.where(is_hub, opening, reach), -2 * multipliers, -per_hub * count]
         value = parts.sum() - _SAFETY * np.abs(parts).sum()
         best, idle_passes = max(best, value), 0 if value > best else idle_passes + 1
         if clock.expired:
@@ -89,7 +89,7 @@ def _tree_bound(
         degree = np.bincount(parent[~is_hub], minlength=nodes) + ~is_hub
         degree = degree + tours * is_hub + np.bincount(back, tours * is_hub, nodes)
         excess = degree - np.where(is_hub, fleet * (1 + is_closed), 2)
-        tolls = (tolls + step * excess.clip(-2, 2)).clip(0)
+        multipliers = (multipliers + step * excess.clip(-2, 2)).clip(0)
         per_hub += hub_step * np.sign(
             is_hub.sum() - np.clip(is_hub.sum(), *np.take(sites.counts, [0, -1]))
             or is_hub.sum() - count

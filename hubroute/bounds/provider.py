@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from hubroute.bounds.cost import cost_bound
-from hubroute.bounds.worst_time.branching import Boxes, Settle
+from hubroute.bounds.worst_time.branching import BranchAndPrice, Settle
 from hubroute.bounds.worst_time.pricing import Pricer
-from hubroute.bounds.worst_time.relaxation import Geometry
+from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.jit.compiling import compile_once
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.network import Network
@@ -22,10 +22,10 @@ _CELLS_FOR_EACH_SCENARIO = 200_000
 _SHARE_OF_THE_REST = 0.6
 
 
-class Certifier:
+class BoundProvider:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._boxes: Boxes | None = None
+        self._tree: BranchAndPrice | None = None
         self._cost: float | None = None
 
     def run(
@@ -43,11 +43,13 @@ class Certifier:
             return self._cost_bound(clock), []
         if not clock.expired and goal > 0 and self._can_cover():
             compile_once("bounds", _call_every_kernel, clock)
-            if self._boxes is None:
-                self._boxes = Boxes(Geometry(problem, self._matrix(values), 1.001 * goal), known)
-            boxes, outlook = self._boxes, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
+            if self._tree is None:
+                self._tree = BranchAndPrice(
+                    Relaxation(problem, self._matrix(values), 1.001 * goal), known
+                )
+            boxes, outlook = self._tree, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
             share_out(lambda lane: boxes.work(lane, clock, goal, 2 * outlook, settle))
-        return (0.0, []) if self._boxes is None else (self._boxes.bound, self._boxes.hub_sets)
+        return (0.0, []) if self._tree is None else (self._tree.bound, self._tree.hub_sets)
 
     def _can_cover(self) -> bool:
         sites = Sites(self._problem)
@@ -86,7 +88,7 @@ class Certifier:
 
 def _call_every_kernel() -> None:
     problem = Problem(Network(1 - np.eye(3)), 1, costs=Costs(minute=1))
-    pricer, caps = Pricer(Geometry(problem, problem.network.values[0], 9.0)), np.ones(3, np.int64)
+    pricer, caps = Pricer(Relaxation(problem, problem.network.values[0], 9.0)), np.ones(3, np.int64)
     pricer.label(np.ones(3), caps, exact=True)
     pricer.routes(caps)
     pricer.paths(np.arange(1))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hubroute.bounds.provider import Certifier
+from hubroute.bounds.provider import BoundProvider
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
@@ -12,7 +12,7 @@ from hubroute.search.constraints.linear import LinearModel
 from hubroute.search.driver import search
 
 
-def certified_search(
+def search_with_bounds(
     problem: Problem,
     clock: Clock,
     gap: float,
@@ -22,10 +22,12 @@ def certified_search(
     starts: Sequence[np.ndarray] = (),
 ) -> Result:
     """A `linear` may add limits and prices to the problem's own."""
-    certifier: Certifier | None = Certifier(problem)
+    bound_provider: BoundProvider | None = BoundProvider(problem)
     if linear is not None:  # Only a bound on the time is a bound on a part of its objective.
-        certifier = Certifier(problem.replace(minimize="time")) if linear.pace else None
+        bound_provider = (
+            BoundProvider(problem.replace(minimize="time")) if linear.time_weight else None
+        )
     return search(
         problem, clock, gap=gap, threads=threads, seed=seed, linear=linear, starts=starts,
-        certifier=certifier,
+        bound_provider=bound_provider,
     )  # fmt: skip

@@ -134,10 +134,10 @@ def _run(
         clock = Clock(seconds, listener)
         try:
             if is_bare:
-                from hubroute.methods.search import certified_search
+                from hubroute.methods.search import search_with_bounds
 
                 _screen(problem)
-                result = certified_search(problem, clock, gap, threads, seed, starts=starts)
+                result = search_with_bounds(problem, clock, gap, threads, seed, starts=starts)
             else:
                 from hubroute.backends.registry import make_settings
 
@@ -236,7 +236,7 @@ def _solve_extended(
 def _solve_models(problem: Problem, method: str, request: Request, clock: Clock) -> Result:
     from hubroute.methods.milp import solve_milp
     from hubroute.methods.scenario_generation import decompose
-    from hubroute.search.driver import tidy
+    from hubroute.search.driver import postoptimise_design
 
     run = solve_milp if method == "milp" else decompose
     result = run(problem, request, clock.portion(0.95))
@@ -245,4 +245,6 @@ def _solve_models(problem: Problem, method: str, request: Request, clock: Clock)
     _, _, threads, seed, *_ = request.settings
     if not clock.interrupted:  # A solver may overrun.
         clock = clock.or_at_least(_LEAST_TIDYING)
-    return result._replace(successors=tidy(problem, result.successors, clock, threads, seed))
+    return result._replace(
+        successors=postoptimise_design(problem, result.successors, clock, threads, seed)
+    )

@@ -21,7 +21,7 @@ def rounds_longer(seconds: float, than: float) -> float:
     return math.log(max(seconds, 1e-9) / max(than, 1e-9), _GROWTH)
 
 
-class Pace:
+class TimeBudget:
     def __init__(self, instance: Instance, clock: Clock, fills_time: bool) -> None:
         self._instance, self._clock, self._fills_time = instance, clock, fills_time
         self._number, self._steps, self._began, self._seconds = 0, 0, 0.0, 0.0

@@ -15,26 +15,26 @@ _DRIVING_HEAT, _LEAST_GUIDE = 0.7, 0.25
 _BALANCED_HEAT, _BALANCED_COLD = 4.0, 0.18
 
 
-class Draft(NamedTuple):
+class Candidate(NamedTuple):
     """Every plan of a design. They may still use missing links or break limits."""
 
     successors: np.ndarray
     values: np.ndarray
-    breach: float
+    violation: float
     objective: float
 
     @property
     def rank(self) -> tuple[float, float]:
-        return self.breach, self.objective
+        return self.violation, self.objective
 
 
-def as_draft(instance: Instance, successors: np.ndarray, values: np.ndarray) -> Draft:
+def as_candidate(instance: Instance, successors: np.ndarray, values: np.ndarray) -> Candidate:
     worst = float(values.max())
-    breach = worst if worst >= instance.ceiling else 0.0
-    return Draft(successors, values, breach, instance.combine(values))
+    violation = worst if worst >= instance.ceiling else 0.0
+    return Candidate(successors, values, violation, instance.combine(values))
 
 
-def schedule_for(
+def cooling_for(
     instance: Instance, steps: float, heat: float = WARM, guide: float = GUIDE, balance: float = 0.0
 ) -> Cooling:
     """With a `balance`, every route that is nearly the worst counts, and not the worst alone."""
@@ -44,10 +44,12 @@ def schedule_for(
     scale, weight = instance.leg_time / vehicles**0.5, guide / vehicles
     if scaling := instance.scaling:
         # Where neither time nor driving has a price, a stand-in for one keeps the routes tidy.
-        pace = scaling.pace if scaling.rate else scaling.scale.unit / instance.leg_time
-        scale = pace * scale + _DRIVING_HEAT * scaling.rate * instance.leg_time
+        time_weight = (
+            scaling.time_weight if scaling.rate else scaling.scale.unit / instance.leg_time
+        )
+        scale = time_weight * scale + _DRIVING_HEAT * scaling.rate * instance.leg_time
         # A price on driving is a guide itself. The weight counts each leg in and out.
-        weight = max(pace * weight - scaling.rate / 2, _LEAST_GUIDE * pace * weight)
+        weight = max(time_weight * weight - scaling.rate / 2, _LEAST_GUIDE * time_weight * weight)
     elif balance:
         scale = instance.leg_time * (1 + guide + balance) / vehicles
         hot, cold = max(_BALANCED_HEAT * heat, _BALANCED_COLD) * scale, _BALANCED_COLD * scale
@@ -57,17 +59,17 @@ def schedule_for(
 
 def improve(
     instance: Instance,
-    schedule: Cooling,
+    cooling: Cooling,
     days: np.ndarray,
     successors: np.ndarray,
     rng: np.random.Generator,
     stop: np.ndarray,
-    stand_in: tuple[np.ndarray, np.ndarray] | None = None,
+    surrogate: tuple[np.ndarray, np.ndarray] | None = None,
     constraints: Constraints | None = None,
 ) -> np.ndarray:
     """Anneal `successors` in place; return their values, inf for any that was not reached.
 
-    `stand_in` replaces the scenarios' times: one array for routes, and one for links between hubs.
+    `surrogate` replaces the scenarios' times: one array for routes, and one for links between hubs.
     `constraints` replaces the instance's lines.
     """
     values = np.full(len(days), np.inf)
@@ -78,27 +80,27 @@ def improve(
     data = instance.data if scaling else instance.narrowed(successors)
     work = days, successors, values, rng.integers(2**63, size=1, dtype=np.uint64), stop
     if scaling is None:
-        times = stand_in or (instance.times, instance.links)
-        anneal(data, neighbourhood, new_workspace(data), schedule, *times, *work)
+        times = surrogate or (instance.times, instance.links)
+        anneal(data, neighbourhood, new_workspace(data), cooling, *times, *work)
         return values
     constraints = constraints or (
-        scaling.surrogate_constraints if stand_in else scaling.constraints
+        scaling.surrogate_constraints if surrogate else scaling.constraints
     )
-    times = (stand_in[0][..., None], stand_in[1][..., None]) if stand_in else instance.layered
+    times = (surrogate[0][..., None], surrogate[1][..., None]) if surrogate else instance.layered
     memory = new_workspace(data), new_penalty_state(data, constraints)
     anneal_with_penalties(
-        data, neighbourhood, constraints, scaling.scale, *memory, schedule, *times, *work
+        data, neighbourhood, constraints, scaling.scale, *memory, cooling, *times, *work
     )
     return values
 
 
-def adopt(instance: Instance, successors: np.ndarray) -> Draft:
+def adopt(instance: Instance, successors: np.ndarray) -> Candidate:
     """Time these routes, and place any loose nodes."""
     rows, days = (
         np.array(successors[: instance.days], np.int32, order="C"),
         np.arange(instance.days),
     )
     rng, never = np.random.default_rng(0), np.zeros(1, np.int64)
-    return as_draft(
-        instance, rows, improve(instance, schedule_for(instance, 0), days, rows, rng, never)
+    return as_candidate(
+        instance, rows, improve(instance, cooling_for(instance, 0), days, rows, rng, never)
     )

@@ -12,13 +12,13 @@ from hubroute.core.problem.sites import Sites
 from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
-from hubroute.search.heuristic.surrogates import cautious_times
+from hubroute.search.heuristic.surrogates import certainty_equivalent
 from hubroute.search.kernels.exact.hub_sets import shortest_paths
 from hubroute.search.kernels.exact.node_bound import NodeState, new_node_state
 from hubroute.search.kernels.exact.tree import Matrices
 from hubroute.search.kernels.local.moves import Neighbourhood
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
-from hubroute.search.workers import Crew
+from hubroute.search.workers import Workers
 
 _NEIGHBOURS = 48
 _TOLERANCES = 0.25, 0.6, 1.5  # In usual legs.
@@ -80,7 +80,7 @@ class Instance:
         self.ceiling = self.scaling.scale.ceiling if self.scaling else self.deadline
         self.is_linked = self.scaling is not None and self.scaling.is_linked
         self._judge = problem
-        if self.scaling and (self.scaling.prices_routes or not self.scaling.pace):
+        if self.scaling and (self.scaling.prices_routes or not self.scaling.time_weight):
             self._judge = problem.replace(risk="mean" if self.scaling.prices_routes else "worst")
         # Whether the objective adds plans up, rather than taking the worst.
         self.is_sum = self.days > 1 and self._judge.risk != "worst"
@@ -99,7 +99,7 @@ class Instance:
         if self.scaling is None:
             return least_times.copy()
         times = np.array([combine(self.problem, least_times)]) if self.is_timetable else least_times
-        return self.scaling.pace * times + self.scaling.least_price
+        return self.scaling.time_weight * times + self.scaling.least_price
 
     def scales(self, data: ProblemData) -> NodeState | None:
         return None if self.scaling is None else new_node_state(data, self.scaling.constraints)
@@ -142,15 +142,15 @@ class Instance:
         return self.times.min(axis=0), self.times.max(axis=0)
 
     @cached_property
-    def cautious(self) -> list[tuple[np.ndarray, np.ndarray]]:
+    def surrogates(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """Legs and links that stand in for a timetable's scenarios, at a few levels of caution."""
         weights, no_link = self.problem.network.probabilities, self.data.no_link
 
         def at(tolerance: float) -> tuple[np.ndarray, np.ndarray]:
-            legs = cautious_times(self.times, weights, tolerance, no_link)
+            legs = certainty_equivalent(self.times, weights, tolerance, no_link)
             if self.links is self.times:
                 return legs, legs
-            return legs, cautious_times(self.links, weights, tolerance, no_link)
+            return legs, certainty_equivalent(self.links, weights, tolerance, no_link)
 
         return [at(legs * self.leg_time) for legs in _TOLERANCES]
 
@@ -159,14 +159,16 @@ class Instance:
         """What the shortest paths would still cost, in the units of the branch and bound."""
         return 0 if self._shortest is not None else self.scenarios * self.nodes**3 // 8
 
-    def matrices(self, crew: Crew) -> Matrices | None:
+    def matrices(self, workers: Workers) -> Matrices | None:
         """With the shortest paths in every scenario, or None if time ran out first."""
         if self._shortest is None:
             paths = np.empty(self.times.shape)
-            step = -(-self.scenarios // crew.lanes)
+            step = -(-self.scenarios // workers.task_count)
             parts = [slice(start, start + step) for start in range(0, self.scenarios, step)]
-            crew.map(lambda part: shortest_paths(self.times[part], paths[part], crew.stop), parts)
-            self._shortest = None if crew.stop[0] else paths
+            workers.map(
+                lambda part: shortest_paths(self.times[part], paths[part], workers.stop), parts
+            )
+            self._shortest = None if workers.stop[0] else paths
         return None if self._shortest is None else Matrices(self.times, self.links, self._shortest)
 
     def narrowed(self, successors: np.ndarray) -> ProblemData:

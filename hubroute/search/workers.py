@@ -13,18 +13,18 @@ Result = TypeVar("Result")
 
 # Work is cut into this many lanes however few threads run them, so that the thread count does
 # not change the answer.
-LANES = 8
+TASK_COUNT = 8
 
 
-class Crew:
+class Workers:
     def __init__(self, threads: int, clock: Clock) -> None:
         self.clock = clock
         self.threads = threads
-        self.lanes = max(LANES, threads)
+        self.task_count = max(TASK_COUNT, threads)
         self.stop = np.zeros(1, np.int64)
         self._pool = ThreadPoolExecutor(threads, "hubroute")
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -47,10 +47,13 @@ class Crew:
 
     def split(self, days: np.ndarray) -> list[np.ndarray]:
         """Deal scenarios out to the lanes."""
-        return [days[lane :: self.lanes].copy() for lane in range(min(self.lanes, len(days)))]
+        return [
+            days[task_number :: self.task_count].copy()
+            for task_number in range(min(self.task_count, len(days)))
+        ]
 
 
-class Alone(Crew):
+class Serial(Workers):
     """No threads and no deadline: the caller does the work."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
-from hubroute.bounds.provider import Certifier
+from hubroute.bounds.provider import BoundProvider
 from hubroute.core.util.clock import Clock
 from tests import awkward, brute
 from tests.conftest import scattered
@@ -15,9 +15,9 @@ from tests.conftest import scattered
 def bound_alone(problem, goal, seconds=0.15):
     """With no design to cap it, and no exact routing to help it."""
     hardness = np.arange(len(problem.network.scenarios), dtype=float)
-    return Certifier(problem).run(Clock(seconds), lambda work: [work(0)], hardness, 0, goal, None)[
-        0
-    ]
+    return BoundProvider(problem).run(
+        Clock(seconds), lambda work: [work(0)], hardness, 0, goal, None
+    )[0]
 
 
 @settings(max_examples=150)

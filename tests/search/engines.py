@@ -6,28 +6,30 @@ import numpy as np
 import pytest
 
 import hubroute as hr
-from hubroute.search.exact.hub_sets import Proof
-from hubroute.search.heuristic.multistart import Heuristic
+from hubroute.search.exact.hub_sets import BranchAndBound
+from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
-from hubroute.search.workers import Alone
+from hubroute.search.workers import Serial
 from tests import brute
 
 
 def assert_the_proof_is_right(problem, work_between_pauses):
     instance, best = Instance(problem), None
-    proof = Proof(instance, Alone(), 1 - 1e-10)
+    proof = BranchAndBound(instance, Serial(), 1 - 1e-10)
     while not proof.finished:
         found = proof.run(best, np.zeros(instance.days), work_between_pauses)
-        best = min(filter(None, [best, *found]), key=lambda draft: draft.objective, default=None)
+        best = min(
+            filter(None, [best, *found]), key=lambda candidate: candidate.objective, default=None
+        )
     assert (best.objective if best else math.inf) == pytest.approx(brute.optimum(problem))
 
 
 def assert_the_annealer_is_right(problem, rounds, steps):
-    heuristic = Heuristic(Instance(problem), Alone(), np.random.default_rng(0))
+    heuristic = Multistart(Instance(problem), Serial(), np.random.default_rng(0))
     for _ in range(rounds):
         heuristic.run(steps)
     best, found = heuristic.best, math.inf
-    if best and not best.breach:
+    if best and not best.violation:
         found = hr.Solution(problem, best.successors, method="").objective
         assert found == pytest.approx(best.objective)
     assert found == pytest.approx(brute.optimum(problem))

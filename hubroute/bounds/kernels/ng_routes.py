@@ -113,13 +113,13 @@ def _keep(
 
 
 @inline
-def _gather_far(graph: Graph, labels: Labels, prizes: np.ndarray, node: int, start: int) -> None:
+def _gather_far(graph: Graph, labels: Labels, duals: np.ndarray, node: int, start: int) -> None:
     far = labels.far[node]
     for step in range(_BLOCK):
         far[step] = 0.0
-    for origin in range(len(prizes)):
+    for origin in range(len(duals)):
         before = start - graph.legs[origin, node]
-        if prizes[origin] <= 0 or not graph.is_far[node, origin] or before <= -_BLOCK:
+        if duals[origin] <= 0 or not graph.is_far[node, origin] or before <= -_BLOCK:
             continue
         if before >= 0:
             earlier = labels.best[origin, before : before + _BLOCK]
@@ -131,10 +131,10 @@ def _gather_far(graph: Graph, labels: Labels, prizes: np.ndarray, node: int, sta
 
 
 @inline
-def _best_origin(graph: Graph, labels: Labels, prizes: np.ndarray, node: int, length: int) -> int:
-    for origin in range(len(prizes)):
+def _best_origin(graph: Graph, labels: Labels, duals: np.ndarray, node: int, length: int) -> int:
+    for origin in range(len(duals)):
         before = length - graph.legs[origin, node]
-        is_possible = prizes[origin] > 0 and graph.is_far[node, origin] and before >= 0
+        is_possible = duals[origin] > 0 and graph.is_far[node, origin] and before >= 0
         if is_possible and labels.best[origin, before] == labels.far[node, length % _BLOCK]:
             return origin
     return -1
@@ -142,7 +142,7 @@ def _best_origin(graph: Graph, labels: Labels, prizes: np.ndarray, node: int, le
 
 @entry
 def label_routes(
-    graph: Graph, labels: Labels, prizes: np.ndarray, horizon: np.ndarray, exact: bool
+    graph: Graph, labels: Labels, duals: np.ndarray, horizon: np.ndarray, exact: bool
 ) -> bool:
     """Fill `best` for each customer with a prize, as far as its `horizon`; False if out of room.
 
@@ -151,16 +151,16 @@ def label_routes(
     best, last = labels.best, 0
     for arc in range(len(labels.read)):
         labels.read[arc] = 0
-    for node in range(len(prizes)):
+    for node in range(len(duals)):
         labels.held[node], labels.length[node, 0], best[node, 0] = 0, 2**30, 0.0
         for memory in range(_SELF):
             labels.within[node, memory] = 0.0
-        if prizes[node] > 0:
-            _keep(labels, node, 0, prizes[node], 0, -1, -1, exact)
+        if duals[node] > 0:
+            _keep(labels, node, 0, duals[node], 0, -1, -1, exact)
             last = max(last, horizon[node])
     for length in range(1, last + 1):
-        for node in range(len(prizes)):
-            own = prizes[node]
+        for node in range(len(duals)):
+            own = duals[node]
             if own <= 0:
                 continue
             best[node, length] = best[node, length - 1]
@@ -168,10 +168,10 @@ def label_routes(
             if length > horizon[node]:
                 continue
             if length % _BLOCK == 0 or length == 1:
-                _gather_far(graph, labels, prizes, node, length - length % _BLOCK)
+                _gather_far(graph, labels, duals, node, length - length % _BLOCK)
             prize = labels.far[node, length % _BLOCK] + own
             if prize > (labels.within[node, 0] if exact else best[node, length]):
-                origin = _best_origin(graph, labels, prizes, node, length)
+                origin = _best_origin(graph, labels, duals, node, length)
                 label = labels.best_label[origin, length - graph.legs[origin, node]]
                 if not _keep(labels, node, length, prize, 0, origin, label, exact):
                     return False
@@ -196,7 +196,7 @@ def label_routes(
 def collect(
     graph: Graph,
     labels: Labels,
-    prizes: np.ndarray,
+    duals: np.ndarray,
     caps: np.ndarray,
     values: np.ndarray,
     ends: np.ndarray,
@@ -207,14 +207,14 @@ def collect(
     """
     for hub in range(len(caps)):
         values[hub], ends[hub, 0] = 0.0, -1
-        if hub < len(prizes) and prizes[hub] > 0 and caps[hub] >= 0:
+        if hub < len(duals) and duals[hub] > 0 and caps[hub] >= 0:
             label = labels.best_label[hub, caps[hub]]
-            values[hub] = labels.prize[hub, label] - prizes[hub]
+            values[hub] = labels.prize[hub, label] - duals[hub]
             ends[hub, 0], ends[hub, 1] = labels.parent[hub, label, 0], labels.parent[hub, label, 1]
             continue
-        for origin in range(len(prizes)):
+        for origin in range(len(duals)):
             before = caps[hub] - graph.legs[origin, hub]
-            if prizes[origin] > 0 and before >= 0 and labels.best[origin, before] > values[hub]:
+            if duals[origin] > 0 and before >= 0 and labels.best[origin, before] > values[hub]:
                 values[hub] = labels.best[origin, before]
                 ends[hub, 0], ends[hub, 1] = origin, labels.best_label[origin, before]
 

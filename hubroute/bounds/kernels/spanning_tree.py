@@ -7,13 +7,17 @@ from hubroute.core.jit.decorators import entry
 
 @entry
 def rooted_tree(
-    edges: np.ndarray, tolls: np.ndarray, opening: np.ndarray, reach: np.ndarray, parent: np.ndarray
+    edges: np.ndarray,
+    multipliers: np.ndarray,
+    opening: np.ndarray,
+    reach: np.ndarray,
+    parent: np.ndarray,
 ) -> None:
     """Prim's algorithm. An edge costs `edges` and the tolls of its ends; the root's, `opening`.
 
     `parent` gets -1 for the nodes on the root, and `reach` the cost of each node's edge.
     """
-    n = len(tolls)
+    n = len(multipliers)
     for node in range(n):  # Until a node has joined, its parent is kept as -3 - parent.
         reach[node], parent[node] = opening[node], -2
     for _ in range(n):
@@ -23,6 +27,6 @@ def rooted_tree(
                 nearest = node
         parent[nearest] = -3 - parent[nearest]
         for node in range(n):
-            cost = edges[nearest, node] + tolls[nearest] + tolls[node]
+            cost = edges[nearest, node] + multipliers[nearest] + multipliers[node]
             if parent[node] < -1 and cost < reach[node]:
                 reach[node], parent[node] = cost, -3 - nearest

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.bounds.worst_time.master import Cover, Hint, solve_cover
+from hubroute.bounds.worst_time.master import MasterResult, WarmStart, solve_master
 from hubroute.bounds.worst_time.pricing import Pricer
-from hubroute.bounds.worst_time.relaxation import Geometry
+from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.util.clock import Clock
 
 Settle = Callable[[np.ndarray], float]
@@ -30,32 +30,32 @@ class Box(NamedTuple):
     low: np.ndarray  # By node: the least reach.
     room: np.ndarray  # By hub: the most radius, from the limits on reaches; -inf if it is closed.
     is_open: np.ndarray
-    hint: Hint = Hint()
+    warm_start: WarmStart = WarmStart()
     is_settled: bool = False  # Whether the search has already bounded its hubs exactly.
 
 
-class Boxes:
+class BranchAndPrice:
     """No design has a worst time below `bound`. Any number of threads may `work` at once."""
 
-    def __init__(self, geometry: Geometry, known: float) -> None:
-        self._geometry, self._numbers, self._changed = (
-            geometry,
+    def __init__(self, relaxation: Relaxation, known: float) -> None:
+        self._relaxation, self._numbers, self._changed = (
+            relaxation,
             itertools.count(),
             threading.Condition(),
         )
-        room = np.where(geometry.eligible, np.inf, -np.inf)
-        root = Box(np.full(len(room), -np.inf), room, geometry.fixed)
+        room = np.where(relaxation.eligible, np.inf, -np.inf)
+        root = Box(np.full(len(room), -np.inf), room, relaxation.fixed)
         self._heap = [(known, next(self._numbers), root)]
         self._busy: list[float] = []
         self._level, self._rise, self._spent = known, np.inf, 0.0
-        self._ceiling = geometry.top  # A level that the relaxation itself can meet.
+        self._ceiling = relaxation.top  # A level that the relaxation itself can meet.
         self._pricers: dict[int, Pricer] = {}
         self.hub_sets: list[np.ndarray] = []
 
     @property
     def bound(self) -> float:
         with self._changed:
-            return min([*self._busy, *(entry[0] for entry in self._heap[:1]), self._geometry.top])
+            return min([*self._busy, *(entry[0] for entry in self._heap[:1]), self._relaxation.top])
 
     def is_finished(self, goal: float) -> bool:
         bound = self.bound
@@ -68,7 +68,7 @@ class Boxes:
     ) -> None:
         """`outlook` is about how many seconds of work may follow in all."""
         if lane not in self._pricers:
-            self._pricers[lane] = Pricer(self._geometry)
+            self._pricers[lane] = Pricer(self._relaxation)
         while (taken := self._take(clock, goal, outlook)) is not None:
             (bound, level, box), began, found = taken, clock.elapsed, [(taken[0], taken[2])]
             try:
@@ -129,11 +129,11 @@ class Boxes:
         settle: Settle | None,
     ) -> list[tuple[float, Box]]:
         """The box with a higher bound, or its parts."""
-        geometry, farthest = self._geometry, min(level * _LOOK_AHEAD, self._geometry.top)
+        relaxation, farthest = self._relaxation, min(level * _LOOK_AHEAD, self._relaxation.top)
 
         def caps(worst: float) -> np.ndarray:
-            found = geometry.caps(box.low, box.room, worst)
-            return np.where(box.is_open | (box.is_open.sum() < geometry.hubs), found, -1)
+            found = relaxation.caps(box.low, box.room, worst)
+            return np.where(box.is_open | (box.is_open.sum() < relaxation.hubs), found, -1)
 
         def highest(is_refuted: Callable[[np.ndarray], bool]) -> float:
             least, most = level, farthest
@@ -150,12 +150,26 @@ class Boxes:
         if is_void(caps(level)):
             return [(highest(is_void), box)]
         for leeway in (_LEEWAY, 0.0):
-            cover = solve_cover(
-                geometry, pricer, caps(level), caps(farthest), box.is_open, box.hint, clock, leeway
+            cover = solve_master(
+                relaxation,
+                pricer,
+                caps(level),
+                caps(farthest),
+                box.is_open,
+                box.warm_start,
+                clock,
+                leeway,
             )
-            box = box._replace(hint=cover.hint)
-            if (tolls := cover.tolls) is not None:
-                return [(highest(partial(pricer.refutes, is_open=box.is_open, tolls=tolls)), box)]
+            box = box._replace(warm_start=cover.warm_start)
+            if (multipliers := cover.multipliers) is not None:
+                return [
+                    (
+                        highest(
+                            partial(pricer.refutes, is_open=box.is_open, multipliers=multipliers)
+                        ),
+                        box,
+                    )
+                ]
             if clock.expired:
                 return [(bound, box)]
             if parts := self._split(box, cover, level):
@@ -163,29 +177,31 @@ class Boxes:
         if (
             settle
             and not box.is_settled
-            and box.is_open.sum() == geometry.hubs == geometry.fewest_hubs
+            and box.is_open.sum() == relaxation.hubs == relaxation.fewest_hubs
         ):
-            exact = settle(geometry.order[box.is_open])
+            exact = settle(relaxation.order[box.is_open])
             return [(max(bound, exact), box._replace(is_settled=not clock.expired))]
         with self._changed:
             self._ceiling = min(self._ceiling, level if level < goal else goal * (1 - 1e-9))
         return [(bound, box)]
 
-    def _split(self, box: Box, cover: Cover, level: float) -> list[Box]:
+    def _split(self, box: Box, cover: MasterResult, level: float) -> list[Box]:
         """On the reach whose two sides each cut off most of the LP's routes; or else on a hub."""
-        geometry, fractions = self._geometry, cover.hubs
+        relaxation, fractions = self._relaxation, cover.hubs
         assert fractions is not None
         hubs, steps, share = cover.routes
-        favoured = np.argsort(-(fractions + box.is_open), kind="stable")[: geometry.hubs]
+        favoured = np.argsort(-(fractions + box.is_open), kind="stable")[: relaxation.hubs]
         if fractions[favoured].min() > 0.3:
-            self.hub_sets = [np.sort(geometry.order[favoured]), *self.hub_sets[:7]]
-        radius = steps * geometry.step + geometry.sorting[hubs] - (level - geometry.offset) / 2
-        links = geometry.links[hubs]
+            self.hub_sets = [np.sort(relaxation.order[favoured]), *self.hub_sets[:7]]
+        radius = (
+            steps * relaxation.step + relaxation.sorting[hubs] - (level - relaxation.offset) / 2
+        )
+        links = relaxation.links[hubs]
         # A route needs each reach to be at least `above`, and at most `below`.
         above = radius[:, None] + links
-        below = np.maximum(-radius, geometry.sorting[hubs] / 2)[:, None] + links
+        below = np.maximum(-radius, relaxation.sorting[hubs] / 2)[:, None] + links
         least, most = below.min(axis=0, initial=np.inf), above.max(axis=0, initial=-np.inf)
-        if len(nodes := np.flatnonzero(most - least > 4 * geometry.step)):
+        if len(nodes := np.flatnonzero(most - least > 4 * relaxation.step)):
             marks = np.linspace(least[nodes], most[nodes], _THRESHOLDS + 2)[1:-1, None]
             cut = [
                 share @ excess.clip(0)
@@ -195,7 +211,7 @@ class Boxes:
             mark, place = np.unravel_index(merit.argmax(), merit.shape)
             is_fractional = np.abs(fractions - fractions.round()).max() > 1e-4
             if merit[mark, place] > _WORTH_A_SPLIT * level * is_fractional:
-                limits = marks[mark, 0, place] - geometry.links[nodes[place]]
+                limits = marks[mark, 0, place] - relaxation.links[nodes[place]]
                 return [
                     box._replace(room=np.minimum(box.room, limits)),
                     box._replace(low=np.maximum(box.low, limits)),
@@ -203,7 +219,7 @@ class Boxes:
         undecided = np.where(
             box.is_open | (fractions < 1e-6), -1.0, np.minimum(fractions, 1.3 - fractions)
         )
-        if undecided.max() < 0 or box.is_open.sum() >= geometry.hubs:
+        if undecided.max() < 0 or box.is_open.sum() >= relaxation.hubs:
             return []
         is_hub = np.arange(len(fractions)) == undecided.argmax()
         return [

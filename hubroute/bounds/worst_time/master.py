@@ -7,7 +7,7 @@ from scipy import sparse
 
 from hubroute.backends.simplex import GrowingLP
 from hubroute.bounds.worst_time.pricing import Pricer, in_reach
-from hubroute.bounds.worst_time.relaxation import Geometry
+from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.util.clock import Clock
 
 _MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 40, 250
@@ -22,28 +22,28 @@ class Columns(NamedTuple):
     hubs: np.ndarray
     paths: np.ndarray  # Customers, from the hub outward, padded with -1.
 
-    def within(self, geometry: Geometry, caps: np.ndarray) -> tuple["Columns", np.ndarray]:
+    def within(self, relaxation: Relaxation, caps: np.ndarray) -> tuple["Columns", np.ndarray]:
         """Each cut short to its hub's cap, and its length in steps."""
         ahead = np.column_stack([self.hubs, self.paths[:, :-1]])
-        lengths = (geometry.graph.legs[self.paths, ahead] * (self.paths >= 0)).cumsum(axis=1)
+        lengths = (relaxation.graph.legs[self.paths, ahead] * (self.paths >= 0)).cumsum(axis=1)
         fits = lengths <= caps[self.hubs, None]
         return Columns(self.hubs, np.where(fits, self.paths, -1)), (lengths * fits).max(
             axis=1, initial=0
         )
 
 
-class Hint(NamedTuple):
+class WarmStart(NamedTuple):
     """What a box leaves to its children, and to its own next test."""
 
     columns: Columns | None = None
-    prizes: np.ndarray | None = None
+    duals: np.ndarray | None = None
 
 
-class Cover(NamedTuple):
-    """With `tolls`, the pricer holds a certificate. Otherwise the fractions say where to branch."""
+class MasterResult(NamedTuple):
+    """With `multipliers`, the pricer holds a certificate. Otherwise the fractions say where to branch."""
 
-    hint: Hint
-    tolls: np.ndarray | None = None
+    warm_start: WarmStart
+    multipliers: np.ndarray | None = None
     hubs: np.ndarray | None = None  # By node: how far it is open.
     routes: tuple[np.ndarray, ...] = ()  # The hub, steps and share of a hub of each route in use.
 
@@ -51,20 +51,20 @@ class Cover(NamedTuple):
 class _Master:
     """Rows: the customers, each hub's vehicles, and the budgets."""
 
-    def __init__(self, geometry: Geometry, caps: np.ndarray, is_open: np.ndarray) -> None:
-        self._geometry, self._caps = geometry, caps
-        customers, nodes = geometry.customers, len(caps)
-        sides = np.r_[np.ones(customers), np.zeros(nodes), -np.ones(len(geometry.budgets))]
+    def __init__(self, relaxation: Relaxation, caps: np.ndarray, is_open: np.ndarray) -> None:
+        self._relaxation, self._caps = relaxation, caps
+        customers, nodes = relaxation.customers, len(caps)
+        sides = np.r_[np.ones(customers), np.zeros(nodes), -np.ones(len(relaxation.budgets))]
         self._lp, self._rows = GrowingLP(sides), len(sides)
         # With a vehicle for each customer in reach, a hub simply covers them all.
-        reach = in_reach(geometry, caps)
-        self.is_ample = geometry.fleet + 1 >= reach.sum(axis=0)
+        reach = in_reach(relaxation, caps)
+        self.is_ample = relaxation.fleet + 1 >= reach.sum(axis=0)
         covered = np.where(self.is_ample, reach, np.eye(customers, nodes))
-        hubs = np.vstack([covered, np.diag(geometry.fleet * ~self.is_ample), -geometry.budgets])
+        hubs = np.vstack([covered, np.diag(relaxation.fleet * ~self.is_ample), -relaxation.budgets])
         self._lp.add(sparse.csc_array(hubs), 1.0, is_open, caps >= 0)
         slack = np.r_[:customers, customers + nodes : self._rows]
         self._lp.add(
-            sparse.eye_array(self._rows, format="csc")[:, slack], _UNCOVERED * geometry.hubs
+            sparse.eye_array(self._rows, format="csc")[:, slack], _UNCOVERED * relaxation.hubs
         )
         self._first_route = nodes + len(slack)
         self._parts: list[Columns] = []
@@ -72,7 +72,7 @@ class _Master:
 
     def add(self, columns: Columns) -> None:
         count, is_stop = len(columns.hubs), columns.paths >= 0
-        rows = np.column_stack([columns.paths, self._geometry.customers + columns.hubs])
+        rows = np.column_stack([columns.paths, self._relaxation.customers + columns.hubs])
         is_entry = np.column_stack([is_stop, np.ones(count, bool)])
         data = np.where(np.arange(rows.shape[1]) < is_stop.shape[1], 1.0, -1.0) * is_entry
         starts = np.r_[0, is_entry.sum(axis=1).cumsum()]
@@ -83,18 +83,20 @@ class _Master:
 
     def solve(self) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
         """The cost, and the prices of customers, of vehicles and of budgets."""
-        cost, self._values, duals = self._lp.solve()
-        duals, customers = np.nan_to_num(duals).clip(0), self._geometry.customers
-        prizes, vehicles, tolls = np.split(duals, [customers, customers + len(self._caps)])
-        return cost, np.where(prizes > 1e-7, prizes, 0.0), vehicles, tolls
+        cost, self._values, rows = self._lp.solve()
+        rows, customers = np.nan_to_num(rows).clip(0), self._relaxation.customers
+        duals, vehicles, multipliers = np.split(rows, [customers, customers + len(self._caps)])
+        return cost, np.where(duals > 1e-7, duals, 0.0), vehicles, multipliers
 
-    def cover(self, prizes: np.ndarray | None, tolls: np.ndarray | None = None) -> Cover:
-        geometry, hubs = self._geometry, self._values[: len(self._caps)]
+    def cover(
+        self, duals: np.ndarray | None, multipliers: np.ndarray | None = None
+    ) -> MasterResult:
+        relaxation, hubs = self._relaxation, self._values[: len(self._caps)]
         ample = np.flatnonzero(self.is_ample & (hubs > 1e-6))
-        legs = geometry.graph.legs[: geometry.customers, ample]
+        legs = relaxation.graph.legs[: relaxation.customers, ample]
         routes = ample, (legs * (legs <= self._caps[ample])).max(axis=0), hubs[ample]
         if not self._parts:
-            return Cover(Hint(None, prizes), tolls, hubs, routes)
+            return MasterResult(WarmStart(None, duals), multipliers, hubs, routes)
         columns = Columns(*map(np.concatenate, zip(*self._parts, strict=True)))
         used = np.zeros(len(columns.hubs))
         used[: len(self._values) - self._first_route] = self._values[self._first_route :]
@@ -102,56 +104,56 @@ class _Master:
         columns, used = Columns(*(field[kept] for field in columns)), used[kept]
         own = (
             columns.hubs,
-            columns.within(geometry, self._caps)[1],
-            used / geometry.fleet[columns.hubs],
+            columns.within(relaxation, self._caps)[1],
+            used / relaxation.fleet[columns.hubs],
         )
         routes = tuple(np.r_[a, b[used > 1e-6]] for a, b in zip(routes, own, strict=True))
-        return Cover(Hint(columns, prizes), tolls, hubs, routes)
+        return MasterResult(WarmStart(columns, duals), multipliers, hubs, routes)
 
 
-def solve_cover(
-    geometry: Geometry,
+def solve_master(
+    relaxation: Relaxation,
     pricer: Pricer,
     caps: np.ndarray,
     wider: np.ndarray,
     is_open: np.ndarray,
-    hint: Hint,
+    warm_start: WarmStart,
     clock: Clock,
     leeway: float,
-) -> Cover:
+) -> MasterResult:
     """Generate routes until the LP needs no more hubs than there are, or prizes show that it must.
 
     A certificate is labelled out to the `wider` caps, so that it can be tried on them too.
     An LP within `leeway` of the number of hubs is given up, since its last gains come slowly.
     """
-    master, centre, merit = _Master(geometry, caps, is_open), hint.prizes, -np.inf
-    if hint.columns is not None:
-        master.add(hint.columns.within(geometry, caps)[0])
+    master, centre, merit = _Master(relaxation, caps, is_open), warm_start.duals, -np.inf
+    if warm_start.columns is not None:
+        master.add(warm_start.columns.within(relaxation, caps)[0])
     exact, smoothing = False, 1.0 if centre is not None else 0.0
     for _ in range(_MOST_PASSES):
-        cost, duals, vehicles, tolls = master.solve()
-        if cost <= geometry.hubs * (1 + 1e-6 + leeway) or clock.expired:
+        cost, lp_duals, vehicles, multipliers = master.solve()
+        if cost <= relaxation.hubs * (1 + 1e-6 + leeway) or clock.expired:
             break
-        prizes = duals if centre is None else smoothing * centre + (1 - smoothing) * duals
-        prizes = np.where(prizes > 1e-4 * prizes.max(), prizes, 0.0)
-        if not pricer.label(prizes, wider if exact else caps, exact=exact):
+        duals = lp_duals if centre is None else smoothing * centre + (1 - smoothing) * lp_duals
+        duals = np.where(duals > 1e-4 * duals.max(), duals, 0.0)
+        if not pricer.label(duals, wider if exact else caps, exact=exact):
             break
         shortfall = (
-            pricer.shortfall(caps, is_open, tolls)
+            pricer.shortfall(caps, is_open, multipliers)
             if exact
-            else pricer.estimate(caps, is_open, tolls)
+            else pricer.estimate(caps, is_open, multipliers)
         )
-        if not exact and shortfall > _WORTH_TESTING * (1 - geometry.hubs / cost):
-            if not pricer.label(prizes, wider, exact=True):
+        if not exact and shortfall > _WORTH_TESTING * (1 - relaxation.hubs / cost):
+            if not pricer.label(duals, wider, exact=True):
                 break
-            exact, shortfall = True, pricer.shortfall(caps, is_open, tolls)
+            exact, shortfall = True, pricer.shortfall(caps, is_open, multipliers)
         if exact and shortfall > 0:
-            return master.cover(prizes, tolls)
+            return master.cover(duals, multipliers)
         if shortfall > merit:
-            centre, merit = prizes, shortfall
+            centre, merit = duals, shortfall
         hubs = np.flatnonzero((pricer.routes(caps) > 0) & ~master.is_ample)
-        paths = Columns(hubs, pricer.paths(hubs)).within(geometry, caps)[0].paths
-        gain = np.r_[duals, 0.0][paths].sum(axis=1) - vehicles[hubs]
+        paths = Columns(hubs, pricer.paths(hubs)).within(relaxation, caps)[0].paths
+        gain = np.r_[lp_duals, 0.0][paths].sum(axis=1) - vehicles[hubs]
         best = np.argsort(-gain)[: min(_COLUMNS_A_PASS, (gain > 1e-6).sum())]
         if len(best):
             master.add(Columns(hubs[best], paths[best]))

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from hubroute.bounds.kernels.ng_routes import collect, label_routes, new_labels, trace
-from hubroute.bounds.worst_time.relaxation import Geometry
+from hubroute.bounds.worst_time.relaxation import Relaxation
 
 _MARGIN = 1e-9
 _MOST_LABELS, _LONGEST_PATH = 20_000, 96
@@ -18,24 +18,26 @@ _OVERHANGS = 24
 class Pricer:
     """One thread's working memory. Its other methods speak of the last `label`."""
 
-    def __init__(self, geometry: Geometry) -> None:
-        self._geometry = geometry
-        graphs = geometry.graph, geometry.coarse_graph
-        self._grids = [(graph, new_labels(graph, geometry.steps, _MOST_LABELS)) for graph in graphs]
+    def __init__(self, relaxation: Relaxation) -> None:
+        self._relaxation = relaxation
+        graphs = relaxation.graph, relaxation.coarse_graph
+        self._grids = [
+            (graph, new_labels(graph, relaxation.steps, _MOST_LABELS)) for graph in graphs
+        ]
         (self._graph, self._labels), self._coarseness = self._grids[0], 1.0
-        self._ends = np.zeros((len(geometry.order), 2), np.int32)
-        self._prizes = np.zeros(geometry.customers)
+        self._ends = np.zeros((len(relaxation.order), 2), np.int32)
+        self._duals = np.zeros(relaxation.customers)
 
-    def label(self, prizes: np.ndarray, caps: np.ndarray, *, exact: bool) -> bool:
+    def label(self, duals: np.ndarray, caps: np.ndarray, *, exact: bool) -> bool:
         """For routes within `caps`. False if there were too many to hold."""
-        geometry = self._geometry
+        relaxation = self._relaxation
         self._graph, self._labels = self._grids[not exact]
-        self._coarseness = 1.0 if exact else geometry.coarseness
-        horizon = (self._on_grid(caps) - self._graph.legs[: geometry.customers]).max(axis=1)
-        if geometry.is_closed and exact:
-            horizon[:] = geometry.steps
-        self._prizes = prizes
-        return label_routes(self._graph, self._labels, prizes, horizon, exact)
+        self._coarseness = 1.0 if exact else relaxation.coarseness
+        horizon = (self._on_grid(caps) - self._graph.legs[: relaxation.customers]).max(axis=1)
+        if relaxation.is_closed and exact:
+            horizon[:] = relaxation.steps
+        self._duals = duals
+        return label_routes(self._graph, self._labels, duals, horizon, exact)
 
     def _on_grid(self, caps: np.ndarray) -> np.ndarray:
         return np.floor(caps / self._coarseness).astype(np.int64)
@@ -43,7 +45,7 @@ class Pricer:
     def routes(self, caps: np.ndarray) -> np.ndarray:
         """By hub, the most prize on one route."""
         values = np.zeros(len(caps))
-        collect(self._graph, self._labels, self._prizes, self._on_grid(caps), values, self._ends)
+        collect(self._graph, self._labels, self._duals, self._on_grid(caps), values, self._ends)
         return values
 
     def paths(self, hubs: np.ndarray) -> np.ndarray:
@@ -54,64 +56,64 @@ class Pricer:
 
     def hubs(self, caps: np.ndarray, routes: np.ndarray) -> np.ndarray:
         """By hub, the most prize with all its vehicles; and no more than lies within its reach."""
-        geometry, count = self._geometry, len(self._prizes)
-        own = np.r_[self._prizes, np.zeros(len(caps) - count)]
-        return np.minimum(own + geometry.fleet * routes, self._prizes @ in_reach(geometry, caps))
+        relaxation, count = self._relaxation, len(self._duals)
+        own = np.r_[self._duals, np.zeros(len(caps) - count)]
+        return np.minimum(own + relaxation.fleet * routes, self._duals @ in_reach(relaxation, caps))
 
-    def shortfall(self, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray) -> float:
+    def shortfall(self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray) -> float:
         """The share of the prizes that must stay uncollected. Above 0, no design keeps `caps`."""
-        shortfall = self.estimate(caps, is_open, tolls)
-        if self._geometry.is_closed and shortfall > 0:
-            return self._share_left(self._most_with_overhang(caps, is_open, tolls), shortfall)
+        shortfall = self.estimate(caps, is_open, multipliers)
+        if self._relaxation.is_closed and shortfall > 0:
+            return self._share_left(self._most_with_overhang(caps, is_open, multipliers), shortfall)
         return shortfall
 
-    def refutes(self, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray) -> bool:
-        return self.shortfall(caps, is_open, tolls) > 0
+    def refutes(self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray) -> bool:
+        return self.shortfall(caps, is_open, multipliers) > 0
 
-    def estimate(self, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray) -> float:
+    def estimate(self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray) -> float:
         """As `shortfall`, but it takes all routes for open ones."""
         return self._share_left(
-            self._most(self.hubs(caps, self.routes(caps)), caps, is_open, tolls)
+            self._most(self.hubs(caps, self.routes(caps)), caps, is_open, multipliers)
         )
 
     def _share_left(self, collected: float, at_most: float = 1.0) -> float:
-        total = self._prizes.sum()
+        total = self._duals.sum()
         return min(float(1 - collected / total - _MARGIN), at_most) if total else -1.0
 
     def _most(
-        self, values: np.ndarray, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray
+        self, values: np.ndarray, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray
     ) -> float:
-        geometry = self._geometry
-        values = values - tolls @ geometry.budgets
+        relaxation = self._relaxation
+        values = values - multipliers @ relaxation.budgets
         free = np.sort(values[(caps >= 0) & ~is_open].clip(0))[::-1][
-            : geometry.hubs - is_open.sum()
+            : relaxation.hubs - is_open.sum()
         ]
-        return float(values[is_open].sum() + free.sum() + tolls.sum())
+        return float(values[is_open].sum() + free.sum() + multipliers.sum())
 
     def _most_with_overhang(
-        self, caps: np.ndarray, is_open: np.ndarray, tolls: np.ndarray
+        self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray
     ) -> float:
         """One closed tour may pass half the worst time by x, if all others stay x short of it."""
-        geometry, best = self._geometry, self._labels.best
-        anywhere = best[: geometry.customers][self._prizes > 0].max(axis=0)
+        relaxation, best = self._relaxation, self._labels.best
+        anywhere = best[: relaxation.customers][self._duals > 0].max(axis=0)
         whole, most = self.routes(caps), 0.0
         marks = np.unique(
-            np.r_[0, np.geomspace(2, geometry.steps, _OVERHANGS).astype(int), geometry.steps]
+            np.r_[0, np.geomspace(2, relaxation.steps, _OVERHANGS).astype(int), relaxation.steps]
         )
         for least, greatest in pairwise(marks):
             shorter = np.where(caps >= 0, (caps - least).clip(0), -1)
             routes = self.routes(shorter)
-            others = self._most(self.hubs(shorter, routes), caps, is_open, tolls)
+            others = self._most(self.hubs(shorter, routes), caps, is_open, multipliers)
             is_central = caps == caps.max()
             # The long tour's hub gains that route; its reach may have capped it, so in full.
-            own = np.r_[self._prizes, np.zeros(len(caps) - len(self._prizes))]
-            longer = own + (geometry.fleet - 1) * routes + whole - self.hubs(shorter, routes)
+            own = np.r_[self._duals, np.zeros(len(caps) - len(self._duals))]
+            longer = own + (relaxation.fleet - 1) * routes + whole - self.hubs(shorter, routes)
             most = max(
                 most, others + np.minimum(longer, whole)[is_central].max() + anywhere[greatest]
             )
         return float(most)
 
 
-def in_reach(geometry: Geometry, caps: np.ndarray) -> np.ndarray:
+def in_reach(relaxation: Relaxation, caps: np.ndarray) -> np.ndarray:
     """Over (customer, hub)."""
-    return geometry.graph.legs[: geometry.customers] <= caps
+    return relaxation.graph.legs[: relaxation.customers] <= caps

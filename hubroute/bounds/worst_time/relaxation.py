@@ -20,7 +20,7 @@ def _closure(times: np.ndarray) -> np.ndarray:
     return shortest_path(csgraph_from_dense(times, null_value=np.inf))
 
 
-class Geometry:
+class Relaxation:
     """It can refute worst times up to `top`. Nodes are reordered, so that customers come first."""
 
     def __init__(self, problem: Problem, times: np.ndarray, top: float) -> None:

@@ -25,7 +25,7 @@ from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
 from hubroute.search.budget import LAST_ROUND, rounds_longer
 from hubroute.search.constraints.linear import is_linked
-from hubroute.search.driver import search, tidy
+from hubroute.search.driver import postoptimise_design, search
 
 _MOST_PLANES, _FIRST_ROUND, _STARTS = 50, 2, 4
 # Where a solver will finish the work, the search ends once it has stalled at this round.
@@ -40,7 +40,9 @@ class Benders:
         self._split, self._settings, program = split, settings, split.program
         self._masters = [Master(split, number) for number in range(len(split.blocks))]
         self._host, self._sizes = Host(split, settings), sizes_of(program)
-        self._rest = program.cost * ~np.any([master.paced for master in self._masters], axis=0)
+        self._rest = program.cost * ~np.any(
+            [master.is_weighted_time for master in self._masters], axis=0
+        )
         self._planes: list[Rows] = []
         self._floor = one_row(0 * self._rest, -math.inf)  # The least that the host can cost.
         self._cuts: list[Rows] = []
@@ -121,7 +123,7 @@ class Benders:
             )
             if math.isinf(found.bound):
                 raise infeasible(problem)
-            self.bound += master.pace * found.bound
+            self.bound += master.time_weight * found.bound
             tried += [] if found.successors is None else [(math.inf, found.successors)]
 
     def _starts(self, number: int) -> list[np.ndarray]:
@@ -213,7 +215,9 @@ class Benders:
             self._point, self._now = self.values.copy(), list(self.designs)
             problem, linear = master.task(self._objective(master)[0], self._cuts, self._point)
             _, _, threads, seed, *_ = self._settings
-            design = tidy(problem, self.designs[number], clock.portion(0.5), threads, seed, linear)
+            design = postoptimise_design(
+                problem, self.designs[number], clock.portion(0.5), threads, seed, linear
+            )
             self._try(number, design, clock)
 
 

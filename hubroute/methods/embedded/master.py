@@ -11,7 +11,7 @@ from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.lowering import ROLE, Lowering
 from hubroute.methods.embedded.presolve import restricted
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
-from hubroute.methods.search import certified_search
+from hubroute.methods.search import search_with_bounds
 from hubroute.model.block import values_of
 from hubroute.search.constraints.linear import EVERY, WORST, LinearModel, LinearRows
 from hubroute.search.driver import search
@@ -24,9 +24,9 @@ class Master:
         self.owns = lowering.owns
         # The objective's own weight is the search's pace, unless the user subtracts it.
         is_time = self.block.problem.minimize == "time"
-        self.paced = (split.meanings[number].role == ROLE["objective"]) & is_time
-        self.paced &= split.program.cost > 0
-        self.pace = float(split.program.cost[self.paced].sum())
+        self.is_weighted_time = (split.meanings[number].role == ROLE["objective"]) & is_time
+        self.is_weighted_time &= split.program.cost > 0
+        self.time_weight = float(split.program.cost[self.is_weighted_time].sum())
         self._others = ~self.owns & ~split.in_host
         mine = split.inner.take(
             split.inner.touching(self.owns) | ~split.inner.touching(self._others)
@@ -37,7 +37,7 @@ class Master:
         # What the host can ask of the block must be lowerable too, whatever its duals.
         lowering.limits(self._shared)
         lowering.planes(split.as_limits(np.flatnonzero(split.host_rows)))
-        lowering.planes(one_row(split.program.cost * ~self.paced, 0.0))
+        lowering.planes(one_row(split.program.cost * ~self.is_weighted_time, 0.0))
 
     def written(self, successor: np.ndarray, values: np.ndarray) -> np.ndarray:
         """`values`, with the block's columns as this design has them."""
@@ -59,12 +59,15 @@ class Master:
         problem, linear = restricted(
             self.block.problem, self._limits.then(limits), (*self._routes, *routes)
         )
-        priced, pace = self._lowering.planes(planes._replace(constant=planes.at(fixed))), self.pace
+        priced, time_weight = (
+            self._lowering.planes(planes._replace(constant=planes.at(fixed))),
+            self.time_weight,
+        )
         is_time = (priced.terms.kind == WORST) & (priced.terms.day == EVERY)
         if len(priced.constant) == 1 and is_time.any():  # Insertions heed the pace, and not this.
-            pace += priced.terms.weight[is_time].sum()
+            time_weight += priced.terms.weight[is_time].sum()
             priced = priced._replace(terms=priced.terms.take(~is_time))
-        return problem, linear._replace(planes=priced, pace=pace)
+        return problem, linear._replace(planes=priced, time_weight=time_weight)
 
     def search(
         self,
@@ -78,11 +81,11 @@ class Master:
         problem, linear = task
         scale, offset = 1.0, 0.0
         if not len(linear.planes.terms.line):  # The plain kernels may do.
-            offset, scale = linear.planes.constant.max(), linear.pace
-            linear = linear._replace(planes=LinearRows(), pace=float(scale > 0))
+            offset, scale = linear.planes.constant.max(), linear.time_weight
+            linear = linear._replace(planes=LinearRows(), time_weight=float(scale > 0))
         _, gap, threads, seed, *_ = settings
         if rounds is None:
-            found = certified_search(problem, clock, gap, threads, seed, linear, starts)
+            found = search_with_bounds(problem, clock, gap, threads, seed, linear, starts)
         else:
             found = search(
                 problem, clock, gap=0, threads=threads, seed=seed, rounds=rounds, polished=False,

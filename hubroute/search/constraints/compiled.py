@@ -67,7 +67,12 @@ class ConstraintCompiler:
             deadlines = deadlines.min(keepdims=True)
         tail = tail if self._mode == "layered" else 0.0
         service = Service(
-            deadlines.reshape(self._pages, -1), weights, tail, float(linear.pace), 0.0, matters
+            deadlines.reshape(self._pages, -1),
+            weights,
+            tail,
+            float(linear.time_weight),
+            0.0,
+            matters,
         )
         limits = self._limits(linear.limits)
         first_group = int(limits.lines["group"].max(initial=0)) + 1

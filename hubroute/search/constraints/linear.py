@@ -72,19 +72,19 @@ class RouteConstraint(NamedTuple):
 
 
 class LinearModel(NamedTuple):
-    """Minimise `pace` x the combined worst time + the highest plane, with no limit above 0."""
+    """Minimise `time_weight` x the combined worst time + the highest plane, with no limit above 0."""
 
     limits: LinearRows = LinearRows()
     routes: tuple[RouteConstraint, ...] = ()
     planes: LinearRows = LinearRows()
-    pace: float = 1.0
+    time_weight: float = 1.0
     deadlines: Any = np.inf  # By scenario: the most that its worst time may be.
     closed_arcs: np.ndarray | None = None  # Over (scenario, origin, destination).
 
     @property
     def is_blank(self) -> bool:
         has_lines = len(self.limits.constant) or len(self.planes.constant) or self.routes
-        return not has_lines and self.pace == 1 and np.isinf(self.deadlines).all()
+        return not has_lines and self.time_weight == 1 and np.isinf(self.deadlines).all()
 
 
 def linear_model_of(problem: Problem) -> LinearModel:
@@ -98,7 +98,9 @@ def linear_model_of(problem: Problem) -> LinearModel:
         linear = linear._replace(routes=(*linear.routes, added))
     if problem.minimize == "time":
         return linear
-    return linear._replace(planes=sums_of(cost_line(problem)._replace(limit=0), nodes), pace=0.0)
+    return linear._replace(
+        planes=sums_of(cost_line(problem)._replace(limit=0), nodes), time_weight=0.0
+    )
 
 
 def is_linked(problem: Problem, linear: LinearModel) -> bool:
@@ -110,7 +112,9 @@ def is_linked(problem: Problem, linear: LinearModel) -> bool:
     if len(np.unique(own.line * len(weights) + own.day)) > len(np.unique(own.line)):
         return True
     priced = linear.planes.terms.take(linear.planes.terms.kind != HUB)
-    is_mean = len(linear.planes.constant) == 1 and (not linear.pace or problem.risk == "mean")
+    is_mean = len(linear.planes.constant) == 1 and (
+        not linear.time_weight or problem.risk == "mean"
+    )
     return len(priced.day) > 0 and not (is_mean and weights[priced.day[priced.day != EVERY]].all())
 
 

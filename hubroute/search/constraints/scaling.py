@@ -38,13 +38,13 @@ class Scaling:
         self.shift = max(0.0, -least)
         self.least_price = least + self.shift
         self.linear = linear._replace(planes=planes._replace(constant=planes.constant + self.shift))
-        self.pace = linear.pace
+        self.time_weight = linear.time_weight
         self.prices_routes = bool((planes.terms.kind != HUB).any())
         self.rate = self._driving_rate(linear)
         spread = np.abs(planes.terms.weight).mean() if len(planes.terms.weight) else 0.0
-        unit = (self.pace + self.rate) * instance.leg_time or 0.05 * spread or 1.0
+        unit = (self.time_weight + self.rate) * instance.leg_time or 0.05 * spread or 1.0
         self.is_linked = is_linked(problem, linear)
-        ceiling = 2 * (self.pace * instance.data.no_link + most + self.shift) + unit
+        ceiling = 2 * (self.time_weight * instance.data.no_link + most + self.shift) + unit
         ceiling *= 4 * instance.days if self.is_linked else 1  # See `Coupled._sweep`.
         self.scale = Scale(instance.leg_time, float(unit), float(ceiling))
 
@@ -67,7 +67,7 @@ class Scaling:
         compiler = ConstraintCompiler(linear, instance.nodes, weights, instance.leg_time, mode)
         kinds = np.r_[linear.limits.terms.kind, linear.planes.terms.kind]
         matters = (
-            self.pace > 0
+            self.time_weight > 0
             or problem.max_time is not None
             or np.isfinite(linear.deadlines).any()
             or instance.extremes[1].max() >= no_link

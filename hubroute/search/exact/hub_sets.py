@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.search.candidate import Draft, as_draft
+from hubroute.search.candidate import Candidate, as_candidate
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.exact.hub_sets import (
     BETWEEN_SETS,
@@ -14,7 +14,7 @@ from hubroute.search.kernels.exact.hub_sets import (
     search_hub_sets,
 )
 from hubroute.search.kernels.exact.tree import Matrices, new_tree
-from hubroute.search.workers import Crew
+from hubroute.search.workers import Workers
 
 # The proof's work for each unit of the heuristic's, by the work that it seems to have left.
 _SHARES = ((1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01))
@@ -25,7 +25,7 @@ STOPS_IN_REACH, _STOPS_TO_DOUBLE = 28, 1.5
 _GLANCE = 2_000_000  # Enough to notice that a better design has made a hopeless proof easy.
 
 
-class _Lane:
+class _Subtree:
     """Every n-th hub set, and how far along them the proof is."""
 
     def __init__(self, instance: Instance, number: int, stride: int, guide: np.ndarray) -> None:
@@ -57,18 +57,18 @@ class _Lane:
     def advance(
         self,
         matrices: Matrices,
-        floors: np.ndarray,
+        root_bounds: np.ndarray,
         cutoff: float,
         margin: float,
         work: int,
         stop: np.ndarray,
-    ) -> Draft | None:
+    ) -> Candidate | None:
         """Go on for `work`, and return the best design that beat `cutoff`."""
         instance, best, budget = self._instance, None, self.work + work
         first_set, first_work = max(self.sets, 1), self.work - self.stuck_work
         while True:
             sweep, state = self._sweep, self._tree.state
-            sweep.least[:], state["work"], sweep.cursor["sets"] = floors, self.work, self.sets
+            sweep.least[:], state["work"], sweep.cursor["sets"] = root_bounds, self.work, self.sets
             outcome = search_hub_sets(
                 self._rules, self._tree, self._scales, sweep, matrices,
                 cutoff, instance.ceiling, budget, stop,
@@ -85,9 +85,9 @@ class _Lane:
             if outcome == SCREENED:
                 self._reweigh(cutoff)
                 continue
-            draft = as_draft(instance, sweep.successors.copy(), sweep.values.copy())
-            if draft.objective < cutoff:
-                best, cutoff = draft, draft.objective * margin
+            candidate = as_candidate(instance, sweep.successors.copy(), sweep.values.copy())
+            if candidate.objective < cutoff:
+                best, cutoff = candidate, candidate.objective * margin
 
     def _reweigh(self, cutoff: float) -> None:
         """Which scenarios make up the tail depends on the hubs; their bounds are the best guess."""
@@ -99,56 +99,65 @@ class _Lane:
             sweep.cursor["phase"] = BETWEEN_SETS
 
 
-class Proof:
+class BranchAndBound:
     """Once `finished`, no design is better than `margin` times the best one seen."""
 
-    def __init__(self, instance: Instance, crew: Crew, margin: float) -> None:
-        self._instance, self._crew, self._margin = instance, crew, margin
-        self._lanes: list[_Lane] = []
+    def __init__(self, instance: Instance, workers: Workers, margin: float) -> None:
+        self._instance, self._workers, self._margin = instance, workers, margin
+        self._subtrees: list[_Subtree] = []
         self._latest_work_a_set = 0
 
     @property
     def finished(self) -> bool:
-        return bool(self._lanes) and all(lane.finished for lane in self._lanes)
+        return bool(self._subtrees) and all(task_number.finished for task_number in self._subtrees)
 
     def _progress(self) -> tuple[int, int]:
-        return sum(lane.sets for lane in self._lanes), sum(lane.work for lane in self._lanes)
+        return sum(task_number.sets for task_number in self._subtrees), sum(
+            task_number.work for task_number in self._subtrees
+        )
 
     def share(self) -> float:
         """How much work the proof deserves, for each unit of the heuristic's."""
-        instance, crew, (sets, work) = self._instance, self._crew, self._progress()
+        instance, workers, (sets, work) = self._instance, self._workers, self._progress()
         left = instance.hub_sets * (work // sets if sets else instance.nodes**2)
         if instance.sites.stops <= STOPS_IN_REACH:  # The clock must not change such a run's answer.
             return _share_for(left)
         doublings = min((instance.sites.stops - STOPS_IN_REACH) / _STOPS_TO_DOUBLE, 99)
-        left += int(sum(lane.stuck_work for lane in self._lanes) * 2**doublings)
+        left += int(sum(task_number.stuck_work for task_number in self._subtrees) * 2**doublings)
         at_latest_rate = (instance.hub_sets - sets) * self._latest_work_a_set
-        is_late = at_latest_rate > _WORK_A_SECOND * crew.threads * crew.clock.remaining
+        is_late = at_latest_rate > _WORK_A_SECOND * workers.threads * workers.clock.remaining
         return min(_share_for(left), _SHARE_WHEN_LATE if is_late else np.inf)
 
-    def run(self, best: Draft | None, floors: np.ndarray, work: int) -> list[Draft | None]:
+    def run(
+        self, best: Candidate | None, root_bounds: np.ndarray, work: int
+    ) -> list[Candidate | None]:
         """Go on for `work` in each lane, and return any better designs."""
-        instance, crew = self._instance, self._crew
-        work = work or _GLANCE * bool(self._lanes)
-        if not work or instance.shortest_paths_work > work * crew.lanes:
+        instance, workers = self._instance, self._workers
+        work = work or _GLANCE * bool(self._subtrees)
+        if not work or instance.shortest_paths_work > work * workers.task_count:
             return []
-        if (matrices := instance.matrices(crew)) is None:
+        if (matrices := instance.matrices(workers)) is None:
             return []
-        if not self._lanes:
-            count, guide = min(crew.lanes, instance.hub_sets), best.values if best else floors
-            self._lanes = [_Lane(instance, number, count, guide) for number in range(count)]
-        cutoff = best.objective * self._margin if best and not best.breach else np.inf
-        busy = [lane for lane in self._lanes if not lane.finished]
-        work = work * len(self._lanes) // len(busy)
+        if not self._subtrees:
+            count, guide = (
+                min(workers.task_count, instance.hub_sets),
+                best.values if best else root_bounds,
+            )
+            self._subtrees = [_Subtree(instance, number, count, guide) for number in range(count)]
+        cutoff = best.objective * self._margin if best and not best.violation else np.inf
+        busy = [task_number for task_number in self._subtrees if not task_number.finished]
+        work = work * len(self._subtrees) // len(busy)
 
-        def advance(lane: _Lane) -> Draft | None:
-            return lane.advance(matrices, floors, cutoff, self._margin, work, crew.stop)
+        def advance(task_number: _Subtree) -> Candidate | None:
+            return task_number.advance(
+                matrices, root_bounds, cutoff, self._margin, work, workers.stop
+            )
 
         sets_before, work_before = self._progress()
-        drafts = crew.map(advance, busy)
+        candidates = workers.map(advance, busy)
         sets, work = self._progress()
         self._latest_work_a_set = (work - work_before) // max(sets - sets_before, len(busy))
-        return drafts
+        return candidates
 
 
 def _share_for(work_left: int) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hubroute.core.problem.risk import shares
 from hubroute.core.util.frozen import read_only
-from hubroute.search.candidate import Draft
+from hubroute.search.candidate import Candidate
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.exact.hub_center import (
     Center,
@@ -15,7 +15,7 @@ from hubroute.search.kernels.exact.hub_center import (
     spanning_edges,
 )
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR
-from hubroute.search.workers import Crew
+from hubroute.search.workers import Workers
 
 _LARGEST_SAMPLE = 64
 _BISECTIONS = 8
@@ -103,29 +103,31 @@ def _center(
     return center, start
 
 
-class Floors:
+class RootBounds:
     """`values[s]` is at most the worst time of scenario s in any design."""
 
-    def __init__(self, instance: Instance, crew: Crew) -> None:
-        self._instance, self._crew = instance, crew
+    def __init__(self, instance: Instance, workers: Workers) -> None:
+        self._instance, self._workers = instance, workers
         self.values = forest_bounds(instance)
         self._attempts = np.zeros(instance.scenarios)
 
-    def run(self, best: Draft | None, work: int) -> None:
+    def run(self, best: Candidate | None, work: int) -> None:
         """Try the scenarios where a better bound would count most, for about `work` in all."""
-        instance, crew = self._instance, self._crew
+        instance, workers = self._instance, self._workers
         goals, scaling = np.full(instance.scenarios, instance.deadline), instance.scaling
-        if best and not best.breach:
-            pace, price = (scaling.pace, scaling.least_price) if scaling else (1.0, 0.0)
-            if not pace:
+        if best and not best.violation:
+            time_weight, price = (
+                (scaling.time_weight, scaling.least_price) if scaling else (1.0, 0.0)
+            )
+            if not time_weight:
                 return
-            times = best.values if instance.is_linked else (best.values - price) / pace
+            times = best.values if instance.is_linked else (best.values - price) / time_weight
             goals = np.minimum(goals, times)
         if instance.scenarios > 1 and not self._attempts.any():
             self.values = np.maximum(self.values, self._raise([None], [0.0], [goals.min()], work))
         is_sum = instance.problem.risk != "worst"
         gain = shares(instance.problem, goals) * (goals - self.values) if is_sum else goals
-        count = 4 * crew.lanes if is_sum else crew.lanes // 2
+        count = 4 * workers.task_count if is_sum else workers.task_count // 2
         days = np.argsort(-gain / (1 + self._attempts), kind="stable")[:count]
         self._attempts[days] += 1
         known = self.values[days] if is_sum else np.full(len(days), self.values.max())
@@ -135,9 +137,9 @@ class Floors:
     def _raise(
         self, days: list[int | None], known: Iterable[float], goals: Iterable[float], work: int
     ) -> np.ndarray:
-        each, stop = work // len(days), self._crew.stop
+        each, stop = work // len(days), self._workers.stop
 
         def attempt(task: tuple[int | None, float, float]) -> float:
             return task[1] if stop[0] else center_bound(self._instance, *task, each, stop)
 
-        return np.array(self._crew.map(attempt, zip(days, known, goals, strict=True)))
+        return np.array(self._workers.map(attempt, zip(days, known, goals, strict=True)))

@@ -11,7 +11,7 @@ _SHORT_ROUTE = 3
 
 def has_short_routes(instance: Instance) -> bool:
     stops, vehicles = instance.sites.stops, instance.sites.fleet_range()[1]
-    is_timed = instance.scaling is None or instance.scaling.pace > 0
+    is_timed = instance.scaling is None or instance.scaling.time_weight > 0
     return is_timed and instance.hub_sets > 1 and stops <= _SHORT_ROUTE * vehicles
 
 

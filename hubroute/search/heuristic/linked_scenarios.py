@@ -6,7 +6,7 @@ It anneals one scenario at a time, with the share that the others have in each l
 import numpy as np
 
 from hubroute.core.problem.risk import combine, shares
-from hubroute.search.candidate import Draft, improve, schedule_for
+from hubroute.search.candidate import Candidate, cooling_for, improve
 from hubroute.search.constraints.linear import (
     ARC,
     EVERY,
@@ -16,18 +16,18 @@ from hubroute.search.constraints.linear import (
     all_terms,
     terms,
 )
-from hubroute.search.heuristic.multistart import Heuristic
+from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
-from hubroute.search.workers import Crew
+from hubroute.search.workers import Workers
 
 _NEVER = np.zeros(1, np.int64)
 
 
-class LinkedScenarios(Heuristic):
+class LinkedScenarios(Multistart):
     """A draft's `values` are its worst times."""
 
-    def __init__(self, instance: Instance, crew: Crew, rng: np.random.Generator) -> None:
-        super().__init__(instance, crew, rng)
+    def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
+        super().__init__(instance, workers, rng)
         assert instance.scaling is not None
         self._accounts, linear = instance.scaling, instance.scaling.linear
         given, weights = linear.planes.terms, instance.problem.network.probabilities
@@ -48,12 +48,12 @@ class LinkedScenarios(Heuristic):
             constant=np.where(self._is_shared, -1.0, linear.limits.constant),
         )
         self._own_constraints = self._accounts.bind(
-            linear._replace(limits=apart, planes=LinearRows(), pace=0), "apart"
+            linear._replace(limits=apart, planes=LinearRows(), time_weight=0), "apart"
         )
 
-    def adopt(self, successors: np.ndarray) -> Draft:
+    def adopt(self, successors: np.ndarray) -> Candidate:
         instance, rows = self._instance, np.array(successors, np.int32, order="C")
-        still, rng = schedule_for(instance, 0), np.random.default_rng(0)
+        still, rng = cooling_for(instance, 0), np.random.default_rng(0)
         worst, own = (
             improve(
                 instance,
@@ -73,65 +73,69 @@ class LinkedScenarios(Heuristic):
         size = features.totals(self._ledger.limits, np.abs)
         excess = (limits.clip(0) / np.where(size, size, 1))[self._is_shared].sum()
         excess += (own / instance.ceiling)[own >= instance.ceiling].sum()
-        objective = self._accounts.pace * combine(instance.problem, worst) + planes.max(initial=0)
-        return Draft(rows, worst, float(excess), float(objective))
+        objective = self._accounts.time_weight * combine(instance.problem, worst) + planes.max(
+            initial=0
+        )
+        return Candidate(rows, worst, float(excess), float(objective))
 
     def run(self, steps: int) -> None:
-        tasks = list(enumerate(self._rng.spawn(self._crew.lanes)))
-        self.offer(*self._crew.map(lambda task: self._breed(*task, steps), tasks))
+        tasks = list(enumerate(self._rng.spawn(self._workers.task_count)))
+        self.offer(*self._workers.map(lambda task: self._restart(*task, steps), tasks))
 
-    def _breed(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
+    def _restart(self, task_number: int, rng: np.random.Generator, steps: int) -> Candidate | None:
         instance = self._instance
-        if self._crew.stop[0]:
+        if self._workers.stop[0]:
             return None
-        if self._pool and (lane % 2 == 0 or instance.hub_sets == 1):
-            draft = self._pool[int(len(self._pool) * rng.random() ** 3) if lane else 0]
-        elif found := self._anneal_hubs(self._start(lane, rng), rng, steps, self._stand_in(rng)):
-            draft = self.adopt(np.tile(found[0], (instance.days, 1)))
+        if self._pool and (task_number % 2 == 0 or instance.hub_sets == 1):
+            candidate = self._pool[int(len(self._pool) * rng.random() ** 3) if task_number else 0]
+        elif found := self._anneal_hubs(
+            self._start(task_number, rng), rng, steps, self._draw_surrogate(rng)
+        ):
+            candidate = self.adopt(np.tile(found[0], (instance.days, 1)))
         else:
             return None
         for _ in range(2):
-            swept = self._sweep(draft, rng, steps // instance.days + 10)
-            draft = min(draft, swept, key=lambda draft: draft.rank)
-        return draft
+            swept = self._sweep(candidate, rng, steps // instance.days + 10)
+            candidate = min(candidate, swept, key=lambda candidate: candidate.rank)
+        return candidate
 
-    def _sweep(self, draft: Draft, rng: np.random.Generator, steps: int) -> Draft:
+    def _sweep(self, candidate: Candidate, rng: np.random.Generator, steps: int) -> Candidate:
         instance, linear, days = self._instance, self._ledger, self._instance.days
-        rows, worst, problem = draft.successors.copy(), draft.values, instance.problem
+        rows, worst, problem = candidate.successors.copy(), candidate.values, instance.problem
         counts = shares(problem, worst)
         # Times below those that count are free. Another level makes them all move together.
         shift = np.exp(rng.normal(-0.01, rng.choice([0.02, 0.25])))
         level = 0.0 if problem.risk == "mean" else worst[counts > 0].min() * shift
-        paces = counts if level == 0 else np.full(days, 1 / max((worst >= level).sum(), 1))
+        time_weights = counts if level == 0 else np.full(days, 1 / max((worst >= level).sum(), 1))
         features = _Features(instance, rows, worst)
         for day in rng.permutation(days):
-            if self._crew.stop[0]:
+            if self._workers.stop[0]:
                 break
             page = LinearModel(
                 features.for_day(linear.limits, day, 1.0),
                 tuple(line for line in linear.routes if line.day in (EVERY, day)),
                 features.for_day(linear.planes, day, days, rebased=True),
-                linear.pace * paces[day] * days,
+                linear.time_weight * time_weights[day] * days,
                 np.broadcast_to(linear.deadlines, days)[day],
             )
             constraints = self._accounts.bind(page, "merged")
             constraints = constraints._replace(
                 service=constraints.service._replace(floor=float(level))
             )
-            schedule, one = (
-                schedule_for(instance, steps, 0.3 * 0.2 ** rng.random()),
+            cooling, one = (
+                cooling_for(instance, steps, 0.3 * 0.2 ** rng.random()),
                 np.array([day]),
             )
             improve(
                 instance,
-                schedule,
+                cooling,
                 one,
                 rows[day : day + 1],
                 rng,
-                self._crew.stop,
+                self._workers.stop,
                 constraints=constraints,
             )
-            timing = schedule._replace(steps=0), one, rows[day : day + 1], rng, _NEVER
+            timing = cooling._replace(steps=0), one, rows[day : day + 1], rng, _NEVER
             features.update(
                 day, rows[day], improve(instance, *timing, constraints=self._times_only)[0]
             )

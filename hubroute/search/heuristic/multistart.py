@@ -3,11 +3,20 @@
 import numpy as np
 
 from hubroute.core.util.frozen import read_only
-from hubroute.search.candidate import COLD, HOT, WARM, Draft, adopt, as_draft, improve, schedule_for
-from hubroute.search.exact.routes import WORK_PER_STEP, anneal_days
+from hubroute.search.candidate import (
+    COLD,
+    HOT,
+    WARM,
+    Candidate,
+    adopt,
+    as_candidate,
+    cooling_for,
+    improve,
+)
+from hubroute.search.exact.routes import WORK_PER_STEP, anneal_plans
 from hubroute.search.heuristic.hub_cover import covering_hubs, has_short_routes
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.workers import Crew
+from hubroute.search.workers import Workers
 
 _POOL = 6
 _HUB_RATE = 0.3
@@ -16,10 +25,10 @@ _LONG_ROUTE = 25
 _FIRST_DAY = np.zeros(1, np.int64)
 
 
-class Heuristic:
-    def __init__(self, instance: Instance, crew: Crew, rng: np.random.Generator) -> None:
-        self._instance, self._crew, self._rng = instance, crew, rng
-        self._pool: list[Draft] = []
+class Multistart:
+    def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
+        self._instance, self._workers, self._rng = instance, workers, rng
+        self._pool: list[Candidate] = []
         self._tried: set[bytes] = set()
         self._steps = 0
         self._suggested: list[np.ndarray] = []
@@ -35,57 +44,59 @@ class Heuristic:
         ]
 
     @property
-    def best(self) -> Draft | None:
+    def best(self) -> Candidate | None:
         return self._pool[0] if self._pool else None
 
     @property
-    def runners_up(self) -> list[Draft]:
-        return [draft for draft in self._pool[1:] if not draft.breach]
+    def runners_up(self) -> list[Candidate]:
+        return [candidate for candidate in self._pool[1:] if not candidate.violation]
 
-    def adopt(self, successors: np.ndarray) -> Draft:
+    def adopt(self, successors: np.ndarray) -> Candidate:
         return adopt(self._instance, successors)
 
-    def offer(self, *drafts: Draft | None) -> None:
+    def offer(self, *candidates: Candidate | None) -> None:
         """Keep the best draft of each of the best few hub sets."""
-        ranked = sorted((*self._pool, *filter(None, drafts)), key=lambda draft: draft.rank)
-        by_hubs: dict[bytes, Draft] = {}
-        for draft in ranked:
-            by_hubs.setdefault(_key(draft.successors[0]), draft)
+        ranked = sorted(
+            (*self._pool, *filter(None, candidates)), key=lambda candidate: candidate.rank
+        )
+        by_hubs: dict[bytes, Candidate] = {}
+        for candidate in ranked:
+            by_hubs.setdefault(_key(candidate.successors[0]), candidate)
         self._tried.update(by_hubs)
         self._pool = list(by_hubs.values())[:_POOL]
 
     def run(self, steps: int) -> None:
         """One round, in which each lane anneals for about `steps`."""
-        instance, crew, self._steps = self._instance, self._crew, steps
-        lanes = max(2, crew.threads) if is_large(instance) else crew.lanes
-        tasks = list(enumerate(self._rng.spawn(lanes)))
+        instance, workers, self._steps = self._instance, self._workers, steps
+        task_count = max(2, workers.threads) if is_large(instance) else workers.task_count
+        tasks = list(enumerate(self._rng.spawn(task_count)))
         if instance.days == 1:
-            self.offer(*crew.map(lambda task: self._breed(*task, steps), tasks))
+            self.offer(*workers.map(lambda task: self._restart(*task, steps), tasks))
             return
         contenders = self._pool[:1]
         if instance.hub_sets > 1 or not self._pool:
-            found = crew.map(lambda task: self._challenge(*task, steps), tasks)
+            found = workers.map(lambda task: self._try_hubs(*task, steps), tasks)
             self.offer(*found)
-            newcomers = sorted(filter(None, found), key=lambda draft: draft.rank)
+            newcomers = sorted(filter(None, found), key=lambda candidate: candidate.rank)
             contenders += newcomers[:1]
-        for draft in contenders:
-            self.offer(self._refine(draft, steps))
+        for candidate in contenders:
+            self.offer(self._refine(candidate, steps))
 
-    def _start(self, lane: int, rng: np.random.Generator) -> tuple[np.ndarray, float] | None:
+    def _start(self, task_number: int, rng: np.random.Generator) -> tuple[np.ndarray, float] | None:
         """Routes to begin with, and how hot to anneal them."""
         instance = self._instance
-        if lane % 4 == 2 and lane // 4 < len(self._suggested):
-            return instance.unrouted(self._suggested[lane // 4])[None], WARM
-        if lane % 4 == 1 and has_short_routes(instance):
+        if task_number % 4 == 2 and task_number // 4 < len(self._suggested):
+            return instance.unrouted(self._suggested[task_number // 4])[None], WARM
+        if task_number % 4 == 1 and has_short_routes(instance):
             routes = self._pool[0].successors[0] if self._pool and rng.random() < 0.5 else None
             hubs = covering_hubs(
-                instance, routes, self._steps * WORK_PER_STEP * 3, rng, self._crew.stop
+                instance, routes, self._steps * WORK_PER_STEP * 3, rng, self._workers.stop
             )
             if hubs is not None:
                 return instance.unrouted(hubs)[None], COLD
-        if self._pool and (lane % 4 < 3):
-            parent = self._pool[int(len(self._pool) * rng.random() ** 2) if lane else 0]
-            cooler = 0.0 if is_large(instance) and lane == 0 else rng.random()
+        if self._pool and (task_number % 4 < 3):
+            parent = self._pool[int(len(self._pool) * rng.random() ** 2) if task_number else 0]
+            cooler = 0.0 if is_large(instance) and task_number == 0 else rng.random()
             return parent.successors[[parent.values.argmax()]], HOT * 0.1**cooler
         hubs = self._instance.random_hubs(rng)
         return None if hubs is None else (self._instance.unrouted(hubs)[None], HOT)
@@ -95,7 +106,7 @@ class Heuristic:
         start: tuple[np.ndarray, float] | None,
         rng: np.random.Generator,
         steps: int,
-        stand_in: tuple[np.ndarray, np.ndarray] | None = None,
+        surrogate: tuple[np.ndarray, np.ndarray] | None = None,
     ) -> tuple[np.ndarray, np.ndarray] | None:
         instance = self._instance
         if start is None:
@@ -103,52 +114,54 @@ class Heuristic:
         rows, heat = start
         is_balanced = has_long_routes(instance) or rng.random() < 0.5
         guide, balance = rng.uniform(0.1, 0.25 if is_balanced else 0.4), rng.uniform(1, 3)
-        schedule = schedule_for(instance, steps, heat, guide, balance * is_balanced)
-        schedule = schedule._replace(hub_rate=_HUB_RATE if instance.hub_sets > 1 else 0.0)
-        values = improve(instance, schedule, _FIRST_DAY, rows, rng, self._crew.stop, stand_in)
+        cooling = cooling_for(instance, steps, heat, guide, balance * is_balanced)
+        cooling = cooling._replace(hub_rate=_HUB_RATE if instance.hub_sets > 1 else 0.0)
+        values = improve(instance, cooling, _FIRST_DAY, rows, rng, self._workers.stop, surrogate)
         return (rows, values) if np.isfinite(values[0]) else None
 
-    def _breed(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
+    def _restart(self, task_number: int, rng: np.random.Generator, steps: int) -> Candidate | None:
         instance = self._instance
         if not instance.is_timetable:
-            found = self._anneal_hubs(self._start(lane, rng), rng, steps)
-            return found and as_draft(instance, *found)
+            found = self._anneal_hubs(self._start(task_number, rng), rng, steps)
+            return found and as_candidate(instance, *found)
         # A step costs more with each scenario, so most of the way is made on a stand-in for them.
-        start = self._start(lane, rng)
+        start = self._start(task_number, rng)
         slowness = 1 + instance.scenarios / _LAYERS_A_STEP
-        if start and lane % 2:
-            stand_in = instance.cautious[rng.integers(len(instance.cautious))]
-            found = self._anneal_hubs(start, rng, steps, stand_in)
+        if start and task_number % 2:
+            surrogate = instance.surrogates[rng.integers(len(instance.surrogates))]
+            found = self._anneal_hubs(start, rng, steps, surrogate)
             start = found and (found[0], HOT * 0.1 ** rng.random())
         # A short run could not mend what a high heat breaks.
         start = start and (start[0], max(start[1] / slowness, COLD))
         found = self._anneal_hubs(start, rng, int(steps / slowness))
-        return found and as_draft(instance, *found)
+        return found and as_candidate(instance, *found)
 
-    def _challenge(self, lane: int, rng: np.random.Generator, steps: int) -> Draft | None:
+    def _try_hubs(self, task_number: int, rng: np.random.Generator, steps: int) -> Candidate | None:
         """Choose hubs on a matrix that stands in for all scenarios; try them on the real ones."""
-        instance, stop = self._instance, self._crew.stop
-        stand_in = self._stand_in(rng)
-        if (found := self._anneal_hubs(self._start(lane, rng), rng, steps, stand_in)) is None:
+        instance, stop = self._instance, self._workers.stop
+        surrogate = self._draw_surrogate(rng)
+        if (
+            found := self._anneal_hubs(self._start(task_number, rng), rng, steps, surrogate)
+        ) is None:
             return None
         row = found[0][0]
         if _key(row) in self._tried:
             row = self._shift_one_hub(row, rng)
         successors, days = np.tile(row, (instance.days, 1)), np.arange(instance.days)
-        glance = schedule_for(instance, steps // instance.days, heat=0.1)
+        glance = cooling_for(instance, steps // instance.days, heat=0.1)
         values = improve(instance, glance, days, successors, rng, stop)
         if np.isinf(values).any():
             return None
         if not instance.is_sum and self.best:
             days = np.argsort(-values, kind="stable")
-            race = schedule_for(instance, steps // 8)
+            race = cooling_for(instance, steps // 8)
             race = race._replace(enough=0.0, hopeless=1.02 * self.best.objective)
             rows = successors[days]
             values[days] = np.minimum(values[days], improve(instance, race, days, rows, rng, stop))
             successors[days] = rows
-        return as_draft(instance, successors, values)
+        return as_candidate(instance, successors, values)
 
-    def _stand_in(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def _draw_surrogate(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Low times for legs and high ones for hub links: only a route can dodge a late road."""
         instance = self._instance
         (least, most), typical = instance.extremes, instance.typical
@@ -176,16 +189,18 @@ class Heuristic:
                     return moved
         return row
 
-    def _refine(self, draft: Draft, steps: int) -> Draft:
+    def _refine(self, candidate: Candidate, steps: int) -> Candidate:
         """Anneal the scenarios that count, or nearly do."""
         instance = self._instance
-        days = np.argsort(-draft.values, kind="stable")
-        if not instance.is_sum or draft.breach:
-            schedule = schedule_for(instance, steps // 3)._replace(enough=0.0)
+        days = np.argsort(-candidate.values, kind="stable")
+        if not instance.is_sum or candidate.violation:
+            cooling = cooling_for(instance, steps // 3)._replace(enough=0.0)
         else:
-            days = days[: 2 * np.count_nonzero(instance.shares(draft.values))]
-            schedule = schedule_for(instance, 2 * steps * self._crew.lanes // max(len(days), 8))
-        return anneal_days(instance, self._crew, draft, days, schedule, self._rng)
+            days = days[: 2 * np.count_nonzero(instance.shares(candidate.values))]
+            cooling = cooling_for(
+                instance, 2 * steps * self._workers.task_count // max(len(days), 8)
+            )
+        return anneal_plans(instance, self._workers, candidate, days, cooling, self._rng)
 
 
 def is_large(instance: Instance) -> bool:

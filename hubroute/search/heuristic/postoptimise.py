@@ -3,10 +3,10 @@
 import numpy as np
 
 from hubroute.core.util.clock import Clock
-from hubroute.search.candidate import Draft, schedule_for
-from hubroute.search.exact.routes import anneal_days, proof_budget, prove_days, unproven
+from hubroute.search.candidate import Candidate, cooling_for
+from hubroute.search.exact.routes import anneal_plans, proof_budget, solve_plans, unproven
 from hubroute.search.instance import Instance
-from hubroute.search.workers import Crew
+from hubroute.search.workers import Workers
 
 _SECONDS_PER_STEP = 3e-6
 
@@ -24,54 +24,60 @@ def _thorough_steps(instance: Instance) -> int:
 
 def route_each_scenario(
     instance: Instance,
-    crew: Crew,
-    draft: Draft,
+    workers: Workers,
+    candidate: Candidate,
     bounds: np.ndarray,
     rng: np.random.Generator,
     persist: bool,
-) -> Draft:
+) -> Candidate:
     """Give each scenario its own best routes, and raise `bounds` on them in place.
 
     Effort grows until all are proven or thoroughly annealed; with `persist`, until time runs out.
     """
     steps = 10 * instance.sites.stops + 10
-    while len(days := unproven(draft, bounds)) and not crew.clock.expired:
-        draft = prove_days(instance, crew, draft, days, bounds, proof_budget(instance, steps))
-        schedule = schedule_for(instance, steps)
-        draft = anneal_days(instance, crew, draft, unproven(draft, bounds), schedule, rng)
+    while len(days := unproven(candidate, bounds)) and not workers.clock.expired:
+        candidate = solve_plans(
+            instance, workers, candidate, days, bounds, proof_budget(instance, steps)
+        )
+        cooling = cooling_for(instance, steps)
+        candidate = anneal_plans(
+            instance, workers, candidate, unproven(candidate, bounds), cooling, rng
+        )
         if steps > 2 * _thorough_steps(instance) and not persist:
             break
         steps *= 3
-    return draft
+    return candidate
 
 
-def polish(instance: Instance, crew: Crew, draft: Draft, rng: np.random.Generator) -> Draft:
+def polish(
+    instance: Instance, workers: Workers, candidate: Candidate, rng: np.random.Generator
+) -> Candidate:
     """Cut driving time without raising any scenario's worst time."""
     stops = instance.sites.stops
     thorough = np.clip(300_000 // instance.days, 20 * stops, 1000 * stops)
     days = np.arange(instance.days)
     # The quick pass comes first so that every scenario has one, should time run out.
     for steps, heat in ((thorough // 8, 0.05), (thorough, 0.3)):
-        schedule = schedule_for(instance, steps, heat)._replace(polish=True)
-        draft = anneal_days(instance, crew, draft, days, schedule, rng)
-    return draft
+        cooling = cooling_for(instance, steps, heat)._replace(polish=True)
+        candidate = anneal_plans(instance, workers, candidate, days, cooling, rng)
+    return candidate
 
 
-def finish(
+def postoptimise(
     instance: Instance,
-    draft: Draft,
+    candidate: Candidate,
     bounds: np.ndarray,
     clock: Clock,
     threads: int,
     rng: np.random.Generator,
     persist: bool,
-) -> Draft:
+) -> Candidate:
     try:
         if instance.days > 1:
-            with Crew(threads, clock.portion(0.8)) as crew:
-                draft = route_each_scenario(instance, crew, draft, bounds, rng, persist)
-        with Crew(threads, clock) as crew:
-            draft = polish(instance, crew, draft, rng)
+            with Workers(threads, clock.portion(0.8)) as workers:
+                candidate = route_each_scenario(instance, workers, candidate, bounds, rng, persist)
+        with Workers(threads, clock) as workers:
+            candidate = polish(instance, workers, candidate, rng)
     except KeyboardInterrupt:
         clock.interrupt()
-    return draft
+    return candidate

@@ -9,7 +9,7 @@ from hubroute.core.util.frozen import read_only
 _MOST_CELLS = 8_000_000  # Of more, a sample of the scenarios will do.
 
 
-def cautious_times(
+def certainty_equivalent(
     times: np.ndarray, weights: np.ndarray, tolerance: float, no_link: float
 ) -> np.ndarray:
     """Each link's certainty equivalent, `tolerance x log(mean of exp(time / tolerance))`.
@@ -22,5 +22,5 @@ def cautious_times(
     growth /= tolerance
     total = np.tensordot(weights[sample], np.exp(growth, out=growth), 1)
     mean = np.divide(total, weights[sample].sum(), out=np.ones_like(total), where=total > 0)
-    cautious = np.clip(most + tolerance * np.log(mean), 0, most)
-    return read_only(np.where(most < no_link, cautious, most)[None])
+    surrogates = np.clip(most + tolerance * np.log(mean), 0, most)
+    return read_only(np.where(most < no_link, surrogates, most)[None])

@@ -3,9 +3,9 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from hubroute.core.util.clock import Clock
-from hubroute.search.exact.hub_sets import Proof
+from hubroute.search.exact.hub_sets import BranchAndBound
 from hubroute.search.warmup import ready_instance
-from hubroute.search.workers import Alone
+from hubroute.search.workers import Serial
 from tests import awkward
 from tests.conftest import scattered
 from tests.search import engines
@@ -20,10 +20,10 @@ def test_proof_alone_equals_brute_force_though_paused_often(problem):
 def share_after_two_runs(problem):
     clock = Clock(None)
     instance = ready_instance(problem, clock)
-    with Alone() as crew:
-        proof, floors = Proof(instance, crew, 1.0), np.zeros(1)
+    with Serial() as workers:
+        proof, root_bounds = BranchAndBound(instance, workers, 1.0), np.zeros(1)
         for _ in range(2):
-            proof.run(None, floors, 2_000_000)
+            proof.run(None, root_bounds, 2_000_000)
         assert not proof.finished
         return proof.share()
 

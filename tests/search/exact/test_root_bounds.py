@@ -7,9 +7,9 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from hubroute.core.problem.risk import combine
-from hubroute.search.exact.root_bounds import Floors, center_bound, forest_bounds
+from hubroute.search.exact.root_bounds import RootBounds, center_bound, forest_bounds
 from hubroute.search.instance import Instance
-from hubroute.search.workers import Alone
+from hubroute.search.workers import Serial
 from tests import awkward, brute
 from tests.conftest import scattered
 
@@ -17,9 +17,9 @@ from tests.conftest import scattered
 @settings(max_examples=200)
 @given(awkward.problems(salt=3))
 def test_bounds_alone_never_pass_the_optimum(problem):
-    floors = Floors(Instance(problem), Alone())
-    floors.run(None, 10**6)
-    assert combine(problem, floors.values) <= brute.optimum(problem) * (1 + 1e-12)
+    root_bounds = RootBounds(Instance(problem), Serial())
+    root_bounds.run(None, 10**6)
+    assert combine(problem, root_bounds.values) <= brute.optimum(problem) * (1 + 1e-12)
 
 
 def test_bounds_reach_the_p_hub_center_and_forest_values():

@@ -2,34 +2,34 @@ import numpy as np
 import pytest
 
 import hubroute as hr
-from hubroute.search.heuristic import surrogates as caution
-from hubroute.search.heuristic.surrogates import cautious_times
+from hubroute.search.heuristic import surrogates
+from hubroute.search.heuristic.surrogates import certainty_equivalent
 from tests.conftest import scattered
 
 NO_LINK = 1e6
 
 
-def cautious(times, weights, tolerance):
+def equivalent(times, weights, tolerance):
     times, weights = np.reshape(times, (-1, 1, 1)).astype(float), np.array(weights)
-    return cautious_times(times, weights, tolerance, NO_LINK).item()
+    return certainty_equivalent(times, weights, tolerance, NO_LINK).item()
 
 
 def test_a_small_delay_counts_at_its_mean_and_a_large_one_in_full():
-    assert cautious([100, 200], [0.75, 0.25], 1e5) == pytest.approx(125, abs=0.1)
-    assert cautious([100, 200], [0.75, 0.25], 0.01) == pytest.approx(200, abs=0.1)
+    assert equivalent([100, 200], [0.75, 0.25], 1e5) == pytest.approx(125, abs=0.1)
+    assert equivalent([100, 200], [0.75, 0.25], 0.01) == pytest.approx(200, abs=0.1)
 
 
 def test_a_link_that_is_ever_missing_is_missing():
-    assert cautious([100, NO_LINK], [1, 0], 50) == NO_LINK
+    assert equivalent([100, NO_LINK], [1, 0], 50) == NO_LINK
 
 
 def test_a_delay_of_no_weight_gives_a_finite_time():
-    assert 100 <= cautious([100, 1e5], [1, 0], 1) <= 1e5
+    assert 100 <= equivalent([100, 1e5], [1, 0], 1) <= 1e5
 
 
 def test_a_sample_that_has_no_weight_gives_the_longest_time(monkeypatch):
-    monkeypatch.setattr(caution, "_MOST_CELLS", 1)
-    assert cautious([100, 200], [0, 1], 50) == 200
+    monkeypatch.setattr(surrogates, "_MOST_CELLS", 1)
+    assert equivalent([100, 200], [0, 1], 50) == 200
 
 
 def test_a_large_timetable_avoids_the_roads_that_are_often_late():

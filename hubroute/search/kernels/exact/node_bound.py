@@ -74,7 +74,7 @@ def bound_node(
         gaps = measure(data, tree, matrices.times[scenario], matrices.shortest[scenario])
         worst = pair_routes(data, plan, tree.outlook)
         if worst > service.deadlines[layer] or (
-            not service.tail and service.pace * worst >= cutoff
+            not service.tail and service.time_weight * worst >= cutoff
         ):
             suspects[rank], suspects[rank // 2] = suspects[rank // 2], layer
             return np.inf
@@ -247,7 +247,7 @@ def _value(
             price += counts * weights[feature] * more
         if (
             slowest_journey * (1 - _SLACK) > service.deadlines[layer]
-            or service.pace * time + price >= cutoff
+            or service.time_weight * time + price >= cutoff
         ):
             return np.inf, 0.0
         for r in range(len(page.routes.lines)):
@@ -259,7 +259,7 @@ def _value(
             load += line["drive"] * (evaluation.timing.routes[v, DRIVE, layer] + more)
             if line["grows"] and load > _SLACK:
                 return np.inf, 0.0
-    return service.pace * time + price, slowest
+    return service.time_weight * time + price, slowest
 
 
 @kernel

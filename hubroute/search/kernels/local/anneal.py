@@ -64,7 +64,7 @@ def anneal(
     data: ProblemData,
     neighbourhood: Neighbourhood,
     workspace: Workspace,
-    schedule: Cooling,
+    cooling: Cooling,
     times: np.ndarray,
     link_times: np.ndarray,
     days: np.ndarray,
@@ -74,7 +74,7 @@ def anneal(
     stop: np.ndarray,
 ) -> None:
     """Complete and improve `successors[i]` for scenario `days[i]`; `values[i]` gets its time."""
-    plan, enough = workspace.trial, schedule.enough
+    plan, enough = workspace.trial, cooling.enough
     for i in range(len(days)):
         if stop[0]:
             return
@@ -82,9 +82,9 @@ def anneal(
         unpack(data, plan, workspace.unassigned, workspace.hubs, successors[i])
         link_hubs(data, plan, links)
         values[i] = _run(
-            data, neighbourhood, workspace, schedule, legs, links, enough, successors[i], rng, stop
+            data, neighbourhood, workspace, cooling, legs, links, enough, successors[i], rng, stop
         )
-        if values[i] >= schedule.hopeless:
+        if values[i] >= cooling.hopeless:
             return
         if enough >= 0:
             enough = max(enough, values[i])
@@ -95,7 +95,7 @@ def _run(
     data: ProblemData,
     neighbourhood: Neighbourhood,
     workspace: Workspace,
-    schedule: Cooling,
+    cooling: Cooling,
     times: np.ndarray,
     link_times: np.ndarray,
     enough: float,
@@ -109,12 +109,12 @@ def _run(
         workspace.outlook,
         workspace.unassigned,
     )
-    temperature = schedule.hot
-    cooling = (schedule.cold / schedule.hot) ** (1 / max(schedule.steps, 1))
+    temperature = cooling.hot
+    cooling_rate = (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
     best = best_drive = energy = np.inf
-    floor, weights = 0.0, (schedule.weight, schedule.balance / len(trial.room))
-    for step in range(schedule.steps + 1):  # Step 0 only completes the start.
-        if step and uniform(rng) < schedule.hub_rate:
+    floor, weights = 0.0, (cooling.weight, cooling.balance / len(trial.room))
+    for step in range(cooling.steps + 1):  # Step 0 only completes the start.
+        if step and uniform(rng) < cooling.hub_rate:
             shift_hubs(data, neighbourhood, trial, unassigned, rng)
             link_hubs(data, trial, link_times)
         elif step and destroy(data, neighbourhood, trial, unassigned, rng):
@@ -122,7 +122,7 @@ def _run(
         repair(data, trial, outlook, unassigned, times, neighbourhood.near, floor, weights, rng)
         worst = pair_routes(data, trial, outlook)
         total, drive = _totals(data, trial, times)
-        if schedule.polish and step == 0:
+        if cooling.polish and step == 0:
             floor = worst
         if is_record(worst, drive, best, best_drive):
             worst = _exact_worst(data, trial, outlook, times)
@@ -131,15 +131,15 @@ def _run(
                 store_routes(trial, successor)
         if best <= enough or stop[0]:
             break
-        proposed = max(worst, floor) + schedule.weight * (2 * drive if schedule.polish else total)
-        if schedule.balance:
-            proposed += schedule.balance * smoothed_worst(data, trial, outlook, worst)
+        proposed = max(worst, floor) + cooling.weight * (2 * drive if cooling.polish else total)
+        if cooling.balance:
+            proposed += cooling.balance * smoothed_worst(data, trial, outlook, worst)
         if proposed <= energy - temperature * np.log(1 - uniform(rng)):
             energy = proposed
             copy_plan(trial, current)
         else:
             copy_plan(current, trial)
-        temperature *= cooling
+        temperature *= cooling_rate
     return best
 
 

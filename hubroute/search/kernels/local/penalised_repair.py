@@ -284,7 +284,7 @@ def _service_harm(
             late = max(late, slowest_journey - deadline)
             was_late = max(was_late, present_strain(data.kind, timing, hub, v, g) - deadline)
     time = most if count == 1 else total / count
-    return service.pace * time + sketch.penalties[LATE] * (late - was_late)
+    return service.time_weight * time + sketch.penalties[LATE] * (late - was_late)
 
 
 @inline
@@ -315,7 +315,7 @@ def _best_place(
     # No place can beat this by much, so a route whose lines cost more need not be timed.
     idle_harm = 0.0
     for g in range(tried.shape[1] if page.service.matters else 0):
-        idle_harm += page.service.pace * sketch.timing.worst[g] / tried.shape[1]
+        idle_harm += page.service.time_weight * sketch.timing.worst[g] / tried.shape[1]
     least, best = np.inf, 0
     for i in range(count_places(data, plan, near)):
         u = place_to_try(data, plan, near, i)

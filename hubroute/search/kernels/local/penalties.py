@@ -82,7 +82,7 @@ def anneal_with_penalties(
     scale: Scale,
     workspace: Workspace,
     study: PenaltyState,
-    schedule: Cooling,
+    cooling: Cooling,
     times: np.ndarray,
     link_times: np.ndarray,
     days: np.ndarray,
@@ -93,20 +93,20 @@ def anneal_with_penalties(
 ) -> None:
     """As `anneal`, with times over (scenario, origin, destination, layer)."""
     trial, current, unassigned = workspace.trial, workspace.current, workspace.unassigned
-    evaluation, sketch, enough = study.evaluation, study.sketch, schedule.enough
-    cooling = (schedule.cold / schedule.hot) ** (1 / max(schedule.steps, 1))
-    period = min(100, 5 + schedule.steps // 300)
+    evaluation, sketch, enough = study.evaluation, study.sketch, cooling.enough
+    cooling_rate = (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
+    period = min(100, 5 + cooling.steps // 300)
     for i in range(len(days)):
         if stop[0]:
             return
         page, legs, links = open_page(constraints, days[i]), times[days[i]], link_times[days[i]]
         unpack(data, trial, unassigned, workspace.hubs, successors[i])
         _reset(page, scale, study)
-        temperature, plane = schedule.hot, index(0)
+        temperature, plane = cooling.hot, index(0)
         best = best_drive = energy = np.inf
         floor = 0.0
-        for step in range(schedule.steps + 1):  # Step 0 only completes the start.
-            moves_hubs = step == 0 or uniform(rng) < schedule.hub_rate
+        for step in range(cooling.steps + 1):  # Step 0 only completes the start.
+            moves_hubs = step == 0 or uniform(rng) < cooling.hub_rate
             if step and moves_hubs:
                 _move_hubs(data, neighbourhood, workspace, rng)
             elif step:
@@ -116,7 +116,7 @@ def anneal_with_penalties(
             _choose_layers(evaluation, sketch, rng)
             repair_with_penalties(
                 data, page, trial, evaluation, sketch, unassigned, legs, neighbourhood.near, plane,
-                schedule.weight, rng,
+                cooling.weight, rng,
             )  # fmt: skip
             value, highest, total, drive = _assess(data, page, trial, study, legs)
             excess, penalty = _breach(evaluation.excess, sketch.penalties, scale.leg)
@@ -126,11 +126,9 @@ def anneal_with_penalties(
                 store_routes(trial, successors[i])
             if best <= enough or stop[0]:
                 break
-            if schedule.polish and step == 0:
+            if cooling.polish and step == 0:
                 floor = value
-            proposed = max(value, floor) + schedule.weight * (
-                2 * drive if schedule.polish else total
-            )
+            proposed = max(value, floor) + cooling.weight * (2 * drive if cooling.polish else total)
             owed = _breach(study.excess, sketch.penalties, scale.leg)[1]
             is_taken = proposed + penalty <= energy + owed - temperature * np.log(1 - uniform(rng))
             _settle(study, is_taken)
@@ -143,9 +141,9 @@ def anneal_with_penalties(
                     link_layers(data, trial, evaluation.timing.link, links)
             if step % period == period - 1:
                 _reprice(study, scale, period, best >= scale.ceiling)
-            temperature *= cooling
+            temperature *= cooling_rate
         values[i] = best
-        if best >= schedule.hopeless:
+        if best >= cooling.hopeless:
             return
         if enough >= 0 and best < scale.ceiling:
             enough = max(enough, best)
@@ -212,10 +210,10 @@ def _assess(
             late = max(late, present_strain(data.kind, timing, hub, v, g) - service.deadlines[g])
         evaluation.excess[LATE] += late
     # The slowest layers alone would let all the others decay, for a little less driving.
-    if len(timing.worst) > 1 and service.pace and service.tail < 1:
+    if len(timing.worst) > 1 and service.time_weight and service.tail < 1:
         usual *= _USUAL_WEIGHT * len(plan.room)
         total, drive = total + usual, drive + usual
-    return value, highest, total, drive if service.pace else drive + slowest
+    return value, highest, total, drive if service.time_weight else drive + slowest
 
 
 @inline

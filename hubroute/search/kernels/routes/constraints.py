@@ -69,7 +69,7 @@ class Service(NamedTuple):
     deadlines: np.ndarray
     weights: np.ndarray
     tail: float  # The share of weight that is averaged; 0 for the worst layer alone.
-    pace: float  # What a unit of that time adds to the objective.
+    time_weight: float  # What a unit of that time adds to the objective.
     floor: float  # Below this, a quicker time gains nothing.
     matters: bool  # False if times can neither cost anything nor break a deadline.
 
@@ -101,7 +101,7 @@ def open_page(constraints: Constraints, day: int) -> Constraints:
             routes.lines[page], routes.stop[page], routes.limit[page], routes.arcs, routes.paths
         ),
         Service(
-            service.deadlines[page], service.weights, service.tail, service.pace, service.floor,
+            service.deadlines[page], service.weights, service.tail, service.time_weight, service.floor,
             service.matters,
         ),
     )  # fmt: skip

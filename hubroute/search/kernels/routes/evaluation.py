@@ -81,4 +81,4 @@ def evaluate(
     for i in range(len(tally.planes)):
         if (is_whole or page.planes.lines[i]["grows"]) and (highest < 0 or tally.planes[i] > price):
             price, highest = tally.planes[i], i
-    return page.service.pace * combined_time(page.service, evaluation) + price, highest
+    return page.service.time_weight * combined_time(page.service, evaluation) + price, highest
