@@ -8,7 +8,7 @@ from hubroute.bounds.kernels.spanning_tree import rooted_tree
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules.cost import cost_line
+from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.clock import Clock
 
@@ -17,7 +17,7 @@ _SAFETY = 1e-9
 
 
 def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
-    sites, line = Sites(problem), cost_line(problem)
+    sites, line = Sites(problem), cost_terms(problem)
     assert line.hub is not None
     fewest = _fewest_routes(problem, sites)
     rents = sites.sums(line.hub, sites.counts[0])[0]
@@ -62,7 +62,7 @@ def _tree_bound(
     nodes, is_closed = len(times), problem.routes == "closed"
     either_way = np.minimum(times, times.T)
     is_link = np.isfinite(either_way) & ~np.eye(nodes, dtype=bool)
-    prices = cost_line(problem).drive * np.where(is_link, either_way, 0.0)
+    prices = cost_terms(problem).drive * np.where(is_link, either_way, 0.0)
     huge = 4 * (nodes * prices.max() + rents.sum()) + 1  # More than any design costs.
     edges, fleet = np.where(is_link, prices, huge), np.minimum(sites.fleet, nodes)
     multipliers, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0

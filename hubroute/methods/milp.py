@@ -19,7 +19,7 @@ from hubroute.search.driver import search
 # Leaves the start inside the model, whatever the solver's tolerances.
 _HEADROOM = 1 + 1e-5
 # With added rows, bounds this far above the plain optimum are tried in turn.
-_RUNGS = (1.02, 1.2, 1.6, 2.5)
+_LIMIT_FACTORS = (1.02, 1.2, 1.6, 2.5)
 _SEARCH_ROUNDS = 5
 _DWARFS = 500
 
@@ -34,15 +34,15 @@ def solve_milp(
         choose(data, "vehicle" if request.formulation == "vehicle" else "flow"), to_solve=True
     )
     is_valid = request.extend is None or (known is not None and known.successors is not None)
-    scouted = known if known and is_valid else scout(problem, request, clock)
-    if math.isinf(scouted.bound):
-        return scouted
-    if is_valid and scouted.successors is not None and scouted.model_result is None:
-        return _from_design(data, request, clock, scouted)
-    return _climb(data, request, clock, scouted)
+    searched = known if known and is_valid else short_search(problem, request, clock)
+    if math.isinf(searched.bound):
+        return searched
+    if is_valid and searched.successors is not None and searched.model_result is None:
+        return _from_design(data, request, clock, searched)
+    return _raise_limit(data, request, clock, searched)
 
 
-def scout(problem: Problem, request: Request, clock: Clock) -> Result:
+def short_search(problem: Problem, request: Request, clock: Clock) -> Result:
     """A short search of the plain problem. Its bound survives added rows; its design may not."""
     if not request.warm_start:
         return Result(None, 0.0)
@@ -64,21 +64,21 @@ def _bounds_each_scenario(problem: Problem) -> bool:
     return problem.minimize == "time" and only_worst_counts(problem)
 
 
-def _from_design(data: Data, request: Request, clock: Clock, scouted: Result) -> Result:
+def _from_design(data: Data, request: Request, clock: Clock, searched: Result) -> Result:
     problem = data.problem
-    known = objective_of(problem, scouted.successors)
+    known = objective_of(problem, searched.successors)
     bound = known * _HEADROOM if _bounds_each_scenario(problem) else math.inf
-    clock.report("solving the model", known, scouted.bound)
-    found = attempt(build(data.within(bound), request, clock), request, clock, scouted.successors)
+    clock.report("solving the model", known, searched.bound)
+    found = attempt(build(data.within(bound), request, clock), request, clock, searched.successors)
     if found.bound > known * _HEADROOM:  # The search's design shows that the solver is wrong.
-        return scouted
+        return searched
     is_better = objective_of(problem, found.successors) <= known
     return Result(
-        found.successors if is_better else scouted.successors, max(found.bound, scouted.bound)
+        found.successors if is_better else searched.successors, max(found.bound, searched.bound)
     )
 
 
-def _rungs(problem: Problem, plain: float) -> list[float]:
+def _limits_to_try(problem: Problem, plain: float) -> list[float]:
     """Bounds to try: above the plain optimum, and below any times that dwarf the rest.
 
     Those would be the big M of every row, and swamp the solver's tolerances.
@@ -88,26 +88,28 @@ def _rungs(problem: Problem, plain: float) -> list[float]:
     times = np.unique(problem.network.values)
     times = times[(times > 0) & np.isfinite(times)]
     gaps = np.sqrt(times[:-1] * times[1:])[times[1:] > _DWARFS * times[:-1]]
-    above = [plain * step for step in _RUNGS if 0 < plain < math.inf]
+    above = [plain * step for step in _LIMIT_FACTORS if 0 < plain < math.inf]
     return [*sorted([*above, *gaps[gaps > max(above, default=0)]]), math.inf]
 
 
-def _climb(data: Data, request: Request, clock: Clock, scouted: Result) -> Result:
+def _raise_limit(data: Data, request: Request, clock: Clock, searched: Result) -> Result:
     """Raise a bound on the objective until the model turns feasible.
 
     Such a model holds every design better than the one that it yields, so its proof stands.
     """
-    problem, start, proven = data.problem, scouted.successors, scouted.bound
-    for rung in _rungs(problem, math.inf if scouted.model_result else objective_of(problem, start)):
+    problem, start, proven = data.problem, searched.successors, searched.bound
+    for limit in _limits_to_try(
+        problem, math.inf if searched.model_result else objective_of(problem, start)
+    ):
         clock.report("solving the model", bound=proven)
-        block = build(data.within(rung), request, clock)
+        block = build(data.within(limit), request, clock)
         if block is not None and objective_factor(block) is None:
-            block = block if math.isinf(rung) else build(data, request, clock)
+            block = block if math.isinf(limit) else build(data, request, clock)
             return attempt(block, request, clock, start)
         # Half the time is kept back, in case this rung can be neither met nor refuted.
-        step = clock.portion(1.0 if math.isinf(rung) else 0.5)
+        step = clock.portion(1.0 if math.isinf(limit) else 0.5)
         found = attempt(block, request, step, start)
-        proven, start = max(proven, min(found.bound, rung)), None
+        proven, start = max(proven, min(found.bound, limit)), None
         if found.successors is not None:
             value = objective_of(problem, found.successors)
             if proven < value * (1 - request.settings.gap) and step.remaining < 1 < clock.remaining:
@@ -117,4 +119,4 @@ def _climb(data: Data, request: Request, clock: Clock, scouted: Result) -> Resul
             return Result(found.successors, proven)
         if clock.expired:
             break
-    return Result(None, proven, nearest=scouted.nearest)
+    return Result(None, proven, nearest=searched.nearest)

@@ -16,7 +16,7 @@ from hubroute.core.problem.risk import combine_minimised, shares
 from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
-from hubroute.methods.milp import scout, solve_milp
+from hubroute.methods.milp import short_search, solve_milp
 from hubroute.methods.model_run import attempt, build, outline
 from hubroute.methods.options import Request
 from hubroute.model.block import Block, objective_factor
@@ -33,15 +33,15 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
         return solve_milp(problem, request, clock)  # Added rows on shared routes tie all scenarios.
     if request.extend is not None:
         request = request._replace(extend=_checked(problem, request))
-    scouted = scout(problem, request, clock)
-    if math.isinf(scouted.bound):
-        return scouted
+    searched = short_search(problem, request, clock)
+    if math.isinf(searched.bound):
+        return searched
     request = request._replace(starts=())  # They have all scenarios, and the masters have some.
-    best = scouted.successors if request.extend is None else None
+    best = searched.successors if request.extend is None else None
     upper, lower = objective_of(problem, best), 0.0
     values = problem.network.values.sum(axis=(1, 2))
-    if scouted.successors is not None:
-        values = _route(problem, scouted.successors, request, clock.portion(0.2))[1]
+    if searched.successors is not None:
+        values = _route(problem, searched.successors, request, clock.portion(0.2))[1]
     chosen = _counting(problem, values)
     chosen[np.argsort(-values, kind="stable")[:2]] = True
     while not clock.expired:
@@ -59,7 +59,7 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
         if upper <= enough or not (joining.any() or is_better or step.expired):
             break
         chosen |= joining
-    return Result(best, max(lower, scouted.bound), nearest=scouted.nearest)
+    return Result(best, max(lower, searched.bound), nearest=searched.nearest)
 
 
 def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Result:
@@ -71,7 +71,7 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
     if request.extend is not None or not is_worst_time or not 0 < upper < math.inf:
         return solve_milp(part, request, clock)
     ceiling = upper * (1 - request.settings.gap)
-    found = scout(part, request, clock)
+    found = short_search(part, request, clock)
     if objective_of(part, found.successors) >= ceiling:
         if (block := build(Data(part, ceiling), request, clock)) is not None:
             block.model.add_objective(0 * block.objective)

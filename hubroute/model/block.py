@@ -11,7 +11,7 @@ from hubroute.core.errors import AuditError, InputError, NoSolutionError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution
 from hubroute.model.builder import Builder
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.frame_values import frame_values
 from hubroute.model.totals import Totals
@@ -168,13 +168,13 @@ def objective_factor(block: Block) -> float | None:
 
 def values_of(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable, np.ndarray]]:
     """The value that a design gives to each variable of the block."""
-    builder, formulation, walk = block._builder, block._formulation, Walk(successor)
-    walk.known.update(frame_values(formulation.data, walk), **formulation.start(walk))
+    builder, formulation, design = block._builder, block._formulation, DesignArrays(successor)
+    design.known.update(frame_values(formulation.data, design), **formulation.start(design))
     found = []
     for name, variable in builder.variables.items():
         if (value_in := builder.values[name]) is not None:
-            walk.known[name] = value_in(walk)
-        value = np.asarray(walk.known[name])
+            design.known[name] = value_in(design)
+        value = np.asarray(design.known[name])
         found.append((variable, value[0] if value.ndim > variable.ndim else value))
     return found
 

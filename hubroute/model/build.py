@@ -102,5 +102,5 @@ def add_block(model: linopy.Model, name: str, formulation: Formulation) -> Block
         if formulation.has_rows:
             tie_frame(builder, data, frame)
             formulation.add(builder, frame)
-            totals.add_lines()
+            totals.add_limits()
     return Block(builder, formulation, totals)

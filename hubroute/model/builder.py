@@ -12,12 +12,12 @@ import xarray as xr
 
 from hubroute.core.errors import InputError
 from hubroute.model.data import Data
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 
 RADII = ("scenario", "node")
 ARCS = ("scenario", "origin", "destination")
 # What a design makes of a variable. Those of the frame, and most binaries, are known by name.
-Value = Callable[[Walk], Any] | None
+Value = Callable[[DesignArrays], Any] | None
 
 
 class Builder:

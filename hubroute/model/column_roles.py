@@ -18,7 +18,7 @@ PUBLIC = (
 INTERNAL, FOREIGN = len(PUBLIC), len(PUBLIC) + 1
 
 
-class Meaning(NamedTuple):
+class ColumnRoles(NamedTuple):
     """By column. `day` and `vehicle` are -1 where the variable has no such dimension."""
 
     role: np.ndarray  # A position in PUBLIC, or INTERNAL, or FOREIGN.
@@ -30,10 +30,10 @@ class Meaning(NamedTuple):
     is_integer: np.ndarray
 
 
-def meaning_of(block: Block, program: Program) -> Meaning:
+def roles_of(block: Block, program: Program) -> ColumnRoles:
     builder, size = block._builder, len(program.labels)
     day, vehicle, place = np.full((3, size), -1, np.int32)
-    meaning = Meaning(
+    meaning = ColumnRoles(
         np.full(size, FOREIGN, np.int8),
         day,
         vehicle,

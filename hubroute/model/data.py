@@ -9,9 +9,9 @@ import numpy as np
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem, drives_backward, is_timetable, promise
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules import lines_of
-from hubroute.core.rules.cost import cost_line
-from hubroute.core.rules.rule import Line
+from hubroute.core.rules import limits_of
+from hubroute.core.rules.cost import cost_terms
+from hubroute.core.rules.rule import LinearLimit
 
 
 class Data:
@@ -27,9 +27,9 @@ class Data:
         self.bound = bound
         self.ceiling = min(bound if problem.minimize == "time" else math.inf, promise(problem))
         self.is_timetable = is_timetable(problem)
-        self.lines = lines_of(problem)
-        self.dwell = spread(problem.stop_time, problem.network)
-        self.sorting = spread(problem.sort_time, problem.network)
+        self.lines = limits_of(problem)
+        self.stop_time = spread(problem.stop_time, problem.network)
+        self.sort_time = spread(problem.sort_time, problem.network)
         self.is_closed = problem.routes == "closed"
         self.is_reverse = drives_backward(problem)
         self.most_stops = max(self.sites.longest_route(), 1)
@@ -39,13 +39,13 @@ class Data:
         if self.is_timetable:
             self.usable[:] = self.usable.all(axis=0)
         self.forward = self.driving = np.where(self.usable, times, 0.0)
-        if self.dwell.any():
-            self.forward = self.driving + self.usable * self.dwell[:, None]
+        if self.stop_time.any():
+            self.forward = self.driving + self.usable * self.stop_time[:, None]
         self.backward = None
         if self.is_reverse:
-            self.backward = np.where(self.usable, transposed(times) + self.dwell[:, None], 0.0)
+            self.backward = np.where(self.usable, transposed(times) + self.stop_time[:, None], 0.0)
         links = problem.alpha * np.where(np.isfinite(times), times, 0.0)
-        links += self.sorting[:, None] + self.sorting * ~np.eye(self.nodes, dtype=bool)
+        links += self.sort_time[:, None] + self.sort_time * ~np.eye(self.nodes, dtype=bool)
         self.least_radius = self._least_radius(self.forward)
         self.least_outbound = (
             self._least_radius(self.backward) if self.is_reverse else self.least_radius
@@ -58,7 +58,7 @@ class Data:
     def within(self, bound: float) -> "Data":
         return self if bound == self.bound else Data(self.problem, bound)
 
-    def arc_weights(self, line: Line) -> np.ndarray:
+    def arc_weights(self, line: LinearLimit) -> np.ndarray:
         """What each arc adds to a line over routes; with no scenario axis if all are alike."""
         stop = np.zeros(self.nodes) if line.stop is None else line.stop
         weights = stop[:, None] * self.usable.any(axis=0)
@@ -120,7 +120,7 @@ class Data:
 
     @cached_property
     def cost_scaling(self) -> float:
-        line = cost_line(self.problem)
+        line = cost_terms(self.problem)
         assert line.hub is not None
         return scaling_for(line.hub + line.run + line.drive * self.driving[0].mean())
 

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 
-class Walk:
+class DesignArrays:
     """Arrays are over (scenario, node), or (scenario, origin, destination)."""
 
     def __init__(self, successor: np.ndarray) -> None:

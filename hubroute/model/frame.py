@@ -15,7 +15,7 @@ from hubroute.model.builder import (
     leaving,
 )
 from hubroute.model.data import Data, closure, transposed
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 
 
 class Frame(NamedTuple):
@@ -59,7 +59,7 @@ def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
         builder.require("hub_count", hub.sum(), "==", counts[0])
         return
     builder.add_dimension("count", len(counts))
-    chosen = builder.binary("count", ("count",), value=lambda walk: counts == walk.is_hub.sum())
+    chosen = builder.binary("count", ("count",), value=lambda design: counts == design.is_hub.sum())
     builder.require("one_count", chosen.sum(), "==", 1)
     builder.require(
         "hub_count", hub.sum() - (builder.array(counts, "count") * chosen).sum(), "==", 0
@@ -106,9 +106,9 @@ def _combine_scenarios(builder: Builder, data: Data, frame: Frame) -> None:
 
 def tie_driving(builder: Builder, data: Data, frame: Frame, on_routes: Any) -> None:
     """drive_time = the time of all routes, less that spent at stops."""
-    if data.dwell.any():
-        on_routes = on_routes + (builder.array(data.dwell, "node") * frame.hub).sum()
-    builder.require_time("driving", on_routes - frame.drive_time, "==", data.dwell.sum())
+    if data.stop_time.any():
+        on_routes = on_routes + (builder.array(data.stop_time, "node") * frame.hub).sum()
+    builder.require_time("driving", on_routes - frame.drive_time, "==", data.stop_time.sum())
 
 
 def label_stops(builder: Builder, data: Data, frame: Frame, arc: Any) -> LinearExpression:
@@ -121,7 +121,7 @@ def label_stops(builder: Builder, data: Data, frame: Frame, arc: Any) -> LinearE
     builder.require("belongs_once", leaving(belongs) + frame.hub, "==", 1)
     builder.require("belongs_to_hub", belongs - at_destination(frame.hub), "<=", 0)
     number, n = builder.array(np.arange(data.nodes), "node"), data.nodes
-    label = builder.real("label", RADII, n, lambda walk: walk.hub)
+    label = builder.real("label", RADII, n, lambda design: design.hub)
     named = leaving(at_destination(number) * belongs) + number * frame.hub
     builder.require("hub_label", named - label, "==", 0)
     change, distinct = at_origin(label) - at_destination(label), builder.distinct(*ARCS[1:])
@@ -137,11 +137,11 @@ def order_stops(builder: Builder, data: Data, arc: LinearExpression) -> None:
     """
     length = data.most_stops + 1
 
-    def positions(walk: Walk) -> np.ndarray:
+    def positions(design: DesignArrays) -> np.ndarray:
         """Counted so that every hub has the last."""
-        elapsed, whole = walk.elapsed(np.ones((1, 1))), walk.by_route(1.0)
-        to_go = np.take_along_axis(whole, walk.last, axis=1) - elapsed + 1
-        return length - 1 - to_go * ~walk.is_hub
+        elapsed, whole = design.elapsed(np.ones((1, 1))), design.by_route(1.0)
+        to_go = np.take_along_axis(whole, design.last, axis=1) - elapsed + 1
+        return length - 1 - to_go * ~design.is_hub
 
     order = builder.real("order", RADII, length - 1, positions)
     step = at_origin(order) - at_destination(order) + length * arc + (length - 2) * flipped(arc)

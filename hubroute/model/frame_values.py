@@ -3,32 +3,32 @@
 import numpy as np
 
 from hubroute.core.problem.risk import combine, shares
-from hubroute.core.rules.cost import cost_line
+from hubroute.core.rules.cost import cost_terms
 from hubroute.model.data import Data
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 
 
-def frame_values(data: Data, walk: Walk) -> dict[str, np.ndarray]:
-    problem, times, legs = data.problem, data.problem.network.values, walk.leaving(data.driving)
-    inbound = outbound = walk.by_route(walk.leaving(data.forward))
+def frame_values(data: Data, design: DesignArrays) -> dict[str, np.ndarray]:
+    problem, times, legs = data.problem, data.problem.network.values, design.leaving(data.driving)
+    inbound = outbound = design.by_route(design.leaving(data.forward))
     if data.backward is not None:
-        outbound = walk.by_route(walk.leaving(data.backward))
+        outbound = design.by_route(design.leaving(data.backward))
     if data.is_closed:
-        is_last = walk.is_hub[walk.successor]
-        outbound = inbound + walk.by_route(walk.way_out(times) - legs * is_last)
-        legs = legs + walk.way_out(times)
-    radius, outbound_radius = (walk.by_hub(x, np.maximum) for x in (inbound, outbound))
-    worst = _worst_times(data, walk, (inbound, outbound), (radius, outbound_radius))
-    line, drive = cost_line(problem), legs.sum(axis=1)
-    cost = walk.is_hub @ line.hub + line.run * walk.is_first.sum(axis=1) + line.drive * drive
+        is_last = design.is_hub[design.successor]
+        outbound = inbound + design.by_route(design.way_out(times) - legs * is_last)
+        legs = legs + design.way_out(times)
+    radius, outbound_radius = (design.by_hub(x, np.maximum) for x in (inbound, outbound))
+    worst = _worst_times(data, design, (inbound, outbound), (radius, outbound_radius))
+    line, drive = cost_terms(problem), legs.sum(axis=1)
+    cost = design.is_hub @ line.hub + line.run * design.is_first.sum(axis=1) + line.drive * drive
     is_time, threshold = problem.minimize == "time", worst[shares(problem, worst) > 0].min()
     return {
-        "hub": walk.is_hub,
+        "hub": design.is_hub,
         "radius": radius,
         "outbound_radius": outbound_radius,
         "worst_time": worst,
         "drive_time": drive,
-        "hub_drive_time": walk.by_hub(legs),
+        "hub_drive_time": design.by_hub(legs),
         "cost": cost,
         "objective": combine(problem, worst) if is_time else problem.network.probabilities @ cost,
         "threshold": threshold,
@@ -37,16 +37,16 @@ def frame_values(data: Data, walk: Walk) -> dict[str, np.ndarray]:
 
 
 def _worst_times(
-    data: Data, walk: Walk, routes: tuple[np.ndarray, ...], radii: tuple[np.ndarray, ...]
+    data: Data, design: DesignArrays, routes: tuple[np.ndarray, ...], radii: tuple[np.ndarray, ...]
 ) -> np.ndarray:
-    hubs = np.flatnonzero(walk.is_hub)
+    hubs = np.flatnonzero(design.is_hub)
     pairs = radii[0][:, hubs, None] + data.hub_link[:, hubs][:, :, hubs] + radii[1][:, None, hubs]
     if not data.is_closed:
         return pairs.max(axis=(1, 2))
     # At its own hub, a tour is paired with the others only.
     apart = (pairs * ~np.eye(len(hubs), dtype=bool)).max(axis=(1, 2))
-    is_other = (walk.hub[:, :, None] == walk.hub[:, None, :]) & ~np.eye(data.nodes, dtype=bool)
+    is_other = (design.hub[:, :, None] == design.hub[:, None, :]) & ~np.eye(data.nodes, dtype=bool)
     others = (routes[1][:, None, :] * is_other).max(axis=2)
-    is_route = walk.last == np.arange(data.nodes)
-    together = (routes[0] + data.sorting[walk.hub] + others) * is_route
+    is_route = design.last == np.arange(data.nodes)
+    together = (routes[0] + data.sort_time[design.hub] + others) * is_route
     return np.maximum(apart, together.max(axis=1))

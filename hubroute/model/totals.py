@@ -5,8 +5,8 @@ from typing import Any
 import linopy
 import numpy as np
 
-from hubroute.core.rules.cost import cost_line
-from hubroute.core.rules.rule import Line, eased
+from hubroute.core.rules.cost import cost_terms
+from hubroute.core.rules.rule import LinearLimit, eased
 from hubroute.model.builder import RADII, Builder
 from hubroute.model.data import scaling_for
 from hubroute.model.formulations.formulation import Formulation
@@ -37,7 +37,11 @@ class Totals:
         builder = self._builder
         if name == "allocation":
             return builder.time(
-                NAMES[name], ALLOCATION, 1, lambda walk: walk.allocation | np.diag(walk.is_hub), 1.0
+                NAMES[name],
+                ALLOCATION,
+                1,
+                lambda design: design.allocation | np.diag(design.is_hub),
+                1.0,
             )
         if name == "cost":
             return builder.time(name, ("scenario",), scaling=self._data.cost_scaling)
@@ -53,14 +57,14 @@ class Totals:
 
     def _tie_hub_drive_time(self, driving: Any) -> None:
         """hub_drive_time[k] = the time of k's routes, less that spent at their stops."""
-        builder, dwell = self._builder, self._data.dwell
+        builder, stop_time = self._builder, self._data.stop_time
         time = self._formulation.time_by_hub(builder)
-        if dwell.any():
-            time = time - self._over_hubs(dwell, np.zeros(len(dwell)))
+        if stop_time.any():
+            time = time - self._over_hubs(stop_time, np.zeros(len(stop_time)))
         builder.require_time("hub_driving", driving - time, "==", 0)
 
     def _tie_cost(self, cost: Any) -> None:
-        total = self._over_scenarios(cost_line(self._data.problem))
+        total = self._over_scenarios(cost_terms(self._data.problem))
         self._builder.require("costing", cost - total, "==", 0, scaling=self._data.cost_scaling)
 
     def _over_hubs(self, stop: np.ndarray, hub: np.ndarray) -> Any:
@@ -68,14 +72,14 @@ class Totals:
         weighted = self._builder.array(weights, "node", "hub") * self.get("allocation")
         return weighted.sum("node").rename(hub="node")
 
-    def _over_scenarios(self, line: Line) -> Any:
+    def _over_scenarios(self, line: LinearLimit) -> Any:
         builder, frame = self._builder, self._frame
         total = line.drive * frame.drive_time
         if line.hub is not None:
             total = total + (builder.array(line.hub, "node") * frame.hub).sum()
         return total + line.run * self._formulation.running(builder) if line.run else total
 
-    def add_lines(self) -> None:
+    def add_limits(self) -> None:
         """A row for each, under its name; and under `minimize="cost"`, the objective's."""
         builder, data = self._builder, self._data
         for line in data.lines:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hubroute.core.problem.risk import combine
 from hubroute.core.rules.cost import total_cost
-from hubroute.core.solution.solution import Solution, day_of, design_of, schedule_of
+from hubroute.core.solution.solution import Solution, day_of, design_of, timetable_of
 from hubroute.core.solution.summary import duration, percent, shares_served, time_name
 from hubroute.core.util.labels import plain
 from hubroute.methods.baseline import on_problem, unlimited
@@ -104,7 +104,7 @@ def _mean_delivery(solution: Solution) -> np.ndarray:
     network = solution.problem.network
     total = np.zeros(count := len(network.nodes))
     for day, weight in enumerate(network.probabilities):
-        schedule = schedule_of(solution, day)
+        schedule = timetable_of(solution, day)
         times, home = schedule.from_hubs(), schedule.home
         both_ways = times.sum(axis=1)[home] + np.bincount(home) @ times
         total += weight * (both_ways - 2 * times[home, np.arange(count)])

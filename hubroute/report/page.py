@@ -11,7 +11,7 @@ import numpy as np
 
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import format_of
-from hubroute.core.solution.solution import Solution, day_of, design_of, schedule_of
+from hubroute.core.solution.solution import Solution, day_of, design_of, timetable_of
 from hubroute.core.solution.summary import (
     cost_in_words,
     duration,
@@ -109,8 +109,8 @@ def _data(solution: Solution, extras: Extras) -> dict[str, Any]:
 
 
 def _scenario(solution: Solution, day: int, times: np.ndarray, digits: int) -> dict[str, Any]:
-    """The parts of its `Schedule`, which the page only adds up."""
-    network, schedule = solution.problem.network, schedule_of(solution, day)
+    """The parts of its `Timetable`, which the page only adds up."""
+    network, schedule = solution.problem.network, timetable_of(solution, day)
     worst, firsts = (
         float(design_of(solution).worst_times[day]),
         [path[0] for path in schedule.paths],

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.problem.by_node import spread
-from hubroute.core.rules.cost import cost_line
-from hubroute.core.solution.solution import Solution, day_of, design_of, schedule_of
+from hubroute.core.rules.cost import cost_terms
+from hubroute.core.solution.solution import Solution, day_of, design_of, timetable_of
 from hubroute.core.solution.summary import (
     journey_in_words,
     limits_in_words,
@@ -17,7 +17,7 @@ from hubroute.core.solution.summary import (
     time_name,
     time_of,
 )
-from hubroute.core.solution.timetable import Schedule
+from hubroute.core.solution.timetable import Timetable
 from hubroute.core.util.durations import day_and_minute, on_the_clock, seconds_in
 from hubroute.core.util.labels import plain
 from hubroute.io.rule_sheets import rule_sheets
@@ -32,7 +32,7 @@ Span = Callable[[float], Any]
 
 def write_workbook(solution: Solution, path: Path, extras: Extras) -> None:
     network, day = solution.problem.network, day_of(solution, None)
-    schedule, seconds = schedule_of(solution, day), seconds_in(network.unit)
+    schedule, seconds = timetable_of(solution, day), seconds_in(network.unit)
 
     def span(time: float) -> Any:
         if np.isnan(time):
@@ -93,7 +93,7 @@ def _summary(solution: Solution, day: int, span: Span, extras: Extras) -> pd.Dat
     return pd.DataFrame(rows, columns=["item", "value"])
 
 
-def _timetable(schedule: Schedule, span: Span, start: float | None, unit: str) -> pd.DataFrame:
+def _timetable(schedule: Timetable, span: Span, start: float | None, unit: str) -> pd.DataFrame:
     calls = schedule.timetable(None)
     frame = calls.drop(columns=["arrival", "departure"])
     frame = frame.assign(
@@ -115,7 +115,7 @@ def _cells(values: list[Any]) -> pd.Series:
     return pd.Series(values, dtype=object)
 
 
-def _hubs(solution: Solution, day: int, schedule: Schedule, span: Span) -> pd.DataFrame:
+def _hubs(solution: Solution, day: int, schedule: Timetable, span: Span) -> pd.DataFrame:
     problem, network, routes = (
         solution.problem,
         solution.problem.network,
@@ -134,7 +134,7 @@ def _hubs(solution: Solution, day: int, schedule: Schedule, span: Span) -> pd.Da
         columns["load"] = np.bincount(home, spread(problem.demand, network))
     if problem.hub_capacity is not None:
         columns["capacity"] = spread(problem.hub_capacity, network)[hubs]
-    if problem.costs and (line := cost_line(problem)).hub is not None:
+    if problem.costs and (line := cost_terms(problem)).hub is not None:
         parts = {
             "hub cost": line.hub[hubs],
             "vehicle cost": line.run * vans,
@@ -144,7 +144,7 @@ def _hubs(solution: Solution, day: int, schedule: Schedule, span: Span) -> pd.Da
     return pd.DataFrame(columns)
 
 
-def _deliveries(solution: Solution, schedule: Schedule, span: Span) -> pd.DataFrame:
+def _deliveries(solution: Solution, schedule: Timetable, span: Span) -> pd.DataFrame:
     names = [plain(node) for node in solution.problem.network.nodes]
     by_hub = [[span(time) for time in row] for row in schedule.from_hubs().tolist()]
     if len(names) > _MOST_ORIGINS:

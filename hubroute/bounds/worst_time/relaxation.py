@@ -7,7 +7,7 @@ from hubroute.bounds.kernels.ng_routes import build_graph
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem, drives_backward
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules import lines_of
+from hubroute.core.rules import limits_of
 from hubroute.core.rules.rule import eased
 
 _MOST_CUSTOMERS = 220
@@ -55,7 +55,7 @@ class Relaxation:
         self.fleet = np.minimum(sites.fleet[order], self.customers)
         self.longest = eased(np.inf if problem.max_route_time is None else problem.max_route_time)
         budgets = [
-            line for line in lines_of(problem) if line.scope == "scenario" and line.hub is not None
+            line for line in limits_of(problem) if line.scope == "scenario" and line.hub is not None
         ]
         # Each row of weights on open hubs sums to at most 1.
         self.budgets = np.array(

@@ -8,7 +8,7 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.capacity import Capacity
 from hubroute.core.rules.cost import MaxCost
 from hubroute.core.rules.hub_capacity import HubCapacity
-from hubroute.core.rules.rule import Line, Rule, Usage
+from hubroute.core.rules.rule import LinearLimit, Rule, Usage
 from hubroute.core.rules.service import MaxStops, MaxTime
 from hubroute.core.rules.shift import Shift
 from hubroute.core.solution.timing import Routes
@@ -20,8 +20,8 @@ def rules_of(problem: Problem) -> list[Rule]:
     return [rule(problem) for rule in RULES if getattr(problem, rule.option) is not None]
 
 
-def lines_of(problem: Problem) -> list[Line]:
-    return [line for rule in rules_of(problem) for line in rule.lines()]
+def limits_of(problem: Problem) -> list[LinearLimit]:
+    return [line for rule in rules_of(problem) for line in rule.limits()]
 
 
 def usages(problem: Problem, routes: Routes, worst: np.ndarray) -> Iterator[Usage]:

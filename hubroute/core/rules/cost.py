@@ -8,16 +8,16 @@ from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules.rule import Line, Rule, amount, eased
+from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import counted
 
 
-def cost_line(problem: Problem) -> Line:
+def cost_terms(problem: Problem) -> LinearLimit:
     """A scenario's cost, with no limit."""
     costs = problem.costs or Costs()
     rent = spread(costs.hub, problem.network)
-    return Line("cost", "scenario", np.inf, hub=rent, run=costs.vehicle, drive=costs.minute)
+    return LinearLimit("cost", "scenario", np.inf, hub=rent, run=costs.vehicle, drive=costs.minute)
 
 
 def cost_parts(problem: Problem, routes: Routes) -> dict[str, np.ndarray]:
@@ -37,8 +37,8 @@ def total_cost(problem: Problem, routes: Routes) -> np.ndarray:
 class MaxCost(Rule):
     option, scope, wording = "max_cost", "scenario", "the design costs {}"
 
-    def lines(self) -> list[Line]:
-        return [cost_line(self.problem)._replace(name=self.option, limit=self.limit)]
+    def limits(self) -> list[LinearLimit]:
+        return [cost_terms(self.problem)._replace(name=self.option, limit=self.limit)]
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
         return total_cost(self.problem, routes)

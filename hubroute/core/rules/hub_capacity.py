@@ -6,7 +6,7 @@ import numpy as np
 
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules.rule import Line, Rule, amount, eased
+from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import counted, listing
 
@@ -14,9 +14,9 @@ from hubroute.core.util.labels import counted, listing
 class HubCapacity(Rule):
     option, scope, wording = "hub_capacity", "hub", "handles {}"
 
-    def lines(self) -> list[Line]:
+    def limits(self) -> list[LinearLimit]:
         demand = spread(self.problem.demand, self.problem.network)
-        return [Line(self.option, self.scope, self.limit, stop=demand, hub=demand)]
+        return [LinearLimit(self.option, self.scope, self.limit, stop=demand, hub=demand)]
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
         return routes.over_hubs(spread(self.problem.demand, self.problem.network))

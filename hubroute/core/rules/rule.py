@@ -13,7 +13,7 @@ from hubroute.core.solution.timing import Routes
 Scope = Literal["route", "hub", "scenario"]
 
 
-class Line(NamedTuple):
+class LinearLimit(NamedTuple):
     """A sum, over each route, each hub or each scenario, that may not pass `limit`.
 
     The search and the models are built from lines, and know nothing of the options behind them.
@@ -41,7 +41,7 @@ class Rule(ABC):
         limit = getattr(problem, self.option)
         self.limit: Any = spread(limit, problem.network) if self.scope == "hub" else limit
 
-    def lines(self) -> list[Line]:
+    def limits(self) -> list[LinearLimit]:
         return []
 
     @abstractmethod

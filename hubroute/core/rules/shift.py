@@ -7,7 +7,7 @@ import numpy as np
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import drives_backward
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules.rule import Line, Rule, amount, eased
+from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import listing
 
@@ -15,11 +15,11 @@ from hubroute.core.util.labels import listing
 class Shift(Rule):
     option, scope, wording = "max_route_time", "route", "takes {}"
 
-    def lines(self) -> list[Line]:
+    def limits(self) -> list[LinearLimit]:
         stop_time = spread(self.problem.stop_time, self.problem.network)
-        lines = [Line(self.option, self.scope, self.limit, stop=stop_time, drive=1)]
+        lines = [LinearLimit(self.option, self.scope, self.limit, stop=stop_time, drive=1)]
         if drives_backward(self.problem):
-            lines.append(Line(f"outbound_{self.option}", self.scope, self.limit, outbound=1))
+            lines.append(LinearLimit(f"outbound_{self.option}", self.scope, self.limit, outbound=1))
         return lines
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:

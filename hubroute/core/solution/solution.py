@@ -16,7 +16,7 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine_minimised, relative_gap
 from hubroute.core.rules.cost import total_cost
 from hubroute.core.solution.faults import inspect, try_out
-from hubroute.core.solution.timetable import Schedule
+from hubroute.core.solution.timetable import Timetable
 from hubroute.core.solution.timing import Routes
 from hubroute.core.util.durations import start_of_day
 from hubroute.core.util.frozen import Frozen, read_only
@@ -160,7 +160,7 @@ class Solution(Frozen):
         """
         import xarray as xr
 
-        schedule, nodes = schedule_of(self, named_day(self, scenario)), self.problem.network.nodes
+        schedule, nodes = timetable_of(self, named_day(self, scenario)), self.problem.network.nodes
         ends = [nodes.rename("origin"), nodes.rename("destination")]
         return xr.DataArray(schedule.from_hubs()[schedule.home], ends, name="delivery_time")
 
@@ -171,7 +171,7 @@ class Solution(Frozen):
         A `start` such as `"18:00"` adds `arrives` and `departs`, as in `"day 2 03:15"`.
         """
         seconds = start_of_day(start, self.problem.network.unit)
-        return schedule_of(self, named_day(self, scenario)).timetable(seconds)
+        return timetable_of(self, named_day(self, scenario)).timetable(seconds)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a stop: scenario, hub, vehicle, order, node and the time elapsed on arrival.
@@ -264,8 +264,8 @@ def design_of(solution: Solution) -> Design:
     return solution._design
 
 
-def schedule_of(solution: Solution, day: int) -> Schedule:
-    return Schedule(solution.problem, solution._design, day)
+def timetable_of(solution: Solution, day: int) -> Timetable:
+    return Timetable(solution.problem, solution._design, day)
 
 
 def named_day(solution: Solution, scenario: Label) -> int:

@@ -11,7 +11,7 @@ from hubroute.core.rules import usages
 from hubroute.core.rules.cost import cost_parts
 from hubroute.core.rules.rule import amount
 from hubroute.core.solution.faults import within
-from hubroute.core.solution.solution import Solution, day_of, design_of, schedule_of
+from hubroute.core.solution.solution import Solution, day_of, design_of, timetable_of
 from hubroute.core.solution.timing import follow, slowest_journey, worst_times
 from hubroute.core.util.durations import seconds_in
 from hubroute.core.util.labels import counted, plain
@@ -113,7 +113,7 @@ def shares_served(solution: Solution, day: int) -> dict[int, float]:
     """By hours, the share of pairs served within them; none if the unit is no time."""
     if (seconds := seconds_in(solution.problem.network.unit)) is None:
         return {}
-    shares = schedule_of(solution, day).share_within(np.array(_SERVICE_HOURS) * 3600 / seconds)
+    shares = timetable_of(solution, day).share_within(np.array(_SERVICE_HOURS) * 3600 / seconds)
     return dict(zip(_SERVICE_HOURS, shares.tolist(), strict=True))
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _COLUMNS = ["leg", "vehicle", "hub", "order", "node", "arrival", "departure"]
 
 
-class Schedule:
+class Timetable:
     """By node: `home` is the place of its hub in `hubs`; `collected` is when its van arrives;
     `outward` is the time from its hub until it is served; and `local` is when its own hub's parcels
     for it are sorted. `ready[k, l]` is when hub k's parcels are sorted at hub l.

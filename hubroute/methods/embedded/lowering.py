@@ -5,7 +5,7 @@ import pandas as pd
 
 from hubroute.core.problem.problem import is_timetable
 from hubroute.core.problem.risk import only_worst_counts
-from hubroute.core.rules.cost import cost_line
+from hubroute.core.rules.cost import cost_terms
 from hubroute.methods.embedded.split import NotLowered, Rows, Split
 from hubroute.model.column_roles import FOREIGN, INTERNAL, PUBLIC
 from hubroute.model.formulations.vehicle import vehicle_count
@@ -161,7 +161,7 @@ class Lowering:
         np.add.at(constant, line, weight)
         line, day, _, weight = of("drive_time")
         parts.append(terms(line, day, DRIVE, node, weight))
-        (line, day, _, weight), cost = of("cost"), cost_line(self._problem)
+        (line, day, _, weight), cost = of("cost"), cost_terms(self._problem)
         parts.append(terms(line, EVERY, HUB, node, weight * cost.hub))
         parts.append(
             terms(line, EVERY if self._data.is_timetable else day, RUN, node, weight * cost.run)

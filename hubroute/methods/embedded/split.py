@@ -10,7 +10,7 @@ from hubroute.backends.check import crossed_limits
 from hubroute.backends.program import as_program, is_plain
 from hubroute.core.errors import InfeasibleError, InputError
 from hubroute.model.block import blocks_in
-from hubroute.model.column_roles import FOREIGN, edited_part, meaning_of, own_row_labels
+from hubroute.model.column_roles import FOREIGN, edited_part, own_row_labels, roles_of
 
 
 class NotLowered(InputError):
@@ -62,7 +62,7 @@ class Split:
         self.program, self.names = program, names = as_program(model)
         if reason := crossed_limits(program, names):
             raise InfeasibleError(f"The model is infeasible: {reason}. Correct that.")
-        self.meanings = [meaning_of(block, program) for block in self.blocks]
+        self.meanings = [roles_of(block, program) for block in self.blocks]
         self.owned = [meaning.role != FOREIGN for meaning in self.meanings]
         self.in_host = ~np.any(self.owned, axis=0)
         is_own = np.isin(names.row_labels, np.concatenate([*map(own_row_labels, self.blocks)]))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.rules.rule import Line, eased
+from hubroute.core.rules.rule import LinearLimit, eased
 from hubroute.model.data import Data
 
 _CELLS_AT_ONCE = 30_000_000
@@ -68,10 +68,10 @@ def _prepend_stop(data: Data, routes: Columns) -> Columns:
 
 
 def _loads(
-    data: Data, line: Line, routes: Columns, inbound: np.ndarray, outbound: np.ndarray
+    data: Data, line: LinearLimit, routes: Columns, inbound: np.ndarray, outbound: np.ndarray
 ) -> np.ndarray:
     """The line's sum with each node as a new first stop. Quicker orders never have more."""
-    stop = (0 if line.stop is None else line.stop) - line.drive * data.dwell
+    stop = (0 if line.stop is None else line.stop) - line.drive * data.stop_time
     so_far = stop[routes.path[:, 1:]].sum(axis=1, keepdims=True)
     return so_far + stop + line.drive * inbound + line.outbound * outbound
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from linopy import LinearExpression
 
-from hubroute.core.rules.rule import Line, eased
+from hubroute.core.rules.rule import LinearLimit, eased
 from hubroute.model.builder import ARCS, Builder, at_destination, entering, leaving, total
 from hubroute.model.data import scaling_for
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.formulations.formulation import Formulation, Start
 from hubroute.model.frame import Frame, add_allocation, order_stops, tie_driving
 
@@ -74,8 +74,10 @@ class Flow(Formulation):
         weight, add = builder.arcs(legs), builder.time if legs.ndim == 3 else builder.real
 
         def sum_at(end: str, driven: Any) -> LinearExpression:
-            def value(walk: Walk) -> np.ndarray:
-                return walk.elapsed(legs)[..., None] * (walk.arcs & (walk.is_hub == (end == "hub")))
+            def value(design: DesignArrays) -> np.ndarray:
+                return design.elapsed(legs)[..., None] * (
+                    design.arcs & (design.is_hub == (end == "hub"))
+                )
 
             so_far = add(f"{kind}{what}_at_{end}", ARCS, np.inf, value, scaling)
             for name, row in (
@@ -90,7 +92,7 @@ class Flow(Formulation):
         builder.require(f"{kind}{what}_balance", balance, "==", 0, scaling=scaling)
         return at_hub
 
-    def limit_routes(self, builder: Builder, line: Line) -> None:
+    def limit_routes(self, builder: Builder, line: LinearLimit) -> None:
         legs, scaling = self.data.arc_weights(line), scaling_for(line.limit)
         most = min(eased(line.limit), legs.max(axis=-1).sum(axis=-1).max())
         at_hub = self._accumulate(builder, f"{line.name}_", "sum", legs, most, scaling)
@@ -107,5 +109,5 @@ class Flow(Formulation):
         builder.require("allocated_as_labelled", belongs - self._allocation, "==", 0)
         return belongs
 
-    def start(self, walk: Walk) -> Start:
-        return {"arc": walk.arcs, "last_arc": walk.arcs & walk.is_hub}
+    def start(self, design: DesignArrays) -> Start:
+        return {"arc": design.arcs, "last_arc": design.arcs & design.is_hub}

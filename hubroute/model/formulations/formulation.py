@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from hubroute.core.rules.rule import Line
+from hubroute.core.rules.rule import LinearLimit
 from hubroute.model.builder import Builder
 from hubroute.model.data import Data
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.frame import Frame, label_stops
 
 Start = dict[str, np.ndarray]
@@ -38,7 +38,7 @@ class Formulation(ABC):
         return builder.variables.get(name)
 
     @abstractmethod
-    def limit_routes(self, builder: Builder, line: Line) -> None:
+    def limit_routes(self, builder: Builder, line: LinearLimit) -> None:
         """Keep every route within the line."""
 
     @abstractmethod
@@ -54,7 +54,7 @@ class Formulation(ABC):
         return label_stops(builder, self.data, frame, builder.variables["arc"].to_linexpr())
 
     @abstractmethod
-    def start(self, walk: Walk) -> Start:
+    def start(self, design: DesignArrays) -> Start:
         """The values that its binaries, by name, take in a design."""
 
     def successors(self, used: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, Builder
 from hubroute.model.data import Data
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.formulations.formulation import Formulation, Start
 from hubroute.model.formulations.vehicle import (
     VEHICLE_ARCS,
@@ -38,18 +38,18 @@ class Outline(Formulation):
             dims = {"arc": ARCS, "vehicle_arc": VEHICLE_ARCS, "visit": VISITS}[name]
             count = np.prod([len(index) for index in builder.coords(dims)], dtype=float)
             require_memory(_BYTES_PER_VARIABLE * count, f"block.{name}", "Use fewer scenarios.")
-            builder.binary(name, dims, value=lambda walk: self._value(name, walk))
+            builder.binary(name, dims, value=lambda design: self._value(name, design))
         return builder.variables[name]
 
-    def _value(self, name: str, walk: Walk) -> np.ndarray:
+    def _value(self, name: str, design: DesignArrays) -> np.ndarray:
         if name == "arc":
-            return walk.arcs | (walk.tours_out if self.data.is_closed else False)
-        values = vehicle_values(self.data, walk)
+            return design.arcs | (design.tours_out if self.data.is_closed else False)
+        values = vehicle_values(self.data, design)
         return (
             whole_tours(values) if name == "vehicle_arc" and self.data.is_closed else values[name]
         )
 
-    def start(self, walk: Walk) -> Start:
+    def start(self, design: DesignArrays) -> Start:
         return {}
 
     def successors(self, used: np.ndarray) -> np.ndarray:

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from hubroute.core.rules.rule import Line
+from hubroute.core.rules.rule import LinearLimit
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
 from hubroute.model.data import Data
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.formulations.columns import Columns
 from hubroute.model.formulations.formulation import Formulation, Start
 from hubroute.model.frame import Frame, add_allocation, tie_driving
@@ -69,7 +69,7 @@ class Route(Formulation):
         bases = self._columns.day, self._hub
         return self._sum(builder, RADII, bases, np.arange(len(self._hub)), weights)
 
-    def limit_routes(self, builder: Builder, line: Line) -> None:
+    def limit_routes(self, builder: Builder, line: LinearLimit) -> None:
         """It needs no row: routes that break it are never listed."""
 
     def running(self, builder: Builder) -> Any:
@@ -82,7 +82,7 @@ class Route(Formulation):
         return self._allocation
 
     def nearest_design(self, successor: np.ndarray) -> np.ndarray:
-        return self.successors(self.start(Walk(successor))["route"] > 0)
+        return self.successors(self.start(DesignArrays(successor))["route"] > 0)
 
     def _exclude_far_hubs(self, builder: Builder, frame: Frame) -> None:
         """Node i cannot ride a route that is too slow for hub l, while l is a hub."""
@@ -130,14 +130,14 @@ class Route(Formulation):
         successor[self._columns.day[self._route[on]], self._stop[on]] = self._next[on]
         return successor
 
-    def start(self, walk: Walk) -> Start:
+    def start(self, design: DesignArrays) -> Start:
         """For each route of the design, a column with its stops that is at least as quick."""
         data, columns = self.data, self._columns
-        last, successor = walk.last, walk.successor
+        last, successor = design.last, design.successor
         route = (columns.day, last[columns.day, columns.path[:, 1]])
 
         def by_route(values: np.ndarray | float) -> np.ndarray:
-            return walk.by_route(values)[route]
+            return design.by_route(values)[route]
 
         shared = last[columns.day[self._route], self._stop] == route[1][self._route]
         stops = np.bincount(self._route, minlength=len(self._hub))
@@ -145,7 +145,7 @@ class Route(Formulation):
         matches &= (successor[route] == self._hub) & (route[1] != self._hub)
         for legs, times in ((data.forward, columns.inbound), (data.backward, columns.outbound)):
             if legs is not None:
-                driven = by_route(walk.leaving(legs))
+                driven = by_route(design.leaving(legs))
                 matches &= times <= driven * (1 + 1e-9)
         rows = np.flatnonzero(matches)
         chosen = np.zeros(max(len(self._hub), 1))

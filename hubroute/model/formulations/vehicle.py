@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from linopy import LinearExpression
 
-from hubroute.core.rules.rule import Line, eased
+from hubroute.core.rules.rule import LinearLimit, eased
 from hubroute.model.builder import (
     ARCS,
     Builder,
@@ -21,7 +21,7 @@ from hubroute.model.builder import (
     total,
 )
 from hubroute.model.data import Data, scaling_for, transposed
-from hubroute.model.design_arrays import Walk
+from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.formulations.formulation import Formulation, Start
 from hubroute.model.frame import Frame, order_stops, tie_driving
 
@@ -35,21 +35,23 @@ def vehicle_count(data: Data) -> int:
     return most if data.problem.idle_vehicles else min(most, data.sites.stops)
 
 
-def vehicle_values(data: Data, walk: Walk) -> Start:
+def vehicle_values(data: Data, design: DesignArrays) -> Start:
     """A hub's routes take its vehicles in the order of their last stops."""
     nodes, vehicles, arcs, is_hub = (
         np.arange(data.nodes),
         vehicle_count(data),
-        walk.arcs,
-        walk.is_hub,
+        design.arcs,
+        design.is_hub,
     )
     fleet = np.minimum(data.sites.fleet, data.nodes + 1) * is_hub
     bases = np.full(vehicles, -1)
     bases[: fleet.sum()] = np.repeat(nodes, fleet)
-    rank = (arcs & is_hub).cumsum(axis=1)[np.arange(len(arcs))[:, None], walk.last, walk.hub] - 1
-    vehicle = np.where(is_hub, -1, (fleet.cumsum() - fleet)[walk.hub] + rank)
+    rank = (arcs & is_hub).cumsum(axis=1)[
+        np.arange(len(arcs))[:, None], design.last, design.hub
+    ] - 1
+    vehicle = np.where(is_hub, -1, (fleet.cumsum() - fleet)[design.hub] + rank)
     serves = vehicle[:, None, :] == np.arange(vehicles)[:, None]
-    is_first, base = walk.is_first[:, None, :], bases[:, None] == nodes
+    is_first, base = design.is_first[:, None, :], bases[:, None] == nodes
     return {
         "base": base,
         "vehicle_arc": serves[..., None] & arcs[:, None],
@@ -63,8 +65,8 @@ def whole_tours(values: Start) -> np.ndarray:
     return values["vehicle_arc"] | values["ends"].swapaxes(-1, -2)
 
 
-def _summed(walk: Walk, name: str, weights: np.ndarray) -> np.ndarray:
-    return np.einsum("svij,sij->sv", walk.known[name], weights)
+def _summed(design: DesignArrays, name: str, weights: np.ndarray) -> np.ndarray:
+    return np.einsum("svij,sij->sv", design.known[name], weights)
 
 
 class Vehicle(Formulation):
@@ -91,7 +93,7 @@ class Vehicle(Formulation):
         self._ends = builder.binary("ends", VEHICLE_ARCS, builder.array(data.may_start, *ARCS))
         self._through = builder.binary("through", VISITS)
         self._visit = builder.binary("visit", VISITS)
-        arc = builder.real("arc", ARCS, usable, lambda walk: walk.arcs)
+        arc = builder.real("arc", ARCS, usable, lambda design: design.arcs)
         builder.require("any_vehicle", self._vehicle_arc.sum("vehicle") - arc, "==", 0)
         self._base_vehicles(builder, frame)
         self._visit_nodes(builder, frame)
@@ -165,7 +167,7 @@ class Vehicle(Formulation):
     ) -> LinearExpression:
         time, limit = total(builder.arcs(legs) * self._vehicle_arc), self.data.route_limit(legs)
         return self._bound_radius(
-            builder, kind, time, limit, radius, lambda walk: _summed(walk, "vehicle_arc", legs)
+            builder, kind, time, limit, radius, lambda design: _summed(design, "vehicle_arc", legs)
         )
 
     def _bound_radius(
@@ -196,22 +198,24 @@ class Vehicle(Formulation):
         way_out = self._way_out()
         first_leg = total(builder.array(way_out, *ARCS) * self._ends)
         last_arc = builder.real(
-            "last_arc", VEHICLE_ARCS, 1, lambda walk: walk.known["vehicle_arc"] & walk.is_hub
+            "last_arc", VEHICLE_ARCS, 1, lambda design: design.known["vehicle_arc"] & design.is_hub
         )
         builder.require("last_arc_driven", last_arc - self._vehicle_arc, "<=", 0)
         builder.require("last_arc_into_base", entering(last_arc) - entering(self._ends), "==", 0)
         time = first_leg + collection - total(builder.arcs(data.driving) * last_arc)
         limit = data.route_limit(np.maximum(data.driving, transposed(way_out)))
-        limit = np.minimum(limit + data.dwell.sum(), data.ceiling)
+        limit = np.minimum(limit + data.stop_time.sum(), data.ceiling)
 
-        def value(walk: Walk) -> np.ndarray:
-            ends = _summed(walk, "ends", way_out) - _summed(walk, "last_arc", data.driving)
-            return walk.known["route_time"] + ends
+        def value(design: DesignArrays) -> np.ndarray:
+            ends = _summed(design, "ends", way_out) - _summed(design, "last_arc", data.driving)
+            return design.known["route_time"] + ends
 
         radius = frame.outbound_radius
         distribution = self._bound_radius(builder, "outbound_", time, limit, radius, value)
-        if data.sorting.any():
-            collection = collection + (builder.array(data.sorting, "node") * self._base).sum("node")
+        if data.sort_time.any():
+            collection = collection + (builder.array(data.sort_time, "node") * self._base).sum(
+                "node"
+            )
         builder.add_dimension("other_vehicle", self._vehicles)
         delivery = collection + distribution.rename(vehicle="other_vehicle") - frame.worst_time
         builder.require_time(
@@ -226,17 +230,17 @@ class Vehicle(Formulation):
         if (own := f"tour_{name}") not in builder.variables:
             driven = self._vehicle_arc + flipped(self._ends)
             if name == "arc":
-                arcs = builder.real(own, ARCS, 1, lambda walk: walk.arcs | walk.tours_out)
+                arcs = builder.real(own, ARCS, 1, lambda design: design.arcs | design.tours_out)
                 driven = driven.sum("vehicle")
             else:
-                arcs = builder.real(own, VEHICLE_ARCS, 1, lambda walk: whole_tours(walk.known))
+                arcs = builder.real(own, VEHICLE_ARCS, 1, lambda design: whole_tours(design.known))
             builder.require(f"whole_{own}", arcs - driven, "==", 0)
         return builder.variables[own]
 
     def _way_out(self) -> np.ndarray:
         return np.where(self.data.may_start, transposed(self.data.problem.network.values), 0.0)
 
-    def limit_routes(self, builder: Builder, line: Line) -> None:
+    def limit_routes(self, builder: Builder, line: LinearLimit) -> None:
         load = total(builder.arcs(self.data.arc_weights(line)) * self._vehicle_arc)
         if self.data.is_closed and line.drive:
             load = load + line.drive * self._first_leg
@@ -251,14 +255,14 @@ class Vehicle(Formulation):
         way_out = self._way_out() if data.is_closed else np.zeros(data.forward.shape)
         longest = builder.array(data.route_limit(data.forward) + way_out.max((1, 2)), "scenario")
 
-        def value(walk: Walk) -> np.ndarray:
-            whole = walk.known["route_time"] + _summed(walk, "ends", way_out)
-            return whole[..., None] * walk.known["base"]
+        def value(design: DesignArrays) -> np.ndarray:
+            whole = design.known["route_time"] + _summed(design, "ends", way_out)
+            return whole[..., None] * design.known["base"]
 
         based = builder.time("based_time", VISITS, value=value)
         builder.require_time("time_at_base", based - longest * self._base, "<=", 0)
         builder.require_time("all_time_based", based.sum("node") - self._on_route, "==", 0)
         return based.sum("vehicle")
 
-    def start(self, walk: Walk) -> Start:
-        return vehicle_values(self.data, walk)
+    def start(self, design: DesignArrays) -> Start:
+        return vehicle_values(self.data, design)

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
-from hubroute.core.rules import lines_of
-from hubroute.core.rules.cost import cost_line
-from hubroute.core.rules.rule import Line
+from hubroute.core.rules import limits_of
+from hubroute.core.rules.cost import cost_terms
+from hubroute.core.rules.rule import LinearLimit
 
 # Open hubs, and by hub its running routes, driving and radius; the worst time; (stop, hub); arcs.
 HUB, RUN, DRIVE, RADIUS, WORST, STOP, ARC = range(7)
@@ -89,7 +89,7 @@ class LinearModel(NamedTuple):
 
 def linear_model_of(problem: Problem) -> LinearModel:
     nodes, linear = len(problem.network.nodes), LinearModel()
-    for line in lines_of(problem):
+    for line in limits_of(problem):
         if line.scope != "route":
             linear = linear._replace(limits=linear.limits.then(sums_of(line, nodes)))
             continue
@@ -99,7 +99,7 @@ def linear_model_of(problem: Problem) -> LinearModel:
     if problem.minimize == "time":
         return linear
     return linear._replace(
-        planes=sums_of(cost_line(problem)._replace(limit=0), nodes), time_weight=0.0
+        planes=sums_of(cost_terms(problem)._replace(limit=0), nodes), time_weight=0.0
     )
 
 
@@ -122,7 +122,7 @@ def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
     return np.zeros(nodes) if weights is None else weights
 
 
-def sums_of(line: Line, nodes: int) -> LinearRows:
+def sums_of(line: LinearLimit, nodes: int) -> LinearRows:
     """One sum for the scenario, or one for each hub."""
     node, limit = np.arange(nodes), np.atleast_1d(line.limit) * _EASE
     owner = node if line.scope == "hub" else 0
