@@ -6,11 +6,7 @@ import numpy as np
 
 from hubroute.bounds.cost import cost_bound
 from hubroute.bounds.worst_time.branching import BranchAndPrice, Settle
-from hubroute.bounds.worst_time.pricing import Pricer
 from hubroute.bounds.worst_time.relaxation import Relaxation
-from hubroute.core.jit.compiling import compile_once
-from hubroute.core.problem.costs import Costs
-from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.problem.sites import Sites
@@ -42,7 +38,6 @@ class BoundProvider:
         if problem.minimize == "cost":
             return self._cost_bound(clock), []
         if not clock.expired and goal > 0 and self._can_cover():
-            compile_once("bounds", _call_every_kernel, clock)
             if self._tree is None:
                 self._tree = BranchAndPrice(
                     Relaxation(problem, self._matrix(values), 1.001 * goal), known
@@ -70,7 +65,6 @@ class BoundProvider:
 
     def _cost_bound(self, clock: Clock) -> float:
         if self._cost is None and not clock.expired:
-            compile_once("bounds", _call_every_kernel, clock)
             problem, times = self._problem, self._problem.network.values
             brief = clock.or_at_least(min(1.0, clock.remaining_in_all / 10))
             if problem.reroute and times.size <= _CELLS_FOR_EACH_SCENARIO:
@@ -84,12 +78,3 @@ class BoundProvider:
                     problem, times.min(axis=0) if problem.reroute else self._mean(), brief
                 )
         return self._cost or 0.0
-
-
-def _call_every_kernel() -> None:
-    problem = Problem(Network(1 - np.eye(3)), 1, costs=Costs(minute=1))
-    pricer, caps = Pricer(Relaxation(problem, problem.network.values[0], 9.0)), np.ones(3, np.int64)
-    pricer.label(np.ones(3), caps, exact=True)
-    pricer.routes(caps)
-    pricer.paths(np.arange(1))
-    cost_bound(problem, problem.network.values[0], Clock(1e-9))

@@ -4,14 +4,14 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.risk import relative_gap
 from hubroute.core.solution.summary import duration
 from hubroute.core.util.clock import Progress
-
-_COMPILING = "Compiling the search. This happens once, and takes up to a minute."
+from hubroute.core.util.compile_time import on_compile
 
 
 @contextmanager
@@ -32,20 +32,43 @@ def status_line() -> Iterator[Callable[[str], None]]:
 
 @contextmanager
 def listening(progress: Any) -> Iterator[Callable[[Progress], None] | None]:
+    """The function to tell of progress, if any. It is also told when this thread compiles."""
+    with _listener_for(progress) as listener:
+        compiling = Progress("compiling", math.inf, 0.0, 0.0)
+        token = on_compile.set(listener and partial(listener, compiling))
+        try:
+            yield listener
+        finally:
+            on_compile.reset(token)
+
+
+@contextmanager
+def _listener_for(progress: Any) -> Iterator[Callable[[Progress], None] | None]:
     if callable(progress) or not progress:
         yield progress or None
         return
     if progress is not True:
         raise InputError(f"progress must be True, False or a function; got {progress!r}.")
     with status_line() as show:
-        notices = [_COMPILING]
+        notices = [_compile_notice]
 
         def listener(now: Progress) -> None:
             if now.stage == "compiling" and notices:
-                print(notices.pop(), file=sys.stderr, flush=True)
+                print(notices.pop()(), file=sys.stderr, flush=True)
             show(_in_words(now))
 
         yield listener
+
+
+def _compile_notice() -> str:
+    from hubroute.core.jit.cache import cache_folders, writable_folder
+
+    if writable_folder():
+        return "Compiling the search. This happens once, and takes about 10 seconds."
+    return (
+        f"Compiling the search. Every run will do so, since {cache_folders()[0]} cannot be "
+        "written. Set HUBROUTE_CACHE_DIR to a folder that can."
+    )
 
 
 def _in_words(now: Progress) -> str:

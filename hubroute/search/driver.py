@@ -30,7 +30,6 @@ from hubroute.search.heuristic.postoptimise import (
     share_for_finishing,
 )
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.warmup import ready_instance
 from hubroute.search.workers import Workers
 
 # A gap this small costs no more to close than to keep, and the bound is then the objective.
@@ -56,7 +55,7 @@ def search(
     A `linear` takes the place of the problem's own. `starts` need not keep its lines.
     A `bound_provider` gets a share of the time, once the design is good and no proof is in sight.
     """
-    instance = ready_instance(problem, clock, linear)
+    instance = Instance(problem, linear)
     if instance.is_timetable and instance.nodes > _NODES_FOR_A_HEAD_START and rounds is None:
         starts = [*starts, *_head_start(instance, clock, threads, seed)]
     polished = polished and not instance.is_linked
@@ -126,7 +125,7 @@ def postoptimise_design(
     linear: LinearModel | None = None,
 ) -> np.ndarray:
     """Another method's design, with the same hubs, finished as the search's own are."""
-    instance, rng = ready_instance(problem, clock, linear), np.random.default_rng(seed)
+    instance, rng = Instance(problem, linear), np.random.default_rng(seed)
     # A breach here means that it meets a limit more closely than the search allows itself.
     if instance.is_linked or (candidate := adopt(instance, successors)).violation:
         return successors
@@ -147,7 +146,7 @@ class Routing(NamedTuple):
 def route(problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed: int) -> Routing:
     """Each scenario's own best routes into the hubs of the routes `start`."""
     problem = problem.replace(reroute=True)
-    instance, rng = ready_instance(problem, clock), np.random.default_rng(seed)
+    instance, rng = Instance(problem), np.random.default_rng(seed)
     candidate = adopt(instance, np.tile(start, (instance.days, 1)))
     bounds = np.zeros(instance.days)
     with Workers(threads, clock) as workers:
@@ -278,3 +277,8 @@ class _State:
             self._instance, steps * workers.task_count / min(max(len(days), 1), 32)
         )
         self._heuristic.offer(solve_plans(self._instance, workers, best, days, root_bounds, budget))
+
+
+def compile_for(instance: Instance, threads: int) -> None:
+    if (hubs := instance.random_hubs(np.random.default_rng(0))) is not None:
+        adopt(instance, np.tile(instance.unrouted(hubs), (instance.days, 1)))

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util import checks
-from hubroute.core.util.clock import Clock, inherited_interrupt
+from hubroute.core.util.clock import inherited_interrupt
 from hubroute.core.util.machine import available_cores
 from hubroute.io.files import AnyPath
 from hubroute.methods.progress import listening, status_line
@@ -140,9 +140,8 @@ def running(
 
 def _compile_here(problem: Problem, progress: bool) -> None:
     """In this thread, where it can be announced."""
-    from hubroute.search.constraints.linear import linear_model_of
-    from hubroute.search.instance import is_plain
-    from hubroute.search.warmup import compile_kernels
+    from hubroute.search.driver import compile_for
+    from hubroute.search.instance import Instance
 
-    with listening(bool(progress)) as listener:
-        compile_kernels(Clock(None, listener), plain=is_plain(problem, linear_model_of(problem)))
+    with listening(bool(progress)):
+        compile_for(Instance(problem), available_cores())

@@ -1,36 +1,63 @@
-"""Compile or load a group of kernels once in a process, off the clock."""
+"""Compile on two cores. Numba holds the GIL while it compiles, so that takes a second process."""
 
-import threading
-import time
-from collections.abc import Callable
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+from typing import Any
 
-from numba.core import event
+import numba
 
-from hubroute.core.jit.decorators import load_kernels
-from hubroute.core.util.clock import Clock
+from hubroute.core.jit.cache import writable_folder
+from hubroute.core.util.compile_time import COMPILE_TIME
 
-_lock = threading.Lock()
-_ready: set[str] = set()
-
-
-class _Announcer(event.Listener):
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-
-    def on_start(self, _: event.Event) -> None:
-        self._clock.report("compiling")
-
-    def on_end(self, _: event.Event) -> None:
-        pass
+Call = tuple[Any, Sequence[Any]]  # An entry, and arguments of the types that it will get.
 
 
-def compile_once(group: str, call_each: Callable[[], None], clock: Clock) -> None:
-    if group in _ready:
+def compile_together(own: Call, others: Sequence[Call]) -> None:
+    """If `own` is not in the cache, compile it while a second process compiles `others`.
+
+    This only saves time: whatever is still missing is compiled when it is first called.
+    """
+    kernel, signature = own[0], _signature(own[1])
+    if kernel.is_compiled(signature):
         return
-    started = time.monotonic()
-    with _lock:
-        if group not in _ready:
-            with event.install_listener("numba:compile", _Announcer(clock)):
-                load_kernels(call_each)
-            _ready.add(group)
-    clock.refund(time.monotonic() - started)
+    typed = [(other, _signature(arguments)) for other, arguments in others]
+    jobs = [(k.__module__, k.__name__, types) for k, types in typed if not k.is_compiled(types)]
+    with COMPILE_TIME.counting(is_compiling=True), _in_second_process(jobs):
+        kernel.compile(signature)
+
+
+def _signature(arguments: Sequence[Any]) -> tuple[Any, ...]:
+    return tuple(map(numba.typeof, arguments))
+
+
+@contextlib.contextmanager
+def _in_second_process(jobs: list[tuple[str, str, Any]]) -> Iterator[None]:
+    process = None
+    if jobs and writable_folder() and sys.executable and not getattr(sys, "frozen", False):
+        with contextlib.suppress(OSError):
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+                stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+            )  # fmt: skip
+            assert process.stdin is not None
+            with process.stdin:
+                pickle.dump(jobs, process.stdin)
+    try:
+        yield
+        if process:
+            process.wait()
+    finally:
+        if process:
+            process.kill()
+            process.wait()
+
+
+if __name__ == "__main__":
+    for module, name, types in pickle.load(sys.stdin.buffer):
+        getattr(import_module(module), name).compile(types)

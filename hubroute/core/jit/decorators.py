@@ -1,66 +1,57 @@
-"""How kernels are compiled."""
+"""The three kinds of kernel. None allocates memory or holds the GIL."""
 
-import inspect
-import pickle
-import zlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
+from numba.core import registry, types
+
+from hubroute.core.jit.cache import KernelCache
+from hubroute.core.jit.pipeline import EntryCompiler, HelperCompiler
+from hubroute.core.util.compile_time import COMPILE_TIME
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without reference counting (_nrt), passing a tuple of arrays costs no atomic operations.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_entries: list[Any] = []
+_OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 # A kernel is compiled anew for each integer type that it is called with, so calls cast to one.
 index: Callable[[Any], int] = cast(Any, np.int64)
 
 
-@cache
-def _digest(folder: Path) -> int:
-    return zlib.crc32(
-        b"".join(map(Path.read_bytes, [Path(__file__), *sorted(folder.rglob("*.py"))]))
-    )
+class Entry(registry.CPUDispatcher):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, {}, {"nogil": True, **_OPTIONS}, EntryCompiler)
+        self._cache = KernelCache(function.__name__)
+
+    def is_compiled(self, signature: tuple[Any, ...]) -> bool:
+        return signature in self.overloads or self._cache.read(signature) is not None
+
+    def compile(self, sig: Any) -> Any:
+        with COMPILE_TIME.counting(is_compiling=not self.is_compiled(sig)):
+            return super().compile(sig)
 
 
-def _kernels_folder(function: Callable[..., Any]) -> Path:
-    path = Path(inspect.getfile(function))
-    return next((folder for folder in path.parents if folder.name == "kernels"), path.parent)
+class _Helper(registry.CPUDispatcher):
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        options = {"no_cpython_wrapper": True, **options, **_OPTIONS}  # type: ignore[dict-item]
+        super().__init__(function, {}, options, HelperCompiler)
 
-
-def load_kernels(call_each: Callable[[], Any]) -> None:
-    """Compile or load them by a first call. A damaged cache, as a full disk leaves, is rebuilt."""
-    try:
-        call_each()
-    except (EOFError, pickle.UnpicklingError):
-        for dispatcher in _entries:
-            dispatcher.recompile()  # It empties the cache's index first.
-        call_each()
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would compile it once more for each constant that it is called with."""
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. It is cached on disk along with all that it calls."""
-    # Numba notices edits to this function's file only; the name makes it notice them in any.
-    function.__qualname__ += f"_{_digest(_kernels_folder(function)):x}"
-    try:
-        _entries.append(numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-        return cast(Function, _entries[-1])
-    except RuntimeError:  # Neither the package nor the user's cache folder can be written to.
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    """A kernel that Python calls. It is compiled on first use, and cached with all it calls."""
+    return cast(Function, Entry(function))
 
 
 def kernel(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    options = {"no_cpython_wrapper": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, _Helper(function))
 
 
 def inline(function: Function) -> Function:
-    """A kernel too small to be worth a call."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    """A kernel that is too small to be worth a call, or has only one caller."""
+    return cast(Function, _Helper(function, forceinline=True))

@@ -2,10 +2,11 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from typing import NamedTuple
+
+from hubroute.core.util.compile_time import COMPILE_TIME
 
 # Ctrl-C reaches only the main thread; a study passes it on to its worker threads through this.
 inherited_interrupt: ContextVar[threading.Event | None] = ContextVar("interrupt", default=None)
@@ -27,7 +28,7 @@ class Clock:
         self, seconds: float | None, listener: Callable[[Progress], None] | None = None
     ) -> None:
         self._root = self
-        self._started = time.monotonic()
+        self._started = COMPILE_TIME.now()
         self._limit = math.inf if seconds is None else seconds
         self._listener = listener
         self._latest = Progress("starting", math.inf, 0.0, 0.0)
@@ -35,7 +36,7 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._root._started
+        return COMPILE_TIME.now() - self._root._started
 
     @property
     def remaining(self) -> float:
@@ -56,10 +57,6 @@ class Clock:
 
     def interrupt(self) -> None:
         self._interrupt.set()
-
-    def refund(self, seconds: float) -> None:
-        """Do not charge for `seconds` that have just passed."""
-        self._root._started += seconds
 
     def portion(self, share: float, *, quiet: bool = False) -> "Clock":
         """A clock for one step, which runs out after `share` of the time left."""
@@ -85,4 +82,7 @@ class Clock:
 
     def tick(self) -> None:
         """Repeat the last report with the present time."""
-        self.report(*self._root._latest[:3])
+        if self._listener and COMPILE_TIME.is_compiling:
+            self._listener(self._root._latest._replace(stage="compiling"))
+        else:
+            self.report(*self._root._latest[:3])

@@ -2,9 +2,8 @@ import numpy as np
 from hypothesis import given, settings
 
 import hubroute as hr
-from hubroute.core.util.clock import Clock
 from hubroute.search.exact.hub_sets import BranchAndBound
-from hubroute.search.warmup import ready_instance
+from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
 from tests import awkward
 from tests.conftest import scattered
@@ -18,8 +17,7 @@ def test_proof_alone_equals_brute_force_though_paused_often(problem):
 
 
 def share_after_two_runs(problem):
-    clock = Clock(None)
-    instance = ready_instance(problem, clock)
+    instance = Instance(problem)
     with Serial() as workers:
         proof, root_bounds = BranchAndBound(instance, workers, 1.0), np.zeros(1)
         for _ in range(2):

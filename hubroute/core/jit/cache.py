@@ -1,0 +1,86 @@
+"""Compiled kernels on disk, named by their content, so that any copy of the package finds them."""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+import uuid
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import platformdirs
+from numba.core import caching, compiler, serialize
+from numba.core.registry import cpu_target
+
+_PACKAGE = Path(__file__).parents[2]
+# All that a kernel may call, or take a constant from.
+_SOURCES = "core/jit/*.py", "*/kernels/**/*.py", "search/params.py"
+
+
+def cache_folders() -> list[Path]:
+    """All are read, and the first that allows it is written."""
+    if folder := os.environ.get("HUBROUTE_CACHE_DIR"):
+        return [Path(folder)]
+    if folder := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(folder) / "hubroute"]
+    return [platformdirs.user_cache_path("hubroute"), _PACKAGE / "__pycache__"]
+
+
+def writable_folder() -> Path | None:
+    for folder in cache_folders():
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+@cache
+def _build() -> bytes:
+    """A digest of everything, apart from its arguments, that a kernel's machine code depends on."""
+    tools = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
+    settings = cpu_target.target_context.codegen().magic_tuple(), numba.config.BOUNDSCHECK
+    sources = sorted(path for pattern in _SOURCES for path in _PACKAGE.glob(pattern))
+    parts = [repr((tools, settings)).encode(), *map(Path.read_bytes, sources)]
+    return hashlib.sha256(b"".join(parts)).digest()
+
+
+class KernelCache(caching.NullCache):
+    """One file for each signature. It has no index, so processes can share it without locks."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _file_name(self, signature: Any) -> str:
+        key = hashlib.sha256(_build() + str(tuple(signature)).encode()).hexdigest()[:24]
+        return f"{self._name}-{key}.nbc"
+
+    def read(self, signature: Any) -> bytes | None:
+        """None if no folder has it whole. A full disk can leave a file cut short."""
+        for folder in cache_folders():
+            with contextlib.suppress(OSError):
+                content = (folder / self._file_name(signature)).read_bytes()
+                if hashlib.sha256(content[32:]).digest() == content[:32]:
+                    return content[32:]
+        return None
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        if (content := self.read(sig)) is None:
+            return None
+        return compiler.CompileResult._rebuild(target_context, *pickle.loads(content))
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if (folder := writable_folder()) is None:
+            return
+        content, draft = serialize.dumps(cres._reduce()), folder / f"{uuid.uuid4().hex}.tmp"
+        try:
+            draft.write_bytes(hashlib.sha256(content).digest() + content)
+            draft.replace(folder / self._file_name(sig))
+        except OSError:  # The kernel still runs; the next process compiles it again.
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,41 @@
+"""A numba pipeline that optimises each kernel once.
+
+By itself, numba optimises every helper and emits machine code for it, and then does both again in
+each caller, all the way up. Here a helper stays as LLVM IR until an entry point links it in. This
+uses numba's internals, which is why pyproject.toml limits its version.
+"""
+
+from typing import Any
+
+from numba.core import codegen, compiler
+
+
+class _HelperLibrary(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _EntryLibrary(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Numba's first pass is left out: it removes reference counting, and we have none."""
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class HelperCompiler(compiler.Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        context = self.state.targetctx = self.state.targetctx.subtarget()
+        self.state.library = _HelperLibrary(context.codegen(), "helper")
+        # Numba files a compiled function under a built-in callable. This one is never called.
+        context.get_executable = lambda *_: [].copy
+
+
+class EntryCompiler(compiler.Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _EntryLibrary(self.state.targetctx.codegen(), "entry")
+        self.state.library.enable_object_caching()
