@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hubroute.bounds.kernels.spanning_tree import rooted_tree
+from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import Sites
@@ -40,14 +41,13 @@ def _fewest_routes(problem: Problem, sites: Sites) -> int:
 
 def _radial_driving(problem: Problem, sites: Sites, times: np.ndarray) -> float:
     """A route drives at least as far as its stops lie from a hub, averaged by their demand."""
-    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
-
     if not problem.capacity:
         return 0.0
     ways = (times.T, times) if problem.routes == "closed" else (times.T,)
-    hubs = np.flatnonzero(sites.eligible)
+    # From any hub: node 0 is added, with a free link to each.
+    to_hubs = np.r_[0.0, np.where(sites.eligible, 0.0, np.inf)]
     far = sum(
-        dijkstra(csgraph_from_dense(way, null_value=np.inf), indices=hubs, min_only=True)
+        shortest_paths(np.vstack([to_hubs, np.pad(way, ((0, 0), (1, 0)))]), np.arange(1))[0, 1:]
         for way in ways
     )
     share = spread(problem.demand, problem.network) / eased(problem.capacity)

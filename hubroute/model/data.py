@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem, drives_backward, is_timetable, promise
 from hubroute.core.problem.sites import Sites
@@ -109,7 +110,7 @@ class Data:
     def either_way(self) -> np.ndarray:
         """Discounted shortest paths where each link takes the lesser of its two directions."""
         times = self.problem.network.values
-        paths = closure(np.minimum(times, transposed(times)))
+        paths = shortest_paths(np.minimum(times, transposed(times)))
         paths = self.problem.alpha * np.where(np.isfinite(paths), paths, 0.0)
         return np.minimum(paths, 2 * self.ceiling + 1)
 
@@ -137,11 +138,3 @@ def scaling_for(amounts: Any) -> float:
 
 def transposed(times: np.ndarray) -> np.ndarray:
     return times.transpose(0, 2, 1)
-
-
-def closure(times: np.ndarray) -> np.ndarray:
-    """Shortest paths in every scenario."""
-    paths = times.copy()
-    for via in range(times.shape[1]):
-        np.minimum(paths, paths[:, :, [via]] + paths[:, [via], :], out=paths)
-    return paths

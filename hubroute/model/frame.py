@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from linopy import LinearExpression
 
+from hubroute.core.jit.graphs import shortest_paths
 from hubroute.model.builder import (
     ARCS,
     RADII,
@@ -14,7 +15,7 @@ from hubroute.model.builder import (
     flipped,
     leaving,
 )
-from hubroute.model.data import Data, closure, transposed
+from hubroute.model.data import Data, transposed
 from hubroute.model.design_arrays import DesignArrays
 
 
@@ -161,7 +162,7 @@ def add_allocation(builder: Builder, data: Data, frame: Frame) -> LinearExpressi
     alpha m[k,l] <= alpha t[k,q] + m[q,l] as alpha <= 1, and m[q,l] is at most q's radius in
     either direction; so the row follows from that of q. The same goes for a non-hub k.
     """
-    paths = closure(np.where(data.usable, data.forward, np.inf))
+    paths = shortest_paths(np.where(data.usable, data.forward, np.inf))
     limit = data.route_limit(data.forward)[:, None, None] * (1 + 1e-12)
     allowed = (paths <= limit) & data.may_start
     to_hub = builder.array(np.where(allowed, paths, 0), *ARCS)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem, drives_backward, is_timetable, promise
 from hubroute.core.problem.risk import combine, shares
@@ -13,7 +14,6 @@ from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
 from hubroute.search.heuristic.surrogates import certainty_equivalent
-from hubroute.search.kernels.exact.hub_sets import shortest_paths
 from hubroute.search.kernels.exact.node_bound import NodeState, new_node_state
 from hubroute.search.kernels.exact.tree import Matrices
 from hubroute.search.kernels.local.moves import Neighbourhood
@@ -162,13 +162,9 @@ class Instance:
     def matrices(self, workers: Workers) -> Matrices | None:
         """With the shortest paths in every scenario, or None if time ran out first."""
         if self._shortest is None:
-            paths = np.empty(self.times.shape)
-            step = -(-self.scenarios // workers.task_count)
-            parts = [slice(start, start + step) for start in range(0, self.scenarios, step)]
-            workers.map(
-                lambda part: shortest_paths(self.times[part], paths[part], workers.stop), parts
-            )
-            self._shortest = None if workers.stop[0] else paths
+            parts = np.array_split(self.times, min(self.scenarios, workers.task_count))
+            paths = workers.map(lambda part: shortest_paths(part, stop=workers.stop), parts)
+            self._shortest = None if workers.stop[0] else np.concatenate(paths)
         return None if self._shortest is None else Matrices(self.times, self.links, self._shortest)
 
     def narrowed(self, successors: np.ndarray) -> ProblemData:

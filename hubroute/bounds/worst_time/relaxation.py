@@ -1,9 +1,9 @@
 """One scenario as the covering bound sees it: symmetric links, and routes with one length each."""
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from hubroute.bounds.kernels.ng_routes import build_graph
+from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem, drives_backward
 from hubroute.core.problem.sites import Sites
@@ -14,10 +14,6 @@ _MOST_CUSTOMERS = 220
 # Rounding a leg down loses half a step, so routes with more legs get a finer grid.
 _STEPS_A_LEG, _STEPS = 100, (600, 3000)
 _COARSE_STEPS_A_LEG = 20
-
-
-def _closure(times: np.ndarray) -> np.ndarray:
-    return shortest_path(csgraph_from_dense(times, null_value=np.inf))
 
 
 class Relaxation:
@@ -36,9 +32,11 @@ class Relaxation:
             legs = links = (times + back) / 2
         else:
             legs, links = times, np.maximum(times, back)
-        legs = _closure(legs + spread(problem.stop_time, network)[:, None])
+        legs = shortest_paths(legs + spread(problem.stop_time, network)[:, None])
         # Any metric below the links will do, so a missing one may take the longest that counts.
-        links = _closure(np.where(np.isfinite(links), problem.alpha * np.nan_to_num(links), top))
+        links = shortest_paths(
+            np.where(np.isfinite(links), problem.alpha * np.nan_to_num(links), top)
+        )
         stops_a_route = sites.stops / min(sites.fleet_range()[1], max(sites.stops, 1))
         self.steps = int(np.clip(_STEPS_A_LEG * stops_a_route, *_STEPS))
         self.top, self.step = top, top / 2 / self.steps

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import sparse
 
-from hubroute.core.util.frozen import read_only
+from hubroute.core.jit.graphs import shortest_paths
 from hubroute.search.constraints.linear import (
     ARC,
     DRIVE,
@@ -17,7 +17,6 @@ from hubroute.search.constraints.linear import (
     LinearRows,
     Terms,
 )
-from hubroute.search.kernels.exact.hub_sets import shortest_paths
 from hubroute.search.kernels.routes.constraints import (
     ENTRY,
     LINE,
@@ -174,9 +173,7 @@ class ConstraintCompiler:
         order = np.argsort(~applies, axis=1, kind="stable")[:, : applies.sum(axis=1).max()]
         chosen = np.where(np.take_along_axis(applies, order, 1), order, len(given))
         matrices = np.reshape(arcs, (-1, nodes, nodes))
-        paths = np.zeros(matrices.shape)
-        if arcs:
-            shortest_paths(read_only(matrices.clip(0)), paths, np.zeros(1, np.int64))
+        paths = shortest_paths(matrices.clip(0)) if arcs else matrices
         return RouteLines(lines[chosen], stop[chosen], limit[chosen], matrices, paths)
 
 

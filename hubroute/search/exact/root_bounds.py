@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.risk import shares
 from hubroute.core.util.frozen import read_only
 from hubroute.search.candidate import Candidate
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.exact.hub_center import (
     Center,
-    paths_from,
     refute_center,
     spanning_edges,
 )
@@ -75,14 +75,12 @@ def _center(
     link += data.sort_time * (1 - np.eye(nodes))
     inbound, outbound = np.zeros((2, size, nodes))
     backward = times if data.kind == MIRROR else read_only(np.ascontiguousarray(times.T))
-    sample, apart, scratch = np.zeros(size, np.int64), times.sum(axis=1), np.empty(nodes, bool)
+    sample, apart = np.zeros(size, np.int64), times.sum(axis=1)
     for i in range(size):
         sample[i] = apart.argmax()
-        if not stop[0]:
-            paths_from(times, sample[i], inbound[i], scratch)
-            outbound[i] = inbound[i]
-            if data.kind != MIRROR:
-                paths_from(backward, sample[i], outbound[i], scratch)
+        inbound[i] = outbound[i] = shortest_paths(times, sample[[i]], stop)[0]
+        if data.kind != MIRROR:
+            outbound[i] = shortest_paths(backward, sample[[i]], stop)[0]
         apart = np.minimum(apart if i else np.inf, inbound[i] + outbound[i])
         apart[sample[i]] = -1
     start = np.where(sites.fixed[sample, None], sample[:, None] == np.arange(nodes), sites.eligible)

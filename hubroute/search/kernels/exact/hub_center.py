@@ -24,21 +24,6 @@ class Center(NamedTuple):
 
 
 @entry
-def paths_from(times: np.ndarray, source: int, paths: np.ndarray, settled: np.ndarray) -> None:
-    """Dijkstra's algorithm on a full matrix."""
-    for j in range(len(paths)):
-        paths[j], settled[j] = times[source, j], False
-    for _ in range(len(paths)):
-        nearest, least = 0, np.inf
-        for j in range(len(paths)):
-            if paths[j] < least and not settled[j]:
-                nearest, least = j, paths[j]
-        settled[nearest] = True
-        for j in range(len(paths)):
-            paths[j] = min(paths[j], least + times[nearest, j])
-
-
-@entry
 def spanning_edges(
     times: np.ndarray, roots: np.ndarray, joined: np.ndarray, edges: np.ndarray
 ) -> None:

@@ -36,24 +36,6 @@ class HubSetCursor(NamedTuple):
 
 
 @entry
-def shortest_paths(times: np.ndarray, shortest: np.ndarray, stop: np.ndarray) -> None:
-    """Floyd and Warshall's algorithm, for each scenario."""
-    n = times.shape[1]
-    for day in range(len(times)):
-        paths = shortest[day]
-        for i in range(n):
-            for j in range(n):
-                paths[i, j] = times[day, i, j]
-        for via in range(n):
-            if stop[0]:
-                return
-            for i in range(n):
-                first = paths[i, via]
-                for j in range(n):
-                    paths[i, j] = min(paths[i, j], first + paths[via, j])
-
-
-@entry
 def route_exactly(
     data: ProblemData,
     tree: Tree,

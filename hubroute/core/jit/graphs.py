@@ -1,0 +1,44 @@
+"""Shortest paths on full matrices, for the search, the bounds and the models."""
+
+import numpy as np
+
+from hubroute.core.jit.decorators import entry
+from hubroute.core.util.frozen import read_only
+
+
+def shortest_paths(
+    times: np.ndarray, sources: np.ndarray | None = None, stop: np.ndarray | None = None
+) -> np.ndarray:
+    """Over (..., source, node), for a matrix or a stack of them. By default, from every node.
+
+    Once `stop[0]` is set it returns early, with 0 for the paths that it did not reach.
+    """
+    nodes = times.shape[-1]
+    starts = np.array(range(nodes) if sources is None else sources, np.int64)
+    stack = read_only(np.ascontiguousarray(times, float).reshape(-1, nodes, nodes).view())
+    paths = np.zeros((len(stack), len(starts), nodes))
+    _dijkstra(
+        stack, starts, paths, np.empty(nodes), np.zeros(1, np.int64) if stop is None else stop
+    )
+    return paths.reshape(*times.shape[:-2], len(starts), nodes)
+
+
+@entry
+def _dijkstra(
+    times: np.ndarray, sources: np.ndarray, paths: np.ndarray, closed: np.ndarray, stop: np.ndarray
+) -> None:
+    """Dijkstra (1959). `closed` is inf at a node that is settled, and 0 at the others."""
+    for matrix in range(len(times)):
+        for i in range(len(sources)):
+            if stop[0]:
+                return
+            found, nearest, least = paths[matrix, i], sources[i], 0.0
+            for node in range(len(found)):
+                found[node], closed[node] = 0.0 if node == nearest else np.inf, 0.0
+            while least < np.inf:
+                legs, start = times[matrix, nearest], least
+                closed[nearest] = least = np.inf
+                for node in range(len(found)):
+                    found[node] = min(found[node], start + legs[node])
+                    if found[node] + closed[node] < least:
+                        nearest, least = node, found[node]
