@@ -52,9 +52,9 @@ class BoundExchange:
         if not time_weight:  # The certificates are then for the cost.
             time_weight, price = 1.0, 0.0
         candidates: list[Candidate] = []
-        can_settle = instance.days == 1 and instance.sites.stops <= _MOST_STOPS_TO_PROVE
+        can_settle = instance.plans == 1 and instance.sites.stops <= _MOST_STOPS_TO_PROVE
         # Only then does a bound on the objective bound the time as well.
-        is_timed_alone = not (scaling and len(scaling.linear.planes.constant))
+        is_timed_alone = not (scaling and len(scaling.linear.objective.constant))
 
         def settle(hubs: np.ndarray) -> float:
             return (self._settle(hubs, best.objective * margin, candidates) - price) / time_weight
@@ -62,7 +62,7 @@ class BoundExchange:
         bound, hub_sets = self._provider.run(
             workers.clock.within(seconds),
             lambda work: workers.map(work, range(workers.threads)),
-            best.values if instance.days > 1 else root_bounds,
+            best.values if instance.plans > 1 else root_bounds,
             max(known - price, 0.0) / time_weight if is_timed_alone else 0.0,
             (best.objective * margin - price) / time_weight,
             settle if can_settle and is_timed_alone else None,

@@ -97,8 +97,8 @@ def improve(
 def adopt(instance: Instance, successors: np.ndarray) -> Candidate:
     """Time these routes, and place any loose nodes."""
     rows, days = (
-        np.array(successors[: instance.days], np.int32, order="C"),
-        np.arange(instance.days),
+        np.array(successors[: instance.plans], np.int32, order="C"),
+        np.arange(instance.plans),
     )
     rng, never = np.random.default_rng(0), np.zeros(1, np.int64)
     return as_candidate(

@@ -130,7 +130,7 @@ def postoptimise_design(
     if instance.is_linked or (candidate := adopt(instance, successors)).violation:
         return successors
     candidate = postoptimise(
-        instance, candidate, np.zeros(instance.days), clock, threads, rng, False
+        instance, candidate, np.zeros(instance.plans), clock, threads, rng, False
     )
     return _in_full(instance, candidate)
 
@@ -147,8 +147,8 @@ def route(problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed:
     """Each scenario's own best routes into the hubs of the routes `start`."""
     problem = problem.replace(reroute=True)
     instance, rng = Instance(problem), np.random.default_rng(seed)
-    candidate = adopt(instance, np.tile(start, (instance.days, 1)))
-    bounds = np.zeros(instance.days)
+    candidate = adopt(instance, np.tile(start, (instance.plans, 1)))
+    bounds = np.zeros(instance.plans)
     with Workers(threads, clock) as workers:
         candidate = route_each_scenario(instance, workers, candidate, bounds, rng, persist=False)
     values, bounds = (np.where(x < instance.ceiling, x, np.inf) for x in (candidate.values, bounds))
@@ -177,7 +177,7 @@ class _State:
         self._proof = BranchAndBound(instance, workers, self._margin)
         self._proven = 0.0
         self._root_bounds = RootBounds(instance, workers)
-        self.plan_bounds = np.zeros(instance.days)  # Proven where there is only one hub set.
+        self.plan_bounds = np.zeros(instance.plans)  # Proven where there is only one hub set.
 
     def begin_with(self, starts: Sequence[np.ndarray]) -> None:
         instance = self._instance
@@ -258,7 +258,7 @@ class _State:
         instance, best = self._instance, self._heuristic.best
         if instance.is_linked:  # The branch and bound takes scenarios one by one.
             return
-        if best and instance.hub_sets == 1 and instance.days > 1:
+        if best and instance.hub_sets == 1 and instance.plans > 1:
             self._prove_routes(best, steps)
             return
         work = int((steps + 500) * WORK_PER_STEP * self._proof.share())
@@ -281,4 +281,4 @@ class _State:
 
 def compile_for(instance: Instance, threads: int) -> None:
     if (hubs := instance.random_hubs(np.random.default_rng(0))) is not None:
-        adopt(instance, np.tile(instance.unrouted(hubs), (instance.days, 1)))
+        adopt(instance, np.tile(instance.unrouted(hubs), (instance.plans, 1)))

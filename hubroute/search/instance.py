@@ -37,7 +37,7 @@ class Instance:
         times = problem.network.values
         self.scenarios, self.nodes = times.shape[:2]
         self.is_timetable = is_timetable(problem)
-        self.days = 1 if self.is_timetable else self.scenarios
+        self.plans = 1 if self.is_timetable else self.scenarios
         stop_time, sort_time = (
             spread(x, problem.network) for x in (problem.stop_time, problem.sort_time)
         )
@@ -83,7 +83,7 @@ class Instance:
         if self.scaling and (self.scaling.prices_routes or not self.scaling.time_weight):
             self._judge = problem.replace(risk="mean" if self.scaling.prices_routes else "worst")
         # Whether the objective adds plans up, rather than taking the worst.
-        self.is_sum = self.days > 1 and self._judge.risk != "worst"
+        self.is_sum = self.plans > 1 and self._judge.risk != "worst"
 
     def sets_of(self, hubs: int) -> int:
         return math.comb(len(self.free_sites), hubs - len(self.fixed_hubs))
@@ -92,7 +92,7 @@ class Instance:
         return combine(self._judge, values) if self.is_sum else float(values.max())
 
     def shares(self, values: np.ndarray) -> np.ndarray:
-        return shares(self._judge, values) if self.days > 1 else np.ones(1)
+        return shares(self._judge, values) if self.plans > 1 else np.ones(1)
 
     def least_values(self, least_times: np.ndarray) -> np.ndarray:
         """From bounds on the scenarios' worst times, bounds on the plans' values."""

@@ -17,7 +17,7 @@ def assert_the_proof_is_right(problem, work_between_pauses):
     instance, best = Instance(problem), None
     proof = BranchAndBound(instance, Serial(), 1 - 1e-10)
     while not proof.finished:
-        found = proof.run(best, np.zeros(instance.days), work_between_pauses)
+        found = proof.run(best, np.zeros(instance.plans), work_between_pauses)
         best = min(
             filter(None, [best, *found]), key=lambda candidate: candidate.objective, default=None
         )

@@ -44,7 +44,7 @@ def writable_folder() -> Path | None:
 def _build() -> bytes:
     """A digest of everything, apart from its arguments, that a kernel's machine code depends on."""
     tools = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
-    settings = cpu_target.target_context.codegen().magic_tuple(), numba.config.BOUNDSCHECK
+    settings = cpu_target.target_context.codegen().magic_tuple(), vars(numba.config)["BOUNDSCHECK"]
     sources = sorted(path for pattern in _SOURCES for path in _PACKAGE.glob(pattern))
     parts = [repr((tools, settings)).encode(), *map(Path.read_bytes, sources)]
     return hashlib.sha256(b"".join(parts)).digest()

@@ -42,23 +42,23 @@ class Lowering:
         self.owns = split.owned[number]
 
     def _refuse(self, rows: Rows, lines: "pd.Series[int] | np.ndarray", why: str) -> None:
-        for line in np.asarray(lines)[:1]:
-            raise NotLowered(f"{self._split.name(int(rows.source[line]))}, since {why}")
+        for row in np.asarray(lines)[:1]:
+            raise NotLowered(f"{self._split.name(int(rows.source[row]))}, since {why}")
 
     def table(self, rows: Rows) -> pd.DataFrame:
         cells, meaning = rows.matrix.tocoo(), self._meaning
         fields = {name: getattr(meaning, name)[cells.col] for name in meaning._fields[:4]}
-        table = pd.DataFrame({"line": cells.row, **fields, "weight": cells.data}).astype(
-            dict.fromkeys(("line", *fields), np.int64)
+        table = pd.DataFrame({"row": cells.row, **fields, "weight": cells.data}).astype(
+            dict.fromkeys(("row", *fields), np.int64)
         )
         is_arc = table["role"].isin([ROLE["arc"], ROLE["vehicle_arc"]])
         is_loop = is_arc & (table["place"] % (self._nodes + 1) == 0)
         table = table[(table["role"] != FOREIGN) & (table["weight"] != 0) & ~is_loop]
-        self._refuse(rows, table["line"][table["role"] == INTERNAL], "it uses an internal variable")
+        self._refuse(rows, table["row"][table["role"] == INTERNAL], "it uses an internal variable")
         one_sided = ["radius", "worst_time", *["objective"] * (self._problem.minimize == "time")]
         is_raised = table["role"].isin([ROLE[name] for name in one_sided]) & (table["weight"] < 0)
         why = "it gains from raising radius, worst_time or objective above the true time"
-        self._refuse(rows, table["line"][is_raised], why)
+        self._refuse(rows, table["row"][is_raised], why)
         if self._data.days == 1:
             return table.assign(day=EVERY)
         if is_timetable(self._problem):
@@ -70,13 +70,13 @@ class Lowering:
         lines = self._route_lines(rows, single)
         sums = self._sums(rows, table, is_limit=True)
         constant = np.where(
-            np.isin(np.arange(len(sums.constant)), single["line"]), -1, sums.constant
+            np.isin(np.arange(len(sums.constant)), single["row"]), -1, sums.constant
         )
         return sums._replace(constant=constant), lines
 
     def planes(self, rows: Rows) -> LinearRows:
         table, single = self._over_fleet(rows, self.table(rows), is_limit=False)
-        self._refuse(rows, single["line"], "it tells vehicles apart")
+        self._refuse(rows, single["row"], "it tells vehicles apart")
         return self._sums(rows, table, is_limit=False)
 
     def _over_fleet(
@@ -84,14 +84,14 @@ class Lowering:
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The rows that add all vehicles up alike, with vehicle 0 for all; and those on one."""
         own = table[table["vehicle"] >= 0]
-        weights = own.groupby(["line", "role", "day", "place"])["weight"]
+        weights = own.groupby(["row", "role", "day", "place"])["weight"]
         is_even = (weights.transform("size") == self._vehicles) & (
             weights.transform("min") == weights.transform("max")
         )
-        is_single = table["line"].isin(own["line"][~is_even])
+        is_single = table["row"].isin(own["row"][~is_even])
         single, table = table[is_single], table[~is_single]
-        by_line = single.groupby("line")
-        is_mixed = (by_line["vehicle"].nunique() > 1) | (by_line["day"].nunique() > 1)
+        by_row = single.groupby("row")
+        is_mixed = (by_row["vehicle"].nunique() > 1) | (by_row["day"].nunique() > 1)
         self._refuse(rows, is_mixed.index[is_mixed], "it tells vehicles apart")
         if is_limit and len(single):
             self._require_every_vehicle(rows, single)
@@ -116,10 +116,10 @@ class Lowering:
         )
         why = f"it is one of over {_MOST_ROUTE_LINES} different rows on each vehicle"
         self._refuse(rows, heads.index[heads.groupby("day").cumcount() >= _MOST_ROUTE_LINES], why)
-        by_line = single[single["line"].isin(heads.index)].groupby("line")
+        by_row = single[single["row"].isin(heads.index)].groupby("row")
         return tuple(
-            self._route_line(part, -rows.constant[line], heads.at[line, "day"])
-            for line, part in by_line
+            self._route_line(part, -rows.constant[row], heads.at[row, "day"])
+            for row, part in by_row
         )
 
     def _route_line(self, part: pd.DataFrame, limit: float, day: int) -> RouteConstraint:
@@ -146,27 +146,27 @@ class Lowering:
 
         def of(*names: str) -> list[np.ndarray]:
             part = table[table["role"].isin([ROLE[name] for name in names])]
-            return [part[field].to_numpy()[:, None] for field in ("line", "day", "place", "weight")]
+            return [part[field].to_numpy()[:, None] for field in ("row", "day", "place", "weight")]
 
         parts: list[Terms] = []
         for name, kind in (*_SAME_FEATURE.items(), ("arc", ARC), ("vehicle_arc", ARC)):
-            line, day, place, weight = of(name)
-            parts.append(terms(line, day, kind, place, weight))
-        line, day, place, weight = of("allocation")
+            row, day, place, weight = of(name)
+            parts.append(terms(row, day, kind, place, weight))
+        row, day, place, weight = of("allocation")
         is_hub = place % (n + 1) == 0
-        parts.append(terms(line, EVERY, HUB, place // n, weight * is_hub))
-        parts.append(terms(line, day, STOP, place, weight * ~is_hub))
-        line, day, place, weight = of("visit")  # One vehicle visits a stop, and its fleet a hub.
-        parts.append(terms(line, EVERY, HUB, place, weight * (self._data.sites.fleet[place] - 1)))
-        np.add.at(constant, line, weight)
-        line, day, _, weight = of("drive_time")
-        parts.append(terms(line, day, DRIVE, node, weight))
-        (line, day, _, weight), cost = of("cost"), cost_terms(self._problem)
-        parts.append(terms(line, EVERY, HUB, node, weight * cost.hub))
+        parts.append(terms(row, EVERY, HUB, place // n, weight * is_hub))
+        parts.append(terms(row, day, STOP, place, weight * ~is_hub))
+        row, day, place, weight = of("visit")  # One vehicle visits a stop, and its fleet a hub.
+        parts.append(terms(row, EVERY, HUB, place, weight * (self._data.sites.fleet[place] - 1)))
+        np.add.at(constant, row, weight)
+        row, day, _, weight = of("drive_time")
+        parts.append(terms(row, day, DRIVE, node, weight))
+        (row, day, _, weight), cost = of("cost"), cost_terms(self._problem)
+        parts.append(terms(row, EVERY, HUB, node, weight * cost.hub))
         parts.append(
-            terms(line, EVERY if self._data.is_timetable else day, RUN, node, weight * cost.run)
+            terms(row, EVERY if self._data.is_timetable else day, RUN, node, weight * cost.run)
         )
-        parts.append(terms(line, day, DRIVE, node, weight * cost.drive))
+        parts.append(terms(row, day, DRIVE, node, weight * cost.drive))
         return LinearRows(_merged(all_terms(parts)), constant, self._split.families(rows))
 
     def _without_objective(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> pd.DataFrame:
@@ -183,18 +183,18 @@ class Lowering:
             return pd.concat([rest, each[table.columns]])
         # A limit on the worst case is a limit on each scenario, unless it names some already.
         is_plain = is_limit and only_worst_counts(problem)
-        stuck = uses["line"].isin(rest["line"][rest["day"] != EVERY]) | (not is_plain)
+        stuck = uses["row"].isin(rest["row"][rest["day"] != EVERY]) | (not is_plain)
         why = f"it uses block.objective, which is not linear under risk={problem.risk!r}"
-        self._refuse(rows, uses["line"][stuck], why)
+        self._refuse(rows, uses["row"][stuck], why)
         return pd.concat([rest, uses.assign(role=role)])
 
 
 def _heads(single: pd.DataFrame, constant: np.ndarray) -> pd.DataFrame:
     """By line: its day and vehicle, and a hash of all else."""
     hashes = pd.util.hash_pandas_object(single[["role", "place", "weight"]], index=False)
-    heads = single.groupby("line")[["day", "vehicle"]].first()
+    heads = single.groupby("row")[["day", "vehicle"]].first()
     sides = pd.util.hash_array(constant[heads.index] + 0.0)
-    return heads.assign(shape=hashes.groupby(single["line"]).sum().to_numpy() ^ sides)
+    return heads.assign(shape=hashes.groupby(single["row"]).sum().to_numpy() ^ sides)
 
 
 def _merged(given: Terms) -> Terms:

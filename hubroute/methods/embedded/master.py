@@ -49,7 +49,7 @@ class Master:
         return values
 
     def task(
-        self, planes: Rows, cuts: Sequence[Rows], values: np.ndarray
+        self, objective: Rows, cuts: Sequence[Rows], values: np.ndarray
     ) -> tuple[Problem, LinearModel]:
         """Other blocks stand as in `values`. Rows on those that are NaN there are left out."""
         is_unknown, fixed = self._others & np.isnan(values), np.nan_to_num(values) * self._others
@@ -60,14 +60,14 @@ class Master:
             self.block.problem, self._limits.then(limits), (*self._routes, *routes)
         )
         priced, time_weight = (
-            self._lowering.planes(planes._replace(constant=planes.at(fixed))),
+            self._lowering.planes(objective._replace(constant=objective.at(fixed))),
             self.time_weight,
         )
         is_time = (priced.terms.kind == WORST) & (priced.terms.day == EVERY)
         if len(priced.constant) == 1 and is_time.any():  # Insertions heed the pace, and not this.
             time_weight += priced.terms.weight[is_time].sum()
             priced = priced._replace(terms=priced.terms.take(~is_time))
-        return problem, linear._replace(planes=priced, time_weight=time_weight)
+        return problem, linear._replace(objective=priced, time_weight=time_weight)
 
     def search(
         self,
@@ -80,9 +80,9 @@ class Master:
         """Its bound is on the pace and the planes. With no `rounds`, it takes all the time."""
         problem, linear = task
         scale, offset = 1.0, 0.0
-        if not len(linear.planes.terms.line):  # The plain kernels may do.
-            offset, scale = linear.planes.constant.max(), linear.time_weight
-            linear = linear._replace(planes=LinearRows(), time_weight=float(scale > 0))
+        if not len(linear.objective.terms.row):  # The plain kernels may do.
+            offset, scale = linear.objective.constant.max(), linear.time_weight
+            linear = linear._replace(objective=LinearRows(), time_weight=float(scale > 0))
         _, gap, threads, seed, *_ = settings
         if rounds is None:
             found = search_with_bounds(problem, clock, gap, threads, seed, linear, starts)

@@ -33,12 +33,12 @@ def restricted(
     """The problem with fewer candidates, arcs or minutes; and its ledger with the other limits."""
     given, constant, days = limits.terms, limits.constant, len(problem.network.scenarios)
     size = np.abs(constant)
-    np.maximum.at(size, given.line, np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC)))
+    np.maximum.at(size, given.row, np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC)))
     constant = constant - _EASE * size
-    count = _by_line(given, 1, constant)
+    count = _by_row(given, 1, constant)
     is_switch = np.isin(given.kind, (HUB, STOP, ARC))
-    only_adds = (_by_line(given, ~is_switch | (given.weight < 0), constant) == 0)[given.line]
-    is_alone, room = (count == 1)[given.line], -constant[given.line]
+    only_adds = (_by_row(given, ~is_switch | (given.weight < 0), constant) == 0)[given.row]
+    is_alone, room = (count == 1)[given.row], -constant[given.row]
     is_barred = only_adds & (given.weight > room) & (room >= 0)
     is_needed = is_alone & (given.kind == HUB) & (room < 0) & (given.weight <= room)
     is_cap = is_alone & np.isin(given.kind, (WORST, RADIUS)) & (room >= 0)
@@ -47,11 +47,11 @@ def restricted(
     problem = _with_hubs(problem, barred.place[barred.kind == HUB], given.place[is_needed])
     caps = given._replace(weight=room / given.weight).take(is_cap)
     problem, linear = _with_caps(problem, caps)
-    constant[given.line[is_needed]] = -1
+    constant[given.row[is_needed]] = -1
     rest = _binding(
         LinearRows(given.take(~(is_barred | is_needed | is_cap)), constant, limits.group)
     )
-    if (rest.constant[_by_line(rest.terms, 1, rest.constant) == 0] > 0).any():
+    if (rest.constant[_by_row(rest.terms, 1, rest.constant) == 0] > 0).any():
         raise infeasible(problem, extended=True)
     # Under `reverse`, a closed arc's road may still be driven on the way out.
     is_closed = (barred.kind == ARC) & (not drives_backward(problem))
@@ -62,16 +62,16 @@ def restricted(
             closed_arcs=(closed[:-1] | closed[-1]).reshape(problem.network.values.shape)
         )
     others = barred.take(~is_closed & (barred.kind != HUB))
-    which, line = np.unique(others.day, return_inverse=True)
+    which, row = np.unique(others.day, return_inverse=True)
     banned = LinearRows(
-        terms(line, *others[1:4], 1.0), np.full(len(which), -0.5), np.zeros(len(which), int)
+        terms(row, *others[1:4], 1.0), np.full(len(which), -0.5), np.zeros(len(which), int)
     )
     every = linear.limits.then(_once_for_all_days(rest.then(banned), days))
     return problem, linear._replace(limits=every, routes=(*linear.routes, *routes))
 
 
-def _by_line(given: Terms, values: np.ndarray | float, like: np.ndarray) -> np.ndarray:
-    return np.bincount(given.line, np.broadcast_to(values, given.line.shape), len(like))
+def _by_row(given: Terms, values: np.ndarray | float, like: np.ndarray) -> np.ndarray:
+    return np.bincount(given.row, np.broadcast_to(values, given.row.shape), len(like))
 
 
 def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Problem:
@@ -110,8 +110,8 @@ def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, LinearModel]:
 
 
 def _kept(sums: LinearRows, keep: np.ndarray) -> LinearRows:
-    given = sums.terms.take(keep[sums.terms.line])
-    given = given._replace(line=(keep.cumsum() - 1)[given.line])
+    given = sums.terms.take(keep[sums.terms.row])
+    given = given._replace(row=(keep.cumsum() - 1)[given.row])
     return LinearRows(
         given, sums.constant[keep], np.unique(sums.group[keep], return_inverse=True)[1]
     )
@@ -123,22 +123,22 @@ def _binding(sums: LinearRows) -> LinearRows:
     rises = np.where(np.isin(given.kind, (HUB, STOP, ARC)), given.weight, np.inf)
     return _kept(
         sums,
-        sums.constant + _by_line(given, np.where(given.weight > 0, rises, 0), sums.constant) > 0,
+        sums.constant + _by_row(given, np.where(given.weight > 0, rises, 0), sums.constant) > 0,
     )
 
 
 def _once_for_all_days(sums: LinearRows, days: int) -> LinearRows:
     """A limit that each scenario has a copy of becomes one for every scenario."""
     table = pd.DataFrame(sums.terms._asdict())
-    named = table[table["day"] != EVERY].groupby("line")["day"].agg(["min", "max"])
+    named = table[table["day"] != EVERY].groupby("row")["day"].agg(["min", "max"])
     if not len(heads := named[named["min"] == named["max"]]):
         return sums
     table["day"] = table["day"] == EVERY
-    hashes = pd.util.hash_pandas_object(table.drop(columns="line"), index=False)
-    shapes = hashes.groupby(table["line"]).sum()[heads.index].to_numpy()
+    hashes = pd.util.hash_pandas_object(table.drop(columns="row"), index=False)
+    shapes = hashes.groupby(table["row"]).sum()[heads.index].to_numpy()
     heads = heads.assign(shape=shapes ^ pd.util.hash_array(sums.constant[heads.index]))
     copies = heads[heads.groupby("shape")["min"].transform("nunique") == days]
     keep = np.ones(len(sums.constant), bool)
     keep[copies.index[copies.duplicated("shape")]] = False
-    day = np.where(np.isin(sums.terms.line, copies.index), EVERY, sums.terms.day)
+    day = np.where(np.isin(sums.terms.row, copies.index), EVERY, sums.terms.day)
     return _kept(sums._replace(terms=all_terms([sums.terms._replace(day=day)])), keep)

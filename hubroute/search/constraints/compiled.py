@@ -19,13 +19,13 @@ from hubroute.search.constraints.linear import (
 )
 from hubroute.search.kernels.routes.constraints import (
     ENTRY,
-    LINE,
-    ROUTE_LINE,
+    ROUTE_ROW,
+    ROW,
     Constraints,
     Layout,
     Limits,
-    Planes,
-    RouteLines,
+    Objective,
+    RouteRows,
     Service,
 )
 
@@ -41,11 +41,11 @@ class ConstraintCompiler:
     ) -> None:
         self._ledger, self._nodes, self._leg, self._mode = linear, nodes, leg, mode
         self._weights, self._days = weights, len(weights)
-        both = linear.limits.terms, linear.planes.terms
+        both = linear.limits.terms, linear.objective.terms
         kinds = np.unique(np.concatenate([terms.kind for terms in both]))
         self._layers = self._days + 1 if mode == "layered" else 1
         differs = any((terms.day != EVERY).any() for terms in both)
-        differs |= any(line.day != EVERY for line in linear.routes) or np.ndim(linear.deadlines) > 0
+        differs |= any(row.day != EVERY for row in linear.routes) or np.ndim(linear.deadlines) > 0
         self._pages = self._days if mode == "apart" and differs else 1
         is_timed = bool(((kinds >= DRIVE) & (kinds <= WORST)).any())
         stop_at = 2 * nodes + (2 * nodes + 1) * self._layers * is_timed
@@ -74,9 +74,9 @@ class ConstraintCompiler:
             matters,
         )
         limits = self._limits(linear.limits)
-        first_group = int(limits.lines["group"].max(initial=0)) + 1
-        routes = self._route_lines(first_group)
-        return Constraints(self._layout, limits, self._planes(linear.planes), routes, service)
+        first_group = int(limits.rows["group"].max(initial=0)) + 1
+        routes = self._route_rows(first_group)
+        return Constraints(self._layout, limits, self._objective(linear.objective), routes, service)
 
     def _features(self, terms: Terms, day: Any) -> np.ndarray:
         layer = _is_timed(terms) * (day + 1) * (self._mode == "layered")
@@ -89,10 +89,10 @@ class ConstraintCompiler:
         repeats = np.zeros(count, bool)
         if self._pages > 1:
             repeats[:] = True
-            repeats[terms.line[is_own]] = False
-            single = terms.day[is_own] * count + terms.line[is_own]
+            repeats[terms.row[is_own]] = False
+            single = terms.day[is_own] * count + terms.row[is_own]
         else:
-            repeats[terms.line[_is_timed(terms) & ~is_own]] = self._mode == "layered"
+            repeats[terms.row[_is_timed(terms) & ~is_own]] = self._mode == "layered"
             single = np.flatnonzero(~repeats)
         many = np.arange(self._days)[:, None] * count + np.flatnonzero(repeats)
         return np.unique(np.r_[single, many.ravel()])
@@ -100,15 +100,15 @@ class ConstraintCompiler:
     def _limits(self, sums: LinearRows) -> Limits:
         terms, count = sums.terms, len(sums.constant)
         keys = self._copies(sums)
-        day, line = np.divmod(keys, max(count, 1))
+        day, row = np.divmod(keys, max(count, 1))
         page = day * (self._pages > 1)
         local = np.arange(len(keys)) - np.searchsorted(page, page)
         common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
-        copy, term = _pairs(line, common.line, count)
+        copy, term = _pairs(row, common.row, count)
         common = common.take(term)
-        own_copy = np.searchsorted(keys, own.day * count * (self._pages > 1) + own.line)
+        own_copy = np.searchsorted(keys, own.day * count * (self._pages > 1) + own.row)
         feature = np.r_[self._features(common, day[copy]), self._features(own, own.day)]
-        copy, scale = np.r_[copy, own_copy], self._scales(sums)[line]
+        copy, scale = np.r_[copy, own_copy], self._scales(sums)[row]
         matrix = sparse.csr_array(
             (
                 np.r_[common.weight, own.weight] * scale[copy],
@@ -117,64 +117,64 @@ class ConstraintCompiler:
             (self._pages * self._size, local.max(initial=0) + 1),
         )
         entries = np.zeros(matrix.nnz, ENTRY)
-        entries["weight"], entries["line"] = matrix.data, matrix.indices
-        lines = np.zeros((self._pages, local.max(initial=-1) + 1), LINE)
-        lines["constant"][page, local] = sums.constant[line] * scale
-        lines["group"][page, local] = sums.group[line] + 1
-        lines["grows"][page, local] = _grows(sums)[line]
+        entries["weight"], entries["row"] = matrix.data, matrix.indices
+        rows = np.zeros((self._pages, local.max(initial=-1) + 1), ROW)
+        rows["constant"][page, local] = sums.constant[row] * scale
+        rows["group"][page, local] = sums.group[row] + 1
+        rows["grows"][page, local] = _grows(sums)[row]
         ends = np.arange(self._pages)[:, None] * self._size + np.arange(self._size + 1)
-        return Limits(matrix.indptr.astype(np.uint32)[ends], entries, lines)
+        return Limits(matrix.indptr.astype(np.uint32)[ends], entries, rows)
 
     def _scales(self, sums: LinearRows) -> np.ndarray:
         """One over what a usual term adds."""
         terms, count = sums.terms, len(sums.constant)
         sizes = np.abs(terms.weight) * np.where(_is_timed(terms), self._leg, 1.0)
-        total, many = (np.bincount(terms.line, x, count) for x in (sizes, None))
+        total, many = (np.bincount(terms.row, x, count) for x in (sizes, None))
         return np.divide(many, total, out=np.ones(count), where=total > 0)
 
-    def _planes(self, sums: LinearRows) -> Planes:
+    def _objective(self, sums: LinearRows) -> Objective:
         weights = np.zeros((self._pages, max(len(sums.constant), 1), self._size))
         terms = sums.terms
         common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
         if self._mode == "layered":
             timed, common = common.take(_is_timed(common)), common.take(~_is_timed(common))
             features = self._features(timed, np.arange(self._days)[:, None])
-            np.add.at(weights[0], (timed.line, features), self._weights[:, None] * timed.weight)
-        np.add.at(weights[0], (common.line, self._features(common, 0)), common.weight)
+            np.add.at(weights[0], (timed.row, features), self._weights[:, None] * timed.weight)
+        np.add.at(weights[0], (common.row, self._features(common, 0)), common.weight)
         weights[1:] = weights[0]
         share = self._weights[own.day] if self._pages > 1 else 1.0
-        cells = own.day * (self._pages > 1), own.line, self._features(own, own.day)
+        cells = own.day * (self._pages > 1), own.row, self._features(own, own.day)
         np.add.at(weights, cells, own.weight / share)
-        lines = np.zeros(weights.shape[:2], LINE)
-        lines["grows"] = True
+        rows = np.zeros(weights.shape[:2], ROW)
+        rows["grows"] = True
         if len(sums.constant):
-            lines["constant"], lines["grows"] = sums.constant, _grows(sums)
-        return Planes(weights, lines)
+            rows["constant"], rows["grows"] = sums.constant, _grows(sums)
+        return Objective(weights, rows)
 
-    def _route_lines(self, first_group: int) -> RouteLines:
+    def _route_rows(self, first_group: int) -> RouteRows:
         given, nodes = self._ledger.routes, self._nodes
-        days = np.array([line.day if self._pages > 1 else EVERY for line in given], np.int64)
+        days = np.array([row.day if self._pages > 1 else EVERY for row in given], np.int64)
         applies = (days == EVERY) | (days == np.arange(self._pages)[:, None])
         # A last, blank line fills the pages that have fewer.
-        lines = np.zeros(len(given) + 1, ROUTE_LINE)
-        stop, limit = np.zeros((2, len(lines), nodes))
-        lines["arcs"], arcs = -1, list[np.ndarray]()
-        for r, line in enumerate(given):
-            times = np.array([line.inbound, line.outbound, line.drive])
-            arc = np.zeros(1) if line.arc is None else line.arc
+        rows = np.zeros(len(given) + 1, ROUTE_ROW)
+        stop, limit = np.zeros((2, len(rows), nodes))
+        rows["arcs"], arcs = -1, list[np.ndarray]()
+        for r, row in enumerate(given):
+            times = np.array([row.inbound, row.outbound, row.drive])
+            arc = np.zeros(1) if row.arc is None else row.arc
             near = np.abs(arc).mean() * 4 / nodes**0.5
-            scale = 1 / ((np.abs(line.stop).mean() + times.sum() * self._leg + near) or 1.0)
-            grows = min(line.stop.min(), arc.min()) >= 0
-            matrix = -1 if line.arc is None else len(arcs)
-            lines[r] = (*(times * scale), matrix, first_group + r, grows, times.any())
-            stop[r], limit[r] = line.stop * scale, line.limit * scale
-            if line.arc is not None:
-                arcs.append(line.arc * scale * (1 - np.eye(nodes)))
+            scale = 1 / ((np.abs(row.stop).mean() + times.sum() * self._leg + near) or 1.0)
+            grows = min(row.stop.min(), arc.min()) >= 0
+            matrix = -1 if row.arc is None else len(arcs)
+            rows[r] = (*(times * scale), matrix, first_group + r, grows, times.any())
+            stop[r], limit[r] = row.stop * scale, row.limit * scale
+            if row.arc is not None:
+                arcs.append(row.arc * scale * (1 - np.eye(nodes)))
         order = np.argsort(~applies, axis=1, kind="stable")[:, : applies.sum(axis=1).max()]
         chosen = np.where(np.take_along_axis(applies, order, 1), order, len(given))
         matrices = np.reshape(arcs, (-1, nodes, nodes))
         paths = shortest_paths(matrices.clip(0)) if arcs else matrices
-        return RouteLines(lines[chosen], stop[chosen], limit[chosen], matrices, paths)
+        return RouteRows(rows[chosen], stop[chosen], limit[chosen], matrices, paths)
 
 
 def _is_timed(terms: Terms) -> np.ndarray:
@@ -183,7 +183,7 @@ def _is_timed(terms: Terms) -> np.ndarray:
 
 def _grows(sums: LinearRows) -> np.ndarray:
     falls = (sums.terms.weight < 0) & (sums.terms.kind != HUB)
-    return np.bincount(sums.terms.line[falls], minlength=len(sums.constant)) == 0
+    return np.bincount(sums.terms.row[falls], minlength=len(sums.constant)) == 0
 
 
 def _pairs(wanted: np.ndarray, owners: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -24,7 +24,7 @@ _EASE = 1 + PROMISE_TOLERANCE / 2
 class Terms(NamedTuple):
     """`place` is a node, or for STOP and ARC, first node x n + second node."""
 
-    line: np.ndarray
+    row: np.ndarray
     day: np.ndarray
     kind: np.ndarray
     place: np.ndarray
@@ -34,9 +34,9 @@ class Terms(NamedTuple):
         return Terms(*(field[which] for field in self))
 
 
-def terms(line: Any, day: Any, kind: Any, place: Any, weight: Any) -> Terms:
+def terms(row: Any, day: Any, kind: Any, place: Any, weight: Any) -> Terms:
     """From arrays that broadcast together."""
-    *keys, weights = (x.ravel() for x in np.broadcast_arrays(line, day, kind, place, weight))
+    *keys, weights = (x.ravel() for x in np.broadcast_arrays(row, day, kind, place, weight))
     fields = [*(key.astype(np.int64) for key in keys), weights.astype(float)]
     return Terms(*fields).take(weights != 0)
 
@@ -51,7 +51,7 @@ class LinearRows(NamedTuple):
     group: np.ndarray = np.zeros(0, np.int64)  # Limits of one group share a price for excess.
 
     def then(self, more: "LinearRows") -> "LinearRows":
-        later = more.terms._replace(line=more.terms.line + len(self.constant))
+        later = more.terms._replace(row=more.terms.row + len(self.constant))
         return LinearRows(
             all_terms([self.terms, later]),
             np.r_[self.constant, more.constant],
@@ -76,30 +76,30 @@ class LinearModel(NamedTuple):
 
     limits: LinearRows = LinearRows()
     routes: tuple[RouteConstraint, ...] = ()
-    planes: LinearRows = LinearRows()
+    objective: LinearRows = LinearRows()
     time_weight: float = 1.0
     deadlines: Any = np.inf  # By scenario: the most that its worst time may be.
     closed_arcs: np.ndarray | None = None  # Over (scenario, origin, destination).
 
     @property
     def is_blank(self) -> bool:
-        has_lines = len(self.limits.constant) or len(self.planes.constant) or self.routes
+        has_lines = len(self.limits.constant) or len(self.objective.constant) or self.routes
         return not has_lines and self.time_weight == 1 and np.isinf(self.deadlines).all()
 
 
 def linear_model_of(problem: Problem) -> LinearModel:
     nodes, linear = len(problem.network.nodes), LinearModel()
-    for line in limits_of(problem):
-        if line.scope != "route":
-            linear = linear._replace(limits=linear.limits.then(sums_of(line, nodes)))
+    for row in limits_of(problem):
+        if row.scope != "route":
+            linear = linear._replace(limits=linear.limits.then(sums_of(row, nodes)))
             continue
-        limit, stop = np.full(nodes, line.limit * _EASE), _by_node(line.stop, nodes)
-        added = RouteConstraint(limit, stop, outbound=line.outbound, drive=line.drive)
+        limit, stop = np.full(nodes, row.limit * _EASE), _by_node(row.stop, nodes)
+        added = RouteConstraint(limit, stop, outbound=row.outbound, drive=row.drive)
         linear = linear._replace(routes=(*linear.routes, added))
     if problem.minimize == "time":
         return linear
     return linear._replace(
-        planes=sums_of(cost_terms(problem)._replace(limit=0), nodes), time_weight=0.0
+        objective=sums_of(cost_terms(problem)._replace(limit=0), nodes), time_weight=0.0
     )
 
 
@@ -109,10 +109,10 @@ def is_linked(problem: Problem, linear: LinearModel) -> bool:
     if len(weights) == 1 or not problem.reroute:
         return False
     own = limits.take(limits.day != EVERY)
-    if len(np.unique(own.line * len(weights) + own.day)) > len(np.unique(own.line)):
+    if len(np.unique(own.row * len(weights) + own.day)) > len(np.unique(own.row)):
         return True
-    priced = linear.planes.terms.take(linear.planes.terms.kind != HUB)
-    is_mean = len(linear.planes.constant) == 1 and (
+    priced = linear.objective.terms.take(linear.objective.terms.kind != HUB)
+    is_mean = len(linear.objective.constant) == 1 and (
         not linear.time_weight or problem.risk == "mean"
     )
     return len(priced.day) > 0 and not (is_mean and weights[priced.day[priced.day != EVERY]].all())
@@ -122,14 +122,14 @@ def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
     return np.zeros(nodes) if weights is None else weights
 
 
-def sums_of(line: LinearLimit, nodes: int) -> LinearRows:
+def sums_of(row: LinearLimit, nodes: int) -> LinearRows:
     """One sum for the scenario, or one for each hub."""
-    node, limit = np.arange(nodes), np.atleast_1d(line.limit) * _EASE
-    owner = node if line.scope == "hub" else 0
+    node, limit = np.arange(nodes), np.atleast_1d(row.limit) * _EASE
+    owner = node if row.scope == "hub" else 0
     parts = [
         terms(owner, EVERY, kind, node, weight)
-        for kind, weight in ((HUB, _by_node(line.hub, nodes)), (RUN, line.run), (DRIVE, line.drive))
+        for kind, weight in ((HUB, _by_node(row.hub, nodes)), (RUN, row.run), (DRIVE, row.drive))
     ]
-    if line.stop is not None:
-        parts.append(terms(owner, EVERY, STOP, node[:, None] * nodes + node, line.stop[:, None]))
+    if row.stop is not None:
+        parts.append(terms(owner, EVERY, STOP, node[:, None] * nodes + node, row.stop[:, None]))
     return LinearRows(all_terms(parts), -limit, np.zeros(len(limit), np.int64))

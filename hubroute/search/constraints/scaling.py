@@ -33,19 +33,21 @@ class Scaling:
 
     def __init__(self, instance: Instance, linear: LinearModel) -> None:
         self._instance = instance
-        planes, problem = linear.planes, instance.problem
+        objective, problem = linear.objective, instance.problem
         least, most = self._price_range(linear)
         self.shift = max(0.0, -least)
         self.least_price = least + self.shift
-        self.linear = linear._replace(planes=planes._replace(constant=planes.constant + self.shift))
+        self.linear = linear._replace(
+            objective=objective._replace(constant=objective.constant + self.shift)
+        )
         self.time_weight = linear.time_weight
-        self.prices_routes = bool((planes.terms.kind != HUB).any())
+        self.prices_routes = bool((objective.terms.kind != HUB).any())
         self.rate = self._driving_rate(linear)
-        spread = np.abs(planes.terms.weight).mean() if len(planes.terms.weight) else 0.0
+        spread = np.abs(objective.terms.weight).mean() if len(objective.terms.weight) else 0.0
         unit = (self.time_weight + self.rate) * instance.leg_time or 0.05 * spread or 1.0
         self.is_linked = is_linked(problem, linear)
         ceiling = 2 * (self.time_weight * instance.data.no_link + most + self.shift) + unit
-        ceiling *= 4 * instance.days if self.is_linked else 1  # See `Coupled._sweep`.
+        ceiling *= 4 * instance.plans if self.is_linked else 1  # See `Coupled._sweep`.
         self.scale = Scale(instance.leg_time, float(unit), float(ceiling))
 
     @cached_property
@@ -65,7 +67,7 @@ class Scaling:
         problem, no_link = instance.problem, instance.data.no_link
         weights = problem.network.probabilities
         compiler = ConstraintCompiler(linear, instance.nodes, weights, instance.leg_time, mode)
-        kinds = np.r_[linear.limits.terms.kind, linear.planes.terms.kind]
+        kinds = np.r_[linear.limits.terms.kind, linear.objective.terms.kind]
         matters = (
             self.time_weight > 0
             or problem.max_time is not None
@@ -79,13 +81,13 @@ class Scaling:
 
     def _price_range(self, linear: LinearModel) -> tuple[float, float]:
         """Bounds on the highest plane, in any one scenario's page and in all."""
-        instance, (terms, constant, _) = self._instance, linear.planes
+        instance, (terms, constant, _) = self._instance, linear.objective
         if not len(constant):
             return 0.0, 0.0
         sites, count = instance.sites, len(constant)
         is_hub = terms.kind == HUB
         rents = np.zeros((count, instance.nodes))
-        np.add.at(rents, (terms.line[is_hub], terms.place[is_hub]), terms.weight[is_hub])
+        np.add.at(rents, (terms.row[is_hub], terms.place[is_hub]), terms.weight[is_hub])
         sums = np.array([[sites.sums(row, hubs) for hubs in sites.counts] for row in rents])
         rest = terms.take(~is_hub)
         amount = np.where((rest.kind == STOP) | (rest.kind == ARC), 1.0, instance.data.no_link / 2)
@@ -93,7 +95,7 @@ class Scaling:
         weights = instance.problem.network.probabilities
         amount /= np.where((rest.day == EVERY) | (weights[rest.day] == 0), 1.0, weights[rest.day])
         falls, rises = (
-            np.bincount(rest.line, part * amount, count)
+            np.bincount(rest.row, part * amount, count)
             for part in (rest.weight.clip(max=0), rest.weight.clip(min=0))
         )
         least, most = sums[..., 0].min(axis=1) + falls, sums[..., 1].max(axis=1) + rises
@@ -101,8 +103,8 @@ class Scaling:
 
     def _driving_rate(self, linear: LinearModel) -> float:
         """About what a unit of driving adds to a plane."""
-        instance, terms = self._instance, linear.planes.terms
-        size = np.abs(terms.weight) / max(len(linear.planes.constant), 1)
+        instance, terms = self._instance, linear.objective.terms
+        size = np.abs(terms.weight) / max(len(linear.objective.constant), 1)
         by_arc = size[terms.kind == ARC].sum()
         if by_arc:
             by_arc /= instance.typical[instance.typical < instance.data.no_link].sum() or 1.0

@@ -47,9 +47,9 @@ class _Subtree:
             hubs=np.concatenate([picks, instance.fixed_hubs]),
             order=np.argsort(-guide, kind="stable"),
             shares=instance.shares(guide) if instance.is_sum else np.zeros(0),
-            least=np.zeros(instance.days),
-            values=np.zeros(instance.days),
-            successors=np.zeros((instance.days, instance.nodes), np.int32),
+            least=np.zeros(instance.plans),
+            values=np.zeros(instance.plans),
+            successors=np.zeros((instance.plans, instance.nodes), np.int32),
             cursor=np.zeros(1, CURSOR),
         )
         self._sweep.cursor["skip"], self._sweep.cursor["stride"] = self._number, self._stride

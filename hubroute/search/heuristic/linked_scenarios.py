@@ -30,25 +30,25 @@ class LinkedScenarios(Multistart):
         super().__init__(instance, workers, rng)
         assert instance.scaling is not None
         self._accounts, linear = instance.scaling, instance.scaling.linear
-        given, weights = linear.planes.terms, instance.problem.network.probabilities
+        given, weights = linear.objective.terms, instance.problem.network.probabilities
         is_mean = (given.day == EVERY) & (given.kind != HUB)
-        mean, days = given.take(is_mean), np.arange(instance.days)[:, None]
-        each = terms(mean.line, days, mean.kind, mean.place, weights[:, None] * mean.weight)
+        mean, days = given.take(is_mean), np.arange(instance.plans)[:, None]
+        each = terms(mean.row, days, mean.kind, mean.place, weights[:, None] * mean.weight)
         self._ledger = linear._replace(
-            planes=linear.planes._replace(terms=all_terms([given.take(~is_mean), each]))
+            objective=linear.objective._replace(terms=all_terms([given.take(~is_mean), each]))
         )
         own = linear.limits.terms.take(linear.limits.terms.day != EVERY)
-        pairs = np.unique(own.line * instance.days + own.day) // instance.days
+        pairs = np.unique(own.row * instance.plans + own.day) // instance.plans
         self._is_shared = np.bincount(pairs, minlength=len(linear.limits.constant)) > 1
         self._times_only = self._accounts.bind(LinearModel(), "merged")
         untimed = self._times_only.service._replace(deadlines=np.full((1, 1), np.inf), matters=True)
         self._times_only = self._times_only._replace(service=untimed)
         apart = linear.limits._replace(
-            terms=linear.limits.terms.take(~self._is_shared[linear.limits.terms.line]),
+            terms=linear.limits.terms.take(~self._is_shared[linear.limits.terms.row]),
             constant=np.where(self._is_shared, -1.0, linear.limits.constant),
         )
         self._own_constraints = self._accounts.bind(
-            linear._replace(limits=apart, planes=LinearRows(), time_weight=0), "apart"
+            linear._replace(limits=apart, objective=LinearRows(), time_weight=0), "apart"
         )
 
     def adopt(self, successors: np.ndarray) -> Candidate:
@@ -58,7 +58,7 @@ class LinkedScenarios(Multistart):
             improve(
                 instance,
                 still,
-                np.arange(instance.days),
+                np.arange(instance.plans),
                 rows,
                 rng,
                 _NEVER,
@@ -67,13 +67,13 @@ class LinkedScenarios(Multistart):
             for constraints in (self._times_only, self._own_constraints)
         )
         features = _Features(instance, rows, worst)
-        limits, planes = (
-            features.totals(sums) for sums in (self._ledger.limits, self._ledger.planes)
+        limits, objective = (
+            features.totals(sums) for sums in (self._ledger.limits, self._ledger.objective)
         )
         size = features.totals(self._ledger.limits, np.abs)
         excess = (limits.clip(0) / np.where(size, size, 1))[self._is_shared].sum()
         excess += (own / instance.ceiling)[own >= instance.ceiling].sum()
-        objective = self._accounts.time_weight * combine(instance.problem, worst) + planes.max(
+        objective = self._accounts.time_weight * combine(instance.problem, worst) + objective.max(
             initial=0
         )
         return Candidate(rows, worst, float(excess), float(objective))
@@ -91,16 +91,16 @@ class LinkedScenarios(Multistart):
         elif found := self._anneal_hubs(
             self._start(task_number, rng), rng, steps, self._draw_surrogate(rng)
         ):
-            candidate = self.adopt(np.tile(found[0], (instance.days, 1)))
+            candidate = self.adopt(np.tile(found[0], (instance.plans, 1)))
         else:
             return None
         for _ in range(2):
-            swept = self._sweep(candidate, rng, steps // instance.days + 10)
+            swept = self._sweep(candidate, rng, steps // instance.plans + 10)
             candidate = min(candidate, swept, key=lambda candidate: candidate.rank)
         return candidate
 
     def _sweep(self, candidate: Candidate, rng: np.random.Generator, steps: int) -> Candidate:
-        instance, linear, days = self._instance, self._ledger, self._instance.days
+        instance, linear, days = self._instance, self._ledger, self._instance.plans
         rows, worst, problem = candidate.successors.copy(), candidate.values, instance.problem
         counts = shares(problem, worst)
         # Times below those that count are free. Another level makes them all move together.
@@ -113,8 +113,8 @@ class LinkedScenarios(Multistart):
                 break
             page = LinearModel(
                 features.for_day(linear.limits, day, 1.0),
-                tuple(line for line in linear.routes if line.day in (EVERY, day)),
-                features.for_day(linear.planes, day, days, rebased=True),
+                tuple(row for row in linear.routes if row.day in (EVERY, day)),
+                features.for_day(linear.objective, day, days, rebased=True),
                 linear.time_weight * time_weights[day] * days,
                 np.broadcast_to(linear.deadlines, days)[day],
             )
@@ -147,8 +147,8 @@ class _Features:
 
     def __init__(self, instance: Instance, rows: np.ndarray, worst: np.ndarray) -> None:
         self._instance = instance
-        self._by_node = np.zeros((instance.days, 5, instance.nodes))
-        self._partners = np.zeros((instance.days, 3, instance.nodes), np.int64)
+        self._by_node = np.zeros((instance.plans, 5, instance.nodes))
+        self._partners = np.zeros((instance.plans, 3, instance.nodes), np.int64)
         for day, row in enumerate(rows):
             self.update(day, row, worst[day])
 
@@ -186,7 +186,7 @@ class _Features:
 
     def totals(self, sums: LinearRows, through: np.ufunc = np.positive) -> np.ndarray:
         products = through(sums.terms.weight * self._amounts(sums))
-        return through(sums.constant) + np.bincount(sums.terms.line, products, len(sums.constant))
+        return through(sums.constant) + np.bincount(sums.terms.row, products, len(sums.constant))
 
     def for_day(
         self, sums: LinearRows, day: int, factor: float, rebased: bool = False
@@ -195,12 +195,12 @@ class _Features:
         given = sums.terms
         is_own = (given.day == day) | ((given.day == EVERY) & (given.kind != HUB))
         products = given.weight * self._amounts(sums) * ~is_own
-        constant = sums.constant + np.bincount(given.line, products, len(sums.constant))
+        constant = sums.constant + np.bincount(given.row, products, len(sums.constant))
         own = given.take(is_own)
         if rebased and len(constant):  # Only differences matter, and values must stay in range.
             constant = (constant - constant.max()) * factor + self._instance.ceiling / 4
             return LinearRows(own._replace(weight=own.weight * factor), constant, sums.group)
-        keep = np.bincount(own.line, minlength=len(constant)) > 0
+        keep = np.bincount(own.row, minlength=len(constant)) > 0
         return LinearRows(
-            own._replace(line=(keep.cumsum() - 1)[own.line]), constant[keep], sums.group[keep]
+            own._replace(row=(keep.cumsum() - 1)[own.row]), constant[keep], sums.group[keep]
         )

@@ -70,7 +70,7 @@ class Multistart:
         instance, workers, self._steps = self._instance, self._workers, steps
         task_count = max(2, workers.threads) if is_large(instance) else workers.task_count
         tasks = list(enumerate(self._rng.spawn(task_count)))
-        if instance.days == 1:
+        if instance.plans == 1:
             self.offer(*workers.map(lambda task: self._restart(*task, steps), tasks))
             return
         contenders = self._pool[:1]
@@ -147,8 +147,8 @@ class Multistart:
         row = found[0][0]
         if _key(row) in self._tried:
             row = self._shift_one_hub(row, rng)
-        successors, days = np.tile(row, (instance.days, 1)), np.arange(instance.days)
-        glance = cooling_for(instance, steps // instance.days, heat=0.1)
+        successors, days = np.tile(row, (instance.plans, 1)), np.arange(instance.plans)
+        glance = cooling_for(instance, steps // instance.plans, heat=0.1)
         values = improve(instance, glance, days, successors, rng, stop)
         if np.isinf(values).any():
             return None

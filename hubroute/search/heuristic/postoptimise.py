@@ -13,8 +13,8 @@ _SECONDS_PER_STEP = 3e-6
 
 def share_for_finishing(instance: Instance, threads: int, seconds: float) -> float:
     """The part of the time left that the choice of hubs must leave over."""
-    wanted = instance.days * _thorough_steps(instance) * _SECONDS_PER_STEP / threads
-    return float(np.clip(wanted / max(seconds, 1e-9), 0.03, 0.25 if instance.days > 1 else 0.03))
+    wanted = instance.plans * _thorough_steps(instance) * _SECONDS_PER_STEP / threads
+    return float(np.clip(wanted / max(seconds, 1e-9), 0.03, 0.25 if instance.plans > 1 else 0.03))
 
 
 def _thorough_steps(instance: Instance) -> int:
@@ -54,8 +54,8 @@ def polish(
 ) -> Candidate:
     """Cut driving time without raising any scenario's worst time."""
     stops = instance.sites.stops
-    thorough = np.clip(300_000 // instance.days, 20 * stops, 1000 * stops)
-    days = np.arange(instance.days)
+    thorough = np.clip(300_000 // instance.plans, 20 * stops, 1000 * stops)
+    days = np.arange(instance.plans)
     # The quick pass comes first so that every scenario has one, should time run out.
     for steps, heat in ((thorough // 8, 0.05), (thorough, 0.3)):
         cooling = cooling_for(instance, steps, heat)._replace(polish=True)
@@ -73,7 +73,7 @@ def postoptimise(
     persist: bool,
 ) -> Candidate:
     try:
-        if instance.days > 1:
+        if instance.plans > 1:
             with Workers(threads, clock.portion(0.8)) as workers:
                 candidate = route_each_scenario(instance, workers, candidate, bounds, rng, persist)
         with Workers(threads, clock) as workers:

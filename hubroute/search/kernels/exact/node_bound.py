@@ -37,19 +37,19 @@ def new_node_state(data: ProblemData, constraints: Constraints) -> NodeState:
     layers, entries = len(constraints.service.weights), data.nodes + data.hubs * data.slots
     suspects = np.arange(layers > 1, layers)
     rests = np.zeros((entries, 3, layers))
-    scratch = np.zeros(entries), np.zeros(constraints.limits.lines.shape[1])
+    scratch = np.zeros(entries), np.zeros(constraints.limits.rows.shape[1])
     return NodeState(constraints, new_evaluation(data, constraints), rests, suspects, *scratch)
 
 
 @inline
 def least_price(scales: NodeState, day: int, hubs: np.ndarray) -> float:
     """A bound on the highest plane that needs the hubs alone."""
-    planes, price = open_page(scales.constraints, day).planes, 0.0
-    for plane in range(len(planes.lines)):
-        height = planes.lines[plane]["constant"]
+    objective, price = open_page(scales.constraints, day).objective, 0.0
+    for plane in range(len(objective.rows)):
+        height = objective.rows[plane]["constant"]
         for hub in hubs:
-            height += planes.weights[plane, hub]
-        if planes.lines[plane]["grows"]:
+            height += objective.weights[plane, hub]
+        if objective.rows[plane]["grows"]:
             price = max(price, height)
     return price
 
@@ -84,7 +84,7 @@ def bound_node(
     for v in range(len(plan.room)):
         load_route(data, page.routes, arcs, plan, evaluation.loads, v)
     bound, plane = evaluate(data, page, plan, evaluation, is_whole)
-    state["work"] += 60 + len(evaluation.tally.limits) // 4 + 4 * len(evaluation.tally.planes)
+    state["work"] += 60 + len(evaluation.tally.limits) // 4 + 4 * len(evaluation.tally.objective)
     for excess in evaluation.excess:
         if excess > (0.0 if is_whole else _SLACK):
             return np.inf
@@ -131,7 +131,7 @@ def _further_driving(
         rate = np.inf
         for k in range(data.hubs):
             site = index(hub_node(data, tree.plan, k))
-            rate = min(rate, page.planes.weights[plane, drive_feature(page.layout, layer, site)])
+            rate = min(rate, page.objective.weights[plane, drive_feature(page.layout, layer, site)])
         if rate > 0:
             drive = _least_driving(
                 data, tree, scales.cheapest, matrices.times[layer - 1 if layer else day]
@@ -177,10 +177,10 @@ def _least_driving(data: ProblemData, tree: Tree, cheapest: np.ndarray, times: n
 @inline
 def _breaks(limits: Limits, values: np.ndarray, feature: int, amount: float) -> bool:
     for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        line = limits.entries[e]["line"]
+        row = limits.entries[e]["row"]
         if (
-            limits.lines[line]["grows"]
-            and values[line] + limits.entries[e]["weight"] * amount > _SLACK
+            limits.rows[row]["grows"]
+            and values[row] + limits.entries[e]["weight"] * amount > _SLACK
         ):
             return True
     return False
@@ -191,8 +191,8 @@ def _offer(limits: Limits, offered: np.ndarray, feature: int) -> float:
     """Note that the stop could come to the hub, and return the room that it would take."""
     total = 0.0
     for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        if limits.lines[limits.entries[e]["line"]]["grows"]:
-            offered[limits.entries[e]["line"]] += limits.entries[e]["weight"]
+        if limits.rows[limits.entries[e]["row"]]["grows"]:
+            offered[limits.entries[e]["row"]] += limits.entries[e]["weight"]
             total += limits.entries[e]["weight"]
     return total
 
@@ -214,8 +214,8 @@ def _value(
     evaluation, gap, layout, service = scales.evaluation, tree.gaps[g], page.layout, page.service
     v, a, b, starts = index(gap["vehicle"]), index(gap["a"]), index(gap["b"]), gap["starts"]
     site, values = index(tree.plan.place[data.nodes + v]), evaluation.tally.limits
-    weights, counts = page.planes.weights[max(plane, 0)], 1.0 if plane >= 0 else 0.0
-    price, time, slowest = counts * evaluation.tally.planes[max(plane, 0)], 0.0, 0.0
+    weights, counts = page.objective.weights[max(plane, 0)], 1.0 if plane >= 0 else 0.0
+    price, time, slowest = counts * evaluation.tally.objective[max(plane, 0)], 0.0, 0.0
     if layout.stop_at >= 0:
         feature = layout.stop_at + node * data.nodes + site
         if _breaks(page.limits, values, feature, 1.0):
@@ -250,14 +250,14 @@ def _value(
             or service.time_weight * time + price >= cutoff
         ):
             return np.inf, 0.0
-        for r in range(len(page.routes.lines)):
-            line = page.routes.lines[r]
+        for r in range(len(page.routes.rows)):
+            row = page.routes.rows[r]
             load = evaluation.loads[v, r] + page.routes.stop[r, node]
-            if line["arcs"] >= 0:
-                load += arc_detour(data.kind, page.routes.paths[line["arcs"]], a, node, b, starts)
-            load += line["inbound"] * inbound + line["outbound"] * outbound
-            load += line["drive"] * (evaluation.timing.routes[v, DRIVE, layer] + more)
-            if line["grows"] and load > _SLACK:
+            if row["arcs"] >= 0:
+                load += arc_detour(data.kind, page.routes.paths[row["arcs"]], a, node, b, starts)
+            load += row["inbound"] * inbound + row["outbound"] * outbound
+            load += row["drive"] * (evaluation.timing.routes[v, DRIVE, layer] + more)
+            if row["grows"] and load > _SLACK:
                 return np.inf, 0.0
     return service.time_weight * time + price, slowest
 
@@ -284,13 +284,13 @@ def _branch(
     chosen, fewest, hardest, bound = depth, gaps + 1, -1.0, 0.0
     values, offered, needed = scales.evaluation.tally.limits, scales.offered, 0.0
     packs = page.layout.stop_at >= 0 and len(values) > 0
-    for line in range(len(values)):
-        offered[line] = 0.0
+    for row in range(len(values)):
+        offered[row] = 0.0
     for i in range(depth, len(stops) + 1):  # The last turn is the chosen node's second.
         is_last, site, lightest = i == len(stops), -1, np.inf
         if is_last:
-            for line in range(len(values)):
-                needed -= min(offered[line], max(-values[line], 0.0))
+            for row in range(len(values)):
+                needed -= min(offered[row], max(-values[row], 0.0))
             if needed > 1e3 * _SLACK:
                 return np.inf
             stops[depth], stops[chosen] = stops[chosen], stops[depth]

@@ -112,7 +112,7 @@ def repair_with_penalties(
         v, w = index(plan.vehicle[u]), index(plan.after[u])
         a, b, site = index(plan.place[u]), index(plan.place[w]), index(plan.place[data.nodes + v])
         _try(data, sketch, times, v, a, node, b, u >= data.nodes, w >= data.nodes)
-        for r in range(len(page.routes.lines)):
+        for r in range(len(page.routes.rows)):
             evaluation.loads[v, r] += _added_load(data, page, r, a, node, b, u >= data.nodes)
         if len(values):
             if not runs(data, plan, v):
@@ -173,11 +173,11 @@ def _begin(
         survey_layers(data, timing)
     if len(evaluation.tally.limits):
         count = list_features(data, layout, plan, timing, evaluation.tally, plane >= 0)
-        add_up(page.limits, page.planes, evaluation.tally, count)
+        add_up(page.limits, page.objective, evaluation.tally, count)
     for k in range(data.hubs if layout.is_timed else 0):
         rate, site = 0.0, index(hub_node(data, plan, k))
         for layer in range(len(whole.layers)):
-            rate += page.planes.weights[plane, drive_feature(layout, layer, site)]
+            rate += page.objective.weights[plane, drive_feature(layout, layer, site)]
         sketch.rates[k] = rate
 
 
@@ -209,7 +209,7 @@ def _try(
 def _added_load(
     data: ProblemData, page: Constraints, r: int, a: int, node: int, b: int, starts: bool
 ) -> float:
-    load, matrix = page.routes.stop[r, node], page.routes.lines[r]["arcs"]
+    load, matrix = page.routes.stop[r, node], page.routes.rows[r]["arcs"]
     if matrix >= 0:
         load += arc_detour(data.kind, page.routes.arcs[matrix], a, node, b, starts)
     return load
@@ -250,21 +250,21 @@ def _entry_harm(
     plane: int,
 ) -> float:
     site, harm = index(plan.place[data.nodes + v]), 0.0
-    for r in range(len(page.routes.lines)):
-        line, load = page.routes.lines[r], evaluation.loads[v, r]
-        price = sketch.penalties[line["group"]]
-        harm -= price * max(load + timed_load(line, sketch.timing.routes[v]), 0.0)
-        if not line["is_timed"] and line["arcs"] < 0:
+    for r in range(len(page.routes.rows)):
+        row, load = page.routes.rows[r], evaluation.loads[v, r]
+        price = sketch.penalties[row["group"]]
+        harm -= price * max(load + timed_load(row, sketch.timing.routes[v]), 0.0)
+        if not row["is_timed"] and row["arcs"] < 0:
             harm += price * max(load + page.routes.stop[r, node], 0.0)
     if page.layout.stop_at >= 0:
         feature = page.layout.stop_at + node * data.nodes + site
         harm += quote(page.limits, evaluation.tally.limits, sketch.penalties, feature, 1.0)
-        harm += page.planes.weights[plane, feature]
+        harm += page.objective.weights[plane, feature]
     if not runs(data, plan, v):
         harm += quote(
             page.limits, evaluation.tally.limits, sketch.penalties, data.nodes + site, 1.0
         )
-        harm += page.planes.weights[plane, data.nodes + site]
+        harm += page.objective.weights[plane, data.nodes + site]
     return harm
 
 
@@ -334,18 +334,18 @@ def _best_place(
         harm += sketch.rates[hub] * (tried[DRIVE, 0] - routes[v, DRIVE, 0])
         if page.service.matters:
             harm += _service_harm(data, page, sketch, hub, v)
-        for r in range(len(page.routes.lines)):
-            line = page.routes.lines[r]
-            if line["is_timed"] or line["arcs"] >= 0:
+        for r in range(len(page.routes.rows)):
+            row = page.routes.rows[r]
+            if row["is_timed"] or row["arcs"] >= 0:
                 load = evaluation.loads[v, r] + _added_load(data, page, r, a, node, b, u >= n)
-                harm += penalties[line["group"]] * max(load + timed_load(line, tried), 0.0)
+                harm += penalties[row["group"]] * max(load + timed_load(row, tried), 0.0)
         for g in range(tried.shape[1] if len(values) and layout.is_timed else 0):
             feature = drive_feature(layout, sketch.timing.layers[g], index(plan.place[n + v]))
             harm += quote(
                 page.limits, values, penalties, feature, tried[DRIVE, g] - routes[v, DRIVE, g]
             )
         if layout.arc_at >= 0:
-            weights, at = page.planes.weights[plane], layout.arc_at
+            weights, at = page.objective.weights[plane], layout.arc_at
             harm += driven(data.kind, weights[at + a * n + node] - weights[at + a * n + b], u >= n)
             harm += weights[at + node * n + b]
             if len(values):

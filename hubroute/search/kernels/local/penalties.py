@@ -157,7 +157,7 @@ def _reset(page: Constraints, scale: Scale, study: PenaltyState) -> None:
         study.broken[group] = study.excess[group] = 0.0
     for node in range(len(sketch.sizes)):
         sketch.sizes[node] = 0.0
-        for r in range(len(page.routes.lines)):
+        for r in range(len(page.routes.rows)):
             sketch.sizes[node] += page.routes.stop[r, node]
 
 

@@ -22,9 +22,9 @@ from hubroute.search.kernels.routes.state import (
 from hubroute.search.kernels.routes.timing import DRIVE, IN, OUT, Timing, driven
 
 # `grows` marks lines that no further stop can lower. Lines of one `group` share a price.
-LINE = np.dtype([("constant", np.float64), ("group", np.int32), ("grows", np.bool_)], align=True)
-ENTRY = np.dtype([("weight", np.float64), ("line", np.uint32)], align=True)
-ROUTE_LINE = np.dtype(
+ROW = np.dtype([("constant", np.float64), ("group", np.int32), ("grows", np.bool_)], align=True)
+ENTRY = np.dtype([("weight", np.float64), ("row", np.uint32)], align=True)
+ROUTE_ROW = np.dtype(
     [
         *((name, np.float64) for name in ("inbound", "outbound", "drive")),
         *((name, np.int32) for name in ("arcs", "group")),
@@ -45,18 +45,18 @@ class Layout(NamedTuple):
 class Limits(NamedTuple):
     starts: np.ndarray  # By feature: where its entries begin.
     entries: np.ndarray
-    lines: np.ndarray
+    rows: np.ndarray
 
 
-class Planes(NamedTuple):
+class Objective(NamedTuple):
     """The highest of them is part of the objective."""
 
     weights: np.ndarray  # (plane, feature)
-    lines: np.ndarray
+    rows: np.ndarray
 
 
-class RouteLines(NamedTuple):
-    lines: np.ndarray
+class RouteRows(NamedTuple):
+    rows: np.ndarray
     stop: np.ndarray  # (line, node)
     limit: np.ndarray  # (line, hub's node)
     arcs: np.ndarray  # (matrix, origin, destination)
@@ -79,26 +79,26 @@ class Constraints(NamedTuple):
 
     layout: Layout
     limits: Limits
-    planes: Planes
-    routes: RouteLines
+    objective: Objective
+    routes: RouteRows
     service: Service
 
 
 @inline
 def open_page(constraints: Constraints, day: int) -> Constraints:
-    limits, planes, routes, service = (
+    limits, objective, routes, service = (
         constraints.limits,
-        constraints.planes,
+        constraints.objective,
         constraints.routes,
         constraints.service,
     )
-    page = min(day, len(limits.lines) - 1)
+    page = min(day, len(limits.rows) - 1)
     return Constraints(
         constraints.layout,
-        Limits(limits.starts[page], limits.entries, limits.lines[page]),
-        Planes(planes.weights[page], planes.lines[page]),
-        RouteLines(
-            routes.lines[page], routes.stop[page], routes.limit[page], routes.arcs, routes.paths
+        Limits(limits.starts[page], limits.entries, limits.rows[page]),
+        Objective(objective.weights[page], objective.rows[page]),
+        RouteRows(
+            routes.rows[page], routes.stop[page], routes.limit[page], routes.arcs, routes.paths
         ),
         Service(
             service.deadlines[page], service.weights, service.tail, service.time_weight, service.floor,
@@ -111,13 +111,13 @@ class Tally(NamedTuple):
     features: np.ndarray
     amounts: np.ndarray
     limits: np.ndarray
-    planes: np.ndarray
+    objective: np.ndarray
 
 
 def new_tally(data: ProblemData, constraints: Constraints) -> Tally:
     layers = len(constraints.service.weights)
     most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * layers) + layers
-    counts = constraints.limits.lines.shape[1], constraints.planes.lines.shape[1]
+    counts = constraints.limits.rows.shape[1], constraints.objective.rows.shape[1]
     return Tally(np.zeros(most, np.int64), np.zeros(most), *map(np.zeros, counts))
 
 
@@ -177,22 +177,22 @@ def list_features(
 
 
 @kernel
-def add_up(limits: Limits, planes: Planes, tally: Tally, count: int) -> None:
-    for line in range(len(tally.limits)):
-        tally.limits[line] = limits.lines[line]["constant"]
+def add_up(limits: Limits, objective: Objective, tally: Tally, count: int) -> None:
+    for row in range(len(tally.limits)):
+        tally.limits[row] = limits.rows[row]["constant"]
     for i in range(count if len(tally.limits) else 0):
         post(limits, tally.limits, tally.features[i], tally.amounts[i])
-    for plane in range(len(tally.planes)):
-        height = planes.lines[plane]["constant"]
+    for plane in range(len(tally.objective)):
+        height = objective.rows[plane]["constant"]
         for i in range(count):
-            height += planes.weights[plane, tally.features[i]] * tally.amounts[i]
-        tally.planes[plane] = height
+            height += objective.weights[plane, tally.features[i]] * tally.amounts[i]
+        tally.objective[plane] = height
 
 
 @inline
 def post(limits: Limits, values: np.ndarray, feature: int, amount: float) -> None:
     for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        values[limits.entries[e]["line"]] += limits.entries[e]["weight"] * amount
+        values[limits.entries[e]["row"]] += limits.entries[e]["weight"] * amount
 
 
 @inline
@@ -202,22 +202,22 @@ def quote(
     """What `post` would add to the priced excess."""
     harm = 0.0
     for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        line = limits.entries[e]["line"]
-        value = values[line] + limits.entries[e]["weight"] * amount
-        if value > 0 or values[line] > 0:
-            harm += penalties[limits.lines[line]["group"]] * (max(value, 0) - max(values[line], 0))
+        row = limits.entries[e]["row"]
+        value = values[row] + limits.entries[e]["weight"] * amount
+        if value > 0 or values[row] > 0:
+            harm += penalties[limits.rows[row]["group"]] * (max(value, 0) - max(values[row], 0))
     return harm
 
 
 @kernel
 def load_route(
-    data: ProblemData, lines: RouteLines, arcs: np.ndarray, plan: Plan, loads: np.ndarray, v: int
+    data: ProblemData, rows: RouteRows, arcs: np.ndarray, plan: Plan, loads: np.ndarray, v: int
 ) -> None:
     """Each route line's sum over one route's stops and arcs, less its limit."""
     home = np.uint32(data.nodes + v)
     exists = plan.room[v] > 0 or plan.after[home] != home
-    for r in range(len(lines.lines)):
-        load, matrix, u = -lines.limit[r, plan.place[home]], lines.lines[r]["arcs"], home
+    for r in range(len(rows.rows)):
+        load, matrix, u = -rows.limit[r, plan.place[home]], rows.rows[r]["arcs"], home
         while True:
             w = plan.after[u]
             if matrix >= 0:
@@ -225,7 +225,7 @@ def load_route(
             u = w
             if u == home:
                 break
-            load += lines.stop[r, u]
+            load += rows.stop[r, u]
         loads[v, r] = load if exists else -np.inf
 
 
@@ -235,10 +235,10 @@ def arc_detour(kind: int, weights: np.ndarray, a: int, node: int, b: int, starts
 
 
 @inline
-def timed_load(line: np.void, times: np.ndarray) -> float:
+def timed_load(row: np.void, times: np.ndarray) -> float:
     """The most, over the layers, that a route's `times` add to a route line."""
     most = 0.0
-    for g in range(times.shape[1] if line["is_timed"] else 0):
-        load = line["inbound"] * times[IN, g] + line["outbound"] * times[OUT, g]
-        most = max(most, load + line["drive"] * times[DRIVE, g])
+    for g in range(times.shape[1] if row["is_timed"] else 0):
+        load = row["inbound"] * times[IN, g] + row["outbound"] * times[OUT, g]
+        most = max(most, load + row["drive"] * times[DRIVE, g])
     return most

@@ -28,8 +28,8 @@ class Evaluation(NamedTuple):
 
 
 def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
-    layers, routes = len(constraints.service.weights), constraints.routes.lines
-    groups = 1 + max(lines["group"].max(initial=0) for lines in (routes, constraints.limits.lines))
+    layers, routes = len(constraints.service.weights), constraints.routes.rows
+    groups = 1 + max(rows["group"].max(initial=0) for rows in (routes, constraints.limits.rows))
     return Evaluation(
         new_timing(data, layers),
         new_tally(data, constraints),
@@ -66,19 +66,21 @@ def evaluate(
     but for the deadlines. For a plan that is not whole, they are lower bounds."""
     tally, excess = evaluation.tally, evaluation.excess
     count = list_features(data, page.layout, plan, evaluation.timing, tally, is_whole)
-    add_up(page.limits, page.planes, tally, count)
+    add_up(page.limits, page.objective, tally, count)
     for group in range(len(excess)):
         excess[group] = 0.0
     for i in range(len(tally.limits)):
-        if tally.limits[i] > 0 and (is_whole or page.limits.lines[i]["grows"]):
-            excess[page.limits.lines[i]["group"]] += tally.limits[i]
-    for r in range(len(page.routes.lines)):
-        line = page.routes.lines[r]
-        for v in range(len(plan.room) if is_whole or line["grows"] else 0):
-            load = evaluation.loads[v, r] + timed_load(line, evaluation.timing.routes[v])
-            excess[line["group"]] += max(load, 0.0)
+        if tally.limits[i] > 0 and (is_whole or page.limits.rows[i]["grows"]):
+            excess[page.limits.rows[i]["group"]] += tally.limits[i]
+    for r in range(len(page.routes.rows)):
+        row = page.routes.rows[r]
+        for v in range(len(plan.room) if is_whole or row["grows"] else 0):
+            load = evaluation.loads[v, r] + timed_load(row, evaluation.timing.routes[v])
+            excess[row["group"]] += max(load, 0.0)
     price, highest = 0.0, -1
-    for i in range(len(tally.planes)):
-        if (is_whole or page.planes.lines[i]["grows"]) and (highest < 0 or tally.planes[i] > price):
-            price, highest = tally.planes[i], i
+    for i in range(len(tally.objective)):
+        if (is_whole or page.objective.rows[i]["grows"]) and (
+            highest < 0 or tally.objective[i] > price
+        ):
+            price, highest = tally.objective[i], i
     return page.service.time_weight * combined_time(page.service, evaluation) + price, highest
