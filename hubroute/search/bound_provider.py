@@ -1,84 +1,66 @@
-"""What the search asks of the certificates, and what it does for them. It imports none of them."""
+"""What the search asks of a provider of bounds, and what it does for it. It imports none."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from hubroute.core.util.clock import Clock
-from hubroute.search.candidate import Candidate, adopt, as_candidate, cooling_for, improve
-from hubroute.search.exact.routes import WORK_PER_STEP, solve_plans
+from hubroute.search.candidate import Candidate, as_candidate
+from hubroute.search.exact.routes import solve_plans
+from hubroute.search.heuristic.annealing import cooling_for, improve
 from hubroute.search.instance import Instance
+from hubroute.search.params import EXACT
 from hubroute.search.workers import Serial, Workers
-
-# Beyond this, the branch and bound seldom ends, even with the hubs given.
-_MOST_STOPS_TO_PROVE = 50
-_STEPS_A_STOP, _WORK_FOR_A_HUB_SET = 300, 300_000 * WORK_PER_STEP
 
 
 class BoundProvider(Protocol):
     """Its figures are of the problem's own objective, and hold under any further limits."""
 
     def run(
-        self,
-        clock: Clock,
-        share_out: Callable[..., list],
-        values: np.ndarray,
-        known: float,
-        goal: float,
-        settle: Callable[[np.ndarray], float] | None,
-    ) -> tuple[float, list[np.ndarray]]:
+        self, clock: Clock, share_out: Callable[..., list], values: np.ndarray, known: float,
+        goal: float, settle: Callable[[np.ndarray], float] | None,
+    ) -> tuple[float, list[np.ndarray]]:  # fmt: skip
         """Work from `known` to `goal` while `clock` lasts; return a bound, and promising hub sets.
 
         `values` say how hard each scenario is. `settle(hubs)` bounds the designs with those hubs.
         """
 
 
-class Bounded(NamedTuple):
-    bound: float
-    hub_sets: list[np.ndarray]
-    candidates: list[Candidate]
+def ask_for_bound(
+    provider: BoundProvider, instance: Instance, workers: Workers, hardness: np.ndarray,
+    known: float, cutoff: float, seconds: float,
+) -> tuple[float, list[np.ndarray], list[Candidate]]:  # fmt: skip
+    """A bound in the search's own units; promising hub sets; and designs that beat `cutoff`."""
+    scaling, found = instance.scaling, list[Candidate]()
+    # With no weight on time, the provider bounds the cost.
+    weight, price = (
+        (scaling.time_weight, scaling.least_price)
+        if scaling and scaling.time_weight
+        else (1.0, 0.0)
+    )
+    # Only then does a bound on the objective bound the time as well.
+    is_time_alone = not (scaling and len(scaling.linear.objective.constant))
+    can_settle = instance.plans == 1 and instance.sites.stops <= EXACT.stops_for_given_hubs
 
-
-class BoundExchange:
-    def __init__(self, instance: Instance, workers: Workers, bound_provider: BoundProvider) -> None:
-        self._instance, self._workers, self._provider = instance, workers, bound_provider
-
-    def run(
-        self, best: Candidate, root_bounds: np.ndarray, known: float, seconds: float, margin: float
-    ) -> Bounded:
-        instance, workers, scaling = self._instance, self._workers, self._instance.scaling
-        time_weight, price = (scaling.time_weight, scaling.least_price) if scaling else (1.0, 0.0)
-        if not time_weight:  # The certificates are then for the cost.
-            time_weight, price = 1.0, 0.0
-        candidates: list[Candidate] = []
-        can_settle = instance.plans == 1 and instance.sites.stops <= _MOST_STOPS_TO_PROVE
-        # Only then does a bound on the objective bound the time as well.
-        is_timed_alone = not (scaling and len(scaling.linear.objective.constant))
-
-        def settle(hubs: np.ndarray) -> float:
-            return (self._settle(hubs, best.objective * margin, candidates) - price) / time_weight
-
-        bound, hub_sets = self._provider.run(
-            workers.clock.within(seconds),
-            lambda work: workers.map(work, range(workers.threads)),
-            best.values if instance.plans > 1 else root_bounds,
-            max(known - price, 0.0) / time_weight if is_timed_alone else 0.0,
-            (best.objective * margin - price) / time_weight,
-            settle if can_settle and is_timed_alone else None,
-        )
-        return Bounded(time_weight * bound + price, hub_sets, candidates)
-
-    def _settle(self, hubs: np.ndarray, cutoff: float, candidates: list[Candidate]) -> float:
-        instance, helper = self._instance, Serial()
+    def settle(hubs: np.ndarray) -> float:
         if instance.fleet_surplus(hubs):
             return np.inf
-        helper.stop = self._workers.stop
-        rows = adopt(instance, instance.unrouted(hubs)[None]).successors
-        cooling, day = cooling_for(instance, _STEPS_A_STOP * instance.nodes), np.arange(1)
-        values = improve(instance, cooling, day, rows, np.random.default_rng(0), helper.stop)
-        candidates += [as_candidate(instance, rows, values)] * bool(values[0] < cutoff)
-        bounds, limit = np.zeros(1), Candidate(rows, np.minimum(values, cutoff), 0.0, cutoff)
-        proven = solve_plans(instance, helper, limit, day, bounds, _WORK_FOR_A_HUB_SET)
-        candidates += [proven] * bool(proven.values[0] < limit.values[0])
-        return float(bounds[0])
+        helper, rows, plan = Serial(), instance.unrouted(hubs)[None], np.arange(1)
+        helper.stop, cooling = (
+            workers.stop,
+            cooling_for(instance, EXACT.steps_for_given_hubs * instance.nodes),
+        )
+        values = improve(instance, cooling, plan, rows, np.random.default_rng(0), helper.stop)
+        bounds, start = np.zeros(1), Candidate(rows, np.minimum(values, cutoff), 0.0, cutoff)
+        best = solve_plans(instance, helper, start, plan, bounds, EXACT.work_for_given_hubs)
+        if best.values[0] < cutoff:
+            found.append(as_candidate(instance, best.successors, best.values))
+        return (float(bounds[0]) - price) / weight
+
+    bound, hub_sets = provider.run(
+        workers.clock.within(seconds), lambda work: workers.map(work, range(workers.threads)),
+        hardness, max(known - price, 0.0) / weight if is_time_alone else 0.0,
+        (cutoff - price) / weight, settle if can_settle and is_time_alone else None,
+    )  # fmt: skip
+    return weight * bound + price, hub_sets, found

@@ -1,24 +1,15 @@
-"""How long each round anneals, and how much time the certificates get after it."""
+"""How long each round anneals, and how much time the bounds get after it."""
 
 import math
 
 from hubroute.core.util.clock import Clock
-from hubroute.search.exact.hub_sets import STOPS_IN_REACH
 from hubroute.search.instance import Instance
-
-LAST_ROUND = 7  # Later ones are no longer, except on a large network.
-_GROWTH, _MOST_STEPS_PER_STOP = 2.5, 2000
-_STOPS_FOR_ONE_RUN = 500  # Beyond these, one long run does better than several.
-# Rounds from this one on are long enough to be timed, and give designs that are worth bounding.
-_STEADY_ROUND = 4
-# The certificates' seconds for each of the annealer's: while it still gains, and once it has not.
-_WHILE_GAINING, _ONCE_STALLED = 0.6, 1.2
-_FOR_EACH_IDLE_ROUND, _MOST_IDLE_ROUNDS = 0.5, 5  # More for each long round that changed nothing.
+from hubroute.search.params import BUDGET, EXACT
 
 
 def rounds_longer(seconds: float, than: float) -> float:
     """How many rounds after one that took `than` comes the one that takes `seconds`."""
-    return math.log(max(seconds, 1e-9) / max(than, 1e-9), _GROWTH)
+    return math.log(max(seconds, 1e-9) / max(than, 1e-9), BUDGET.growth)
 
 
 class TimeBudget:
@@ -31,30 +22,38 @@ class TimeBudget:
     def steps(self, number: int, is_proving: bool) -> int:
         """A run that the clock cuts off is still hot and is lost, so the last is made to fit."""
         stops, left = self._instance.sites.stops + 1, self._clock.remaining
-        steps = stops * min(4 * _GROWTH ** min(number, 20), _MOST_STEPS_PER_STOP)
+        steps = stops * min(
+            BUDGET.first_steps * BUDGET.growth ** min(number, 20), BUDGET.most_steps
+        )
         if self._fills_time and self._seconds and not is_proving and math.isfinite(left):
-            # The whole of the last round, so that the certificates keep their share of this one.
+            # The whole of the last round, so that the bounds keep their share of this one.
             fitting = 0.9 * left * self._steps / (self._clock.elapsed - self._began)
-            if 2 * steps > fitting or (stops > _STOPS_FOR_ONE_RUN and number >= _STEADY_ROUND):
-                steps = max(min(fitting, 20 * stops * _MOST_STEPS_PER_STOP), stops)
+            if 2 * steps > fitting or (
+                stops > BUDGET.stops_for_one_run and number >= BUDGET.steady_round
+            ):
+                steps = max(min(fitting, 20 * stops * BUDGET.most_steps), stops)
         self._number, self._steps, self._began = number, int(steps), self._clock.elapsed
         return self._steps
 
     def end_round(self, rank: tuple[float, float] | None) -> None:
         self._seconds = self._clock.elapsed - self._began
         before, self._rank = self._rank, rank
-        self._has_gained = before is None or rank is None or rank < (before[0], 0.998 * before[1])
-        is_idle = rank == before and self._number >= LAST_ROUND
-        self._idle_rounds = min(self._idle_rounds + 1, _MOST_IDLE_ROUNDS) * is_idle
+        self._has_gained = (
+            before is None
+            or rank is None
+            or rank < (before[0], (1 - BUDGET.least_gain) * before[1])
+        )
+        is_idle = rank == before and self._number >= BUDGET.last_round
+        self._idle_rounds = min(self._idle_rounds + 1, BUDGET.most_idle_rounds) * is_idle
 
     def seconds_for_bounds(self, proof_share: float) -> float:
         # With more stops, a proof may seem near, and its last hub sets be far harder.
-        is_in_reach = self._instance.sites.stops <= STOPS_IN_REACH
+        is_in_reach = self._instance.sites.stops <= EXACT.stops_in_reach
         if proof_share > 1 and is_in_reach:
-            return self._seconds * _WHILE_GAINING * (self._number >= LAST_ROUND)
+            return self._seconds * BUDGET.bounds_while_gaining * (self._number >= BUDGET.last_round)
         # The bound on a cost is taken only once, and a short run may never reach a later round.
         is_due = self._instance.problem.minimize == "cost" and not is_in_reach
-        if self._number < _STEADY_ROUND and not is_due:
+        if self._number < BUDGET.steady_round and not is_due:
             return 0.0
-        stalled = _ONCE_STALLED + _FOR_EACH_IDLE_ROUND * self._idle_rounds
-        return self._seconds * (_WHILE_GAINING if self._has_gained else stalled)
+        stalled = BUDGET.bounds_once_stalled + BUDGET.bounds_an_idle_round * self._idle_rounds
+        return self._seconds * (BUDGET.bounds_while_gaining if self._has_gained else stalled)

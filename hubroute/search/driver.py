@@ -10,31 +10,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.problem.network import with_scenarios
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
-from hubroute.search.bound_provider import BoundExchange, BoundProvider
+from hubroute.search.bound_provider import BoundProvider, ask_for_bound
 from hubroute.search.budget import TimeBudget
-from hubroute.search.candidate import Candidate, adopt
+from hubroute.search.candidate import Candidate
+from hubroute.search.compiling import compile_for
 from hubroute.search.constraints.linear import LinearModel
 from hubroute.search.exact.hub_sets import BranchAndBound
 from hubroute.search.exact.root_bounds import RootBounds
-from hubroute.search.exact.routes import WORK_PER_STEP, proof_budget, solve_plans, unproven
+from hubroute.search.exact.routes import solve_plans, unproven, work_beside
+from hubroute.search.heuristic.annealing import adopt
 from hubroute.search.heuristic.linked_scenarios import LinkedScenarios
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.heuristic.postoptimise import (
     postoptimise,
     route_each_scenario,
-    share_for_finishing,
+    share_for_postoptimising,
 )
 from hubroute.search.instance import Instance, hubs_of
+from hubroute.search.params import EXACT
 from hubroute.search.workers import Workers
 
 # A gap this small costs no more to close than to keep, and the bound is then the objective.
 _NEGLIGIBLE_GAP, _EXACT = 1e-6, 1e-10
-_NODES_FOR_A_HEAD_START, _SHARE_FOR_A_HEAD_START = 30, 0.25
 
 
 def search(
@@ -52,63 +53,40 @@ def search(
 ) -> Result:
     """Search until proof, the end of `clock`, or the last of these `rounds`.
 
-    A `linear` takes the place of the problem's own. `starts` need not keep its lines.
-    A `bound_provider` gets a share of the time, once the design is good and no proof is in sight.
+    `linear` takes the place of the problem's own linear model. `starts` need not keep its rows.
+    `bound_provider` gets a share of the time, once the design is good and no proof is in sight.
     """
     instance = Instance(problem, linear)
-    if instance.is_timetable and instance.nodes > _NODES_FOR_A_HEAD_START and rounds is None:
-        starts = [*starts, *_head_start(instance, clock, threads, seed)]
+    compile_for(instance, threads)
     polished = polished and not instance.is_linked
-    shift = instance.scaling.shift if instance.scaling else 0.0
-    rng, finishing_rng = np.random.default_rng(seed).spawn(2)
-    share = share_for_finishing(instance, threads, clock.remaining) if polished else 0.0
+    rng, last_rng = np.random.default_rng(seed).spawn(2)
+    share = share_for_postoptimising(instance, threads, clock.remaining) if polished else 0.0
     with Workers(threads, clock.portion(1 - share)) as workers:
-        state = _State(
-            instance, workers, 0.0 if shift else gap, rng, bound_provider, rounds is None
-        )
+        run = _Run(instance, workers, gap, rng, bound_provider, rounds is None)
         try:
-            state.begin_with(starts)
+            run.begin_with(starts)
             for number in count() if rounds is None else rounds:
-                if not state.play_round(number):
+                if not run.next_round(number):
                     break
         except KeyboardInterrupt:
             clock.interrupt()
-        if state.design is None and not (state.is_settled or clock.expired or rounds):
-            workers.clock = clock  # With nothing to finish, the time kept for that is free.
-            while state.play_round(number := number + 1) and state.design is None:
+        if run.design is None and not (run.is_settled or clock.expired or rounds):
+            workers.clock = clock  # With nothing to postoptimise, the time kept for that is free.
+            while run.next_round(number := number + 1) and run.design is None:
                 pass
-    if (candidate := state.design) is None:
-        return Result(
-            None, state.bound - shift, nearest=state.best and _in_full(instance, state.best)
-        )
+    if (design := run.design) is None:
+        nearest = run.heuristic.best and _in_full(instance, run.heuristic.best)
+        return Result(None, run.bound + instance.offset, nearest=nearest)
     if polished:
-        clock.report("routing", candidate.objective, state.bound)
-        root_bounds = state.least_values()
-        persist = not state.is_settled and rounds is None
-        candidate = postoptimise(
-            instance, candidate, root_bounds, clock, threads, finishing_rng, persist
-        )
+        run.report("routing")
+        least, persist = run.least_values(), not run.is_settled and rounds is None
+        design = postoptimise(instance, design, least, clock, threads, last_rng, persist)
         if instance.hub_sets == 1:
-            state.plan_bounds = root_bounds
-    others = tuple(_in_full(instance, other) for other in state.runners_up)
-    bound = (
-        candidate.objective
-        if state.bound >= candidate.objective * (1 - 2 * _EXACT)
-        else state.bound
-    )
-    return Result(_in_full(instance, candidate), bound - shift, others=others)
-
-
-def _head_start(instance: Instance, clock: Clock, threads: int, seed: int) -> list[np.ndarray]:
-    """A step on one matrix is far cheaper than on all, and its routes are a good timetable."""
-    problem, links = instance.problem, instance.surrogates[1][1]
-    times = np.where(links < instance.data.no_link, links, np.inf)
-    found = search(
-        problem.replace(network=with_scenarios(problem.network, times, ["cautious"])),
-        clock.portion(_SHARE_FOR_A_HEAD_START),
-        gap=0, threads=threads, seed=seed, rounds=range(9), polished=False,
-    )  # fmt: skip
-    return [x for x in (found.successors, found.nearest, *found.others) if x is not None]
+            run.plan_bounds = least
+    others = tuple(_in_full(instance, other) for other in run.heuristic.runners_up)
+    is_met = abs(run.bound - design.objective) <= 2 * _EXACT * design.objective
+    bound = design.objective if is_met else run.bound
+    return Result(_in_full(instance, design), bound + instance.offset, others=others)
 
 
 def _in_full(instance: Instance, candidate: Candidate) -> np.ndarray:
@@ -117,22 +95,17 @@ def _in_full(instance: Instance, candidate: Candidate) -> np.ndarray:
 
 
 def postoptimise_design(
-    problem: Problem,
-    successors: np.ndarray,
-    clock: Clock,
-    threads: int,
-    seed: int,
+    problem: Problem, successors: np.ndarray, clock: Clock, threads: int, seed: int,
     linear: LinearModel | None = None,
-) -> np.ndarray:
+) -> np.ndarray:  # fmt: skip
     """Another method's design, with the same hubs, finished as the search's own are."""
     instance, rng = Instance(problem, linear), np.random.default_rng(seed)
-    # A breach here means that it meets a limit more closely than the search allows itself.
-    if instance.is_linked or (candidate := adopt(instance, successors)).violation:
+    compile_for(instance, threads)
+    # A violation here means that it meets a limit more closely than the search allows itself.
+    if instance.is_linked or (design := adopt(instance, successors)).violation:
         return successors
-    candidate = postoptimise(
-        instance, candidate, np.zeros(instance.plans), clock, threads, rng, False
-    )
-    return _in_full(instance, candidate)
+    design = postoptimise(instance, design, np.zeros(instance.plans), clock, threads, rng, False)
+    return _in_full(instance, design)
 
 
 class Routing(NamedTuple):
@@ -145,140 +118,121 @@ class Routing(NamedTuple):
 
 def route(problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed: int) -> Routing:
     """Each scenario's own best routes into the hubs of the routes `start`."""
-    problem = problem.replace(reroute=True)
-    instance, rng = Instance(problem), np.random.default_rng(seed)
-    candidate = adopt(instance, np.tile(start, (instance.plans, 1)))
-    bounds = np.zeros(instance.plans)
+    instance, rng = Instance(problem.replace(reroute=True)), np.random.default_rng(seed)
+    design, bounds = adopt(instance, np.tile(start, (instance.plans, 1))), np.zeros(instance.plans)
     with Workers(threads, clock) as workers:
-        candidate = route_each_scenario(instance, workers, candidate, bounds, rng, persist=False)
-    values, bounds = (np.where(x < instance.ceiling, x, np.inf) for x in (candidate.values, bounds))
-    return Routing(candidate.successors, values, bounds)
+        design = route_each_scenario(instance, workers, design, bounds, rng, persist=False)
+    values, bounds = (np.where(x < instance.ceiling, x, np.inf) for x in (design.values, bounds))
+    return Routing(design.successors, values, bounds)
 
 
-class _State:
+class _Run:
+    """A round anneals, branches, raises the root bounds, and then asks the provider for more."""
+
     def __init__(
-        self,
-        instance: Instance,
-        workers: Workers,
-        gap: float,
-        rng: np.random.Generator,
-        bound_provider: BoundProvider | None,
-        fills_time: bool,
-    ) -> None:
-        self._bound_exchange = (
-            None if bound_provider is None else BoundExchange(instance, workers, bound_provider)
-        )
+        self, instance: Instance, workers: Workers, gap: float, rng: np.random.Generator,
+        provider: BoundProvider | None, fills_time: bool,
+    ) -> None:  # fmt: skip
+        self._instance, self._workers, self._provider = instance, workers, provider
+        self._gap = gap if gap > _NEGLIGIBLE_GAP else 0.0
         self._budget = TimeBudget(instance, workers.clock, fills_time)
-        self._instance, self._workers = instance, workers
-        self._margin = 1 - (gap if gap > _NEGLIGIBLE_GAP else _EXACT)
-        self._heuristic = (LinkedScenarios if instance.is_linked else Multistart)(
+        self.heuristic = (LinkedScenarios if instance.is_linked else Multistart)(
             instance, workers, rng
         )
-        self._proof = BranchAndBound(instance, workers, self._margin)
-        self._proven = 0.0
-        self._root_bounds = RootBounds(instance, workers)
+        self._exact = BranchAndBound(instance, workers, self._cutoff)
+        self._root_bounds, self._proven = RootBounds(instance, workers), 0.0
         self.plan_bounds = np.zeros(instance.plans)  # Proven where there is only one hub set.
 
+    def _cutoff(self, value: float) -> float:
+        """The gap is a share of the true objective, which differs from `value` by the offset."""
+        return value - max(self._gap * abs(value + self._instance.offset), _EXACT * value)
+
     def begin_with(self, starts: Sequence[np.ndarray]) -> None:
-        instance = self._instance
         for start in starts:
-            hubs = hubs_of(start[0])
-            is_allowed = (
-                instance.sites.eligible[hubs].all() and np.isin(instance.fixed_hubs, hubs).all()
-            )
-            if (
-                is_allowed
-                and len(hubs) in instance.sites.counts
-                and not instance.fleet_surplus(hubs)
-            ):
-                self._heuristic.offer(self._heuristic.adopt(start))
-
-    @property
-    def runners_up(self) -> list[Candidate]:
-        return self._heuristic.runners_up
-
-    @property
-    def best(self) -> Candidate | None:
-        return self._heuristic.best
+            if self._instance.allows(hubs_of(start[0])):
+                self.heuristic.offer(self.heuristic.adopt(start))
 
     @property
     def design(self) -> Candidate | None:
-        return None if self.best is None or self.best.violation else self.best
+        best = self.heuristic.best
+        return None if best is None or best.violation else best
+
+    @property
+    def _goal(self) -> float:
+        return self._cutoff(self.design.objective) if self.design else np.inf
+
+    @property
+    def is_settled(self) -> bool:
+        return self.bound >= self._goal
 
     def least_values(self) -> np.ndarray:
         return np.maximum(self.plan_bounds, self._instance.least_values(self._root_bounds.values))
 
     @property
     def bound(self) -> float:
-        instance, least = self._instance, self.least_values()
-        is_hopeless = (
-            self._root_bounds.values.max() >= instance.deadline or least.max() >= instance.ceiling
-        )
-        if self.design is None and is_hopeless:
+        instance, least, times = self._instance, self.least_values(), self._root_bounds.values
+        if self.design is None and (
+            times.max() >= instance.deadline or least.max() >= instance.ceiling
+        ):
             return np.inf
-        if instance.scaling and instance.is_linked:
-            time = combine(instance.problem, self._root_bounds.values)
-            return max(
-                self._proven, instance.scaling.time_weight * time + instance.scaling.least_price
-            )
+        if instance.is_linked and (scaling := instance.scaling):
+            time = combine(instance.problem, times)
+            return max(self._proven, scaling.time_weight * time + scaling.least_price)
         return max(self._proven, instance.combine(least))
 
-    @property
-    def is_settled(self) -> bool:
-        return self.bound >= (self.design.objective * self._margin if self.design else np.inf)
+    def report(self, stage: str) -> None:
+        best, offset = self.design.objective if self.design else np.inf, self._instance.offset
+        self._workers.clock.report(stage, best + offset, self.bound + offset)
 
-    def play_round(self, number: int) -> bool:
+    def next_round(self, number: int) -> bool:
         """Return whether there is reason, and time, for another."""
-        steps = self._budget.steps(number, self._proof.share() > 0)
-        for stage in (self._heuristic.run, self._prove, self._raise_root_bounds, self._certify):
-            if stage == self._certify:
-                self._budget.end_round(self.best.rank if self.best else None)
+        steps = self._budget.steps(number, self._exact.share() > 0)
+        for stage in (
+            self.heuristic.run,
+            self._branch,
+            self._raise_root_bounds,
+            self._ask_provider,
+        ):
             stage(steps)
-            best = self.design.objective if self.design else np.inf
-            self._workers.clock.report("searching", best, self.bound)
+            self.report("searching")
             if self.is_settled or self._workers.clock.expired:
                 return False
         return True
 
-    def _certify(self, steps: int) -> None:
-        if self._bound_exchange is None or (design := self.design) is None:
-            return
-        seconds = self._budget.seconds_for_bounds(self._proof.share())
-        found = self._bound_exchange.run(
-            design, self._root_bounds.values, self.bound, seconds, self._margin
-        )
-        self._heuristic.offer(*found.candidates)
-        self._heuristic.suggest(found.hub_sets)
-        self._proven = max(self._proven, found.bound)
-
-    def _raise_root_bounds(self, steps: int) -> None:
-        self._root_bounds.run(self._heuristic.best, 2_000_000 + steps * WORK_PER_STEP // 4)
-
-    def _prove(self, steps: int) -> None:
-        instance, best = self._instance, self._heuristic.best
+    def _branch(self, steps: int) -> None:
+        instance, best = self._instance, self.heuristic.best
         if instance.is_linked:  # The branch and bound takes scenarios one by one.
             return
-        if best and instance.hub_sets == 1 and instance.plans > 1:
-            self._prove_routes(best, steps)
+        if (
+            best and instance.hub_sets == 1 and instance.plans > 1
+        ):  # Each is then a problem of its own.
+            self.plan_bounds = least = self.least_values()
+            plans = unproven(best, least)
+            plans = plans if instance.is_sum else plans[best.values[plans] > least.max()]
+            each = work_beside(
+                instance, steps * self._workers.task_count / np.clip(len(plans), 1, 32)
+            )
+            self.heuristic.offer(solve_plans(instance, self._workers, best, plans, least, each))
             return
-        work = int((steps + 500) * WORK_PER_STEP * self._proof.share())
-        self._heuristic.offer(*self._proof.run(best, self.least_values(), work))
-        if self._proof.finished:
-            self._proven = self.design.objective * self._margin if self.design else np.inf
+        work = int((steps * EXACT.work_a_step + EXACT.first_work) * self._exact.share())
+        self.heuristic.offer(*self._exact.run(best, self.least_values(), work))
+        self._proven = self._goal if self._exact.finished else self._proven
 
-    def _prove_routes(self, best: Candidate, steps: int) -> None:
-        """With the hubs given, the scenarios are problems of their own."""
-        self.plan_bounds = self.least_values()
-        root_bounds, workers = self.plan_bounds, self._workers
-        days = unproven(best, root_bounds)
-        if not self._instance.is_sum:
-            days = days[best.values[days] > root_bounds.max()]
-        budget = proof_budget(
-            self._instance, steps * workers.task_count / min(max(len(days), 1), 32)
+    def _raise_root_bounds(self, steps: int) -> None:
+        self._root_bounds.run(
+            self.heuristic.best, EXACT.least_work + steps * EXACT.work_a_step // 4
         )
-        self._heuristic.offer(solve_plans(self._instance, workers, best, days, root_bounds, budget))
 
-
-def compile_for(instance: Instance, threads: int) -> None:
-    if (hubs := instance.random_hubs(np.random.default_rng(0))) is not None:
-        adopt(instance, np.tile(instance.unrouted(hubs), (instance.plans, 1)))
+    def _ask_provider(self, steps: int) -> None:
+        instance, best = self._instance, self.heuristic.best
+        self._budget.end_round(best.rank if best else None)
+        if self._provider is None or self.design is None:
+            return
+        hardness = self.design.values if instance.plans > 1 else self._root_bounds.values
+        seconds = self._budget.seconds_for_bounds(self._exact.share())
+        bound, hub_sets, found = ask_for_bound(
+            self._provider, instance, self._workers, hardness, self.bound, self._goal, seconds
+        )
+        self.heuristic.offer(*found)
+        self.heuristic.suggest(hub_sets)
+        self._proven = max(self._proven, bound)

@@ -13,21 +13,21 @@ from hubroute.core.problem.sites import Sites
 from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
-from hubroute.search.heuristic.surrogates import certainty_equivalent
-from hubroute.search.kernels.exact.node_bound import NodeState, new_node_state
+from hubroute.search.heuristic.surrogates import certainty_equivalents
 from hubroute.search.kernels.exact.tree import Matrices
 from hubroute.search.kernels.local.moves import Neighbourhood
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
+from hubroute.search.params import MULTISTART, REPAIR
 from hubroute.search.workers import Workers
 
-_NEIGHBOURS = 48
-_TOLERANCES = 0.25, 0.6, 1.5  # In usual legs.
+Surrogate = tuple[np.ndarray, np.ndarray]  # Legs, and links between hubs: one matrix each.
 
 
 class Instance:
-    """A design has a plan for each of `days`: one for each scenario, or one timetable for all.
+    """A design has `plans`: one for each scenario, or one timetable for all.
 
-    A plan's value is its share of the objective. With no `scaling`, that is its worst time.
+    A plan's value is its share of the objective, less `offset`. With no `scaling`, the problem is
+    plain, and that is its worst time.
     """
 
     def __init__(self, problem: Problem, linear: LinearModel | None = None) -> None:
@@ -75,24 +75,27 @@ class Instance:
             self.typical = np.where(count, total / np.maximum(count, 1), no_link)
         self.neighbourhood, self.leg_time = self._find_neighbours()
         self._shortest: np.ndarray | None = None
-        self.scaling = None if is_plain(problem, linear) else Scaling(self, linear)
+        self.scaling = None if linear.is_blank and not self.is_timetable else Scaling(self, linear)
+        self.offset = linear.offset - (self.scaling.shift if self.scaling else 0.0)
         # Every plan of a valid design has a value below this.
         self.ceiling = self.scaling.scale.ceiling if self.scaling else self.deadline
         self.is_linked = self.scaling is not None and self.scaling.is_linked
-        self._judge = problem
+        self._combined_as = problem
         if self.scaling and (self.scaling.prices_routes or not self.scaling.time_weight):
-            self._judge = problem.replace(risk="mean" if self.scaling.prices_routes else "worst")
+            self._combined_as = problem.replace(
+                risk="mean" if self.scaling.prices_routes else "worst"
+            )
         # Whether the objective adds plans up, rather than taking the worst.
-        self.is_sum = self.plans > 1 and self._judge.risk != "worst"
+        self.is_sum = self.plans > 1 and self._combined_as.risk != "worst"
 
     def sets_of(self, hubs: int) -> int:
         return math.comb(len(self.free_sites), hubs - len(self.fixed_hubs))
 
     def combine(self, values: np.ndarray) -> float:
-        return combine(self._judge, values) if self.is_sum else float(values.max())
+        return combine(self._combined_as, values) if self.is_sum else float(values.max())
 
     def shares(self, values: np.ndarray) -> np.ndarray:
-        return shares(self._judge, values) if self.plans > 1 else np.ones(1)
+        return shares(self._combined_as, values) if self.plans > 1 else np.ones(1)
 
     def least_values(self, least_times: np.ndarray) -> np.ndarray:
         """From bounds on the scenarios' worst times, bounds on the plans' values."""
@@ -101,16 +104,14 @@ class Instance:
         times = np.array([combine(self.problem, least_times)]) if self.is_timetable else least_times
         return self.scaling.time_weight * times + self.scaling.least_price
 
-    def scales(self, data: ProblemData) -> NodeState | None:
-        return None if self.scaling is None else new_node_state(data, self.scaling.constraints)
-
     @cached_property
     def layered(self) -> tuple[np.ndarray, np.ndarray]:
-        """Legs and links over (plan, origin, destination, layer). Of several, 0 is the mean."""
+        """Legs and links by plan. A timetable's have a last axis of layers: see
+        `kernels.routes.timing`."""
+        if not self.is_timetable:
+            return self.times, self.links
 
         def arrange(times: np.ndarray) -> np.ndarray:
-            if not self.is_timetable:
-                return times[..., None]
             layers = np.empty((1, self.nodes, self.nodes, self.scenarios + 1))
             layers[0, ..., 0] = np.tensordot(self.problem.network.probabilities, times, 1)
             layers[0, ..., 1:] = times.transpose(1, 2, 0)
@@ -123,7 +124,7 @@ class Instance:
         """Each node's neighbours, and the time of a usual leg, which sets the temperature."""
         apart = np.minimum(self.typical, self.typical.T)
         np.fill_diagonal(apart, -1)
-        count = min(self.nodes, _NEIGHBOURS)
+        count = min(self.nodes, REPAIR.neighbours)
         near = np.argpartition(apart, count - 1)[:, :count]
         near = np.take_along_axis(
             near, np.take_along_axis(apart, near, 1).argsort(kind="stable"), 1
@@ -142,17 +143,14 @@ class Instance:
         return self.times.min(axis=0), self.times.max(axis=0)
 
     @cached_property
-    def surrogates(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Legs and links that stand in for a timetable's scenarios, at a few levels of caution."""
+    def surrogates(self) -> list[Surrogate]:
+        """Matrices that stand in for a timetable's scenarios, from most averse to risk to least."""
         weights, no_link = self.problem.network.probabilities, self.data.no_link
-
-        def at(tolerance: float) -> tuple[np.ndarray, np.ndarray]:
-            legs = certainty_equivalent(self.times, weights, tolerance, no_link)
-            if self.links is self.times:
-                return legs, legs
-            return legs, certainty_equivalent(self.links, weights, tolerance, no_link)
-
-        return [at(legs * self.leg_time) for legs in _TOLERANCES]
+        tolerances = self.leg_time * np.array(MULTISTART.risk_tolerances)
+        legs = links = certainty_equivalents(self.times, weights, tolerances, no_link)
+        if self.links is not self.times:
+            links = certainty_equivalents(self.links, weights, tolerances, no_link)
+        return list(zip(legs, links, strict=True))
 
     @property
     def shortest_paths_work(self) -> int:
@@ -167,9 +165,11 @@ class Instance:
             self._shortest = None if workers.stop[0] else np.concatenate(paths)
         return None if self._shortest is None else Matrices(self.times, self.links, self._shortest)
 
-    def narrowed(self, successors: np.ndarray) -> ProblemData:
-        """With fewer vehicles a hub, where most could never run and only slow the annealer."""
+    def with_fewer_vehicles(self, successors: np.ndarray) -> ProblemData:
+        """For the annealer, which is slowed by idle vehicles that could never all run."""
         data, hubs = self.data, hubs_of(successors[0])
+        if self.scaling and self.scaling.binds_idle_vehicles:
+            return data
         if not data.idle or data.hubs * data.slots <= 2 * self.sites.stops:
             return data
         nearest = hubs[self.typical[:, hubs].argmin(axis=1)]
@@ -182,7 +182,7 @@ class Instance:
         return data._replace(slots=slots, fleet=fleet)
 
     def unrouted(self, hubs: np.ndarray) -> np.ndarray:
-        """A row of successors with these hubs and every other node loose."""
+        """A row of successors with these hubs and every other node unassigned."""
         successor = np.full(self.nodes, -1, np.int32)
         successor[hubs] = hubs
         return successor
@@ -202,17 +202,16 @@ class Instance:
                     sites[[old, new]] = sites[[new, old]]
         return None
 
+    def allows(self, hubs: np.ndarray) -> bool:
+        is_chosen = self.sites.eligible[hubs].all() and np.isin(self.fixed_hubs, hubs).all()
+        return bool(is_chosen) and len(hubs) in self.sites.counts and not self.fleet_surplus(hubs)
+
     def fleet_surplus(self, hubs: np.ndarray) -> int:
         """1 if these hubs have too many vehicles for the stops, -1 if too few, else 0."""
         vehicles, stops = self.data.fleet[hubs].sum(), self.nodes - len(hubs)
         if vehicles * self.data.max_stops < stops or (self.data.kind == CLOSED and vehicles < 2):
             return -1
         return int(vehicles > stops and not self.data.idle)
-
-
-def is_plain(problem: Problem, linear: LinearModel) -> bool:
-    """Whether the kernels that keep no ledger will do."""
-    return linear.is_blank and len(Sites(problem).counts) == 1 and not is_timetable(problem)
 
 
 def hubs_of(successor: np.ndarray) -> np.ndarray:

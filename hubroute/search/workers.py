@@ -7,20 +7,19 @@ from typing import TypeVar
 import numpy as np
 
 from hubroute.core.util.clock import Clock
+from hubroute.search.params import BUDGET
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-# Work is cut into this many lanes however few threads run them, so that the thread count does
-# not change the answer.
-TASK_COUNT = 8
+NEVER = np.zeros(1, np.int64)  # A `stop` that is never set.
 
 
 class Workers:
     def __init__(self, threads: int, clock: Clock) -> None:
         self.clock = clock
         self.threads = threads
-        self.task_count = max(TASK_COUNT, threads)
+        self.task_count = max(BUDGET.tasks, threads)
         self.stop = np.zeros(1, np.int64)
         self._pool = ThreadPoolExecutor(threads, "hubroute")
 
@@ -45,12 +44,9 @@ class Workers:
                 self.clock.interrupt()
             self.stop[0] = self.clock.expired
 
-    def split(self, days: np.ndarray) -> list[np.ndarray]:
-        """Deal scenarios out to the lanes."""
-        return [
-            days[task_number :: self.task_count].copy()
-            for task_number in range(min(self.task_count, len(days)))
-        ]
+    def split(self, plans: np.ndarray) -> list[np.ndarray]:
+        """Deal plans out to the tasks of a round."""
+        return [plans[i :: self.task_count].copy() for i in range(min(self.task_count, len(plans)))]
 
 
 class Serial(Workers):

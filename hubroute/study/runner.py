@@ -140,7 +140,7 @@ def running(
 
 def _compile_here(problem: Problem, progress: bool) -> None:
     """In this thread, where it can be announced."""
-    from hubroute.search.driver import compile_for
+    from hubroute.search.compiling import compile_for
     from hubroute.search.instance import Instance
 
     with listening(bool(progress)):

@@ -15,7 +15,7 @@ from tests import brute
 
 def assert_the_proof_is_right(problem, work_between_pauses):
     instance, best = Instance(problem), None
-    proof = BranchAndBound(instance, Serial(), 1 - 1e-10)
+    proof = BranchAndBound(instance, Serial(), lambda value: value * (1 - 1e-10))
     while not proof.finished:
         found = proof.run(best, np.zeros(instance.plans), work_between_pauses)
         best = min(
@@ -26,10 +26,13 @@ def assert_the_proof_is_right(problem, work_between_pauses):
 
 def assert_the_annealer_is_right(problem, rounds, steps):
     heuristic = Multistart(Instance(problem), Serial(), np.random.default_rng(0))
+    optimum, found = pytest.approx(brute.optimum(problem)), math.inf
     for _ in range(rounds):
         heuristic.run(steps)
-    best, found = heuristic.best, math.inf
-    if best and not best.violation:
+        if not (best := heuristic.best) or best.violation:
+            continue
         found = hr.Solution(problem, best.successors, method="").objective
         assert found == pytest.approx(best.objective)
-    assert found == pytest.approx(brute.optimum(problem))
+        if found == optimum:
+            break
+    assert found == optimum

@@ -40,7 +40,8 @@ class WarmStart(NamedTuple):
 
 
 class MasterResult(NamedTuple):
-    """With `multipliers`, the pricer holds a certificate. Otherwise the fractions say where to branch."""
+    """With `multipliers`, the pricer holds a certificate. Otherwise the fractions say where to
+    branch."""
 
     warm_start: WarmStart
     multipliers: np.ndarray | None = None

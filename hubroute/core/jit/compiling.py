@@ -5,7 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -17,7 +17,7 @@ from hubroute.core.util.compile_time import COMPILE_TIME
 Call = tuple[Any, Sequence[Any]]  # An entry, and arguments of the types that it will get.
 
 
-def compile_together(own: Call, others: Sequence[Call]) -> None:
+def compile_together(own: Call, others: Callable[[], Sequence[Call]]) -> None:
     """If `own` is not in the cache, compile it while a second process compiles `others`.
 
     This only saves time: whatever is still missing is compiled when it is first called.
@@ -25,7 +25,7 @@ def compile_together(own: Call, others: Sequence[Call]) -> None:
     kernel, signature = own[0], _signature(own[1])
     if kernel.is_compiled(signature):
         return
-    typed = [(other, _signature(arguments)) for other, arguments in others]
+    typed = [(other, _signature(arguments)) for other, arguments in others()]
     jobs = [(k.__module__, k.__name__, types) for k, types in typed if not k.is_compiled(types)]
     with COMPILE_TIME.counting(is_compiling=True), _in_second_process(jobs):
         kernel.compile(signature)

@@ -1,10 +1,13 @@
 """The three kinds of kernel. None allocates memory or holds the GIL."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba.core import registry, types
+from numba.core.compiler_lock import global_compiler_lock
 
 from hubroute.core.jit.cache import KernelCache
 from hubroute.core.jit.pipeline import EntryCompiler, HelperCompiler
@@ -19,6 +22,17 @@ _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_w
 index: Callable[[Any], int] = cast(Any, np.int64)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Entry(registry.CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, {}, {"nogil": True, **_OPTIONS}, EntryCompiler)
@@ -29,7 +43,10 @@ class Entry(registry.CPUDispatcher):
 
     def compile(self, sig: Any) -> Any:
         with COMPILE_TIME.counting(is_compiling=not self.is_compiled(sig)):
-            return super().compile(sig)
+            # Full collections, which walk the caller's whole heap, would take a quarter of the
+            # time.
+            with global_compiler_lock, _collector_paused():
+                return super().compile(sig)
 
 
 class _Helper(registry.CPUDispatcher):

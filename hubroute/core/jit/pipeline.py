@@ -7,6 +7,7 @@ uses numba's internals, which is why pyproject.toml limits its version.
 
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core import codegen, compiler
 
 
@@ -20,9 +21,13 @@ class _HelperLibrary(codegen.JITCodeLibrary):
 
 class _EntryLibrary(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        """Numba's first pass is left out: it removes reference counting, and we have none."""
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        """One pass, where numba makes two to remove reference counting. Routes are short, so
+        unrolling their loops would take a third of the compile time and gain nothing."""
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        options.loop_unrolling = options.loop_interleaving = options.slp_vectorization = False
+        options.loop_vectorization = True
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class HelperCompiler(compiler.Compiler):

@@ -23,9 +23,10 @@ from hubroute.methods.embedded.host import Host
 from hubroute.methods.embedded.lowering import ROLE
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
-from hubroute.search.budget import LAST_ROUND, rounds_longer
+from hubroute.search.budget import rounds_longer
 from hubroute.search.constraints.linear import is_linked
 from hubroute.search.driver import postoptimise_design, search
+from hubroute.search.params import BUDGET
 
 _MOST_PLANES, _FIRST_ROUND, _STARTS = 50, 2, 4
 # Where a solver will finish the work, the search ends once it has stalled at this round.
@@ -82,7 +83,7 @@ class Benders:
                 break
             # A search that the clock cuts off is lost, so the last ones are shorter.
             fitting = level + rounds_longer(main.remaining, clock.elapsed - began)
-            level = int(max(_FIRST_ROUND, min(level + has_stalled, LAST_ROUND - 1, fitting)))
+            level = int(max(_FIRST_ROUND, min(level + has_stalled, BUDGET.last_round - 1, fitting)))
         self._tidy(clock)
 
     def _shown(self) -> tuple[float, float]:

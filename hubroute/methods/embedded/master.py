@@ -79,10 +79,14 @@ class Master:
     ) -> Result:
         """Its bound is on the pace and the planes. With no `rounds`, it takes all the time."""
         problem, linear = task
-        scale, offset = 1.0, 0.0
+        scale = 1.0
         if not len(linear.objective.terms.row):  # The plain kernels may do.
-            offset, scale = linear.objective.constant.max(), linear.time_weight
-            linear = linear._replace(objective=LinearRows(), time_weight=float(scale > 0))
+            scale, offset = linear.time_weight or 1.0, linear.objective.constant.max()
+            linear = linear._replace(
+                objective=LinearRows(),
+                time_weight=linear.time_weight / scale,
+                offset=offset / scale,
+            )
         _, gap, threads, seed, *_ = settings
         if rounds is None:
             found = search_with_bounds(problem, clock, gap, threads, seed, linear, starts)
@@ -91,8 +95,4 @@ class Master:
                 problem, clock, gap=0, threads=threads, seed=seed, rounds=rounds, polished=False,
                 linear=linear, starts=starts,
             )  # fmt: skip
-        return (
-            found
-            if np.isposinf(found.bound)
-            else found._replace(bound=scale * found.bound + offset)
-        )
+        return found._replace(bound=scale * found.bound)

@@ -1,4 +1,4 @@
-"""Lay a ledger out for the kernels: a page for each plan that has lines of its own."""
+"""Lay a linear model out for the kernels, with a copy for each plan if their rows differ."""
 
 from typing import Any, Literal
 
@@ -34,7 +34,7 @@ Mode = Literal["apart", "layered", "merged"]
 
 
 class ConstraintCompiler:
-    """A page's sums over several scenarios are scaled to have the true sum as their mean."""
+    """The plans' objectives are scaled to have the true objective as their mean."""
 
     def __init__(
         self, linear: LinearModel, nodes: int, weights: np.ndarray, leg: float, mode: Mode
@@ -46,11 +46,11 @@ class ConstraintCompiler:
         self._layers = self._days + 1 if mode == "layered" else 1
         differs = any((terms.day != EVERY).any() for terms in both)
         differs |= any(row.day != EVERY for row in linear.routes) or np.ndim(linear.deadlines) > 0
-        self._pages = self._days if mode == "apart" and differs else 1
+        self._plans = self._days if mode == "apart" and differs else 1
         is_timed = bool(((kinds >= DRIVE) & (kinds <= WORST)).any())
         stop_at = 2 * nodes + (2 * nodes + 1) * self._layers * is_timed
         arc_at = stop_at + nodes**2 * (STOP in kinds)
-        self._size = arc_at + nodes**2 * (ARC in kinds)
+        self.size = arc_at + nodes**2 * (ARC in kinds)
         self._offsets = np.array([*(np.arange(5) * nodes), stop_at, arc_at])
         self._layout = Layout(
             nodes, stop_at if STOP in kinds else -1, arc_at if ARC in kinds else -1, is_timed
@@ -62,32 +62,32 @@ class ConstraintCompiler:
         weights = np.ones(1)
         if self._mode == "layered":
             deadlines, weights = np.r_[deadlines.max(), deadlines], np.r_[0.0, self._weights]
-        elif self._pages == 1:
+        elif self._plans == 1:
             deadlines = deadlines.min(keepdims=True)
         tail = tail if self._mode == "layered" else 0.0
-        service = Service(
-            deadlines.reshape(self._pages, -1),
-            weights,
-            tail,
-            float(linear.time_weight),
-            0.0,
-            matters,
-        )
+        service = Service(weights, tail, float(linear.time_weight), 0.0, matters)
         limits = self._limits(linear.limits)
         first_group = int(limits.rows["group"].max(initial=0)) + 1
         routes = self._route_rows(first_group)
-        return Constraints(self._layout, limits, self._objective(linear.objective), routes, service)
+        return Constraints(
+            self._layout,
+            limits,
+            self._objective(linear.objective),
+            routes,
+            deadlines.reshape(self._plans, -1),
+            service,
+        )
 
-    def _features(self, terms: Terms, day: Any) -> np.ndarray:
+    def features(self, terms: Terms, day: Any) -> np.ndarray:
         layer = _is_timed(terms) * (day + 1) * (self._mode == "layered")
         return self._offsets[terms.kind] + terms.place + layer * (2 * self._nodes + 1)
 
     def _copies(self, sums: LinearRows) -> np.ndarray:
-        """Each limit's copies, as sorted keys of day x lines + line."""
+        """Each limit's copies, as sorted keys of day x rows + row."""
         terms, count = sums.terms, len(sums.constant)
         is_own = terms.day != EVERY
         repeats = np.zeros(count, bool)
-        if self._pages > 1:
+        if self._plans > 1:
             repeats[:] = True
             repeats[terms.row[is_own]] = False
             single = terms.day[is_own] * count + terms.row[is_own]
@@ -101,28 +101,28 @@ class ConstraintCompiler:
         terms, count = sums.terms, len(sums.constant)
         keys = self._copies(sums)
         day, row = np.divmod(keys, max(count, 1))
-        page = day * (self._pages > 1)
-        local = np.arange(len(keys)) - np.searchsorted(page, page)
+        plan = day * (self._plans > 1)
+        local = np.arange(len(keys)) - np.searchsorted(plan, plan)
         common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
         copy, term = _pairs(row, common.row, count)
         common = common.take(term)
-        own_copy = np.searchsorted(keys, own.day * count * (self._pages > 1) + own.row)
-        feature = np.r_[self._features(common, day[copy]), self._features(own, own.day)]
+        own_copy = np.searchsorted(keys, own.day * count * (self._plans > 1) + own.row)
+        feature = np.r_[self.features(common, day[copy]), self.features(own, own.day)]
         copy, scale = np.r_[copy, own_copy], self._scales(sums)[row]
         matrix = sparse.csr_array(
             (
                 np.r_[common.weight, own.weight] * scale[copy],
-                (page[copy] * self._size + feature, local[copy]),
+                (plan[copy] * self.size + feature, local[copy]),
             ),
-            (self._pages * self._size, local.max(initial=0) + 1),
+            (self._plans * self.size, local.max(initial=0) + 1),
         )
         entries = np.zeros(matrix.nnz, ENTRY)
         entries["weight"], entries["row"] = matrix.data, matrix.indices
-        rows = np.zeros((self._pages, local.max(initial=-1) + 1), ROW)
-        rows["constant"][page, local] = sums.constant[row] * scale
-        rows["group"][page, local] = sums.group[row] + 1
-        rows["grows"][page, local] = _grows(sums)[row]
-        ends = np.arange(self._pages)[:, None] * self._size + np.arange(self._size + 1)
+        rows = np.zeros((self._plans, local.max(initial=-1) + 1), ROW)
+        rows["constant"][plan, local] = sums.constant[row] * scale
+        rows["group"][plan, local] = sums.group[row] + 1
+        rows["grows"][plan, local] = _grows(sums)[row]
+        ends = np.arange(self._plans)[:, None] * self.size + np.arange(self.size + 1)
         return Limits(matrix.indptr.astype(np.uint32)[ends], entries, rows)
 
     def _scales(self, sums: LinearRows) -> np.ndarray:
@@ -133,17 +133,17 @@ class ConstraintCompiler:
         return np.divide(many, total, out=np.ones(count), where=total > 0)
 
     def _objective(self, sums: LinearRows) -> Objective:
-        weights = np.zeros((self._pages, max(len(sums.constant), 1), self._size))
+        weights = np.zeros((self._plans, max(len(sums.constant), 1), self.size))
         terms = sums.terms
         common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
         if self._mode == "layered":
             timed, common = common.take(_is_timed(common)), common.take(~_is_timed(common))
-            features = self._features(timed, np.arange(self._days)[:, None])
+            features = self.features(timed, np.arange(self._days)[:, None])
             np.add.at(weights[0], (timed.row, features), self._weights[:, None] * timed.weight)
-        np.add.at(weights[0], (common.row, self._features(common, 0)), common.weight)
+        np.add.at(weights[0], (common.row, self.features(common, 0)), common.weight)
         weights[1:] = weights[0]
-        share = self._weights[own.day] if self._pages > 1 else 1.0
-        cells = own.day * (self._pages > 1), own.row, self._features(own, own.day)
+        share = self._weights[own.day] if self._plans > 1 else 1.0
+        cells = own.day * (self._plans > 1), own.row, self.features(own, own.day)
         np.add.at(weights, cells, own.weight / share)
         rows = np.zeros(weights.shape[:2], ROW)
         rows["grows"] = True
@@ -153,9 +153,9 @@ class ConstraintCompiler:
 
     def _route_rows(self, first_group: int) -> RouteRows:
         given, nodes = self._ledger.routes, self._nodes
-        days = np.array([row.day if self._pages > 1 else EVERY for row in given], np.int64)
-        applies = (days == EVERY) | (days == np.arange(self._pages)[:, None])
-        # A last, blank line fills the pages that have fewer.
+        days = np.array([row.day if self._plans > 1 else EVERY for row in given], np.int64)
+        applies = (days == EVERY) | (days == np.arange(self._plans)[:, None])
+        # A last, blank row fills up the plans that have fewer.
         rows = np.zeros(len(given) + 1, ROUTE_ROW)
         stop, limit = np.zeros((2, len(rows), nodes))
         rows["arcs"], arcs = -1, list[np.ndarray]()

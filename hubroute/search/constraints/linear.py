@@ -1,4 +1,4 @@
-"""Every limit and price as lines: weighted sums over the features of a design.
+"""The linear model: every limit and price as a weighted sum over the features of a design.
 
 Rules make them, and so do a user's rows. Nothing beyond this file knows where one came from.
 """
@@ -15,7 +15,7 @@ from hubroute.core.rules.rule import LinearLimit
 
 # Open hubs, and by hub its running routes, driving and radius; the worst time; (stop, hub); arcs.
 HUB, RUN, DRIVE, RADIUS, WORST, STOP, ARC = range(7)
-# As a day: a limit holds in each scenario, and a plane takes their mean.
+# As a day: a limit holds in each scenario, and the objective takes their mean.
 EVERY = -1
 # Half of what the audit allows, so that sums in another order still pass it.
 _EASE = 1 + PROMISE_TOLERANCE / 2
@@ -48,7 +48,7 @@ def all_terms(parts: Sequence[Terms]) -> Terms:
 class LinearRows(NamedTuple):
     terms: Terms = all_terms([])
     constant: np.ndarray = np.zeros(0)
-    group: np.ndarray = np.zeros(0, np.int64)  # Limits of one group share a price for excess.
+    group: np.ndarray = np.zeros(0, np.int64)  # Limits of one group share a penalty.
 
     def then(self, more: "LinearRows") -> "LinearRows":
         later = more.terms._replace(row=more.terms.row + len(self.constant))
@@ -72,7 +72,8 @@ class RouteConstraint(NamedTuple):
 
 
 class LinearModel(NamedTuple):
-    """Minimise `time_weight` x the combined worst time + the highest plane, with no limit above 0."""
+    """Minimise `time_weight` x the combined worst time + the highest row of `objective` + `offset`,
+    with no row of `limits` above 0."""
 
     limits: LinearRows = LinearRows()
     routes: tuple[RouteConstraint, ...] = ()
@@ -80,11 +81,12 @@ class LinearModel(NamedTuple):
     time_weight: float = 1.0
     deadlines: Any = np.inf  # By scenario: the most that its worst time may be.
     closed_arcs: np.ndarray | None = None  # Over (scenario, origin, destination).
+    offset: float = 0.0
 
     @property
     def is_blank(self) -> bool:
-        has_lines = len(self.limits.constant) or len(self.objective.constant) or self.routes
-        return not has_lines and self.time_weight == 1 and np.isinf(self.deadlines).all()
+        has_rows = len(self.limits.constant) or len(self.objective.constant) or self.routes
+        return not has_rows and self.time_weight == 1 and np.isinf(self.deadlines).all()
 
 
 def linear_model_of(problem: Problem) -> LinearModel:

@@ -1,4 +1,4 @@
-"""What a ledger means for one problem: its books, and the size of its objective."""
+"""The size of a linear model's objective on one problem, and its compiled constraints."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hubroute.core.problem.problem import is_timetable
 from hubroute.core.problem.risk import tail_share
 from hubroute.search.constraints.compiled import ConstraintCompiler, Mode
 from hubroute.search.constraints.linear import (
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
 
 
 class Scaling:
-    """The kernels need an objective of 0 or more, so `shift` is added to every plane."""
+    """The kernels need an objective of 0 or more, so `shift` is added to each of its rows."""
 
     def __init__(self, instance: Instance, linear: LinearModel) -> None:
         self._instance = instance
@@ -42,27 +41,26 @@ class Scaling:
         )
         self.time_weight = linear.time_weight
         self.prices_routes = bool((objective.terms.kind != HUB).any())
-        self.rate = self._driving_rate(linear)
+        self.drive_rate = self._driving_rate(linear)
         spread = np.abs(objective.terms.weight).mean() if len(objective.terms.weight) else 0.0
-        unit = (self.time_weight + self.rate) * instance.leg_time or 0.05 * spread or 1.0
+        unit = (self.time_weight + self.drive_rate) * instance.leg_time or 0.05 * spread or 1.0
+        # A row that an empty route breaks is broken by every idle vehicle, so none may be left out.
+        self.binds_idle_vehicles = any((row.limit < 0).any() for row in linear.routes)
         self.is_linked = is_linked(problem, linear)
         ceiling = 2 * (self.time_weight * instance.data.no_link + most + self.shift) + unit
-        ceiling *= 4 * instance.plans if self.is_linked else 1  # See `Coupled._sweep`.
+        ceiling *= 4 * instance.plans if self.is_linked else 1  # See `_Features.for_plan`.
         self.scale = Scale(instance.leg_time, float(unit), float(ceiling))
 
     @cached_property
     def constraints(self) -> Constraints:
-        """Not for coupled scenarios, each of which gets a ledger of its own."""
-        return self._bind("layered" if is_timetable(self._instance.problem) else "apart")
+        """Not for linked scenarios, each of which gets a linear model of its own."""
+        return self.compile(self.linear, "layered" if self._instance.is_timetable else "apart")
 
     @cached_property
-    def surrogate_constraints(self) -> Constraints:
-        return self._bind("merged")
+    def for_surrogate(self) -> Constraints | None:
+        return None if self.linear.is_blank else self.compile(self.linear, "merged")
 
-    def _bind(self, mode: Mode) -> Constraints:
-        return self.bind(self.linear, mode)
-
-    def bind(self, linear: LinearModel, mode: Mode) -> Constraints:
+    def compile(self, linear: LinearModel, mode: Mode) -> Constraints:
         instance = self._instance
         problem, no_link = instance.problem, instance.data.no_link
         weights = problem.network.probabilities
@@ -80,7 +78,7 @@ class Scaling:
         return compiler.constraints(deadline, tail, bool(matters))
 
     def _price_range(self, linear: LinearModel) -> tuple[float, float]:
-        """Bounds on the highest plane, in any one scenario's page and in all."""
+        """Bounds on the objective's highest row, for any one plan and for all."""
         instance, (terms, constant, _) = self._instance, linear.objective
         if not len(constant):
             return 0.0, 0.0
@@ -102,7 +100,7 @@ class Scaling:
         return float((constant + least).max()), float((constant + most).max())
 
     def _driving_rate(self, linear: LinearModel) -> float:
-        """About what a unit of driving adds to a plane."""
+        """About what a unit of driving adds to a row of the objective."""
         instance, terms = self._instance, linear.objective.terms
         size = np.abs(terms.weight) / max(len(linear.objective.constant), 1)
         by_arc = size[terms.kind == ARC].sum()

@@ -15,10 +15,9 @@ from hubroute.search.kernels.exact.hub_center import (
     spanning_edges,
 )
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR
+from hubroute.search.params import EXACT
 from hubroute.search.workers import Workers
 
-_LARGEST_SAMPLE = 64
-_BISECTIONS = 8
 # Keeps a bound valid when its sums round the other way than a route's.
 _SAFETY = 1 - 1e-13
 
@@ -40,16 +39,18 @@ def forest_bounds(instance: Instance) -> np.ndarray:
 def center_bound(
     instance: Instance, day: int | None, known: float, goal: float, work: int, stop: np.ndarray
 ) -> float:
-    """Raise `known` toward `goal` by the p-hub center problem: a vehicle for each node.
+    """Raise `known` toward `goal` by the p-hub center problem (Kara and Tansel, 2000).
 
     With no `day`, it takes each link at its quickest, which bounds every scenario.
     """
     nodes = instance.nodes
-    size = int(min(nodes, np.clip(work // nodes**2, 2 * instance.data.hubs + 4, _LARGEST_SAMPLE)))
-    center, start = _center(instance, day, min(size, _LARGEST_SAMPLE), stop)
-    budget = 50 + work // (_BISECTIONS * 3 * start.size)
+    size = int(
+        min(nodes, np.clip(work // nodes**2, 2 * instance.data.hubs + 4, EXACT.center_sample))
+    )
+    center, start = center_relaxation(instance, day, min(size, EXACT.center_sample), stop)
+    budget = 50 + work // (EXACT.center_bisections * 3 * start.size)
     limit = goal * (1 - 1e-9)
-    for _ in range(_BISECTIONS):
+    for _ in range(EXACT.center_bisections):
         if known > limit or stop[0]:
             break
         center.allowed[0], center.users[:] = start, instance.sites.fixed
@@ -62,7 +63,7 @@ def center_bound(
     return min(known, instance.data.no_link)
 
 
-def _center(
+def center_relaxation(
     instance: Instance, day: int | None, size: int, stop: np.ndarray
 ) -> tuple[Center, np.ndarray]:
     """The relaxation on nodes picked farthest first, and the hubs that each may use."""

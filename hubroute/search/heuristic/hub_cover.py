@@ -5,14 +5,13 @@ import numpy as np
 from hubroute.search.instance import Instance, hubs_of
 from hubroute.search.kernels.local.hub_cover import HubCover, improve_cover
 from hubroute.search.kernels.routes.state import MIRROR
-
-_SHORT_ROUTE = 3
+from hubroute.search.params import MULTISTART
 
 
 def has_short_routes(instance: Instance) -> bool:
     stops, vehicles = instance.sites.stops, instance.sites.fleet_range()[1]
     is_timed = instance.scaling is None or instance.scaling.time_weight > 0
-    return is_timed and instance.hub_sets > 1 and stops <= _SHORT_ROUTE * vehicles
+    return is_timed and instance.hub_sets > 1 and stops <= MULTISTART.short_route * vehicles
 
 
 def covering_hubs(

@@ -1,20 +1,21 @@
-"""Turn the best draft into plans that a dispatcher would accept."""
+"""Turn the best candidate into plans that a dispatcher would accept."""
 
 import numpy as np
 
 from hubroute.core.util.clock import Clock
-from hubroute.search.candidate import Candidate, cooling_for
-from hubroute.search.exact.routes import anneal_plans, proof_budget, solve_plans, unproven
+from hubroute.search.candidate import Candidate
+from hubroute.search.exact.routes import solve_plans, unproven, work_beside
+from hubroute.search.heuristic.annealing import anneal_plans, cooling_for
 from hubroute.search.instance import Instance
+from hubroute.search.params import BUDGET, COOLING
 from hubroute.search.workers import Workers
 
-_SECONDS_PER_STEP = 3e-6
 
-
-def share_for_finishing(instance: Instance, threads: int, seconds: float) -> float:
+def share_for_postoptimising(instance: Instance, threads: int, seconds: float) -> float:
     """The part of the time left that the choice of hubs must leave over."""
-    wanted = instance.plans * _thorough_steps(instance) * _SECONDS_PER_STEP / threads
-    return float(np.clip(wanted / max(seconds, 1e-9), 0.03, 0.25 if instance.plans > 1 else 0.03))
+    wanted = instance.plans * _thorough_steps(instance) * BUDGET.seconds_a_step / threads
+    least, most = BUDGET.postoptimising_shares
+    return float(np.clip(wanted / max(seconds, 1e-9), least, most if instance.plans > 1 else least))
 
 
 def _thorough_steps(instance: Instance) -> int:
@@ -35,9 +36,9 @@ def route_each_scenario(
     Effort grows until all are proven or thoroughly annealed; with `persist`, until time runs out.
     """
     steps = 10 * instance.sites.stops + 10
-    while len(days := unproven(candidate, bounds)) and not workers.clock.expired:
+    while len(plans := unproven(candidate, bounds)) and not workers.clock.expired:
         candidate = solve_plans(
-            instance, workers, candidate, days, bounds, proof_budget(instance, steps)
+            instance, workers, candidate, plans, bounds, work_beside(instance, steps)
         )
         cooling = cooling_for(instance, steps)
         candidate = anneal_plans(
@@ -55,11 +56,11 @@ def polish(
     """Cut driving time without raising any scenario's worst time."""
     stops = instance.sites.stops
     thorough = np.clip(300_000 // instance.plans, 20 * stops, 1000 * stops)
-    days = np.arange(instance.plans)
+    plans = np.arange(instance.plans)
     # The quick pass comes first so that every scenario has one, should time run out.
-    for steps, heat in ((thorough // 8, 0.05), (thorough, 0.3)):
+    for steps, heat in ((thorough // 8, COOLING.cold), (thorough, COOLING.warm)):
         cooling = cooling_for(instance, steps, heat)._replace(polish=True)
-        candidate = anneal_plans(instance, workers, candidate, days, cooling, rng)
+        candidate = anneal_plans(instance, workers, candidate, plans, cooling, rng)
     return candidate
 
 

@@ -19,7 +19,7 @@ def test_proof_alone_equals_brute_force_though_paused_often(problem):
 def share_after_two_runs(problem):
     instance = Instance(problem)
     with Serial() as workers:
-        proof, root_bounds = BranchAndBound(instance, workers, 1.0), np.zeros(1)
+        proof, root_bounds = BranchAndBound(instance, workers, float), np.zeros(1)
         for _ in range(2):
             proof.run(None, root_bounds, 2_000_000)
         assert not proof.finished

@@ -3,7 +3,7 @@ import pytest
 
 import hubroute as hr
 from hubroute.search.heuristic import surrogates
-from hubroute.search.heuristic.surrogates import certainty_equivalent
+from hubroute.search.heuristic.surrogates import certainty_equivalents
 from tests.conftest import scattered
 
 NO_LINK = 1e6
@@ -11,7 +11,7 @@ NO_LINK = 1e6
 
 def equivalent(times, weights, tolerance):
     times, weights = np.reshape(times, (-1, 1, 1)).astype(float), np.array(weights)
-    return certainty_equivalent(times, weights, tolerance, NO_LINK).item()
+    return certainty_equivalents(times, weights, [tolerance], NO_LINK)[0].item()
 
 
 def test_a_small_delay_counts_at_its_mean_and_a_large_one_in_full():
@@ -28,7 +28,7 @@ def test_a_delay_of_no_weight_gives_a_finite_time():
 
 
 def test_a_sample_that_has_no_weight_gives_the_longest_time(monkeypatch):
-    monkeypatch.setattr(surrogates, "_MOST_CELLS", 1)
+    monkeypatch.setattr(surrogates, "MULTISTART", surrogates.MULTISTART._replace(surrogate_cells=1))
     assert equivalent([100, 200], [0, 1], 50) == 200
 
 

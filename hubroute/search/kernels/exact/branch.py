@@ -1,35 +1,47 @@
-"""Branch and bound over the routes of one scenario, or of one timetable, for given hubs.
+"""Branch and bound (Land and Doig, 1960) over the routes of one plan, for given hubs.
 
-It places the loose node that is hardest to place, trying its cheapest position first. Without a
-ledger, `scales` is None, and numba compiles none of the code for one.
+It inserts the stop that is hardest to place, and tries its cheapest position first.
 """
 
 import numpy as np
 
-from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.exact.node_bound import NodeState, bound_node
-from hubroute.search.kernels.exact.tree import Matrices, Tree, measure, stack_branch
-from hubroute.search.kernels.routes.pairing import pair_routes, slowest_journey
+from hubroute.core.jit.decorators import index, inline
+from hubroute.search.kernels.exact.node_bound import (
+    SLACK,
+    NodeState,
+    bound_rows,
+    layer_price,
+    offer,
+    route_price,
+)
+from hubroute.search.kernels.exact.tree import Matrices, Tree, bound_routes, push_branch
+from hubroute.search.kernels.routes.constraints import Constraints
 from hubroute.search.kernels.routes.state import (
     UNASSIGNED,
     ProblemData,
     attach,
     clear_plan,
     detach,
+    store_routes,
+)
+from hubroute.search.kernels.routes.timing import (
+    DRIVE,
+    IN,
+    OUT,
     detour,
     link_hubs,
-    store_routes,
+    pair_routes,
+    slowest_journey,
 )
 
 # A design counts as better only by more than the rounding of its sums.
 BETTER = 1 - 1e-12
 
 
-@kernel
+@inline
 def start_tree(data: ProblemData, tree: Tree, hubs: np.ndarray, links: np.ndarray) -> None:
-    """Start a new search."""
     clear_plan(data, tree.plan, hubs)
-    link_hubs(data, tree.plan, links)
+    link_hubs(data, tree.plan, tree.timing.link[0], links)
     count = 0
     for node in range(data.nodes):
         if tree.plan.vehicle[node] == UNASSIGNED:
@@ -37,23 +49,16 @@ def start_tree(data: ProblemData, tree: Tree, hubs: np.ndarray, links: np.ndarra
             count += 1
     state = tree.state[0]
     state["depth"], state["branches"], state["best"], state["root"] = 0, 1, np.inf, 0.0
-    state["work"] += data.nodes + len(tree.plan.link)
+    state["work"] += data.nodes + data.hubs**2
     tree.branches[0]["value"], tree.branches[0]["depth"] = 0.0, -1
 
 
-@kernel
+@inline
 def descend(
-    data: ProblemData,
-    tree: Tree,
-    scales: NodeState | None,
-    matrices: Matrices,
-    day: int,
-    cutoff: float,
-    enough: float,
-    successor: np.ndarray,
-    budget: int,
-    stop: np.ndarray,
-) -> bool:
+    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree,
+    matrices: Matrices, day: int, cutoff: float, enough: float, successor: np.ndarray,
+    budget: int, stop: np.ndarray,
+) -> bool:  # fmt: skip
     """Look for routes better than `cutoff`; return False if paused by `budget` or `stop`.
 
     The best found go to `successor` and `state.best`. The search ends early once they are as good
@@ -72,10 +77,7 @@ def descend(
         if branch["depth"] >= 0:
             attach(plan, tree.stops[state["depth"]], branch["entry"])
             state["depth"] += 1
-        if scales is None:
-            bound = _weigh_times(data, tree, matrices.times[day], matrices.shortest[day], cutoff)
-        else:
-            bound = bound_node(data, tree, scales, matrices, day, cutoff)
+        bound = _open_node(data, constraints, node, tree, matrices, day, cutoff)
         if bound < cutoff and state["depth"] == len(tree.stops):
             state["best"] = bound
             store_routes(plan, successor)
@@ -87,53 +89,124 @@ def descend(
 
 
 @inline
-def _weigh_times(
-    data: ProblemData, tree: Tree, times: np.ndarray, shortest: np.ndarray, cutoff: float
-) -> float:
-    """As `bound_node`, for the worst time alone."""
-    gaps = measure(data, tree, times, shortest)
-    bound = pair_routes(data, tree.plan, tree.outlook)
+def _open_node(
+    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree,
+    matrices: Matrices, day: int, cutoff: float,
+) -> float:  # fmt: skip
+    """Bound it, exactly if all stops are assigned. Push its branches if it may beat `cutoff`."""
+    layers, bound, gaps, cut = tree.layers, 0.0, 0, -1
+    for rank in range(1 if constraints is None else len(layers)):
+        g = 0 if constraints is None else layers[rank]
+        scenario = g - 1 if g else day
+        if g:
+            link_hubs(data, tree.plan, tree.timing.link[g], matrices.links[scenario])
+        gaps = bound_routes(data, tree, matrices.times[scenario], matrices.shortest[scenario], g)
+        bound = pair_routes(data, tree.timing, g)
+        if constraints is not None:
+            alone = 0.0 if constraints.service.tail else constraints.service.time_weight * bound
+            if bound > constraints.deadlines[g] or alone >= cutoff:
+                layers[rank], layers[rank // 2] = layers[rank // 2], g
+                return np.inf
+    if constraints is not None:
+        bound, cut = bound_rows(data, constraints, node, tree, matrices, day, cutoff)
     if bound >= cutoff or tree.state[0]["depth"] == len(tree.stops):
         return bound
-    return max(bound, _branch(data, tree, shortest, gaps, cutoff))
-
-
-@inline
-def _value(data: ProblemData, tree: Tree, shortest: np.ndarray, node: int, g: int) -> float:
-    """A bound on the worst time with `node` in gap g."""
-    gap, stop_time = tree.gaps[g], data.stop_time[node]
-    added = detour(data.kind, shortest, gap["a"], node, gap["b"], gap["starts"], gap["ends"])
-    inbound, outbound = (
-        gap["rest_in"] + added[0] + stop_time,
-        gap["rest_out"] + added[1] + stop_time,
+    return max(
+        bound, _branch(data, constraints, node, tree, matrices.shortest, day, cut, gaps, cutoff)
     )
-    return slowest_journey(data.kind, tree.outlook, gap["vehicle"], inbound, outbound)
 
 
 @inline
-def _branch(data: ProblemData, tree: Tree, shortest: np.ndarray, gaps: int, cutoff: float) -> float:
-    """Stack the positions of the hardest loose node, and return the value of its best."""
-    state, stops = tree.state[0], tree.stops
-    depth = state["depth"]
-    hardest, chosen, work = -1.0, depth, gaps
-    for i in range(depth, len(stops)):
-        cheapest = np.inf
-        for g in range(gaps):
-            work += 1
-            cheapest = min(cheapest, _value(data, tree, shortest, stops[i], g))
-            if cheapest <= hardest:
+def _bound_insertion(
+    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree,
+    shortest: np.ndarray, day: int, cut: int, stop: int, i: int, cutoff: float,
+) -> tuple[float, float]:  # fmt: skip
+    """Bounds on the objective and on its route's slowest delivery, with `stop` in gap i."""
+    gap, timing, price, time, slowest = tree.gaps[i], tree.timing, 0.0, 0.0, 0.0
+    if constraints is not None:
+        price = route_price(
+            data, constraints, node.evaluation, tree.plan, cut, stop, gap["vehicle"]
+        )
+    for rank in range(1 if constraints is None else len(tree.layers)):
+        g = 0 if constraints is None else tree.layers[rank]
+        paths, rests = shortest[g - 1 if g else day], tree.rests[g]
+        added = detour(data, paths, gap["a"], stop, gap["b"], gap["starts"], gap["ends"])
+        times = rests[IN, i] + added[IN], rests[OUT, i] + added[OUT], rests[DRIVE, i] + added[DRIVE]
+        journey = slowest_journey(data.kind, timing, g, gap["vehicle"], times[IN], times[OUT])
+        if constraints is None:
+            return journey, journey
+        worst, slowest, service = (
+            max(journey, timing.worst[g]),
+            max(slowest, journey),
+            constraints.service,
+        )
+        time = time + node.evaluation.shares[g] * worst if service.tail else max(time, worst)
+        price += layer_price(data, constraints, node.evaluation, tree, cut, stop, gap, g, times)
+        is_late = journey * (1 - SLACK) > constraints.deadlines[g]
+        if is_late or service.time_weight * time + price >= cutoff:
+            return np.inf, 0.0
+    return (
+        time if constraints is None else constraints.service.time_weight * time
+    ) + price, slowest
+
+
+@inline
+def _branch(
+    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree,
+    shortest: np.ndarray, day: int, cut: int, gaps: int, cutoff: float,
+) -> float:  # fmt: skip
+    """Push the positions of one stop, and return a bound.
+
+    It is the stop whose best position is worst; under constraints, first the one with fewest.
+    All unassigned stops must also fit into the room that the rows have left, and a row that few
+    of them can reach cannot use all of its room.
+    """
+    state, stops, places = tree.state[0], tree.stops, tree.plan.place
+    depth, base, work = state["depth"], state["branches"], gaps
+    chosen, fewest, hardest, bound, needed, packs = depth, gaps + 1, -1.0, 0.0, 0.0, False
+    if constraints is not None:
+        packs = constraints.layout.stop_at >= 0 and len(node.offered) > 0
+        for row in range(len(node.offered)):
+            node.offered[row] = 0.0
+    for i in range(depth, len(stops) + 1):  # The last turn is the chosen stop's second.
+        is_last, site, lightest = i == len(stops), -1, np.inf
+        if is_last:
+            if constraints is not None:
+                for row in range(len(node.offered)):
+                    needed -= min(node.offered[row], max(-node.evaluation.sums.limits[row], 0.0))
+            if needed > 1e3 * SLACK:
+                bound = np.inf
                 break
-        if cheapest > hardest:
-            hardest, chosen = cheapest, i
-        if hardest >= cutoff:
+            stops[depth], stops[chosen] = stops[chosen], stops[depth]
+        stop, options, least, easiest = stops[depth if is_last else i], 0, np.inf, np.inf
+        for gap in range(gaps):
+            work += 1 if constraints is None else 2 + len(tree.layers)
+            value, slowest = _bound_insertion(
+                data, constraints, node, tree, shortest, day, cut, stop, gap, cutoff,
+            )  # fmt: skip
+            if value >= cutoff:
+                continue
+            rank = value
+            if constraints is not None:  # Many positions tie on the objective.
+                rank += slowest * (1e-6 * value / data.no_link + 1e-12)
+            options, least, easiest = options + 1, min(least, value), min(easiest, rank)
+            if is_last:
+                push_branch(tree, base, gap, value, rank)
+            elif constraints is None:
+                if least <= hardest:
+                    break
+            elif packs and site != places[data.nodes + tree.gaps[gap]["vehicle"]]:
+                site = index(places[data.nodes + tree.gaps[gap]["vehicle"]])
+                feature = constraints.layout.stop_at + stop * data.nodes + site
+                lightest = min(lightest, offer(constraints.limits, node.offered, feature))
+            elif options > fewest and depth and not packs:
+                least = 0.0
+                break
+        bound, needed = max(bound, least), needed + (lightest if packs else 0.0)
+        if not options:
             break
+        count = 0 if constraints is None else options
+        if count < fewest or (count == fewest and easiest > hardest):
+            chosen, fewest, hardest = i, count, easiest
     state["work"] += work
-    stops[depth], stops[chosen] = stops[chosen], stops[depth]
-    if hardest >= cutoff:
-        return hardest
-    base = state["branches"]
-    for g in range(gaps):
-        value = _value(data, tree, shortest, stops[depth], g)
-        if value < cutoff:
-            stack_branch(tree, base, g, value, value)
-    return hardest
+    return bound

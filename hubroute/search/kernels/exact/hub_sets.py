@@ -1,4 +1,4 @@
-"""Run the branch and bound over many scenarios, and over all hub sets."""
+"""Run the branch and bound over the plans of a design, and over all hub sets."""
 
 from typing import NamedTuple
 
@@ -8,133 +8,101 @@ from hubroute.core.jit.decorators import entry, inline
 from hubroute.search.kernels.exact.branch import BETTER, descend, start_tree
 from hubroute.search.kernels.exact.node_bound import NodeState, least_price
 from hubroute.search.kernels.exact.tree import Matrices, Tree
-from hubroute.search.kernels.routes.state import ProblemData, find_hubs, fleet_fits
+from hubroute.search.kernels.routes.constraints import Constraints, for_plan
+from hubroute.search.kernels.routes.state import ProblemData, fleet_fits
 
 PAUSED, SCREENED, SURVIVOR, FINISHED = 0, 1, 2, 3
-BETWEEN_SETS, _SCREENING, _SOLVING = 0, 1, 2
-
-CURSOR = np.dtype(
-    [
-        *((name, np.int64) for name in ("skip", "stride", "sets", "phase", "rank", "planted")),
-        ("value", np.float64),
-    ]
-)
+BETWEEN_SETS, _SCREENING, _SOLVING, GIVEN_HUBS = 0, 1, 2, 3
+_COUNTERS = "skip", "stride", "sets", "phase", "rank", "is_paused"
+CURSOR = np.dtype([*((name, "i8") for name in _COUNTERS), ("value", "f8")])
 
 
-class HubSetCursor(NamedTuple):
-    """One lane's place in the list of hub sets, and what it knows of the present set."""
+class HubSets(NamedTuple):
+    """One task's place in the list of hub sets, and what it knows of the present set."""
 
     sites: np.ndarray  # Nodes that may be hubs but need not be.
     picks: np.ndarray  # The present combination of `sites`.
     hubs: np.ndarray  # The picked sites, then the fixed hubs.
-    order: np.ndarray  # Scenarios, those likeliest to refute a set first.
-    shares: np.ndarray  # What scenarios count for at least; empty if only the worst counts.
-    least: np.ndarray  # By scenario: a bound that holds for every hub set.
+    order: np.ndarray  # Plans, those likeliest to refute a set first.
+    shares: np.ndarray  # What plans count for at least; empty if only the worst counts.
+    least: np.ndarray  # By plan: a bound that holds for every hub set.
     values: np.ndarray
     successors: np.ndarray
     cursor: np.ndarray
 
 
 @entry
-def route_exactly(
-    data: ProblemData,
-    tree: Tree,
-    scales: NodeState | None,
-    hubs: np.ndarray,
-    matrices: Matrices,
-    days: np.ndarray,
-    successors: np.ndarray,
-    values: np.ndarray,
-    bounds: np.ndarray,
-    ceiling: float,
-    budget: int,
-    stop: np.ndarray,
-) -> None:
-    """Improve `successors[i]` for scenario `days[i]`, and bound it, with `budget` for each.
+def branch_and_bound(
+    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree, sets: HubSets,
+    matrices: Matrices, cutoff: float, ceiling: float, budget: int, stop: np.ndarray,
+) -> int:  # fmt: skip
+    """Refute hub sets in turn, until one may beat `cutoff` with every plan below `ceiling`.
 
-    A bound of `ceiling` or more says only that no routes keep below it.
+    `cursor.value` bounds the present set's objective from below. Where plans are summed, all are
+    first screened by their root bounds; then each is solved with the slack that is left.
+
+    In the phase GIVEN_HUBS, each plan in `order` has `budget` to beat its own value instead, and
+    `least` gets its bound. One of `ceiling` or more says only that no routes keep below that.
     """
-    state = tree.state[0]
-    for i in range(len(days)):
-        if stop[0]:
-            return
-        day = days[i]
-        find_hubs(successors[i], hubs)
-        start_tree(data, tree, hubs, matrices.links[day])
-        cutoff, limit = min(values[i] * BETTER, ceiling), state["work"] + budget
-        done = descend(
-            data, tree, scales, matrices, day, cutoff, bounds[i], successors[i], limit, stop
-        )
-        values[i] = min(values[i], state["best"])
-        bounds[i] = values[i] if done else max(bounds[i], min(state["root"], values[i]))
-
-
-@entry
-def search_hub_sets(
-    data: ProblemData,
-    tree: Tree,
-    scales: NodeState | None,
-    sweep: HubSetCursor,
-    matrices: Matrices,
-    cutoff: float,
-    ceiling: float,
-    budget: int,
-    stop: np.ndarray,
-) -> int:
-    """Refute hub sets in turn, until one may beat `cutoff` with every scenario below `ceiling`.
-
-    `cursor.value` bounds the present set's objective from below. Where scenarios are summed, all
-    are first screened by their root bounds; then each is solved with the slack that is left.
-    """
-    cursor, state = sweep.cursor[0], tree.state[0]
-    is_sum = len(sweep.shares) > 0
-    while state["work"] < budget and not stop[0]:
+    cursor, state = sets.cursor[0], tree.state[0]
+    is_sum, is_given = len(sets.shares) > 0, cursor["phase"] == GIVEN_HUBS
+    while (is_given or state["work"] < budget) and not stop[0]:
         if cursor["phase"] == BETWEEN_SETS:
-            state["work"] += data.hubs + len(sweep.shares)
-            if not _next_set(sweep):
+            state["work"] += data.hubs + len(sets.shares)
+            if not _next_set(sets):
                 return FINISHED
-            _begin_set(data, scales, sweep, cutoff)
+            _begin_set(data, constraints, sets, cutoff)
             continue
-        day = sweep.order[cursor["rank"]]
-        share = sweep.shares[day] if is_sum else 0.0
-        limit, enough = min(cutoff, ceiling), cursor["value"]
-        if is_sum:
-            enough, slack = sweep.values[day], cutoff - cursor["value"]
+        day, screens = sets.order[cursor["rank"]], cursor["phase"] == _SCREENING
+        share = sets.shares[day] if is_sum else 0.0
+        limit, enough, until = min(cutoff, ceiling), cursor["value"], 0 if screens else budget
+        if is_given:
+            limit, enough = min(sets.values[day] * BETTER, ceiling), sets.least[day]
+            until += state["work"]
+        elif is_sum:
+            enough, slack = sets.values[day], cutoff - cursor["value"]
             limit = min(ceiling, enough + slack / share) if share > 0 else ceiling
-        if not cursor["planted"]:
-            start_tree(data, tree, sweep.hubs, matrices.links[day])
-        screens = cursor["phase"] == _SCREENING
+        if not cursor["is_paused"]:
+            start_tree(data, tree, sets.hubs, matrices.links[day])
         done = descend(
-            data, tree, scales, matrices, day, limit, enough,
-            sweep.successors[day], 0 if screens else budget, stop,
+            data, for_plan(constraints, day), node, tree, matrices, day, limit, enough,
+            sets.successors[day], until, stop,
         )  # fmt: skip
-        cursor["planted"] = not (done or screens)
-        if cursor["planted"]:
+        cursor["is_paused"] = not (done or screens or is_given)
+        if cursor["is_paused"]:
+            continue
+        cursor["rank"] += 1
+        if is_given:
+            sets.values[day] = value = min(sets.values[day], state["best"])
+            sets.least[day] = value if done else max(enough, min(state["root"], value))
+            if cursor["rank"] == len(sets.order):
+                return FINISHED
             continue
         value = max(state["best"] if done else state["root"], enough if is_sum else 0.0)
         if is_sum and value < limit:
-            cursor["value"] += share * (value - sweep.values[day])
+            cursor["value"] += share * (value - sets.values[day])
         elif not is_sum:
             cursor["value"] = max(cursor["value"], value)
-        sweep.values[day] = value
-        cursor["rank"] += 1
+        sets.values[day] = value
         if value >= limit or cursor["value"] >= cutoff:
             cursor["phase"] = BETWEEN_SETS
-            if not is_sum:
-                _promote(sweep.order, cursor["rank"] - 1)
-        elif cursor["rank"] == len(sweep.order):
+            for i in range(
+                0 if is_sum else cursor["rank"] - 1, 0, -1
+            ):  # It may refute the next too.
+                sets.order[i], sets.order[i - 1] = sets.order[i - 1], day
+        elif cursor["rank"] == len(sets.order):
             cursor["phase"], cursor["rank"] = _SOLVING if screens else BETWEEN_SETS, 0
             return SCREENED if screens else SURVIVOR
     return PAUSED
 
 
 @inline
-def _next_set(sweep: HubSetCursor) -> bool:
-    """Step through the combinations in lexicographic order, over those of the other lanes."""
-    cursor, picks = sweep.cursor[0], sweep.picks
+def _next_set(sets: HubSets) -> bool:
+    """Step through the combinations in lexicographic order, over those of the other tasks."""
+    cursor, picks = sets.cursor[0], sets.picks
     for _ in range(cursor["skip"]):
         i = len(picks) - 1
-        while i >= 0 and picks[i] == len(sweep.sites) - len(picks) + i:
+        while i >= 0 and picks[i] == len(sets.sites) - len(picks) + i:
             i -= 1
         if i < 0:
             return False
@@ -144,33 +112,23 @@ def _next_set(sweep: HubSetCursor) -> bool:
     cursor["skip"] = cursor["stride"]
     cursor["sets"] += 1
     for i in range(len(picks)):
-        sweep.hubs[i] = sweep.sites[picks[i]]
+        sets.hubs[i] = sets.sites[picks[i]]
     return True
 
 
 @inline
 def _begin_set(
-    data: ProblemData, scales: NodeState | None, sweep: HubSetCursor, cutoff: float
+    data: ProblemData, constraints: Constraints | None, sets: HubSets, cutoff: float
 ) -> None:
-    cursor, vehicles = sweep.cursor[0], 0
-    for hub in sweep.hubs:
+    cursor, vehicles = sets.cursor[0], 0
+    for hub in sets.hubs:
         vehicles += data.fleet[hub]
-    if fleet_fits(data, data.hubs, vehicles):
-        cursor["phase"] = _SCREENING if len(sweep.shares) else _SOLVING
-        cursor["rank"], cursor["planted"], cursor["value"] = 0, 0, 0.0
-        for day in range(len(sweep.shares)):
-            sweep.values[day] = sweep.least[day]
-            if scales is not None:
-                sweep.values[day] = max(sweep.least[day], least_price(scales, day, sweep.hubs))
-            cursor["value"] += sweep.shares[day] * sweep.values[day]
-        if cursor["value"] >= cutoff:
-            cursor["phase"] = BETWEEN_SETS
-
-
-@inline
-def _promote(order: np.ndarray, rank: int) -> None:
-    """The scenario that refuted one set is likely to refute the next."""
-    day = order[rank]
-    for i in range(rank, 0, -1):
-        order[i] = order[i - 1]
-    order[0] = day
+    cursor["rank"], cursor["is_paused"], cursor["value"] = 0, 0, 0.0
+    for day in range(len(sets.shares)):
+        sets.values[day] = sets.least[day]
+        if constraints is not None:
+            price = least_price(constraints.objective, day, sets.hubs)
+            sets.values[day] = max(sets.least[day], price)
+        cursor["value"] += sets.shares[day] * sets.values[day]
+    if fleet_fits(data, data.hubs, vehicles) and cursor["value"] < cutoff:
+        cursor["phase"] = _SCREENING if len(sets.shares) else _SOLVING

@@ -1,172 +1,280 @@
-"""The heuristic: ruin and recreate, under simulated annealing."""
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) over destroy and repair steps."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit.decorators import entry, inline
+from hubroute.core.jit.decorators import entry, inline, kernel
 from hubroute.search.kernels.local.destroy import Unassigned
-from hubroute.search.kernels.local.moves import Neighbourhood, destroy, shift_hubs, unpack
-from hubroute.search.kernels.local.repair import repair
-from hubroute.search.kernels.rng import uniform
-from hubroute.search.kernels.routes.pairing import Outlook, new_outlook, pair_routes, smoothed_worst
+from hubroute.search.kernels.local.insertion import Pricing
+from hubroute.search.kernels.local.moves import (
+    Neighbourhood,
+    destroy,
+    open_or_close_hub,
+    shift_hubs,
+    unpack,
+)
+from hubroute.search.kernels.local.penalties import penalise, reset_penalties, update_penalties
+from hubroute.search.kernels.local.repair import Guide, repair
+from hubroute.search.kernels.rng import below, uniform
+from hubroute.search.kernels.routes.constraints import DEADLINES, Constraints, for_plan
+from hubroute.search.kernels.routes.evaluation import evaluate, sort_layers
 from hubroute.search.kernels.routes.state import (
-    CLOSED,
+    CHANGED,
     STALE,
+    UNCHANGED,
     Plan,
     ProblemData,
     copy_plan,
-    link_hubs,
     new_plan,
-    retime,
-    shorten,
     store_routes,
 )
+from hubroute.search.kernels.routes.timing import (
+    DRIVE,
+    IN,
+    OUT,
+    Timing,
+    add_time,
+    added_time,
+    layer_count,
+    link_hubs,
+    matrix_of,
+    new_timing,
+    pair_routes,
+    slowest_now,
+    smoothed_worst,
+    time_routes,
+)
+from hubroute.search.params import COOLING, MOVES, REPAIR
 
-_TIE = 1e-12
+_TIE = 1e-12  # Sums of the same legs differ by this much.
 
 
 class Cooling(NamedTuple):
     steps: int
     hot: float
     cold: float
-    weight: float  # Of total route time beside the worst time, which alone is too flat to guide.
-    hub_rate: float = 0.0  # The share of steps that move a hub.
-    # If 0 or more: leave a scenario once it is this good, or no worse than one before it.
+    weight: float  # Of the time of all routes, beside the objective.
+    smoothing: float = 0.0  # The weight of `smoothed_worst`, which guides long routes better.
+    moves_hubs: bool = False
+    # If 0 or more: leave a plan once it is this good, or no worse than one before it.
     enough: float = -1.0
-    hopeless: float = np.inf  # Leave the remaining scenarios once one stays this bad.
-    polish: bool = False  # Cut driving time, with the worst time as a ceiling.
-    balance: float = 0.0  # The weight of `smoothed_worst`, which guides long routes better.
+    hopeless: float = np.inf  # Leave the remaining plans once one stays this bad.
+    polish: bool = False  # Cut driving time, with the objective as a ceiling.
 
 
 class Workspace(NamedTuple):
-    """Working memory."""
-
     trial: Plan
     current: Plan
-    outlook: Outlook
+    timing: Timing  # Of the trial.
+    saved_routes: np.ndarray  # `timing.routes` of the current plan.
     unassigned: Unassigned
     hubs: np.ndarray
+    layers: np.ndarray  # All of them.
+    followed: np.ndarray  # The layers that `repair` goes by.
 
 
-def new_workspace(data: ProblemData) -> Workspace:
-    unassigned = Unassigned(np.zeros(data.nodes, np.int64), np.zeros(1, np.int64))
-    plans = [new_plan(data) for _ in range(2)]
-    for plan in plans:
-        plan.place[: data.nodes] = np.arange(data.nodes)
+def new_workspace(data: ProblemData, layers: int) -> Workspace:
+    timing, stack = new_timing(data, layers), np.zeros(data.nodes, np.int64)
     return Workspace(
-        plans[0], plans[1], new_outlook(data), unassigned, np.zeros(data.hubs, np.int64)
-    )
+        new_plan(data), new_plan(data), timing, timing.routes.copy(),
+        Unassigned(stack, np.zeros(1, np.int64)), np.zeros(data.hubs, np.int64),
+        np.arange(layers), np.arange(min(layers, REPAIR.followed_layers)),
+    )  # fmt: skip
 
 
 @entry
 def anneal(
-    data: ProblemData,
-    neighbourhood: Neighbourhood,
-    workspace: Workspace,
-    cooling: Cooling,
-    times: np.ndarray,
-    link_times: np.ndarray,
-    days: np.ndarray,
-    successors: np.ndarray,
-    values: np.ndarray,
-    rng: np.ndarray,
+    data: ProblemData, constraints: Constraints | None, pricing: Pricing, work: Workspace,
+    neighbourhood: Neighbourhood, cooling: Cooling, times: np.ndarray, links: np.ndarray,
+    plans: np.ndarray, successors: np.ndarray, values: np.ndarray, rng: np.ndarray,
     stop: np.ndarray,
-) -> None:
-    """Complete and improve `successors[i]` for scenario `days[i]`; `values[i]` gets its time."""
-    plan, enough = workspace.trial, cooling.enough
-    for i in range(len(days)):
+) -> None:  # fmt: skip
+    """Complete and improve `successors[i]` as plan `plans[i]`; `values[i]` gets its objective."""
+    enough = cooling.enough
+    for i in range(len(plans)):
         if stop[0]:
             return
-        legs, links = times[days[i]], link_times[days[i]]
-        unpack(data, plan, workspace.unassigned, workspace.hubs, successors[i])
-        link_hubs(data, plan, links)
-        values[i] = _run(
-            data, neighbourhood, workspace, cooling, legs, links, enough, successors[i], rng, stop
-        )
+        values[i] = _anneal_plan(
+            data, for_plan(constraints, plans[i]), pricing, work, neighbourhood, cooling,
+            times[plans[i]], links[plans[i]], enough, successors[i], rng, stop,
+        )  # fmt: skip
         if values[i] >= cooling.hopeless:
             return
-        if enough >= 0:
+        if enough >= 0 and (constraints is None or values[i] < pricing.penalties.scale.ceiling):
             enough = max(enough, values[i])
 
 
 @inline
-def _run(
-    data: ProblemData,
-    neighbourhood: Neighbourhood,
-    workspace: Workspace,
-    cooling: Cooling,
-    times: np.ndarray,
-    link_times: np.ndarray,
-    enough: float,
-    successor: np.ndarray,
-    rng: np.ndarray,
-    stop: np.ndarray,
-) -> float:
-    trial, current, outlook, unassigned = (
-        workspace.trial,
-        workspace.current,
-        workspace.outlook,
-        workspace.unassigned,
-    )
-    temperature = cooling.hot
-    cooling_rate = (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
+def _anneal_plan(
+    data: ProblemData, constraints: Constraints | None, pricing: Pricing, work: Workspace,
+    neighbourhood: Neighbourhood, cooling: Cooling, times: np.ndarray, links: np.ndarray,
+    enough: float, successor: np.ndarray, rng: np.ndarray, stop: np.ndarray,
+) -> float:  # fmt: skip
+    trial, timing, unassigned = work.trial, work.timing, work.unassigned
+    unpack(data, trial, unassigned, work.hubs, successor)
+    temperature, rate = cooling.hot, (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
     best = best_drive = energy = np.inf
-    floor, weights = 0.0, (cooling.weight, cooling.balance / len(trial.room))
+    least_value = time_floor = 0.0
+    if constraints is not None:
+        reset_penalties(pricing.penalties)
+        time_floor, pricing.cut[0] = constraints.service.floor, 0
+    links_are_stale = True
     for step in range(cooling.steps + 1):  # Step 0 only completes the start.
-        if step and uniform(rng) < cooling.hub_rate:
-            shift_hubs(data, neighbourhood, trial, unassigned, rng)
-            link_hubs(data, trial, link_times)
-        elif step and destroy(data, neighbourhood, trial, unassigned, rng):
-            shorten(data, trial, current, unassigned.nodes[: unassigned.size[0]], times)
-        repair(data, trial, outlook, unassigned, times, neighbourhood.near, floor, weights, rng)
-        worst = pair_routes(data, trial, outlook)
-        total, drive = _totals(data, trial, times)
-        if cooling.polish and step == 0:
-            floor = worst
-        if is_record(worst, drive, best, best_drive):
-            worst = _exact_worst(data, trial, outlook, times)
-            if worst <= best * (1 + _TIE):
-                best, best_drive = min(best, worst), drive
+        moves_hubs = step > 0 and cooling.moves_hubs and uniform(rng) < MOVES.hub_rate
+        if step:
+            _destroy(data, work, neighbourhood, times, moves_hubs, rng)
+        for g in range(layer_count(times, work.layers) if moves_hubs or links_are_stale else 0):
+            link_hubs(data, trial, timing.link[g], matrix_of(links, g)[0])
+        if times.ndim == 3:
+            _choose_layers(work.followed, pricing.evaluation.order, rng)
+        guide = Guide(time_floor, cooling.weight, cooling.smoothing / len(trial.room))
+        repair(
+            data, constraints, pricing, trial, timing, unassigned, times, work.followed,
+            neighbourhood.near, guide, rng,
+        )  # fmt: skip
+        value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
+        if _is_record(score, drive, best, best_drive):
+            if times.ndim == 2:  # Insertions leave rounding errors behind.
+                for v in range(len(trial.room)):
+                    trial.status[v] = STALE
+                value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
+            if score <= best * (1 + _TIE):
+                best, best_drive = min(best, score), drive
                 store_routes(trial, successor)
         if best <= enough or stop[0]:
             break
-        proposed = max(worst, floor) + cooling.weight * (2 * drive if cooling.polish else total)
-        if cooling.balance:
-            proposed += cooling.balance * smoothed_worst(data, trial, outlook, worst)
-        if proposed <= energy - temperature * np.log(1 - uniform(rng)):
-            energy = proposed
-            copy_plan(trial, current)
-        else:
-            copy_plan(current, trial)
-        temperature *= cooling_rate
+        if cooling.polish and step == 0:
+            least_value, time_floor = value, max(time_floor, timing.worst[0] * (times.ndim == 2))
+        proposed = max(value, least_value) + cooling.weight * (
+            2 * drive if cooling.polish else total
+        )
+        if cooling.smoothing:
+            proposed += cooling.smoothing * smoothed_worst(data.kind, timing)
+        threshold = energy - temperature * np.log(1 - uniform(rng))
+        if constraints is not None:
+            threshold += penalise(pricing.penalties, pricing.penalties.excess)[1]
+            threshold -= penalise(pricing.penalties, pricing.evaluation.excess)[1]
+        is_accepted = proposed <= threshold
+        _accept_or_undo(constraints, pricing, work, is_accepted, cut)
+        energy, links_are_stale = (
+            proposed if is_accepted else energy,
+            moves_hubs and not is_accepted,
+        )
+        if constraints is not None:
+            has_no_plan = best >= pricing.penalties.scale.ceiling
+            update_penalties(pricing.penalties, step, cooling.steps, has_no_plan)
+        temperature *= rate
     return best
 
 
 @inline
-def is_record(value: float, drive: float, best: float, best_drive: float) -> bool:
+def _destroy(
+    data: ProblemData, work: Workspace, neighbourhood: Neighbourhood, times: np.ndarray,
+    moves_hubs: bool, rng: np.ndarray,
+) -> None:  # fmt: skip
+    plan, unassigned = work.trial, work.unassigned
+    if moves_hubs and neighbourhood.counts[data.hubs - 1] and uniform(rng) < MOVES.open_close_rate:
+        open_or_close_hub(data, neighbourhood, plan, unassigned, rng)
+    elif moves_hubs:
+        shift_hubs(data, neighbourhood, plan, unassigned, rng)
+    elif destroy(data, neighbourhood, plan, unassigned, rng) and times.ndim == 2:
+        # A removed stop still links to its neighbours of that moment, so its time can be taken off.
+        for i in range(unassigned.size[0]):
+            node = unassigned.nodes[i]
+            saved = added_time(
+                data, plan, matrix_of(times, 0)[0], plan.before[node], node, plan.after[node],
+            )  # fmt: skip
+            add_time(work.timing, 0, work.current.vehicle[node], saved, -1.0)
+            plan.status[work.current.vehicle[node]] = CHANGED
+
+
+@inline
+def _choose_layers(followed: np.ndarray, order: np.ndarray, rng: np.ndarray) -> None:
+    """After the mean come the slowest layer, and some of the next slowest."""
+    for i in range(1, len(followed) if len(followed) < len(order) else 0):
+        followed[i] = order[0 if i == 1 else below(rng, min(2 * i + 2, len(order)))]
+        for j in range(i):  # None may be followed twice.
+            if followed[j] == followed[i]:
+                followed[i] = _first_unused(followed, i, order)
+
+
+@kernel
+def _first_unused(followed: np.ndarray, count: int, order: np.ndarray) -> int:
+    for layer in order:
+        uses = 0
+        for j in range(count):
+            uses += followed[j] == layer
+        if not uses:
+            return layer
+    return 0
+
+
+@kernel
+def _evaluate(
+    data: ProblemData, constraints: Constraints | None, pricing: Pricing, work: Workspace,
+    times: np.ndarray,
+) -> tuple[float, float, float, float, int]:  # fmt: skip
+    """The trial's objective; its score, which is above the ceiling if it breaks a limit; the sum
+    of its route times; what breaks ties; and the highest row of the objective."""
+    plan, timing, total, drive = work.trial, work.timing, 0.0, 0.0
+    time_routes(data, plan, timing, times, work.layers, STALE if times.ndim == 2 else CHANGED)
+    for g in range(layer_count(times, work.layers)):
+        pair_routes(data, timing, g)
+    for v in range(len(plan.room)):
+        total += timing.routes[0, IN, v] + timing.routes[0, OUT, v]
+        drive += timing.routes[0, DRIVE, v]
+    if constraints is None:
+        return timing.worst[0], timing.worst[0], total, drive, 0
+    state, service, deadlines = pricing.evaluation, constraints.service, constraints.deadlines
+    value, cut = evaluate(data, constraints, plan, timing, state, True)
+    is_late, usual, slowest = False, 0.0, 0.0
+    for g in range(len(timing.worst)):
+        usual, slowest = usual + service.weights[g] * timing.worst[g], max(slowest, timing.worst[g])
+        is_late |= timing.worst[g] > deadlines[g]
+    for v in range(len(plan.room) if is_late else 0):  # Every late route counts, as a guide.
+        late = 0.0
+        for g in range(len(timing.worst)):
+            late = max(late, slowest_now(data.kind, timing, g, v) - deadlines[g])
+        state.excess[DEADLINES] += late
+    if times.ndim == 3 and service.time_weight and service.tail < 1:
+        usual *= COOLING.usual_day_weight * len(plan.room)
+        total, drive = total + usual, drive + usual
+    excess = penalise(pricing.penalties, state.excess)[0]
+    score = pricing.penalties.scale.ceiling * (1 + excess) if excess else value
+    return value, score, total, drive if service.time_weight else drive + slowest, cut
+
+
+@inline
+def _is_record(value: float, drive: float, best: float, best_drive: float) -> bool:
     """Better, or as good with less driving."""
     is_tied = value <= best * (1 + _TIE)
     return value < best * (1 - _TIE) or (is_tied and drive < best_drive * (1 - _TIE))
 
 
 @inline
-def _totals(data: ProblemData, plan: Plan, times: np.ndarray) -> tuple[float, float]:
-    """The sum of all inbound and outbound times, and the time on the routes."""
-    total = drive = 0.0
-    for v in range(len(plan.room)):
-        total += plan.inbound[v] + plan.outbound[v]
-        drive += plan.inbound[v]
-        if data.kind == CLOSED:
-            home = data.nodes + v
-            drive += times[plan.place[home], plan.place[plan.after[home]]]
-    return total, drive
-
-
-@inline
-def _exact_worst(data: ProblemData, plan: Plan, outlook: Outlook, times: np.ndarray) -> float:
-    """The worst time, free of the rounding that insertions leave behind."""
-    for v in range(len(plan.room)):
-        plan.inbound[v] = STALE
-    retime(data, plan, times)
-    return pair_routes(data, plan, outlook)
+def _accept_or_undo(
+    constraints: Constraints | None, pricing: Pricing, work: Workspace, is_accepted: bool, cut: int
+) -> None:
+    """Make the trial and the current plan the same again, with the figures of their routes."""
+    routes, saved = work.timing.routes, work.saved_routes
+    source, target = (routes, saved) if is_accepted else (saved, routes)
+    for v in range(len(work.trial.room)):
+        if work.trial.status[v] == UNCHANGED:
+            continue
+        for g in range(len(routes)):
+            for part in range(3):
+                target[g, part, v] = source[g, part, v]
+        if constraints is not None:
+            loads, kept = pricing.evaluation.loads, pricing.saved_loads
+            for r in range(loads.shape[1]):
+                loads[v, r] = kept[v, r] = loads[v, r] if is_accepted else kept[v, r]
+    if not is_accepted:
+        copy_plan(work.current, work.trial)
+        return
+    copy_plan(work.trial, work.current)
+    if constraints is not None:
+        state, pricing.cut[0] = pricing.evaluation, cut
+        for group in range(len(state.excess)):
+            pricing.penalties.excess[group] = state.excess[group]
+        sort_layers(work.timing.worst, state.order, min(len(state.order), 3 * len(work.followed)))

@@ -1,4 +1,7 @@
-"""Ways to disturb a plan. Each takes stops off their routes and piles them up for `repair`."""
+"""Destroy operators. Each takes stops off their routes, for `repair` to put back.
+
+Removing strings around a node is from SISR (Christiaens and Vanden Berghe, 2020).
+"""
 
 from typing import NamedTuple
 
@@ -18,12 +21,11 @@ from hubroute.search.kernels.routes.state import (
     fleet_fits,
     hub_node,
 )
-
-_LONGEST_STRING = 10
+from hubroute.search.params import MOVES
 
 
 class Unassigned(NamedTuple):
-    """Loose nodes: the first `size[0]` of `nodes`."""
+    """A stack of nodes: the first `size[0]` of `nodes`."""
 
     nodes: np.ndarray
     size: np.ndarray
@@ -45,7 +47,7 @@ def pop(unassigned: Unassigned) -> int:
 def remove_string(
     plan: Plan, unassigned: Unassigned, start: int, length: int, forward: bool
 ) -> None:
-    """Pile up to `length` consecutive stops, ending early at the end of the route."""
+    """Remove up to `length` consecutive stops, ending early at the end of the route."""
     node = start
     for _ in range(length):
         if node >= len(unassigned.nodes):
@@ -67,9 +69,9 @@ def remove_route(plan: Plan, unassigned: Unassigned, home: int) -> None:
 def remove_strings(
     plan: Plan, unassigned: Unassigned, near: np.ndarray, count: int, rng: np.ndarray
 ) -> None:
-    """Pile about `count` stops, in strings that start at the nodes `near`, nearest first."""
+    """Remove about `count` stops, in strings that start at the nodes `near`, nearest first."""
     goal = unassigned.size[0] + count
-    longest = 1 + below(rng, min(count, _LONGEST_STRING))
+    longest = 1 + below(rng, min(count, MOVES.longest_string))
     for node in near:
         if unassigned.size[0] >= goal:
             break
@@ -81,9 +83,9 @@ def remove_strings(
 
 @kernel
 def _reinsert(plan: Plan, unassigned: Unassigned, floor: int, behind: int, in_order: bool) -> None:
-    """Move the pile above `floor` to a route, as far as there is room."""
+    """Move the stack above `floor` to a route, as far as there is room."""
     v = plan.vehicle[behind]
-    plan.inbound[v] = STALE
+    plan.status[v] = STALE
     while unassigned.size[0] > floor and plan.room[v] > 0:
         node = pop(unassigned)
         attach(plan, node, behind)
@@ -93,7 +95,7 @@ def _reinsert(plan: Plan, unassigned: Unassigned, floor: int, behind: int, in_or
 
 @kernel
 def reconnect(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.ndarray) -> None:
-    """Make stops a and b neighbours: reverse what lies between, or exchange their routes' ends."""
+    """Make stops a and b neighbours: by 2-opt within a route, or 2-opt* between two."""
     nodes = len(unassigned.nodes)
     if plan.vehicle[a] == plan.vehicle[b]:
         distance, node = 0, index(a)
@@ -102,11 +104,11 @@ def reconnect(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.ndarra
         forward = node == b
         if forward and uniform(rng) < 0.5:
             remove_string(plan, unassigned, index(plan.after[a]), distance, forward)
-            _reinsert(plan, unassigned, index(0), a, not forward)
+            _reinsert(plan, unassigned, 0, a, not forward)
         else:  # Reversing one end of a route changes where it starts or how it meets the hub.
             behind = index(nodes + plan.vehicle[a] if forward else plan.before[a])
             remove_string(plan, unassigned, a, nodes, not forward)
-            _reinsert(plan, unassigned, index(0), behind, forward)
+            _reinsert(plan, unassigned, 0, behind, forward)
         return
     # The part of a's route up to a goes in front of b, or the part from a on goes behind b.
     # The other end of b's route takes its place, in either direction.
@@ -120,7 +122,7 @@ def reconnect(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.ndarra
     _reinsert(
         plan, unassigned, middle, index(plan.before[a_home] if a_forward else a_home), a_forward
     )
-    _reinsert(plan, unassigned, index(0), index(b if b_forward else b_home), b_forward)
+    _reinsert(plan, unassigned, 0, index(b if b_forward else b_home), b_forward)
 
 
 @kernel
@@ -141,7 +143,7 @@ def move_hub(
     plan.vehicle[site] = HUB
     plan.vehicle[old] = UNASSIGNED
     push(unassigned, old)
-    starts_afresh = uniform(rng) < (0.1 if is_own_stop else 0.6)
+    starts_afresh = uniform(rng) < MOVES.rebuild_rates[0 if is_own_stop else 1]
     for number in range(data.slots):
         v = hub * data.slots + number
         home = index(data.nodes + v)
@@ -151,5 +153,5 @@ def move_hub(
         if plan.after[home] == home:
             plan.room[v] = data.max_stops if runs else 0
         plan.place[home] = site
-        plan.inbound[v] = STALE
+        plan.status[v] = STALE
     return True

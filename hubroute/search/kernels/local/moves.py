@@ -1,4 +1,4 @@
-"""The annealers' moves: each disturbs a plan, and leaves a pile of stops to put back."""
+"""The annealer's moves: which destroy operator to use, and where."""
 
 from typing import NamedTuple
 
@@ -28,8 +28,7 @@ from hubroute.search.kernels.routes.state import (
     load_routes,
     open_hub,
 )
-
-_LARGEST_RUIN, _RECONNECT_RATE = 14, 0.2
+from hubroute.search.params import MOVES
 
 
 class Neighbourhood(NamedTuple):
@@ -62,15 +61,15 @@ def destroy(
     """Return whether it only took stops out."""
     centre = below(rng, data.nodes)
     near = neighbourhood.near[centre]
-    count, is_ruin = 1 + below(rng, min(_LARGEST_RUIN, data.nodes)), True
-    if uniform(rng) < _RECONNECT_RATE:
-        other = index(near[below(rng, min(len(near), 8))])
+    count, only_removes = 1 + below(rng, min(MOVES.most_removed, data.nodes)), True
+    if uniform(rng) < MOVES.reconnect_rate:
+        other = index(near[below(rng, min(len(near), MOVES.reconnect_neighbours))])
         if other != centre and max(plan.vehicle[centre], plan.vehicle[other]) < UNASSIGNED:
             reconnect(plan, unassigned, centre, other, rng)
-            count, is_ruin = below(rng, 4), False
+            count, only_removes = below(rng, 4), False
             near = neighbourhood.near[below(rng, data.nodes)]
     remove_strings(plan, unassigned, near, count, rng)
-    return is_ruin
+    return only_removes
 
 
 @kernel
@@ -82,12 +81,12 @@ def shift_hubs(
     rng: np.ndarray,
 ) -> None:
     """Move one hub, or now and then two: mostly nearby, sometimes anywhere."""
-    for _ in range(20):
+    for _ in range(MOVES.hub_tries):
         hub = below(rng, data.hubs)
         old = hub_node(data, plan, hub)
         near = neighbourhood.near[old]
         site = index(near[int(len(near) * uniform(rng) ** 2)])
-        if uniform(rng) < 0.3:
+        if uniform(rng) < MOVES.far_site_rate:
             site = index(below(rng, data.nodes))
         if (
             not (neighbourhood.movable[old] and neighbourhood.movable[site])
@@ -96,15 +95,15 @@ def shift_hubs(
             continue
         if is_open(data, plan, hub) and move_hub(data, plan, unassigned, hub, site, rng):
             remove_strings(
-                plan, unassigned, neighbourhood.near[site], below(rng, _LARGEST_RUIN), rng
+                plan, unassigned, neighbourhood.near[site], below(rng, MOVES.most_removed), rng
             )
-            remove_strings(plan, unassigned, near, below(rng, _LARGEST_RUIN), rng)
-            if uniform(rng) < 0.8:
+            remove_strings(plan, unassigned, near, below(rng, MOVES.most_removed), rng)
+            if uniform(rng) >= MOVES.second_hub_rate:
                 break
 
 
 @kernel
-def toggle_hub(
+def open_or_close_hub(
     data: ProblemData,
     neighbourhood: Neighbourhood,
     plan: Plan,
@@ -131,6 +130,6 @@ def toggle_hub(
             push(unassigned, site)
         open_hub(data, plan, hub, site if change > 0 else -1)
         remove_strings(
-            plan, unassigned, neighbourhood.near[site], below(rng, 2 * _LARGEST_RUIN), rng
+            plan, unassigned, neighbourhood.near[site], below(rng, 2 * MOVES.most_removed), rng
         )
         return

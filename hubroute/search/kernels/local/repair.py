@@ -1,164 +1,214 @@
-"""Put loose nodes back, each where it does least harm."""
+"""Greedy insertion with blinks, as in SISR (Christiaens and Vanden Berghe, 2020)."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.local.destroy import Unassigned, pop, push
-from hubroute.search.kernels.rng import below, uniform
-from hubroute.search.kernels.routes.pairing import (
-    Outlook,
-    eighth_power,
-    notify,
-    pair_routes,
-    slowest_journey,
+from hubroute.search.kernels.local.insertion import (
+    Pricing,
+    arc_cost,
+    begin_pricing,
+    count_insertion,
+    layer_penalty,
+    route_cost,
 )
+from hubroute.search.kernels.rng import below, uniform
+from hubroute.search.kernels.routes.constraints import Constraints, add_feature, drive_feature
 from hubroute.search.kernels.routes.state import (
+    CHANGED,
     STALE,
     UNASSIGNED,
     Plan,
     ProblemData,
     attach,
     detach,
-    detour,
-    leg,
     must_fill,
-    retime,
 )
+from hubroute.search.kernels.routes.timing import (
+    DRIVE,
+    IN,
+    OUT,
+    Timing,
+    add_time,
+    added_time,
+    eighth_power,
+    layer_at,
+    layer_count,
+    matrix_of,
+    pair_grown_route,
+    pair_routes,
+    slowest_journey,
+    time_routes,
+)
+from hubroute.search.params import REPAIR
 
-# Places are tried behind this many near nodes, ahead of the nearest few, and at every route's ends.
-_BEHIND, _AHEAD = 20, 6
-BLINK_RATE = 0.02
 
+class Guide(NamedTuple):
+    """An insertion costs the worst time above `floor`, and the time that it adds to its route."""
 
-@kernel
-def repair(
-    data: ProblemData,
-    plan: Plan,
-    outlook: Outlook,
-    unassigned: Unassigned,
-    times: np.ndarray,
-    near: np.ndarray,
-    floor: float,
-    weights: tuple[float, float],
-    rng: np.ndarray,
-) -> None:
-    """Empty the pile. Harm is the worst time above `floor`, plus the added route time by
-    `weights`: one for every route, and one that grows steeply with the route's strain."""
-    empty = order_unassigned(data, plan, unassigned, times, rng)
-    retime(data, plan, times)
-    worst = max(floor, pair_routes(data, plan, outlook))
-    while unassigned.size[0]:
-        only_empty = unassigned.size[0] == empty
-        node = pop(unassigned)
-        behind, inbound, outbound = _best_place(
-            data, plan, outlook, times, near[node], node, worst, weights, only_empty, rng
-        )
-        v = plan.vehicle[behind]
-        empty -= must_fill(data, plan, v)
-        attach(plan, node, behind)
-        # Where a shortcut makes the route quicker, rounding must not take it below zero.
-        plan.inbound[v], plan.outbound[v] = max(inbound, 0.0), max(outbound, 0.0)
-        worst = max(worst, slowest_journey(data.kind, outlook, v, inbound, outbound))
-        notify(data, plan, outlook, v)
+    floor: float
+    weight: float  # Of that time, on any route.
+    smoothing: float  # A further weight, which grows steeply as the route nears the worst.
 
 
 @inline
-def order_unassigned(
+def repair(
+    data: ProblemData, constraints: Constraints | None, pricing: Pricing, plan: Plan,
+    timing: Timing, unassigned: Unassigned, times: np.ndarray, layers: np.ndarray,
+    near: np.ndarray, guide: Guide, rng: np.ndarray,
+) -> None:  # fmt: skip
+    """Insert all unassigned stops. The timing is kept up to date in `layers` only."""
+    empty = _order_unassigned(data, plan, unassigned, matrix_of(times, 0)[0], rng)
+    time_routes(data, plan, timing, times, layers, STALE)
+    is_timed = True if constraints is None else constraints.service.matters
+    for i in range(layer_count(times, layers) if is_timed else 0):
+        pair_routes(data, timing, layer_at(times, layers, i))
+    if constraints is not None:
+        if len(constraints.routes.rows) and uniform(rng) < REPAIR.largest_first_rate:
+            _sort_by_size(unassigned, constraints.routes.stop)
+        begin_pricing(data, constraints, pricing, plan, timing, layers)
+    while unassigned.size[0]:
+        only_empty = unassigned.size[0] == empty
+        node = pop(unassigned)
+        u = _best_position(
+            data, constraints, pricing, plan, timing, times, layers, near[node], node, guide,
+            only_empty, rng,
+        )  # fmt: skip
+        v = plan.vehicle[u]
+        if constraints is not None:
+            count_insertion(data, constraints, pricing, plan, u, node)
+        for i in range(layer_count(times, layers)):
+            g = layer_at(times, layers, i)
+            more = added_time(data, plan, matrix_of(times, g)[0], u, node, plan.after[u])
+            add_time(timing, g, v, more, 1.0)
+            if is_timed:
+                pair_grown_route(data, timing, g, v)
+            if constraints is not None and constraints.layout.is_timed:
+                feature = drive_feature(constraints.layout, g, index(plan.place[data.nodes + v]))
+                add_feature(
+                    constraints.limits, pricing.evaluation.sums.limits, feature, more[DRIVE]
+                )
+        empty -= must_fill(data, plan, v)
+        attach(plan, node, u)
+        plan.status[v] = CHANGED
+
+
+@kernel
+def _order_unassigned(
     data: ProblemData, plan: Plan, unassigned: Unassigned, times: np.ndarray, rng: np.ndarray
 ) -> int:
-    """Make it large enough for the vehicles that must still get a stop, and return their number."""
-    empty = 0
+    """Make them enough for the vehicles that must still get a stop, and return how many must."""
+    nodes, empty = unassigned.nodes, 0
     for v in range(len(plan.room)):
         empty += must_fill(data, plan, v)
-    while unassigned.size[0] < empty:  # Reconnecting can empty a route without loosening a stop.
+    while unassigned.size[0] < empty:  # Reconnecting can empty a route without removing a stop.
         node = below(rng, data.nodes)
         if plan.vehicle[node] < UNASSIGNED and plan.room[plan.vehicle[node]] < data.max_stops - 1:
             detach(plan, node)
             push(unassigned, node)
-    if uniform(rng) < 0.8:
-        for i in range(unassigned.size[0]):
-            j = below(rng, i + 1)
-            unassigned.nodes[i], unassigned.nodes[j] = unassigned.nodes[j], unassigned.nodes[i]
-    if empty and uniform(rng) < 0.5:
-        _seed_empty_routes(data, plan, unassigned, times)
-        empty = 0
-    return empty
+    for i in range(unassigned.size[0] if uniform(rng) < REPAIR.shuffle_rate else 0):
+        j = below(rng, i + 1)
+        nodes[i], nodes[j] = nodes[j], nodes[i]
+    if not empty or uniform(rng) < 0.5:
+        return empty
+    for v in range(len(plan.room)):  # Or else each gets the node nearest to its hub at once.
+        if must_fill(data, plan, v):
+            hub, top = plan.place[data.nodes + v], unassigned.size[0] - 1
+            for i in range(top):
+                if times[nodes[i], hub] < times[nodes[top], hub]:
+                    nodes[i], nodes[top] = nodes[top], nodes[i]
+            attach(plan, pop(unassigned), data.nodes + v)
+            plan.status[v] = STALE
+    return 0
+
+
+@kernel
+def _sort_by_size(unassigned: Unassigned, weights: np.ndarray) -> None:
+    """Largest on top, by their `weights` in all route rows."""
+    nodes = unassigned.nodes
+    for i in range(1, unassigned.size[0]):
+        for j in range(i, 0, -1):
+            surplus = 0.0
+            for r in range(len(weights)):
+                surplus += weights[r, nodes[j - 1]] - weights[r, nodes[j]]
+            if surplus <= 0:
+                break
+            nodes[j - 1], nodes[j] = nodes[j], nodes[j - 1]
 
 
 @inline
-def count_places(data: ProblemData, plan: Plan, near: np.ndarray) -> int:
-    behind = min(len(near), _BEHIND)
-    fronts = behind + len(plan.room)
-    return fronts if behind == data.nodes else fronts + _AHEAD + len(plan.room)
-
-
-@inline
-def place_to_try(data: ProblemData, plan: Plan, near: np.ndarray, i: int) -> np.uint32:
-    """The entry that place i lies behind."""
-    behind = min(len(near), _BEHIND)
+def _position(data: ProblemData, plan: Plan, near: np.ndarray, i: int) -> np.uint32:
+    """The entry behind which to try a stop: a neighbour, a hub, or the entry before either."""
+    behind = min(len(near), REPAIR.behind)
     fronts = behind + len(plan.room)
     if i < behind:
         return near[i]
     if i < fronts:
         return np.uint32(data.nodes + i - behind)
-    if i < fronts + _AHEAD:
+    if i < fronts + REPAIR.ahead:
         u = near[i - fronts]
         return plan.before[u] if plan.vehicle[u] < UNASSIGNED else u
-    return plan.before[data.nodes + i - fronts - _AHEAD]
+    return plan.before[data.nodes + i - fronts - REPAIR.ahead]
 
 
 @inline
-def takes_stop(data: ProblemData, plan: Plan, v: int, only_empty: bool) -> bool:
-    if v >= UNASSIGNED or plan.room[v] == 0:
-        return False
-    return not (only_empty and plan.room[v] < data.max_stops)
-
-
-@inline
-def _seed_empty_routes(
-    data: ProblemData, plan: Plan, unassigned: Unassigned, times: np.ndarray
-) -> None:
-    """Give each vehicle that must run the loose node nearest to its hub."""
-    for v in range(len(plan.room)):
-        if must_fill(data, plan, v):
-            hub, nodes, top = plan.place[data.nodes + v], unassigned.nodes, unassigned.size[0] - 1
-            for i in range(top):
-                if times[nodes[i], hub] < times[nodes[top], hub]:
-                    nodes[i], nodes[top] = nodes[top], nodes[i]
-            attach(plan, pop(unassigned), data.nodes + v)
-            plan.inbound[v] = STALE
-
-
-@inline
-def _best_place(
-    data: ProblemData,
-    plan: Plan,
-    outlook: Outlook,
-    times: np.ndarray,
-    near: np.ndarray,
-    node: int,
-    worst: float,
-    weights: tuple[float, float],
-    only_empty: bool,
-    rng: np.ndarray,
-) -> tuple[int, float, float]:
-    """The entry to put `node` behind, and the times of that route with it."""
-    n, stop_time, scale = data.nodes, data.stop_time[node], 1 / max(worst, 1e-300)
-    least, best = np.inf, (0, 0.0, 0.0)
-    for i in range(count_places(data, plan, near)):
-        u = place_to_try(data, plan, near, i)
-        v = plan.vehicle[u]
-        if not takes_stop(data, plan, v, only_empty):
+def _best_position(
+    data: ProblemData, constraints: Constraints | None, pricing: Pricing, plan: Plan,
+    timing: Timing, times: np.ndarray, layers: np.ndarray, near: np.ndarray, node: int,
+    guide: Guide, only_empty: bool, rng: np.ndarray,
+) -> np.uint32:  # fmt: skip
+    """The entry to put `node` behind. With several layers, it goes by the mean of their times."""
+    count, vehicles = layer_count(times, layers), len(plan.room)
+    time_weight = (1.0 if constraints is None else constraints.service.time_weight) / count
+    time_now, scale = 0.0, 1 / max(timing.worst[0], guide.floor, 1e-300)
+    if constraints is not None:
+        for v in range(vehicles):
+            pricing.route_costs[v] = np.nan
+        for i in range(count):
+            time_now += time_weight * timing.worst[layer_at(times, layers, i)]
+    positions = min(len(near), REPAIR.behind) + vehicles
+    positions += 0 if data.nodes <= REPAIR.behind else REPAIR.ahead + vehicles
+    least, best, last_empty = np.inf, np.uint32(0), -data.slots
+    for position in range(positions):
+        u = _position(data, plan, near, position)
+        v, cost = plan.vehicle[u], 0.0
+        if v >= UNASSIGNED or plan.room[v] == 0 or (only_empty and plan.room[v] < data.max_stops):
             continue
-        w = plan.after[u]
-        a, b = plan.place[u], plan.place[w]
-        new = detour(data.kind, times, a, node, b, u >= n, w >= n)
-        old = leg(data.kind, times[a, b], times[b, a], u >= n, w >= n)
-        more_in, more_out = new[0] - old[0] + stop_time, new[1] - old[1] + stop_time
-        inbound, outbound = plan.inbound[v] + more_in, plan.outbound[v] + more_out
-        slowest = slowest_journey(data.kind, outlook, v, inbound, outbound)
-        weight = weights[0] + weights[1] * eighth_power(min(slowest * scale, 2.0))
-        harm = max(worst, slowest) + weight * (more_in + more_out)
-        if harm < least and (least == np.inf or uniform(rng) > BLINK_RATE):
-            least, best = harm, (index(u), inbound, outbound)
+        if plan.after[u] == u:  # A hub's empty vehicles are alike, so one of them is tried.
+            if v < last_empty + data.slots:
+                continue
+            last_empty = v - v % data.slots
+        if constraints is not None:
+            if np.isnan(pricing.route_costs[v]):
+                pricing.route_costs[v] = route_cost(data, constraints, pricing, plan, node, v)
+            cost = pricing.route_costs[v]
+            if constraints.layout.arc_at >= 0:
+                cost += arc_cost(data, constraints, pricing, plan, u, node)
+            if cost + time_now > least:  # The rest seldom falls, and never by much.
+                continue
+        penalty = -np.inf
+        for i in range(count):
+            g = layer_at(times, layers, i)
+            more = added_time(data, plan, matrix_of(times, g)[0], u, node, plan.after[u])
+            inbound, outbound = (
+                timing.routes[g, IN, v] + more[IN],
+                timing.routes[g, OUT, v] + more[OUT],
+            )
+            slowest = slowest_journey(data.kind, timing, g, v, inbound, outbound)
+            cost += time_weight * max(timing.worst[g], guide.floor, slowest)
+            if i == 0:
+                weight = guide.weight + guide.smoothing * eighth_power(min(slowest * scale, 2.0))
+                cost += weight * (more[IN] + more[OUT])
+            if constraints is not None:
+                cost += pricing.drive_rates[v] * more[DRIVE] if i == 0 else 0.0
+                added = layer_penalty(
+                    data, constraints, pricing, plan, timing, g, u, node, more, slowest,
+                )  # fmt: skip
+                penalty = max(penalty, added)
+        if constraints is not None:
+            cost += penalty
+        if least == np.inf or (cost < least and uniform(rng) > REPAIR.blink_rate):
+            least, best = cost, u
     return best

@@ -1,86 +1,170 @@
-"""The working memory of the kernels that keep a ledger, and their verdict on a plan."""
+"""A plan's objective and its excess over the constraints, for the annealer and the exact method."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit.decorators import inline, kernel
+from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.routes.constraints import (
     Constraints,
+    Layout,
+    Limits,
+    Objective,
     Service,
-    Tally,
-    add_up,
-    list_features,
-    new_tally,
+    add_feature,
+    drive_feature,
     timed_load,
+    times_of,
 )
-from hubroute.search.kernels.routes.state import Plan, ProblemData
-from hubroute.search.kernels.routes.timing import Timing, new_timing, sort_layers
+from hubroute.search.kernels.routes.state import (
+    CLOSED,
+    UNASSIGNED,
+    Plan,
+    ProblemData,
+    hub_node,
+    is_open,
+    runs,
+)
+from hubroute.search.kernels.routes.timing import DRIVE, Timing
+
+
+class Sums(NamedTuple):
+    """The features that are not 0, with their amounts; and the rows that they add up to."""
+
+    features: np.ndarray
+    amounts: np.ndarray
+    listed: np.ndarray  # Its one element says how many there are.
+    limits: np.ndarray
+    objective: np.ndarray
 
 
 class Evaluation(NamedTuple):
-    timing: Timing
-    tally: Tally
-    loads: np.ndarray  # (vehicle, route line)
+    sums: Sums
+    loads: np.ndarray  # (vehicle, route row)
     excess: np.ndarray  # By group.
     order: np.ndarray  # The layers, slowest first.
-    shares: np.ndarray  # What each layer counted for in the last verdict.
+    shares: np.ndarray  # What each layer counted for in the last evaluation.
 
 
 def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
-    layers, routes = len(constraints.service.weights), constraints.routes.rows
-    groups = 1 + max(rows["group"].max(initial=0) for rows in (routes, constraints.limits.rows))
-    return Evaluation(
-        new_timing(data, layers),
-        new_tally(data, constraints),
-        np.zeros((data.hubs * data.slots, routes.shape[1])),
-        np.zeros(groups),
-        np.arange(layers),
-        constraints.service.weights.copy(),
-    )
+    weights, routes, limits = constraints.service.weights, constraints.routes, constraints.limits
+    most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * len(weights)) + len(weights)
+    rows = (np.zeros(part.rows.shape[1]) for part in (limits, constraints.objective))
+    sums = Sums(np.zeros(most, np.int64), np.zeros(most), np.zeros(1, np.int64), *rows)
+    groups = 1 + max(part.rows["group"].max(initial=0) for part in (routes, limits))
+    loads = np.zeros((data.hubs * data.slots, routes.rows.shape[1]))
+    return Evaluation(sums, loads, np.zeros(groups), np.arange(len(weights)), weights.copy())
 
 
 @inline
-def combined_time(service: Service, evaluation: Evaluation) -> float:
-    worst, time = evaluation.timing.worst, 0.0
+def _put(sums: Sums, count: int, feature: int, amount: float) -> int:
+    sums.features[np.uint64(count)], sums.amounts[np.uint64(count)] = feature, amount
+    return count + 1
+
+
+@kernel
+def list_features(
+    data: ProblemData, layout: Layout, plan: Plan, timing: Timing, layers: np.ndarray, sums: Sums,
+    with_arcs: bool,
+) -> None:  # fmt: skip
+    n, count, with_arcs = data.nodes, 0, with_arcs and layout.arc_at >= 0
+    timed = len(layers) if layout.is_timed else 0
+    for k in range(data.hubs):
+        if not is_open(data, plan, k):
+            continue
+        site, running = index(hub_node(data, plan, k)), 0.0
+        for v in range(k * data.slots, (k + 1) * data.slots):
+            running += runs(data, plan, v)
+            if with_arcs and data.kind == CLOSED and plan.after[n + v] < n:
+                count = _put(sums, count, layout.arc_at + site * n + plan.after[n + v], 1.0)
+        count = _put(sums, _put(sums, count, site, 1.0), n + site, running)
+        for i in range(timed):
+            drive, feature = 0.0, drive_feature(layout, layers[i], site)
+            for v in range(k * data.slots, (k + 1) * data.slots):
+                drive += timing.routes[layers[i], DRIVE, v]
+            count = _put(sums, count, feature, drive)
+            count = _put(sums, count, feature + n, timing.longest[layers[i], k, 0])
+    for i in range(timed):
+        count = _put(sums, count, drive_feature(layout, layers[i], 2 * n), timing.worst[layers[i]])
+    for node in range(n if with_arcs or layout.stop_at >= 0 else 0):
+        v = plan.vehicle[node]
+        if v < UNASSIGNED and layout.stop_at >= 0:
+            count = _put(sums, count, layout.stop_at + node * n + plan.place[n + v], 1.0)
+        if v < UNASSIGNED and with_arcs:
+            count = _put(sums, count, layout.arc_at + node * n + plan.place[plan.after[node]], 1.0)
+    sums.listed[0] = count
+
+
+@kernel
+def add_up(limits: Limits, objective: Objective, sums: Sums) -> None:
+    for row in range(len(sums.limits)):
+        sums.limits[row] = limits.rows[row]["constant"]
+    for i in range(sums.listed[0] if len(sums.limits) else 0):
+        add_feature(limits, sums.limits, sums.features[i], sums.amounts[i])
+    for row in range(len(sums.objective)):
+        height = objective.rows[row]["constant"]
+        for i in range(sums.listed[0]):
+            height += objective.weights[row, sums.features[i]] * sums.amounts[i]
+        sums.objective[row] = height
+
+
+@kernel
+def sort_layers(worst: np.ndarray, order: np.ndarray, count: int) -> None:
+    """Bring the `count` slowest to the front of `order`, which is nearly sorted already."""
+    for i in range(1, len(order)):
+        layer, j = order[i], min(i, count)
+        if worst[layer] > worst[order[j - 1]]:
+            order[i] = order[j - 1]
+            j -= 1
+            while j and worst[layer] > worst[order[j - 1]]:
+                order[j] = order[j - 1]
+                j -= 1
+            order[j] = layer
+
+
+@inline
+def combined_time(
+    service: Service, worst: np.ndarray, order: np.ndarray, shares: np.ndarray
+) -> float:
+    time, left = 0.0, service.tail
     if 0 < service.tail < 1:
-        sort_layers(worst, evaluation.order, len(worst))
-        left = service.tail
-        for layer in evaluation.order:
-            evaluation.shares[layer] = min(left, service.weights[layer]) / service.tail
+        sort_layers(worst, order, len(worst))
+        for layer in order:
+            shares[layer] = min(left, service.weights[layer]) / service.tail
             left = max(0.0, left - service.weights[layer])
     for layer in range(len(worst)):
-        time = (
-            time + evaluation.shares[layer] * worst[layer]
-            if service.tail
-            else max(time, worst[layer])
-        )
+        time = time + shares[layer] * worst[layer] if service.tail else max(time, worst[layer])
     return max(time, service.floor)
 
 
 @kernel
 def evaluate(
-    data: ProblemData, page: Constraints, plan: Plan, evaluation: Evaluation, is_whole: bool
-) -> tuple[float, int]:
-    """The objective and the highest plane, from the timing and the loads. It fills `excess`,
-    but for the deadlines. For a plan that is not whole, they are lower bounds."""
-    tally, excess = evaluation.tally, evaluation.excess
-    count = list_features(data, page.layout, plan, evaluation.timing, tally, is_whole)
-    add_up(page.limits, page.objective, tally, count)
+    data: ProblemData, constraints: Constraints, plan: Plan, timing: Timing, state: Evaluation,
+    is_complete: bool,
+) -> tuple[float, int]:  # fmt: skip
+    """The objective and its highest row, from the timing and the loads.
+
+    It fills `excess`, but for the deadlines. While stops are unassigned, all are lower bounds.
+    """
+    sums, excess, limits = state.sums, state.excess, constraints.limits
+    list_features(data, constraints.layout, plan, timing, state.order, sums, is_complete)
+    add_up(limits, constraints.objective, sums)
     for group in range(len(excess)):
         excess[group] = 0.0
-    for i in range(len(tally.limits)):
-        if tally.limits[i] > 0 and (is_whole or page.limits.rows[i]["grows"]):
-            excess[page.limits.rows[i]["group"]] += tally.limits[i]
-    for r in range(len(page.routes.rows)):
-        row = page.routes.rows[r]
-        for v in range(len(plan.room) if is_whole or row["grows"] else 0):
-            load = evaluation.loads[v, r] + timed_load(row, evaluation.timing.routes[v])
-            excess[row["group"]] += max(load, 0.0)
+    for i in range(len(sums.limits)):
+        if sums.limits[i] > 0 and (is_complete or limits.rows[i]["grows"]):
+            excess[limits.rows[i]["group"]] += sums.limits[i]
+    for r in range(len(constraints.routes.rows)):
+        row = constraints.routes.rows[r]
+        for v in range(len(plan.room) if is_complete or row["grows"] else 0):
+            most = 0.0
+            for g in range(len(timing.worst) if row["is_timed"] else 0):
+                most = max(most, timed_load(row, times_of(timing, g, v)))
+            excess[row["group"]] += max(state.loads[v, r] + most, 0.0)
     price, highest = 0.0, -1
-    for i in range(len(tally.objective)):
-        if (is_whole or page.objective.rows[i]["grows"]) and (
-            highest < 0 or tally.objective[i] > price
-        ):
-            price, highest = tally.objective[i], i
-    return page.service.time_weight * combined_time(page.service, evaluation) + price, highest
+    for i in range(len(sums.objective)):
+        counts = is_complete or constraints.objective.rows[i]["grows"]
+        if counts and (highest < 0 or sums.objective[i] > price):
+            price, highest = sums.objective[i], i
+    time = combined_time(constraints.service, timing.worst, state.order, state.shares)
+    return constraints.service.time_weight * time + price, highest

@@ -1,4 +1,4 @@
-"""The routes of one scenario while they are being changed.
+"""A plan: the routes of one scenario, or of one timetable, as doubly linked lists.
 
 Each vehicle has a ring of entries: its own, which stands at the hub, then its stops from first
 to last. Entries below n are nodes; entry n + v belongs to vehicle v.
@@ -12,7 +12,8 @@ from hubroute.core.jit.decorators import index, inline, kernel
 
 MIRROR, REVERSE, CLOSED = 0, 1, 2
 UNASSIGNED, HUB = 2**31 - 2, 2**31 - 1
-STALE = -1.0
+# A route is as in the last accepted plan; or it has changed; or its times are out of date too.
+UNCHANGED, CHANGED, STALE = 0, 1, 2
 
 
 class ProblemData(NamedTuple):
@@ -32,37 +33,27 @@ class ProblemData(NamedTuple):
 class Plan(NamedTuple):
     after: np.ndarray
     before: np.ndarray
-    vehicle: np.ndarray  # By entry: its vehicle, or LOOSE or HUB.
+    vehicle: np.ndarray  # By entry: its vehicle, or UNASSIGNED or HUB.
     place: np.ndarray  # By entry: the node where it stands.
     room: np.ndarray  # By vehicle: how many more stops it can take.
-    inbound: np.ndarray
-    outbound: np.ndarray
-    link: np.ndarray  # Times between the hubs, discounted and with sorting, flattened.
+    status: np.ndarray  # By vehicle.
 
 
 def new_plan(data: ProblemData) -> Plan:
     vehicles = data.hubs * data.slots
     after, before, vehicle, place = np.zeros((4, data.nodes + vehicles), np.uint32)
-    inbound, outbound = np.zeros((2, vehicles))
-    room = np.zeros(vehicles, np.int64)
-    return Plan(after, before, vehicle, place, room, inbound, outbound, np.zeros(data.hubs**2))
+    place[: data.nodes] = np.arange(data.nodes)
+    return Plan(after, before, vehicle, place, *np.zeros((2, vehicles), np.int64))
 
 
 @kernel
 def copy_plan(source: Plan, target: Plan) -> None:
     for e in range(len(source.after)):
-        target.after[e] = source.after[e]
-    for e in range(len(source.after)):
-        target.before[e] = source.before[e]
-    for e in range(len(source.after)):
+        target.after[e], target.before[e] = source.after[e], source.before[e]
         target.vehicle[e] = source.vehicle[e]
     for v in range(len(source.room)):
-        target.place[-1 - v] = source.place[-1 - v]
-        target.room[v] = source.room[v]
-        target.inbound[v] = source.inbound[v]
-        target.outbound[v] = source.outbound[v]
-    for pair in range(len(source.link)):
-        target.link[pair] = source.link[pair]
+        target.place[-1 - v], target.room[v] = source.place[-1 - v], source.room[v]
+        source.status[v] = target.status[v] = UNCHANGED
 
 
 @inline
@@ -72,13 +63,13 @@ def hub_node(data: ProblemData, plan: Plan, hub: int) -> int:
 
 @inline
 def is_open(data: ProblemData, plan: Plan, hub: int) -> bool:
-    """Where the number of hubs may vary, some of their places stay unused."""
+    """Where the number of hubs may vary, some hub numbers stay unused."""
     return plan.vehicle[data.nodes + hub * data.slots] != UNASSIGNED
 
 
 @inline
 def attach(plan: Plan, node: int, behind: int) -> None:
-    """Put a loose node after the entry `behind`. The caller sees to the route's times."""
+    """Put a unassigned node after the entry `behind`. The caller sees to the route's times."""
     ahead = plan.after[behind]
     plan.after[behind] = plan.before[ahead] = node
     plan.before[node] = behind
@@ -92,7 +83,7 @@ def detach(plan: Plan, node: int) -> None:
     plan.after[plan.before[node]] = plan.after[node]
     plan.before[plan.after[node]] = plan.before[node]
     plan.room[plan.vehicle[node]] += 1
-    plan.inbound[plan.vehicle[node]] = STALE
+    plan.status[plan.vehicle[node]] = STALE
     plan.vehicle[node] = UNASSIGNED
 
 
@@ -103,85 +94,9 @@ def must_fill(data: ProblemData, plan: Plan, vehicle: int) -> bool:
 
 
 @inline
-def leg(kind: int, there: float, back: float, starts: bool, ends: bool) -> tuple[float, float]:
-    """What one leg of a ring adds to the inbound and the outbound time.
-
-    `there` and `back` are its times in each direction. It `starts` if it leaves the hub, and
-    `ends` if it arrives there. The three kinds of route differ here, and in nothing else but
-    whether a vehicle is paired with itself.
-    """
-    inbound = 0.0 if starts else there
-    if kind == MIRROR:
-        return inbound, inbound
-    if kind == REVERSE:
-        return inbound, 0.0 if starts else back
-    return inbound, 0.0 if ends else there
-
-
-@inline
-def detour(
-    kind: int, times: np.ndarray, a: int, node: int, b: int, starts: bool, ends: bool
-) -> tuple[float, float]:
-    """The inbound and outbound time of the two legs from a through `node` to b."""
-    first = leg(kind, times[a, node], times[node, a], starts, False)
-    second = leg(kind, times[node, b], times[b, node], False, ends)
-    return first[0] + second[0], first[1] + second[1]
-
-
-@kernel
-def retime(data: ProblemData, plan: Plan, times: np.ndarray) -> None:
-    """Time afresh each route that is marked stale."""
-    for v in range(len(plan.room)):
-        if plan.inbound[v] != STALE:
-            continue
-        home = np.uint32(data.nodes + v)
-        inbound = outbound = 0.0
-        u = home
-        while True:
-            w = plan.after[u]
-            a, b = plan.place[u], plan.place[w]
-            added = leg(data.kind, times[a, b], times[b, a], u == home, w == home)
-            inbound += added[0]
-            outbound += added[1]
-            u = w
-            if u == home:
-                break
-            inbound += data.stop_time[u]
-            outbound += data.stop_time[u]
-        plan.inbound[v] = inbound
-        plan.outbound[v] = outbound
-
-
-@inline
-def shorten(
-    data: ProblemData, plan: Plan, whole: Plan, removed: np.ndarray, times: np.ndarray
-) -> None:
-    """Time routes from those of `whole`, given the stops that were taken out of it, in order."""
-    for node in removed:
-        v, u, w = whole.vehicle[node], plan.before[node], plan.after[node]
-        if plan.inbound[v] == STALE:
-            plan.inbound[v], plan.outbound[v] = whole.inbound[v], whole.outbound[v]
-        a, b, starts, ends = plan.place[u], plan.place[w], u >= data.nodes, w >= data.nodes
-        old = detour(data.kind, times, a, node, b, starts, ends)
-        new = leg(data.kind, times[a, b], times[b, a], starts, ends)
-        plan.inbound[v] = max(plan.inbound[v] + new[0] - old[0] - data.stop_time[node], 0.0)
-        plan.outbound[v] = max(plan.outbound[v] + new[1] - old[1] - data.stop_time[node], 0.0)
-
-
-@inline
-def hub_link(data: ProblemData, time: float, a: int, b: int) -> float:
-    if a == b:
-        return data.sort_time[a]
-    direct = time if time >= data.no_link else data.alpha * time
-    return data.sort_time[a] + direct + data.sort_time[b]
-
-
-@kernel
-def link_hubs(data: ProblemData, plan: Plan, times: np.ndarray) -> None:
-    for k in range(data.hubs):
-        for m in range(data.hubs):
-            a, b = hub_node(data, plan, k), hub_node(data, plan, m)
-            plan.link[k * data.hubs + m] = hub_link(data, times[a, b], a, b)
+def runs(data: ProblemData, plan: Plan, v: int) -> bool:
+    """Whether the vehicle has a stop, or is sure to get one."""
+    return plan.after[data.nodes + v] < data.nodes or must_fill(data, plan, v)
 
 
 @kernel
@@ -196,15 +111,14 @@ def open_hub(data: ProblemData, plan: Plan, hub: int, site: int) -> None:
         plan.vehicle[home] = v if site >= 0 else UNASSIGNED
         plan.place[home] = max(site, 0)
         plan.room[v] = data.max_stops if site >= 0 and number < data.fleet[site] else 0
-        plan.inbound[v] = STALE
+        plan.status[v] = STALE
 
 
 @kernel
 def clear_plan(data: ProblemData, plan: Plan, hubs: np.ndarray) -> None:
-    """Open `hubs`, with empty routes and every other node loose."""
+    """Open `hubs`, with empty routes and every other node unassigned."""
     for node in range(data.nodes):
         plan.vehicle[node] = UNASSIGNED
-        plan.place[node] = node
     for k in range(data.hubs):
         open_hub(data, plan, k, hubs[k])
 
@@ -222,7 +136,7 @@ def find_hubs(successor: np.ndarray, hubs: np.ndarray) -> None:
 
 @kernel
 def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
-    """Add routes to a cleared plan. Stops that find no vehicle with room stay loose."""
+    """Add routes to a cleared plan. Stops that find no vehicle with room stay unassigned."""
     for node in range(data.nodes):
         plan.before[node] = UNASSIGNED
     for node in range(data.nodes):
@@ -240,7 +154,7 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
                     earlier = index(plan.before[node])
                     attach(plan, int(node), data.nodes + v)
                     node = earlier
-                plan.inbound[v] = STALE
+                plan.status[v] = STALE
                 v += 1
 
 

@@ -1,4 +1,9 @@
-"""One plan's times in several scenarios at once, each a layer. Layers are innermost, for speed."""
+"""The times of a plan, kept so that trying an insertion costs O(1).
+
+A layer is one matrix of times that the plan is timed on. A timetable has one for each scenario,
+after their mean, and its `times` are over (origin, destination, layer). Any other plan has one
+layer and a plain matrix, and numba then compiles the loops over layers away.
+"""
 
 from typing import NamedTuple
 
@@ -6,31 +11,53 @@ import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
 from hubroute.search.kernels.routes.state import (
+    CHANGED,
     CLOSED,
+    MIRROR,
+    REVERSE,
     Plan,
     ProblemData,
-    hub_link,
     hub_node,
     is_open,
-    leg,
 )
 
 IN, OUT, DRIVE = 0, 1, 2
+ONWARD, EARLIER, SORTING = 0, 1, 2
+Times = tuple[float, float, float]  # IN, OUT and DRIVE.
 
 
 class Timing(NamedTuple):
-    layers: np.ndarray  # Which layers of the times it follows: all in order, or a few.
-    routes: np.ndarray  # (vehicle, IN | OUT | DRIVE, layer)
-    link: np.ndarray  # (hub, hub, layer)
-    beyond: np.ndarray  # (vehicle, onward | earlier, layer), as in `pairing.Outlook`.
-    top: np.ndarray  # (hub, 6, layer): as in `pairing.Outlook`, then onward and earlier.
+    """The first axis of each array is the layer."""
+
+    routes: np.ndarray  # (IN | OUT | DRIVE, vehicle)
+    link: np.ndarray  # (hub, hub): discounted, and with sorting.
+    # (ONWARD | EARLIER | SORTING, vehicle): the longest that its parcels travel on other vehicles
+    # after it, and before it; and their time at its hub.
+    beyond: np.ndarray
+    longest: np.ndarray  # (hub, 4): its two longest inbound times, then its two longest outbound.
     worst: np.ndarray
 
 
 def new_timing(data: ProblemData, layers: int) -> Timing:
-    hubs, vehicles = data.hubs, data.hubs * data.slots
-    shapes = (vehicles, 3), (hubs, hubs), (vehicles, 2), (hubs, 6), ()
-    return Timing(np.arange(layers), *(np.zeros((*shape, layers)) for shape in shapes))
+    by_vehicle, hubs = (3, data.hubs * data.slots), data.hubs
+    shapes = by_vehicle, (hubs, hubs), by_vehicle, (hubs, 4), ()
+    return Timing(*(np.zeros((layers, *shape)) for shape in shapes))
+
+
+@inline
+def layer_count(times: np.ndarray, layers: np.ndarray) -> int:
+    return 1 if times.ndim == 2 else len(layers)
+
+
+@inline
+def layer_at(times: np.ndarray, layers: np.ndarray, i: int) -> int:
+    return 0 if times.ndim == 2 else layers[i]
+
+
+@inline
+def matrix_of(times: np.ndarray, layer: int) -> tuple[np.ndarray]:
+    """In a tuple, since without reference counting numba refuses to return a bare view."""
+    return (times if times.ndim == 2 else times[:, :, layer],)
 
 
 @inline
@@ -39,114 +66,162 @@ def driven(kind: int, there: float, starts: bool) -> float:
     return 0.0 if starts and kind != CLOSED else there
 
 
-@kernel
-def time_route(data: ProblemData, plan: Plan, timing: Timing, times: np.ndarray, v: int) -> None:
-    layers, routes = timing.layers, timing.routes
-    count, home = len(layers), np.uint32(data.nodes + v)
-    is_whole = count == times.shape[2]
-    for g in range(count):
-        routes[v, IN, g] = routes[v, OUT, g] = routes[v, DRIVE, g] = 0.0
-    u = home
-    while plan.after[home] != home:
-        w = plan.after[u]
-        a, b = plan.place[u], plan.place[w]
-        stop_time = 0.0 if u == home else data.stop_time[u]
-        for g in range(count):
-            layer = np.uint64(g if is_whole else layers[g])
-            there = times[a, b, layer]
-            added = leg(data.kind, there, times[b, a, layer], u == home, w == home)
-            routes[v, IN, g] += added[0] + stop_time
-            routes[v, OUT, g] += added[1] + stop_time
-            routes[v, DRIVE, g] += driven(data.kind, there, u == home)
-        u = w
-        if u == home:
-            break
+@inline
+def leg(kind: int, there: float, back: float, starts: bool, ends: bool) -> Times:
+    """What one leg of a ring adds to its route, given its time in each direction.
+
+    It `starts` if it leaves the hub, and `ends` if it arrives there. The three kinds of route
+    differ here, and in nothing else but whether a vehicle is paired with itself.
+    """
+    inbound = 0.0 if starts else there
+    if kind == MIRROR:
+        return inbound, inbound, inbound
+    if kind == REVERSE:
+        return inbound, 0.0 if starts else back, inbound
+    return inbound, 0.0 if ends else there, there
+
+
+@inline
+def detour(
+    data: ProblemData, times: np.ndarray, a: int, node: int, b: int, starts: bool, ends: bool
+) -> Times:
+    """The two legs from a through `node` to b, and the stop there."""
+    first = leg(data.kind, times[a, node], times[node, a], starts, False)
+    second = leg(data.kind, times[node, b], times[b, node], False, ends)
+    stop = data.stop_time[node]
+    return first[IN] + second[IN] + stop, first[OUT] + second[OUT] + stop, first[2] + second[2]
+
+
+@inline
+def added_time(
+    data: ProblemData, plan: Plan, times: np.ndarray, u: int, node: int, w: int
+) -> Times:
+    """What `node` adds to a route between the entries u and w."""
+    a, b, starts, ends = plan.place[u], plan.place[w], u >= data.nodes, w >= data.nodes
+    new = detour(data, times, a, node, b, starts, ends)
+    old = leg(data.kind, times[a, b], times[b, a], starts, ends)
+    return new[IN] - old[IN], new[OUT] - old[OUT], new[DRIVE] - old[DRIVE]
+
+
+@inline
+def add_time(timing: Timing, g: int, v: int, change: Times, sign: float) -> None:
+    """Where a shortcut makes the route quicker, rounding must not take it below zero."""
+    for part in range(3):
+        timing.routes[g, part, v] = max(timing.routes[g, part, v] + sign * change[part], 0.0)
 
 
 @kernel
-def link_layers(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray) -> None:
-    """A link to an unused place is so far below 0 that it never counts."""
+def time_routes(
+    data: ProblemData, plan: Plan, timing: Timing, times: np.ndarray, layers: np.ndarray, least: int
+) -> None:
+    """In these layers, time afresh each route whose status is at least `least`."""
+    for v in range(len(plan.room)):
+        if plan.status[v] < least:
+            continue
+        plan.status[v], home = CHANGED, np.uint32(data.nodes + v)
+        for i in range(layer_count(times, layers)):
+            g = layer_at(times, layers, i)
+            matrix, u = matrix_of(times, g)[0], home
+            inbound = outbound = drive = 0.0
+            while plan.after[home] != home:
+                w = plan.after[u]
+                a, b = plan.place[u], plan.place[w]
+                added = leg(data.kind, matrix[a, b], matrix[b, a], u == home, w == home)
+                stop = 0.0 if w == home else data.stop_time[w]
+                inbound, outbound = inbound + added[IN] + stop, outbound + added[OUT] + stop
+                drive, u = drive + added[DRIVE], w
+                if u == home:
+                    break
+            set_times(timing, g, v, (inbound, outbound, drive))
+
+
+@inline
+def set_times(timing: Timing, g: int, v: int, times: Times) -> None:
+    timing.routes[g, IN, v], timing.routes[g, OUT, v], timing.routes[g, DRIVE, v] = times
+
+
+@kernel
+def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray) -> None:
+    """For one layer. A link to an unused hub number is so far below 0 that it never counts."""
     for k in range(data.hubs):
         for m in range(data.hubs):
             a, b = hub_node(data, plan, k), hub_node(data, plan, m)
-            counts = is_open(data, plan, k) and is_open(data, plan, m)
-            for g in range(link.shape[2]):
-                link[k, m, g] = hub_link(data, times[a, b, g], a, b) if counts else -1e300
+            direct = times[a, b] if times[a, b] >= data.no_link else data.alpha * times[a, b]
+            time = data.sort_time[a] if a == b else data.sort_time[a] + direct + data.sort_time[b]
+            link[k, m] = time if is_open(data, plan, k) and is_open(data, plan, m) else -1e300
 
 
 @kernel
-def survey_layers(data: ProblemData, timing: Timing) -> None:
-    """As `pairing.survey`, in every layer."""
-    _, routes, link, beyond, top, worst = timing
-    count, slots = len(worst), data.slots
-    for g in range(count):
-        worst[g] = 0.0
+def pair_routes(data: ProblemData, timing: Timing, g: int) -> float:
+    """Fill `beyond` from the routes and links of layer g, and return its worst time."""
+    routes, link, longest, worst = timing.routes[g], timing.link[g], timing.longest[g], 0.0
     for k in range(data.hubs):
-        for part in range(6):
-            for g in range(count):
-                top[k, part, g] = 0.0 if part < 4 else -1e300
-        for v in range(k * slots, (k + 1) * slots):
-            for g in range(count):
-                top[k, 1, g] = max(top[k, 1, g], min(top[k, 0, g], routes[v, IN, g]))
-                top[k, 0, g] = max(top[k, 0, g], routes[v, IN, g])
-                top[k, 3, g] = max(top[k, 3, g], min(top[k, 2, g], routes[v, OUT, g]))
-                top[k, 2, g] = max(top[k, 2, g], routes[v, OUT, g])
+        first_in = second_in = first_out = second_out = 0.0
+        for v in range(k * data.slots, (k + 1) * data.slots):
+            inbound, outbound = routes[IN, np.uint64(v)], routes[OUT, np.uint64(v)]
+            first_in, second_in = max(first_in, inbound), max(second_in, min(first_in, inbound))
+            second_out = max(second_out, min(first_out, outbound))
+            first_out = max(first_out, outbound)
+        longest[k, 0], longest[k, 1] = first_in, second_in
+        longest[k, 2], longest[k, 3] = first_out, second_out
     for k in range(data.hubs):
+        onward, earlier, own = 0.0, 0.0, link[k, k]
         for m in range(data.hubs):
-            for g in range(count if m != k else 0):
-                top[k, 4, g] = max(top[k, 4, g], link[k, m, g] + top[m, 2, g])
-                top[k, 5, g] = max(top[k, 5, g], link[m, k, g] + top[m, 0, g])
-        for v in range(k * slots, (k + 1) * slots):
-            for g in range(count):
-                inbound, outbound = routes[v, IN, g], routes[v, OUT, g]
-                other_out = top[k, 3, g] if outbound == top[k, 2, g] else top[k, 2, g]
-                other_in = top[k, 1, g] if inbound == top[k, 0, g] else top[k, 0, g]
-                beyond[v, 0, g] = max(top[k, 4, g], link[k, k, g] + other_out)
-                beyond[v, 1, g] = max(top[k, 5, g], link[k, k, g] + other_in)
-            for g in range(count):
-                worst[g] = max(worst[g], present_strain(data.kind, timing, k, v, g))
+            if m != k:
+                onward = max(onward, link[k, m] + longest[m, 2])
+                earlier = max(earlier, link[m, k] + longest[m, 0])
+        for slot in range(data.slots):
+            v = np.uint32(k * data.slots + slot)
+            inbound, outbound = routes[IN, v], routes[OUT, v]
+            other_out = longest[k, 3] if outbound == longest[k, 2] else longest[k, 2]
+            other_in = longest[k, 1] if inbound == longest[k, 0] else longest[k, 0]
+            timing.beyond[g, ONWARD, v] = max(onward, own + other_out)
+            timing.beyond[g, EARLIER, v] = max(earlier, own + other_in)
+            timing.beyond[g, SORTING, v] = own
+            worst = max(worst, slowest_journey(data.kind, timing, g, v, inbound, outbound))
+    timing.worst[g] = worst
+    return worst
 
 
 @inline
-def strain_in(
-    kind: int, timing: Timing, hub: int, v: int, g: int, inbound: float, outbound: float
+def slowest_journey(
+    kind: int, timing: Timing, g: int, v: int, inbound: float, outbound: float
 ) -> float:
-    """As `pairing.strain`, in one layer."""
-    slowest = max(inbound + timing.beyond[v, 0, g], outbound + timing.beyond[v, 1, g])
-    if kind == CLOSED:
-        return slowest
-    return max(slowest, inbound + timing.link[hub, hub, g] + outbound)
+    """The slowest delivery that would use vehicle v, if its route had these times."""
+    beyond = timing.beyond[g]
+    slowest = max(inbound + beyond[ONWARD, v], outbound + beyond[EARLIER, v])
+    return slowest if kind == CLOSED else max(slowest, inbound + beyond[SORTING, v] + outbound)
 
 
 @inline
-def present_strain(kind: int, timing: Timing, hub: int, v: int, g: int) -> float:
-    return strain_in(kind, timing, hub, v, g, timing.routes[v, IN, g], timing.routes[v, OUT, g])
+def slowest_now(kind: int, timing: Timing, g: int, v: int) -> float:
+    return slowest_journey(kind, timing, g, v, timing.routes[g, IN, v], timing.routes[g, OUT, v])
 
 
 @inline
-def notify_layers(data: ProblemData, timing: Timing, grown: int) -> None:
-    """As `pairing.notify`, in every layer."""
-    m, beyond = grown // data.slots, timing.beyond
-    for g in range(len(timing.worst)):
-        timing.worst[g] = max(timing.worst[g], present_strain(data.kind, timing, m, grown, g))
-        for k in range(data.hubs):
-            onward = timing.link[k, m, g] + timing.routes[grown, OUT, g]
-            earlier = timing.link[m, k, g] + timing.routes[grown, IN, g]
-            for v in range(k * data.slots, (k + 1) * data.slots):
-                if v != grown:
-                    beyond[v, 0, g] = max(beyond[v, 0, g], onward)
-                    beyond[v, 1, g] = max(beyond[v, 1, g], earlier)
+def pair_grown_route(data: ProblemData, timing: Timing, g: int, grown: int) -> None:
+    """As `pair_routes`, after one route has grown."""
+    m, beyond = grown // data.slots, timing.beyond[g]
+    timing.worst[g] = max(timing.worst[g], slowest_now(data.kind, timing, g, grown))
+    for k in range(data.hubs):
+        onward = timing.link[g, k, m] + timing.routes[g, OUT, grown]
+        earlier = timing.link[g, m, k] + timing.routes[g, IN, grown]
+        for slot in range(data.slots):
+            v = np.uint32(k * data.slots + slot)
+            if v != grown:
+                beyond[ONWARD, v] = max(beyond[ONWARD, v], onward)
+                beyond[EARLIER, v] = max(beyond[EARLIER, v], earlier)
 
 
-@kernel
-def sort_layers(worst: np.ndarray, order: np.ndarray, count: int) -> None:
-    """Bring the `count` slowest to the front of `order`, which is nearly sorted already."""
-    for i in range(1, len(order)):
-        layer, j = order[i], min(i, count)
-        if worst[layer] > worst[order[j - 1]]:
-            order[i] = order[j - 1]
-            j -= 1
-            while j and worst[layer] > worst[order[j - 1]]:
-                order[j] = order[j - 1]
-                j -= 1
-            order[j] = layer
+@inline
+def eighth_power(x: float) -> float:
+    return ((x * x) * (x * x)) * ((x * x) * (x * x))
+
+
+@inline
+def smoothed_worst(kind: int, timing: Timing) -> float:
+    """The 8-norm mean of the vehicles' slowest journeys: a worst time with no flat parts."""
+    total, vehicles, scale = 0.0, timing.routes.shape[2], 1 / max(timing.worst[0], 1e-300)
+    for v in range(vehicles):
+        total += eighth_power(scale * slowest_now(kind, timing, 0, v))
+    return timing.worst[0] * np.sqrt(np.sqrt(np.sqrt(total / vehicles)))

@@ -1,0 +1,181 @@
+"""What inserting a stop adds to the linear model: its objective, and the penalties on its rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.jit.decorators import index, inline, kernel
+from hubroute.search.kernels.local.penalties import Penalties, Scale
+from hubroute.search.kernels.routes.constraints import (
+    DEADLINES,
+    Constraints,
+    Layout,
+    Limits,
+    add_feature,
+    added_load,
+    added_penalty,
+    drive_feature,
+    load_route,
+    timed_load,
+    times_of,
+)
+from hubroute.search.kernels.routes.evaluation import (
+    Evaluation,
+    add_up,
+    list_features,
+    new_evaluation,
+)
+from hubroute.search.kernels.routes.state import (
+    CLOSED,
+    UNCHANGED,
+    Plan,
+    ProblemData,
+    hub_node,
+    runs,
+)
+from hubroute.search.kernels.routes.timing import DRIVE, Times, Timing, driven, slowest_now
+
+
+class Pricing(NamedTuple):
+    """The annealer's working memory for a linear model."""
+
+    evaluation: Evaluation
+    penalties: Penalties
+    cut: np.ndarray  # The row of the objective that is highest for the current plan.
+    drive_rates: np.ndarray  # By vehicle: what driving adds to that row.
+    route_costs: np.ndarray  # By vehicle: of the present node, wherever on the route; or NaN.
+    saved_loads: np.ndarray  # Those of the current plan.
+
+
+def new_pricing(data: ProblemData, constraints: Constraints, scale: Scale) -> Pricing:
+    state = new_evaluation(data, constraints)
+    penalties = Penalties(scale, *np.zeros((3, len(state.excess))))
+    rates, costs = np.zeros((2, len(state.loads)))
+    return Pricing(state, penalties, np.zeros(1, np.int64), rates, costs, state.loads.copy())
+
+
+@inline
+def begin_pricing(
+    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, timing: Timing,
+    layers: np.ndarray,
+) -> None:  # fmt: skip
+    """Bring the sums up to date with what `destroy` has left."""
+    state, layout, routes = pricing.evaluation, constraints.layout, constraints.routes
+    for v in range(len(plan.room)):
+        if plan.status[v] != UNCHANGED:
+            load_route(data, routes, routes.arcs, plan, state.loads, v)
+    if len(state.sums.limits):
+        list_features(data, layout, plan, timing, layers, state.sums, True)
+        add_up(constraints.limits, constraints.objective, state.sums)
+    for k in range(data.hubs if layout.is_timed else 0):
+        rate, site = 0.0, index(hub_node(data, plan, k))
+        for g in range(len(timing.worst)):
+            rate += constraints.objective.weights[pricing.cut[0], drive_feature(layout, g, site)]
+        for v in range(k * data.slots, (k + 1) * data.slots):
+            pricing.drive_rates[v] = rate
+
+
+@inline
+def route_cost(
+    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, node: int, v: int
+) -> float:
+    """The part that is the same at every position of route v."""
+    limits, values, rates = (
+        constraints.limits,
+        pricing.evaluation.sums.limits,
+        pricing.penalties.rates,
+    )
+    site, cost = index(plan.place[data.nodes + v]), 0.0
+    for r in range(len(constraints.routes.rows)):
+        row, load = constraints.routes.rows[r], pricing.evaluation.loads[v, r]
+        if not row["is_timed"] and row["arcs"] < 0:
+            more = max(load + constraints.routes.stop[r, node], 0.0) - max(load, 0.0)
+            cost += rates[row["group"]] * more
+    stop_at = constraints.layout.stop_at
+    joins = stop_at + node * data.nodes + site if stop_at >= 0 else -1
+    for feature in (joins, -1 if runs(data, plan, v) else data.nodes + site):
+        if feature >= 0:
+            cost += added_penalty(limits, values, rates, feature, 1.0)
+            cost += constraints.objective.weights[pricing.cut[0], feature]
+    return cost
+
+
+@inline
+def layer_penalty(
+    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, timing: Timing,
+    g: int, u: int, node: int, more: Times, slowest: float,
+) -> float:  # fmt: skip
+    """The part that depends on layer g, with `node` behind the entry u, where it adds `more`."""
+    v, rates, routes = plan.vehicle[u], pricing.penalties.rates, constraints.routes
+    cost, deadline = 0.0, constraints.deadlines[g]
+    if slowest > deadline:
+        cost += rates[DEADLINES] * (slowest - max(slowest_now(data.kind, timing, g, v), deadline))
+    for r in range(len(routes.rows)):
+        row = routes.rows[r]
+        if row["is_timed"] or row["arcs"] >= 0:
+            a, b = plan.place[u], plan.place[plan.after[u]]
+            load = pricing.evaluation.loads[v, r] + timed_load(row, times_of(timing, g, v))
+            added = added_load(data.kind, routes, routes.arcs, r, a, node, b, u >= data.nodes)
+            added += timed_load(row, more)
+            cost += rates[row["group"]] * (max(load + added, 0.0) - max(load, 0.0))
+    values = pricing.evaluation.sums.limits
+    if len(values) and constraints.layout.is_timed:
+        feature = drive_feature(constraints.layout, g, index(plan.place[data.nodes + v]))
+        cost += added_penalty(constraints.limits, values, rates, feature, more[DRIVE])
+    return cost
+
+
+@inline
+def arc_cost(
+    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, u: int, node: int
+) -> float:
+    """The part that comes from weights on single arcs."""
+    n, layout, values = data.nodes, constraints.layout, pricing.evaluation.sums.limits
+    a, b = index(plan.place[u]), index(plan.place[plan.after[u]])
+    weights, at = constraints.objective.weights[pricing.cut[0]], layout.arc_at
+    cost = driven(data.kind, weights[at + a * n + node] - weights[at + a * n + b], u >= n)
+    if len(values):
+        arcs, rates = (a, node, b, u < n or data.kind == CLOSED), pricing.penalties.rates
+        cost += _change_arcs(layout, constraints.limits, values, rates, arcs, 1.0)
+        _change_arcs(layout, constraints.limits, values, rates, arcs, -1.0)
+    return cost + weights[at + node * n + b]
+
+
+@kernel
+def _change_arcs(
+    layout: Layout, limits: Limits, values: np.ndarray, rates: np.ndarray,
+    arcs: tuple[int, int, int, bool], amount: float,
+) -> float:  # fmt: skip
+    """Put `node` between a and b in the rows' values, and return the added penalty."""
+    (a, node, b, leaves_a), penalty = arcs, 0.0
+    for part in range(3 if leaves_a else 1):
+        feature = layout.arc_at + (a if part else node) * layout.nodes + (node if part == 1 else b)
+        change = -amount if part == 2 else amount
+        penalty += added_penalty(limits, values, rates, feature, change)
+        add_feature(limits, values, feature, change)
+    return penalty
+
+
+@inline
+def count_insertion(
+    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, u: int, node: int
+) -> None:
+    """Add `node`, about to go behind the entry u, to the loads and the rows; its driving aside."""
+    n, layout, limits, routes = (
+        data.nodes,
+        constraints.layout,
+        constraints.limits,
+        constraints.routes,
+    )
+    v, a, b = plan.vehicle[u], plan.place[u], plan.place[plan.after[u]]
+    values, loads = pricing.evaluation.sums.limits, pricing.evaluation.loads
+    for r in range(len(routes.rows)):
+        loads[v, r] += added_load(data.kind, routes, routes.arcs, r, a, node, b, u >= n)
+    if len(values):
+        if not runs(data, plan, v):
+            add_feature(limits, values, n + plan.place[n + v], 1.0)
+        if layout.stop_at >= 0:
+            add_feature(limits, values, layout.stop_at + node * n + plan.place[n + v], 1.0)
+        if layout.arc_at >= 0:
+            arcs = index(a), node, index(b), u < n or data.kind == CLOSED
+            _change_arcs(layout, limits, values, pricing.penalties.rates, arcs, 1.0)

@@ -1,0 +1,116 @@
+"""The search's tuning numbers. None affects whether an answer is right, only how soon it comes.
+
+They are named tuples, because numba compiles those into the kernels as constants. A "leg" is the
+usual time from a node to its nearest neighbours. "Work" counts the branch and bound's operations.
+"""
+
+from typing import NamedTuple
+
+
+class MoveParams(NamedTuple):
+    most_removed: int = 14  # Stops a step. More cost time, and are seldom put back better.
+    longest_string: int = 10  # As in SISR.
+    reconnect_rate: float = 0.2  # Strings are too short to reverse or exchange long parts.
+    reconnect_neighbours: int = 8  # A link to a farther node is seldom kept.
+    hub_rate: float = 0.3  # Of steps. Most are rejected, so hubs need many tries.
+    hub_tries: int = 20  # To find a site that may be a hub.
+    far_site_rate: float = 0.3  # Lets a hub leave a poor region.
+    second_hub_rate: float = 0.2  # Some gains need two hubs to move at once.
+    open_close_rate: float = 0.3  # Of hub moves, where their number is free.
+    rebuild_rates: tuple[float, float] = 0.1, 0.6  # A hub's routes: at its own stop, and elsewhere.
+
+
+class RepairParams(NamedTuple):
+    neighbours: int = 48  # Kept for each node; enough to start the strings of the largest move.
+    behind: int = 20  # A stop is tried behind this many neighbours,
+    ahead: int = 6  # ahead of this many, and at both ends of every route.
+    blink_rate: float = 0.02  # SISR's chance to pass over the best position.
+    shuffle_rate: float = 0.8  # Otherwise stops go back in the order of their strings.
+    largest_first_rate: float = 0.4  # Small stops fill the last room more easily.
+    followed_layers: int = 4  # Of a timetable. Each costs as much as a whole plain insertion.
+
+
+class PenaltyParams(NamedTuple):
+    """Penalties are in legs for each usual stop's worth of excess."""
+
+    feasible_share: float = 0.4  # The aim. The best plans lie at the edge of the feasible ones.
+    step: float = 1.1
+    first: float = 2.0
+    least: float = 0.02
+    most: float = 1e6  # Far from overflow, and still above any gain.
+    updates: int = 300  # In a run, so that short runs adapt too,
+    periods: tuple[int, int] = 5, 100  # but with at least and at most so many steps between.
+
+
+class CoolingParams(NamedTuple):
+    """Temperatures are in legs."""
+
+    hot: float = 1.0  # Forgets the start.
+    warm: float = 0.3  # Keeps its shape.
+    mild: float = 0.1  # Changes only details.
+    cold: float = 0.06  # Next to nothing worse is accepted.
+    guide: float = 0.2  # The weight of the mean route: the worst time alone is too flat to guide.
+    least_guide: float = 0.25  # The share of that weight that stays where driving has a price.
+    driving_heat: float = 0.7  # For each unit of that price.
+    # With the smoothed worst time, more of the objective moves with each step.
+    smoothed_hot: float = 4.0
+    smoothed_cold: float = 0.18
+    usual_day_weight: float = 2.5  # Or a timetable would let all but its slowest days decay.
+
+
+class MultistartParams(NamedTuple):
+    pool: int = 6  # Hub sets kept as parents.
+    large_network: int = 300  # Nodes, beyond which a few long runs beat many short ones.
+    long_route: int = 25  # Stops a vehicle, from which the smoothed worst time always guides.
+    short_route: int = 3  # Up to here, covering moves choose hubs better than the annealer.
+    # Each run draws its weights from these ranges, since the best differ between networks.
+    guides: tuple[float, float] = 0.1, 0.4
+    smoothed_guides: tuple[float, float] = 0.1, 0.25
+    smoothings: tuple[float, float] = 1.0, 3.0
+    layers_a_step: int = 60  # So many scenarios double the time of a timetable's step.
+    surrogate_steps: int = 3  # So many on a surrogate take as long as one on a few scenarios.
+    risk_tolerances: tuple[float, ...] = 0.25, 0.6, 1.5  # In legs; see `certainty_equivalents`.
+    surrogate_cells: int = 8_000_000  # Of more times, a sample of the scenarios will do.
+    race_margin: float = 1.02  # Hubs this much worse on one scenario are not tried on the rest.
+
+
+class ExactParams(NamedTuple):
+    work_a_step: int = 1000  # One annealing step takes about as long.
+    # Its work for each unit of the annealer's, by the work that it seems to have left.
+    shares: tuple[tuple[float, float], ...] = (1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01)
+    work_a_second: float = 6e8  # A few times what a core does, so only hopeless proofs are late,
+    share_when_late: float = 0.1  # and those get no more than this.
+    stops_in_reach: int = 28  # Beyond these, the work for one hub set
+    stops_to_double: float = 1.5  # doubles with every so many more.
+    first_work: int = 500_000  # Added to each round, since small proofs need no good design.
+    least_work: int = 2_000_000  # Enough to notice that a better design has made a proof easy.
+    stops_for_given_hubs: int = 50  # Beyond these, it seldom ends even with the hubs given.
+    steps_for_given_hubs: int = 300  # For each node: annealing first gives it a good cutoff.
+    work_for_given_hubs: int = 300_000_000  # About a second.
+    shares_with_given_hubs: tuple[float, float] = 2.0, 0.05  # Within reach, and beyond it.
+    center_sample: int = 64  # Nodes in the p-hub center bound; its work grows with their square.
+    center_bisections: int = 8  # Within half a percent.
+
+
+class BudgetParams(NamedTuple):
+    tasks: int = 8  # A round has these however few threads run them, so the answer is the same.
+    first_steps: int = 4  # For each stop. Small problems are proven after the first round.
+    growth: float = 2.5  # From round to round, so that the last takes most of the time.
+    most_steps: int = 2000  # For each stop. Longer runs gain less than more of them.
+    last_round: int = 7  # The first to reach that.
+    steady_round: int = 4  # The first that is long enough to time, with a design worth bounding.
+    stops_for_one_run: int = 500  # Beyond these, one long run beats several.
+    least_gain: float = 0.002  # A round that gains less has stalled.
+    # The bounds' seconds for each of the annealer's: while it gains, once it has stalled, and
+    # more for each of up to `most_idle_rounds` long rounds that changed nothing.
+    bounds_while_gaining: float = 0.6
+    bounds_once_stalled: float = 1.2
+    bounds_an_idle_round: float = 0.5
+    most_idle_rounds: int = 5
+    seconds_a_step: float = 3e-6  # To guess the time that postoptimising needs,
+    postoptimising_shares: tuple[float, float] = 0.03, 0.25  # which is kept within these.
+
+
+MOVES, REPAIR, PENALTIES = MoveParams(), RepairParams(), PenaltyParams()
+COOLING, MULTISTART = CoolingParams(), MultistartParams()
+EXACT, BUDGET = ExactParams(), BudgetParams()
