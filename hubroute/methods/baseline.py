@@ -54,7 +54,9 @@ def on_problem(problem: Problem, baseline: Solution) -> np.ndarray:
     return successor
 
 
-def valid_start(problem: Problem, baseline: Solution) -> np.ndarray | None:
+def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[np.ndarray, ...]:
+    if baseline is None:
+        return ()
     successor = on_problem(problem, baseline)
     try:
         inspect(problem, successor)
@@ -62,5 +64,5 @@ def valid_start(problem: Problem, baseline: Solution) -> np.ndarray | None:
         fault = error.faults[0]
         message = f"The baseline is no design under these rules, and may beat the result: {fault}."
         warn(message)
-        return None
-    return successor
+        return ()
+    return (successor,)

@@ -6,7 +6,7 @@ import importlib
 import math
 from collections.abc import Callable, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.obstacles import (
@@ -21,7 +21,8 @@ from hubroute.core.solution.solution import Solution, objective_of
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock, Progress
 from hubroute.core.util.machine import thread_count
-from hubroute.methods.baseline import valid_start
+from hubroute.methods.baseline import valid_starts
+from hubroute.methods.dispatch import method_for_problem
 from hubroute.methods.options import Request
 from hubroute.methods.progress import listening
 
@@ -31,7 +32,13 @@ if TYPE_CHECKING:
     from hubroute.model.block import Block
 
 METHODS = ("auto", "search", "milp", "decompose")
-_LEAST_TIDYING = 0.2
+_LEAST_SECONDS_TO_POSTOPTIMISE = 0.2
+
+
+class Starts(NamedTuple):
+    """In place of a `baseline`: designs that keep the rules, but perhaps not `extend`'s rows."""
+
+    designs: tuple[np.ndarray, ...]
 
 
 def solve(
@@ -51,7 +58,7 @@ def solve(
     warm_start: bool | None = None,
     priorities: str | None = None,
     symmetry_breaking: bool = True,
-    baseline: Solution | None = None,
+    baseline: Solution | Starts | None = None,
 ) -> Solution:
     """Find hubs and routes. It stops at proof, at `time_limit`, or at Ctrl-C with the best so far.
 
@@ -64,7 +71,8 @@ def solve(
         time_limit: Seconds for the whole call, compiling aside; None for no limit.
         gap: The relative gap that counts as optimal.
         threads: By default, all cores.
-        seed: The same seed gives the same answer whenever the branch and bound ends the run.
+        seed: For the random choices. It fixes the answer of a search of up to 28 stops, on up to 8
+            threads, that ends in a proof within a second or so. Longer runs depend on the clock.
         extend: Called with the `Block` of each model before it is solved, to add variables and
             rows, or to replace the objective.
         solver_options: Options by the solver's own names.
@@ -83,37 +91,8 @@ def solve(
         InfeasibleError: It is proven that no design exists.
         NoSolutionError: The run stopped before it found a design.
     """
-    arguments = {name: value for name, value in locals().items() if name != "baseline"}
     checks.instance("problem", problem, Problem)
-    start = None if baseline is None else valid_start(problem, baseline)
-    return _run(() if start is None else (start,), **arguments)
-
-
-def solve_from(starts: tuple[np.ndarray, ...], problem: Problem, **options: Any) -> Solution:
-    """As `solve`, with designs for the search to begin with. With no `extend`, they are valid."""
-    defaults = {name: x for name, x in (solve.__kwdefaults__ or {}).items() if name != "baseline"}
-    return _run(starts, problem, **defaults | options)
-
-
-def _run(
-    starts: tuple[np.ndarray, ...],
-    problem: Problem,
-    *,
-    method: str,
-    solver: str | None,
-    formulation: str | None,
-    time_limit: float | None,
-    gap: float,
-    threads: int | None,
-    seed: int,
-    extend: Callable[[Block], Any] | None,
-    solver_options: Mapping[str, Any] | None,
-    progress: bool | Callable[[Progress], None],
-    log: bool | str | PathLike[str],
-    warm_start: bool | None,
-    priorities: str | None,
-    symmetry_breaking: bool,
-) -> Solution:
+    starts = baseline.designs if isinstance(baseline, Starts) else valid_starts(problem, baseline)
     seconds, threads = checks.time_limit(time_limit), thread_count(threads)
     gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
     for_models = {
@@ -123,9 +102,10 @@ def _run(
         "priorities": priorities,
     }
     asking = [name for name, value in for_models.items() if value is not None]
-    checks.choice("method", method, METHODS)
-    if extend is None:
-        method = _choose_method(method, asking)
+    insists = checks.choice("method", method, METHODS) == "search"
+    method = method_for_problem(
+        method, problem, asking, is_extended=extend is not None, warm_start=warm_start is not False
+    )
     is_bare = method == "search" and extend is None
     # Like compiling, loading numba and linopy happens once, and is not charged to the time limit.
     for module in ("search",) if is_bare else ("scenario_generation", "extended"):
@@ -153,10 +133,7 @@ def _run(
                 )
                 _check_request(problem, request, insists_on_start=bool(warm_start))
                 _screen(problem)
-                if extend is None:
-                    result = _solve_models(problem, method, request, clock)
-                else:
-                    result, method = _solve_extended(problem, method, request, clock, bool(asking))
+                result, method = _solve_models(problem, method, request, clock, insists)
         except KeyboardInterrupt:
             result = Result(None, 0.0)
             clock.interrupt()
@@ -176,17 +153,6 @@ def _run(
         seconds=clock.elapsed,
         model_result=result.model_result,
     )
-
-
-def _choose_method(method: str, asking_for_a_model: list[str]) -> str:
-    if method == "auto":
-        return "milp" if asking_for_a_model else "search"
-    if method == "search" and asking_for_a_model:
-        raise InputError(
-            f"The search builds no model, so it cannot use {' or '.join(asking_for_a_model)}. "
-            "Leave that out, or use the method milp or decompose."
-        )
-    return method
 
 
 def _screen(problem: Problem) -> None:
@@ -211,40 +177,24 @@ def _check_request(problem: Problem, request: Request, insists_on_start: bool) -
         warn(notice)
 
 
-def _solve_extended(
-    problem: Problem, method: str, request: Request, clock: Clock, asks_for_solver: bool
+def _solve_models(
+    problem: Problem, method: str, request: Request, clock: Clock, insists: bool
 ) -> tuple[Result, str]:
-    from hubroute.methods.embedded.run import is_small, note_fallback
-    from hubroute.methods.embedded.split import NotLowered
     from hubroute.methods.extended import search_extended
-    from hubroute.methods.milp import solve_milp
-    from hubroute.methods.scenario_generation import decompose
-
-    if method == "decompose":
-        return decompose(problem, request, clock), method
-    prefers_solver = not request.warm_start or (asks_for_solver and is_small([problem]))
-    if method == "search" or (method == "auto" and not prefers_solver):
-        try:
-            return search_extended(problem, request, clock)
-        except NotLowered as error:
-            if method == "search":
-                raise
-            note_fallback(error)
-    return solve_milp(problem, request, clock), "milp"
-
-
-def _solve_models(problem: Problem, method: str, request: Request, clock: Clock) -> Result:
     from hubroute.methods.milp import solve_milp
     from hubroute.methods.scenario_generation import decompose
     from hubroute.search.driver import postoptimise_design
 
+    if method == "search":
+        return search_extended(problem, request, clock, insists=insists)
     run = solve_milp if method == "milp" else decompose
+    if request.extend is not None:
+        return run(problem, request, clock), method
     result = run(problem, request, clock.portion(0.95))
     if result.successors is None:
-        return result
-    _, _, threads, seed, *_ = request.settings
+        return result, method
     if not clock.interrupted:  # A solver may overrun.
-        clock = clock.or_at_least(_LEAST_TIDYING)
-    return result._replace(
-        successors=postoptimise_design(problem, result.successors, clock, threads, seed)
-    )
+        clock = clock.or_at_least(_LEAST_SECONDS_TO_POSTOPTIMISE)
+    threads, seed = request.settings.threads, request.settings.seed
+    design = postoptimise_design(problem, result.successors, clock, threads, seed)
+    return result._replace(successors=design), method

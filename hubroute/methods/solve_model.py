@@ -1,8 +1,9 @@
 """The front door for a linopy model of the user's own."""
 
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
-from typing import Any
+from typing import Any, cast
 
 import linopy
 
@@ -14,10 +15,8 @@ from hubroute.core.errors import warn
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.machine import thread_count
+from hubroute.methods.dispatch import method_for_model, search_then_solver
 from hubroute.model.block import blocks_in
-
-# With so few arcs in all, a solver is done before the search would have loaded.
-_TRIVIAL_ARCS = 72
 
 
 def solve_model(
@@ -65,19 +64,21 @@ def solve_model(
     duals, blocks = checks.flag("duals", duals), blocks_in(model)
     for notice in missing_features(settings):
         warn(notice)
-    if method == "search" or (method == "auto" and blocks):
-        from hubroute.methods.embedded.run import Embedded, note_fallback
-        from hubroute.methods.embedded.split import NotLowered
+    problems = [block.problem for block in blocks]
+    if method_for_model(method, problems, has_solver_options=bool(settings.native)) == "milp":
+        return run_solver(model, settings, clock, duals=duals)
+    from hubroute.methods.embedded.run import Embedded
 
-        try:
-            with solving(model):
-                embedded = Embedded(model, settings)
-        except NotLowered as error:
-            if method == "search":
-                raise
-            note_fallback(error)
-        else:
-            is_trivial = sum(block.problem.network.values.size for block in blocks) <= _TRIVIAL_ARCS
-            if method == "search" or not (is_trivial or (settings.native and embedded.is_small)):
-                return embedded.solve(clock, duals=duals)
-    return run_solver(model, settings, clock, duals=duals)
+    def solver_run(embedded: Embedded | None) -> Any:
+        return (
+            embedded.solve_whole(clock)
+            if embedded
+            else run_solver(model, settings, clock, duals=duals)
+        )
+
+    with solving(model):
+        prepare = partial(Embedded, model, settings, duals=duals)
+        embedded, second = search_then_solver(
+            prepare, solver_run, clock, insists=method == "search"
+        )
+        return embedded.deliver(clock, second) if embedded else cast(Outcome, second)

@@ -12,7 +12,7 @@ from hubroute.core.errors import InputError, NoSolutionError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution, design_of
 from hubroute.core.util import checks
-from hubroute.methods.solve import solve_from
+from hubroute.methods.solve import Starts, solve
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
 from hubroute.study.runner import Effort, running
@@ -125,8 +125,9 @@ def _point(
             change(block, totals[-1])
 
         seconds, threads, seed = effort
-        solution = solve_from(
-            tuple(starts), problem, extend=extend, time_limit=seconds and seconds / 2,
+        solution = solve(
+            problem, baseline=Starts(tuple(starts)), extend=extend,
+            time_limit=seconds and seconds / 2,
             threads=threads, seed=seed, **trade.options,
         )  # fmt: skip
         starts.append(design_of(solution).successor)

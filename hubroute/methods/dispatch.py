@@ -1,0 +1,86 @@
+"""Which method runs, and when a solver takes over from the search. Nothing else decides either."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError, warn
+from hubroute.core.problem.problem import Problem, is_timetable
+from hubroute.core.util.clock import Clock
+
+if TYPE_CHECKING:
+    from hubroute.methods.embedded.run import Embedded
+
+Answer = TypeVar("Answer")
+
+# Nodes, and arcs in all plans, up to which a solver has a fair chance of a proof.
+_SMALL_NODES, _SMALL_ARCS = 16, 1500
+# With so few arcs in all, a solver is done before the search would have loaded.
+_TRIVIAL_ARCS = 72
+_SHARE_BEFORE_A_SOLVER = 0.4
+
+
+def is_small(problems: Sequence[Problem]) -> bool:
+    sizes = [
+        (len(p.network.nodes), 1 if is_timetable(p) else len(p.network.scenarios)) for p in problems
+    ]
+    arcs = sum(plans * nodes**2 for nodes, plans in sizes)
+    return arcs <= _SMALL_ARCS and all(nodes <= _SMALL_NODES for nodes, _ in sizes)
+
+
+def method_for_problem(
+    method: str, problem: Problem, for_solver: list[str], *, is_extended: bool, warm_start: bool
+) -> str:
+    """`for_solver` names the arguments given that only a solver can use."""
+    if method == "search" and for_solver and not is_extended:
+        raise InputError(
+            f"The search builds no model, so it cannot use {' or '.join(for_solver)}. "
+            "Leave that out, or use the method milp or decompose."
+        )
+    if method != "auto":
+        return method
+    if is_extended:  # The solver named may be meant for the user's own variables.
+        return "milp" if not warm_start or (for_solver and is_small([problem])) else "search"
+    return "milp" if for_solver else "search"
+
+
+def method_for_model(method: str, problems: Sequence[Problem], *, has_solver_options: bool) -> str:
+    if method != "auto":
+        return method
+    is_trivial = sum(problem.network.values.size for problem in problems) <= _TRIVIAL_ARCS
+    return "milp" if is_trivial or (has_solver_options and is_small(problems)) else "search"
+
+
+def search_then_solver(
+    prepare: Callable[[], Embedded], solver: Callable[[Embedded | None], Answer], clock: Clock, *,
+    insists: bool,
+) -> tuple[Embedded | None, Answer | None]:  # fmt: skip
+    """Search a model. Run `solver` instead if the search cannot take it, unless the user `insists`
+    on the search; and run it afterwards if the model is small and there is no proof yet."""
+    from hubroute.backends.outcome import OutOfTime
+    from hubroute.methods.embedded.split import NotLowered
+
+    try:
+        embedded = prepare()
+        small = is_small(embedded.problems)
+        embedded.search(clock.portion(_SHARE_BEFORE_A_SOLVER if small else 1.0), is_brief=small)
+    except NotLowered as error:
+        if insists:
+            raise
+        warn(f"The search cannot take {error.reason}. A MILP solver runs instead, which is slower.")
+        return None, solver(None)
+    if not solver_finishes(embedded) or clock.expired:
+        return embedded, None
+    try:
+        return embedded, solver(embedded)
+    except OutOfTime:
+        return embedded, None
+    except (InfeasibleError, NoSolutionError):
+        if embedded.found.values is None or embedded.settings.native:
+            raise
+        return embedded, None  # The search's values show that the solver is wrong.
+
+
+def solver_finishes(embedded: Embedded) -> bool:
+    return is_small(embedded.problems) and not embedded.is_settled
