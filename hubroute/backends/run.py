@@ -17,6 +17,7 @@ from hubroute.backends.scaling import sizes_of
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import settle
 from hubroute.core.errors import InputError, NoSolutionError
+from hubroute.core.solution.result import trusted_bound
 from hubroute.core.util.clock import Clock
 
 # Prices are worth a short overrun: without them, the solve would be lost.
@@ -78,7 +79,9 @@ def deliver(
         raise NoSolutionError(
             f"The values found are no solution: {fault.in_words(names)}. Try another method."
         )
-    objective, bound = (program.sign * x + 0.0 for x in (found.cost, min(found.bound, found.cost)))
+    objective, bound = (
+        program.sign * x + 0.0 for x in (found.cost, trusted_bound(found.bound, found.cost))
+    )
     outcome = Outcome(objective, bound, found.solver, seconds, settings.gap, method)
     found = found._replace(values=values, duals=None if fixed is None else found.duals)
     return record(model, program, names, found, outcome)

@@ -139,7 +139,7 @@ def solve(
             clock.interrupt()
     for start in starts if extend is None else ():
         if objective_of(problem, start) < objective_of(problem, result.successors):
-            result = Result(start, result.bound if math.isfinite(result.bound) else 0.0)
+            result = Result(start, result.bound)
     if result.successors is None:
         if math.isinf(result.bound):
             raise infeasible(problem, extended=extend is not None)

@@ -216,7 +216,7 @@ class _Run:
             return
         work = int((steps * EXACT.work_a_step + EXACT.first_work) * self._exact.share())
         self.heuristic.offer(*self._exact.run(best, self.least_values(), work))
-        self._proven = self._goal if self._exact.finished else self._proven
+        self._proven = max(self._proven, self._goal if self._exact.finished else 0.0)
 
     def _raise_root_bounds(self, steps: int) -> None:
         self._root_bounds.run(

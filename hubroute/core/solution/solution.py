@@ -16,6 +16,7 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine_minimised, relative_gap
 from hubroute.core.rules.cost import total_cost
 from hubroute.core.solution.faults import inspect, try_out
+from hubroute.core.solution.result import trusted_bound
 from hubroute.core.solution.timetable import Timetable
 from hubroute.core.solution.timing import Routes
 from hubroute.core.util.durations import start_of_day
@@ -109,7 +110,7 @@ class Solution(Frozen):
         successor = np.array(successor, dtype=np.int64)
         design = Design(successor, *inspect(problem, successor))
         objective = combine_minimised(problem, design.minimised(problem))
-        bound = bound(objective) if callable(bound) else bound
+        bound = trusted_bound(bound(objective) if callable(bound) else bound, objective)
         bound = objective if bound >= objective * (1 - ROUNDING) else max(float(bound), 0.0)
         model_objective, gap = model_result or (None, relative_gap(objective, bound))
         nodes = problem.network.nodes

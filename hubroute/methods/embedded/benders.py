@@ -160,7 +160,7 @@ class Benders:
         except InfeasibleError:
             found = Result(None, math.inf)
         if is_relaxed and ((is_alone and is_valid) or math.isinf(found.bound)):
-            self.bound = max(self.bound, min(found.bound, self.cost))
+            self.bound = max(self.bound, found.bound)
         if found.successors is None:
             self._taboos, self.nearest = [], found.nearest
             return False
