@@ -66,6 +66,7 @@ for command in (
     designs.audit,
     designs.export,
     designs.solvers,
+    designs.compile,
     studies.stress,
     studies.compare,
     studies.procedure,

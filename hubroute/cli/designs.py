@@ -14,7 +14,7 @@ from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Delaying, Reading, Source
 from hubroute.cli.outputs import Output, spare_inputs
 from hubroute.cli.planning import Planning
-from hubroute.cli.rules import Rules
+from hubroute.cli.rules import ProblemFlags
 
 _solving = panel("Solving")
 Formulation = Annotated[str | None, _solving("vehicle, flow or route.")]
@@ -56,7 +56,7 @@ def _typed(text: str) -> Any:
 
 def solve(
     source: Source,
-    rules: Rules,
+    rules: ProblemFlags,
     delaying: Delaying,
     reading: Reading,
     solving: Solving,
@@ -92,7 +92,7 @@ def audit(
     plan: Annotated[
         str, typer.Argument(metavar="PLAN", help="A .json, .nc, .csv or .xlsx file of routes.")
     ],
-    rules: Rules,
+    rules: ProblemFlags,
     delaying: Delaying,
     reading: Reading,
     planning: Planning,
@@ -137,7 +137,7 @@ def audit(
 def export(
     source: Source,
     output: Annotated[Path, typer.Option("--output", "-o", help="A .lp or .mps file.")],
-    rules: Rules,
+    rules: ProblemFlags,
     delaying: Delaying,
     reading: Reading,
     formulation: Formulation = None,
@@ -171,3 +171,14 @@ def solvers() -> None:
     ]
     for *cells, remark in rows:
         print(("".join(cell.ljust(12) for cell in cells) + remark).rstrip())
+
+
+def compile() -> None:
+    """Compile the search now, for a container image or a cluster. HUBROUTE_CACHE_DIR says where."""
+    from hubroute.methods.precompile import compile_all
+    from hubroute.methods.progress import status_line
+
+    with status_line() as show:
+        show("Compiling. This takes about a minute.")
+        folder = compile_all()
+    print(f"The compiled search is in {folder}")

@@ -21,7 +21,7 @@ _COLUMN = "N|COLUMN"
 
 
 @dataclass
-class Rules:
+class ProblemFlags:
     """Each is None unless given, so that `audit` can tell what overrides a saved plan's."""
 
     hubs: Annotated[

@@ -14,7 +14,7 @@ import hubroute as hr
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Delaying, Reading, Source, delaying, number_or_matrix
 from hubroute.cli.outputs import Output
-from hubroute.cli.rules import Rules, ruling
+from hubroute.cli.rules import ProblemFlags, ruling
 from hubroute.cli.values import flag_of, seconds, time
 from hubroute.core.errors import InputError, import_extra
 
@@ -98,7 +98,7 @@ class Running:
 
 def stress(
     source: Source,
-    rules: Rules,
+    rules: ProblemFlags,
     delays: Delaying,
     reading: Reading,
     running: Running,
@@ -156,7 +156,7 @@ def stress(
         )
 
 
-def _refuse_carrier_flags(rules: Rules) -> None:
+def _refuse_carrier_flags(rules: ProblemFlags) -> None:
     from hubroute.core.problem.problem import BASIC_OPTIONS
 
     for name in rules.given().keys() - {*BASIC_OPTIONS, "vehicles_at", "fix_hub", "candidate"}:
@@ -168,7 +168,7 @@ def _refuse_carrier_flags(rules: Rules) -> None:
 
 def compare(
     source: Source,
-    rules: Rules,
+    rules: ProblemFlags,
     delays: Delaying,
     reading: Reading,
     running: Running,
@@ -186,7 +186,7 @@ def compare(
 
 def procedure(
     source: Source,
-    rules: Rules,
+    rules: ProblemFlags,
     delays: Delaying,
     reading: Reading,
     running: Running,
@@ -211,7 +211,7 @@ def procedure(
 
 def sweep(
     source: Source,
-    rules: Rules,
+    rules: ProblemFlags,
     delays: Delaying,
     reading: Reading,
     running: Running,

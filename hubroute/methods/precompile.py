@@ -1,0 +1,36 @@
+"""Compile every kernel now, so that no later run has to."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hubroute.bounds.provider import BoundProvider
+from hubroute.core.errors import InputError
+from hubroute.core.jit.cache import cache_folders, writable_folder
+from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.network import Network
+from hubroute.core.problem.problem import Problem
+from hubroute.core.util.clock import Clock
+from hubroute.core.util.machine import available_cores
+from hubroute.search.driver import search
+from hubroute.search.exact.root_bounds import RootBounds
+from hubroute.search.instance import Instance
+from hubroute.search.workers import Serial
+
+
+def compile_all() -> Path:
+    """By solving one small problem of each kind that has kernels of its own. Returns the cache."""
+    if (folder := writable_folder()) is None:
+        raise InputError(
+            f"{cache_folders()[0]} cannot be written. Set HUBROUTE_CACHE_DIR to a folder that can."
+        )
+    network = Network(np.abs(np.subtract.outer(*[np.arange(6.0) ** 2] * 2)))
+    plain = Problem(network, 2)
+    priced = plain.replace(costs=Costs(minute=1), minimize="cost")
+    timetable = plain.replace(network=network.with_delays(0.5, 1, 2), reroute=False)
+    for problem in (plain, priced, timetable):
+        search(problem, Clock(None), gap=0, threads=available_cores(), seed=0)
+    RootBounds(Instance(plain), Serial()).run(None, 1)
+    for problem in (plain, priced):
+        BoundProvider(problem).run(Clock(0.5), lambda work: [work(0)], np.zeros(1), 0, 40, None)
+    return folder
