@@ -126,7 +126,7 @@ class Multistart:
             return None
         row = found.successors[0]
         if _key(row) in self._tried:
-            row = self._shift_one_hub(row, rng)
+            row = self._shift_hubs(row, rng)
         successors, plans = np.tile(row, (instance.plans, 1)), np.arange(instance.plans)
         brief = cooling_for(instance, steps // instance.plans, COOLING.mild)
         values = improve(instance, brief, plans, successors, rng, stop)
@@ -162,19 +162,20 @@ class Multistart:
         )
         return read_only(legs[None]), read_only(links[None])
 
-    def _shift_one_hub(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Swap a hub with a stop nearby, to get a hub set not yet tried."""
-        instance, hubs = self._instance, hubs_of(row)
+    def _shift_hubs(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Swap hubs with stops nearby, until that gives a hub set not yet tried."""
+        instance = self._instance
         near, movable, *_ = instance.neighbourhood
         for _ in range(30):
-            old = rng.choice(hubs)
+            old = rng.choice(hubs_of(row))
             new = near[old, int(near.shape[1] * rng.random() ** 3)]
             if movable[old] and movable[new] and row[new] != new:
                 swap = np.arange(len(row), dtype=row.dtype)
                 swap[[old, new]] = new, old
                 moved = swap[row[swap]]
-                if _key(moved) not in self._tried and not instance.fleet_surplus(hubs_of(moved)):
-                    return moved
+                row = row if instance.fleet_surplus(hubs_of(moved)) else moved
+            if _key(row) not in self._tried:
+                break
         return row
 
     def _refine(self, candidate: Candidate, steps: int) -> Candidate:
