@@ -140,7 +140,7 @@ class _Features:
     def update(self, day: int, row: np.ndarray) -> None:
         anneal(*{**self._call, "plans": np.array([day]), "successors": row}.values())
         sums, self.worst[day] = self._sums, self._call["work"].timing.worst[0]
-        order = sums.features[: sums.count[0]].argsort()
+        order = sums.features[: sums.listed[0]].argsort()
         # Keys rise through all scenarios, for one binary search. Each scenario's last is unused.
         self._keys[day] = (day + 1) * self._lister.size - 0.5
         self._keys[day, : len(order)] = day * self._lister.size + sums.features[order]
