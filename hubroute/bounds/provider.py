@@ -33,7 +33,7 @@ class BoundProvider:
         goal: float,
         settle: Settle | None,
     ) -> tuple[float, list[np.ndarray]]:
-        """See `search.partner.Certifier`."""
+        """See `search.bound_provider.BoundProvider`."""
         problem = self._problem
         if problem.minimize == "cost":
             return self._cost_bound(clock), []
@@ -43,7 +43,7 @@ class BoundProvider:
                     Relaxation(problem, self._matrix(values), 1.001 * goal), known
                 )
             boxes, outlook = self._tree, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
-            share_out(lambda lane: boxes.work(lane, clock, goal, 2 * outlook, settle))
+            share_out(lambda thread: boxes.work(thread, clock, goal, 2 * outlook, settle))
         return (0.0, []) if self._tree is None else (self._tree.bound, self._tree.hub_sets)
 
     def _can_cover(self) -> bool:

@@ -106,7 +106,7 @@ def _raise_limit(data: Data, request: Request, clock: Clock, searched: Result) -
         if block is not None and objective_factor(block) is None:
             block = block if math.isinf(limit) else build(data, request, clock)
             return attempt(block, request, clock, start)
-        # Half the time is kept back, in case this rung can be neither met nor refuted.
+        # Half the time is kept back, in case this limit can be neither met nor refuted.
         step = clock.portion(1.0 if math.isinf(limit) else 0.5)
         found = attempt(block, request, step, start)
         proven, start = max(proven, min(found.bound, limit)), None

@@ -1,4 +1,4 @@
-"""Variables that are added only on first use, and the rows of a problem's lines."""
+"""Variables that are added only on first use, and the rows of a problem's limits."""
 
 from typing import Any
 

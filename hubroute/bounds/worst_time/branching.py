@@ -1,4 +1,4 @@
-"""Branch and bound over boxes of reaches, each refuted by prizes up to some worst time.
+"""Branch and price (Barnhart et al., 1998). Each node of the tree is a box: limits on reaches.
 
 A node's reach is the longest that a parcel takes from anywhere to a would-be hub there. Boxes hold
 it less half the worst time, so that they serve at every level of that.
@@ -64,15 +64,15 @@ class BranchAndPrice:
         )
 
     def work(
-        self, lane: int, clock: Clock, goal: float, outlook: float, settle: Settle | None
+        self, thread: int, clock: Clock, goal: float, outlook: float, settle: Settle | None
     ) -> None:
         """`outlook` is about how many seconds of work may follow in all."""
-        if lane not in self._pricers:
-            self._pricers[lane] = Pricer(self._relaxation)
+        if thread not in self._pricers:
+            self._pricers[thread] = Pricer(self._relaxation)
         while (taken := self._take(clock, goal, outlook)) is not None:
             (bound, level, box), began, found = taken, clock.elapsed, [(taken[0], taken[2])]
             try:
-                found = self._test(self._pricers[lane], box, bound, level, goal, clock, settle)
+                found = self._test(self._pricers[thread], box, bound, level, goal, clock, settle)
             finally:
                 with self._changed:
                     self._busy.remove(bound)

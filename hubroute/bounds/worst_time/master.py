@@ -1,4 +1,4 @@
-"""The covering LP of one box: the fewest hubs, in fractions, whose routes serve every customer."""
+"""The master LP of one box: the fewest hubs, in fractions, whose routes serve every customer."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.util.clock import Clock
 
 _MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 40, 250
-# Prizes are sought this near the best so far, which calms the LP's jumping duals.
+# Pricing uses duals this near the best so far, since the LP's own jump about (Wentges, 1997).
 _SMOOTHING = 0.6
 _UNCOVERED = 3.0
 # Exact labelling is tried once the quick one shows this share of the LP's own shortfall.
@@ -122,7 +122,7 @@ def solve_master(
     clock: Clock,
     leeway: float,
 ) -> MasterResult:
-    """Generate routes until the LP needs no more hubs than there are, or prizes show that it must.
+    """Generate routes until the LP needs no more hubs than there are, or the duals show that it must.
 
     A certificate is labelled out to the `wider` caps, so that it can be tried on them too.
     An LP within `leeway` of the number of hubs is given up, since its last gains come slowly.

@@ -1,6 +1,8 @@
-"""The certificate: prizes on the customers, which no choice of hubs and routes can all collect.
+"""Pricing by ng-routes, and the certificate that it yields.
 
-It rests on these sums and on exact labelling alone. The LP only suggests the prizes.
+Each customer's dual is a prize. If no choice of hubs and routes can collect them all, no design exists.
+
+It rests on these sums and on exact labelling alone. The LP only suggests the duals.
 """
 
 from itertools import pairwise

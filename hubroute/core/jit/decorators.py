@@ -24,6 +24,7 @@ index: Callable[[Any], int] = cast(Any, np.int64)
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
+    """Full collections walk the caller's whole heap, and took a quarter of the compile time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -42,11 +43,9 @@ class Entry(registry.CPUDispatcher):
         return signature in self.overloads or self._cache.read(signature) is not None
 
     def compile(self, sig: Any) -> Any:
-        with COMPILE_TIME.counting(is_compiling=not self.is_compiled(sig)):
-            # Full collections, which walk the caller's whole heap, would take a quarter of the
-            # time.
-            with global_compiler_lock, _collector_paused():
-                return super().compile(sig)
+        counting = COMPILE_TIME.counting(is_compiling=not self.is_compiled(sig))
+        with counting, global_compiler_lock, _collector_paused():
+            return super().compile(sig)
 
 
 class _Helper(registry.CPUDispatcher):

@@ -16,7 +16,7 @@ Scope = Literal["route", "hub", "scenario"]
 class LinearLimit(NamedTuple):
     """A sum, over each route, each hub or each scenario, that may not pass `limit`.
 
-    The search and the models are built from lines, and know nothing of the options behind them.
+    The search and the models are built from these, and know nothing of the options behind them.
     """
 
     name: str
@@ -30,7 +30,7 @@ class LinearLimit(NamedTuple):
 
 
 class Rule(ABC):
-    """A limit, said twice: as `lines` for the engines, and as `measure` for the audit."""
+    """A limit, said twice: as `limits` for the engines, and as `measure` for the audit."""
 
     option: ClassVar[str]  # The option of `Problem` that holds the limit.
     scope: ClassVar[Scope]

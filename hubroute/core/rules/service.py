@@ -1,4 +1,4 @@
-"""`max_stops` and `max_time`. They shape the engines' routes and times, and so need no lines."""
+"""`max_stops` and `max_time`. They shape the engines' routes and times, and so need no rows."""
 
 from collections.abc import Iterator
 

@@ -30,7 +30,8 @@ _EASE = 1e-9
 def restricted(
     problem: Problem, limits: LinearRows, routes: tuple[RouteConstraint, ...]
 ) -> tuple[Problem, LinearModel]:
-    """The problem with fewer candidates, arcs or minutes; and its ledger with the other limits."""
+    """The problem with fewer candidates, arcs or minutes; and its linear model with the other
+    limits."""
     given, constant, days = limits.terms, limits.constant, len(problem.network.scenarios)
     size = np.abs(constant)
     np.maximum.at(size, given.row, np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC)))
