@@ -1,3 +1,4 @@
+import importlib.util
 import os
 
 import numpy as np
@@ -8,6 +9,9 @@ import hubroute as hr
 from asv_bench.benchmarks.reference import DATA
 from hubroute.backends.registry import BACKENDS
 from hubroute.cli import main
+from hubroute.core.util.clock import Clock
+from hubroute.methods import dispatch
+from hubroute.search.driver import search
 
 settings.register_profile(
     "seeded",
@@ -38,8 +42,14 @@ def solver(request):
 @pytest.fixture
 def data():
     if DATA is None:
-        pytest.skip("HUBROUTE_DATA does not name the folder of benchmark matrices")
+        need(False, "The benchmark data, whose folder HUBROUTE_DATA names,")
     return DATA
+
+
+@pytest.fixture
+def search_alone(monkeypatch):
+    """No solver finishes a small model, so none can hide a fault of the search."""
+    monkeypatch.setattr(dispatch, "solver_finishes", lambda embedded: False)
 
 
 @pytest.fixture(scope="session")
@@ -71,6 +81,24 @@ def run(capfd, tmp_path, monkeypatch):
     return run
 
 
+def imported(module):
+    need(importlib.util.find_spec(module), module)
+    return importlib.import_module(module)
+
+
+def searched(problem, rounds, **options):
+    """The design after so many rounds, however long they take on this machine."""
+    options = {"gap": 0, "threads": 2, "seed": 0, "polished": False, **options}
+    found = search(problem, Clock(None), rounds=range(rounds), **options)
+    return hr.Solution(problem, found.successors, method="search", bound=found.bound)
+
+
 def scattered(count, seed=0):
     x, y = np.random.default_rng(seed).random((2, count)) * 1000
     return hr.Network(np.hypot(x[:, None] - x, y[:, None] - y))
+
+
+def known(case):
+    """The problem of a reference case. Those on CAB need no data."""
+    need(DATA or case.data == "cab25", "The benchmark data, whose folder HUBROUTE_DATA names,")
+    return case.problem()

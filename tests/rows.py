@@ -169,6 +169,18 @@ class Case:
         except hr.InfeasibleError:
             return math.inf
         assert solution.status == "optimal"
+        return self._value_of(solution)
+
+    def searched(self):
+        """What the search finds, proven or not; inf if it finds nothing."""
+        try:
+            solution = hr.solve(self.problem, extend=self.extend, method="search", time_limit=None)
+        except (hr.InfeasibleError, hr.NoSolutionError):
+            return math.inf
+        assert solution.method == "search"
+        return self._value_of(solution)
+
+    def _value_of(self, solution):
         if solution.model_objective is None:  # It minimised a multiple of the block's objective.
             return self.pace * solution.objective
         return solution.model_objective

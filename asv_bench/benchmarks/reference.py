@@ -31,7 +31,10 @@ class Case(NamedTuple):
 
     def problem(self):
         speed = None if self.closed_seconds else _SPEEDS.get(self.data)
-        network = hr.read_network(DATA / f"{self.data}.csv", speed=speed)
+        if self.data == "cab25" and speed:
+            network = hr.datasets.load("cab25")
+        else:
+            network = hr.read_network(DATA / f"{self.data}.csv", speed=speed)
         network = network.select(network.nodes[: self.nodes])
         if self.delays:
             network = network.with_delays(*self.delays, seed=1)

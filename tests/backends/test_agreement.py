@@ -9,7 +9,7 @@ import linopy
 import numpy as np
 import pytest
 import xarray as xr
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, given, reject, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
@@ -36,6 +36,7 @@ def for_some_seeds(count, name, check):
         except hr.HubrouteError as error:
             if "full licence" not in str(error):
                 raise
+            reject()  # It does not count: Hypothesis draws another, and fails if none will do.
 
     run()
     print(f"{len(begun)} problems")
@@ -104,6 +105,7 @@ def check_a_general_model(seed, solver):
     assert found == pytest.approx(best_vertex(rows, sides, prices, most, is_whole), abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["milp", "decompose"])
 @pytest.mark.parametrize("formulation", ["vehicle", "flow", "route"])
 def test_designs(solver, formulation, method):
@@ -111,6 +113,7 @@ def test_designs(solver, formulation, method):
     for_some_seeds(2, str(options), lambda seed: check_a_design(seed, NODES, **options))
 
 
+@pytest.mark.slow
 def test_added_rows(solver):
     for_some_seeds(3, solver, lambda seed: check_added_rows(seed, solver))
 

@@ -28,10 +28,8 @@ def test_a_size_limited_licence_is_explained(solver):
     x = model.add_variables(coords=[("item", range(3000))], binary=True)
     model.add_constraints(x.sum() >= 2)
     model.add_objective(x.sum())
-    try:
-        assert hr.solve_model(model, solver).objective == 2  # With a full licence.
-    except hr.InputError as error:
-        assert "full licence" in str(error)
+    with pytest.raises(hr.InputError, match="full licence"):  # The edition that pip installs.
+        hr.solve_model(model, solver)
 
 
 def test_missing_and_unknown_solvers(monkeypatch):

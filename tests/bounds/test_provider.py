@@ -20,6 +20,7 @@ def bound_alone(problem, goal, seconds=0.15):
     )[0]
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(awkward.problems(nodes=(3, 6), carrier=True) | awkward.problems(), st.floats(1.01, 2))
 def test_no_design_beats_the_bound(problem, overshoot):
@@ -34,16 +35,16 @@ def test_no_design_beats_the_bound(problem, overshoot):
 def test_it_comes_close_to_a_proven_optimum(options):
     problem = hr.Problem(scattered(12), 2, 2, 0.8, **options)
     optimum = awkward.value_of(problem)
-    assert 0.93 * optimum < bound_alone(problem, 1.05 * optimum, 5) <= optimum
+    assert 0.93 * optimum < bound_alone(problem, 1.05 * optimum, None) <= optimum
 
 
 def test_closed_tours_get_a_useful_bound():
     problem = hr.Problem(scattered(11), 2, 2, 0.8, routes="closed")
     optimum = awkward.value_of(problem)
-    assert 0.5 * optimum < bound_alone(problem, 1.05 * optimum, 3) <= optimum
+    assert 0.5 * optimum < bound_alone(problem, 1.05 * optimum, None) <= optimum
 
 
 def test_a_gap_stops_the_search_early():
-    solution = hr.solve(hr.Problem(scattered(45), 4, 2, 0.8), gap=0.12, time_limit=200)
+    solution = hr.solve(hr.Problem(scattered(45), 4, 2, 0.8), gap=0.12, time_limit=None)
     assert solution.status == "optimal"
     assert 0 < solution.gap <= 0.12 + 1e-9

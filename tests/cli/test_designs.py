@@ -6,6 +6,7 @@ import pytest
 import hubroute as hr
 from asv_bench.benchmarks.reference import CLOSED
 from tests.cli.samples import DELAYS
+from tests.conftest import imported
 
 RECORDS = sorted((Path(__file__).parents[2] / "docs/records").glob("*.json"))
 
@@ -57,7 +58,7 @@ def test_records_pass_the_audit_and_beat_the_published_best(run, record, data):
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_an_exported_model_solves_elsewhere(run, suffix, cab6):
-    scip = pytest.importorskip("pyscipopt").Model()
+    scip = imported("pyscipopt").Model()
     assert not run(f"export cab10 --first 6 --hubs 3 -o model.{suffix}")[0]
     scip.readProblem(f"model.{suffix}")
     scip.optimize()

@@ -5,6 +5,7 @@ import pytest
 
 import hubroute as hr
 from hubroute.methods.export import export_model
+from tests.conftest import imported
 
 
 def optimum_by(solver, path):
@@ -15,17 +16,17 @@ def optimum_by(solver, path):
         log = subprocess.check_output(command, text=True)
         return float(re.findall(r"(?:Objective value:|mip =)\s+(\d\S+)", log)[-1])
     if solver == "highs":
-        (model := pytest.importorskip("highspy").Highs()).readModel(str(path))
+        (model := imported("highspy").Highs()).readModel(str(path))
         model.run()
         return model.getObjectiveValue()
     if solver == "scip":
-        (model := pytest.importorskip("pyscipopt").Model()).readProblem(str(path))
+        (model := imported("pyscipopt").Model()).readProblem(str(path))
         model.optimize()
         return model.getObjVal()
     if solver == "gurobi":
-        (model := pytest.importorskip("gurobipy").read(str(path))).optimize()
+        (model := imported("gurobipy").read(str(path))).optimize()
         return model.ObjVal
-    (model := pytest.importorskip("cplex").Cplex(str(path))).solve()
+    (model := imported("cplex").Cplex(str(path))).solve()
     return model.solution.get_objective_value()
 
 
@@ -38,6 +39,7 @@ def exported(request, cab10, tmp_path_factory):
     return paths, hr.solve(problem).objective
 
 
+@pytest.mark.slow
 def test_each_export_gives_one_optimum_in_every_reader(solver, exported):
     paths, expected = exported
     assert [optimum_by(solver, path) for path in paths] == pytest.approx([expected] * 2, rel=1e-5)

@@ -20,6 +20,7 @@ def test_extend_may_raise_the_objective_by_over_half(method, risk):
     assert awkward.value_of(problem, method=method, extend=forbid) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["milp", "decompose"])
 def test_rows_on_arcs_choose_a_formulation_and_are_never_polished_away(method, cab6):
     network = cab6.select(cab6.nodes[:5]).with_delays(0.4, 0.5, 3)

@@ -5,14 +5,12 @@ import pytest
 import hubroute as hr
 from asv_bench.benchmarks.reference import OPTIMA
 from tests import awkward
-from tests.conftest import scattered
+from tests.conftest import known, scattered
 
 
 @pytest.mark.parametrize("case", OPTIMA[:2], ids=lambda case: case.name)
-def test_robust_rows_by_decomposition(case, data):
-    assert awkward.value_of(case.problem(), method="decompose") == pytest.approx(
-        case.value, abs=0.01
-    )
+def test_robust_rows_by_decomposition(case):
+    assert awkward.value_of(known(case), method="decompose") == pytest.approx(case.value, abs=0.01)
 
 
 def _shared_variable(block):

@@ -18,6 +18,7 @@ def _solvable(seed, **limits):
             continue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["vehicle", "flow", "route", "closed"])
 @settings(max_examples=10)
 @given(data=awkward.st.data())

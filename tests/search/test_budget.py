@@ -2,11 +2,11 @@ import hubroute as hr
 from hubroute.bounds.provider import BoundProvider
 from hubroute.core.util.clock import Clock
 from hubroute.search.driver import search
-from tests.conftest import scattered
+from tests.conftest import scattered, searched
 
 
 def test_a_run_of_one_round_still_bounds_the_driving():
     problem = hr.Problem(scattered(60), 3, 2, costs=hr.Costs(minute=1), minimize="cost")
     options = {"gap": 0, "threads": 1, "seed": 0, "rounds": range(1)}
     found = search(problem, Clock(None), bound_provider=BoundProvider(problem), **options)
-    assert found.bound > 0.6 * hr.solve(problem, time_limit=0.5).objective
+    assert found.bound > 0.6 * searched(problem, 5).objective

@@ -10,7 +10,7 @@ from asv_bench.benchmarks.reference import CLOSED, OPTIMA, TABLE_2
 from hubroute.core.util.clock import Clock
 from hubroute.search.driver import search
 from tests import awkward, brute
-from tests.conftest import scattered
+from tests.conftest import known, scattered, searched
 
 
 @settings(max_examples=300)
@@ -56,8 +56,8 @@ def test_a_further_scenario_never_lowers_the_worst_case(problem):
 @pytest.mark.parametrize(
     "case", [*TABLE_2, *OPTIMA[:11], *OPTIMA[12:15], *CLOSED[-8:]], ids=lambda case: case.name
 )
-def test_known_optima_are_proven(case, data):
-    solution = hr.solve(case.problem())
+def test_known_optima_are_proven(case):
+    solution = hr.solve(known(case), time_limit=None)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(case.value, abs=0.01))
 
 
@@ -97,3 +97,18 @@ def test_a_loose_gap_is_reported_truly(cab10):
     solution = hr.solve(hr.Problem(cab10, 3), gap=0.2)
     assert solution.status == "optimal"
     assert solution.bound <= 1816.2453 <= solution.objective + 1e-3
+
+
+def test_over_300_nodes_get_a_good_design_and_a_bound():
+    solution = searched(hr.Problem(scattered(320), 8, 3, 0.8), 3)
+    assert solution.bound < solution.objective < 1.5 * solution.bound
+
+
+def test_the_gap_is_kept_when_the_objective_can_be_negative(search_alone):
+    def reward(block):
+        block.model.add_objective(block.objective - 100 * block.hub.sum())
+
+    problem = hr.Problem(scattered(45), 4, 2, 0.8)
+    solution = hr.solve(problem, extend=reward, gap=0.4, time_limit=None)
+    assert solution.status == "optimal"
+    assert 0 < solution.gap <= 0.4 + 1e-9

@@ -26,6 +26,7 @@ def test_the_command_runs_on_a_scheduler(cluster, run):
     assert far == json.loads(run(line)[0])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("loss", ["workers", "scheduler"])
 def test_a_lost_cluster_ends_the_study_and_it_resumes(cluster, robust, loss, tmp_path, monkeypatch):

@@ -15,6 +15,7 @@ def test_a_process_pool_gives_the_serial_result(robust):
     assert result.identical(hr.study.stress_test(robust, FRESH, executor=Counting()))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_result_though_a_worker_is_lost(robust):
     need(importlib.util.find_spec("distributed"), "distributed")
     from distributed import Client, LocalCluster

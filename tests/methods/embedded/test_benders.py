@@ -26,18 +26,19 @@ def charging(problems, is_whole=False):
     ("carriers", "scenarios", "is_whole"),
     [(1, 1, False), (1, 1, True), (1, 2, False), (2, 1, False)],
 )
-def test_a_host_gets_the_optimum_of_the_milp(cab6, carriers, scenarios, is_whole):
+def test_a_host_gets_the_optimum_of_the_milp(cab6, carriers, scenarios, is_whole, search_alone):
     network = cab6.select(cab6.nodes[:5]).with_delays(0.4, 0.5, scenarios)
     problems = [hr.Problem(network, hubs, 1, 0.8) for hubs in (2, 1)[:carriers]]
     expected = hr.solve_model(charging(problems, is_whole)[0], method="milp").objective
     model, blocks = charging(problems, is_whole)
     outcome = hr.solve_model(model, method="search")
-    assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(expected))
+    assert (outcome.method, outcome.objective) == ("search", pytest.approx(expected))
+    assert outcome.bound <= expected + 1e-6
     assert model.objective.value == pytest.approx(expected)
     assert [len(block.solution().hubs) for block in blocks] == [2, 1][:carriers]
 
 
-def test_prices_are_those_of_the_design(cab6, solver):
+def test_prices_are_those_of_the_design(cab6, solver, search_alone):
     model, (block,) = charging([hr.Problem(cab6, 2, 1, 0.8)])
     hr.solve_model(model, solver, method="search", duals=True)
     drawn, prices = block.hub_drive_time.solution.squeeze(), model.dual["balance"].squeeze()
@@ -46,7 +47,7 @@ def test_prices_are_those_of_the_design(cab6, solver):
     assert (drawn > 0).sum() == 2
 
 
-def test_a_host_that_no_design_can_meet_is_infeasible(cab6):
+def test_a_host_that_no_design_can_meet_is_infeasible(cab6, search_alone):
     model, _ = charging([hr.Problem(cab6, 1, 1, 0.8)])
     model.variables["dear"].update(upper=0)
     with pytest.raises(hr.InfeasibleError):

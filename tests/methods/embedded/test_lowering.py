@@ -6,15 +6,14 @@ import hubroute as hr
 from tests.rows import Case
 
 
-@settings(max_examples=14)
-@given(st.integers(0, 2**32), st.booleans())
-def test_the_search_agrees_with_the_milp_and_brute_force(seed, with_host):
+@settings(max_examples=30)
+@given(seed=st.integers(0, 2**32), with_host=st.booleans())
+def test_the_search_alone_agrees_with_brute_force(seed, with_host, search_alone):
     case = Case(seed, with_host=with_host)
-    expected = pytest.approx(case.optimum(), rel=2e-6, abs=2e-6)
-    assert [case.solved(method=method) for method in ("search", "milp")] == [expected] * 2
+    assert case.searched() == pytest.approx(case.optimum(), rel=2e-6, abs=2e-6)
 
 
-def test_a_row_equals_the_option_that_says_the_same(cab10):
+def test_a_row_equals_the_option_that_says_the_same(cab10, search_alone):
     demand = [3, 1, 4, 1, 5, 9, 2, 6, 5, 3]
     problem = hr.Problem(cab10, 2, 2, 0.8, demand=demand)
 
@@ -23,12 +22,12 @@ def test_a_row_equals_the_option_that_says_the_same(cab10):
         block.model.add_constraints((block.allocation * sent).sum("node") <= 20)
 
     own = hr.solve(problem, extend=hub_capacity, method="search")
-    assert own.status == "optimal"
+    assert (own.method, own.status) == ("search", "optimal")
     assert own.objective == hr.solve(problem.replace(hub_capacity=20)).objective
     assert own.objective > hr.solve(problem).objective
 
 
-def test_a_changed_bound_is_kept(cab10):
+def test_a_changed_bound_is_kept(cab10, search_alone):
     problem = hr.Problem(cab10, 2, 2, 0.8)
     banned = hr.solve(problem).hubs[0]
 

@@ -7,10 +7,12 @@ from asv_bench.benchmarks.reference import TABLE_2
 from hubroute.core.solution.solution import design_of
 from hubroute.model.block import start_from
 from tests import awkward
+from tests.conftest import known
 
 FORMULATIONS = ["vehicle", "flow", "route"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @settings(max_examples=15)
 @given(problem=awkward.problems(nodes=(3, 5), days=2, routes=["open"]))
@@ -18,6 +20,7 @@ def test_each_formulation_alone_equals_brute_force(formulation, problem):
     awkward.assert_matches_brute_force(problem, formulation=formulation, warm_start=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("warm_start", [False, None])
 @settings(max_examples=8)
 @given(problem=awkward.problems(nodes=(3, 5), days=2, routes=["closed"]))
@@ -25,6 +28,7 @@ def test_closed_tours_by_milp_equal_brute_force(warm_start, problem):
     awkward.assert_matches_brute_force(problem, method="milp", warm_start=warm_start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @settings(max_examples=8)
 @given(problem=awkward.problems(salt=1, days=2, routes=["open"]))
@@ -46,13 +50,14 @@ def test_the_search_design_fits_the_tightest_model(formulation, problem):
 
 
 @pytest.mark.parametrize("case", [*TABLE_2[:12], TABLE_2[16]], ids=lambda case: case.name)
-def test_table_2_by_milp(case, data):
-    assert awkward.value_of(case.problem(), method="milp") == pytest.approx(case.value, abs=0.01)
+def test_table_2_by_milp(case):
+    assert awkward.value_of(known(case), method="milp") == pytest.approx(case.value, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["vehicle", "flow"])
-def test_a_table_2_row_with_no_help_from_the_search(formulation, data):
-    value = awkward.value_of(TABLE_2[10].problem(), formulation=formulation, warm_start=False)
+def test_a_table_2_row_with_no_help_from_the_search(formulation):
+    value = awkward.value_of(known(TABLE_2[10]), formulation=formulation, warm_start=False)
     assert value == pytest.approx(995.81, abs=0.01)
 
 

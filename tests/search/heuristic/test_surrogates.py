@@ -4,7 +4,7 @@ import pytest
 import hubroute as hr
 from hubroute.search.heuristic import surrogates
 from hubroute.search.heuristic.surrogates import certainty_equivalents
-from tests.conftest import scattered
+from tests.conftest import scattered, searched
 
 NO_LINK = 1e6
 
@@ -38,7 +38,7 @@ def test_a_large_timetable_avoids_the_roads_that_are_often_late():
     seen, fresh = (network.with_delays(0.8 * is_risky, 2.0, 100, seed=seed) for seed in (1, 2))
     problem = hr.Problem(seen, 3, 2, reroute=False)
     timetable, nominal = (
-        hr.audit(problem.replace(network=fresh), hr.solve(given, time_limit=2).routes()).objective
+        hr.audit(problem.replace(network=fresh), searched(given, 5).routes()).objective
         for given in (problem, problem.replace(network=network))
     )
     assert timetable < 0.9 * nominal
