@@ -22,6 +22,17 @@ front = hr.study.pareto_front(
 print(hr.study.tables(front)["Front"].to_string(index=False))
 hr.study.plot(front).savefig("front.png", dpi=150)
 
+# A front: each design, audited afresh, is slower and cheaper than the one before.
 assert front.sizes["point"] > 1
+for point in front["point"].values:
+    design = front.sel(point=point)
+    after = design["next_stop"].squeeze("scenario").to_series()
+    routes = [[first] for first in after.index.difference(after.values)]
+    for route in routes:
+        while after[route[-1]] != route[-1]:
+            route.append(after[route[-1]])
+    audited = hr.audit(problem, routes)
+    cost = rent[design["hub"]].sum() + PRICE_PER_KG * KG_PER_MINUTE * audited.drive_time.item()
+    assert np.allclose([audited.objective, cost], [design["objective"], design["value"]])
 assert (front["value"].diff("point") < 0).all()
 assert (front["objective"].diff("point") > 0).all()
