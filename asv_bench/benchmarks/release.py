@@ -8,63 +8,45 @@ import tempfile
 from pathlib import Path
 
 from . import harness
+from .beside import MEASURES
 from .harness import Suite, needs_data
 
 _ROOT = Path(__file__).parents[2]
-_BASELINE = os.environ.get("HUBROUTE_BASELINE", "47f623e")
-# Run by each side's own interpreter, so it keeps to names that both have.
-_SCRIPT = """
-import json, sys, time
-import hubroute as hr
-from benchmarks.reference import CLOSED, LARGE, OPTIMA, TABLE_2
-
-def proofs(cases):
-    runs = [[hr.solve(case.problem()) for _ in range(3)] for case in cases]
-    assert all(run.status == "optimal" for case in runs for run in case)
-    return sum(min(run.seconds for run in case) for case in runs)
-
-def designs(cases):
-    ratios = [hr.solve(case.problem(), time_limit=5).objective / case.value for case in cases]
-    return 100 * (sum(ratios) / len(ratios) - 1)
-
-records = {path.stem for path in __import__("pathlib").Path(sys.argv[1]).glob("*.json")}
-started = time.perf_counter()
-hr.solve(hr.Problem(hr.datasets.load("cab10"), 3))
-print(json.dumps({
-    "first run": time.perf_counter() - started,
-    "table 2": proofs(TABLE_2),
-    "scenarios": proofs([OPTIMA[6], OPTIMA[9]]),
-    "25 nodes": proofs([case for case in OPTIMA if case.nodes == 25]),
-    "open designs": designs(LARGE),
-    "closed records": designs([case for case in CLOSED if case.name in records]),
-}))
-"""
+_BASELINE = os.environ.get("HUBROUTE_BASELINE", "9c98e69")
+# The README's first command, and then one with a rule, on an empty cache.
+_COMMANDS = {
+    "first command": "turkey16 --hubs 7 --alpha 0.9 --delay-probability 0.4 --delay-factor 0.5 "
+    "--scenarios 100",
+    "then a capacity": "turkey16 --hubs 4 --vehicles 2 --demand 1 --capacity 2",
+}
 
 
 class BesideRelease(Suite):
-    """Seconds for proofs; for designs, the mean percent above the listed values after 5 s."""
+    """Seconds for commands and proofs; for designs, the mean percent above the listed values after
+    5 s. The two sides take turns, so that a slow spell of the machine hits both."""
 
-    params = (
-        ["first run", "table 2", "scenarios", "25 nodes", "open designs", "closed records"],
-        ["baseline", "now"],
-    )
+    params = ([*_COMMANDS, *MEASURES], ["baseline", "now"])
     track_figure = harness.look_up
 
     def setup_cache(self):
-        return needs_data(self._measure)
+        return needs_data(lambda: dict(self.measure(self.params[0])))
 
-    def _measure(self):
+    def measure(self, cases):
         with tempfile.TemporaryDirectory() as folder:
             archive = subprocess.check_output(
                 ["git", "-C", _ROOT, "archive", _BASELINE, "hubroute"]
             )
             subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-            sides = {"baseline": _run(folder, folder), "now": _run(_ROOT, folder)}
-        return {case: {side: sides[side][case] for side in sides} for case in self.params[0]}
+            sides = {"baseline": folder, "now": _ROOT}
+            for case in cases:
+                yield case, {side: _run(case, sides[side], f"{folder}/{side}") for side in sides}
 
 
-def _run(package_folder, scratch):
+def _run(case, package_folder, cache):
     paths = os.pathsep.join(map(str, (package_folder, _ROOT / "asv_bench")))
-    env = {**os.environ, "PYTHONPATH": paths, "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=scratch)}
-    command = [sys.executable, "-P", "-c", _SCRIPT, _ROOT / "docs/records"]
+    env = {**os.environ, "PYTHONPATH": paths, "PYTHONSAFEPATH": "1"}
+    env.update(NUMBA_CACHE_DIR=cache, HUBROUTE_CACHE_DIR=cache)
+    if case in _COMMANDS:
+        return harness.command_seconds("solve", *_COMMANDS[case].split(), env=env)
+    command = [sys.executable, "-m", "benchmarks.beside", case]
     return json.loads(subprocess.check_output(command, env=env))

@@ -120,7 +120,7 @@ class Startup(Suite):
     def setup_cache(self):
         solve = ("solve", "cab10", "--hubs", "3")
         with tempfile.TemporaryDirectory() as empty:
-            env = {**os.environ, "NUMBA_CACHE_DIR": empty}
+            env = {**os.environ, "HUBROUTE_CACHE_DIR": empty}
             first, *warm = (harness.command_seconds(*solve, env=env) for _ in range(4))
         helps = [harness.command_seconds("--help") for _ in range(3)]
         seconds = {"help": np.median(helps), "first solve": first, "warm solve": np.median(warm)}
