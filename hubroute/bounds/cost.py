@@ -58,7 +58,8 @@ def _tree_bound(
     problem: Problem, sites: Sites, times: np.ndarray, rents: np.ndarray, clock: Clock
 ) -> float:
     """Routes form a tree on a root above the hubs, where a stop has at most two edges and a hub
-    one for each vehicle. Any multipliers on those limits, and on the number of hubs, give a bound."""
+    one for each vehicle. Any multipliers on those limits, and on the number of hubs, give a
+    bound."""
     nodes, is_closed = len(times), problem.routes == "closed"
     either_way = np.minimum(times, times.T)
     is_link = np.isfinite(either_way) & ~np.eye(nodes, dtype=bool)

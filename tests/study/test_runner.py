@@ -4,6 +4,8 @@ import os
 import threading
 from concurrent.futures import ProcessPoolExecutor
 
+import pytest
+
 import hubroute as hr
 from tests.conftest import need
 from tests.study.samples import FRESH, Counting

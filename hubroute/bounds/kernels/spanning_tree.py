@@ -13,7 +13,8 @@ def rooted_tree(
     reach: np.ndarray,
     parent: np.ndarray,
 ) -> None:
-    """Prim's algorithm. An edge costs `edges` and the multipliers of its ends; the root's, `opening`.
+    """Prim's algorithm. An edge costs `edges` and the multipliers of its ends; the root's,
+    `opening`.
 
     `parent` gets -1 for the nodes on the root, and `reach` the cost of each node's edge.
     """

@@ -122,7 +122,8 @@ def solve_master(
     clock: Clock,
     leeway: float,
 ) -> MasterResult:
-    """Generate routes until the LP needs no more hubs than there are, or the duals show that it must.
+    """Generate routes until the LP needs no more hubs than there are, or the duals show that it
+    must.
 
     A certificate is labelled out to the `wider` caps, so that it can be tried on them too.
     An LP within `leeway` of the number of hubs is given up, since its last gains come slowly.

@@ -1,6 +1,7 @@
 """Pricing by ng-routes, and the certificate that it yields.
 
-Each customer's dual is a prize. If no choice of hubs and routes can collect them all, no design exists.
+Each customer's dual is a prize. If no choice of hubs and routes can collect them all, no design
+exists.
 
 It rests on these sums and on exact labelling alone. The LP only suggests the duals.
 """
