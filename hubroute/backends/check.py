@@ -7,8 +7,9 @@ import numpy as np
 from hubroute.backends.program import Names, Program
 from hubroute.backends.scaling import Sizes
 
-# Of a row's largest term; and, for rows whose terms are all 0, of its usual size.
-_OF_TERMS, _OF_USUAL_SIZE = 1e-6, 1e-9
+# Of the largest term that is not exact; for rows where those are all 0, of their usual size; and
+# of the sum of all terms, which is as close as floats can come.
+_OF_TERMS, _OF_USUAL_SIZE, _ROUNDING = 1e-6, 1e-9, 1e-15
 _NEARLY_WHOLE, _NEARLY_WITHIN = 2e-5, 2e-6
 
 
@@ -34,22 +35,38 @@ def checked(program: Program, sizes: Sizes, given: np.ndarray) -> tuple[np.ndarr
     given = np.nan_to_num(given, nan=1e300)
     whole = np.where(program.is_integer, given.round(), given)
     values = whole.clip(program.lower, program.upper) + 0.0
-    terms = program.rows.copy()
-    terms.data = np.abs(terms.data * values[terms.indices])
-    largest = terms.max(axis=1).toarray().ravel() if terms.nnz else np.zeros(terms.shape[0])
     activity = program.rows @ values
     excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
     near = _NEARLY_WITHIN * np.maximum(np.abs(values), sizes.columns)
     tests = (
         ("integrality", np.abs(given - whole), _NEARLY_WHOLE),
         ("bounds", np.abs(whole - values), near),
-        ("row", excess, _OF_TERMS * largest + _OF_USUAL_SIZE * sizes.rows),
+        ("row", excess, _row_tolerances(program, sizes, values)),
     )
     for kind, amount, tolerance in tests:
         if not (amount <= tolerance).all():
             place = int((amount / tolerance).argmax())
             return values, Fault(kind, place, float(amount[place]))
     return values, None
+
+
+def _row_tolerances(program: Program, sizes: Sizes, values: np.ndarray) -> np.ndarray:
+    """A row is judged by what remains once its binaries are fixed, so a big M excuses nothing."""
+    rows, magnitudes = abs(program.rows), np.abs(values)
+    is_exact = program.is_integer | ((program.upper == 1) & (values % 1 == 0))
+    usual = np.minimum(sizes.columns, magnitudes.max(where=~is_exact, initial=1.0))
+    by_column = np.where(is_exact, 0.0, _OF_TERMS * magnitudes + _OF_USUAL_SIZE * usual)
+    tolerances, filled = np.full(rows.shape[0], 1e-9), np.diff(rows.indptr) > 0
+    if rows.nnz:
+        starts, exact_weights = (
+            rows.indptr[:-1][filled],
+            np.where(is_exact[rows.indices], rows.data, np.inf),
+        )
+        largest = np.maximum.reduceat(rows.data * by_column[rows.indices], starts)
+        # A row of binaries alone is left with nothing, and is judged by its smallest weight.
+        smallest = _OF_TERMS * np.minimum.reduceat(exact_weights, starts)
+        tolerances[filled] = np.where(largest > 0, largest, np.nan_to_num(smallest, posinf=0))
+    return tolerances + _ROUNDING * (rows @ magnitudes) + 1e-300
 
 
 def crossed_limits(program: Program, names: Names | None) -> str | None:
