@@ -36,7 +36,7 @@ class BoundProvider:
         """See `search.bound_provider.BoundProvider`."""
         problem = self._problem
         if problem.minimize == "cost":
-            return self._cost_bound(clock), []
+            return self.cost_bound(clock), []
         if not clock.expired and goal > 0 and self._can_cover():
             if self._tree is None:
                 self._tree = BranchAndPrice(
@@ -63,7 +63,7 @@ class BoundProvider:
         mean = np.tensordot(weights, np.nan_to_num(times, posinf=0.0), 1)
         return np.where(np.isinf(times).any(axis=0), np.inf, mean)
 
-    def _cost_bound(self, clock: Clock) -> float:
+    def cost_bound(self, clock: Clock) -> float:
         if self._cost is None and not clock.expired:
             problem, times = self._problem, self._problem.network.values
             brief = clock.or_at_least(min(1.0, clock.remaining_in_all / 10))

@@ -7,9 +7,12 @@ import numpy as np
 from hubroute.bounds.provider import BoundProvider
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.result import Result
+from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
 from hubroute.search.constraints.linear import LinearModel
 from hubroute.search.driver import search
+
+_SECONDS_FOR_A_COST_BOUND = 0.3
 
 
 def search_with_bounds(
@@ -21,13 +24,28 @@ def search_with_bounds(
     linear: LinearModel | None = None,
     starts: Sequence[np.ndarray] = (),
 ) -> Result:
-    """A `linear` may add limits and prices to the problem's own."""
+    """A `linear` model may add limits and prices to the problem's own."""
     bound_provider: BoundProvider | None = BoundProvider(problem)
     if linear is not None:  # Only a bound on the time is a bound on a part of its objective.
         bound_provider = (
             BoundProvider(problem.replace(minimize="time")) if linear.time_weight else None
         )
-    return search(
+    found = search(
         problem, clock, gap=gap, threads=threads, seed=seed, linear=linear, starts=starts,
         bound_provider=bound_provider,
     )  # fmt: skip
+    return found if linear is not None else with_cost_bound(problem, found, clock, bound_provider)
+
+
+def with_cost_bound(
+    problem: Problem, found: Result, clock: Clock, provider: BoundProvider | None = None
+) -> Result:
+    """A short run may end before the bounds' first turn, and the one on a cost is quick."""
+    if problem.minimize != "cost" or found.bound >= objective_of(problem, found.successors) * (
+        1 - 1e-6
+    ):
+        return found
+    brief = clock if clock.interrupted else Clock(_SECONDS_FOR_A_COST_BOUND)
+    return found._replace(
+        bound=max(found.bound, (provider or BoundProvider(problem)).cost_bound(brief))
+    )

@@ -51,9 +51,7 @@ class TimeBudget:
         is_in_reach = self._instance.sites.stops <= EXACT.stops_in_reach
         if proof_share > 1 and is_in_reach:
             return self._seconds * BUDGET.bounds_while_gaining * (self._number >= BUDGET.last_round)
-        # The bound on a cost is taken only once, and a short run may never reach a later round.
-        is_due = self._instance.problem.minimize == "cost" and not is_in_reach
-        if self._number < BUDGET.steady_round and not is_due:
+        if self._number < BUDGET.steady_round:
             return 0.0
         stalled = BUDGET.bounds_once_stalled + BUDGET.bounds_an_idle_round * self._idle_rounds
         return self._seconds * (BUDGET.bounds_while_gaining if self._has_gained else stalled)
