@@ -36,6 +36,7 @@ from hubroute.search.workers import Workers
 
 # A gap this small costs no more to close than to keep, and the bound is then the objective.
 _NEGLIGIBLE_GAP, _EXACT = 1e-6, 1e-10
+_ROUNDING = 2e-12  # Of the search's own values, which a large reward can make far larger than it.
 
 
 def search(
@@ -50,11 +51,13 @@ def search(
     linear: LinearModel | None = None,
     starts: Sequence[np.ndarray] = (),
     bound_provider: BoundProvider | None = None,
+    proves: bool = True,
 ) -> Result:
     """Search until proof, the end of `clock`, or the last of these `rounds`.
 
     `linear` takes the place of the problem's own linear model. `starts` need not keep its rows.
     `bound_provider` gets a share of the time, once the design is good and no proof is in sight.
+    Unless it `proves`, no time goes to bounds, except on a network that is small enough to finish.
     """
     instance = Instance(problem, linear)
     compile_for(instance, threads)
@@ -63,6 +66,7 @@ def search(
     share = share_for_postoptimising(instance, threads, clock.remaining) if polished else 0.0
     with Workers(threads, clock.portion(1 - share)) as workers:
         run = _Run(instance, workers, gap, rng, bound_provider, rounds is None)
+        run.proves = proves or instance.sites.stops <= EXACT.stops_in_easy_reach
         try:
             run.begin_with(starts)
             for number in count() if rounds is None else rounds:
@@ -84,9 +88,10 @@ def search(
         if instance.hub_sets == 1:
             run.plan_bounds = least
     others = tuple(_in_full(instance, other) for other in run.heuristic.runners_up)
-    is_met = abs(run.bound - design.objective) <= 2 * _EXACT * design.objective
-    bound = design.objective if is_met else run.bound
-    return Result(_in_full(instance, design), bound + instance.offset, others=others)
+    value = design.objective + instance.offset
+    bound = run.bound + instance.offset - _ROUNDING * design.objective
+    bound = value if abs(bound - value) <= 2 * _EXACT * abs(value) + 1e-9 * (value == 0) else bound
+    return Result(_in_full(instance, design), bound, others=others)
 
 
 def _in_full(instance: Instance, candidate: Candidate) -> np.ndarray:
@@ -140,12 +145,14 @@ class _Run:
             instance, workers, rng
         )
         self._exact = BranchAndBound(instance, workers, self._cutoff)
+        self.proves = True
         self._root_bounds, self._proven = RootBounds(instance, workers), 0.0
         self.plan_bounds = np.zeros(instance.plans)  # Proven where there is only one hub set.
 
     def _cutoff(self, value: float) -> float:
         """The gap is a share of the true objective, which differs from `value` by the offset."""
-        return value - max(self._gap * abs(value + self._instance.offset), _EXACT * value)
+        true = abs(value + self._instance.offset)
+        return value - max(self._gap * true - _ROUNDING * value, _EXACT * true, _ROUNDING * value)
 
     def begin_with(self, starts: Sequence[np.ndarray]) -> None:
         for start in starts:
@@ -186,14 +193,17 @@ class _Run:
 
     def next_round(self, number: int) -> bool:
         """Return whether there is reason, and time, for another."""
-        steps = self._budget.steps(number, self._exact.share() > 0)
+        steps = self._budget.steps(number, self.proves and self._exact.share() > 0)
         for stage in (
             self.heuristic.run,
             self._branch,
             self._raise_root_bounds,
             self._ask_provider,
         ):
-            stage(steps)
+            if self.proves or stage == self.heuristic.run:
+                stage(steps)
+            elif stage == self._ask_provider:
+                self._budget.end_round(None)
             self.report("searching")
             if self.is_settled or self._workers.clock.expired:
                 return False

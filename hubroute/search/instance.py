@@ -7,7 +7,13 @@ import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.problem import Problem, drives_backward, is_timetable, promise
+from hubroute.core.problem.problem import (
+    Problem,
+    drives_backward,
+    is_timetable,
+    longest_time,
+    promise,
+)
 from hubroute.core.problem.risk import combine, shares
 from hubroute.core.problem.sites import Sites
 from hubroute.core.util.frozen import read_only
@@ -42,9 +48,7 @@ class Instance:
             spread(x, problem.network) for x in (problem.stop_time, problem.sort_time)
         )
         is_link = np.isfinite(times)
-        # A valid delivery has fewer than 2n legs.
-        longest = float(times.max(where=is_link, initial=0) + stop_time.max() + sort_time.max())
-        no_link = 4 * self.nodes * (longest or 1.0)
+        no_link = longest_time(problem)
         self.links = self.times = times if is_link.all() else read_only(np.minimum(times, no_link))
         if linear.closed_arcs is not None:
             is_link &= ~linear.closed_arcs

@@ -80,6 +80,7 @@ class ExactParams(NamedTuple):
     shares: tuple[tuple[float, float], ...] = (1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01)
     work_a_second: float = 6e8  # A few times what a core does, so only hopeless proofs are late,
     share_when_late: float = 0.1  # and those get no more than this.
+    stops_in_easy_reach: int = 12  # Up to here, a proof is quicker than a round of annealing.
     stops_in_reach: int = 28  # Beyond these, the work for one hub set
     stops_to_double: float = 1.5  # doubles with every so many more.
     first_work: int = 500_000  # Added to each round, since small proofs need no good design.

@@ -218,6 +218,17 @@ def promise(problem: Problem) -> float:
     return math.inf if problem.max_time is None else problem.max_time * (1 + PROMISE_TOLERANCE)
 
 
+def longest_time(problem: Problem) -> float:
+    """More than any delivery, or all the driving, can take: each has fewer than 2n legs."""
+    times = problem.network.values
+    leg = (
+        times.max(where=np.isfinite(times), initial=0)
+        + np.max(problem.stop_time)
+        + np.max(problem.sort_time)
+    )
+    return 4 * times.shape[1] * (float(leg) or 1.0)
+
+
 def drives_backward(problem: Problem) -> bool:
     return problem.outbound == "reverse" and problem.routes == "open"
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from hubroute.search.candidate import Candidate, as_candidate
 from hubroute.search.instance import Instance, hubs_of
+from hubroute.search.kernels.exact.branch import BETTER
 from hubroute.search.kernels.exact.hub_sets import CURSOR, GIVEN_HUBS, HubSets, branch_and_bound
 from hubroute.search.kernels.exact.node_bound import new_node_state
 from hubroute.search.kernels.exact.tree import new_tree
@@ -59,7 +60,7 @@ def solve_plans(
 def unproven(candidate: Candidate, bounds: np.ndarray) -> np.ndarray:
     """The plans whose routes might still be bettered, worst first."""
     order = np.argsort(-candidate.values, kind="stable")
-    return order[bounds[order] < candidate.values[order] * (1 - 1e-10)]
+    return order[bounds[order] < candidate.values[order] * BETTER]
 
 
 def work_beside(instance: Instance, steps: float) -> int:
