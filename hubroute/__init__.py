@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from hubroute.methods.solve_model import solve_model
     from hubroute.model.block import Block
     from hubroute.model.build import add_to_model
+    from hubroute.model.recovery import blocks_of
 
 __all__ = [
     "AuditError",
@@ -45,6 +46,7 @@ __all__ = [
     "Solution",
     "add_to_model",
     "audit",
+    "blocks_of",
     "datasets",
     "load_solution",
     "read_network",
@@ -63,6 +65,7 @@ _HOMES = {
     "Solution": "core.solution.solution",
     "add_to_model": "model.build",
     "audit": "core.solution.audit",
+    "blocks_of": "model.recovery",
     "load_solution": "io.saved",
     "read_network": "io.read",
     "solve": "methods.solve",

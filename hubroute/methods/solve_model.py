@@ -16,7 +16,7 @@ from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.machine import thread_count
 from hubroute.methods.dispatch import method_for_model, search_then_solver
-from hubroute.model.block import blocks_in
+from hubroute.model.recovery import blocks_of
 
 
 def solve_model(
@@ -61,7 +61,7 @@ def solve_model(
     method = checks.choice("method", method, ("auto", "milp", "search"))
     gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
     settings = make_settings(solver, gap, thread_count(threads), seed, log, solver_options)
-    duals, blocks = checks.flag("duals", duals), blocks_in(model)
+    duals, blocks = checks.flag("duals", duals), () if method == "milp" else blocks_of(model)
     for notice in missing_features(settings):
         warn(notice)
     problems = [block.problem for block in blocks]

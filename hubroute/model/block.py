@@ -93,7 +93,9 @@ class Block:
         return self._exposed("visit", "vehicle")
 
     def _exposed(self, name: str, needed: str) -> Any:
-        if (variable := self._formulation.expose(self._builder, name)) is None:
+        with self._builder.all_or_nothing():
+            variable = self._formulation.expose(self._builder, name)
+        if variable is None:
             error = NotInFormulation(
                 f"The {self.formulation} formulation has no {name}. Use formulation={needed!r}."
             )

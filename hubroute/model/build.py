@@ -8,7 +8,7 @@ from hubroute.core.problem.problem import Problem, is_timetable
 from hubroute.core.util import checks
 from hubroute.core.util.machine import require_memory
 from hubroute.model.block import Block
-from hubroute.model.builder import Builder
+from hubroute.model.builder import Builder, Digests
 from hubroute.model.data import Data
 from hubroute.model.formulations.columns import list_routes
 from hubroute.model.formulations.flow import Flow
@@ -16,6 +16,7 @@ from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.formulations.route import Route
 from hubroute.model.formulations.vehicle import Vehicle
 from hubroute.model.frame import add_frame, tie_frame
+from hubroute.model.recovery import keep_problem
 from hubroute.model.totals import Totals
 
 FORMULATIONS = ("vehicle", "flow", "route")
@@ -52,7 +53,9 @@ def add_to_model(
         raise InputError(f"name must be some text, to prefix the block's variables; got {name!r}.")
     check_formulation(problem, formulation)
     raise_if_plainly_infeasible(problem)
-    return add_block(model, name, choose(Data(problem), formulation or "flow", symmetry_breaking))
+    block = add_block(model, name, choose(Data(problem), formulation or "flow", symmetry_breaking))
+    keep_problem(block, formulation=block.formulation, symmetry_breaking=bool(symmetry_breaking))
+    return block
 
 
 def check_formulation(problem: Problem, name: str | None) -> None:
@@ -92,10 +95,12 @@ def require_room(formulation: Formulation, *, to_solve: bool) -> None:
     )
 
 
-def add_block(model: linopy.Model, name: str, formulation: Formulation) -> Block:
+def add_block(
+    model: linopy.Model, name: str, formulation: Formulation, digests: Digests | None = None
+) -> Block:
     require_room(formulation, to_solve=False)
     data = formulation.data
-    builder = Builder(model, name, data)
+    builder = Builder(model, name, data, digests)
     with builder.all_or_nothing():
         frame = add_frame(builder, data)
         totals = Totals(builder, frame, formulation)

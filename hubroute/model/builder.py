@@ -18,6 +18,7 @@ RADII = ("scenario", "node")
 ARCS = ("scenario", "origin", "destination")
 # What a design makes of a variable. Those of the frame, and most binaries, are known by name.
 Value = Callable[[DesignArrays], Any] | None
+Digests = dict[str, tuple[float, ...]]
 
 
 class Builder:
@@ -28,9 +29,14 @@ class Builder:
     expression only once, and a row's sides are given apart, which saves subtracting them.
 
     Under one timetable, only times differ by scenario: other variables lose that dimension.
+
+    Given the `digests` of rows that the model has already, it finds its parts instead of adding
+    them.
     """
 
-    def __init__(self, model: linopy.Model, prefix: str, data: Data) -> None:
+    def __init__(
+        self, model: linopy.Model, prefix: str, data: Data, digests: Digests | None = None
+    ) -> None:
         network = data.problem.network
         self.model, self.prefix = model, prefix
         self._time_scaling, self._is_timetable = data.scaling, data.is_timetable
@@ -38,7 +44,9 @@ class Builder:
         # What was added, so that the search can tell what the user has changed since.
         self.bounds: dict[str, tuple[Any, Any]] = {}
         self.binaries: set[str] = set()
-        self.digests: dict[str, tuple[float, ...]] = {}
+        self.digests: Digests = digests or {}
+        self.is_replaying = digests is not None
+        self.on_change: Callable[[], None] = lambda: None
         self._indexes = {dim: network.nodes.rename(dim) for dim in ("node", "hub", *ARCS[1:])}
         self._indexes["scenario"] = network.scenarios
         self.variables: dict[str, linopy.Variable] = {}
@@ -102,15 +110,20 @@ class Builder:
     ) -> linopy.LinearExpression:
         self.values[name] = value
         self.bounds[name] = copy(lower), copy(upper)
-        full_name = self._unused(name, self.model.variables)
-        coords = self.coords(dims) or None
-        self.variables[name] = self.model.add_variables(lower, upper, coords, full_name, **kind)
+        if self.is_replaying:
+            self.variables[name] = self.model.variables[f"{self.prefix}_{name}"]
+        else:
+            full_name, coords = self._unused(name, self.model.variables), self.coords(dims) or None
+            self.variables[name] = self.model.add_variables(lower, upper, coords, full_name, **kind)
         return self.variables[name].to_linexpr()
 
     def require(
         self, name: str, left: Any, sign: str, right: Any, where: Any = None, scaling: float = 1.0
     ) -> None:
         """`left` has only variables, and `right` only numbers."""
+        if self.is_replaying:
+            self.constraints.append(f"{self.prefix}_{name}")
+            return
         terms = left.data.drop_vars("const").assign(sign=sign.replace("==", "="), rhs=1.0 * right)
         rows, full_name = (
             linopy.Constraint(terms, self.model),
@@ -138,7 +151,10 @@ class Builder:
         rows, variables = len(self.constraints), len(self.variables)
         try:
             yield
+            self.on_change()
         except BaseException:
+            if self.is_replaying:
+                raise
             while len(self.constraints) > rows:
                 self.model.remove_constraints(self.constraints.pop())
             while len(self.variables) > variables:

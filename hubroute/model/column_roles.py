@@ -10,11 +10,13 @@ from hubroute.model.block import Block
 from hubroute.model.builder import digest
 from hubroute.model.totals import NAMES
 
-# Any other variable of the block is internal.
+# Any other variable of the block is internal. These are 0 or 1 up to `visit`, and exact up to
+# `cost`.
 PUBLIC = (
     "hub", "allocation", "arc", "vehicle_arc", "visit", "drive_time", "hub_drive_time", "cost",
     "radius", "worst_time", "objective",
 )  # fmt: skip
+ROLE = {name: role for role, name in enumerate(PUBLIC)}
 INTERNAL, FOREIGN = len(PUBLIC), len(PUBLIC) + 1
 
 
