@@ -33,6 +33,14 @@ class Program(NamedTuple):
         sides = (side[rows] - fixed for side in (self.row_lower, self.row_upper))
         return Program(*by_column, matrix[:, columns], *sides, self.sign)  # type: ignore[call-arg]
 
+    def with_rows(self, rows: sparse.sparray, lower: Any, upper: Any) -> "Program":
+        count = rows.shape[0]
+        return self._replace(
+            rows=sparse.vstack([self.rows, rows], "csr"),
+            row_lower=np.r_[self.row_lower, np.broadcast_to(lower, count)],
+            row_upper=np.r_[self.row_upper, np.broadcast_to(upper, count)],
+        )
+
     def relaxed(self) -> "Program":
         return self._replace(is_integer=np.zeros_like(self.is_integer))
 
