@@ -16,12 +16,11 @@ from hubroute.backends.registry import BACKENDS
 from hubroute.backends.scaling import sizes_of
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import settle
-from hubroute.core.errors import InputError, NoSolutionError
+from hubroute.core.errors import InputError, NoSolutionError, warn
 from hubroute.core.solution.result import trusted_bound
 from hubroute.core.util.clock import Clock
 
-# Prices are worth a short overrun: without them, the solve would be lost.
-_SECONDS_FOR_DUALS = 60.0
+_SECONDS_FOR_DUALS = 3.0  # Beyond the time limit, if need be.
 
 
 def run_solver(
@@ -51,7 +50,9 @@ def run_solver(
         branching = None if first is None else program.columns(first)
         found = settle(program, settings, clock, hints, branching, names)
         fixed = program.is_integer if duals else None
-        return deliver(model, program, names, found, settings, clock.elapsed - began, fixed)
+        return deliver(
+            model, program, names, found, settings, clock.elapsed - began, fixed, "milp", clock
+        )
 
 
 def deliver(
@@ -62,17 +63,18 @@ def deliver(
     settings: Settings,
     seconds: float,
     fixed: np.ndarray | None,
-    method: str = "milp",
+    method: str,
+    clock: Clock,
 ) -> Outcome:
     """The only way by which values reach a model. With columns to hold `fixed`, it adds duals."""
     if fixed is not None:
-        priced = with_duals(program, found, fixed, settings, Clock(_SECONDS_FOR_DUALS))
+        priced = with_duals(program, found, fixed, settings, clock.or_at_least(_SECONDS_FOR_DUALS))
         if priced is None:
-            raise NoSolutionError(
-                "A solution was found, but the LP for its duals could not be solved. Leave duals "
-                "out, or try another solver."
+            warn(
+                "The solution has no duals: their LP was not solved. Raise time_limit, or "
+                "try another solver."
             )
-        found = priced
+        found, fixed = (found, None) if priced is None else (priced, fixed)
     assert found.values is not None
     values, fault = checked(program, sizes_of(program), found.values)
     if fault:

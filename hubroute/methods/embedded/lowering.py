@@ -6,8 +6,9 @@ import pandas as pd
 from hubroute.core.problem.problem import is_timetable
 from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.rules.cost import cost_terms
-from hubroute.methods.embedded.split import NotLowered, Rows, Split
-from hubroute.model.column_roles import FOREIGN, INTERNAL, PUBLIC
+from hubroute.methods.embedded.rows import Rows
+from hubroute.methods.embedded.split import NotLowered, Split
+from hubroute.model.column_roles import FOREIGN, INTERNAL, ROLE
 from hubroute.model.formulations.vehicle import vehicle_count
 from hubroute.search.constraints.linear import (
     ARC,
@@ -25,7 +26,6 @@ from hubroute.search.constraints.linear import (
     terms,
 )
 
-ROLE = {name: role for role, name in enumerate(PUBLIC)}
 _SAME_FEATURE = {"hub": HUB, "hub_drive_time": DRIVE, "radius": RADIUS, "worst_time": WORST}
 # Each is a matrix that every insertion consults.
 _MOST_ROUTE_LINES = 64
@@ -74,7 +74,7 @@ class Lowering:
         )
         return sums._replace(constant=constant), lines
 
-    def planes(self, rows: Rows) -> LinearRows:
+    def objective(self, rows: Rows) -> LinearRows:
         table, single = self._over_fleet(rows, self.table(rows), is_limit=False)
         self._refuse(rows, single["row"], "it tells vehicles apart")
         return self._sums(rows, table, is_limit=False)

@@ -1,43 +1,69 @@
 """One block's part of the model, as the search takes it."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 from hubroute.backends.backend import Settings
-from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
-from hubroute.methods.embedded.lowering import ROLE, Lowering
+from hubroute.methods.embedded.lowering import Lowering
 from hubroute.methods.embedded.presolve import restricted
-from hubroute.methods.embedded.split import Rows, Split, one_row, stacked
+from hubroute.methods.embedded.rows import Rows, new_rows, one_row, stacked
+from hubroute.methods.embedded.split import Split
 from hubroute.methods.search import search_with_bounds
 from hubroute.model.block import values_of
+from hubroute.model.column_roles import ROLE
 from hubroute.search.constraints.linear import EVERY, WORST, LinearModel, LinearRows
 from hubroute.search.driver import search
+from hubroute.search.instance import hubs_of
+
+_SHARE_FOR_ONE_TIMETABLE = 0.7
+_FEW_TIES = 1000  # Up to here, it also pays to let scenarios change their tied parts in turn.
 
 
 class Master:
+    """`ties` are the nonanticipativity rows: those that make scenarios route alike in some way."""
+
     def __init__(self, split: Split, number: int) -> None:
-        self._split, self.block = split, split.blocks[number]
+        self._split, self.block, self._meaning = split, split.blocks[number], split.meanings[number]
         self._lowering = lowering = Lowering(split, number)
-        self.owns = lowering.owns
-        # The objective's own weight is the search's pace, unless the user subtracts it.
-        is_time = self.block.problem.minimize == "time"
-        self.is_weighted_time = (split.meanings[number].role == ROLE["objective"]) & is_time
-        self.is_weighted_time &= split.program.cost > 0
-        self.time_weight = float(split.program.cost[self.is_weighted_time].sum())
-        self._others = ~self.owns & ~split.in_host
-        mine = split.inner.take(
-            split.inner.touching(self.owns) | ~split.inner.touching(self._others)
+        self.owns, self.hubs = lowering.owns, np.flatnonzero(self._meaning.role == ROLE["hub"])
+        self.objective = int(np.argmax(self._meaning.role == ROLE["objective"]))
+        self.weight = max(float(split.program.cost[self.objective]), 0.0)
+        # That weight on a time is the search's own, and is left out of the rows that it gets.
+        self.time_weight = self.weight * (self.block.problem.minimize == "time")
+        rows, others = split.rows, split.in_block & ~self.owns
+        inner, on_host = rows.take(~(on := rows.touching(split.in_host))), rows.take(on)
+        is_shared = inner.touching(others)
+        self._shared, own = (
+            inner.take(is_shared & inner.touching(self.owns)),
+            inner.take(~is_shared),
         )
-        is_shared = mine.touching(self._others)
-        self._shared = mine.take(is_shared)
-        self._limits, self._routes = lowering.limits(mine.take(~is_shared))
-        # What the host can ask of the block must be lowerable too, whatever its duals.
+        is_tie = self._kept_by_any_timetable(own)
+        self.ties, self._own = own.take(is_tie), lowering.limits(own.take(~is_tie))
+        # What the others can ask of the block must be lowerable too, whatever the duals.
         lowering.limits(self._shared)
-        lowering.planes(split.as_limits(np.flatnonzero(split.host_rows)))
-        lowering.planes(one_row(split.program.cost * ~self.is_weighted_time, 0.0))
+        lowering.objective(on_host)
+        lowering.objective(one_row(self.without_time(split.program.cost), 0.0))
+
+    def without_time(self, cost: np.ndarray) -> np.ndarray:
+        return cost - self.time_weight * (np.arange(len(cost)) == self.objective)
+
+    def _kept_by_any_timetable(self, rows: Rows) -> np.ndarray:
+        """Those whose terms on the routes cancel, once all scenarios are taken as one."""
+        meaning, columns = self._meaning, np.arange(len(self.owns))
+        is_routing = (meaning.role <= ROLE["visit"]) & (meaning.day >= 0)
+        for role in np.unique(meaning.role[is_routing]):
+            same = np.flatnonzero(meaning.role == role).reshape(meaning.day.max() + 1, -1)
+            columns[same] = same[0]
+        fold = sparse.csr_array(
+            (np.ones(len(columns)), columns, np.arange(len(columns) + 1)), (len(columns),) * 2
+        )
+        return (abs(rows.matrix @ fold).sum(axis=1) == 0) & (rows.constant <= 0)
 
     def written(self, successor: np.ndarray, values: np.ndarray) -> np.ndarray:
         """`values`, with the block's columns as this design has them."""
@@ -49,50 +75,91 @@ class Master:
         return values
 
     def task(
-        self, objective: Rows, cuts: Sequence[Rows], values: np.ndarray
+        self, cuts: Rows, rows: Sequence[Rows], values: np.ndarray
     ) -> tuple[Problem, LinearModel]:
-        """Other blocks stand as in `values`. Rows on those that are NaN there are left out."""
-        is_unknown, fixed = self._others & np.isnan(values), np.nan_to_num(values) * self._others
-        rows = stacked([self._shared, *cuts])
-        rows = rows.take(~rows.touching(is_unknown) & rows.touching(self.owns))
-        limits, routes = self._lowering.limits(rows._replace(constant=rows.at(fixed)))
-        problem, linear = restricted(
-            self.block.problem, self._limits.then(limits), (*self._routes, *routes)
+        """Minimise the highest of `cuts`, within its own rows and these, but for its ties.
+
+        Other columns stand as in `values`. Rows on those that are NaN there are left out.
+        """
+        given = stacked([self._shared, *rows])
+        given = given.take(
+            ~given.touching(~self.owns & np.isnan(values)) & given.touching(self.owns)
         )
-        priced, time_weight = (
-            self._lowering.planes(objective._replace(constant=objective.at(fixed))),
-            self.time_weight,
-        )
+        limits, routes = self._own
+        if len(given.constant):
+            more, more_routes = self._lowering.limits(
+                self._split.tightened(given.on(self.owns, values))
+            )
+            limits, routes = limits.then(more), (*routes, *more_routes)
+        problem, linear = restricted(self.block.problem, limits, routes)
+        priced, weight = self._lowering.objective(cuts.on(self.owns, values)), self.time_weight
         is_time = (priced.terms.kind == WORST) & (priced.terms.day == EVERY)
-        if len(priced.constant) == 1 and is_time.any():  # Insertions heed the pace, and not this.
-            time_weight += priced.terms.weight[is_time].sum()
+        if len(priced.constant) == 1 and is_time.any():  # Insertions go by the weight, not by this.
+            weight += priced.terms.weight[is_time].sum()
             priced = priced._replace(terms=priced.terms.take(~is_time))
-        return problem, linear._replace(objective=priced, time_weight=time_weight)
+        return problem, linear._replace(objective=priced, time_weight=weight)
 
     def search(
-        self,
-        task: tuple[Problem, LinearModel],
-        starts: Sequence[np.ndarray],
-        settings: Settings,
-        clock: Clock,
-        rounds: range | None,
-    ) -> Result:
-        """Its bound is on the pace and the planes. With no `rounds`, it takes all the time."""
-        problem, linear = task
-        scale = 1.0
-        if not len(linear.objective.terms.row):  # The plain kernels may do.
-            scale, offset = linear.time_weight or 1.0, linear.objective.constant.max()
-            linear = linear._replace(
-                objective=LinearRows(),
-                time_weight=linear.time_weight / scale,
-                offset=offset / scale,
+        self, cuts: Rows, rows: Sequence[Rows], values: np.ndarray, starts: Sequence[np.ndarray],
+        settings: Settings, clock: Clock, rounds: range | None, *, proves: bool = True,
+    ) -> Result:  # fmt: skip
+        """The bound is on the task's objective. With no `rounds`, it takes all the time."""
+        problem, linear = self.task(cuts, rows, values)
+        if not len(self.ties.constant):
+            return _search(problem, linear, starts, settings, clock, rounds, proves)
+        # One timetable keeps every tie. Then each scenario is free in all that is not tied.
+        part = clock.portion(_SHARE_FOR_ONE_TIMETABLE)
+        found = _search(
+            problem.replace(reroute=False), linear, starts, settings, part, rounds, False
+        )
+        if (design := found.successors) is not None and not clock.expired:
+            point = self.written(design, np.nan_to_num(values))
+            problem, linear = self.task(cuts, [*rows, self._held_at(point)], values)
+            if self.ties.touching(self._is_home_of_hub(design)).sum() >= len(hubs_of(design[0])):
+                problem = with_hubs(problem, problem.network.nodes[hubs_of(design[0])])
+            found = _search(problem, linear, [design], settings, clock, rounds, False)
+            design = design if found.successors is None else found.successors
+        if len(self.ties.constant) <= _FEW_TIES and rounds and not clock.expired:
+            task, begin = (
+                self.task(cuts, [*rows, self.ties], values),
+                [] if design is None else [design],
             )
-        _, gap, threads, seed, *_ = settings
-        if rounds is None:
-            found = search_with_bounds(problem, clock, gap, threads, seed, linear, starts)
-        else:
-            found = search(
-                problem, clock, gap=0, threads=threads, seed=seed, rounds=rounds, polished=False,
-                linear=linear, starts=starts,
-            )  # fmt: skip
-        return found._replace(bound=scale * found.bound)
+            found = _search(*task, [*starts, *begin], settings, clock, rounds, False)
+            design = design if found.successors is None else found.successors
+        return Result(design, -math.inf, nearest=found.nearest)
+
+    def _is_home_of_hub(self, design: np.ndarray) -> np.ndarray:
+        """The columns that allocate each hub to itself. Where those are tied, the hubs are held."""
+        homes = hubs_of(design[0]) * (design.shape[1] + 1)
+        return (self._meaning.role == ROLE["allocation"]) & np.isin(self._meaning.place, homes)
+
+    def _held_at(self, point: np.ndarray) -> Rows:
+        """For each scenario, a row that keeps its tied columns at 0, and one for those at 1."""
+        tied = np.unique(self.ties.matrix.indices)
+        is_one, days = point[tied] > 0.5, self._meaning.day.max() + 1
+        row = 2 * self._meaning.day[tied] + is_one
+        matrix = sparse.csr_array(
+            (np.where(is_one, -1.0, 1.0), (row, tied)), (2 * days, len(point))
+        )
+        return new_rows(matrix, np.bincount(row, is_one, 2 * days))
+
+
+def _search(
+    problem: Problem, linear: LinearModel, starts: Sequence[np.ndarray], settings: Settings,
+    clock: Clock, rounds: range | None, proves: bool,
+) -> Result:  # fmt: skip
+    scale = 1.0
+    if not len(linear.objective.terms.row):  # The plain kernels may do.
+        scale, offset = linear.time_weight or 1.0, linear.objective.constant.max()
+        linear = linear._replace(
+            objective=LinearRows(), time_weight=linear.time_weight / scale, offset=offset / scale
+        )
+    _, gap, threads, seed, *_ = settings
+    if rounds is None and proves:
+        found = search_with_bounds(problem, clock, gap, threads, seed, linear, starts)
+    else:
+        found = search(
+            problem, clock, gap=gap, threads=threads, seed=seed, rounds=rounds, polished=False,
+            linear=linear, starts=starts, proves=proves,
+        )  # fmt: skip
+    return found._replace(bound=scale * found.bound)

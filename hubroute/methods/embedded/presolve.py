@@ -23,8 +23,8 @@ from hubroute.search.constraints.linear import (
     terms,
 )
 
-# Of a row's size. The check of the whole model allows a thousand times as much.
-_EASE = 1e-9
+# Of a row's smallest part, and for rounding, of its largest. The final check allows more.
+_EASE, _ROUNDING = 1e-9, 4e-16
 
 
 def restricted(
@@ -33,9 +33,11 @@ def restricted(
     """The problem with fewer candidates, arcs or minutes; and its linear model with the other
     limits."""
     given, constant, days = limits.terms, limits.constant, len(problem.network.scenarios)
-    size = np.abs(constant)
-    np.maximum.at(size, given.row, np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC)))
-    constant = constant - _EASE * size
+    sizes = np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC))
+    smallest = np.where(constant != 0, np.abs(constant), np.inf)
+    np.minimum.at(smallest, given.row, np.where(sizes > 0, sizes, np.inf))
+    rounding = _ROUNDING * (np.abs(constant) + _by_row(given, sizes, constant))
+    constant = constant - _EASE * np.nan_to_num(smallest, posinf=0) - rounding
     count = _by_row(given, 1, constant)
     is_switch = np.isin(given.kind, (HUB, STOP, ARC))
     only_adds = (_by_row(given, ~is_switch | (given.weight < 0), constant) == 0)[given.row]

@@ -12,9 +12,12 @@ from hubroute.backends.registry import BACKENDS
 from hubroute.backends.run import deliver
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
+from hubroute.core.errors import NoSolutionError
 from hubroute.core.problem.obstacles import describe_miss, infeasible, not_found
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.compile_time import COMPILE_TIME
 from hubroute.methods.embedded.benders import Benders
+from hubroute.methods.embedded.coordination import Coordinator
 from hubroute.methods.embedded.split import NotLowered, Split
 
 _SHARE_FOR_DUALS = 0.04
@@ -27,6 +30,7 @@ class Embedded:
         self, model: linopy.Model, settings: Settings, starts: Sequence[np.ndarray] = (), *,
         duals: bool = False,
     ) -> None:  # fmt: skip
+        began = COMPILE_TIME.now()
         self._split, self.settings, self._starts, self._duals = (
             Split(model),
             settings,
@@ -36,33 +40,37 @@ class Embedded:
         if settings.solver not in BACKENDS and self._split.in_host.any():
             raise NotLowered(f"a host on {settings.solver}, which gives it no duals")
         self._benders = Benders(self._split, settings)
-        self.blocks = self._split.blocks
+        # Checking and storing the values takes about as long as reading the model did.
+        self._seconds_to_deliver = COMPILE_TIME.now() - began
+        self.blocks, self._has_timed_out = self._split.blocks, False
         self.problems = [block.problem for block in self.blocks]
 
     @property
     def found(self) -> Trial:
         benders = self._benders
-        return Trial("stopped", self.settings.solver, benders.values, benders.cost, benders.bound)
+        values = benders.best.values if math.isfinite(benders.best.cost) else None
+        return Trial("stopped", self.settings.solver, values, benders.best.cost, benders.bound)
 
     @property
     def is_settled(self) -> bool:
         return self._benders.is_settled
 
     def search(self, clock: Clock, *, is_brief: bool) -> None:
+        left = clock.remaining * (1 - _SHARE_FOR_DUALS * self._duals)
+        clock = clock.within(max(left - self._seconds_to_deliver, left / 2))
         try:
-            self._benders.run(
-                clock.portion(1 - _SHARE_FOR_DUALS * self._duals), self._starts, is_brief=is_brief
-            )
+            Coordinator(self._benders, clock, is_brief=is_brief).run(self._starts)
         except KeyboardInterrupt:
             clock.interrupt()
+        self._has_timed_out = clock.remaining <= 0.1 * left
 
     def solve_whole(self, clock: Clock) -> Trial:
         """By the solver, from the search's values. The blocks must have their rows."""
         split, values = self._split, self.found.values
-        whole = np.flatnonzero(split.program.is_integer)
+        whole = np.flatnonzero(split.whole.is_integer)
         settings = self.settings if self.settings.solver in BACKENDS else referee(self.settings)
         return settle(
-            split.program,
+            split.whole,
             settings,
             clock,
             None if values is None else (whole, values[whole]),
@@ -81,14 +89,14 @@ class Embedded:
                 found = found._replace(bound=max(found.bound, second.bound + shaved))
         if found.values is None:
             raise self._why_none(clock)
-        for block, design in zip(self.blocks, self._benders.designs, strict=False):
+        for block, design in zip(self.blocks, self._benders.best.designs, strict=False):
             block._formulation.design = design
         if math.isclose(found.bound, found.cost, rel_tol=1e-9, abs_tol=1e-12):
             found = found._replace(bound=found.cost)
-        fixed = split.program.is_integer | (~split.in_host & (method == "search"))
+        fixed = split.whole.is_integer | (split.in_block & (method == "search"))
         return deliver(
-            split.model, split.program, split.names, found, self.settings, clock.elapsed,
-            fixed if self._duals else None, method,
+            split.model, split.whole, split.names, found, self.settings, clock.elapsed,
+            fixed if self._duals else None, method, clock,
         )  # fmt: skip
 
     def _why_none(self, clock: Clock) -> Exception:
@@ -96,6 +104,14 @@ class Embedded:
         if self._benders.bound == math.inf:
             return infeasible(problem, extended=True)
         miss = describe_miss(problem, self._benders.nearest) if len(self.problems) == 1 else ""
-        return OutOfTime(
-            str(not_found(clock.interrupted, miss or " The added constraints may be too tight."))
+        hint = miss or " The added constraints may be too tight."
+        if self._benders.was_rejected:
+            hint = (
+                " Rounding broke a row of each design found: bring the rows' coefficients closer "
+                "in size."
+            )
+        if clock.interrupted or self._has_timed_out:
+            return OutOfTime(str(not_found(clock.interrupted, hint)))
+        return NoSolutionError(
+            f"The search ended with no design, though one may exist.{hint} Or use method='milp'."
         )

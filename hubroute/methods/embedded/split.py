@@ -1,7 +1,5 @@
 """A model's program, cut into the blocks' own rows, the user's rows on them, and the host."""
 
-from typing import NamedTuple
-
 import linopy
 import numpy as np
 from scipy import sparse
@@ -9,8 +7,13 @@ from scipy import sparse
 from hubroute.backends.check import crossed_limits
 from hubroute.backends.program import as_program, is_plain
 from hubroute.core.errors import InfeasibleError, InputError
-from hubroute.model.block import blocks_in
-from hubroute.model.column_roles import FOREIGN, edited_part, own_row_labels, roles_of
+from hubroute.core.problem.problem import longest_time
+from hubroute.methods.embedded.rows import Rows, bounding, sides_of, stacked, tightened
+from hubroute.methods.embedded.substitution import substitute
+from hubroute.model.column_roles import FOREIGN, ROLE, edited_part, own_row_labels, roles_of
+from hubroute.model.recovery import blocks_of
+
+_TIMES = "drive_time", "hub_drive_time", "radius", "worst_time"
 
 
 class NotLowered(InputError):
@@ -24,79 +27,82 @@ class NotLowered(InputError):
         return f"The search cannot take {self.reason}. Use method='auto' or 'milp'."
 
 
-class Rows(NamedTuple):
-    """matrix @ columns + constant, each at most 0; or as planes, each under the objective."""
-
-    matrix: sparse.csr_array
-    constant: np.ndarray
-    source: np.ndarray  # A row of the program; or -2 - column, for a bound; or -1, for neither.
-
-    def take(self, which: np.ndarray) -> "Rows":
-        return Rows(self.matrix[which], self.constant[which], self.source[which])
-
-    def touching(self, columns: np.ndarray) -> np.ndarray:
-        return abs(self.matrix) @ columns.astype(float) > 0
-
-    def at(self, values: np.ndarray) -> np.ndarray:
-        return self.matrix @ values + self.constant
-
-
-def stacked(parts: list[Rows]) -> Rows:
-    matrices, constants, sources = zip(*parts, strict=True)
-    return Rows(sparse.vstack(matrices, "csr"), np.concatenate(constants), np.concatenate(sources))
-
-
-def one_row(weights: np.ndarray, constant: float) -> Rows:
-    return Rows(sparse.csr_array(weights[None]), np.array([constant]), np.array([-1]))
-
-
 class Split:
+    """`whole` is the model as it stands. `program` has the same columns and only the user's rows,
+    with defined variables substituted and big Ms cut down; `rows` are those again, side by side.
+
+    Masks over the columns say whose they are: `owned` by each block, `in_host`, or defined.
+    """
+
     def __init__(self, model: linopy.Model) -> None:
-        self.model, self.blocks = model, list(blocks_in(model))
+        self.model, self.blocks = model, list(blocks_of(model))
         if not self.blocks:
             raise NotLowered("a model with no block from add_to_model")
         if not is_plain(model):
             raise NotLowered("a quadratic objective, or SOS, indicator or semi-continuous parts")
         for name in filter(None, map(edited_part, self.blocks)):
             raise NotLowered(f"{name}, which is the block's own and has been changed or removed")
-        self.program, self.names = program, names = as_program(model)
-        if reason := crossed_limits(program, names):
+        self.whole, self.names = whole, names = as_program(model)
+        if reason := crossed_limits(whole, names):
             raise InfeasibleError(f"The model is infeasible: {reason}. Correct that.")
-        self.meanings = [roles_of(block, program) for block in self.blocks]
+        self.meanings = [roles_of(block, whole) for block in self.blocks]
         self.owned = [meaning.role != FOREIGN for meaning in self.meanings]
-        self.in_host = ~np.any(self.owned, axis=0)
+        self.role = np.min([meaning.role for meaning in self.meanings], axis=0)
+        self.in_block, self.is_hub = self.role != FOREIGN, self.role == ROLE["hub"]
         is_own = np.isin(names.row_labels, np.concatenate([*map(own_row_labels, self.blocks)]))
-        self.user_rows = np.flatnonzero(~is_own)
-        has_host = abs(program.rows[self.user_rows]) @ self.in_host.astype(float) > 0
-        self.host_rows = np.isin(np.arange(len(is_own)), self.user_rows[has_host])
-        self.inner = stacked([self.as_limits(self.user_rows[~has_host]), *self._changed_bounds()])
+        self.added = whole.part(~is_own, np.ones(len(self.role), bool), 0 * whole.cost)
+        is_switch = self.role <= ROLE["visit"]
+        reduced, self.definitions, self.constant = substitute(
+            self.added, ~self.in_block, self.role <= ROLE["cost"], is_switch
+        )
+        self.in_host = ~self.in_block
+        self.in_host[self.definitions.columns] = False
+        self.is_binary = is_switch | (whole.is_integer & (whole.lower >= 0) & (whole.upper <= 1))
+        self._lower, self._upper = np.where(self.is_binary, 0, whole.lower), whole.upper.copy()
+        for block, meaning in zip(self.blocks, self.meanings, strict=True):
+            is_time = np.isin(meaning.role, [ROLE[name] for name in _TIMES])
+            is_time |= (meaning.role == ROLE["objective"]) & (block.problem.minimize == "time")
+            self._upper[is_time] = np.minimum(meaning.upper[is_time], longest_time(block.problem))
+            self._lower[meaning.role != FOREIGN] = 0
+            self._upper[meaning.role != FOREIGN] = np.where(is_time, self._upper, meaning.upper)[
+                meaning.role != FOREIGN
+            ]
+        given = sides_of(reduced, np.arange(len(reduced.row_lower)))
+        self.rows = self.tightened(given)
+        # An equality stays one row for the solver, which would be slower with two.
+        is_equal = reduced.row_lower == reduced.row_upper
+        equal, rest = np.flatnonzero(is_equal), self.rows.take(~is_equal[self.rows.source])
+        self.program = reduced._replace(
+            upper=np.minimum(whole.upper, self._upper),
+            rows=sparse.vstack([reduced.rows[equal], rest.matrix], "csr"),
+            row_lower=np.r_[reduced.row_lower[equal], np.full(len(rest.constant), -np.inf)],
+            row_upper=np.r_[reduced.row_upper[equal], -rest.constant],
+        )
+        named = self.rows._replace(source=np.flatnonzero(~is_own)[self.rows.source])
+        self.rows = stacked([named, *self._changed_bounds()])
 
-    def as_limits(self, rows: np.ndarray) -> Rows:
-        program, parts = self.program, []
-        for sign, side in ((1, program.row_upper), (-1, program.row_lower)):
-            chosen = rows[np.isfinite(side[rows])]
-            parts.append(Rows(sign * program.rows[chosen], -sign * side[chosen], chosen))
-        return stacked(parts)
+    def rows_on(self, columns: np.ndarray) -> np.ndarray:
+        """A mask of the rows of `program` that touch these columns."""
+        return abs(self.program.rows) @ columns.astype(float) > 0
+
+    def tightened(self, rows: Rows) -> Rows:
+        """Also without those that can never bind."""
+        return tightened(rows, self._lower, self._upper, self.is_binary)
 
     def _changed_bounds(self) -> list[Rows]:
-        program, parts = self.program, []
+        whole, parts = self.whole, []
         for meaning in self.meanings:
-            is_looser = (program.lower < meaning.lower) | (
-                program.upper > meaning.upper * (1 + 1e-12)
-            )
-            is_changed = is_looser | (meaning.is_integer != program.is_integer)
-            for column in np.flatnonzero(is_changed).tolist():
+            is_looser = (whole.lower < meaning.lower) | (whole.upper > meaning.upper * (1 + 1e-12))
+            for column in np.flatnonzero(
+                is_looser | (meaning.is_integer != whole.is_integer)
+            ).tolist():
                 raise NotLowered(f"{self.names.column(column)}, whose bounds or kind were loosened")
             for sign, now, before in (
-                (1, program.upper, meaning.upper),
-                (-1, program.lower, meaning.lower),
+                (1, whole.upper, meaning.upper),
+                (-1, whole.lower, meaning.lower),
             ):
                 columns = np.flatnonzero(~np.isclose(now, before, rtol=1e-12, atol=0))
-                cells = np.arange(len(columns)), columns
-                matrix = sparse.csr_array(
-                    (np.full(len(columns), 1.0 * sign), cells), (len(columns), len(now))
-                )
-                parts.append(Rows(matrix, -sign * now[columns], -2 - columns))
+                parts.append(bounding(columns, sign, now[columns], len(now)))
         return parts
 
     def name(self, source: int) -> str:

@@ -18,14 +18,16 @@ def reply_to_two_hubs(cab6, solver, cheap_power, to_beat=np.inf):
     block = hr.add_to_model(model, hr.Problem(cab6, 2))
     power, extra = (model.add_variables(0, coords=[cab6.nodes], name=x) for x in ("power", "extra"))
     model.add_constraints(power - extra <= cheap_power)
-    model.add_constraints(power - block.hub == 0)
+    model.add_constraints(power - block.hub >= 0)
     prices = xr.DataArray(PRICES, [cab6.nodes])
     model.add_objective(block.objective + (prices * power + 100 * extra).sum())
     split = Split(model)
     hubs, point = split.program.columns(block.hub), np.zeros(len(split.in_host))
     point[hubs[:2]] = 1
-    reply = Host(split, Settings(solver, 0, 1, 0, False, {})).reply(point, Clock(None), to_beat)
-    return reply, reply.plane.matrix.toarray()[0, hubs], reply.plane.at(point)[0]
+    reply = Host(split, Settings(solver, 0, 1, 0, False, {}), split.in_host).reply(
+        point, Clock(None), to_beat
+    )
+    return reply, reply.optimality.matrix.toarray()[0, hubs], reply.optimality.at(point)[0]
 
 
 def test_unused_sites_have_their_price_and_are_not_free(cab6, solver):
@@ -34,12 +36,12 @@ def test_unused_sites_have_their_price_and_are_not_free(cab6, solver):
     assert (height, reply.least) == pytest.approx((8, 8))
 
 
-def test_the_plane_touches_even_with_a_kink_next_to_the_design(cab6):
+def test_the_cut_touches_even_with_a_kink_next_to_the_design(cab6):
     reply, _, height = reply_to_two_hubs(cab6, "highs", cheap_power=0.9999)
     assert (height, reply.least) == pytest.approx((8.02, 8.02))
 
 
-def test_a_design_that_cannot_win_gets_a_plane_and_no_values(cab6):
+def test_a_design_that_cannot_win_gets_a_cut_and_no_values(cab6):
     reply, slopes, _ = reply_to_two_hubs(cab6, "highs", cheap_power=2, to_beat=7)
     assert reply.values is None
     assert slopes == pytest.approx(PRICES)

@@ -1,0 +1,371 @@
+"""Which block to search next, and with what held fixed.
+
+One block on a linear host needs only Benders' turns. Integers in the host, and rows between
+blocks, trap those in local optima; so there are further moves, which share the time:
+
+- `_relax` takes turns on the host's relaxation.
+- `_design_alone` designs a block, or blocks with equal hubs, with no regard to the other rows.
+- `_explore` asks the first stage for other hubs and decisions, for all blocks at once.
+- `_perturb` changes an integer that follows from the routes, and has the routes follow it.
+- `_intensify` searches longer from one of the best points, with its integers fixed.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from hubroute.core.errors import InfeasibleError
+from hubroute.core.problem.obstacles import infeasible
+from hubroute.core.solution.solution import objective_of
+from hubroute.core.util.clock import Clock
+from hubroute.methods.embedded.benders import Benders, Point
+from hubroute.methods.embedded.first_stage import FirstStage, Target, least_cost
+from hubroute.methods.embedded.groups import groups_of
+from hubroute.methods.embedded.rows import Rows, bounding, differing_from
+from hubroute.methods.search import with_cost_bound
+from hubroute.search.budget import rounds_longer
+from hubroute.search.constraints.linear import is_linked
+from hubroute.search.driver import postoptimise_design, search
+from hubroute.search.instance import hubs_of
+from hubroute.search.params import BUDGET
+
+# Rounds of the search, by their number, which sets their length.
+_FIRST_ROUND, _EXPLORING_ROUND, _ROUND_BEFORE_A_SOLVER = 2, 3, 4
+_SHARE_FOR_POSTOPTIMISING = 0.03
+_ELITES, _LEEWAY = 4, 0.05  # A quick search of a better first stage may end this far behind.
+_FRUITLESS_MOVES = 6  # Of each kind, after which a brief run ends.
+_NEAR_SITES = 8
+
+
+class Coordinator:
+    def __init__(self, benders: Benders, clock: Clock, *, is_brief: bool) -> None:
+        self._benders, self._split, self._is_brief = benders, benders.split, is_brief
+        benders.clock = clock
+        self._whole_clock, self._clock = clock, clock.portion(1 - _SHARE_FOR_POSTOPTIMISING)
+        self._count, self._rng = len(benders.masters), np.random.default_rng(benders.settings.seed)
+        self._first_stage = FirstStage(benders.split, benders.settings)
+        self._groups = groups_of(benders.split, benders.masters)
+        self._facts: list[Rows] = []
+        self._taboos: list[Rows] = []  # Cuts that only steer, and may shut out the optimum.
+        self._elites: dict[bytes, tuple[Point, int]] = {}  # By first stage, with its last round.
+        self._relaxed_round, self._relaxed_turns, self._alone_turns = _FIRST_ROUND, 0, 0
+        self._seconds_a_round: dict[int, float] = {}
+
+    def run(self, starts: Sequence[np.ndarray]) -> None:
+        """`starts` are designs of the first block. A brief run ends once it stalls."""
+        benders, stage = self._benders, self._first_stage
+        benders.earlier[0] += [(math.inf, start) for start in starts]
+        if self._count == 1 and not benders.host.linked.any():
+            self._search_once(starts)
+            if not benders.was_rejected or benders.is_settled:
+                return
+        moves: list[Callable[[], bool]] = [self._relax]
+        if self._count > 1 or stage.decided.any() or stage.recourse.any():
+            moves += [self._explore, self._intensify, *[self._perturb] * bool(stage.recourse.any())]
+            moves += [self._design_alone] * (self._count > 1)
+            benders.leeway = _LEEWAY * (self._count > 1 or bool(stage.decided.any()))
+        if self._split.in_host.any():
+            cost = self._split.program.cost * self._split.in_host
+            benders.least_host_cost = least_cost(
+                self._split, cost, [], benders.settings, self._clock.portion(0.1)
+            )
+        for _ in self._groups:
+            self._design_alone(follows=len(moves) > 1)
+        self._share_time(moves)
+        self._postoptimise()
+
+    def _share_time(self, moves: list[Callable[[], bool]]) -> None:
+        """The move with the least effort goes next. Effort that gained nothing counts threefold."""
+        benders, clock = self._benders, self._clock
+        effort, fruitless = dict.fromkeys(moves, 0.0), dict.fromkeys(moves, 0)
+        while effort and not (benders.is_settled or clock.expired):
+            move, before, began = (
+                min(effort, key=effort.__getitem__),
+                benders.best.cost,
+                clock.elapsed,
+            )
+            has_more = move()
+            has_gained = benders.best.cost < before - 1e-9 * abs(benders.best.cost)
+            effort[move] += (
+                1 if self._is_brief else (clock.elapsed - began) * (1 if has_gained else 3)
+            )
+            fruitless = (
+                dict.fromkeys(moves, 0) if has_gained else {**fruitless, move: fruitless[move] + 1}
+            )
+            if not has_more or (
+                self._is_brief
+                and fruitless[move] >= _FRUITLESS_MOVES * (1 + 2 * (move != self._intensify))
+            ):
+                del effort[move]
+            sign = self._split.program.sign
+            clock.report(
+                "searching",
+                sign * benders.best.cost if benders.best.cost < math.inf else math.inf,
+                sign * benders.bound,
+            )
+
+    def _search_once(self, starts: Sequence[np.ndarray]) -> None:
+        """The host is a model of its own, and one search does the rest."""
+        benders, master, clock = self._benders, self._benders.masters[0], self._whole_clock
+        reply = benders.host.reply(np.zeros(len(self._split.role)), clock.portion(0.5))
+        if reply.values is None:
+            benders.bound = math.inf if reply.least == math.inf else benders.bound
+            return
+        benders.least_host_cost, benders.host.optimality = reply.least, []
+        task = master.task(benders.objective(master, benders.host)[0], [], benders.blank.values)
+        has_ties = len(master.ties.constant) > 0
+        if has_ties or master.block.problem.minimize == "cost":
+            self._design_alone(follows=False)
+        is_endless = self._is_brief and (has_ties or is_linked(*task))
+        for start in starts:
+            benders.tried(0, start, benders.blank, benders.host)
+        benders.turn(
+            0,
+            benders.blank,
+            benders.host,
+            range(_ROUND_BEFORE_A_SOLVER + 1) if is_endless else None,
+            clock,
+        )
+
+    def _turns(
+        self, order: Sequence[int], point: Point, fixed: np.ndarray, level: int,
+        rows: Sequence[Sequence[Rows]] = (), starts: Sequence[np.ndarray | None] = (),
+    ) -> Point:  # fmt: skip
+        """One for each block in `order`, with these columns of the host fixed."""
+        host, clock = self._benders.host_without(fixed), self._clock
+        for number in order:
+            began, start = clock.elapsed, starts[number] if starts else None
+            found = self._benders.turn(
+                number, point, host, range(level, level + 1), clock,
+                rows[number] if rows else (), () if start is None else (start,),
+            )  # fmt: skip
+            self._seconds_a_round[level] = clock.elapsed - began
+            if clock.expired or (found is None and point.designs[number] is None):
+                break
+            point = found if found and found.cost <= point.cost else point
+        if math.isfinite(point.cost):
+            key = point.values[
+                self._first_stage.decided if self._count == 1 else self._split.is_hub
+            ].tobytes()
+            old, reached = self._elites.get(key, (point, level))
+            self._elites[key] = min(point, old, key=lambda each: each.cost), max(reached, level)
+        return point
+
+    def _fitting(self, level: int) -> int:
+        """A search that the clock cuts off is lost, so the last ones are shorter."""
+        most: float = _ROUND_BEFORE_A_SOLVER if self._is_brief else BUDGET.last_round - 1
+        if self._seconds_a_round:
+            longest = max(self._seconds_a_round)
+            most = min(
+                most,
+                longest
+                + rounds_longer(
+                    self._clock.remaining / self._count, self._seconds_a_round[longest]
+                ),
+            )
+        return int(max(_FIRST_ROUND, min(level, most)))
+
+    def _relax(self) -> bool:
+        benders, host, turn = self._benders, self._benders.host, self._relaxed_turns
+        before, known = (benders.best.cost, len(host.feasibility)), host.replies
+        # Until there is a solution, each block in turn gets the first choice.
+        order, level = (
+            np.roll(np.arange(self._count), -turn).tolist(),
+            self._fitting(self._relaxed_round),
+        )
+        start = benders.best._replace(values=benders.best.values.copy(), cost=math.inf)
+        if self._count == 1:
+            start = benders.blank
+        point = self._turns(
+            order, start, np.zeros(len(host.free), bool), level, [self._taboos] * self._count
+        )
+        is_news = host.replies > known
+        if point.values is start.values or np.isnan(point.values[self._split.in_block]).any():
+            self._taboos = []
+        elif host.has_integers and not is_news:  # The relaxation flatters these hubs.
+            self._taboos.append(differing_from(self._split.is_hub, point.values))
+        has_stalled = not is_news or (
+            turn % 3 == 2 and before == (benders.best.cost, len(host.feasibility))
+        )
+        self._relaxed_turns, self._relaxed_round = turn + 1, level + has_stalled
+        return not (
+            self._is_brief and has_stalled and level >= _ROUND_BEFORE_A_SOLVER and not self._taboos
+        )
+
+    def _design_alone(self, *, follows: bool = True) -> bool:
+        """Added rows only restrict, so its bound stands. If it `follows`, the other blocks do."""
+        benders, settings = self._benders, self._benders.settings
+        passes, which = divmod(self._alone_turns, len(self._groups))
+        group, self._alone_turns = self._groups[which], self._alone_turns + 1
+        if group.is_solved:
+            return not all(each.is_solved for each in self._groups)
+        level = min(_EXPLORING_ROUND + passes, BUDGET.last_round)
+        clock = self._clock.portion((0.3 if passes else 0.1) / len(self._groups))
+        found = search(
+            group.problem, clock, gap=0, threads=settings.threads, seed=settings.seed + passes,
+            rounds=range(level if passes else 0, level + 1), polished=False, starts=group.starts,
+        )  # fmt: skip
+        if math.isinf(found.bound):
+            raise infeasible(group.problem, extended=len(group.numbers) > 1)
+        found = found if passes else with_cost_bound(group.problem, found, self._clock)
+        self._facts.append(group.fact(found.bound))
+        least = least_cost(
+            self._split, self._split.program.cost, self._facts, settings, self._clock.portion(0.1)
+        )
+        benders.bound = max(benders.bound, least + self._split.constant)
+        if found.successors is None:
+            return True
+        group.starts = [found.successors, *found.others]
+        group.is_solved = found.bound >= objective_of(group.problem, found.successors) * (1 - 1e-9)
+        designs = dict(zip(group.numbers, group.split(found.successors), strict=True))
+        for number, design in designs.items():
+            benders.earlier[number].append((math.inf, design))
+        if follows:
+            self._follow(
+                [designs.get(number) for number in range(self._count)], level, differs=False
+            )
+        return True
+
+    def _explore(self) -> bool:
+        """Near the best design: with other decisions in the host, or with one hub moved nearby."""
+        benders, rng = self._benders, self._rng
+        designs = [
+            d if d is not None else next((x for _, x in earlier), None)
+            for d, earlier in zip(benders.best.designs, benders.earlier, strict=True)
+        ]
+        differs = self._first_stage.has_new_decisions and (self._count == 1 or rng.random() < 0.5)
+        number = rng.integers(self._count)
+        if not differs and (design := designs[number]) is not None:
+            old = rng.choice(hubs_of(design[0]))
+            near = benders.masters[number].block.problem.network.values[0, old].argsort()
+            new = rng.choice(near[: _NEAR_SITES + 1] if rng.random() < 0.8 else near)
+            designs = [
+                _swapped(each, [old], [new])
+                if each is not None and each.shape[1] == len(near) and each[0, old] == old
+                else each
+                for each in designs
+            ]
+        return self._follow(designs, _EXPLORING_ROUND, differs=differs, holds_all=True)
+
+    def _follow(
+        self, wanted: list[np.ndarray | None], level: int, *, differs: bool, holds_all: bool = False
+    ) -> bool:
+        """Route into the hubs nearest to those `wanted` that the first stage accepts.
+
+        A block with no wish then chooses its own, as far as the others allow, unless `holds_all`.
+        """
+        benders, stage, level = self._benders, self._first_stage, self._fitting(level)
+        targets = [
+            None
+            if design is None
+            else Target(hubs := hubs_of(design[0]), (master.time_weight or 1e-3) / len(hubs))
+            for master, design in zip(benders.masters, wanted, strict=True)
+        ]
+        try:
+            values = stage.propose(
+                targets, self._clock.portion(0.25), differs=differs, is_new=holds_all
+            )
+        except InfeasibleError:
+            benders.bound = benders.bound if stage.has_proposed else math.inf
+            return False
+        if values is None:
+            return True
+        rows, starts = [], []
+        for master, design in zip(benders.masters, wanted, strict=True):
+            is_hub, is_held = (
+                values[master.hubs] > 0.5,
+                self._count > 1 and (holds_all or design is not None),
+            )
+            is_held |= holds_all and not differs
+            rows.append(
+                [bounding(master.hubs, np.where(is_hub, -1, 1), 1.0 * is_hub, len(values))]
+                * is_held
+            )
+            starts.append(
+                _moved(design, np.flatnonzero(is_hub), master.block.problem.network.values)
+            )
+            values[master.hubs] = values[master.hubs] if is_held else np.nan
+        # Blocks come in the order in which they were added, so the nearest are likeliest to be
+        # tied.
+        held = [number for number, some in enumerate(rows) if some] or [0]
+        order = sorted(
+            range(self._count), key=lambda number: min(abs(number - each) for each in held)
+        )
+        self._turns(
+            order, benders.blank._replace(values=values), stage.decided, level, rows, starts
+        )
+        return True
+
+    def _perturb(self) -> bool:
+        best, stage, program = self._benders.best, self._first_stage, self._split.program
+        if math.isinf(best.cost):
+            return self._explore()
+        values, columns = best.values.copy(), np.flatnonzero(stage.recourse)
+        used = columns[values[columns] > program.lower[columns]]
+        # One goes down; or up; or both, which moves a unit.
+        for change in [[-1], [1], [-1, 1]][self._rng.integers(3)]:
+            column = self._rng.choice(
+                used if len(used) and (change < 0 or self._rng.random() < 0.5) else columns
+            )
+            values[column] = np.clip(
+                values[column] + change, program.lower[column], program.upper[column]
+            )
+        self._turns(
+            self._rng.permutation(self._count).tolist(),
+            Point(values, best.designs),
+            stage.decided | stage.recourse,
+            self._fitting(_EXPLORING_ROUND),
+        )
+        return True
+
+    def _intensify(self) -> bool:
+        """The best few take turns, so that one that was searched briefly can still catch up."""
+        best, stage = self._benders.best.cost, self._first_stage
+        elites = sorted(self._elites.values(), key=lambda elite: elite[0].cost)[:_ELITES]
+        elites = [elite for elite in elites if elite[0].cost <= best + _LEEWAY * abs(best)]
+        if not elites:
+            return self._explore() or self._relax()
+        _, (point, level) = min(enumerate(elites), key=lambda pair: pair[1][1] + pair[0] / 2)
+        fixed = stage.decided | (stage.recourse & (self._rng.random() < 0.5))
+        self._turns(
+            self._rng.permutation(self._count).tolist(), point, fixed, self._fitting(level + 1)
+        )
+        return True
+
+    def _postoptimise(self) -> None:
+        """Better routes in the scenarios that do not count, unless the host minds."""
+        benders, clock, host = self._benders, self._whole_clock, self._benders.host
+        for number, master in enumerate(benders.masters):
+            if (
+                (design := benders.best.designs[number]) is None
+                or len(master.ties.constant)
+                or clock.expired
+            ):
+                continue
+            problem, linear = master.task(
+                benders.objective(master, host)[0], host.feasibility, benders.best.values
+            )
+            threads, seed = benders.settings.threads, benders.settings.seed
+            design = postoptimise_design(
+                problem, design, clock.portion(0.5 / self._count), threads, seed, linear
+            )
+            benders.tried(number, design, benders.best, host)
+
+
+def _swapped(design: np.ndarray, old: Sequence[int], new: Sequence[int]) -> np.ndarray:
+    """With each node of `old` and its partner in `new` in each other's places."""
+    swap = np.arange(design.shape[1])
+    swap[[*old, *new]] = [*new, *old]
+    return swap[design[:, swap]]
+
+
+def _moved(design: np.ndarray | None, hubs: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """A start with these hubs, and as much of `design` as can be kept."""
+    if design is None or len(hubs_of(design[0])) != len(hubs):
+        nodes = np.arange(times.shape[1])
+        return np.tile(np.where(np.isin(nodes, hubs), nodes, -1), (len(times), 1))
+    old, new = np.setdiff1d(hubs_of(design[0]), hubs), np.setdiff1d(hubs, hubs_of(design[0]))
+    pairs = linear_sum_assignment(np.nan_to_num(times[0][np.ix_(old, new)], posinf=1e200))[1]
+    return _swapped(design, old.tolist(), new[pairs].tolist())

@@ -1,0 +1,95 @@
+"""Blocks whose hubs are equal choose them together, as the scenarios of one problem do."""
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from hubroute.core.errors import InputError
+from hubroute.core.problem.network import Network
+from hubroute.core.problem.problem import Problem, options_of
+from hubroute.core.problem.sites import Sites
+from hubroute.methods.embedded.master import Master
+from hubroute.methods.embedded.rows import Rows, one_row
+from hubroute.methods.embedded.split import Split
+
+
+class Group:
+    """`problem` stands for the blocks `numbers`, with none of the user's other rows."""
+
+    def __init__(self, masters: list[Master], numbers: list[int]) -> None:
+        self.numbers, self._masters = numbers, [masters[number] for number in numbers]
+        self.problem = self._masters[0].block.problem
+        self._weights = np.array([master.weight for master in self._masters])
+        self._weights = (
+            self._weights / self._weights.sum()
+            if self._weights.any()
+            else np.ones(len(numbers)) / len(numbers)
+        )
+        if len(numbers) > 1:
+            self.problem = _merged(
+                [master.block.problem for master in self._masters], self._weights
+            )
+        self.starts: list[np.ndarray] = []
+        self.is_solved = False
+
+    def fact(self, bound: float) -> Rows:
+        """What a bound on `problem` says of the blocks' objectives, whatever their `risk`."""
+        weights = np.zeros(len(self._masters[0].owns))
+        weights[[master.objective for master in self._masters]] = -self._weights
+        return one_row(weights, bound)
+
+    def split(self, design: np.ndarray) -> list[np.ndarray]:
+        sizes = [len(master.block.problem.network.scenarios) for master in self._masters]
+        return np.split(design, np.cumsum(sizes)[:-1])
+
+
+def groups_of(split: Split, masters: list[Master]) -> list[Group]:
+    count = len(masters)
+    are_equal = [[_can_merge(split, a, b) for a in masters] for b in masters]
+    labels = connected_components(np.reshape(are_equal, (count, count)))[1]
+    groups = []
+    for label in np.unique(labels):
+        numbers = np.flatnonzero(labels == label).tolist()
+        try:
+            groups.append(Group(masters, numbers))
+        except InputError:  # Their own fixed hubs and candidates clash; the first stage proves it.
+            groups += [Group(masters, [number]) for number in numbers]
+    return groups
+
+
+def _can_merge(split: Split, first: Master, second: Master) -> bool:
+    problems = first.block.problem, second.block.problem
+    apart = "fixed_hubs", "candidates", "risk", "tail", "reroute"
+    options = [{k: v for k, v in options_of(p).items() if k not in apart} for p in problems]
+    if (
+        first is second
+        or options[0] != options[1]
+        or not problems[0].network.nodes.equals(problems[1].network.nodes)
+    ):
+        return False
+    within = _is_within(split, first, second), _is_within(split, second, first)
+    return all(within) or (any(within) and len(Sites(problems[0]).counts) == 1)
+
+
+def _is_within(split: Split, inner: Master, outer: Master) -> bool:
+    """Whether rows, or bounds, make each hub of one block a hub of the other."""
+    rows = split.rows.take((np.diff(split.rows.matrix.indptr) == 2) & (split.rows.constant == 0))
+    ours, theirs = rows.matrix[:, inner.hubs], rows.matrix[:, outer.hubs]
+    is_pair = (abs(ours + theirs).sum(axis=1) == 0) & (ours.sum(axis=1) > 0)
+    is_implied = split.program.upper[inner.hubs] <= split.program.lower[outer.hubs]
+    return bool((is_implied | (ours[is_pair].sum(axis=0) > 0)).all())
+
+
+def _merged(problems: list[Problem], weights: np.ndarray) -> Problem:
+    networks = [problem.network for problem in problems]
+    times = Network(
+        np.concatenate([network.values for network in networks]),
+        weights=np.concatenate(
+            [w * n.probabilities for w, n in zip(weights, networks, strict=True)]
+        ),
+    )
+    sites = [Sites(problem) for problem in problems]
+    return problems[0].replace(
+        network=times, risk="mean", reroute=True,
+        fixed_hubs=np.flatnonzero(np.any([each.fixed for each in sites], axis=0)),
+        candidates=np.flatnonzero(np.all([each.eligible for each in sites], axis=0)),
+    )  # fmt: skip
