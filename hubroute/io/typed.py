@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.problem.encoding import CARRIER_FORMAT, FORMAT
+from hubroute.core.problem.encoding import FORMAT, NIGHT_FORMAT
 from hubroute.core.problem.network import Network, remember_undelayed
 from hubroute.core.util.labels import Label, as_index
 from hubroute.core.util.tables import Matrices, as_floats
@@ -72,8 +72,8 @@ def _with_links(times: Any) -> np.ndarray:
 
 
 def check_format(document: dict[str, Any]) -> None:
-    if (version := document.get("format", FORMAT)) not in (FORMAT, CARRIER_FORMAT):
+    if (version := document.get("format", FORMAT)) not in range(FORMAT, NIGHT_FORMAT + 1):
         raise InputError(
             f"it has format {version!r}, and this version of hubroute reads formats up to "
-            f"{CARRIER_FORMAT}. Upgrade hubroute."
+            f"{NIGHT_FORMAT}. Upgrade hubroute."
         )

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.encoding import FORMAT, encode_options
 from hubroute.core.problem.network import Network, undelayed
@@ -63,8 +63,10 @@ def _as_json(value: Any) -> Any:
         return [value.network, options_of(value) if is_basic(value) else encode_options(value)]
     if isinstance(value, Network):
         return [value.nodes, value.scenarios, value.values, value.probabilities, undelayed(value)]
-    if isinstance(value, Delays | Costs):
+    if isinstance(value, Delays):
         return vars(value)
+    if isinstance(value, Costs):
+        return stated_costs(value)
     if is_data_array(value):
         return [value.dims, list(value.indexes.values()), value.to_numpy()]
     if isinstance(value, pd.DataFrame | pd.Series):

@@ -33,7 +33,7 @@ def robust_vs_nominal(
     """Compare the hubs for `problem` with those for `problem.network.nominal`.
 
     Both are re-routed in the same scenarios, or with `reroute=False`, keep their routes.
-    Foresight chooses hubs anew in each. Under `minimize="cost"`, costs are compared.
+    Foresight chooses hubs anew in each. What the problem minimises is compared.
 
     Args:
         problem: One with several scenarios.

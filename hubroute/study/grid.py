@@ -9,7 +9,7 @@ import xarray as xr
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.problem import OPTIONS, Problem, options_of
+from hubroute.core.problem.problem import OPTIONS, Problem, given_options
 from hubroute.core.util import checks
 from hubroute.core.util.labels import as_index, suggestion
 from hubroute.core.util.machine import require_memory, require_network_fits
@@ -50,7 +50,9 @@ def sweep(
     """
     if not isinstance(base, Problem):
         checks.instance("base", base, Network)
-    network, options = (base.network, options_of(base)) if isinstance(base, Problem) else (base, {})
+    network, options = (
+        (base.network, given_options(base)) if isinstance(base, Problem) else (base, {})
+    )
     for name in set(values) - {*OPTIONS, *AXES}:
         raise InputError(f"sweep has no option {name!r}. {suggestion(name, {*OPTIONS, *AXES})}")
     lists = {name: values.pop(name) for name in AXES if _is_list(values.get(name))}

@@ -5,21 +5,34 @@ from typing import Any
 
 from hubroute.core.util import checks
 
+NIGHT_COSTS = "delivery_minute", "truck", "truck_minute"
+
 
 @dataclass(frozen=True)
 class Costs:
-    """A scenario costs its open hubs, its routes and their driving. Links between hubs are free.
+    """A scenario costs its open hubs, its vans and its trucks. A minute is one unit of time.
 
     Attributes:
         hub: For an open hub: one number, or one for each node, in order or by label.
-        vehicle: For each route that runs.
-        minute: For each unit of `drive_time`.
+        vehicle: For each van that runs.
+        minute: For each minute that vans drive to collect, which is `drive_time`.
+        delivery_minute: For each minute that they drive to deliver, timed as `outbound` says.
+        truck: For each truck from one hub to another.
+        truck_minute: For each minute that a truck drives, which is `alpha` times its link.
     """
 
     hub: Any = 0
     vehicle: float = 0
     minute: float = 0
+    delivery_minute: float = 0
+    truck: float = 0
+    truck_minute: float = 0
 
     def __post_init__(self) -> None:
-        for name in ("vehicle", "minute"):
+        for name in ("vehicle", "minute", *NIGHT_COSTS):
             vars(self)[name] = checks.number(f"The {name} cost", getattr(self, name))
+
+
+def stated_costs(costs: Costs) -> dict[str, Any]:
+    """Those of a night only if they are set, so that other problems' files keep their format."""
+    return {name: x for name, x in vars(costs).items() if name not in NIGHT_COSTS or x}

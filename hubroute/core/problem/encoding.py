@@ -3,16 +3,20 @@
 import math
 from typing import Any
 
-from hubroute.core.problem.costs import Costs
+import numpy as np
+
+from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.problem import OPTIONS, Problem, is_basic, options_of
+from hubroute.core.problem.problem import OPTIONS, Problem, is_basic, options_of, plans_the_night
 from hubroute.core.util.labels import plain, respell
 
 # A file takes the lowest format that can hold it, so that earlier releases open what they can.
-FORMAT, CARRIER_FORMAT = 1, 2
+FORMAT, CARRIER_FORMAT, NIGHT_FORMAT = 1, 2, 3
 
 
 def format_of(problem: Problem) -> int:
+    if plans_the_night(problem):
+        return NIGHT_FORMAT
     return FORMAT if is_basic(problem) else CARRIER_FORMAT
 
 
@@ -24,7 +28,9 @@ def _encode(value: Any) -> Any:
     if isinstance(value, range):
         return {"start": value.start, "stop": value.stop, "step": value.step}
     if isinstance(value, Costs):
-        return {name: _encode(part) for name, part in vars(value).items()}
+        return {name: _encode(part) for name, part in stated_costs(value).items()}
+    if isinstance(value, np.ndarray):
+        return value.tolist()
     if isinstance(value, tuple):
         return [None if item == math.inf else plain(item) for item in value]
     return value

@@ -36,7 +36,7 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
 def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     """The error for a proof of infeasibility, with the rules that could be to blame."""
     limits = (
-        f"raise {rule.option}"
+        f"{'lower' if rule.is_least else 'raise'} {rule.option}"
         + (f" ({amount(rule.limit)})" if isinstance(rule.limit, float) else "")
         for rule in rules_of(problem)
     )
@@ -79,7 +79,7 @@ def describe_miss(problem: Problem, nearest: np.ndarray | None) -> str:
     except AuditError as error:
         worst: dict[str, str] = {}
         for fault in error.faults:
-            names = (rule.option for rule in RULES if f"over the {rule.option} " in fault)
+            names = (rule.option for rule in RULES if f" the {rule.option} of " in fault)
             worst.setdefault(next(names, ""), fault)
         lines = "".join(f"\n  - {fault}" for fault in worst.values())
         return f"{_if_sparse(problem)} Or relax what the nearest design broke:{lines}"

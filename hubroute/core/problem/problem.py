@@ -13,11 +13,12 @@ import numpy as np
 from hubroute.core.errors import InputError
 from hubroute.core.problem import by_node
 from hubroute.core.problem.by_node import ByNode
-from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.costs import NIGHT_COSTS, Costs, stated_costs
+from hubroute.core.problem.flows import as_flows, volumes_and_demand
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.sites import check_sites
 from hubroute.core.util import checks
-from hubroute.core.util.durations import as_time
+from hubroute.core.util.durations import as_time, seconds_in
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, as_list, listing, locate
 
@@ -49,7 +50,8 @@ _CARRIER_OPTIONS = {
     "minimize": "time",
     "reroute": True,
 }
-OPTIONS = (*BASIC_OPTIONS, *_CARRIER_OPTIONS)
+_NIGHT_OPTIONS = dict.fromkeys(("flows", "truck_capacity", "due", "min_on_time"))
+OPTIONS = (*BASIC_OPTIONS, *_CARRIER_OPTIONS, *_NIGHT_OPTIONS)
 # Sums of the same legs differ in their last digits; a promise is kept if it is met this closely.
 PROMISE_TOLERANCE = 1e-9
 
@@ -74,17 +76,25 @@ class Problem(Frozen):
         max_time: No scenario's worst time may exceed this.
         risk: How scenarios combine: `"worst"`, `"mean"` or `"cvar"`.
         tail: The share of probability, worst first, that `"cvar"` averages.
-        routes: `"open"` routes end at their hub; `"closed"` tours also start there.
+        routes: `"open"` routes end at their hub; `"closed"` tours also start there; `"direct"`
+            gives each node a van of its own, and so sets `vehicles`, `idle_vehicles` and
+            `max_stops`.
         stop_time: By node: spent at each stop of a route, inward and again outward.
         sort_time: By node: spent once at each hub that a parcel passes.
         demand: By node: what it sends, in any unit.
         capacity: The most demand that one route's stops may have.
         hub_capacity: By node: the most demand that a hub may handle, its own included.
         max_route_time: The most that a route may take, stops included; for a tour, all of it.
-        costs: What hubs, routes and driving cost.
+        costs: What hubs, vans and trucks cost.
         max_cost: No scenario may cost more.
-        minimize: `"time"`, or `"cost"`: the scenarios' costs, averaged by their weights.
+        minimize: `"time"`; or `"cost"`, or the share that is `"late"`, averaged over the scenarios.
         reroute: False asks for one timetable: the same routes in every scenario.
+        flows: The volume from each node to each: a matrix, in order or by label, which also sets
+            `demand`; or `"proportional"`, to spread each node's `demand` by that of the others.
+            `capacity` and `hub_capacity` then hold for what is received too.
+        truck_capacity: The most volume on one truck between hubs.
+        due: When deliveries should be done, from the start of collection.
+        min_on_time: The least share of the volume, from 0 to 1, that is on time in each scenario.
     """
 
     network: Network
@@ -110,6 +120,11 @@ class Problem(Frozen):
     max_cost: float | None
     minimize: str
     reroute: bool
+    flows: np.ndarray | str | None
+    truck_capacity: float | None
+    due: float | None
+    min_on_time: float | None
+    _volumes: np.ndarray | None
 
     def __init__(
         self,
@@ -137,6 +152,10 @@ class Problem(Frozen):
         max_cost: float | None = None,
         minimize: str = "time",
         reroute: bool = True,
+        flows: Any = None,
+        truck_capacity: float | None = None,
+        due: Any = None,
+        min_on_time: float | None = None,
     ) -> None:
         checks.instance("network", network, Network)
         self._set(
@@ -152,7 +171,7 @@ class Problem(Frozen):
             max_time=_time_limit("max_time", max_time, network),
             risk=checks.choice("risk", risk, ("worst", "mean", "cvar")),
             tail=checks.number("tail", tail, 1, positive=True),
-            routes=checks.choice("routes", routes, ("open", "closed")),
+            routes=checks.choice("routes", routes, ("open", "closed", "direct")),
             stop_time=by_node.times("stop_time", 0 if stop_time is None else stop_time, network),
             sort_time=by_node.times("sort_time", 0 if sort_time is None else sort_time, network),
             demand=None if demand is None else by_node.amounts("demand", demand, network),
@@ -161,29 +180,42 @@ class Problem(Frozen):
             max_route_time=_time_limit("max_route_time", max_route_time, network),
             costs=_costs(costs, network),
             max_cost=checks.limit("max_cost", max_cost),
-            minimize=checks.choice("minimize", minimize, ("time", "cost")),
+            minimize=checks.choice("minimize", minimize, ("time", "cost", "late")),
             reroute=checks.flag("reroute", reroute),
+            flows=as_flows(flows, network),
+            truck_capacity=None
+            if truck_capacity in (None, math.inf)
+            else checks.number("truck_capacity", truck_capacity, positive=True),
+            due=_time_limit("due", due, network),
+            min_on_time=None
+            if min_on_time is None
+            else checks.number("min_on_time", min_on_time, 1),
         )
+        volumes, demand = volumes_and_demand(self.flows, self.demand, network)
+        self._set(_volumes=volumes, demand=demand, **_direct_fleet(self))
         check_sites(self)
         _check_companions(self)
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed."""
-        return Problem(**{"network": self.network, **options_of(self), **changes})
+        return Problem(**{"network": self.network, **given_options(self), **changes})
 
     def __repr__(self) -> str:
         defaults = Problem.__init__.__kwdefaults__ or {}
         shown = ", ".join(
             f"{name}={_briefly(value)}"
             for name, value in options_of(self).items()
-            if value not in ((), defaults.get(name))
+            if isinstance(value, np.ndarray) or value not in ((), defaults.get(name))
         )
         return f"Problem({self.network!r}, {shown})"
 
 
 def _briefly(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return f"<{len(value)} x {len(value)} matrix>"
     if isinstance(value, Costs):
-        return f"Costs({', '.join(f'{name}={_briefly(x)}' for name, x in vars(value).items())})"
+        stated = (f"{name}={_briefly(x)}" for name, x in stated_costs(value).items())
+        return f"Costs({', '.join(stated)})"
     return f"({listing(value)})" if isinstance(value, tuple) and len(value) > 8 else repr(value)
 
 
@@ -193,13 +225,40 @@ def options_of(problem: Problem) -> dict[str, Any]:
     return {
         name: value
         for name, value in values.items()
-        if name in BASIC_OPTIONS or value != _CARRIER_OPTIONS[name]
+        if name in BASIC_OPTIONS
+        or (value is not None if name in _NIGHT_OPTIONS else value != _CARRIER_OPTIONS[name])
     }
+
+
+def given_options(problem: Problem) -> dict[str, Any]:
+    """Without those that others set, so that those others can be changed."""
+    derived = ["demand"] * isinstance(problem.flows, np.ndarray) + [*_direct_fleet(problem)]
+    return {name: value for name, value in options_of(problem).items() if name not in derived}
+
+
+def plans_the_night(problem: Problem) -> bool:
+    """Whether it has any of the options for parcels, trucks and a deadline."""
+    is_priced = any(getattr(problem.costs, name, 0) for name in NIGHT_COSTS)
+    return (
+        is_priced or problem.routes == "direct" or bool(options_of(problem).keys() & _NIGHT_OPTIONS)
+    )
+
+
+def volumes_of(problem: Problem) -> np.ndarray:
+    """Over (origin, destination). With no `flows`, each pair of different nodes counts once."""
+    return 1 - np.eye(len(problem.network.nodes)) if problem._volumes is None else problem._volumes
+
+
+def loads_of(problem: Problem) -> list[np.ndarray]:
+    """By node, what it sends; and with `flows`, also what it receives."""
+    received = [] if problem._volumes is None else [problem._volumes.sum(axis=0)]
+    return [by_node.spread(problem.demand, problem.network), *received]
 
 
 def is_basic(problem: Problem) -> bool:
     """Whether it has none of a carrier's options."""
-    return isinstance(problem.hubs, int) and len(options_of(problem)) == len(BASIC_OPTIONS)
+    has_only_basic = len(options_of(problem)) == len(BASIC_OPTIONS)
+    return has_only_basic and isinstance(problem.hubs, int) and problem.routes != "direct"
 
 
 def with_hubs(problem: Problem, hubs: Iterable[Label], **changes: Any) -> Problem:
@@ -230,7 +289,7 @@ def longest_time(problem: Problem) -> float:
 
 
 def drives_backward(problem: Problem) -> bool:
-    return problem.outbound == "reverse" and problem.routes == "open"
+    return problem.outbound == "reverse" and problem.routes != "closed"
 
 
 def _hubs(hubs: Any) -> int | range:
@@ -270,7 +329,26 @@ def _nodes(labels: Any, network: Network, name: str) -> tuple[Label, ...] | None
     return tuple(network.nodes[np.unique(locate(network.nodes, as_list(labels), name))])
 
 
+def _direct_fleet(problem: Problem) -> dict[str, Any]:
+    if problem.routes != "direct":
+        return {}
+    fleet = {"vehicles": len(problem.network.nodes), "idle_vehicles": True, "max_stops": 1}
+    for name, default in (("vehicles", 1), ("max_stops", None)):
+        if getattr(problem, name) not in (default, fleet[name]):
+            raise InputError(f"routes='direct' gives each node a van of its own. Leave {name} out.")
+    return fleet
+
+
 def _check_companions(problem: Problem) -> None:
+    if problem.truck_capacity is not None and problem.flows is None:
+        raise InputError("truck_capacity needs flows. Say who sends what to whom, or leave it out.")
+    if problem.due is None and (problem.min_on_time is not None or problem.minimize == "late"):
+        name = "min_on_time" if problem.min_on_time is not None else "minimize='late'"
+        raise InputError(f"{name} needs due. Say when deliveries should be done.")
+    if problem.due is not None and seconds_in(problem.network.unit) is None:
+        raise InputError(
+            f"due needs times, but the network is in {problem.network.unit}. Give a speed."
+        )
     for name in ("capacity", "hub_capacity"):
         if getattr(problem, name) is not None and problem.demand is None:
             raise InputError(f"{name} needs demand. Say what each node sends, or leave {name} out.")

@@ -45,7 +45,7 @@ class Sites:
             return False
         fewest, most = self.sums(self.fleet, count)
         has_stops = self._problem.idle_vehicles or count + fewest <= self._nodes
-        return has_stops and (self._problem.routes == "open" or most >= 2)
+        return has_stops and (self._problem.routes != "closed" or most >= 2)
 
     def sums(self, by_node: np.ndarray, count: int) -> tuple[float, float]:
         """The least and the most that `by_node` can add up to over `count` hubs."""
