@@ -15,7 +15,8 @@ from hubroute.core.problem.obstacles import (
     not_found,
     raise_if_plainly_infeasible,
 )
-from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.problem import Problem, volumes_of
+from hubroute.core.rules.on_time import earliest_deliveries, most_on_time
 from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import Solution, objective_of
 from hubroute.core.util import checks
@@ -157,6 +158,19 @@ def solve(
 
 def _screen(problem: Problem) -> None:
     raise_if_plainly_infeasible(problem)
+    if problem.due is not None and most_on_time(problem) < 1e-12:
+        earliest = earliest_deliveries(problem)[volumes_of(problem) > 0].min()
+        raise InputError(
+            f"Nothing can be delivered by the due time of {problem.due:,.10g}: no parcel can "
+            f"take less than {earliest:,.6g}. Make due later; it counts from the start of "
+            "collection."
+        )
+    is_unlimited = problem.max_time is None and problem.max_route_time is None
+    if problem.minimize == "late" and is_unlimited and problem.routes != "direct":
+        warn(
+            "With no limit on time, minimize='late' gives up on remote places and strings them on "
+            "one endless route. Set max_time or max_route_time."
+        )
     if len(problem.network.nodes) > 1 and not problem.network.values.any():
         message = (
             "All travel times are 0, so every design is equally good. Is this the right table?"

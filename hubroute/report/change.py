@@ -105,7 +105,7 @@ def _mean_delivery(solution: Solution) -> np.ndarray:
     total = np.zeros(count := len(network.nodes))
     for day, weight in enumerate(network.probabilities):
         schedule = timetable_of(solution, day)
-        times, home = schedule.from_hubs(), schedule.home
+        times, home = schedule.delivered(), schedule.home
         both_ways = times.sum(axis=1)[home] + np.bincount(home) @ times
         total += weight * (both_ways - 2 * times[home, np.arange(count)])
     return total / max(2 * count - 2, 1)

@@ -121,7 +121,7 @@ def _scenario(solution: Solution, day: int, times: np.ndarray, digits: int) -> d
         "ready": schedule.ready,
         "back": schedule.arrival_at_hub,
         "local": schedule.local[firsts],
-        "leaves": schedule.departures()[firsts],
+        "leaves": schedule.leaves[firsts],
     }
     return {
         "label": str(plain(network.scenarios[day])),

@@ -146,7 +146,7 @@ def _hubs(solution: Solution, day: int, schedule: Timetable, span: Span) -> pd.D
 
 def _deliveries(solution: Solution, schedule: Timetable, span: Span) -> pd.DataFrame:
     names = [plain(node) for node in solution.problem.network.nodes]
-    by_hub = [[span(time) for time in row] for row in schedule.from_hubs().tolist()]
+    by_hub = [[span(time) for time in row] for row in schedule.delivered().tolist()]
     if len(names) > _MOST_ORIGINS:
         rows = [[names[hub], *row] for hub, row in zip(schedule.hubs, by_hub, strict=True)]
         return pd.DataFrame(rows, columns=["from any place of the hub", *names])

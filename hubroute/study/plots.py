@@ -25,7 +25,9 @@ def plot(result: xr.Dataset, *, ax: Axes | None = None) -> Figure:
     draw = _PLOTS[study_of(result)]
     ax = ax or Figure((8, 5), layout="constrained").add_subplot()
     unit = f" ({result.attrs['unit']})" if result.attrs.get("unit") else ""
-    measure = "Cost" if result.attrs.get("minimize") == "cost" else f"Slowest delivery{unit}"
+    measure = {"cost": "Cost", "late": "Share that is late"}.get(
+        result.attrs.get("minimize", ""), f"Slowest delivery{unit}"
+    )
     ax.set_title(draw(result, ax, measure), loc="left", weight="bold", **AS_TEXT)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)

@@ -8,12 +8,21 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.capacity import Capacity
 from hubroute.core.rules.cost import MaxCost
 from hubroute.core.rules.hub_capacity import HubCapacity
+from hubroute.core.rules.on_time import MinOnTime
 from hubroute.core.rules.rule import LinearLimit, Rule, Usage
 from hubroute.core.rules.service import MaxStops, MaxTime
 from hubroute.core.rules.shift import Shift
 from hubroute.core.solution.timing import Routes
 
-RULES: tuple[type[Rule], ...] = (MaxStops, Capacity, HubCapacity, Shift, MaxCost, MaxTime)
+RULES: tuple[type[Rule], ...] = (
+    MaxStops,
+    Capacity,
+    HubCapacity,
+    Shift,
+    MaxCost,
+    MaxTime,
+    MinOnTime,
+)
 
 
 def rules_of(problem: Problem) -> list[Rule]:

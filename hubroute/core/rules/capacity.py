@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import loads_of
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.solution.timing import Routes
@@ -15,24 +15,29 @@ class Capacity(Rule):
     option, scope, wording = "capacity", "route", "carries {}"
 
     def limits(self) -> list[LinearLimit]:
-        demand = spread(self.problem.demand, self.problem.network)
-        return [LinearLimit(self.option, self.scope, self.limit, stop=demand)]
+        named = zip((self.option, f"delivery_{self.option}"), loads_of(self.problem), strict=False)
+        return [LinearLimit(name, self.scope, self.limit, stop=load) for name, load in named]
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return routes.over_stops(spread(self.problem.demand, self.problem.network))
+        return np.max([routes.over_stops(load) for load in loads_of(self.problem)], axis=0)
 
     def obstacles(self) -> Iterator[str]:
+        for demand, sends in zip(loads_of(self.problem), ("sends", "receives"), strict=False):
+            yield from self._obstacles(demand, sends)
+
+    def _obstacles(self, demand: np.ndarray, sends: str) -> Iterator[str]:
         network, sites = self.problem.network, Sites(self.problem)
-        demand, hubs = spread(self.problem.demand, network), sites.counts[-1]
+        hubs = sites.counts[-1]
         is_heavy, capacity = demand > eased(self.limit), amount(self.limit)
         for node in np.flatnonzero(is_heavy & ~sites.eligible):
             yield (
-                f"{listing(network.nodes[[node]])} sends {amount(demand[node])}, over the capacity "
+                f"{listing(network.nodes[[node]])} {sends} {amount(demand[node])}, over the "
+                "capacity "
                 f"of {capacity}, and cannot be a hub. Raise capacity, or let it be one."
             )
         if (needed := int((is_heavy | sites.fixed).sum())) > hubs:
             yield (
-                f"{listing(network.nodes[is_heavy])} each send more than the capacity of "
+                f"{listing(network.nodes[is_heavy])} each {sends[:-1]} more than the capacity of "
                 f"{capacity}, so {needed} nodes must be hubs, but only {hubs} can. Raise capacity "
                 "or hubs."
             )
@@ -42,6 +47,7 @@ class Capacity(Rule):
             yield (
                 f"the demand is {amount(demand.sum())} in all. {counted(vehicles, 'vehicle')} "
                 f"carry {vehicles} x {capacity} = {amount(vehicles * self.limit)}, and with what "
-                f"the hubs send themselves, at most {amount(served)} is served. Raise capacity, "
+                f"the hubs {sends[:-1]} themselves, at most {amount(served)} is served. Raise "
+                "capacity, "
                 "vehicles or hubs."
             )

@@ -6,9 +6,10 @@ import numpy as np
 
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.costs import Costs
-from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.problem import Problem, drives_backward
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
+from hubroute.core.solution.night import Night
 from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import counted
 
@@ -17,16 +18,27 @@ def cost_terms(problem: Problem) -> LinearLimit:
     """A scenario's cost, with no limit."""
     costs = problem.costs or Costs()
     rent = spread(costs.hub, problem.network)
-    return LinearLimit("cost", "scenario", np.inf, hub=rent, run=costs.vehicle, drive=costs.minute)
+    is_apart = drives_backward(problem)  # Otherwise a van drives as far out as in.
+    return LinearLimit(
+        "cost", "scenario", np.inf, hub=rent, run=costs.vehicle,
+        drive=costs.minute + costs.delivery_minute * (not is_apart),
+        delivery=costs.delivery_minute * is_apart, truck=costs.truck, truck_time=costs.truck_minute,
+    )  # fmt: skip
 
 
 def cost_parts(problem: Problem, routes: Routes) -> dict[str, np.ndarray]:
-    """What the audit finds that each scenario costs."""
-    costs, driven = problem.costs or Costs(), routes.drive.sum(axis=1)
+    """What the audit finds that each scenario costs. A part with no price is 0, whatever it
+    drives."""
+    costs, night, free = problem.costs or Costs(), Night(problem, routes), np.zeros(len(routes.hub))
+    trucks = costs.truck * night.trucks.sum(axis=(1, 2)) if costs.truck else free
     return {
         "hubs": routes.is_hub() @ spread(costs.hub, problem.network),
-        "vehicles": costs.vehicle * (routes.stops > 0).sum(axis=1),
-        "driving": costs.minute * driven if costs.minute else np.zeros(len(driven)),
+        "vans": costs.vehicle * (routes.stops > 0).sum(axis=1),
+        "collection": costs.minute * routes.drive.sum(axis=1) if costs.minute else free,
+        "trucks": trucks + (costs.truck_minute * night.truck_time if costs.truck_minute else free),
+        "delivery": costs.delivery_minute * night.delivery_drive.sum(axis=1)
+        if costs.delivery_minute
+        else free,
     }
 
 

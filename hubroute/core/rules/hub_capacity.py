@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import loads_of
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.solution.timing import Routes
@@ -15,23 +15,28 @@ class HubCapacity(Rule):
     option, scope, wording = "hub_capacity", "hub", "handles {}"
 
     def limits(self) -> list[LinearLimit]:
-        demand = spread(self.problem.demand, self.problem.network)
-        return [LinearLimit(self.option, self.scope, self.limit, stop=demand, hub=demand)]
+        named = zip((self.option, f"delivery_{self.option}"), loads_of(self.problem), strict=False)
+        return [
+            LinearLimit(name, self.scope, self.limit, stop=load, hub=load) for name, load in named
+        ]
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return routes.over_hubs(spread(self.problem.demand, self.problem.network))
+        return np.max([routes.over_hubs(load) for load in loads_of(self.problem)], axis=0)
 
     def obstacles(self) -> Iterator[str]:
         network, sites = self.problem.network, Sites(self.problem)
-        demand, hubs = spread(self.problem.demand, network), sites.counts[-1]
+        loads, hubs = loads_of(self.problem), sites.counts[-1]
+        demand, most = loads[0], np.max(loads, axis=0)
         room = np.where(sites.fixed, self.limit, self.limit[sites.eligible].max())
-        for node in np.flatnonzero(demand > eased(room)):
+        for node in np.flatnonzero(most > eased(room)):
             yield (
-                f"{listing(network.nodes[[node]])} sends {amount(demand[node])}, and the "
+                f"{listing(network.nodes[[node]])} "
+                f"{'sends' if most[node] == demand[node] else 'receives'} "
+                f"{amount(most[node])}, and the "
                 f"hub_capacity open to it is at most {amount(room[node])}. Raise hub_capacity."
             )
-        if demand.sum() > eased(most := sites.sums(self.limit, hubs)[1]):
+        if demand.sum() > eased(total := sites.sums(self.limit, hubs)[1]):
             yield (
                 f"the demand is {amount(demand.sum())} in all, and the hub_capacity of "
-                f"{counted(hubs, 'hub')} is at most {amount(most)}. Raise hub_capacity or hubs."
+                f"{counted(hubs, 'hub')} is at most {amount(total)}. Raise hub_capacity or hubs."
             )

@@ -27,6 +27,12 @@ class LinearLimit(NamedTuple):
     run: float = 0.0  # For each route that runs. Over scenarios.
     drive: float = 0.0  # For each unit of driving. Over routes and scenarios.
     outbound: float = 0.0  # For each unit of outbound time. Over routes.
+    # Over scenarios: for each unit of driving out in reverse, each truck, each unit of a truck's
+    # driving, and the whole share that is late.
+    delivery: float = 0.0
+    truck: float = 0.0
+    truck_time: float = 0.0
+    late: float = 0.0
 
 
 class Rule(ABC):
@@ -35,6 +41,7 @@ class Rule(ABC):
     option: ClassVar[str]  # The option of `Problem` that holds the limit.
     scope: ClassVar[Scope]
     wording: ClassVar[str]  # What a route, hub or scenario does, with {} for the amount.
+    is_least: ClassVar[bool] = False  # Whether the limit is the least allowed, and not the most.
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -62,12 +69,15 @@ class Usage(NamedTuple):
 
     @property
     def broken(self) -> np.ndarray:
+        if self.rule.is_least:
+            return self.used < self.limit - PROMISE_TOLERANCE
         return self.used > self.limit * (1 + PROMISE_TOLERANCE)
 
     @property
     def share(self) -> np.ndarray:
         """Of the limit. A limit of 0 counts as used up."""
-        return np.divide(self.used, self.limit, out=np.ones(self.used.shape), where=self.limit > 0)
+        part, whole = (self.limit, self.used) if self.rule.is_least else (self.used, self.limit)
+        return np.divide(part, whole, out=np.ones(self.used.shape), where=whole > 0)
 
     def in_words(self, routes: Routes, day: int, place: int) -> str:
         nodes = self.rule.problem.network.nodes

@@ -23,7 +23,7 @@ class Shift(Rule):
         return lines
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        if self.problem.routes == "open":
+        if self.problem.routes != "closed":
             return np.maximum(routes.inbound, routes.outbound)
         standing = routes.over_stops(spread(self.problem.stop_time, self.problem.network))
         return routes.drive + standing

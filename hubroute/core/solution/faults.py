@@ -41,11 +41,12 @@ def _limit_faults(problem: Problem, routes: Routes, worst: np.ndarray) -> Iterat
     found = []
     for usage in usages(problem, routes, worst):
         days, places = np.nonzero(usage.broken)
-        excess = (usage.used - usage.limit)[days, places]
+        excess = np.abs(usage.used - usage.limit)[days, places]
         for rank, i in enumerate(np.argsort(-excess, kind="stable")[:_MOST_FAULTS]):
             day, place = days[i], places[i]
             fault = (
-                f"{within(problem, day)}{usage.in_words(routes, day, place)}, over the "
+                f"{within(problem, day)}{usage.in_words(routes, day, place)}, "
+                f"{'under' if usage.rule.is_least else 'over'} the "
                 f"{usage.rule.option} of {amount(usage.limit[day, place])} by {excess[i]:,.8g}"
             )
             found.append((rank, fault))

@@ -16,6 +16,7 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine_minimised, relative_gap
 from hubroute.core.rules.cost import total_cost
 from hubroute.core.solution.faults import inspect, try_out
+from hubroute.core.solution.night import Night
 from hubroute.core.solution.result import trusted_bound
 from hubroute.core.solution.timetable import Timetable
 from hubroute.core.solution.timing import Routes
@@ -40,9 +41,10 @@ class Design(NamedTuple):
     worst_times: np.ndarray
 
     def minimised(self, problem: Problem) -> np.ndarray:
-        """By scenario, the time or the cost."""
-        is_time = problem.minimize == "time"
-        return self.worst_times if is_time else total_cost(problem, self.routes)
+        """By scenario: the time, the cost or the share that is late."""
+        if problem.minimize == "late":
+            return 1 - Night(problem, self.routes).on_time
+        return self.worst_times if problem.minimize == "time" else total_cost(problem, self.routes)
 
     def paths(self, day: int) -> list[list[int]]:
         """The routes of one scenario, ordered by hub and then by first stop."""
@@ -76,7 +78,7 @@ class Solution(Frozen):
         problem: The problem that it solves.
         status: `"optimal"` if proven to within the gap asked for, else `"feasible"`.
         objective: The worst times of the scenarios, combined by `problem.risk`; or under
-            `minimize="cost"`, their costs, averaged by their weights.
+            `minimize="cost"` or `"late"`, their costs or late shares, averaged by their weights.
         bound: No design has a lower objective. 0 if the model minimised something else.
         gap: `(objective - bound) / objective`; or the model's gap, if it had its own objective.
         hubs: Their labels, in network order.
@@ -134,13 +136,45 @@ class Solution(Frozen):
 
     @property
     def drive_time(self) -> xr.DataArray:
-        """The total time of the routes in each scenario."""
+        """The driving of all vans as they collect, in each scenario."""
         return self._over_scenarios(self._design.routes.drive.sum(axis=1), "drive_time")
 
     @property
     def cost(self) -> xr.DataArray:
         """What each scenario costs; 0 if the problem has no costs."""
         return self._over_scenarios(total_cost(self.problem, self._design.routes), "cost")
+
+    @property
+    def on_time(self) -> xr.DataArray:
+        """The share of the volume that is on time in each scenario. It needs `due`."""
+        if self.problem.due is None:
+            raise InputError(
+                "on_time needs due. Say in the problem when deliveries should be done."
+            )
+        return self._over_scenarios(Night(self.problem, self._design.routes).on_time, "on_time")
+
+    @property
+    def hub_flow(self) -> xr.DataArray:
+        """Over (scenario, origin, destination), hubs only: the volume from one's nodes to the
+        other's.
+
+        It needs `flows`.
+        """
+        if self.problem.flows is None:
+            raise InputError("hub_flow needs flows. Say in the problem who sends what to whom.")
+        return self._over_hubs("hub_flow")
+
+    @property
+    def trucks(self) -> xr.DataArray:
+        """Over (scenario, origin, destination), hubs only: how many trucks run."""
+        return self._over_hubs("trucks")
+
+    def _over_hubs(self, name: str) -> xr.DataArray:
+        import xarray as xr
+
+        night, network = Night(self.problem, self._design.routes), self.problem.network
+        ends = [network.nodes[night.hubs].rename(dim) for dim in ("origin", "destination")]
+        return xr.DataArray(getattr(night, name), [network.scenarios, *ends], name=name)
 
     def _over_scenarios(self, values: np.ndarray, name: str) -> xr.DataArray:
         import xarray as xr
@@ -153,21 +187,26 @@ class Solution(Frozen):
         paths = self._design.paths(named_day(self, scenario))
         return tuple(tuple(labels[node] for node in path) for path in paths)
 
-    def delivery_times(self, scenario: Label = None) -> xr.DataArray:
+    def delivery_times(self, scenario: Label = None, *, timetabled: bool = False) -> xr.DataArray:
         """Over (origin, destination): from the start of collection until a parcel is delivered.
 
-        The largest is the scenario's worst time. With one timetable, `scenario` defaults to the
-        slowest.
+        By default it is the earliest that each could arrive, if a van met every truck; the largest
+        is then the scenario's worst time. `timetabled=True` follows the timetable, in which a van
+        leaves once a day. With one timetable, `scenario` defaults to the slowest.
         """
         import xarray as xr
 
         schedule, nodes = timetable_of(self, named_day(self, scenario)), self.problem.network.nodes
         ends = [nodes.rename("origin"), nodes.rename("destination")]
-        return xr.DataArray(schedule.from_hubs()[schedule.home], ends, name="delivery_time")
+        return xr.DataArray(
+            (schedule.delivered() if timetabled else schedule.earliest())[schedule.home],
+            ends,
+            name="delivery_time",
+        )
 
     def timetable(self, scenario: Label = None, start: Any = None) -> pd.DataFrame:
         """A row for each call of a van or truck: leg, vehicle, hub, order, node, and the time
-        elapsed at its arrival and departure.
+        elapsed at its arrival and departure. With `flows`, `load` is what it leaves with.
 
         A `start` such as `"18:00"` adds `arrives` and `departs`, as in `"day 2 03:15"`.
         """
@@ -207,6 +246,7 @@ class Solution(Frozen):
                 "worst_time": self.worst_time,
                 "drive_time": self.drive_time,
                 **({"cost": self.cost} if self.problem.costs else {}),
+                **({} if self.problem.due is None else {"on_time": self.on_time}),
             },
             coords={"node": network.nodes},
             attrs={name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
@@ -216,7 +256,13 @@ class Solution(Frozen):
         """What `hubroute solve --json` prints."""
         network, design = self.problem.network, self._design
         labels = [plain(node) for node in network.nodes]
-        cost = total_cost(self.problem, design.routes)
+        cost, problem = total_cost(self.problem, design.routes), self.problem
+        shown = {"on_time": problem.due, "hub_flow": problem.flows, "trucks": problem.flows}
+        night = {
+            name: getattr(self, name).to_numpy()
+            for name, needs in shown.items()
+            if needs is not None
+        }
         return {
             "format": format_of(self.problem),
             **{name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
@@ -227,6 +273,7 @@ class Solution(Frozen):
                     "worst_time": float(design.worst_times[day]),
                     "drive_time": float(design.routes.drive[day].sum()),
                     **({"cost": float(cost[day])} if self.problem.costs else {}),
+                    **{name: values[day].tolist() for name, values in night.items()},
                     "routes": [[labels[node] for node in path] for path in design.paths(day)],
                 }
                 for day, scenario in enumerate(network.scenarios)

@@ -9,20 +9,23 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.problem import Problem, drives_backward
-from hubroute.core.solution.timing import between_hubs
-from hubroute.core.util.durations import on_the_clock
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, drives_backward, loads_of
+from hubroute.core.solution.night import Night
+from hubroute.core.util.durations import on_the_clock, seconds_in
 
 if TYPE_CHECKING:
     from hubroute.core.solution.solution import Design
 
-_COLUMNS = ["leg", "vehicle", "hub", "order", "node", "arrival", "departure"]
+_COLUMNS = ["leg", "vehicle", "hub", "order", "node", "arrival", "departure", "load"]
 
 
 class Timetable:
     """By node: `home` is the place of its hub in `hubs`; `collected` is when its van arrives;
-    `outward` is the time from its hub until it is served; and `local` is when its own hub's parcels
-    for it are sorted. `ready[k, l]` is when hub k's parcels are sorted at hub l.
+    `outward` is the time from its hub until it is served; `local` is when its own hub's parcels
+    for it are sorted; and `leaves` is when its van sets out to deliver.
+
+    Over (hub, hub): `ready` is when the first's parcels are sorted at the second, `trucks` how
+    many run, and `hub_flow` their volume. `to_node` is the volume over (hub, destination).
     """
 
     def __init__(self, problem: Problem, design: Design, day: int) -> None:
@@ -30,22 +33,28 @@ class Timetable:
         times, routes = problem.network.values[day], design.routes
         self._times, self.stop_time = times, spread(problem.stop_time, problem.network)
         self.sort_time = spread(problem.sort_time, problem.network)
-        hub_of = routes.hub[day, routes.first[day]]
-        self.hubs, self.home = np.unique(hub_of, return_inverse=True)
+        night = Night(problem, routes, slice(day, day + 1))
+        self.hubs, self.home, self.ready = night.hubs, night.home[0], night.ready[0]
+        self.trucks, self.hub_flow, self.to_node = (
+            night.trucks[0],
+            night.hub_flow[0],
+            night.to_node[0],
+        )
+        self.is_on_time = None if problem.due is None else night.is_on_time[0]
         self.collected, self.outward = np.zeros((2, len(times)))
-        inbound = routes.inbound[day, [path[0] for path in self.paths]]
+        self.arrival_at_hub = inbound = routes.inbound[day, [path[0] for path in self.paths]]
         ends = self.home[[path[-1] for path in self.paths]]
-        self.last_in = np.zeros(len(self.hubs))
-        np.maximum.at(self.last_in, ends, inbound)
-        pair = self.hubs[:, None], self.hubs
-        self.ready = self.last_in[:, None] + between_hubs(problem, times[pair], *pair)
+        self.last_in = self.ready.diagonal() - self.sort_time[self.hubs]
         self.local = self.ready.diagonal()[self.home]
         for van, path in enumerate(self.paths):
             self._drive(path)
             if problem.routes == "closed":  # A tour delivers what the other tours collect.
                 others = inbound[(ends == ends[van]) & (np.arange(len(ends)) != van)]
                 self.local[path[:-1]] = others.max(initial=0) + self.sort_time[path[-1]]
-        self.arrival_at_hub = inbound
+        self.leaves = self._sorted().max(axis=0)
+        if self.is_on_time is not None:  # It waits for the last truck that is on time, if any is.
+            waits = np.where(self.is_on_time, night.loadable[0], -np.inf).max(axis=0)
+            self.leaves = np.where(np.isfinite(waits), waits, night.loadable[0].max(axis=0))
 
     def _drive(self, path: list[int]) -> None:
         stops, times, standing = path[:-1], self._times, self.stop_time
@@ -60,51 +69,86 @@ class Timetable:
         """The hub, then the stops in the order of delivery."""
         return [path[-1], *path[:-1]] if self._problem.routes == "closed" else path[::-1]
 
-    def from_hubs(self) -> np.ndarray:
-        """Over (origin's hub, destination): the delivery time."""
+    def _sorted(self) -> np.ndarray:
+        """Over (origin's hub, destination): when its parcels are sorted for the last van."""
         is_own = self.home == np.arange(len(self.hubs))[:, None]
-        return np.where(is_own, self.local, self.ready[:, self.home]) + self.outward
+        return np.where(is_own, self.local, self.ready[:, self.home])
 
-    def departures(self) -> np.ndarray:
-        """By node: when its van leaves the hub, which is once the last truck is in and sorted."""
-        trucks = np.where(np.eye(len(self.hubs), dtype=bool), 0.0, self.ready).max(axis=0)
-        return np.maximum(trucks[self.home], self.local)
+    def earliest(self) -> np.ndarray:
+        """Over (origin's hub, destination): the delivery time, if a van met every truck."""
+        return self._sorted() + self.outward
+
+    def delivered(self) -> np.ndarray:
+        """The same by the timetable: what is sorted after its van has left rides on a later day."""
+        day = 86400 / (seconds_in(self._problem.network.unit) or 60)
+        missed = (self._sorted() - self.leaves * (1 + PROMISE_TOLERANCE)).clip(0)
+        return self.leaves + day * np.ceil(missed / day) + self.outward
 
     def share_within(self, limits: np.ndarray) -> np.ndarray:
-        """Of all ordered pairs of different nodes."""
-        nodes, times = len(self.home), self.from_hubs()
-        pairs = np.bincount(self.home)[:, None] - (self.home == np.arange(len(self.hubs))[:, None])
-        served = [pairs[times <= limit * (1 + 1e-9)].sum() for limit in limits]
-        return np.array(served) / (nodes**2 - nodes) if nodes > 1 else np.ones(len(limits))
+        """Of the volume, by the timetable."""
+        times, total = self.delivered(), self.to_node.sum()
+        late = [self.to_node[times > limit * (1 + PROMISE_TOLERANCE)].sum() for limit in limits]
+        return 1 - np.array(late) / (total or 1)
+
+    def truck_loads(self, origin: int, destination: int) -> list[float]:
+        """Between two places in `hubs`: full trucks first."""
+        volume, count = self.hub_flow[origin, destination], self.trucks[origin, destination]
+        full = [self._problem.truck_capacity or 0.0] * (count - 1)
+        return [*full, volume - sum(full)][:count]
 
     def _calls(self) -> Iterator[tuple[Any, ...]]:
-        stand, leaves, nan = self.stop_time, self.departures(), np.nan
+        stand, nan, (sent, *_), received = (
+            self.stop_time,
+            np.nan,
+            loads_of(self._problem),
+            self.to_node.sum(axis=0),
+        )
         for van, (path, back) in enumerate(zip(self.paths, self.arrival_at_hub, strict=True), 1):
-            calls = [
-                (node, self.collected[node], self.collected[node] + stand[node])
-                for node in path[:-1]
-            ]
-            for order, call in enumerate([*calls, (path[-1], back, nan)], 1):
+            stops = path[:-1]
+            calls = zip(
+                stops,
+                self.collected[stops],
+                (self.collected + stand)[stops],
+                sent[stops].cumsum(),
+                strict=True,
+            )
+            for order, call in enumerate([*calls, (path[-1], back, nan, nan)], 1):
                 yield "collection", f"van {van}", path[-1], order, *call
-        for truck, (k, m) in enumerate(np.argwhere(~np.eye(len(self.hubs), dtype=bool)), 1):
+        runs = (
+            (k, m, load) for k, m in np.argwhere(self.trucks) for load in self.truck_loads(k, m)
+        )
+        for truck, (k, m, load) in enumerate(runs, 1):
             origin, destination = self.hubs[[k, m]]
             head = "trunk", f"truck {truck}", origin
-            yield *head, 1, origin, nan, self.ready[k, k]
-            yield *head, 2, destination, self.ready[k, m] - self.sort_time[destination], nan
+            yield *head, 1, origin, nan, self.ready[k, k], load
+            yield *head, 2, destination, self.ready[k, m] - self.sort_time[destination], nan, nan
+        for hub in self.hubs[self.sort_time[self.hubs] > 0]:
+            if not any(path[-1] == hub for path in self.paths):  # No van shows when it is done.
+                yield (
+                    "sorting",
+                    "",
+                    hub,
+                    1,
+                    hub,
+                    self.leaves[hub] - self.sort_time[hub],
+                    self.leaves[hub],
+                    nan,
+                )
         for van, path in enumerate(self.paths, 1):
             hub, *stops = self.way_out(path)
-            served = leaves[stops] + self.outward[stops]
-            calls = [
-                (hub, nan, leaves[stops[0]]),
-                *zip(stops, served - stand[stops], served, strict=True),
-            ]
-            for order, call in enumerate(calls, 1):
+            served, aboard = (
+                self.leaves[stops] + self.outward[stops],
+                received[stops][::-1].cumsum()[::-1],
+            )
+            calls = zip(stops, served - stand[stops], served, [*aboard[1:], 0.0], strict=True)
+            for order, call in enumerate([(hub, nan, self.leaves[stops[0]], aboard[0]), *calls], 1):
                 yield "delivery", f"van {van}", hub, order, *call
 
     def timetable(self, start: float | None) -> pd.DataFrame:
         """`start` is in seconds after midnight."""
         network, frame = self._problem.network, pd.DataFrame(self._calls(), columns=_COLUMNS)
         frame = frame.assign(**{c: network.nodes[frame[c].to_numpy(int)] for c in ("hub", "node")})
+        frame = frame.drop(columns=["load"] * (self._problem.flows is None))
         if start is None:
             return frame
         clock = {"arrives": "arrival", "departs": "departure"}

@@ -1,0 +1,62 @@
+"""`due`, and `min_on_time`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, volumes_of
+from hubroute.core.problem.sites import Sites
+from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
+from hubroute.core.solution.night import Night
+from hubroute.core.solution.timing import Routes
+
+_MOST_NODES_FOR_PATHS = 500
+
+
+def earliest_deliveries(problem: Problem) -> np.ndarray:
+    """Over (origin, destination): in no design and no scenario is a parcel on time by less.
+
+    It is sorted at least once, after a van has come in. It travels at best `alpha` times the
+    shortest path, and `mirror` may time any link in either direction.
+    """
+    network, sites = problem.network, Sites(problem)
+    times, nodes = network.values.min(axis=0), len(network.nodes)
+    legs = times + spread(problem.stop_time, network)[:, None] + np.diag(np.full(nodes, np.inf))
+    first_van = (
+        np.zeros(nodes) if problem.idle_vehicles else np.nan_to_num(legs.min(axis=0), posinf=0)
+    )
+    sort_time, apart = spread(problem.sort_time, network)[sites.eligible], np.zeros((nodes, nodes))
+    if nodes <= _MOST_NODES_FOR_PATHS and problem.alpha:
+        from hubroute.core.jit.graphs import shortest_paths
+
+        apart = problem.alpha * shortest_paths(np.minimum(times, times.T))
+    return np.maximum(apart + sort_time.min(), (first_van[sites.eligible] + sort_time).min())
+
+
+def most_on_time(problem: Problem) -> float:
+    """No design has a larger share on time, in any scenario."""
+    volumes = volumes_of(problem)
+    late = volumes[earliest_deliveries(problem) > eased(problem.due) * (1 + PROMISE_TOLERANCE)]
+    return float(1 - late.sum() / volumes.sum()) if volumes.any() else 1.0
+
+
+class MinOnTime(Rule):
+    option, scope, wording, is_least = "min_on_time", "scenario", "the share on time is {}", True
+
+    def limits(self) -> list[LinearLimit]:
+        # A limit of 0 would leave no room for rounding.
+        return [
+            LinearLimit(self.option, self.scope, 1 - self.limit + PROMISE_TOLERANCE / 4, late=1)
+        ]
+
+    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
+        return Night(self.problem, routes).on_time
+
+    def obstacles(self) -> Iterator[str]:
+        if (most := most_on_time(self.problem)) < self.limit - 2 * PROMISE_TOLERANCE:
+            yield (
+                f"at most {most:.1%} can be delivered by the due time of "
+                f"{amount(self.problem.due or 0)}, "
+                f"and min_on_time is {self.limit:.1%}. Lower min_on_time, or make due later."
+            )

@@ -1,0 +1,89 @@
+"""The parcels of a design: the volumes between hubs, their trucks, and what is on time.
+
+Like `timing`, it shares no code with the models or the search. Hubs are in the order of the nodes.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, drives_backward, volumes_of
+from hubroute.core.solution.timing import Routes, between_hubs
+
+
+class Night:
+    """Arrays are over scenario first. `home` is, by node, the place of its hub in `hubs`."""
+
+    def __init__(self, problem: Problem, routes: Routes, days: slice = slice(None)) -> None:
+        self._problem, self._routes = problem, Routes(*(field[days] for field in routes))
+        self._times = problem.network.values[days]
+        self.hubs = np.flatnonzero(self._routes.is_hub()[0])
+        self.home = np.searchsorted(self.hubs, self._routes.hub_of_node())
+
+    @cached_property
+    def _direct(self) -> np.ndarray:
+        return self._times[:, self.hubs[:, None], self.hubs]
+
+    @cached_property
+    def to_node(self) -> np.ndarray:
+        """Over (hub, destination): the volume from all of the hub's nodes."""
+        members = self.home[:, None, :] == np.arange(len(self.hubs))[:, None]
+        return members @ volumes_of(self._problem)
+
+    @cached_property
+    def hub_flow(self) -> np.ndarray:
+        return self.to_node @ (self.home[:, :, None] == np.arange(len(self.hubs)))
+
+    @cached_property
+    def trucks(self) -> np.ndarray:
+        flow, capacity = (
+            self.hub_flow * ~np.eye(len(self.hubs), dtype=bool),
+            self._problem.truck_capacity,
+        )
+        if capacity is None:
+            return (flow > 0).astype(int)
+        return np.ceil(flow / (capacity * (1 + PROMISE_TOLERANCE))).astype(int)
+
+    @property
+    def truck_time(self) -> np.ndarray:
+        """The driving of all trucks."""
+        links = np.where(self.trucks > 0, self._direct, 0.0)
+        return (
+            (self.trucks * links).sum(axis=(1, 2)) * self._problem.alpha
+            if self._problem.alpha
+            else np.zeros(len(links))
+        )
+
+    @property
+    def delivery_drive(self) -> np.ndarray:
+        """By first stop: a van's driving on its way out. A closed tour is driven again."""
+        if not drives_backward(self._problem):
+            return self._routes.drive
+        standing = self._routes.over_stops(spread(self._problem.stop_time, self._problem.network))
+        return (self._routes.outbound - standing).clip(0)
+
+    @cached_property
+    def ready(self) -> np.ndarray:
+        """Over (hub, hub): when the parcels of the first are sorted at the second."""
+        last_in = self._routes.longest(self._routes.inbound)[:, self.hubs, None]
+        return last_in + between_hubs(self._problem, self._direct, self.hubs[:, None], self.hubs)
+
+    @cached_property
+    def loadable(self) -> np.ndarray:
+        """Over (hub, destination): the earliest that its van could leave with the hub's parcels."""
+        both = np.maximum(self.ready, self.ready.diagonal(axis1=1, axis2=2)[:, None])
+        return np.take_along_axis(both, self.home[:, None, :], axis=2)
+
+    @cached_property
+    def is_on_time(self) -> np.ndarray:
+        """Over (hub, destination). It takes the whole route, so all stops of one van are alike."""
+        assert self._problem.due is not None
+        outbound = np.take_along_axis(self._routes.outbound, self._routes.first, axis=1)
+        return self.loadable + outbound[:, None, :] <= self._problem.due * (1 + PROMISE_TOLERANCE)
+
+    @property
+    def on_time(self) -> np.ndarray:
+        """The share of the volume."""
+        late, total = ((self.to_node * part).sum(axis=(1, 2)) for part in (~self.is_on_time, True))
+        return 1 - np.divide(late, total, out=np.zeros(len(late)), where=total > 0)
