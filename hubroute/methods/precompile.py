@@ -28,7 +28,8 @@ def compile_all() -> Path:
     plain = Problem(network, 2)
     priced = plain.replace(costs=Costs(minute=1), minimize="cost")
     timetable = plain.replace(network=network.with_delays(0.5, 1, 2), reroute=False)
-    for problem in (plain, priced, timetable):
+    night = [each.replace(due=30, min_on_time=0.01) for each in (plain, timetable)]
+    for problem in (plain, priced, timetable, *night):
         search(problem, Clock(None), gap=0, threads=available_cores(), seed=0)
     RootBounds(Instance(plain), Serial()).run(None, 1)
     for problem in (plain, priced):

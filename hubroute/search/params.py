@@ -58,6 +58,21 @@ class CoolingParams(NamedTuple):
     usual_day_weight: float = 2.5  # Or a timetable would let all but its slowest days decay.
 
 
+class NightParams(NamedTuple):
+    """Trucks and lateness are steps, which hide progress, so the annealer blends each with a
+    ramp."""
+
+    ramp: float = 3.0  # In legs: the time over which lateness rises from none to all.
+    first_blend: float = 1.0  # The ramp's share at the start of a run. It ends at 0,
+    stages: int = 25  # in so many stages, each of which evaluates the current plan afresh.
+    timed_routes: int = 4  # Lateness is priced on the cheapest few routes for a stop only.
+    # The temperature for a usual amount of: trucks, their driving, lateness, and by pair of hubs,
+    # volume and trucks.
+    heats: tuple[float, ...] = 0.1, 0.5, 0.5, 0.3, 0.1
+    # Beyond these nodes, moves of whole routes get rarer, since each moved stop costs O(n).
+    nodes_for_large_moves: int = 100
+
+
 class MultistartParams(NamedTuple):
     pool: int = 6  # Hub sets kept as parents.
     large_network: int = 300  # Nodes, beyond which a few long runs beat many short ones.
@@ -114,4 +129,4 @@ class BudgetParams(NamedTuple):
 
 MOVES, REPAIR, PENALTIES = MoveParams(), RepairParams(), PenaltyParams()
 COOLING, MULTISTART = CoolingParams(), MultistartParams()
-EXACT, BUDGET = ExactParams(), BudgetParams()
+EXACT, BUDGET, NIGHT = ExactParams(), BudgetParams(), NightParams()

@@ -6,12 +6,20 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.core.jit.graphs import shortest_paths
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, loads_of, volumes_of
 from hubroute.search.constraints.linear import (
     ARC,
+    DELIVERY,
     DRIVE,
     EVERY,
+    FLOW,
     HUB,
+    LATE,
+    ON_PARCELS,
+    RADIUS,
     STOP,
+    TRUCK_TIME,
+    TRUCKS,
     WORST,
     LinearModel,
     LinearRows,
@@ -21,6 +29,7 @@ from hubroute.search.kernels.routes.constraints import (
     ENTRY,
     ROUTE_ROW,
     ROW,
+    TOTALS,
     Constraints,
     Layout,
     Limits,
@@ -28,6 +37,8 @@ from hubroute.search.kernels.routes.constraints import (
     RouteRows,
     Service,
 )
+from hubroute.search.kernels.routes.parcels import Parcels
+from hubroute.search.params import NIGHT
 
 # Each scenario has its own plan; one plan has a layer for each; or one matrix stands in for all.
 Mode = Literal["apart", "layered", "merged"]
@@ -36,10 +47,9 @@ Mode = Literal["apart", "layered", "merged"]
 class ConstraintCompiler:
     """The plans' objectives are scaled to have the true objective as their mean."""
 
-    def __init__(
-        self, linear: LinearModel, nodes: int, weights: np.ndarray, leg: float, mode: Mode
-    ) -> None:
-        self._ledger, self._nodes, self._leg, self._mode = linear, nodes, leg, mode
+    def __init__(self, linear: LinearModel, problem: Problem, leg: float, mode: Mode) -> None:
+        nodes, weights = len(problem.network.nodes), problem.network.probabilities
+        self._linear, self._nodes, self._leg, self._mode = linear, nodes, leg, mode
         self._weights, self._days = weights, len(weights)
         both = linear.limits.terms, linear.objective.terms
         kinds = np.unique(np.concatenate([terms.kind for terms in both]))
@@ -47,17 +57,20 @@ class ConstraintCompiler:
         differs = any((terms.day != EVERY).any() for terms in both)
         differs |= any(row.day != EVERY for row in linear.routes) or np.ndim(linear.deadlines) > 0
         self._plans = self._days if mode == "apart" and differs else 1
-        is_timed = bool(((kinds >= DRIVE) & (kinds <= WORST)).any())
-        stop_at = 2 * nodes + (2 * nodes + 1) * self._layers * is_timed
-        arc_at = stop_at + nodes**2 * (STOP in kinds)
-        self.size = arc_at + nodes**2 * (ARC in kinds)
-        self._offsets = np.array([*(np.arange(5) * nodes), stop_at, arc_at])
-        self._layout = Layout(
-            nodes, stop_at if STOP in kinds else -1, arc_at if ARC in kinds else -1, is_timed
+        is_timed = any(_is_timed(terms).any() for terms in both)
+        start = 2 * nodes + (2 * nodes + TOTALS) * self._layers * is_timed
+        is_used = np.isin([STOP, ARC, FLOW, TRUCKS], kinds)
+        *pairs_at, self.size = (start + nodes**2 * np.r_[0, is_used.cumsum()]).tolist()
+        self._offsets = np.r_[np.arange(4) * nodes, 4 * nodes + np.arange(TOTALS), pairs_at]
+        stop, arc, flow, trucks = np.where(is_used, pairs_at, -1).tolist()
+        self._layout = Layout(nodes, stop, arc, flow, trucks, is_timed, DELIVERY in kinds)
+        self._parcels = (
+            parcels_of(problem, LATE in kinds, leg) if np.isin(kinds, ON_PARCELS).any() else None
         )
+        self._usual = usual_amounts(problem, leg)
 
     def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:
-        linear = self._ledger
+        linear = self._linear
         deadlines = np.minimum(np.broadcast_to(linear.deadlines, self._days), deadline)
         weights = np.ones(1)
         if self._mode == "layered":
@@ -76,11 +89,12 @@ class ConstraintCompiler:
             routes,
             deadlines.reshape(self._plans, -1),
             service,
+            self._parcels,
         )
 
     def features(self, terms: Terms, day: Any) -> np.ndarray:
         layer = _is_timed(terms) * (day + 1) * (self._mode == "layered")
-        return self._offsets[terms.kind] + terms.place + layer * (2 * self._nodes + 1)
+        return self._offsets[terms.kind] + terms.place + layer * (2 * self._nodes + TOTALS)
 
     def _copies(self, sums: LinearRows) -> np.ndarray:
         """Each limit's copies, as sorted keys of day x rows + row."""
@@ -128,7 +142,7 @@ class ConstraintCompiler:
     def _scales(self, sums: LinearRows) -> np.ndarray:
         """One over what a usual term adds."""
         terms, count = sums.terms, len(sums.constant)
-        sizes = np.abs(terms.weight) * np.where(_is_timed(terms), self._leg, 1.0)
+        sizes = np.abs(terms.weight) * self._usual[terms.kind]
         total, many = (np.bincount(terms.row, x, count) for x in (sizes, None))
         return np.divide(many, total, out=np.ones(count), where=total > 0)
 
@@ -152,7 +166,7 @@ class ConstraintCompiler:
         return Objective(weights, rows)
 
     def _route_rows(self, first_group: int) -> RouteRows:
-        given, nodes = self._ledger.routes, self._nodes
+        given, nodes = self._linear.routes, self._nodes
         days = np.array([row.day if self._plans > 1 else EVERY for row in given], np.int64)
         applies = (days == EVERY) | (days == np.arange(self._plans)[:, None])
         # A last, blank row fills up the plans that have fewer.
@@ -177,8 +191,28 @@ class ConstraintCompiler:
         return RouteRows(rows[chosen], stop[chosen], limit[chosen], matrices, paths)
 
 
+def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
+    """By kind of feature, about how much one stop changes it."""
+    amounts, nodes = np.ones(TRUCKS + 1), len(problem.network.nodes)
+    amounts[[DRIVE, RADIUS, WORST, DELIVERY, TRUCK_TIME]], amounts[LATE] = leg, 1 / nodes
+    amounts[FLOW] = loads_of(problem)[0].mean() / 4 or 1.0
+    return amounts
+
+
+def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
+    volumes = np.array(volumes_of(problem))
+    total = float(volumes.sum()) or 1.0
+    return Parcels(
+        volumes, np.ascontiguousarray(volumes.T), total,
+        least=min(volumes.min(where=volumes > 0, initial=total) / 2, 1e-10 * total),
+        truck_capacity=(problem.truck_capacity or np.inf) * (1 + PROMISE_TOLERANCE),
+        due=(problem.due or 0.0) * (1 + PROMISE_TOLERANCE / 2) if counts_late else -1.0,
+        ramp=NIGHT.ramp * leg,
+    )  # fmt: skip
+
+
 def _is_timed(terms: Terms) -> np.ndarray:
-    return (terms.kind >= DRIVE) & (terms.kind <= WORST)
+    return (terms.kind >= DRIVE) & (terms.kind <= LATE)
 
 
 def _grows(sums: LinearRows) -> np.ndarray:

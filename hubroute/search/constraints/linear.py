@@ -13,8 +13,13 @@ from hubroute.core.rules import limits_of
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit
 
-# Open hubs, and by hub its running routes, driving and radius; the worst time; (stop, hub); arcs.
-HUB, RUN, DRIVE, RADIUS, WORST, STOP, ARC = range(7)
+# Open hubs, and by hub its running routes, driving and radius. Then the totals of a scenario: its
+# worst time, driving out in reverse, trucks, their driving, and its late share. Then pairs: (stop,
+# hub), arcs, and from hub to hub, the volume and the trucks.
+HUB, RUN, DRIVE, RADIUS, WORST, DELIVERY, TRUCK_COUNT, TRUCK_TIME, LATE, STOP, ARC, FLOW, TRUCKS = (
+    range(13)
+)
+ON_PARCELS = TRUCK_COUNT, TRUCK_TIME, LATE, FLOW, TRUCKS
 # As a day: a limit holds in each scenario, and the objective takes their mean.
 EVERY = -1
 # Half of what the audit allows, so that sums in another order still pass it.
@@ -22,7 +27,7 @@ _EASE = 1 + PROMISE_TOLERANCE / 2
 
 
 class Terms(NamedTuple):
-    """`place` is a node, or for STOP and ARC, first node x n + second node."""
+    """`place` is a node; or for a pair, first node x n + second node; or for a total, 0."""
 
     row: np.ndarray
     day: np.ndarray
@@ -100,9 +105,9 @@ def linear_model_of(problem: Problem) -> LinearModel:
         linear = linear._replace(routes=(*linear.routes, added))
     if problem.minimize == "time":
         return linear
-    return linear._replace(
-        objective=sums_of(cost_terms(problem)._replace(limit=0), nodes), time_weight=0.0
-    )
+    late = LinearLimit("late", "scenario", 0, late=1)
+    priced = late if problem.minimize == "late" else cost_terms(problem)._replace(limit=0)
+    return linear._replace(objective=sums_of(priced, nodes), time_weight=0.0)
 
 
 def is_linked(problem: Problem, linear: LinearModel) -> bool:
@@ -132,6 +137,13 @@ def sums_of(row: LinearLimit, nodes: int) -> LinearRows:
         terms(owner, EVERY, kind, node, weight)
         for kind, weight in ((HUB, _by_node(row.hub, nodes)), (RUN, row.run), (DRIVE, row.drive))
     ]
+    totals = {
+        DELIVERY: row.delivery,
+        TRUCK_COUNT: row.truck,
+        TRUCK_TIME: row.truck_time,
+        LATE: row.late,
+    }
+    parts.append(terms(0, EVERY, list(totals), 0, list(totals.values())))
     if row.stop is not None:
         parts.append(terms(owner, EVERY, STOP, node[:, None] * nodes + node, row.stop[:, None]))
     return LinearRows(all_terms(parts), -limit, np.zeros(len(limit), np.int64))

@@ -7,21 +7,28 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hubroute.core.problem.problem import volumes_of
 from hubroute.core.problem.risk import tail_share
-from hubroute.search.constraints.compiled import ConstraintCompiler, Mode
+from hubroute.search.constraints.compiled import ConstraintCompiler, Mode, usual_amounts
 from hubroute.search.constraints.linear import (
     ARC,
+    DELIVERY,
     DRIVE,
     EVERY,
+    FLOW,
     HUB,
+    ON_PARCELS,
+    RADIUS,
     RUN,
     STOP,
+    TRUCKS,
     WORST,
     LinearModel,
     is_linked,
 )
 from hubroute.search.kernels.local.penalties import Scale
 from hubroute.search.kernels.routes.constraints import Constraints
+from hubroute.search.params import NIGHT
 
 if TYPE_CHECKING:
     from hubroute.search.instance import Instance
@@ -43,7 +50,12 @@ class Scaling:
         self.prices_routes = bool((objective.terms.kind != HUB).any())
         self.drive_rate = self._driving_rate(linear)
         spread = np.abs(objective.terms.weight).mean() if len(objective.terms.weight) else 0.0
-        unit = (self.time_weight + self.drive_rate) * instance.leg_time or 0.05 * spread or 1.0
+        self.parcel_unit = self._parcel_unit(linear)
+        unit = (
+            (self.time_weight + self.drive_rate) * instance.leg_time + self.parcel_unit
+            or 0.05 * spread
+            or 1.0
+        )
         # A row that an empty route breaks is broken by every idle vehicle, so none may be left out.
         self.binds_idle_vehicles = any((row.limit < 0).any() for row in linear.routes)
         self.is_linked = is_linked(problem, linear)
@@ -63,15 +75,14 @@ class Scaling:
     def compile(self, linear: LinearModel, mode: Mode) -> Constraints:
         instance = self._instance
         problem, no_link = instance.problem, instance.data.no_link
-        weights = problem.network.probabilities
-        compiler = ConstraintCompiler(linear, instance.nodes, weights, instance.leg_time, mode)
+        compiler = ConstraintCompiler(linear, problem, instance.leg_time, mode)
         kinds = np.r_[linear.limits.terms.kind, linear.objective.terms.kind]
         matters = (
             self.time_weight > 0
             or problem.max_time is not None
             or np.isfinite(linear.deadlines).any()
             or instance.extremes[1].max() >= no_link
-            or ((kinds > DRIVE) & (kinds <= WORST)).any()
+            or np.isin(kinds, (RADIUS, WORST)).any()
         )
         tail = 0.0 if problem.risk == "worst" else tail_share(problem)
         deadline = min(np.nextafter(instance.deadline, 0), no_link / 2)
@@ -90,6 +101,14 @@ class Scaling:
         rest = terms.take(~is_hub)
         amount = np.where((rest.kind == STOP) | (rest.kind == ARC), 1.0, instance.data.no_link / 2)
         amount = np.where(rest.kind == RUN, instance.nodes, amount)
+        if np.isin(rest.kind, ON_PARCELS).any():
+            volume = volumes_of(instance.problem).sum()
+            trucks = instance.data.hubs**2 + volume / (instance.problem.truck_capacity or np.inf)
+            leg = instance.data.no_link / (4 * instance.nodes)
+            for kind, largest in zip(
+                ON_PARCELS, (trucks, trucks * leg, 1, volume, trucks), strict=True
+            ):
+                amount[rest.kind == kind] = largest
         weights = instance.problem.network.probabilities
         amount /= np.where((rest.day == EVERY) | (weights[rest.day] == 0), 1.0, weights[rest.day])
         falls, rises = (
@@ -106,4 +125,19 @@ class Scaling:
         by_arc = size[terms.kind == ARC].sum()
         if by_arc:
             by_arc /= instance.typical[instance.typical < instance.data.no_link].sum() or 1.0
-        return float(size[terms.kind == DRIVE].sum() / instance.nodes + by_arc)
+        return float(
+            size[terms.kind == DRIVE].sum() / instance.nodes
+            + size[terms.kind == DELIVERY].sum()
+            + by_arc
+        )
+
+    def _parcel_unit(self, linear: LinearModel) -> float:
+        """About what moving one stop does to the part of the objective that is on parcels."""
+        instance, terms = self._instance, linear.objective.terms
+        usual, unit = usual_amounts(instance.problem, instance.leg_time), 0.0
+        for kind, heat in zip(ON_PARCELS, NIGHT.heats, strict=True):
+            size = np.abs(terms.weight[terms.kind == kind]).sum() / max(
+                len(linear.objective.constant), 1
+            )
+            unit += heat * usual[kind] * size / (instance.nodes**2 if kind in (FLOW, TRUCKS) else 1)
+        return float(unit)

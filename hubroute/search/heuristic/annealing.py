@@ -9,7 +9,7 @@ from hubroute.search.instance import Instance, Surrogate
 from hubroute.search.kernels.local.anneal import Cooling, anneal, new_workspace
 from hubroute.search.kernels.local.insertion import new_pricing
 from hubroute.search.kernels.routes.constraints import Constraints
-from hubroute.search.params import COOLING
+from hubroute.search.params import COOLING, NIGHT
 from hubroute.search.workers import NEVER, Workers
 
 
@@ -20,10 +20,11 @@ def cooling_for(
     """With `smoothing`, every route that is nearly the worst counts, and not the worst alone."""
     data, leg, scaling = instance.data, instance.leg_time, instance.scaling
     vehicles = max(1, min(data.hubs * data.slots, instance.sites.stops))
-    time_weight, drive_rate = 1.0, 0.0
+    time_weight, drive_rate, parcel_unit = 1.0, 0.0, 0.0
     if scaling:  # Where neither time nor driving has a price, a nominal one keeps routes short.
         drive_rate, smoothing = scaling.drive_rate, smoothing * (scaling.time_weight > 0)
         time_weight = scaling.time_weight if drive_rate else scaling.scale.unit / leg
+        parcel_unit = scaling.parcel_unit
     # A leg counts for less in the mean of many routes, and so must the temperature.
     heats = np.array([heat, COOLING.cold])
     temperatures = heats / vehicles**0.5
@@ -31,11 +32,17 @@ def cooling_for(
         least = COOLING.smoothed_cold
         temperatures = np.array([max(COOLING.smoothed_hot * heat, least), least])
         temperatures *= (1 + guide + smoothing) / vehicles
-    hot, cold = leg * (time_weight * temperatures + COOLING.driving_heat * drive_rate * heats)
+    hot, cold = (
+        leg * (time_weight * temperatures + COOLING.driving_heat * drive_rate * heats)
+        + parcel_unit * heats
+    )
     # A price on driving is a guide itself. The weight counts each leg in and out.
     weight = time_weight * guide / vehicles
     weight = max(weight - drive_rate / 2, COOLING.least_guide * weight)
-    return Cooling(int(steps), float(hot), float(cold), float(weight), time_weight * smoothing)
+    blend = min(heat / COOLING.warm, 1.0) * NIGHT.first_blend * bool(steps)
+    return Cooling(
+        int(steps), float(hot), float(cold), float(weight), time_weight * smoothing, blend
+    )
 
 
 def annealer_arguments(

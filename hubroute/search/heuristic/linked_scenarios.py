@@ -51,7 +51,7 @@ class LinkedScenarios(Multistart):
         self._own_constraints = self._scaling.compile(alone, "apart")
         kinds = np.unique(np.r_[limits.terms.kind, given.kind, WORST])
         listed = LinearModel(objective=LinearRows(terms(0, EVERY, kinds, 0, 1), *np.zeros((2, 1))))
-        self._lister = ConstraintCompiler(listed, instance.nodes, weights, 1.0, "merged")
+        self._lister = ConstraintCompiler(listed, instance.problem, 1.0, "merged")
 
     def adopt(self, successors: np.ndarray) -> Candidate:
         instance, limits = self._instance, self._linear.limits

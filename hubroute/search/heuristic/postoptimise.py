@@ -59,7 +59,7 @@ def polish(
     plans = np.arange(instance.plans)
     # The quick pass comes first so that every scenario has one, should time run out.
     for steps, heat in ((thorough // 8, COOLING.cold), (thorough, COOLING.warm)):
-        cooling = cooling_for(instance, steps, heat)._replace(polish=True)
+        cooling = cooling_for(instance, steps, heat)._replace(polish=True, blend=0.0)
         candidate = anneal_plans(instance, workers, candidate, plans, cooling, rng)
     return candidate
 

@@ -14,11 +14,13 @@ from hubroute.search.kernels.local.moves import (
     shift_hubs,
     unpack,
 )
+from hubroute.search.kernels.local.parcel_prices import keep_or_restore, large_move_share, set_blend
 from hubroute.search.kernels.local.penalties import penalise, reset_penalties, update_penalties
 from hubroute.search.kernels.local.repair import Guide, repair
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.constraints import DEADLINES, Constraints, for_plan
 from hubroute.search.kernels.routes.evaluation import evaluate, sort_layers
+from hubroute.search.kernels.routes.parcels import forget_volumes
 from hubroute.search.kernels.routes.state import (
     CHANGED,
     STALE,
@@ -45,7 +47,7 @@ from hubroute.search.kernels.routes.timing import (
     smoothed_worst,
     time_routes,
 )
-from hubroute.search.params import COOLING, MOVES, REPAIR
+from hubroute.search.params import COOLING, MOVES, NIGHT, REPAIR
 
 _TIE = 1e-12  # Sums of the same legs differ by this much.
 
@@ -56,6 +58,7 @@ class Cooling(NamedTuple):
     cold: float
     weight: float  # Of the time of all routes, beside the objective.
     smoothing: float = 0.0  # The weight of `smoothed_worst`, which guides long routes better.
+    blend: float = 0.0  # The share of ramps in trucks and lateness, at the start.
     moves_hubs: bool = False
     # If 0 or more: leave a plan once it is this good, or no worse than one before it.
     enough: float = -1.0
@@ -115,15 +118,25 @@ def _anneal_plan(
     unpack(data, trial, unassigned, work.hubs, successor)
     temperature, rate = cooling.hot, (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
     best = best_drive = energy = np.inf
-    least_value = time_floor = 0.0
+    least_value = time_floor = blend = 0.0
+    share, stage = 1.0, cooling.steps // NIGHT.stages + 1
     if constraints is not None:
         reset_penalties(pricing.penalties)
+        forget_volumes(pricing.evaluation.volumes)
         time_floor, pricing.cut[0] = constraints.service.floor, 0
+        blend, share = (
+            set_blend(pricing.parcels, cooling.blend),
+            large_move_share(data, pricing.parcels),
+        )
     links_are_stale = True
-    for step in range(cooling.steps + 1):  # Step 0 only completes the start.
-        moves_hubs = step > 0 and cooling.moves_hubs and uniform(rng) < MOVES.hub_rate
-        if step:
-            _destroy(data, work, neighbourhood, times, moves_hubs, rng)
+    for step in range(cooling.steps + 1):
+        moves = step > 0  # Step 0 only completes the start.
+        if constraints is not None and blend and step and step % stage == 0:
+            left = max(1 - (step // stage + 2) / NIGHT.stages, 0.0)
+            blend, moves, energy = set_blend(pricing.parcels, cooling.blend * left), False, np.inf
+        moves_hubs = moves and cooling.moves_hubs and uniform(rng) < share * MOVES.hub_rate
+        if moves:
+            _destroy(data, work, neighbourhood, times, moves_hubs, share, rng)
         for g in range(layer_count(times, work.layers) if moves_hubs or links_are_stale else 0):
             link_hubs(data, trial, timing.link[g], matrix_of(links, g)[0])
         if times.ndim == 3:
@@ -134,16 +147,6 @@ def _anneal_plan(
             neighbourhood.near, guide, rng,
         )  # fmt: skip
         value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
-        if _is_record(score, drive, best, best_drive):
-            if times.ndim == 2:  # Insertions leave rounding errors behind.
-                for v in range(len(trial.room)):
-                    trial.status[v] = STALE
-                value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
-            if score <= best * (1 + _TIE):
-                best, best_drive = min(best, score), drive
-                store_routes(trial, successor)
-        if best <= enough or stop[0]:
-            break
         if cooling.polish and step == 0:
             least_value, time_floor = value, max(time_floor, timing.worst[0] * (times.ndim == 2))
         proposed = max(value, least_value) + cooling.weight * (
@@ -156,12 +159,28 @@ def _anneal_plan(
             threshold += penalise(pricing.penalties, pricing.penalties.excess)[1]
             threshold -= penalise(pricing.penalties, pricing.evaluation.excess)[1]
         is_accepted = proposed <= threshold
-        _accept_or_undo(constraints, pricing, work, is_accepted, cut)
+        if is_accepted:
+            _accept_or_undo(constraints, pricing, work, True, cut)
+        if constraints is not None and blend:  # Only the true steps can make a record.
+            set_blend(pricing.parcels, 0.0)
+            score = np.inf
+            if is_accepted:
+                value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
+        if _is_record(score, drive, best, best_drive):
+            score, drive = _evaluate_afresh(data, constraints, pricing, work, times)
+            if score <= best * (1 + _TIE):
+                best, best_drive = min(best, score), drive
+                store_routes(trial, successor)
+        if best <= enough or stop[0]:
+            break
+        if not is_accepted:
+            _accept_or_undo(constraints, pricing, work, False, cut)
         energy, links_are_stale = (
             proposed if is_accepted else energy,
             moves_hubs and not is_accepted,
         )
         if constraints is not None:
+            set_blend(pricing.parcels, blend)
             has_no_plan = best >= pricing.penalties.scale.ceiling
             update_penalties(pricing.penalties, step, cooling.steps, has_no_plan)
         temperature *= rate
@@ -171,14 +190,17 @@ def _anneal_plan(
 @inline
 def _destroy(
     data: ProblemData, work: Workspace, neighbourhood: Neighbourhood, times: np.ndarray,
-    moves_hubs: bool, rng: np.ndarray,
+    moves_hubs: bool, share: float, rng: np.ndarray,
 ) -> None:  # fmt: skip
     plan, unassigned = work.trial, work.unassigned
     if moves_hubs and neighbourhood.counts[data.hubs - 1] and uniform(rng) < MOVES.open_close_rate:
         open_or_close_hub(data, neighbourhood, plan, unassigned, rng)
     elif moves_hubs:
         shift_hubs(data, neighbourhood, plan, unassigned, rng)
-    elif destroy(data, neighbourhood, plan, unassigned, rng) and times.ndim == 2:
+    elif (
+        destroy(data, neighbourhood, plan, unassigned, share * MOVES.reconnect_rate, rng)
+        and times.ndim == 2
+    ):
         # A removed stop still links to its neighbours of that moment, so its time can be taken off.
         for i in range(unassigned.size[0]):
             node = unassigned.nodes[i]
@@ -246,13 +268,27 @@ def _evaluate(
 
 
 @inline
+def _evaluate_afresh(
+    data: ProblemData, constraints: Constraints | None, pricing: Pricing, work: Workspace,
+    times: np.ndarray,
+) -> tuple[float, float]:  # fmt: skip
+    """The score and what breaks ties, free of the rounding errors that insertions leave."""
+    for v in range(len(work.trial.room) if times.ndim == 2 else 0):
+        work.trial.status[v] = STALE
+    if constraints is not None:
+        forget_volumes(pricing.evaluation.volumes)
+    found = _evaluate(data, constraints, pricing, work, times)
+    return found[1], found[3]
+
+
+@inline
 def _is_record(value: float, drive: float, best: float, best_drive: float) -> bool:
     """Better, or as good with less driving."""
     is_tied = value <= best * (1 + _TIE)
     return value < best * (1 - _TIE) or (is_tied and drive < best_drive * (1 - _TIE))
 
 
-@inline
+@kernel
 def _accept_or_undo(
     constraints: Constraints | None, pricing: Pricing, work: Workspace, is_accepted: bool, cut: int
 ) -> None:
@@ -269,6 +305,8 @@ def _accept_or_undo(
             loads, kept = pricing.evaluation.loads, pricing.saved_loads
             for r in range(loads.shape[1]):
                 loads[v, r] = kept[v, r] = loads[v, r] if is_accepted else kept[v, r]
+    if constraints is not None:
+        keep_or_restore(pricing.parcels, pricing.evaluation.sums.limits, is_accepted)
     if not is_accepted:
         copy_plan(work.current, work.trial)
         return

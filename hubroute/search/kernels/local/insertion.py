@@ -5,9 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
+from hubroute.search.kernels.local.parcel_prices import (
+    ParcelPrices,
+    count_parcels,
+    hub_cost,
+    new_parcel_prices,
+    price_parcels,
+)
 from hubroute.search.kernels.local.penalties import Penalties, Scale
 from hubroute.search.kernels.routes.constraints import (
     DEADLINES,
+    DELIVERY,
     Constraints,
     Layout,
     Limits,
@@ -18,6 +26,7 @@ from hubroute.search.kernels.routes.constraints import (
     load_route,
     timed_load,
     times_of,
+    total_feature,
 )
 from hubroute.search.kernels.routes.evaluation import (
     Evaluation,
@@ -45,13 +54,24 @@ class Pricing(NamedTuple):
     drive_rates: np.ndarray  # By vehicle: what driving adds to that row.
     route_costs: np.ndarray  # By vehicle: of the present node, wherever on the route; or NaN.
     saved_loads: np.ndarray  # Those of the current plan.
+    delivery_rate: np.ndarray  # Its one element is what driving out adds to the objective.
+    parcels: ParcelPrices | None
 
 
 def new_pricing(data: ProblemData, constraints: Constraints, scale: Scale) -> Pricing:
     state = new_evaluation(data, constraints)
     penalties = Penalties(scale, *np.zeros((3, len(state.excess))))
     rates, costs = np.zeros((2, len(state.loads)))
-    return Pricing(state, penalties, np.zeros(1, np.int64), rates, costs, state.loads.copy())
+    return Pricing(
+        state,
+        penalties,
+        np.zeros(1, np.int64),
+        rates,
+        costs,
+        state.loads.copy(),
+        np.zeros(1),
+        new_parcel_prices(data, state.volumes, len(state.sums.limits)),
+    )
 
 
 @inline
@@ -67,10 +87,22 @@ def begin_pricing(
     if len(state.sums.limits):
         list_features(data, layout, plan, timing, layers, state.sums, True)
         add_up(constraints.limits, constraints.objective, state.sums)
+    weights, pricing.delivery_rate[0] = constraints.objective.weights[pricing.cut[0]], 0.0
+    for g in range(len(timing.worst) if layout.has_delivery else 0):
+        pricing.delivery_rate[0] += weights[total_feature(layout, g, DELIVERY)]
+    price_parcels(
+        data,
+        constraints,
+        pricing.parcels,
+        plan,
+        timing.link[0],
+        pricing.cut[0],
+        pricing.penalties.rates,
+    )
     for k in range(data.hubs if layout.is_timed else 0):
         rate, site = 0.0, index(hub_node(data, plan, k))
         for g in range(len(timing.worst)):
-            rate += constraints.objective.weights[pricing.cut[0], drive_feature(layout, g, site)]
+            rate += weights[drive_feature(layout, g, site)]
         for v in range(k * data.slots, (k + 1) * data.slots):
             pricing.drive_rates[v] = rate
 
@@ -85,7 +117,7 @@ def route_cost(
         pricing.evaluation.sums.limits,
         pricing.penalties.rates,
     )
-    site, cost = index(plan.place[data.nodes + v]), 0.0
+    site, cost = index(plan.place[data.nodes + v]), hub_cost(data, pricing.parcels, node, v)
     for r in range(len(constraints.routes.rows)):
         row, load = constraints.routes.rows[r], pricing.evaluation.loads[v, r]
         if not row["is_timed"] and row["arcs"] < 0:
@@ -169,6 +201,7 @@ def count_insertion(
     )
     v, a, b = plan.vehicle[u], plan.place[u], plan.place[plan.after[u]]
     values, loads = pricing.evaluation.sums.limits, pricing.evaluation.loads
+    count_parcels(data, pricing.parcels, node, v)
     for r in range(len(routes.rows)):
         loads[v, r] += added_load(data.kind, routes, routes.arcs, r, a, node, b, u >= n)
     if len(values):

@@ -56,13 +56,14 @@ def destroy(
     neighbourhood: Neighbourhood,
     plan: Plan,
     unassigned: Unassigned,
+    reconnect_rate: float,
     rng: np.ndarray,
 ) -> bool:
     """Return whether it only took stops out."""
     centre = below(rng, data.nodes)
     near = neighbourhood.near[centre]
     count, only_removes = 1 + below(rng, min(MOVES.most_removed, data.nodes)), True
-    if uniform(rng) < MOVES.reconnect_rate:
+    if uniform(rng) < reconnect_rate:
         other = index(near[below(rng, min(len(near), MOVES.reconnect_neighbours))])
         if other != centre and max(plan.vehicle[centre], plan.vehicle[other]) < UNASSIGNED:
             reconnect(plan, unassigned, centre, other, rng)

@@ -14,6 +14,11 @@ from hubroute.search.kernels.local.insertion import (
     layer_penalty,
     route_cost,
 )
+from hubroute.search.kernels.local.parcel_prices import (
+    begin_stop,
+    best_with_lateness,
+    note_position,
+)
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.constraints import Constraints, add_feature, drive_feature
 from hubroute.search.kernels.routes.state import (
@@ -163,7 +168,9 @@ def _best_position(
     count, vehicles = layer_count(times, layers), len(plan.room)
     time_weight = (1.0 if constraints is None else constraints.service.time_weight) / count
     time_now, scale = 0.0, 1 / max(timing.worst[0], guide.floor, 1e-300)
+    counts_late = False
     if constraints is not None:
+        counts_late = begin_stop(pricing.parcels, node)
         for v in range(vehicles):
             pricing.route_costs[v] = np.nan
         for i in range(count):
@@ -186,7 +193,9 @@ def _best_position(
             cost = pricing.route_costs[v]
             if constraints.layout.arc_at >= 0:
                 cost += arc_cost(data, constraints, pricing, plan, u, node)
-            if cost + time_now > least:  # The rest seldom falls, and never by much.
+            if (
+                cost + time_now > least and not counts_late
+            ):  # The rest seldom falls, and never by much.
                 continue
         penalty = -np.inf
         for i in range(count):
@@ -202,13 +211,18 @@ def _best_position(
                 weight = guide.weight + guide.smoothing * eighth_power(min(slowest * scale, 2.0))
                 cost += weight * (more[IN] + more[OUT])
             if constraints is not None:
-                cost += pricing.drive_rates[v] * more[DRIVE] if i == 0 else 0.0
+                cost += (
+                    pricing.drive_rates[v] * more[DRIVE] + pricing.delivery_rate[0] * more[OUT]
+                ) * (i == 0)
                 added = layer_penalty(
                     data, constraints, pricing, plan, timing, g, u, node, more, slowest,
                 )  # fmt: skip
                 penalty = max(penalty, added)
         if constraints is not None:
             cost += penalty
+            note_position(pricing.parcels, v, u, cost)
         if least == np.inf or (cost < least and uniform(rng) > REPAIR.blink_rate):
             least, best = cost, u
+    if constraints is not None and counts_late:
+        return best_with_lateness(data, pricing.parcels, plan, timing, matrix_of(times, 0)[0], node)
     return best

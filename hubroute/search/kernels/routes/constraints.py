@@ -1,7 +1,8 @@
 """The linear model as kernels take it: sparse rows over the numbered features of a plan.
 
 The features are open hubs, and running routes by hub; for each layer, driving by hub, radius by
-hub and the worst time; then, if any row needs them, (stop, its hub) and arcs.
+hub and the totals; then, if any row needs them, (stop, its hub), arcs, and by pair of hubs, the
+volume and the trucks.
 Rows are scaled so that one stop moves them by about 1, and hold if they are at most 0.
 """
 
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
+from hubroute.search.kernels.routes.parcels import Parcels
 from hubroute.search.kernels.routes.state import Plan, ProblemData
 from hubroute.search.kernels.routes.timing import DRIVE, IN, OUT, Timing, driven
 
@@ -20,6 +22,7 @@ _ON_TIMES = [("inbound", "f8"), ("outbound", "f8"), ("drive", "f8")]
 ROUTE_ROW = np.dtype(
     [*_ON_TIMES, ("arcs", "i4"), ("group", "i4"), ("grows", "?"), ("is_timed", "?")], align=True,
 )  # fmt: skip
+WORST, DELIVERY, TRUCK_COUNT, TRUCK_TIME, LATE, TOTALS = range(6)  # The totals, and their number.
 DEADLINES = 0  # Their group.
 
 
@@ -27,7 +30,10 @@ class Layout(NamedTuple):
     nodes: int
     stop_at: int  # The first feature of its kind, or -1.
     arc_at: int
+    flow_at: int
+    trucks_at: int
     is_timed: bool  # Whether any row uses the features of layers.
+    has_delivery: bool
 
 
 class Limits(NamedTuple):
@@ -70,6 +76,7 @@ class Constraints(NamedTuple):
     routes: RouteRows
     deadlines: np.ndarray  # By layer.
     service: Service
+    parcels: Parcels | None
 
 
 @inline
@@ -85,12 +92,18 @@ def for_plan(every: Constraints | None, number: int) -> Constraints | None:
         RouteRows(routes.rows[i], routes.stop[i], routes.limit[i], routes.arcs, routes.paths),
         every.deadlines[i],
         every.service,
+        every.parcels,
     )
 
 
 @inline
 def drive_feature(layout: Layout, layer: int, site: int) -> int:
-    return 2 * layout.nodes + layer * (2 * layout.nodes + 1) + site
+    return 2 * layout.nodes + layer * (2 * layout.nodes + TOTALS) + site
+
+
+@inline
+def total_feature(layout: Layout, layer: int, total: int) -> int:
+    return drive_feature(layout, layer, 2 * layout.nodes + total)
 
 
 @inline

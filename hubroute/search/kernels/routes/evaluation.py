@@ -6,6 +6,12 @@ import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.routes.constraints import (
+    DELIVERY,
+    LATE,
+    TOTALS,
+    TRUCK_COUNT,
+    TRUCK_TIME,
+    WORST,
     Constraints,
     Layout,
     Limits,
@@ -15,6 +21,15 @@ from hubroute.search.kernels.routes.constraints import (
     drive_feature,
     timed_load,
     times_of,
+    total_feature,
+)
+from hubroute.search.kernels.routes.parcels import (
+    Volumes,
+    follow_plan,
+    late_share,
+    new_volumes,
+    truck_time,
+    trucks_for,
 )
 from hubroute.search.kernels.routes.state import (
     CLOSED,
@@ -25,7 +40,7 @@ from hubroute.search.kernels.routes.state import (
     is_open,
     runs,
 )
-from hubroute.search.kernels.routes.timing import DRIVE, Timing
+from hubroute.search.kernels.routes.timing import DRIVE, OUT, Timing
 
 
 class Sums(NamedTuple):
@@ -44,16 +59,25 @@ class Evaluation(NamedTuple):
     excess: np.ndarray  # By group.
     order: np.ndarray  # The layers, slowest first.
     shares: np.ndarray  # What each layer counted for in the last evaluation.
+    volumes: Volumes | None
 
 
 def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
     weights, routes, limits = constraints.service.weights, constraints.routes, constraints.limits
-    most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * len(weights)) + len(weights)
+    most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * len(weights)) + TOTALS * len(weights)
+    most += 2 * data.hubs**2 * (constraints.parcels is not None)
     rows = (np.zeros(part.rows.shape[1]) for part in (limits, constraints.objective))
     sums = Sums(np.zeros(most, np.int64), np.zeros(most), np.zeros(1, np.int64), *rows)
     groups = 1 + max(part.rows["group"].max(initial=0) for part in (routes, limits))
     loads = np.zeros((data.hubs * data.slots, routes.rows.shape[1]))
-    return Evaluation(sums, loads, np.zeros(groups), np.arange(len(weights)), weights.copy())
+    return Evaluation(
+        sums,
+        loads,
+        np.zeros(groups),
+        np.arange(len(weights)),
+        weights.copy(),
+        new_volumes(data, constraints.parcels),
+    )
 
 
 @inline
@@ -85,13 +109,54 @@ def list_features(
             count = _put(sums, count, feature, drive)
             count = _put(sums, count, feature + n, timing.longest[layers[i], k, 0])
     for i in range(timed):
-        count = _put(sums, count, drive_feature(layout, layers[i], 2 * n), timing.worst[layers[i]])
+        count = _put(sums, count, total_feature(layout, layers[i], WORST), timing.worst[layers[i]])
+        if layout.has_delivery:
+            drive = 0.0
+            for v in range(len(plan.room)):
+                drive += timing.routes[layers[i], OUT, v]
+            for node in range(n):
+                drive -= data.stop_time[node] if plan.vehicle[node] < UNASSIGNED else 0.0
+            count = _put(sums, count, total_feature(layout, layers[i], DELIVERY), max(drive, 0.0))
     for node in range(n if with_arcs or layout.stop_at >= 0 else 0):
         v = plan.vehicle[node]
         if v < UNASSIGNED and layout.stop_at >= 0:
             count = _put(sums, count, layout.stop_at + node * n + plan.place[n + v], 1.0)
         if v < UNASSIGNED and with_arcs:
             count = _put(sums, count, layout.arc_at + node * n + plan.place[plan.after[node]], 1.0)
+    sums.listed[0] = count
+
+
+@kernel
+def _list_parcel_features(
+    data: ProblemData, layout: Layout, plan: Plan, timing: Timing, volumes: Volumes | None,
+    sums: Sums,
+) -> None:  # fmt: skip
+    if volumes is None:
+        return
+    follow_plan(data, plan, volumes)
+    count = sums.listed[0]
+    for g in range(len(timing.worst)):
+        trucks = time = 0.0
+        for k in range(data.hubs):
+            for m in range(data.hubs):
+                if not (is_open(data, plan, k) and is_open(data, plan, m)):
+                    continue
+                volume = max(volumes.between[k, m], 0.0)
+                these = trucks_for(volumes, volume) * (k != m)
+                trucks, time = (
+                    trucks + these,
+                    time + these * truck_time(data, plan, timing.link[g], k, m),
+                )
+                pair = index(hub_node(data, plan, k)) * data.nodes + hub_node(data, plan, m)
+                if layout.flow_at >= 0 and not g:
+                    count = _put(sums, count, layout.flow_at + pair, volume)
+                if layout.trucks_at >= 0 and not g:
+                    count = _put(sums, count, layout.trucks_at + pair, these)
+        if layout.is_timed:
+            late = late_share(data, timing, g, volumes) if volumes.parcels.due >= 0 else 0.0
+            count = _put(sums, count, total_feature(layout, g, TRUCK_COUNT), trucks)
+            count = _put(sums, count, total_feature(layout, g, TRUCK_TIME), time)
+            count = _put(sums, count, total_feature(layout, g, LATE), late)
     sums.listed[0] = count
 
 
@@ -148,6 +213,7 @@ def evaluate(
     """
     sums, excess, limits = state.sums, state.excess, constraints.limits
     list_features(data, constraints.layout, plan, timing, state.order, sums, is_complete)
+    _list_parcel_features(data, constraints.layout, plan, timing, state.volumes, sums)
     add_up(limits, constraints.objective, sums)
     for group in range(len(excess)):
         excess[group] = 0.0

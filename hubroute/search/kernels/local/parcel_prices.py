@@ -1,0 +1,211 @@
+"""What inserting a stop adds through its parcels: volume and trucks between hubs, and lateness.
+
+A feature is priced at its weight in the objective, plus its penalty in each row that the current
+plan breaks or nearly breaks. Each function takes None for a model with no parcels.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.jit.decorators import index, inline, kernel
+from hubroute.search.kernels.routes.constraints import (
+    LATE,
+    TRUCK_COUNT,
+    TRUCK_TIME,
+    Constraints,
+    Limits,
+    times_of,
+    total_feature,
+)
+from hubroute.search.kernels.routes.parcels import (
+    Volumes,
+    copy_volumes,
+    count_node,
+    follow_plan,
+    gather,
+    group_for,
+    late_share,
+    new_volumes,
+    truck_time,
+    trucks_for,
+)
+from hubroute.search.kernels.routes.state import Plan, ProblemData, hub_node
+from hubroute.search.kernels.routes.timing import Timing, add_time, added_time, set_times
+from hubroute.search.params import NIGHT
+
+_NEARLY_BROKEN = -0.5  # Rows are scaled so that a stop moves them by about 1.
+
+
+class ParcelPrices(NamedTuple):
+    volumes: Volumes  # Those of the evaluation.
+    saved: Volumes  # Those of the current plan,
+    rows: np.ndarray  # and the values of its rows.
+    by_pair: np.ndarray  # (volume | truck, hub, hub)
+    late: np.ndarray  # Its one element is the price of the whole late share.
+    hub_costs: np.ndarray  # By hub: of the present stop; or NaN.
+    costs: np.ndarray  # By vehicle: of its cheapest position, lateness aside,
+    entries: np.ndarray  # and that position.
+
+
+def new_parcel_prices(data: ProblemData, volumes: Volumes | None, rows: int) -> ParcelPrices | None:
+    if volumes is None or (saved := new_volumes(data, volumes.parcels)) is None:
+        return None
+    vehicles = data.hubs * data.slots
+    return ParcelPrices(
+        volumes, saved, np.zeros(rows), np.zeros((2, data.hubs, data.hubs)), np.zeros(1),
+        np.zeros(data.hubs), np.zeros(vehicles), np.zeros(vehicles, np.uint32),
+    )  # fmt: skip
+
+
+@kernel
+def _price(
+    limits: Limits, weights: np.ndarray, rows: np.ndarray, rates: np.ndarray, feature: int
+) -> float:
+    price = weights[feature]
+    for e in range(limits.starts[feature], limits.starts[feature + 1]):
+        row = limits.entries[e]["row"]
+        if rows[row] > _NEARLY_BROKEN:
+            price += rates[limits.rows[row]["group"]] * limits.entries[e]["weight"]
+    return price
+
+
+@kernel
+def price_parcels(
+    data: ProblemData, constraints: Constraints, prices: ParcelPrices | None, plan: Plan,
+    link: np.ndarray, cut: int, rates: np.ndarray,
+) -> None:  # fmt: skip
+    """Before a repair. The totals of all layers are priced as if they moved with the first."""
+    if prices is None:
+        return
+    follow_plan(data, plan, prices.volumes)
+    layout, limits, weights = (
+        constraints.layout,
+        constraints.limits,
+        constraints.objective.weights[cut],
+    )
+    each = minute = late = 0.0
+    for g in range(len(constraints.deadlines) if layout.is_timed else 0):
+        each += _price(limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_COUNT))
+        minute += _price(limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_TIME))
+        late += _price(limits, weights, prices.rows, rates, total_feature(layout, g, LATE))
+    prices.late[0] = late
+    for k in range(data.hubs):
+        for m in range(data.hubs):
+            pair = index(hub_node(data, plan, k)) * data.nodes + hub_node(data, plan, m)
+            volume, truck = 0.0, each + minute * truck_time(data, plan, link, k, m)
+            if layout.flow_at >= 0:
+                volume = _price(limits, weights, prices.rows, rates, layout.flow_at + pair)
+            if layout.trucks_at >= 0:
+                truck += _price(limits, weights, prices.rows, rates, layout.trucks_at + pair)
+            prices.by_pair[0, k, m], prices.by_pair[1, k, m] = volume, truck * (k != m)
+
+
+@inline
+def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
+    """Return whether its lateness has a price."""
+    if prices is None:
+        return False
+    gather(prices.volumes, node)
+    for k in range(len(prices.hub_costs)):
+        prices.hub_costs[k] = np.nan
+    for v in range(len(prices.costs)):
+        prices.costs[v] = np.inf
+    return prices.late[0] > 0
+
+
+@inline
+def _pair_cost(prices: ParcelPrices, k: int, m: int, more: float) -> float:
+    cost, volumes = prices.by_pair[0, k, m] * more, prices.volumes
+    if prices.by_pair[1, k, m]:
+        added = trucks_for(volumes, volumes.between[k, m] + more) - trucks_for(
+            volumes, volumes.between[k, m]
+        )
+        cost += prices.by_pair[1, k, m] * added
+    return cost
+
+
+@inline
+def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, v: int) -> float:
+    """Of the volume and the trucks, if `node` joins the hub of vehicle v."""
+    if prices is None:
+        return 0.0
+    k, volumes = np.uint32(v // data.slots), prices.volumes
+    if np.isnan(prices.hub_costs[k]):
+        cost = prices.by_pair[0, k, k] * volumes.parcels.sent[node, node]
+        for m in range(data.hubs):
+            cost += _pair_cost(prices, k, m, volumes.to_hub[m]) + _pair_cost(
+                prices, m, k, volumes.from_hub[m]
+            )
+        prices.hub_costs[k] = cost
+    return prices.hub_costs[k]
+
+
+@inline
+def note_position(prices: ParcelPrices | None, v: int, u: int, cost: float) -> None:
+    if prices is not None and cost < prices.costs[v]:
+        prices.costs[v], prices.entries[v] = cost, u
+
+
+@kernel
+def best_with_lateness(
+    data: ProblemData, prices: ParcelPrices | None, plan: Plan, timing: Timing, times: np.ndarray,
+    node: int,
+) -> np.uint32:  # fmt: skip
+    """Of the positions noted. Within one route the quickest is the least late, so each has one."""
+    least, best = np.inf, np.uint32(0)
+    if prices is None:
+        return best
+    for _ in range(NIGHT.timed_routes):
+        v = 0
+        for other in range(len(prices.costs)):
+            v = other if prices.costs[other] < prices.costs[v] else v
+        if prices.costs[v] == np.inf:
+            break
+        u, group, before = (
+            prices.entries[v],
+            group_for(data, prices.volumes, v),
+            times_of(timing, 0, v),
+        )
+        add_time(timing, 0, v, added_time(data, plan, times, u, node, plan.after[u]), 1.0)
+        count_node(prices.volumes, node, group, 1.0)
+        cost = prices.costs[v] + prices.late[0] * late_share(data, timing, 0, prices.volumes)
+        count_node(prices.volumes, node, group, -1.0)
+        set_times(timing, 0, v, before)
+        if cost < least:
+            least, best = cost, u
+        prices.costs[v] = np.inf
+    return best
+
+
+@inline
+def count_parcels(data: ProblemData, prices: ParcelPrices | None, node: int, v: int) -> None:
+    if prices is not None:
+        count_node(prices.volumes, node, group_for(data, prices.volumes, v), 1.0)
+
+
+@inline
+def keep_or_restore(prices: ParcelPrices | None, rows: np.ndarray, is_accepted: bool) -> None:
+    if prices is None:
+        return
+    if not is_accepted:
+        copy_volumes(prices.saved, prices.volumes)
+        return
+    copy_volumes(prices.volumes, prices.saved)
+    for row in range(len(rows)):
+        prices.rows[row] = rows[row]
+
+
+@inline
+def set_blend(prices: ParcelPrices | None, blend: float) -> float:
+    """Return the blend that now holds: 0, if there are no steps for a ramp to smooth."""
+    if prices is None:
+        return 0.0
+    parcels = prices.volumes.parcels
+    prices.volumes.blend[0] = blend * (parcels.due >= 0 or parcels.truck_capacity < np.inf)
+    return prices.volumes.blend[0]
+
+
+@inline
+def large_move_share(data: ProblemData, prices: ParcelPrices | None) -> float:
+    return 1.0 if prices is None else min(1.0, NIGHT.nodes_for_large_moves / data.nodes)

@@ -1,0 +1,175 @@
+"""The volume from each hub's nodes to each route, kept up to date at O(n) for each moved stop.
+
+A group is what receives parcels together: a route, or a hub's own town. Where lateness does not
+count, it is simply a hub with all its nodes. Each function takes None for a model with no parcels.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.jit.decorators import index, inline, kernel
+from hubroute.search.kernels.routes.state import UNASSIGNED, Plan, ProblemData, hub_node, is_open
+from hubroute.search.kernels.routes.timing import IN, OUT, Timing
+
+
+class Parcels(NamedTuple):
+    sent: np.ndarray  # (origin, destination)
+    received: np.ndarray  # The same, transposed.
+    total: float
+    least: float  # A volume below this is what rounding has left of none.
+    truck_capacity: float
+    due: float  # Negative if lateness does not count.
+    ramp: float
+
+
+class Volumes(NamedTuple):
+    """The last group, and the last hub, stand for the nodes that are not counted."""
+
+    parcels: Parcels
+    hub_of: np.ndarray  # By group.
+    group_of: np.ndarray  # By node: where it is counted now.
+    volume: np.ndarray  # (hub, group)
+    between: np.ndarray  # (hub, hub): the same, summed by hub.
+    to_group: np.ndarray  # What the node last gathered sends to each group,
+    to_hub: np.ndarray  # and to each hub;
+    from_hub: np.ndarray  # and what it receives from each.
+    last_in: np.ndarray  # By hub: when its last van is in.
+    blend: np.ndarray  # Its one element is the share of the ramps, beside the true steps.
+
+
+def new_volumes(data: ProblemData, parcels: Parcels | None) -> Volumes | None:
+    if parcels is None:
+        return None
+    hubs = np.arange(data.hubs + 1)
+    hub_of = np.r_[hubs[:-1].repeat(data.slots * (parcels.due >= 0)), hubs].astype(np.uint32)
+    return Volumes(
+        parcels, hub_of, np.full(data.nodes, len(hub_of) - 1, np.uint32),
+        np.zeros((len(hubs), len(hub_of))), np.zeros((len(hubs), len(hubs))), np.zeros(len(hub_of)),
+        np.zeros(len(hubs)), np.zeros(len(hubs)), np.zeros(len(hubs)), np.zeros(1),
+    )  # fmt: skip
+
+
+@inline
+def group_for(data: ProblemData, volumes: Volumes, v: int) -> int:
+    return index(v) if volumes.parcels.due >= 0 else index(v) // data.slots
+
+
+@kernel
+def gather(volumes: Volumes | None, node: int) -> None:
+    """Sum the flows of a node that is not counted, by where the others are."""
+    if volumes is None:
+        return
+    for group in range(len(volumes.to_group)):
+        volumes.to_group[group] = 0.0
+    for k in range(len(volumes.to_hub)):
+        volumes.to_hub[k] = volumes.from_hub[k] = 0.0
+    sent, received = volumes.parcels.sent[node], volumes.parcels.received[node]
+    for other in range(len(sent)):
+        group = volumes.group_of[other]
+        volumes.to_group[group] += sent[other]
+        volumes.from_hub[volumes.hub_of[group]] += received[other]
+    for group in range(len(volumes.to_group)):
+        volumes.to_hub[volumes.hub_of[group]] += volumes.to_group[group]
+
+
+@kernel
+def count_node(volumes: Volumes, node: int, group: int, sign: float) -> None:
+    """Add the node last gathered to a group, or with a sign of -1, take it out."""
+    hub, own = volumes.hub_of[group], sign * volumes.parcels.sent[node, node]
+    for other in range(len(volumes.to_group)):
+        volumes.volume[hub, other] += sign * volumes.to_group[other]
+    for k in range(len(volumes.to_hub)):
+        volumes.volume[k, group] += sign * volumes.from_hub[k]
+        volumes.between[k, hub] += sign * volumes.from_hub[k]
+        volumes.between[hub, k] += sign * volumes.to_hub[k]
+    volumes.volume[hub, group] += own
+    volumes.between[hub, hub] += own
+    volumes.group_of[node] = group if sign > 0 else len(volumes.hub_of) - 1
+
+
+@kernel
+def follow_plan(data: ProblemData, plan: Plan, volumes: Volumes | None) -> None:
+    """Count each node that has moved where it is now."""
+    if volumes is None:
+        return
+    nowhere = len(volumes.hub_of) - 1
+    for node in range(data.nodes):
+        old, new, v = index(volumes.group_of[node]), nowhere, plan.vehicle[node]
+        if v < UNASSIGNED:
+            new = group_for(data, volumes, v)
+        for k in range(data.hubs if v > UNASSIGNED else 0):
+            if is_open(data, plan, k) and hub_node(data, plan, k) == node:
+                new = nowhere - data.hubs + k
+        if new != old:
+            volumes.group_of[node] = nowhere
+            gather(volumes, node)
+            if old != nowhere:
+                count_node(volumes, node, old, -1.0)
+            if new != nowhere:
+                count_node(volumes, node, new, 1.0)
+
+
+@kernel
+def forget_volumes(volumes: Volumes | None) -> None:
+    """So that `follow_plan` counts all afresh, with no rounding errors left."""
+    if volumes is None:
+        return
+    for node in range(len(volumes.group_of)):
+        volumes.group_of[node] = len(volumes.hub_of) - 1
+    for k in range(len(volumes.between)):
+        for group in range(len(volumes.hub_of)):
+            volumes.volume[k, group] = volumes.between[k, volumes.hub_of[group]] = 0.0
+
+
+@kernel
+def copy_volumes(source: Volumes | None, target: Volumes) -> None:
+    if source is None:
+        return
+    for node in range(len(source.group_of)):
+        target.group_of[node] = source.group_of[node]
+    for k in range(len(source.between)):
+        for group in range(len(source.hub_of)):
+            target.volume[k, group] = source.volume[k, group]
+        for m in range(len(source.between)):
+            target.between[k, m] = source.between[k, m]
+
+
+@inline
+def trucks_for(volumes: Volumes, volume: float) -> float:
+    """The ramp is a truck for any volume, and beyond the first, as many as are filled."""
+    if volume <= volumes.parcels.least:
+        return 0.0
+    filled, blend = volume / volumes.parcels.truck_capacity, volumes.blend[0]
+    return (1 - blend) * max(np.ceil(filled), 1.0) + blend * max(filled + 0.5, 1.0)
+
+
+@inline
+def truck_time(data: ProblemData, plan: Plan, link: np.ndarray, k: int, m: int) -> float:
+    sorting = data.sort_time[hub_node(data, plan, k)] + data.sort_time[hub_node(data, plan, m)]
+    return max(link[k, m] - sorting, 0.0)
+
+
+@kernel
+def late_share(data: ProblemData, timing: Timing, g: int, volumes: Volumes) -> float:
+    """Of all the volume, that of the counted nodes which is late in layer g."""
+    routes, link, last_in, parcels = (
+        timing.routes[g],
+        timing.link[g],
+        volumes.last_in,
+        volumes.parcels,
+    )
+    late, blend, slope = 0.0, volumes.blend[0], 1 / parcels.ramp
+    for k in range(data.hubs):
+        last_in[k] = 0.0
+        for v in range(k * data.slots, (k + 1) * data.slots):
+            last_in[k] = max(last_in[k], routes[IN, np.uint32(v)])
+    for group in range(len(volumes.hub_of) - 1):
+        m = volumes.hub_of[group]
+        spare = parcels.due - (routes[OUT, group] if group < routes.shape[1] else 0.0)
+        own = last_in[m] + link[m, m]
+        for k in range(data.hubs):
+            over = max(last_in[k] + link[k, m], own) - spare
+            ramp = min(max(0.5 + over * slope, 0.0), 1.0)
+            late += volumes.volume[k, group] * (blend * ramp + (1 - blend) * (over > 0))
+    return late / parcels.total if late > parcels.least else 0.0
