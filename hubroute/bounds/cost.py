@@ -7,7 +7,7 @@ import numpy as np
 from hubroute.bounds.kernels.spanning_tree import rooted_tree
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.problem import Problem, volumes_of
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import eased
@@ -21,12 +21,31 @@ def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
     sites, line = Sites(problem), cost_terms(problem)
     assert line.hub is not None
     fewest = _fewest_routes(problem, sites)
-    rents = sites.sums(line.hub, sites.counts[0])[0]
+    hub = line.hub + _trucks_out(problem, sites, times)
+    rents = sites.sums(hub, sites.counts[0])[0]
     radial = rents + line.drive * _radial_driving(problem, sites, times) if line.drive else rents
     if problem.idle_vehicles:
-        return line.run * fewest + max(radial, _tree_bound(problem, sites, times, line.hub, clock))
-    opening = line.hub + line.run * sites.fleet
+        return line.run * fewest + max(radial, _tree_bound(problem, sites, times, hub, clock))
+    opening = hub + line.run * sites.fleet
     return max(radial + line.run * fewest, _tree_bound(problem, sites, times, opening, clock))
+
+
+def _trucks_out(problem: Problem, sites: Sites, times: np.ndarray) -> np.ndarray:
+    """By node, the least that its trucks cost if it is a hub: its own parcels must reach the
+    others."""
+    terms, volumes, others = cost_terms(problem), volumes_of(problem), sites.counts[0] - 1
+    if not (terms.truck or terms.truck_time):
+        return np.zeros(len(times))
+    trucks = (
+        np.ceil(volumes / eased(problem.truck_capacity) - 1e-9)
+        if problem.truck_capacity
+        else volumes > 0
+    )
+    prices = trucks * (
+        terms.truck + terms.truck_time * problem.alpha * np.nan_to_num(times, posinf=0)
+    )
+    prices = np.where(sites.eligible & ~np.eye(len(times), dtype=bool), prices, np.inf)
+    return np.nan_to_num(np.sort(prices, axis=1)[:, :others], posinf=0).sum(axis=1)
 
 
 def _fewest_routes(problem: Problem, sites: Sites) -> int:
@@ -63,7 +82,9 @@ def _tree_bound(
     nodes, is_closed = len(times), problem.routes == "closed"
     either_way = np.minimum(times, times.T)
     is_link = np.isfinite(either_way) & ~np.eye(nodes, dtype=bool)
-    prices = cost_terms(problem).drive * np.where(is_link, either_way, 0.0)
+    prices = (cost_terms(problem).drive + cost_terms(problem).delivery) * np.where(
+        is_link, either_way, 0.0
+    )
     huge = 4 * (nodes * prices.max() + rents.sum()) + 1  # More than any design costs.
     edges, fleet = np.where(is_link, prices, huge), np.minimum(sites.fleet, nodes)
     multipliers, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0

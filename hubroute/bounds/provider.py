@@ -10,6 +10,7 @@ from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.problem.sites import Sites
+from hubroute.core.rules.on_time import most_on_time
 from hubroute.core.util.clock import Clock
 
 # Beyond these, labelling takes too long to pay.
@@ -35,6 +36,8 @@ class BoundProvider:
     ) -> tuple[float, list[np.ndarray]]:
         """See `search.bound_provider.BoundProvider`."""
         problem = self._problem
+        if problem.minimize == "late":
+            return 1 - most_on_time(problem), []
         if problem.minimize == "cost":
             return self.cost_bound(clock), []
         if not clock.expired and goal > 0 and self._can_cover():
