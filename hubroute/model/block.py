@@ -8,7 +8,7 @@ import numpy as np
 
 from hubroute.backends.outcome import Outcome, read_outcome
 from hubroute.core.errors import AuditError, InputError, NoSolutionError
-from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.problem import Problem, plans_the_night
 from hubroute.core.solution.solution import Solution
 from hubroute.model.builder import Builder
 from hubroute.model.design_arrays import DesignArrays
@@ -33,9 +33,10 @@ class InvalidAnswer(NoSolutionError):
 class Block:
     """The variables that `add_to_model` added. Use them in your own rows and objective.
 
-    `radius`, `worst_time` and `objective` are only held at or above the true times, so limit them
-    from above, and read the true figures from `solution()`. The others are exact. `allocation`,
-    `hub_drive_time` and `cost` are added to the model when they are first used.
+    `radius`, `worst_time`, `trucks` and `objective` are only held at or above their true values,
+    and so is a `cost` with trucks in it; `on_time` is held at or below. Limit each from that side,
+    and read the true figures from `solution()`. The others are exact. Those that are properties
+    are added to the model when they are first used.
 
     Attributes:
         model: The model that holds it.
@@ -76,6 +77,21 @@ class Block:
     def cost(self) -> linopy.Variable:
         """Over scenario: what it costs by `problem.costs`."""
         return self._totals.get("cost")
+
+    @property
+    def hub_flow(self) -> linopy.Variable:
+        """Over (scenario, origin, destination): the volume from one hub's nodes to another's."""
+        return self._totals.get("hub_flow")
+
+    @property
+    def trucks(self) -> linopy.Variable:
+        """Over (scenario, origin, destination): whole numbers, held at or above the true count."""
+        return self._totals.get("trucks")
+
+    @property
+    def on_time(self) -> linopy.Variable:
+        """Over scenario: held at or below the share of the volume that is on time."""
+        return self._totals.get("on_time")
 
     @property
     def arc(self) -> Any:
@@ -171,7 +187,10 @@ def objective_factor(block: Block) -> float | None:
 def values_of(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable, np.ndarray]]:
     """The value that a design gives to each variable of the block."""
     builder, formulation, design = block._builder, block._formulation, DesignArrays(successor)
-    design.known.update(frame_values(formulation.data, design), **formulation.start(design))
+    with_night = plans_the_night(block.problem) or "trucks" in builder.variables
+    design.known.update(
+        frame_values(formulation.data, design, with_night=with_night), **formulation.start(design)
+    )
     found = []
     for name, variable in builder.variables.items():
         if (value_in := builder.values[name]) is not None:
@@ -182,8 +201,12 @@ def values_of(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable
 
 
 def start_from(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable, np.ndarray]]:
-    """Those of the binaries."""
-    return [pair for pair in values_of(block, successor) if pair[0].attrs["binary"]]
+    """Those of the whole numbers."""
+    return [
+        pair
+        for pair in values_of(block, successor)
+        if pair[0].attrs["binary"] or pair[0].attrs["integer"]
+    ]
 
 
 def branch_first(block: Block, priorities: str) -> linopy.Variable:

@@ -43,7 +43,7 @@ class Builder:
         self.values: dict[str, Value] = {}
         # What was added, so that the search can tell what the user has changed since.
         self.bounds: dict[str, tuple[Any, Any]] = {}
-        self.binaries: set[str] = set()
+        self.integers: set[str] = set()
         self.digests: Digests = digests or {}
         self.is_replaying = digests is not None
         self.on_change: Callable[[], None] = lambda: None
@@ -72,8 +72,13 @@ class Builder:
     def binary(
         self, name: str, dims: tuple[str, ...], upper: Any = 1, lower: Any = 0, value: Value = None
     ) -> linopy.LinearExpression:
-        self.binaries.add(name)
+        self.integers.add(name)
         return self._variable(name, *self._planned(dims, upper), value, lower, binary=True)
+
+    def whole(self, name: str, dims: tuple[str, ...], upper: Any) -> linopy.LinearExpression:
+        """A count that differs by scenario even under one timetable."""
+        self.integers.add(name)
+        return self._variable(name, dims, upper, None, integer=True)
 
     def real(
         self, name: str, dims: tuple[str, ...], upper: Any, value: Value, scaling: float = 1.0

@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 
 from hubroute.backends.program import Program
+from hubroute.core.problem.problem import Problem
+from hubroute.core.rules.cost import cost_terms
 from hubroute.model.block import Block
 from hubroute.model.builder import digest
 from hubroute.model.totals import NAMES
@@ -13,8 +15,8 @@ from hubroute.model.totals import NAMES
 # Any other variable of the block is internal. These are 0 or 1 up to `visit`, and exact up to
 # `cost`.
 PUBLIC = (
-    "hub", "allocation", "arc", "vehicle_arc", "visit", "drive_time", "hub_drive_time", "cost",
-    "radius", "worst_time", "objective",
+    "hub", "allocation", "arc", "vehicle_arc", "visit", "drive_time", "hub_drive_time",
+    "hub_flow", "cost", "radius", "worst_time", "trucks", "on_time", "objective",
 )  # fmt: skip
 ROLE = {name: role for role, name in enumerate(PUBLIC)}
 INTERNAL, FOREIGN = len(PUBLIC), len(PUBLIC) + 1
@@ -30,6 +32,16 @@ class ColumnRoles(NamedTuple):
     lower: np.ndarray  # The bounds and integrality that the block gave it.
     upper: np.ndarray
     is_integer: np.ndarray
+
+
+def held_from_above(problem: Problem) -> list[int]:
+    """The roles whose variables may lie above their true values."""
+    terms = cost_terms(problem)
+    has_trucks = bool(terms.truck or terms.truck_time)
+    names = ["radius", "worst_time", "trucks", *["cost"] * has_trucks]
+    return [
+        ROLE[name] for name in names + ["objective"] * (problem.minimize != "cost" or has_trucks)
+    ]
 
 
 def roles_of(block: Block, program: Program) -> ColumnRoles:
@@ -59,7 +71,7 @@ def roles_of(block: Block, program: Program) -> ColumnRoles:
             meaning.day[columns] = rest
         for side, given in zip((meaning.lower, meaning.upper), builder.bounds[name], strict=True):
             side[columns] = _flat(given, variable.labels)
-        meaning.is_integer[columns] = name in builder.binaries
+        meaning.is_integer[columns] = name in builder.integers
     return meaning
 
 
@@ -83,7 +95,9 @@ def edited_part(block: Block) -> str | None:
     """The name of a variable or of rows of the block that the user has removed or rewritten."""
     model, builder = block.model, block._builder
     for variable in builder.variables.values():
-        if variable.name not in model.variables or model[variable.name].range != variable.range:
+        if variable.name not in model.variables or tuple(model[variable.name].range) != tuple(
+            variable.range
+        ):
             return str(variable.name)
     for name in builder.constraints:
         if (

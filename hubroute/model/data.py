@@ -56,6 +56,25 @@ class Data:
         np.fill_diagonal(self.hub_link_fits, True)
         self.hub_link = np.where(self.hub_link_fits, links, 0.0)
 
+    @cached_property
+    def truck_time(self) -> np.ndarray:
+        times = self.problem.network.values
+        return self.problem.alpha * np.where(np.isfinite(times), times, 0.0)
+
+    @cached_property
+    def outward(self) -> np.ndarray:
+        """The time of each leg on the way out, with the stop at its end."""
+        times = self.problem.network.values
+        if not self.is_closed:
+            return transposed(self.forward if self.backward is None else self.backward)
+        return np.where(np.isfinite(times), times + self.stop_time, 0.0)
+
+    @cached_property
+    def longest_route(self) -> np.ndarray:
+        """By scenario, more than any route takes, in or out."""
+        legs = np.maximum(self.forward, transposed(self.outward))
+        return np.minimum(legs.max(axis=2).sum(axis=1), self.ceiling)
+
     def within(self, bound: float) -> "Data":
         return self if bound == self.bound else Data(self.problem, bound)
 
@@ -123,11 +142,18 @@ class Data:
     def cost_scaling(self) -> float:
         line = cost_terms(self.problem)
         assert line.hub is not None
-        return scaling_for(line.hub + line.run + line.drive * self.driving[0].mean())
+        return scaling_for(
+            line.hub
+            + line.run
+            + line.truck
+            + (line.drive + line.delivery + line.truck_time) * self.driving[0].mean()
+        )
 
     @property
     def objective_scaling(self) -> float:
-        return self.scaling if self.problem.minimize == "time" else self.cost_scaling
+        return {"time": self.scaling, "cost": self.cost_scaling, "late": 256.0}[
+            self.problem.minimize
+        ]
 
 
 def scaling_for(amounts: Any) -> float:

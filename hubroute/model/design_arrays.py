@@ -32,6 +32,11 @@ class DesignArrays:
         """Of stops to hubs."""
         return self._pairs(self.hub)
 
+    @cached_property
+    def members(self) -> np.ndarray:
+        """Of all nodes to hubs, each hub to itself."""
+        return self.allocation | np.diag(self.is_hub)
+
     @property
     def tours_out(self) -> np.ndarray:
         """The arcs from hubs to first stops."""

@@ -6,9 +6,10 @@ from hubroute.core.problem.risk import combine, shares
 from hubroute.core.rules.cost import cost_terms
 from hubroute.model.data import Data
 from hubroute.model.design_arrays import DesignArrays
+from hubroute.model.night import night_values
 
 
-def frame_values(data: Data, design: DesignArrays) -> dict[str, np.ndarray]:
+def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[str, np.ndarray]:
     problem, times, legs = data.problem, data.problem.network.values, design.leaving(data.driving)
     inbound = outbound = design.by_route(design.leaving(data.forward))
     if data.backward is not None:
@@ -21,7 +22,17 @@ def frame_values(data: Data, design: DesignArrays) -> dict[str, np.ndarray]:
     worst = _worst_times(data, design, (inbound, outbound), (radius, outbound_radius))
     line, drive = cost_terms(problem), legs.sum(axis=1)
     cost = design.is_hub @ line.hub + line.run * design.is_first.sum(axis=1) + line.drive * drive
-    is_time, threshold = problem.minimize == "time", worst[shares(problem, worst) > 0].min()
+    night = night_values(data, design, radius, outbound) if with_night else {}
+    cost = cost + line.delivery * (outbound.sum(axis=1) - ~design.is_hub @ data.stop_time)
+    if line.truck or line.truck_time:
+        cost = cost + (night["trucks"] * (line.truck + line.truck_time * data.truck_time)).sum(
+            axis=(1, 2)
+        )
+    objective, threshold = combine(problem, worst), worst[shares(problem, worst) > 0].min()
+    if problem.minimize != "time":
+        objective = problem.network.probabilities @ (
+            cost if problem.minimize == "cost" else 1 - night["on_time"]
+        )
     return {
         "hub": design.is_hub,
         "radius": radius,
@@ -30,7 +41,8 @@ def frame_values(data: Data, design: DesignArrays) -> dict[str, np.ndarray]:
         "drive_time": drive,
         "hub_drive_time": design.by_hub(legs),
         "cost": cost,
-        "objective": combine(problem, worst) if is_time else problem.network.probabilities @ cost,
+        "objective": objective,
+        **night,
         "threshold": threshold,
         "excess": (worst - threshold).clip(0),
     }

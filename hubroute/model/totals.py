@@ -1,5 +1,6 @@
 """Variables that are added only on first use, and the rows of a problem's limits."""
 
+from functools import cached_property
 from typing import Any
 
 import linopy
@@ -7,22 +8,26 @@ import numpy as np
 
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit, eased
-from hubroute.model.builder import RADII, Builder
+from hubroute.model.builder import ARCS, RADII, Builder, total
 from hubroute.model.data import scaling_for
 from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.frame import Frame
+from hubroute.model.night import NightRows
 
 ALLOCATION = (*RADII, "hub")
 # Not plain "allocation": `flow` and `route` have a looser one of that name, for stops only.
-NAMES = {"allocation": "node_allocation", "hub_drive_time": "hub_drive_time", "cost": "cost"}
+NAMES = {"allocation": "node_allocation"}
+NAMES |= {name: name for name in ("hub_drive_time", "cost", "hub_flow", "trucks", "on_time")}
 
 
 class Totals:
-    """Each is exact, and not merely held from one side."""
-
     def __init__(self, builder: Builder, frame: Frame, formulation: Formulation) -> None:
         self._builder, self._frame, self._formulation = builder, frame, formulation
         self._data = formulation.data
+
+    @cached_property
+    def _night(self) -> NightRows:
+        return NightRows(self._builder, self._data)
 
     def get(self, name: str) -> linopy.Variable:
         builder, own = self._builder, NAMES[name]
@@ -40,9 +45,17 @@ class Totals:
                 NAMES[name],
                 ALLOCATION,
                 1,
-                lambda design: design.allocation | np.diag(design.is_hub),
+                lambda design: design.members,
                 1.0,
             )
+        if name == "hub_flow":
+            self._night.require(name, "flows")
+            return builder.time(name, ARCS, scaling=self._night.scaling)
+        if name == "trucks":
+            return builder.whole(name, ARCS, np.inf)
+        if name == "on_time":
+            self._night.require(name, "due")
+            return builder.time(name, ("scenario",), 1, scaling=256.0)
         if name == "cost":
             return builder.time(name, ("scenario",), scaling=self._data.cost_scaling)
         return builder.time(name, RADII)
@@ -63,31 +76,68 @@ class Totals:
             time = time - self._over_hubs(stop_time, np.zeros(len(stop_time)))
         builder.require_time("hub_driving", driving - time, "==", 0)
 
+    def _tie_hub_flow(self, hub_flow: Any) -> None:
+        self._night.tie_hub_flow(hub_flow, self.get("allocation").to_linexpr())
+
+    def _tie_trucks(self, trucks: Any) -> None:
+        problem = self._data.problem
+        allocation = None if problem.flows is None else self.get("allocation").to_linexpr()
+        hub_flow = None if problem.truck_capacity is None else self.get("hub_flow")
+        self._night.tie_trucks(trucks, self._frame.hub, allocation, hub_flow)
+
+    def _tie_on_time(self, on_time: Any) -> None:
+        builder, allocation = self._builder, self.get("allocation").to_linexpr()
+        outbound = builder.time(
+            "route_outbound", RADII, builder.array(self._data.longest_route, "scenario")
+        )
+        self._formulation.hold_outbound(builder, self._frame, outbound)
+        self._night.tie_on_time(on_time, self._frame.radius, allocation, outbound)
+
     def _tie_cost(self, cost: Any) -> None:
-        total = self._over_scenarios(cost_terms(self._data.problem))
-        self._builder.require("costing", cost - total, "==", 0, scaling=self._data.cost_scaling)
+        parts, constant = self._over_scenarios(cost_terms(self._data.problem))
+        self._builder.require(
+            "costing", cost - parts, "==", constant, scaling=self._data.cost_scaling
+        )
 
     def _over_hubs(self, stop: np.ndarray, hub: np.ndarray) -> Any:
         weights = np.where(np.eye(len(stop), dtype=bool), hub, stop[:, None])
         weighted = self._builder.array(weights, "node", "hub") * self.get("allocation")
         return weighted.sum("node").rename(hub="node")
 
-    def _over_scenarios(self, line: LinearLimit) -> Any:
-        builder, frame = self._builder, self._frame
-        total = line.drive * frame.drive_time
-        if line.hub is not None:
-            total = total + (builder.array(line.hub, "node") * frame.hub).sum()
-        return total + line.run * self._formulation.running(builder) if line.run else total
+    def _over_scenarios(self, line: LinearLimit) -> tuple[Any, float]:
+        """Its terms, and a constant."""
+        builder, frame, data = self._builder, self._frame, self._data
+        # Driving out is the time on the way out, less that at the stops, which are the non-hubs.
+        hub = (0 if line.hub is None else line.hub) + line.delivery * data.stop_time
+        parts = line.drive * frame.drive_time + (builder.array(hub, "node") * frame.hub).sum()
+        if line.run:
+            parts = parts + line.run * self._formulation.running(builder)
+        if line.delivery:
+            parts = parts + line.delivery * self._formulation.outbound_total(builder)
+        if line.truck or line.truck_time:
+            parts = parts + total(
+                builder.arcs(line.truck + line.truck_time * data.truck_time) * self.get("trucks")
+            )
+        if line.late:
+            parts = parts - line.late * self.get("on_time")
+        return parts, line.late - line.delivery * data.stop_time.sum()
 
     def add_limits(self) -> None:
-        """A row for each, under its name; and under `minimize="cost"`, the objective's."""
+        """A row for each, under its name; and unless time is minimised, the objective's."""
         builder, data = self._builder, self._data
         for line in data.lines:
             limit, scaling = eased(line.limit), scaling_for(line.limit)
             if line.scope == "route":
                 self._formulation.limit_routes(builder, line)
             elif line.scope == "scenario":
-                builder.require(line.name, self._over_scenarios(line), "<=", limit, scaling=scaling)
+                parts, constant = self._over_scenarios(line)
+                builder.require(
+                    line.name,
+                    parts,
+                    "<=",
+                    limit - constant,
+                    scaling=256.0 if line.late else scaling,
+                )
             else:
                 stop, hub = (
                     np.zeros(data.nodes) if x is None else x for x in (line.stop, line.hub)
@@ -95,7 +145,11 @@ class Totals:
                 room = builder.array(np.minimum(limit, stop.sum() + hub.max()), "node")
                 surplus = self._over_hubs(stop, hub) - room * self._frame.hub
                 builder.require(line.name, surplus, "<=", 0, scaling=scaling)
-        if data.problem.minimize == "cost":
+        if data.problem.minimize != "time":
             weight = builder.array(data.problem.network.probabilities, "scenario")
-            mean = (weight * self.get("cost")).sum() - self._frame.objective
-            builder.require("mean_cost", mean, "==", 0, scaling=data.cost_scaling)
+            is_cost = data.problem.minimize == "cost"
+            mean = (
+                weight * (self.get("cost") if is_cost else -self.get("on_time"))
+            ).sum() - self._frame.objective
+            name, side = ("mean_cost", 0) if is_cost else ("mean_late", -1)
+            builder.require(name, mean, "==", side, scaling=data.objective_scaling)

@@ -116,7 +116,7 @@ class Coordinator:
         benders.least_host_cost, benders.host.optimality = reply.least, []
         task = master.task(benders.objective(master, benders.host)[0], [], benders.blank.values)
         has_ties = len(master.ties.constant) > 0
-        if has_ties or master.block.problem.minimize == "cost":
+        if has_ties or master.block.problem.minimize != "time":
             self._design_alone(follows=False)
         is_endless = self._is_brief and (has_ties or is_linked(*task))
         for start in starts:

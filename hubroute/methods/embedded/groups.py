@@ -4,8 +4,9 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from hubroute.core.errors import InputError
+from hubroute.core.problem.encoding import encode_options
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.problem import Problem, options_of
+from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import Sites
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.rows import Rows, one_row
@@ -59,7 +60,7 @@ def groups_of(split: Split, masters: list[Master]) -> list[Group]:
 def _can_merge(split: Split, first: Master, second: Master) -> bool:
     problems = first.block.problem, second.block.problem
     apart = "fixed_hubs", "candidates", "risk", "tail", "reroute"
-    options = [{k: v for k, v in options_of(p).items() if k not in apart} for p in problems]
+    options = [{k: v for k, v in encode_options(p).items() if k not in apart} for p in problems]
     if (
         first is second
         or options[0] != options[1]

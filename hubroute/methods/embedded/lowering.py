@@ -8,16 +8,22 @@ from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.rules.cost import cost_terms
 from hubroute.methods.embedded.rows import Rows
 from hubroute.methods.embedded.split import NotLowered, Split
-from hubroute.model.column_roles import FOREIGN, INTERNAL, ROLE
+from hubroute.model.column_roles import FOREIGN, INTERNAL, ROLE, held_from_above
 from hubroute.model.formulations.vehicle import vehicle_count
 from hubroute.search.constraints.linear import (
     ARC,
+    DELIVERY,
     DRIVE,
     EVERY,
+    FLOW,
     HUB,
+    LATE,
     RADIUS,
     RUN,
     STOP,
+    TRUCK_COUNT,
+    TRUCK_TIME,
+    TRUCKS,
     WORST,
     LinearRows,
     RouteConstraint,
@@ -27,6 +33,7 @@ from hubroute.search.constraints.linear import (
 )
 
 _SAME_FEATURE = {"hub": HUB, "hub_drive_time": DRIVE, "radius": RADIUS, "worst_time": WORST}
+_SAME_FEATURE |= {"hub_flow": FLOW, "trucks": TRUCKS}
 # Each is a matrix that every insertion consults.
 _MOST_ROUTE_LINES = 64
 
@@ -55,14 +62,15 @@ class Lowering:
         is_loop = is_arc & (table["place"] % (self._nodes + 1) == 0)
         table = table[(table["role"] != FOREIGN) & (table["weight"] != 0) & ~is_loop]
         self._refuse(rows, table["row"][table["role"] == INTERNAL], "it uses an internal variable")
-        one_sided = ["radius", "worst_time", *["objective"] * (self._problem.minimize == "time")]
-        is_raised = table["role"].isin([ROLE[name] for name in one_sided]) & (table["weight"] < 0)
-        why = "it gains from raising radius, worst_time or objective above the true time"
+        is_raised = table["role"].isin(held_from_above(self._problem)) & (table["weight"] < 0)
+        is_raised |= (table["role"] == ROLE["on_time"]) & (table["weight"] > 0)
+        why = "it gains from raising a time or trucks above the true value, or on_time below it"
         self._refuse(rows, table["row"][is_raised], why)
         if self._data.days == 1:
             return table.assign(day=EVERY)
         if is_timetable(self._problem):
-            return table.assign(day=table["day"].where(table["role"] != ROLE["allocation"], EVERY))
+            shared = [ROLE[name] for name in ("allocation", "hub_flow", "trucks")]
+            return table.assign(day=table["day"].mask(table["role"].isin(shared), EVERY))
         return table
 
     def limits(self, rows: Rows) -> tuple[LinearRows, tuple[RouteConstraint, ...]]:
@@ -142,6 +150,12 @@ class Lowering:
 
     def _sums(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> LinearRows:
         n, node, constant = self._nodes, np.arange(self._nodes), rows.constant.copy()
+        if self._problem.minimize == "late":  # The objective is 1 less the mean of on_time.
+            uses = table[table["role"] == ROLE["objective"]]
+            np.add.at(constant, uses["row"].to_numpy(), uses["weight"].to_numpy())
+            table = table.assign(
+                weight=table["weight"].mask(table["role"] == ROLE["objective"], -table["weight"])
+            )
         table = self._without_objective(rows, table, is_limit)
 
         def of(*names: str) -> list[np.ndarray]:
@@ -167,16 +181,21 @@ class Lowering:
             terms(row, EVERY if self._data.is_timetable else day, RUN, node, weight * cost.run)
         )
         parts.append(terms(row, day, DRIVE, node, weight * cost.drive))
+        totals = {DELIVERY: cost.delivery, TRUCK_COUNT: cost.truck, TRUCK_TIME: cost.truck_time}
+        parts.append(terms(row, day, list(totals), 0, weight * list(totals.values())))
+        row, day, _, weight = of("on_time")
+        parts.append(terms(row, day, LATE, 0, -weight))
+        np.add.at(constant, row, weight)
         return LinearRows(_merged(all_terms(parts)), constant, self._split.families(rows))
 
     def _without_objective(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> pd.DataFrame:
         """Say `block.objective` in terms of the scenarios."""
         problem, is_objective = self._problem, table["role"] == ROLE["objective"]
         uses, rest = table[is_objective], table[~is_objective]
-        role = ROLE["worst_time" if problem.minimize == "time" else "cost"]
+        role = ROLE[{"time": "worst_time", "cost": "cost", "late": "on_time"}[problem.minimize]]
         if self._data.days == 1 or not len(uses):
             return pd.concat([rest, uses.assign(role=role)])
-        if problem.minimize == "cost" or problem.risk == "mean":
+        if problem.minimize != "time" or problem.risk == "mean":
             days = pd.DataFrame({"share": problem.network.probabilities}).reset_index(names="each")
             each = uses.merge(days, "cross")
             each = each.assign(role=role, day=each["each"], weight=each["weight"] * each["share"])

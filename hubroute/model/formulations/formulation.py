@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hubroute.core.rules.rule import LinearLimit
-from hubroute.model.builder import Builder
-from hubroute.model.data import Data
+from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin, flipped, total
+from hubroute.model.data import Data, transposed
 from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.frame import Frame, label_stops
 
@@ -52,6 +52,47 @@ class Formulation(ABC):
     def allocate(self, builder: Builder, frame: Frame) -> Any:
         """Over (scenario, origin, destination): exactly 1 where the stop belongs to the hub."""
         return label_stops(builder, self.data, frame, builder.variables["arc"].to_linexpr())
+
+    def outbound_total(self, builder: Builder) -> Any:
+        """By scenario, the time of all routes on their way out in reverse, stops included."""
+        assert self.data.backward is not None
+        return total(builder.arcs(self.data.backward) * builder.variables["arc"])
+
+    def hold_outbound(self, builder: Builder, frame: Frame, outbound: Any) -> None:
+        """Keep `outbound`, by node, at or above the time of its whole route on the way out.
+
+        served[b] >= served[a] + leg[a,b] along each leg out, and `outbound` passes back along them.
+        """
+        data, arc = self.data, self.expose(builder, "arc").to_linexpr()
+        onward, longest = (
+            arc if data.is_closed else flipped(arc),
+            builder.array(data.longest_route, "scenario"),
+        )
+
+        def value(design: DesignArrays) -> np.ndarray:
+            served, out = np.zeros(design.successor.shape), design.known["route_outbound"]
+            if not data.is_closed:
+                legs = transposed(data.outward)
+                return (out - design.elapsed(legs) + design.leaving(legs)) * ~design.is_hub
+            first_leg = design.by_route(design.way_out(data.outward))
+            served += design.elapsed(data.outward) - design.leaving(data.outward)
+            return (served + np.take_along_axis(first_leg, design.last, axis=1)) * ~design.is_hub
+
+        served, legs = builder.time("served", RADII, longest, value), builder.arcs(data.outward)
+        step = (
+            at_origin(served)
+            - at_destination(served)
+            + (longest + legs) * (onward - at_destination(frame.hub))
+        )
+        distinct = builder.distinct(*ARCS[1:])
+        builder.require_time("served_later", step, "<=", longest, distinct)
+        back = (
+            at_destination(outbound)
+            - at_origin(outbound)
+            + longest * (onward - at_origin(frame.hub))
+        )
+        builder.require_time("same_outbound", back, "<=", longest, distinct)
+        builder.require_time("served_within", served - outbound, "<=", 0)
 
     @abstractmethod
     def start(self, design: DesignArrays) -> Start:

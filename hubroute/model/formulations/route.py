@@ -81,6 +81,14 @@ class Route(Formulation):
     def allocate(self, builder: Builder, frame: Frame) -> Any:
         return self._allocation
 
+    def outbound_total(self, builder: Builder) -> Any:
+        return self._by_hub(builder, self._columns.outbound).sum("node")
+
+    def hold_outbound(self, builder: Builder, frame: Frame, outbound: Any) -> None:
+        stops = self._columns.day[self._route], self._stop
+        times = self._sum(builder, RADII, stops, self._route, self._columns.outbound)
+        builder.require_time("served_within", times - outbound, "<=", 0)
+
     def nearest_design(self, successor: np.ndarray) -> np.ndarray:
         return self.successors(self.start(DesignArrays(successor))["route"] > 0)
 

@@ -1,0 +1,157 @@
+"""The variables on parcels: volumes and trucks between hubs, and the share on time."""
+
+from typing import Any
+
+import numpy as np
+
+from hubroute.core.errors import InputError
+from hubroute.core.problem.problem import volumes_of
+from hubroute.core.rules.rule import eased
+from hubroute.core.util.machine import require_memory
+from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
+from hubroute.model.data import Data, scaling_for
+from hubroute.model.design_arrays import DesignArrays
+
+_BYTES_PER_SHIPMENT = 400
+
+
+class NightRows:
+    """`allocation` is over (scenario, node, hub). In the rows below, w is the matrix of flows."""
+
+    def __init__(self, builder: Builder, data: Data) -> None:
+        self._builder, self._data = builder, data
+        self._volumes = volumes_of(data.problem)
+        self.scaling = scaling_for(self._volumes.sum(axis=1))
+
+    def require(self, name: str, option: str) -> None:
+        if getattr(self._data.problem, option) is None:
+            raise InputError(f"block.{name} needs {option}. Give it to the problem.")
+
+    def tie_hub_flow(self, hub_flow: Any, allocation: Any) -> None:
+        """shipped[i,k,l] is what node i sends from hub k to hub l (Ernst and Krishnamoorthy, 1996):
+
+        sum_l shipped[i,k,l] = allocation[i,k] sum_j w[i,j]
+        sum_k shipped[i,k,l] = sum_j w[i,j] allocation[j,l]
+        """
+        builder, data, volumes = self._builder, self._data, self._volumes
+        size = data.days * data.nodes**3
+        require_memory(
+            _BYTES_PER_SHIPMENT * size,
+            "The rows on hub_flow",
+            "Use solve with extend, which needs none.",
+        )
+
+        def value(design: DesignArrays) -> np.ndarray:
+            return design.members[..., None] * (volumes @ design.members)[:, :, None, :]
+
+        shipped = builder.time("shipped", (*RADII, *ARCS[1:]), np.inf, value, self.scaling)
+        sent = builder.array(volumes.sum(axis=1), "node") * allocation.rename(hub="origin")
+        to_others = builder.array(volumes, "node", "origin") * allocation.rename(
+            node="origin", hub="destination"
+        )
+        for name, row in (
+            ("shipped_from", shipped.sum("destination") - sent),
+            ("shipped_to", shipped.sum("origin") - to_others.sum("origin")),
+            ("hub_flows", shipped.sum("node") - hub_flow),
+        ):
+            builder.require(name, row, "==", 0, scaling=self.scaling)
+
+    def tie_trucks(self, trucks: Any, hub: Any, allocation: Any, hub_flow: Any) -> None:
+        """hub_flow <= truck_capacity x trucks; and a truck runs wherever any parcel must go."""
+        builder, capacity = self._builder, self._data.problem.truck_capacity
+        distinct = builder.distinct(*ARCS[1:])
+        if allocation is None:
+            builder.require(
+                "one_truck", at_origin(hub) + at_destination(hub) - trucks, "<=", 1, distinct
+            )
+            return
+        if capacity is not None:
+            builder.require(
+                "truck_loads", hub_flow - eased(capacity) * trucks, "<=", 0, distinct, self.scaling
+            )
+        # Counted in pairs and not by volume, which tolerances could take for none.
+        is_sent = builder.array(self._volumes > 0, "node", "origin")
+        share = is_sent / is_sent.sum("origin").clip(1)
+        reaches = (share * allocation.rename(node="origin", hub="destination")).sum("origin")
+        builder.require(
+            "any_parcel", reaches + allocation.rename(hub="origin") - trucks, "<=", 1, distinct
+        )
+
+    def tie_on_time(self, on_time: Any, radius: Any, allocation: Any, outbound: Any) -> None:
+        """timely[k,j] = 1 only if hub k's parcels make node j's van, whose route takes outbound[j]:
+
+        max(radius[k] + link[k, hub of j], sorted[j]) + outbound[j] <= due
+        """
+        builder, data, volumes = self._builder, self._data, self._volumes
+        due, longest = eased(data.problem.due or 0.0), data.longest_route
+        ready = builder.array(longest + data.sort_time.max(), "scenario")
+        own = builder.time("sorted", RADII, ready)
+        sorting = builder.array(data.sort_time, "hub")
+        builder.require_time(
+            "sorted_at_hub",
+            radius.rename(node="hub") + (ready + sorting) * allocation - own,
+            "<=",
+            ready,
+        )
+        timely = builder.whole("timely", ARCS, 1)
+        links = (
+            builder.array(data.hub_link, "scenario", "origin", "hub")
+            * allocation.rename(node="destination")
+        ).sum("hub")
+        spare = builder.array(
+            (2 * longest + data.hub_link.max(axis=(1, 2)) - due).clip(0), "scenario"
+        )
+        for name, leaves in (
+            ("timely_truck", at_origin(radius) + links),
+            ("timely_van", at_destination(own)),
+        ):
+            builder.require_time(
+                name, leaves + at_destination(outbound) + spare * timely, "<=", due + spare
+            )
+        shares = builder.array(volumes / (volumes.sum() or 1), "node", "destination")
+        share = builder.time("share_on_time", ARCS, 1, scaling=256.0)
+        sent = (shares * allocation.rename(hub="origin")).sum("node")
+        builder.require("share_sent", share - sent, "<=", 0, scaling=256.0)
+        builder.require("share_timely", share - shares.sum("node") * timely, "<=", 0, scaling=256.0)
+        builder.require(
+            "on_time_share",
+            on_time - share.sum(ARCS[1:]),
+            "<=",
+            float(not volumes.any()),
+            scaling=256.0,
+        )
+
+
+def night_values(
+    data: Data, design: DesignArrays, radius: np.ndarray, outbound: np.ndarray
+) -> dict[str, np.ndarray]:
+    """What a design makes of those variables. `outbound` is by route, under its last stop."""
+    problem, volumes, members = data.problem, volumes_of(data.problem), design.members
+    hubs, days = np.flatnonzero(design.is_hub), np.arange(len(radius))[:, None]
+    to_node = np.zeros(members.shape)
+    to_node[:, hubs] = members[:, :, hubs].transpose(0, 2, 1) @ volumes
+    flow = np.zeros(members.shape)
+    flow[:, hubs[:, None], hubs] = to_node[:, hubs] @ members[:, :, hubs]
+    filled = (
+        np.ceil(flow / eased(problem.truck_capacity))
+        if problem.truck_capacity
+        else 1.0 * (flow > 0)
+    )
+    values = {"hub_flow": flow, "trucks": filled * ~np.eye(data.nodes, dtype=bool)}
+    if problem.due is None:
+        return values
+    out, own = outbound[days, design.last], (radius + data.sort_time)[days, design.hub]
+    trucked = radius[:, :, None] + np.take_along_axis(data.hub_link, design.hub[:, None, :], axis=2)
+    timely = (
+        np.maximum(trucked, own[:, None]) + out[:, None] <= eased(problem.due)
+    ) & design.is_hub[:, None]
+    share = to_node * timely / (volumes.sum() or 1)
+    on_time = share.sum(axis=(1, 2)) if volumes.any() else np.ones(len(share))
+    return {
+        **values,
+        "route_outbound": out,
+        "sorted": own,
+        "timely": timely,
+        "share_on_time": share,
+        "on_time": on_time.clip(max=1),
+    }
