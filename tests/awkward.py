@@ -30,7 +30,30 @@ def _carrier_options(rng, n, hubs, sometimes):
     }
 
 
-def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed"), carrier=False):
+def _with_a_night(problem, rng, sometimes):
+    n = len(problem.network.nodes)
+    matrix = rng.choice([0, 0, 1, 2, 5], (n, n)) * sometimes(0.3, rng.random((n, n)), 1)
+    flows = sometimes(0.8, sometimes(0.75, matrix, "proportional"))
+    prices = rng.choice([0, 0.5, 2], 3)
+    options = {
+        "flows": flows,
+        "truck_capacity": None if flows is None else sometimes(0.6, rng.integers(2, 9)),
+        "due": rng.integers(4, 25),
+        "min_on_time": sometimes(0.35, rng.choice([0.2, 0.5, 0.8, 1])),
+        "minimize": str(rng.choice(["time", "cost", "cost", "late", "late"])),
+        "costs": hr.Costs(problem.costs.hub, problem.costs.vehicle, problem.costs.minute, *prices),
+        "max_cost": sometimes(0.2, rng.integers(15, 70)),
+    }
+    if flows is matrix:
+        options["demand"] = None
+        options["capacity"] = sometimes(0.3, rng.integers(n, 4 * n))
+        options["hub_capacity"] = sometimes(0.3, rng.integers(3 * n, 7 * n))
+    if rng.random() < 0.2:
+        options |= {"routes": "direct", "vehicles": 1, "max_stops": None}
+    return problem.replace(**options)
+
+
+def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed"), carrier=False, night=False):
     """Options come from one seed, so that even a handful of examples mix them all."""
     rng = np.random.default_rng(seed)
 
@@ -60,7 +83,9 @@ def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed"), carrier=
                 tail=rng.choice([0.1, 0.5, 0.8]),
                 routes=str(rng.choice(routes)),
             )
-            return problem.replace(**_carrier_options(rng, n, hubs, sometimes) if carrier else {})
+            if carrier or night:
+                problem = problem.replace(**_carrier_options(rng, n, hubs, sometimes))
+            return _with_a_night(problem, rng, sometimes) if night else problem
         except hr.InputError:
             continue
 
