@@ -27,7 +27,10 @@ class Table(NamedTuple):
     edges: Edges | None = None
     columns: dict[str, np.ndarray] | None = None  # Values by node that flags may name.
     is_abstract: bool = False  # Whether its values may well be in no unit at all.
+    flows: np.ndarray | None = None  # Volumes that the file holds beside its times.
     is_ordered: bool = False  # Whether its names are a router's, which the user's may replace.
+    is_routed: bool = False  # Whether a router made it, and so gave 0 from each place to itself.
+    moved: dict[int, float] | None = None  # The km by which a router moved places, by position.
 
 
 def numbered(count: int) -> list[Label]:

@@ -43,10 +43,15 @@ def read_orlib(text: str, notes: list[str]) -> Table | None:
 def _hubs(name: str, values: np.ndarray, flows: np.ndarray, notes: list[str]) -> Table:
     require_network_fits(count := len(values))
     notes.append("Distances are unscaled. What each node sends is the column 'demand'.")
-    demand = flows[: count**2].reshape(count, count).sum(axis=1)
+    flows = flows[: count**2].reshape(count, count)
     shape = f"OR-Library's {name} layout"
     return Table(
-        shape, values[None].copy(), numbered(count), columns={"demand": demand}, is_abstract=True
+        shape,
+        values[None].copy(),
+        numbered(count),
+        columns={"demand": flows.sum(axis=1)},
+        flows=flows,
+        is_abstract=True,
     )
 
 
