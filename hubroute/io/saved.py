@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +16,7 @@ from hubroute.core.solution.solution import Solution, design_of
 from hubroute.core.util.labels import respell
 from hubroute.io import netcdf, typed
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
-from hubroute.io.table import text
-
-_DEEPEST_JSON = 50
+from hubroute.io.table.records import as_document
 
 
 def write_json(solution: Solution, path: Path) -> None:
@@ -117,25 +114,6 @@ def open_saved(path: Path) -> tuple[dict[str, Any], Network | None, np.ndarray |
     if not np.isin(successor, np.arange(dataset.sizes["node"])).all():
         raise InputError("its variable successor must hold positions of nodes, counted from 0.")
     return about, netcdf.network_in(dataset, about), successor
-
-
-def as_document(data: bytes) -> Any:
-    """The JSON in a file, or None if it is some other kind of file."""
-    start = data[:400].translate(None, b" \t\r\n\0\xef\xbb\xbf\xff\xfe")
-    if not start.startswith((b"{", b"[{", b"[[", b"[]")):
-        return None
-    source = text.decode(data, None, [])
-    brackets = np.frombuffer(
-        re.sub(r'"(?:[^"\\]+|\\.)*+"?|[^\[\]{}"]+', "", source).encode(), np.uint8
-    )
-    if np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0) > _DEEPEST_JSON:
-        raise InputError(
-            f"its JSON is nested beyond the limit of {_DEEPEST_JSON} levels. Is it the right file?"
-        )
-    try:
-        return json.loads(source)
-    except json.JSONDecodeError as error:
-        raise InputError(f"it is not valid JSON: {error}. Correct it there.") from None
 
 
 def network_in(document: dict[str, Any]) -> Network:
