@@ -13,13 +13,18 @@ _SPELLINGS = {
     "s": "s sec secs second seconds saniye sekunden",
     "min": "min mins minute minutes dakika minuten",
     "h": "h hr hrs hour hours saat stunden",
+    "ms": "ms millis millisecond milliseconds",
+    "d": "days",
     "m": "m metre metres meter meters",
     "km": "km kilometre kilometres kilometer kilometers",
     "mi": "mi mile miles",
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-TIMES = ("s", "min", "h")
-_WORDS = {"s": "seconds", "min": "minutes", "h": "hours", "m": "m", "km": "km", "mi": "miles"}
+_MILLISECONDS = {"ms": 1, "s": 1000, "min": 60_000, "h": 3_600_000, "d": 86_400_000}
+TIMES = tuple(_MILLISECONDS)
+KM = {"m": 0.001, "km": 1.0, "mi": 1.609344}
+_WORDS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days", "ms": "milliseconds"}
+_WORDS |= {"m": "m", "km": "km", "mi": "miles"}
 _FLAG = "--unit {0} (in Python, unit={0!r})"
 # The usual value: beyond two days of minutes, or beyond the width of a continent in km.
 _LONG_MINUTES, _LONG_KM = 2880, 5000
@@ -50,8 +55,9 @@ def converted(values: np.ndarray, unit: str, speed: float | None) -> tuple[np.nd
         per_hour = speed * 1000 if unit == "m" else speed
         taken = f"Unit: {_WORDS[unit]}. " if unit else ""
         return values * 60 / per_hour, "min", f"{taken}Minutes are distance x 60 / {per_hour:g}."
-    if unit in ("s", "h"):
-        minutes = values / 60 if unit == "s" else values * 60
+    if unit in TIMES and unit != "min":
+        size, minute = _MILLISECONDS[unit], _MILLISECONDS["min"]
+        minutes = values / (minute // size) if size < minute else values * (size // minute)
         return minutes, "min", f"Unit: {_WORDS[unit]}, turned into minutes."
     remark = "" if unit == "min" else " With no speed given, results are distances, not times."
     return values, unit, f"Unit: {_WORDS[unit]}.{remark}" if unit else ""

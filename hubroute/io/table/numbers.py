@@ -42,8 +42,17 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _BLANKS
 
 
-def parse(cells: np.ndarray, separator: str, decimal: str | None, notes: list[str]) -> Numbers:
-    """Read all cells by one convention. Those that a workbook holds as numbers are left alone."""
+def parse(
+    cells: np.ndarray,
+    separator: str,
+    decimal: str | None,
+    notes: list[str],
+    in_seconds: bool = False,
+) -> Numbers:
+    """Read all cells by one convention. Those that a workbook holds as numbers are left alone.
+
+    With `in_seconds`, 23:30 is minutes and seconds.
+    """
     flat = cells.ravel()
     is_text = np.array([isinstance(cell, str) for cell in flat], bool)
     values = np.empty(len(flat))
@@ -68,6 +77,9 @@ def parse(cells: np.ndarray, separator: str, decimal: str | None, notes: list[st
             raise InputError(
                 f"some times are h:mm or words, but {bare[0]!r} is not. Write them all one way."
             )
+        if in_seconds and all(word.count(":") < 2 for word in words):
+            notes.append("Times such as 23:30 are read as minutes and seconds.")
+            return Numbers(values.reshape(cells.shape), "s")
         notes.append("Times in words, or in h:mm for hours and minutes, are turned into minutes.")
         unit = "min"
     return Numbers(values.reshape(cells.shape), unit)

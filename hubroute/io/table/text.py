@@ -34,6 +34,8 @@ _TELLTALES = {
     "cp1254": rb"[\xd0\xdd\xde\xf0\xfd\xfe]",
 }
 _ALIGNED, _SPACES = "  ", " "
+# The line under the header of a table from psql or in Markdown.
+_RULE = re.compile(r"(?m)^(?=.*---)[-+|: ]+$")
 _SAMPLE = 40
 _WORDED_SPAN = re.compile(r"\b\d{1,9} ?[dhm][a-z]{0,6}(?: \d{1,9} ?[hms][a-z]{0,6}){1,3}\b")
 
@@ -89,6 +91,8 @@ def _guess_encoding(data: bytes) -> str:
 def split(text: str) -> tuple[list[list[str]], list[int], str]:
     """The rows, the line that each ends on, and the separator."""
     text = re.sub(r"(?m)^#[ #].*$", "", text.replace("\r\n", "\n").replace("\r", "\n"))
+    if "-+-" in text[:5000] or "|-" in text[:5000] or "|:-" in text[:5000]:
+        text = _RULE.sub("", text)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
