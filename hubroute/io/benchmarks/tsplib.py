@@ -11,6 +11,7 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.util.machine import require_network_fits
+from hubroute.io.notes import Doubt
 from hubroute.io.shape import Table, numbered
 
 _KEYWORD = re.compile(r"(?m)^[ \t]*([A-Z][A-Z_0-9]+)[ \t]*:?[ \t]*")
@@ -22,6 +23,26 @@ _TRIANGLES = {
     for order in ("ROW", "COL")
     for diagonal in (False, True)
 }
+_COLUMNS = {"DEMAND_SECTION": "demand", "SERVICE_TIME_SECTION": "service_time"}
+_FACTS = ("CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "DEPOT_SECTION")
+_READ = [
+    "NAME",
+    "COMMENT",
+    "TYPE",
+    "DIMENSION",
+    "EOF",
+    "DEMAND_DIMENSION",
+    "NODE_COORD_TYPE",
+    "NODE_COORD_SECTION",
+    "DISPLAY_DATA_TYPE",
+    "DISPLAY_DATA_SECTION",
+    "EDGE_DATA_FORMAT",
+    "EDGE_DATA_SECTION",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "EDGE_WEIGHT_SECTION",
+]
+_MUCH_ROUNDING = 0.1
 
 
 def _nearest(values: np.ndarray) -> np.ndarray:
@@ -65,7 +86,7 @@ def is_tsplib(text: str) -> bool:
 
 
 def read_tsplib(text: str, notes: list[str]) -> Table:
-    _, *parts = _KEYWORD.split(text)
+    _, *parts = _KEYWORD.split(re.sub(r"(?m)^[ \t]*#.*$", "", text))
     fields = {key: body.strip() for key, body in zip(parts[::2], parts[1::2], strict=True)}
     if not re.fullmatch(r"0*[1-9]\d{0,17}", size := fields["DIMENSION"]):
         raise InputError(f"its DIMENSION is {size[:40]!r}. Give a whole number, 1 or more.")
@@ -92,27 +113,30 @@ def read_tsplib(text: str, notes: list[str]) -> Table:
             f"Legs are {kind} distances, "
             f"{'unrounded' if 'EXACT' in kind else 'rounded as TSPLIB says'}."
         )
+        if _lost_to_rounding(values, points) > _MUCH_ROUNDING and "EXACT" not in kind:
+            doubt = f"Rounding to whole numbers, as {kind} asks, leaves little of its legs."
+            notes.append(Doubt(f"{doubt} Scale the coordinates up, or use EXACT_2D."))
+    if "EDGE_DATA_SECTION" in fields:
+        values = np.where(_listed_edges(fields, count), values, np.inf)
+        notes.append("Only the edges in its EDGE_DATA_SECTION are links.")
     np.fill_diagonal(values, 0)
-    nodes, coordinates, columns = numbered(count), None, None
+    nodes, coordinates, columns = numbered(count), None, {}
     if points is not None:
         is_on_earth = kind == "GEO" and np.abs(points[:, 0]).max() <= 90
         places, axes = (
             (_degrees(points), ["lat", "lon"]) if is_on_earth else (points[:, :2], ["x", "y"])
         )
         coordinates = pd.DataFrame(places, nodes, axes)
-    if "DEMAND_SECTION" in fields:
-        columns = {"demand": _by_node(fields, "DEMAND_SECTION", count, 1)[:, 0]}
-        notes.append("Its demands are the column 'demand'.")
-    facts = {
-        key: fields[key].split()
-        for key in ("CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "DEPOT_SECTION")
-        if fields.get(key)
-    }
-    if facts:
-        stated = ", ".join(
-            f"{key.removesuffix('_SECTION').lower()} {words[0]}" for key, words in facts.items()
+    if (loads := fields.get("DEMAND_DIMENSION", "1")) != "1":
+        raise InputError(
+            f"its DEMAND_DIMENSION is {loads[:20]}, but a vehicle here has one kind of load. "
+            "Keep the one that fills the vehicles first."
         )
-        notes.append(f"It also states {stated}. Each counts only if a flag repeats it.")
+    for section, name in _COLUMNS.items():
+        if section in fields:
+            columns[name] = _by_node(fields, section, count, 1)[:, 0]
+            notes.append(f"Its {section} is the column {name!r}.")
+    _note_unused(fields, notes)
     unit = "km" if kind == "GEO" else ""
     return Table(
         "TSPLIB",
@@ -120,9 +144,42 @@ def read_tsplib(text: str, notes: list[str]) -> Table:
         nodes,
         unit,
         coordinates=coordinates,
-        columns=columns,
+        columns=columns or None,
         is_abstract=True,
     )
+
+
+def _lost_to_rounding(values: np.ndarray, points: np.ndarray) -> float:
+    """About the share of a usual leg."""
+    is_spread = len(points) > 3 and np.ptp(points, axis=0).any()
+    return min(0.25 / max(float(np.median(values)), 0.25), 1) if is_spread else 0
+
+
+def _listed_edges(fields: dict[str, str], count: int) -> np.ndarray:
+    words = fields["EDGE_DATA_SECTION"].split()
+    numbers = _numbers(fields, "EDGE_DATA_SECTION", len(words)).astype(np.int64)
+    if fields.get("EDGE_DATA_FORMAT", "").upper() == "ADJ_LIST":
+        lists = [x[x != -1] for x in np.split(numbers, np.flatnonzero(numbers == -1))]
+        numbers = np.array([end for x in lists for other in x[1:] for end in (x[0], other)], int)
+    numbers = numbers[numbers != -1]
+    if len(numbers) % 2 or ((numbers < 1) | (numbers > count)).any():
+        raise InputError(f"its EDGE_DATA_SECTION must list pairs of nodes from 1 to {count}.")
+    is_listed = np.zeros((count, count), bool)
+    is_listed[numbers[0::2] - 1, numbers[1::2] - 1] = True
+    return is_listed | is_listed.T
+
+
+def _note_unused(fields: dict[str, str], notes: list[str]) -> None:
+    stated = [
+        f"{key.removesuffix('_SECTION').lower()} {' and '.join(x for x in words[:9] if x != '-1')}"
+        for key in _FACTS
+        if (words := fields.get(key, "").split())
+    ]
+    if stated:
+        notes.append(f"It also states {', '.join(stated)}. Each counts only if a flag repeats it.")
+    if unused := [key for key in fields if key not in {*_READ, *_FACTS, *_COLUMNS}]:
+        has_rules = any(key.endswith("_SECTION") for key in unused)
+        notes.append((Doubt if has_rules else str)(f"Not used: {', '.join(unused)}."))
 
 
 def _numbers(fields: dict[str, str], section: str, count: int) -> np.ndarray:
