@@ -1,0 +1,244 @@
+"""Which column of a table of pairs holds what. A guess needs a heading and values that agree."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.errors import InputError
+from hubroute.core.util.labels import listing
+from hubroute.io.notes import Doubt
+from hubroute.io.table.columns import header_with, heading_of, named_column, title
+from hubroute.io.table.grid import HEAD, Grid
+from hubroute.io.table.header import (
+    TIME_WORDS,
+    body_rows,
+    find_columns,
+    find_header,
+    is_rate,
+    words,
+)
+from hubroute.io.table.numbers import is_number
+from hubroute.io.table.points import AXES, find_axes
+from hubroute.io.units import KM, TIMES, UNITS
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_ORIGIN = _set("origin from source src start orig o i u von nereden origen input sender")
+_ORIGIN |= _set("inputid sourceid originid fromid")
+_DESTINATION = _set("destination to target dst dest end d j v nach nereye destino receiver")
+_DESTINATION |= _set("targetid dstid destinationid toid recipient")
+_NOT_A_NAME = _set("lat lon lng latitude longitude x y time date tw window hour shift")
+_TIME = TIME_WORDS | {word for word, unit in UNITS.items() if unit in TIMES and unit != "d"}
+_DISTANCE = _set("distance dist length mesafe") | {word for word in UNITS if UNITS[word] in KM}
+VOLUME_WORDS = _set(
+    "volume flow flows parcels packages shipments pieces quantity qty demand kg tonnes"
+)
+_IDENTIFIERS = _set("id key osmid gid fid seq index code no number zip lat lon lng x y date year")
+# A moment, a speed, a count, or time that is not spent on the road.
+_NOT_A_LENGTH = _set(
+    "departure depart departs arrival arrive arrives start end timestamp clock hod window tw "
+    "speed maxspeed kph kmh mph trips count lanes frequency service"
+)
+_SCENARIO, _WEIGHT = ("scenario", "senaryo", "day", "date"), _set("weight probability prob")
+_REVERSE = _set("reverse back return backward")
+
+
+class Ends(NamedTuple):
+    """The row of the header, or -1; and the column, or the lat and lon, of each end."""
+
+    header: int
+    origin: list[int]
+    destination: list[int]
+
+
+def named_ends(grid: Grid) -> Ends | None:
+    given = [grid.hints.role("origin"), grid.hints.role("destination")]
+    if any(wanted is not None for wanted in given):
+        header = header_with(grid, [wanted for wanted in given if wanted is not None])
+    elif (found := find_header(grid, _ORIGIN, _DESTINATION)) is not None:
+        header = found
+    else:
+        return None
+    heading = heading_of(grid, header)
+    ends = [
+        find_columns(heading, names, _NOT_A_NAME)[:1]
+        if wanted is None
+        else [named_column(grid, header, wanted)]
+        for wanted, names in zip(given, (_ORIGIN, _DESTINATION), strict=True)
+    ]
+    if any(wanted is not None for wanted in given):
+        if not all(ends) or ends[0] == ends[1]:
+            raise InputError("name both ends, as in --columns origin=A,destination=B.")
+    elif not all(ends):
+        ends = [_coordinates_of(heading, names) for names in (_ORIGIN, _DESTINATION)]
+    elif _lists_places(grid, header, [*ends[0], *ends[1]]):
+        return None
+    return Ends(header, *ends) if all(ends) else None
+
+
+def _coordinates_of(heading: np.ndarray, end: frozenset[str]) -> list[int]:
+    own = find_columns(heading, end)
+    axes = [[j for j in find_columns(heading, axis) if j in own] for axis in AXES["lat", "lon"]]
+    return [found[0] for found in axes] if all(axes) else []
+
+
+def _lists_places(grid: Grid, header: int, ends: list[int]) -> bool:
+    """Whether each row is a place, with a start and an end that are times."""
+    if (found := find_axes(grid)) is None or found[0] != header:
+        return False
+    heading, body = grid.cells[header], grid.cells[header + 1 : header + 200]
+    if set(words(heading[found[2][0]])) & (_ORIGIN | _DESTINATION):
+        return False
+    is_span = bool(set(words(heading[ends[0]])) & {"start", "from"})
+    is_span &= all(is_number(cell) or cell == "" for cell in body[:, ends].ravel())
+    return is_span and 2 * len(set(map(tuple, body[:, found[2]]))) > len(body)
+
+
+def unnamed_ends(grid: Grid) -> Ends | None:
+    """With no header that is known, the first two columns must hold the same places."""
+    cells = grid.cells
+    is_data = [any(map(is_number, row[2:])) and row[1] != "" for row in cells[:HEAD, :20]]
+    if not any(is_data):
+        return None
+    top = is_data.index(True)
+    rows = body_rows(replace(grid, notes=[]), top - 1, [0, 1])
+    origins, destinations = (set(grid.labels(rows, end)) for end in (0, 1))
+    looks_like_times = any(is_number(x) and not x.isdecimal() for x in origins | destinations)
+    is_one_set = 3 * len(origins & destinations) >= len(origins | destinations)
+    is_worded = not any(map(is_number, origins | destinations))
+    is_sure = _given_value_column(grid) is not None or (grid.hints.holds_volumes and is_worded)
+    if not is_sure and (looks_like_times or not is_one_set or len(rows) < cells.shape[1]):
+        return None
+    grid.notes.append("The first two columns are taken as origin and destination.")
+    return Ends(top - 1, [0], [1])
+
+
+def _given_value_column(grid: Grid) -> str | int | None:
+    hints = grid.hints
+    roles = ["distance", "time"] if hints.speed or hints.unit in KM else ["time", "distance"]
+    given = [hints.column, *map(hints.role, ["volume"] if hints.holds_volumes else roles)]
+    return next((wanted for wanted in given if wanted is not None), None)
+
+
+class PairColumns:
+    """Finds the columns one by one. `used` are those that have a role so far."""
+
+    def __init__(self, grid: Grid, ends: Ends, rows: np.ndarray) -> None:
+        self._grid, self._header, self._rows = grid, ends.header, rows
+        self.heading = heading_of(grid, ends.header)
+        self.used = {*ends.origin, *ends.destination}
+
+    def title(self, column: int) -> str | int:
+        return title(self._grid, self._header, column)
+
+    def take(self, wanted: str | int | None, guesses: list[int]) -> int | None:
+        """The user's column; or else the first guess that is free."""
+        if wanted is not None:
+            guesses = [named_column(self._grid, self._header, wanted, self.used)]
+        column = next((j for j in guesses if j not in self.used), None)
+        self.used |= set() if column is None else {column}
+        return column
+
+    def scenario(self, pairs: np.ndarray) -> tuple[int | None, int | None]:
+        """The columns of the scenario and of its weight. `pairs` has a number for each pair."""
+        grid, hints = self._grid, self._grid.hints
+        wanted = hints.role("scenario") if hints.scenario_column is None else hints.scenario_column
+        named = [j for name in _SCENARIO for j in find_columns(self.heading, [name], _WEIGHT)]
+        guesses = [j for j in named if not is_rate(self.heading[j]) and self._repeats(j, pairs)]
+        if (column := self.take(wanted, guesses)) is None:
+            for j in find_columns(self.heading, _SCENARIO[:2], _WEIGHT):
+                doubt = f"{self.title(j)!r} does not repeat the pairs, so it makes no scenarios."
+                grid.notes.append(Doubt(f"{doubt} If it should, give --scenario-column."))
+            return None, self.take(hints.role("weight"), [])
+        return column, self.take(hints.role("weight"), find_columns(self.heading, _WEIGHT))
+
+    def _repeats(self, column: int, pairs: np.ndarray) -> bool:
+        days, labels = pd.factorize(self._grid.cells[self._rows, column])
+        count = len(pd.unique(pairs))
+        is_single = len(labels) == 1 and not is_number(labels[0])
+        return is_single or len(pd.unique(pairs * len(labels) + days)) >= 1.5 * count
+
+    def direction(self) -> int | None:
+        guesses = [j for j, cell in enumerate(self.heading) if "oneway" in "".join(words(cell))]
+        return self.take(self._grid.hints.role("oneway"), guesses)
+
+    def reverse_of(self, column: int) -> int | None:
+        """The column that is headed as `column` is, with a word such as "reverse"."""
+        own = words(self.heading[column])
+        guesses = [
+            j
+            for j in find_columns(self.heading, _REVERSE)
+            if [word for word in words(self.heading[j]) if word not in _REVERSE] in (own, [])
+            and self._is_numeric(j)
+        ]
+        return self.take(self._grid.hints.role("reverse"), guesses)
+
+    def values(self) -> int:
+        hints = self._grid.hints
+        wanted = _given_value_column(self._grid)
+        reverse = hints.role("reverse")
+        spoken_for = set() if reverse is None else {named_column(self._grid, self._header, reverse)}
+        column = self.take(wanted, [self._guess_values(spoken_for)] if wanted is None else [])
+        assert column is not None
+        return column
+
+    def _is_numeric(self, column: int) -> bool:
+        cells = self._grid.cells[self._rows[:2000], column]
+        return any(map(is_number, cells[cells != ""][:50]))
+
+    def _guess_values(self, spoken_for: set[int]) -> int:
+        hints, heading = self._grid.hints, self.heading
+        free = set(range(len(heading))) - self.used - spoken_for
+        numeric = [j for j in sorted(free) if self._is_numeric(j)]
+        what = "volume" if hints.holds_volumes else "time"
+        if not numeric:
+            raise InputError(
+                f"no column holds {what}s. Add one named {what}, beside origin and destination."
+            )
+        # QNEAT3 also gives the parts of this sum, each under a heading with "cost".
+        for j in (j for j in numeric if words(heading[j]) == ["total", "cost"]):
+            return j
+        possible = [j for j in numeric if self._could_hold_values(j)]
+        kinds = [_DISTANCE, _TIME] if hints.speed or hints.unit in KM else [_TIME, _DISTANCE]
+        named = [
+            [j for j in find_columns(heading, kind) if j in possible]
+            for kind in ([VOLUME_WORDS] if hints.holds_volumes else kinds)
+        ]
+        options = next(filter(None, named), possible)
+        varied = [j for j in possible if not self._is_constant(j)]
+        if len(options) == 1 and self._is_constant(options[0]) and not hints.holds_volumes:
+            options = [*options, *varied]
+        if len(options) != 1:
+            choices = [self.title(j) for j in options or numeric]
+            flag = "--flows-column" if hints.holds_volumes else "--column"
+            raise InputError(
+                f"which column holds the {what}s: {listing(choices)}? Say so, as in "
+                f'{flag} "{choices[0]}" (in Python, column=).'
+            )
+        if hints.speed and not named[0] and named[1]:
+            raise InputError(
+                f"column {self.title(options[0])!r} holds times, not distances. "
+                "Leave the speed out."
+            )
+        return options[0]
+
+    def _could_hold_values(self, column: int) -> bool:
+        cell = self.heading[column]
+        found = set(words(cell))
+        if self._header >= 0 and not found and column == 0:  # The index that pandas writes.
+            return False
+        if found & _IDENTIFIERS and not found & (_TIME | _DISTANCE | VOLUME_WORDS):
+            return False
+        if self._grid.hints.holds_volumes:
+            return bool(found & VOLUME_WORDS) or not found & {*_TIME, *_DISTANCE, *_SCENARIO}
+        is_moment = found in ({"hour"}, {"day"}) or {"of", "day"} <= found
+        return not (is_moment or is_rate(cell) or found & (_NOT_A_LENGTH | VOLUME_WORDS | _REVERSE))
+
+    def _is_constant(self, column: int) -> bool:
+        cells = self._grid.cells[self._rows[:2000], column]
+        return len(cells) > 5 and bool((cells == cells[0]).all())
