@@ -42,15 +42,16 @@ def as_list(labels: Label | Iterable[Label]) -> list[Label]:
 def locate(index: pd.Index, labels: Iterable[Label], where: str) -> np.ndarray:
     """Positions of `labels` in `index`. `where` names the argument that they came from."""
     known = {label: position for position, label in enumerate(index)}
-    positions = []
+    positions, faults = [], list[str]()
     for label in labels:
         try:
             key = pd.Timestamp(label) if isinstance(index, pd.DatetimeIndex) else label
             positions.append(known[key])
         except (KeyError, TypeError, ValueError):
-            raise InputError(
-                f"{where}: there is no {index.name} {label!r}. {suggestion(label, index)}"
-            ) from None
+            if len(faults) < 20:
+                faults.append(f"there is no {index.name} {label!r}. {suggestion(label, index)}")
+    if faults:
+        raise InputError(f"{where}: " + " And ".join(faults))
     return np.array(positions, dtype=np.int64)
 
 
