@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
     from hubroute.core.solution.audit import audit
     from hubroute.core.solution.solution import Solution
+    from hubroute.io.flows import read_flows
     from hubroute.io.read import read_network
     from hubroute.io.saved import load_solution
     from hubroute.methods.solve import solve
@@ -49,6 +50,7 @@ __all__ = [
     "blocks_of",
     "datasets",
     "load_solution",
+    "read_flows",
     "read_network",
     "solve",
     "solve_model",
@@ -67,6 +69,7 @@ _HOMES = {
     "audit": "core.solution.audit",
     "blocks_of": "model.recovery",
     "load_solution": "io.saved",
+    "read_flows": "io.flows",
     "read_network": "io.read",
     "solve": "methods.solve",
     "solve_model": "methods.solve_model",

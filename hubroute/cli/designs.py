@@ -2,6 +2,7 @@
 
 import math
 import sys
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -68,8 +69,10 @@ def solve(
     Ctrl-C stops early with the best design so far.
     --output writes .html, .xlsx, .json, .nc, .csv, .geojson, .png, .svg or .pdf.
     """
-    problem = rules.problem(delaying.applied(reading.network(source)), reading)
-    output.check_for_solution(problem.network, source, reading.nodes, planning.baseline)
+    problem = rules.problem(delaying.applied(rules.network(source, reading)), reading)
+    output.check_for_solution(
+        problem.network, source, reading.nodes, rules.flows, planning.baseline
+    )
     planning.check(problem.network)
     arguments = {"seed": delaying.seed, "progress": True, **solving.arguments()}
     brief = {name: arguments[name] for name in ("seed", "progress", "threads")}
@@ -81,11 +84,17 @@ def solve(
 
 def check(source: Source, reading: Reading) -> None:
     """Show how a file is understood. Example: hubroute check roads.xlsx --speed 80"""
-    from hubroute.report.inspection import facts, suspicions
+    from hubroute.io.checks import findings
+    from hubroute.report.inspection import facts
 
-    network = reading.network(source, quiet=True)
-    print(*network.notes, *facts(network), "", sep="\n")
-    print(*(suspicions(network) or ["Nothing looks suspicious."]), sep="\n")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", hr.HubrouteWarning)
+        network = reading.network(source, quiet=True)
+    doubts = list(dict.fromkeys(f"Warning: {warning.message}" for warning in caught))
+    remarks, said = findings(network), " ".join([*network.notes, *doubts])
+    print(*network.notes, *facts(network), *(x for x in remarks if x not in said), sep="\n")
+    if doubts or not remarks:
+        print("", *(doubts or ["Nothing looks suspicious."]), sep="\n")
 
 
 def audit(
@@ -110,7 +119,7 @@ def audit(
     given = Plan(plan)
     network = given.network
     if source is not None:
-        network = given.on_its_nodes(reading.network(source, before=given.reading))
+        network = given.on_its_nodes(rules.network(source, reading, before=given.reading))
     if network is None:
         raise hr.InputError(
             f"{plan} holds no network. Name one after it: hubroute audit PLAN SOURCE."
@@ -121,7 +130,7 @@ def audit(
     planning.check(network)
     if given.had_other_times(network):
         print("These are not the times that the plan was made on.", file=sys.stderr)
-    output.check_for_solution(network, plan, source, reading.nodes)
+    output.check_for_solution(network, plan, source, reading.nodes, rules.flows)
     solution = given.audit(network, rules.options(network, reading, given.costs(network)))
     print(f"The routes are a valid design for {solution.problem!r}.", file=sys.stderr)
     if isinstance(given.objective, int | float) and not math.isclose(
@@ -146,8 +155,9 @@ def export(
     """Write the model to a file, for any solver. Example: hubroute export cab10 --hubs 3 -o m.lp"""
     from hubroute.methods.export import export_model
 
-    spare_inputs(output, source)
-    problem = rules.problem(delaying.applied(reading.network(source)), reading)
+    spare_inputs(output, source, reading.nodes, rules.flows)
+    rules.refuse_idle_start()
+    problem = rules.problem(delaying.applied(rules.network(source, reading)), reading)
     rows, columns = export_model(problem, output, formulation, symmetry_breaking)
     print(f"Wrote {output}: {columns:,} variables, {rows:,} rows", file=sys.stderr)
 

@@ -1,6 +1,7 @@
 """Options that describe the network and its delays."""
 
 import sys
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,12 +14,17 @@ from hubroute.core.errors import InputError
 from hubroute.core.util import checks
 
 if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
     from hubroute import Delays, Network
+    from hubroute.io.table.nodes import NodeTable
 
 Source = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A file, or cab10, cab25, turkey16 or turkey81.")
 ]
 _reading, delaying = panel("Reading"), panel("Delays")
+_ENDS = ("origin", "destination")
 
 
 @dataclass
@@ -41,39 +47,61 @@ class Reading:
     ] = None
     sheet: Annotated[str | None, _reading("A workbook's sheet, by name or number.")] = None
     column: Annotated[str | None, _reading("The column of values, by name or number.")] = None
+    columns: Annotated[
+        str | None,
+        _reading("Columns by role, as origin=u,destination=v,time=secs.", metavar="ROLES"),
+    ] = None
+    no_link: Annotated[
+        str | None, _reading("What stands for no road: 0, 9999, or empty.", metavar="VALUE")
+    ] = None
     labels: Annotated[str | None, _reading("A matrix's labels: both, rows, columns, none.")] = None
     decimal: Annotated[str | None, _reading("The decimal mark: . or ,")] = None
     encoding: Annotated[str | None, _reading("A text file's encoding, such as cp1254.")] = None
 
-    def hints(self) -> dict[str, Any]:
+    def __post_init__(self) -> None:
+        self._whole: Network | None = None
+        self._own_columns: pd.DataFrame | None = None
+        self._places: NodeTable | None = None
+        self._ends_are_for_flows = False
+
+    def roles(self, among: Collection[str]) -> dict[str, Any]:
+        from hubroute.io.hints import roles_in
+
+        return {role: name for role, name in roles_in(self.columns).items() if role in among}
+
+    def _hints(self, other_roles: Collection[str]) -> dict[str, Any]:
         """Those that were given, and that say how to read the source."""
+        from hubroute.io.hints import ROLES
+
         names = {field.name for field in fields(self)} - {"first", "nodes"}
         given = {name: getattr(self, name) for name in sorted(names)}
-        return {
-            name: value for name, value in given.items() if value is not None and value is not False
-        }
+        given["columns"] = self.roles(set(ROLES) - set(other_roles)) or None
+        return {name: x for name, x in given.items() if x is not None and x is not False}
 
     def network(
-        self, source: str, *, quiet: bool = False, before: dict[str, Any] | None = None
+        self,
+        source: str,
+        *,
+        quiet: bool = False,
+        before: dict[str, Any] | None = None,
+        wanted: Collection[str] = (),
+        other_roles: Collection[str] = (),
     ) -> "Network":
-        """`before` says how the source was read for a plan. Flags override it."""
-        from hubroute import datasets
-        from hubroute.io.read import read_source
-        from hubroute.io.table.nodes import NodeTable
+        """`before` says how the source was read for a plan, and flags override it.
 
-        self._source, self._columns = source, None
-        if not Path(source).is_file() and (source in datasets.names() or source.isalnum()):
-            network = datasets.load(source)
-            for name in self.hints():
-                raise InputError(
-                    f"{source} is built in, and in minutes already. Leave out {flag_of(name)}."
-                )
-            network = network if self.nodes is None else NodeTable(self.nodes).applied(network)
-        else:
-            known = {name: value for name, value in (before or {}).items() if name in vars(self)}
-            network, self._columns = read_source(source, self.nodes, **{**known, **self.hints()})
-            for note in () if quiet else network.notes:
-                print(note, file=sys.stderr)
+        `wanted` are the columns that flags name, and `other_roles` those that other files have.
+        """
+        known = {name: value for name, value in (before or {}).items() if name in vars(self)}
+        try:
+            network = self._read(source, known, self._hints(other_roles), wanted)
+        except InputError:
+            if "volume" not in other_roles or not self.roles(_ENDS):
+                raise
+            network = self._read(source, known, self._hints([*other_roles, *_ENDS]), wanted)
+            self._ends_are_for_flows = True
+        for note in () if quiet else network.notes:
+            print(note, file=sys.stderr)
+        self._whole = network
         if self.first is None:
             return network
         if checks.whole("--first", self.first) > len(network.nodes):
@@ -82,27 +110,83 @@ class Reading:
             )
         return network.select(network.nodes[: self.first])
 
-    def column_of(self, flag: str, name: str, network: "Network") -> tuple[Any, str]:
-        """Its values by node, and their unit."""
+    def _read(
+        self, source: str, known: dict[str, Any], hints: dict[str, Any], wanted: Collection[str]
+    ) -> "Network":
+        from hubroute import datasets
+        from hubroute.io.hints import PLACE_ROLES
+        from hubroute.io.read import read_source, with_nodes
+
+        if Path(source).is_file() or not (source in datasets.names() or source.isalnum()):
+            network, self._own_columns, self._places = read_source(
+                source, self.nodes, wanted, **{**known, **hints}
+            )
+            return network
+        network = datasets.load(source)
+        if self.nodes is not None and set(hints.get("columns", ())) <= set(PLACE_ROLES):
+            hints.pop("columns", None)
+        for name in hints:
+            raise InputError(
+                f"{source} is built in, and in minutes already. Leave out {flag_of(name)}."
+            )
+        if self.nodes is not None:
+            network, self._places = with_nodes(network, self.nodes, self.roles(PLACE_ROLES), wanted)
+        return network
+
+    def places(self, flag: str, name: str) -> "NodeTable":
+        from hubroute.io.hints import PLACE_ROLES, Hints
         from hubroute.io.table.nodes import NodeTable
 
-        own = getattr(self, "_columns", None)
-        table = None if self.nodes is None else NodeTable(self.nodes)
-        if own is not None and name.lower() in own and not (table and table.has_column(name)):
-            return own.loc[network.nodes, name.lower()].to_numpy(), ""
-        if table is None and own is not None and " as points" in network.notes[0]:
-            table = NodeTable(self._source)
-        if table is None:
+        if self._places is None and self.nodes is not None:
+            self._places = NodeTable.read(self.nodes, Hints(columns=self.roles(PLACE_ROLES)))
+        if self._places is None:
+            own = self._own_columns
             known = (
-                f" The file has {', '.join(map(repr, own))}."
-                if own is not None and own.size
-                else ""
+                "" if own is None or not own.size else f" The file has {', '.join(map(repr, own))}."
             )
             raise InputError(
                 f"{flag} is {name!r}, which is no number. If it is a column, name its file with "
                 f"--nodes.{known}"
             )
-        return table.column(name, network.nodes)
+        return self._places
+
+    def has_column(self, name: str) -> bool:
+        has_table = self._places is not None or self.nodes is not None
+        return has_table and self.places("", name).has_column(name)
+
+    def column_of(
+        self, flag: str, name: str, network: "Network", needed: "np.ndarray | None" = None
+    ) -> tuple[Any, str]:
+        """Its values by node, and their unit. Only nodes that are `needed` must have one."""
+        own = self._own_columns
+        if own is not None and name.lower() in own and not self.has_column(name):
+            return own.loc[network.nodes, name.lower()].to_numpy(), ""
+        return self.places(flag, name).column(name, network.nodes, needed)
+
+    def flows(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
+        import numpy as np
+
+        from hubroute import read_flows
+
+        whole = self._whole
+        if whole is None or not network.nodes.isin(whole.nodes).all():
+            whole = network
+        try:
+            flows = read_flows(path, whole, columns=self.roles([*_ENDS, "volume"]), **hints)
+        except InputError as error:
+            if self._ends_are_for_flows or not self.roles(_ENDS) or "no column" not in str(error):
+                raise
+            flows = read_flows(path, whole, columns=self.roles(["volume"]), **hints)
+        volumes, times = flows.to_numpy(), whole.values[0]
+        with np.errstate(all="ignore"):
+            is_copy = np.allclose(volumes / volumes.sum(), times / times.sum(), rtol=1e-9, atol=0)
+        if is_copy and np.unique(times).size > 3:
+            raise InputError(
+                f"--flows {path} gives the roads' own values. Name the volumes with --flows-sheet "
+                "or --flows-column."
+            )
+        print(*flows.attrs["notes"], sep="\n", file=sys.stderr)
+        return flows.loc[network.nodes, network.nodes]
 
 
 @dataclass
@@ -142,18 +226,16 @@ class Delaying:
 def number_or_matrix(text: Any, network: "Network") -> Any:
     import pandas as pd
 
-    from hubroute import read_network
+    from hubroute.io.read import read_by_link
 
     try:
         return float(text)
     except ValueError:
         if not Path(text).is_file():
             raise InputError(f"{text!r} is neither a number, such as 0.4, nor a file.") from None
-    matrix = read_network(text)
+    matrix = read_by_link(text)
     is_unlabelled = list(matrix.nodes) == list(range(1, len(matrix.nodes) + 1))
     size = len(network.nodes)
-    return (
-        matrix.values[0, :size, :size]
-        if is_unlabelled
-        else pd.DataFrame(matrix.values[0], matrix.nodes, matrix.nodes)
-    )
+    if is_unlabelled:
+        return matrix.values[0, :size, :size]
+    return pd.DataFrame(matrix.values[0], matrix.nodes, matrix.nodes)

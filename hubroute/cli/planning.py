@@ -60,15 +60,19 @@ def _is_file(path: Path) -> bool:
 
 def _hub_list(path: Path) -> list[str] | None:
     """The names in a file that has only one column of them, or one row."""
-    from hubroute.io import netcdf, saved
+    from hubroute.io import netcdf
     from hubroute.io.files import blaming, read_bytes
-    from hubroute.io.table.grid import Hints, as_label, read_grid
+    from hubroute.io.hints import Hints
+    from hubroute.io.table.grid import as_label, read_grid
     from hubroute.io.table.nodes import NodeTable
+    from hubroute.io.table.records import as_document
 
     with blaming(path):
-        if netcdf.is_netcdf(path) or saved.as_document(data := read_bytes(path)) is not None:
+        if netcdf.is_netcdf(path) or as_document(data := read_bytes(path)) is not None:
             return None
         cells = read_grid(data, Hints(), []).cells
     if cells.shape[1] == 1:
-        return ",".join(names).split(",") if len(names := NodeTable(path).names) == 1 else names
+        return (
+            ",".join(names).split(",") if len(names := NodeTable.read(path).names) == 1 else names
+        )
     return list(map(as_label, cells[0])) if len(cells) == 1 else None

@@ -56,13 +56,13 @@ class Running:
 
     def design(self, problem: Any, seed: int, limit: float) -> Any:
         """A search that time cuts short may not repeat itself, so a checkpoint keeps its design."""
-        from hubroute.core.problem.problem import options_of
+        from hubroute.core.problem.encoding import encode_options
 
         path = self.checkpoint and self.checkpoint / _DESIGN
         if path and path.is_file():
             kept = hr.load_solution(path)
             same_times = kept.problem.network.times.equals(problem.network.times)
-            if same_times and options_of(kept.problem) == options_of(problem):
+            if same_times and encode_options(kept.problem) == encode_options(problem):
                 return kept
         self._design = solution = hr.solve(problem, time_limit=limit, seed=seed, progress=True)
         if solution.status != "optimal" and solution.seconds < 0.7 * limit:  # Ctrl-C ended it.
@@ -127,12 +127,13 @@ def stress(
     """
     from hubroute.core.util.labels import respell
 
-    output.check_for_study(source, test_file, reading.nodes)
+    output.check_for_study(source, test_file, reading.nodes, rules.flows)
+    rules.refuse_idle_start()
     if rules.hubs is None and Path(source).suffix.lower() in (".json", ".nc"):
         solution, network = (saved := hr.load_solution(source)), saved.problem.network
         _refuse_carrier_flags(rules)
     else:
-        solution, network = None, reading.network(source)
+        solution, network = None, rules.network(source, reading)
     promised = None if promise is None else time("--promise", promise)
     fresh: Any
     if test_file is not None:
@@ -178,8 +179,9 @@ def compare(
 
     Example: hubroute compare days.csv --hubs 3
     """
-    output.check_for_study(source, reading.nodes)
-    problem = rules.problem(delays.applied(reading.network(source)), reading)
+    output.check_for_study(source, reading.nodes, rules.flows)
+    rules.refuse_idle_start()
+    problem = rules.problem(delays.applied(rules.network(source, reading)), reading)
     with running.arguments(delays.seed) as arguments:
         output.give_study(hr.study.robust_vs_nominal(problem, **arguments))
 
@@ -198,8 +200,9 @@ def procedure(
 
     Example: hubroute procedure days.csv --hubs 3 --samples 10
     """
-    output.check_for_study(source, reading.nodes)
-    problem = rules.problem(reading.network(source), reading)
+    output.check_for_study(source, reading.nodes, rules.flows)
+    rules.refuse_idle_start()
+    problem = rules.problem(rules.network(source, reading), reading)
     common = delays.recipe(problem.network, delays.scenarios, delays.seed)
     with running.arguments(delays.seed) as arguments:
         output.give_study(
@@ -228,8 +231,9 @@ def sweep(
 
     Example: hubroute sweep turkey16 --hubs 3-6 --alpha 0.8,1
     """
-    output.check_for_study(source, reading.nodes)
-    network = reading.network(source)
+    output.check_for_study(source, reading.nodes, rules.flows)
+    rules.refuse_idle_start()
+    network = rules.network(source, reading)
     if vehicles and rules.vehicles_at:
         raise InputError("A sweep takes --vehicles or --vehicles-at, not both.")
     lists = {

@@ -28,6 +28,22 @@ def seconds(flag: str, text: str) -> float:
     return value.total_seconds() if isinstance(value, timedelta) else value
 
 
+def day_and_time(text: str) -> timedelta | None:
+    """Such as "day 2 10:00": the time since midnight of day 1."""
+    moment = re.fullmatch(r"(?i)\s*day\s*([1-9]\d{0,2})[, ]+([01]?\d|2[0-4]):([0-5]\d)\s*", text)
+    return moment and timedelta(int(moment[1]) - 1, hours=int(moment[2]), minutes=int(moment[3]))
+
+
+def share(flag: str, text: str) -> float:
+    try:
+        value = float(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
+    except ValueError:
+        value = -1
+    if not 0 <= value <= 1:
+        raise InputError(f"{flag} takes a share from 0 to 1, such as 0.9 or 90%; got {text!r}.")
+    return value
+
+
 def count_or_range(text: str) -> int | range:
     ends = re.fullmatch(r"\s*(-?\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?", text)
     if not ends or (ends[2] and int(ends[1]) > int(ends[2])):

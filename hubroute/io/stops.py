@@ -11,7 +11,8 @@ from hubroute.core.errors import InputError
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import fold, plain
 from hubroute.io.files import read_bytes
-from hubroute.io.table.grid import Hints, read_grid
+from hubroute.io.hints import Hints
+from hubroute.io.table.grid import read_grid
 from hubroute.io.table.header import body_rows, find_header
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")

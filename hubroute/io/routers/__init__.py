@@ -2,34 +2,44 @@
 
 from typing import Any
 
+import numpy as np
+
 from hubroute.core.errors import InputError
-from hubroute.core.util.tables import as_matrices
+from hubroute.core.util.tables import as_floats, as_matrices
+from hubroute.io.hints import EMPTY, Hints
 from hubroute.io.routers import google, osrm, valhalla
 from hubroute.io.shape import Table, numbered
+from hubroute.io.units import KM
 
 _FINE = ("Ok", "OK", "finished")
 
 
-def read_reply(reply: Any, by_distance: bool, notes: list[str]) -> Table:
-    """Its times; or its distances, if asked for or if it has nothing else."""
+def read_reply(reply: Any, hints: Hints, notes: list[str]) -> Table | None:
+    """Its times; or its distances, if asked for or if it has nothing else.
+
+    A format is claimed only on its own marks. None if it holds no matrix, as records do not.
+    """
+    by_distance = bool(hints.speed) or hints.unit in KM
     if isinstance(reply, list) and reply and isinstance(reply[0], list):
-        values = as_matrices(reply, "the matrix").values
+        values = as_floats(reply, "the matrix")
+        if hints.no_link is not None:
+            values[np.isnan(values) if hints.no_link == EMPTY else values == hints.no_link] = np.inf
+        values = as_matrices(values, "the matrix").values
         return Table("a JSON matrix", values, numbered(values.shape[1]))
-    for part in reply if isinstance(reply, list) else [reply]:
-        _quote_error(part)
     if isinstance(reply, list):
-        return google.read_routes(reply, by_distance, notes)
+        if hints.columns or not all(isinstance(part, dict) for part in reply):
+            return None
+        for part in (part for part in reply if "error" in part):
+            _quote_error(part)
+        elements = google.routes_elements(reply)
+        return None if elements is None else google.read_routes(elements, by_distance, notes)
+    _quote_error(reply)
     reply = reply.get("solution", reply)  # GraphHopper's batches.
     if "sources_to_targets" in reply:
         return valhalla.read_valhalla(reply, by_distance, notes)
     if "origin_addresses" in reply:
         return google.read_distance_matrix(reply, by_distance, notes)
-    if reply.keys() & {"durations", "times", "distances"}:
-        return osrm.read_table(reply, by_distance, notes)
-    raise InputError(
-        "this JSON has no 'durations'. Give a matrix from OSRM, openrouteservice, Valhalla, "
-        "GraphHopper or Google, or a plan that hubroute saved."
-    )
+    return osrm.read_table(reply, by_distance, hints.unit, notes)
 
 
 def _quote_error(reply: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """Google's Distance Matrix, and the matrix of its Routes API."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,9 @@ from hubroute.core.errors import InputError
 from hubroute.core.util.machine import require_network_fits
 from hubroute.io.routers.reply import as_table, require_same, wants_distances
 from hubroute.io.shape import Table
+
+_INDICES = {"originIndex", "destinationIndex", "origin_index", "destination_index"}
+_NO_CONDITION = (None, 0, "ROUTE_MATRIX_ELEMENT_CONDITION_UNSPECIFIED")
 
 
 def read_distance_matrix(reply: dict[str, Any], by_distance: bool, notes: list[str]) -> Table:
@@ -24,6 +28,28 @@ def read_distance_matrix(reply: dict[str, Any], by_distance: bool, notes: list[s
 
     cells = [[value(i, j, cell) for j, cell in enumerate(row)] for i, row in enumerate(rows)]
     return as_table("Google's Distance Matrix", cells, "m" if by_distance else "s", notes, names)
+
+
+def routes_elements(records: list[dict[str, Any]]) -> list[dict[str, Any]] | None:
+    """As the REST service spells them, whichever client saved them. None if not Google's."""
+    if not any(record.keys() & _INDICES for record in records[:3]):
+        return None
+    elements = [{_camel_case(key): value for key, value in record.items()} for record in records]
+    for element in elements:
+        duration = element.pop("duration", None) or element.get("staticDuration")
+        if isinstance(duration, int | float):
+            return None
+        if isinstance(duration, dict):
+            duration = f"{float(duration.get('seconds', 0)) + duration.get('nanos', 0) / 1e9}s"
+        if duration is not None:
+            element["duration"] = duration
+        if (condition := element.pop("condition", None)) not in _NO_CONDITION:
+            element["condition"] = "ROUTE_EXISTS" if condition == 1 else condition
+    return elements
+
+
+def _camel_case(key: str) -> str:
+    return re.sub(r"_(.)", lambda match: match[1].upper(), key)
 
 
 def read_routes(elements: list[dict[str, Any]], by_distance: bool, notes: list[str]) -> Table:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import counted
-from hubroute.core.util.tables import as_floats, as_matrices
+from hubroute.core.util.machine import require_network_fits
+from hubroute.core.util.tables import as_floats
 from hubroute.io.shape import Table, numbered
 
 # Snapping two places to one road can leave a leg this far below 0, in seconds or metres.
@@ -38,13 +39,14 @@ def as_table(
     values = as_floats(cells, "the matrix")
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise InputError("its sources and destinations differ. Ask for all places to all.")
-    values = as_matrices(values, "the matrix").values
+    require_network_fits(len(values))
+    values = values[None].copy()
     if (is_rounded := (values < 0) & (values > _ROUNDING)).any():
         notes.append(f"{counted(int(is_rounded.sum()), 'value')} just below 0 read as 0.")
         values[is_rounded] = 0
     values[np.isnan(values)] = np.inf
     if missing := int(np.isinf(values).sum()):
-        notes.append(f"The router found no way for {counted(missing, 'pair')}: read as no link.")
+        notes.append(f"It has no way for {counted(missing, 'pair')}: read as no link.")
     count = values.shape[1]
     nodes = list(names) if len(set(names) - {""}) == count == len(names) else numbered(count)
     coordinates = None
@@ -52,4 +54,6 @@ def as_table(
         isinstance(place, list) and len(place) == 2 for place in places
     ):
         coordinates = pd.DataFrame(as_floats(places, "the locations"), nodes, ["lon", "lat"])
-    return Table(router, values, nodes, unit, coordinates=coordinates, is_ordered=True)
+    return Table(
+        router, values, nodes, unit, coordinates=coordinates, is_ordered=True, is_routed=True
+    )

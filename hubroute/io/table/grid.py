@@ -2,17 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.util.labels import counted
 from hubroute.core.util.machine import require_memory
-from hubroute.io.table import numbers, text, workbook
+from hubroute.io.hints import EMPTY, Hints
+from hubroute.io.table import numbers, records, text, workbook
 from hubroute.io.table.archive import error_cell
-from hubroute.io.table.numbers import Cell
+from hubroute.io.table.numbers import Cell, Numbers
 
 # Titles and headers are looked for this far down.
 HEAD = 30
@@ -30,24 +32,11 @@ _SPREADSHEET_ERRORS = frozenset(
         "#ERROR!",
     ]
 )
+_MINUTES_SECONDS = re.compile(r"(?i)(?<![:a-z])m(?:m|in)?:s(?:s|ec)?(?![a-z])")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
 
 
-class Hints(NamedTuple):
-    """What the user has said about a file. See `read_network`."""
-
-    speed: float | None = None
-    sheet: str | int | None = None
-    column: str | int | None = None
-    labels: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    unit: str | None = None
-    scenario_column: str | int | None = None
-    shortest_paths: bool = False
-
-
-@dataclass
+@dataclass(eq=False)
 class Grid:
     """No row or column is wholly empty. `notes` collects what the user should be told."""
 
@@ -57,6 +46,7 @@ class Grid:
     separator: str
     hints: Hints
     notes: list[str]
+    sheet: str = ""
 
     def place(self, row: int, column: int) -> str:
         line = "line" if self.separator else "row"
@@ -65,8 +55,23 @@ class Grid:
     def labels(self, rows: Any, columns: Any) -> list[str]:
         return [as_label(cell) for cell in self.cells[rows, columns]]
 
-    def numbers(self, cells: np.ndarray) -> numbers.Numbers:
+    def numbers(self, cells: np.ndarray) -> Numbers:
         return numbers.parse(cells, self.separator, self.hints.decimal, self.notes)
+
+    def measures(self, cells: np.ndarray, heading: Cell = "") -> Numbers:
+        """Times or distances. 23:30 is hours and minutes, unless a heading or the user says not."""
+        in_seconds = self.hints.unit == "s" or bool(_MINUTES_SECONDS.search(as_label(heading)))
+        return numbers.parse(cells, self.separator, self.hints.decimal, self.notes, in_seconds)
+
+    def unlink(self, cells: np.ndarray, values: np.ndarray, *, if_empty: bool = False) -> None:
+        """Make inf of whatever the user says is no link, in place."""
+        if if_empty or self.hints.no_link == EMPTY:
+            gaps = np.isnan(values)
+            values[gaps] = [np.inf if numbers.is_blank(cell) else np.nan for cell in cells[gaps]]
+            if count := int(np.isinf(values[gaps]).sum()):
+                self.notes.append(f"{counted(count, 'empty cell')}: read as no link.")
+        if isinstance(self.hints.no_link, float):
+            values[values == self.hints.no_link] = np.inf
 
 
 def as_label(cell: Cell) -> str:
@@ -78,14 +83,42 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_grid(data: bytes, hints: Hints, notes: list[str]) -> Grid:
-    rows: list[Any]
+    """The file's table; of a workbook, the sheet that is named, or else the first with a table."""
     if is_workbook(data):
-        rows, separator = workbook.read_sheet(data, hints.sheet, notes), ""
-        lines = list(range(1, len(rows) + 1))
-    elif hints.sheet is not None:
+        name, rows = workbook.read_sheet(data, hints.sheet)
+        return _as_grid(rows, None, "", hints, notes, name)
+    if hints.sheet is not None:
         raise InputError("it is not a workbook, so it has no sheets. Leave the sheet out.")
-    else:
-        rows, lines, separator = text.split(text.decode(data, hints.encoding, notes))
+    if (document := records.as_document(data)) is not None:
+        return grid_of_records(document, hints, notes)
+    grid = _as_grid(*text.split(text.decode(data, hints.encoding, notes)), hints, notes)
+    if b"#" in data:
+        _refuse_error_cells(grid)
+    return grid
+
+
+def grid_of_records(document: Any, hints: Hints, notes: list[str]) -> Grid:
+    return _as_grid(records.as_rows(document, notes), None, "", hints, notes)
+
+
+def other_sheets(data: bytes, grid: Grid) -> Iterator[Grid]:
+    """Those beside `grid` that can be read, each with notes of its own."""
+    for name in workbook.sheet_names(data) if grid.sheet else ():
+        try:
+            if name != grid.sheet:
+                yield read_grid(data, grid.hints._replace(sheet=name), [])
+        except InputError:
+            continue
+
+
+def _as_grid(
+    rows: list[Any],
+    lines: list[int] | None,
+    separator: str,
+    hints: Hints,
+    notes: list[str],
+    sheet: str = "",
+) -> Grid:
     width = max(map(len, rows), default=0)
     require_memory(16 * len(rows) * width, "the table", "Remove what is not part of it.")
     cells = np.full((len(rows), width), "", dtype=object)
@@ -97,10 +130,8 @@ def read_grid(data: bytes, hints: Hints, notes: list[str]) -> Grid:
     if not len(kept_rows):
         raise InputError("it is empty. Give a matrix, a table of pairs, or a list of points.")
     cells = cells[np.ix_(kept_rows, kept_columns)]
-    grid = Grid(cells, np.array(lines)[kept_rows], kept_columns + 1, separator, hints, notes)
-    if separator and b"#" in data:
-        _refuse_error_cells(grid)
-    return grid
+    numbered = kept_rows + 1 if lines is None else np.array(lines)[kept_rows]
+    return Grid(cells, numbered, kept_columns + 1, separator, hints, notes, sheet)
 
 
 def _refuse_error_cells(grid: Grid) -> None:

@@ -5,13 +5,16 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hubroute.core.util.labels import fold
+from hubroute.core.util.labels import fold, listing
 from hubroute.io.table.grid import HEAD, Grid, as_label
 from hubroute.io.table.numbers import Cell, is_blank, is_number
+from hubroute.io.table.totals import is_total_row
 from hubroute.io.units import UNITS
 
 TIME_WORDS = frozenset(["time", "times", "duration", "traveltime", "zeit", "sure"])
-TOTALS = frozenset(["total", "totals", "grand total", "sum", "toplam", "summe"])
+_PER = frozenset(
+    ["", "sec", "min", "h", "hr", "hour", "day", "week", "month", "year", "km", "mile"]
+)
 
 
 def words(cell: Cell) -> list[str]:
@@ -19,9 +22,17 @@ def words(cell: Cell) -> list[str]:
     return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_label(cell))))
 
 
+def is_rate(heading: Cell) -> bool:
+    """Such as "km/h" or "trips per day"; but not "minutes per trip"."""
+    under = re.search(r"(?:/|(?<![a-z])per)[ _]?([a-z]+)", fold(heading))
+    return under is not None and under[1].removesuffix("s") in _PER
+
+
 def unit_in(heading: Cell) -> str:
-    """The last unit among its words. Beside a word for time, "m" is minutes."""
+    """The last unit among its words. Beside a word for time, "m" is minutes. A rate has none."""
     found = words(heading)
+    if is_rate(heading):
+        return ""
     if found[:1] == ["min"] and len(found) > 1:  # The least, as in "min_travel_time".
         found = found[1:]
     unit = next((UNITS[word] for word in found[::-1] if word in UNITS), "")
@@ -60,6 +71,7 @@ def body_rows(grid: Grid, header: int, needed: list[int]) -> np.ndarray:
     rows = np.arange(header + 1, len(cells))
     if header >= 0:
         rows = rows[(cells[rows] != cells[header]).any(axis=1)]
+    rows = _without_totals(grid, rows, needed)
     last = len(rows)
     while last and _is_footnote(cells[rows[last - 1]], needed):
         last -= 1
@@ -69,10 +81,21 @@ def body_rows(grid: Grid, header: int, needed: list[int]) -> np.ndarray:
     return rows[first:last]
 
 
+def _without_totals(grid: Grid, rows: np.ndarray, needed: list[int]) -> np.ndarray:
+    """A total is the last row, or lacks something that each other row has."""
+    suspects = np.flatnonzero((grid.cells[:, needed][rows] == "").any(axis=1))[-50:].tolist()
+    found = [k for k in suspects if is_total_row(grid, rows, k)]
+    last = max(set(range(max(len(rows) - 4, 0), len(rows))) - set(suspects), default=None)
+    if last is not None and is_total_row(grid, rows, last, by_name_alone=True):
+        found.append(last)
+    if found:
+        names = (as_label(next(filter(None, grid.cells[rows[k]]), "")) for k in found)
+        grid.notes.append(f"Left out {listing(names)}, which is a total.")
+    return np.delete(rows, found)
+
+
 def _is_footnote(row: np.ndarray, needed: list[int]) -> bool:
     filled = [cell for cell in row if cell != ""]
-    if fold(filled[0]).rstrip(":") in TOTALS:
-        return True
     return len(filled) == 1 or (
         not any(map(is_number, filled)) and "" in row[needed[:2]] and len(filled) < 3
     )

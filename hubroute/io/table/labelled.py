@@ -7,9 +7,9 @@ import numpy as np
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import as_index, fold, listing
 from hubroute.io.table.grid import HEAD, Grid, as_label
-from hubroute.io.table.header import TOTALS
 from hubroute.io.table.numbers import Cell, is_blank, is_number, parse
 from hubroute.io.table.square import LABEL_COLUMNS, Square, is_nothing, mismatch
+from hubroute.io.table.totals import is_total_name, sums_match
 
 _SAY_WHICH = "Say so with --labels both, rows, columns or none (in Python, labels=)."
 
@@ -116,17 +116,51 @@ def _match(grid: Grid, header: int, side: int) -> Square:
         for j in range(side + 1, len(heading))
         if fold(heading[j]) in known - {""} or (j > first and _holds_times(cells[body, j], least=1))
     ]
-    for line in (rows, columns):
-        if fold(line[-1][1]) in TOTALS:
-            grid.notes.append(f"Left out {line.pop()[1]!r}, which is no place.")
+    _drop_totals(grid, rows, columns)
+    if grid.hints.holds_volumes:  # A place may only send, or only receive.
+        for line, other in ((rows, columns), (columns, rows)):
+            present = {fold(name) for _, name in line}
+            line += [(-1, name) for _, name in other if name and fold(name) not in present]
     order = _order(grid, rows, columns)
     body, labels = [row for row, _ in rows], [name for _, name in rows]
-    if all(map(is_number, labels)):  # Codes; names beside them are better.
+    if all(map(is_number, labels)) and -1 not in body:  # Codes; names beside them are better.
         for j in range(first):
             beside = grid.labels(body, j)
             if len(set(beside) - {""}) == len(beside) and not any(map(is_number, beside)):
                 labels = beside
     return Square(np.array(body), np.array(order), labels, "a matrix with labels on both sides")
+
+
+def _drop_totals(grid: Grid, rows: list[tuple[int, str]], columns: list[tuple[int, str]]) -> None:
+    """The first or last row, and column, if it adds up the others. In place."""
+    block = grid.cells[np.ix_([i for i, _ in rows], [j for j, _ in columns])]
+    totals = [
+        (line, line[end])
+        for line, other, cells in ((rows, columns, block), (columns, rows, block.T))
+        for end in (0, -1)
+        if (end and is_total_name(line[end][1])) or _adds_up(grid, cells, end, line, other)
+    ]
+    for line, total in totals:
+        line.remove(total)
+        grid.notes.append(f"Left out {total[1]!r}, which is a total.")
+
+
+def _adds_up(
+    grid: Grid,
+    cells: np.ndarray,
+    end: int,
+    line: list[tuple[int, str]],
+    other: list[tuple[int, str]],
+) -> bool:
+    """A place is 0 from itself, where a total has the grand total, or nothing."""
+    if len(line) < 3:
+        return False
+    is_own = np.array([fold(name) == fold(line[end][1]) for _, name in other])
+    corner = cells[end, is_own][:1]
+    if len(corner) and is_nothing(corner[0]) and (not is_blank(corner[0]) or len(line) < 5):
+        return False
+    matches = sums_match(grid, cells[end], cells[1:] if end == 0 else cells[:-1])
+    return len(matches) > 1 and bool(matches.all())
 
 
 def _holds_times(cells: np.ndarray, least: int = 2) -> bool:
@@ -150,10 +184,11 @@ def _order(grid: Grid, rows: list[tuple[int, str]], columns: list[tuple[int, str
         if set(exact) != {n for _, n in rows}
         else {}
     )
-    order = [exact[name] if name in exact else spare.pop(fold(name), -1) for _, name in rows]
-    if -1 in order or len(columns) > len(rows):
+    found = [exact[name] if name in exact else spare.pop(fold(name), None) for _, name in rows]
+    order = [column for column in found if column is not None]
+    if None in found or len(columns) > len(rows):
         raise mismatch(
-            [name for (_, name), column in zip(rows, order, strict=True) if column < 0],
+            [name for (_, name), column in zip(rows, found, strict=True) if column is None],
             [name for column, name in columns if column not in order],
         )
     if respelt := [name for _, name in rows if name not in exact]:

@@ -5,12 +5,14 @@ import re
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.core.util.labels import fold
+from hubroute.core.util.labels import fold, listing
 from hubroute.core.util.machine import require_network_fits
+from hubroute.io.hints import EMPTY
+from hubroute.io.notes import flag
 from hubroute.io.shape import Table, numbered
 from hubroute.io.table.grid import Grid, as_label
 from hubroute.io.table.header import unit_in
-from hubroute.io.table.numbers import is_blank
+from hubroute.io.table.numbers import Cell, is_blank
 from hubroute.io.table.square import Square
 from hubroute.io.units import UNITS
 
@@ -23,37 +25,64 @@ def read_matrix(grid: Grid, square: Square) -> Table:
     nodes = labels or numbered(len(rows))
     cells = grid.cells[np.ix_(rows, columns)]
     cells[rows < 0], cells[:, columns < 0] = "", ""
-    values, unit = grid.numbers(cells)
-    if np.isnan(values.diagonal()).any():
+    if grid.hints.holds_volumes:
+        cells[rows < 0], cells[:, columns < 0] = 0.0, 0.0
+    values, unit = grid.measures(cells, " ".join(map(as_label, _corner(grid, square))))
+    diagonal = values.diagonal().copy()
+    if np.isnan(diagonal).any():
         grid.notes.append("The blank diagonal is filled with 0.")
-    if (values.diagonal() > 0).any():
-        grid.notes.append("The diagonal is not 0, and is ignored.")
-    np.fill_diagonal(values, 0)
-    _mirror_triangle(cells, values, grid.notes)
-    if grid.hints.shortest_paths:
-        gaps = np.isnan(values)
-        values[gaps] = [np.inf if is_blank(cell) else np.nan for cell in cells[gaps]]
+    if grid.hints.holds_volumes:
+        np.fill_diagonal(values, np.where(list(map(is_blank, cells.diagonal())), 0, diagonal))
+    else:
+        np.fill_diagonal(values, 0)
+        _mirror_triangle(cells, values, grid.notes)
+        grid.unlink(cells, values, if_empty=grid.hints.shortest_paths)
+        np.fill_diagonal(values, np.where(diagonal > 0, diagonal, 0))
     for i, j in np.argwhere(~(values >= 0))[:1]:
-        fault = (
-            "negative"
-            if values[i, j] < 0
-            else "missing"
-            if is_blank(cells[i, j])
-            else "not a number"
-        )
-        raise InputError(
-            f"{grid.place(rows[i], columns[j])}: the time from {nodes[i]!r} to {nodes[j]!r} in "
-            f"scenario 'nominal' is {fault} ({as_label(cells[i, j]) or 'NaN'}). Give 0 or "
-            "more, or inf, which means no link."
-        )
+        pair = f"from {nodes[i]!r} to {nodes[j]!r}"
+        pair += "" if grid.hints.holds_volumes else " in scenario 'nominal'"
+        raise bad_value(grid, grid.place(rows[i], columns[j]), pair, cells[i, j], values[i, j])
+    _note_the_rest(grid, square)
     unit = unit or _unit_in_corner(grid, square)
     return Table(description, values[None], nodes, unit, is_abstract=labels is None)
 
 
+def bad_value(grid: Grid, place: str, pair: str, cell: Cell, value: float) -> InputError:
+    fault = "negative" if value < 0 else "missing" if is_blank(cell) else "not a number"
+    said = f"{pair} is {fault} ({as_label(cell) or 'NaN'})"
+    if grid.hints.holds_volumes:
+        return InputError(f"{place}: the volume {said}. Give a number: 0 if nothing is sent.")
+    stand_in = f"{value:g}" if value < 0 else EMPTY
+    remedy = f" If all such cells mean that, give {flag('no_link', stand_in)}."
+    return InputError(
+        f"{place}: the time {said}. Give 0 or more, or inf, which means no link."
+        + remedy * (fault != "not a number")
+    )
+
+
+def _note_the_rest(grid: Grid, square: Square) -> None:
+    """Columns to the right of the matrix, and rows beneath it."""
+    rows, columns = (side[side >= 0] for side in square[:2])
+    body = grid.cells[rows, columns.max() + 1 :]
+    beside = [
+        as_label(grid.cells[rows.min() - 1, j] if rows.min() else "") or int(grid.columns[j])
+        for j in columns.max() + 1 + np.flatnonzero((body != "").any(axis=0))
+    ]
+    below = [as_label(next(filter(None, row), ""))[:40] for row in grid.cells[rows.max() + 1 :]]
+    for kind, found in (("Columns", beside), ("Rows", below)):
+        known = " ".join([*grid.notes, *map(repr, square.labels or ())]) if found else ""
+        if unused := [name for name in found if repr(name) not in known]:
+            grid.notes.append(f"{kind} not used: {listing(unused)}.")
+
+
+def _corner(grid: Grid, square: Square) -> np.ndarray:
+    top, left = (side[side >= 0].min() for side in square[:2])
+    return grid.cells[:top, : max(left, 1)].ravel()[::-1]
+
+
 def _unit_in_corner(grid: Grid, square: Square) -> str:
     """Above and beside the values: a unit by itself, or in brackets as in "Time (s)"."""
-    top, left = (side[side >= 0].min() for side in square[:2])
-    for cell in grid.cells[:top, : max(left, 1)].ravel()[::-1]:
+    for cell in _corner(grid, square):
         text = fold(cell)
         for word in [
             text,

@@ -1,5 +1,6 @@
 """A table with a row for each node: its name, perhaps its place, and any values that flags name."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -10,69 +11,143 @@ from hubroute.core.problem.coordinates import great_circles
 from hubroute.core.problem.network import Network, rebuilt
 from hubroute.core.util.labels import Label, as_index, fold, listing, suggestion
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
+from hubroute.io.hints import Hints
+from hubroute.io.notes import Doubt
 from hubroute.io.shape import numbered
-from hubroute.io.table.grid import HEAD, Grid, Hints, as_label, read_grid
-from hubroute.io.table.header import body_rows, words
-from hubroute.io.table.numbers import is_number
-from hubroute.io.table.points import NAME_WORDS, find_axes, names_in, read_places
+from hubroute.io.table.columns import header_with, heading_of, note_unused
+from hubroute.io.table.grid import HEAD, Grid, as_label, other_sheets, read_grid
+from hubroute.io.table.header import body_rows, unit_in, words
+from hubroute.io.table.labelled import find_labelled
+from hubroute.io.table.numbers import is_blank, is_number
+from hubroute.io.table.pair_columns import named_ends
+from hubroute.io.table.points import NAME_WORDS, find_axes, name_column, names_in, read_places
+from hubroute.io.table.square import is_nothing
+from hubroute.io.table.totals import is_total_row
+
+_NO = frozenset(["", "-", "0", "no", "n", "false", "nein", "non", "nie", "hayir"])
 
 
 class NodeTable:
-    def __init__(self, path: AnyPath, hints: Hints | None = None) -> None:
-        self.path: Path = as_path(path)
-        self.notes: list[str] = []
-        with blaming(self.path):
-            self._grid = grid = read_grid(read_bytes(self.path), hints or Hints(), self.notes)
-            self._header, _, axes = find_axes(grid) or (_find_header(grid), None, [])
-            self.places = read_places(grid)
-            self._rows = np.arange(self._header + 1, len(grid.cells))
-            if len(grid.columns) > 1:
-                self._rows = body_rows(grid, self._header, axes or [0, 0])
-            is_list = len(grid.columns) == 1
-            self.names = (
-                grid.labels(self._rows, 0)
-                if is_list
-                else names_in(grid, self._header, self._rows, axes)
-            )
-            as_index(self.names, "node")
+    def __init__(self, path: Path, grid: Grid) -> None:
+        self.path, self.notes, self._grid = path, grid.notes, grid
+        self._header, _, axes = find_axes(grid) or (_find_header(grid), None, [])
+        self.places = read_places(grid)
+        self._rows = np.arange(self._header + 1, len(grid.cells))
+        name: int | None = 0
+        if len(grid.columns) == 1:
+            self.names = grid.labels(self._rows, 0)
+        else:
+            self._rows = body_rows(grid, self._header, axes or [0, 0])
+            self.names = names_in(grid, self._header, self._rows, axes)
+            name = name_column(grid, self._header, self._rows, axes)
+        self._used = {*axes} if name is None else {*axes, name}
+        as_index(self.names, "node")
+
+    @classmethod
+    def read(cls, path: AnyPath, hints: Hints | None = None) -> "NodeTable":
+        """Of a workbook's sheets, one with coordinates; or else the first that is no matrix."""
+        with blaming(path := as_path(path)):
+            grid = read_grid(data := read_bytes(path), hints or Hints(), [])
+            if grid.sheet and not _has_axes(grid):
+                grids = [grid, *other_sheets(data, grid)]
+                lists = [x for x in grids if _has_axes(x)] or [x for x in grids if _is_list(x)]
+                grid = next(iter(lists), grid)
+            return cls(path, grid)
+
+    @property
+    def sheet(self) -> str:
+        return self._grid.sheet
 
     def rows_of(self, nodes: pd.Index) -> np.ndarray:
         """By name, or else by another column, such as one of codes. -1 where there is none."""
-        others = (self._grid.labels(self._rows, j) for j in range(len(self._grid.columns[:20])))
-        found = [_match(nodes, self.names)]
-        if (found[0] < 0).all() and list(nodes) != numbered(len(self.names)):
-            found += [_match(nodes, names) for names in others if len(set(names)) == len(names)]
-        return max(found, key=lambda rows: (rows >= 0).sum())
+        best = _match(nodes, self.names)
+        if (best < 0).all() and list(nodes) != numbered(len(self.names)):
+            found = {
+                j: _match(nodes, names)
+                for j in range(len(self._grid.columns[:20]))
+                if len(set(names := self._grid.labels(self._rows, j))) == len(names)
+            }
+            column = max(found, key=lambda j: (found[j] >= 0).sum(), default=None)
+            if column is not None and (found[column] >= 0).any():
+                best = found[column]
+                self._used.add(column)
+        return best
 
     def has_column(self, name: str) -> bool:
-        return fold(name) in map(fold, self._grid.cells[self._header])
+        return fold(name) in map(fold, heading_of(self._grid, self._header))
 
-    def column(self, name: str, nodes: pd.Index) -> tuple[np.ndarray, str]:
-        """Its values in the order of `nodes`, and their unit."""
-        grid, heading = self._grid, self._grid.labels(self._header, slice(None))
+    def _cells(self, name: str, nodes: pd.Index) -> tuple[np.ndarray, int]:
+        heading = [as_label(cell) for cell in heading_of(self._grid, self._header)]
+        columns = [j for j, title in enumerate(heading) if fold(title) == fold(name)]
+        if not columns:
+            raise InputError(f"there is no column {name!r}. {suggestion(name, heading)}")
+        if len(columns) > 1:
+            raise InputError(f"two columns are headed {name!r}. Rename one.")
+        return self._rows[self._require(self.rows_of(nodes), nodes)], columns[0]
+
+    def column(
+        self, name: str, nodes: pd.Index, needed: np.ndarray | None = None
+    ) -> tuple[np.ndarray, str]:
+        """Its values in the order of `nodes`, and their unit. NaN where blank and not `needed`."""
+        grid = self._grid
         with blaming(self.path):
-            columns = [j for j, title in enumerate(heading) if fold(title) == fold(name)]
-            if not columns:
-                raise InputError(f"there is no column {name!r}. {suggestion(name, heading)}")
-            if len(columns) > 1:
-                raise InputError(f"two columns are headed {name!r}. Rename one.")
-            rows = self._rows[self._require(self.rows_of(nodes), nodes)]
-            values, unit = grid.numbers(grid.cells[rows, columns[0]])
-            for i in np.flatnonzero(~(values >= 0))[:1]:
-                cell = as_label(grid.cells[rows[i], columns[0]])
+            rows, column = self._cells(name, nodes)
+            cells = grid.cells[rows, column]
+            values, unit = grid.numbers(cells)
+            is_bad = ~(values >= 0)
+            if needed is not None:
+                is_bad &= needed | ~np.array([is_blank(cell) for cell in cells])
+            faults = [
+                f"{grid.place(rows[i], column)}: the {name} of {nodes[i]!r} is "
+                f"{repr(as_label(cells[i])) if cells[i] != '' else 'missing'}."
+                for i in np.flatnonzero(is_bad)
+            ]
+            if faults:
+                remedy = "Give a number, 0 or more."
+                if needed is not None and needed.all():
+                    remedy += " A place that cannot be a hub needs none: see --candidate."
+                more = [f"And {listing(nodes[is_bad][8:], 200)}."] * (len(faults) > 8)
                 raise InputError(
-                    f"{grid.place(rows[i], columns[0])}: the {name} of {nodes[i]!r} is "
-                    f"{repr(cell) if cell else 'missing'}. Give a number, 0 or more."
+                    (" " if len(faults) == 1 else "\n  ").join([*faults[:8], *more, remedy])
                 )
-        return values, unit
+        return values, unit or unit_in(name)
+
+    def marked(self, name: str, nodes: pd.Index) -> list[Label]:
+        """The nodes that have anything in a column but a blank, 0 or a no."""
+        with blaming(self.path):
+            cells = self._grid.labels(*self._cells(name, nodes))
+        return [node for node, cell in zip(nodes, cells, strict=True) if fold(cell) not in _NO]
 
     def _require(self, rows: np.ndarray, nodes: pd.Index) -> np.ndarray:
         if (rows < 0).any():
-            what = "is no row" if self.places is None else "are no coordinates"
             unused = np.delete(np.array(self.names, object), rows[rows >= 0])
             hint = f" {suggestion(nodes[rows < 0][0], unused)}" if len(unused) else ""
-            raise InputError(f"there {what} for {listing(nodes[rows < 0])}. Add them.{hint}")
+            raise InputError(f"No row for {listing(nodes[rows < 0], 30)}. Add one.{hint}")
         return rows
+
+    def account(self, nodes: pd.Index, wanted: Collection[str] = ()) -> None:
+        """Note the rows that are no nodes, and the columns that are neither used nor `wanted`."""
+        grid, heading = self._grid, heading_of(self._grid, self._header)
+        extra = np.setdiff1d(np.arange(len(self.names)), self.rows_of(nodes))
+        totals = [k for k in extra[-5:] if is_total_row(grid, self._rows, k)]
+        if totals:
+            self.notes.append(f"Left out {listing(self.names[k] for k in totals)}, a total.")
+        if len(extra := np.setdiff1d(extra, totals)):
+            names = listing((self.names[k] for k in extra), 30)
+            amounts = [
+                f"{heading[j]} {as_label(cell)}"
+                for j, cell in enumerate(grid.cells[self._rows[extra[0]]])
+                if j not in self._used and is_number(cell) and not is_nothing(cell)
+            ]
+            rest = np.delete(grid.cells[self._rows[extra]], list(self._used), axis=1).ravel()
+            if any(is_number(cell) and not is_nothing(cell) for cell in rest):
+                held = f" ({', '.join(amounts[:3])})" if len(extra) == 1 else ""
+                doubt = f"No roads are given for {names}{held}, which the plan will leave out."
+                self.notes.append(Doubt(f"{doubt} Add the roads, or remove the row."))
+            else:
+                self.notes.append(f"Rows not used, since no roads are given for them: {names}.")
+        asked = {j for j, cell in enumerate(heading) if fold(cell) in map(fold, wanted)}
+        note_unused(grid, self._header, self._used | asked)
 
     def among(self, junctions: list[Label]) -> np.ndarray:
         """The position of each of its rows among the junctions of a road list."""
@@ -100,30 +175,56 @@ class NodeTable:
 
     def applied(self, network: Network, *, is_ordered: bool = False) -> Network:
         """With the coordinates, if there are any. The names also serve nodes that have none."""
-        nodes, rows, notes = (
-            network.nodes,
-            self.rows_of(network.nodes),
-            [*network.notes, *self.notes],
-        )
+        nodes, rows, notes = network.nodes, self.rows_of(network.nodes), self.notes
         with blaming(self.path):
             is_unnamed = list(nodes) == numbered(len(self.names))
             if (rows < 0).any() and (is_unnamed or (is_ordered and len(nodes) == len(self.names))):
                 rows = self._in_order_of(network)
                 nodes = as_index(self.names, "node")[rows]
                 how = "in order" if (np.diff(rows) > 0).all() else "each by its place"
-                notes.append(f"The nodes take the names in {self.path.name}, {how}.")
+                notes.append(f"The nodes take its names, {how}.")
             self._require(rows, nodes)
         if self.places is None:
             coordinates = network.coordinates
-            notes.append(f"{self.path.name} has no columns lat and lon, or x and y.")
+            notes.append("It has no columns lat and lon, or x and y.")
         else:
             coordinates = self.places.iloc[rows]
         coordinates = None if coordinates is None else coordinates.set_axis(nodes)
-        return rebuilt(network, nodes=nodes, coordinates=coordinates, notes=notes)
+        return rebuilt(network, nodes=nodes, coordinates=coordinates)
+
+
+def _has_axes(grid: Grid) -> bool:
+    try:
+        return find_axes(grid) is not None and named_ends(grid) is None
+    except InputError:
+        return False
+
+
+def _is_list(grid: Grid) -> bool:
+    """Whether it has rows of numbers, and is neither a matrix nor a table of pairs."""
+    try:
+        has_numbers = any(map(is_number, grid.cells[:HEAD, :20].ravel()))
+        return has_numbers and find_labelled(grid) is None and named_ends(grid) is None
+    except InputError:
+        return False
+
+
+def places_among(path: Path, grids: list[Grid], nodes: list[Label]) -> NodeTable | None:
+    """The first of a workbook's sheets that has a row for most of these nodes."""
+    for grid in sorted(filter(_is_list, grids), key=lambda grid: not _has_axes(grid)):
+        try:
+            table = NodeTable(path, grid)
+        except InputError:
+            continue
+        if 2 * (table.rows_of(pd.Index(nodes, dtype=object)) >= 0).sum() > len(nodes):
+            return table
+    return None
 
 
 def _find_header(grid: Grid) -> int:
     """The first row of words that is as wide as the table."""
+    if (name := grid.hints.role("name")) is not None:
+        return header_with(grid, [name])
     filled = (grid.cells[: HEAD + 1] != "").sum(axis=1)
     if len(grid.columns) == 1:  # A bare list of names may have none.
         return 0 if set(words(grid.cells[0, 0])) & {*NAME_WORDS, "junction", "hub", "hubs"} else -1

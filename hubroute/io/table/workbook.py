@@ -10,7 +10,7 @@ from typing import Any
 from xml.parsers.expat import ExpatError
 
 from hubroute.core.errors import InputError
-from hubroute.core.util.labels import fold, listing, plain, suggestion
+from hubroute.core.util.labels import fold, plain, suggestion
 from hubroute.io.table.archive import Archive, error_cell
 from hubroute.io.table.numbers import Cell, is_number
 
@@ -63,25 +63,30 @@ def read_sheets(data: bytes, names: list[str]) -> dict[str, list[list[Cell]]]:
         return {name: _rows(book, archive, name) for name in names if name in book.sheet_names}
 
 
-def read_sheet(data: bytes, sheet: str | int | None, notes: list[str]) -> list[list[Cell]]:
-    """The sheet of that name or number (from 1), or else the first visible one with a table."""
+def sheet_names(data: bytes) -> list[str]:
+    with _opened(data) as (book, _):
+        return _visible(book)
+
+
+def _visible(book: Any) -> list[str]:
     from python_calamine import SheetVisibleEnum
 
+    return [x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible]
+
+
+def read_sheet(data: bytes, sheet: str | int | None) -> tuple[str, list[list[Cell]]]:
+    """The sheet of that name or number (from 1), or else the first visible one with a table."""
     with _opened(data) as (book, archive):
-        names = [x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible]
+        name = ""
         rows: list[list[Cell]] = []
         errors: tuple[tuple[str, str], ...] = ()
-        for name in names if sheet is None else [_find(book.sheet_names, sheet)]:
+        for name in _visible(book) if sheet is None else [_find(book.sheet_names, sheet)]:
             rows, errors = _rows(book, archive, name), archive.check(name).errors
             if sheet is not None or _has_table(rows) or len(errors) > 3:
                 break
     if errors:
         raise error_cell(f"cell {errors[0][0]} of the sheet {name!r}", errors[0][1], len(errors))
-    if sheet is None and len(names) > 1:
-        notes.append(
-            f"Read the sheet {name!r}, of {listing(names)}. To read another, name the sheet."
-        )
-    return rows
+    return name, rows
 
 
 def _has_table(rows: list[list[Cell]]) -> bool:
