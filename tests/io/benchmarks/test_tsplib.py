@@ -64,3 +64,38 @@ def test_faults_are_named(read, text, words):
 def test_any_line_end(read, end):
     lines = ["DIMENSION: 2", "EDGE_WEIGHT_TYPE: EUC_2D", "NODE_COORD_SECTION", "1 0 0", "2 3 4"]
     assert read(end.join(lines)).values[0, 0, 1] == 5
+
+
+SQUARE = (
+    "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 30 0\n3 30 40\n4 0 40\n"
+)
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
+        "EDGE_LIST\nEDGE_DATA_SECTION\n1 2\n1 3\n3 4\n-1",
+        "ADJ_LIST\nEDGE_DATA_SECTION\n1 2 3 -1\n4 3 -1\n-1",
+    ],
+)
+def test_only_listed_edges_are_links(read, edges):
+    times = read(f"{SQUARE}# A comment\nEDGE_DATA_FORMAT: {edges}").values[0]
+    assert times[:, 0].tolist() == [0, 30, 50, float("inf")]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"{SQUARE}TIME_WINDOW_SECTION\n1 0 9", "Not used: TIME_WINDOW_SECTION"),
+        (f"{SQUARE}SERVICE_TIME_SECTION\n1 0\n2 5\n3 5\n4 5", "--stop-time service_time"),
+        (SQUARE.replace("30", "0.9").replace("40", "1.2"), "Rounding"),
+    ],
+)
+def test_what_would_change_the_answer_is_warned_of(read, text, words):
+    with pytest.warns(hr.HubrouteWarning, match=words):
+        read(text)
+
+
+def test_two_kinds_of_load_are_refused_by_name(read):
+    with pytest.raises(hr.InputError, match="DEMAND_DIMENSION is 2"):
+        read(f"DEMAND_DIMENSION: 2\n{SQUARE}")

@@ -116,3 +116,64 @@ def test_the_users_names_replace_streets_by_place(read, tmp_path, order):
 def test_deep_json_is_refused_by_a_limit(read):
     with pytest.raises(hr.InputError, match="limit of 50 levels"):
         read('{"a": ' * 100_000)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        {"times": [[300, 900], [800, 350]], "info": {}},
+        {"code": "Ok", "durations": [[700, 0], [0, 650]]},
+        {"sources_to_targets": {"durations": [[300, 900], [800, 350]]}},
+    ],
+)
+def test_a_routers_diagonal_gives_other_destinations_away(read, reply):
+    with pytest.raises(hr.InputError, match="its sources are not its destinations"):
+        read(json.dumps(reply))
+
+
+def test_a_users_own_json_gets_no_routers_units(read):
+    rows = [[0, 30], [40, 0]]
+    network = read(json.dumps({"towns": ["A", "B"], "unit": "min", "durations": rows, "by": "x"}))
+    assert (list(network.nodes), network.values[0].tolist()) == (["A", "B"], rows)
+    assert "Fields not used: 'by'" in network.notes[1]
+    assert read(json.dumps({"durations": rows}), unit="minutes").values[0].tolist() == rows
+    old_ors = {"distances": rows, "info": {"query": {"units": "km"}}}
+    for reply in (old_ors, {"distances": rows, "units": "km"}):
+        assert read(json.dumps(reply), speed=60).values[0].tolist() == rows
+    with pytest.warns(hr.HubrouteWarning, match="seconds are assumed"):
+        read(json.dumps({"durations": rows}))
+    with pytest.raises(hr.InputError, match="Not a layout that hubroute knows"):
+        read(json.dumps({"travelTimes": [0, 1, 1, 0]}))
+
+
+@pytest.mark.parametrize(
+    "figures",
+    [
+        {"duration": "120s", "condition": 1},
+        {"duration": {"seconds": "120", "nanos": 0}},
+        {"static_duration": "120s", "condition": "ROUTE_EXISTS"},
+    ],
+)
+def test_googles_clients_spell_one_reply_in_many_ways(read, figures):
+    reply = [{"origin_index": i, "destination_index": 1 - i, **figures} for i in (0, 1)]
+    assert read(json.dumps(reply)).values[0].tolist() == [[0, 2], [2, 0]]
+
+
+def test_a_place_that_the_router_moved_is_named(read):
+    sources = [*STREETS[:2], {**STREETS[2], "distance": 31_000}]
+    with pytest.warns(hr.HubrouteWarning, match="moved 'Low' by 31 km"):
+        read(json.dumps({**REPLIES["OSRM"], "sources": sources}))
+
+
+def test_geojson_points_are_a_table_of_nodes(read, tmp_path):
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": x},
+            "geometry": {"type": "Point", "coordinates": spot},
+        }
+        for x, spot in zip("ABC", SPOTS, strict=True)
+    ]
+    (path := tmp_path / "p.geojson").write_text(json.dumps({"features": features}))
+    network = read(",A,B,C\nA,0,9,20\nB,9,0,12\nC,20,12,0", nodes=path)
+    assert network.coordinates.loc["C"].to_dict() == {"lat": 52.1, "lon": 13.2}
