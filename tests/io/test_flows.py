@@ -1,0 +1,50 @@
+import pandas as pd
+import pytest
+
+import hubroute as hr
+
+NAMES = ["Århus", "B", "C"]
+NETWORK = hr.Network(pd.DataFrame([[0, 1, 2], [1, 0, 3], [2, 3, 0]], NAMES, NAMES))
+FLOWS = [[1, 5, 0], [0, 0, 0], [7, 0, 0]]
+
+
+@pytest.fixture
+def flows(tmp_path):
+    def read(text, written_as="utf-8", **options):
+        (tmp_path / "flows.csv").write_bytes(text.encode(written_as))
+        return hr.read_flows(tmp_path / "flows.csv", NETWORK, **options)
+
+    return read
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",C,Århus,B\nÅrhus,0,1,5\nB,0,0,\nC,,7,0",
+        ";Århus;B\nÅrhus;1;5,0\nC;7;0\nB;0;0",
+        "1,5,0\n0,0,0\n7,0,0",
+        "date,from,to,km,parcels\n1,Århus,B,9,2\n2,ÅRHUS,b,9,3\n2,C,Århus,4,7\n3,Århus,Århus,0,1",
+    ],
+)
+def test_a_matrix_and_a_log_of_shipments_are_matched_by_label(flows, text, encoding):
+    assert flows(text, encoding).to_numpy().tolist() == FLOWS
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("from,to,volume\nB,Arhuss,5\nB,D,1", "no place 'Arhuss', 'D'. Did you mean 'Århus'"),
+        ("from,to,volume\nB,C,-5", "line 2.*volume from 'B' to 'C' is negative"),
+        ("from,to,volume\nC,B,1\nB,C,", "volume from 'B' to 'C' is missing"),
+        (",B,C\nB,0,\nC,1,0", "volume from 'B' to 'C' is missing"),
+        ("from,to,parcels,kg\nB,C,1,2", "'parcels', 'kg'.*--flows-column"),
+    ],
+)
+def test_faults_are_named(flows, text, words):
+    with pytest.raises(hr.InputError, match=words):
+        flows(text)
+
+
+def test_or_library_files_hold_flows(flows):
+    assert flows("3\n0 0\n3 0\n0 4\n1 5 0\n0 0 0\n7 0 0\n").to_numpy().tolist() == FLOWS
