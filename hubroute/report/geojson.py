@@ -1,12 +1,13 @@
 """Nodes, routes and hub links for GIS tools."""
 
 import json
+import math
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
-from hubroute.core.errors import InputError
+from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.encoding import format_of
 from hubroute.core.problem.network import Network
 from hubroute.core.solution.solution import Solution, design_of
@@ -21,10 +22,33 @@ def places_of(network: Network) -> list[list[float]]:
             "A .geojson file needs coordinates, and this network has none. Give a file of points "
             "with --nodes (in Python, nodes= or coordinates=)."
         )
-    return places[["lon", "lat"] if "lat" in places else ["x", "y"]].to_numpy().tolist()
+    if "lat" not in places:
+        return places[["x", "y"]].to_numpy().tolist()
+    wrapped = places["lon"].where(places["lon"].abs() <= 180, (places["lon"] + 180) % 360 - 180)
+    return places.assign(lon=wrapped)[["lon", "lat"]].to_numpy().tolist()
+
+
+def _line(points: list[list[float]], is_on_earth: bool) -> dict[str, Any]:
+    """Cut where it crosses the 180th meridian, as section 3.1.9 of RFC 7946 asks."""
+    parts = [[points[0]]]
+    for (x, y), (next_x, next_y) in pairwise(points):
+        if is_on_earth and abs(next_x - x) > 180:
+            edge = math.copysign(180, x)
+            crossing = y + (next_y - y) * (edge - x) / (next_x + 2 * edge - x or 1)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_x, next_y])
+    if len(parts) > 1:
+        return {"type": "MultiLineString", "coordinates": parts}
+    return {"type": "LineString", "coordinates": parts[0]}
 
 
 def write_geojson(solution: Solution, path: Path) -> None:
+    if "lat" not in solution.problem.network.coordinates:  # type: ignore[operator]
+        warn(
+            "GeoJSON is read as degrees, but these coordinates are x and y. Tell your map program "
+            "their projection, or give lat and lon."
+        )
     collection = {
         "type": "FeatureCollection",
         "format": format_of(solution.problem),
@@ -39,7 +63,7 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
     hubs = [node for node, successor in enumerate(design.successor[0]) if successor == node]
 
     def feature(nodes: list[int], **properties: Any) -> dict[str, Any]:
-        line = {"type": "LineString", "coordinates": [places[node] for node in nodes]}
+        line = _line([places[node] for node in nodes], "lat" in network.coordinates)  # type: ignore[operator]
         geometry = line if len(nodes) > 1 else {"type": "Point", "coordinates": places[nodes[0]]}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
