@@ -18,7 +18,7 @@ from hubroute.core.errors import (
 if TYPE_CHECKING:
     from hubroute import datasets, study
     from hubroute.core.problem.costs import Costs
-    from hubroute.core.problem.delays import Delays
+    from hubroute.core.problem.delays import DelayBudget, Delays
     from hubroute.core.problem.network import Network
     from hubroute.core.problem.problem import Problem
     from hubroute.core.solution.audit import audit
@@ -36,6 +36,7 @@ __all__ = [
     "AuditError",
     "Block",
     "Costs",
+    "DelayBudget",
     "Delays",
     "HubrouteError",
     "HubrouteWarning",
@@ -61,6 +62,7 @@ __all__ = [
 _HOMES = {
     "Block": "model.block",
     "Costs": "core.problem.costs",
+    "DelayBudget": "core.problem.delays",
     "Delays": "core.problem.delays",
     "Network": "core.problem.network",
     "Problem": "core.problem.problem",

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
+from hubroute.core.problem.delays import DelayBudget, Delays, in_node_order
 from hubroute.core.problem.encoding import FORMAT, NIGHT_FORMAT
-from hubroute.core.problem.network import Network, remember_undelayed
+from hubroute.core.problem.network import Network, origin_of, remember_origin, remember_undelayed
 from hubroute.core.util.labels import Label, as_index
 from hubroute.core.util.tables import Matrices, as_floats
 
@@ -44,6 +45,7 @@ def describe(network: Network) -> dict[str, Any]:
         "scenarios": encode(network.scenarios),
         "weights": network.probabilities.tolist(),
         "coordinates": None if coordinates is None else coordinates.to_dict("list"),
+        **{name: step for name, step in origin_of(network).items() if name != "reading"},
     }
 
 
@@ -61,6 +63,10 @@ def restore(about: dict[str, Any], times: Any, undelayed: Any) -> Network:
         unit=about["unit"],
         notes=about["notes"],
     )
+    if about.get("delays"):
+        remember_origin(network, delays=Delays(**about["delays"]))
+    if about.get("budget"):
+        remember_origin(network, budget=in_node_order(DelayBudget(**about["budget"]), nodes))
     if undelayed is None:
         return network
     return remember_undelayed(network, _with_links(undelayed).reshape(len(nodes), len(nodes)))

@@ -1,4 +1,4 @@
-"""Random road delays."""
+"""Road delays: drawn at random, or within a budget."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -39,6 +39,36 @@ class Delays:
         for name, most in (("probability", 1.0), ("factor", np.inf)):
             if np.isscalar(value := getattr(self, name)) or value is None:
                 vars(self)[name] = checks.number(f"The delay {name}", value, most)
+
+
+@dataclass(frozen=True, eq=False)
+class DelayBudget:
+    """Every day on which at most `links` directed links are late. Nothing is sampled.
+
+    Attributes:
+        links: How many may be late at once.
+        factor: A late link takes `1 + factor` as long as on a normal day. One number, or a matrix
+            with one for each link.
+    """
+
+    links: int
+    factor: Any
+
+    def __post_init__(self) -> None:
+        vars(self)["links"] = checks.whole("The number of late links", self.links, least=0)
+        if np.isscalar(self.factor) or self.factor is None:
+            vars(self)["factor"] = checks.number("The delay factor", self.factor)
+
+
+def in_node_order(budget: DelayBudget, nodes: pd.Index) -> DelayBudget:
+    checks.instance("The budget", budget, DelayBudget)
+    factor = _per_link(budget.factor, nodes, "The delay factor", np.inf)
+    return DelayBudget(budget.links, factor if factor.ndim else float(factor))
+
+
+def delays_within(budget: DelayBudget, normal: np.ndarray) -> np.ndarray:
+    """What each link adds when it is late. The budget must be in node order."""
+    return budget.factor * np.where(np.isfinite(normal), normal, 0.0)
 
 
 def link_parameters(delays: Delays, nodes: pd.Index) -> tuple[np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.coordinates import as_coordinates
-from hubroute.core.problem.delays import Delays, draw
+from hubroute.core.problem.delays import DelayBudget, Delays, draw
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, as_index, as_list, counted, locate
 from hubroute.core.util.machine import require_network_fits
@@ -136,8 +136,7 @@ class Network(Frozen):
         delays = Delays(probability, factor, scenarios, seed, symmetric)
         require_network_fits(len(self.nodes), delays.scenarios)
         network = delayed(self, delays, 0, delays.scenarios)
-        is_simple = isinstance(delays.probability, float) and isinstance(delays.factor, float)
-        return remember_origin(network, delays=vars(delays)) if is_simple else network
+        return remember_origin(network, delays=delays)
 
     def select(
         self, nodes: Iterable[Label] | None = None, *, scenarios: Iterable[Label] | None = None
@@ -206,8 +205,31 @@ def remember_undelayed(network: Network, times: np.ndarray | None) -> Network:
 
 
 def origin_of(network: Network) -> dict[str, Any]:
-    """How it was made from a file, so that a workbook can have the same done again."""
-    return network._origin
+    """How it was made, as JSON holds it, so that the same can be done again."""
+    steps = {name: step for name, step in network._origin.items() if name == "reading"}
+    delays, budget = drawn_by(network), budget_of(network)
+    if delays and isinstance(delays.probability, float) and isinstance(delays.factor, float):
+        steps["delays"] = vars(delays)
+    if budget:
+        steps["budget"] = {"links": budget.links, "factor": np.asarray(budget.factor).tolist()}
+    return steps
+
+
+def drawn_by(network: Network) -> Delays | None:
+    return network._origin.get("delays")
+
+
+def budget_of(network: Network) -> DelayBudget | None:
+    """If its scenarios are the normal day and then some days of a budget, that budget."""
+    return network._origin.get("budget")
+
+
+def days_of(normal: Network, budget: DelayBudget, late_days: Iterable[np.ndarray] = ()) -> Network:
+    """Only the normal day has weight, so costs and the share on time are its own."""
+    values = np.array([normal.values[0], *late_days])
+    labels = ["nominal", *(f"late {day}" for day in range(1, len(values)))]
+    times = Matrices(values, normal.nodes, as_index(labels, "scenario"))
+    return remember_origin(_like(normal, times, np.eye(len(values))[0]), budget=budget, delays=None)
 
 
 def remember_origin(network: Network, **steps: Any) -> Network:
@@ -219,9 +241,8 @@ def _like(network: Network, times: Matrices, weights: np.ndarray | None, **chang
     kept = {name: getattr(network, name) for name in ("coordinates", "name", "unit", "notes")}
     like = Network(times, weights=weights, **{**kept, **changes})
     is_same = times.values.shape == network.values.shape  # Delays are drawn for one shape.
-    return remember_origin(
-        like, **{k: v for k, v in network._origin.items() if is_same or k != "delays"}
-    )
+    steps = {"reading", "delays"} if is_same else {"reading"}
+    return remember_origin(like, **{k: v for k, v in network._origin.items() if k in steps})
 
 
 def _selection(index: pd.Index, labels: Iterable[Label] | None) -> np.ndarray:
