@@ -47,6 +47,12 @@ class Routes(NamedTuple):
     def hub_of_node(self) -> np.ndarray:
         return np.take_along_axis(self.hub, self.first, axis=1)
 
+    def firsts(self, days: slice = slice(None)) -> np.ndarray:
+        """Over (scenario, route): where each is filed. A scenario with fewer repeats its first."""
+        exists = self.exists[days]
+        order = np.argsort(~exists, axis=1, kind="stable")[:, : exists.sum(axis=1).max()]
+        return np.where(np.take_along_axis(exists, order, axis=1), order, order[:, :1])
+
     def is_hub(self) -> np.ndarray:
         return self.exists & (self.stops == 0)
 
@@ -129,8 +135,7 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
     times = problem.network.values
     deliveries = _deliveries(problem, times, routes, slice(day, day + 1))[0]
     u, w = map(int, np.unravel_index(deliveries.argmax(), deliveries.shape))
-    if not routes.exists[day, u]:  # Every delivery takes no time.
-        u = w = int(routes.exists[day].argmax())
+    u, w = routes.firsts(slice(day, day + 1))[0, [u, w]].tolist()
     k, m = int(routes.hub[day, u]), int(routes.hub[day, w])
     link = between_hubs(problem, times[day, k, m], k, m)
     parts = routes.inbound[day, u], link, routes.outbound[day, w]
@@ -140,11 +145,17 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
 
 def _deliveries(problem: Problem, times: np.ndarray, routes: Routes, days: slice) -> np.ndarray:
     """Times over (scenario, collecting route, delivering route); 0 where there is no such pair."""
-    hub, exists = routes.hub[days], routes.exists[days]
+    firsts = routes.firsts(days)
+    hub, inbound, outbound = (
+        np.take_along_axis(x[days], firsts, axis=1)
+        for x in (routes.hub, routes.inbound, routes.outbound)
+    )
     ends = hub[:, :, None], hub[:, None, :]
     link = between_hubs(problem, times[days][np.arange(len(hub))[:, None, None], *ends], *ends)
-    total = routes.inbound[days][:, :, None] + link + routes.outbound[days][:, None, :]
-    counts = exists[:, :, None] & exists[:, None, :]
-    if problem.routes == "closed":
-        counts &= ~np.eye(hub.shape[1], dtype=bool)
-    return np.where(counts, total, 0.0)
+    total = inbound[:, :, None] + link + outbound[:, None, :]
+    return np.where(are_paired(problem, firsts), total, 0.0)
+
+
+def are_paired(problem: Problem, firsts: np.ndarray) -> np.ndarray:
+    """Whether a parcel can come in by one route and go out by another: a tour is not its own."""
+    return (firsts[:, :, None] != firsts[:, None, :]) | (problem.routes != "closed")
