@@ -131,6 +131,8 @@ class Totals:
                 self._formulation.limit_routes(builder, line)
             elif line.scope == "scenario":
                 parts, constant = self._over_scenarios(line)
+                if line.first_day_only and "scenario" in parts.dims:
+                    parts = parts.isel(scenario=[0])
                 builder.require(
                     line.name,
                     parts,

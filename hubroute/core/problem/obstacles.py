@@ -18,6 +18,13 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
     for rule in rules_of(problem):
         for reason in rule.obstacles():
             raise InfeasibleError(f"No design exists: {reason}")
+        is_forced = np.any([sites.fixed, *(mask for mask, _ in rule.forced_hubs())], axis=0)
+        if is_forced.sum() > sites.counts[-1]:
+            raise InfeasibleError(
+                f"No design exists: under the {rule.option} of {amount(np.max(rule.limit))}, "
+                f"{listing(nodes[is_forced], 4)} would each have to be a hub, but only "
+                f"{sites.counts[-1]} can. Raise {rule.option}, or open more hubs."
+            )
     linked = np.isfinite(problem.network.values) & ~np.eye(len(nodes), dtype=bool)
     leaves, enters = linked.any(axis=2), linked.any(axis=1)
     needs_return = drives_backward(problem) or problem.routes == "closed"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubroute.core.problem.network import budget_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.capacity import Capacity
 from hubroute.core.rules.cost import MaxCost
@@ -30,10 +31,26 @@ def rules_of(problem: Problem) -> list[Rule]:
 
 
 def limits_of(problem: Problem) -> list[LinearLimit]:
-    return [line for rule in rules_of(problem) for line in rule.limits()]
+    return [
+        line._replace(first_day_only=_skips_late_days(rule))
+        for rule in rules_of(problem)
+        for line in rule.limits()
+    ]
+
+
+def _skips_late_days(rule: Rule) -> bool:
+    network = rule.problem.network
+    return rule.is_of_normal_day and len(network.scenarios) > 1 and budget_of(network) is not None
+
+
+def forced_hubs(problem: Problem) -> np.ndarray:
+    """By node, whether some limit makes it a hub."""
+    masks = [mask for rule in rules_of(problem) for mask, _ in rule.forced_hubs()]
+    return np.any([np.zeros(len(problem.network.nodes), bool), *masks], axis=0)
 
 
 def usages(problem: Problem, routes: Routes, worst: np.ndarray) -> Iterator[Usage]:
     for rule in rules_of(problem):
         used = rule.measure(routes, worst).reshape(len(worst), -1)
+        used = np.broadcast_to(used[:1], used.shape) if _skips_late_days(rule) else used
         yield Usage(rule, used, np.broadcast_to(rule.limit, used.shape))

@@ -13,6 +13,7 @@ from hubroute.core.util.labels import counted, listing
 
 class Capacity(Rule):
     option, scope, wording = "capacity", "route", "carries {}"
+    title = "Van capacity"
 
     def limits(self) -> list[LinearLimit]:
         named = zip((self.option, f"delivery_{self.option}"), loads_of(self.problem), strict=False)
@@ -20,6 +21,10 @@ class Capacity(Rule):
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
         return np.max([routes.over_stops(load) for load in loads_of(self.problem)], axis=0)
+
+    def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
+        for load, sends in zip(loads_of(self.problem), ("sends", "receives"), strict=False):
+            yield load > eased(self.limit), f"it {sends} more than a van holds"
 
     def obstacles(self) -> Iterator[str]:
         for demand, sends in zip(loads_of(self.problem), ("sends", "receives"), strict=False):
@@ -48,6 +53,5 @@ class Capacity(Rule):
                 f"the demand is {amount(demand.sum())} in all. {counted(vehicles, 'vehicle')} "
                 f"carry {vehicles} x {capacity} = {amount(vehicles * self.limit)}, and with what "
                 f"the hubs {sends[:-1]} themselves, at most {amount(served)} is served. Raise "
-                "capacity, "
-                "vehicles or hubs."
+                "capacity, vehicles or hubs."
             )

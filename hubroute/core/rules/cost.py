@@ -27,8 +27,7 @@ def cost_terms(problem: Problem) -> LinearLimit:
 
 
 def cost_parts(problem: Problem, routes: Routes) -> dict[str, np.ndarray]:
-    """What the audit finds that each scenario costs. A part with no price is 0, whatever it
-    drives."""
+    """What the audit finds that each scenario costs. A part with no price is 0."""
     costs, night, free = problem.costs or Costs(), Night(problem, routes), np.zeros(len(routes.hub))
     trucks = costs.truck * night.trucks.sum(axis=(1, 2)) if costs.truck else free
     return {
@@ -47,7 +46,8 @@ def total_cost(problem: Problem, routes: Routes) -> np.ndarray:
 
 
 class MaxCost(Rule):
-    option, scope, wording = "max_cost", "scenario", "the design costs {}"
+    option, scope, wording = "max_cost", "scenario", "the plan costs {}"
+    title, kind, is_of_normal_day = "Budget", "money", True
 
     def limits(self) -> list[LinearLimit]:
         return [cost_terms(self.problem)._replace(name=self.option, limit=self.limit)]

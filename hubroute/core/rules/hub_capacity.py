@@ -13,6 +13,7 @@ from hubroute.core.util.labels import counted, listing
 
 class HubCapacity(Rule):
     option, scope, wording = "hub_capacity", "hub", "handles {}"
+    title = "Hub capacity"
 
     def limits(self) -> list[LinearLimit]:
         named = zip((self.option, f"delivery_{self.option}"), loads_of(self.problem), strict=False)
@@ -22,6 +23,15 @@ class HubCapacity(Rule):
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
         return np.max([routes.over_hubs(load) for load in loads_of(self.problem)], axis=0)
+
+    def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
+        is_site = Sites(self.problem).eligible
+        for load, sends in zip(loads_of(self.problem), ("sends", "receives"), strict=False):
+            room = np.where(is_site, eased(self.limit) - load, -np.inf)
+            second, first = np.sort(np.r_[-np.inf, room])[-2:]
+            elsewhere = np.where(room == first, second, first)
+            is_forced = (load > elsewhere) & np.isfinite(elsewhere)
+            yield is_forced, f"it {sends} more than any other hub has room for"
 
     def obstacles(self) -> Iterator[str]:
         network, sites = self.problem.network, Sites(self.problem)

@@ -43,6 +43,7 @@ def most_on_time(problem: Problem) -> float:
 
 class MinOnTime(Rule):
     option, scope, wording, is_least = "min_on_time", "scenario", "the share on time is {}", True
+    title, kind, is_of_normal_day = "Least share on time", "share", True
 
     def limits(self) -> list[LinearLimit]:
         # A limit of 0 would leave no room for rounding.

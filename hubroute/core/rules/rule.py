@@ -33,6 +33,7 @@ class LinearLimit(NamedTuple):
     truck: float = 0.0
     truck_time: float = 0.0
     late: float = 0.0
+    first_day_only: bool = False  # Under a budget of late links, that is the normal day.
 
 
 class Rule(ABC):
@@ -42,6 +43,9 @@ class Rule(ABC):
     scope: ClassVar[Scope]
     wording: ClassVar[str]  # What a route, hub or scenario does, with {} for the amount.
     is_least: ClassVar[bool] = False  # Whether the limit is the least allowed, and not the most.
+    is_of_normal_day: ClassVar[bool] = False  # Under a budget of late links; or else of every day.
+    title: ClassVar[str]  # As a planner says it.
+    kind: ClassVar[str] = "amount"  # How its figures are written: see `wording.formats`.
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -57,6 +61,10 @@ class Rule(ABC):
 
     def obstacles(self) -> Iterator[str]:
         """Reasons, plain from arithmetic, why no design can keep it; each with a remedy."""
+        yield from ()
+
+    def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
+        """By node, whether the limit keeps it from being a stop; and why, as said of one town."""
         yield from ()
 
 
@@ -85,6 +93,14 @@ class Usage(NamedTuple):
         subject = {"route": f"the route from {node!r} to {hub!r} ", "hub": f"hub {node!r} "}
         doing = self.rule.wording.format(amount(self.used[day, place]))
         return subject.get(self.rule.scope, "") + doing
+
+
+def quickest_way_on(problem: Problem) -> np.ndarray:
+    """By node: its stop and its shortest leg, in the scenario where those are longest."""
+    network = problem.network
+    others = ~np.eye(len(network.nodes), dtype=bool)
+    onward = network.values.min(axis=2, where=others, initial=np.inf).max(axis=0)
+    return np.where(np.isfinite(onward), onward + spread(problem.stop_time, network), 0.0)
 
 
 def amount(value: float) -> str:

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules.rule import Rule
+from hubroute.core.rules.rule import Rule, eased, quickest_way_on
 from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import counted
 
 
 class MaxStops(Rule):
     option, scope, wording = "max_stops", "route", "has {} stops"
+    title = "Most stops"
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
         return routes.stops
@@ -28,6 +29,13 @@ class MaxStops(Rule):
 
 class MaxTime(Rule):
     option, scope, wording = "max_time", "scenario", "the slowest delivery takes {}"
+    title, kind = "Promise", "time"
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
         return worst
+
+    def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
+        problem = self.problem
+        is_mirrored = problem.outbound == "mirror" and problem.routes != "closed"
+        least = quickest_way_on(problem) * (1 + is_mirrored)
+        yield least > eased(self.limit), "as a stop, it is too far from any town for the promise"

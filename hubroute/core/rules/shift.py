@@ -7,13 +7,14 @@ import numpy as np
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import drives_backward
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
+from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased, quickest_way_on
 from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import listing
 
 
 class Shift(Rule):
     option, scope, wording = "max_route_time", "route", "takes {}"
+    title, kind = "Shift", "time"
 
     def limits(self) -> list[LinearLimit]:
         stop_time = spread(self.problem.stop_time, self.problem.network)
@@ -28,13 +29,13 @@ class Shift(Rule):
         standing = routes.over_stops(spread(self.problem.stop_time, self.problem.network))
         return routes.drive + standing
 
+    def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
+        is_remote = quickest_way_on(self.problem) > eased(self.limit)
+        yield is_remote, "no van could get from it to another town within a shift"
+
     def obstacles(self) -> Iterator[str]:
-        network = self.problem.network
-        onward = network.values.min(
-            axis=2, where=~np.eye(len(network.nodes), dtype=bool), initial=np.inf
-        )
-        least = onward.max(axis=0) + spread(self.problem.stop_time, network)
-        is_remote = np.isfinite(least) & (least > eased(self.limit))
+        network, least = self.problem.network, quickest_way_on(self.problem)
+        is_remote = least > eased(self.limit)
         for node in np.flatnonzero(is_remote & ~Sites(self.problem).eligible):
             yield (
                 f"{listing(network.nodes[[node]])} cannot be a hub, and its stop and the quickest "

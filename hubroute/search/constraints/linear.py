@@ -132,9 +132,9 @@ def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
 def sums_of(row: LinearLimit, nodes: int) -> LinearRows:
     """One sum for the scenario, or one for each hub."""
     node, limit = np.arange(nodes), np.atleast_1d(row.limit) * _EASE
-    owner = node if row.scope == "hub" else 0
+    owner, day = node if row.scope == "hub" else 0, 0 if row.first_day_only else EVERY
     parts = [
-        terms(owner, EVERY, kind, node, weight)
+        terms(owner, EVERY if kind == HUB else day, kind, node, weight)
         for kind, weight in ((HUB, _by_node(row.hub, nodes)), (RUN, row.run), (DRIVE, row.drive))
     ]
     totals = {
@@ -143,7 +143,7 @@ def sums_of(row: LinearLimit, nodes: int) -> LinearRows:
         TRUCK_TIME: row.truck_time,
         LATE: row.late,
     }
-    parts.append(terms(0, EVERY, list(totals), 0, list(totals.values())))
+    parts.append(terms(0, day, list(totals), 0, list(totals.values())))
     if row.stop is not None:
         parts.append(terms(owner, EVERY, STOP, node[:, None] * nodes + node, row.stop[:, None]))
     return LinearRows(all_terms(parts), -limit, np.zeros(len(limit), np.int64))
