@@ -9,9 +9,9 @@ from typing import Any
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.risk import relative_gap
-from hubroute.core.solution.summary import duration
 from hubroute.core.util.clock import Progress
 from hubroute.core.util.compile_time import on_compile
+from hubroute.core.wording.formats import exact
 
 
 @contextmanager
@@ -75,5 +75,5 @@ def _in_words(now: Progress) -> str:
     parts = [now.stage.capitalize()]
     if math.isfinite(now.best):
         gap = relative_gap(now.best, now.bound)
-        parts += [f"best {duration(now.best)}", f"bound {duration(now.bound)}", f"gap {gap:.2%}"]
+        parts += [f"best {exact(now.best)}", f"bound {exact(now.bound)}", f"gap {gap:.2%}"]
     return "   ".join([*parts, f"{now.seconds:.1f} s"])

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.problem.network import Network
-from hubroute.core.solution.summary import duration
 from hubroute.core.util.labels import counted, listing
+from hubroute.core.wording.formats import Formats
 from hubroute.io.checks import link
 
 
@@ -18,7 +18,7 @@ def facts(network: Network) -> Iterator[str]:
     yield f"Unit: {network.unit or 'none stated'}"
     yield f"Coordinates: {'none' if places is None else ', '.join(places)}"
     if links.size:
-        shortest, longest = (duration(x, network.unit) for x in (links.min(), links.max()))
+        shortest, longest = (Formats.of(network.unit).time(x) for x in (links.min(), links.max()))
         yield f"Links: from {shortest} to {longest}"
     if missing := int(np.isinf(times).sum()):
         yield f"Missing: {counted(missing, 'link')}. No route will use them."

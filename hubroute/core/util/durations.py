@@ -61,6 +61,11 @@ def start_of_day(start: Any, unit: str) -> float | None:
     return seconds
 
 
+def time_of_day(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{second:02}" * bool(second)
+
+
 def day_and_minute(start: float, elapsed: float, unit: str) -> tuple[int, int]:
     """Counting days from 1, to the nearest minute."""
     days, minute = divmod(math.floor((start + elapsed * (seconds_in(unit) or 60)) / 60 + 0.5), 1440)

@@ -1,0 +1,1 @@
+"""Every figure and sentence that a planner is shown. The outputs only lay them out."""

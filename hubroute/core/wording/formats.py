@@ -1,0 +1,81 @@
+"""Numbers as a planner writes them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.util.durations import seconds_in
+
+
+def number(value: float) -> str:
+    """With separators, and with decimals only where they matter."""
+    if not math.isfinite(value):
+        return "-" if math.isnan(value) else "none"
+    if abs(value) >= 1000 or value == round(value):
+        return f"{value:,.0f}"
+    return f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+def exact(value: float, unit: str = "") -> str:
+    """As the literature gives times."""
+    digits = f"{value:.2f}" if abs(value) >= 1 or value == 0 else f"{value:.4g}"
+    return f"{digits} {unit}".rstrip()
+
+
+def percent(share: float) -> str:
+    """Never 100% unless it is all, nor 0% unless it is none."""
+    if math.isnan(share):
+        return "-"
+    if min(abs(share), abs(1 - share)) < 1e-12:
+        return f"{abs(share):.0%}"
+    return f"{np.clip(share, 0.001, 0.999):.1%}".replace(".0%", "%")
+
+
+def whole_minutes(minutes: float) -> int:
+    return math.floor(minutes + 0.5)
+
+
+class Formats(NamedTuple):
+    """`seconds` are those in one of the network's units; None if that is no unit of time."""
+
+    unit: str
+    seconds: int | None
+
+    @classmethod
+    def of(cls, unit: str, *, assumes_minutes: bool = False) -> "Formats":
+        return cls(unit, seconds_in(unit) if unit or assumes_minutes else None)
+
+    def time(self, value: float) -> str:
+        if not math.isfinite(value):
+            return number(value)
+        if self.seconds is None:
+            digits = f"{value:,.2f}".removesuffix(".00") if value >= 1 else number(value)
+            return f"{digits} {self.unit}".rstrip()
+        if 0 < (seconds := value * self.seconds) < 300 and round(seconds) % 60:
+            minutes, second = divmod(round(seconds), 60)
+            return f"{minutes} min " * bool(minutes) + f"{second} s"
+        hours, minutes = divmod(whole_minutes(seconds / 60), 60)
+        parts = [f"{hours:,} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes or not hours)
+        return " ".join(parts)
+
+    def of_kind(self, kind: str, value: float) -> str:
+        """`kind` is "time", "share", "money" or "amount"."""
+        if kind == "money" and 100 <= abs(value) < math.inf:
+            value = round(value)
+        return {"time": self.time, "share": percent}.get(kind, number)(value)
+
+    def change(self, kind: str, before: float, after: float) -> str:
+        if not (math.isfinite(before) and math.isfinite(after)):
+            return ""
+        if self.of_kind(kind, before) == self.of_kind(kind, after):
+            return "no change"
+        sign, size = "+" if after > before else "-", abs(after - before)
+        if kind == "share":
+            return f"{sign}{100 * size:.1f} points"
+        relative = f" ({after / before - 1:+.1%})" if before and kind == "money" else ""
+        return f"{sign}{self.of_kind(kind, size)}{relative}"
+
+
+def joined(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
