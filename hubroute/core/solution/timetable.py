@@ -144,9 +144,21 @@ class Timetable:
             for order, call in enumerate([(hub, nan, self.leaves[stops[0]], aboard[0]), *calls], 1):
                 yield "delivery", f"van {van}", hub, order, *call
 
+    def rows(self) -> list[tuple[Any, ...]]:
+        """The calls, with nodes by position, in the order of the columns of `calls`."""
+        return list(self._calls())
+
+    def times(self) -> np.ndarray:
+        """Over (call, arrival | departure)."""
+        return np.array([call[5:7] for call in self._calls()], float).reshape(-1, 2)
+
+    def calls(self) -> pd.DataFrame:
+        """With nodes by position. `load` is what a vehicle leaves with."""
+        return pd.DataFrame(self._calls(), columns=_COLUMNS)
+
     def timetable(self, start: float | None) -> pd.DataFrame:
         """`start` is in seconds after midnight."""
-        network, frame = self._problem.network, pd.DataFrame(self._calls(), columns=_COLUMNS)
+        network, frame = self._problem.network, self.calls()
         frame = frame.assign(**{c: network.nodes[frame[c].to_numpy(int)] for c in ("hub", "node")})
         frame = frame.drop(columns=["load"] * (self._problem.flows is None))
         if start is None:

@@ -1,0 +1,262 @@
+"""The figures of a plan, read from its timetable."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hubroute.core.problem.delays import DelayBudget
+from hubroute.core.problem.network import budget_of
+from hubroute.core.problem.problem import Problem, is_basic, is_timetable
+from hubroute.core.problem.risk import combine
+from hubroute.core.rules.cost import cost_parts
+from hubroute.core.solution.night import Night
+from hubroute.core.solution.solution import Design, Solution, day_of, design_of, timetable_of
+from hubroute.core.solution.timetable import Timetable
+from hubroute.core.solution.timing import follow, worst_times
+from hubroute.core.util.durations import on_the_clock
+from hubroute.core.util.labels import counted, plain
+from hubroute.core.wording.formats import Formats
+
+# Shares are given within multiples of one of these numbers of hours.
+_HOUR_STEPS = (0.25, 0.5, 1, 2, 3, 4, 6, 12, 24)
+_MARKS = 3
+NORMAL_DAY = "a normal day"
+
+
+class Figure(NamedTuple):
+    key: str
+    name: str
+    value: float
+    kind: str  # See `Formats.of_kind`.
+    is_part: bool = False  # Whether it is a part of the figure above it.
+
+
+class Day(NamedTuple):
+    """One scenario of a design, with its clock."""
+
+    label: str  # Empty if there is only one.
+    problem: Problem
+    design: Design
+    number: int
+    timetable: Timetable
+
+    @property
+    def when(self) -> str:
+        return f" {'on' if self.label == NORMAL_DAY else 'in'} {self.label}" * bool(self.label)
+
+
+def time_of(solution: Solution) -> float:
+    """The worst times combined by `risk`, whatever was minimised."""
+    return combine(solution.problem, design_of(solution).worst_times)
+
+
+class Figures:
+    """`start` is in seconds after midnight. `rules` are those asked for, if the plan breaks some.
+
+    Costs, driving and the share on time are averages over the scenarios. Other figures are of
+    `day`: the normal day where routes are held, and otherwise the slowest.
+    """
+
+    def __init__(
+        self, solution: Solution, start: float | None = None, rules: Problem | None = None
+    ) -> None:
+        self.solution, self.start, self.problem = solution, start, solution.problem
+        self.rules, self.network = rules or self.problem, self.problem.network
+        self.design, self.names = design_of(solution), [str(plain(x)) for x in self.network.nodes]
+        is_planned = start is not None or not is_basic(self.rules)
+        self.formats = Formats.of(self.network.unit, assumes_minutes=is_planned)
+        self.parcels = "pairs of towns" if self.problem.flows is None else "parcels"
+
+    @property
+    def guarantee(self) -> DelayBudget | None:
+        """The budget that its time holds under. An edited plan has only its listed days."""
+        return None if self.solution.method == "audit" else budget_of(self.network)
+
+    def scenario(self, number: int) -> Day:
+        label = f"scenario {plain(self.network.scenarios[number])}"
+        label = NORMAL_DAY if budget_of(self.network) and not number else label
+        label *= len(self.network.scenarios) > 1
+        return Day(label, self.problem, self.design, number, timetable_of(self.solution, number))
+
+    @cached_property
+    def day(self) -> Day:
+        if budget_of(self.network):
+            return self.scenario(0)
+        if not is_timetable(self.rules):
+            return self.scenario(day_of(self.solution, None))
+        normal = self.problem.replace(network=self.network.nominal)
+        times, successor = normal.network.values, self.design.successor[:1]
+        routes = follow(normal, times, successor)
+        design = Design(successor, routes, worst_times(normal, times, routes))
+        return Day(NORMAL_DAY, normal, design, 0, Timetable(normal, design, 0))
+
+    @cached_property
+    def calls(self) -> pd.DataFrame:
+        """The day's timetable, with nodes by position. Where routes are held through scenarios,
+        `latest` is the latest that each call is reached, or else left, in any of them."""
+        calls = self.day.timetable.calls()
+        if self.problem.flows is None:
+            calls.loc[(calls["leg"] != "collection") | (self.problem.demand is None), "load"] = (
+                np.nan
+            )
+        if is_timetable(self.rules) and not budget_of(self.network):
+            days = (timetable_of(self.solution, day) for day in range(len(self.design.successor)))
+            times = (calls[["arrival", "departure"]].to_numpy(float), *(x.times() for x in days))
+            calls["latest"] = np.max([np.fmin(*each.T) for each in times], axis=0)
+        return calls
+
+    @cached_property
+    def last_deliveries(self) -> np.ndarray:
+        """By scenario. Under `due`, a van does not wait for every truck, so it can be days."""
+        if self.problem.due is None:
+            return self.design.worst_times
+        days = range(len(self.design.successor))
+        return np.array([timetable_of(self.solution, day).delivered().max() for day in days])
+
+    @property
+    def _over_days(self) -> str:
+        if budget := self.guarantee:
+            roads = "road is" if budget.links == 1 else f"{budget.links:,} roads are"
+            return f", whichever {roads} late" * bool(budget.links)
+        if len(self.network.scenarios) == 1:
+            return ""
+        return {
+            "worst": " in any scenario",
+            "mean": " on average",
+            "cvar": f" averaged over the worst {100 * self.problem.tail:g}% of scenarios",
+        }[self.problem.risk]
+
+    def times(self) -> list[Figure]:
+        worst, name = time_of(self.solution), f"Slowest delivery{self._over_days}"
+        if self.problem.due is None:
+            return [Figure("slowest", name, worst, "time")]
+        last = combine(self.problem, self.last_deliveries)
+        waiting = Figure("waiting", f"{name}, if vans wait for every truck", worst, "time")
+        if self.guarantee:  # The guarantee does not cover a van that leaves without a truck.
+            last, name = self.last_deliveries[0], "Slowest delivery on a normal day"
+        return [Figure("slowest", name, float(last), "time"), waiting]
+
+    def _mean(self, by_scenario: np.ndarray) -> float:
+        weights = self.network.probabilities
+        return float(weights[weights > 0] @ by_scenario[weights > 0])
+
+    @property
+    def _on_average(self) -> str:
+        is_many = len(self.network.scenarios) > 1
+        return (" on a normal day" if budget_of(self.network) else " on average") * is_many
+
+    @cached_property
+    def _night(self) -> Night:
+        return Night(self.problem, self.design.routes)
+
+    def costs(self) -> list[Figure]:
+        if self.problem.costs is None:
+            return []
+        parts = cost_parts(self.problem, self.design.routes)
+        means = {name: self._mean(part) for name, part in parts.items()}
+        figures = [Figure("cost", f"Cost{self._on_average}", sum(means.values()), "money")]
+        figures += [Figure(f"{x} cost", x, mean, "money", True) for x, mean in means.items()]
+        if self.problem.flows is not None:
+            each = figures[0].value / self.day.timetable.to_node.sum()
+            figures.append(Figure("parcel cost", "Cost of a parcel", each, "money"))
+        return figures
+
+    def driving(self) -> list[Figure]:
+        parts = {
+            "collection": self._mean(self.design.routes.drive.sum(axis=1)),
+            "trucks": self._mean(self._night.truck_time),
+            "delivery": self._mean(self._night.delivery_drive.sum(axis=1)),
+        }
+        total = Figure("driving", f"Driving{self._on_average}", sum(parts.values()), "time")
+        return [
+            total,
+            *(Figure(f"{x} driving", x, time, "time", True) for x, time in parts.items()),
+        ]
+
+    def hour_marks(self) -> list[float]:
+        """A few round numbers of hours, within which the plan delivers some parcels but not all."""
+        if self.formats.seconds is None:
+            return []
+        timetable, hour = self.day.timetable, 3600 / self.formats.seconds
+        last = self.day.design.worst_times[self.day.number] / hour
+        first = timetable.delivered()[timetable.to_node > 0].min(initial=np.inf) / hour
+        widest = 24 * max(last // 96, 1)
+        step = next((x for x in _HOUR_STEPS if (_MARKS + 1) * x >= last - first), widest)
+        marks = step * (np.ceil(last / step - 1e-9) - np.arange(_MARKS, 0, -1))
+        return [float(mark) for mark in marks if mark >= first and mark > 0]
+
+    def shares(self, hours: list[float] | None = None, day: Day | None = None) -> list[Figure]:
+        hours, day = self.hour_marks() if hours is None else hours, day or self.day
+        limits = np.array(hours) * 3600 / (self.formats.seconds or 60)
+        where = f",{day.when}" * bool(day.label)
+        return [
+            Figure(
+                f"within {x:g}",
+                f"{self.parcels.capitalize()} within {self.formats.time(limit)}{where}",
+                share,
+                "share",
+            )
+            for x, limit, share in zip(
+                hours, limits, day.timetable.share_within(limits), strict=True
+            )
+        ]
+
+    def on_time(self) -> list[Figure]:
+        if (due := self.problem.due) is None:
+            return []
+        by = f"within {self.formats.time(due)}" if self.start is None else f"by {self.moment(due)}"
+        name = f"{self.parcels.capitalize()} on time{self._on_average} ({by})"
+        return [Figure("on time", name, self._mean(self._night.on_time), "share")]
+
+    def fleet(self) -> list[Figure]:
+        timetable = self.day.timetable
+        counts = len(timetable.hubs), len(timetable.paths), int(timetable.trucks.sum())
+        named = zip(("hubs", "vans", "trucks"), counts, strict=True)
+        return [Figure(name, name.capitalize(), count, "amount") for name, count in named]
+
+    def all(self, hours: list[float] | None = None) -> list[Figure]:
+        """What was minimised comes first."""
+        groups = {"time": self.times(), "late": self.on_time(), "cost": self.costs()}
+        first = groups.pop(self.rules.minimize)
+        rest = [figure for group in groups.values() for figure in group]
+        return [*first, *rest, *self.shares(hours), *self.fleet(), *self.driving()]
+
+    def shown(self, figure: Figure) -> str:
+        """A part of the cost that has no price says so."""
+        if figure.kind == "money" and figure.is_part and figure.name in self.unpriced():
+            return "no price"
+        return self.formats.of_kind(figure.kind, figure.value)
+
+    def unpriced(self) -> list[str]:
+        if (costs := self.problem.costs) is None:
+            return []
+        prices = {
+            "hubs": np.any(costs.hub),
+            "vans": costs.vehicle,
+            "collection": costs.minute,
+            "trucks": costs.truck or costs.truck_minute,
+            "delivery": costs.delivery_minute,
+        }
+        return [name for name, price in prices.items() if not price]
+
+    def moment(self, time: float) -> str:
+        """On the clock if there is a start; or else as time since collection began."""
+        if np.isnan(time):
+            return ""
+        unit = self.network.unit
+        return (
+            self.formats.time(time) if self.start is None else on_the_clock(self.start, time, unit)
+        )
+
+    def headline(self) -> str:
+        slowest = self.times()[0 if self.guarantee is None else -1]
+        name = slowest.name[0].lower() + slowest.name[1:]
+        parts = [f"the {name}{',' * (',' in name)} takes {self.shown(slowest)}"]
+        for figure in self.on_time():
+            parts.insert(0, f"{self.shown(figure)} of {self.parcels} are on time")
+        for figure in self.costs()[: self.rules.minimize == "cost"]:
+            parts.insert(0, f"a night costs {self.shown(figure)}")
+        said = ", ".join([*parts[:-1], f"{'and ' * (len(parts) > 1)}{parts[-1]}"])
+        return f"With {counted(len(self.solution.hubs), 'hub')}, {said}"
