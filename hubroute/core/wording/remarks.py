@@ -1,0 +1,240 @@
+"""Sentences about a plan: how good it is, what shaped it, and what its figures assume."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hubroute.core.problem.delays import draw
+from hubroute.core.problem.network import drawn_by, undelayed
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, is_basic, is_timetable
+from hubroute.core.problem.risk import combine
+from hubroute.core.rules import usages
+from hubroute.core.rules.rule import Usage
+from hubroute.core.solution.timing import follow, slowest_journey, worst_times
+from hubroute.core.util.labels import counted, plain
+from hubroute.core.wording.figures import Day, Figures, time_of
+from hubroute.core.wording.formats import joined, number, percent
+
+_FRESH_DAYS, _CELLS_OF_FRESH_DAYS, _CELLS_AT_ONCE = (40, 1000), 10_000_000, 2_000_000
+_ROUTE_SETS_TRIED = 10
+_NAMED = 8
+
+
+def standing(figures: Figures) -> str:
+    """How good the plan is proven to be."""
+    solution = figures.solution
+    best, worse = {
+        "time": ("fastest", "slower"),
+        "cost": ("cheapest", "dearer"),
+        "late": ("most punctual", ""),
+    }[solution.problem.minimize]
+    if solution.model_objective is not None:
+        value = f"the model's own objective, which is {solution.model_objective:,.8g}"
+        return (
+            f"within {percent(solution.gap)} of the best for {value}"
+            if solution.gap > 1e-6
+            else f"optimal for {value}"
+        )
+    if solution.gap <= 1e-6:
+        return f"optimal: proven the {best} possible"
+    if solution.method == "audit":
+        return "checked as given, and not compared with other plans"
+    if solution.bound == 0:
+        return "the best found; a better plan may exist"
+    if not worse:
+        return f"the best found; no plan has more than {percent(1 - solution.bound)} on time"
+    excess = math.ceil(1000 * (solution.objective / solution.bound - 1)) / 10
+    return (
+        f"at most {math.ceil(excess) if excess > 1 else excess:g}% {worse} than the best possible"
+    )
+
+
+def journey(figures: Figures, day: Day) -> str:
+    found = slowest_journey(day.problem, day.design.routes, day.number)
+    names, time = figures.names, figures.formats.time
+    hubs = dict.fromkeys((found.origin_hub, found.destination_hub))
+    if found.inbound_route == found.destination:
+        trip = f"{names[found.destination]} to {names[found.origin_hub]} and back"
+    else:
+        via = joined([names[hub] for hub in hubs])
+        trip = f"{names[found.inbound_route]} to {names[found.destination]} via {via}"
+    inbound, link, outbound = found.times
+    sorting = day.timetable.sort_time[list(hubs)].sum()
+    parts = {"collecting": inbound, "sorting": sorting, "by truck": link - sorting}
+    parts["delivering"] = outbound
+    spent = ", ".join(f"{time(x)} {name}" for name, x in parts.items() if x > 1e-9)
+    return f"{trip} ({spent or 'no time'})"
+
+
+def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
+    subject = ""
+    if usage.rule.scope == "hub":
+        subject = f"{figures.names[place]} "
+    elif usage.rule.scope == "route":
+        firsts = [path[0] for path in figures.design.paths(day)]
+        hub = figures.names[figures.design.routes.hub[day, place]]
+        subject = f"van {firsts.index(place) + 1}, of {hub}, "
+    used = figures.formats.of_kind(usage.rule.kind, usage.used[day, place])
+    where = ""
+    if np.ptp(usage.share.max(axis=1)) > 1e-9:
+        where = f" in scenario {plain(figures.network.scenarios[day])}"
+    return subject + usage.rule.wording.format(used) + where
+
+
+def _limit(figures: Figures, usage: Usage, limit: float) -> str:
+    said = f"{usage.rule.title} of {figures.formats.of_kind(usage.rule.kind, limit)}"
+    if usage.rule.option == "max_route_time":
+        is_closed = figures.problem.routes == "closed"
+        said += " for a whole tour" if is_closed else " for each leg, collecting or delivering"
+    if usage.rule.option == "max_time" and figures.problem.due is not None:
+        said += ", if vans wait for every truck"
+    return said
+
+
+def _closest(figures: Figures) -> Iterator[tuple[Usage, int, int]]:
+    """For each limit, the scenario and the van or hub that come closest to it."""
+    _, routes, worst = figures.design
+    for usage in usages(figures.rules.replace(network=figures.network), routes, worst):
+        counts = {"route": routes.stops > 0, "hub": routes.is_hub()}.get(usage.rule.scope, True)
+        share = np.where(counts & np.isfinite(usage.limit), usage.share + usage.broken, -1)
+        day, place = map(int, np.unravel_index(share.argmax(), share.shape))
+        is_implied = usage.rule.option == "max_stops" and figures.rules.routes == "direct"
+        if share[day, place] >= 0 and not is_implied:
+            yield usage, day, place
+
+
+def _some(names: list[str]) -> str:
+    more = [f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)
+    return joined([*names[:_NAMED], *more])
+
+
+def limits(figures: Figures) -> Iterator[str]:
+    """Those that it keeps, and the hubs that they force."""
+    names, is_hub = np.array(figures.names), figures.design.routes.is_hub()[0]
+    for usage, day, place in _closest(figures):
+        if usage.broken.any():
+            continue
+        share = "" if usage.rule.is_least else f" ({usage.share[day, place]:.0%} of it)"
+        limit = _limit(figures, usage, usage.limit[day, place])
+        yield f"{limit}: {_doing(figures, usage, day, place)}{share}."
+        said = ~is_hub
+        for is_forced, reason in usage.rule.forced_hubs():
+            for name in names[is_forced & ~said][:_NAMED]:
+                yield f"{name} must be a hub: {reason}."
+            said |= is_forced
+    rules = figures.rules
+    if fixed := [str(plain(hub)) for hub in rules.fixed_hubs if hub in figures.solution.hubs]:
+        yield f"Fixed as {'a hub' if len(fixed) == 1 else 'hubs'}: {_some(fixed)}."
+    if rules.candidates is not None and len(rules.candidates) < len(names):
+        yield f"Only {len(rules.candidates):,} of the {len(names):,} towns may be hubs."
+
+
+def breaches(figures: Figures) -> Iterator[str]:
+    """Another number of hubs or vans is no breach."""
+    for usage, day, place in _closest(figures):
+        if count := int(usage.broken.any(axis=0).sum()):
+            noun = "other van" if usage.rule.scope == "route" else "other hub"
+            others = f"; {counted(count - 1, noun)} also over" * (count > 1)
+            limit = _limit(figures, usage, usage.limit[day, place])
+            yield f"{limit}: {_doing(figures, usage, day, place)}{others}."
+    rules, hubs = figures.rules, figures.solution.hubs
+    if missing := [str(plain(hub)) for hub in rules.fixed_hubs if hub not in hubs]:
+        yield f"Fixed hubs: it lacks {_some(missing)}."
+    if barred := [str(plain(x)) for x in hubs if x not in (rules.candidates or hubs)]:
+        yield f"Candidates: {_some(barred)} may not be a hub."
+
+
+def assumptions(figures: Figures) -> Iterator[str]:
+    problem, time = figures.problem, figures.formats.time
+    if figures.formats.seconds and not figures.network.unit:
+        yield "No unit is stated, so the times are taken as minutes."
+
+    def handling(given: float | tuple[float, ...], where: str) -> str:
+        least, most = np.min(given), np.max(given)
+        if not most:
+            return f"no time {where}"
+        return f"{time(least)} to " * bool(least < most) + f"{time(most)} {where}"
+
+    stops, hubs = handling(problem.stop_time, "at each stop"), problem.sort_time
+    yield f"Handling assumed: {stops}, and {handling(hubs, 'for sorting at each hub')}."
+    if problem.alpha != 1 and len(figures.solution.hubs) > 1:
+        yield f"Trucks between hubs take {percent(problem.alpha)} of a van's time."
+    if unpriced := figures.unpriced():
+        yield f"The cost leaves out {joined(unpriced)}, for which no price is given."
+    if problem.truck_capacity is None and len(figures.solution.hubs) > 1 and not is_basic(problem):
+        wanted = "" if problem.flows is None else " that it has parcels for"
+        yield f"One truck runs from each hub to each other{wanted}, whatever its load."
+    if (last := figures.last_deliveries).max() > figures.design.worst_times[last.argmax()] * (
+        1 + 1e-9
+    ):
+        yield (
+            "Vans leave in time for the deadline. A parcel whose truck comes later rides the "
+            "next day's van."
+        )
+    yield from _in_reverse(figures)
+    yield from _on_fresh_days(figures)
+    if budget := figures.guarantee:
+        factor = "its own share" if np.ndim(budget.factor) else f"{100 * budget.factor:g}%"
+        routes = (
+            "Routes are planned anew for each" if problem.reroute else "The same routes serve each"
+        )
+        yield (
+            f"The guarantee is proven for every day with up to {counted(budget.links, 'road')} "
+            f"late, each in one direction and by {factor}. {routes} day."
+        )
+        yield from (note for note in figures.network.notes if note.startswith("The budget"))
+
+
+def _in_reverse(figures: Figures) -> Iterator[str]:
+    """Mirroring times the way out as the way in, which may hide a difference."""
+    problem = figures.problem
+    if problem.outbound == "reverse" or problem.routes == "closed":
+        return
+    backward, times = problem.replace(outbound="reverse"), figures.network.values
+    routes = follow(backward, times, figures.design.successor)
+    value, own = combine(problem, worst_times(backward, times, routes)), time_of(figures.solution)
+    if math.isinf(value):
+        said = "they need a road that is missing"
+    elif figures.formats.time(value) != figures.formats.time(own):
+        said = f"the slowest delivery takes {figures.formats.time(value)}"
+    else:
+        return
+    yield (
+        f"The way out is timed as the way in. With the routes driven in reverse, {said}. "
+        "To plan for that, set outbound to reverse."
+    )
+
+
+def _on_fresh_days(figures: Figures) -> Iterator[str]:
+    problem, network = figures.problem, figures.network
+    delays, normal = drawn_by(network), undelayed(network)
+    if delays is None or normal is None or len(network.scenarios) == 1:
+        return
+    plans = np.unique(figures.design.successor, axis=0)[:_ROUTE_SETS_TRIED]
+    count = int(np.clip(_CELLS_OF_FRESH_DAYS // normal.size, *_FRESH_DAYS))
+    fresh, step = replace(delays, seed=delays.seed + 1), max(_CELLS_AT_ONCE // normal.size, 1)
+    limit, kept = time_of(figures.solution) * (1 + PROMISE_TOLERANCE), 0
+    for first in range(0, count, step):
+        times = draw(fresh, normal, network.nodes, first, min(first + step, count))
+        kept += int(
+            (np.min([_held(problem, times, plan) for plan in plans], axis=0) <= limit).sum()
+        )
+    stated = figures.formats.time(time_of(figures.solution))
+    said = (
+        f"The {number(len(network.scenarios))} scenarios were drawn at random. On {count:,} fresh "
+        f"days, the slowest delivery stays within {stated} on "
+    )
+    if is_timetable(figures.rules):
+        yield f"{said}{percent(kept / count)} of them."
+    else:
+        yield (
+            f"{said}at least {percent(kept / count)} of them, with no routes but this plan's. "
+            "A stress test plans each day anew."
+        )
+
+
+def _held(problem: Problem, times: np.ndarray, successor: np.ndarray) -> np.ndarray:
+    every_day = np.broadcast_to(successor, times.shape[:2])
+    return worst_times(problem, times, follow(problem, times, every_day))

@@ -1,0 +1,108 @@
+"""A plan as plain text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from hubroute.core.problem.problem import is_basic
+from hubroute.core.solution.solution import day_of
+from hubroute.core.util.durations import time_of_day
+from hubroute.core.util.labels import counted
+from hubroute.core.wording import remarks, tables
+from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures
+from hubroute.core.wording.formats import exact, number
+
+
+def summarize(figures: Figures) -> str:
+    first, *rest = _lines(figures)
+    hubs = ", ".join(figures.names[hub] for hub in figures.day.timetable.hubs)
+    head = [first, f"Status: {remarks.standing(figures)}", f"Hubs: {hubs}", *rest]
+    parts = [
+        "\n".join([*head, *spread(figures)]),
+        section("It breaks these rules:", remarks.breaches(figures)),
+        section("What shaped it:", remarks.limits(figures)),
+        section("What it assumes:", remarks.assumptions(figures)),
+        "\n".join([slowest(figures), *clock(figures)]),
+        _vans(figures),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def section(title: str, lines: Iterable[str]) -> str:
+    body = "".join(f"\n  {line}" for line in lines)
+    return title + body if body else ""
+
+
+def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> list[str]:
+    widths, left = [max(map(len, column)) for column in zip(*rows, strict=True)], set(left)
+    return [
+        "  ".join(
+            cell.ljust(width) if j in left else cell.rjust(width)
+            for j, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def _lines(figures: Figures) -> list[str]:
+    """A line for each figure, with its parts in brackets."""
+    lines: list[tuple[str, list[str]]] = []
+    for figure in figures.all():
+        shown = figures.shown(figure)
+        if figure.is_part:
+            lines[-1][1].append(f"{figure.name} {shown}")
+        elif figure.key not in ("hubs", "vans", "trucks"):
+            # With none of a carrier's rules, it is likely to be compared with published figures.
+            is_exact = (
+                figure.key == "slowest" and figures.formats.seconds and is_basic(figures.rules)
+            )
+            beside = [exact(figure.value, figures.network.unit)] if is_exact else []
+            lines.append((f"{figure.name}: {shown}", beside))
+    _, vans, trucks = (int(figure.value) for figure in figures.fleet())
+    lines.insert(-1, (f"Fleet: {counted(vans, 'van')} and {counted(trucks, 'truck')}", []))
+    return [f"{line} ({', '.join(parts)})" if parts else line for line, parts in lines]
+
+
+def spread(figures: Figures) -> Iterator[str]:
+    last, time = figures.last_deliveries, figures.formats.time
+    if len(last) > 1 and figures.guarantee is None:
+        yield (
+            f"Slowest delivery over {counted(len(last), 'scenario')}: from {time(last.min())} to "
+            f"{time(last.max())}, and {time(figures.network.probabilities @ last)} on average"
+        )
+
+
+def slowest(figures: Figures, day: Day | None = None) -> str:
+    day = day or figures.scenario(day_of(figures.solution, None))
+    waiting = ", if vans wait for every truck" * (figures.problem.due is not None)
+    time = figures.formats.time(day.design.worst_times[day.number])
+    return f"Slowest journey{day.when}{waiting}, {time}: {remarks.journey(figures, day)}"
+
+
+def clock(figures: Figures) -> Iterator[str]:
+    if figures.start is None:
+        return
+    last = figures.moment(figures.day.timetable.delivered().max())
+    said = f"Collection starts at {time_of_day(figures.start)}, and the last delivery is on {last}"
+    if figures.day.label == NORMAL_DAY and not (figures.guarantee and figures.problem.due):
+        said += (
+            f" on a normal day, and no later than {figures.moment(figures.last_deliveries.max())}"
+        )
+        said += "" if figures.guarantee else " in any scenario"
+    elif figures.day.label:
+        said += f" ({figures.day.label})"
+    yield f"{said}."
+
+
+def _vans(figures: Figures) -> str:
+    day, time = figures.day, figures.formats.time
+    vans, is_closed = tables.vans(day), figures.problem.routes == "closed"
+    loads = [name for name in ("load in", "load out") if name in vans]
+    rows = [["Van", "Collects", "Rests", "Delivers", *map(str.capitalize, loads), "Route"]]
+    for van, path in zip(vans.to_dict("records"), day.timetable.paths, strict=True):
+        times = (time(van[name]) for name in ("collects", "rests", "delivers"))
+        stops = " -> ".join(figures.names[node] for node in path[-1:] * is_closed + path)
+        rows.append([str(van["van"]), *times, *(number(van[name]) for name in loads), stops])
+    title = "Closed tours" if is_closed else "Routes"
+    if day.label:
+        is_held = not figures.rules.reroute
+        title += f", the same every day, timed on {day.label}" if is_held else f" of {day.label}"
+    return section(f"{title}:", aligned(rows, [len(rows[0]) - 1]) if len(rows) > 1 else [])
