@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine
 from hubroute.core.solution.result import Result
@@ -52,14 +53,16 @@ def search(
     starts: Sequence[np.ndarray] = (),
     bound_provider: BoundProvider | None = None,
     proves: bool = True,
+    budget: DelayBudget | None = None,
 ) -> Result:
     """Search until proof, the end of `clock`, or the last of these `rounds`.
 
     `linear` takes the place of the problem's own linear model. `starts` need not keep its rows.
     `bound_provider` gets a share of the time, once the design is good and no proof is in sight.
     Unless it `proves`, no time goes to bounds, except on a network that is small enough to finish.
+    With a `budget`, the routes are held, and their times are guarantees.
     """
-    instance = Instance(problem, linear)
+    instance = Instance(problem, linear, budget)
     compile_for(instance, threads)
     polished = polished and not instance.is_linked
     rng, last_rng = np.random.default_rng(seed).spawn(2)
@@ -101,10 +104,10 @@ def _in_full(instance: Instance, candidate: Candidate) -> np.ndarray:
 
 def postoptimise_design(
     problem: Problem, successors: np.ndarray, clock: Clock, threads: int, seed: int,
-    linear: LinearModel | None = None,
+    linear: LinearModel | None = None, budget: DelayBudget | None = None,
 ) -> np.ndarray:  # fmt: skip
     """Another method's design, with the same hubs, finished as the search's own are."""
-    instance, rng = Instance(problem, linear), np.random.default_rng(seed)
+    instance, rng = Instance(problem, linear, budget), np.random.default_rng(seed)
     compile_for(instance, threads)
     # A violation here means that it meets a limit more closely than the search allows itself.
     if instance.is_linked or (design := adopt(instance, successors)).violation:
@@ -121,10 +124,14 @@ class Routing(NamedTuple):
     bounds: np.ndarray
 
 
-def route(problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed: int) -> Routing:
-    """Each scenario's own best routes into the hubs of the routes `start`."""
-    instance, rng = Instance(problem.replace(reroute=True)), np.random.default_rng(seed)
-    design, bounds = adopt(instance, np.tile(start, (instance.plans, 1))), np.zeros(instance.plans)
+def route(
+    problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed: int,
+    linear: LinearModel | None = None,
+) -> Routing:  # fmt: skip
+    """Each scenario's own best routes into the hubs of `start`: one plan, or one for each."""
+    instance, rng = Instance(problem.replace(reroute=True), linear), np.random.default_rng(seed)
+    design = adopt(instance, np.broadcast_to(start, (instance.plans, instance.nodes)))
+    bounds = np.zeros(instance.plans)
     with Workers(threads, clock) as workers:
         design = route_each_scenario(instance, workers, design, bounds, rng, persist=False)
     values, bounds = (np.where(x < instance.ceiling, x, np.inf) for x in (design.values, bounds))

@@ -7,6 +7,7 @@ import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.problem import (
     Problem,
     drives_backward,
@@ -22,6 +23,7 @@ from hubroute.search.constraints.scaling import Scaling
 from hubroute.search.heuristic.surrogates import certainty_equivalents
 from hubroute.search.kernels.exact.tree import Matrices
 from hubroute.search.kernels.local.moves import Neighbourhood
+from hubroute.search.kernels.routes.late_links import LateLinks, new_late_links
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
 from hubroute.search.params import MULTISTART, REPAIR
 from hubroute.search.workers import Workers
@@ -33,11 +35,14 @@ class Instance:
     """A design has `plans`: one for each scenario, or one timetable for all.
 
     A plan's value is its share of the objective, less `offset`. With no `scaling`, the problem is
-    plain, and that is its worst time.
+    plain, and that is its worst time. With a `budget`, in node order, the problem has one scenario,
+    and its times count as they are guaranteed under that.
     """
 
-    def __init__(self, problem: Problem, linear: LinearModel | None = None) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Problem, linear: LinearModel | None = None, budget: DelayBudget | None = None
+    ) -> None:
+        self.problem, self.budget = problem, budget
         self.sites = sites = Sites(problem)
         linear = linear_model_of(problem) if linear is None else linear
         times = problem.network.values
@@ -48,7 +53,8 @@ class Instance:
             spread(x, problem.network) for x in (problem.stop_time, problem.sort_time)
         )
         is_link = np.isfinite(times)
-        no_link = longest_time(problem)
+        no_link = longest_time(problem) * (1 + float(np.max(budget.factor)) if budget else 1)
+        self.delays = None if budget is None else read_only(delays_within(budget, times[0]))
         self.links = self.times = times if is_link.all() else read_only(np.minimum(times, no_link))
         if linear.closed_arcs is not None:
             is_link &= ~linear.closed_arcs
@@ -79,7 +85,8 @@ class Instance:
             self.typical = np.where(count, total / np.maximum(count, 1), no_link)
         self.neighbourhood, self.leg_time = self._find_neighbours()
         self._shortest: np.ndarray | None = None
-        self.scaling = None if linear.is_blank and not self.is_timetable else Scaling(self, linear)
+        is_plain = linear.is_blank and not self.is_timetable and budget is None
+        self.scaling = None if is_plain else Scaling(self, linear)
         self.offset = linear.offset - (self.scaling.shift if self.scaling else 0.0)
         # Every plan of a valid design has a value below this.
         self.ceiling = self.scaling.scale.ceiling if self.scaling else self.deadline
@@ -155,6 +162,32 @@ class Instance:
         if self.links is not self.times:
             links = certainty_equivalents(self.links, weights, tolerances, no_link)
         return list(zip(legs, links, strict=True))
+
+    def padded(self, rng: np.random.Generator) -> Surrogate:
+        """Each link with the part of its delay above a threshold (Bertsimas and Sim, 2003).
+
+        With the threshold at the smallest delay that counts on a journey, its time on these
+        differs from its guarantee by a constant.
+        """
+        assert self.delays is not None
+        near = self.neighbourhood.near[:, 1:4]
+        usual = np.take_along_axis(self.delays, near.astype(int), 1).mean() if near.size else 0.0
+        threshold = usual * np.exp(rng.uniform(*np.log(MULTISTART.delay_thresholds)))
+        legs, links = (
+            read_only(np.minimum(times + (self.delays - least).clip(0), self.data.no_link))
+            for times, least in (
+                (self.times, threshold),
+                (self.links, threshold / (self.data.alpha or 1)),
+            )
+        )
+        return legs, links
+
+    def late_links(self, data: ProblemData) -> LateLinks | None:
+        if self.budget is None or self.delays is None:
+            return None
+        deadline = float(min(np.nextafter(self.deadline, 0), data.no_link / 2))
+        matrices = self.times[0], self.links[0], self.delays
+        return new_late_links(data, *matrices, self.budget.links, deadline)
 
     @property
     def shortest_paths_work(self) -> int:

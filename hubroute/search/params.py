@@ -86,6 +86,8 @@ class MultistartParams(NamedTuple):
     surrogate_steps: int = 3  # So many on a surrogate take as long as one on a few scenarios.
     risk_tolerances: tuple[float, ...] = 0.25, 0.6, 1.5  # In legs; see `certainty_equivalents`.
     surrogate_cells: int = 8_000_000  # Of more times, a sample of the scenarios will do.
+    # In usual delays of a leg: the range of the threshold above which a delay pads its link.
+    delay_thresholds: tuple[float, float] = 0.8, 3.0
     race_margin: float = 1.02  # Hubs this much worse on one scenario are not tried on the rest.
 
 

@@ -94,6 +94,8 @@ class BranchAndBound:
 
     def share(self) -> float:
         """How much work the proof deserves, for each unit of the heuristic's."""
+        if self._instance.budget:  # It knows only the normal day.
+            return 0.0
         instance, workers, (done, work) = self._instance, self._workers, self._progress()
         begun = done + sum(not part.finished for part in self._subtrees)
         left, most = instance.hub_sets * (work // begun if begun else instance.nodes**2), np.inf

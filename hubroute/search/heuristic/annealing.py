@@ -59,10 +59,11 @@ def annealer_arguments(
     times, links = surrogate or instance.layered
     pricing = None
     if scaling := instance.scaling:
-        constraints = constraints or (scaling.for_surrogate if surrogate else scaling.constraints)
+        is_merged = surrogate and not instance.budget
+        constraints = constraints or (scaling.for_surrogate if is_merged else scaling.constraints)
     data = instance.with_fewer_vehicles(successors)
     if scaling and constraints:
-        pricing = new_pricing(data, constraints, scaling.scale)
+        pricing = new_pricing(data, constraints, scaling.scale, instance.late_links(data))
     return {
         "data": data,
         "constraints": constraints,

@@ -116,7 +116,7 @@ class Multistart:
             # A short run could not mend what a high heat breaks.
             start = start and (start[0], max(start[1] / slowness, COOLING.cold))
             steps = int(steps / slowness)
-        found = self._anneal(start, rng, steps)
+        found = self._anneal(start, rng, steps, instance.padded(rng) if instance.budget else None)
         return found and as_candidate(instance, found.successors, found.values)
 
     def _try_hubs(self, task: int, rng: np.random.Generator, steps: int) -> Candidate | None:

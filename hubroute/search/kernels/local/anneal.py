@@ -18,8 +18,8 @@ from hubroute.search.kernels.local.parcel_prices import keep_or_restore, large_m
 from hubroute.search.kernels.local.penalties import penalise, reset_penalties, update_penalties
 from hubroute.search.kernels.local.repair import Guide, repair
 from hubroute.search.kernels.rng import below, uniform
-from hubroute.search.kernels.routes.constraints import DEADLINES, Constraints, for_plan
-from hubroute.search.kernels.routes.evaluation import evaluate, sort_layers
+from hubroute.search.kernels.routes.constraints import Constraints, for_plan
+from hubroute.search.kernels.routes.evaluation import evaluate_whole, sort_layers
 from hubroute.search.kernels.routes.parcels import forget_volumes
 from hubroute.search.kernels.routes.state import (
     CHANGED,
@@ -43,7 +43,6 @@ from hubroute.search.kernels.routes.timing import (
     matrix_of,
     new_timing,
     pair_routes,
-    slowest_now,
     smoothed_worst,
     time_routes,
 )
@@ -248,17 +247,11 @@ def _evaluate(
         drive += timing.routes[0, DRIVE, v]
     if constraints is None:
         return timing.worst[0], timing.worst[0], total, drive, 0
-    state, service, deadlines = pricing.evaluation, constraints.service, constraints.deadlines
-    value, cut = evaluate(data, constraints, plan, timing, state, True)
-    is_late, usual, slowest = False, 0.0, 0.0
+    state, service = pricing.evaluation, constraints.service
+    value, cut = evaluate_whole(data, constraints, plan, timing, state, pricing.late_links)
+    usual, slowest = 0.0, 0.0
     for g in range(len(timing.worst)):
         usual, slowest = usual + service.weights[g] * timing.worst[g], max(slowest, timing.worst[g])
-        is_late |= timing.worst[g] > deadlines[g]
-    for v in range(len(plan.room) if is_late else 0):  # Every late route counts, as a guide.
-        late = 0.0
-        for g in range(len(timing.worst)):
-            late = max(late, slowest_now(data.kind, timing, g, v) - deadlines[g])
-        state.excess[DEADLINES] += late
     if times.ndim == 3 and service.time_weight and service.tail < 1:
         usual *= COOLING.usual_day_weight * len(plan.room)
         total, drive = total + usual, drive + usual

@@ -34,6 +34,7 @@ from hubroute.search.kernels.routes.evaluation import (
     list_features,
     new_evaluation,
 )
+from hubroute.search.kernels.routes.late_links import LateLinks
 from hubroute.search.kernels.routes.state import (
     CLOSED,
     UNCHANGED,
@@ -56,9 +57,12 @@ class Pricing(NamedTuple):
     saved_loads: np.ndarray  # Those of the current plan.
     delivery_rate: np.ndarray  # Its one element is what driving out adds to the objective.
     parcels: ParcelPrices | None
+    late_links: LateLinks | None
 
 
-def new_pricing(data: ProblemData, constraints: Constraints, scale: Scale) -> Pricing:
+def new_pricing(
+    data: ProblemData, constraints: Constraints, scale: Scale, late_links: LateLinks | None = None
+) -> Pricing:
     state = new_evaluation(data, constraints)
     penalties = Penalties(scale, *np.zeros((3, len(state.excess))))
     rates, costs = np.zeros((2, len(state.loads)))
@@ -71,6 +75,7 @@ def new_pricing(data: ProblemData, constraints: Constraints, scale: Scale) -> Pr
         state.loads.copy(),
         np.zeros(1),
         new_parcel_prices(data, state.volumes, len(state.sums.limits)),
+        late_links,
     )
 
 

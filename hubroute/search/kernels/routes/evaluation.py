@@ -6,6 +6,7 @@ import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.routes.constraints import (
+    DEADLINES,
     DELIVERY,
     LATE,
     TOTALS,
@@ -23,6 +24,7 @@ from hubroute.search.kernels.routes.constraints import (
     times_of,
     total_feature,
 )
+from hubroute.search.kernels.routes.late_links import LateLinks, delay_routes, guarantee_from
 from hubroute.search.kernels.routes.parcels import (
     Volumes,
     follow_plan,
@@ -34,13 +36,23 @@ from hubroute.search.kernels.routes.parcels import (
 from hubroute.search.kernels.routes.state import (
     CLOSED,
     UNASSIGNED,
+    UNCHANGED,
     Plan,
     ProblemData,
     hub_node,
     is_open,
     runs,
 )
-from hubroute.search.kernels.routes.timing import DRIVE, OUT, Timing
+from hubroute.search.kernels.routes.timing import (
+    DRIVE,
+    IN,
+    OUT,
+    Timing,
+    link_hubs,
+    pair_routes,
+    slowest_now,
+    time_routes,
+)
 
 
 class Sums(NamedTuple):
@@ -234,3 +246,49 @@ def evaluate(
             price, highest = sums.objective[i], i
     time = combined_time(constraints.service, timing.worst, state.order, state.shares)
     return constraints.service.time_weight * time + price, highest
+
+
+@inline
+def _count_deadlines(
+    data: ProblemData, deadlines: np.ndarray, plan: Plan, timing: Timing, excess: np.ndarray
+) -> None:
+    is_late = False
+    for g in range(len(timing.worst)):
+        is_late |= timing.worst[g] > deadlines[g]
+    for v in range(len(plan.room) if is_late else 0):  # Every late route counts, as a guide.
+        late = 0.0
+        for g in range(len(timing.worst)):
+            late = max(late, slowest_now(data.kind, timing, g, v) - deadlines[g])
+        excess[DEADLINES] += late
+
+
+@kernel
+def evaluate_whole(
+    data: ProblemData, constraints: Constraints, plan: Plan, timing: Timing, state: Evaluation,
+    late: LateLinks | None,
+) -> tuple[float, int]:  # fmt: skip
+    """As `evaluate`, for a plan with all its stops, and with the deadlines.
+
+    Under late links, `timing` is only a guide. Prices are then a normal day's, and times a
+    guarantee.
+    """
+    if late is None:
+        found = evaluate(data, constraints, plan, timing, state, True)
+        _count_deadlines(data, constraints.deadlines, plan, timing, state.excess)
+        return found
+    normal, guarantee = late.normal, 0.0
+    time_routes(data, plan, normal, late.times, state.order, UNCHANGED)
+    link_hubs(data, plan, normal.link[0], late.links)
+    pair_routes(data, normal, 0)
+    value, cut = evaluate(data, constraints, plan, normal, state, True)
+    delay_routes(data, plan, late)
+    for k in range(data.hubs):
+        slowest = guarantee_from(data, plan, late, k)
+        guarantee = max(guarantee, slowest)
+        state.excess[DEADLINES] += max(slowest - late.deadline, 0.0)
+    for r in range(len(constraints.routes.rows)):
+        row, times = constraints.routes.rows[r], late.routes
+        for v in range(len(plan.room) if row["is_timed"] else 0):
+            load = timed_load(row, (times[IN, v, -1], times[OUT, v, -1], times[DRIVE, v, -1]))
+            state.excess[row["group"]] += max(state.loads[v, r] + load, 0.0)
+    return value + constraints.service.time_weight * (guarantee - normal.worst[0]), cut
