@@ -20,8 +20,10 @@ _SHARE_OF_THE_REST = 0.6
 
 
 class BoundProvider:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    """With `links`, trucks take those times and not the network's."""
+
+    def __init__(self, problem: Problem, links: np.ndarray | None = None) -> None:
+        self._problem, self._links = problem, links
         self._tree: BranchAndPrice | None = None
         self._cost: float | None = None
 
@@ -43,7 +45,7 @@ class BoundProvider:
         if not clock.expired and goal > 0 and self._can_cover():
             if self._tree is None:
                 self._tree = BranchAndPrice(
-                    Relaxation(problem, self._matrix(values), 1.001 * goal), known
+                    Relaxation(problem, self._matrix(values), 1.001 * goal, self._links), known
                 )
             boxes, outlook = self._tree, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
             share_out(lambda thread: boxes.work(thread, clock, goal, 2 * outlook, settle))

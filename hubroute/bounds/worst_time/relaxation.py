@@ -7,7 +7,7 @@ from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem, drives_backward
 from hubroute.core.problem.sites import Sites
-from hubroute.core.rules import limits_of
+from hubroute.core.rules import forced_hubs, limits_of
 from hubroute.core.rules.rule import eased
 
 _MOST_CUSTOMERS = 220
@@ -19,19 +19,22 @@ _COARSE_STEPS_A_LEG = 20
 class Relaxation:
     """It can refute worst times up to `top`. Nodes are reordered, so that customers come first."""
 
-    def __init__(self, problem: Problem, times: np.ndarray, top: float) -> None:
+    def __init__(
+        self, problem: Problem, times: np.ndarray, top: float, links: np.ndarray | None = None
+    ) -> None:
         network, sites = problem.network, Sites(problem)
         self.is_closed, self.hubs = problem.routes == "closed", sites.counts[-1]
         self.fewest_hubs = sites.counts[0]
         sorting, back = spread(problem.sort_time, network), times.T
+        links = times if links is None else links
         self.offset = 0.0  # What every journey takes beyond what is modelled.
         if self.is_closed:
-            legs, links = np.minimum(times, back), (times + back) / 2
+            legs, links = np.minimum(times, back), (links + links.T) / 2
             self.offset, sorting = float(sorting[sites.eligible].min()), 0 * sorting
         elif drives_backward(problem):
-            legs = links = (times + back) / 2
+            legs, links = (times + back) / 2, (links + links.T) / 2
         else:
-            legs, links = times, np.maximum(times, back)
+            legs, links = times, np.maximum(links, links.T)
         legs = shortest_paths(legs + spread(problem.stop_time, network)[:, None])
         # Any metric below the links will do, so a missing one may take the longest that counts.
         links = shortest_paths(
@@ -49,7 +52,10 @@ class Relaxation:
         self.coarseness = max(1.0, self.steps / max(_COARSE_STEPS_A_LEG * stops_a_route, 100))
         coarse = np.maximum(np.round(whole[square] / self.coarseness), 1 - np.eye(len(order)))
         self.coarse_graph = build_graph(coarse.astype(np.int64), self.customers)
-        self.eligible, self.fixed = sites.eligible[order], sites.fixed[order]
+        self.eligible, self.fixed = (
+            sites.eligible[order],
+            (sites.fixed | forced_hubs(problem))[order],
+        )
         self.fleet = np.minimum(sites.fleet[order], self.customers)
         self.longest = eased(np.inf if problem.max_route_time is None else problem.max_route_time)
         budgets = [
