@@ -1,0 +1,1 @@
+"""Designs with a proven guarantee under a budget of late links."""

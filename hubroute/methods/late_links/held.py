@@ -1,0 +1,55 @@
+"""The days that show the guarantee of routes that are held."""
+
+from collections.abc import Iterable
+from itertools import islice, takewhile
+
+import numpy as np
+
+from hubroute.core.errors import warn
+from hubroute.core.problem.delays import DelayBudget, delays_within
+from hubroute.core.problem.network import Network, budget_of, days_of, rebuilt
+from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.worst_days import Link, WorstDays, with_late
+
+Day = frozenset[Link]  # The links that are late.
+
+
+def normal_day(network: Network) -> Network:
+    if len(network.scenarios) == 1 or budget_of(network):
+        return network.nominal
+    note = (
+        f"The budget of late links applies to the normal day of the {len(network.scenarios):,} "
+        "scenarios, which are otherwise not used."
+    )
+    warn(note)
+    return rebuilt(network.nominal, notes=[*network.notes, note])
+
+
+def on_days(problem: Problem, budget: DelayBudget, days: Iterable[Day]) -> Problem:
+    """Its scenarios are the normal day and these."""
+    normal = problem.network.nominal
+    delays = delays_within(budget, normal.values[0])
+    late = (with_late(normal.values[0], delays, day) for day in days)
+    return problem.replace(network=days_of(normal, budget, late))
+
+
+def worst_days(
+    problem: Problem, budget: DelayBudget, successor: np.ndarray, most: int = 1, above: float = 0.0
+) -> list[Day]:
+    """Those of the `most` slowest journeys, where they pass `above`; and of the longest shift."""
+    normal = problem.network.nominal.values
+    worst = WorstDays(problem, normal, delays_within(budget, normal), successor[None], budget.links)
+    journeys = worst.ranked_links(budget.links)
+    found = [next(journeys), *takewhile(lambda x: x[0] > above, islice(journeys, most - 1))]
+    days = [frozenset(links) for _, links in found]
+    if problem.max_route_time is not None:
+        days.append(frozenset(worst.longest_shift_links(budget.links)))
+    return list(dict.fromkeys(filter(None, days)))
+
+
+def with_worst_days(
+    problem: Problem, budget: DelayBudget, successor: np.ndarray
+) -> tuple[Problem, np.ndarray]:
+    """A problem and a design whose worst time is the guarantee of these routes."""
+    days = worst_days(problem, budget, successor)
+    return on_days(problem, budget, days), np.tile(successor, (len(days) + 1, 1))
