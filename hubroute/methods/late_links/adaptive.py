@@ -1,0 +1,137 @@
+"""The guarantee of given hubs, where each day has its own routes.
+
+A day's routes also serve every day with more late links on which they keep the guarantee so far.
+Any other such day has one more of their own links late, so those links are the branches.
+"""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.problem.delays import DelayBudget, delays_within
+from hubroute.core.problem.network import with_scenarios
+from hubroute.core.problem.problem import Problem
+from hubroute.core.rules.rule import eased
+from hubroute.core.solution.solution import ROUNDING
+from hubroute.core.solution.worst_days import Link, WorstDays
+from hubroute.core.util.clock import Clock
+from hubroute.methods.late_links.held import Day
+
+# From a problem and a start for each of its days: their routes, and whether those keep the rules.
+Router = Callable[[Problem, np.ndarray, Clock], tuple[np.ndarray, np.ndarray]]
+
+# Batches start small, so that poor hubs are found out soon, and grow up to so many days and times.
+_FIRST_BATCH, _GROWTH, _MOST_DAYS, _MOST_CELLS = 8, 1.5, 2000, 2_000_000
+_SHARE_A_BATCH = 0.1
+_DAYS_KEPT = 12
+
+
+class Branch(NamedTuple):
+    rank: float  # Less the most that its parent's routes could take with its last link late.
+    number: int
+    late: tuple[Link, ...]
+    on_time: tuple[Link, ...]  # Days with these late belong to other branches.
+    start: np.ndarray
+
+
+class RoutedDay(NamedTuple):
+    time: float  # inf if its routes break a rule.
+    late: Day
+    successor: np.ndarray
+
+
+class DayTree:
+    """Once `is_complete`, every day of the budget has routes within `guarantee`.
+
+    `problem` is that of one late day. `slowest` are the slowest days that it has routed.
+    """
+
+    def __init__(
+        self, problem: Problem, budget: DelayBudget, successor: np.ndarray, least: float
+    ) -> None:
+        self._problem, self._links, self._numbers = problem, budget.links, itertools.count()
+        self._normal = problem.network.values[0]
+        self._delays = delays_within(budget, self._normal)
+        self._open: dict[int, list[Branch]] = {}  # By the number of late links.
+        self.guarantee = least
+        self.slowest: list[RoutedDay] = []
+        root = [Branch(0.0, 0, (), (), successor)]
+        self._branch(root, self._timed(root, self._normal[None], successor[None]), successor[None])
+
+    @property
+    def is_complete(self) -> bool:
+        return not any(self._open.values()) and self.guarantee < np.inf
+
+    def explore(self, router: Router, cutoff: float, clock: Clock) -> None:
+        """Until it is complete, or the guarantee is no better than `cutoff`."""
+        size = float(_FIRST_BATCH)
+        while any(self._open.values()) and self.guarantee < cutoff and not clock.expired:
+            if batch := self._take(
+                int(min(size, _MOST_DAYS, 1 + _MOST_CELLS // self._normal.size))
+            ):
+                self._route(batch, router, clock.portion(_SHARE_A_BATCH, quiet=True))
+                size *= _GROWTH
+
+    def _take(self, size: int) -> list[Branch]:
+        """The latest days first, since they raise the guarantee, and that closes branches."""
+        heap = self._open[max(depth for depth, some in self._open.items() if some)]
+        taken = [heapq.heappop(heap) for _ in range(min(size, len(heap)))]
+        return [branch for branch in taken if -branch.rank > self._level]
+
+    @property
+    def _level(self) -> float:
+        return self.guarantee * (1 + ROUNDING / 1000)
+
+    def _route(self, batch: list[Branch], router: Router, clock: Clock) -> None:
+        times = np.tile(self._normal, (len(batch), 1, 1))
+        days, origins, destinations = _cells([branch.late for branch in batch])
+        times[days, origins, destinations] += self._delays[origins, destinations]
+        network = with_scenarios(self._problem.network, times, range(len(batch)))
+        starts = np.array([branch.start for branch in batch])
+        successors, is_valid = router(self._problem.replace(network=network), starts, clock)
+        worst = self._timed(batch, times, successors)
+        values = np.where(is_valid, worst.worst_times(0), np.inf)
+        routed = [
+            RoutedDay(float(values[i]), frozenset(batch[i].late), successors[i])
+            for i in np.argsort(-values, kind="stable")[:_DAYS_KEPT]
+        ]
+        self.slowest = sorted([*self.slowest, *routed], key=lambda day: -day.time)[:_DAYS_KEPT]
+        self.guarantee = max(self.guarantee, self.slowest[0].time)
+        self._branch(batch, worst, successors)
+
+    def _timed(self, batch: list[Branch], times: np.ndarray, successors: np.ndarray) -> WorstDays:
+        left = self._links - len(batch[0].late)
+        delays = np.tile(self._delays, (len(batch), 1, 1))
+        delays[_cells([branch.late + branch.on_time for branch in batch])] = 0
+        return WorstDays(self._problem, times, delays, successors, left)
+
+    def _branch(self, batch: list[Branch], worst: WorstDays, successors: np.ndarray) -> None:
+        depth = len(batch[0].late) + 1
+        if (left := self._links - depth + 1) == 0:
+            return
+        risks = worst.each_link(left)
+        risks[worst.worst_times(left) <= self._level] = -np.inf
+        if (shift := self._problem.max_route_time) is not None:
+            for way, plan, route in np.argwhere(worst.shifts(left) > eased(shift)):
+                for link in worst.on_shift(way, plan, route):
+                    risks[plan, *link] = np.inf
+        heap = self._open.setdefault(depth, [])
+        for parent, risk, successor in zip(batch, risks, successors, strict=True):
+            links = [(int(a), int(b)) for a, b in np.argwhere(risk > self._level)]
+            # A branch is dropped once its risk is within the guarantee, so no other may rely on it:
+            # each leaves days only to siblings of a higher risk.
+            links.sort(key=lambda link: -risk[link])
+            for i, link in enumerate(links):
+                late, on_time = (*parent.late, link), (*parent.on_time, *links[:i])
+                heapq.heappush(
+                    heap, Branch(-risk[link], next(self._numbers), late, on_time, successor)
+                )
+
+
+def _cells(links: list[tuple[Link, ...]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    cells = [(day, *link) for day, some in enumerate(links) for link in some]
+    days, origins, destinations = np.array(cells, int).reshape(-1, 3).T
+    return days, origins, destinations
