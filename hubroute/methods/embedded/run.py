@@ -14,13 +14,18 @@ from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
 from hubroute.core.errors import NoSolutionError
 from hubroute.core.problem.obstacles import describe_miss, infeasible, not_found
+from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.compile_time import COMPILE_TIME
 from hubroute.methods.embedded.benders import Benders
 from hubroute.methods.embedded.coordination import Coordinator
 from hubroute.methods.embedded.split import NotLowered, Split
+from hubroute.model.block import objective_factor
+from hubroute.model.column_roles import ROLE
+from hubroute.search.constraints.linear import LinearModel
 
 _SHARE_FOR_DUALS = 0.04
+_TIMED = ("drive_time", "hub_drive_time", "cost", "radius", "worst_time", "on_time", "objective")
 
 
 class Embedded:
@@ -63,6 +68,23 @@ class Embedded:
         except KeyboardInterrupt:
             clock.interrupt()
         self._has_timed_out = clock.remaining <= 0.1 * left
+
+    def price(self, design: np.ndarray, clock: Clock) -> float:
+        """The objective with this design in its one block, as one to be minimised; inf if a row
+        is broken."""
+        benders = self._benders
+        benders.clock = clock
+        return benders.tried(0, design, benders.blank, benders.host).cost
+
+    def untimed_task(self) -> tuple[Problem, LinearModel] | None:
+        """Its one block for the search, if the added rows say the same whatever the times."""
+        split, benders = self._split, self._benders
+        is_timed = np.isin(split.role, [ROLE[name] for name in _TIMED])
+        is_own = objective_factor(self.blocks[0]) == 1
+        if not is_own or split.in_host.any() or split.rows.touching(is_timed).any():
+            return None
+        master = benders.masters[0]
+        return master.task(benders.objective(master, benders.host)[0], [], benders.blank.values)
 
     def solve_whole(self, clock: Clock) -> Trial:
         """By the solver, from the search's values. The blocks must have their rows."""

@@ -1,0 +1,67 @@
+"""A user's `extend`, under a budget of late links."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hubroute.core.errors import InputError
+from hubroute.core.problem.problem import Problem
+from hubroute.core.util.clock import Clock
+from hubroute.methods.options import Request
+from hubroute.search.constraints.linear import LinearModel
+
+if TYPE_CHECKING:
+    from hubroute.methods.embedded.run import Embedded
+
+
+class Extension:
+    """Its rows hold on the normal day, and on each late day that a model has."""
+
+    def __init__(self, request: Request | None) -> None:
+        self._request = request
+        self.is_on = request is not None and request.extend is not None
+
+    def _embedded(self, problem: Problem) -> Embedded | None:
+        from hubroute.methods.embedded.run import Embedded
+        from hubroute.methods.embedded.split import NotLowered
+        from hubroute.methods.model_run import outline
+        from hubroute.model.block import objective_factor
+
+        assert self._request is not None
+        try:
+            block = outline(problem, self._request)
+        except KeyError:  # It uses what only a full model has, or it will fail on that too.
+            return None
+        if problem.reroute and objective_factor(block) is None:
+            raise InputError(
+                "against cannot take another objective from extend where routes adapt, since "
+                "it has no value on days that no model holds. Use reroute=False."
+            )
+        try:
+            return Embedded(block.model, self._request.settings)
+        except NotLowered:
+            return None
+
+    def task(self, problem: Problem) -> tuple[Problem, LinearModel | None] | None:
+        """What the search is to solve, if the rows need no model of each day."""
+        if not self.is_on:
+            return problem, None
+        embedded = self._embedded(problem)
+        return None if embedded is None else embedded.untimed_task()
+
+    def price(
+        self, problem: Problem, successors: np.ndarray, own: float, clock: Clock
+    ) -> tuple[float, tuple[float, float] | None]:
+        """What to rank a design by, inf unless it is known to keep the rows; and the model's
+        objective, with no bound, if it has one of its own."""
+        from hubroute.model.block import objective_factor
+
+        if (embedded := self._embedded(problem)) is None:
+            return math.inf, None
+        cost, block = embedded.price(successors, clock.or_at_least(1.0)), embedded.blocks[0]
+        if cost == math.inf or objective_factor(block) is not None:
+            return own if cost < math.inf else cost, None
+        return cost, (cost if block.model.sense == "min" else -cost, 1.0)
