@@ -8,6 +8,7 @@ from hubroute.bounds.provider import BoundProvider
 from hubroute.core.errors import InputError
 from hubroute.core.jit.cache import cache_folders, writable_folder
 from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
@@ -31,6 +32,16 @@ def compile_all() -> Path:
     night = [each.replace(due=30, min_on_time=0.01) for each in (plain, timetable)]
     for problem in (plain, priced, timetable, *night):
         search(problem, Clock(None), gap=0, threads=available_cores(), seed=0)
+    for problem in (plain, night[0]):
+        search(
+            problem,
+            Clock(None),
+            gap=0,
+            threads=1,
+            seed=0,
+            rounds=range(1),
+            budget=DelayBudget(1, 1),
+        )
     RootBounds(Instance(plain), Serial()).run(None, 1)
     for problem in (plain, priced):
         BoundProvider(problem).run(Clock(0.5), lambda work: [work(0)], np.zeros(1), 0, 40, None)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import importlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hubroute.core.errors import InputError, warn
+from hubroute.core.problem.delays import DelayBudget, in_node_order
+from hubroute.core.problem.network import budget_of, days_of
 from hubroute.core.problem.obstacles import (
     describe_miss,
     infeasible,
@@ -24,6 +26,7 @@ from hubroute.core.util.clock import Clock, Progress
 from hubroute.core.util.machine import thread_count
 from hubroute.methods.baseline import valid_starts
 from hubroute.methods.dispatch import method_for_problem
+from hubroute.methods.late_links.held import normal_day
 from hubroute.methods.options import Request
 from hubroute.methods.progress import listening
 
@@ -60,6 +63,7 @@ def solve(
     priorities: str | None = None,
     symmetry_breaking: bool = True,
     baseline: Solution | Starts | None = None,
+    against: DelayBudget | None = None,
 ) -> Solution:
     """Find hubs and routes. It stops at proof, at `time_limit`, or at Ctrl-C with the best so far.
 
@@ -86,6 +90,8 @@ def solve(
         symmetry_breaking: Whether `vehicle` numbers its vehicles in the order of their hubs.
         baseline: A design to start from, such as `audit` gives. If it keeps the rules, and there
             is no `extend`, the result is never worse.
+        against: Days with late links. The worst time is then a guarantee over all of them, and
+            the result's scenarios are the normal day and the worst days found.
 
     Raises:
         InputError: An argument cannot be used.
@@ -93,6 +99,8 @@ def solve(
         NoSolutionError: The run stopped before it found a design.
     """
     checks.instance("problem", problem, Problem)
+    if (against := budget_of(problem.network) if against is None else against) is not None:
+        problem, against = _on_normal_day(problem, against)
     starts = baseline.designs if isinstance(baseline, Starts) else valid_starts(problem, baseline)
     seconds, threads = checks.time_limit(time_limit), thread_count(threads)
     gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
@@ -109,36 +117,50 @@ def solve(
     )
     is_bare = method == "search" and extend is None
     # Like compiling, loading numba and linopy happens once, and is not charged to the time limit.
-    for module in ("search",) if is_bare else ("scenario_generation", "extended"):
+    modules = ["search"] if is_bare else ["scenario_generation", "extended"]
+    for module in modules + ["late_links.generation"] * bool(against):
         importlib.import_module(f"hubroute.methods.{module}")
+    request = None
+    if not is_bare:
+        from hubroute.backends.registry import make_settings
+
+        settings = make_settings(solver, gap, threads, seed, log, solver_options)
+        request = Request(
+            settings, formulation, extend, symmetry_breaking, priorities, warm_start is not False
+        )
+        _check_request(problem, request, insists_on_start=bool(warm_start))
+    chosen = method
+
+    def run(problem: Problem, clock: Clock, starts: Sequence[np.ndarray]) -> Result:
+        from hubroute.methods.search import search_with_bounds
+
+        nonlocal method
+        if request is None:
+            return search_with_bounds(problem, clock, gap, threads, seed, starts=starts)
+        asked = request._replace(starts=tuple(starts))
+        result, method = _solve_models(problem, chosen, asked, clock, insists)
+        return result
+
     with listening(progress) as listener:
-        clock = Clock(seconds, listener)
+        clock, result, generation = Clock(seconds, listener), Result(None, 0.0), None
         try:
-            if is_bare:
-                from hubroute.methods.search import search_with_bounds
+            _screen(problem)
+            if against and against.links:
+                from hubroute.methods.late_links.extension import Extension
+                from hubroute.methods.late_links.generation import Effort, Generation
 
-                _screen(problem)
-                result = search_with_bounds(problem, clock, gap, threads, seed, starts=starts)
-            else:
-                from hubroute.backends.registry import make_settings
-
-                settings = make_settings(solver, gap, threads, seed, log, solver_options)
-                request = Request(
-                    settings,
-                    formulation,
-                    extend,
-                    symmetry_breaking,
-                    priorities,
-                    warm_start is not False,
-                    starts,
+                effort, searches = Effort(gap, threads, seed), chosen == "search"
+                generation = Generation(
+                    problem, against, effort, run, Extension(request), searches=searches
                 )
-                _check_request(problem, request, insists_on_start=bool(warm_start))
-                _screen(problem)
-                result, method = _solve_models(problem, method, request, clock, insists)
+                generation.solve(clock, starts if extend is None else ())
+            else:
+                result = run(problem, clock, starts)
         except KeyboardInterrupt:
-            result = Result(None, 0.0)
             clock.interrupt()
-    for start in starts if extend is None else ():
+    if generation is not None:
+        problem, result = generation.result()
+    for start in starts if extend is None and generation is None else ():
         if objective_of(problem, start) < objective_of(problem, result.successors):
             result = Result(start, result.bound)
     if result.successors is None:
@@ -154,6 +176,17 @@ def solve(
         seconds=clock.elapsed,
         model_result=result.model_result,
     )
+
+
+def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, DelayBudget]:
+    checks.instance("against", budget, DelayBudget)
+    budget = in_node_order(budget, problem.network.nodes)
+    if problem.risk != "worst":
+        raise InputError(
+            f"against guards the worst day, and has no weights for risk={problem.risk!r}. "
+            "Leave risk out."
+        )
+    return problem.replace(network=days_of(normal_day(problem.network), budget)), budget
 
 
 def _screen(problem: Problem) -> None:

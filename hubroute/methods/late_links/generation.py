@@ -1,0 +1,258 @@
+"""Anneal on the guarantee of held routes, and generate days for a proof.
+
+A master problem over the days found so far gives a bound and a design, whose own worst days then
+join it (column-and-constraint generation: Zeng and Zhao, 2013).
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.bounds.provider import BoundProvider
+from hubroute.core.problem.delays import DelayBudget, delays_within
+from hubroute.core.problem.problem import Problem, promise, with_hubs
+from hubroute.core.problem.sites import Sites
+from hubroute.core.solution.faults import try_out
+from hubroute.core.solution.result import Result
+from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
+from hubroute.core.util.clock import Clock
+from hubroute.methods.late_links.adaptive import DayTree
+from hubroute.methods.late_links.extension import Extension
+from hubroute.methods.late_links.held import Day, on_days, with_worst_days, worst_days
+from hubroute.methods.search import with_cost_bound
+from hubroute.search.driver import postoptimise_design, route, search
+from hubroute.search.instance import hubs_of
+
+# Solves a problem by the user's method, with their rows, from these starts.
+Run = Callable[[Problem, Clock, Sequence[np.ndarray]], Result]
+
+_STOPS_IN_REACH = 18  # Beyond these, a master is seldom proven, and so bounds little.
+_FIRST_ROUNDS = range(4)
+_SHARE_FOR_DAYS, _SHARE_FOR_A_MASTER, _SHARE_TO_POSTOPTIMISE = 0.9, 0.35, 0.3
+_JOURNEYS_A_TURN, _DAYS_SHOWN = 4, 3
+
+
+class Effort(NamedTuple):
+    gap: float
+    threads: int
+    seed: int
+
+
+class Guaranteed(NamedTuple):
+    """A design whose scenarios are the normal day and its worst days."""
+
+    value: float
+    problem: Problem
+    successors: np.ndarray
+    model_result: tuple[float, float] | None = None
+
+
+class Generation:
+    """`problem` has the normal day alone. With `searches`, the annealer may be used."""
+
+    def __init__(
+        self, problem: Problem, budget: DelayBudget, effort: Effort, run: Run,
+        extension: Extension, *, searches: bool,
+    ) -> None:  # fmt: skip
+        self._problem, self._budget, self._effort = problem, budget, effort
+        self._run, self._extension, self._searches = run, extension, searches
+        # Costs and the share on time are a normal day's, and `max_time` is the tree's cutoff.
+        self._late_day = problem.replace(
+            minimize="time", max_cost=None, min_on_time=None, max_time=None, risk="mean"
+        )
+        self._task = extension.task(problem) if searches else None
+        self._late_task = extension.task(self._late_day) if problem.reroute else None
+        self._days: dict[Day, None] = {}
+        self.best: Guaranteed | None = None
+        self.bound = 0.0
+        self.nearest: np.ndarray | None = None
+
+    @property
+    def _goal(self) -> float:
+        """What a design must beat to count."""
+        return self.best.value * (1 - self._effort.gap - ROUNDING) if self.best else math.inf
+
+    @property
+    def _is_settled(self) -> bool:
+        has_own_objective = self.best is not None and self.best.model_result is not None
+        return self.bound >= self._goal and not has_own_objective
+
+    def solve(self, clock: Clock, starts: Sequence[np.ndarray]) -> None:
+        for start in starts:
+            self._offer_held(start[0], clock)
+        if self._task is None:
+            self._generate(clock)
+        elif Sites(self._problem).stops <= _STOPS_IN_REACH:
+            self._anneal(clock.portion(0.2), _FIRST_ROUNDS)
+            self._generate(clock.portion(_SHARE_FOR_DAYS))
+            if not (self._is_settled or clock.expired):
+                self._anneal(clock.portion(0.8))
+            self._postoptimise(clock)
+        else:
+            self._anneal(clock.portion(0.5 if self._problem.reroute else 1.0))
+            if self._problem.reroute:
+                self._adapt_at_size(clock)
+
+    def result(self) -> tuple[Problem, Result]:
+        if self.best is None:
+            if self.nearest is None:
+                return self._problem, Result(None, self.bound)
+            problem, nearest = with_worst_days(self._problem, self._budget, self.nearest[0])
+            return problem, Result(None, self.bound, nearest=nearest)
+        _, problem, successors, model_result = self.best
+        return problem, Result(successors, 0.0 if model_result else self.bound, model_result)
+
+    def _anneal(self, clock: Clock, rounds: range | None = None) -> None:
+        assert self._task is not None
+        (problem, linear), normal = self._task, self._problem.network.values[0]
+        # With routes held, any journey may have its link between hubs late.
+        is_held = not self._problem.reroute
+        links = normal + delays_within(self._budget, normal) * is_held
+        provider = BoundProvider(problem, links)
+        found = search(
+            problem, clock, **self._effort._asdict(), rounds=rounds, polished=rounds is None,
+            linear=linear, starts=[self.best.successors[:1]] if self.best else (),
+            bound_provider=None if rounds else provider, budget=self._budget,
+        )  # fmt: skip
+        if not rounds and not self._extension.is_on:
+            found = with_cost_bound(problem, found, clock, provider)
+        self.bound, self.nearest = max(self.bound, found.bound), found.nearest
+        if found.successors is not None:
+            self._offer_held(found.successors[0], clock)
+
+    def _offer_held(self, successor: np.ndarray, clock: Clock) -> None:
+        problem, successors = with_worst_days(self._problem, self._budget, successor)
+        if not self._extension.is_on or self._task is not None:
+            self._keep(problem, successors)
+        elif (own := objective_of(problem, successors)) < math.inf:
+            self._keep(problem, successors, *self._extension.price(problem, successors, own, clock))
+
+    def _keep(
+        self, problem: Problem, successors: np.ndarray, value: float | None = None,
+        model_result: tuple[float, float] | None = None,
+    ) -> None:  # fmt: skip
+        """If it is the best so far. It must be known to keep any added rows."""
+        value = objective_of(problem, successors) if value is None else value
+        if value < math.inf and (self.best is None or value <= self.best.value):
+            self.best = Guaranteed(value, problem, successors, model_result)
+
+    def _generate(self, clock: Clock) -> None:
+        if self.best:
+            self._add(worst_days(self._problem, self._budget, self.best.successors[0]))
+        has_news = True
+        while has_news and not (self._is_settled or clock.expired):
+            master = on_days(self._problem, self._budget, self._days)
+            clock.report(f"trying {len(self._days)} late days", self._goal, self.bound)
+            step = clock.portion(_SHARE_FOR_A_MASTER, quiet=True)
+            starts = (
+                [np.tile(self.best.successors[0], (len(self._days) + 1, 1))] if self.best else []
+            )
+            found = self._solve_master(master, step, starts)
+            self.bound = max(self.bound, found.bound)
+            if found.successors is not None and not self._is_settled:
+                check = self._adapt if self._problem.reroute else self._hold
+                has_news = check(master, found, clock)
+            has_news = (
+                has_news and found.successors is not None
+            ) or step.remaining < 1e-3 < clock.remaining
+
+    def _solve_master(self, master: Problem, clock: Clock, starts: list[np.ndarray]) -> Result:
+        starts = [start for start in starts if objective_of(master, start) < math.inf]
+        if self._extension.is_on or not self._searches:
+            return self._run(master, clock, starts)
+        return search(master, clock, **self._effort._asdict(), polished=False, starts=starts)
+
+    def _add(self, days: Sequence[Day]) -> bool:
+        count = len(self._days)
+        self._days.update(dict.fromkeys(days))
+        return len(self._days) > count
+
+    def _hold(self, master: Problem, found: Result, clock: Clock) -> bool:
+        """Return whether the master's routes have a worse day than those that it has."""
+        assert found.successors is not None
+        successor = found.successors[0]
+        times = try_out(master, found.successors)[1]
+        is_known = set(worst_days(self._problem, self._budget, successor)) <= set(self._days)
+        if is_known and self._task is None:
+            value = -math.inf if found.model_result else None  # It has the last word on that.
+            self._keep(master, found.successors, value, found.model_result)
+            return False
+        self._offer_held(successor, clock)
+        return self._add(
+            worst_days(self._problem, self._budget, successor, _JOURNEYS_A_TURN, times.max())
+        )
+
+    def _adapt(self, master: Problem, found: Result, clock: Clock) -> bool:
+        """Return whether the master's hubs have a day that it should know of."""
+        assert found.successors is not None
+        self._offer_held(found.successors[0], clock)
+        tree = self._explore(found.successors[0], clock)
+        least = try_out(master, found.successors)[1].max()
+        if self._problem.minimize != "time":
+            least = promise(self._problem)
+        return self._add(
+            [
+                day.late
+                for day in tree.slowest
+                if day.time > least * (1 + ROUNDING) or day.time == math.inf
+            ]
+        )
+
+    def _adapt_at_size(self, clock: Clock) -> None:
+        """The hubs are those of the best held routes; or with none, of the best normal day."""
+        if self.best:
+            self._explore(self.best.successors[0], clock)
+        else:
+            self._generate(clock)
+
+    def _explore(self, successor: np.ndarray, clock: Clock) -> DayTree:
+        """Offer the design with these routes on the normal day, and others where they must."""
+        problem = self._problem
+        tree = DayTree(
+            self._late_day, self._budget, successor, try_out(problem, successor[None])[1][0]
+        )
+        cutoff = math.nextafter(promise(problem), math.inf)
+        tree.explore(
+            self._route, min(cutoff, self._goal) if problem.minimize == "time" else cutoff, clock
+        )
+        if tree.is_complete:
+            days = tree.slowest[:_DAYS_SHOWN]
+            design = np.array([successor, *(day.successor for day in days)])
+            self._keep(on_days(problem, self._budget, [day.late for day in days]), design)
+        return tree
+
+    def _route(
+        self, days: Problem, starts: np.ndarray, clock: Clock
+    ) -> tuple[np.ndarray, np.ndarray]:
+        if self._late_task is None:
+            hubs = days.network.nodes[hubs_of(starts[0])]
+            found = self._run(with_hubs(days, hubs), clock, ()).successors
+            return (
+                (starts, np.zeros(len(starts), bool))
+                if found is None
+                else (found, np.ones(len(starts), bool))
+            )
+        (_, linear), (_, threads, seed) = self._late_task, self._effort
+        successors, values, _ = route(days, starts, clock, threads, seed, linear)
+        return successors, np.isfinite(values + values_if_valid(days, successors))
+
+    def _postoptimise(self, clock: Clock) -> None:
+        """Less driving on the normal day, with the guarantee as it is."""
+        if self.best is None or self._task is None or clock.expired:
+            return
+        (problem, linear), best, (_, threads, seed) = self._task, self.best, self._effort
+        is_held, clock = not self._problem.reroute, clock.portion(_SHARE_TO_POSTOPTIMISE)
+        budget = self._budget if is_held else None
+        row = postoptimise_design(
+            problem, best.successors[:1], clock, threads, seed, linear, budget
+        )
+        if is_held:
+            days, design = with_worst_days(self._problem, self._budget, row[0])
+        else:
+            days, design = best.problem, np.r_[row, best.successors[1:]]
+            if try_out(days, design)[1].max() != try_out(days, best.successors)[1].max():
+                return
+        if (value := objective_of(days, design)) <= best.value * (1 + ROUNDING / 1000):
+            self.best = Guaranteed(value, days, design)
