@@ -1,0 +1,47 @@
+"""A design for a problem that may have none: with as few of its limits dropped as can be found."""
+
+import math
+from typing import NamedTuple
+
+from hubroute.core.errors import InfeasibleError
+from hubroute.core.problem.obstacles import raise_if_plainly_infeasible
+from hubroute.core.problem.problem import Problem, given_options
+from hubroute.core.rules import RULES
+from hubroute.core.solution.result import Result
+from hubroute.core.solution.solution import Solution
+from hubroute.core.util.clock import Clock
+from hubroute.methods.search import search_with_bounds
+
+_GAP = 1e-6
+_SHARE_WITH_ALL, _SHARE_FOR_EACH = 0.7, 0.6
+
+
+class Attempt(NamedTuple):
+    solution: Solution | None  # Of the problem without `dropped`.
+    dropped: tuple[str, ...]
+    is_proven: bool  # Whether it is proven that no design keeps all limits.
+
+
+def with_most_limits(problem: Problem, clock: Clock, threads: int, seed: int) -> Attempt:
+    """It tries all limits, then all but one, then none."""
+    given = given_options(problem)
+    names = tuple(rule.option for rule in RULES if given.get(rule.option) is not None)
+    singles = [(name,) for name in names] * (len(names) > 1)
+    tries = [((), _SHARE_WITH_ALL), *((x, _SHARE_FOR_EACH / len(names)) for x in singles)]
+    is_proven = False
+    for dropped, share in [*tries * bool(names), (names, 1.0)]:
+        eased = problem.replace(**dict.fromkeys(dropped))
+        if eased.minimize == "late" and dropped and eased.max_time is eased.max_route_time is None:
+            eased = eased.replace(minimize="time")  # Or it would give up on remote towns.
+        try:
+            raise_if_plainly_infeasible(eased)
+            found = search_with_bounds(eased, clock.portion(share), _GAP, threads, seed)
+        except InfeasibleError:
+            found = Result(None, math.inf)
+        is_proven |= found.bound == math.inf
+        if found.successors is not None:
+            solution = Solution(
+                eased, found.successors, method="search", bound=found.bound, tolerance=_GAP
+            )
+            return Attempt(solution, dropped, is_proven)
+    return Attempt(None, names, is_proven)
