@@ -7,6 +7,7 @@ import sys
 import warnings
 from typing import Any
 
+from hubroute.cli.messages import with_flags
 from hubroute.core.errors import HubrouteError, InfeasibleError, InputError, NoSolutionError
 
 _EXIT_STATUS = {InputError: 2, InfeasibleError: 3, NoSolutionError: 4}
@@ -36,9 +37,9 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+    print(f"Warning: {with_flags(str(message))}", file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> None:
-    print(f"Error: {message}", file=sys.stderr)
+    print(f"Error: {with_flags(message)}", file=sys.stderr)
     sys.exit(status)
