@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -93,7 +94,10 @@ def _procedure(result: xr.Dataset) -> dict[str, pd.DataFrame]:
 
 
 def _sweep(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    cells = _frame(result, "status", "objective", "gap", "message")
+    figures = [
+        name for name in ("worst_time", "last_delivery", "cost", "on_time") if name in result
+    ]
+    cells = _frame(result, "status", "objective", "gap", *figures, "message")
     cells.insert(len(cells.columns) - 1, "chosen", _names(result["hub"]))
     return {"Cells": cells if any(cells["message"]) else cells.drop(columns="message")}
 
@@ -103,10 +107,34 @@ def _front(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     return {"Front": points.rename(columns={"value": result.attrs["expression"]})}
 
 
+def _worst_case(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    ends = zip(result["origin"].to_numpy(), result["destination"].to_numpy(), strict=True)
+    roads = np.array([f"{plain(a)} -> {plain(b)}" for a, b in ends], object)
+    days = _frame(result, "worst_time", "longest_shift")
+    days["late"] = [", ".join(roads[row]) for row in result["is_late"].to_numpy()]
+    return {
+        "Worst days": days,
+        "Roads that matter most": _frame(result, "origin", "destination", "delay", "time_if_late"),
+    }
+
+
+def _outage(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    names = [x for x in ("worst_time", "last_delivery", "cost", "on_time") if x in result]
+    each = [*names, "status", "message"]
+    stand_in = _frame(result, "stand_in", *(f"stand_in_{name}" for name in each))
+    return {
+        "With the other hubs": _frame(result, *each),
+        "With the best stand-in": stand_in.set_axis(["closed", "stand_in", *each], axis=1),
+        "With no hub shut": _frame(result, *(f"normal_{x}" for x in names)).set_axis(names, axis=1),
+    }
+
+
 _TABLES: dict[str, Callable[[xr.Dataset], dict[str, pd.DataFrame]]] = {
     "stress_test": _stress,
     "robust_vs_nominal": _comparison,
     "paper_procedure": _procedure,
     "sweep": _sweep,
     "pareto_front": _front,
+    "worst_case": _worst_case,
+    "hub_outage": _outage,
 }

@@ -1,0 +1,162 @@
+"""A study's tables as text, in a planner's words."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hubroute.core.rules import RULES
+from hubroute.core.util.labels import counted, plain
+from hubroute.core.wording.formats import Formats, percent
+from hubroute.core.wording.summary import aligned, section
+from hubroute.study.tabulate import tables
+
+_MINIMISED = "as minimised"
+# By column: its heading, and the kind of its figures.
+_COLUMNS = {
+    "plan": ("Routes", "word"),
+    "vehicles": ("Vans", "amount"),
+    "mean_time": ("On average", "time"),
+    "longest_time": ("At worst", "time"),
+    "share_proven": ("Days proven best", "share"),
+    "on_time": ("On time", "share"),
+    "on_time_low": ("From", "share"),
+    "on_time_high": ("To", "share"),
+    "promise": ("Promise", "time"),
+    "confidence": ("Confidence", "share"),
+    "limit": ("Limit", "word"),
+    "broken": ("Days", "share"),
+    "worst_time": ("Slowest", "time"),
+    "last_delivery": ("Slowest", "time"),
+    "cost": ("Cost", "money"),
+    "gap": ("Gap", "share"),
+    "winner_gap": ("Winner is worse by", "share"),
+    "chosen": ("Hubs chosen", "text"),
+    "message": ("Remark", "text"),
+    "links": ("Late roads", "amount"),
+    "late": ("Which", "text"),
+    "longest_shift": ("Longest leg", "time"),
+    "origin": ("From", "text"),
+    "destination": ("To", "text"),
+    "delay": ("Late by", "time"),
+    "time_if_late": ("Slowest if only it is late", "time"),
+    "road": ("", "amount"),
+    "node": ("Town", "text"),
+    "closed": ("Shut", "text"),
+    "stand_in": ("Stand-in", "text"),
+    "design": ("Hubs for", "text"),
+    "of": ("", "text"),
+    "normal_day": ("On a normal day", _MINIMISED),
+    **dict.fromkeys(
+        ("status", "sample_status", "score_status", "optimum_status"), ("Status", "word")
+    ),
+    **dict.fromkeys(("objective", "sample_objective", "score", "optimum"), ("", _MINIMISED)),
+    **{name: (name.capitalize(), _MINIMISED) for name in ("regret", "min", "mean", "max")},
+    "gain under delay": ("Gain under delay", _MINIMISED),
+    "cost on a normal day": ("Loss on a normal day", _MINIMISED),
+}
+_WORDS = {
+    "held": "as planned",
+    "replanned": "planned anew each day",
+    "optimal": "proven best",
+    "feasible": "best found",
+    "infeasible": "impossible",
+    "stopped": "none found",
+    "invalid": "not allowed",
+    **{rule.option: rule.title.lower() for rule in RULES},
+}
+_TITLES = {
+    "Worst time": "Slowest delivery of a day",
+    "Promise kept": "Days on which the promise is kept",
+    "Share that breaks each limit": "Days that break each limit",
+    "Cells": "Plans",
+    "Designs": "Plans",
+    "Cities chosen": "Towns chosen",
+}
+
+
+def as_text(result: xr.Dataset, reword: Callable[[str], str] = str) -> str:
+    """`reword` is applied to messages."""
+    if "message" in result:
+        result = result.assign(
+            message=xr.apply_ufunc(np.vectorize(reword), result["message"].astype(object))
+        )
+    parts = (
+        section(_TITLES.get(title, title), _lines(_narrowed(table, result), result))
+        for title, table in tables(result).items()
+    )
+    return "\n\n".join(filter(None, [*parts, *_remarks(result)]))
+
+
+def formats_of(result: xr.Dataset) -> Formats:
+    is_planned = any(name in result for name in ("cost", "last_delivery"))
+    return Formats.of(result.attrs.get("unit", ""), assumes_minutes=is_planned)
+
+
+def _narrowed(table: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
+    """Without columns that say nothing, or that another repeats."""
+    repeated = ["worst_time"] * ("last_delivery" in table)
+    if result.attrs["study"] == "sweep":
+        repeated += ["objective", "gap"]
+        has_bound = (table["status"] == "feasible") & (table["gap"] < 0.5)
+        within = [f"within {percent(gap / max(1 - gap, 0.5))}" for gap in table["gap"]]
+        table = table.assign(status=table["status"].mask(has_bound, pd.Series(within)))
+        figures = [x for x in ("cost", "worst_time", "last_delivery", "on_time") if x in table]
+        axes = list(table.columns[: list(table.columns).index("status")])
+        table = table[list(dict.fromkeys([*axes, *figures, *table.columns]))]
+    repeated += ["message"] * ("message" in table and not any(table["message"]))
+    return table.drop(columns=repeated, errors="ignore")
+
+
+def _lines(table: pd.DataFrame, result: xr.Dataset) -> list[str]:
+    formats = formats_of(result)
+    minimised = {"cost": ("Cost", "money"), "late": ("Late", "share")}.get(
+        result.attrs.get("minimize", ""), ("Slowest", "time")
+    )
+    columns, left = [], []
+    for j, (name, column) in enumerate(table.items()):
+        is_level = str(name).endswith("%")
+        guess = "amount" if column.dtype.kind in "iuf" else "text"
+        default = (
+            (f"{name} of days", "time")
+            if is_level
+            else (str(name).replace("_", " ").capitalize(), guess)
+        )
+        heading, kind = _COLUMNS.get(str(name), default)
+        if kind == _MINIMISED:
+            heading, kind = heading or minimised[0], minimised[1]
+        if name == "on_time" and result.attrs["study"] == "stress_test":
+            heading = "Days"
+        left += [j] * (kind in ("text", "word"))
+        columns.append([heading, *(_cell(formats, kind, x) for x in column.tolist())])
+    return aligned(list(zip(*columns, strict=True)), left) if len(table) else []
+
+
+def _cell(formats: Formats, kind: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if kind in ("text", "word"):
+        return _WORDS.get(value, value) if kind == "word" else str(plain(value))
+    return "-" * (value < 0) + formats.of_kind(kind, abs(value))
+
+
+def _remarks(result: xr.Dataset) -> Iterator[str]:
+    if result.attrs["study"] == "hub_outage":
+        statuses = {*result["status"].to_numpy(), *result["stand_in_status"].to_numpy()}
+        if statuses & {"infeasible", "stopped"}:
+            yield "Where not all limits are kept, the figures are of a plan that breaks some."
+    if result.attrs["study"] != "worst_case":
+        return
+    time = formats_of(result).time
+    for option, variable, name in (
+        ("max_time", "worst_time", "promise"),
+        ("max_route_time", "longest_shift", "shift"),
+    ):
+        if option in result.attrs:
+            kept = int((result[variable] <= result.attrs[option] * (1 + 1e-9)).sum()) - 1
+            said = {-1: "is broken on a normal day", 0: "can be broken by one late road"}.get(
+                kept, f"holds with up to {counted(kept, 'late road')}"
+            )
+            yield f"The {name} of {time(result.attrs[option])} {said}."
