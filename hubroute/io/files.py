@@ -42,6 +42,13 @@ def check_writable(path: AnyPath, suffixes: Collection[str] = ()) -> Path:
             return path
 
 
+def as_folder(path: AnyPath) -> Path:
+    """Made now if need be, so that a long run does not end in an error."""
+    with _explained(folder := as_path(path)):
+        folder.mkdir(exist_ok=True)
+    return check_writable(folder / "plan.json").parent
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary file, which takes the place of `path` if the block succeeds."""

@@ -1,6 +1,7 @@
 """Tables as the sheets of a workbook. Text stays text."""
 
 from collections.abc import Mapping
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import pandas as pd
 from hubroute.core.errors import InputError
 
 _EXCEL_ROWS = 1_048_575
-_WIDTHS = 11, 70
+_WIDTHS = 11, 60
 
 
 class Shown(NamedTuple):
@@ -18,6 +19,12 @@ class Shown(NamedTuple):
 
     value: float
     style: str
+
+
+class Heading(str):
+    """Text in bold."""
+
+    __slots__ = ()
 
 
 def write_sheets(
@@ -43,18 +50,21 @@ def write_sheets(
             sheet.freeze_panes(1, int(name == keyed))
             if name == opens_at:
                 sheet.activate()
+            # A line of text with nothing beside it runs on, and needs no wide column.
+            is_hemmed_in = frame.iloc[:5000].notna().sum(axis=1) > (frame.shape[1] > 1)
             for j, (title, column) in enumerate(frame.items()):
                 sheet.write_string(0, j, str(title), bold)
                 cells = column.tolist()
-                width = max(
-                    [len(str(title)), *(len(x) for x in cells[:5000] if isinstance(x, str))]
-                )
+                texts = [x for x in compress(cells[:5000], is_hemmed_in) if isinstance(x, str)]
+                width = max(map(len, [str(title), *texts]))
                 usual = style("0.00") if column.dtype.kind == "f" else None
                 sheet.set_column(j, j, int(np.clip(width + 2, *_WIDTHS)), usual)
                 for i, cell in enumerate(cells, 1):
                     if isinstance(cell, Shown):
                         sheet.write_number(i, j, cell.value, style(cell.style))
                     elif isinstance(cell, str) or cell in (np.inf, -np.inf):
-                        sheet.write_string(i, j, str(cell))
+                        sheet.write_string(
+                            i, j, str(cell), bold if isinstance(cell, Heading) else None
+                        )
                     elif not pd.isna(cell):
                         sheet.write(i, j, cell)

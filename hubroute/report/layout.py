@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from hubroute.core.problem.network import Network
 from hubroute.report.globe import globe_of
@@ -32,10 +33,15 @@ class Name(NamedTuple):
 def positions(network: Network) -> np.ndarray:
     """East and north, on one scale, from (0, 0) to at most (1, 1)."""
     places = network.coordinates
+    if places is None:
+        places = pd.DataFrame(_from_times(network.nominal.values[0]), columns=["x", "y"])
+    return as_points(places)
+
+
+def as_points(places: pd.DataFrame) -> np.ndarray:
     if globe := globe_of(places):
         return globe.positions
-    points = _from_times(network.nominal.values[0]) if places is None else places.to_numpy()
-    points = points - points.min(axis=0)
+    points = places.to_numpy() - places.to_numpy().min(axis=0)
     return points / (points.max() or 1.0)
 
 

@@ -1,0 +1,126 @@
+"""What the page's scripts draw: the map, and each scenario's timetable."""
+
+from typing import Any
+
+import numpy as np
+
+from hubroute.core.problem.encoding import format_of
+from hubroute.core.wording import summary, tables
+from hubroute.core.wording.figures import Day, Figures
+from hubroute.core.wording.formats import number
+from hubroute.report.globe import globe_of
+from hubroute.report.layout import COLOURS, positions
+from hubroute.report.story import Story, slowest_path, trunk_volumes
+
+# The nodes span this many units, and the land goes so many spans beyond them.
+_SPAN, _SURROUNDINGS = 10_000, 1.0
+
+
+def colours_of(story: Story) -> dict[int, str]:
+    """By hub. One that stays open has the same colour before and after."""
+    days = [story.figures.day, *([story.change.before.day] if story.change else [])]
+    hubs = dict.fromkeys(int(hub) for day in days for hub in day.timetable.hubs)
+    return {hub: COLOURS[place % len(COLOURS)] for place, hub in enumerate(hubs)}
+
+
+def page_data(story: Story) -> dict[str, Any]:
+    """Times and loads are given as places in `texts`, so that the page works nothing out."""
+    figures, change = story
+    points, texts = positions(figures.network), _Texts(figures)
+    days = [figures.scenario(day) for day in range(len(figures.network.scenarios))]
+    is_own = figures.day.problem is figures.problem
+    scenarios = [_scenario(figures, day, texts) for day in days + [figures.day] * (not is_own)]
+    shown = figures.day.number if is_own else len(days)
+    if "latest" in figures.calls:
+        calls = figures.calls[figures.calls["vehicle"].str.startswith("van")]
+        scenarios[shown]["latest"] = [texts.moment(time) for time in calls["latest"]]
+    return {
+        "format": format_of(figures.problem),
+        "hasClock": figures.start is not None,
+        "isClosed": figures.problem.routes == "closed",
+        "colours": colours_of(story),
+        "labels": figures.names,
+        "points": _on_page(points).tolist(),
+        "land": _land(figures, points),
+        "surroundings": _SURROUNDINGS * _SPAN,
+        "drawn": 0 if figures.guarantee else len(days),
+        "shown": shown,
+        "scenarios": scenarios,
+        "before": change and _scenario(change.before, change.before.day, texts),
+        "texts": list(texts.places),
+    }
+
+
+class _Texts:
+    """Each distinct text is sent once."""
+
+    def __init__(self, figures: Figures) -> None:
+        self._figures, self.places = figures, {"": 0}
+        self._known: dict[tuple[bool, float], int] = {}
+
+    def of(self, text: str) -> int:
+        return self.places.setdefault(text, len(self.places))
+
+    def span(self, time: float) -> int:
+        return self._time(False, time)
+
+    def moment(self, time: float) -> int:
+        return 0 if np.isnan(time) else self._time(True, time)
+
+    def _time(self, is_moment: bool, time: float) -> int:
+        if (key := (is_moment, time)) not in self._known:
+            write = self._figures.moment if is_moment else self._figures.formats.time
+            self._known[key] = self.of(write(time))
+        return self._known[key]
+
+
+def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
+    timetable, problem = day.timetable, day.problem
+    delivered, vans = timetable.delivered(), tables.vans(day)[["collects", "rests", "delivers"]]
+    has_load = {"collection": problem.demand is not None, "delivery": problem.flows is not None}
+    shares = [f"{x.name.partition(',')[0]}: {figures.shown(x)}." for x in figures.shares(day=day)]
+    return {
+        "label": day.label,
+        "last": float(delivered.max()),
+        "time": figures.formats.time(delivered.max()),
+        "journey": f"{summary.slowest(figures, day)}.",
+        "service": " ".join(shares),
+        "path": slowest_path(day),
+        "hubs": timetable.hubs.tolist(),
+        "routes": timetable.paths,
+        "trunks": [
+            [a, b, volume and float(f"{volume:.4g}")] for a, b, volume in trunk_volumes(day)
+        ],
+        "vans": [list(map(texts.span, times)) for times in vans.to_numpy().tolist()],
+        "calls": [
+            [node, texts.moment(arrival), texts.moment(departure)]
+            + [texts.of(number(load)) if has_load[leg] and not np.isnan(load) else 0]
+            * has_load["collection"]
+            for leg, _, _, _, node, arrival, departure, load in timetable.rows()
+            if leg in has_load
+        ],
+        "takes": [list(map(texts.span, row)) for row in delivered.tolist()],
+        "arrives": figures.start is not None
+        and [list(map(texts.moment, row)) for row in delivered.tolist()],
+        "rank": delivered.argsort(axis=1, kind="stable")[:, ::-1].tolist(),
+        "onTime": None
+        if timetable.is_on_time is None
+        else timetable.is_on_time.astype(int).tolist(),
+    }
+
+
+def _on_page(points: np.ndarray) -> np.ndarray:
+    return (points * [_SPAN, -_SPAN]).round().astype(int)
+
+
+def _land(figures: Figures, points: np.ndarray) -> str | None:
+    """As an SVG path."""
+    if (globe := globe_of(figures.network.coordinates)) is None:
+        return None
+    rings = map(
+        _on_page, globe.land(np.full(2, -_SURROUNDINGS), points.max(axis=0) + _SURROUNDINGS)
+    )
+    return "".join(
+        f"M{ring[0, 0]} {ring[0, 1]}l{' '.join(map(str, np.diff(ring, axis=0).ravel().tolist()))}z"
+        for ring in rings
+    )
