@@ -12,10 +12,15 @@ import typer
 import hubroute as hr
 from hubroute.cli import values
 from hubroute.cli.groups import panel
-from hubroute.cli.inputs import Delaying, Reading, Source
+from hubroute.cli.inputs import Delaying, Reading, Source, budget
+from hubroute.cli.inputs import delaying as delay_option
+from hubroute.cli.messages import with_flags
 from hubroute.cli.outputs import Output, spare_inputs
 from hubroute.cli.planning import Planning
+from hubroute.cli.plans import OtherSource, PlanFile, open_plan
+from hubroute.cli.promises import with_what_is_possible
 from hubroute.cli.rules import ProblemFlags
+from hubroute.core.util import checks
 
 _solving = panel("Solving")
 Formulation = Annotated[str | None, _solving("vehicle, flow or route.")]
@@ -63,23 +68,45 @@ def solve(
     solving: Solving,
     planning: Planning,
     output: Output,
+    late_links: Annotated[
+        str | None,
+        delay_option("Guard against any N late roads, with --delay-factor.", metavar="N"),
+    ] = None,
 ) -> None:
     """Choose hubs and routes. Example: hubroute solve turkey16 --hubs 5 -o plan.html
 
-    Ctrl-C stops early with the best design so far.
+    Ctrl-C stops early with the best plan so far.
     --output writes .html, .xlsx, .json, .nc, .csv, .geojson, .png, .svg or .pdf.
     """
-    problem = rules.problem(delaying.applied(rules.network(source, reading)), reading)
+    network = rules.network(source, reading, planning.roles(), wanted=[planning.baseline or ""])
+    against = None
+    if late_links is not None:
+        if (
+            delaying.delay_probability
+            or delaying.scenarios is not None
+            or delaying.symmetric_delays
+        ):
+            raise hr.InputError(
+                "--late-links covers every day of its budget, and draws none. Leave out "
+                "--delay-probability, --scenarios and --symmetric-delays."
+            )
+        against = budget(late_links, delaying.delay_factor, network)
+    problem = rules.problem(network if against else delaying.applied(network), reading)
     output.check_for_solution(
         problem.network, source, reading.nodes, rules.flows, planning.baseline
     )
     planning.check(problem.network)
-    arguments = {"seed": delaying.seed, "progress": True, **solving.arguments()}
-    brief = {name: arguments[name] for name in ("seed", "progress", "threads")}
-    today = planning.today(problem, time_limit=min(arguments["time_limit"], 300) / 6, **brief)
+    arguments = {"seed": delaying.seed, "progress": True, "against": against, **solving.arguments()}
+    brief = min(checks.time_limit(arguments["time_limit"]) or 300, 300) / 6
+    today = planning.today(problem, reading, brief, solving.threads, delaying.seed)
     if today is not None:
-        arguments["time_limit"] -= min(today.seconds, arguments["time_limit"] / 6)
-    output.give_solution(hr.solve(problem, baseline=today, **arguments), planning.start, today)
+        arguments["time_limit"] -= min(today.seconds, brief)
+        rules.warn_of_blanks(today.hubs)
+    try:
+        solution = hr.solve(problem, baseline=today, **arguments)
+    except (hr.InfeasibleError, hr.NoSolutionError) as error:
+        raise with_what_is_possible(error, problem, {**arguments, "time_limit": brief}) from None
+    output.give_solution(solution, planning.start, today)
 
 
 def check(source: Source, reading: Reading) -> None:
@@ -92,55 +119,45 @@ def check(source: Source, reading: Reading) -> None:
         network = reading.network(source, quiet=True)
     doubts = list(dict.fromkeys(f"Warning: {warning.message}" for warning in caught))
     remarks, said = findings(network), " ".join([*network.notes, *doubts])
-    print(*network.notes, *facts(network), *(x for x in remarks if x not in said), sep="\n")
+    print(*map(with_flags, network.notes), *facts(network), sep="\n")
+    for remark in (x for x in remarks if x not in said):
+        print(with_flags(remark))
     if doubts or not remarks:
-        print("", *(doubts or ["Nothing looks suspicious."]), sep="\n")
+        print("", *map(with_flags, doubts or ["Nothing looks suspicious."]), sep="\n")
 
 
 def audit(
-    plan: Annotated[
-        str, typer.Argument(metavar="PLAN", help="A .json, .nc, .csv or .xlsx file of routes.")
-    ],
+    plan: PlanFile,
     rules: ProblemFlags,
     delaying: Delaying,
     reading: Reading,
     planning: Planning,
     output: Output,
-    source: Annotated[
-        str | None, typer.Argument(metavar="[SOURCE]", help="The network, if not the plan's own.")
-    ] = None,
+    source: OtherSource = None,
 ) -> None:
-    """Check and time a saved or edited plan. Example: hubroute audit plan.xlsx roads.xlsx
+    """Check and time a saved or edited plan. Example: hubroute audit plan.xlsx
 
-    Flags override the rules that the plan holds.
+    Flags override the rules that the plan holds. A plan that breaks one still gets its figures.
     """
-    from hubroute.io.plans import Plan
+    from hubroute.core.wording.formats import Formats
 
-    given = Plan(plan)
-    network = given.network
-    if source is not None:
-        network = given.on_its_nodes(rules.network(source, reading, before=given.reading))
-    if network is None:
-        raise hr.InputError(
-            f"{plan} holds no network. Name one after it: hubroute audit PLAN SOURCE."
-        )
-    network = delaying.applied(network)
-    if given.delays and len(network.scenarios) == 1 and delaying.scenarios is None:
-        network = network.with_delays(**given.delays)
-    planning.check(network)
-    if given.had_other_times(network):
-        print("These are not the times that the plan was made on.", file=sys.stderr)
-    output.check_for_solution(network, plan, source, reading.nodes, rules.flows)
-    solution = given.audit(network, rules.options(network, reading, given.costs(network)))
-    print(f"The routes are a valid design for {solution.problem!r}.", file=sys.stderr)
+    given, problem, solution, faults = open_plan(plan, source, rules, reading, delaying)
+    planning.start = rules.start
+    planning.check(problem.network)
+    output.check_for_solution(problem.network, plan, source, reading.nodes, rules.flows)
+    if faults is None:
+        print("The routes keep all the rules.", file=sys.stderr)
     if isinstance(given.objective, int | float) and not math.isclose(
         given.objective, solution.objective, rel_tol=1e-9
     ):
-        print(
-            f"The file states {given.objective:.10g}; they give {solution.objective:.10g}.",
-            file=sys.stderr,
-        )
-    output.give_solution(solution, planning.start, planning.today(solution.problem, time_limit=10))
+        kind = {"time": "time", "cost": "money", "late": "share"}[problem.minimize]
+        formats = Formats.of(problem.network.unit)
+        stated, found = (formats.of_kind(kind, x) for x in (given.objective, solution.objective))
+        print(f"The file states {stated}; its routes give {found}.", file=sys.stderr)
+    today = planning.today(problem, reading, 10)
+    output.give_solution(solution, planning.start, today, problem if faults else None)
+    if faults:
+        raise faults
 
 
 def export(
@@ -189,6 +206,6 @@ def compile() -> None:
     from hubroute.methods.progress import status_line
 
     with status_line() as show:
-        show("Compiling. This takes about a minute.")
+        show("Compiling. This takes a few minutes.")
         folder = compile_all()
     print(f"The compiled search is in {folder}")

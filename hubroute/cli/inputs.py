@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hubroute.cli.groups import panel
+from hubroute.cli.messages import with_flags
 from hubroute.cli.values import flag_of
 from hubroute.core.errors import InputError
 from hubroute.core.util import checks
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
-    from hubroute import Delays, Network
+    from hubroute import DelayBudget, Delays, Network
     from hubroute.io.table.nodes import NodeTable
 
 Source = Annotated[
@@ -100,7 +101,7 @@ class Reading:
             network = self._read(source, known, self._hints([*other_roles, *_ENDS]), wanted)
             self._ends_are_for_flows = True
         for note in () if quiet else network.notes:
-            print(note, file=sys.stderr)
+            print(with_flags(note), file=sys.stderr)
         self._whole = network
         if self.first is None:
             return network
@@ -131,6 +132,20 @@ class Reading:
             )
         if self.nodes is not None:
             network, self._places = with_nodes(network, self.nodes, self.roles(PLACE_ROLES), wanted)
+        return network
+
+    def beside(self, network: "Network", wanted: Collection[str]) -> "Network":
+        """A plan's own network, for which only a table of nodes may be given."""
+        from hubroute.io.hints import PLACE_ROLES, STOP_ROLES
+        from hubroute.io.read import with_nodes
+
+        for name in self._hints([*PLACE_ROLES, *STOP_ROLES, *_ENDS, "volume"]):
+            raise InputError(
+                f"{flag_of(name)} says how to read a SOURCE. Name one, or leave it out."
+            )
+        if self.nodes is None:
+            return network
+        network, self._places = with_nodes(network, self.nodes, self.roles(PLACE_ROLES), wanted)
         return network
 
     def places(self, flag: str, name: str) -> "NodeTable":
@@ -221,6 +236,16 @@ class Delaying:
     def applied(self, network: "Network") -> "Network":
         delays = self.recipe(network, self.scenarios, self.seed)
         return network if delays is None else network.with_delays(**vars(delays))
+
+
+def budget(links: str | None, factor: str | None, network: "Network") -> "DelayBudget":
+    from hubroute import DelayBudget
+
+    if links is None or factor is None:
+        raise InputError("Give both --late-links and --delay-factor, as in 3 and 0.5.")
+    if not links.strip().isdecimal():
+        raise InputError(f"--late-links must be a whole number, 0 or more; got {links!r}.")
+    return DelayBudget(int(links), number_or_matrix(factor, network))
 
 
 def number_or_matrix(text: Any, network: "Network") -> Any:

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from hubroute.cli.groups import panel
+from hubroute.cli.messages import with_flags
 from hubroute.core.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from hubroute import Network, Solution
+    from hubroute import Network, Problem, Solution
+    from hubroute.report.story import Story
 
 _writing = panel("Output")
 
@@ -46,29 +48,30 @@ class Output:
             spare_inputs(check_writable(path, SUFFIXES), *inputs)
 
     def give_solution(
-        self, solution: "Solution", start: str | None = None, baseline: "Solution | None" = None
+        self,
+        solution: "Solution",
+        start: str | None = None,
+        baseline: "Solution | None" = None,
+        rules: "Problem | None" = None,
     ) -> None:
-        from hubroute.report.save import REPORTS
+        """`rules` are those that were asked for, if the plan breaks some."""
+        from hubroute.core.util.durations import start_of_day
+        from hubroute.core.wording.figures import Figures
+        from hubroute.report.change import Change
+        from hubroute.report.save import save_story
+        from hubroute.report.story import Story
 
-        def save(path: Path) -> None:
-            is_report = path.suffix.lower() in REPORTS
-            solution.save(path, **({"start": start, "baseline": baseline} if is_report else {}))  # type: ignore[arg-type]
-
-        self._give((_as_json if self.as_json else _as_text)(solution, start, baseline), save)
+        figures = Figures(solution, start_of_day(start, solution.problem.network.unit), rules)
+        story = Story(figures, None if baseline is None else Change(figures, baseline))
+        text = _as_json(story, start) if self.as_json else _as_text(story)
+        self._give(text, lambda path: save_story(story, path))
 
     def give_study(self, result: "xr.Dataset") -> None:
-        from hubroute.core.solution.summary import duration
-        from hubroute.study import tables
         from hubroute.study.save import as_json, save_result
+        from hubroute.study.text import as_text
 
-        parts = (
-            f"{title}\n{table.to_string(index=False, float_format=duration, na_rep='-')}"
-            for title, table in tables(result).items()
-        )
-        self._give(
-            as_json(result) if self.as_json else "\n\n".join(parts),
-            lambda path: save_result(result, path),
-        )
+        text = as_json(result) if self.as_json else as_text(result, with_flags)
+        self._give(text, lambda path: save_result(result, path))
 
     def _give(self, text: str, save: Callable[[Path], Any]) -> None:
         """A file that fails, or a closed pipe, must not cost the user the other results."""
@@ -86,27 +89,28 @@ class Output:
             raise InputError("\n".join(failures))
 
 
-def _as_text(solution: "Solution", start: str | None, baseline: "Solution | None") -> str:
-    from hubroute.core.util.durations import on_the_clock, start_of_day
-    from hubroute.report.change import compare
+def _as_text(story: "Story") -> str:
+    from hubroute.core.wording.summary import summarize
 
-    parts, unit = [str(solution)], solution.problem.network.unit
-    if (seconds := start_of_day(start, unit)) is not None:
-        last = on_the_clock(seconds, solution.worst_time.max().item(), unit)
-        parts.append(f"Collection starts at {start}, and the last delivery is on {last}.")
-    return "\n\n".join(parts if baseline is None else [*parts, str(compare(solution, baseline))])
+    text = summarize(story.figures).replace("set outbound to reverse", "give --outbound reverse")
+    return text if story.change is None else f"{text}\n\n{story.change}"
 
 
-def _as_json(solution: "Solution", start: str | None, baseline: "Solution | None") -> str:
+def _as_json(story: "Story", start: str | None) -> str:
+    from hubroute.core.problem.encoding import encode_options
     from hubroute.core.util.labels import plain
-    from hubroute.report.change import compare
+    from hubroute.core.wording.remarks import breaches
 
-    answer = solution.to_dict()
+    figures, change = story
+    solution, answer = figures.solution, figures.solution.to_dict()
+    if figures.rules is not figures.problem:
+        answer.update(status="invalid", problem=encode_options(figures.rules))
+        answer["breaks"] = list(breaches(figures))
     if start is not None:
         calls = solution.timetable(solution.worst_time.to_series().idxmax(), start).astype(object)
         answer["timetable"] = calls.where(calls.notna(), None).to_dict("records")
-    if baseline is not None:
-        answer["baseline"] = compare(solution, baseline).to_dict()
+    if change is not None:
+        answer["baseline"] = change.to_dict()
     return json.dumps(answer, default=plain)
 
 

@@ -1,10 +1,13 @@
 """Options that put a design on the clock, and beside today's network."""
 
+import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from hubroute.cli.groups import panel
+from hubroute.cli.inputs import Reading
+from hubroute.cli.rules import towns
 from hubroute.core.errors import AuditError, InputError
 
 if TYPE_CHECKING:
@@ -20,7 +23,9 @@ class Planning:
     ] = None
     baseline: Annotated[
         str | None,
-        _planning("Today's network, to compare with: a plan, or hubs as A,B,C.", metavar="PLAN"),
+        _planning(
+            "Today's network, to compare with: its routes, or its hubs as A,B,C.", metavar="PLAN"
+        ),
     ] = None
 
     def check(self, network: "Network") -> None:
@@ -28,27 +33,44 @@ class Planning:
 
         start_of_day(self.start, network.unit)
 
-    def today(self, problem: "Problem", **options: Any) -> "Solution | None":
-        """`options` are for routing a list of hubs."""
+    def roles(self) -> tuple[str, ...]:
+        """Those in --columns that are the baseline's."""
+        from hubroute.io.hints import STOP_ROLES
+
+        return STOP_ROLES if self.baseline and _is_file(Path(self.baseline)) else ()
+
+    def today(
+        self, problem: "Problem", reading: Reading, seconds: float, threads: int | None = None,
+        seed: int = 0,
+    ) -> "Solution | None":  # fmt: skip
+        """The last three are for routing a list of hubs."""
+        from hubroute.core.util.clock import Clock
         from hubroute.core.util.labels import respell
+        from hubroute.core.util.machine import thread_count
         from hubroute.io.plans import Plan
         from hubroute.methods.baseline import route_hubs, unlimited
+        from hubroute.methods.progress import listening
 
         if self.baseline is None:
             return None
-        nodes, path = problem.network.nodes, Path(self.baseline)
+        network, path, names = problem.network, Path(self.baseline), [self.baseline]
         if not _is_file(path):
-            names = [self.baseline] if self.baseline in nodes else self.baseline.split(",")
-            if len(names) == 1 and path.suffix and respell(nodes, names)[0] not in nodes:
+            is_town = respell(network.nodes, names)[0] in network.nodes
+            if path.suffix and not is_town and "," not in self.baseline:
                 raise InputError(f"--baseline: there is no file {self.baseline}. Check the name.")
         elif (listed := _hub_list(path)) is not None:
             names = listed
         else:
             try:
-                return Plan(path).under(unlimited(problem))
+                plan = Plan(path, reading.roles(self.roles()))
+                for note in plan.notes:
+                    print(note, file=sys.stderr)
+                return plan.under(unlimited(problem))
             except AuditError as error:
                 raise InputError(f"--baseline {path}: {error}") from None
-        return route_hubs(problem, respell(nodes, [name.strip() for name in names]), **options)
+        hubs = towns("--baseline", names, network, reading)
+        with listening(True) as listener:
+            return route_hubs(problem, hubs, Clock(seconds, listener), thread_count(threads), seed)
 
 
 def _is_file(path: Path) -> bool:

@@ -110,10 +110,14 @@ class ProblemFlags:
     def network(
         self, source: str, reading: Reading, other_roles: Collection[str] = (), **how: Any
     ) -> "Network":
-        wanted = [getattr(self, name) or "" for name in _BY_NODE]
-        wanted += [*(self.fix_hub or ()), *(self.candidate or ())]
+        wanted = [*self.column_names(), *how.pop("wanted", ())]
         other_roles = [*other_roles, *["volume"] * self._has_flows_file()]
         return reading.network(source, wanted=wanted, other_roles=other_roles, **how)
+
+    def column_names(self) -> list[str]:
+        """What has been typed where a column may be."""
+        typed = [getattr(self, name) for name in _BY_NODE]
+        return [*filter(None, typed), *(self.fix_hub or ()), *(self.candidate or ())]
 
     def _has_flows_file(self) -> bool:
         return self.flows not in (None, "proportional")
@@ -157,6 +161,12 @@ class ProblemFlags:
         elif how:
             raise InputError(f"--flows-{next(iter(how))} needs --flows FILE. Name the file.")
         return options
+
+    def warn_of_blanks(self, hubs: Collection[Any]) -> None:
+        """A baseline may have a hub that is no candidate."""
+        for column, blank in self.blanks.items():
+            if names := ", ".join(repr(hub) for hub in hubs if hub in blank):
+                warn(f"The baseline's hub {names} has no {column!r}, which flatters it. Give one.")
 
     def problem(self, network: "Network", reading: Reading) -> "Problem":
         from hubroute import Problem

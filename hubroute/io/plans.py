@@ -4,41 +4,61 @@ from collections import Counter
 from typing import Any
 
 from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.network import Network, rebuilt
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution
-from hubroute.core.util.labels import as_index, plain, respell
+from hubroute.core.util.labels import as_index, fold, plain, respell
 from hubroute.io.files import AnyPath, as_path, blaming
+from hubroute.io.hints import Hints
+from hubroute.io.notes import told
 from hubroute.io.rule_sheets import read_rules, times_digest
 from hubroute.io.saved import open_saved, options_in, successors_in
 from hubroute.io.shape import numbered
 from hubroute.io.stops import read_stops
 
+_SET_BY_DIRECT = ("vehicles", "idle_vehicles", "max_stops")
+
 
 class Plan:
     """Routes by label, and whatever else the file says: its network, options and objective.
 
-    A workbook holds no network, but says how its source was read, and how delays were drawn on it.
+    A workbook holds at most a normal day's times. It says how its source was read, and how delays
+    were drawn on it. `columns` name the roles in a table of stops.
     """
 
-    def __init__(self, path: AnyPath) -> None:
-        self._path = as_path(path)
+    def __init__(self, path: AnyPath, columns: dict[str, Any] | None = None) -> None:
+        self._path, self._columns, notes = as_path(path), columns, list[str]()
         with blaming(self._path):
             document, self.network, successor = open_saved(self._path)
             if successor is not None and self.network is not None:
                 problem = Problem(self.network, **options_in(document, self.network))
                 saved = Solution(problem, successor, method="").to_dict()
                 document["scenarios"] = saved["scenarios"]
-            self._document = document or self._from_table()
+            self._document = document or self._from_table(notes)
             if "routes" in self._document:
                 self._document["scenarios"] = [{"routes": self._document["routes"]}]
             self.objective = self._document.get("objective")
             self.reading: dict[str, Any] = self._document.get("reading") or {}
             self.delays: dict[str, Any] | None = self._document.get("delays")
+            self.start: str | None = self._document.get("start")
+            self.is_among_other_sheets = self._document.get("is_among_other_sheets", False)
+            budget = self._document.get("budget") or self._document.get("against")
+            self.budget = DelayBudget(**budget) if budget else None
+            if self.network is None and (own := self._document.get("own_network")) is not None:
+                self.network = self._located(own)
+        self.notes = told(self._path, notes)
 
-    def _from_table(self) -> dict[str, Any]:
+    def _located(self, network: Network) -> Network:
+        places = self._document.get("coordinates")
+        if places is None or network.coordinates is not None:
+            return network
+        return rebuilt(network, coordinates=places.set_axis(network.nodes))
+
+    def _from_table(self, notes: list[str]) -> dict[str, Any]:
         rules = read_rules(self._path)
-        document = {**rules, **read_stops(self._path, "Stops" if rules else None)}
+        hints = Hints(sheet="Stops" if rules else None, columns=self._columns)
+        document = {**rules, **read_stops(self._path, hints, notes)}
         if rules:  # The stops may have been edited, so they say which hubs have routes.
             routes = [route for day in document["scenarios"] for route in day["routes"]]
             named = {node for route in routes for node in route}
@@ -57,37 +77,48 @@ class Plan:
             and len(names) <= count
             and (list(network.nodes) == numbered(count) or len(names) == count)
         ):
-            return rebuilt(
-                network.select(network.nodes[: len(names)]),
-                nodes=as_index(names, "node"),
-                coordinates=None,
-            )
+            part = network.select(network.nodes[: len(names)])
+            return self._located(rebuilt(part, nodes=as_index(names, "node"), coordinates=None))
         with blaming(self._path):
-            return network if labels == list(network.nodes) else network.select(labels)
+            return self._located(
+                network if labels == list(network.nodes) else network.select(labels)
+            )
 
     def had_other_times(self, network: Network) -> bool:
-        return self._document.get("times") not in (None, times_digest(network))
+        return not self.budget and self._document.get("times") not in (None, times_digest(network))
 
     def costs(self, network: Network) -> Costs | None:
         with blaming(self._path):
             return options_in(self._document, network).get("costs")
 
-    def audit(self, network: Network, options: dict[str, Any]) -> Solution:
+    def problem(self, network: Network, options: dict[str, Any]) -> Problem:
         """`options` override the file's. With neither, hubs and vehicles are counted."""
         with blaming(self._path):
-            fleet = Counter(plain(route[-1]) for route in self._document["scenarios"][0]["routes"])
-            counted = {
-                "hubs": len(self._document.get("hubs", fleet)),
-                "vehicles": max(fleet.values(), default=1),
-            }
-            problem = Problem(
-                network, **{**counted, **options_in(self._document, network), **options}
-            )
-            return Solution(problem, successors_in(self._document, problem), method="audit")
+            days = self._days(network)
+            fleet = Counter(route[-1] for route in days[0]["routes"])
+            given = options_in(self._document, network)
+            if not isinstance({**given, **options}.get("flows"), str | None):
+                given.pop("demand", None)  # A matrix of flows sets it.
+            if given.get("routes") == "direct":
+                given = {k: x for k, x in given.items() if k not in _SET_BY_DIRECT}
+            counted: dict[str, Any] = {"hubs": len(self._document.get("hubs", fleet))}
+            if {**given, **options}.get("routes") != "direct":
+                counted["vehicles"] = most = max(fleet.values(), default=1)
+                if len(set(fleet.values())) > 1:
+                    counted["vehicles"] = [fleet.get(node, most) for node in network.nodes]
+            return Problem(network, **{**counted, **given, **options})
+
+    def audit(self, problem: Problem) -> Solution:
+        with blaming(self._path):
+            days = self._days(problem.network)
+            if self.budget and len(problem.network.scenarios) == 1:
+                days = days[:1]
+            document = {**self._document, "scenarios": days}
+            return Solution(problem, successors_in(document, problem), method="audit")
 
     def under(self, problem: Problem) -> Solution:
         """Its routes alone. If its scenarios are not the problem's, its first routes serve all."""
-        days = self._document["scenarios"]
+        days = self._days(problem.network)
         ends = list(dict.fromkeys(route[-1] for route in days[0]["routes"]))
         document = {"hubs": self._document.get("hubs", ends), "scenarios": days}
         labels = {str(day.get("scenario")) for day in days}
@@ -95,3 +126,17 @@ class Plan:
             document["scenarios"] = days[:1]
         with blaming(self._path):
             return Solution(problem, successors_in(document, problem), method="audit")
+
+    def _days(self, network: Network) -> list[dict[str, Any]]:
+        """With the network's spelling of each name."""
+        days, nodes = self._document["scenarios"], network.nodes
+        typed = list(dict.fromkeys(x for day in days for route in day["routes"] for x in route))
+        folded = {fold(node): node for node in nodes}
+        meant = {
+            text: label if label in nodes else folded.get(fold(text), text)
+            for text, label in zip(typed, respell(nodes, typed), strict=True)
+        }
+        return [
+            {**day, "routes": [[meant[x] for x in route] for route in day["routes"]]}
+            for day in days
+        ]

@@ -172,7 +172,9 @@ def _sheets_read(sheets: tuple[str, ...], places: NodeTable | None) -> str:
     if places and places.sheet != sheets[0]:
         note += f", and {places.sheet!r} for the places"
     unused = [name for name in sheets[1:] if not places or name != places.sheet]
-    return f"{note}. Sheets not used: {listing(unused, 30)}." if unused else f"{note}."
+    return (
+        f"{note}. Sheets not used for the network: {listing(unused, 30)}." if unused else f"{note}."
+    )
 
 
 def _km_in_a_unit(unit: str, speed: float | None) -> float | None:
@@ -203,6 +205,8 @@ def read_content(path: Path, hints: Hints, notes: list[str], with_places: bool =
 
 def _read_sheets(path: Path, data: bytes, grid: Grid, with_places: bool) -> Found:
     names, others = workbook.sheet_names(data) if grid.sheet else [], []
+    if {"Stops", "Rules", "Nodes"} <= set(names) and grid.hints.sheet is None:
+        raise InputError("it is a plan, not a table of roads. Give the file that it was made from.")
     if len(names) > 1 and (grid.hints.sheet is None or with_places):
         others = list(other_sheets(data, grid))
         if grid.hints.sheet is None and (chosen := sheet_of_links([grid, *others])) is not grid:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +10,22 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
+from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import Network, origin_of
+from hubroute.core.problem.problem import Problem, given_options
 from hubroute.core.solution.solution import Solution
+from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import plain
 from hubroute.io.files import read_bytes
+from hubroute.io.sheets import Shown
 from hubroute.io.table.grid import as_label, is_workbook
+from hubroute.io.table.numbers import Cell
 from hubroute.io.table.workbook import read_sheets
 from hubroute.io.typed import check_format
 
-_BY_NODE = "by node"
+_BY_NODE, _ON_A_SHEET = "by node", "on its sheet"
+_MOST_NODES_FOR_TIMES = 300
 _SETS = ("fixed_hubs", "candidates", "open_hubs")
 
 
@@ -26,21 +33,47 @@ def times_digest(network: Network) -> str:
     return hashlib.sha256(np.ascontiguousarray(network.values, "<f4").data).hexdigest()[:16]
 
 
-def rule_sheets(solution: Solution) -> dict[str, pd.DataFrame]:
-    """A rule a row, its value in JSON. What differs by node has a column on the second sheet."""
-    problem, network = solution.problem, solution.problem.network
+def rule_sheets(
+    solution: Solution, problem: Problem, start: float | None
+) -> dict[str, pd.DataFrame]:
+    """A rule a row, its value in JSON. What differs by node has a column on the second sheet, and
+    what differs by pair has a sheet of its own."""
+    network = solution.problem.network
     names = [plain(node) for node in network.nodes]
-    options = {**encode_options(problem), "open_hubs": [plain(hub) for hub in solution.hubs]}
+    options = {
+        name: x for name, x in encode_options(problem).items() if name in given_options(problem)
+    }
+    options["open_hubs"] = [plain(hub) for hub in solution.hubs]
     options.update({f"{part}_cost": value for part, value in options.pop("costs", {}).items()})
     columns: dict[str, Any] = {"node": pd.Series(names, dtype=object)}
+    matrices = {}
+    if isinstance(problem.flows, np.ndarray):
+        matrices["Flows"], options["flows"] = problem.flows, _ON_A_SHEET
     for name, value in options.items():
         if isinstance(value, list) and value:
             columns[name] = [int(x in value) for x in names] if name in _SETS else value
             options[name] = _BY_NODE
-    facts = {"format": format_of(problem), **options, **origin_of(network)}
+    if (places := network.coordinates) is not None:
+        columns.update({axis: [Shown(x, "General") for x in places[axis]] for axis in places})
+    facts = {"format": format_of(solution.problem), **options, **origin_of(network)}
+    if "budget" in facts and np.ndim(facts["budget"]["factor"]):
+        matrices["Delay factors"] = np.array(facts["budget"]["factor"])
+        facts["budget"] = {**facts["budget"], "factor": _ON_A_SHEET}
     facts.update(objective=solution.objective, times=times_digest(network))
+    facts.update({} if start is None else {"start": time_of_day(start)})
+    can_be_redone = len(network.scenarios) == 1 or facts.keys() & {"delays", "budget"}
+    if can_be_redone and len(names) <= _MOST_NODES_FOR_TIMES:
+        matrices["Times"] = network.nominal.values[0]
+        facts["network"] = {"name": network.name, "unit": network.unit}
     rows = [(name, json.dumps(value, ensure_ascii=False)) for name, value in facts.items()]
-    return {"Rules": pd.DataFrame(rows, columns=["rule", "value"]), "Nodes": pd.DataFrame(columns)}
+    sheets = {
+        "Rules": pd.DataFrame(rows, columns=["rule", "value"]),
+        "Nodes": pd.DataFrame(columns),
+    }
+    for name, matrix in matrices.items():
+        sheets[name] = pd.DataFrame(matrix, columns=names)
+        sheets[name].insert(0, "from \\ to", columns["node"], allow_duplicates=True)
+    return sheets
 
 
 def read_rules(path: Path) -> dict[str, Any]:
@@ -49,6 +82,7 @@ def read_rules(path: Path) -> dict[str, Any]:
     sheets = read_sheets(data, ["Rules", "Nodes"]) if is_workbook(data) else {}
     if len(sheets) < 2 or sheets["Rules"][:1] != [["rule", "value"]]:
         return {}
+    sheets |= read_sheets(data, ["Flows", "Times", "Delay factors"])
     facts = {str(name): _value(str(name), cell) for name, cell in sheets["Rules"][1:] if name}
     check_format(facts)
     heading, *rows = sheets["Nodes"]
@@ -59,10 +93,38 @@ def read_rules(path: Path) -> dict[str, Any]:
         facts[name] = [np.inf if cell == "" and name == "hub_capacity" else cell for cell in cells]
         if name in _SETS:
             facts[name] = [node for node, cell in zip(nodes, cells, strict=True) if cell]
-    if "hub_cost" in facts:
-        facts["costs"] = {part: facts.pop(f"{part}_cost") for part in ("hub", "vehicle", "minute")}
-    about = {name: facts.pop(name, None) for name in ("objective", "times", "reading", "delays")}
+    if costs := [part.name for part in fields(Costs) if f"{part.name}_cost" in facts]:
+        facts["costs"] = {part: facts.pop(f"{part}_cost") for part in costs}
+    if facts.get("flows") == _ON_A_SHEET:
+        facts["flows"] = _matrix(sheets, "Flows", nodes)
+    if (facts.get("budget") or {}).get("factor") == _ON_A_SHEET:
+        facts["budget"]["factor"] = _matrix(sheets, "Delay factors", nodes)
+    kept = ("objective", "times", "reading", "delays", "budget", "start")
+    about = {name: facts.pop(name, None) for name in kept}
+    axes = next((x for x in (["lat", "lon"], ["x", "y"]) if set(x) <= set(columns)), None)
+    about["coordinates"] = axes and pd.DataFrame({axis: columns[axis] for axis in axes})
+    if "network" in facts and "Times" in sheets:
+        labels = [int(x) if isinstance(x, float) and x.is_integer() else x for x in columns["node"]]
+        times = pd.DataFrame(_matrix(sheets, "Times", nodes), labels, labels)
+        about["own_network"] = Network(times, **facts.pop("network"))
     return {**about, "nodes": nodes, "idle_hubs": facts.pop("open_hubs", []), "problem": facts}
+
+
+def _matrix(sheets: dict[str, list[list[Cell]]], name: str, nodes: list[str]) -> np.ndarray:
+    """By label, since a planner may have sorted it."""
+    heading, *rows = sheets[name]
+    frame = pd.DataFrame(
+        [row[1:] for row in rows],
+        [as_label(row[0]) for row in rows],
+        list(map(as_label, heading[1:])),
+    )
+    frame = frame.reindex(index=nodes, columns=nodes)
+    values = frame.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    for i, j in np.argwhere(np.isnan(values))[:1]:
+        raise InputError(
+            f"its sheet {name} has no number from {nodes[i]!r} to {nodes[j]!r}. Add it."
+        )
+    return values
 
 
 def _value(name: str, cell: Any) -> Any:

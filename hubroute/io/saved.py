@@ -9,18 +9,19 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.encoding import decode_options
-from hubroute.core.problem.network import Network, undelayed
+from hubroute.core.problem.network import Network, origin_of, undelayed
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.audit import successors_of
 from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import respell
 from hubroute.io import netcdf, typed
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.table.records import as_document
 
 
-def write_json(solution: Solution, path: Path) -> None:
-    network, document = solution.problem.network, _document(solution)
+def write_json(solution: Solution, path: Path, start: float | None = None) -> None:
+    network, document = solution.problem.network, _document(solution, start)
     before_delays = undelayed(network)
     document["network"] = {
         **typed.describe(network),
@@ -35,8 +36,8 @@ def write_json(solution: Solution, path: Path) -> None:
     path.write_text(f"{{\n{body}\n}}\n", encoding="utf-8")
 
 
-def write_netcdf(solution: Solution, path: Path) -> None:
-    design, document = design_of(solution), _document(solution)
+def write_netcdf(solution: Solution, path: Path, start: float | None = None) -> None:
+    design, document = design_of(solution), _document(solution, start)
     del document["scenarios"]
     arrays = {
         "successor": (("scenario", "node"), design.successor),
@@ -52,15 +53,16 @@ def _without_inf(times: np.ndarray) -> list[Any]:
     ).tolist()
 
 
-def _document(solution: Solution) -> dict[str, Any]:
+def _document(solution: Solution, start: float | None) -> dict[str, Any]:
     document = solution.to_dict()
     seal = _seal(document, solution.problem.network, design_of(solution).successor)
-    return {**document, "seal": seal}
+    return {**document, **({} if start is None else {"start": time_of_day(start)}), "seal": seal}
 
 
 def _seal(document: dict[str, Any], network: Network, successor: np.ndarray) -> str:
     """Shows whether a file was edited, after which its claim of a proof no longer stands."""
     claims = [document.get(key) for key in ("problem", "status", "bound", "gap", "model_objective")]
+    claims += [document["against"]] if "against" in document else []
     digest = hashlib.sha256(json.dumps(claims, sort_keys=True).encode())
     for array, kind in (
         (network.values, "<f8"),
@@ -87,7 +89,8 @@ def load_solution(path: AnyPath) -> Solution:
         problem = Problem(network, **options_in(document, network))
         if successor is None:
             successor = successors_in(document, problem)
-        if document.get("seal") != _seal(document, network, successor):
+        is_intact = document.get("seal") == _seal(document, network, successor)
+        if not is_intact or document.get("against") != origin_of(network).get("budget"):
             return Solution(problem, successor, method="audit")
         is_foreign = document["model_objective"] is not None
         return Solution(

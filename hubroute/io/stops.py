@@ -1,5 +1,6 @@
 """The table of stops, as .csv and .xlsx: out, and back in after a planner has edited it."""
 
+import itertools
 import re
 from pathlib import Path
 from typing import Any
@@ -8,17 +9,35 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.solution.solution import Solution
-from hubroute.core.util.labels import fold, plain
+from hubroute.core.rules import RULES
+from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.util.labels import listing, plain
 from hubroute.io.files import read_bytes
 from hubroute.io.hints import Hints
-from hubroute.io.table.grid import read_grid
-from hubroute.io.table.header import body_rows, find_header
+from hubroute.io.table.columns import header_with, named_column, note_unused
+from hubroute.io.table.grid import HEAD, Grid, other_sheets, read_grid
+from hubroute.io.table.header import body_rows, find_columns, words
+from hubroute.io.table.numbers import is_number
+from hubroute.io.table.workbook import sheet_names
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
+# Each role takes the first free column whose heading has one of its words, the earlier the better.
+_HEADINGS = {
+    "scenario": ["scenario"],
+    "hub": ["hub", "depot", "terminal", "branch"],
+    "vehicle": ["vehicle", "van", "route", "tour", "round", "driver"],
+    "node": ["node", "town", "city", "place", "location", "site", "customer", "name"],
+    "order": ["order", "sequence", "seq", "position", "no", "number", "nr", "stop"],
+}
 
 
-def stops_frame(solution: Solution) -> pd.DataFrame:
+def stops_frame(solution: Solution, *, once: bool = False) -> pd.DataFrame:
+    """With `once`, routes that all scenarios share are listed once, timed on a normal day."""
+    network = solution.problem.network
+    if once and len(network.scenarios) > 1:
+        free = dict.fromkeys(rule.option for rule in RULES)
+        normal = solution.problem.replace(network=network.nominal, **free)
+        solution = Solution(normal, design_of(solution).successor[:1], method="audit")
     frame = solution.to_frame()
     return frame.assign(
         **{name: frame[name].astype(object).map(plain) for name in ("scenario", "hub", "node")}
@@ -44,19 +63,34 @@ def write_csv(solution: Solution, path: Path) -> None:
     write_frame_csv(stops_frame(solution), path)
 
 
-def read_stops(path: Path, sheet: str | None = None) -> dict[str, Any]:
+def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
     """The routes in a table of stops, as a saved .json file would hold them."""
-    grid = read_grid(read_bytes(path), Hints(sheet=sheet), [])
-    if (header := find_header(grid, ["vehicle"], ["node"])) is None:
+    first = read_grid(data := read_bytes(path), hints, notes)
+    grids = itertools.chain([first], other_sheets(data, first) if hints.sheet is None else ())
+    found = [(grid, *roles) for grid in grids if (roles := _find_roles(grid))]
+    if len(found) > 1:  # Older workbooks also have a timetable, which has the same columns.
+        found = [x for x in found if x[0].sheet.lower() in ("stops", "today")][:1] or found
+    if len(found) != 1:
+        sheets = listing(grid.sheet for grid, *_ in found)
         raise InputError(
-            "it is not a plan. Give a saved solution, or a table with hub, vehicle, order and node."
+            f"several sheets hold routes: {sheets}. Name the one to use Today."
+            if found
+            else "it is not a plan. Give a saved plan, or a table headed Depot, Route, Stop no and "
+            "Town. Other headings can be named with --columns hub=A,vehicle=B,order=C,node=D."
         )
-    columns = {fold(name): j for j, name in enumerate(grid.labels(header, slice(None)))}
-    rows = body_rows(grid, header, [columns["vehicle"], columns["node"]])
+    grid, header, columns = found[0]
+    grid.notes = notes
+    notes += [f"Read the routes from the sheet {grid.sheet!r}."] * (
+        bool(grid.sheet) and not hints.sheet
+    )
+    note_unused(grid, header, [*columns.values(), *find_columns(grid.cells[header], ["elapsed"])])
+    rows = body_rows(grid, header, [columns["node"]] * 2)
     frame = pd.DataFrame({"scenario": "nominal", "order": np.arange(len(rows))})
-    for name in {"scenario", "hub", "vehicle", "node"} & set(columns):
+    for name in columns.keys() - {"order"}:
         labels = grid.labels(rows, columns[name])
         frame[name] = [x[1:] if x[:1] == "'" and _FORMULA.match(x[1:]) else x for x in labels]
+        if name != "node":  # A merged cell, or a name that is written once for many rows.
+            frame[name] = frame[name].mask(frame[name] == "").ffill().fillna("")
     if "order" in columns:
         frame["order"] = grid.numbers(grid.cells[rows, columns["order"]]).values
         for row in rows[frame["order"].isna()][:1]:
@@ -64,11 +98,42 @@ def read_stops(path: Path, sheet: str | None = None) -> dict[str, Any]:
     days: dict[Any, list[list[str]]] = {}
     keys = [name for name in ("scenario", "hub", "vehicle") if name in frame]
     for _, stops in frame.groupby(keys, sort=False):
-        route, hub = (
-            stops.sort_values("order", kind="stable")["node"].tolist(),
-            stops.iloc[0].get("hub"),
-        )
+        route = stops.sort_values("order", kind="stable")["node"].tolist()
+        hub = stops.iloc[0].get("hub", route[-1])
+        if len(route) > 1 and route[0] == hub:  # It is listed as it leaves the hub.
+            route = route[1:] if route[-1] == hub else route[::-1]
         days.setdefault(stops["scenario"].iloc[0], []).append(
-            route if hub in (None, route[-1]) else [*route, hub]
+            route if hub == route[-1] else [*route, hub]
         )
-    return {"scenarios": [{"scenario": label, "routes": routes} for label, routes in days.items()]}
+    scenarios = [{"scenario": label, "routes": routes} for label, routes in days.items()]
+    has_others = bool(grid.sheet) and len(sheet_names(data)) > 1 and hints.sheet is None
+    return {"scenarios": scenarios, "is_among_other_sheets": has_others}
+
+
+def _find_roles(grid: Grid) -> tuple[int, dict[str, int]] | None:
+    """The header, and the column of each role. It needs at least a vehicle and a node."""
+    given = {role: name for role in _HEADINGS if (name := grid.hints.role(role)) is not None}
+    headers = [header_with(grid, list(given.values()))] if given else range(len(grid.cells[:HEAD]))
+    for header in headers:
+        try:
+            columns = {role: named_column(grid, header, name) for role, name in given.items()}
+        except InputError:
+            return None
+        heading = [words(cell) for cell in grid.cells[header, :50]]
+        for role, names in _HEADINGS.items():
+            free = [j for j in range(len(heading)) if j not in columns.values()]
+            fits = (
+                j
+                for name in names
+                for j in sorted(free, key=lambda j: len(heading[j]))
+                if name in heading[j]
+            )
+            if role not in columns and (column := next(fits, None)) is not None:
+                columns[role] = column
+        if "node" not in columns and heading[columns.get("order", 0)] == ["stop"]:
+            columns["node"] = columns.pop("order", 0)
+        elif "node" not in columns and ["stop"] in heading:
+            columns["node"] = heading.index(["stop"])
+        if {"vehicle", "node"} <= columns.keys() and not any(map(is_number, grid.cells[header])):
+            return header, columns
+    return None

@@ -1,23 +1,24 @@
 """Today's network as a design: from its routes, or from its hubs alone."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from hubroute.core.errors import (
-    AuditError,
-    InfeasibleError,
-    InputError,
-    NoSolutionError,
-    warn,
-)
+from hubroute.core.errors import AuditError, InputError, warn
 from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.rules import RULES
 from hubroute.core.solution.faults import inspect
 from hubroute.core.solution.solution import Solution, design_of
 from hubroute.core.util import checks
+from hubroute.core.util.clock import Clock
 from hubroute.core.util.labels import Label, locate
+from hubroute.core.wording.figures import Figures
+from hubroute.core.wording.remarks import breaches
+
+ROUTED_FREELY = "search without some limits"
 
 
 def unlimited(problem: Problem, **changes: Any) -> Problem:
@@ -29,18 +30,27 @@ def unlimited(problem: Problem, **changes: Any) -> Problem:
     return problem.replace(**{**free, **limits, **changes})
 
 
-def route_hubs(problem: Problem, hubs: Sequence[Label], **options: Any) -> Solution:
-    """The best routes into these hubs: under the problem's limits, or else without them."""
-    from hubroute.methods.solve import solve
+def route_hubs(
+    problem: Problem, hubs: Sequence[Label], clock: Clock, threads: int, seed: int
+) -> Solution:
+    """The best routes into these hubs: under the problem's limits, or else without some."""
+    from hubroute.methods.dropped_limits import with_most_limits
 
     hubs = list(problem.network.nodes[np.unique(locate(problem.network.nodes, hubs, "baseline"))])
     try:
-        return solve(with_hubs(problem, hubs, candidates=None), **options)
-    except (InputError, InfeasibleError, NoSolutionError):
+        fixed = with_hubs(problem, hubs, candidates=None)
+    except InputError:  # So many hubs have too many vans for the towns, or too few for tours.
         fleet = np.maximum(problem.vehicles, 1 + (problem.routes == "closed" and len(hubs) == 1))
-        free = unlimited(problem, vehicles=fleet, reroute=problem.reroute, minimize="time")
-        found = solve(with_hubs(free, hubs), **options)
-        return Solution(unlimited(problem), design_of(found).successor, method="audit")
+        fixed = with_hubs(problem, hubs, candidates=None, vehicles=fleet, idle_vehicles=True)
+    found, dropped, _ = with_most_limits(fixed, clock, threads, seed)
+    if found is None:
+        raise InputError(
+            "baseline: no routes were found into these hubs. Give other hubs, or a plan."
+        )
+    method = ROUTED_FREELY if dropped else "search"
+    return Solution(
+        unlimited(problem), design_of(found).successor, method=method, seconds=clock.elapsed
+    )
 
 
 def on_problem(problem: Problem, baseline: Solution) -> np.ndarray:
@@ -61,9 +71,10 @@ def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[np.ndarra
     successor = on_problem(problem, baseline)
     try:
         inspect(problem, successor)
-    except AuditError as error:
-        fault = error.faults[0]
-        message = f"The baseline is no design under these rules, and may beat the result: {fault}."
-        warn(message)
+    except AuditError:
+        with suppress(AuditError):
+            today = Solution(unlimited(problem), successor, method="audit")
+            for breach in islice(breaches(Figures(today, rules=problem)), 1):
+                warn(f"The baseline breaks a rule, and so may beat the result. {breach}")
         return ()
     return (successor,)

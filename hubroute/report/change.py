@@ -1,102 +1,150 @@
-"""Before and after: two designs on one network, side by side."""
+"""Before and after: two plans on one network, side by side."""
 
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from hubroute.core.problem.risk import combine
-from hubroute.core.rules.cost import total_cost
-from hubroute.core.solution.solution import Solution, day_of, design_of, timetable_of
-from hubroute.core.solution.summary import duration, percent, shares_served, time_name
+from hubroute.core.problem.network import budget_of
+from hubroute.core.solution.solution import Solution, day_of, timetable_of
+from hubroute.core.util.durations import seconds_in
 from hubroute.core.util.labels import plain
-from hubroute.methods.baseline import on_problem, unlimited
+from hubroute.core.wording import remarks, tables
+from hubroute.core.wording.figures import Figure, Figures, time_of
+from hubroute.core.wording.formats import joined
+from hubroute.core.wording.summary import aligned, section
+from hubroute.methods.baseline import ROUTED_FREELY, on_problem, unlimited
+from hubroute.methods.late_links.held import with_worst_days
 
-_PLACES_NAMED = 3
+_TOWNS_NAMED = 3
+_HOURS_IN_JSON = [12.0, 24.0, 48.0]
 
 
-class Change(NamedTuple):
-    figures: dict[str, tuple[float, float]]
-    shares: dict[str, tuple[float, float]]
-    opened: list[Any]
-    closed: list[Any]
-    gains: dict[Any, float]  # By place: the change in its mean delivery time, to and from others.
-    losses: dict[Any, float]
-    unit: str
+class Change:
+    """Both are timed and priced by the new plan's problem."""
 
-    def table(self) -> list[tuple[str, str, str, str]]:
-        rows = [
-            (name, duration(old), duration(new), f"{new / old - 1:+.1%}" if old else "")
-            for name, (old, new) in self.figures.items()
-        ]
-        return rows + [(name, *map(percent, pair), "") for name, pair in self.shares.items()]  # type: ignore[misc]
+    def __init__(self, after: Figures, baseline: Solution) -> None:
+        free, successor = unlimited(after.problem), on_problem(after.problem, baseline)
+        if budget := budget_of(after.network):  # Its own worst days are not the new plan's.
+            free, successor = with_worst_days(free, budget, successor[0])
+        today = Solution(free, successor, method="held" if after.guarantee else "audit")
+        self.before, self.after = Figures(today, after.start, after.rules), after
+        self.before.formats, self._method = after.formats, baseline.method
+        self.opened = [plain(hub) for hub in after.solution.hubs if hub not in today.hubs]
+        self.closed = [plain(hub) for hub in today.hubs if hub not in after.solution.hubs]
+
+    def how_made(self) -> str:
+        said = (
+            "Before is the baseline with its own routes, at this plan's times and prices."
+            if self._method == "audit"
+            else "Before is the baseline's hubs with routes that hubroute optimised. The routes "
+            "driven today may be slower and dearer."
+        )
+        if self._method == ROUTED_FREELY:
+            said += " No routes were found within all the limits, so some limits were dropped."
+        return said + " Its routes are held on late days." * bool(budget_of(self.after.network))
+
+    def breaches(self) -> list[str]:
+        return list(remarks.breaches(self.before))
+
+    def pairs(self) -> list[tuple[Figure, Figure]]:
+        hours = self.after.hour_marks()
+        return list(zip(self.before.all(hours), self.after.all(hours), strict=True))
+
+    def cells(self, old: Figure, new: Figure) -> list[str]:
+        """Before, after, and the change."""
+        shown = [self.before.shown(old), self.after.shown(new)]
+        change = self.after.formats.change(new.kind, old.value, new.value)
+        return [*shown, "" if shown[1] == "no price" else change]
+
+    def name(self, old: Figure, new: Figure) -> str:
+        """Shares are of each plan's own slowest scenario, which may differ."""
+        return (
+            new.name
+            if old.name == new.name
+            else f"{new.name.partition(',')[0]}, on its slowest day"
+        )
+
+    def towns(self) -> pd.DataFrame:
+        old, new = (tables.towns(figures.day) for figures in (self.before, self.after))
+        new.insert(1, "hub before", old["hub"])
+        new.insert(4, "last delivery before", old["last delivery"])
+        new.insert(6, "change", new["last delivery"] - old["last delivery"])
+        return new
+
+    @cached_property
+    def _movers(self) -> tuple[dict[Any, float], dict[Any, float]]:
+        """The towns whose mean delivery time, to and from others, falls most and rises most."""
+        change = _mean_delivery(self.after.solution) - _mean_delivery(self.before.solution)
+        order, nodes = np.argsort(change, kind="stable"), self.after.network.nodes
+        noise = 1e-9 * self.after.design.worst_times.max()
+        gains, losses = (
+            {
+                plain(nodes[i]): float(change[i])
+                for i in end[:_TOWNS_NAMED]
+                if sign * change[i] > noise
+            }
+            for end, sign in ((order, -1), (order[::-1], 1))
+        )
+        return gains, losses
 
     def remarks(self) -> list[str]:
-        def places(changes: dict[Any, float]) -> str:
-            signed = (f"{p} ({'+' * (x > 0)}{duration(x, self.unit)})" for p, x in changes.items())
-            return ", ".join(signed) or "none"
+        def towns(changes: dict[Any, float]) -> str:
+            time = self.after.formats.time
+            return joined([f"{town} ({time(abs(x))})" for town, x in changes.items()]) or "none"
 
         return [
             f"Hubs opened: {', '.join(map(str, self.opened)) or 'none'}",
             f"Hubs closed: {', '.join(map(str, self.closed)) or 'none'}",
-            f"Gain most, in mean delivery time: {places(self.gains)}",
-            f"Lose most: {places(self.losses)}",
+            f"Towns whose mean delivery gains most: {towns(self._movers[0])}",
+            f"Towns whose mean delivery loses most: {towns(self._movers[1])}",
         ]
 
     def __str__(self) -> str:
-        rows = [("", "Before", "After", "Change"), *self.table()]
-        width = max(len(row[0]) for row in rows)
-        lines = [f"{name:<{width}}{a:>12}{b:>12}{c:>9}".rstrip() for name, a, b, c in rows]
-        return "\n".join(["Against the baseline:", *(f"  {x}" for x in (*lines, *self.remarks()))])
+        rows = [["", "Before", "After", "Change"]]
+        rows += [
+            ["  " * new.is_part + self.name(old, new), *self.cells(old, new)]
+            for old, new in self.pairs()
+        ]
+        broken = [f"Before breaks a rule. {breach}" for breach in self.breaches()]
+        return section(
+            "Against the baseline:", [self.how_made(), *broken, *aligned(rows), *self.remarks()]
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        pairs = {**self.figures, **self.shares}.items()
+        before, after = (_as_json(figures, self.after) for figures in (self.before, self.after))
         return {
-            "figures": [{"name": name, "before": old, "after": new} for name, (old, new) in pairs],
+            "figures": [{"name": x, "before": before[x], "after": after[x]} for x in after],
             "opened": self.opened,
             "closed": self.closed,
-            **{
-                key: [list(pair) for pair in getattr(self, key).items()]
-                for key in ("gains", "losses")
-            },
+            "gains": [list(pair) for pair in self._movers[0].items()],
+            "losses": [list(pair) for pair in self._movers[1].items()],
+            "made": self.how_made(),
+            "breaks": self.breaches(),
         }
 
 
-def compare(solution: Solution, baseline: Solution) -> Change:
-    """Both are timed and priced by the solution's problem. Shares are of each one's slowest day."""
-    problem, network = solution.problem, solution.problem.network
-    both = Solution(unlimited(problem), on_problem(problem, baseline), method="audit"), solution
-    designs, weights = [design_of(one) for one in both], network.probabilities
+def _as_json(figures: Figures, after: Figures) -> dict[str, float]:
+    """Programs know the figures by these names, so they are not those that a planner sees."""
+    network, problem = figures.network, figures.problem
     unit = f" ({network.unit})" if network.unit else ""
-    figures: dict[str, Any] = {
-        time_name(problem).capitalize() + unit: [combine(problem, d.worst_times) for d in designs]
+    values = {figure.key: float(figure.value) for figure in figures.all([])}
+    over = {
+        "worst": " in any scenario",
+        "mean": " on average",
+        "cvar": f" averaged over the worst {100 * problem.tail:g}% of scenarios",
+    }[problem.risk] * (len(after.network.scenarios) > 1)
+    named = {
+        f"Slowest delivery{over}{unit}": time_of(figures.solution),
+        "Cost": values.get("cost"),
+        f"Driving{unit}": values["collection driving"],
     }
-    if problem.costs:
-        figures["Cost"] = [weights @ total_cost(problem, d.routes) for d in designs]
-    figures[f"Driving{unit}"] = [weights @ d.routes.drive.sum(axis=1) for d in designs]
-    served = [shares_served(one, day_of(one, None)) for one in both]
-    change = _mean_delivery(both[1]) - _mean_delivery(both[0])
-    order = np.argsort(change, kind="stable")
-    noise = 1e-9 * designs[1].worst_times.max()
-    return Change(
-        {name: (float(old), float(new)) for name, (old, new) in figures.items()},
-        {
-            f"Pairs within {hours} hours": (served[0][hours], served[1][hours])
-            for hours in served[0]
-        },
-        [plain(hub) for hub in solution.hubs if hub not in baseline.hubs],
-        [plain(hub) for hub in baseline.hubs if hub not in solution.hubs],
-        {
-            plain(network.nodes[i]): float(change[i])
-            for i in order[:_PLACES_NAMED]
-            if change[i] < -noise
-        },
-        {
-            plain(network.nodes[i]): float(change[i])
-            for i in order[::-1][:_PLACES_NAMED]
-            if change[i] > noise
-        },
-        network.unit,
-    )
+    if seconds_in(network.unit):
+        shares = figures.shares(_HOURS_IN_JSON, figures.scenario(day_of(figures.solution, None)))
+        named |= {f"Pairs {share.key} hours": float(share.value) for share in shares}
+    named["On time"] = values.get("on time")
+    return {name: value for name, value in named.items() if value is not None}
 
 
 def _mean_delivery(solution: Solution) -> np.ndarray:

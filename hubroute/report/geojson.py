@@ -3,17 +3,18 @@
 import json
 import math
 from collections.abc import Iterator
-from itertools import combinations, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from hubroute.core.errors import InputError, warn
+from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import format_of
 from hubroute.core.problem.network import Network
 from hubroute.core.solution.solution import Solution, design_of
-from hubroute.core.solution.summary import route_times
 from hubroute.core.util.labels import plain
-from hubroute.report.story import driven_paths
+from hubroute.core.wording.figures import Figures
+from hubroute.report.story import as_driven, trunk_volumes
 
 
 def places_of(network: Network) -> list[list[float]]:
@@ -69,11 +70,16 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
 
     for node, name in enumerate(names):
         yield feature([node], kind="hub" if node in hubs else "stop", name=name)
-    for first, second in combinations(hubs, 2):
-        yield feature([first, second], kind="hub link", name=f"{names[first]} - {names[second]}")
-    times, is_closed = route_times(solution), solution.problem.routes == "closed"
+    for first, second, volume in trunk_volumes(Figures(solution).day):
+        name, load = (
+            f"{names[first]} - {names[second]}",
+            {} if volume is None else {"volume": volume},
+        )
+        yield feature([first, second], kind="hub link", name=name, **load)
+    routes, is_closed = design.routes, solution.problem.routes == "closed"
+    times = routes.drive + routes.over_stops(spread(solution.problem.stop_time, network))
     for day, scenario in enumerate(network.scenarios):
-        for vehicle, path in enumerate(driven_paths(solution, day), 1):
+        for vehicle, path in enumerate(as_driven(design.paths(day), is_closed), 1):
             yield feature(
                 path,
                 kind="route",

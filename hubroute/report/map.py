@@ -1,11 +1,13 @@
 """The map of one scenario, in matplotlib."""
 
 import textwrap
-from itertools import combinations, pairwise
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -13,9 +15,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
 from matplotlib.patheffects import withStroke
 
-from hubroute.core.solution.solution import Solution, day_of, design_of
-from hubroute.core.solution.summary import duration, journey_in_words, standing
-from hubroute.core.util.labels import Label, plain
+from hubroute.core.solution.solution import Solution, day_of
+from hubroute.core.util.labels import Label
+from hubroute.core.wording import remarks
+from hubroute.core.wording.figures import Figures
 from hubroute.report.globe import BORDER, CREDIT, LAND, SEA, globe_of
 from hubroute.report.layout import (
     AS_TEXT,
@@ -27,56 +30,84 @@ from hubroute.report.layout import (
     positions,
     shorten,
 )
-from hubroute.report.story import driven_paths, headline, slowest_path
+from hubroute.report.story import slowest_path, trunk_volumes
 
 _MARGIN = np.array([0.085, 0.05])
 _HEADER_INCHES, _FOOTER_INCHES = 0.95, 0.45
 
 
+class Drawing(NamedTuple):
+    """Nodes are positions. A trunk line has its two hubs, and its volume if there are flows."""
+
+    names: list[str]
+    points: np.ndarray
+    coordinates: pd.DataFrame | None
+    successor: np.ndarray
+    is_closed: bool
+    trunk_lines: list[tuple[int, int, float | None]]
+    marked: Sequence[tuple[int, int]]
+    marked_as: str
+    titles: tuple[str, str, str]
+
+
 def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
-    day, points = day_of(solution, scenario), positions(solution.problem.network)
+    figures, network = Figures(solution), solution.problem.network
+    day = figures.scenario(day_of(solution, scenario))
+    about = " · ".join(filter(None, [network.name, day.label, remarks.standing(figures)]))
+    if ax is not None:
+        ax.set_title(figures.formats.time(day.timetable.delivered().max()), **AS_TEXT)
+    drawing = Drawing(
+        figures.names, positions(network), network.coordinates, day.design.successor[day.number],
+        solution.problem.routes == "closed", trunk_volumes(day), list(pairwise(slowest_path(day))),
+        "Slowest journey",
+        (figures.headline(), about, f"Slowest journey: {remarks.journey(figures, day)}"),
+    )  # fmt: skip
+    return draw(drawing, ax)
+
+
+def draw(drawing: Drawing, ax: Axes | None) -> Figure:
+    points = drawing.points
     extent = np.maximum(points.max(axis=0), 0.25) + 2 * _MARGIN
-    if ax is None:
-        ax = _page(solution, day, extent)
-    else:
-        ax.set_title(
-            f"{duration(design_of(solution).worst_times[day], solution.problem.network.unit)}",
-            **AS_TEXT,
-        )
+    ax = _page(drawing, extent) if ax is None else ax
     figure: Any = ax.get_figure(root=True)
     low = points.max(axis=0) / 2 - extent / 2
     ax.set(xlim=(low[0], low[0] + extent[0]), ylim=(low[1], low[1] + extent[1]), aspect="equal")
     ax.set_axis_off()
-    _draw_land(ax, solution, low, low + extent)
+    _draw_land(ax, drawing, low, low + extent)
     scale = float((ax.get_position().size * figure.get_size_inches() * 72 / extent).min())
     size = float(np.clip(scale / np.sqrt(len(points)) / 11, 6.0, 10.0))
-    _draw_routes(ax, solution, day, points, size, scale)
-    _draw_nodes(ax, solution, day, points, size, scale)
+    _draw_trunk_lines(ax, drawing)
+    _draw_routes(ax, drawing, size, scale)
+    _draw_nodes(ax, drawing, size, scale)
     return figure
 
 
-def _page(solution: Solution, day: int, extent: np.ndarray) -> Axes:
-    network = solution.problem.network
-    longest = 11 if len(network.nodes) <= 16 else 13 if len(network.nodes) <= 40 else 15
+def _has_volumes(drawing: Drawing) -> bool:
+    return any(volume is not None for *_, volume in drawing.trunk_lines)
+
+
+def _page(drawing: Drawing, extent: np.ndarray) -> Axes:
+    count = len(drawing.names)
+    longest = 11 if count <= 16 else 13 if count <= 40 else 15
     width, height = extent * min(longest / extent[0], 0.75 * longest / extent[1])
     width, whole = max(width, 9), height + _HEADER_INCHES + _FOOTER_INCHES
     figure = Figure((width, whole), facecolor="white")
-    where = f"scenario {plain(network.scenarios[day])}" if len(network.scenarios) > 1 else ""
-    about = " · ".join(filter(None, [network.name, where, standing(solution)]))
-    journey = textwrap.shorten(
-        f"Slowest journey: {journey_in_words(solution, day)}", int(14 * width), placeholder="…"
+    headline, *others = drawing.titles
+    size = min(15, 112 * (width - 0.6) / len(headline))
+    figure.text(
+        0.3 / width, 1 - 0.36 / whole, headline, size=size, weight="bold", color=INK, **AS_TEXT
     )
-    for inches, text, style in (
-        (0.36, headline(solution), {"size": 15, "weight": "bold", "color": INK}),
-        (0.62, about, {"size": 10, "color": "#57606A"}),
-        (0.84, journey, {"size": 10, "color": "#57606A"}),
-    ):
-        figure.text(0.3 / width, 1 - inches / whole, text, fontdict={**style, **AS_TEXT})
+    for inches, text in zip((0.62, 0.84), others, strict=True):
+        text = textwrap.shorten(text, int(14 * width), placeholder="…")
+        figure.text(0.3 / width, 1 - inches / whole, text, size=10, color="#57606A", **AS_TEXT)
+    trunk = {"Trucks": Line2D([], [], color=FAINT, linestyle=(0, (4, 3)), linewidth=0.9)}
+    if _has_volumes(drawing):
+        trunk = {"Trucks, by volume": Line2D([], [], color=INK, alpha=0.25, linewidth=5)}
     keys = {
         "Hub": Line2D([], [], color=INK, marker="s", markersize=8, linestyle=""),
-        "Route, in its hub's colour": Line2D([], [], color=COLOURS[0], marker=">", linewidth=1.8),
-        "Link between hubs": Line2D([], [], color=FAINT, linestyle=(0, (4, 3)), linewidth=0.9),
-        "Slowest journey": Line2D([], [], color=HIGHLIGHT, linewidth=8),
+        "Van, in its hub's colour": Line2D([], [], color=COLOURS[0], marker=">", linewidth=1.8),
+        **trunk,
+        drawing.marked_as: Line2D([], [], color=HIGHLIGHT, linewidth=8),
     }
     figure.legend(
         list(keys.values()), list(keys), loc="lower center", ncols=4, frameon=False, fontsize=10
@@ -84,8 +115,8 @@ def _page(solution: Solution, day: int, extent: np.ndarray) -> Axes:
     return figure.add_axes((0, _FOOTER_INCHES / whole, 1, height / whole))
 
 
-def _draw_land(ax: Axes, solution: Solution, low: np.ndarray, high: np.ndarray) -> None:
-    if (globe := globe_of(solution.problem.network.coordinates)) is None:
+def _draw_land(ax: Axes, drawing: Drawing, low: np.ndarray, high: np.ndarray) -> None:
+    if (globe := globe_of(drawing.coordinates)) is None:
         return
     ax.add_patch(Rectangle(tuple(low), *(high - low), facecolor=SEA, linewidth=0, zorder=-2))
     for ring in globe.land(low - 0.05, high + 0.05):
@@ -93,40 +124,39 @@ def _draw_land(ax: Axes, solution: Solution, low: np.ndarray, high: np.ndarray) 
     ax.text(0.995, 0.006, CREDIT, transform=ax.transAxes, ha="right", size=6, color="#57606A")
 
 
-def _colours(solution: Solution, day: int) -> np.ndarray:
-    """By node, the colour of its hub."""
-    design = design_of(solution)
-    hub = design.successor[day]
+def _hub_of(successor: np.ndarray) -> np.ndarray:
+    hub = successor
     for _ in range(len(hub).bit_length()):
         hub = hub[hub]
-    return np.array(COLOURS)[np.unique(hub, return_inverse=True)[1] % len(COLOURS)]
+    return hub
 
 
-def _draw_routes(
-    ax: Axes, solution: Solution, day: int, points: np.ndarray, size: float, scale: float
-) -> None:
-    hubs = solution.problem.network.nodes.get_indexer(list(solution.hubs))
-    links = [points[list(pair)] for pair in combinations(hubs, 2)]
-    faintness = float(np.clip(4 / len(hubs), 0.15, 0.9))
+def _colours(successor: np.ndarray) -> np.ndarray:
+    """By node, the colour of its hub."""
+    return np.array(COLOURS)[np.unique(_hub_of(successor), return_inverse=True)[1] % len(COLOURS)]
+
+
+def _draw_trunk_lines(ax: Axes, drawing: Drawing) -> None:
+    lines = [drawing.points[[first, second]] for first, second, _ in drawing.trunk_lines]
+    faintness = float(np.clip(4 / (2 * len(lines) + 1) ** 0.5, 0.15, 0.9))
+    style: dict[str, Any] = {"colors": FAINT, "linewidths": 0.7, "linestyles": (0, (4, 3))}
+    if _has_volumes(drawing):
+        volumes = np.array([volume for *_, volume in drawing.trunk_lines], float)
+        style, faintness = {"colors": INK, "linewidths": 0.4 + 8 * volumes / volumes.max()}, 0.2
+    ax.add_collection(LineCollection(lines, alpha=faintness, zorder=0.5, **style), autolim=False)
+
+
+def _draw_routes(ax: Axes, drawing: Drawing, size: float, scale: float) -> None:
+    points, successor, nodes = drawing.points, drawing.successor, np.arange(len(drawing.points))
+    marked = [points[list(link)] for link in drawing.marked]
     ax.add_collection(
-        LineCollection(
-            links, colors=FAINT, linewidths=0.7, linestyles=(0, (4, 3)), alpha=faintness
-        ),
+        LineCollection(marked, colors=HIGHLIGHT, linewidths=size * 0.9, capstyle="round", zorder=1),
         autolim=False,
     )
-    slowest = points[slowest_path(solution, day)]
-    ax.plot(
-        *slowest.T,
-        color=HIGHLIGHT,
-        linewidth=size * 0.9,
-        alpha=0.75,
-        solid_capstyle="round",
-        zorder=1,
-    )
-    legs = np.array(
-        [leg for path in driven_paths(solution, day) for leg in pairwise(path)], int
-    ).reshape(-1, 2)
-    colours = _colours(solution, day)[legs[:, 0]].tolist()
+    legs = np.c_[nodes, successor][successor != nodes]
+    if drawing.is_closed:
+        legs = np.r_[legs, np.c_[_hub_of(successor), nodes][~np.isin(nodes, successor)]]
+    colours = _colours(successor)[legs[:, 0]].tolist()
     ax.add_collection(
         LineCollection(list(points[legs]), colors=colours, linewidths=size / 5.5, zorder=2),
         autolim=False,
@@ -141,10 +171,8 @@ def _draw_routes(
     )
 
 
-def _draw_nodes(
-    ax: Axes, solution: Solution, day: int, points: np.ndarray, size: float, scale: float
-) -> None:
-    successor, colours = design_of(solution).successor[day], _colours(solution, day)
+def _draw_nodes(ax: Axes, drawing: Drawing, size: float, scale: float) -> None:
+    points, successor, colours = drawing.points, drawing.successor, _colours(drawing.successor)
     is_hub = successor == np.arange(len(points))
     for chosen, marker, across in ((~is_hub, "o", 0.65), (is_hub, "s", 1.25)):
         x, y = points[chosen].T
@@ -158,7 +186,7 @@ def _draw_nodes(
             linewidths=0.7,
             zorder=3,
         )
-    texts = [shorten(plain(node)) for node in solution.problem.network.nodes]
+    texts = [shorten(name) for name in drawing.names]
     sizes = np.where(is_hub, 1.15 * size, size)
     for name in place_names(points * scale, texts, sizes, is_hub, successor):
         if name.leader is not None:

@@ -1,52 +1,53 @@
-"""One self-contained HTML page. Its scripts draw each scenario from the data embedded here."""
+"""One self-contained HTML page. Its scripts only draw what `page_data` has worked out."""
 
 import html
 import json
+from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.encoding import format_of
-from hubroute.core.solution.solution import Solution, day_of, design_of, timetable_of
-from hubroute.core.solution.summary import (
-    cost_in_words,
-    duration,
-    journey_in_words,
-    limits_in_words,
-    route_times,
-    service_in_words,
-    standing,
-)
-from hubroute.core.util.durations import seconds_in
-from hubroute.core.util.labels import plain
-from hubroute.report.change import Change
-from hubroute.report.globe import CREDIT, globe_of
-from hubroute.report.layout import COLOURS, positions
-from hubroute.report.story import Extras, headline, slowest_path
+from hubroute.core.util.labels import counted
+from hubroute.core.wording import remarks, summary, tables
+from hubroute.core.wording.figures import Figure, Figures
+from hubroute.core.wording.formats import number
+from hubroute.report.globe import CREDIT
+from hubroute.report.page_data import colours_of, page_data
+from hubroute.report.story import Story
 
 _SCRIPTS = ("page_map.js", "page.js")
-# The nodes span this many units, and the land goes so many spans beyond them.
-_SPAN, _SURROUNDINGS = 10_000, 1.0
+_CARDS = 4
 
 
-def write_page(solution: Solution, path: Path, extras: Extras) -> None:
-    network, assets = solution.problem.network, files("hubroute.report")
-    data = _data(solution, extras)
+def write_page(story: Story, path: Path) -> None:
+    figures, change = story
+    assets, data = files("hubroute.report"), page_data(story)
+    hubs = ", ".join(figures.names[hub] for hub in figures.day.timetable.hubs)
+    standing = remarks.standing(figures)
     words = {
-        "title": network.name or "Parcel network",
-        "headline": f"{headline(solution)}.",
-        "hubs": ", ".join(str(plain(hub)) for hub in solution.hubs),
-        "standing": standing(solution),
-        "notes": " ".join([*network.notes, *[CREDIT] * (data["land"] is not None)]),
+        "title": figures.network.name or "Parcel network",
+        "headline": f"{figures.headline()}.",
+        "lead": " ".join([f"Hubs: {hubs}. The plan is {standing}.", *summary.clock(figures)]),
+        "when": f"Times are those of {figures.day.label}." * bool(figures.day.label),
+        "notes": " ".join([*figures.network.notes, *[CREDIT] * (data["land"] is not None)]),
     }
     page = Template((assets / "page.html").read_text(encoding="utf-8")).substitute(
         {name: html.escape(text) for name, text in words.items()},
-        rules=_each("li", [*cost_in_words(solution), *limits_in_words(solution)]),
-        change=_change(extras.change) if extras.change else "",
+        style=(assets / "page.css").read_text(encoding="utf-8"),
+        cards="".join(_cards(story)),
+        warnings=_alert("This plan breaks these rules:", list(remarks.breaches(figures)))
+        + (_tag("p", change.how_made(), "quiet") if change else "")
+        + _alert(
+            "Before breaks rules that this plan is held to:", change.breaches() if change else []
+        ),
+        depots="".join(_depots(story)),
+        shaped=_list("What shaped the plan", remarks.limits(figures))
+        + _list("What it assumes", [*remarks.assumptions(figures), *summary.spread(figures)]),
+        figures=_figures(story),
+        towns=_table(figures, story.towns().drop(columns="van")),
         # With no "<" in it, the data cannot end the element that holds it.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         script="\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS),
@@ -54,83 +55,106 @@ def write_page(solution: Solution, path: Path, extras: Extras) -> None:
     path.write_text(page, encoding="utf-8")
 
 
-def _each(tag: str, texts: Any) -> str:
-    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+def _tag(tag: str, text: str, style: str = "") -> str:
+    return f"<{tag}{f' class={style}' * bool(style)}>{html.escape(text)}</{tag}>"
 
 
-def _change(change: Change) -> str:
-    rows = "".join(f"<tr>{_each('td', row)}</tr>" for row in change.table())
+def _list(title: str, lines: Iterable[str]) -> str:
+    items = "".join(_tag("li", line) for line in lines)
+    return f"<div>{_tag('h2', title) * bool(title)}<ul>{items}</ul></div>" * bool(items)
+
+
+def _alert(title: str, lines: list[str]) -> str:
+    return f'<div class="alert">{_tag("strong", title)}{_list("", lines)}</div>' * bool(lines)
+
+
+def _rows(story: Story) -> list[tuple[Figure, str, list[str]]]:
+    """Each figure, its name, and its cells: now; or before, after, and the change."""
+    figures, change = story
+    if change is None:
+        return [(figure, figure.name, [figures.shown(figure)]) for figure in figures.all()]
+    return [(new, change.name(old, new), change.cells(old, new)) for old, new in change.pairs()]
+
+
+def _cards(story: Story) -> Iterator[str]:
+    rows = {figure.key: (name, cells) for figure, name, cells in _rows(story)}
+    shares = [key for key in rows if key.startswith("within")]
+    slowest = "waiting" if story.figures.guarantee and "waiting" in rows else "slowest"
+    keys = [key for key in rows if key in (slowest, "cost", "on time", "parcel cost")]
+    keys += shares[len(shares) // 2 :][: "on time" not in rows]
+    for key in [*keys, "vans", "driving", "trucks"][:_CARDS]:
+        name, cells = rows[key]
+        before = _tag("span", f"Before: {cells[0]}") + _tag("span", cells[2]) if cells[1:] else ""
+        now = _tag("strong", cells[len(cells) > 1])
+        yield f'<div class="card">{_tag("span", name, "name")}{now}{before}</div>'
+
+
+def _figures(story: Story) -> str:
+    heading = ["Figure", "Before", "After", "Change"] if story.change else ["Figure", "This plan"]
+    rows = "".join(
+        f"<tr>{_tag('td', name, 'part' * figure.is_part)}"
+        f"{''.join(_tag('td', x) for x in cells)}</tr>"
+        for figure, name, cells in _rows(story)
+    )
+    title = _tag("h2", "Before and after" if story.change else "All figures")
     return (
-        '<section id="change"><h2>Before and after</h2><table class="figures"><thead><tr>'
-        f"{_each('th', ['Figure', 'Before', 'After', 'Change'])}</tr></thead><tbody>{rows}</tbody>"
-        f"</table><ul>{_each('li', change.remarks())}</ul></section>"
+        f'{title}<div class="wide"><table class="figures"><thead><tr>'
+        f"{''.join(_tag('th', x) for x in heading)}</tr></thead><tbody>{rows}</tbody></table></div>"
+        + _list("", story.change.remarks() if story.change else ())
     )
 
 
-def _on_page(points: np.ndarray) -> np.ndarray:
-    return (points * [_SPAN, -_SPAN]).round().astype(int)
+def _cell(figures: Figures, column: str, value: Any) -> str:
+    kind = tables.KINDS.get(column, "amount")
+    if kind == "name":
+        return figures.names[value]
+    if kind == "change":
+        return figures.formats.change("time", 0, value)
+    return figures.moment(value) if kind == "moment" else figures.formats.of_kind(kind, value)
 
 
-def _land(solution: Solution, points: np.ndarray) -> str | None:
-    """As an SVG path."""
-    if (globe := globe_of(solution.problem.network.coordinates)) is None:
-        return None
-    rings = map(
-        _on_page, globe.land(np.full(2, -_SURROUNDINGS), points.max(axis=0) + _SURROUNDINGS)
+def _table(figures: Figures, frame: pd.DataFrame) -> str:
+    rows = sorted(
+        frame.to_dict("records"), key=lambda row: (row["hub"], figures.names[row["town"]])
     )
-    return "".join(
-        f"M{ring[0, 0]} {ring[0, 1]}l{' '.join(map(str, np.diff(ring, axis=0).ravel().tolist()))}z"
-        for ring in rings
+    body = "".join(
+        "<tr>"
+        + "".join(
+            _tag("td", _cell(figures, str(name), x), "name" * (tables.KINDS[str(name)] == "name"))
+            for name, x in row.items()
+        )
+        + "</tr>"
+        for row in rows
     )
+    head = "".join(_tag("th", x.capitalize(), "name" * (tables.KINDS[x] == "name")) for x in frame)
+    return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
 
 
-def _data(solution: Solution, extras: Extras) -> dict[str, Any]:
-    problem, network, design = solution.problem, solution.problem.network, design_of(solution)
-    points, digits = positions(network), 2 if design.worst_times.max() >= 100 else 8
-    return {
-        "format": format_of(problem),
-        "unit": network.unit,
-        "seconds": seconds_in(network.unit),
-        "start": extras.start,
-        "isClosed": problem.routes == "closed",
-        "colours": COLOURS,
-        "labels": [str(plain(node)) for node in network.nodes],
-        "points": _on_page(points).tolist(),
-        "land": _land(solution, points),
-        "surroundings": _SURROUNDINGS * _SPAN,
-        "hubs": np.flatnonzero(design.routes.is_hub()[0]).tolist(),
-        "standing": spread(problem.stop_time, network).tolist(),
-        "demand": None if problem.demand is None else spread(problem.demand, network).tolist(),
-        "slowest": day_of(solution, None),
-        "scenarios": [
-            _scenario(solution, *day, digits) for day in enumerate(route_times(solution))
-        ],
-    }
+def _depots(story: Story) -> Iterator[str]:
+    figures, colours = story.figures, colours_of(story)
+    timetable = figures.day.timetable
+    for place, row in enumerate(tables.hubs(figures.day).to_dict("records")):
+        hub, counts = row.pop("hub"), f"{counted(row.pop('towns'), 'town')}, "
+        counts += counted(row.pop("vans"), "van")
+        facts = {
+            "Trucks": f"{number(row.pop('trucks out'))} out, {number(row.pop('trucks in'))} in"
+        }
+        facts |= {str(name).capitalize(): _cell(figures, str(name), x) for name, x in row.items()}
+        towns = [
+            figures.names[town] for town in (timetable.home == place).nonzero()[0] if town != hub
+        ]
+        yield _depot(
+            figures.names[hub], colours[hub], counts, facts,
+            [f"Serves {', '.join(sorted(towns))}."] * bool(towns) + list(story.hub_changes(hub)),
+        )  # fmt: skip
+    for hub in story.change.before.day.timetable.hubs.tolist() if story.change else ():
+        if hub not in timetable.hubs:
+            yield _depot(figures.names[hub], "#9AA3AD", "", {}, list(story.hub_changes(hub)))
 
 
-def _scenario(solution: Solution, day: int, times: np.ndarray, digits: int) -> dict[str, Any]:
-    """The parts of its `Timetable`, which the page only adds up."""
-    network, schedule = solution.problem.network, timetable_of(solution, day)
-    worst, firsts = (
-        float(design_of(solution).worst_times[day]),
-        [path[0] for path in schedule.paths],
+def _depot(name: str, colour: str, counts: str, facts: dict[str, str], lines: list[str]) -> str:
+    listed = "".join(_tag("dt", key) + _tag("dd", value) for key, value in facts.items())
+    return (
+        f'<div class="depot" style="border-top-color: {colour}">{_tag("h3", name)}'
+        f"{_tag('p', counts, 'quiet')}<dl>{listed}</dl>{''.join(_tag('p', x) for x in lines)}</div>"
     )
-    figures = {
-        "collected": schedule.collected,
-        "outward": schedule.outward,
-        "ready": schedule.ready,
-        "back": schedule.arrival_at_hub,
-        "local": schedule.local[firsts],
-        "leaves": schedule.leaves[firsts],
-    }
-    return {
-        "label": str(plain(network.scenarios[day])),
-        "worst": worst,
-        "time": duration(worst, network.unit),
-        "journey": journey_in_words(solution, day),
-        "service": service_in_words(solution, day),
-        "path": slowest_path(solution, day),
-        "routes": schedule.paths,
-        "times": [duration(time) for time in times[firsts]],
-        **{name: values.round(digits).tolist() for name, values in figures.items()},
-    }

@@ -2,8 +2,6 @@
 // Labels reach the page through textContent only, so they stay text.
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const hubPlace = new Map(data.hubs.map((hub, place) => [hub, place]));
-const colourOf = (hub) => data.colours[hubPlace.get(hub) % data.colours.length];
 
 function add(parent, tag, attributes = {}, text = "") {
   const element = document.createElementNS(parent.namespaceURI, tag);
@@ -32,10 +30,10 @@ class Chart {
     this.listen(onTown);
   }
 
-  fit() {
+  fit(width = this.svg.clientWidth) {
     const [left, top, right, bottom] = this.box;
     const [across, down] = [Math.max(right - left, 1000), Math.max(bottom - top, 1000)];
-    this.width = this.svg.clientWidth;
+    this.width = width;
     const margin = Math.min(60, this.width / 14);
     this.height = Math.min(Math.max(((this.width - 2 * margin) * down) / across + 100, 320), 680);
     this.svg.setAttribute("height", this.height);
@@ -84,6 +82,7 @@ class Chart {
       if (pointers.delete(event.pointerId) && travelled < 6) onTown(this.townAt(at(event)));
     });
     svg.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && !event.metaKey) return; // The wheel alone scrolls the page.
       event.preventDefault();
       this.move(0, 0, event.deltaY < 0 ? 1.25 : 0.8, at(event));
     }, { passive: false });
@@ -109,19 +108,23 @@ class Chart {
     return least < 18 ? apart.indexOf(least) : null;
   }
 
-  // `remarks`, by node, follow the names.
-  show(scenario, homes, town, remarks) {
-    Object.assign(this, { homes, town, remarks });
+  // By node: `remarks` follow the names, and `onTime` colours the towns.
+  show(scenario, homes, town, remarks, onTime) {
+    Object.assign(this, { homes, town, remarks, onTime, hubs: new Set(scenario.hubs) });
     this.routes = scenario.routes.map((route) => (data.isClosed ? [route.at(-1), ...route] : route));
     const through = (nodes) => `M${nodes.map((node) => data.points[node]).join("L")}`;
-    const links = data.hubs.flatMap((hub, i) => data.hubs.slice(i + 1).map((other) => through([hub, other])));
-    const opacity = Math.min(0.9, Math.max(0.15, 4 / data.hubs.length));
-    const dashes = data.hubs.length > 30 ? {} : { "stroke-dasharray": "5 4" };
+    const most = scenario.trunks.reduce((largest, line) => Math.max(largest, line[2]), 0);
+    const opacity = Math.min(0.9, Math.max(0.15, 4 / this.hubs.size));
+    const dashes = this.hubs.size > 30 ? {} : { "stroke-dasharray": "5 4" };
     this.lines.replaceChildren();
-    add(this.lines, "path", { d: links.join(""), stroke: "#9AA3AD", "stroke-width": 0.8, opacity, ...dashes });
-    add(this.lines, "path", { d: through(scenario.path), stroke: "#FFD84D", "stroke-width": 9, opacity: 0.75 });
+    for (const [a, b, volume] of most ? scenario.trunks : []) {
+      add(this.lines, "path", { class: "trunk", d: through([a, b]), stroke: "#22272e", "stroke-width": 0.5 + (10 * volume) / most, opacity: 0.18 });
+    }
+    const plain = most ? [] : scenario.trunks.map(([a, b]) => through([a, b]));
+    add(this.lines, "path", { d: plain.join(""), stroke: "#9AA3AD", "stroke-width": 0.8, opacity, ...dashes });
+    if (!onTime) add(this.lines, "path", { d: through(scenario.path), stroke: "#FFD84D", "stroke-width": 9, opacity: 0.75 });
     for (const route of this.routes) {
-      add(this.lines, "path", { class: "route", d: through(route), stroke: colourOf(route.at(-1)), "stroke-width": 1.8 });
+      add(this.lines, "path", { class: "route", d: through(route), stroke: data.colours[route.at(-1)], "stroke-width": 1.8, opacity: onTime ? 0.35 : 1 });
     }
     if (this.scale) this.redraw();
     else this.fit();
@@ -137,10 +140,10 @@ class Chart {
       return x > 0 && y > 0 && x < this.width && y < this.height;
     });
     const radius = Math.min(4.5, Math.max(2, this.width / 22 / Math.sqrt(inView.length || 1)));
-    const rank = (node) => (node === this.town ? 2 : Number(hubPlace.has(node)));
+    const rank = (node) => (node === this.town ? 2 : Number(this.hubs.has(node)));
     inView.sort((a, b) => rank(a) - rank(b));
     this.marks.replaceChildren();
-    this.drawArrows(radius);
+    if (!this.onTime) this.drawArrows(radius);
     for (const node of inView) this.drawTown(node, radius);
     this.drawNames(inView.reverse(), radius);
   }
@@ -154,7 +157,7 @@ class Chart {
         const [x, y, u, v] = [(x1 + x2) / 2, (y1 + y2) / 2, ((x2 - x1) * size) / length, ((y2 - y1) * size) / length];
         return `M${x + u} ${y + v}L${x - u + 0.8 * v} ${y - v - 0.8 * u}L${x - u - 0.8 * v} ${y - v + 0.8 * u}z`;
       }).join("");
-      if (arrows) add(this.marks, "path", { d: arrows, fill: colourOf(route.at(-1)) });
+      if (arrows) add(this.marks, "path", { d: arrows, fill: data.colours[route.at(-1)] });
     }
   }
 
@@ -164,8 +167,9 @@ class Chart {
     if (node === this.town) {
       add(this.marks, "circle", { cx: x, cy: y, r: half + 5, fill: "none", stroke: "#22272e", "stroke-width": 2 });
     }
-    const paint = { class: "town", "data-node": node, fill: colourOf(this.homes[node]) };
-    const mark = hubPlace.has(node)
+    const paint = { class: "town", "data-node": node, fill: data.colours[this.homes[node]], stroke: "#fff" };
+    if (this.onTime) Object.assign(paint, this.onTime[node] ? { fill: "#1a7f37" } : { class: "town late", fill: "#fff", stroke: "#b3261e", "stroke-width": 2 });
+    const mark = this.hubs.has(node)
       ? add(this.marks, "rect", { x: x - half, y: y - half, width: 2 * half, height: 2 * half, ...paint })
       : add(this.marks, "circle", { cx: x, cy: y, r: radius, ...paint });
     add(mark, "title", {}, data.labels[node]);
@@ -173,13 +177,13 @@ class Chart {
 
   // A name takes the first free spot around its town, or waits until the view is closer.
   drawNames(nodes, radius) {
-    const taken = nodes.filter((node) => nodes.length < 400 || hubPlace.has(node))
+    const taken = nodes.filter((node) => nodes.length < 400 || this.hubs.has(node))
       .map((node) => [...this.screen[node], radius, radius]);
     const size = this.width < 600 ? 10 : 12;
     let named = 0;
     for (const node of nodes) {
       if (named > 200) break;
-      const isBold = hubPlace.has(node) || node === this.town;
+      const isBold = this.hubs.has(node) || node === this.town;
       const letters = [...data.labels[node]];
       const name = letters.length > 26 ? `${letters.slice(0, 25).join("")}…` : data.labels[node];
       const text = this.remarks && node !== this.town ? `${name} ${this.remarks[node]}` : name;

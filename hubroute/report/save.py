@@ -8,11 +8,12 @@ from hubroute.core.errors import InputError
 from hubroute.core.problem.network import Network
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import start_of_day
+from hubroute.core.wording.figures import Figures
 from hubroute.io import saved, stops
 from hubroute.io.files import AnyPath, check_writable, replacing
 from hubroute.report import geojson, page, workbook
-from hubroute.report.change import compare
-from hubroute.report.story import Extras
+from hubroute.report.change import Change
+from hubroute.report.story import Story
 
 PICTURES = (".png", ".svg", ".pdf")
 
@@ -24,14 +25,17 @@ def _write_map(solution: Solution, path: Path) -> None:
 
 
 _WRITERS: dict[str, Callable[[Solution, Path], None]] = {
-    ".json": saved.write_json,
-    ".nc": saved.write_netcdf,
     ".csv": stops.write_csv,
     ".geojson": geojson.write_geojson,
     **dict.fromkeys(PICTURES, _write_map),
 }
-# These also show clock times and a baseline.
-REPORTS: dict[str, Callable[[Solution, Path, Extras], None]] = {
+# These keep the start.
+WHOLE: dict[str, Callable[[Solution, Path, float | None], None]] = {
+    ".json": saved.write_json,
+    ".nc": saved.write_netcdf,
+}
+# These show clock times and a baseline.
+REPORTS: dict[str, Callable[[Story, Path], None]] = {
     ".xlsx": workbook.write_workbook,
     ".html": page.write_page,
 }
@@ -39,20 +43,32 @@ REPORTS: dict[str, Callable[[Solution, Path, Extras], None]] = {
 
 def check_output(path: AnyPath, network: Network) -> Path:
     """Raise, before any solving, what saving a solution on this network would."""
-    path = check_writable(path, [*_WRITERS, *REPORTS])
+    path = check_writable(path, [*WHOLE, *_WRITERS, *REPORTS])
     if path.suffix.lower() == ".geojson":
         geojson.places_of(network)
     return path
 
 
 def save_solution(solution: Solution, path: AnyPath, start: Any, baseline: Solution | None) -> None:
-    network = solution.problem.network
-    with replacing(check_output(path, network)) as draft:
+    suffix = check_output(path, solution.problem.network).suffix.lower()
+    if suffix not in REPORTS and (
+        baseline is not None or (start is not None and suffix in _WRITERS)
+    ):
+        unshown = "start" if baseline is None else "baseline"
+        raise InputError(f"A {suffix} shows no {unshown}. Use .xlsx or .html.")
+    figures = Figures(solution, start_of_day(start, solution.problem.network.unit))
+    save_story(Story(figures, None if baseline is None else Change(figures, baseline)), path)
+
+
+def save_story(story: Story, path: AnyPath) -> None:
+    """Each kind of file takes as much of it as it can hold."""
+    figures = story.figures
+    with replacing(check_output(path, figures.network)) as draft:
         if draft.suffix in REPORTS:
-            change = None if baseline is None else compare(solution, baseline)
-            extras = Extras(start_of_day(start, network.unit), change)
-            REPORTS[draft.suffix](solution, draft, extras)
-        elif start is None and baseline is None:
-            _WRITERS[draft.suffix](solution, draft)
+            REPORTS[draft.suffix](story, draft)
+        elif draft.suffix in WHOLE:
+            if figures.rules is not figures.problem:
+                raise InputError(f"{path} can only hold a plan that keeps its rules. Use .xlsx.")
+            WHOLE[draft.suffix](figures.solution, draft, figures.start)
         else:
-            raise InputError(f"A {draft.suffix} shows no start or baseline. Use .xlsx or .html.")
+            _WRITERS[draft.suffix](figures.solution, draft)

@@ -1,43 +1,68 @@
-"""What maps and pages say about a solution."""
+"""What the page and the workbook both show: a plan's figures, and perhaps today's beside them."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from hubroute.core.solution.solution import Solution, design_of
-from hubroute.core.solution.summary import duration, time_name, time_of
+import pandas as pd
+
 from hubroute.core.solution.timing import slowest_journey
-from hubroute.core.util.labels import counted
+from hubroute.core.wording import tables
+from hubroute.core.wording.figures import Day, Figures
+from hubroute.core.wording.formats import joined
 from hubroute.report.change import Change
 
 
-class Extras(NamedTuple):
-    """What a workbook or a page may show beyond the solution."""
-
-    start: float | None = None  # In seconds after midnight.
+class Story(NamedTuple):
+    figures: Figures
     change: Change | None = None
 
+    def towns(self) -> pd.DataFrame:
+        return self.change.towns() if self.change else tables.towns(self.figures.day)
 
-def headline(solution: Solution) -> str:
-    problem = solution.problem
-    time = duration(time_of(solution), problem.network.unit)
-    service = f"the {time_name(problem)} takes {time}"
-    if problem.minimize == "cost":
-        service = f"it costs {duration(solution.objective)}, and {service}"
-    return f"With {counted(len(solution.hubs), 'hub')}, {service}"
+    def hub_changes(self, hub: int) -> Iterator[str]:
+        """What is new for one depot, whether it is open or closes."""
+        if self.change is None:
+            return
+        old, new = (
+            day.timetable.hubs[day.timetable.home] == hub
+            for day in (self.change.before.day, self.figures.day)
+        )
+        if not old[hub] or not new[hub]:
+            yield "A new hub." if new[hub] else "It closes."
+        for verb, moves in (("Takes over", new & ~old), ("Hands over", old & ~new)):
+            names = [self.figures.names[town] for town in moves.nonzero()[0] if town != hub]
+            if names and old[hub]:
+                yield f"{verb} {joined(names)}."
+        if (old == new).all():
+            yield "It keeps its towns."
 
 
-def slowest_path(solution: Solution, day: int) -> list[int]:
+def slowest_path(day: Day) -> list[int]:
     """The nodes that the slowest parcel passes, in order."""
-    design = design_of(solution)
-    journey = slowest_journey(solution.problem, design.routes, day)
-    paths = {path[0]: path for path in design.paths(day)}
+    journey = slowest_journey(day.problem, day.design.routes, day.number)
+    paths = {path[0]: path for path in day.timetable.paths}
     inbound = paths.get(journey.inbound_route, [journey.origin_hub])
-    *stops, hub = paths.get(journey.outbound_route, [journey.destination_hub])
-    path = [*inbound, hub, *(stops if solution.problem.routes == "closed" else stops[::-1])]
+    outbound = paths.get(journey.outbound_route, [journey.destination_hub])
+    path = [*inbound, *day.timetable.way_out(outbound)]
     return [path[0], *(b for a, b in pairwise(path) if a != b)]
 
 
-def driven_paths(solution: Solution, day: int) -> list[list[int]]:
-    """The routes as they are driven: a closed tour also starts at its hub."""
-    is_closed = solution.problem.routes == "closed"
-    return [path[-1:] * is_closed + path for path in design_of(solution).paths(day)]
+def trunk_volumes(day: Day) -> list[tuple[int, int, float | None]]:
+    """Each pair of hubs that trucks join, with the volume both ways if there are flows."""
+    timetable, has_flows = day.timetable, day.problem.flows is not None
+    runs, volumes = (x + x.T for x in (timetable.trucks, timetable.hub_flow))
+    return [
+        (
+            int(timetable.hubs[k]),
+            int(timetable.hubs[m]),
+            float(volumes[k, m]) if has_flows else None,
+        )
+        for k, m in zip(*runs.nonzero(), strict=True)
+        if k < m
+    ]
+
+
+def as_driven(paths: list[list[int]], is_closed: bool) -> list[list[int]]:
+    """A closed tour also starts at its hub."""
+    return [path[-1:] * is_closed + path for path in paths]

@@ -1,154 +1,198 @@
-"""The workbook that a depot hands out. Its times of day are those of the slowest scenario."""
+"""The workbook that a planner edits and a depot hands out."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hubroute.core.problem.by_node import spread
-from hubroute.core.rules.cost import cost_terms
-from hubroute.core.solution.solution import Solution, day_of, design_of, timetable_of
-from hubroute.core.solution.summary import (
-    journey_in_words,
-    limits_in_words,
-    shares_served,
-    time_name,
-    time_of,
-)
-from hubroute.core.solution.timetable import Timetable
-from hubroute.core.util.durations import day_and_minute, on_the_clock, seconds_in
+from hubroute.core.util.durations import day_and_minute
 from hubroute.core.util.labels import plain
+from hubroute.core.wording import remarks, summary, tables
+from hubroute.core.wording.figures import Figure, Figures
+from hubroute.core.wording.formats import whole_minutes
 from hubroute.io.rule_sheets import rule_sheets
-from hubroute.io.sheets import Shown, write_sheets
+from hubroute.io.sheets import Heading, Shown, write_sheets
 from hubroute.io.stops import stops_frame
-from hubroute.report.story import Extras
+from hubroute.report.story import Story
 
-# All places of one hub have the same delivery times, so a large network lists them by hub.
+# All towns of one hub have the same delivery times, so a large network lists them by hub.
 _MOST_ORIGINS = 300
-Span = Callable[[float], Any]
+_MOST_HUB_SHEETS = 60
 
 
-def write_workbook(solution: Solution, path: Path, extras: Extras) -> None:
-    network, day = solution.problem.network, day_of(solution, None)
-    schedule, seconds = timetable_of(solution, day), seconds_in(network.unit)
-
-    def span(time: float) -> Any:
-        if np.isnan(time):
-            return None
-        return Shown(time, "0.00") if seconds is None else Shown(time * seconds / 86400, "[h]:mm")
-
+def write_workbook(story: Story, path: Path) -> None:
+    figures, cells = story.figures, _Cells(story.figures)
     sheets = {
-        "Stops": stops_frame(solution),
-        "Scenarios": _scenarios(solution),
-        "Summary": _summary(solution, day, span, extras),
-        "Timetable": _timetable(schedule, span, extras.start, network.unit),
-        "Hubs": _hubs(solution, day, schedule, span),
-        "Delivery times": _deliveries(solution, schedule, span),
-        **rule_sheets(solution),
+        "Summary": pd.DataFrame(_summary(story, cells)).reindex(
+            columns=range(4 if story.change else 2)
+        ),
+        "Hubs": cells.of(tables.hubs(figures.day)),
+        "Towns": cells.of(story.towns()),
+        "Vans": cells.of(tables.vans(figures.day)),
+        "Timetable": _timetable(figures, cells),
+        "Delivery times": _deliveries(figures, cells),
+        **dict(_hub_sheets(story, cells)),
+        "Stops": stops_frame(figures.solution, once=not figures.rules.reroute),
+        "Scenarios": _scenarios(figures),
+        **rule_sheets(figures.solution, figures.rules, figures.start),
     }
+    sheets["Summary"].columns = ["item", "value", "before", "change"][: sheets["Summary"].shape[1]]
     write_sheets(sheets, path, opens_at="Summary", keyed="Delivery times")
 
 
-def _scenarios(solution: Solution) -> pd.DataFrame:
-    figures = [
-        solution.worst_time,
-        solution.drive_time,
-        *[solution.cost] * bool(solution.problem.costs),
-    ]
-    labels = [plain(label) for label in solution.problem.network.scenarios]
-    return pd.DataFrame({"scenario": labels, **{x.name: x.to_numpy() for x in figures}})
+class _Cells:
+    """Figures as cells that Excel can add up. It counts times in days."""
+
+    def __init__(self, figures: Figures) -> None:
+        self._figures, self._nodes = figures, [plain(node) for node in figures.network.nodes]
+
+    def one(self, kind: str, value: Any) -> Any:
+        figures, seconds = self._figures, self._figures.formats.seconds
+        if kind == "name":
+            return self._nodes[value]
+        if not np.isfinite(value):
+            return None
+        if kind == "change":  # Excel cannot show a span of time below 0.
+            return figures.formats.change("time", 0, value)
+        if kind == "moment" and figures.start is not None:
+            return figures.moment(value)
+        if kind in ("time", "moment") and seconds is not None:
+            # Excel would cut the seconds off, where all other outputs round them.
+            if (minutes := value * seconds / 60) < 5 and minutes % 1:
+                return Shown(minutes / 1440, "[h]:mm:ss")
+            return Shown(whole_minutes(minutes) / 1440, "[h]:mm")
+        is_whole = abs(value) >= 1000 or value == round(value)
+        return Shown(float(value), "0.0%" if kind == "share" else "#,##0" if is_whole else "0.00")
+
+    def figure(self, figure: Figure) -> Any:
+        shown = self._figures.shown(figure)
+        return shown if shown == "no price" else self.one(figure.kind, figure.value)
+
+    def of(self, frame: pd.DataFrame) -> pd.DataFrame:
+        columns = {
+            name: [
+                None
+                if name == "van" and not x
+                else self.one(tables.KINDS.get(str(name), "amount"), x)
+                for x in column.tolist()
+            ]
+            for name, column in frame.items()
+        }
+        return pd.DataFrame(columns, dtype=object)
 
 
-def _summary(solution: Solution, day: int, span: Span, extras: Extras) -> pd.DataFrame:
-    problem, network = solution.problem, solution.problem.network
+def _summary(story: Story, cells: _Cells) -> Iterator[list[Any]]:
+    figures, change = story
+    solution = figures.solution
+    yield [Heading(f"{figures.headline()}.")]
+    yield ["Status", remarks.standing(figures)]
+    yield ["Hubs", ", ".join(figures.names[hub] for hub in figures.day.timetable.hubs)]
+    for old, new in change.pairs() if change else ((None, x) for x in figures.all()):
+        name = "    " * new.is_part + (change.name(old, new) if change and old else new.name)
+        before = [cells.figure(old), change.cells(old, new)[2]] if change and old else []
+        yield [name, cells.figure(new), *before]
+    where = [f"The other sheets show {figures.day.label}."] * bool(figures.day.label)
+    sections = {
+        "It breaks these rules": list(remarks.breaches(figures)),
+        "The night": [
+            *where,
+            *summary.spread(figures),
+            *summary.clock(figures),
+            summary.slowest(figures),
+        ],
+        "Against the baseline": [change.how_made(), *change.remarks()] if change else [],
+        "The baseline breaks these rules": change.breaches() if change else [],
+        "What shaped it": list(remarks.limits(figures)),
+        "What it assumes": list(remarks.assumptions(figures)),
+    }
+    for title, lines in sections.items():
+        rows: list[list[Any]] = [[], [Heading(title)], *([line] for line in lines)]
+        yield from rows * bool(lines)
+    yield []
+    yield [Heading("For programs")]
+    yield ["status", solution.status]
     styles = {"objective": "#,##0.00", "bound": "#,##0.00", "gap": "0.00%"}
-    rows: list[tuple[str, Any]] = [
-        ("status", solution.status),
-        *((name, Shown(getattr(solution, name), style)) for name, style in styles.items()),
-        ("unit", network.unit),
-        *(("hub", plain(hub)) for hub in solution.hubs),
-        ("minimised", problem.minimize),
-        (time_name(problem), span(time_of(solution))),
-    ]
-    if problem.costs:
-        rows.append(("cost", Shown(network.probabilities @ solution.cost.to_numpy(), "#,##0.00")))
-    if len(network.scenarios) > 1:
-        rows.append(("scenario of the other sheets (the slowest)", plain(network.scenarios[day])))
-    if extras.start is not None:
-        rows.append(("collection starts", Shown(extras.start / 86400, "hh:mm")))
-        worst = design_of(solution).worst_times[day]
-        rows.append(("last delivery", on_the_clock(extras.start, worst, network.unit)))
-    rows.append(("slowest journey", journey_in_words(solution, day)))
-    served = shares_served(solution, day).items()
-    rows += [(f"pairs within {hours} hours", Shown(share, "0.0%")) for hours, share in served]
-    rows += [("limit", line) for line in limits_in_words(solution)]
-    if change := extras.change:
-        rows += [
-            (f"baseline: {name}", Shown(old, "#,##0.00"))
-            for name, (old, _) in change.figures.items()
-        ]
-        rows += [("against the baseline", remark) for remark in change.remarks()]
-    return pd.DataFrame(rows, columns=["item", "value"])
+    yield from ([name, Shown(getattr(solution, name), style)] for name, style in styles.items())
+    yield ["unit", figures.network.unit]
 
 
-def _timetable(schedule: Timetable, span: Span, start: float | None, unit: str) -> pd.DataFrame:
-    calls = schedule.timetable(None)
-    frame = calls.drop(columns=["arrival", "departure"])
-    frame = frame.assign(
-        **{name: frame[name].astype(object).map(plain) for name in ("hub", "node")}
-    )
+def _scenarios(figures: Figures) -> pd.DataFrame:
+    solution, problem = figures.solution, figures.problem
+    names = ["worst_time", "drive_time", *["cost"] * bool(problem.costs)]
+    names += ["on_time"] * (problem.due is not None)
+    labels = [plain(label) for label in problem.network.scenarios]
+    return pd.DataFrame({"scenario": labels, **{x: getattr(solution, x).to_numpy() for x in names}})
+
+
+def _timetable(figures: Figures, cells: _Cells) -> pd.DataFrame:
+    calls, start = figures.calls, figures.start
+    frame = calls[["leg", "vehicle"]].join(cells.of(calls[["hub", "order"]]))
+    frame["node"] = pd.Series([cells.one("name", node) for node in calls["node"]], dtype=object)
     for event in ("arrival", "departure"):
         if start is None:
-            frame[event] = _cells([span(time) for time in calls[event]])
+            frame[event] = pd.Series([cells.one("time", x) for x in calls[event]], dtype=object)
             continue
         moments = [
-            None if np.isnan(time) else day_and_minute(start, time, unit) for time in calls[event]
+            None if np.isnan(time) else day_and_minute(start, time, figures.network.unit)
+            for time in calls[event]
         ]
-        frame[f"{event} day"] = _cells([moment and moment[0] for moment in moments])
-        frame[event] = _cells([moment and Shown(moment[1] / 1440, "hh:mm") for moment in moments])
-    return frame
+        frame[f"{event} day"] = pd.Series([x and x[0] for x in moments], dtype=object)
+        frame[event] = pd.Series([x and Shown(x[1] / 1440, "hh:mm") for x in moments], dtype=object)
+    return frame.join(cells.of(_extras(figures)))
 
 
-def _cells(values: list[Any]) -> pd.Series:
-    return pd.Series(values, dtype=object)
+def _extras(figures: Figures) -> pd.DataFrame:
+    calls = figures.calls.rename(columns={"latest": "no later than"})
+    return calls[[x for x in ("no later than", "load") if x in calls and calls[x].notna().any()]]
 
 
-def _hubs(solution: Solution, day: int, schedule: Timetable, span: Span) -> pd.DataFrame:
-    problem, network, routes = (
-        solution.problem,
-        solution.problem.network,
-        design_of(solution).routes,
-    )
-    hubs, home = schedule.hubs, schedule.home
-    vans, driving = (np.bincount(home, x[day], len(hubs)) for x in (routes.stops > 0, routes.drive))
-    columns: dict[str, Any] = {
-        "hub": _cells([plain(hub) for hub in network.nodes[hubs]]),
-        "places": np.bincount(home),
-        "vans": vans.astype(int),
-        "driving": _cells([*map(span, driving)]),
-        "last van in": _cells([*map(span, schedule.last_in)]),
-    }
-    if problem.demand is not None:
-        columns["load"] = np.bincount(home, spread(problem.demand, network))
-    if problem.hub_capacity is not None:
-        columns["capacity"] = spread(problem.hub_capacity, network)[hubs]
-    if problem.costs and (line := cost_terms(problem)).hub is not None:
-        parts = {
-            "hub cost": line.hub[hubs],
-            "vehicle cost": line.run * vans,
-            "driving cost": line.drive * driving,
-        }
-        columns.update(parts, cost=sum(parts.values()))
-    return pd.DataFrame(columns)
-
-
-def _deliveries(solution: Solution, schedule: Timetable, span: Span) -> pd.DataFrame:
-    names = [plain(node) for node in solution.problem.network.nodes]
-    by_hub = [[span(time) for time in row] for row in schedule.delivered().tolist()]
+def _deliveries(figures: Figures, cells: _Cells) -> pd.DataFrame:
+    names, timetable = [plain(node) for node in figures.network.nodes], figures.day.timetable
+    by_hub = [[cells.one("time", time) for time in row] for row in timetable.delivered().tolist()]
     if len(names) > _MOST_ORIGINS:
-        rows = [[names[hub], *row] for hub, row in zip(schedule.hubs, by_hub, strict=True)]
-        return pd.DataFrame(rows, columns=["from any place of the hub", *names])
-    rows = [[name, *by_hub[home]] for name, home in zip(names, schedule.home, strict=True)]
+        rows = [[names[hub], *row] for hub, row in zip(timetable.hubs, by_hub, strict=True)]
+        return pd.DataFrame(rows, columns=["from any town of the hub", *names])
+    rows = [[name, *by_hub[home]] for name, home in zip(names, timetable.home, strict=True)]
     return pd.DataFrame(rows, columns=["from \\ to", *names])
+
+
+def _hub_sheets(story: Story, cells: _Cells) -> Iterator[tuple[str, pd.DataFrame]]:
+    figures = story.figures
+    hubs, towns, vans = tables.hubs(figures.day), story.towns(), tables.vans(figures.day)
+    lines, calls, taken = tables.trunk_lines(figures.day), figures.calls, set[str]()
+    calls = (
+        calls[["vehicle", "leg", "hub"]]
+        .assign(town=calls["node"], arrives=calls["arrival"], leaves=calls["departure"])
+        .join(_extras(figures))
+    )
+    for hub in hubs["hub"].tolist() if len(hubs) <= _MOST_HUB_SHEETS else ():
+        parts = {
+            "In all": hubs[hubs["hub"] == hub],
+            "Vans": vans[vans["hub"] == hub],
+            "Trucks out": lines[lines["from"] == hub].drop(columns="from"),
+            "Trucks in": lines[lines["to"] == hub].drop(columns="to").sort_values("arrives"),
+            "Towns": towns[towns["hub"] == hub],
+            "Van times": calls[(calls["hub"] == hub) & (calls["leg"] != "trunk")].sort_values(
+                "vehicle", key=lambda names: names.str.zfill(12), kind="stable"
+            ),
+        }
+        rows: list[list[Any]] = [[line] for line in story.hub_changes(hub)]
+        for title, part in parts.items():
+            if len(part := part.drop(columns="hub", errors="ignore").reset_index(drop=True)):
+                words = part.columns.intersection(["vehicle", "leg"])
+                shown = part[words].join(cells.of(part.drop(columns=words)))
+                rows += [[], [Heading(title)], [*map(Heading, shown)], *shown.to_numpy().tolist()]
+        sheet = pd.DataFrame(rows, dtype=object)
+        sheet.columns = [f"Hub {figures.names[hub]}", *[""] * (sheet.shape[1] - 1)]
+        yield _sheet_name(figures.names[hub], taken), sheet
+
+
+def _sheet_name(hub: str, taken: set[str]) -> str:
+    """Excel allows 31 characters, forbids a few, and ignores case."""
+    name = "Hub " + re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", hub)[:22].strip()
+    name += f" {len(taken) + 1}" * (name.lower() in taken)
+    taken.add(name.lower())
+    return name

@@ -1,6 +1,7 @@
 """The work that studies hand to executors. Results are arrays, so that they can be kept on disk."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from hubroute.core.problem.obstacles import (
     not_found,
     raise_if_plainly_infeasible,
 )
-from hubroute.core.problem.problem import Problem, is_basic
+from hubroute.core.problem.problem import Problem, is_basic, options_of
 from hubroute.core.rules import rules_of
 from hubroute.core.solution.faults import try_out
 from hubroute.core.solution.solution import Solution, design_of, values_if_valid
-from hubroute.core.solution.summary import time_of
 from hubroute.core.util.clock import Clock
+from hubroute.core.wording.figures import Figures, time_of
 from hubroute.study.checkpoint import Piece
 from hubroute.study.runner import Effort
 from hubroute.study.source import Batch
@@ -24,16 +25,22 @@ from hubroute.study.source import Batch
 _GAP = 1e-6
 
 
-def design(problem: Problem, effort: Effort) -> Piece:
-    """The best hubs, their objective and status, and the routes of the first scenario."""
+def design(problem: Problem, effort: Effort, *, is_whole: bool = False) -> Piece:
+    """The best hubs, their objective and status, and the routes of the first scenario.
+
+    If `is_whole`, it is a plan as `solve` would give it, with every scenario's routes.
+    """
+    from hubroute.methods.search import search_with_bounds
     from hubroute.search.driver import search
 
     try:
         raise_if_plainly_infeasible(problem)
         clock = Clock(effort.seconds)
-        found = search(
-            problem, clock, gap=_GAP, threads=effort.threads, seed=effort.seed, polished=False
-        )
+        _, threads, seed = effort
+        if is_whole:
+            found = search_with_bounds(problem, clock, _GAP, threads, seed)
+        else:
+            found = search(problem, clock, gap=_GAP, threads=threads, seed=seed, polished=False)
         if found.successors is None:
             if math.isinf(found.bound):
                 raise infeasible(problem)
@@ -53,12 +60,34 @@ def design(problem: Problem, effort: Effort) -> Piece:
         "message": "",
         "hub": successor == np.arange(len(successor)),
         "successor": successor,
+        **({**figures_of(solution), "successors": found.successors} if is_whole else {}),
     }
+
+
+def figures_of(solution: Solution) -> dict[str, float]:
+    """As every other output has them; NaN where the problem has no such figure."""
+    figures = Figures(solution)
+    values = {x.key: x.value for x in (*figures.times(), *figures.costs(), *figures.on_time())}
+    return {
+        "objective": solution.objective,
+        "worst_time": time_of(solution),
+        "last_delivery": values["slowest"],
+        "cost": values.get("cost", np.nan),
+        "on_time": values.get("on time", np.nan),
+    }
+
+
+def figure_names(problem: Problem | dict[str, Any]) -> list[str]:
+    """Those that a problem with these options has."""
+    options = options_of(problem) if isinstance(problem, Problem) else problem
+    names = ["objective", "worst_time", *["cost"] * (options.get("costs") is not None)]
+    return names + ["on_time", "last_delivery"] * (options.get("due") is not None)
 
 
 def failure(nodes: int, status: str, error: Exception) -> Piece:
     return {
         **dict.fromkeys(("objective", "bound", "gap", "time"), np.nan),
+        **dict.fromkeys(("worst_time", "last_delivery", "cost", "on_time"), np.nan),
         "status": status,
         "message": str(error),
         "hub": np.zeros(nodes, bool),

@@ -11,10 +11,10 @@ from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, is_basic, with_hubs
 from hubroute.core.solution.solution import Solution, day_of, design_of
-from hubroute.core.solution.summary import time_of
 from hubroute.core.util import checks
 from hubroute.core.util.durations import as_time
 from hubroute.core.util.labels import Label
+from hubroute.core.wording.figures import time_of
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.runner import Runner, running

@@ -97,5 +97,5 @@ def test_a_workbook_gives_its_matrix_for_times_and_its_towns_for_places(tmp_path
     network = hr.read_network(path, speed=60)
     assert (network.values[0] == KM).all()
     assert network.coordinates.to_dict() == PLACES.to_dict()
-    assert "Sheets not used: 'Parcels'" in said(network)
+    assert "not used for the network: 'Parcels'" in said(network)
     assert (hr.read_flows(path, network).to_numpy() == 2 * KM).all()

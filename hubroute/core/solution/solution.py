@@ -12,6 +12,7 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import encode_options, format_of
+from hubroute.core.problem.network import budget_of, origin_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine_minimised, relative_gap
 from hubroute.core.rules.cost import total_cost
@@ -279,6 +280,7 @@ class Solution(Frozen):
                 for day, scenario in enumerate(network.scenarios)
             ],
             "problem": encode_options(self.problem),
+            **({"against": origin_of(network)["budget"]} if budget_of(network) else {}),
             **{name: getattr(self, name) for name in ("model_objective", "method", "seconds")},
         }
 
@@ -295,7 +297,8 @@ class Solution(Frozen):
 
         Args:
             path: The file.
-            start: When collection starts, such as `"18:00"`. For .xlsx and .html.
+            start: When collection starts, such as `"18:00"`. It shows in .xlsx and .html, and
+                .json and .nc keep it for `hubroute audit`.
             baseline: Another design on the same network, to compare with. For .xlsx and .html.
         """
         from hubroute.report.save import save_solution
@@ -303,9 +306,10 @@ class Solution(Frozen):
         save_solution(self, path, start, baseline)
 
     def __repr__(self) -> str:
-        from hubroute.core.solution.summary import summarize
+        from hubroute.core.wording.figures import Figures
+        from hubroute.core.wording.summary import summarize
 
-        return summarize(self)
+        return summarize(Figures(self))
 
 
 def design_of(solution: Solution) -> Design:

@@ -113,9 +113,13 @@ class NodeTable:
         return values, unit or unit_in(name)
 
     def marked(self, name: str, nodes: pd.Index) -> list[Label]:
-        """The nodes that have anything in a column but a blank, 0 or a no."""
+        """The nodes that a column names; or else those that it gives anything but a blank or no."""
         with blaming(self.path):
             cells = self._grid.labels(*self._cells(name, nodes))
+        named = [cell for cell in dict.fromkeys(cells) if fold(cell) not in _NO]
+        at = _match(pd.Index(named, dtype=object), list(nodes))
+        if named and (at >= 0).all() and not all(map(is_number, named)):
+            return list(nodes[at])
         return [node for node, cell in zip(nodes, cells, strict=True) if fold(cell) not in _NO]
 
     def _require(self, rows: np.ndarray, nodes: pd.Index) -> np.ndarray:

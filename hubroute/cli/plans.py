@@ -1,0 +1,83 @@
+"""Open a saved or edited plan, with the flags that change its network or its rules."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+import typer
+
+from hubroute.cli.inputs import Delaying, Reading
+from hubroute.cli.rules import ProblemFlags
+from hubroute.core.errors import AuditError, InputError
+
+if TYPE_CHECKING:
+    from hubroute import Network, Problem, Solution
+    from hubroute.io.plans import Plan
+
+PlanFile = Annotated[
+    str, typer.Argument(metavar="PLAN", help="A .json, .nc, .csv or .xlsx file of routes.")
+]
+OtherSource = Annotated[
+    str | None, typer.Argument(metavar="[SOURCE]", help="The roads, if not the plan's own.")
+]
+
+
+class Opened(NamedTuple):
+    plan: "Plan"
+    rules: "Problem"
+    solution: "Solution"  # With no limits, if it breaks the rules.
+    faults: AuditError | None
+
+
+def open_plan(
+    path: str, source: str | None, rules: ProblemFlags, reading: Reading, delaying: Delaying
+) -> Opened:
+    from hubroute import Solution
+    from hubroute.core.problem.delays import in_node_order
+    from hubroute.core.problem.network import budget_of
+    from hubroute.core.solution.solution import design_of
+    from hubroute.io.hints import STOP_ROLES
+    from hubroute.io.plans import Plan
+    from hubroute.methods.baseline import unlimited
+    from hubroute.methods.late_links.held import with_worst_days
+
+    plan = Plan(path, reading.roles(STOP_ROLES))
+    for note in plan.notes:
+        print(note, file=sys.stderr)
+    network = delaying.applied(_network(plan, path, source, rules, reading))
+    if plan.delays and len(network.scenarios) == 1 and delaying.scenarios is None:
+        network = network.with_delays(**plan.delays)
+    if plan.had_other_times(network):
+        print("These are not the times that the plan was made on.", file=sys.stderr)
+    rules.start = rules.start or plan.start
+    problem = plan.problem(network, rules.options(network, reading, plan.costs(network)))
+    try:
+        solution, faults = plan.audit(problem), None
+    except AuditError as error:
+        try:
+            solution, faults = plan.under(unlimited(problem)), error
+        except AuditError:
+            raise error from None
+    is_of_its_days = len(network.scenarios) == 1 or budget_of(network)
+    if plan.budget and is_of_its_days and not problem.reroute and faults is None:
+        budget, routes = in_node_order(plan.budget, network.nodes), design_of(solution).successor[0]
+        problem, design = with_worst_days(problem, budget, routes)
+        try:
+            solution = Solution(problem, design, method="held")
+        except AuditError as error:
+            solution, faults = Solution(unlimited(problem), design, method="held"), error
+    elif plan.budget and faults is None:
+        print("Its guarantee is not checked: that takes hubroute solve.", file=sys.stderr)
+    return Opened(plan, problem, solution, faults)
+
+
+def _network(
+    plan: "Plan", path: str, source: str | None, rules: ProblemFlags, reading: Reading
+) -> "Network":
+    from hubroute.io.hints import STOP_ROLES
+
+    if source is None and plan.network is not None:
+        return reading.beside(plan.network, wanted=rules.column_names())
+    if source is None and not plan.is_among_other_sheets:
+        raise InputError(f"{path} holds no network. Name the file of roads after it.")
+    network = rules.network(source or path, reading, STOP_ROLES, before=plan.reading)
+    return plan.on_its_nodes(network)
