@@ -14,21 +14,22 @@ import hubroute as hr
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Delaying, Reading, Source, delaying, number_or_matrix
 from hubroute.cli.outputs import Output
+from hubroute.cli.plans import OtherSource, open_plan
 from hubroute.cli.rules import ProblemFlags, ruling
 from hubroute.cli.values import flag_of, seconds, time
 from hubroute.core.errors import InputError, import_extra
 
-_studying = panel("Study")
+studying = panel("Study")
 _DESIGN = "design.nc"
 
 
 @dataclass
 class Running:
-    time_limit: Annotated[str, _studying("Seconds for each piece of work.", metavar="S")] = "60"
+    time_limit: Annotated[str, studying("Seconds for each piece of work.", metavar="S")] = "60"
     checkpoint: Annotated[
-        Path | None, _studying("Keep finished work here, and resume.", metavar="FOLDER")
+        Path | None, studying("Keep finished work here, and resume.", metavar="FOLDER")
     ] = None
-    scheduler: Annotated[str | None, _studying("Run on this Dask cluster.", metavar="ADDRESS")] = (
+    scheduler: Annotated[str | None, studying("Run on this Dask cluster.", metavar="ADDRESS")] = (
         None
     )
 
@@ -104,35 +105,44 @@ def stress(
     running: Running,
     output: Output,
     test_scenarios: Annotated[
-        int, _studying("How many fresh scenarios to draw.", metavar="N")
+        int, studying("How many fresh scenarios to draw.", metavar="N")
     ] = 1000,
     test_seed: Annotated[
-        int | None, _studying("Their seed; by default, one more than --seed.")
+        int | None, studying("Their seed; by default, one more than --seed.")
     ] = None,
     test_file: Annotated[
-        str | None, _studying("Observed days to test on instead.", metavar="FILE")
+        str | None, studying("Observed days to test on instead.", metavar="FILE")
     ] = None,
     promise: Annotated[
-        str | None, _studying("By default, --max-time or the design's time.", metavar="T")
+        str | None, studying("By default, --max-time or the design's time.", metavar="T")
     ] = None,
     held: Annotated[
-        str | None, _studying("Hold this scenario's routes, not a normal day's.")
+        str | None, studying("Hold this scenario's routes, not a normal day's.")
     ] = None,
+    roads: OtherSource = None,
 ) -> None:
-    """Take a design's hubs to fresh scenarios.
+    """Take a plan's hubs to fresh scenarios.
 
     Example: hubroute stress plan.json --delay-probability 0.4 --delay-factor 0.5
 
-    SOURCE is a saved solution. With --hubs it is a network, and the design is made first.
+    SOURCE is a saved or edited plan. With --hubs it is a network, and the plan is made first.
     """
     from hubroute.core.util.labels import respell
 
     output.check_for_study(source, test_file, reading.nodes, rules.flows)
     rules.refuse_idle_start()
-    if rules.hubs is None and Path(source).suffix.lower() in (".json", ".nc"):
+    suffix = Path(source).suffix.lower()
+    if rules.hubs is None and suffix in (".json", ".nc") and roads is None:
         solution, network = (saved := hr.load_solution(source)), saved.problem.network
         _refuse_carrier_flags(rules)
+    elif rules.hubs is None and (suffix == ".xlsx" or roads is not None):
+        _, problem, solution, faults = open_plan(source, roads, rules, reading, Delaying())
+        network = problem.network
+        if faults:
+            raise faults
     else:
+        if roads is not None:
+            raise InputError("With --hubs, SOURCE is the network. Leave the second file out.")
         solution, network = None, rules.network(source, reading)
     promised = None if promise is None else time("--promise", promise)
     fresh: Any
@@ -193,8 +203,8 @@ def procedure(
     reading: Reading,
     running: Running,
     output: Output,
-    samples: Annotated[int, _studying("How many small samples.", metavar="R")] = 10,
-    sample_size: Annotated[int, _studying("The scenarios in each.", metavar="N")] = 10,
+    samples: Annotated[int, studying("How many small samples.", metavar="R")] = 10,
+    sample_size: Annotated[int, studying("The scenarios in each.", metavar="N")] = 10,
 ) -> None:
     """The paper's procedure: choose hubs on small samples, and score them on --scenarios.
 
@@ -226,6 +236,7 @@ def sweep(
         list[str] | None, delaying("Such as 0.2,0.4.", metavar="LIST")
     ] = None,
     delay_factor: Annotated[list[str] | None, delaying("Such as 0.25,0.5.", metavar="LIST")] = None,
+    plans: Annotated[Path | None, studying("Save each plan here.", metavar="FOLDER")] = None,
 ) -> None:
     """Solve every combination of hubs, vehicles, alpha and delays.
 
@@ -249,6 +260,7 @@ def sweep(
         **values,
         "scenarios": delays.scenarios,
         "symmetric": delays.symmetric_delays,
+        "plans": plans,
     }
     with running.arguments(delays.seed) as arguments:
         output.give_study(hr.study.sweep(network, **values, **arguments))

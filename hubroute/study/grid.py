@@ -10,10 +10,11 @@ import xarray as xr
 from hubroute.core.errors import InputError
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import OPTIONS, Problem, given_options
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.labels import as_index, suggestion
 from hubroute.core.util.machine import require_memory, require_network_fits
-from hubroute.io.files import AnyPath
+from hubroute.io.files import AnyPath, as_folder
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
 from hubroute.study.runner import Effort, running
@@ -28,6 +29,7 @@ def sweep(
     *,
     scenarios: int | None = None,
     symmetric: bool = False,
+    plans: AnyPath | None = None,
     time_limit: float | None = 60,
     seed: int = 0,
     executor: Any = None,
@@ -41,12 +43,14 @@ def sweep(
         base: A network, or a problem whose options hold unless `values` says otherwise.
         scenarios: How many to draw in each cell, with `seed`, if there are delays.
         symmetric: Whether both directions of a road are late together.
+        plans: A folder in which to save each cell's design, as in `hubs-5.json`.
         **values: `hubs`, `vehicles`, `alpha`, and the delays' `probability` and `factor`: a list
             makes a dimension, and one value holds in all cells. So does any other option.
 
     Returns:
         `status` (optimal, feasible, infeasible, invalid or stopped), `objective`, `bound`, `gap`,
-            `hub` by node, and the `message` of a cell that has no design.
+            `hub` by node, and the `message` of a cell that has no design. Also `worst_time`; with
+            costs, `cost`; and with `due`, `on_time` and the timetable's `last_delivery`.
     """
     if not isinstance(base, Problem):
         checks.instance("base", base, Network)
@@ -77,6 +81,8 @@ def sweep(
         for cell in itertools.product(*axes.values())
     )
 
+    folder = None if plans is None else as_folder(plans)
+
     def describe(number: int) -> dict[str, Any]:
         places = zip(axes.items(), np.unravel_index(number, shape), strict=True)
         return {name: index[place] for (name, index), place in places}
@@ -91,9 +97,16 @@ def sweep(
         progress,
     ) as runner:
         found = runner.map("cells", _solve_cell, cells, math.prod(shape), describe)
+    for number, piece in enumerate(found):
+        values = {**fixed, **describe(number)}
+        if "worst_time" not in piece:  # It is from a checkpoint that kept only the first routes.
+            piece.update(_earlier_figures(network, values, piece, seed))
+        if folder and "successors" in piece:
+            name = "_".join(f"{axis}-{x}" for axis, x in describe(number).items()) or "plan"
+            _as_solution(_cell(network, values, seed), piece).save(folder / f"{name}.json")
     variables: dict[str, Any] = {
         name: (tuple(axes), pieces.stacked(found, name).reshape(shape))
-        for name in ("status", "objective", "bound", "gap", "message")
+        for name in ("status", "bound", "gap", "message", *pieces.figure_names(fixed))
     }
     variables["hub"] = (*axes, "node"), pieces.stacked(found, "hub").reshape(*shape, -1)
     return as_result("sweep", network, variables, **axes).assign_attrs(
@@ -126,13 +139,31 @@ def _simplest(network: Network) -> Problem:
     return Problem(network, 1, idle_vehicles=True)
 
 
-def _solve_cell(network: Network, values: dict[str, Any], effort: Effort) -> Piece:
-    options = {name: value for name, value in values.items() if name in OPTIONS}
+def _cell(network: Network, values: dict[str, Any], seed: int) -> Problem:
     delays = {name: value for name, value in values.items() if name not in OPTIONS}
+    if "scenarios" in delays:
+        network = network.with_delays(**delays, seed=seed)
+    return Problem(network, **{name: value for name, value in values.items() if name in OPTIONS})
+
+
+def _solve_cell(network: Network, values: dict[str, Any], effort: Effort) -> Piece:
     try:
-        if "scenarios" in delays:
-            network = network.with_delays(**delays, seed=effort.seed)
-        problem = Problem(network, **options)
+        problem = _cell(network, values, effort.seed)
     except InputError as error:
         return pieces.failure(len(network.nodes), "invalid", error)
-    return pieces.design(problem, effort)
+    return pieces.design(problem, effort, is_whole=True)
+
+
+def _as_solution(problem: Problem, piece: Piece) -> Solution:
+    tolerance = float(piece["gap"]) if piece["status"] == "optimal" else -1.0
+    bound = float(piece["bound"])
+    return Solution(problem, piece["successors"], method="search", bound=bound, tolerance=tolerance)
+
+
+def _earlier_figures(network: Network, values: dict[str, Any], piece: Piece, seed: int) -> Piece:
+    problem = None if str(piece["message"]) else _cell(network, values, seed)
+    if problem and not (problem.reroute and len(problem.network.scenarios) > 1):
+        design = {"successors": np.tile(piece["successor"], (len(problem.network.scenarios), 1))}
+        return {**design, **pieces.figures_of(_as_solution(problem, {**piece, **design}))}
+    cost = piece["objective"] if values.get("minimize") == "cost" else np.nan
+    return {"worst_time": piece.get("time", piece["objective"]), "cost": cost}

@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from hubroute.report.layout import AS_TEXT, COLOURS, INK
+from hubroute.core.errors import InputError
+from hubroute.core.util.labels import counted, plain
+from hubroute.report.layout import AS_TEXT, COLOURS, INK, as_points
 from hubroute.study.tabulate import plans_tested, study_of, tables
+from hubroute.study.text import formats_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,12 +25,16 @@ def plot(result: xr.Dataset, *, ax: Axes | None = None) -> Figure:
     """Draw the result of any study, and return its figure."""
     from matplotlib.figure import Figure
 
+    if study_of(result) == "worst_case":
+        return _worst_roads(result, ax)
     draw = _PLOTS[study_of(result)]
     ax = ax or Figure((8, 5), layout="constrained").add_subplot()
     unit = f" ({result.attrs['unit']})" if result.attrs.get("unit") else ""
     measure = {"cost": "Cost", "late": "Share that is late"}.get(
         result.attrs.get("minimize", ""), f"Slowest delivery{unit}"
     )
+    if result.attrs["study"] in ("sweep", "hub_outage") and formats_of(result).seconds:
+        measure = measure.removesuffix(unit)
     ax.set_title(draw(result, ax, measure), loc="left", weight="bold", **AS_TEXT)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
@@ -79,7 +86,110 @@ def _procedure(result: xr.Dataset, ax: Axes, time: str) -> str:
     return f"The winner lies {result['winner_gap'].item():.2%} above the best design"
 
 
+def _label_axis(axis: Any, result: xr.Dataset, kind: str) -> None:
+    from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+    formats = formats_of(result)
+    axis.set_major_formatter(FuncFormatter(lambda value, _: formats.of_kind(kind, value)))
+    if kind == "time" and formats.seconds:
+        minutes = np.ptp(axis.get_view_interval()) * formats.seconds / 60
+        step = next((x for x in (5, 15, 30, 60, 120, 240, 720, 1440) if minutes < 8 * x), None)
+        axis.set_major_locator(
+            MultipleLocator(step * 60 / formats.seconds)
+            if step and minutes > 10
+            else MaxNLocator(6)
+        )
+
+
+def _kind(result: xr.Dataset) -> str:
+    return {"cost": "money", "late": "share"}.get(result.attrs.get("minimize", ""), "time")
+
+
+def _trade_off(result: xr.Dataset, ax: Axes) -> str:
+    """Cost against time, each plan marked with its cell and its share on time."""
+    table, formats = tables(result)["Cells"].dropna(subset="cost"), formats_of(result)
+    time = "last_delivery" if "last_delivery" in table else "worst_time"
+    axes = [str(dim) for dim in result["objective"].dims if result.sizes[dim] > 1]
+    lines = table.groupby(axes[1:]) if axes[1:] else [((), table)]
+    for (values, line), colour in zip(lines, itertools.cycle(COLOURS)):
+        label = ", ".join(f"{dim} {x}" for dim, x in zip(axes[1:], values, strict=True))
+        ax.plot(line["cost"], line[time], "o-", color=colour, label=label or None)
+        for row in line.to_dict("records"):
+            said = [f"{row[dim]:g} {dim}".replace("vehicles", "vans") for dim in axes[:1]]
+            said += (
+                [f"{formats.of_kind('share', row['on_time'])} on time"] if "on_time" in row else []
+            )
+            ax.annotate(
+                "\n".join(said),
+                (row["cost"], row[time]),
+                (6, 5),
+                textcoords="offset points",
+                size=9,
+            )
+    ax.margins(0.15)
+    ax.set(xlabel="Cost of a night", ylabel="Slowest delivery")
+    _label_axis(ax.xaxis, result, "money")
+    _label_axis(ax.yaxis, result, "time")
+    return "What each plan costs, and what it buys"
+
+
+def _outage(result: xr.Dataset, ax: Axes, time: str) -> str:
+    rows = np.arange(result.sizes["closed"])
+    for shift, prefix, name, colour in zip(
+        (-0.2, 0.2),
+        ("", "stand_in_"),
+        ("The other hubs", "With a stand-in"),
+        COLOURS[1::-1],
+        strict=True,
+    ):
+        bars = ax.barh(rows + shift, result[f"{prefix}objective"], 0.38, color=colour, label=name)
+        sites = [str(plain(x)) * bool(prefix) for x in result["stand_in"].to_numpy()]
+        marks = ["breaks a limit" * bool(x) for x in result[f"{prefix}broken"].to_numpy()]
+        texts = [", ".join(filter(None, pair)) for pair in zip(sites, marks, strict=True)]
+        ax.bar_label(bars, texts, padding=4, size=9, **AS_TEXT)
+    ax.axvline(
+        float(result["normal_objective"]),
+        color=INK,
+        linestyle="--",
+        linewidth=1,
+        label="No hub shut",
+    )
+    ax.set_yticks(rows, [str(plain(x)) for x in result["closed"].to_numpy()], **AS_TEXT)
+    ax.set(xlabel=time, ylim=(len(rows) - 0.5, -0.5))
+    ax.margins(x=0.45)
+    _label_axis(ax.xaxis, result, _kind(result))
+    return "With each hub shut"
+
+
+def _worst_roads(result: xr.Dataset, ax: Axes | None) -> Figure:
+    from hubroute.report.map import Drawing, draw
+
+    axes = [axis for axis in ("lat", "lon", "x", "y") if axis in result]
+    if not axes:
+        raise InputError("A map of so many towns needs coordinates. Give the network some.")
+    nodes, places = result.indexes["node"], result[axes].to_dataframe()
+    ends = [nodes.get_indexer(result[x].to_numpy()) for x in ("origin", "destination", "next_stop")]
+    hubs, time = np.flatnonzero(result["hub"].to_numpy()).tolist(), formats_of(result).time
+    times, late = result["worst_time"].to_numpy(), tables(result)["Worst days"]["late"].iloc[-1]
+    roads = counted(len(times) - 1, "late road")
+    is_late, trunks = result["is_late"].any("links").to_numpy(), itertools.combinations(hubs, 2)
+    titles = (
+        f"With up to {roads}, no delivery takes longer than {time(times[-1])}",
+        " · ".join(f"{count} late: {time(x)}" for count, x in enumerate(times)),
+        f"Late on the worst day: {late or 'none'}",
+    )
+    drawing = Drawing(
+        [str(plain(node)) for node in nodes], as_points(places), places, ends[2],
+        result.attrs["kind"] == "closed", [(a, b, None) for a, b in trunks],
+        list(zip(ends[0][is_late], ends[1][is_late], strict=True)),
+        "Late on a worst day", titles,
+    )  # fmt: skip
+    return draw(drawing, ax)
+
+
 def _sweep(result: xr.Dataset, ax: Axes, time: str) -> str:
+    if "cost" in result and result["cost"].notnull().any():
+        return _trade_off(result, ax)
     objective = (
         result["objective"]
         if result["objective"].ndim
@@ -94,6 +204,7 @@ def _sweep(result: xr.Dataset, ax: Axes, time: str) -> str:
         label = ", ".join(f"{dim} {value}" for dim, value in cell.items()) or None
         ax.plot(line[across], line.to_numpy().ravel(), "o-", color=colour, label=label)
     ax.set(xlabel=str(across).capitalize(), ylabel=time, xticks=objective[across].to_numpy())
+    _label_axis(ax.yaxis, result, _kind(result))
     failed = int(objective.isnull().sum())
     return f"Sweep of {objective.size} cells" + (f", {failed} without a design" if failed else "")
 
@@ -119,4 +230,5 @@ _PLOTS: dict[str, Callable[[xr.Dataset, Axes, str], str]] = {
     "paper_procedure": _procedure,
     "sweep": _sweep,
     "pareto_front": _front,
+    "hub_outage": _outage,
 }

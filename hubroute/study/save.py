@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from hubroute.core.util.labels import plain
@@ -36,7 +37,12 @@ def save_result(result: xr.Dataset, path: Path) -> None:
     with replacing(check_writable(path, SUFFIXES)) as draft:
         if draft.suffix == ".nc":
             labels = {dim: storable(index) for dim, index in result.indexes.items()}
-            result.assign_coords(labels).to_netcdf(draft, engine="netcdf4")
+            names = {
+                x: (a.dims, storable(pd.Index(a.data)))
+                for x, a in result.items()
+                if a.dtype == object
+            }
+            result.assign(names).assign_coords(labels).to_netcdf(draft, engine="netcdf4")
         elif draft.suffix == ".json":
             draft.write_text(as_json(result))
         elif draft.suffix == ".csv":
