@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from hubroute.cli import designs, studies
+from hubroute.cli import designs, studies, what_if
 from hubroute.cli.groups import flattened
 
 
@@ -39,9 +39,7 @@ def _print_version(is_asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(
-    epilog="Exit status: 0 success, 2 bad input, 3 infeasible, 4 no design found in time."
-)
+@app.callback(epilog="Exit status: 0 success, 2 bad input, 3 infeasible, 4 no plan found in time.")
 def _about(
     version: Annotated[
         bool,
@@ -71,5 +69,7 @@ for command in (
     studies.compare,
     studies.procedure,
     studies.sweep,
+    what_if.worst_case,
+    what_if.outage,
 ):
     app.command(cls=_Command)(flattened(command))

@@ -1,6 +1,6 @@
 """Questions asked of many solves. Each study returns an xarray Dataset.
 
-All take these keywords:
+All but `worst_case` take these keywords:
 
 - `time_limit`: seconds for each piece of work, not for the whole study.
 - `seed`: for the search.
@@ -13,13 +13,16 @@ All take these keywords:
 
 from hubroute.study.comparison import robust_vs_nominal
 from hubroute.study.grid import sweep
+from hubroute.study.outage import hub_outage
 from hubroute.study.pareto import pareto_front
 from hubroute.study.plots import plot
 from hubroute.study.procedure import paper_procedure
 from hubroute.study.stress import stress_test
 from hubroute.study.tabulate import tables
+from hubroute.study.worst_days import worst_case
 
 __all__ = [
+    "hub_outage",
     "paper_procedure",
     "pareto_front",
     "plot",
@@ -27,4 +30,5 @@ __all__ = [
     "stress_test",
     "sweep",
     "tables",
+    "worst_case",
 ]

@@ -1,0 +1,69 @@
+"""Commands that ask what late roads, or a shut hub, would do to a plan."""
+
+import sys
+from typing import Annotated
+
+import hubroute as hr
+from hubroute.cli.inputs import Delaying, Reading, budget, delaying
+from hubroute.cli.outputs import Output
+from hubroute.cli.plans import OtherSource, PlanFile, open_plan
+from hubroute.cli.rules import ProblemFlags
+from hubroute.cli.studies import Running, studying
+from hubroute.core.errors import warn
+
+
+def worst_case(
+    plan: PlanFile,
+    rules: ProblemFlags,
+    reading: Reading,
+    output: Output,
+    source: OtherSource = None,
+    late_links: Annotated[
+        str | None, delaying("The most roads that are late.", metavar="N")
+    ] = None,
+    delay_factor: Annotated[
+        str | None, delaying("A late road takes 1 + D as long; or a file of them.", metavar="D")
+    ] = None,
+    held: Annotated[str | None, studying("Hold this scenario's routes.")] = None,
+) -> None:
+    """Find a plan's worst day for each number of late roads.
+
+    Example: hubroute worst-case plan.xlsx --late-links 3 --delay-factor 0.5
+
+    A picture in --output is a map of the roads that matter most.
+    """
+    from hubroute.core.util.labels import respell
+
+    output.check_for_study(plan, source, reading.nodes, rules.flows)
+    rules.refuse_idle_start()
+    given, problem, solution, faults = open_plan(plan, source, rules, reading, Delaying())
+    if faults:
+        warn(f"The plan breaks its rules on a normal day: {faults.faults[0]}.")
+    is_own = given.budget and late_links is None and delay_factor is None
+    against = given.budget if is_own else budget(late_links, delay_factor, problem.network)
+    assert against is not None
+    day = held and respell(problem.network.scenarios, [held])[0]
+    limits = {x: getattr(problem, x) for x in ("max_time", "max_route_time")}
+    result = hr.study.worst_case(solution, against, held=day)
+    output.give_study(result.assign_attrs({x: y for x, y in limits.items() if y is not None}))
+
+
+def outage(
+    plan: PlanFile,
+    rules: ProblemFlags,
+    delays: Delaying,
+    reading: Reading,
+    running: Running,
+    output: Output,
+    source: OtherSource = None,
+) -> None:
+    """Shut each hub in turn, and find the best stand-in. Example: hubroute outage plan.xlsx"""
+    output.check_for_study(plan, source, reading.nodes, rules.flows)
+    rules.refuse_idle_start()
+    given, _, solution, faults = open_plan(plan, source, rules, reading, delays)
+    if faults:
+        raise faults
+    if given.budget:
+        print("Outages are planned for a normal day, with no late roads.", file=sys.stderr)
+    with running.arguments(delays.seed) as arguments:
+        output.give_study(hr.study.hub_outage(solution, **arguments))
