@@ -4,23 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from hubroute.core.errors import InputError
-from hubroute.core.problem import by_node
+from hubroute.core.problem import arguments, by_node
 from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import NIGHT_COSTS, Costs, stated_costs
 from hubroute.core.problem.flows import as_flows, volumes_and_demand
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.sites import check_sites
 from hubroute.core.util import checks
-from hubroute.core.util.durations import as_time, seconds_in
 from hubroute.core.util.frozen import Frozen
-from hubroute.core.util.labels import Label, as_list, listing, locate
+from hubroute.core.util.labels import Label, listing
 
 BASIC_OPTIONS = (
     "hubs",
@@ -160,15 +156,15 @@ class Problem(Frozen):
         checks.instance("network", network, Network)
         self._set(
             network=network,
-            hubs=_hubs(hubs),
-            vehicles=_vehicles(vehicles, network),
+            hubs=arguments.hub_counts(hubs),
+            vehicles=arguments.fleet(vehicles, network),
             alpha=checks.number("alpha", alpha, 1),
             outbound=checks.choice("outbound", outbound, ("mirror", "reverse")),
             idle_vehicles=checks.flag("idle_vehicles", idle_vehicles),
-            fixed_hubs=_nodes(fixed_hubs, network, "fixed_hubs") or (),
-            candidates=_nodes(candidates, network, "candidates"),
+            fixed_hubs=arguments.nodes(fixed_hubs, network, "fixed_hubs") or (),
+            candidates=arguments.nodes(candidates, network, "candidates"),
             max_stops=None if max_stops is None else checks.whole("max_stops", max_stops),
-            max_time=_time_limit("max_time", max_time, network),
+            max_time=arguments.time_limit("max_time", max_time, network),
             risk=checks.choice("risk", risk, ("worst", "mean", "cvar")),
             tail=checks.number("tail", tail, 1, positive=True),
             routes=checks.choice("routes", routes, ("open", "closed", "direct")),
@@ -176,9 +172,9 @@ class Problem(Frozen):
             sort_time=by_node.times("sort_time", 0 if sort_time is None else sort_time, network),
             demand=None if demand is None else by_node.amounts("demand", demand, network),
             capacity=checks.limit("capacity", capacity),
-            hub_capacity=_hub_capacity(hub_capacity, network),
-            max_route_time=_time_limit("max_route_time", max_route_time, network),
-            costs=_costs(costs, network),
+            hub_capacity=arguments.hub_capacity(hub_capacity, network),
+            max_route_time=arguments.time_limit("max_route_time", max_route_time, network),
+            costs=arguments.costs(costs, network),
             max_cost=checks.limit("max_cost", max_cost),
             minimize=checks.choice("minimize", minimize, ("time", "cost", "late")),
             reroute=checks.flag("reroute", reroute),
@@ -186,15 +182,15 @@ class Problem(Frozen):
             truck_capacity=None
             if truck_capacity in (None, math.inf)
             else checks.number("truck_capacity", truck_capacity, positive=True),
-            due=_time_limit("due", due, network),
+            due=arguments.time_limit("due", due, network),
             min_on_time=None
             if min_on_time is None
             else checks.number("min_on_time", min_on_time, 1),
         )
         volumes, demand = volumes_and_demand(self.flows, self.demand, network)
-        self._set(_volumes=volumes, demand=demand, **_direct_fleet(self))
+        self._set(_volumes=volumes, demand=demand, **arguments.direct_fleet(self))
         check_sites(self)
-        _check_companions(self)
+        arguments.check_companions(self)
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed."""
@@ -232,7 +228,9 @@ def options_of(problem: Problem) -> dict[str, Any]:
 
 def given_options(problem: Problem) -> dict[str, Any]:
     """Without those that others set, so that those others can be changed."""
-    derived = ["demand"] * isinstance(problem.flows, np.ndarray) + [*_direct_fleet(problem)]
+    derived = ["demand"] * isinstance(problem.flows, np.ndarray) + [
+        *arguments.direct_fleet(problem)
+    ]
     return {name: value for name, value in options_of(problem).items() if name not in derived}
 
 
@@ -290,71 +288,3 @@ def longest_time(problem: Problem) -> float:
 
 def drives_backward(problem: Problem) -> bool:
     return problem.outbound == "reverse" and problem.routes != "closed"
-
-
-def _hubs(hubs: Any) -> int | range:
-    if not isinstance(hubs, range):
-        return checks.whole("hubs", hubs)
-    rising = hubs if hubs.step > 0 else hubs[::-1]
-    if not rising or rising[0] < 1:
-        raise InputError(f"hubs is {hubs}, but needs counts of 1 or more, as in range(3, 10).")
-    return rising
-
-
-def _vehicles(vehicles: Any, network: Network) -> int | tuple[int, ...]:
-    least = int(np.isscalar(vehicles) or vehicles is None)
-    return by_node.amounts("vehicles", vehicles, network, partial(checks.whole, least=least))
-
-
-def _time_limit(name: str, value: Any, network: Network) -> float | None:
-    return checks.limit(name, as_time(name, value, network.unit))
-
-
-def _hub_capacity(given: Any, network: Network) -> ByNode | None:
-    if given is None or np.isscalar(given):
-        return checks.limit("hub_capacity", given)
-    return by_node.amounts("hub_capacity", given, network, by_node.ceiling)
-
-
-def _costs(costs: Costs | None, network: Network) -> Costs | None:
-    if costs is None:
-        return None
-    checks.instance("costs", costs, Costs)
-    return replace(costs, hub=by_node.amounts("The hub cost", costs.hub, network))
-
-
-def _nodes(labels: Any, network: Network, name: str) -> tuple[Label, ...] | None:
-    if labels is None:
-        return None
-    return tuple(network.nodes[np.unique(locate(network.nodes, as_list(labels), name))])
-
-
-def _direct_fleet(problem: Problem) -> dict[str, Any]:
-    if problem.routes != "direct":
-        return {}
-    fleet = {"vehicles": len(problem.network.nodes), "idle_vehicles": True, "max_stops": 1}
-    for name, default in (("vehicles", 1), ("max_stops", None)):
-        if getattr(problem, name) not in (default, fleet[name]):
-            raise InputError(f"routes='direct' gives each node a van of its own. Leave {name} out.")
-    return fleet
-
-
-def _check_companions(problem: Problem) -> None:
-    if problem.truck_capacity is not None and problem.flows is None:
-        raise InputError("truck_capacity needs flows. Say who sends what to whom, or leave it out.")
-    if problem.due is None and (problem.min_on_time is not None or problem.minimize == "late"):
-        name = "min_on_time" if problem.min_on_time is not None else "minimize='late'"
-        raise InputError(f"{name} needs due. Say when deliveries should be done.")
-    if problem.due is not None and seconds_in(problem.network.unit) is None:
-        raise InputError(
-            f"due needs times, but the network is in {problem.network.unit}. Give a speed."
-        )
-    for name in ("capacity", "hub_capacity"):
-        if getattr(problem, name) is not None and problem.demand is None:
-            raise InputError(f"{name} needs demand. Say what each node sends, or leave {name} out.")
-    if problem.costs is None and (problem.max_cost is not None or problem.minimize == "cost"):
-        name = "max_cost" if problem.max_cost is not None else "minimize='cost'"
-        raise InputError(
-            f"{name} needs costs. Give Costs(hub=, vehicle=, minute=), or the flags --hub-cost, "
-            "--vehicle-cost or --minute-cost."
-        )
