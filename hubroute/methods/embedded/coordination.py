@@ -14,7 +14,6 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from hubroute.core.errors import InfeasibleError
 from hubroute.core.problem.obstacles import infeasible
@@ -24,6 +23,7 @@ from hubroute.methods.embedded.benders import Benders, Point
 from hubroute.methods.embedded.first_stage import FirstStage, Target, least_cost
 from hubroute.methods.embedded.groups import groups_of
 from hubroute.methods.embedded.rows import Rows, bounding, differing_from
+from hubroute.methods.embedded.starts import moved, swapped
 from hubroute.methods.search import with_cost_bound
 from hubroute.search.budget import rounds_longer
 from hubroute.search.constraints.linear import is_linked
@@ -242,7 +242,7 @@ class Coordinator:
             near = benders.masters[number].block.problem.network.values[0, old].argsort()
             new = rng.choice(near[: _NEAR_SITES + 1] if rng.random() < 0.8 else near)
             designs = [
-                _swapped(each, [old], [new])
+                swapped(each, [old], [new])
                 if each is not None and each.shape[1] == len(near) and each[0, old] == old
                 else each
                 for each in designs
@@ -284,7 +284,7 @@ class Coordinator:
                 * is_held
             )
             starts.append(
-                _moved(design, np.flatnonzero(is_hub), master.block.problem.network.values)
+                moved(design, np.flatnonzero(is_hub), master.block.problem.network.values)
             )
             values[master.hubs] = values[master.hubs] if is_held else np.nan
         # Blocks come in the order in which they were added, so the nearest are likeliest to be
@@ -352,20 +352,3 @@ class Coordinator:
                 problem, design, clock.portion(0.5 / self._count), threads, seed, linear
             )
             benders.tried(number, design, benders.best, host)
-
-
-def _swapped(design: np.ndarray, old: Sequence[int], new: Sequence[int]) -> np.ndarray:
-    """With each node of `old` and its partner in `new` in each other's places."""
-    swap = np.arange(design.shape[1])
-    swap[[*old, *new]] = [*new, *old]
-    return swap[design[:, swap]]
-
-
-def _moved(design: np.ndarray | None, hubs: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """A start with these hubs, and as much of `design` as can be kept."""
-    if design is None or len(hubs_of(design[0])) != len(hubs):
-        nodes = np.arange(times.shape[1])
-        return np.tile(np.where(np.isin(nodes, hubs), nodes, -1), (len(times), 1))
-    old, new = np.setdiff1d(hubs_of(design[0]), hubs), np.setdiff1d(hubs, hubs_of(design[0]))
-    pairs = linear_sum_assignment(np.nan_to_num(times[0][np.ix_(old, new)], posinf=1e200))[1]
-    return _swapped(design, old.tolist(), new[pairs].tolist())
