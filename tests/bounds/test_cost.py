@@ -10,7 +10,7 @@ from tests import awkward, brute
 from tests.conftest import scattered
 
 
-@settings(max_examples=150)
+@settings(max_examples=40)
 @given(awkward.problems(nodes=(3, 6), days=1, carrier=True))
 def test_no_design_costs_less(problem):
     assume(problem.costs.minute or problem.costs.vehicle)

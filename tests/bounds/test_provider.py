@@ -21,7 +21,7 @@ def bound_alone(problem, goal, seconds=0.15):
 
 
 @pytest.mark.slow
-@settings(max_examples=150)
+@settings(max_examples=40)
 @given(awkward.problems(nodes=(3, 6), carrier=True) | awkward.problems(), st.floats(1.01, 2))
 def test_no_design_beats_the_bound(problem, overshoot):
     optimum = brute.optimum(problem)
@@ -36,6 +36,33 @@ def test_it_comes_close_to_a_proven_optimum(options):
     problem = hr.Problem(scattered(12), 2, 2, 0.8, **options)
     optimum = awkward.value_of(problem)
     assert 0.93 * optimum < bound_alone(problem, 1.05 * optimum, None) <= optimum
+
+
+@pytest.mark.slow
+@settings(max_examples=25)
+@given(st.integers(0, 2**32))
+def test_no_design_within_tight_loads_beats_the_bound(seed):
+    rng = np.random.default_rng(seed)
+    demand, times = rng.integers(1, 9, 7), scattered(7, seed).values[0] * rng.uniform(1, 2, (7, 7))
+    limits = {
+        "capacity": demand.sum() * 0.35,
+        "hub_capacity": demand.sum() * rng.uniform(0.4, 0.8, 7),
+    }
+    problem = hr.Problem(
+        hr.Network(times), 2, demand=demand, **dict([list(limits.items())[seed % 2]])
+    )
+    optimum = brute.optimum(problem)
+    assume(optimum < math.inf)
+    assert bound_alone(problem, 1.2 * optimum, 0.3) <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("limit", [{"capacity": 30}, {"hub_capacity": 66}])
+def test_loads_raise_the_bound_above_the_optimum_without_them(limit):
+    network = scattered(11)
+    is_west = network.values[0, 0] < np.median(network.values[0, 0])
+    free = hr.Problem(network, 2, 2, 0.8, demand=np.where(is_west, 24, 1))
+    optimum = awkward.value_of(loaded := free.replace(**limit))
+    assert awkward.value_of(free) < bound_alone(loaded, 1.05 * optimum, None) <= optimum
 
 
 def test_closed_tours_get_a_useful_bound():

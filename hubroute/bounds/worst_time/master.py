@@ -14,6 +14,7 @@ _MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 40, 250
 # Pricing uses duals this near the best so far, since the LP's own jump about (Wentges, 1997).
 _SMOOTHING = 0.6
 _UNCOVERED = 3.0
+_RATES = 4  # For loads, beside 0.
 # Exact labelling is tried once the quick one shows this share of the LP's own shortfall.
 _WORTH_TESTING = 0.3
 
@@ -50,20 +51,32 @@ class MasterResult(NamedTuple):
 
 
 class _Master:
-    """Rows: the customers, each hub's vehicles, and the budgets."""
+    """Rows: the customers, each hub's vehicles, each hub's load, and the budgets."""
 
     def __init__(self, relaxation: Relaxation, caps: np.ndarray, is_open: np.ndarray) -> None:
         self._relaxation, self._caps = relaxation, caps
         customers, nodes = relaxation.customers, len(caps)
-        sides = np.r_[np.ones(customers), np.zeros(nodes), -np.ones(len(relaxation.budgets))]
+        self._loaded = loaded = nodes * bool(relaxation.loads.any())
+        sides = np.r_[
+            np.ones(customers), np.zeros(nodes + loaded), -np.ones(len(relaxation.budgets))
+        ]
         self._lp, self._rows = GrowingLP(sides), len(sides)
         # With a vehicle for each customer in reach, a hub simply covers them all.
         reach = in_reach(relaxation, caps)
         self.is_ample = relaxation.fleet + 1 >= reach.sum(axis=0)
+        own = np.r_[relaxation.loads, np.zeros(nodes - customers)]
+        self.is_ample &= relaxation.loads @ reach - own <= relaxation.room
         covered = np.where(self.is_ample, reach, np.eye(customers, nodes))
-        hubs = np.vstack([covered, np.diag(relaxation.fleet * ~self.is_ample), -relaxation.budgets])
+        hubs = np.vstack(
+            [
+                covered,
+                np.diag(relaxation.fleet * ~self.is_ample),
+                np.diag(relaxation.room)[:loaded],
+                -relaxation.budgets,
+            ]
+        )
         self._lp.add(sparse.csc_array(hubs), 1.0, is_open, caps >= 0)
-        slack = np.r_[:customers, customers + nodes : self._rows]
+        slack = np.r_[:customers, customers + nodes + loaded : self._rows]
         self._lp.add(
             sparse.eye_array(self._rows, format="csc")[:, slack], _UNCOVERED * relaxation.hubs
         )
@@ -76,6 +89,10 @@ class _Master:
         rows = np.column_stack([columns.paths, self._relaxation.customers + columns.hubs])
         is_entry = np.column_stack([is_stop, np.ones(count, bool)])
         data = np.where(np.arange(rows.shape[1]) < is_stop.shape[1], 1.0, -1.0) * is_entry
+        if self._loaded:
+            load = np.r_[self._relaxation.loads, 0.0][columns.paths].sum(axis=1)
+            rows, data = np.c_[rows, rows[:, -1] + self._loaded], np.c_[data, -load]
+            is_entry = np.c_[is_entry, load > 0]
         starts = np.r_[0, is_entry.sum(axis=1).cumsum()]
         matrix = sparse.csc_array((data[is_entry], rows[is_entry], starts), (self._rows, count))
         matrix.sum_duplicates()
@@ -83,11 +100,24 @@ class _Master:
         self._parts.append(columns)
 
     def solve(self) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
-        """The cost, and the prices of customers, of vehicles and of budgets."""
+        """The cost; the prices of customers and then of hubs' loads; of vehicles; of budgets."""
         cost, self._values, rows = self._lp.solve()
         rows, customers = np.nan_to_num(rows).clip(0), self._relaxation.customers
-        duals, vehicles, multipliers = np.split(rows, [customers, customers + len(self._caps)])
+        nodes = len(self._caps)
+        duals, vehicles, rates, multipliers = np.split(
+            rows, customers + np.cumsum([0, nodes, self._loaded])
+        )
+        duals = np.r_[duals, rates if self._loaded else np.zeros(nodes)]
         return cost, np.where(duals > 1e-7, duals, 0.0), vehicles, multipliers
+
+    def few_rates(self, by_hub: np.ndarray) -> np.ndarray:
+        """Each rate takes a labelling, so a few stand for those of the hubs that are in use."""
+        weights = self._values[: len(by_hub)] * (by_hub > 0)
+        if not weights.sum() > 1e-9:
+            return np.zeros(1)
+        levels = (np.arange(_RATES) + 0.5) / _RATES
+        rates = np.quantile(by_hub, levels, weights=weights.clip(0), method="inverted_cdf")
+        return np.unique(np.r_[0.0, rates])
 
     def cover(
         self, duals: np.ndarray | None, multipliers: np.ndarray | None = None
@@ -131,6 +161,7 @@ def solve_master(
     master, centre, merit = _Master(relaxation, caps, is_open), warm_start.duals, -np.inf
     if warm_start.columns is not None:
         master.add(warm_start.columns.within(relaxation, caps)[0])
+    customers = relaxation.customers
     exact, smoothing = False, 1.0 if centre is not None else 0.0
     for _ in range(_MOST_PASSES):
         cost, lp_duals, vehicles, multipliers = master.solve()
@@ -138,7 +169,8 @@ def solve_master(
             break
         duals = lp_duals if centre is None else smoothing * centre + (1 - smoothing) * lp_duals
         duals = np.where(duals > 1e-4 * duals.max(), duals, 0.0)
-        if not pricer.label(duals, wider if exact else caps, exact=exact):
+        prices = duals[:customers], master.few_rates(duals[customers:])
+        if not pricer.label(*prices, wider if exact else caps, exact=exact):
             break
         shortfall = (
             pricer.shortfall(caps, is_open, multipliers)
@@ -146,16 +178,21 @@ def solve_master(
             else pricer.estimate(caps, is_open, multipliers)
         )
         if not exact and shortfall > _WORTH_TESTING * (1 - relaxation.hubs / cost):
-            if not pricer.label(duals, wider, exact=True):
+            if not pricer.label(*prices, wider, exact=True):
                 break
             exact, shortfall = True, pricer.shortfall(caps, is_open, multipliers)
         if exact and shortfall > 0:
             return master.cover(duals, multipliers)
         if shortfall > merit:
             centre, merit = duals, shortfall
-        hubs = np.flatnonzero((pricer.routes(caps) > 0) & ~master.is_ample)
-        paths = Columns(hubs, pricer.paths(hubs)).within(relaxation, caps)[0].paths
-        gain = np.r_[lp_duals, 0.0][paths].sum(axis=1) - vehicles[hubs]
+        hubs = np.flatnonzero((pricer.routes(caps) > 0).any(axis=0) & ~master.is_ample)
+        paths = pricer.paths(hubs)
+        hubs, paths = np.tile(hubs, len(paths)), np.concatenate(paths)
+        paths = Columns(hubs, paths).within(relaxation, caps)[0].paths
+        prizes, loads = (
+            np.r_[x, 0.0][paths].sum(axis=1) for x in (lp_duals[:customers], relaxation.loads)
+        )
+        gain = prizes - vehicles[hubs] - loads * lp_duals[customers:][hubs]
         best = np.argsort(-gain)[: min(_COLUMNS_A_PASS, (gain > 1e-6).sum())]
         if len(best):
             master.add(Columns(hubs[best], paths[best]))

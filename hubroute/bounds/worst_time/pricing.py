@@ -18,8 +18,8 @@ _MOST_LABELS, _LONGEST_PATH = 20_000, 96
 _OVERHANGS = 24
 
 
-class Pricer:
-    """One thread's working memory. Its other methods speak of the last `label`."""
+class _Labelling:
+    """The best routes for one set of prizes, on the exact grid or the coarse one."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         self._relaxation = relaxation
@@ -27,41 +27,74 @@ class Pricer:
         self._grids = [
             (graph, new_labels(graph, relaxation.steps, _MOST_LABELS)) for graph in graphs
         ]
-        (self._graph, self._labels), self._coarseness = self._grids[0], 1.0
+        (self._graph, self.labels), self._coarseness = self._grids[0], 1.0
         self._ends = np.zeros((len(relaxation.order), 2), np.int32)
-        self._duals = np.zeros(relaxation.customers)
+        self.prizes = np.zeros(relaxation.customers)
 
-    def label(self, duals: np.ndarray, caps: np.ndarray, *, exact: bool) -> bool:
-        """For routes within `caps`. False if there were too many to hold."""
+    def label(self, prizes: np.ndarray, caps: np.ndarray, exact: bool) -> bool:
         relaxation = self._relaxation
-        self._graph, self._labels = self._grids[not exact]
+        self._graph, self.labels = self._grids[not exact]
         self._coarseness = 1.0 if exact else relaxation.coarseness
         horizon = (self._on_grid(caps) - self._graph.legs[: relaxation.customers]).max(axis=1)
         if relaxation.is_closed and exact:
             horizon[:] = relaxation.steps
-        self._duals = duals
-        return label_routes(self._graph, self._labels, duals, horizon, exact)
+        self.prizes = prizes
+        return label_routes(self._graph, self.labels, prizes, horizon, exact)
 
     def _on_grid(self, caps: np.ndarray) -> np.ndarray:
         return np.floor(caps / self._coarseness).astype(np.int64)
 
     def routes(self, caps: np.ndarray) -> np.ndarray:
-        """By hub, the most prize on one route."""
         values = np.zeros(len(caps))
-        collect(self._graph, self._labels, self._duals, self._on_grid(caps), values, self._ends)
+        collect(self._graph, self.labels, self.prizes, self._on_grid(caps), values, self._ends)
         return values
 
     def paths(self, hubs: np.ndarray) -> np.ndarray:
-        """The stops of those routes, from the hub outward."""
         paths = np.zeros((len(hubs), _LONGEST_PATH), np.int32)
-        trace(self._labels, self._ends[hubs], paths)
+        trace(self.labels, self._ends[hubs], paths)
         return paths
+
+
+class Pricer:
+    """One thread's working memory. Its other methods speak of the last `label`.
+
+    Loads enter by Lagrangian relaxation: at any rate of 0 or more, a route pays for the load that
+    it carries, and its hub is credited for all the room that it has.
+    """
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self._relaxation = relaxation
+        self._labellings: list[_Labelling] = []
+        self._duals, self._rates = np.zeros(relaxation.customers), np.zeros(1)
+
+    def label(self, duals: np.ndarray, rates: np.ndarray, caps: np.ndarray, *, exact: bool) -> bool:
+        """For routes within `caps`, at each rate. False if there were too many to hold."""
+        self._duals, self._rates = duals, rates
+        while len(self._labellings) < len(rates):
+            self._labellings.append(_Labelling(self._relaxation))
+        prizes = (duals - rates[:, None] * self._relaxation.loads).clip(0)
+        return all(x.label(row, caps, exact) for x, row in zip(self._in_use, prizes, strict=True))
+
+    @property
+    def _in_use(self) -> list[_Labelling]:
+        return self._labellings[: len(self._rates)]
+
+    def routes(self, caps: np.ndarray) -> np.ndarray:
+        """Over (rate, hub), the most prize on one route."""
+        return np.array([labelling.routes(caps) for labelling in self._in_use])
+
+    def paths(self, hubs: np.ndarray) -> np.ndarray:
+        """Over (rate, hub): the stops of those routes, from the hub outward."""
+        return np.array([labelling.paths(hubs) for labelling in self._in_use])
 
     def hubs(self, caps: np.ndarray, routes: np.ndarray) -> np.ndarray:
         """By hub, the most prize with all its vehicles; and no more than lies within its reach."""
         relaxation, count = self._relaxation, len(self._duals)
         own = np.r_[self._duals, np.zeros(len(caps) - count)]
-        return np.minimum(own + relaxation.fleet * routes, self._duals @ in_reach(relaxation, caps))
+        others = in_reach(relaxation, caps) & ~np.eye(count, len(caps), dtype=bool)
+        nearby = np.array([labelling.prizes for labelling in self._in_use]) @ others
+        credit = self._rates[:, None] * relaxation.room
+        return own + (np.minimum(relaxation.fleet * routes, nearby) + credit).min(axis=0)
 
     def shortfall(self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray) -> float:
         """The share of the prizes that must stay uncollected. Above 0, no design keeps `caps`."""
@@ -97,9 +130,9 @@ class Pricer:
         self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray
     ) -> float:
         """One closed tour may pass half the worst time by x, if all others stay x short of it."""
-        relaxation, best = self._relaxation, self._labels.best
+        relaxation, best = self._relaxation, self._labellings[0].labels.best
         anywhere = best[: relaxation.customers][self._duals > 0].max(axis=0)
-        whole, most = self.routes(caps), 0.0
+        whole, most = self.routes(caps)[0], 0.0
         marks = np.unique(
             np.r_[0, np.geomspace(2, relaxation.steps, _OVERHANGS).astype(int), relaxation.steps]
         )
@@ -110,7 +143,7 @@ class Pricer:
             is_central = caps == caps.max()
             # The long tour's hub gains that route; its reach may have capped it, so in full.
             own = np.r_[self._duals, np.zeros(len(caps) - len(self._duals))]
-            longer = own + (relaxation.fleet - 1) * routes + whole - self.hubs(shorter, routes)
+            longer = own + (relaxation.fleet - 1) * routes[0] + whole - self.hubs(shorter, routes)
             most = max(
                 most, others + np.minimum(longer, whole)[is_central].max() + anywhere[greatest]
             )

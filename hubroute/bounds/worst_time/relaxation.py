@@ -5,7 +5,7 @@ import numpy as np
 from hubroute.bounds.kernels.ng_routes import build_graph
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.problem.problem import Problem, drives_backward, loads_of
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import forced_hubs, limits_of
 from hubroute.core.rules.rule import eased
@@ -69,12 +69,27 @@ class Relaxation:
                 if line.limit and line.hub is not None
             ]
         ).reshape(-1, len(order))
+        self.loads, self.room = self._loads(problem)
+        self.eligible &= self.room >= 0
         self.least_reach = np.zeros(len(order))
         if not self.is_closed:
             to_hub = (np.minimum(self.legs, top) + self.sorting)[:, self.eligible]
             for row in to_hub:
                 reach = (row[:, None] + self.links[self.eligible]).min(axis=0)
                 self.least_reach = np.maximum(self.least_reach, reach)
+
+    def _loads(self, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+        """In usual loads: each customer's, and by hub, the most that all its routes can bring."""
+        demand = loads_of(problem)[0][self.order]
+        room = np.full(len(demand), demand.sum())
+        if problem.capacity is not None:
+            room = np.minimum(room, Sites(problem).fleet[self.order] * eased(problem.capacity))
+        if problem.hub_capacity is not None:
+            limits = spread(problem.hub_capacity, problem.network)[self.order]
+            room = np.minimum(room, eased(limits) - demand)
+        if self.is_closed or not (room < demand.sum()).any():
+            return np.zeros(self.customers), np.zeros(len(demand))
+        return demand[: self.customers] / demand.mean(), room / demand.mean()
 
     def caps(self, low: np.ndarray, room: np.ndarray, worst: float) -> np.ndarray:
         """By hub, the most steps of a route in a design of a box; -1 where it cannot be a hub.
