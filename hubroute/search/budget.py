@@ -6,6 +6,8 @@ from hubroute.core.util.clock import Clock
 from hubroute.search.instance import Instance
 from hubroute.search.params import BUDGET, EXACT
 
+_BOUNDS_UNDER_LATE_LINKS = 0.15
+
 
 def rounds_longer(seconds: float, than: float) -> float:
     """How many rounds after one that took `than` comes the one that takes `seconds`."""
@@ -53,5 +55,7 @@ class TimeBudget:
             return self._seconds * BUDGET.bounds_while_gaining * (self._number >= BUDGET.last_round)
         if self._number < BUDGET.steady_round:
             return 0.0
+        if self._instance.budget:  # They know little of late links, and soon stop rising.
+            return self._seconds * _BOUNDS_UNDER_LATE_LINKS
         stalled = BUDGET.bounds_once_stalled + BUDGET.bounds_an_idle_round * self._idle_rounds
         return self._seconds * (BUDGET.bounds_while_gaining if self._has_gained else stalled)
