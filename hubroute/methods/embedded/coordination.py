@@ -33,7 +33,7 @@ from hubroute.search.params import BUDGET
 
 # Rounds of the search, by their number, which sets their length.
 _FIRST_ROUND, _EXPLORING_ROUND, _ROUND_BEFORE_A_SOLVER = 2, 3, 4
-_SHARE_FOR_POSTOPTIMISING = 0.03
+_SHARE_FOR_POSTOPTIMISING, _SHARE_TO_EXPLORE = 0.03, 0.55
 _ELITES, _LEEWAY = 4, 0.05  # A quick search of a better first stage may end this far behind.
 _FRUITLESS_MOVES = 6  # Of each kind, after which a brief run ends.
 _NEAR_SITES = 8
@@ -73,7 +73,12 @@ class Coordinator:
             )
         for _ in self._groups:
             self._design_alone(follows=len(moves) > 1)
+        whole, has_many = self._clock, self._count > 1 and not self._is_brief
+        self._clock = whole.portion(_SHARE_TO_EXPLORE if has_many else 1.0)
         self._share_time(moves)
+        self._clock = whole
+        if has_many:
+            self._refine_best(moves)
         self._postoptimise()
 
     def _share_time(self, moves: list[Callable[[], bool]]) -> None:
@@ -105,6 +110,17 @@ class Coordinator:
                 sign * benders.best.cost if benders.best.cost < math.inf else math.inf,
                 sign * benders.bound,
             )
+
+    def _refine_best(self, moves: list[Callable[[], bool]]) -> None:
+        """Many short searches leave each block's routes worse than a long one would."""
+        benders, stage = self._benders, self._first_stage
+        if math.isinf(benders.best.cost):
+            self._share_time(moves)
+        while math.isfinite(self._clock.remaining + benders.best.cost):
+            if benders.is_settled or self._clock.expired:
+                return
+            order = self._rng.permutation(self._count).tolist()
+            self._turns(order, benders.best, stage.decided, self._fitting(BUDGET.last_round))
 
     def _search_once(self, starts: Sequence[np.ndarray]) -> None:
         """The host is a model of its own, and one search does the rest."""
