@@ -148,17 +148,17 @@ def _draw_trunk_lines(ax: Axes, drawing: Drawing) -> None:
 
 def _draw_routes(ax: Axes, drawing: Drawing, size: float, scale: float) -> None:
     points, successor, nodes = drawing.points, drawing.successor, np.arange(len(drawing.points))
-    marked = [points[list(link)] for link in drawing.marked]
-    ax.add_collection(
-        LineCollection(marked, colors=HIGHLIGHT, linewidths=size * 0.9, capstyle="round", zorder=1),
-        autolim=False,
-    )
     legs = np.c_[nodes, successor][successor != nodes]
     if drawing.is_closed:
         legs = np.r_[legs, np.c_[_hub_of(successor), nodes][~np.isin(nodes, successor)]]
     colours = _colours(successor)[legs[:, 0]].tolist()
     ax.add_collection(
         LineCollection(list(points[legs]), colors=colours, linewidths=size / 5.5, zorder=2),
+        autolim=False,
+    )
+    marked = [points[list(link)] for link in drawing.marked]
+    ax.add_collection(
+        LineCollection(marked, colors=HIGHLIGHT, linewidths=size * 0.9, capstyle="round", zorder=1),
         autolim=False,
     )
     step = points[legs[:, 1]] - points[legs[:, 0]]

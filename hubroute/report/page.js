@@ -4,6 +4,7 @@ const chart = new Chart(byId("map"), (town) => {
   showMap();
 });
 const text = (place) => data.texts[place];
+const spanRanks = new Map(data.spansInOrder.map((place, rank) => [place, rank]));
 let showsBefore = false;
 const current = () => data.scenarios[picker.value];
 
@@ -35,12 +36,13 @@ function showMap() {
   byId("town-section").hidden = town === null;
   if (town === null) return chart.show(scenario, homes, null, null, null);
   const takes = scenario.takes[origin].map(text);
+  const length = (node) => spanRanks.get(scenario.takes[origin][node]);
   byId("town-heading").textContent = `From ${data.labels[town]}${showsBefore ? ", before" : ""}, slowest first`;
   byId("deliveries").replaceChildren();
   fillTable(
     byId("deliveries"),
     ["To", "Takes", ...(data.hasClock ? ["Delivered"] : []), ...(onTime ? ["On time"] : [])],
-    scenario.rank[origin].filter((node) => node !== town).map((node) => [
+    [...takes.keys()].filter((node) => node !== town).sort((a, b) => length(b) - length(a)).map((node) => [
       data.labels[node],
       takes[node],
       ...(data.hasClock ? [text(scenario.arrives[origin][node])] : []),

@@ -48,6 +48,7 @@ def page_data(story: Story) -> dict[str, Any]:
         "scenarios": scenarios,
         "before": change and _scenario(change.before, change.before.day, texts),
         "texts": list(texts.places),
+        "spansInOrder": texts.spans_in_order(),
     }
 
 
@@ -66,6 +67,10 @@ class _Texts:
 
     def moment(self, time: float) -> int:
         return 0 if np.isnan(time) else self._time(True, time)
+
+    def spans_in_order(self) -> list[int]:
+        spans = (place for (is_moment, _), place in sorted(self._known.items()) if not is_moment)
+        return list(dict.fromkeys(spans))
 
     def _time(self, is_moment: bool, time: float) -> int:
         if (key := (is_moment, time)) not in self._known:
@@ -102,7 +107,6 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
         "takes": [list(map(texts.span, row)) for row in delivered.tolist()],
         "arrives": figures.start is not None
         and [list(map(texts.moment, row)) for row in delivered.tolist()],
-        "rank": delivered.argsort(axis=1, kind="stable")[:, ::-1].tolist(),
         "onTime": None
         if timetable.is_on_time is None
         else timetable.is_on_time.astype(int).tolist(),

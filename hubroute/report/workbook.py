@@ -25,10 +25,9 @@ _MOST_HUB_SHEETS = 60
 
 def write_workbook(story: Story, path: Path) -> None:
     figures, cells = story.figures, _Cells(story.figures)
+    titles = ["item", "value", *["before", "change"] * bool(story.change)]
     sheets = {
-        "Summary": pd.DataFrame(_summary(story, cells)).reindex(
-            columns=range(4 if story.change else 2)
-        ),
+        "Summary": _as_sheet(list(_summary(story, cells)), titles),
         "Hubs": cells.of(tables.hubs(figures.day)),
         "Towns": cells.of(story.towns()),
         "Vans": cells.of(tables.vans(figures.day)),
@@ -39,7 +38,6 @@ def write_workbook(story: Story, path: Path) -> None:
         "Scenarios": _scenarios(figures),
         **rule_sheets(figures.solution, figures.rules, figures.start),
     }
-    sheets["Summary"].columns = ["item", "value", "before", "change"][: sheets["Summary"].shape[1]]
     write_sheets(sheets, path, opens_at="Summary", keyed="Delivery times")
 
 
@@ -119,6 +117,13 @@ def _summary(story: Story, cells: _Cells) -> Iterator[list[Any]]:
     yield ["unit", figures.network.unit]
 
 
+def _as_sheet(rows: list[list[Any]], titles: list[str]) -> pd.DataFrame:
+    """Rows of any length, under a heading that may be shorter."""
+    width = max(map(len, [titles, *rows]))
+    padded = [row + [None] * (width - len(row)) for row in rows]
+    return pd.DataFrame(padded, columns=titles + [""] * (width - len(titles)), dtype=object)
+
+
 def _scenarios(figures: Figures) -> pd.DataFrame:
     solution, problem = figures.solution, figures.problem
     names = ["worst_time", "drive_time", *["cost"] * bool(problem.costs)]
@@ -185,9 +190,7 @@ def _hub_sheets(story: Story, cells: _Cells) -> Iterator[tuple[str, pd.DataFrame
                 words = part.columns.intersection(["vehicle", "leg"])
                 shown = part[words].join(cells.of(part.drop(columns=words)))
                 rows += [[], [Heading(title)], [*map(Heading, shown)], *shown.to_numpy().tolist()]
-        sheet = pd.DataFrame(rows, dtype=object)
-        sheet.columns = [f"Hub {figures.names[hub]}", *[""] * (sheet.shape[1] - 1)]
-        yield _sheet_name(figures.names[hub], taken), sheet
+        yield _sheet_name(figures.names[hub], taken), _as_sheet(rows, [f"Hub {figures.names[hub]}"])
 
 
 def _sheet_name(hub: str, taken: set[str]) -> str:

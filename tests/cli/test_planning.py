@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from hubroute.core.wording.formats import Formats
+
 PROBLEM = "solve cab10 --hubs 3 --alpha 0.8"
 
 
@@ -12,9 +14,10 @@ def test_a_baseline_is_a_plan_or_its_hubs(run, today):
     fixed = "--fix-hub Atlanta --fix-hub Boston --fix-hub Denver"
     before = json.loads(run(f"{PROBLEM} {fixed} --json -o today.xlsx -o today.json")[0])
     summary = run(f"{PROBLEM} --baseline {today} -o plan.html")[0]
-    assert f"{before['objective']:.2f}" in summary.partition("Against the baseline")[2]
+    time = Formats.of("min").time(before["objective"])
+    assert time in summary.partition("Against the baseline")[2]
     assert "Hubs closed: " in summary
-    assert f"{before['objective']:.2f}" in Path("plan.html").read_text()
+    assert f"Before: {time}" in Path("plan.html").read_text()
 
 
 def test_the_result_is_never_worse_than_a_valid_baseline(run):
@@ -24,11 +27,10 @@ def test_the_result_is_never_worse_than_a_valid_baseline(run):
     assert after["objective"] <= before["objective"]
 
 
-@pytest.mark.filterwarnings("default")
-def test_a_baseline_that_breaks_a_rule_is_still_compared(run):
+def test_another_number_of_hubs_is_no_fault(run):
     out, err = run(f"{PROBLEM} --baseline Atlanta,Boston")
     assert "Against the baseline" in out
-    assert "no design under these rules" in err
+    assert "break" not in out + err
 
 
 def test_the_start_puts_json_on_the_clock(run):

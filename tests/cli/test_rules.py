@@ -38,7 +38,10 @@ def test_every_rule_of_a_carrier_has_a_flag(run, files):
     dearer = json.loads(run("audit p.json --vehicle-cost 4 --json")[0])
     assert dearer["objective"] == pytest.approx(answer["objective"] + 1)
     assert "carries 9, over the capacity of 8 by 1" in run("audit p.json --capacity 8", status=2)[1]
-    assert "breaks each limit" in run(f"stress p.json {DELAYS} --test-scenarios 9 --seed 4")[0]
+    assert (
+        "Days that break each limit"
+        in run(f"stress p.json {DELAYS} --test-scenarios 9 --seed 4")[0]
+    )
     assert "leave out --capacity" in run(f"stress p.json {DELAYS} --capacity 3", status=2)[1]
 
 
@@ -46,7 +49,7 @@ def test_every_rule_of_a_carrier_has_a_flag(run, files):
     ("flags", "words"),
     [
         ("--demand parcel", "no column 'parcel'. Did you mean 'parcels'"),
-        ("--capacity 5", "capacity needs demand"),
+        ("--capacity 5", "--capacity needs --demand"),
         ("--demand 0:15", "not a time"),
         ("--max-time 0:75", "such as 0:15"),
         ("--hubs 3-2", "rising range"),
@@ -71,4 +74,4 @@ def test_a_country_in_two_spreadsheets(run):
         "--max-time 30:00 --minimize cost --no-reroute --start 18:00 -o plan.html --time-limit 3"
     )
     assert out.startswith("Cost: ")
-    assert "max_time 1,800" in Path("plan.html").read_text()
+    assert "Promise of 30 h" in Path("plan.html").read_text()

@@ -11,13 +11,13 @@ from tests.study.samples import Counting
 @pytest.mark.parametrize(
     ("line", "title"),
     [
-        (f"stress cab10 --hubs 3 {DELAYS} --scenarios 4 --test-scenarios 50", "Promise kept"),
-        (f"compare cab10 --hubs 3 {DELAYS} --scenarios 4", "gain under delay"),
+        (f"stress cab10 --hubs 3 {DELAYS} --scenarios 4 --test-scenarios 50", "promise is kept"),
+        (f"compare cab10 --hubs 3 {DELAYS} --scenarios 4", "Gain under delay"),
         (
             f"procedure cab10 --hubs 3 {DELAYS} --scenarios 8 --samples 3 --sample-size 2",
-            "Cities chosen",
+            "Towns chosen",
         ),
-        ("sweep cab10 --hubs 2-3,6 --alpha 0.8,1", "invalid"),
+        ("sweep cab10 --hubs 2-3,6 --alpha 0.8,1", "not allowed"),
     ],
 )
 def test_studies(run, line, title):
@@ -53,5 +53,5 @@ def test_ctrl_c_keeps_what_is_finished(run, monkeypatch):
     assert out.count("optimal") == 2
     resumed = Counting()
     monkeypatch.setattr("hubroute.study.runner.ThreadPoolExecutor", lambda *_, **__: resumed)
-    assert run("sweep cab10 --hubs 2-5", *err.split()[-2:])[0].count("optimal") == 4
+    assert run("sweep cab10 --hubs 2-5", *err.split()[-2:])[0].count("proven best") == 4
     assert resumed.count == 2

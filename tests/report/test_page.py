@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hubroute as hr
+from hubroute.core.wording.formats import Formats
 from tests.conftest import need
 
 
@@ -46,10 +47,11 @@ def country():
 def test_a_town_shows_its_delivery_times(visit, country):
     page = visit(country, start="18:00")
     page.locator("#map .town[data-node='64']").click()
-    times = country.delivery_times().sel(origin="Van").to_series().drop("Van")
+    times = country.delivery_times(timetabled=True).sel(origin="Van").to_series().drop("Van")
     cells = page.locator("#deliveries td").all_inner_texts()
     shown = dict(zip(cells[::3], cells[1::3], strict=True))
-    assert shown == {town: "{}:{:02}".format(*divmod(round(t), 60)) for town, t in times.items()}
+    assert shown == {town: Formats.of("min").time(t) for town, t in times.items()}
+    assert times[list(shown)].round().is_monotonic_decreasing
 
 
 def test_a_van_prints_alone_with_the_times_of_the_timetable(visit, country):
@@ -83,13 +85,13 @@ def test_on_a_phone_it_fits_and_zooms_by_keyboard(visit, country):
 
 def test_scenarios_and_hostile_names(visit, hostile):
     page = visit(hostile)
-    assert f"{hostile.objective:.2f}" in page.inner_text("h1")
+    assert f"{hostile.objective:,.2f}" in page.inner_text("h1")
     for day in range(4):
         page.select_option("#scenario", str(day))
         shown = page.locator("#routes td:nth-child(3)").all_inner_texts()
         assert shown == [" → ".join(route) for route in hostile.routes(day)]
     page.locator("#spread rect").last.click()
-    assert f"{hostile.objective:.2f}" in page.inner_text("#journey")
+    assert f"{hostile.objective:,.2f}" in page.inner_text("#journey")
     assert (page.locator("#map .route").count(), page.locator("b, i").count()) == (2, 0)
 
 
@@ -98,3 +100,16 @@ def test_the_page_of_a_country_is_small(tmp_path):
     plan = hr.audit(hr.Problem(network, 9), np.reshape(list(network.nodes), (9, 9)).tolist())
     plan.save(tmp_path / "plan.html")
     assert (tmp_path / "plan.html").stat().st_size < 1e6
+
+
+def test_the_map_shows_volumes_lateness_and_todays_network(visit, country):
+    problem = country.problem.replace(demand=1, flows="proportional", due=7000)
+    plan = hr.audit(problem, country.routes())
+    before = hr.audit(problem, [route[::-1] for route in country.routes()])
+    page = visit(plan, baseline=before)
+    assert page.locator("#map .trunk").count() == 9 * 8 / 2
+    page.select_option("#town", label="Van")
+    answers = page.locator("#deliveries td:last-child").all_inner_texts()
+    assert 0 < answers.count("late") <= page.locator("#map .late").count() < 81
+    page.get_by_role("button", name="Before").click()
+    assert set(page.locator("#map rect.town").all_text_contents()) == set(before.hubs)

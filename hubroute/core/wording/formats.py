@@ -61,8 +61,6 @@ class Formats(NamedTuple):
 
     def of_kind(self, kind: str, value: float) -> str:
         """`kind` is "time", "share", "money" or "amount"."""
-        if kind == "money" and 100 <= abs(value) < math.inf:
-            value = round(value)
         return {"time": self.time, "share": percent}.get(kind, number)(value)
 
     def change(self, kind: str, before: float, after: float) -> str:
@@ -73,6 +71,7 @@ class Formats(NamedTuple):
         sign, size = "+" if after > before else "-", abs(after - before)
         if kind == "share":
             return f"{sign}{100 * size:.1f} points"
+        size = round(size) if kind == "money" and max(before, after) >= 1000 else size
         relative = f" ({after / before - 1:+.1%})" if before and kind == "money" else ""
         return f"{sign}{self.of_kind(kind, size)}{relative}"
 

@@ -193,12 +193,14 @@ def _in_reverse(figures: Figures) -> Iterator[str]:
     if problem.outbound == "reverse" or problem.routes == "closed":
         return
     backward, times = problem.replace(outbound="reverse"), figures.network.values
-    routes = follow(backward, times, figures.design.successor)
-    value, own = combine(problem, worst_times(backward, times, routes)), time_of(figures.solution)
+    reversed_times = worst_times(backward, times, follow(backward, times, figures.design.successor))
+    value, own, when = combine(problem, reversed_times), time_of(figures.solution), ""
+    if figures.guarantee:  # Its worst days are not those of the routes in reverse.
+        value, own, when = reversed_times[0], figures.design.worst_times[0], " on a normal day"
     if math.isinf(value):
         said = "they need a road that is missing"
     elif figures.formats.time(value) != figures.formats.time(own):
-        said = f"the slowest delivery takes {figures.formats.time(value)}"
+        said = f"the slowest delivery takes {figures.formats.time(value)}{when}"
     else:
         return
     yield (

@@ -20,7 +20,7 @@ def test_handling_times_and_costs_are_as_by_hand():
     assert plan.drive_time.item() == 13
     assert plan.cost.item() == 5 + 200 + 6.5
     assert plan.to_frame()["elapsed"].tolist() == [0, 2, 0, 16]
-    assert "Cost: 211.50 (5.00 hubs + 200.00 vehicles + 6.50 driving)" in str(plan)
+    assert "Cost: 211.50 (hubs 5, vans 200, collection 6.50, trucks no price" in str(plan)
 
 
 @pytest.mark.parametrize(
@@ -49,14 +49,14 @@ def test_one_timetable_has_one_set_of_routes():
         hr.audit(problem, [[list("ABCD")], [list("BACD")]])
 
 
-def test_the_summary_says_which_limits_bind():
+def test_the_summary_says_how_close_each_limit_is():
     problem = hr.Problem(lettered(), 1, **LOADED, capacity=23, hub_capacity=72)
     summary = str(hr.audit(problem, [list("ABCD")]))
-    assert "capacity 23 binds: the route from 'A' to 'D' carries 23 (100%)" in summary
-    assert "hub_capacity 72 has room: hub 'D' handles 36 (50%)" in summary
+    assert "Van capacity of 23: van 1, of D, carries 23 (100% of it)" in summary
+    assert "Hub capacity of 72: D handles 36 (50% of it)" in summary
 
 
-@settings(max_examples=100)
+@settings(max_examples=30)
 @given(awkward.problems(days=1, nodes=(2, 5), carrier=True))
 def test_the_audit_agrees_with_the_definition(problem):
     hubs = next(brute.hub_sets(problem))

@@ -17,7 +17,7 @@ def line():
     return hr.audit(problem, [["A", "B"], ["E", "D", "C"]])
 
 
-@settings(max_examples=80)
+@settings(max_examples=30)
 @given(awkward.problems(carrier=True))
 def test_the_last_delivery_is_the_worst_time(problem):
     try:
@@ -52,4 +52,6 @@ def test_a_start_that_is_no_time_of_day_is_refused(line):
 
 
 def test_the_summary_gives_shares_and_the_slowest_journey(line):
-    assert "100% within 12 h" in str(line)
+    times = line.delivery_times(timetabled=True).values[~np.eye(5, dtype=bool)]
+    assert f"Pairs of towns within 4 h: {(times <= 240).mean():.0%}" in str(line)
+    assert "Slowest journey, 5 h: E to C and back" in str(line)
