@@ -1,5 +1,6 @@
 """Small problems that are asymmetric and non-metric, with ties, zeros and missing links."""
 
+import itertools
 import math
 
 import numpy as np
@@ -92,6 +93,22 @@ def make(seed, nodes=(2, 6), days=3, routes=("open", "open", "closed"), carrier=
 
 def problems(salt=0, **limits):
     return st.integers(0, 2**32).map(lambda seed: make([seed, salt], **limits))
+
+
+def any_design(problem):
+    """Some routes that have their links, audited with no limits; or None."""
+    limits = ["max_time", "max_route_time", "max_cost", "min_on_time", "capacity", "hub_capacity"]
+    free, days = problem.replace(**dict.fromkeys(limits)), problem.network.values
+    plans = (plan for hubs in brute.hub_sets(free) for plan in brute.plans(free, hubs))
+    sound = [
+        plan
+        for plan in itertools.islice(plans, 40)
+        if all(brute.worst_time(free, times, plan) < math.inf for times in days)
+    ]
+    if not sound:
+        return None
+    routes = [[*stops, hub] for hub, stops in sound[-1] if stops]
+    return hr.audit(free, routes, hubs={hub for hub, _ in sound[-1]})
 
 
 def value_of(problem, **options):

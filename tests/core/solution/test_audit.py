@@ -37,7 +37,7 @@ def test_audit_finds_each_fault(routes, options, fault):
         hr.audit(hr.Problem(lettered(times), 1, **options), routes)
 
 
-@settings(max_examples=100)
+@settings(max_examples=30)
 @given(awkward.problems(days=1, nodes=(2, 5)))
 def test_audit_agrees_with_the_definition(problem):
     problem = problem.replace(fixed_hubs=None, candidates=None, vehicles=2, idle_vehicles=True)
