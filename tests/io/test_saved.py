@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
-from tests import awkward, brute
+from tests import awkward, brute, budgets
 
 LABELS = st.one_of(
     st.text(max_size=4),
@@ -66,7 +66,7 @@ def test_an_edited_file_loses_its_proof_and_a_newer_one_is_refused(robust, tmp_p
     edited = hr.load_solution(path)
     assert (edited.status, edited.bound) == ("feasible", 0)
     assert edited.worst_time[0] > robust.worst_time[0]
-    path.write_text(json.dumps({**document, "format": 3}))
+    path.write_text(json.dumps({**document, "format": 4}))
     with pytest.raises(hr.InputError, match="Upgrade"):
         hr.load_solution(path)
 
@@ -78,6 +78,18 @@ def test_files_of_format_2_still_open(name):
     assert (solution.status, problem.hubs, problem.reroute) == ("optimal", range(1, 3), False)
     assert (problem.costs, problem.hub_capacity[3]) == (hr.Costs((9, 4, 6, 8), 2, 0.5), np.inf)
     assert solution.objective == pytest.approx(brute.optimum(problem))
+
+
+@pytest.mark.parametrize("name", ["format3.json", "format3.nc"])
+def test_files_of_format_3_still_open(name):
+    solution = hr.load_solution(Path(__file__).parents[1] / "saved" / name)
+    problem = solution.problem
+    assert (solution.status, problem.truck_capacity, problem.due) == ("optimal", 6, 30)
+    assert (problem.flows[1, 2], problem.costs.truck_minute) == (6, 0.5)
+    assert solution.to_dict()["against"] == {"links": 1, "factor": 0.5}
+    assert solution.objective == pytest.approx(
+        budgets.optimum(problem, hr.DelayBudget(links=1, factor=0.5))
+    )
 
 
 @pytest.mark.parametrize("suffix", [".json", ".nc"])
