@@ -35,12 +35,17 @@ def test_example(script, tmp_path, monkeypatch, capfd):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if blocks(page, "(?:python|console)")],
-    ids=lambda path: path.stem,
+    [
+        pytest.param(page, id=page.stem, marks=[pytest.mark.slow] * (page.stem == "tutorial"))
+        for page in PAGES
+        if blocks(page, "(?:python|console)")
+    ],
 )
 def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch, capfd):
     """In a console block, each line of output that is shown must really be printed."""
     monkeypatch.chdir(tmp_path)
+    for script in re.findall(r"(?m)^python (examples/\S+)$", page.read_text()):
+        runpy.run_path(ROOT / script)
     exec("\n".join(blocks(page, "python")), {})
     for session in "".join(blocks(page, "console")).replace("\\\n", "").split("$ hubroute ")[1:]:
         command, *shown = session.splitlines()

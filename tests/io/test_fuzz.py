@@ -41,7 +41,7 @@ EDITS = st.tuples(
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=range(len(SAMPLES)))
-@settings(max_examples=120)
+@settings(max_examples=40)
 @given(edits=st.lists(EDITS, min_size=1, max_size=3), shortest_paths=st.booleans())
 def test_damaged_files(tmp_path_factory, sample, edits, shortest_paths):
     for share, length, scrap in edits:

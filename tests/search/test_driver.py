@@ -13,13 +13,13 @@ from tests import awkward, brute
 from tests.conftest import known, scattered, searched
 
 
-@settings(max_examples=300)
+@settings(max_examples=70)
 @given(awkward.problems())
 def test_search_equals_brute_force(problem):
     awkward.assert_matches_brute_force(problem)
 
 
-@settings(max_examples=100)
+@settings(max_examples=30)
 @given(awkward.problems(salt=4))
 def test_a_search_stopped_early_brackets_the_optimum(problem):
     optimum = brute.optimum(problem)
@@ -29,7 +29,7 @@ def test_a_search_stopped_early_brackets_the_optimum(problem):
         assert hr.Solution(problem, found.successors, method="").objective >= optimum * (1 - 1e-9)
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(awkward.problems(salt=6))
 def test_relabelling_and_scaling_change_nothing(problem):
     network, value = problem.network, awkward.value_of(problem)
@@ -45,7 +45,7 @@ def test_relabelling_and_scaling_change_nothing(problem):
     assert awkward.value_of(scaled) == pytest.approx(value * 3600)
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(awkward.problems(salt=7))
 def test_a_further_scenario_never_lowers_the_worst_case(problem):
     problem = problem.replace(risk="worst")

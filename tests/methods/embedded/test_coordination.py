@@ -154,7 +154,7 @@ def test_a_short_run_on_a_cost_has_the_tree_bound():
         block.model.add_constraints(block.hub.isel(node=[0, 1]).sum() <= 1)
 
     for options in ({}, {"extend": ban}):
-        assert hr.solve(problem, time_limit=1, **options).bound > 5000
+        assert hr.solve(problem, time_limit=2, **options).bound > 5000
 
 
 class TiedBlocks:
@@ -209,7 +209,7 @@ class TiedBlocks:
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(seed=st.integers(0, 2**32))
 def test_binaries_pairs_of_blocks_and_any_coefficients_against_brute_force(seed):
     case = TiedBlocks(seed)

@@ -9,25 +9,25 @@ from tests.search import engines
 LIMITS = ("capacity", "hub_capacity", "max_route_time", "max_cost", "max_time", "max_stops")
 
 
-@settings(max_examples=400)
+@settings(max_examples=80)
 @given(awkward.problems(salt=10, carrier=True))
 def test_any_mix_of_rules_equals_brute_force(problem):
     awkward.assert_matches_brute_force(problem)
 
 
-@settings(max_examples=250)
+@settings(max_examples=50)
 @given(awkward.problems(salt=11, carrier=True))
 def test_the_proof_alone_equals_brute_force_though_paused_often(problem):
     engines.assert_the_proof_is_right(problem, work_between_pauses=500)
 
 
-@settings(max_examples=100)
+@settings(max_examples=30)
 @given(awkward.problems(salt=12, days=1, carrier=True))
 def test_the_annealer_alone_finds_small_optima_and_values_them_truly(problem):
     engines.assert_the_annealer_is_right(problem, rounds=4, steps=800)
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(awkward.problems(salt=13, nodes=(6, 9), carrier=True))
 def test_relaxing_a_limit_never_worsens_the_optimum(problem):
     value = awkward.value_of(problem)

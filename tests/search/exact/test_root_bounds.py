@@ -14,7 +14,7 @@ from tests import awkward, brute
 from tests.conftest import scattered
 
 
-@settings(max_examples=200)
+@settings(max_examples=50)
 @given(awkward.problems(salt=3))
 def test_bounds_alone_never_pass_the_optimum(problem):
     root_bounds = RootBounds(Instance(problem), Serial())

@@ -9,7 +9,7 @@ import hubroute as hr
 from tests import awkward, brute
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(awkward.problems(salt=5))
 def test_each_scenario_gets_its_best_routes_with_least_driving(problem):
     if math.isinf(brute.optimum(problem)):

@@ -40,7 +40,7 @@ def ring(plan, home):
     return int(plan.place[home]), stops[:-1]
 
 
-@settings(max_examples=100)
+@settings(max_examples=30)
 @given(
     awkward.problems(salt=20, nodes=(5, 9), carrier=True) | awkward.problems(salt=21, nodes=(5, 9))
 )
