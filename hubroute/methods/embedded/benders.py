@@ -23,6 +23,7 @@ from hubroute.methods.embedded.host import Host, doubt_in
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.rows import Rows, one_row, stacked
 from hubroute.methods.embedded.split import Split
+from hubroute.search.driver import postoptimise_design
 
 _STARTS = 4  # Earlier designs of a block that a turn may begin from.
 _SHARE_FOR_A_REPLY = 0.25
@@ -153,6 +154,25 @@ class Benders:
                 (outside + reply.least if outside + reply.least > best else cost, design)
             )
         return point
+
+    def postoptimise(self, clock: Clock) -> None:
+        """Better routes in the scenarios that do not count, unless the host minds."""
+        host = self.host
+        for number, master in enumerate(self.masters):
+            if (
+                (design := self.best.designs[number]) is None
+                or len(master.ties.constant)
+                or clock.expired
+            ):
+                continue
+            problem, linear = master.task(
+                self.objective(master, host)[0], host.feasibility, self.best.values
+            )
+            threads, seed = self.settings.threads, self.settings.seed
+            design = postoptimise_design(
+                problem, design, clock.portion(0.5 / len(self.masters)), threads, seed, linear
+            )
+            self.tried(number, design, self.best, host)
 
     def _cost_outside(self, host: Host, values: np.ndarray) -> float:
         return float(self.split.program.cost @ (values * ~host.free)) + self.split.constant

@@ -27,7 +27,7 @@ from hubroute.methods.embedded.starts import moved, swapped
 from hubroute.methods.search import with_cost_bound
 from hubroute.search.budget import rounds_longer
 from hubroute.search.constraints.linear import is_linked
-from hubroute.search.driver import postoptimise_design, search
+from hubroute.search.driver import search
 from hubroute.search.instance import hubs_of
 from hubroute.search.params import BUDGET
 
@@ -79,7 +79,7 @@ class Coordinator:
         self._clock = whole
         if has_many:
             self._refine_best(moves)
-        self._postoptimise()
+        benders.postoptimise(self._whole_clock)
 
     def _share_time(self, moves: list[Callable[[], bool]]) -> None:
         """The move with the least effort goes next. Effort that gained nothing counts threefold."""
@@ -349,22 +349,3 @@ class Coordinator:
             self._rng.permutation(self._count).tolist(), point, fixed, self._fitting(level + 1)
         )
         return True
-
-    def _postoptimise(self) -> None:
-        """Better routes in the scenarios that do not count, unless the host minds."""
-        benders, clock, host = self._benders, self._whole_clock, self._benders.host
-        for number, master in enumerate(benders.masters):
-            if (
-                (design := benders.best.designs[number]) is None
-                or len(master.ties.constant)
-                or clock.expired
-            ):
-                continue
-            problem, linear = master.task(
-                benders.objective(master, host)[0], host.feasibility, benders.best.values
-            )
-            threads, seed = benders.settings.threads, benders.settings.seed
-            design = postoptimise_design(
-                problem, design, clock.portion(0.5 / self._count), threads, seed, linear
-            )
-            benders.tried(number, design, benders.best, host)
