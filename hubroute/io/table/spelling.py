@@ -35,6 +35,7 @@ def check_slips(nodes: list[str], is_given: np.ndarray) -> None:
     `is_given` is over scenario, origin and destination.
     """
     given = is_given & ~np.eye(len(nodes), dtype=bool)
+    _check_halves(nodes, given.any(axis=0))
     rows = given.sum(axis=(0, 1)) + given.sum(axis=(0, 2))
     is_rare = rows <= np.median(rows) / 3
     count = int((~is_rare).sum())
@@ -57,7 +58,22 @@ def check_slips(nodes: list[str], is_given: np.ndarray) -> None:
                 f"did you mean {fitting[meant]!r}?"
             )
     if slips:
-        raise InputError(
-            f"{' '.join(slips)} Correct it; or if it is a place with so few links, give "
-            f"{flag('no_link', EMPTY)}."
+        raise _asking(" ".join(slips))
+
+
+def _check_halves(nodes: list[str], given: np.ndarray) -> None:
+    """One place may have one name as an origin, and another as a destination."""
+    only_from, only_to = (np.flatnonzero(~given.any(axis=axis)) for axis in (0, 1))
+    count = len(nodes) - 1
+    is_one_place = len(only_from) == len(only_to) == 1 and not given[only_from[0], only_to[0]]
+    if is_one_place and count > 3 and given.sum() == count * (count - 1):
+        raise _asking(
+            f"{nodes[only_from[0]]!r} is only an origin and {nodes[only_to[0]]!r} only a "
+            "destination, in a table that is otherwise complete; are they one place?"
         )
+
+
+def _asking(question: str) -> InputError:
+    return InputError(
+        f"{question} Correct it; or if the links are really missing, give {flag('no_link', EMPTY)}."
+    )

@@ -131,3 +131,8 @@ def test_one_misspelt_name_is_asked_about(read, is_halved):
     with pytest.raises(hr.InputError, match=r"'Redcra' is in one row.*did you mean 'Redcar'"):
         read(text)
     assert len(read(text, no_link="empty").nodes) == 8
+
+
+def test_a_place_with_one_name_for_each_end_is_asked_about(read):
+    with pytest.raises(hr.InputError, match="'Newtown' is only an origin and 'Newton' only a"):
+        read(pairs("from,to,time", km).replace("\nNewton,", "\nNewtown,"))
