@@ -39,7 +39,8 @@ def plot(result: xr.Dataset, *, ax: Axes | None = None) -> Figure:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
     if 0 < len(ax.get_legend_handles_labels()[0]) <= 12:
-        ax.legend(frameon=False)
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12), "ncols": 3}
+        ax.legend(frameon=False, **(below if result.attrs["study"] == "hub_outage" else {}))
     figure: Any = ax.get_figure(root=True)
     return figure
 
@@ -156,7 +157,7 @@ def _outage(result: xr.Dataset, ax: Axes, time: str) -> str:
     )
     ax.set_yticks(rows, [str(plain(x)) for x in result["closed"].to_numpy()], **AS_TEXT)
     ax.set(xlabel=time, ylim=(len(rows) - 0.5, -0.5))
-    ax.margins(x=0.45)
+    ax.margins(x=0.3)
     _label_axis(ax.xaxis, result, _kind(result))
     return "With each hub shut"
 

@@ -89,6 +89,7 @@ def stress_test(
         variables["broken"] = ("plan", "limit"), pieces.joined(found, "broken") @ source.weights
         coords["limit"] = limits
     result = as_result("stress_test", problem.network, variables, **coords)
+    result = result if problem.due is None else result.assign_attrs(due=problem.due)
     return result if problem.reroute else result.assign_attrs(routes="one timetable")
 
 

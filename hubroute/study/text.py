@@ -143,6 +143,8 @@ def _cell(formats: Formats, kind: str, value: Any) -> str:
 
 
 def _remarks(result: xr.Dataset) -> Iterator[str]:
+    if "due" in result.attrs:
+        yield "The slowest delivery is given as if vans wait for every truck."
     if result.attrs["study"] == "hub_outage":
         statuses = {*result["status"].to_numpy(), *result["stand_in_status"].to_numpy()}
         if statuses & {"infeasible", "stopped"}:

@@ -85,7 +85,7 @@ def worst_case(solution: Solution, budget: DelayBudget, *, held: Label = None) -
     )
     limits = {
         x: getattr(problem, x)
-        for x in ("max_time", "max_route_time")
+        for x in ("max_time", "max_route_time", "due")
         if getattr(problem, x) is not None
     }
     notes = " ".join(note for note in normal.notes if note not in network.notes)
