@@ -39,7 +39,7 @@ def plot(result: xr.Dataset, *, ax: Axes | None = None) -> Figure:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
     if 0 < len(ax.get_legend_handles_labels()[0]) <= 12:
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12), "ncols": 3}
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12), "ncols": 3}
         ax.legend(frameon=False, **(below if result.attrs["study"] == "hub_outage" else {}))
     figure: Any = ax.get_figure(root=True)
     return figure
