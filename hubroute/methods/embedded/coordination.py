@@ -37,6 +37,7 @@ _SHARE_FOR_POSTOPTIMISING, _SHARE_TO_EXPLORE = 0.03, 0.55
 _ELITES, _LEEWAY = 4, 0.05  # A quick search of a better first stage may end this far behind.
 _FRUITLESS_MOVES = 6  # Of each kind, after which a brief run ends.
 _NEAR_SITES = 8
+_LEAST_SECONDS_FOR_A_BOUND = 1.0
 
 
 class Coordinator:
@@ -135,7 +136,7 @@ class Coordinator:
         if has_ties or master.block.problem.minimize != "time":
             self._design_alone(follows=False)
         is_endless = self._is_brief and (has_ties or is_linked(*task))
-        for start in starts:
+        for start in [*starts, *self._groups[0].starts[:1]]:
             benders.tried(0, start, benders.blank, benders.host)
         benders.turn(
             0,
@@ -227,9 +228,8 @@ class Coordinator:
             raise infeasible(group.problem, extended=len(group.numbers) > 1)
         found = found if passes else with_cost_bound(group.problem, found, self._clock)
         self._facts.append(group.fact(found.bound))
-        least = least_cost(
-            self._split, self._split.program.cost, self._facts, settings, self._clock.portion(0.1)
-        )
+        brief = self._clock.portion(0.1).or_at_least(_LEAST_SECONDS_FOR_A_BOUND)
+        least = least_cost(self._split, self._split.program.cost, self._facts, settings, brief)
         benders.bound = max(benders.bound, least + self._split.constant)
         if found.successors is None:
             return True
