@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import os
 
@@ -31,6 +32,13 @@ def need(is_there, what):
     """In CI nothing may be missing; elsewhere the test is skipped."""
     if not is_there:
         (pytest.fail if os.environ.get("HUBROUTE_CI") else pytest.skip)(f"{what} is not installed")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _older_objects_spared():
+    """Building a model sets off full collections, which would walk all that earlier tests left."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(params=list(BACKENDS))

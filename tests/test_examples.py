@@ -47,7 +47,10 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch, capfd):
     for script in re.findall(r"(?m)^python (examples/\S+)$", page.read_text()):
         runpy.run_path(ROOT / script)
     exec("\n".join(blocks(page, "python")), {})
-    for session in "".join(blocks(page, "console")).replace("\\\n", "").split("$ hubroute ")[1:]:
+    console = "".join(blocks(page, "console")).replace("\\\n", "")
+    for line, name, value in re.findall(r'(?m)^(\$ (\w+)="(.*)"\n)', console):
+        console = console.replace(line, "").replace(f"${name}", value)
+    for session in console.split("$ hubroute ")[1:]:
         command, *shown = session.splitlines()
         with pytest.raises(SystemExit, match=r"^0$"):
             main(shlex.split(command))

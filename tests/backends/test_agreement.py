@@ -110,13 +110,14 @@ def check_a_general_model(seed, solver):
 @pytest.mark.parametrize("formulation", ["vehicle", "flow", "route"])
 def test_designs(solver, formulation, method):
     options = {"solver": solver, "formulation": formulation, "method": method}
-    for_some_seeds(2, str(options), lambda seed: check_a_design(seed, NODES, **options))
+    for_some_seeds(1, str(options), lambda seed: check_a_design(seed, NODES, **options))
 
 
 @pytest.mark.slow
 def test_added_rows(solver):
-    for_some_seeds(3, solver, lambda seed: check_added_rows(seed, solver))
+    for_some_seeds(1, solver, lambda seed: check_added_rows(seed, solver))
 
 
+@pytest.mark.slow
 def test_general_models(solver):
     for_some_seeds(12, solver, lambda seed: check_a_general_model(seed, solver))

@@ -4,6 +4,7 @@ import pytest
 import hubroute as hr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_time", [None, 900], ids=["optimal", "infeasible"])
 def test_a_block_reads_a_solve_by_linopy_itself(solver, max_time, cab6):
     problem, model = hr.Problem(cab6.select(cab6.nodes[:4]), 2), linopy.Model()

@@ -7,6 +7,7 @@ from tests import awkward
 from tests.backends.samples import knapsack
 
 
+@pytest.mark.slow
 def test_priorities_work_or_are_declined_aloud(solver, cab6):
     problem = hr.Problem(cab6.select(cab6.nodes[:4]), 2)
     options = {

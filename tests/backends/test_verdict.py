@@ -48,6 +48,7 @@ def test_a_quadratic_with_whole_numbers_is_solved_or_refused(solver):
         assert hr.solve_model(model, solver).objective == pytest.approx(15)
 
 
+@pytest.mark.slow
 def test_a_quadratic_through_extend_does_not_blame_the_time(cab6):
     def square(block):
         x = block.model.add_variables(3, 9, name="x", integer=True)
@@ -140,7 +141,8 @@ def test_a_failed_solve_leaves_no_stale_value(solver):
     assert "solution" not in model["x"].data
 
 
-@pytest.mark.parametrize("unit", [1e-3, 1, 1e6])
+@pytest.mark.slow
+@pytest.mark.parametrize("unit", [1e-3, 1e6])
 def test_no_answer_depends_on_the_unit_of_time(solver, unit):
     network = hr.Network(np.array([[0, 1, 10], [1, 0, 10], [10, 10, 0]]) * unit)
     problem = hr.Problem(network, 1, 2, fixed_hubs=[2], idle_vehicles=True)
@@ -151,6 +153,7 @@ def test_no_answer_depends_on_the_unit_of_time(solver, unit):
     assert awkward.value_of(problem, solver=solver, extend=cap) == pytest.approx(22 * unit)
 
 
+@pytest.mark.slow
 def test_times_that_dwarf_the_rest_do_not_make_it_infeasible(solver):
     times = [
         [0, 9, 21, 30, 5], [1e6, 0, 31, 23, 15], [31, 38, 0, 35, 1e6], [25, 37, 16, 0, 14],

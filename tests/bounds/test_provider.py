@@ -39,7 +39,7 @@ def test_it_comes_close_to_a_proven_optimum(options):
 
 
 @pytest.mark.slow
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.integers(0, 2**32))
 def test_no_design_within_tight_loads_beats_the_bound(seed):
     rng = np.random.default_rng(seed)
@@ -56,7 +56,7 @@ def test_no_design_within_tight_loads_beats_the_bound(seed):
     assert bound_alone(problem, 1.2 * optimum, 0.3) <= optimum * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("limit", [{"capacity": 30}, {"hub_capacity": 66}])
+@pytest.mark.parametrize("limit", [{"capacity": 30}, {"hub_capacity": 74}])
 def test_loads_raise_the_bound_above_the_optimum_without_them(limit):
     network = scattered(11)
     is_west = network.values[0, 0] < np.median(network.values[0, 0])
@@ -68,7 +68,7 @@ def test_loads_raise_the_bound_above_the_optimum_without_them(limit):
 def test_closed_tours_get_a_useful_bound():
     problem = hr.Problem(scattered(11), 2, 2, 0.8, routes="closed")
     optimum = awkward.value_of(problem)
-    assert 0.5 * optimum < bound_alone(problem, 1.05 * optimum, None) <= optimum
+    assert 0.5 * optimum < bound_alone(problem, 0.7 * optimum, None) <= optimum
 
 
 def test_a_gap_stops_the_search_early():

@@ -5,6 +5,7 @@ import hubroute as hr
 from tests import awkward, brute
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["milp", "decompose"])
 @pytest.mark.parametrize("risk", ["worst", "cvar"])
 def test_extend_may_raise_the_objective_by_over_half(method, risk):

@@ -8,6 +8,7 @@ from tests import awkward
 from tests.conftest import known, scattered
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", OPTIMA[:2], ids=lambda case: case.name)
 def test_robust_rows_by_decomposition(case):
     assert awkward.value_of(known(case), method="decompose") == pytest.approx(case.value, abs=0.01)
@@ -30,6 +31,7 @@ def test_decompose_refuses_what_it_cannot_honour(extend, words, cab6):
         hr.solve(hr.Problem(cab6.with_delays(0.4, 0.5, 4), 2), method="decompose", extend=extend)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_decompose_with_no_search_behind_it_equals_brute_force(seed):
     problem = awkward.make(seed, nodes=(4, 5), days=6, routes=["open"])

@@ -16,6 +16,7 @@ ONE_SPOT = np.abs(np.subtract.outer(*[[0, 0, 0, 5, 9]] * 2))
 SHORTCUT = [[0, 1, 100], [1, 0, 1], [100, 1, 0]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", EVERY_WAY)
 @pytest.mark.parametrize("times", [RING, ONE_SPOT, SHORTCUT], ids=["ring", "one spot", "shortcut"])
 def test_networks_that_trip_solvers(times, options):

@@ -18,6 +18,7 @@ def through_a_file(model, folder):
     return linopy.read_netcdf(folder / "model.nc")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("copy", [lambda model, _: model.copy(), through_a_file])
 @pytest.mark.parametrize("routes", ["open", "closed"])
 def test_a_copy_keeps_its_block(cab10, copy, routes, tmp_path, search_alone):

@@ -29,6 +29,7 @@ def notice(folder, *read_only):
     return done.stderr
 
 
+@pytest.mark.slow
 def test_a_cache_is_read_even_if_it_cannot_be_written_and_mended_if_cut_short(tmp_path):
     assert "Every run will do so" in notice(tmp_path, "read only")
     assert "happens once" in notice(tmp_path)

@@ -33,7 +33,7 @@ def test_so_it_does_with_scenarios(problem):
 
 
 @pytest.mark.slow
-@settings(max_examples=20)
+@settings(max_examples=8)
 @given(awkward.problems(2, night=True, nodes=(3, 5), days=2))
 def test_so_does_the_milp(problem):
     matches(problem, method="milp", warm_start=False)

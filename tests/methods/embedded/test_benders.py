@@ -22,6 +22,7 @@ def charging(problems, is_whole=False):
     return model, blocks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("carriers", "scenarios", "is_whole"),
     [(1, 1, False), (1, 1, True), (1, 2, False), (2, 1, False)],
@@ -38,6 +39,7 @@ def test_a_host_gets_the_optimum_of_the_milp(cab6, carriers, scenarios, is_whole
     assert [len(block.solution().hubs) for block in blocks] == [2, 1][:carriers]
 
 
+@pytest.mark.slow
 def test_prices_are_those_of_the_design(cab6, solver, search_alone):
     model, (block,) = charging([hr.Problem(cab6, 2, 1, 0.8)])
     hr.solve_model(model, solver, method="search", duals=True)

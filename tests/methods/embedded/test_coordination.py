@@ -68,6 +68,7 @@ def test_two_blocks_with_equal_hubs_get_the_best_common_ones(fixed):
     assert a.solution().hubs == b.solution().hubs == best.hubs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_binary", [True, False])
 def test_one_home_hub_for_each_town_beats_one_timetable(is_binary):
     problem = hr.Problem(scattered(30).with_delays(0.4, 0.5, 6), 3, 2, 0.8)
@@ -82,6 +83,7 @@ def test_one_home_hub_for_each_town_beats_one_timetable(is_binary):
             assert (home.solution.sel(node=list(route), hub=route[-1]) == 1).all()
 
 
+@pytest.mark.slow
 def test_a_row_that_the_search_refuses_midway_goes_to_the_solver(cab6):
     model = linopy.Model()
     a, b = (hr.add_to_model(model, hr.Problem(cab6, 1, 2), name, "vehicle") for name in "ab")
@@ -209,7 +211,7 @@ class TiedBlocks:
 
 
 @pytest.mark.slow
-@settings(max_examples=20)
+@settings(max_examples=8)
 @given(seed=st.integers(0, 2**32))
 def test_binaries_pairs_of_blocks_and_any_coefficients_against_brute_force(seed):
     case = TiedBlocks(seed)

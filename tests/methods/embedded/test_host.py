@@ -30,6 +30,7 @@ def reply_to_two_hubs(cab6, solver, cheap_power, to_beat=np.inf):
     return reply, reply.optimality.matrix.toarray()[0, hubs], reply.optimality.at(point)[0]
 
 
+@pytest.mark.slow
 def test_unused_sites_have_their_price_and_are_not_free(cab6, solver):
     reply, slopes, height = reply_to_two_hubs(cab6, solver, cheap_power=2)
     assert slopes == pytest.approx(PRICES)

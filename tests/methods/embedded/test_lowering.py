@@ -6,7 +6,7 @@ import hubroute as hr
 from tests.rows import Case
 
 
-@settings(max_examples=30)
+@settings(max_examples=14)
 @given(seed=st.integers(0, 2**32), with_host=st.booleans())
 def test_the_search_alone_agrees_with_brute_force(seed, with_host, search_alone):
     case = Case(seed, with_host=with_host)

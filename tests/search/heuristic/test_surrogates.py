@@ -32,6 +32,7 @@ def test_a_sample_that_has_no_weight_gives_the_longest_time(monkeypatch):
     assert equivalent([100, 200], [0, 1], 50) == 200
 
 
+@pytest.mark.slow
 def test_a_large_timetable_avoids_the_roads_that_are_often_late():
     network = scattered(32)
     is_risky = np.random.default_rng(0).random((32, 32)) < 0.25
