@@ -17,7 +17,7 @@ _MINIMISED = "as minimised"
 # By column: its heading, and the kind of its figures.
 _COLUMNS = {
     "plan": ("Routes", "word"),
-    "vehicles": ("Vans", "amount"),
+    "vehicles": ("Vans a hub", "amount"),
     "mean_time": ("On average", "time"),
     "longest_time": ("At worst", "time"),
     "share_proven": ("Days proven best", "share"),
