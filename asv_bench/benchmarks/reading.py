@@ -16,7 +16,8 @@ from .harness import Suite, in_fresh_process, timed
 def _times(values):
     nodes = round(values**0.5)
     names = [f"Place {number}" for number in range(nodes)]
-    return pd.DataFrame(np.random.default_rng(0).integers(1, 999, (nodes, nodes)) / 2, names, names)
+    times = np.random.default_rng(0).integers(1, 999, (nodes, nodes)) / 2
+    return pd.DataFrame(times * (1 - np.eye(nodes)), names, names)
 
 
 def _matrix(path, values):
