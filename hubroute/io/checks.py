@@ -16,6 +16,8 @@ from hubroute.io.units import KM
 _DETOUR_RATIO = 1.5
 # Times that keep within this of each detour count as consistent.
 _CONSISTENT_RATIO = 1.25
+# The share of links that may stay inconsistent once the slips are mended, and how many those are.
+_INCONSISTENT_SHARE, _MOST_SLIPS = 0.001, 3
 # Detours go by way of a place's nearest neighbours, which keeps the checks quadratic.
 _NEIGHBOURS = 3
 # A diagonal above this share of the usual value is more than travel within a town.
@@ -171,10 +173,13 @@ def _against_detours(network: Network) -> Iterator[str]:
         return
     detours = _detours(times)
     shortest = detours.min(axis=0)
-    is_long = np.isfinite(times) & (times > _DETOUR_RATIO * shortest * (1 + 1e-9))
+    is_long = np.isfinite(times) & (times > _DETOUR_RATIO * (1 + 1e-9) * shortest)
     if not is_long.any() and not _one_sided(times).any():
         return
-    if slips := _slips(times, detours):
+    # A slip upsets only the rows and columns of its two places, and a few cells beside.
+    upset = np.count_nonzero(times > _CONSISTENT_RATIO * shortest)
+    could_be_slips = upset <= _INCONSISTENT_SHARE * times.size + 8 * _MOST_SLIPS * len(times)
+    if slips := could_be_slips and _slips(times, detours):
         shown = [
             f"{link(network, i, j)}, where its neighbours suggest about {x:.3g}"
             for i, j, x in slips
@@ -193,9 +198,12 @@ def _against_detours(network: Network) -> Iterator[str]:
 def _detours(times: np.ndarray) -> np.ndarray:
     """Each pair's time by way of each of the origin's nearest neighbours."""
     count = min(_NEIGHBOURS, len(times) - 1)
-    others = np.where(np.eye(len(times), dtype=bool), np.inf, times)
+    others = times.copy()
+    np.fill_diagonal(others, np.inf)
     near = np.argpartition(others, count - 1, axis=1)[:, :count].T
-    return times[np.arange(len(times)), near][:, :, None] + times[near]
+    detours = times[near]
+    detours += times[np.arange(len(times)), near][:, :, None]
+    return detours
 
 
 def _one_sided(times: np.ndarray) -> np.ndarray:
@@ -205,11 +213,11 @@ def _one_sided(times: np.ndarray) -> np.ndarray:
 
 
 def _slips(times: np.ndarray, detours: np.ndarray) -> list[tuple[int, int, float]]:
-    """Up to three pairs which, given the times that their neighbours suggest, mend the rest."""
+    """A few pairs which, given the times that their neighbours suggest, mend the rest."""
     if len(times) < 6 or not np.isfinite(times).all():
         return []
     times, slips = times.copy(), []
-    for _ in range(3):
+    for _ in range(_MOST_SLIPS):
         # By way of a neighbour, a link is at most the sum of two others, and at least their gap.
         first = detours[:, np.arange(len(times)), np.arange(len(times))] / 2
         most = np.median(detours, axis=0)
@@ -227,6 +235,6 @@ def _slips(times: np.ndarray, detours: np.ndarray) -> list[tuple[int, int, float
         slips.append((i, j, suggested))
         times[i, j] = times[j, i] = suggested
         detours = _detours(times)
-        if (times > _CONSISTENT_RATIO * detours.min(axis=0)).mean() <= 0.001:
+        if (times > _CONSISTENT_RATIO * detours.min(axis=0)).mean() <= _INCONSISTENT_SHARE:
             return slips
     return []

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import repeat
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -54,12 +55,12 @@ def parse(
     With `in_seconds`, 23:30 is minutes and seconds.
     """
     flat = cells.ravel()
-    is_text = np.array([isinstance(cell, str) for cell in flat], bool)
+    is_text = np.fromiter(map(isinstance, flat.tolist(), repeat(str)), bool, len(flat))
     values = np.empty(len(flat))
     values[~is_text] = flat[~is_text]
     if not is_text.any():
         return Numbers(values.reshape(cells.shape), "")
-    text, unit = "\n".join(flat[is_text]), ""
+    text, unit = "\n".join(flat[is_text].tolist()), ""
     if text.encode(errors="replace").translate(None, b"0123456789\n.,"):
         text = _spans_as_clocks(text)
         text, unit = _strip(text)
@@ -69,7 +70,10 @@ def parse(
         grouped = r"(?m)^[-+]?[1-9]\d{0,2}(?:,\d\d\d?)*,\d{3}(?:\.\d*)?$"
         text = re.sub(grouped, lambda match: match[0].replace(",", ""), text)
     words = text.split("\n")
-    values[is_text] = [_number(word) for word in words]
+    try:  # Most tables hold plain numbers alone, which this reads several times as fast.
+        values[is_text] = np.fromiter(map(_number if "_" in text else float, words), float)
+    except ValueError:
+        values[is_text] = [_number(word) for word in words]
     if ":" in text and re.search(r"\d:\d\d", text):
         is_clock = np.zeros(len(flat), bool)
         is_clock[is_text] = [":" in word for word in words]

@@ -20,9 +20,9 @@ def as_document(data: bytes) -> Any:
     if not start.startswith((b"{", b"[{", b"[[", b"[]")):
         return None
     source = text.decode(data, None, [])
-    brackets = np.frombuffer(
-        re.sub(r'"(?:[^"\\]+|\\.)*+"?|[^\[\]{}"]+', "", source).encode(), np.uint8
-    )
+    # Dropping the digits first is quick, and they are most of a matrix.
+    marks = source.encode(errors="replace").translate(None, b"0123456789., ")
+    brackets = np.frombuffer(re.sub(rb'"(?:[^"\\]+|\\.)*+"?|[^\[\]{}"]+', b"", marks), np.uint8)
     if np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0) > _DEEPEST_JSON:
         raise InputError(
             f"its JSON is nested beyond the limit of {_DEEPEST_JSON} levels. Is it the right file?"
