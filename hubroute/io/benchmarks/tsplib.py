@@ -14,7 +14,7 @@ from hubroute.core.util.machine import require_network_fits
 from hubroute.io.notes import Doubt
 from hubroute.io.shape import Table, numbered
 
-_KEYWORD = re.compile(r"(?m)^[ \t]*([A-Z][A-Z_0-9]+)[ \t]*:?[ \t]*")
+_KEYWORD = re.compile(r"\n[ \t]*([A-Z][A-Z_0-9]+)[ \t]*:?[ \t]*")
 # Whether the values fill the upper triangle row by row, and whether with the diagonal. The
 # matrix is symmetric, so a column of one triangle is a row of the other.
 _TRIANGLES = {
@@ -86,7 +86,8 @@ def is_tsplib(text: str) -> bool:
 
 
 def read_tsplib(text: str, notes: list[str]) -> Table:
-    _, *parts = _KEYWORD.split(re.sub(r"(?m)^[ \t]*#.*$", "", text))
+    # A pattern that starts with a newline is found far faster than one that starts with ^.
+    _, *parts = _KEYWORD.split(re.sub(r"\n[ \t]*#.*", "", f"\n{text}"))
     fields = {key: body.strip() for key, body in zip(parts[::2], parts[1::2], strict=True)}
     if not re.fullmatch(r"0*[1-9]\d{0,17}", size := fields["DIMENSION"]):
         raise InputError(f"its DIMENSION is {size[:40]!r}. Give a whole number, 1 or more.")
@@ -190,7 +191,7 @@ def _numbers(fields: dict[str, str], section: str, count: int) -> np.ndarray:
             "Correct one of them."
         )
     try:
-        numbers = np.array(words, float)
+        numbers = np.fromiter(map(float, words), float, count)
     except ValueError as error:
         raise InputError(f"its {section} must hold only numbers: {str(error)[:80]}.") from None
     if not (np.abs(numbers) < 1e100).all():
