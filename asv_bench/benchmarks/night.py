@@ -5,9 +5,12 @@ import pandas as pd
 import xarray as xr
 
 import hubroute as hr
+from hubroute.search.heuristic.annealing import cooling_for, improve
+from hubroute.search.instance import Instance
+from hubroute.search.workers import NEVER
 
 from . import harness
-from .harness import Suite, in_fresh_process, needs_data
+from .harness import Suite, in_fresh_process, needs_data, timed
 from .reference import DATA, Case
 from .rules import against
 
@@ -129,3 +132,23 @@ class NightSizes(Suite):
         proven = int(solution.status == "optimal")
         figures = {"objective": solution.objective, "seconds": solution.seconds}
         return {**figures, "proven": proven, "peak_gb": np.nan}
+
+
+class NightSteps(Suite):
+    """One annealing step with dense flows, trucks and a deadline, by the number of nodes."""
+
+    params = (["125", "250", "500"], ["microseconds"])
+    track_figure = harness.look_up
+
+    def setup_cache(self):
+        return {case: self.measure(case) for case in self.params[0]}
+
+    def measure(self, case, steps=10_000):
+        instance = Instance(scattered_night(int(case), 10, 5, due=1800, min_on_time=0.8))
+        routes, rng = instance.unrouted(np.arange(10))[None], np.random.default_rng(0)
+
+        def run():
+            improve(instance, cooling_for(instance, steps), np.arange(1), routes, rng, NEVER)
+
+        run()  # This compiles, and makes the first routes.
+        return {"microseconds": 1e6 * timed(run)[1] / steps}
