@@ -14,6 +14,7 @@ from tests.conftest import need
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = "tutorial", "uncertainty"
 
 
 def blocks(page, language):
@@ -36,7 +37,7 @@ def test_example(script, tmp_path, monkeypatch, capfd):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.stem, marks=[pytest.mark.slow] * (page.stem == "tutorial"))
+        pytest.param(page, id=page.stem, marks=[pytest.mark.slow] * (page.stem in SLOW_PAGES))
         for page in PAGES
         if blocks(page, "(?:python|console)")
     ],

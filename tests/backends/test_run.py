@@ -28,6 +28,7 @@ def test_infeasible(solver, total, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_stopped_with_a_design(solver):
     outcome = hr.solve_model(market_split(is_exact=False), solver, time_limit=1.5, threads=1)
     assert outcome.status == "feasible"

@@ -24,6 +24,7 @@ def wait_for(condition):
     pytest.fail("it never happened")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "death"), [("cbc", signal.SIGTERM), ("glpk", signal.SIGKILL)], indirect=["solver"]
 )

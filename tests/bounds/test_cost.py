@@ -10,6 +10,7 @@ from tests import awkward, brute
 from tests.conftest import scattered
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(awkward.problems(nodes=(3, 6), days=1, carrier=True))
 def test_no_design_costs_less(problem):

@@ -56,6 +56,7 @@ def test_no_design_within_tight_loads_beats_the_bound(seed):
     assert bound_alone(problem, 1.2 * optimum, 0.3) <= optimum * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [{"capacity": 30}, {"hub_capacity": 74}])
 def test_loads_raise_the_bound_above_the_optimum_without_them(limit):
     network = scattered(11)
@@ -65,12 +66,14 @@ def test_loads_raise_the_bound_above_the_optimum_without_them(limit):
     assert awkward.value_of(free) < bound_alone(loaded, 1.05 * optimum, None) <= optimum
 
 
+@pytest.mark.slow
 def test_closed_tours_get_a_useful_bound():
     problem = hr.Problem(scattered(11), 2, 2, 0.8, routes="closed")
     optimum = awkward.value_of(problem)
     assert 0.5 * optimum < bound_alone(problem, 0.7 * optimum, None) <= optimum
 
 
+@pytest.mark.slow
 def test_a_gap_stops_the_search_early():
     solution = hr.solve(hr.Problem(scattered(45), 4, 2, 0.8), gap=0.12, time_limit=None)
     assert solution.status == "optimal"

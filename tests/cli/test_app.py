@@ -40,6 +40,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_only():
     command = [
         sys.executable,

@@ -56,6 +56,7 @@ def test_records_pass_the_audit_and_beat_the_published_best(run, record, data):
     assert answer["objective"] == json.loads(record.read_text())["objective"] < case.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_an_exported_model_solves_elsewhere(run, suffix, cab6):
     scip = imported("pyscipopt").Model()

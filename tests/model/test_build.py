@@ -7,6 +7,7 @@ import pytest
 import hubroute as hr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("semantics", ["legacy", "v1"])
 @pytest.mark.parametrize("other", ["vehicle", "route", "closed"])
 def test_two_blocks_share_a_model_that_has_variables(semantics, other, cab10):

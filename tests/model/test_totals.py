@@ -37,6 +37,7 @@ def test_any_mix_of_rules_by_decomposition_equals_brute_force(seed):
     awkward.assert_matches_brute_force(problem, method="decompose", warm_start=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["vehicle", "flow", "route", "closed"])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_design_meets_every_row_and_pins_the_totals(formulation, seed):

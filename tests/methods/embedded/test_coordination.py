@@ -54,6 +54,7 @@ def test_hubs_in_two_of_eight_regions():
     assert len(set(region[list(block.solution().hubs)])) <= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", [((), ()), ((3,), (11,))])
 def test_two_blocks_with_equal_hubs_get_the_best_common_ones(fixed):
     networks = scattered(18, seed=1), scattered(18, seed=2)

@@ -59,6 +59,7 @@ def test_so_do_the_solvers(method, seed):
     assert_matches_every_day(*budgets.draw(seed, (3, 4), carrier=True), method=method)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reroute", [False, True])
 @pytest.mark.parametrize("is_timed", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_it_takes_added_rows(reroute, is_timed):
