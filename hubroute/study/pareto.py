@@ -115,7 +115,7 @@ def _point(
     """The design that is lowest in the expression within `limit`; None stands for the tightest."""
     constants, totals, starts = [], [], list(known)
 
-    def run(problem: Problem, change: Callable[[Block, Any], Any]) -> Solution:
+    def run(problem: Problem, change: Callable[[Block, Any], Any], share: float = 0.4) -> Solution:
         def extend(block: Block) -> None:
             if trade.extend is not None:
                 trade.extend(block)
@@ -127,40 +127,45 @@ def _point(
         seconds, threads, seed = effort
         solution = solve(
             problem, baseline=Starts(tuple(starts)), extend=extend,
-            time_limit=seconds and seconds / 2,
+            time_limit=seconds and seconds * share,
             threads=threads, seed=seed, **trade.options,
         )  # fmt: skip
         starts.append(design_of(solution).successor)
         return solution
 
     steps = [run(trade.problem, lambda block, total: None)] if limit is None else []
-    most = _eased(steps[0].objective if limit is None else limit)
-    problem = trade.problem
-    if (
-        problem.risk == "worst"
-        and problem.minimize == "time"
-        and most < (problem.max_time or np.inf)
-    ):
-        problem = problem.replace(max_time=most)
 
-    def cheapest(block: Block, total: Any) -> None:
-        if np.isfinite(most) and problem.max_time != most:
-            block.model.add_constraints(block.objective <= most, name="front_limit")
-        block.model.add_objective(total, overwrite=True)
+    def cheapest(limit: float, share: float = 0.4) -> Solution:
+        problem, most = trade.problem, _eased(limit)
+        is_slowest_time = problem.risk == "worst" and problem.minimize == "time"
+        if is_slowest_time and most < (problem.max_time or np.inf):
+            problem = problem.replace(max_time=most)
 
-    steps.append(best := run(problem, cheapest))
+        def change(block: Block, total: Any) -> None:
+            if np.isfinite(most) and not (is_slowest_time and problem.max_time == most):
+                block.model.add_constraints(block.objective <= most, name="front_limit")
+            block.model.add_objective(total, overwrite=True)
+
+        return run(problem, change, share)
+
+    steps.append(best := cheapest(steps[0].objective if limit is None else limit))
     value, is_proven = _value_of(best, totals[-1]), True
     if limit is not None:
         try:
             steps.append(
-                run(
-                    problem,
+                fastest := run(
+                    best.problem,
                     lambda block, total: block.model.add_constraints(total <= _eased(value)),
                 )
             )
+            if fastest.objective < best.objective and best.status == "optimal":
+                best = fastest
+            elif fastest.objective < best.objective:
+                # It may be lower in the expression too, and only minimising that gives its value.
+                best = cheapest(fastest.objective, share=0.2)
+                value = _value_of(best, totals[-1])
         except NoSolutionError:
             is_proven = False
-        best = min(best, steps[-1], key=lambda solution: solution.objective)
     return {
         "objective": best.objective,
         "value": value + constants[-1],
