@@ -42,6 +42,7 @@ def test_example(script, tmp_path, monkeypatch, capfd):
         if blocks(page, "(?:python|console)")
     ],
 )
+@pytest.mark.filterwarnings("default:The baseline breaks a rule")
 def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch, capfd):
     """In a console block, each line of output that is shown must really be printed."""
     monkeypatch.chdir(tmp_path)
