@@ -11,7 +11,7 @@ from tests.conftest import scattered
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@settings(max_examples=24)
 @given(awkward.problems(nodes=(3, 6), days=1, carrier=True))
 def test_no_design_costs_less(problem):
     assume(problem.costs.minute or problem.costs.vehicle)

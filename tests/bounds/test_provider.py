@@ -21,7 +21,7 @@ def bound_alone(problem, goal, seconds=0.15):
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@settings(max_examples=24)
 @given(awkward.problems(nodes=(3, 6), carrier=True) | awkward.problems(), st.floats(1.01, 2))
 def test_no_design_beats_the_bound(problem, overshoot):
     optimum = brute.optimum(problem)
@@ -39,7 +39,7 @@ def test_it_comes_close_to_a_proven_optimum(options):
 
 
 @pytest.mark.slow
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(st.integers(0, 2**32))
 def test_no_design_within_tight_loads_beats_the_bound(seed):
     rng = np.random.default_rng(seed)

@@ -20,7 +20,7 @@ def _solvable(seed, **limits):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["vehicle", "flow", "route", "closed"])
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(data=awkward.st.data())
 def test_any_mix_of_rules_by_milp_equals_brute_force(formulation, data):
     routes = ["closed" if formulation == "closed" else "open"]

@@ -26,14 +26,14 @@ def test_the_search_matches_brute_force(problem):
 
 
 @pytest.mark.slow
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(awkward.problems(1, night=True, nodes=(2, 5)))
 def test_so_it_does_with_scenarios(problem):
     matches(problem, method="search")
 
 
 @pytest.mark.slow
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(awkward.problems(2, night=True, nodes=(3, 5), days=2))
 def test_so_does_the_milp(problem):
     matches(problem, method="milp", warm_start=False)

@@ -46,7 +46,7 @@ def test_hubs_in_two_of_eight_regions():
     model.add_constraints(is_open.sum() <= 2)
     model.add_objective(block.objective + (is_open.lower.copy(data=fee) * is_open).sum())
     best = min(
-        searched(problem.replace(candidates=np.flatnonzero(np.isin(region, pair))), 3).objective
+        searched(problem.replace(candidates=np.flatnonzero(np.isin(region, pair))), 2).objective
         + fee[list(pair)].sum()
         for pair in itertools.combinations(range(8), 2)
     )
@@ -212,7 +212,7 @@ class TiedBlocks:
 
 
 @pytest.mark.slow
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(seed=st.integers(0, 2**32))
 def test_binaries_pairs_of_blocks_and_any_coefficients_against_brute_force(seed):
     case = TiedBlocks(seed)

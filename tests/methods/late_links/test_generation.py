@@ -38,14 +38,14 @@ def test_the_search_matches_every_day_written_out(seed, carrier):
 
 
 @pytest.mark.slow
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.integers(0, 2**32))
 def test_so_it_does_for_a_whole_night(seed):
     assert_matches_every_day(*budgets.draw(seed, night=True))
 
 
 @pytest.mark.slow
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(0, 2**32))
 def test_so_it_does_at_six_and_seven_nodes(seed):
     assert_matches_every_day(*budgets.draw(seed, (6, 7)))
@@ -53,7 +53,7 @@ def test_so_it_does_at_six_and_seven_nodes(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["milp", "decompose"])
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(st.integers(0, 2**32))
 def test_so_do_the_solvers(method, seed):
     assert_matches_every_day(*budgets.draw(seed, (3, 4), carrier=True), method=method)

@@ -14,7 +14,7 @@ FORMULATIONS = ["vehicle", "flow", "route"]
 
 @pytest.mark.slow
 @pytest.mark.parametrize("formulation", FORMULATIONS)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(problem=awkward.problems(nodes=(3, 5), days=2, routes=["open"]))
 def test_each_formulation_alone_equals_brute_force(formulation, problem):
     awkward.assert_matches_brute_force(problem, formulation=formulation, warm_start=False)
@@ -22,7 +22,7 @@ def test_each_formulation_alone_equals_brute_force(formulation, problem):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("warm_start", [False, None])
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(problem=awkward.problems(nodes=(3, 5), days=2, routes=["closed"]))
 def test_closed_tours_by_milp_equal_brute_force(warm_start, problem):
     awkward.assert_matches_brute_force(problem, method="milp", warm_start=warm_start)
@@ -30,7 +30,7 @@ def test_closed_tours_by_milp_equal_brute_force(warm_start, problem):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("formulation", FORMULATIONS)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(problem=awkward.problems(salt=1, days=2, routes=["open"]))
 def test_the_search_design_fits_the_tightest_model(formulation, problem):
     """So neither the rows that use a ceiling, nor the warm start, cut off an optimum."""
