@@ -64,7 +64,7 @@ def _compile_notice() -> str:
     from hubroute.core.jit.cache import cache_folders, writable_folder
 
     if writable_folder():
-        return "Compiling the search. This happens once, and takes about 10 seconds."
+        return "Compiling the search. This happens once, and takes about 15 seconds."
     return (
         f"Compiling the search. Every run will do so, since {cache_folders()[0]} cannot be "
         "written. Set HUBROUTE_CACHE_DIR to a folder that can."
