@@ -11,7 +11,7 @@ from hubroute.search.exact.root_bounds import RootBounds, center_bound, forest_b
 from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
 from tests import awkward, brute
-from tests.conftest import scattered
+from tests.conftest import scattered, searched
 
 
 @settings(max_examples=50)
@@ -36,3 +36,10 @@ def test_bounds_reach_the_p_hub_center_and_forest_values():
     assert 0.995 * center <= bound <= center
     line = hr.Network(np.abs(np.subtract.outer(*[[0, 1, 2, 10, 11, 13]] * 2)))
     assert forest_bounds(Instance(hr.Problem(line, 2))) == pytest.approx([2 * 5 / 2])
+
+
+def test_the_search_owes_part_of_its_bound_to_them(monkeypatch):
+    problem = hr.Problem(scattered(120), 6, 10, 0.8)
+    with_them = searched(problem, 2)
+    monkeypatch.setattr(RootBounds, "run", lambda self, best, work: None)
+    assert searched(problem, 2).bound < with_them.bound <= with_them.objective
