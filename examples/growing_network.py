@@ -13,10 +13,8 @@ import hubroute as hr
 
 NETWORK = hr.datasets.load("turkey81")
 rng, EAST = np.random.default_rng(0), NETWORK.coordinates["lon"].to_numpy() > 36
-COSTS, VOLUME = (
-    hr.Costs(rng.integers(300, 900, 81), vehicle=60, minute=0.5),
-    rng.integers(10, 60, 81),
-)
+COSTS = hr.Costs(rng.integers(300, 900, 81), vehicle=60, minute=0.5)
+VOLUME = rng.integers(10, 60, 81)
 # The east grows fastest, and the promise tightens. Each period has its hubs and its years.
 PERIODS = [
     hr.Problem(

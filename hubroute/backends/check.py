@@ -58,10 +58,8 @@ def _row_tolerances(program: Program, sizes: Sizes, values: np.ndarray) -> np.nd
     by_column = np.where(is_exact, 0.0, _OF_TERMS * magnitudes + _OF_USUAL_SIZE * usual)
     tolerances, filled = np.full(rows.shape[0], 1e-9), np.diff(rows.indptr) > 0
     if rows.nnz:
-        starts, exact_weights = (
-            rows.indptr[:-1][filled],
-            np.where(is_exact[rows.indices], rows.data, np.inf),
-        )
+        starts = rows.indptr[:-1][filled]
+        exact_weights = np.where(is_exact[rows.indices], rows.data, np.inf)
         largest = np.maximum.reduceat(rows.data * by_column[rows.indices], starts)
         # A row of binaries alone is left with nothing, and is judged by its smallest weight.
         smallest = _OF_TERMS * np.minimum.reduceat(exact_weights, starts)
@@ -75,11 +73,9 @@ def crossed_limits(program: Program, names: Names | None) -> str | None:
     for column in np.flatnonzero(is_empty | np.isneginf(program.upper)).tolist():
         value = "whole number" if program.is_integer[column] else "value"
         return f"{names.column(column) if names else 'a variable'} has no {value} within its bounds"
-    lower, upper, has_no_terms = (
-        program.row_lower,
-        program.row_upper,
-        np.diff(program.rows.indptr) == 0,
-    )
+    lower = program.row_lower
+    upper = program.row_upper
+    has_no_terms = np.diff(program.rows.indptr) == 0
     is_unmet = has_no_terms & ((lower > 1e-9) | (upper < -1e-9))
     for row in np.flatnonzero(is_unmet | np.isposinf(lower) | np.isneginf(upper)).tolist():
         return f"{f'the row {names.row(row)}' if names else 'a row'} can never hold"

@@ -26,10 +26,8 @@ def completed(table: Table, places: np.ndarray | None, notes: list[str]) -> Tabl
     if edges is None:
         edges = Edges(*np.nonzero(np.isfinite(lengths)))
         lengths = lengths[edges]
-    values, step = (
-        np.empty((len(table.scenarios), len(places), len(places))),
-        1 + _CELLS_AT_ONCE // count,
-    )
+    values = np.empty((len(table.scenarios), len(places), len(places)))
+    step = 1 + _CELLS_AT_ONCE // count
     for day, times in enumerate(values):
         today = np.flatnonzero((edges.day == day) & np.isfinite(lengths))
         today = today[np.argsort(lengths[today], kind="stable")]  # Of parallel roads, the quickest.

@@ -130,10 +130,8 @@ class Builder:
             self.constraints.append(f"{self.prefix}_{name}")
             return
         terms = left.data.drop_vars("const").assign(sign=sign.replace("==", "="), rhs=1.0 * right)
-        rows, full_name = (
-            linopy.Constraint(terms, self.model),
-            self._unused(name, self.model.constraints),
-        )
+        rows = linopy.Constraint(terms, self.model)
+        full_name = self._unused(name, self.model.constraints)
         added = self.model.add_constraints(rows, name=full_name, mask=where, scaling=scaling)
         self.digests[full_name] = digest(added)
         self.constraints.append(full_name)

@@ -71,10 +71,8 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
     for node, name in enumerate(names):
         yield feature([node], kind="hub" if node in hubs else "stop", name=name)
     for first, second, volume in trunk_volumes(Figures(solution).day):
-        name, load = (
-            f"{names[first]} - {names[second]}",
-            {} if volume is None else {"volume": volume},
-        )
+        name = f"{names[first]} - {names[second]}"
+        load = {} if volume is None else {"volume": volume}
         yield feature([first, second], kind="hub link", name=name, **load)
     routes, is_closed = design.routes, solution.problem.routes == "closed"
     times = routes.drive + routes.over_stops(spread(solution.problem.stop_time, network))

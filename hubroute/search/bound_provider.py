@@ -48,10 +48,8 @@ def ask_for_bound(
         if instance.fleet_surplus(hubs):
             return np.inf
         helper, rows, plan = Serial(), instance.unrouted(hubs)[None], np.arange(1)
-        helper.stop, cooling = (
-            workers.stop,
-            cooling_for(instance, EXACT.steps_for_given_hubs * instance.nodes),
-        )
+        helper.stop = workers.stop
+        cooling = cooling_for(instance, EXACT.steps_for_given_hubs * instance.nodes)
         values = improve(instance, cooling, plan, rows, np.random.default_rng(0), helper.stop)
         bounds, start = np.zeros(1), Candidate(rows, np.minimum(values, cutoff), 0.0, cutoff)
         best = solve_plans(instance, helper, start, plan, bounds, EXACT.work_for_given_hubs)

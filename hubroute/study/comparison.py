@@ -50,10 +50,8 @@ def robust_vs_nominal(
         raise InputError(
             "With one scenario, robust hubs are nominal ones. Add delays or observed days."
         )
-    source, normal_day = (
-        Source(problem.network, scenarios),
-        problem.replace(network=problem.network.nominal),
-    )
+    source = Source(problem.network, scenarios)
+    normal_day = problem.replace(network=problem.network.nominal)
     judged, size = problem.replace(network=source.whole()), source.batch_size()
     with running(
         problem,

@@ -48,10 +48,8 @@ def paper_procedure(
             `winner_gap`, the best score's relative excess over `optimum`.
     """
     checks.instance("problem", problem, Problem)
-    samples, sample_size = (
-        checks.whole("samples", samples),
-        checks.whole("sample_size", sample_size),
-    )
+    samples = checks.whole("samples", samples)
+    sample_size = checks.whole("sample_size", sample_size)
     seed, nodes = checks.whole("seed", seed, least=0), problem.network.nodes
     require_network_fits(len(nodes), sample_size)
     source = Source(problem.network, scenarios)

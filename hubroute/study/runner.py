@@ -119,10 +119,8 @@ def running(
             _compile_here(problem, progress)
             ended, cores = threading.Event(), available_cores()
             pool = ThreadPoolExecutor(cores, "hubroute", inherited_interrupt.set, (ended,))
-            executor, effort = (
-                stack.enter_context(pool),
-                effort._replace(threads=min(cores, _MOST_THREADS)),
-            )
+            executor = stack.enter_context(pool)
+            effort = effort._replace(threads=min(cores, _MOST_THREADS))
             stack.callback(ended.set)
         show = stack.enter_context(status_line()) if progress else lambda text: None
         runner = Runner(executor, effort, kept, show, lookout)

@@ -47,10 +47,8 @@ def _stress(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     times = _frame(result, "mean_time")
     for level in result["level"].to_numpy():
         times[f"{level:.0%}"] = result["time_quantile"].sel(level=level)
-    times["longest_time"], times["share_proven"] = (
-        result["longest_time"],
-        result["proven"].mean("scenario"),
-    )
+    times["longest_time"] = result["longest_time"]
+    times["share_proven"] = result["proven"].mean("scenario")
     kept = _frame(result, "on_time", "on_time_low", "on_time_high", "promise", "confidence")
     tested = pd.DataFrame({"scenarios": result.sizes["scenario"], "hubs": _names(result["hub"])})
     broken = (

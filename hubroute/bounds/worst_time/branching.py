@@ -38,11 +38,9 @@ class BranchAndPrice:
     """No design has a worst time below `bound`. Any number of threads may `work` at once."""
 
     def __init__(self, relaxation: Relaxation, known: float) -> None:
-        self._relaxation, self._numbers, self._changed = (
-            relaxation,
-            itertools.count(),
-            threading.Condition(),
-        )
+        self._relaxation = relaxation
+        self._numbers = itertools.count()
+        self._changed = threading.Condition()
         room = np.where(relaxation.eligible, np.inf, -np.inf)
         root = Box(np.full(len(room), -np.inf), room, relaxation.fixed)
         self._heap = [(known, next(self._numbers), root)]
@@ -103,14 +101,12 @@ class BranchAndPrice:
         self._rise = max(
             min(self._rise, (min(goal, self._ceiling) - bound) / 3), _LEAST_RISE * goal
         )
-        self._level, self._spent = (
-            min(
-                bound + self._rise,
-                goal,
-                (bound + self._ceiling) / 2 if self._ceiling < goal else goal,
-            ),
-            0.0,
+        self._level = min(
+            bound + self._rise,
+            goal,
+            (bound + self._ceiling) / 2 if self._ceiling < goal else goal,
         )
+        self._spent = 0.0
 
     def _lower_level(self, goal: float) -> None:
         """It was out of reach. What has been split and refuted serves a lower one too."""

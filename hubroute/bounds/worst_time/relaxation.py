@@ -52,10 +52,8 @@ class Relaxation:
         self.coarseness = max(1.0, self.steps / max(_COARSE_STEPS_A_LEG * stops_a_route, 100))
         coarse = np.maximum(np.round(whole[square] / self.coarseness), 1 - np.eye(len(order)))
         self.coarse_graph = build_graph(coarse.astype(np.int64), self.customers)
-        self.eligible, self.fixed = (
-            sites.eligible[order],
-            (sites.fixed | forced_hubs(problem))[order],
-        )
+        self.eligible = sites.eligible[order]
+        self.fixed = (sites.fixed | forced_hubs(problem))[order]
         self.fleet = np.minimum(sites.fleet[order], self.customers)
         self.longest = eased(np.inf if problem.max_route_time is None else problem.max_route_time)
         budgets = [

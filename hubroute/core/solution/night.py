@@ -37,10 +37,8 @@ class Night:
 
     @cached_property
     def trucks(self) -> np.ndarray:
-        flow, capacity = (
-            self.hub_flow * ~np.eye(len(self.hubs), dtype=bool),
-            self._problem.truck_capacity,
-        )
+        flow = self.hub_flow * ~np.eye(len(self.hubs), dtype=bool)
+        capacity = self._problem.truck_capacity
         if capacity is None:
             return (flow > 0).astype(int)
         return np.ceil(flow / (capacity * (1 + PROMISE_TOLERANCE))).astype(int)

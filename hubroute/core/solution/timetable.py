@@ -35,11 +35,9 @@ class Timetable:
         self.sort_time = spread(problem.sort_time, problem.network)
         night = Night(problem, routes, slice(day, day + 1))
         self.hubs, self.home, self.ready = night.hubs, night.home[0], night.ready[0]
-        self.trucks, self.hub_flow, self.to_node = (
-            night.trucks[0],
-            night.hub_flow[0],
-            night.to_node[0],
-        )
+        self.trucks = night.trucks[0]
+        self.hub_flow = night.hub_flow[0]
+        self.to_node = night.to_node[0]
         self.is_on_time = None if problem.due is None else night.is_on_time[0]
         self.collected, self.outward = np.zeros((2, len(times)))
         self.arrival_at_hub = inbound = routes.inbound[day, [path[0] for path in self.paths]]
@@ -97,12 +95,10 @@ class Timetable:
         return [*full, volume - sum(full)][:count]
 
     def _calls(self) -> Iterator[tuple[Any, ...]]:
-        stand, nan, (sent, *_), received = (
-            self.stop_time,
-            np.nan,
-            loads_of(self._problem),
-            self.to_node.sum(axis=0),
-        )
+        stand = self.stop_time
+        nan = np.nan
+        sent = loads_of(self._problem)[0]
+        received = self.to_node.sum(axis=0)
         for van, (path, back) in enumerate(zip(self.paths, self.arrival_at_hub, strict=True), 1):
             stops = path[:-1]
             calls = zip(
@@ -136,10 +132,8 @@ class Timetable:
                 )
         for van, path in enumerate(self.paths, 1):
             hub, *stops = self.way_out(path)
-            served, aboard = (
-                self.leaves[stops] + self.outward[stops],
-                received[stops][::-1].cumsum()[::-1],
-            )
+            served = self.leaves[stops] + self.outward[stops]
+            aboard = received[stops][::-1].cumsum()[::-1]
             calls = zip(stops, served - stand[stops], served, [*aboard[1:], 0.0], strict=True)
             for order, call in enumerate([(hub, nan, self.leaves[stops[0]], aboard[0]), *calls], 1):
                 yield "delivery", f"van {van}", hub, order, *call

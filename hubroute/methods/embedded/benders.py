@@ -44,10 +44,8 @@ class Benders:
         self.split, self.settings, self.clock = split, settings, Clock(None)
         self.masters = [Master(split, number) for number in range(len(split.blocks))]
         self._hosts: dict[bytes, Host] = {}
-        self.host, self._sizes = (
-            self.host_without(np.zeros(len(split.role), bool)),
-            sizes_of(split.added),
-        )
+        self.host = self.host_without(np.zeros(len(split.role), bool))
+        self._sizes = sizes_of(split.added)
         self.least_host_cost = -math.inf
         self.blank = self.best = Point(
             np.full(len(split.role), np.nan), (None,) * len(self.masters)
@@ -73,10 +71,8 @@ class Benders:
 
     def objective(self, master: Master, host: Host) -> tuple[Rows, float]:
         """Cuts under the cost, but for the block's weight on time; and how far they may be off."""
-        cuts, rest = (
-            list(host.optimality),
-            master.without_time(self.split.program.cost) * ~host.free,
-        )
+        cuts = list(host.optimality)
+        rest = master.without_time(self.split.program.cost) * ~host.free
         if not host.free.any() or (host is self.host and math.isfinite(self.least_host_cost)):
             cuts.append(one_row(0 * rest, self.least_host_cost if host.free.any() else 0.0))
         doubt = max(map(doubt_in, cuts), default=math.inf)

@@ -87,11 +87,9 @@ class Coordinator:
         benders, clock = self._benders, self._clock
         effort, fruitless = dict.fromkeys(moves, 0.0), dict.fromkeys(moves, 0)
         while effort and not (benders.is_settled or clock.expired):
-            move, before, began = (
-                min(effort, key=effort.__getitem__),
-                benders.best.cost,
-                clock.elapsed,
-            )
+            move = min(effort, key=effort.__getitem__)
+            before = benders.best.cost
+            began = clock.elapsed
             has_more = move()
             has_gained = benders.best.cost < before - 1e-9 * abs(benders.best.cost)
             effort[move] += (
@@ -188,10 +186,8 @@ class Coordinator:
         benders, host, turn = self._benders, self._benders.host, self._relaxed_turns
         before, known = (benders.best.cost, len(host.feasibility)), host.replies
         # Until there is a solution, each block in turn gets the first choice.
-        order, level = (
-            np.roll(np.arange(self._count), -turn).tolist(),
-            self._fitting(self._relaxed_round),
-        )
+        order = np.roll(np.arange(self._count), -turn).tolist()
+        level = self._fitting(self._relaxed_round)
         start = benders.best._replace(values=benders.best.values.copy(), cost=math.inf)
         if self._count == 1:
             start = benders.blank
@@ -290,10 +286,8 @@ class Coordinator:
             return True
         rows, starts = [], []
         for master, design in zip(benders.masters, wanted, strict=True):
-            is_hub, is_held = (
-                values[master.hubs] > 0.5,
-                self._count > 1 and (holds_all or design is not None),
-            )
+            is_hub = values[master.hubs] > 0.5
+            is_held = self._count > 1 and (holds_all or design is not None)
             is_held |= holds_all and not differs
             rows.append(
                 [bounding(master.hubs, np.where(is_hub, -1, 1), 1.0 * is_hub, len(values))]

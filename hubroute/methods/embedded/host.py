@@ -110,10 +110,8 @@ class Host:
     def _cut(self, found: Trial, values: np.ndarray) -> Rows:
         """Without the solver's noise, whose signs would mislead the search."""
         assert found.duals is not None
-        slope, noise = (
-            -(found.duals @ self._links),
-            1e-11 * (np.abs(found.duals) @ abs(self._links)),
-        )
+        slope = -(found.duals @ self._links)
+        noise = 1e-11 * (np.abs(found.duals) @ abs(self._links))
         slope = np.where(np.abs(slope) > np.maximum(noise, 1e-15 * np.abs(slope).max()), slope, 0.0)
         return one_row(slope, found.cost - slope @ values)
 

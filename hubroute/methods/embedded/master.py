@@ -39,10 +39,8 @@ class Master:
         rows, others = split.rows, split.in_block & ~self.owns
         inner, on_host = rows.take(~(on := rows.touching(split.in_host))), rows.take(on)
         is_shared = inner.touching(others)
-        self._shared, own = (
-            inner.take(is_shared & inner.touching(self.owns)),
-            inner.take(~is_shared),
-        )
+        self._shared = inner.take(is_shared & inner.touching(self.owns))
+        own = inner.take(~is_shared)
         is_tie = self._kept_by_any_timetable(own)
         self.ties, self._own = own.take(is_tie), lowering.limits(own.take(~is_tie))
         # What the others can ask of the block must be lowerable too, whatever the duals.
@@ -120,10 +118,8 @@ class Master:
             found = _search(problem, linear, [design], settings, clock, rounds, False)
             design = design if found.successors is None else found.successors
         if len(self.ties.constant) <= _FEW_TIES and rounds and not clock.expired:
-            task, begin = (
-                self.task(cuts, [*rows, self.ties], values),
-                [] if design is None else [design],
-            )
+            task = self.task(cuts, [*rows, self.ties], values)
+            begin = [] if design is None else [design]
             found = _search(*task, [*starts, *begin], settings, clock, rounds, False)
             design = design if found.successors is None else found.successors
         return Result(design, -math.inf, nearest=found.nearest)

@@ -36,12 +36,10 @@ class Embedded:
         duals: bool = False,
     ) -> None:  # fmt: skip
         began = COMPILE_TIME.now()
-        self._split, self.settings, self._starts, self._duals = (
-            Split(model),
-            settings,
-            starts,
-            duals,
-        )
+        self._split = Split(model)
+        self.settings = settings
+        self._starts = starts
+        self._duals = duals
         if settings.solver not in BACKENDS and self._split.in_host.any():
             raise NotLowered(f"a host on {settings.solver}, which gives it no duals")
         self._benders = Benders(self._split, settings)

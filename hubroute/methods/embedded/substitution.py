@@ -62,10 +62,8 @@ def substitute(
     new = sparse.csr_array(others + bounds @ matrix)
     new.eliminate_zeros()
     lower, upper = (side - using @ constant for side in (program.row_lower, program.row_upper))
-    lower[chosen], upper[chosen] = (
-        program.lower[columns] - constant,
-        program.upper[columns] - constant,
-    )
+    lower[chosen] = program.lower[columns] - constant
+    upper[chosen] = program.upper[columns] - constant
     cost = program.cost * stays + program.cost[columns] @ matrix
     reduced = program._replace(cost=cost, rows=new, row_lower=lower, row_upper=upper)
     return reduced, Definitions(columns, matrix, constant), float(program.cost[columns] @ constant)

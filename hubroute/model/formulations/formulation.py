@@ -64,10 +64,8 @@ class Formulation(ABC):
         served[b] >= served[a] + leg[a,b] along each leg out, and `outbound` passes back along them.
         """
         data, arc = self.data, self.expose(builder, "arc").to_linexpr()
-        onward, longest = (
-            arc if data.is_closed else flipped(arc),
-            builder.array(data.longest_route, "scenario"),
-        )
+        onward = arc if data.is_closed else flipped(arc)
+        longest = builder.array(data.longest_route, "scenario")
 
         def value(design: DesignArrays) -> np.ndarray:
             served, out = np.zeros(design.successor.shape), design.known["route_outbound"]

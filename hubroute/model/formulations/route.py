@@ -115,10 +115,8 @@ class Route(Formulation):
         coords = builder.coords(dims)
         shape = tuple(map(len, coords))
         cell = np.ravel_multi_index(cells, shape)
-        order, counts = (
-            np.argsort(cell, kind="stable"),
-            np.bincount(cell, minlength=math.prod(shape)),
-        )
+        order = np.argsort(cell, kind="stable")
+        counts = np.bincount(cell, minlength=math.prod(shape))
         cell, routes = cell[order], routes[order]
         term = np.arange(len(cell)) - (counts.cumsum() - counts)[cell]
         labels = builder.variables["route"].labels.to_numpy()

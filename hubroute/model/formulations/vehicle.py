@@ -37,12 +37,10 @@ def vehicle_count(data: Data) -> int:
 
 def vehicle_values(data: Data, design: DesignArrays) -> Start:
     """A hub's routes take its vehicles in the order of their last stops."""
-    nodes, vehicles, arcs, is_hub = (
-        np.arange(data.nodes),
-        vehicle_count(data),
-        design.arcs,
-        design.is_hub,
-    )
+    nodes = np.arange(data.nodes)
+    vehicles = vehicle_count(data)
+    arcs = design.arcs
+    is_hub = design.is_hub
     fleet = np.minimum(data.sites.fleet, data.nodes + 1) * is_hub
     bases = np.full(vehicles, -1)
     bases[: fleet.sum()] = np.repeat(nodes, fleet)

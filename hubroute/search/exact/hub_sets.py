@@ -115,10 +115,8 @@ class BranchAndBound:
         if (matrices := instance.matrices(workers)) is None:
             return []
         if not self._subtrees:
-            count, guide = (
-                min(workers.task_count, instance.hub_sets),
-                best.values if best else least,
-            )
+            count = min(workers.task_count, instance.hub_sets)
+            guide = best.values if best else least
             self._subtrees = [_Subtree(instance, number, count, guide) for number in range(count)]
         limit = self._cutoff(best.objective) if best and not best.violation else np.inf
         busy = [subtree for subtree in self._subtrees if not subtree.finished]

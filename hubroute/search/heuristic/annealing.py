@@ -95,10 +95,8 @@ def adopt(
     instance: Instance, successors: np.ndarray, constraints: Constraints | None = None
 ) -> Candidate:
     """Evaluate these routes, after inserting any unassigned nodes."""
-    rows, plans = (
-        np.array(successors[: instance.plans], np.int32, order="C"),
-        np.arange(instance.plans),
-    )
+    rows = np.array(successors[: instance.plans], np.int32, order="C")
+    plans = np.arange(instance.plans)
     still, rng = cooling_for(instance, 0), np.random.default_rng(0)
     return as_candidate(
         instance, rows, improve(instance, still, plans, rows, rng, NEVER, None, constraints)

@@ -133,14 +133,10 @@ class Multistart:
         if np.isinf(values).any():
             return None
         if not instance.is_sum and self.best:
-            plans, hopeless = (
-                np.argsort(-values, kind="stable"),
-                MULTISTART.race_margin * self.best.objective,
-            )
-            race, rows = (
-                cooling_for(instance, steps // 8)._replace(enough=0.0, hopeless=hopeless),
-                successors[plans],
-            )
+            plans = np.argsort(-values, kind="stable")
+            hopeless = MULTISTART.race_margin * self.best.objective
+            race = cooling_for(instance, steps // 8)._replace(enough=0.0, hopeless=hopeless)
+            rows = successors[plans]
             values[plans] = np.minimum(
                 values[plans], improve(instance, race, plans, rows, rng, stop)
             )

@@ -135,11 +135,9 @@ def _bound_insertion(
         journey = slowest_journey(data.kind, timing, g, gap["vehicle"], times[IN], times[OUT])
         if constraints is None:
             return journey, journey
-        worst, slowest, service = (
-            max(journey, timing.worst[g]),
-            max(slowest, journey),
-            constraints.service,
-        )
+        worst = max(journey, timing.worst[g])
+        slowest = max(slowest, journey)
+        service = constraints.service
         time = time + node.evaluation.shares[g] * worst if service.tail else max(time, worst)
         price += layer_price(data, constraints, node.evaluation, tree, cut, stop, gap, g, times)
         is_late = journey * (1 - SLACK) > constraints.deadlines[g]

@@ -123,10 +123,8 @@ def _anneal_plan(
         reset_penalties(pricing.penalties)
         forget_volumes(pricing.evaluation.volumes)
         time_floor, pricing.cut[0] = constraints.service.floor, 0
-        blend, share = (
-            set_blend(pricing.parcels, cooling.blend),
-            large_move_share(data, pricing.parcels),
-        )
+        blend = set_blend(pricing.parcels, cooling.blend)
+        share = large_move_share(data, pricing.parcels)
     links_are_stale = True
     for step in range(cooling.steps + 1):
         moves = step > 0  # Step 0 only completes the start.
@@ -174,10 +172,8 @@ def _anneal_plan(
             break
         if not is_accepted:
             _accept_or_undo(constraints, pricing, work, False, cut)
-        energy, links_are_stale = (
-            proposed if is_accepted else energy,
-            moves_hubs and not is_accepted,
-        )
+        energy = proposed if is_accepted else energy
+        links_are_stale = moves_hubs and not is_accepted
         if constraints is not None:
             set_blend(pricing.parcels, blend)
             has_no_plan = best >= pricing.penalties.scale.ceiling

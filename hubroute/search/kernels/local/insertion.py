@@ -117,11 +117,9 @@ def route_cost(
     data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, node: int, v: int
 ) -> float:
     """The part that is the same at every position of route v."""
-    limits, values, rates = (
-        constraints.limits,
-        pricing.evaluation.sums.limits,
-        pricing.penalties.rates,
-    )
+    limits = constraints.limits
+    values = pricing.evaluation.sums.limits
+    rates = pricing.penalties.rates
     site, cost = index(plan.place[data.nodes + v]), hub_cost(data, pricing.parcels, node, v)
     for r in range(len(constraints.routes.rows)):
         row, load = constraints.routes.rows[r], pricing.evaluation.loads[v, r]
@@ -198,12 +196,10 @@ def count_insertion(
     data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, u: int, node: int
 ) -> None:
     """Add `node`, about to go behind the entry u, to the loads and the rows; its driving aside."""
-    n, layout, limits, routes = (
-        data.nodes,
-        constraints.layout,
-        constraints.limits,
-        constraints.routes,
-    )
+    n = data.nodes
+    layout = constraints.layout
+    limits = constraints.limits
+    routes = constraints.routes
     v, a, b = plan.vehicle[u], plan.place[u], plan.place[plan.after[u]]
     values, loads = pricing.evaluation.sums.limits, pricing.evaluation.loads
     count_parcels(data, pricing.parcels, node, v)

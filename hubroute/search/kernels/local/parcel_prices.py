@@ -79,11 +79,9 @@ def price_parcels(
     if prices is None:
         return
     follow_plan(data, plan, prices.volumes)
-    layout, limits, weights = (
-        constraints.layout,
-        constraints.limits,
-        constraints.objective.weights[cut],
-    )
+    layout = constraints.layout
+    limits = constraints.limits
+    weights = constraints.objective.weights[cut]
     each = minute = late = 0.0
     for g in range(len(constraints.deadlines) if layout.is_timed else 0):
         each += _price(limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_COUNT))
@@ -162,11 +160,9 @@ def best_with_lateness(
             v = other if prices.costs[other] < prices.costs[v] else v
         if prices.costs[v] == np.inf:
             break
-        u, group, before = (
-            prices.entries[v],
-            group_for(data, prices.volumes, v),
-            times_of(timing, 0, v),
-        )
+        u = prices.entries[v]
+        group = group_for(data, prices.volumes, v)
+        before = times_of(timing, 0, v)
         add_time(timing, 0, v, added_time(data, plan, times, u, node, plan.after[u]), 1.0)
         count_node(prices.volumes, node, group, 1.0)
         cost = prices.costs[v] + prices.late[0] * late_share(data, timing, 0, prices.volumes)

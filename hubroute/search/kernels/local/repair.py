@@ -201,10 +201,8 @@ def _best_position(
         for i in range(count):
             g = layer_at(times, layers, i)
             more = added_time(data, plan, matrix_of(times, g)[0], u, node, plan.after[u])
-            inbound, outbound = (
-                timing.routes[g, IN, v] + more[IN],
-                timing.routes[g, OUT, v] + more[OUT],
-            )
+            inbound = timing.routes[g, IN, v] + more[IN]
+            outbound = timing.routes[g, OUT, v] + more[OUT]
             slowest = slowest_journey(data.kind, timing, g, v, inbound, outbound)
             cost += time_weight * max(timing.worst[g], guide.floor, slowest)
             if i == 0:

@@ -155,10 +155,8 @@ def _list_parcel_features(
                     continue
                 volume = max(volumes.between[k, m], 0.0)
                 these = trucks_for(volumes, volume) * (k != m)
-                trucks, time = (
-                    trucks + these,
-                    time + these * truck_time(data, plan, timing.link[g], k, m),
-                )
+                trucks += these
+                time += these * truck_time(data, plan, timing.link[g], k, m)
                 pair = index(hub_node(data, plan, k)) * data.nodes + hub_node(data, plan, m)
                 if layout.flow_at >= 0 and not g:
                     count = _put(sums, count, layout.flow_at + pair, volume)

@@ -29,10 +29,8 @@ def new_late_links(
     deadline: float,
 ) -> LateLinks:  # fmt: skip
     counts = min(count, 2 * data.max_stops + 2) + 1  # No journey has more links.
-    routes, longest = (
-        np.zeros((3, data.hubs * data.slots, counts)),
-        np.zeros((2, data.hubs, counts)),
-    )
+    routes = np.zeros((3, data.hubs * data.slots, counts))
+    longest = np.zeros((2, data.hubs, counts))
     return LateLinks(times, links, delays, deadline, new_timing(data, 1), routes, longest)
 
 

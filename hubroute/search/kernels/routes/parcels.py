@@ -153,12 +153,10 @@ def truck_time(data: ProblemData, plan: Plan, link: np.ndarray, k: int, m: int) 
 @kernel
 def late_share(data: ProblemData, timing: Timing, g: int, volumes: Volumes) -> float:
     """Of all the volume, that of the counted nodes which is late in layer g."""
-    routes, link, last_in, parcels = (
-        timing.routes[g],
-        timing.link[g],
-        volumes.last_in,
-        volumes.parcels,
-    )
+    routes = timing.routes[g]
+    link = timing.link[g]
+    last_in = volumes.last_in
+    parcels = volumes.parcels
     late, blend, slope = 0.0, volumes.blend[0], 1 / parcels.ramp
     for k in range(data.hubs):
         last_in[k] = 0.0
