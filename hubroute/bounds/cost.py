@@ -18,16 +18,16 @@ _SAFETY = 1e-9
 
 
 def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
-    sites, line = Sites(problem), cost_terms(problem)
-    assert line.hub is not None
+    sites, prices = Sites(problem), cost_terms(problem)
+    assert prices.hub is not None
     fewest = _fewest_routes(problem, sites)
-    hub = line.hub + _trucks_out(problem, sites, times)
+    hub = prices.hub + _trucks_out(problem, sites, times)
     rents = sites.sums(hub, sites.counts[0])[0]
-    radial = rents + line.drive * _radial_driving(problem, sites, times) if line.drive else rents
+    radial = rents + (prices.drive and prices.drive * _radial_driving(problem, sites, times))
     if problem.idle_vehicles:
-        return line.run * fewest + max(radial, _tree_bound(problem, sites, times, hub, clock))
-    opening = hub + line.run * sites.fleet
-    return max(radial + line.run * fewest, _tree_bound(problem, sites, times, opening, clock))
+        return prices.run * fewest + max(radial, _tree_bound(problem, sites, times, hub, clock))
+    opening = hub + prices.run * sites.fleet
+    return max(radial + prices.run * fewest, _tree_bound(problem, sites, times, opening, clock))
 
 
 def _trucks_out(problem: Problem, sites: Sites, times: np.ndarray) -> np.ndarray:

@@ -42,16 +42,16 @@ class BoundProvider:
             return 1 - most_on_time(problem), []
         if problem.minimize == "cost":
             return self.cost_bound(clock), []
-        if not clock.expired and goal > 0 and self._can_cover():
+        if not clock.expired and goal > 0 and self._can_price():
             if self._tree is None:
                 self._tree = BranchAndPrice(
                     Relaxation(problem, self._matrix(values), 1.001 * goal, self._links), known
                 )
-            boxes, outlook = self._tree, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
-            share_out(lambda thread: boxes.work(thread, clock, goal, 2 * outlook, settle))
+            tree, outlook = self._tree, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
+            share_out(lambda thread: tree.work(thread, clock, goal, 2 * outlook, settle))
         return (0.0, []) if self._tree is None else (self._tree.bound, self._tree.hub_sets)
 
-    def _can_cover(self) -> bool:
+    def _can_price(self) -> bool:
         sites = Sites(self._problem)
         is_short = sites.stops <= _MOST_STOPS_A_ROUTE * sites.fleet_range()[1]
         return is_short and 1 < len(sites.fleet) <= _MOST_NODES

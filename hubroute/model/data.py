@@ -28,7 +28,7 @@ class Data:
         self.bound = bound
         self.ceiling = min(bound if problem.minimize == "time" else math.inf, promise(problem))
         self.is_timetable = is_timetable(problem)
-        self.lines = limits_of(problem)
+        self.limits = limits_of(problem)
         self.stop_time = spread(problem.stop_time, problem.network)
         self.sort_time = spread(problem.sort_time, problem.network)
         self.is_closed = problem.routes == "closed"
@@ -78,13 +78,13 @@ class Data:
     def within(self, bound: float) -> "Data":
         return self if bound == self.bound else Data(self.problem, bound)
 
-    def arc_weights(self, line: LinearLimit) -> np.ndarray:
-        """What each arc adds to a line over routes; with no scenario axis if all are alike."""
-        stop = np.zeros(self.nodes) if line.stop is None else line.stop
+    def arc_weights(self, row: LinearLimit) -> np.ndarray:
+        """What each arc adds to a row over routes; with no scenario axis if all are alike."""
+        stop = np.zeros(self.nodes) if row.stop is None else row.stop
         weights = stop[:, None] * self.usable.any(axis=0)
-        if line.drive or line.outbound:
+        if row.drive or row.outbound:
             outbound = self.forward if self.backward is None else self.backward
-            return weights + line.drive * self.driving + line.outbound * outbound
+            return weights + row.drive * self.driving + row.outbound * outbound
         return weights
 
     def _least_radius(self, legs: Any) -> np.ndarray:
@@ -140,13 +140,13 @@ class Data:
 
     @cached_property
     def cost_scaling(self) -> float:
-        line = cost_terms(self.problem)
-        assert line.hub is not None
+        prices = cost_terms(self.problem)
+        assert prices.hub is not None
         return scaling_for(
-            line.hub
-            + line.run
-            + line.truck
-            + (line.drive + line.delivery + line.truck_time) * self.driving[0].mean()
+            prices.hub
+            + prices.run
+            + prices.truck
+            + (prices.drive + prices.delivery + prices.truck_time) * self.driving[0].mean()
         )
 
     @property

@@ -20,12 +20,14 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         legs = legs + design.way_out(times)
     radius, outbound_radius = (design.by_hub(x, np.maximum) for x in (inbound, outbound))
     worst = _worst_times(data, design, (inbound, outbound), (radius, outbound_radius))
-    line, drive = cost_terms(problem), legs.sum(axis=1)
-    cost = design.is_hub @ line.hub + line.run * design.is_first.sum(axis=1) + line.drive * drive
+    prices, drive = cost_terms(problem), legs.sum(axis=1)
+    cost = (
+        design.is_hub @ prices.hub + prices.run * design.is_first.sum(axis=1) + prices.drive * drive
+    )
     night = night_values(data, design, radius, outbound) if with_night else {}
-    cost = cost + line.delivery * (outbound.sum(axis=1) - ~design.is_hub @ data.stop_time)
-    if line.truck or line.truck_time:
-        cost = cost + (night["trucks"] * (line.truck + line.truck_time * data.truck_time)).sum(
+    cost = cost + prices.delivery * (outbound.sum(axis=1) - ~design.is_hub @ data.stop_time)
+    if prices.truck or prices.truck_time:
+        cost = cost + (night["trucks"] * (prices.truck + prices.truck_time * data.truck_time)).sum(
             axis=(1, 2)
         )
     objective, threshold = combine(problem, worst), worst[shares(problem, worst) > 0].min()

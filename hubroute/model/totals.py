@@ -104,49 +104,47 @@ class Totals:
         weighted = self._builder.array(weights, "node", "hub") * self.get("allocation")
         return weighted.sum("node").rename(hub="node")
 
-    def _over_scenarios(self, line: LinearLimit) -> tuple[Any, float]:
+    def _over_scenarios(self, row: LinearLimit) -> tuple[Any, float]:
         """Its terms, and a constant."""
         builder, frame, data = self._builder, self._frame, self._data
         # Driving out is the time on the way out, less that at the stops, which are the non-hubs.
-        hub = (0 if line.hub is None else line.hub) + line.delivery * data.stop_time
-        parts = line.drive * frame.drive_time + (builder.array(hub, "node") * frame.hub).sum()
-        if line.run:
-            parts = parts + line.run * self._formulation.running(builder)
-        if line.delivery:
-            parts = parts + line.delivery * self._formulation.outbound_total(builder)
-        if line.truck or line.truck_time:
+        hub = (0 if row.hub is None else row.hub) + row.delivery * data.stop_time
+        parts = row.drive * frame.drive_time + (builder.array(hub, "node") * frame.hub).sum()
+        if row.run:
+            parts = parts + row.run * self._formulation.running(builder)
+        if row.delivery:
+            parts = parts + row.delivery * self._formulation.outbound_total(builder)
+        if row.truck or row.truck_time:
             parts = parts + total(
-                builder.arcs(line.truck + line.truck_time * data.truck_time) * self.get("trucks")
+                builder.arcs(row.truck + row.truck_time * data.truck_time) * self.get("trucks")
             )
-        if line.late:
-            parts = parts - line.late * self.get("on_time")
-        return parts, line.late - line.delivery * data.stop_time.sum()
+        if row.late:
+            parts = parts - row.late * self.get("on_time")
+        return parts, row.late - row.delivery * data.stop_time.sum()
 
     def add_limits(self) -> None:
         """A row for each, under its name; and unless time is minimised, the objective's."""
         builder, data = self._builder, self._data
-        for line in data.lines:
-            limit, scaling = eased(line.limit), scaling_for(line.limit)
-            if line.scope == "route":
-                self._formulation.limit_routes(builder, line)
-            elif line.scope == "scenario":
-                parts, constant = self._over_scenarios(line)
-                if line.first_day_only and "scenario" in parts.dims:
+        for row in data.limits:
+            limit, scaling = eased(row.limit), scaling_for(row.limit)
+            if row.scope == "route":
+                self._formulation.limit_routes(builder, row)
+            elif row.scope == "scenario":
+                parts, constant = self._over_scenarios(row)
+                if row.first_day_only and "scenario" in parts.dims:
                     parts = parts.isel(scenario=[0])
                 builder.require(
-                    line.name,
+                    row.name,
                     parts,
                     "<=",
                     limit - constant,
-                    scaling=256.0 if line.late else scaling,
+                    scaling=256.0 if row.late else scaling,
                 )
             else:
-                stop, hub = (
-                    np.zeros(data.nodes) if x is None else x for x in (line.stop, line.hub)
-                )
+                stop, hub = (np.zeros(data.nodes) if x is None else x for x in (row.stop, row.hub))
                 room = builder.array(np.minimum(limit, stop.sum() + hub.max()), "node")
                 surplus = self._over_hubs(stop, hub) - room * self._frame.hub
-                builder.require(line.name, surplus, "<=", 0, scaling=scaling)
+                builder.require(row.name, surplus, "<=", 0, scaling=scaling)
         if data.problem.minimize != "time":
             weight = builder.array(data.problem.network.probabilities, "scenario")
             is_cost = data.problem.minimize == "cost"

@@ -146,7 +146,7 @@ class BranchAndPrice:
         if is_void(caps(level)):
             return [(highest(is_void), box)]
         for leeway in (_LEEWAY, 0.0):
-            cover = solve_master(
+            solved = solve_master(
                 relaxation,
                 pricer,
                 caps(level),
@@ -156,8 +156,8 @@ class BranchAndPrice:
                 clock,
                 leeway,
             )
-            box = box._replace(warm_start=cover.warm_start)
-            if (multipliers := cover.multipliers) is not None:
+            box = box._replace(warm_start=solved.warm_start)
+            if (multipliers := solved.multipliers) is not None:
                 return [
                     (
                         highest(
@@ -168,7 +168,7 @@ class BranchAndPrice:
                 ]
             if clock.expired:
                 return [(bound, box)]
-            if parts := self._split(box, cover, level):
+            if parts := self._split(box, solved, level):
                 return [(bound, part) for part in parts]
         if (
             settle
@@ -181,11 +181,11 @@ class BranchAndPrice:
             self._ceiling = min(self._ceiling, level if level < goal else goal * (1 - 1e-9))
         return [(bound, box)]
 
-    def _split(self, box: Box, cover: MasterResult, level: float) -> list[Box]:
+    def _split(self, box: Box, solved: MasterResult, level: float) -> list[Box]:
         """On the reach whose two sides each cut off most of the LP's routes; or else on a hub."""
-        relaxation, fractions = self._relaxation, cover.hubs
+        relaxation, fractions = self._relaxation, solved.hubs
         assert fractions is not None
-        hubs, steps, share = cover.routes
+        hubs, steps, share = solved.routes
         favoured = np.argsort(-(fractions + box.is_open), kind="stable")[: relaxation.hubs]
         if fractions[favoured].min() > 0.3:
             self.hub_sets = [np.sort(relaxation.order[favoured]), *self.hub_sets[:7]]

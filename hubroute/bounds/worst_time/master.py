@@ -119,7 +119,7 @@ class _Master:
         rates = np.quantile(by_hub, levels, weights=weights.clip(0), method="inverted_cdf")
         return np.unique(np.r_[0.0, rates])
 
-    def cover(
+    def result(
         self, duals: np.ndarray | None, multipliers: np.ndarray | None = None
     ) -> MasterResult:
         relaxation, hubs = self._relaxation, self._values[: len(self._caps)]
@@ -182,7 +182,7 @@ def solve_master(
                 break
             exact, shortfall = True, pricer.shortfall(caps, is_open, multipliers)
         if exact and shortfall > 0:
-            return master.cover(duals, multipliers)
+            return master.result(duals, multipliers)
         if shortfall > merit:
             centre, merit = duals, shortfall
         hubs = np.flatnonzero((pricer.routes(caps) > 0).any(axis=0) & ~master.is_ample)
@@ -203,4 +203,4 @@ def solve_master(
             break
         else:
             exact = True
-    return master.cover(centre)
+    return master.result(centre)

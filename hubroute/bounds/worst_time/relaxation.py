@@ -57,14 +57,14 @@ class Relaxation:
         self.fleet = np.minimum(sites.fleet[order], self.customers)
         self.longest = eased(np.inf if problem.max_route_time is None else problem.max_route_time)
         budgets = [
-            line for line in limits_of(problem) if line.scope == "scenario" and line.hub is not None
+            row for row in limits_of(problem) if row.scope == "scenario" and row.hub is not None
         ]
         # Each row of weights on open hubs sums to at most 1.
         self.budgets = np.array(
             [
-                line.hub[order] / eased(line.limit)
-                for line in budgets
-                if line.limit and line.hub is not None
+                row.hub[order] / eased(row.limit)
+                for row in budgets
+                if row.limit and row.hub is not None
             ]
         ).reshape(-1, len(order))
         self.loads, self.room = self._loads(problem)

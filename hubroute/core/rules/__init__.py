@@ -32,9 +32,9 @@ def rules_of(problem: Problem) -> list[Rule]:
 
 def limits_of(problem: Problem) -> list[LinearLimit]:
     return [
-        line._replace(first_day_only=_skips_late_days(rule))
+        row._replace(first_day_only=_skips_late_days(rule))
         for rule in rules_of(problem)
-        for line in rule.limits()
+        for row in rule.limits()
     ]
 
 

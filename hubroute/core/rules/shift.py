@@ -18,10 +18,12 @@ class Shift(Rule):
 
     def limits(self) -> list[LinearLimit]:
         stop_time = spread(self.problem.stop_time, self.problem.network)
-        lines = [LinearLimit(self.option, self.scope, self.limit, stop=stop_time, drive=1)]
+        limits = [LinearLimit(self.option, self.scope, self.limit, stop=stop_time, drive=1)]
         if drives_backward(self.problem):
-            lines.append(LinearLimit(f"outbound_{self.option}", self.scope, self.limit, outbound=1))
-        return lines
+            limits.append(
+                LinearLimit(f"outbound_{self.option}", self.scope, self.limit, outbound=1)
+            )
+        return limits
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
         if self.problem.routes != "closed":

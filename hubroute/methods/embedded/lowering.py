@@ -35,11 +35,11 @@ from hubroute.search.constraints.linear import (
 _SAME_FEATURE = {"hub": HUB, "hub_drive_time": DRIVE, "radius": RADIUS, "worst_time": WORST}
 _SAME_FEATURE |= {"hub_flow": FLOW, "trucks": TRUCKS}
 # Each is a matrix that every insertion consults.
-_MOST_ROUTE_LINES = 64
+_MOST_ROUTE_ROWS = 64
 
 
 class Lowering:
-    """For one block. Its tables have a term a row: line, role, day, vehicle, place and weight."""
+    """For one block. Its tables list terms, by row, role, day, vehicle, place and weight."""
 
     def __init__(self, split: Split, number: int) -> None:
         self._split, self._meaning = split, split.meanings[number]
@@ -48,8 +48,8 @@ class Lowering:
         self._vehicles = vehicle_count(self._data)
         self.owns = split.owned[number]
 
-    def _refuse(self, rows: Rows, lines: "pd.Series[int] | np.ndarray", why: str) -> None:
-        for row in np.asarray(lines)[:1]:
+    def _refuse(self, rows: Rows, refused: "pd.Series[int] | np.ndarray", why: str) -> None:
+        for row in np.asarray(refused)[:1]:
             raise NotLowered(f"{self._split.name(int(rows.source[row]))}, since {why}")
 
     def table(self, rows: Rows) -> pd.DataFrame:
@@ -75,12 +75,12 @@ class Lowering:
 
     def limits(self, rows: Rows) -> tuple[LinearRows, tuple[RouteConstraint, ...]]:
         table, single = self._over_fleet(rows, self.table(rows))
-        lines = self._route_lines(rows, single)
+        on_routes = self._route_constraints(rows, single)
         sums = self._sums(rows, table, is_limit=True)
         constant = np.where(
             np.isin(np.arange(len(sums.constant)), single["row"]), -1, sums.constant
         )
-        return sums._replace(constant=constant), lines
+        return sums._replace(constant=constant), on_routes
 
     def objective(self, rows: Rows) -> LinearRows:
         table, single = self._over_fleet(rows, self.table(rows), is_limit=False)
@@ -114,7 +114,7 @@ class Lowering:
             why = "it needs a vehicle that may have no hub to run"
             self._refuse(rows, heads.index[rows.constant[heads.index] > 0], why)
 
-    def _route_lines(self, rows: Rows, single: pd.DataFrame) -> tuple[RouteConstraint, ...]:
+    def _route_constraints(self, rows: Rows, single: pd.DataFrame) -> tuple[RouteConstraint, ...]:
         if not len(single):
             return ()
         heads = _heads(single, rows.constant).drop_duplicates(["shape", "day"])
@@ -122,15 +122,15 @@ class Lowering:
         heads = heads.assign(day=heads["day"].mask(is_daily, EVERY)).drop_duplicates(
             ["shape", "day"]
         )
-        why = f"it is one of over {_MOST_ROUTE_LINES} different rows on each vehicle"
-        self._refuse(rows, heads.index[heads.groupby("day").cumcount() >= _MOST_ROUTE_LINES], why)
+        why = f"it is one of over {_MOST_ROUTE_ROWS} different rows on each vehicle"
+        self._refuse(rows, heads.index[heads.groupby("day").cumcount() >= _MOST_ROUTE_ROWS], why)
         by_row = single[single["row"].isin(heads.index)].groupby("row")
         return tuple(
-            self._route_line(part, -rows.constant[row], heads.at[row, "day"])
+            self._route_constraint(part, -rows.constant[row], heads.at[row, "day"])
             for row, part in by_row
         )
 
-    def _route_line(self, part: pd.DataFrame, limit: float, day: int) -> RouteConstraint:
+    def _route_constraint(self, part: pd.DataFrame, limit: float, day: int) -> RouteConstraint:
         n, is_visit = self._nodes, part["role"] == ROLE["visit"]
         visit = np.bincount(part["place"][is_visit], part["weight"][is_visit], n)
         arc = (
@@ -209,7 +209,7 @@ class Lowering:
 
 
 def _heads(single: pd.DataFrame, constant: np.ndarray) -> pd.DataFrame:
-    """By line: its day and vehicle, and a hash of all else."""
+    """By row: its day and vehicle, and a hash of all else."""
     hashes = pd.util.hash_pandas_object(single[["role", "place", "weight"]], index=False)
     heads = single.groupby("row")[["day", "vehicle"]].first()
     sides = pd.util.hash_array(constant[heads.index] + 0.0)

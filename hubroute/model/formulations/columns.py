@@ -58,22 +58,22 @@ def _prepend_stop(data: Data, routes: Columns) -> Columns:
     farthest = data.either_way.max(axis=2)[day, hub, None]
     slowest = np.maximum(inbound + outbound, np.maximum(inbound, outbound) + farthest)
     fits = data.usable[day, :, first] & (slowest <= data.ceiling)
-    for line in data.lines:
-        if line.scope == "route":
-            fits &= _loads(data, line, routes, inbound, outbound) <= eased(line.limit)
+    for row in data.limits:
+        if row.scope == "route":
+            fits &= _loads(data, row, routes, inbound, outbound) <= eased(row.limit)
     np.put_along_axis(fits, routes.path, False, axis=1)
-    row, stop = np.nonzero(fits)
-    path = np.column_stack([routes.path[row], stop])
-    return Columns(day[row], path, inbound[row, stop], outbound[row, stop])
+    parent, stop = np.nonzero(fits)
+    path = np.column_stack([routes.path[parent], stop])
+    return Columns(day[parent], path, inbound[parent, stop], outbound[parent, stop])
 
 
 def _loads(
-    data: Data, line: LinearLimit, routes: Columns, inbound: np.ndarray, outbound: np.ndarray
+    data: Data, row: LinearLimit, routes: Columns, inbound: np.ndarray, outbound: np.ndarray
 ) -> np.ndarray:
-    """The line's sum with each node as a new first stop. Quicker orders never have more."""
-    stop = (0 if line.stop is None else line.stop) - line.drive * data.stop_time
+    """The row's sum with each node as a new first stop. Quicker orders never have more."""
+    stop = (0 if row.stop is None else row.stop) - row.drive * data.stop_time
     so_far = stop[routes.path[:, 1:]].sum(axis=1, keepdims=True)
-    return so_far + stop + line.drive * inbound + line.outbound * outbound
+    return so_far + stop + row.drive * inbound + row.outbound * outbound
 
 
 def _undominated(routes: Columns, keep_first_stop: bool) -> Columns:

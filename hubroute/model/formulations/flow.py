@@ -22,7 +22,7 @@ class Flow(Formulation):
 
     def size(self) -> tuple[int, int]:
         arcs, flows = self.data.forward.size, 2 if self.data.is_reverse else 1
-        flows += sum(line.scope == "route" for line in self.data.lines)
+        flows += sum(row.scope == "route" for row in self.data.limits)
         return (3 + 2 * flows) * arcs, (self.data.nodes + 26 + 18 * flows) * arcs
 
     def add(self, builder: Builder, frame: Frame) -> None:
@@ -92,11 +92,11 @@ class Flow(Formulation):
         builder.require(f"{kind}{what}_balance", balance, "==", 0, scaling=scaling)
         return at_hub
 
-    def limit_routes(self, builder: Builder, line: LinearLimit) -> None:
-        legs, scaling = self.data.arc_weights(line), scaling_for(line.limit)
-        most = min(eased(line.limit), legs.max(axis=-1).sum(axis=-1).max())
-        at_hub = self._accumulate(builder, f"{line.name}_", "sum", legs, most, scaling)
-        builder.require(line.name, at_hub, "<=", eased(line.limit), scaling=scaling)
+    def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
+        legs, scaling = self.data.arc_weights(row), scaling_for(row.limit)
+        most = min(eased(row.limit), legs.max(axis=-1).sum(axis=-1).max())
+        at_hub = self._accumulate(builder, f"{row.name}_", "sum", legs, most, scaling)
+        builder.require(row.name, at_hub, "<=", eased(row.limit), scaling=scaling)
 
     def running(self, builder: Builder) -> Any:
         return total(self._last_arc)

@@ -38,8 +38,8 @@ class Formulation(ABC):
         return builder.variables.get(name)
 
     @abstractmethod
-    def limit_routes(self, builder: Builder, line: LinearLimit) -> None:
-        """Keep every route within the line."""
+    def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
+        """Keep every route within the row's limit."""
 
     @abstractmethod
     def running(self, builder: Builder) -> Any:

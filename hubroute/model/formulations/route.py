@@ -69,7 +69,7 @@ class Route(Formulation):
         bases = self._columns.day, self._hub
         return self._sum(builder, RADII, bases, np.arange(len(self._hub)), weights)
 
-    def limit_routes(self, builder: Builder, line: LinearLimit) -> None:
+    def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
         """It needs no row: routes that break it are never listed."""
 
     def running(self, builder: Builder) -> Any:

@@ -238,11 +238,11 @@ class Vehicle(Formulation):
     def _way_out(self) -> np.ndarray:
         return np.where(self.data.may_start, transposed(self.data.problem.network.values), 0.0)
 
-    def limit_routes(self, builder: Builder, line: LinearLimit) -> None:
-        load = total(builder.arcs(self.data.arc_weights(line)) * self._vehicle_arc)
-        if self.data.is_closed and line.drive:
-            load = load + line.drive * self._first_leg
-        builder.require(line.name, load, "<=", eased(line.limit), scaling=scaling_for(line.limit))
+    def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
+        load = total(builder.arcs(self.data.arc_weights(row)) * self._vehicle_arc)
+        if self.data.is_closed and row.drive:
+            load = load + row.drive * self._first_leg
+        builder.require(row.name, load, "<=", eased(row.limit), scaling=scaling_for(row.limit))
 
     def running(self, builder: Builder) -> Any:
         return total(self._ends).sum("vehicle")
