@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from hubroute.bounds.kernels.spanning_tree import rooted_tree
-from hubroute.core.jit.graphs import shortest_paths
+from hubroute.core.jit.graphs import shortest_paths, spanning_tree
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import Problem, volumes_of
 from hubroute.core.problem.sites import Sites
@@ -88,17 +87,16 @@ def _tree_bound(
     huge = 4 * (nodes * prices.max() + rents.sum()) + 1  # More than any design costs.
     edges, fleet = np.where(is_link, prices, huge), np.minimum(sites.fleet, nodes)
     multipliers, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0
-    reach, parent = np.zeros(nodes), np.zeros(nodes, np.int64)
     step = float(np.median(edges.min(axis=1)).clip(max=prices.max())) / 2
     hub_step = (np.ptp(rents[sites.eligible]) + rents.mean() + 2 * step) / 4
     for _ in range(_PASSES):
         # A closed tour has one more edge, between its hub and its first stop.
-        back = (edges + multipliers).argmin(axis=1)
-        closing = edges[np.arange(nodes), back] + multipliers[back] + multipliers
+        weights = edges + multipliers + multipliers[:, None]
+        back, closing = weights.argmin(axis=1), weights.min(axis=1)
         tours = fleet * is_closed * ((closing < 0) | (not problem.idle_vehicles))
         opening = rents + per_hub - multipliers * (fleet * (1 + is_closed) - 2) + tours * closing
         forced = np.where(sites.fixed, -np.inf, np.where(sites.eligible, opening, np.inf))
-        rooted_tree(edges, multipliers, forced, reach, parent)
+        parent, reach = spanning_tree(weights, forced)
         is_hub = parent < 0
         count = sites.counts[-1] if per_hub > 0 else sites.counts[0]
         parts = np.r_[np.where(is_hub, opening, reach), -2 * multipliers, -per_hub * count]

@@ -1,4 +1,4 @@
-"""Shortest paths on full matrices, for the search, the bounds and the models."""
+"""Shortest paths and spanning trees on full matrices, for the search, bounds and models."""
 
 import numpy as np
 
@@ -42,3 +42,36 @@ def _dijkstra(
                     found[node] = min(found[node], start + legs[node])
                     if found[node] + closed[node] < least:
                         nearest, least = node, found[node]
+
+
+def spanning_tree(weights: np.ndarray, to_root: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lightest tree on the nodes and an added root, for a matrix or a stack of them.
+
+    An edge weighs the lesser of its two directions, and one to the root weighs `to_root`. The
+    result has each node's parent, -1 for the root, and the weight of the edge to it.
+    """
+    nodes = len(to_root)
+    stack = read_only(np.ascontiguousarray(weights, float).reshape(-1, nodes, nodes).view())
+    edges = np.tile(to_root.astype(float), (len(stack), 1))
+    parents = np.full(edges.shape, -1)
+    _prim(stack, parents, edges, np.empty(nodes, bool))
+    return parents.reshape(weights.shape[:-1]), edges.reshape(weights.shape[:-1])
+
+
+@entry
+def _prim(weights: np.ndarray, parents: np.ndarray, edges: np.ndarray, joined: np.ndarray) -> None:
+    """Prim (1957). Every node starts on the root."""
+    for matrix in range(len(weights)):
+        weight, parent, edge = weights[matrix], parents[matrix], edges[matrix]
+        for node in range(len(joined)):
+            joined[node] = False
+        for _ in range(len(joined)):
+            nearest = -1
+            for node in range(len(joined)):
+                if not joined[node] and (nearest < 0 or edge[node] < edge[nearest]):
+                    nearest = node
+            joined[nearest] = True
+            for node in range(len(joined)):
+                lighter = min(weight[nearest, node], weight[node, nearest])
+                if not joined[node] and lighter < edge[node]:
+                    parent[node], edge[node] = nearest, lighter

@@ -4,16 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hubroute.core.jit.graphs import shortest_paths
+from hubroute.core.jit.graphs import shortest_paths, spanning_tree
 from hubroute.core.problem.risk import shares
 from hubroute.core.util.frozen import read_only
 from hubroute.search.candidate import Candidate
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.exact.hub_center import (
-    Center,
-    refute_center,
-    spanning_edges,
-)
+from hubroute.search.kernels.exact.hub_center import Center, refute_center
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR
 from hubroute.search.params import EXACT
 from hubroute.search.workers import Workers
@@ -28,8 +24,7 @@ def forest_bounds(instance: Instance) -> np.ndarray:
     That is the longest route twice; or, for closed tours, some vehicle and the next in turn.
     """
     sites, data, nodes = instance.sites, instance.data, instance.nodes
-    edges, scratch = np.empty((instance.scenarios, nodes)), np.empty(nodes, bool)
-    spanning_edges(instance.times, sites.fixed.copy(), scratch, edges)
+    edges = spanning_tree(instance.times, np.where(sites.fixed, 0.0, np.inf))[1]
     forest = np.sort(edges, axis=1)[:, : nodes - data.hubs + len(instance.fixed_hubs)].sum(axis=1)
     forest += max(0.0, data.stop_time.sum() - sites.sums(data.stop_time, data.hubs)[1])
     vehicles = max(min(sites.fleet_range()[1], sites.stops), 2 if data.kind == CLOSED else 1)

@@ -1,4 +1,4 @@
-"""Relaxations, for lower bounds that hold whatever the hubs."""
+"""The p-hub center problem, as a relaxation whose bound holds whatever the hubs."""
 
 from typing import NamedTuple
 
@@ -21,27 +21,6 @@ class Center(NamedTuple):
     taken: np.ndarray  # By hub: scratch.
     choices: np.ndarray  # (depth, 2): the node decided there, and its hub.
     least_excess: np.ndarray  # The least time seen that broke the limit.
-
-
-@entry
-def spanning_edges(
-    times: np.ndarray, roots: np.ndarray, joined: np.ndarray, edges: np.ndarray
-) -> None:
-    """Prim's algorithm in each scenario; `edges` gets the time that joins each node to `roots`."""
-    n = len(roots)
-    for day in range(len(times)):
-        reach = edges[day]
-        for j in range(n):
-            reach[j], joined[j] = 0.0 if roots[j] else np.inf, False
-        for _ in range(n):
-            nearest = -1
-            for j in range(n):
-                if not joined[j] and (nearest < 0 or reach[j] < reach[nearest]):
-                    nearest = j
-            joined[nearest] = True
-            for j in range(n):
-                if not joined[j]:
-                    reach[j] = min(reach[j], times[day, nearest, j], times[day, j, nearest])
 
 
 @inline
