@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 # Limits are eased by this share, lest a solver's tolerances shut out the design that set them.
 _EASE = 1e-6
+_SHARE_A_SOLVE = 0.4  # Of the time for a point, which takes two solves and at times a third.
 
 
 class _Trade(NamedTuple):
@@ -102,73 +103,79 @@ def _eased(limit: float) -> float:
     return limit + _EASE * abs(limit)
 
 
-def _value_of(solution: Solution, total: Any) -> float:
-    """That of an expression which was minimised. It may be a multiple of `block.objective`."""
-    if solution.model_objective is None:
-        return float(total.coeffs.sum()) * solution.objective
-    return solution.model_objective
+class _Solves:
+    """The solves for one point. Each starts from the designs of those before it."""
+
+    def __init__(self, trade: _Trade, known: tuple[np.ndarray, ...], effort: Effort) -> None:
+        self._trade, self._starts, self._effort = trade, known, effort
+        self._total: Any = None  # The expression in the latest model, less its constant.
+        self.constant, self.are_proven = 0.0, True
+
+    def fastest(self, problem: Problem, most_value: float = np.inf) -> Solution:
+        def limit_value(block: Block) -> None:
+            if np.isfinite(most_value):
+                block.model.add_constraints(self._total <= _eased(most_value))
+
+        return self._solve(problem, limit_value, _SHARE_A_SOLVE)
+
+    def cheapest(self, limit: float, share: float = _SHARE_A_SOLVE) -> tuple[Solution, float]:
+        """The design that is lowest in the expression within `limit`, and that value."""
+        problem, most = self._trade.problem, _eased(limit)
+        is_slowest_time = problem.risk == "worst" and problem.minimize == "time"
+        if is_slowest_time and most < (problem.max_time or np.inf):
+            problem = problem.replace(max_time=most)
+
+        def minimise_value(block: Block) -> None:
+            if np.isfinite(most) and not (is_slowest_time and problem.max_time == most):
+                block.model.add_constraints(block.objective <= most, name="front_limit")
+            block.model.add_objective(self._total, overwrite=True)
+
+        solution = self._solve(problem, minimise_value, share)
+        if solution.model_objective is None:  # The expression is a multiple of `block.objective`.
+            return solution, float(self._total.coeffs.sum()) * solution.objective
+        return solution, solution.model_objective
+
+    def _solve(self, problem: Problem, change: Callable[[Block], None], share: float) -> Solution:
+        trade, (seconds, threads, seed) = self._trade, self._effort
+
+        def extend(block: Block) -> None:
+            if trade.extend is not None:
+                trade.extend(block)
+            total = (1 * trade.expression(block)).sum()
+            self.constant = float(total.const)  # Linopy allows none in an objective.
+            self._total = total - self.constant
+            change(block)
+
+        solution = solve(
+            problem, baseline=Starts(self._starts), extend=extend,
+            time_limit=seconds and seconds * share, threads=threads, seed=seed, **trade.options,
+        )  # fmt: skip
+        self._starts += (design_of(solution).successor,)
+        self.are_proven &= solution.status == "optimal"
+        return solution
 
 
 def _point(
     trade: _Trade, limit: float | None, known: tuple[np.ndarray, ...], effort: Effort
 ) -> Piece:
     """The design that is lowest in the expression within `limit`; None stands for the tightest."""
-    constants, totals, starts = [], [], list(known)
-
-    def run(problem: Problem, change: Callable[[Block, Any], Any], share: float = 0.4) -> Solution:
-        def extend(block: Block) -> None:
-            if trade.extend is not None:
-                trade.extend(block)
-            total = (1 * trade.expression(block)).sum()
-            constants.append(float(total.const))  # Linopy allows none in an objective.
-            totals.append(total - constants[-1])
-            change(block, totals[-1])
-
-        seconds, threads, seed = effort
-        solution = solve(
-            problem, baseline=Starts(tuple(starts)), extend=extend,
-            time_limit=seconds and seconds * share,
-            threads=threads, seed=seed, **trade.options,
-        )  # fmt: skip
-        starts.append(design_of(solution).successor)
-        return solution
-
-    steps = [run(trade.problem, lambda block, total: None)] if limit is None else []
-
-    def cheapest(limit: float, share: float = 0.4) -> Solution:
-        problem, most = trade.problem, _eased(limit)
-        is_slowest_time = problem.risk == "worst" and problem.minimize == "time"
-        if is_slowest_time and most < (problem.max_time or np.inf):
-            problem = problem.replace(max_time=most)
-
-        def change(block: Block, total: Any) -> None:
-            if np.isfinite(most) and not (is_slowest_time and problem.max_time == most):
-                block.model.add_constraints(block.objective <= most, name="front_limit")
-            block.model.add_objective(total, overwrite=True)
-
-        return run(problem, change, share)
-
-    steps.append(best := cheapest(steps[0].objective if limit is None else limit))
-    value, is_proven = _value_of(best, totals[-1]), True
-    if limit is not None:
+    solves = _Solves(trade, known, effort)
+    if limit is None:
+        best, value = solves.cheapest(solves.fastest(trade.problem).objective)
+    else:
+        best, value = solves.cheapest(limit)
         try:
-            steps.append(
-                fastest := run(
-                    best.problem,
-                    lambda block, total: block.model.add_constraints(total <= _eased(value)),
-                )
-            )
+            fastest = solves.fastest(best.problem, value)
             if fastest.objective < best.objective and best.status == "optimal":
                 best = fastest
             elif fastest.objective < best.objective:
                 # It may be lower in the expression too, and only minimising that gives its value.
-                best = cheapest(fastest.objective, share=0.2)
-                value = _value_of(best, totals[-1])
+                best, value = solves.cheapest(fastest.objective, 1 - 2 * _SHARE_A_SOLVE)
         except NoSolutionError:
-            is_proven = False
+            solves.are_proven = False
     return {
         "objective": best.objective,
-        "value": value + constants[-1],
-        "proven": is_proven and all(step.status == "optimal" for step in steps),
+        "value": value + solves.constant,
+        "proven": solves.are_proven,
         "successor": design_of(best).successor,
     }
