@@ -1,0 +1,89 @@
+"""Heuristic pricing by local search (Desaulniers, Lessard and Hadjar, 2008).
+
+It starts from the master's own routes, and takes each hub's own prizes in one pass, where labelling
+takes a pass for each set of prizes. A path lists customers from the hub outward, padded with -1.
+"""
+
+import numpy as np
+
+from hubroute.core.jit.decorators import entry, index, inline
+
+
+@entry
+def improve_routes(
+    legs: np.ndarray, caps: np.ndarray, prizes: np.ndarray, hubs: np.ndarray, paths: np.ndarray
+) -> None:
+    """Insert and exchange customers while that gains prize. `prizes` are over (hub, customer)."""
+    for route in range(len(hubs)):
+        hub, path = hubs[route], paths[route]
+        count = _keep_worthwhile(prizes[hub], hub, path)
+        while count < len(path):
+            customer, place, dropped = _best_move(legs, caps[hub], prizes[hub], hub, path[:count])
+            if customer < 0:
+                break
+            for i in range(count, place, -1):
+                path[i] = path[i - 1]
+            path[place] = customer
+            count += dropped < 0
+            if dropped >= 0:
+                for i in range(dropped + (dropped >= place), count):
+                    path[i] = path[i + 1]
+                path[count] = -1
+
+
+@inline
+def _is_on(path: np.ndarray, customer: int) -> bool:
+    found = False
+    for stop in path:
+        found |= stop == customer
+    return found
+
+
+@inline
+def _keep_worthwhile(prizes: np.ndarray, hub: int, path: np.ndarray) -> int:
+    """Drop repeated customers and those with no prize; return how many are left."""
+    count = 0
+    for i in range(len(path)):
+        stop, path[i] = path[i], -1
+        if stop >= 0 and stop != hub and prizes[stop] > 0 and not _is_on(path[:count], stop):
+            path[count], count = stop, count + 1
+    return count
+
+
+@inline
+def _detour(legs: np.ndarray, hub: int, path: np.ndarray, inner: int, outer: int, via: int) -> int:
+    """What `via` adds between two places of the path. Place -1 is the hub."""
+    ahead = hub if inner < 0 else path[inner]
+    if outer == len(path):
+        return legs[via, ahead]
+    return legs[via, ahead] + legs[path[outer], via] - legs[path[outer], ahead]
+
+
+@inline
+def _best_move(
+    legs: np.ndarray, cap: int, prizes: np.ndarray, hub: int, path: np.ndarray
+) -> tuple[int, int, int]:
+    """A customer to insert, its place, and the place of a stop that makes way; -1 for none."""
+    spare, gain, move = cap, 1e-9, (-1, -1, -1)
+    for i in range(len(path)):
+        spare -= legs[path[i], path[i - 1] if i else hub]
+    for new in range(len(prizes)):
+        if prizes[new] <= gain or new == hub or legs[new, hub] > cap or _is_on(path, new):
+            continue
+        least, place = _detour(legs, hub, path, -1, 0, new), 0
+        for i in range(1, len(path) + 1):
+            added = _detour(legs, hub, path, i - 1, i, new)
+            if added < least:
+                least, place = added, i
+        if least <= spare:
+            gain, move = prizes[new], (new, place, -1)
+            continue
+        for i in range(len(path)):
+            if prizes[new] - prizes[path[i]] <= gain:
+                continue
+            room = spare + _detour(legs, hub, path, i - 1, i + 1, index(path[i]))
+            if _detour(legs, hub, path, i - 1, i + 1, new) <= room:
+                gain, move = prizes[new] - prizes[path[i]], (new, i, i)
+            elif least <= room and place != i and place != i + 1:
+                gain, move = prizes[new] - prizes[path[i]], (new, place, i)
+    return move
