@@ -1,4 +1,5 @@
 import math
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 import hubroute as hr
 from hubroute.bounds.provider import BoundProvider
+from hubroute.bounds.worst_time import master
 from hubroute.core.util.clock import Clock
 from tests import awkward, brute
 from tests.conftest import scattered
@@ -58,12 +60,15 @@ def test_no_design_within_tight_loads_beats_the_bound(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("limit", [{"capacity": 30}, {"hub_capacity": 74}])
-def test_loads_raise_the_bound_above_the_optimum_without_them(limit):
+def test_loads_raise_the_bound_above_the_optimum_without_them(limit, monkeypatch):
+    searched = Mock(wraps=master.improve_routes)
+    monkeypatch.setattr(master, "improve_routes", searched)
     network = scattered(11)
     is_west = network.values[0, 0] < np.median(network.values[0, 0])
     free = hr.Problem(network, 2, 2, 0.8, demand=np.where(is_west, 24, 1))
     optimum = awkward.value_of(loaded := free.replace(**limit))
     assert awkward.value_of(free) < bound_alone(loaded, 1.05 * optimum, None) <= optimum
+    assert searched.called
 
 
 @pytest.mark.slow

@@ -6,15 +6,18 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.backends.simplex import GrowingLP
+from hubroute.bounds.kernels.route_search import improve_routes
 from hubroute.bounds.worst_time.pricing import Pricer, in_reach
 from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.util.clock import Clock
 
-_MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 40, 250
+_MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 50, 250
 # Pricing uses duals this near the best so far, since the LP's own jump about (Wentges, 1997).
 _SMOOTHING = 0.6
+_POOR_SHORTFALL = -0.08  # Duals that show less than this are not worth staying near.
 _UNCOVERED = 3.0
-_RATES = 4  # For loads, beside 0.
+_FEW_COLUMNS = 5  # A local search that finds no more has run dry.
+_LEAST_FALL = 0.002  # An LP whose cost falls by a smaller share between labellings has stalled.
 # Exact labelling is tried once the quick one shows this share of the LP's own shortfall.
 _WORTH_TESTING = 0.3
 
@@ -23,21 +26,40 @@ class Columns(NamedTuple):
     hubs: np.ndarray
     paths: np.ndarray  # Customers, from the hub outward, padded with -1.
 
+    def take(self, which: np.ndarray) -> "Columns":
+        return Columns(self.hubs[which], self.paths[which])
+
     def within(self, relaxation: Relaxation, caps: np.ndarray) -> tuple["Columns", np.ndarray]:
         """Each cut short to its hub's cap, and its length in steps."""
         ahead = np.column_stack([self.hubs, self.paths[:, :-1]])
         lengths = (relaxation.graph.legs[self.paths, ahead] * (self.paths >= 0)).cumsum(axis=1)
         fits = lengths <= caps[self.hubs, None]
-        return Columns(self.hubs, np.where(fits, self.paths, -1)), (lengths * fits).max(
-            axis=1, initial=0
-        )
+        steps = (lengths * fits).max(axis=1, initial=0)
+        return Columns(self.hubs, np.where(fits, self.paths, -1)), steps
+
+
+class Duals(NamedTuple):
+    customers: np.ndarray
+    rates: np.ndarray  # By hub: for a unit of load.
+
+    def prizes(self, relaxation: Relaxation) -> np.ndarray:
+        """Over (hub, customer)."""
+        return self.customers - self.rates[:, None] * relaxation.loads
+
+    def toward(self, centre: "Duals | None", share: float) -> "Duals":
+        """Smoothed, and without values too small to be worth labelling."""
+        pairs = zip(self if centre is None else centre, self, strict=True)
+        customers, rates = (share * old + (1 - share) * new for old, new in pairs)
+        least = 1e-4 * customers.max()
+        return Duals(customers * (customers > least), rates * (rates > least))
 
 
 class WarmStart(NamedTuple):
     """What a box leaves to its children, and to its own next test."""
 
     columns: Columns | None = None
-    duals: np.ndarray | None = None
+    duals: Duals | None = None
+    seeds: Columns | None = None  # A good route of each hub, whether the LP uses it or not.
 
 
 class MasterResult(NamedTuple):
@@ -53,7 +75,9 @@ class MasterResult(NamedTuple):
 class _Master:
     """Rows: the customers, each hub's vehicles, each hub's load, and the budgets."""
 
-    def __init__(self, relaxation: Relaxation, caps: np.ndarray, is_open: np.ndarray) -> None:
+    def __init__(
+        self, relaxation: Relaxation, caps: np.ndarray, is_open: np.ndarray, warm_start: WarmStart
+    ) -> None:
         self._relaxation, self._caps = relaxation, caps
         customers, nodes = relaxation.customers, len(caps)
         self._loaded = loaded = nodes * bool(relaxation.loads.any())
@@ -82,7 +106,11 @@ class _Master:
         )
         self._first_route = nodes + len(slack)
         self._parts: list[Columns] = []
-        self._values = np.zeros(0)
+        self._values = self._vehicle_duals = np.zeros(0)
+        self.duals = Duals(np.zeros(customers), np.zeros(nodes))
+        self._seeds = warm_start.seeds and warm_start.seeds.within(relaxation, caps)[0]
+        if warm_start.columns is not None:
+            self.add(warm_start.columns.within(relaxation, caps)[0])
 
     def add(self, columns: Columns) -> None:
         count, is_stop = len(columns.hubs), columns.paths >= 0
@@ -99,104 +127,113 @@ class _Master:
         self._lp.add(matrix, 0.0)
         self._parts.append(columns)
 
-    def solve(self) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
-        """The cost; the prices of customers and then of hubs' loads; of vehicles; of budgets."""
+    def solve(self) -> tuple[float, np.ndarray]:
+        """Set `duals`, and return the cost and the multipliers of the budgets."""
         cost, self._values, rows = self._lp.solve()
-        rows, customers = np.nan_to_num(rows).clip(0), self._relaxation.customers
-        nodes = len(self._caps)
-        duals, vehicles, rates, multipliers = np.split(
-            rows, customers + np.cumsum([0, nodes, self._loaded])
-        )
-        duals = np.r_[duals, rates if self._loaded else np.zeros(nodes)]
-        return cost, np.where(duals > 1e-7, duals, 0.0), vehicles, multipliers
+        ends = self._relaxation.customers + np.cumsum([0, len(self._caps), self._loaded])
+        rows = np.where(rows > 1e-7, rows, 0.0)
+        customers, self._vehicle_duals, rates, multipliers = np.split(rows, ends)
+        self.duals = Duals(customers, rates if self._loaded else self.duals.rates)
+        return cost, multipliers
 
-    def few_rates(self, by_hub: np.ndarray) -> np.ndarray:
-        """Each rate takes a labelling, so a few stand for those of the hubs that are in use."""
-        weights = self._values[: len(by_hub)] * (by_hub > 0)
-        if not weights.sum() > 1e-9:
-            return np.zeros(1)
-        levels = (np.arange(_RATES) + 0.5) / _RATES
-        rates = np.quantile(by_hub, levels, weights=weights.clip(0), method="inverted_cdf")
-        return np.unique(np.r_[0.0, rates])
+    def _routes(self) -> tuple[Columns, np.ndarray]:
+        """All that were added, and their values in the last solution."""
+        self._parts = [Columns(*map(np.concatenate, zip(*self._parts, strict=True)))]
+        used = np.zeros(len(self._parts[0].hubs))
+        used[: len(self._values) - self._first_route] = self._values[self._first_route :]
+        return self._parts[0], used
 
-    def result(
-        self, duals: np.ndarray | None, multipliers: np.ndarray | None = None
-    ) -> MasterResult:
+    def _gains(self, columns: Columns) -> np.ndarray:
+        """Their reduced costs in the last solution, negated."""
+        prizes = self.duals.prizes(self._relaxation)[columns.hubs[:, None], columns.paths]
+        return (prizes * (columns.paths >= 0)).sum(axis=1) - self._vehicle_duals[columns.hubs]
+
+    def _add_best(self, columns: Columns, gains: np.ndarray) -> int:
+        """Return how many gain. Of equal gains, which are mostly one route, it takes one."""
+        best = np.unique(-gains, return_index=True)[1]
+        if len(best := best[gains[best] > 1e-6][:_COLUMNS_A_PASS]):
+            self.add(columns.take(best))
+        return len(best)
+
+    def add_labelled(self, pricer: Pricer) -> int:
+        """Add the best routes of the last labelling that gain, and return how many."""
+        hubs = np.flatnonzero((pricer.routes(self._caps) > 0).any(axis=0) & ~self.is_ample)
+        paths = pricer.paths(hubs)
+        columns = Columns(np.tile(hubs, len(paths)), np.concatenate(paths))
+        columns = columns.within(self._relaxation, self._caps)[0]
+        gains = self._gains(columns)
+        best_rate = gains.reshape(paths.shape[:2]).argmax(axis=0)
+        self._seeds = columns.take(best_rate * len(hubs) + np.arange(len(hubs)))
+        return self._add_best(columns, gains)
+
+    def add_searched(self) -> int:
+        """The same, by local search from the routes in use and from one of each hub."""
+        if self._seeds is None or not self._parts:
+            return 0
+        relaxation, (columns, used) = self._relaxation, self._routes()
+        starts = zip(self._seeds, columns.take(used > 1e-7), strict=True)
+        columns = Columns(*map(np.concatenate, starts))
+        improve_routes(relaxation.graph.legs, self._caps, self.duals.prizes(relaxation), *columns)
+        self._seeds = columns.take(np.arange(len(self._seeds.hubs)))
+        return self._add_best(columns, self._gains(columns))
+
+    def result(self, duals: Duals | None, multipliers: np.ndarray | None = None) -> MasterResult:
         relaxation, hubs = self._relaxation, self._values[: len(self._caps)]
         ample = np.flatnonzero(self.is_ample & (hubs > 1e-6))
         legs = relaxation.graph.legs[: relaxation.customers, ample]
         routes = ample, (legs * (legs <= self._caps[ample])).max(axis=0), hubs[ample]
         if not self._parts:
             return MasterResult(WarmStart(None, duals), multipliers, hubs, routes)
-        columns = Columns(*map(np.concatenate, zip(*self._parts, strict=True)))
-        used = np.zeros(len(columns.hubs))
-        used[: len(self._values) - self._first_route] = self._values[self._first_route :]
+        columns, used = self._routes()
         kept = np.lexsort((-np.arange(len(used)), used <= 1e-7))[:_COLUMNS_KEPT]
-        columns, used = Columns(*(field[kept] for field in columns)), used[kept]
+        columns, used = columns.take(kept), used[kept]
         own = (
             columns.hubs,
             columns.within(relaxation, self._caps)[1],
             used / relaxation.fleet[columns.hubs],
         )
         routes = tuple(np.r_[a, b[used > 1e-6]] for a, b in zip(routes, own, strict=True))
-        return MasterResult(WarmStart(columns, duals), multipliers, hubs, routes)
+        return MasterResult(WarmStart(columns, duals, self._seeds), multipliers, hubs, routes)
 
 
 def solve_master(
-    relaxation: Relaxation,
-    pricer: Pricer,
-    caps: np.ndarray,
-    wider: np.ndarray,
-    is_open: np.ndarray,
-    warm_start: WarmStart,
-    clock: Clock,
-    leeway: float,
-) -> MasterResult:
-    """Generate routes until the LP needs no more hubs than there are, or the duals show that it
-    must.
+    relaxation: Relaxation, pricer: Pricer, caps: np.ndarray, wider: np.ndarray,
+    is_open: np.ndarray, warm_start: WarmStart, clock: Clock, leeway: float,
+) -> MasterResult:  # fmt: skip
+    """Generate routes until the LP has hubs enough, or the duals show that it cannot have.
 
     A certificate is labelled out to the `wider` caps, so that it can be tried on them too.
     An LP within `leeway` of the number of hubs is given up, since its last gains come slowly.
     """
-    master, centre, merit = _Master(relaxation, caps, is_open), warm_start.duals, -np.inf
-    if warm_start.columns is not None:
-        master.add(warm_start.columns.within(relaxation, caps)[0])
-    customers = relaxation.customers
-    exact, smoothing = False, 1.0 if centre is not None else 0.0
+    master = _Master(relaxation, caps, is_open, warm_start)
+    centre, merit, smoothing = warm_start.duals, -np.inf, 1.0
+    exact, searches, stalls, last_cost = False, 0, 0, np.inf
     for _ in range(_MOST_PASSES):
-        cost, lp_duals, vehicles, multipliers = master.solve()
+        cost, multipliers = master.solve()
         if cost <= relaxation.hubs * (1 + 1e-6 + leeway) or clock.expired:
             break
-        duals = lp_duals if centre is None else smoothing * centre + (1 - smoothing) * lp_duals
-        duals = np.where(duals > 1e-4 * duals.max(), duals, 0.0)
-        prices = duals[:customers], master.few_rates(duals[customers:])
-        if not pricer.label(*prices, wider if exact else caps, exact=exact):
+        # Local search pays only where it saves several labellings, one for each rate.
+        if searches < pricer.rate_count - 1 and not exact and (found := master.add_searched()):
+            searches += 1 if found > _FEW_COLUMNS else pricer.rate_count
+            continue
+        if cost > last_cost * (1 - _LEAST_FALL):  # The coarse grid may be hiding routes.
+            stalls += 1
+            exact |= stalls % 2 == 0
+        duals = master.duals.toward(centre, smoothing)
+        searches, last_cost = 0, cost
+        if not pricer.label(*duals, wider if exact else caps, exact=exact):
             break
-        shortfall = (
-            pricer.shortfall(caps, is_open, multipliers)
-            if exact
-            else pricer.estimate(caps, is_open, multipliers)
-        )
+        shortfall = (pricer.shortfall if exact else pricer.estimate)(caps, is_open, multipliers)
         if not exact and shortfall > _WORTH_TESTING * (1 - relaxation.hubs / cost):
-            if not pricer.label(*prices, wider, exact=True):
+            if not pricer.label(*duals, wider, exact=True):
                 break
             exact, shortfall = True, pricer.shortfall(caps, is_open, multipliers)
         if exact and shortfall > 0:
             return master.result(duals, multipliers)
         if shortfall > merit:
             centre, merit = duals, shortfall
-        hubs = np.flatnonzero((pricer.routes(caps) > 0).any(axis=0) & ~master.is_ample)
-        paths = pricer.paths(hubs)
-        hubs, paths = np.tile(hubs, len(paths)), np.concatenate(paths)
-        paths = Columns(hubs, paths).within(relaxation, caps)[0].paths
-        prizes, loads = (
-            np.r_[x, 0.0][paths].sum(axis=1) for x in (lp_duals[:customers], relaxation.loads)
-        )
-        gain = prizes - vehicles[hubs] - loads * lp_duals[customers:][hubs]
-        best = np.argsort(-gain)[: min(_COLUMNS_A_PASS, (gain > 1e-6).sum())]
-        if len(best):
-            master.add(Columns(hubs[best], paths[best]))
-            exact, smoothing = False, _SMOOTHING
+        if master.add_labelled(pricer):
+            exact, smoothing = False, _SMOOTHING * (merit > _POOR_SHORTFALL)
         elif smoothing:
             smoothing = 0.0
         elif exact:

@@ -14,8 +14,9 @@ from hubroute.bounds.kernels.ng_routes import collect, label_routes, new_labels,
 from hubroute.bounds.worst_time.relaxation import Relaxation
 
 _MARGIN = 1e-9
-_MOST_LABELS, _LONGEST_PATH = 20_000, 96
+_MOST_LABELS = 20_000
 _OVERHANGS = 24
+_MOST_RATES, _NEAR_RATE = 7, 0.04  # Rates that differ by less than this share count as one.
 
 
 class _Labelling:
@@ -50,7 +51,7 @@ class _Labelling:
         return values
 
     def paths(self, hubs: np.ndarray) -> np.ndarray:
-        paths = np.zeros((len(hubs), _LONGEST_PATH), np.int32)
+        paths = np.zeros((len(hubs), self._relaxation.path_width), np.int32)
         trace(self.labels, self._ends[hubs], paths)
         return paths
 
@@ -66,14 +67,35 @@ class Pricer:
         self._relaxation = relaxation
         self._labellings: list[_Labelling] = []
         self._duals, self._rates = np.zeros(relaxation.customers), np.zeros(1)
+        self._own = np.zeros(len(relaxation.order))  # By node, the prize that it has as a hub.
 
     def label(self, duals: np.ndarray, rates: np.ndarray, caps: np.ndarray, *, exact: bool) -> bool:
-        """For routes within `caps`, at each rate. False if there were too many to hold."""
-        self._duals, self._rates = duals, rates
-        while len(self._labellings) < len(rates):
-            self._labellings.append(_Labelling(self._relaxation))
-        prizes = (duals - rates[:, None] * self._relaxation.loads).clip(0)
-        return all(x.label(row, caps, exact) for x, row in zip(self._in_use, prizes, strict=True))
+        """For routes within `caps`. False if there were too many to hold.
+
+        Each hub has its own rate, and each rate takes a labelling. So after 0, it takes the rate
+        of the hub that seems to collect most, among those with none near their own.
+        """
+        relaxation, rate = self._relaxation, 0.0
+        self._duals, self._rates = duals, np.zeros(0)
+        self._own[: len(duals)] = duals
+        values, is_waiting = np.full(len(caps), np.inf), (rates > 0) & (caps >= 0)
+        for number in range(_MOST_RATES):
+            if number == len(self._labellings):
+                self._labellings.append(_Labelling(relaxation))
+            labelling, self._rates = self._labellings[number], np.append(self._rates, rate)
+            if not labelling.label((duals - rate * relaxation.loads).clip(0), caps, exact):
+                return False
+            is_waiting &= np.abs(rates - rate) > _NEAR_RATE * rates
+            if not is_waiting.any():
+                break
+            collected = relaxation.fleet * labelling.routes(caps) + rate * relaxation.room
+            values = np.minimum(values, self._own + collected)
+            rate = rates[np.where(is_waiting, values, -np.inf).argmax()]
+        return True
+
+    @property
+    def rate_count(self) -> int:
+        return len(self._rates)
 
     @property
     def _in_use(self) -> list[_Labelling]:
@@ -90,11 +112,10 @@ class Pricer:
     def hubs(self, caps: np.ndarray, routes: np.ndarray) -> np.ndarray:
         """By hub, the most prize with all its vehicles; and no more than lies within its reach."""
         relaxation, count = self._relaxation, len(self._duals)
-        own = np.r_[self._duals, np.zeros(len(caps) - count)]
         others = in_reach(relaxation, caps) & ~np.eye(count, len(caps), dtype=bool)
         nearby = np.array([labelling.prizes for labelling in self._in_use]) @ others
         credit = self._rates[:, None] * relaxation.room
-        return own + (np.minimum(relaxation.fleet * routes, nearby) + credit).min(axis=0)
+        return self._own + (np.minimum(relaxation.fleet * routes, nearby) + credit).min(axis=0)
 
     def shortfall(self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray) -> float:
         """The share of the prizes that must stay uncollected. Above 0, no design keeps `caps`."""
@@ -142,8 +163,8 @@ class Pricer:
             others = self._most(self.hubs(shorter, routes), caps, is_open, multipliers)
             is_central = caps == caps.max()
             # The long tour's hub gains that route; its reach may have capped it, so in full.
-            own = np.r_[self._duals, np.zeros(len(caps) - len(self._duals))]
-            longer = own + (relaxation.fleet - 1) * routes[0] + whole - self.hubs(shorter, routes)
+            longer = self._own + (relaxation.fleet - 1) * routes[0] + whole
+            longer -= self.hubs(shorter, routes)
             most = max(
                 most, others + np.minimum(longer, whole)[is_central].max() + anywhere[greatest]
             )

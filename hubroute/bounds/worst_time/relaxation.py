@@ -14,6 +14,7 @@ _MOST_CUSTOMERS = 220
 # Rounding a leg down loses half a step, so routes with more legs get a finer grid.
 _STEPS_A_LEG, _STEPS = 100, (600, 3000)
 _COARSE_STEPS_A_LEG = 20
+_PATH_WIDTHS = 28, 96  # The stops that a column of the master has room for. It affects no proof.
 
 
 class Relaxation:
@@ -42,6 +43,7 @@ class Relaxation:
         )
         stops_a_route = sites.stops / min(sites.fleet_range()[1], max(sites.stops, 1))
         self.steps = int(np.clip(_STEPS_A_LEG * stops_a_route, *_STEPS))
+        self.path_width = int(np.clip(4 * stops_a_route, *_PATH_WIDTHS))
         self.top, self.step = top, top / 2 / self.steps
         whole = np.floor(np.minimum(legs / self.step * (1 - 1e-12), 2 * self.steps + 2))
         self.order, self.customers = _customers_first(whole)
