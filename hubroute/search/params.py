@@ -52,6 +52,7 @@ class CoolingParams(NamedTuple):
     guide: float = 0.2  # The weight of the mean route: the worst time alone is too flat to guide.
     least_guide: float = 0.25  # The share of that weight that stays where driving has a price.
     driving_heat: float = 0.7  # For each unit of that price.
+    allocation_heat: float = 1.2  # For what a stop's price differs by between neighbouring hubs.
     # With the smoothed worst time, more of the objective moves with each step.
     smoothed_hot: float = 4.0
     smoothed_cold: float = 0.18

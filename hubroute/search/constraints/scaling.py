@@ -28,7 +28,7 @@ from hubroute.search.constraints.linear import (
 )
 from hubroute.search.kernels.local.penalties import Scale
 from hubroute.search.kernels.routes.constraints import Constraints
-from hubroute.search.params import NIGHT
+from hubroute.search.params import COOLING, NIGHT
 
 if TYPE_CHECKING:
     from hubroute.search.instance import Instance
@@ -50,9 +50,9 @@ class Scaling:
         self.prices_routes = bool((objective.terms.kind != HUB).any())
         self.drive_rate = self._driving_rate(linear)
         spread = np.abs(objective.terms.weight).mean() if len(objective.terms.weight) else 0.0
-        self.parcel_unit = self._parcel_unit(linear)
+        self.allocation_unit = self._allocation_unit(linear)
         unit = (
-            (self.time_weight + self.drive_rate) * instance.leg_time + self.parcel_unit
+            (self.time_weight + self.drive_rate) * instance.leg_time + self.allocation_unit
             or 0.05 * spread
             or 1.0
         )
@@ -131,13 +131,15 @@ class Scaling:
             + by_arc
         )
 
-    def _parcel_unit(self, linear: LinearModel) -> float:
-        """About what moving one stop does to the part of the objective that is on parcels."""
-        instance, terms = self._instance, linear.objective.terms
+    def _allocation_unit(self, linear: LinearModel) -> float:
+        """About what giving one stop another hub does to a row of the objective, driving aside."""
+        instance, terms, nodes = self._instance, linear.objective.terms, self._instance.nodes
         usual, unit = usual_amounts(instance.problem, instance.leg_time), 0.0
         for kind, heat in zip(ON_PARCELS, NIGHT.heats, strict=True):
-            size = np.abs(terms.weight[terms.kind == kind]).sum() / max(
-                len(linear.objective.constant), 1
-            )
-            unit += heat * usual[kind] * size / (instance.nodes**2 if kind in (FLOW, TRUCKS) else 1)
-        return float(unit)
+            size = np.abs(terms.weight[terms.kind == kind]).sum()
+            unit += heat * usual[kind] * size / (nodes**2 if kind in (FLOW, TRUCKS) else 1)
+        if len((stops := terms.take(terms.kind == STOP)).row):
+            by_hub = np.bincount(stops.place, stops.weight, nodes**2).reshape(nodes, nodes)
+            nearest = instance.neighbourhood.near[:, 1]
+            unit += COOLING.allocation_heat * np.abs(by_hub - by_hub[:, nearest]).mean()
+        return float(unit) / max(len(linear.objective.constant), 1)

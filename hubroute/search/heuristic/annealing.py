@@ -20,11 +20,11 @@ def cooling_for(
     """With `smoothing`, every route that is nearly the worst counts, and not the worst alone."""
     data, leg, scaling = instance.data, instance.leg_time, instance.scaling
     vehicles = max(1, min(data.hubs * data.slots, instance.sites.stops))
-    time_weight, drive_rate, parcel_unit = 1.0, 0.0, 0.0
+    time_weight, drive_rate, allocation_unit = 1.0, 0.0, 0.0
     if scaling:  # Where neither time nor driving has a price, a nominal one keeps routes short.
         drive_rate, smoothing = scaling.drive_rate, smoothing * (scaling.time_weight > 0)
         time_weight = scaling.time_weight if drive_rate else scaling.scale.unit / leg
-        parcel_unit = scaling.parcel_unit
+        allocation_unit = scaling.allocation_unit
     # A leg counts for less in the mean of many routes, and so must the temperature.
     heats = np.array([heat, COOLING.cold])
     temperatures = heats / vehicles**0.5
@@ -34,7 +34,7 @@ def cooling_for(
         temperatures *= (1 + guide + smoothing) / vehicles
     hot, cold = (
         leg * (time_weight * temperatures + COOLING.driving_heat * drive_rate * heats)
-        + parcel_unit * heats
+        + allocation_unit * heats
     )
     # A price on driving is a guide itself. The weight counts each leg in and out.
     weight = time_weight * guide / vehicles
