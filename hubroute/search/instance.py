@@ -20,15 +20,12 @@ from hubroute.core.problem.sites import Sites
 from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
-from hubroute.search.heuristic.surrogates import certainty_equivalents
 from hubroute.search.kernels.exact.tree import Matrices
 from hubroute.search.kernels.local.moves import Neighbourhood
 from hubroute.search.kernels.routes.late_links import LateLinks, new_late_links
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
-from hubroute.search.params import MULTISTART, REPAIR
+from hubroute.search.params import REPAIR
 from hubroute.search.workers import Workers
-
-Surrogate = tuple[np.ndarray, np.ndarray]  # Legs, and links between hubs: one matrix each.
 
 
 class Instance:
@@ -152,35 +149,6 @@ class Instance:
     def extremes(self) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most that each link takes."""
         return self.times.min(axis=0), self.times.max(axis=0)
-
-    @cached_property
-    def surrogates(self) -> list[Surrogate]:
-        """Matrices that stand in for a timetable's scenarios, from most averse to risk to least."""
-        weights, no_link = self.problem.network.probabilities, self.data.no_link
-        tolerances = self.leg_time * np.array(MULTISTART.risk_tolerances)
-        legs = links = certainty_equivalents(self.times, weights, tolerances, no_link)
-        if self.links is not self.times:
-            links = certainty_equivalents(self.links, weights, tolerances, no_link)
-        return list(zip(legs, links, strict=True))
-
-    def padded(self, rng: np.random.Generator) -> Surrogate:
-        """Each link with the part of its delay above a threshold (Bertsimas and Sim, 2003).
-
-        With the threshold at the smallest delay that counts on a journey, its time on these
-        differs from its guarantee by a constant.
-        """
-        assert self.delays is not None
-        near = self.neighbourhood.near[:, 1:4]
-        usual = np.take_along_axis(self.delays, near.astype(int), 1).mean() if near.size else 0.0
-        threshold = usual * np.exp(rng.uniform(*np.log(MULTISTART.delay_thresholds)))
-        legs, links = (
-            read_only(np.minimum(times + (self.delays - least).clip(0), self.data.no_link))
-            for times, least in (
-                (self.times, threshold),
-                (self.links, threshold / (self.data.alpha or 1)),
-            )
-        )
-        return legs, links
 
     def late_links(self, data: ProblemData) -> LateLinks | None:
         if self.budget is None or self.delays is None:

@@ -86,6 +86,9 @@ class MultistartParams(NamedTuple):
     layers_a_step: int = 60  # So many scenarios double the time of a timetable's step.
     surrogate_steps: int = 3  # So many on a surrogate take as long as one on a few scenarios.
     risk_tolerances: tuple[float, ...] = 0.25, 0.6, 1.5  # In legs; see `certainty_equivalents`.
+    # How far a surrogate's links between hubs lie from their usual time toward their slowest:
+    # under a mean, and under any other risk.
+    link_lateness: tuple[tuple[float, float], ...] = (0.0, 0.8), (0.4, 1.2)
     surrogate_cells: int = 8_000_000  # Of more times, a sample of the scenarios will do.
     # In usual delays of a leg: the range of the threshold above which a delay pads its link.
     delay_thresholds: tuple[float, float] = 0.8, 3.0

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from hubroute.search.candidate import Candidate, as_candidate
-from hubroute.search.instance import Instance, Surrogate
+from hubroute.search.heuristic.surrogates import Surrogate
+from hubroute.search.instance import Instance
 from hubroute.search.kernels.local.anneal import Cooling, anneal, new_workspace
 from hubroute.search.kernels.local.insertion import new_pricing
 from hubroute.search.kernels.routes.constraints import Constraints

@@ -74,10 +74,11 @@ class LinkedScenarios(Multistart):
             return None
         if self._pool and (task % 2 == 0 or instance.hub_sets == 1):
             best = self._pool[int(len(self._pool) * rng.random() ** 3) if task else 0]
-        elif found := self._anneal(self._start(task, rng), rng, steps, self._draw_surrogate(rng)):
-            best = self.adopt(np.tile(found.successors, (instance.plans, 1)))
         else:
-            return None
+            start, surrogate = self._start(task, rng), self._surrogates.for_hubs(rng)
+            if (found := self._anneal(start, rng, steps, surrogate)) is None:
+                return None
+            best = self.adopt(np.tile(found.successors, (instance.plans, 1)))
         for _ in range(2):
             best = min(
                 best, self._descend(best, rng, steps // instance.plans + 10), key=lambda c: c.rank

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hubroute.core.util.frozen import read_only
 from hubroute.search.candidate import Candidate, as_candidate
 from hubroute.search.heuristic.annealing import adopt, anneal_plans, cooling_for, improve
 from hubroute.search.heuristic.hub_cover import covering_hubs, has_short_routes
-from hubroute.search.instance import Instance, Surrogate, hubs_of
+from hubroute.search.heuristic.surrogates import Surrogate, Surrogates
+from hubroute.search.instance import Instance, hubs_of
 from hubroute.search.params import COOLING, EXACT, MULTISTART
 from hubroute.search.workers import Workers
 
@@ -16,6 +16,7 @@ Start = tuple[np.ndarray, float]  # One plan, and how hot to anneal it.
 class Multistart:
     def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
         self._instance, self._workers, self._rng = instance, workers, rng
+        self._surrogates = Surrogates(instance)
         self._pool: list[Candidate] = []
         self._tried: set[bytes] = set()
         self._steps = 0
@@ -110,18 +111,20 @@ class Multistart:
             # A step costs more with each scenario, so most of the way is made on a surrogate.
             slowness = 1 + instance.scenarios / MULTISTART.layers_a_step
             if start and task % 2:
-                surrogate = instance.surrogates[rng.integers(len(instance.surrogates))]
+                surrogate = self._surrogates.for_timetable(rng)
                 found = self._anneal(start, rng, MULTISTART.surrogate_steps * steps, surrogate)
                 start = found and (found.successors, _some_heat(rng))
             # A short run could not mend what a high heat breaks.
             start = start and (start[0], max(start[1] / slowness, COOLING.cold))
             steps = int(steps / slowness)
-        found = self._anneal(start, rng, steps, instance.padded(rng) if instance.budget else None)
+        padded = self._surrogates.for_late_links(rng) if instance.budget else None
+        found = self._anneal(start, rng, steps, padded)
         return found and as_candidate(instance, found.successors, found.values)
 
     def _try_hubs(self, task: int, rng: np.random.Generator, steps: int) -> Candidate | None:
         """Choose hubs on a surrogate for all scenarios, and race them on the real ones."""
-        instance, stop, surrogate = self._instance, self._workers.stop, self._draw_surrogate(rng)
+        instance, stop = self._instance, self._workers.stop
+        surrogate = self._surrogates.for_hubs(rng)
         if (found := self._anneal(self._start(task, rng), rng, steps, surrogate)) is None:
             return None
         row = found.successors[0]
@@ -142,21 +145,6 @@ class Multistart:
             )
             successors[plans] = rows
         return as_candidate(instance, successors, values)
-
-    def _draw_surrogate(self, rng: np.random.Generator) -> Surrogate:
-        """Low times for legs and high ones for hub links: only a route can dodge a late road."""
-        instance = self._instance
-        (least, most), typical = instance.extremes, instance.typical
-        lateness = (
-            rng.uniform(0.0, 0.8) if instance.problem.risk == "mean" else rng.uniform(0.4, 1.2)
-        )
-        legs = least + rng.random() * (typical - least)
-        if instance.links is not instance.times:  # Roads closed to vans still carry trucks.
-            most, typical = instance.links.max(axis=0), np.median(instance.links, axis=0)
-        links = np.where(
-            most < instance.data.no_link, typical + min(lateness, 1) * (most - typical), most
-        )
-        return read_only(legs[None]), read_only(links[None])
 
     def _shift_hubs(self, row: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Swap hubs with stops nearby, until that gives a hub set not yet tried."""

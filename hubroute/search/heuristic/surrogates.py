@@ -1,11 +1,65 @@
 """One matrix that stands in for many scenarios, since a step on it is far cheaper than on all."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from hubroute.core.util.frozen import read_only
+from hubroute.search.instance import Instance
 from hubroute.search.params import MULTISTART
+
+Surrogate = tuple[np.ndarray, np.ndarray]  # Legs, and links between hubs: one matrix each.
+
+
+class Surrogates:
+    """Each run draws its own, since the best differs between networks."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+
+    def for_hubs(self, rng: np.random.Generator) -> Surrogate:
+        """Low times for legs and high ones for hub links: only a route can dodge a late road."""
+        instance = self._instance
+        (least, most), typical = instance.extremes, instance.typical
+        lateness = rng.uniform(*MULTISTART.link_lateness[instance.problem.risk != "mean"])
+        legs = least + rng.random() * (typical - least)
+        if instance.links is not instance.times:  # Roads closed to vans still carry trucks.
+            most, typical = instance.links.max(axis=0), np.median(instance.links, axis=0)
+        late = typical + min(lateness, 1) * (most - typical)
+        links = np.where(most < instance.data.no_link, late, most)
+        return read_only(legs[None]), read_only(links[None])
+
+    def for_timetable(self, rng: np.random.Generator) -> Surrogate:
+        return self._by_tolerance[rng.integers(len(self._by_tolerance))]
+
+    @cached_property
+    def _by_tolerance(self) -> list[Surrogate]:
+        instance = self._instance
+        weights, no_link = instance.problem.network.probabilities, instance.data.no_link
+        tolerances = instance.leg_time * np.array(MULTISTART.risk_tolerances)
+        legs = links = certainty_equivalents(instance.times, weights, tolerances, no_link)
+        if instance.links is not instance.times:
+            links = certainty_equivalents(instance.links, weights, tolerances, no_link)
+        return list(zip(legs, links, strict=True))
+
+    def for_late_links(self, rng: np.random.Generator) -> Surrogate:
+        """Each link with the part of its delay above a threshold (Bertsimas and Sim, 2003).
+
+        With the threshold at the smallest delay that counts on a journey, its time on these
+        differs from its guarantee by a constant.
+        """
+        instance, delays, data = self._instance, self._instance.delays, self._instance.data
+        assert delays is not None
+        near = instance.neighbourhood.near[:, 1:4]
+        usual = np.take_along_axis(delays, near.astype(int), 1).mean() if near.size else 0.0
+        threshold = usual * np.exp(rng.uniform(*np.log(MULTISTART.delay_thresholds)))
+
+        def padded(times: np.ndarray, above: float) -> np.ndarray:
+            return read_only(np.minimum(times + (delays - above).clip(0), data.no_link))
+
+        for_trucks = threshold / (data.alpha or 1)
+        return padded(instance.times, threshold), padded(instance.links, for_trucks)
 
 
 def certainty_equivalents(
