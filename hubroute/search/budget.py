@@ -6,8 +6,6 @@ from hubroute.core.util.clock import Clock
 from hubroute.search.instance import Instance
 from hubroute.search.params import BUDGET, EXACT
 
-_BOUNDS_UNDER_LATE_LINKS = 0.15
-
 
 def rounds_longer(seconds: float, than: float) -> float:
     """How many rounds after one that took `than` comes the one that takes `seconds`."""
@@ -29,11 +27,11 @@ class TimeBudget:
         )
         if self._fills_time and self._seconds and not is_proving and math.isfinite(left):
             # The whole of the last round, so that the bounds keep their share of this one.
-            fitting = 0.9 * left * self._steps / (self._clock.elapsed - self._began)
+            fitting = BUDGET.fill * left * self._steps / (self._clock.elapsed - self._began)
             if 2 * steps > fitting or (
                 stops > BUDGET.stops_for_one_run and number >= BUDGET.steady_round
             ):
-                steps = max(min(fitting, 20 * stops * BUDGET.most_steps), stops)
+                steps = max(min(fitting, stops * BUDGET.most_steps_to_fill), stops)
         self._number, self._steps, self._began = number, int(steps), self._clock.elapsed
         return self._steps
 
@@ -55,7 +53,7 @@ class TimeBudget:
             return self._seconds * BUDGET.bounds_while_gaining * (self._number >= BUDGET.last_round)
         if self._number < BUDGET.steady_round:
             return 0.0
-        if self._instance.budget:  # They know little of late links, and soon stop rising.
-            return self._seconds * _BOUNDS_UNDER_LATE_LINKS
+        if self._instance.budget:
+            return self._seconds * BUDGET.bounds_under_late_links
         stalled = BUDGET.bounds_once_stalled + BUDGET.bounds_an_idle_round * self._idle_rounds
         return self._seconds * (BUDGET.bounds_while_gaining if self._has_gained else stalled)

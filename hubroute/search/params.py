@@ -93,6 +93,10 @@ class MultistartParams(NamedTuple):
     # In usual delays of a leg: the range of the threshold above which a delay pads its link.
     delay_thresholds: tuple[float, float] = 0.8, 3.0
     race_margin: float = 1.02  # Hubs this much worse on one scenario are not tried on the rest.
+    # A scenario's run is so many times shorter than a task's: in that race, and for the winner.
+    race_brevity: int = 8
+    refine_brevity: int = 3
+    swaps_for_new_hubs: int = 30  # Tries to leave the hub sets that are known already.
 
 
 class ExactParams(NamedTuple):
@@ -119,7 +123,9 @@ class BudgetParams(NamedTuple):
     first_steps: int = 4  # For each stop. Small problems are proven after the first round.
     growth: float = 2.5  # From round to round, so that the last takes most of the time.
     most_steps: int = 2000  # For each stop. Longer runs gain less than more of them.
-    last_round: int = 7  # The first to reach that.
+    fill: float = 0.9  # Of the time left, for a last round: its speed is only a guess.
+    most_steps_to_fill: int = 40_000  # For each stop, in that round.
+    last_round: int = 7  # The first to reach `most_steps`.
     steady_round: int = 4  # The first that is long enough to time, with a design worth bounding.
     stops_for_one_run: int = 500  # Beyond these, one long run beats several.
     least_gain: float = 0.002  # A round that gains less has stalled.
@@ -129,10 +135,24 @@ class BudgetParams(NamedTuple):
     bounds_once_stalled: float = 1.2
     bounds_an_idle_round: float = 0.5
     most_idle_rounds: int = 5
-    seconds_a_step: float = 3e-6  # To guess the time that postoptimising needs,
-    postoptimising_shares: tuple[float, float] = 0.03, 0.25  # which is kept within these.
+    bounds_under_late_links: float = 0.15  # They know little of those, and soon stop rising.
+
+
+class PostoptimiseParams(NamedTuple):
+    """Steps are for each stop."""
+
+    seconds_a_step: float = 3e-6  # To guess the time that it needs,
+    shares: tuple[float, float] = 0.03, 0.25  # which is kept within these shares of the limit.
+    routing_share: float = 0.8  # Of that, for each scenario's own routes; the rest cuts driving.
+    first_steps: int = 10  # Most scenarios of a small network are proven after so few,
+    growth: int = 3  # and the others get so many times more in each pass.
+    thorough_steps: tuple[int, int] = 20, 1500  # Times the stops again, and at most.
+    polishing_steps: tuple[int, int] = 20, 1000  # At least and at most,
+    all_polishing_steps: int = 300_000  # with this many shared among all plans and stops.
+    quick_pass: int = 8  # So many times shorter than the full one.
 
 
 MOVES, REPAIR, PENALTIES = MoveParams(), RepairParams(), PenaltyParams()
 COOLING, MULTISTART = CoolingParams(), MultistartParams()
 EXACT, BUDGET, NIGHT = ExactParams(), BudgetParams(), NightParams()
+POSTOPTIMISE = PostoptimiseParams()

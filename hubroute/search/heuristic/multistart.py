@@ -138,7 +138,8 @@ class Multistart:
         if not instance.is_sum and self.best:
             plans = np.argsort(-values, kind="stable")
             hopeless = MULTISTART.race_margin * self.best.objective
-            race = cooling_for(instance, steps // 8)._replace(enough=0.0, hopeless=hopeless)
+            race = cooling_for(instance, steps // MULTISTART.race_brevity)
+            race = race._replace(enough=0.0, hopeless=hopeless)
             rows = successors[plans]
             values[plans] = np.minimum(
                 values[plans], improve(instance, race, plans, rows, rng, stop)
@@ -150,7 +151,7 @@ class Multistart:
         """Swap hubs with stops nearby, until that gives a hub set not yet tried."""
         instance = self._instance
         near, movable, *_ = instance.neighbourhood
-        for _ in range(30):
+        for _ in range(MULTISTART.swaps_for_new_hubs):
             old = rng.choice(hubs_of(row))
             new = near[old, int(near.shape[1] * rng.random() ** 3)]
             if movable[old] and movable[new] and row[new] != new:
@@ -167,7 +168,7 @@ class Multistart:
         instance = self._instance
         plans = np.argsort(-candidate.values, kind="stable")
         if not instance.is_sum or candidate.violation:
-            cooling = cooling_for(instance, steps // 3)._replace(enough=0.0)
+            cooling = cooling_for(instance, steps // MULTISTART.refine_brevity)._replace(enough=0.0)
         else:
             plans = plans[: 2 * np.count_nonzero(instance.shares(candidate.values))]
             cooling = cooling_for(

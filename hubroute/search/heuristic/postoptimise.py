@@ -7,20 +7,20 @@ from hubroute.search.candidate import Candidate
 from hubroute.search.exact.routes import solve_plans, unproven, work_beside
 from hubroute.search.heuristic.annealing import anneal_plans, cooling_for
 from hubroute.search.instance import Instance
-from hubroute.search.params import BUDGET, COOLING
+from hubroute.search.params import COOLING, POSTOPTIMISE
 from hubroute.search.workers import Workers
 
 
 def share_for_postoptimising(instance: Instance, threads: int, seconds: float) -> float:
     """The part of the time left that the choice of hubs must leave over."""
-    wanted = instance.plans * _thorough_steps(instance) * BUDGET.seconds_a_step / threads
-    least, most = BUDGET.postoptimising_shares
+    wanted = instance.plans * _thorough_steps(instance) * POSTOPTIMISE.seconds_a_step / threads
+    least, most = POSTOPTIMISE.shares
     return float(np.clip(wanted / max(seconds, 1e-9), least, most if instance.plans > 1 else least))
 
 
 def _thorough_steps(instance: Instance) -> int:
-    stops = instance.sites.stops
-    return stops * min(20 * stops, 1500)
+    stops, (factor, most) = instance.sites.stops, POSTOPTIMISE.thorough_steps
+    return stops * min(factor * stops, most)
 
 
 def route_each_scenario(
@@ -35,7 +35,7 @@ def route_each_scenario(
 
     Effort grows until all are proven or thoroughly annealed; with `persist`, until time runs out.
     """
-    steps = 10 * instance.sites.stops + 10
+    steps = POSTOPTIMISE.first_steps * (instance.sites.stops + 1)
     while len(plans := unproven(candidate, bounds)) and not workers.clock.expired:
         candidate = solve_plans(
             instance, workers, candidate, plans, bounds, work_beside(instance, steps)
@@ -46,7 +46,7 @@ def route_each_scenario(
         )
         if steps > 2 * _thorough_steps(instance) and not persist:
             break
-        steps *= 3
+        steps *= POSTOPTIMISE.growth
     return candidate
 
 
@@ -54,11 +54,12 @@ def polish(
     instance: Instance, workers: Workers, candidate: Candidate, rng: np.random.Generator
 ) -> Candidate:
     """Cut driving time without raising any scenario's worst time."""
-    stops = instance.sites.stops
-    thorough = np.clip(300_000 // instance.plans, 20 * stops, 1000 * stops)
+    least, most = instance.sites.stops * np.array(POSTOPTIMISE.polishing_steps)
+    thorough = np.clip(POSTOPTIMISE.all_polishing_steps // instance.plans, least, most)
+    quick = thorough // POSTOPTIMISE.quick_pass
     plans = np.arange(instance.plans)
     # The quick pass comes first so that every scenario has one, should time run out.
-    for steps, heat in ((thorough // 8, COOLING.cold), (thorough, COOLING.warm)):
+    for steps, heat in ((quick, COOLING.cold), (thorough, COOLING.warm)):
         cooling = cooling_for(instance, steps, heat)._replace(polish=True, blend=0.0)
         candidate = anneal_plans(instance, workers, candidate, plans, cooling, rng)
     return candidate
@@ -75,7 +76,7 @@ def postoptimise(
 ) -> Candidate:
     try:
         if instance.plans > 1:
-            with Workers(threads, clock.portion(0.8)) as workers:
+            with Workers(threads, clock.portion(POSTOPTIMISE.routing_share)) as workers:
                 candidate = route_each_scenario(instance, workers, candidate, bounds, rng, persist)
         with Workers(threads, clock) as workers:
             candidate = polish(instance, workers, candidate, rng)
