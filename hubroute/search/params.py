@@ -6,6 +6,8 @@ usual time from a node to its nearest neighbours. "Work" counts the branch and b
 
 from typing import NamedTuple
 
+import numpy as np
+
 
 class MoveParams(NamedTuple):
     most_removed: int = 14  # Stops a step. More cost time, and are seldom put back better.
@@ -80,7 +82,7 @@ class MultistartParams(NamedTuple):
     long_route: int = 25  # Stops a vehicle, from which the smoothed worst time always guides.
     short_route: int = 3  # Up to here, covering moves choose hubs better than the annealer.
     # Each run draws its weights from these ranges, since the best differ between networks.
-    guides: tuple[float, float] = 0.1, 0.4
+    guides: tuple[float, float] = 0.03, 0.3  # A strong one can lead away from the best hubs.
     smoothed_guides: tuple[float, float] = 0.1, 0.25
     smoothings: tuple[float, float] = 1.0, 3.0
     layers_a_step: int = 60  # So many scenarios double the time of a timetable's step.
@@ -91,7 +93,7 @@ class MultistartParams(NamedTuple):
     link_lateness: tuple[tuple[float, float], ...] = (0.0, 0.8), (0.4, 1.2)
     surrogate_cells: int = 8_000_000  # Of more times, a sample of the scenarios will do.
     # In usual delays of a leg: the range of the threshold above which a delay pads its link.
-    delay_thresholds: tuple[float, float] = 0.8, 3.0
+    delay_thresholds: tuple[float, float] = 1.0, 5.0
     race_margin: float = 1.02  # Hubs this much worse on one scenario are not tried on the rest.
     # A scenario's run is so many times shorter than a task's: in that race, and for the winner.
     race_brevity: int = 8
@@ -156,3 +158,8 @@ MOVES, REPAIR, PENALTIES = MoveParams(), RepairParams(), PenaltyParams()
 COOLING, MULTISTART = CoolingParams(), MultistartParams()
 EXACT, BUDGET, NIGHT = ExactParams(), BudgetParams(), NightParams()
 POSTOPTIMISE = PostoptimiseParams()
+
+
+def log_uniform(rng: np.random.Generator, least: float, most: float) -> float:
+    """A number from a range, with each doubling as likely as the next."""
+    return least * (most / least) ** rng.random()

@@ -22,7 +22,7 @@ from hubroute.search.heuristic.annealing import adopt, annealer_arguments, cooli
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local.anneal import anneal
-from hubroute.search.params import COOLING
+from hubroute.search.params import COOLING, log_uniform
 from hubroute.search.workers import NEVER, Workers
 
 
@@ -106,20 +106,10 @@ class LinkedScenarios(Multistart):
             )
             compiled = self._scaling.compile(own, "merged")
             compiled = compiled._replace(service=compiled.service._replace(floor=float(level)))
-            cooling = cooling_for(
-                instance, steps, COOLING.warm * (COOLING.cold / COOLING.warm) ** rng.random()
-            )
-            improve(
-                instance,
-                cooling,
-                np.array([day]),
-                rows[day : day + 1],
-                rng,
-                self._workers.stop,
-                None,
-                compiled,
-            )
-            features.update(day, rows[day : day + 1])
+            cooling = cooling_for(instance, steps, log_uniform(rng, COOLING.cold, COOLING.warm))
+            plan, row = np.array([day]), rows[day : day + 1]
+            improve(instance, cooling, plan, row, rng, self._workers.stop, constraints=compiled)
+            features.update(day, row)
         return self.adopt(rows)
 
 

@@ -7,7 +7,7 @@ from hubroute.search.heuristic.annealing import adopt, anneal_plans, cooling_for
 from hubroute.search.heuristic.hub_cover import covering_hubs, has_short_routes
 from hubroute.search.heuristic.surrogates import Surrogate, Surrogates
 from hubroute.search.instance import Instance, hubs_of
-from hubroute.search.params import COOLING, EXACT, MULTISTART
+from hubroute.search.params import COOLING, EXACT, MULTISTART, log_uniform
 from hubroute.search.workers import Workers
 
 Start = tuple[np.ndarray, float]  # One plan, and how hot to anneal it.
@@ -97,10 +97,9 @@ class Multistart:
         smooths = (has_long_routes or rng.random() < 0.5) and (
             bool(surrogate) or not instance.is_timetable
         )
-        guide = rng.uniform(*MULTISTART.smoothed_guides if smooths else MULTISTART.guides)
-        cooling = cooling_for(
-            instance, steps, start[1], guide, rng.uniform(*MULTISTART.smoothings) * smooths
-        )
+        guide = log_uniform(rng, *MULTISTART.smoothed_guides if smooths else MULTISTART.guides)
+        smoothing = rng.uniform(*MULTISTART.smoothings) * smooths
+        cooling = cooling_for(instance, steps, start[1], guide, smoothing)
         cooling, plan = cooling._replace(moves_hubs=instance.hub_sets > 1), np.zeros(1, np.int64)
         values = improve(instance, cooling, plan, start[0], rng, self._workers.stop, surrogate)
         return Candidate(start[0], values, 0.0, values[0]) if np.isfinite(values[0]) else None
@@ -183,7 +182,7 @@ def is_large(instance: Instance) -> bool:
 
 
 def _some_heat(rng: np.random.Generator) -> float:
-    return COOLING.hot * (COOLING.mild / COOLING.hot) ** rng.random()
+    return log_uniform(rng, COOLING.mild, COOLING.hot)
 
 
 def _key(successor: np.ndarray) -> bytes:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubroute.core.util.frozen import read_only
 from hubroute.search.instance import Instance
-from hubroute.search.params import MULTISTART
+from hubroute.search.params import MULTISTART, log_uniform
 
 Surrogate = tuple[np.ndarray, np.ndarray]  # Legs, and links between hubs: one matrix each.
 
@@ -53,7 +53,7 @@ class Surrogates:
         assert delays is not None
         near = instance.neighbourhood.near[:, 1:4]
         usual = np.take_along_axis(delays, near.astype(int), 1).mean() if near.size else 0.0
-        threshold = usual * np.exp(rng.uniform(*np.log(MULTISTART.delay_thresholds)))
+        threshold = usual * log_uniform(rng, *MULTISTART.delay_thresholds)
 
         def padded(times: np.ndarray, above: float) -> np.ndarray:
             return read_only(np.minimum(times + (delays - above).clip(0), data.no_link))
