@@ -176,7 +176,8 @@ def _best_position(
         for i in range(count):
             time_now += time_weight * timing.worst[layer_at(times, layers, i)]
     positions = min(len(near), REPAIR.behind) + vehicles
-    positions += 0 if data.nodes <= REPAIR.behind else REPAIR.ahead + vehicles
+    if data.nodes > REPAIR.behind and data.max_stops > 1:  # Or those are all that there are.
+        positions += REPAIR.ahead + vehicles
     least, best, last_empty = np.inf, np.uint32(0), -data.slots
     for position in range(positions):
         u = _position(data, plan, near, position)
@@ -193,9 +194,8 @@ def _best_position(
             cost = pricing.route_costs[v]
             if constraints.layout.arc_at >= 0:
                 cost += arc_cost(data, constraints, pricing, plan, u, node)
-            if (
-                cost + time_now > least and not counts_late
-            ):  # The rest seldom falls, and never by much.
+            # The rest of the cost is seldom below 0, and never by much.
+            if cost + time_now > least and not counts_late:
                 continue
         penalty = -np.inf
         for i in range(count):
@@ -209,9 +209,9 @@ def _best_position(
                 weight = guide.weight + guide.smoothing * eighth_power(min(slowest * scale, 2.0))
                 cost += weight * (more[IN] + more[OUT])
             if constraints is not None:
-                cost += (
-                    pricing.drive_rates[v] * more[DRIVE] + pricing.delivery_rate[0] * more[OUT]
-                ) * (i == 0)
+                if i == 0:
+                    cost += pricing.drive_rates[v] * more[DRIVE]
+                    cost += pricing.delivery_rate[0] * more[OUT]
                 added = layer_penalty(
                     data, constraints, pricing, plan, timing, g, u, node, more, slowest,
                 )  # fmt: skip
