@@ -1,5 +1,4 @@
-"""Compile the kernels that nearly every search needs, side by side. Others wait until first
-used."""
+"""Compile side by side the kernels that nearly every search needs. Others wait for their use."""
 
 import numpy as np
 

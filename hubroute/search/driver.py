@@ -201,28 +201,21 @@ class _Run:
     def next_round(self, number: int) -> bool:
         """Return whether there is reason, and time, for another."""
         steps = self._budget.steps(number, self.proves and self._exact.share() > 0)
-        for stage in (
-            self.heuristic.run,
-            self._branch,
-            self._raise_root_bounds,
-            self._ask_provider,
-        ):
-            if self.proves or stage == self.heuristic.run:
-                stage(steps)
-            elif stage == self._ask_provider:
-                self._budget.end_round(None)
+        proving = self._branch, self._raise_root_bounds, self._ask_provider
+        for stage in (self.heuristic.run, *(proving if self.proves else ())):
+            stage(steps)
             self.report("searching")
             if self.is_settled or self._workers.clock.expired:
                 return False
+        if not self.proves:
+            self._budget.end_round(None)
         return True
 
     def _branch(self, steps: int) -> None:
         instance, best = self._instance, self.heuristic.best
         if instance.is_linked:  # The branch and bound takes scenarios one by one.
             return
-        if (
-            best and instance.hub_sets == 1 and instance.plans > 1
-        ):  # Each is then a problem of its own.
+        if best and instance.hub_sets == 1 and instance.plans > 1:  # Each plan is its own problem.
             self.plan_bounds = least = self.least_values()
             plans = unproven(best, least)
             plans = plans if instance.is_sum else plans[best.values[plans] > least.max()]

@@ -62,8 +62,7 @@ class CoolingParams(NamedTuple):
 
 
 class NightParams(NamedTuple):
-    """Trucks and lateness are steps, which hide progress, so the annealer blends each with a
-    ramp."""
+    """Trucks and lateness are steps, which hide progress, so each is blended with a ramp."""
 
     ramp: float = 3.0  # In legs: the time over which lateness rises from none to all.
     first_blend: float = 1.0  # The ramp's share at the start of a run. It ends at 0,

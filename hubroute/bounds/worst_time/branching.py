@@ -158,14 +158,8 @@ class BranchAndPrice:
             )
             box = box._replace(warm_start=solved.warm_start)
             if (multipliers := solved.multipliers) is not None:
-                return [
-                    (
-                        highest(
-                            partial(pricer.refutes, is_open=box.is_open, multipliers=multipliers)
-                        ),
-                        box,
-                    )
-                ]
+                refutes = partial(pricer.refutes, is_open=box.is_open, multipliers=multipliers)
+                return [(highest(refutes), box)]
             if clock.expired:
                 return [(bound, box)]
             if parts := self._split(box, solved, level):

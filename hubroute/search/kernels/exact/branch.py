@@ -143,9 +143,8 @@ def _bound_insertion(
         is_late = journey * (1 - SLACK) > constraints.deadlines[g]
         if is_late or service.time_weight * time + price >= cutoff:
             return np.inf, 0.0
-    return (
-        time if constraints is None else constraints.service.time_weight * time
-    ) + price, slowest
+    weight = 1.0 if constraints is None else constraints.service.time_weight
+    return weight * time + price, slowest
 
 
 @inline

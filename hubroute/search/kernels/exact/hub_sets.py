@@ -86,9 +86,8 @@ def branch_and_bound(
         sets.values[day] = value
         if value >= limit or cursor["value"] >= cutoff:
             cursor["phase"] = BETWEEN_SETS
-            for i in range(
-                0 if is_sum else cursor["rank"] - 1, 0, -1
-            ):  # It may refute the next too.
+            # The plan that refuted this set goes first, since it may refute the next too.
+            for i in range(0 if is_sum else cursor["rank"] - 1, 0, -1):
                 sets.order[i], sets.order[i - 1] = sets.order[i - 1], day
         elif cursor["rank"] == len(sets.order):
             cursor["phase"], cursor["rank"] = _SOLVING if screens else BETWEEN_SETS, 0

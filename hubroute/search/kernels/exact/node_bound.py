@@ -1,5 +1,4 @@
-"""What the linear model adds to a node's bound. A row prunes only if no further stop can lower
-it."""
+"""What the linear model adds to a node's bound. A row prunes only if no stop can lower it."""
 
 from typing import NamedTuple
 
@@ -52,8 +51,7 @@ def bound_rows(
     data: ProblemData, constraints: Constraints, node: NodeState, tree: Tree, matrices: Matrices,
     day: int, cutoff: float,
 ) -> tuple[float, int]:  # fmt: skip
-    """A bound on the objective, inf if a row is broken; and the row of the objective that gave
-    it."""
+    """A bound on the objective, inf if a row is broken; and the objective's highest row."""
     plan, state, routes, layout = tree.plan, node.evaluation, constraints.routes, constraints.layout
     depth = tree.state[0]["depth"]
     is_complete = depth == len(tree.stops)

@@ -146,9 +146,8 @@ def _anneal_plan(
         value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
         if cooling.polish and step == 0:
             least_value, time_floor = value, max(time_floor, timing.worst[0] * (times.ndim == 2))
-        proposed = max(value, least_value) + cooling.weight * (
-            2 * drive if cooling.polish else total
-        )
+        guided = 2 * drive if cooling.polish else total
+        proposed = max(value, least_value) + cooling.weight * guided
         if cooling.smoothing:
             proposed += cooling.smoothing * smoothed_worst(data.kind, timing)
         threshold = energy - temperature * np.log(1 - uniform(rng))

@@ -95,15 +95,8 @@ def begin_pricing(
     weights, pricing.delivery_rate[0] = constraints.objective.weights[pricing.cut[0]], 0.0
     for g in range(len(timing.worst) if layout.has_delivery else 0):
         pricing.delivery_rate[0] += weights[total_feature(layout, g, DELIVERY)]
-    price_parcels(
-        data,
-        constraints,
-        pricing.parcels,
-        plan,
-        timing.link[0],
-        pricing.cut[0],
-        pricing.penalties.rates,
-    )
+    rates = pricing.penalties.rates
+    price_parcels(data, constraints, pricing.parcels, plan, timing.link[0], pricing.cut[0], rates)
     for k in range(data.hubs if layout.is_timed else 0):
         rate, site = 0.0, index(hub_node(data, plan, k))
         for g in range(len(timing.worst)):

@@ -116,9 +116,8 @@ def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
 def _pair_cost(prices: ParcelPrices, k: int, m: int, more: float) -> float:
     cost, volumes = prices.by_pair[0, k, m] * more, prices.volumes
     if prices.by_pair[1, k, m]:
-        added = trucks_for(volumes, volumes.between[k, m] + more) - trucks_for(
-            volumes, volumes.between[k, m]
-        )
+        volume = volumes.between[k, m]
+        added = trucks_for(volumes, volume + more) - trucks_for(volumes, volume)
         cost += prices.by_pair[1, k, m] * added
     return cost
 
@@ -132,9 +131,8 @@ def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, v: int) 
     if np.isnan(prices.hub_costs[k]):
         cost = prices.by_pair[0, k, k] * volumes.parcels.sent[node, node]
         for m in range(data.hubs):
-            cost += _pair_cost(prices, k, m, volumes.to_hub[m]) + _pair_cost(
-                prices, m, k, volumes.from_hub[m]
-            )
+            cost += _pair_cost(prices, k, m, volumes.to_hub[m])
+            cost += _pair_cost(prices, m, k, volumes.from_hub[m])
         prices.hub_costs[k] = cost
     return prices.hub_costs[k]
 

@@ -69,7 +69,7 @@ def is_open(data: ProblemData, plan: Plan, hub: int) -> bool:
 
 @inline
 def attach(plan: Plan, node: int, behind: int) -> None:
-    """Put a unassigned node after the entry `behind`. The caller sees to the route's times."""
+    """Put an unassigned node after the entry `behind`. The caller sees to the route's times."""
     ahead = plan.after[behind]
     plan.after[behind] = plan.before[ahead] = node
     plan.before[node] = behind
