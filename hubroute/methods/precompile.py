@@ -32,17 +32,11 @@ def compile_all() -> Path:
     night = [each.replace(due=30, min_on_time=0.01) for each in (plain, timetable)]
     for problem in (plain, priced, timetable, *night):
         search(problem, Clock(None), gap=0, threads=available_cores(), seed=0)
+    budget = DelayBudget(1, 1)
     for problem in (plain, night[0]):
-        search(
-            problem,
-            Clock(None),
-            gap=0,
-            threads=1,
-            seed=0,
-            rounds=range(1),
-            budget=DelayBudget(1, 1),
-        )
+        search(problem, Clock(None), gap=0, threads=1, seed=0, rounds=range(1), budget=budget)
     RootBounds(Instance(plain), Serial()).run(None, 1)
-    for problem in (plain, priced):
+    loaded = plain.replace(demand=[3, 3, 3, 1, 1, 1], hub_capacity=6)
+    for problem in (plain, priced, loaded):
         BoundProvider(problem).run(Clock(0.5), lambda work: [work(0)], np.zeros(1), 0, 40, None)
     return folder

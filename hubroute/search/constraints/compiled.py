@@ -200,7 +200,7 @@ def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
 
 
 def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
-    volumes = np.array(volumes_of(problem))
+    volumes = np.array(volumes_of(problem), order="C")
     total = float(volumes.sum()) or 1.0
     return Parcels(
         volumes, np.ascontiguousarray(volumes.T), total,

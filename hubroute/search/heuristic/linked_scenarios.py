@@ -152,9 +152,8 @@ class _Features:
         is_own = (given.day == day) | ((given.day == EVERY) & (given.kind != HUB))
         others = np.bincount(given.row, self._products(rows) * ~is_own, len(rows.constant))
         constant, own = rows.constant + others, given.take(is_own)
-        if is_objective and len(
-            constant
-        ):  # Only differences matter, and values must stay in range.
+        # Only differences matter in the objective, and its values must stay in range.
+        if is_objective and len(constant):
             constant = (constant - constant.max()) * plans + self._instance.ceiling / 4
             return LinearRows(own._replace(weight=own.weight * plans), constant, rows.group)
         keep = np.bincount(own.row, minlength=len(constant)) > 0

@@ -55,6 +55,21 @@ def never_compiling(self, is_compiling):
 CompileTime.counting = never_compiling
 for seed in range(40):
     awkward.value_of(awkward.make(seed, carrier=seed % 2))
-hr.solve(hr.Problem(conftest.scattered(45), 4, 2), time_limit=2)
+for limit in (None, 4):
+    hr.solve(hr.Problem(conftest.scattered(45), 4, 3, demand=1, capacity=limit), time_limit=2)
 """
     subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[3])
+
+
+@pytest.mark.slow
+def test_the_compile_command_reaches_every_kernel():
+    script = """
+import gc
+from hubroute.core.jit.decorators import Entry
+from hubroute.methods.precompile import compile_all
+
+compile_all()
+kernels = [kernel for kernel in gc.get_objects() if isinstance(kernel, Entry)]
+assert len(kernels) >= 10 and all(kernel.overloads for kernel in kernels)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
