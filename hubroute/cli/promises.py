@@ -43,8 +43,8 @@ def with_what_is_possible(
         value, bound = (1 - x if is_share else x for x in (best.objective, best.bound))
         if kind == "time" and formats.seconds == 60:
             bound = bound if best.status == "optimal" else math.floor(bound)
-        is_proven = best.bound > (1 - limit if is_share else limit) * (1 + 1e-9)
-        is_proven |= isinstance(error, hr.InfeasibleError)
+        is_beyond = best.bound > (1 - limit if is_share else limit) * (1 + 1e-9)
+        is_proven = is_beyond or isinstance(error, hr.InfeasibleError)
         asked = f"{flag_of(option)} of {formats.of_kind(kind, limit)}"
         said = (
             f"No plan keeps the {asked}; this is proven."
@@ -52,7 +52,9 @@ def with_what_is_possible(
             else f"No plan was found within the {asked}; one may exist."
         )
         said += f" Without it, {found.format(formats.of_kind(kind, value))}"
-        said += f", and {floor.format(formats.of_kind(kind, bound))}" * (best.bound > 0)
+        # A floor that is short of a limit proven impossible would only confuse.
+        if best.bound > 0 and is_beyond == is_proven:
+            said += f", and {floor.format(formats.of_kind(kind, bound))}"
         hubs = ", ".join(map(repr, best.hubs))
         said += f". Its hubs are {hubs}. Ease {flag_of(option)}, or allow more hubs or vans."
         return (hr.InfeasibleError if is_proven else hr.NoSolutionError)(said)
