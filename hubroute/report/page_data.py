@@ -7,7 +7,7 @@ import numpy as np
 from hubroute.core.problem.encoding import format_of
 from hubroute.core.wording import summary, tables
 from hubroute.core.wording.figures import Day, Figures
-from hubroute.core.wording.formats import number
+from hubroute.core.wording.formats import amount
 from hubroute.report.globe import globe_of
 from hubroute.report.layout import COLOURS, positions
 from hubroute.report.story import Story, slowest_path, trunk_volumes
@@ -99,7 +99,7 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
         "vans": [list(map(texts.span, times)) for times in vans.to_numpy().tolist()],
         "calls": [
             [node, texts.moment(arrival), texts.moment(departure)]
-            + [texts.of(number(load)) if has_load[leg] and not np.isnan(load) else 0]
+            + [texts.of(amount(load)) if has_load[leg] and not np.isnan(load) else 0]
             * has_load["collection"]
             for leg, _, _, _, node, arrival, departure, load in timetable.rows()
             if leg in has_load

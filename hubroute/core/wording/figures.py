@@ -44,7 +44,8 @@ class Day(NamedTuple):
 
     @property
     def when(self) -> str:
-        return f" {'on' if self.label == NORMAL_DAY else 'in'} {self.label}" * bool(self.label)
+        preposition = "in" if self.label.startswith("scenario") else "on"
+        return f" {preposition} {self.label}" * bool(self.label)
 
 
 def time_of(solution: Solution) -> float:
@@ -76,7 +77,8 @@ class Figures:
 
     def scenario(self, number: int) -> Day:
         label = f"scenario {plain(self.network.scenarios[number])}"
-        label = NORMAL_DAY if budget_of(self.network) and not number else label
+        if budget_of(self.network):
+            label = f"late day {number}" if number else NORMAL_DAY
         label *= len(self.network.scenarios) > 1
         return Day(label, self.problem, self.design, number, timetable_of(self.solution, number))
 

@@ -8,13 +8,18 @@ import numpy as np
 from hubroute.core.util.durations import seconds_in
 
 
-def number(value: float) -> str:
+def number(value: float, whole_from: float = 1000) -> str:
     """With separators, and with decimals only where they matter."""
     if not math.isfinite(value):
         return "-" if math.isnan(value) else "none"
-    if abs(value) >= 1000 or value == round(value):
+    if abs(value) >= whole_from or value == round(value):
         return f"{value:,.0f}"
     return f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+def amount(value: float) -> str:
+    """Loads are often shares of a town's parcels, whose decimals mean little."""
+    return number(value, whole_from=100)
 
 
 def exact(value: float, unit: str = "") -> str:
@@ -61,7 +66,7 @@ class Formats(NamedTuple):
 
     def of_kind(self, kind: str, value: float) -> str:
         """`kind` is "time", "share", "money" or "amount"."""
-        return {"time": self.time, "share": percent}.get(kind, number)(value)
+        return {"time": self.time, "share": percent, "money": number}.get(kind, amount)(value)
 
     def change(self, kind: str, before: float, after: float) -> str:
         if not (math.isfinite(before) and math.isfinite(after)):

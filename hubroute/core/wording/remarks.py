@@ -79,7 +79,7 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
     used = figures.formats.of_kind(usage.rule.kind, usage.used[day, place])
     where = ""
     if np.ptp(usage.share.max(axis=1)) > 1e-9:
-        where = f" in scenario {plain(figures.network.scenarios[day])}"
+        where = figures.scenario(day).when
     return subject + usage.rule.wording.format(used) + where
 
 
@@ -116,7 +116,8 @@ def limits(figures: Figures) -> Iterator[str]:
     for usage, day, place in _closest(figures):
         if usage.broken.any():
             continue
-        share = "" if usage.rule.is_least else f" ({usage.share[day, place]:.0%} of it)"
+        used = math.floor(100 * usage.share[day, place] + 1e-6)  # Never 100% while there is room.
+        share = "" if usage.rule.is_least else f" ({used}% of it)"
         limit = _limit(figures, usage, usage.limit[day, place])
         yield f"{limit}: {_doing(figures, usage, day, place)}{share}."
         said = ~is_hub

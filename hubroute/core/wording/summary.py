@@ -8,7 +8,7 @@ from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import counted
 from hubroute.core.wording import remarks, tables
 from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures
-from hubroute.core.wording.formats import exact, number
+from hubroute.core.wording.formats import amount, exact
 
 
 def summarize(figures: Figures) -> str:
@@ -100,7 +100,7 @@ def _vans(figures: Figures) -> str:
     for van, path in zip(vans.to_dict("records"), day.timetable.paths, strict=True):
         times = (time(van[name]) for name in ("collects", "rests", "delivers"))
         stops = " -> ".join(figures.names[node] for node in path[-1:] * is_closed + path)
-        rows.append([str(van["van"]), *times, *(number(van[name]) for name in loads), stops])
+        rows.append([str(van["van"]), *times, *(amount(van[name]) for name in loads), stops])
     title = "Closed tours" if is_closed else "Routes"
     if day.label:
         is_held = not figures.rules.reroute

@@ -54,6 +54,7 @@ def test_the_summary_says_how_close_each_limit_is():
     summary = str(hr.audit(problem, [list("ABCD")]))
     assert "Van capacity of 23: van 1, of D, carries 23 (100% of it)" in summary
     assert "Hub capacity of 72: D handles 36 (50% of it)" in summary
+    assert "(99% of it)" in str(hr.audit(problem.replace(capacity=23.01), [list("ABCD")]))
 
 
 @settings(max_examples=30)

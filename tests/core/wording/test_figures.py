@@ -85,6 +85,20 @@ def test_times_are_hours_and_minutes(minutes, said):
     assert Formats.of("min").time(minutes) == said
 
 
+def test_large_loads_are_whole_and_money_keeps_its_cents():
+    assert [Formats.of("").of_kind(kind, 361.71) for kind in ("amount", "money")] == [
+        "362",
+        "361.71",
+    ]
+
+
+def test_a_worst_day_is_not_called_a_scenario(cab6):
+    problem = hr.Problem(cab6, 2, reroute=False, max_route_time=5000)
+    summary = str(hr.solve(problem, against=hr.DelayBudget(1, 0.5)))
+    assert "Slowest journey on late day 1" in summary
+    assert "scenario" not in summary
+
+
 @pytest.mark.parametrize(
     ("rules", "reason"),
     [
