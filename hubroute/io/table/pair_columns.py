@@ -44,6 +44,13 @@ _NOT_A_LENGTH = _set(
     "departure depart departs arrival arrive arrives start end timestamp clock hod window tw "
     "speed maxspeed kph kmh mph trips count lanes frequency service"
 )
+# With no words but these, a heading speaks of the trip itself.
+_OF_A_TRIP = _set(
+    "travel drive driving trip transit journey lead road route total net avg average mean "
+    "estimated in car van truck cost agg hh mm ss value"
+)
+_OF_A_TRIP |= _TIME | _DISTANCE
+_SAMPLE, _FEWEST_TO_COMPARE, _LEAST_CORRELATION = 2000, 6, 0.5
 _SCENARIO, _WEIGHT = ("scenario", "senaryo", "day", "date"), _set("weight probability prob")
 _REVERSE = _set("reverse back return backward")
 
@@ -130,6 +137,7 @@ class PairColumns:
 
     def __init__(self, grid: Grid, ends: Ends, rows: np.ndarray) -> None:
         self._grid, self._header, self._rows = grid, ends.header, rows
+        self._ends = ends.origin[0], ends.destination[0]
         self.heading = heading_of(grid, ends.header)
         self.used = {*ends.origin, *ends.destination}
 
@@ -188,8 +196,11 @@ class PairColumns:
         return column
 
     def _is_numeric(self, column: int) -> bool:
-        cells = self._grid.cells[self._rows[:2000], column]
+        cells = self._sample(column)
         return any(map(is_number, cells[cells != ""][:50]))
+
+    def _sample(self, column: int) -> np.ndarray:
+        return self._grid.cells[self._rows[:_SAMPLE], column]
 
     def _guess_values(self, spoken_for: set[int]) -> int:
         hints, heading = self._grid.hints, self.heading
@@ -210,9 +221,8 @@ class PairColumns:
             for kind in ([VOLUME_WORDS] if hints.holds_volumes else kinds)
         ]
         options = next(filter(None, named), possible)
-        varied = [j for j in possible if not self._is_constant(j)]
-        if len(options) == 1 and self._is_constant(options[0]) and not hints.holds_volumes:
-            options = [*options, *varied]
+        if len(options) == 1 and not hints.holds_volumes:
+            options = [*self._rivals(options[0], possible), *options]
         if len(options) != 1:
             choices = [self.title(j) for j in options or numeric]
             flag = "--flows-column" if hints.holds_volumes else "--column"
@@ -239,6 +249,31 @@ class PairColumns:
         is_moment = found in ({"hour"}, {"day"}) or {"of", "day"} <= found
         return not (is_moment or is_rate(cell) or found & (_NOT_A_LENGTH | VOLUME_WORDS | _REVERSE))
 
-    def _is_constant(self, column: int) -> bool:
-        cells = self._grid.cells[self._rows[:2000], column]
-        return len(cells) > 5 and bool((cells == cells[0]).all())
+    def _rivals(self, column: int, possible: list[int]) -> list[int]:
+        """Other columns to ask about, if the values of `column` do not bear its heading out."""
+        others = [j for j in possible if j != column]
+        if len(self._rows) < _FEWEST_TO_COMPARE or not others:
+            return []
+        others = [j for j in others if not self._follows_one_end(j)]
+        if self._follows_one_end(column):
+            return others
+        if set(words(self.heading[column])) <= _OF_A_TRIP:
+            return []
+        lengths = [j for j in others if set(words(self.heading[j])) & {"cost", *_TIME, *_DISTANCE}]
+        return [] if any(self._rise_together(column, j) for j in lengths) else lengths
+
+    def _follows_one_end(self, column: int) -> bool:
+        """Whether it is the same for all trips, or for all from one place, or all to one."""
+        values = pd.Series(self._sample(column))
+        by_end = (values.groupby(self._sample(end), sort=False) for end in self._ends)
+        return values.nunique() == 1 or any(
+            2 * groups.ngroups <= len(values) and groups.nunique().max() == 1 for groups in by_end
+        )
+
+    def _rise_together(self, *columns: int) -> bool:
+        quiet = replace(self._grid, notes=[])
+        try:
+            values = {j: quiet.measures(self._sample(j), self.heading[j]).values for j in columns}
+        except InputError:
+            return False
+        return bool(pd.DataFrame(values).corr("spearman").iat[0, 1] >= _LEAST_CORRELATION)

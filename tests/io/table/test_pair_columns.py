@@ -38,6 +38,25 @@ def test_with_no_evidence_it_lists_the_candidates_and_the_flag(read, heading, ce
         read(pairs(heading, *cells))
 
 
+@pytest.mark.parametrize(
+    ("other", "cell"),
+    [
+        ("cutoff time", lambda _, row: f"{10 + row * 5 % 7}:30"),
+        ("opening hours", varying),
+        ("min temp", varying),
+        ("time", lambda _, row: f"{8 + row // 6}:00"),  # One for each origin.
+    ],
+)
+def test_a_heading_whose_values_do_not_follow_the_distances_is_asked_about(read, other, cell):
+    with pytest.raises(hr.InputError, match=f"'km', {other!r}.*--column \"km\""):
+        read(pairs(f"from,to,{other},km", cell, km))
+
+
+def test_an_unusual_heading_is_believed_if_its_values_follow_the_distances(read):
+    network = read(pairs("from,to,km,rush hour minutes", km, lambda value, _: 2 * value))
+    assert (network.values[0] == 2 * KM).all()
+
+
 def test_a_scenario_column_that_repeats_no_pair_is_warned_of(read):
     with pytest.warns(hr.HubrouteWarning, match="does not repeat the pairs"):
         assert len(read(pairs("from,to,time,scenario", km, varying)).scenarios) == 1
