@@ -70,7 +70,7 @@ def named_ends(grid: Grid) -> Ends | None:
     elif (found := find_header(grid, _ORIGIN, _DESTINATION)) is not None:
         header = found
     else:
-        return None
+        return _ends_in_order(grid)
     heading = heading_of(grid, header)
     ends = [
         find_columns(heading, names, _NOT_A_NAME)[:1]
@@ -92,6 +92,22 @@ def _coordinates_of(heading: np.ndarray, end: frozenset[str]) -> list[int]:
     own = find_columns(heading, end)
     axes = [[j for j in find_columns(heading, axis) if j in own] for axis in AXES["lat", "lon"]]
     return [found[0] for found in axes] if all(axes) else []
+
+
+def _ends_in_order(grid: Grid) -> Ends | None:
+    """Two latitudes and two longitudes, whatever they are called, that hold the same few places."""
+    for header, heading in enumerate(grid.cells[:HEAD, :200]):
+        stems = [{word.rstrip("12") for word in words(cell)} for cell in heading]
+        lats, lons = ([j for j, x in enumerate(stems) if x & axis] for axis in AXES["lat", "lon"])
+        if len(lats) == len(lons) == 2:
+            ends = [list(end) for end in zip(lats, lons, strict=True)]
+            body = grid.cells[header + 1 :]
+            first, second = (set(map(tuple, body[:, end])) for end in ends)
+            if len(first) == len(body) or 2 * len(first & second) < len(first | second):
+                return None
+            grid.notes.append("The first coordinates are taken as the origin's.")
+            return Ends(header, *ends)
+    return None
 
 
 def _lists_places(grid: Grid, header: int, ends: list[int]) -> bool:

@@ -94,11 +94,24 @@ def test_records_and_a_table_from_psql_are_tables_of_pairs(read):
     assert named.values.tolist() == printed.values.tolist() == [KM.tolist()]
 
 
-def test_pairs_of_coordinates_are_places(read):
+@pytest.mark.parametrize(
+    "ends",
+    [
+        "origin_lat,origin_lng,dest_lat,dest_lng",
+        "pickup_lat,pickup_lon,dropoff_lat,dropoff_lon",
+        "lat1,lon1,lat2,lon2",
+    ],
+)
+def test_pairs_of_coordinates_are_places(read, ends):
     rows = (",".join(map(str, [*PLACES.iloc[i], *PLACES.iloc[j], KM[i, j]])) for i, j in PAIRS)
-    network = read("\n".join(["origin_lat,origin_lng,dest_lat,dest_lng,minutes", *rows]))
+    network = read("\n".join([f"{ends},minutes", *rows]))
     assert (network.values[0] == KM).all()
     assert (network.coordinates.to_numpy() == PLACES.to_numpy()).all()
+
+
+def test_places_with_the_coordinates_of_their_depots_stay_points(read):
+    depots = PLACES.iloc[[0, 0, 0, 3, 3, 3, 3]].set_axis(NAMES).add_prefix("depot_")
+    assert list(read(PLACES.join(depots).to_csv(index_label="name")).nodes) == NAMES
 
 
 @pytest.mark.parametrize("ends", [("tw_start", "tw_end"), ("start", "end")])
