@@ -13,12 +13,13 @@ from hubroute.io.table.numbers import is_number
 
 # Columns with these words could change the answer. With each, what to do about it.
 _WEIGHTY = {
-    "direction oneway twoway bidirectional reverse back return": (
+    "direction oneway reverse back return": (
         "may give a direction. If so, name it with --columns oneway=... or reverse=..."
     ),
     "service handling dwell unloading loading": (
         "may be time spent at stops. In a table of places, name it with --stop-time"
     ),
+    "closed closure blocked impassable": "may shut a road or a place. If so, take its row out",
     "tw window windows": "may be a time window. Time windows are not planned for",
     "delay penalty wait waiting toll": "may add to each trip. If so, add it to the values",
 }

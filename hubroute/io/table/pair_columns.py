@@ -19,7 +19,7 @@ from hubroute.io.table.header import (
     is_rate,
     words,
 )
-from hubroute.io.table.numbers import is_number
+from hubroute.io.table.numbers import Cell, is_number
 from hubroute.io.table.points import AXES, find_axes
 from hubroute.io.units import KM, TIMES, UNITS
 
@@ -141,6 +141,10 @@ def unnamed_ends(grid: Grid) -> Ends | None:
     return Ends(top - 1, [0], [1])
 
 
+def marks_two_way(heading: Cell) -> bool:
+    return any(word in "".join(words(heading)) for word in ("twoway", "bidirectional", "bothways"))
+
+
 def _given_value_column(grid: Grid) -> str | int | None:
     hints = grid.hints
     roles = ["distance", "time"] if hints.speed or hints.unit in KM else ["time", "distance"]
@@ -189,6 +193,7 @@ class PairColumns:
 
     def direction(self) -> int | None:
         guesses = [j for j, cell in enumerate(self.heading) if "oneway" in "".join(words(cell))]
+        guesses += [j for j, cell in enumerate(self.heading) if marks_two_way(cell)]
         return self.take(self._grid.hints.role("oneway"), guesses)
 
     def reverse_of(self, column: int) -> int | None:

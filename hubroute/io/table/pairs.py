@@ -12,15 +12,20 @@ from hubroute.io.table.columns import note_unused
 from hubroute.io.table.grid import Grid, as_label
 from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.matrix import bad_value
-from hubroute.io.table.pair_columns import Ends, PairColumns
+from hubroute.io.table.numbers import Cell
+from hubroute.io.table.pair_columns import Ends, PairColumns, marks_two_way
 from hubroute.io.table.points import degrees
 from hubroute.io.table.spelling import check_case_and_accents, check_slips
 
 # Whether a road may be driven forwards and backwards, as OpenStreetMap and its extracts say.
 _WAYS = {
-    **dict.fromkeys(["yes", "y", "true", "1", "ft"], (True, False)),
+    **dict.fromkeys(["yes", "y", "true", "1", "ft", "forward"], (True, False)),
     **dict.fromkeys(["no", "n", "false", "0", "", "b", "both", "2", "unknown"], (True, True)),
-    **dict.fromkeys(["-1", "reverse", "reversed", "tf"], (False, True)),
+    **dict.fromkeys(["-1", "reverse", "reversed", "tf", "backward"], (False, True)),
+}
+_TWO_WAYS = {
+    **dict.fromkeys(["yes", "y", "true", "t", "1"], (True, True)),
+    **dict.fromkeys(["no", "n", "false", "f", "0"], (True, False)),
 }
 # OSMnx writes no units, and QNEAT3 leaves these columns empty where there is no path.
 _OSMNX_UNITS = {"travel_time": "s", "length": "m"}
@@ -72,7 +77,7 @@ def read_pairs(grid: Grid, ends: Ends) -> Table:
         table = _added_up(table, grid.notes)
     else:
         back = None if reverse is None else measure(reverse)[0]
-        ways = None if oneway is None else _ways(grid, rows, oneway)
+        ways = None if oneway is None else _ways(grid, rows, oneway, columns.heading[oneway])
         if not hints.shortest_paths:
             _check_rows(table, grid, rows)
         table = _with_ways_back(table, back, ways, grid)
@@ -96,14 +101,15 @@ def _places(
     return nodes, codes[0::2], codes[1::2], as_coordinates(places, places.index)
 
 
-def _ways(grid: Grid, rows: np.ndarray, column: int) -> np.ndarray:
+def _ways(grid: Grid, rows: np.ndarray, column: int, heading: Cell) -> np.ndarray:
     """For each row, whether it holds forwards and backwards."""
     codes, found = pd.factorize(np.array([fold(x) for x in grid.labels(rows, column)], object))
     # T and F are true and false, unless there is a B: Geofabrik's F is forwards, and its T back.
     known = _WAYS | {"t": _WAYS["-1" if "b" in found else "1"], "f": _WAYS[str(int("b" in found))]}
+    known, kind = (_TWO_WAYS, "two-way") if marks_two_way(heading) else (known, "one-way")
     for k in (k for k, word in enumerate(found) if word not in known):
         place = grid.place(rows[np.argmax(codes == k)], column)
-        raise InputError(f"{place}: is {found[k]!r} a one-way road? Write yes or no.")
+        raise InputError(f"{place}: is {found[k]!r} a {kind} road? Write yes or no.")
     return np.array([known[word] for word in found])[codes]
 
 

@@ -130,6 +130,7 @@ ONE_WAY = [[0, 1, 3], [6, 0, 2], [4, 2, 0]]
         "id,source,target,cost,reverse_cost\n1,1,2,1,-1\n2,2,3,2,2\n3,1,3,-1,4",
         "from,to,minutes,One way\nA,B,1,yes\nB,C,2,\nA,C,4,-1",
         "from,to,minutes,oneway\nA,B,1,F\nB,C,2,B\nA,C,4,T",
+        "from,to,minutes,two_way\nA,B,1,no\nB,C,2,yes\nC,A,4,no",
         "u,v,key,osmid,oneway,length,travel_time\n"
         "1,2,0,7,True,9,60\n2,3,0,8,False,9,120\n3,2,0,8,False,9,120\n3,1,0,9,True,9,240",
     ],
@@ -137,6 +138,11 @@ ONE_WAY = [[0, 1, 3], [6, 0, 2], [4, 2, 0]]
 def test_directions_are_honoured(read, text):
     assert read(text, shortest_paths=True).values[0].tolist() == ONE_WAY
     assert read(text).values[0].tolist() == [[0, 1, np.inf], [np.inf, 0, 2], [4, 2, 0]]
+
+
+def test_a_column_that_may_close_roads_is_warned_of(read):
+    with pytest.warns(hr.HubrouteWarning, match="'Closed': not used, but may shut a road"):
+        read(pairs("from,to,time,Closed", km, "no"))
 
 
 def test_a_direction_that_is_not_understood_is_warned_of(read):
