@@ -39,6 +39,7 @@ ONE_WAY = [[0, 5, 7], [6, 0, 3], [8, 4, 0]]
             ONE_WAY,
         ),
         ("\tA\tB\tC\rA\t0:00\t0:05\t0:07\rB\t0:06\t\t0:03:00\rC\t0:08\t0:04\t0", ABC, ONE_WAY),
+        (",A,B,C,Avg\nA,0,5,7,4\nB,6,0,3,3\nC,8,4,0,4\nAvg,4.7,3,3.3,3.7", ABC, ONE_WAY),
         (",A,B,C,Total\nA,0,5,7,12\nB,6,0,3,9\nC,8,4,0,12\nTotal,14,9,10,33", ABC, ONE_WAY),
         ("From,To,Minutes\nA,B,5\nA,C,7\nC,B,3", ABC, SYMMETRIC),
         ("origin;destination;km;Travel time\nA;B;1;5\nA;C;1;7\nB;C;1;3", ABC, SYMMETRIC),

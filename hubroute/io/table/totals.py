@@ -9,6 +9,7 @@ from hubroute.io.table.numbers import Cell, is_number, parse
 
 # These are totals even where the sums are out of date, or were never worked out.
 _NAMES = frozenset(["total", "totals", "grand total", "subtotal", "sum", "toplam", "summe"])
+_NAMES |= {"average", "avg"}
 # A total may add up values that are shown rounded.
 _TOLERANCE = 0.005
 _LINES_TRIED = 12
