@@ -23,6 +23,7 @@ def flows(tmp_path):
     [
         ",C,Århus,B\nÅrhus,0,1,5\nB,0,0,\nC,,7,0",
         ";Århus;B\nÅrhus;1;5,0\nC;7;0\nB;0;0",
+        "town,code,Århus,B,C\nÅrhus,11,1,5,0\nB,12,0,0,0\nC,13,7,0,0",
         "1,5,0\n0,0,0\n7,0,0",
         "date,from,to,km,parcels\n1,Århus,B,9,2\n2,ÅRHUS,b,9,3\n2,C,Århus,4,7\n3,Århus,Århus,0,1",
     ],
@@ -48,3 +49,9 @@ def test_faults_are_named(flows, text, words):
 
 def test_or_library_files_hold_flows(flows):
     assert flows("3\n0 0\n3 0\n0 4\n1 5 0\n0 0 0\n7 0 0\n").to_numpy().tolist() == FLOWS
+
+
+def test_a_matrix_may_have_few_senders(tmp_path):
+    (tmp_path / "few.csv").write_text(",A,B,C,D,E,F\nB,1,0,2,3,4,5\nE,6,7,8,9,0,1")
+    flows = hr.read_flows(tmp_path / "few.csv")
+    assert flows.sum(axis=1).to_dict() == {"A": 0, "B": 15, "C": 0, "D": 0, "E": 31, "F": 0}

@@ -7,10 +7,12 @@ import numpy as np
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import as_index, fold, listing
 from hubroute.io.table.grid import HEAD, Grid, as_label
+from hubroute.io.table.header import words
 from hubroute.io.table.numbers import Cell, is_blank, is_number, parse
 from hubroute.io.table.square import LABEL_COLUMNS, Square, is_nothing, mismatch
 from hubroute.io.table.totals import is_total_name, sums_match
 
+_CODE_WORDS = frozenset(["id", "code", "no", "nr", "number", "zip", "name", "region"])
 _SAY_WHICH = "Say so with --labels both, rows, columns or none (in Python, labels=)."
 
 
@@ -32,7 +34,10 @@ def find_labelled(grid: Grid) -> Square | None:
             known = set(side[row + 1 :]) - {""}
             heading = list(zip(_heading(grid, row, column, known), is_over_times, strict=True))
             shared = len({fold(name) for name, ok in heading[column + 1 :] if ok} & known)
-            if shared > best[0] and 2 * shared >= cells.shape[1] - column - 1:
+            width = cells.shape[1] - column - 1
+            if grid.hints.holds_volumes:  # Only a few places may send.
+                width = min(width, len(known))
+            if shared > best[0] and 2 * shared >= width:
                 best = shared, row, column
         # Times repeat down a symmetric matrix as well, so look no further than its first row.
         if not is_worded and len(filled) > 2 and not any(cell == "" for cell in cells[row, -1:]):
@@ -110,11 +115,15 @@ def _match(grid: Grid, header: int, side: int) -> Square:
         if fold(name) in wanted or (name and _holds_times(cells[row, side + 1 :]))
     ]
     first = next(j for j in range(side + 1, len(heading)) if fold(heading[j]) in known - {""})
+    if grid.hints.holds_volumes:  # The first places may only receive, and so have no row.
+        while first > side + 1 and not set(words(heading[first - 1]) or ["id"]) & _CODE_WORDS:
+            first -= 1
     body = [row for row, _ in rows]
     columns = [
         (j, heading[j])
         for j in range(side + 1, len(heading))
-        if fold(heading[j]) in known - {""} or (j > first and _holds_times(cells[body, j], least=1))
+        if fold(heading[j]) in known - {""}
+        or (j >= first and _holds_times(cells[body, j], least=1))
     ]
     _drop_totals(grid, rows, columns)
     if grid.hints.holds_volumes:  # A place may only send, or only receive.
