@@ -39,6 +39,8 @@ def test_a_matrix_and_a_log_of_shipments_are_matched_by_label(flows, text, encod
         ("from,to,volume\nB,C,-5", "line 2.*volume from 'B' to 'C' is negative"),
         ("from,to,volume\nC,B,1\nB,C,", "volume from 'B' to 'C' is missing"),
         (",B,C\nB,0,\nC,1,0", "volume from 'B' to 'C' is missing"),
+        ("from,to,revenue\nB,C,9.5", "'revenue'.*--flows-column"),
+        ("ref,from,to" + "".join(f"\n{7001 + i},B,C" for i in range(30)), "'ref'.*column of 1s"),
         ("from,to,parcels,kg\nB,C,1,2", "'parcels', 'kg'.*--flows-column"),
     ],
 )

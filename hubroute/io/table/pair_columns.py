@@ -10,7 +10,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.util.labels import listing
 from hubroute.io.notes import Doubt
 from hubroute.io.table.columns import header_with, heading_of, named_column, title
-from hubroute.io.table.grid import HEAD, Grid
+from hubroute.io.table.grid import HEAD, Grid, as_label
 from hubroute.io.table.header import (
     TIME_WORDS,
     body_rows,
@@ -44,13 +44,14 @@ _NOT_A_LENGTH = _set(
     "departure depart departs arrival arrive arrives start end timestamp clock hod window tw "
     "speed maxspeed kph kmh mph trips count lanes frequency service"
 )
+_MONEY = _set("price revenue cost fee charge eur usd gbp")
 # With no words but these, a heading speaks of the trip itself.
 _OF_A_TRIP = _set(
     "travel drive driving trip transit journey lead road route total net avg average mean "
     "estimated in car van truck cost agg hh mm ss value"
 )
 _OF_A_TRIP |= _TIME | _DISTANCE
-_SAMPLE, _FEWEST_TO_COMPARE, _LEAST_CORRELATION = 2000, 6, 0.5
+_SAMPLE, _FEWEST_TO_COMPARE, _FEWEST_SERIALS, _LEAST_CORRELATION = 2000, 6, 20, 0.5
 _SCENARIO, _WEIGHT = ("scenario", "senaryo", "day", "date"), _set("weight probability prob")
 _REVERSE = _set("reverse back return backward")
 
@@ -247,9 +248,10 @@ class PairColumns:
         if len(options) != 1:
             choices = [self.title(j) for j in options or numeric]
             flag = "--flows-column" if hints.holds_volumes else "--column"
+            counts = " If each row is one parcel, add a column of 1s." * hints.holds_volumes
             raise InputError(
                 f"which column holds the {what}s: {listing(choices)}? Say so, as in "
-                f'{flag} "{choices[0]}" (in Python, column=).'
+                f'{flag} "{choices[0]}" (in Python, column=).{counts * (not options)}'
             )
         if hints.speed and not named[0] and named[1]:
             raise InputError(
@@ -266,9 +268,17 @@ class PairColumns:
         if found & _IDENTIFIERS and not found & (_TIME | _DISTANCE | VOLUME_WORDS):
             return False
         if self._grid.hints.holds_volumes:
-            return bool(found & VOLUME_WORDS) or not found & {*_TIME, *_DISTANCE, *_SCENARIO}
+            is_other = found & {*_TIME, *_DISTANCE, *_SCENARIO, *_MONEY} or self._is_serial(column)
+            return bool(found & VOLUME_WORDS) or not is_other
         is_moment = found in ({"hour"}, {"day"}) or {"of", "day"} <= found
         return not (is_moment or is_rate(cell) or found & (_NOT_A_LENGTH | VOLUME_WORDS | _REVERSE))
+
+    def _is_serial(self, column: int) -> bool:
+        """Whether it numbers the rows of a log, in which pairs repeat and its values never do."""
+        values = self._sample(column)
+        pairs = set(zip(*map(self._sample, self._ends), strict=True))
+        is_whole = all(as_label(cell).isdecimal() for cell in values)
+        return is_whole and len(set(values)) == len(values) > max(len(pairs), _FEWEST_SERIALS)
 
     def _rivals(self, column: int, possible: list[int]) -> list[int]:
         """Other columns to ask about, if the values of `column` do not bear its heading out."""
