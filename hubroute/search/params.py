@@ -103,7 +103,9 @@ class MultistartParams(NamedTuple):
 class ExactParams(NamedTuple):
     work_a_step: int = 1000  # One annealing step takes about as long.
     # Its work for each unit of the annealer's, by the work that it seems to have left.
-    shares: tuple[tuple[float, float], ...] = (1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01)
+    shares: tuple[tuple[float, float], ...] = (
+        (1e10, 15.0), (1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01),
+    )  # fmt: skip
     work_a_second: float = 6e8  # A few times what a core does, so only hopeless proofs are late,
     share_when_late: float = 0.1  # and those get no more than this.
     stops_in_easy_reach: int = 12  # Up to here, a proof is quicker than a round of annealing.
