@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 
 import hubroute as hr
+from hubroute.core.solution.solution import objective_of
 from hubroute.search.constraints.linear import ARC, EVERY, all_terms, linear_model_of, terms
 from hubroute.search.heuristic.annealing import annealer_arguments, cooling_for
 from hubroute.search.instance import Instance
@@ -68,6 +69,19 @@ def test_route_times_and_loads_stay_true_through_many_steps(problem):
             rows = call["constraints"].routes
             expected = rows.stop[0][:, stops].sum(axis=1) - rows.limit[0][:, hub]
             assert call["pricing"].evaluation.loads[v] == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize("due", [600, 900, 1200, 1500])
+@pytest.mark.parametrize("minimize", ["late", "cost"])
+def test_lateness_and_trucks_stay_true_through_many_steps(minimize, due):
+    flows = np.random.default_rng(due).integers(0, 9, (24, 24))
+    problem = hr.Problem(
+        scattered(24, due), 4, 2, 0.2, sort_time=20, flows=flows, truck_capacity=100, due=due,
+        costs=hr.Costs(truck=50, truck_minute=1), minimize=minimize,
+    )  # fmt: skip
+    for steps in (0, 300):
+        call = annealed(Instance(problem), steps)
+        assert call["values"][0] == pytest.approx(objective_of(problem, call["successors"]))
 
 
 @numba.njit(_nrt=False)
