@@ -13,9 +13,9 @@ from hubroute.io.table.grid import Grid, as_label
 from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.matrix import bad_value
 from hubroute.io.table.numbers import Cell
-from hubroute.io.table.pair_columns import Ends, PairColumns, marks_two_way
+from hubroute.io.table.pairs.roles import Ends, PairColumns, marks_two_way
+from hubroute.io.table.pairs.spelling import check_case_and_accents, check_slips
 from hubroute.io.table.points import degrees
-from hubroute.io.table.spelling import check_case_and_accents, check_slips
 
 # Whether a road may be driven forwards and backwards, as OpenStreetMap and its extracts say.
 _WAYS = {
