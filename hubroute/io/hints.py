@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from hubroute.core.errors import InputError
 from hubroute.core.util import checks
 from hubroute.core.util.labels import fold, suggestion
-from hubroute.io.units import unit_named
+from hubroute.io.units import KM, unit_named
 
 PAIR_ROLES = (
     "origin",
@@ -55,6 +55,13 @@ class Hints(NamedTuple):
 
     def role(self, name: str) -> str | int | None:
         return (self.columns or {}).get(name)
+
+    @property
+    def value_column(self) -> str | int | None:
+        """The column of a table of pairs that the user has named for its values."""
+        roles = ["distance", "time"] if self.speed or self.unit in KM else ["time", "distance"]
+        given = [self.column, *map(self.role, ["volume"] if self.holds_volumes else roles)]
+        return next((wanted for wanted in given if wanted is not None), None)
 
     def names_any(self, *roles: str) -> bool:
         return any(self.role(name) is not None for name in roles)

@@ -22,6 +22,10 @@ def words(cell: Cell) -> list[str]:
     return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_label(cell))))
 
 
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 def is_rate(heading: Cell) -> bool:
     """Such as "km/h" or "trips per day"; but not "minutes per trip"."""
     under = re.search(r"(?:/|(?<![a-z])per)[ _]?([a-z]+)", fold(heading))

@@ -13,8 +13,9 @@ from hubroute.io.table.header import words
 from hubroute.io.table.labelled import find_labelled
 from hubroute.io.table.matrix import read_matrix
 from hubroute.io.table.numbers import is_number
+from hubroute.io.table.pairs.ends import named_ends, unnamed_ends
 from hubroute.io.table.pairs.read import read_pairs
-from hubroute.io.table.pairs.roles import VOLUME_WORDS, named_ends, unnamed_ends
+from hubroute.io.table.pairs.roles import VOLUME_WORDS
 from hubroute.io.table.points import find_axes, read_points
 from hubroute.io.table.unlabelled import find_unlabelled
 

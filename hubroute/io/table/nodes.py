@@ -19,7 +19,7 @@ from hubroute.io.table.grid import HEAD, Grid, as_label, other_sheets, read_grid
 from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.labelled import find_labelled
 from hubroute.io.table.numbers import is_blank, is_number
-from hubroute.io.table.pairs.roles import named_ends
+from hubroute.io.table.pairs.ends import named_ends
 from hubroute.io.table.points import NAME_WORDS, find_axes, name_column, names_in, read_places
 from hubroute.io.table.square import is_nothing
 from hubroute.io.table.totals import is_total_row

@@ -13,7 +13,8 @@ from hubroute.io.table.grid import Grid, as_label
 from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.matrix import bad_value
 from hubroute.io.table.numbers import Cell
-from hubroute.io.table.pairs.roles import Ends, PairColumns, marks_two_way
+from hubroute.io.table.pairs.ends import Ends
+from hubroute.io.table.pairs.roles import PairColumns, marks_two_way
 from hubroute.io.table.pairs.spelling import check_case_and_accents, check_slips
 from hubroute.io.table.points import degrees
 

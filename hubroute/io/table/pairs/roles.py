@@ -1,7 +1,6 @@
 """Which column of a table of pairs holds what. A guess needs a heading and values that agree."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,148 +8,42 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import listing
 from hubroute.io.notes import Doubt
-from hubroute.io.table.columns import header_with, heading_of, named_column, title
-from hubroute.io.table.grid import HEAD, Grid, as_label
-from hubroute.io.table.header import (
-    TIME_WORDS,
-    body_rows,
-    find_columns,
-    find_header,
-    is_rate,
-    words,
-)
+from hubroute.io.table.columns import heading_of, named_column, title
+from hubroute.io.table.grid import Grid, as_label
+from hubroute.io.table.header import TIME_WORDS, find_columns, is_rate, word_set, words
 from hubroute.io.table.numbers import Cell, is_number
-from hubroute.io.table.points import AXES, find_axes
+from hubroute.io.table.pairs.ends import Ends
 from hubroute.io.units import KM, TIMES, UNITS
 
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_ORIGIN = _set("origin from source src start orig o i u von nereden origen input sender")
-_ORIGIN |= _set("inputid sourceid originid fromid")
-_DESTINATION = _set("destination to target dst dest end d j v nach nereye destino receiver")
-_DESTINATION |= _set("targetid dstid destinationid toid recipient")
-_NOT_A_NAME = _set("lat lon lng latitude longitude x y time date tw window hour shift")
 _TIME = TIME_WORDS | {word for word, unit in UNITS.items() if unit in TIMES and unit != "d"}
-_DISTANCE = _set("distance dist length mesafe") | {word for word in UNITS if UNITS[word] in KM}
-VOLUME_WORDS = _set(
+_DISTANCE = word_set("distance dist length mesafe") | {word for word in UNITS if UNITS[word] in KM}
+VOLUME_WORDS = word_set(
     "volume flow flows parcels packages shipments pieces quantity qty demand kg tonnes"
 )
-_IDENTIFIERS = _set("id key osmid gid fid seq index code no number zip lat lon lng x y date year")
+_IDENTIFIERS = word_set(
+    "id key osmid gid fid seq index code no number zip lat lon lng x y date year"
+)
 # A moment, a speed, a count, or time that is not spent on the road.
-_NOT_A_LENGTH = _set(
+_NOT_A_LENGTH = word_set(
     "departure depart departs arrival arrive arrives start end timestamp clock hod window tw "
     "speed maxspeed kph kmh mph trips count lanes frequency service"
 )
-_MONEY = _set("price revenue cost fee charge eur usd gbp")
+_MONEY = word_set("price revenue cost fee charge eur usd gbp")
 # With no words but these, a heading speaks of the trip itself.
-_OF_A_TRIP = _set(
+_OF_A_TRIP = word_set(
     "travel drive driving trip transit journey lead road route total net avg average mean "
     "estimated in car van truck cost agg hh mm ss value"
 )
 _OF_A_TRIP |= _TIME | _DISTANCE
-_SAMPLE, _FEWEST_TO_COMPARE, _FEWEST_SERIALS, _LEAST_CORRELATION = 2000, 6, 20, 0.5
-_SCENARIO, _WEIGHT = ("scenario", "senaryo", "day", "date"), _set("weight probability prob")
-_REVERSE = _set("reverse back return backward")
-
-
-class Ends(NamedTuple):
-    """The row of the header, or -1; and the column, or the lat and lon, of each end."""
-
-    header: int
-    origin: list[int]
-    destination: list[int]
-
-
-def named_ends(grid: Grid) -> Ends | None:
-    given = [grid.hints.role("origin"), grid.hints.role("destination")]
-    if any(wanted is not None for wanted in given):
-        header = header_with(grid, [wanted for wanted in given if wanted is not None])
-    elif (found := find_header(grid, _ORIGIN, _DESTINATION)) is not None:
-        header = found
-    else:
-        return _ends_in_order(grid)
-    heading = heading_of(grid, header)
-    ends = [
-        find_columns(heading, names, _NOT_A_NAME)[:1]
-        if wanted is None
-        else [named_column(grid, header, wanted)]
-        for wanted, names in zip(given, (_ORIGIN, _DESTINATION), strict=True)
-    ]
-    if any(wanted is not None for wanted in given):
-        if not all(ends) or ends[0] == ends[1]:
-            raise InputError("name both ends, as in --columns origin=A,destination=B.")
-    elif not all(ends):
-        ends = [_coordinates_of(heading, names) for names in (_ORIGIN, _DESTINATION)]
-    elif _lists_places(grid, header, [*ends[0], *ends[1]]):
-        return None
-    return Ends(header, *ends) if all(ends) else None
-
-
-def _coordinates_of(heading: np.ndarray, end: frozenset[str]) -> list[int]:
-    own = find_columns(heading, end)
-    axes = [[j for j in find_columns(heading, axis) if j in own] for axis in AXES["lat", "lon"]]
-    return [found[0] for found in axes] if all(axes) else []
-
-
-def _ends_in_order(grid: Grid) -> Ends | None:
-    """Two latitudes and two longitudes, whatever they are called, that hold the same few places."""
-    for header, heading in enumerate(grid.cells[:HEAD, :200]):
-        stems = [{word.rstrip("12") for word in words(cell)} for cell in heading]
-        lats, lons = ([j for j, x in enumerate(stems) if x & axis] for axis in AXES["lat", "lon"])
-        if len(lats) == len(lons) == 2:
-            ends = [list(end) for end in zip(lats, lons, strict=True)]
-            body = grid.cells[header + 1 :]
-            first, second = (set(map(tuple, body[:, end])) for end in ends)
-            if len(first) == len(body) or 2 * len(first & second) < len(first | second):
-                return None
-            grid.notes.append("The first coordinates are taken as the origin's.")
-            return Ends(header, *ends)
-    return None
-
-
-def _lists_places(grid: Grid, header: int, ends: list[int]) -> bool:
-    """Whether each row is a place, with a start and an end that are times."""
-    if (found := find_axes(grid)) is None or found[0] != header:
-        return False
-    heading, body = grid.cells[header], grid.cells[header + 1 : header + 200]
-    if set(words(heading[found[2][0]])) & (_ORIGIN | _DESTINATION):
-        return False
-    is_span = bool(set(words(heading[ends[0]])) & {"start", "from"})
-    is_span &= all(is_number(cell) or cell == "" for cell in body[:, ends].ravel())
-    return is_span and 2 * len(set(map(tuple, body[:, found[2]]))) > len(body)
-
-
-def unnamed_ends(grid: Grid) -> Ends | None:
-    """With no header that is known, the first two columns must hold the same places."""
-    cells = grid.cells
-    is_data = [any(map(is_number, row[2:])) and row[1] != "" for row in cells[:HEAD, :20]]
-    if not any(is_data):
-        return None
-    top = is_data.index(True)
-    rows = body_rows(replace(grid, notes=[]), top - 1, [0, 1])
-    origins, destinations = (set(grid.labels(rows, end)) for end in (0, 1))
-    looks_like_times = any(is_number(x) and not x.isdecimal() for x in origins | destinations)
-    is_one_set = 3 * len(origins & destinations) >= len(origins | destinations)
-    is_worded = not any(map(is_number, origins | destinations))
-    is_sure = _given_value_column(grid) is not None or (grid.hints.holds_volumes and is_worded)
-    if not is_sure and (looks_like_times or not is_one_set or len(rows) < cells.shape[1]):
-        return None
-    grid.notes.append("The first two columns are taken as origin and destination.")
-    return Ends(top - 1, [0], [1])
+_SAMPLE = 2000  # The rows whose values are looked at.
+_FEWEST_TO_COMPARE, _FEWEST_SERIALS = 6, 20  # In fewer rows, a pattern may be chance.
+_LEAST_CORRELATION = 0.5  # By rank. Times and distances have far more, even across road classes.
+_SCENARIO, _WEIGHT = ("scenario", "senaryo", "day", "date"), word_set("weight probability prob")
+_REVERSE = word_set("reverse back return backward")
 
 
 def marks_two_way(heading: Cell) -> bool:
     return any(word in "".join(words(heading)) for word in ("twoway", "bidirectional", "bothways"))
-
-
-def _given_value_column(grid: Grid) -> str | int | None:
-    hints = grid.hints
-    roles = ["distance", "time"] if hints.speed or hints.unit in KM else ["time", "distance"]
-    given = [hints.column, *map(hints.role, ["volume"] if hints.holds_volumes else roles)]
-    return next((wanted for wanted in given if wanted is not None), None)
 
 
 class PairColumns:
@@ -210,7 +103,7 @@ class PairColumns:
 
     def values(self) -> int:
         hints = self._grid.hints
-        wanted = _given_value_column(self._grid)
+        wanted = hints.value_column
         reverse = hints.role("reverse")
         spoken_for = set() if reverse is None else {named_column(self._grid, self._header, reverse)}
         column = self.take(wanted, [self._guess_values(spoken_for)] if wanted is None else [])
