@@ -101,10 +101,12 @@ def _narrowed(table: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
     if result.attrs["study"] == "sweep":
         repeated += ["objective", "gap"]
         has_bound = (table["status"] == "feasible") & (table["gap"] < 0.5)
-        within = [f"within {percent(gap / max(1 - gap, 0.5))}" for gap in table["gap"]]
+        excess = np.ceil(1000 * table["gap"] / (1 - table["gap"]).clip(lower=0.5)) / 1000
+        within = [f"within {percent(share)}" for share in excess]
         table = table.assign(status=table["status"].mask(has_bound, pd.Series(within)))
         figures = [x for x in ("cost", "worst_time", "last_delivery", "on_time") if x in table]
         axes = list(table.columns[: list(table.columns).index("status")])
+        repeated += [axis for axis in axes if len(table) > 1 and table[axis].nunique() == 1]
         table = table[list(dict.fromkeys([*axes, *figures, *table.columns]))]
     repeated += ["message"] * ("message" in table and not any(table["message"]))
     return table.drop(columns=repeated, errors="ignore")
