@@ -155,9 +155,9 @@ def _far_places(network: Network) -> Iterator[str]:
     for count in range(1, min(len(furthest), 3) + 1):
         if not nearest[furthest[count - 1]] > _FAR * np.median(nearest):
             return
-        rest = np.delete(np.delete(times, furthest[:count], 0), furthest[:count], 1)
-        width = rest.max(where=np.isfinite(rest), initial=0)
-        if np.isfinite(rest).all() and np.inf > nearest[furthest[count - 1]] > _FAR * width > 0:
+        is_rest = ~np.isin(np.arange(len(times)), furthest[:count])
+        width = times.max(axis=0, where=is_rest[:, None], initial=0)[is_rest].max()
+        if np.inf > nearest[furthest[count - 1]] > _FAR * width > 0:
             yield Doubt(
                 f"{listing(network.nodes[furthest[:count]])} lies far from the rest: "
                 f"{nearest[furthest[0]]:,.0f} from the nearest, where no others are over "
