@@ -1,6 +1,7 @@
 """What looks wrong in a network. `check`, `solve` and `read_network` all run these."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -171,15 +172,14 @@ def _against_detours(network: Network) -> Iterator[str]:
     times = network.values[0]
     if len(times) < 3:
         return
-    detours = _detours(times)
-    shortest = detours.min(axis=0)
+    shortest = _shortest_detours(times)
     is_long = np.isfinite(times) & (times > _DETOUR_RATIO * (1 + 1e-9) * shortest)
     if not is_long.any() and not _one_sided(times).any():
         return
     # A slip upsets only the rows and columns of its two places, and a few cells beside.
     upset = np.count_nonzero(times > _CONSISTENT_RATIO * shortest)
     could_be_slips = upset <= _INCONSISTENT_SHARE * times.size + 8 * _MOST_SLIPS * len(times)
-    if slips := could_be_slips and _slips(times, detours):
+    if slips := could_be_slips and _slips(times):
         shown = [
             f"{link(network, i, j)}, where its neighbours suggest about {x:.3g}"
             for i, j, x in slips
@@ -195,15 +195,21 @@ def _against_detours(network: Network) -> Iterator[str]:
         )
 
 
-def _detours(times: np.ndarray) -> np.ndarray:
+def _detours(times: np.ndarray) -> Iterator[np.ndarray]:
     """Each pair's time by way of each of the origin's nearest neighbours."""
     count = min(_NEIGHBOURS, len(times) - 1)
     others = times.copy()
     np.fill_diagonal(others, np.inf)
-    near = np.argpartition(others, count - 1, axis=1)[:, :count].T
-    detours = times[near]
-    detours += times[np.arange(len(times)), near][:, :, None]
-    return detours
+    near = np.argpartition(others, count - 1, axis=1)[:, :count].T.copy()
+    del others  # On a large network, getting fresh memory takes longer than the sums.
+    for neighbour in near:
+        detour = times[neighbour]
+        detour += times[np.arange(len(times)), neighbour][:, None]
+        yield detour
+
+
+def _shortest_detours(times: np.ndarray) -> np.ndarray:
+    return reduce(lambda least, detour: np.minimum(least, detour, out=least), _detours(times))
 
 
 def _one_sided(times: np.ndarray) -> np.ndarray:
@@ -212,12 +218,13 @@ def _one_sided(times: np.ndarray) -> np.ndarray:
     return is_slower | is_slower.T if is_slower.sum() <= 2 else np.zeros(times.shape, bool)
 
 
-def _slips(times: np.ndarray, detours: np.ndarray) -> list[tuple[int, int, float]]:
+def _slips(times: np.ndarray) -> list[tuple[int, int, float]]:
     """A few pairs which, given the times that their neighbours suggest, mend the rest."""
     if len(times) < 6 or not np.isfinite(times).all():
         return []
     times, slips = times.copy(), []
     for _ in range(_MOST_SLIPS):
+        detours = np.array(list(_detours(times)))
         # By way of a neighbour, a link is at most the sum of two others, and at least their gap.
         first = detours[:, np.arange(len(times)), np.arange(len(times))] / 2
         most = np.median(detours, axis=0)
@@ -234,7 +241,6 @@ def _slips(times: np.ndarray, detours: np.ndarray) -> list[tuple[int, int, float
             suggested = float(times[j, i])
         slips.append((i, j, suggested))
         times[i, j] = times[j, i] = suggested
-        detours = _detours(times)
-        if (times > _CONSISTENT_RATIO * detours.min(axis=0)).mean() <= _INCONSISTENT_SHARE:
+        if (times > _CONSISTENT_RATIO * _shortest_detours(times)).mean() <= _INCONSISTENT_SHARE:
             return slips
     return []
