@@ -42,10 +42,11 @@ class Day(NamedTuple):
     number: int
     timetable: Timetable
 
-    @property
-    def when(self) -> str:
-        preposition = "in" if self.label.startswith("scenario") else "on"
-        return f" {preposition} {self.label}" * bool(self.label)
+
+def when(label: str) -> str:
+    """A day's label as the end of a sentence."""
+    preposition = "in" if label.startswith("scenario") else "on"
+    return f" {preposition} {label}" * bool(label)
 
 
 def time_of(solution: Solution) -> float:
@@ -75,12 +76,15 @@ class Figures:
         """The budget that its time holds under. An edited plan has only its listed days."""
         return None if self.solution.method == "audit" else budget_of(self.network)
 
-    def scenario(self, number: int) -> Day:
+    def label(self, number: int) -> str:
         label = f"scenario {plain(self.network.scenarios[number])}"
         if budget_of(self.network):
             label = f"late day {number}" if number else NORMAL_DAY
-        label *= len(self.network.scenarios) > 1
-        return Day(label, self.problem, self.design, number, timetable_of(self.solution, number))
+        return label if len(self.network.scenarios) > 1 else ""
+
+    def scenario(self, number: int) -> Day:
+        timetable = timetable_of(self.solution, number)
+        return Day(self.label(number), self.problem, self.design, number, timetable)
 
     @cached_property
     def day(self) -> Day:
@@ -192,7 +196,7 @@ class Figures:
     def shares(self, hours: list[float] | None = None, day: Day | None = None) -> list[Figure]:
         hours, day = self.hour_marks() if hours is None else hours, day or self.day
         limits = np.array(hours) * 3600 / (self.formats.seconds or 60)
-        where = f",{day.when}" * bool(day.label)
+        where = f",{when(day.label)}" * bool(day.label)
         return [
             Figure(
                 f"within {x:g}",

@@ -14,7 +14,7 @@ from hubroute.core.rules import usages
 from hubroute.core.rules.rule import Usage
 from hubroute.core.solution.timing import follow, slowest_journey, worst_times
 from hubroute.core.util.labels import counted, plain
-from hubroute.core.wording.figures import Day, Figures, time_of
+from hubroute.core.wording.figures import Day, Figures, time_of, when
 from hubroute.core.wording.formats import joined, number, percent
 
 _FRESH_DAYS, _CELLS_OF_FRESH_DAYS, _CELLS_AT_ONCE = (40, 1000), 10_000_000, 2_000_000
@@ -79,7 +79,7 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
     used = figures.formats.of_kind(usage.rule.kind, usage.used[day, place])
     where = ""
     if np.ptp(usage.share.max(axis=1)) > 1e-9:
-        where = figures.scenario(day).when
+        where = when(figures.label(day))
     return subject + usage.rule.wording.format(used) + where
 
 

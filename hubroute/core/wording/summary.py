@@ -7,7 +7,7 @@ from hubroute.core.solution.solution import day_of
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import counted
 from hubroute.core.wording import remarks, tables
-from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures
+from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures, when
 from hubroute.core.wording.formats import amount, exact
 
 
@@ -74,7 +74,7 @@ def slowest(figures: Figures, day: Day | None = None) -> str:
     day = day or figures.scenario(day_of(figures.solution, None))
     waiting = ", if vans wait for every truck" * (figures.problem.due is not None)
     time = figures.formats.time(day.design.worst_times[day.number])
-    return f"Slowest journey{day.when}{waiting}, {time}: {remarks.journey(figures, day)}"
+    return f"Slowest journey{when(day.label)}{waiting}, {time}: {remarks.journey(figures, day)}"
 
 
 def clock(figures: Figures) -> Iterator[str]:
