@@ -21,14 +21,21 @@ class Surrogates:
     def for_hubs(self, rng: np.random.Generator) -> Surrogate:
         """Low times for legs and high ones for hub links: only a route can dodge a late road."""
         instance = self._instance
-        (least, most), typical = instance.extremes, instance.typical
+        least, (typical, most) = instance.extremes[0], self._link_range
         lateness = rng.uniform(*MULTISTART.link_lateness[instance.problem.risk != "mean"])
-        legs = least + rng.random() * (typical - least)
-        if instance.links is not instance.times:  # Roads closed to vans still carry trucks.
-            most, typical = instance.links.max(axis=0), np.median(instance.links, axis=0)
+        legs = least + rng.random() * (instance.typical - least)
         late = typical + min(lateness, 1) * (most - typical)
         links = np.where(most < instance.data.no_link, late, most)
         return read_only(legs[None]), read_only(links[None])
+
+    @cached_property
+    def _link_range(self) -> tuple[np.ndarray, np.ndarray]:
+        """The usual time of each link between hubs, and its longest."""
+        instance = self._instance
+        if instance.links is instance.times:
+            return instance.typical, instance.extremes[1]
+        # Roads closed to vans still carry trucks.
+        return np.median(instance.links, axis=0), instance.links.max(axis=0)
 
     def for_timetable(self, rng: np.random.Generator) -> Surrogate:
         return self._by_tolerance[rng.integers(len(self._by_tolerance))]
