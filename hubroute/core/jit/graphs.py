@@ -6,6 +6,11 @@ from hubroute.core.jit.decorators import entry
 from hubroute.core.util.frozen import read_only
 
 
+def _as_stack(matrices: np.ndarray) -> np.ndarray:
+    """Always of one type, so that each kernel is compiled once."""
+    return read_only(np.ascontiguousarray(matrices, float).reshape(-1, *matrices.shape[-2:]).view())
+
+
 def shortest_paths(
     times: np.ndarray, sources: np.ndarray | None = None, stop: np.ndarray | None = None
 ) -> np.ndarray:
@@ -15,7 +20,7 @@ def shortest_paths(
     """
     nodes = times.shape[-1]
     starts = np.array(range(nodes) if sources is None else sources, np.int64)
-    stack = read_only(np.ascontiguousarray(times, float).reshape(-1, nodes, nodes).view())
+    stack = _as_stack(times)
     paths = np.zeros((len(stack), len(starts), nodes))
     _dijkstra(
         stack, starts, paths, np.empty(nodes), np.zeros(1, np.int64) if stop is None else stop
@@ -50,11 +55,10 @@ def spanning_tree(weights: np.ndarray, to_root: np.ndarray) -> tuple[np.ndarray,
     An edge weighs the lesser of its two directions, and one to the root weighs `to_root`. The
     result has each node's parent, -1 for the root, and the weight of the edge to it.
     """
-    nodes = len(to_root)
-    stack = read_only(np.ascontiguousarray(weights, float).reshape(-1, nodes, nodes).view())
+    stack = _as_stack(weights)
     edges = np.tile(to_root.astype(float), (len(stack), 1))
     parents = np.full(edges.shape, -1)
-    _prim(stack, parents, edges, np.empty(nodes, bool))
+    _prim(stack, parents, edges, np.empty(len(to_root), bool))
     return parents.reshape(weights.shape[:-1]), edges.reshape(weights.shape[:-1])
 
 
