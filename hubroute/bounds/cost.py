@@ -22,7 +22,9 @@ def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
     fewest = _fewest_routes(problem, sites)
     hub = prices.hub + _trucks_out(problem, sites, times)
     rents = sites.sums(hub, sites.counts[0])[0]
-    radial = rents + (prices.drive and prices.drive * _radial_driving(problem, sites, times))
+    radial = rents
+    if prices.drive:
+        radial = rents + prices.drive * _radial_driving(problem, sites, times)
     if problem.idle_vehicles:
         return prices.run * fewest + max(radial, _tree_bound(problem, sites, times, hub, clock))
     opening = hub + prices.run * sites.fleet
@@ -92,7 +94,8 @@ def _tree_bound(
     for _ in range(_PASSES):
         # A closed tour has one more edge, between its hub and its first stop.
         weights = edges + multipliers + multipliers[:, None]
-        back, closing = weights.argmin(axis=1), weights.min(axis=1)
+        back = weights.argmin(axis=1)
+        closing = weights[np.arange(nodes), back]
         tours = fleet * is_closed * ((closing < 0) | (not problem.idle_vehicles))
         opening = rents + per_hub - multipliers * (fleet * (1 + is_closed) - 2) + tours * closing
         forced = np.where(sites.fixed, -np.inf, np.where(sites.eligible, opening, np.inf))
