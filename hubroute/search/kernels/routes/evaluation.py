@@ -98,6 +98,23 @@ def _put(sums: Sums, count: int, feature: int, amount: float) -> int:
     return count + 1
 
 
+@inline
+def _outward_driving(data: ProblemData, plan: Plan, timing: Timing, layer: int) -> float:
+    """The time of all routes on their way out, less that spent at their stops.
+
+    An empty route is left out. In the branch and bound, its time includes a stop that it has yet
+    to get, which would then count as driving.
+    """
+    drive = 0.0
+    for v in range(len(plan.room)):
+        if plan.after[data.nodes + v] < data.nodes:
+            drive += timing.routes[layer, OUT, v]
+    for node in range(data.nodes):
+        if plan.vehicle[node] < UNASSIGNED:
+            drive -= data.stop_time[node]
+    return max(drive, 0.0)
+
+
 @kernel
 def list_features(
     data: ProblemData, layout: Layout, plan: Plan, timing: Timing, layers: np.ndarray, sums: Sums,
@@ -123,12 +140,8 @@ def list_features(
     for i in range(timed):
         count = _put(sums, count, total_feature(layout, layers[i], WORST), timing.worst[layers[i]])
         if layout.has_delivery:
-            drive = 0.0
-            for v in range(len(plan.room)):
-                drive += timing.routes[layers[i], OUT, v]
-            for node in range(n):
-                drive -= data.stop_time[node] if plan.vehicle[node] < UNASSIGNED else 0.0
-            count = _put(sums, count, total_feature(layout, layers[i], DELIVERY), max(drive, 0.0))
+            drive = _outward_driving(data, plan, timing, layers[i])
+            count = _put(sums, count, total_feature(layout, layers[i], DELIVERY), drive)
     for node in range(n if with_arcs or layout.stop_at >= 0 else 0):
         v = plan.vehicle[node]
         if v < UNASSIGNED and layout.stop_at >= 0:
