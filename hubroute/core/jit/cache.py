@@ -17,9 +17,7 @@ import platformdirs
 from numba.core import caching, compiler, serialize
 from numba.core.registry import cpu_target
 
-_PACKAGE = Path(__file__).parents[2]
-# All that a kernel may call, or take a constant from.
-_SOURCES = "core/jit/*.py", "*/kernels/**/*.py", "search/params.py"
+from hubroute.core.jit.sources import PACKAGE, SOURCES
 
 
 def cache_folders() -> list[Path]:
@@ -28,7 +26,7 @@ def cache_folders() -> list[Path]:
         return [Path(folder)]
     if folder := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(folder) / "hubroute"]
-    return [platformdirs.user_cache_path("hubroute"), _PACKAGE / "__pycache__"]
+    return [platformdirs.user_cache_path("hubroute"), PACKAGE / "__pycache__"]
 
 
 def writable_folder() -> Path | None:
@@ -41,13 +39,11 @@ def writable_folder() -> Path | None:
 
 
 @cache
-def _build() -> bytes:
-    """A digest of everything, apart from its arguments, that a kernel's machine code depends on."""
+def _toolchain() -> str:
+    """What a kernel's machine code depends on, apart from its source and its arguments."""
     tools = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
     settings = cpu_target.target_context.codegen().magic_tuple(), vars(numba.config)["BOUNDSCHECK"]
-    sources = sorted(path for pattern in _SOURCES for path in _PACKAGE.glob(pattern))
-    parts = [repr((tools, settings)).encode(), *map(Path.read_bytes, sources)]
-    return hashlib.sha256(b"".join(parts)).digest()
+    return repr((tools, settings))
 
 
 class KernelCache(caching.NullCache):
@@ -57,7 +53,8 @@ class KernelCache(caching.NullCache):
         self._name = name
 
     def _file_name(self, signature: Any) -> str:
-        key = hashlib.sha256(_build() + str(tuple(signature)).encode()).hexdigest()[:24]
+        build = f"{_toolchain()}{tuple(signature)}"
+        key = hashlib.sha256(SOURCES.digest() + build.encode()).hexdigest()[:24]
         return f"{self._name}-{key}.nbc"
 
     def read(self, signature: Any) -> bytes | None:

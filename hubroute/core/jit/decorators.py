@@ -11,6 +11,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from hubroute.core.jit.cache import KernelCache
 from hubroute.core.jit.pipeline import EntryCompiler, HelperCompiler
+from hubroute.core.jit.sources import SOURCES
 from hubroute.core.util.compile_time import COMPILE_TIME
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,6 +39,7 @@ class Entry(registry.CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, {}, {"nogil": True, **_OPTIONS}, EntryCompiler)
         self._cache = KernelCache(function.__name__)
+        SOURCES.note_import(function.__module__)
 
     def is_compiled(self, signature: tuple[Any, ...]) -> bool:
         return signature in self.overloads or self._cache.read(signature) is not None
@@ -52,6 +54,7 @@ class _Helper(registry.CPUDispatcher):
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         options = {"no_cpython_wrapper": True, **options, **_OPTIONS}  # type: ignore[dict-item]
         super().__init__(function, {}, options, HelperCompiler)
+        SOURCES.note_import(function.__module__)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Numba would compile it once more for each constant that it is called with."""
