@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
 from numba.core import registry, types
 from numba.core.compiler_lock import global_compiler_lock
 
+from hubroute.core.errors import InputError
 from hubroute.core.jit.cache import KernelCache
 from hubroute.core.jit.pipeline import EntryCompiler, HelperCompiler
 from hubroute.core.jit.sources import SOURCES
@@ -45,7 +47,13 @@ class Entry(registry.CPUDispatcher):
         return signature in self.overloads or self._cache.read(signature) is not None
 
     def compile(self, sig: Any) -> Any:
-        counting = COMPILE_TIME.counting(is_compiling=not self.is_compiled(sig))
+        is_compiling = not self.is_compiled(sig)
+        if is_compiling and vars(numba.config)["DISABLE_JIT"]:
+            raise InputError(
+                "hubroute has to compile its search, and NUMBA_DISABLE_JIT forbids that. Unset "
+                "it; or run the command hubroute compile once without it."
+            )
+        counting = COMPILE_TIME.counting(is_compiling=is_compiling)
         with counting, global_compiler_lock, _collector_paused():
             return super().compile(sig)
 

@@ -73,3 +73,12 @@ kernels = [kernel for kernel in gc.get_objects() if isinstance(kernel, Entry)]
 assert len(kernels) >= 10 and all(kernel.overloads for kernel in kernels)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_with_compiling_switched_off_and_no_cache_it_says_why(tmp_path):
+    environment = {**os.environ, "HUBROUTE_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "1"}
+    command = [sys.executable, "-m", "hubroute", "solve", "cab10", "--hubs", "3"]
+    done = subprocess.run(command, env=environment, text=True, capture_output=True)
+    assert done.returncode == 2
+    assert "NUMBA_DISABLE_JIT" in done.stderr
+    assert "Traceback" not in done.stderr
