@@ -8,7 +8,7 @@ from hubroute.core.problem.problem import Problem, is_timetable
 from hubroute.core.util import checks
 from hubroute.core.util.machine import require_memory
 from hubroute.model.block import Block
-from hubroute.model.builder import Builder, Digests
+from hubroute.model.builder import Builder, Existing
 from hubroute.model.data import Data
 from hubroute.model.formulations.columns import list_routes
 from hubroute.model.formulations.flow import Flow
@@ -96,11 +96,11 @@ def require_room(formulation: Formulation, *, to_solve: bool) -> None:
 
 
 def add_block(
-    model: linopy.Model, name: str, formulation: Formulation, digests: Digests | None = None
+    model: linopy.Model, name: str, formulation: Formulation, existing: Existing | None = None
 ) -> Block:
     require_room(formulation, to_solve=False)
     data = formulation.data
-    builder = Builder(model, name, data, digests)
+    builder = Builder(model, name, data, existing)
     with builder.all_or_nothing():
         frame = add_frame(builder, data)
         totals = Totals(builder, frame, formulation)

@@ -1,9 +1,9 @@
 """Adds variables and rows to a model, under one prefix and with one set of labels."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from copy import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 import linopy
 import numpy as np
@@ -13,12 +13,19 @@ import xarray as xr
 from hubroute.core.errors import InputError
 from hubroute.model.data import Data
 from hubroute.model.design_arrays import DesignArrays
+from hubroute.model.digest import Digest, digest
 
 RADII = ("scenario", "node")
 ARCS = ("scenario", "origin", "destination")
 # What a design makes of a variable. Those of the frame, and most binaries, are known by name.
 Value = Callable[[DesignArrays], Any] | None
-Digests = dict[str, tuple[float, ...]]
+
+
+class Existing(NamedTuple):
+    """The parts of a block that a copied or saved model holds already."""
+
+    variables: Collection[str]
+    digests: dict[str, Digest]  # Of its rows, by their full names.
 
 
 class Builder:
@@ -30,12 +37,12 @@ class Builder:
 
     Under one timetable, only times differ by scenario: other variables lose that dimension.
 
-    Given the `digests` of rows that the model has already, it finds its parts instead of adding
-    them.
+    Parts that are `existing` are looked up, and only the others are added. So a block that an
+    earlier release saved gains the rows that it lacks.
     """
 
     def __init__(
-        self, model: linopy.Model, prefix: str, data: Data, digests: Digests | None = None
+        self, model: linopy.Model, prefix: str, data: Data, existing: Existing | None = None
     ) -> None:
         network = data.problem.network
         self.model, self.prefix = model, prefix
@@ -44,8 +51,8 @@ class Builder:
         # What was added, so that the search can tell what the user has changed since.
         self.bounds: dict[str, tuple[Any, Any]] = {}
         self.integers: set[str] = set()
-        self.digests: Digests = digests or {}
-        self.is_replaying = digests is not None
+        self._existing = existing or Existing((), {})
+        self.digests = dict(self._existing.digests)
         self.on_change: Callable[[], None] = lambda: None
         self._indexes = {dim: network.nodes.rename(dim) for dim in ("node", "hub", *ARCS[1:])}
         self._indexes["scenario"] = network.scenarios
@@ -115,7 +122,7 @@ class Builder:
     ) -> linopy.LinearExpression:
         self.values[name] = value
         self.bounds[name] = copy(lower), copy(upper)
-        if self.is_replaying:
+        if name in self._existing.variables:
             self.variables[name] = self.model.variables[f"{self.prefix}_{name}"]
         else:
             full_name, coords = self._unused(name, self.model.variables), self.coords(dims) or None
@@ -126,7 +133,7 @@ class Builder:
         self, name: str, left: Any, sign: str, right: Any, where: Any = None, scaling: float = 1.0
     ) -> None:
         """`left` has only variables, and `right` only numbers."""
-        if self.is_replaying:
+        if f"{self.prefix}_{name}" in self._existing.digests:
             self.constraints.append(f"{self.prefix}_{name}")
             return
         terms = left.data.drop_vars("const").assign(sign=sign.replace("==", "="), rhs=1.0 * right)
@@ -156,21 +163,16 @@ class Builder:
             yield
             self.on_change()
         except BaseException:
-            if self.is_replaying:
-                raise
             while len(self.constraints) > rows:
-                self.model.remove_constraints(self.constraints.pop())
+                name = self.constraints.pop()
+                if name not in self._existing.digests:
+                    self.model.remove_constraints(name)
+                    del self.digests[name]
             while len(self.variables) > variables:
-                self.model.remove_variables(self.variables.popitem()[1].name)
+                name, variable = self.variables.popitem()
+                if name not in self._existing.variables:
+                    self.model.remove_variables(variable.name)
             raise
-
-
-def digest(rows: Any) -> tuple[float, ...]:
-    """Sums that an edit of the rows is all but sure to change."""
-    data = rows.data
-    sums = (data[name].to_numpy().sum() for name in ("labels", "vars", "coeffs", "rhs"))
-    signs = data["sign"].to_numpy()
-    return *np.nan_to_num(list(sums)).tolist(), *((signs == sign).sum() for sign in ("=", "<="))
 
 
 def leaving(arcs: Any) -> Any:

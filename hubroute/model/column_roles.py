@@ -9,7 +9,7 @@ from hubroute.backends.program import Program
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.cost import cost_terms
 from hubroute.model.block import Block
-from hubroute.model.builder import digest
+from hubroute.model.digest import digest
 from hubroute.model.totals import NAMES
 
 # Any other variable of the block is internal. These are 0 or 1 up to `visit`, and exact up to

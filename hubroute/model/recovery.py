@@ -14,9 +14,11 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.util import checks
 from hubroute.io import typed
 from hubroute.model.block import Block, blocks_in
+from hubroute.model.builder import Existing
+from hubroute.model.digest import Digest, digest, matches_float_sums
 from hubroute.model.totals import NAMES
 
-_FORMAT = 1
+_FORMAT = 2
 _FIRST_USE = {own: name for name, own in NAMES.items()} | {
     "tour_arc": "arc",
     "tour_vehicle_arc": "vehicle_arc",
@@ -85,13 +87,13 @@ def _rebuild(model: linopy.Model, name: str) -> None:
     recipe = json.loads(
         zlib.decompress(model.parameters[name + _RECIPE].to_numpy().astype(np.int8).tobytes())
     )
-    if recipe["format"] != _FORMAT:
+    if recipe["format"] > _FORMAT:
         raise ValueError(f"a later release saved it, in format {recipe['format']}")
     network = typed.restore(recipe["network"], model.parameters[name + _TIMES].to_numpy(), None)
     problem = Problem(network, **decode_options(recipe["problem"], network))
     choices = {key: recipe[key] for key in ("formulation", "symmetry_breaking")}
-    digests = {rows: tuple(digest) for rows, digest in recipe["digests"].items()}
-    block = add_block(model, name, choose(Data(problem), *choices.values()), digests)
+    existing = Existing(recipe["variables"], _digests_in(recipe, model))
+    block = add_block(model, name, choose(Data(problem), *choices.values()), existing)
     try:
         for variable in recipe["variables"]:  # Those that were added on first use.
             if variable not in block._builder.variables:
@@ -99,5 +101,16 @@ def _rebuild(model: linopy.Model, name: str) -> None:
     except BaseException:
         blocks_in(model).remove(block)
         raise
-    block._builder.is_replaying = False
     keep_problem(block, **choices)
+
+
+def _digests_in(recipe: dict[str, Any], model: linopy.Model) -> dict[str, Digest]:
+    """By name, the digest of each of the block's rows as they were built."""
+    if recipe["format"] > 1:
+        return {name: tuple(saved) for name, saved in recipe["digests"].items()}
+    digests: dict[str, Digest] = {}
+    for name, sums in recipe["digests"].items():
+        digests[name] = ()  # No rows have this one, so they count as edited.
+        if name in model.constraints and matches_float_sums(model.constraints[name], sums):
+            digests[name] = digest(model.constraints[name])
+    return digests

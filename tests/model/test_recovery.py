@@ -2,6 +2,7 @@ import linopy
 import pytest
 
 import hubroute as hr
+from hubroute.model.column_roles import edited_part
 
 
 def with_a_capacity(problem):
@@ -43,3 +44,24 @@ def test_a_block_that_cannot_be_recovered_is_named(cab10):
     model.parameters = {}
     with pytest.warns(hr.HubrouteWarning, match="'vans' cannot be recovered"):
         assert hr.blocks_of(model) == ()
+
+
+@pytest.mark.parametrize("name", ["cab25", pytest.param("turkey81", marks=pytest.mark.slow)])
+def test_a_file_leaves_large_sums_of_floats_unchanged(name, tmp_path):
+    model = through_a_file(with_a_capacity(hr.Problem(hr.datasets.load(name), 3)), tmp_path)
+    (block,) = hr.blocks_of(model)
+    assert edited_part(block) is None
+
+
+def test_linopys_own_solve_is_no_edit(cab6):
+    model = with_a_capacity(hr.Problem(cab6, 2))
+    model.constraints.sanitize_zeros()
+    model.constraints.sanitize_missings()
+    assert edited_part(*hr.blocks_of(model)) is None
+
+
+def test_the_smallest_edit_is_noticed(cab10):
+    model = with_a_capacity(hr.Problem(cab10, 3))
+    rows = model.constraints["vans_any_node"]
+    rows.update(coeffs=rows.coeffs * (1 + 1e-15))
+    assert edited_part(*hr.blocks_of(model)) == "vans_any_node"
