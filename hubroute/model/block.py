@@ -149,6 +149,9 @@ class Block:
             ) from error
         return solution
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.model, self.name)
+
     def __repr__(self) -> str:
         return f"<Block {self.name!r}: {self.formulation} formulation of {self.problem!r}>"
 
@@ -167,9 +170,22 @@ def _bound_on(outcome: Outcome, factor: float) -> Callable[[float], float]:
     return given
 
 
+class _Blocks(list[Block]):
+    """Pickled as an empty list: blocks hold functions, and `blocks_of` can build them again."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Blocks, ()
+
+
 def blocks_in(model: linopy.Model) -> list[Block]:
     """A model has slots, so its container of variables holds them, and they go when it goes."""
-    return vars(model.variables).setdefault("_hubroute_blocks", [])
+    return vars(model.variables).setdefault("_hubroute_blocks", _Blocks())
+
+
+def _unpickled(model: linopy.Model, name: str) -> Block:
+    from hubroute.model.recovery import blocks_of
+
+    return {block.name: block for block in blocks_of(model)}[name]
 
 
 def objective_factor(block: Block) -> float | None:

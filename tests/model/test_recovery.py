@@ -1,3 +1,5 @@
+import pickle
+
 import linopy
 import pytest
 
@@ -19,8 +21,21 @@ def through_a_file(model, folder):
     return linopy.read_netcdf(folder / "model.nc")
 
 
+def pickled(model, _=None):
+    return pickle.loads(pickle.dumps(model))
+
+
+def test_a_solved_model_pickles_with_its_block(cab6):
+    model = with_a_capacity(hr.Problem(cab6, 2))
+    hr.solve_model(model)
+    (block,) = hr.blocks_of(model)
+    twin_model, twin = pickled((model, block))
+    assert hr.blocks_of(twin_model) == (twin,)
+    assert twin.solution().routes() == block.solution().routes()
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("copy", [lambda model, _: model.copy(), through_a_file])
+@pytest.mark.parametrize("copy", [lambda model, _: model.copy(), through_a_file, pickled])
 @pytest.mark.parametrize("routes", ["open", "closed"])
 def test_a_copy_keeps_its_block(cab10, copy, routes, tmp_path, search_alone):
     problem = hr.Problem(cab10, 3, 1, 0.8, routes=routes, stop_time=5, demand=1)
