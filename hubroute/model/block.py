@@ -33,10 +33,9 @@ class InvalidAnswer(NoSolutionError):
 class Block:
     """The variables that `add_to_model` added. Use them in your own rows and objective.
 
-    `radius`, `worst_time`, `trucks` and `objective` are only held at or above their true values,
-    and so is a `cost` with trucks in it; `on_time` is held at or below. Limit each from that side,
-    and read the true figures from `solution()`. The others are exact. Those that are properties
-    are added to the model when they are first used.
+    `radius`, `worst_time` and `objective` are only held at or above their true values, and
+    `on_time` at or below. Limit each from that side. The others are exact. Those that are
+    properties are added to the model when they are first used.
 
     Attributes:
         model: The model that holds it.
@@ -85,7 +84,7 @@ class Block:
 
     @property
     def trucks(self) -> linopy.Variable:
-        """Over (scenario, origin, destination): whole numbers, held at or above the true count."""
+        """Over (scenario, origin, destination): how many run from one hub to another."""
         return self._totals.get("trucks")
 
     @property

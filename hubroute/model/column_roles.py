@@ -7,16 +7,15 @@ import xarray as xr
 
 from hubroute.backends.program import Program
 from hubroute.core.problem.problem import Problem
-from hubroute.core.rules.cost import cost_terms
 from hubroute.model.block import Block
 from hubroute.model.digest import digest
 from hubroute.model.totals import NAMES
 
 # Any other variable of the block is internal. These are 0 or 1 up to `visit`, and exact up to
-# `cost`.
+# `trucks`.
 PUBLIC = (
     "hub", "allocation", "arc", "vehicle_arc", "visit", "drive_time", "hub_drive_time",
-    "hub_flow", "cost", "radius", "worst_time", "trucks", "on_time", "objective",
+    "hub_flow", "cost", "trucks", "radius", "worst_time", "on_time", "objective",
 )  # fmt: skip
 ROLE = {name: role for role, name in enumerate(PUBLIC)}
 INTERNAL, FOREIGN = len(PUBLIC), len(PUBLIC) + 1
@@ -36,12 +35,10 @@ class ColumnRoles(NamedTuple):
 
 def held_from_above(problem: Problem) -> list[int]:
     """The roles whose variables may lie above their true values."""
-    terms = cost_terms(problem)
-    has_trucks = bool(terms.truck or terms.truck_time)
-    names = ["radius", "worst_time", "trucks", *["cost"] * has_trucks]
-    return [
-        ROLE[name] for name in names + ["objective"] * (problem.minimize != "cost" or has_trucks)
-    ]
+    names = ["radius", "worst_time"]
+    if problem.minimize != "cost":
+        names.append("objective")
+    return [ROLE[name] for name in names]
 
 
 def roles_of(block: Block, program: Program) -> ColumnRoles:

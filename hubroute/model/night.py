@@ -1,5 +1,7 @@
 """The variables on parcels: volumes and trucks between hubs, and the share on time."""
 
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,8 @@ from hubroute.model.data import Data, scaling_for
 from hubroute.model.design_arrays import DesignArrays
 
 _BYTES_PER_SHIPMENT = 400
+# A solver's tolerances cannot tell a smaller share of a truck from none.
+_FINEST_FILL = 1e-4
 
 
 class NightRows:
@@ -33,13 +37,8 @@ class NightRows:
         sum_l shipped[i,k,l] = allocation[i,k] sum_j w[i,j]
         sum_k shipped[i,k,l] = sum_j w[i,j] allocation[j,l]
         """
-        builder, data, volumes = self._builder, self._data, self._volumes
-        size = data.days * data.nodes**3
-        require_memory(
-            _BYTES_PER_SHIPMENT * size,
-            "The rows on hub_flow",
-            "Use solve with extend, which needs none.",
-        )
+        builder, volumes = self._builder, self._volumes
+        self._require_room_for_shipments("hub_flow")
 
         def value(design: DesignArrays) -> np.ndarray:
             return design.members[..., None] * (volumes @ design.members)[:, :, None, :]
@@ -57,6 +56,11 @@ class NightRows:
             builder.require(name, row, "==", 0, scaling=self.scaling)
 
     def tie_trucks(self, trucks: Any, hub: Any, allocation: Any, hub_flow: Any) -> None:
+        """Hold `trucks` at the true count. `allocation` needs flows, and `hub_flow` a capacity."""
+        self._require_trucks(trucks, hub, allocation, hub_flow)
+        self._forbid_spare_trucks(trucks, hub, allocation, hub_flow)
+
+    def _require_trucks(self, trucks: Any, hub: Any, allocation: Any, hub_flow: Any) -> None:
         """hub_flow <= truck_capacity x trucks; and a truck runs wherever any parcel must go."""
         builder, capacity = self._builder, self._data.problem.truck_capacity
         distinct = builder.distinct(*ARCS[1:])
@@ -75,6 +79,61 @@ class NightRows:
         reaches = (share * allocation.rename(node="origin", hub="destination")).sum("origin")
         builder.require(
             "any_parcel", reaches + allocation.rename(hub="origin") - trucks, "<=", 1, distinct
+        )
+
+    def _forbid_spare_trucks(self, trucks: Any, hub: Any, allocation: Any, hub_flow: Any) -> None:
+        """trucks <= lane_used; or with a capacity, the last truck must carry something:
+
+        trucks <= hub_flow / truck_capacity + (1 - least fill) lane_used
+        """
+        builder = self._builder
+        capacity = self._data.problem.truck_capacity
+        lane_used = self._add_lane_used(hub, allocation)
+        if capacity is None:
+            builder.require("no_spare_truck", trucks - lane_used, "<=", 0)
+            return
+        filled = builder.distinct(*ARCS[1:]) / capacity * hub_flow
+        room = 1 - _smallest_fill(self._volumes / capacity) / 2
+        builder.require("no_spare_truck", trucks - filled - room * lane_used, "<=", 0)
+
+    def _add_lane_used(self, hub: Any, allocation: Any) -> Any:
+        """lane_used[k,l] is 0 unless k and l are two hubs, and a parcel goes from one to the other.
+
+        Where some pairs have no volume, that takes a sender i of hub k with a receiver at hub l:
+
+        lane_used[k,l] <= sum_i sends[i,k,l]
+        sends[i,k,l] <= allocation[i,k]
+        sum_k sends[i,k,l] <= sum of allocation[j,l] over the j with w[i,j] > 0
+        """
+        builder = self._builder
+        distinct = builder.distinct(*ARCS[1:])
+        lane_used = builder.time(
+            "lane_used", ARCS, 1.0 * distinct, lambda design: design.known["trucks"] > 0, 1.0
+        )
+        builder.require("lane_from_hub", lane_used - at_origin(hub), "<=", 0)
+        builder.require("lane_to_hub", lane_used - at_destination(hub), "<=", 0)
+        is_sent = self._volumes > 0
+        if (is_sent | np.eye(len(is_sent), dtype=bool)).all():
+            return lane_used
+
+        def value(design: DesignArrays) -> np.ndarray:
+            return design.members[..., None] & (is_sent @ design.members)[:, :, None, :]
+
+        self._require_room_for_shipments("trucks")
+        sends = builder.time("sends", (*RADII, *ARCS[1:]), 1, value, 1.0)
+        receivers = builder.array(is_sent, "node", "origin") * allocation.rename(
+            node="origin", hub="destination"
+        )
+        builder.require("sender_at_hub", sends - allocation.rename(hub="origin"), "<=", 0)
+        builder.require("receiver_at_hub", sends.sum("origin") - receivers.sum("origin"), "<=", 0)
+        builder.require("lane_has_parcel", lane_used - sends.sum("node"), "<=", 0)
+        return lane_used
+
+    def _require_room_for_shipments(self, name: str) -> None:
+        require_memory(
+            _BYTES_PER_SHIPMENT * self._data.days * self._data.nodes**3,
+            f"The rows on {name}",
+            "Use solve with extend, which needs none.",
         )
 
     def tie_on_time(self, on_time: Any, radius: Any, allocation: Any, outbound: Any) -> None:
@@ -120,6 +179,25 @@ class NightRows:
             float(not volumes.any()),
             scaling=256.0,
         )
+
+
+def _smallest_fill(loads: np.ndarray) -> float:
+    """The least share of a truck that a sum of `loads`, in trucks, can leave for the last one.
+
+    That is a step of which 1 and every load are multiples. With none, it is 0, and the rows allow
+    one empty truck behind trucks that are exactly full. The check after a solve finds that.
+    """
+    steps = 1
+    while steps * _FINEST_FILL <= 1:
+        in_steps = loads * steps
+        is_off = np.abs(in_steps - in_steps.round()) > 1e-12 * in_steps
+        if not is_off.any():
+            return 1 / steps
+        fraction = Fraction(loads[is_off][0]).limit_denominator(round(1 / _FINEST_FILL))
+        if steps % fraction.denominator == 0:
+            break
+        steps = math.lcm(steps, fraction.denominator)
+    return 0.0
 
 
 def night_values(

@@ -64,7 +64,7 @@ class Lowering:
         self._refuse(rows, table["row"][table["role"] == INTERNAL], "it uses an internal variable")
         is_raised = table["role"].isin(held_from_above(self._problem)) & (table["weight"] < 0)
         is_raised |= (table["role"] == ROLE["on_time"]) & (table["weight"] > 0)
-        why = "it gains from raising a time or trucks above the true value, or on_time below it"
+        why = "it gains from raising a time above the true value, or on_time below it"
         self._refuse(rows, table["row"][is_raised], why)
         if self._data.days == 1:
             return table.assign(day=EVERY)

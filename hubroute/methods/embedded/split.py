@@ -53,7 +53,7 @@ class Split:
         self.added = whole.part(~is_own, np.ones(len(self.role), bool), 0 * whole.cost)
         is_switch = self.role <= ROLE["visit"]
         reduced, self.definitions, self.constant = substitute(
-            self.added, ~self.in_block, self.role <= ROLE["hub_flow"], is_switch
+            self.added, ~self.in_block, self.role <= ROLE["trucks"], is_switch
         )
         self.in_host = ~self.in_block
         self.in_host[self.definitions.columns] = False
