@@ -72,13 +72,16 @@ def _are_prices(program: Program, trial: Trial) -> bool:
 def with_duals(
     program: Program, found: Trial, fixed: np.ndarray, settings: Settings, clock: Clock
 ) -> Trial | None:
-    """The LP that is left with the columns `fixed` as found. None if it could not be solved."""
+    """The LP that is left with the columns `fixed` as found. None if it could not be solved.
+
+    A row on fixed columns alone is not in that LP, so its dual is NaN: 0 would call it free.
+    """
     assert found.values is not None
     rows = (abs(program.rows) @ (~fixed).astype(float)) > 0
     solved = solve_lp(program.part(rows, ~fixed, found.values), settings, clock)
     if solved.values is None:
         return None
-    values, duals = found.values.copy(), np.zeros(len(rows))
+    values, duals = found.values.copy(), np.full(len(rows), np.nan)
     values[~fixed], duals[rows] = solved.values, solved.duals
     cost = float(program.cost @ values)
     bound = cost if found.bound >= min(cost, found.cost) else found.bound

@@ -23,7 +23,7 @@ _QUADRATIC_SOLVERS = "Use the solver scip, gurobi or cplex."
 
 
 def through_linopy(model: linopy.Model, settings: Settings, clock: Clock) -> Outcome:
-    program, names = _outer_program(model)
+    program, names = outer_program(model)
     if reason := crossed_limits(program, names):
         raise InfeasibleError(f"The model is infeasible: {reason}. Correct that.")
     has_only_rows = not _has_logic(model)
@@ -62,7 +62,7 @@ def _has_logic(model: linopy.Model) -> bool:
     return has_indicators or bool(len(model.variables.sos) or len(model.semi_continuous))
 
 
-def _outer_program(model: linopy.Model) -> tuple[Program, Names]:
+def outer_program(model: linopy.Model) -> tuple[Program, Names]:
     """The rows and bounds that every solution meets."""
     program, names = as_program(model)
     for _, variable in model.semi_continuous.items():
@@ -110,17 +110,26 @@ def _run(model: linopy.Model, settings: Settings, clock: Clock) -> None:
         ) from error
 
 
-def fault_in(model: linopy.Model, program: Program, names: Names) -> str | None:
-    """What is wrong with the values that the model holds."""
+def _values_by_label(model: linopy.Model) -> np.ndarray:
     by_label = np.zeros(max(variable.range[1] for _, variable in model.variables.items()) + 1)
     for _, variable in model.variables.items():
         by_label[slice(*variable.range)] = variable.solution.to_numpy().ravel()
-    given = by_label[program.labels]
+    return by_label
+
+
+def values_in(model: linopy.Model, program: Program) -> np.ndarray:
+    """By column, the values that a solved model holds."""
+    given = _values_by_label(model)[program.labels]
     # Linopy gives NaN for a variable that is in no row.
-    given = np.where(np.isnan(given), np.clip(0, program.lower, program.upper), given)
+    return np.where(np.isnan(given), np.clip(0, program.lower, program.upper), given)
+
+
+def fault_in(model: linopy.Model, program: Program, names: Names) -> str | None:
+    """What is wrong with the values that the model holds."""
+    given = values_in(model, program)
     if fault := checked(program, sizes_of(program), given)[1]:
         return fault.in_words(names)
-    return _logic_fault(model, np.nan_to_num(by_label))
+    return _logic_fault(model, np.nan_to_num(_values_by_label(model)))
 
 
 def _logic_fault(model: linopy.Model, by_label: np.ndarray) -> str | None:

@@ -24,6 +24,7 @@ class Outcome:
         solver: Its name. It is `"highs"` if that overturned another solver's verdict.
         seconds: How long it took.
         method: `"milp"` or `"search"`: what found the values.
+        notes: What to know before reading the values or the duals.
     """
 
     objective: float
@@ -32,6 +33,8 @@ class Outcome:
     seconds: float
     tolerance: float = field(repr=False)
     method: str = "milp"
+    notes: tuple[str, ...] = ()
+    breaks_a_row: bool = field(default=False, repr=False)
 
     @property
     def gap(self) -> float:
@@ -40,7 +43,12 @@ class Outcome:
 
     @property
     def status(self) -> str:
-        """`"optimal"` if proven to within the gap asked for, else `"feasible"`."""
+        """`"optimal"` if proven to within the gap asked for, else `"feasible"`.
+
+        It is `"invalid"` if a row only held with a time that the design does not have.
+        """
+        if self.breaks_a_row:
+            return "invalid"
         return "optimal" if self.gap <= self.tolerance + 1e-9 else "feasible"
 
 

@@ -54,6 +54,15 @@ class Names:
     def row(self, row: int) -> str:
         return _named(*self._model.constraints.get_label_position(int(self.row_labels[row])))
 
+    def families(self, rows: np.ndarray) -> list[str]:
+        """The names under which these rows, given as a mask, were added."""
+        labels = self.row_labels[rows]
+        return [
+            name
+            for name, part in self._model.constraints.items()
+            if ((labels >= part.range[0]) & (labels < part.range[1])).any()
+        ]
+
     def column(self, column: int) -> str:
         return _named(*self._model.variables.get_label_position(int(self._labels[column])))
 

@@ -58,3 +58,10 @@ def record(
     solution = constants.Solution(primal, dual, outcome.objective * model.objective.scaling)
     model.assign_result(constants.Result(solver.status, solution), solver)
     return outcome
+
+
+def overwrite(model: linopy.Model, variable: linopy.Variable, values: np.ndarray) -> None:
+    """Change one variable's values in a solved model, and the objective's value with them."""
+    before = model.objective.expression.solution.sum().item()
+    variable.solution = variable.labels.copy(data=values.reshape(variable.shape))
+    model.objective._value += model.objective.expression.solution.sum().item() - before

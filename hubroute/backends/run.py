@@ -13,12 +13,13 @@ from hubroute.backends.outcome import Outcome
 from hubroute.backends.program import Names, Program, as_program, is_plain
 from hubroute.backends.record import record, solving
 from hubroute.backends.registry import BACKENDS
+from hubroute.backends.review import Review, Reviewed, as_found
 from hubroute.backends.scaling import sizes_of
-from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import settle
 from hubroute.core.errors import InputError, NoSolutionError, warn
 from hubroute.core.solution.result import trusted_bound
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.labels import listing
 
 _SECONDS_FOR_DUALS = 3.0  # Beyond the time limit, if need be.
 
@@ -31,8 +32,13 @@ def run_solver(
     first: linopy.Variable | None = None,
     *,
     duals: bool = False,
+    review: Review = as_found,
 ) -> Outcome:
-    """`start` gives binaries their first values, and `first` is branched on before the others."""
+    """Solve the model, and put the values into it.
+
+    `start` gives binaries their first values, and `first` is branched on before the others.
+    `review` may correct the values. It is not called where linopy itself has to run the solver.
+    """
     began = clock.elapsed
     with solving(model):
         if settings.solver not in BACKENDS or not is_plain(model):
@@ -49,41 +55,67 @@ def run_solver(
             hints = columns, np.concatenate([np.ravel(values) for _, values in start]).astype(float)
         branching = None if first is None else program.columns(first)
         found = settle(program, settings, clock, hints, branching, names)
-        fixed = program.is_integer if duals else None
-        return deliver(
-            model, program, names, found, settings, clock.elapsed - began, fixed, "milp", clock
-        )
+        reviewed = review(program, names, found)
+        seconds = clock.elapsed - began
+        return deliver(model, program, names, reviewed, settings, clock, seconds, "milp", duals)
 
 
 def deliver(
     model: linopy.Model,
     program: Program,
     names: Names,
-    found: Trial,
+    reviewed: Reviewed,
     settings: Settings,
-    seconds: float,
-    fixed: np.ndarray | None,
-    method: str,
     clock: Clock,
+    seconds: float,
+    method: str,
+    duals: bool,
 ) -> Outcome:
-    """The only way by which values reach a model. With columns to hold `fixed`, it adds duals."""
-    if fixed is not None:
-        priced = with_duals(program, found, fixed, settings, clock.or_at_least(_SECONDS_FOR_DUALS))
-        if priced is None:
-            warn(
-                "The solution has no duals: their LP was not solved. Raise time_limit, or "
-                "try another solver."
-            )
-        found, fixed = (found, None) if priced is None else (priced, fixed)
+    """Check the values, add any `duals`, and put both into the model. Nothing else does that."""
+    reviewed = reviewed._replace(found=reviewed.found._replace(duals=None))
+    if duals:
+        reviewed = _with_prices(program, names, reviewed, settings, clock)
+    found = reviewed.found
     assert found.values is not None
-    values, fault = checked(program, sizes_of(program), found.values)
-    if fault:
-        raise NoSolutionError(
-            f"The values found are no solution: {fault.in_words(names)}. Try another method."
-        )
-    objective, bound = (
-        program.sign * x + 0.0 for x in (found.cost, trusted_bound(found.bound, found.cost))
+    if not reviewed.breaks_a_row:
+        values, fault = checked(program, sizes_of(program), found.values)
+        if fault:
+            raise NoSolutionError(
+                f"The values found are no solution: {fault.in_words(names)}. Try another method."
+            )
+        found = found._replace(values=values)
+    outcome = Outcome(
+        objective=program.sign * found.cost + 0.0,
+        bound=program.sign * trusted_bound(found.bound, found.cost) + 0.0,
+        solver=found.solver,
+        seconds=seconds,
+        tolerance=settings.gap,
+        method=method,
+        notes=reviewed.notes,
+        breaks_a_row=reviewed.breaks_a_row,
     )
-    outcome = Outcome(objective, bound, found.solver, seconds, settings.gap, method)
-    found = found._replace(values=values, duals=None if fixed is None else found.duals)
     return record(model, program, names, found, outcome)
+
+
+def _with_prices(
+    program: Program, names: Names, reviewed: Reviewed, settings: Settings, clock: Clock
+) -> Reviewed:
+    """Add the duals of the LP that is left once the design and all whole numbers are fixed."""
+    fixed = program.is_integer | reviewed.design_columns
+    clock = clock.or_at_least(_SECONDS_FOR_DUALS)
+    priced = with_duals(program, reviewed.found, fixed, settings, clock)
+    if priced is None or priced.duals is None:
+        warn(
+            "The solution has no duals: their LP was not solved. Raise time_limit, or "
+            "try another solver."
+        )
+        return reviewed
+    unpriced = names.families(np.isnan(priced.duals) & ~reviewed.design_rows)
+    if not unpriced:
+        return reviewed._replace(found=priced)
+    note = (
+        f"Rows of {listing(unpriced)} have no dual (NaN). Duals are taken with the design and all "
+        "whole numbers fixed, and those rows hold no other variable. To see what such a row "
+        "costs, solve again with another limit, or use study.pareto_front."
+    )
+    return reviewed._replace(found=priced, notes=(*reviewed.notes, note))

@@ -1,6 +1,7 @@
 """Build one model, let the user extend it, and solve it."""
 
 import math
+from functools import partial
 from typing import Any
 
 import linopy
@@ -19,6 +20,7 @@ from hubroute.model.build import add_block, choose, require_room
 from hubroute.model.data import Data
 from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.formulations.outline import Outline
+from hubroute.model.true_values import review_designs, true_outcome
 from hubroute.model.user_rows import rewards_driving
 
 # Building a model and handing it to a solver cannot be interrupted, and goes at about this rate.
@@ -84,8 +86,11 @@ def attempt(
     settings = request.settings
     while True:
         try:
-            run_solver(block.model, settings, clock, hints, first)
-            return result_of(block)
+            review = partial(review_designs, [block], settings, clock)
+            run_solver(block.model, settings, clock, hints, first, review=review)
+            outcome = true_outcome(block.model, [block])
+            if not outcome.breaks_a_row:
+                return result_of(block)
         except InfeasibleError:
             return Result(None, math.inf)
         except OutOfTime:
@@ -97,6 +102,8 @@ def attempt(
                 raise
             else:
                 return Result(None, 0.0)
+        else:
+            raise NoSolutionError(f"No design was found that keeps the rows. {outcome.notes[0]}")
 
 
 def result_of(block: Block) -> Result:

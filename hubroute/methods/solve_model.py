@@ -17,6 +17,7 @@ from hubroute.core.util.clock import Clock
 from hubroute.core.util.machine import thread_count
 from hubroute.methods.dispatch import method_for_model, search_then_solver
 from hubroute.model.recovery import blocks_of
+from hubroute.model.true_values import review_designs, true_outcome
 
 
 def solve_model(
@@ -34,7 +35,8 @@ def solve_model(
 ) -> Outcome:
     """Solve your own linopy model, and put the values in it as `model.solve` would.
 
-    Every row, bound and integrality is checked against the values first.
+    Every row, bound and integrality is checked against the values first. A block's times are the
+    true ones of its design. If the model gained from others, it warns and claims no optimum.
 
     Args:
         model: A model with an objective.
@@ -43,7 +45,8 @@ def solve_model(
         method: `"milp"` hands the whole model to the solver. `"search"` designs its blocks by the
             search, and gives the solver the rest. `"auto"` takes the search where it can, unless
             the model is tiny, or is small and has `solver_options`.
-        duals: Whether to fix the integers, solve the LP that is left, and fill in its duals.
+        duals: Whether to fix the design and the integers, solve the LP that is left, and fill in
+            its duals. A row on fixed variables alone gets NaN.
         time_limit: Seconds, or None for no limit.
         gap: The relative gap that counts as optimal.
         threads: By default, all cores.
@@ -61,20 +64,23 @@ def solve_model(
     method = checks.choice("method", method, ("auto", "milp", "search"))
     gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
     settings = make_settings(solver, gap, thread_count(threads), seed, log, solver_options)
-    duals, blocks = checks.flag("duals", duals), () if method == "milp" else blocks_of(model)
+    duals = checks.flag("duals", duals)
+    blocks = blocks_of(model)
     for notice in missing_features(settings):
         warn(notice)
+
+    def by_solver_alone() -> Outcome:
+        review = partial(review_designs, blocks, settings, clock)
+        outcome = run_solver(model, settings, clock, duals=duals, review=review)
+        return true_outcome(model, blocks) if blocks else outcome
+
     problems = [block.problem for block in blocks]
     if method_for_model(method, problems, has_solver_options=bool(settings.native)) == "milp":
-        return run_solver(model, settings, clock, duals=duals)
+        return by_solver_alone()
     from hubroute.methods.embedded.run import Embedded
 
     def solver_run(embedded: Embedded | None) -> Any:
-        return (
-            embedded.solve_whole(clock)
-            if embedded
-            else run_solver(model, settings, clock, duals=duals)
-        )
+        return embedded.solve_whole(clock) if embedded else by_solver_alone()
 
     with solving(model):
         prepare = partial(Embedded, model, settings, duals=duals)

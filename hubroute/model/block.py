@@ -6,7 +6,7 @@ from typing import Any
 import linopy
 import numpy as np
 
-from hubroute.backends.outcome import Outcome, read_outcome
+from hubroute.backends.outcome import Outcome
 from hubroute.core.errors import AuditError, InputError, NoSolutionError
 from hubroute.core.problem.problem import Problem, plans_the_night
 from hubroute.core.solution.solution import Solution
@@ -121,11 +121,15 @@ class Block:
     def solution(self) -> Solution:
         """The audited design in the solved model, just as the solver left it.
 
+        After linopy's own `model.solve`, it also puts the design's true figures into the model.
+
         Raises:
             InfeasibleError: The solver proved the model infeasible.
             NoSolutionError: The model is not solved, or the solver stopped without a design.
         """
-        outcome = read_outcome(self.model)
+        from hubroute.model.true_values import true_outcome
+
+        outcome = true_outcome(self.model, blocks_in(self.model))
         if not _is_one(self.hub).any():
             raise NoSolutionError("The solver stopped before it found a design. Give it more time.")
         used = _is_one(branch_first(self, "arcs"))

@@ -2,7 +2,7 @@ import linopy
 import pytest
 
 import hubroute as hr
-from hubroute.backends.foreign import _outer_program, fault_in
+from hubroute.backends.foreign import fault_in, outer_program
 
 
 def logical():
@@ -29,5 +29,5 @@ def test_logical_parts_are_solved_and_checked(solver):
     ):
         right = model[name].solution
         model[name].solution = 0 * right + wrong
-        assert words in fault_in(model, *_outer_program(model))
+        assert words in fault_in(model, *outer_program(model))
         model[name].solution = right

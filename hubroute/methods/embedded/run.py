@@ -9,6 +9,7 @@ import numpy as np
 from hubroute.backends.backend import Settings
 from hubroute.backends.outcome import Outcome, OutOfTime
 from hubroute.backends.registry import BACKENDS
+from hubroute.backends.review import Reviewed
 from hubroute.backends.run import deliver
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
@@ -22,6 +23,7 @@ from hubroute.methods.embedded.coordination import Coordinator
 from hubroute.methods.embedded.split import NotLowered, Split
 from hubroute.model.block import objective_factor
 from hubroute.model.column_roles import ROLE
+from hubroute.model.true_values import review_designs
 from hubroute.search.constraints.linear import LinearModel
 
 _SHARE_FOR_DUALS = 0.04
@@ -113,10 +115,14 @@ class Embedded:
             block._formulation.design = design
         if math.isclose(found.bound, found.cost, rel_tol=1e-9, abs_tol=1e-12):
             found = found._replace(bound=found.cost)
-        fixed = split.whole.is_integer | (split.in_block & (method == "search"))
+        reviewed = Reviewed(found, split.in_block, split.own_rows)
+        if method == "milp":
+            reviewed = review_designs(
+                self.blocks, self.settings, clock, split.whole, split.names, found
+            )
         return deliver(
-            split.model, split.whole, split.names, found, self.settings, clock.elapsed,
-            fixed if self._duals else None, method, clock,
+            split.model, split.whole, split.names, reviewed, self.settings, clock, clock.elapsed,
+            method, self._duals,
         )  # fmt: skip
 
     def _why_none(self, clock: Clock) -> Exception:

@@ -50,6 +50,7 @@ class Split:
         self.role = np.min([meaning.role for meaning in self.meanings], axis=0)
         self.in_block, self.is_hub = self.role != FOREIGN, self.role == ROLE["hub"]
         is_own = np.isin(names.row_labels, np.concatenate([*map(own_row_labels, self.blocks)]))
+        self.own_rows = is_own
         self.added = whole.part(~is_own, np.ones(len(self.role), bool), 0 * whole.cost)
         is_switch = self.role <= ROLE["visit"]
         reduced, self.definitions, self.constant = substitute(
