@@ -33,7 +33,6 @@ def open_plan(
 ) -> Opened:
     from hubroute import Solution
     from hubroute.core.problem.delays import in_node_order
-    from hubroute.core.problem.network import budget_of
     from hubroute.core.solution.solution import design_of
     from hubroute.io.hints import STOP_ROLES
     from hubroute.io.plans import Plan
@@ -57,7 +56,7 @@ def open_plan(
             solution, faults = plan.under(unlimited(problem)), error
         except AuditError:
             raise error from None
-    is_of_its_days = len(network.scenarios) == 1 or budget_of(network)
+    is_of_its_days = len(network.scenarios) == 1 or network.budget
     if plan.budget and is_of_its_days and not problem.reroute and faults is None:
         budget, routes = in_node_order(plan.budget, network.nodes), design_of(solution).successor[0]
         problem, design = with_worst_days(problem, budget, routes)

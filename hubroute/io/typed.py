@@ -10,7 +10,13 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.problem.delays import DelayBudget, Delays, in_node_order
 from hubroute.core.problem.encoding import FORMAT, NIGHT_FORMAT
-from hubroute.core.problem.network import Network, origin_of, remember_origin, remember_undelayed
+from hubroute.core.problem.network import (
+    Network,
+    origin_of,
+    remember_budget,
+    remember_origin,
+    remember_undelayed,
+)
 from hubroute.core.util.labels import Label, as_index
 from hubroute.core.util.tables import Matrices, as_floats
 
@@ -66,7 +72,7 @@ def restore(about: dict[str, Any], times: Any, undelayed: Any) -> Network:
     if about.get("delays"):
         remember_origin(network, delays=Delays(**about["delays"]))
     if about.get("budget"):
-        remember_origin(network, budget=in_node_order(DelayBudget(**about["budget"]), nodes))
+        remember_budget(network, in_node_order(DelayBudget(**about["budget"]), nodes))
     if undelayed is None:
         return network
     return remember_undelayed(network, _with_links(undelayed).reshape(len(nodes), len(nodes)))

@@ -13,6 +13,7 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem, is_timetable, with_hubs
 from hubroute.core.problem.risk import combine_minimised, shares
+from hubroute.core.rules import without_normal_day_rules
 from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
@@ -96,6 +97,8 @@ def _part(problem: Problem, chosen: np.ndarray) -> Problem:
     network = problem.network
     tail = problem.tail / max(network.probabilities[chosen].sum(), problem.tail)
     part = network.select(scenarios=network.scenarios[chosen])
+    if network.budget and not chosen[0]:
+        problem = without_normal_day_rules(problem)
     return problem.replace(network=part, tail=tail)
 
 

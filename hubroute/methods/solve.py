@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.delays import DelayBudget, in_node_order
-from hubroute.core.problem.network import budget_of, days_of
+from hubroute.core.problem.network import days_of
 from hubroute.core.problem.obstacles import (
     describe_miss,
     infeasible,
@@ -99,7 +99,7 @@ def solve(
         NoSolutionError: The run stopped before it found a design.
     """
     checks.instance("problem", problem, Problem)
-    if (against := budget_of(problem.network) if against is None else against) is not None:
+    if (against := problem.network.budget if against is None else against) is not None:
         problem, against = _on_normal_day(problem, against)
     starts = baseline.designs if isinstance(baseline, Starts) else valid_starts(problem, baseline)
     seconds, threads = checks.time_limit(time_limit), thread_count(threads)

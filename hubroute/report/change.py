@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.problem.network import budget_of
 from hubroute.core.solution.solution import Solution, day_of, timetable_of
 from hubroute.core.util.durations import seconds_in
 from hubroute.core.util.labels import plain
@@ -26,7 +25,7 @@ class Change:
 
     def __init__(self, after: Figures, baseline: Solution) -> None:
         free, successor = unlimited(after.problem), on_problem(after.problem, baseline)
-        if budget := budget_of(after.network):  # Its own worst days are not the new plan's.
+        if budget := after.network.budget:  # Its own worst days are not the new plan's.
             free, successor = with_worst_days(free, budget, successor[0])
         today = Solution(free, successor, method="held" if after.guarantee else "audit")
         self.before, self.after = Figures(today, after.start, after.rules), after
@@ -43,7 +42,7 @@ class Change:
         )
         if self._method == ROUTED_FREELY:
             said += " No routes were found within all the limits, so some limits were dropped."
-        return said + " Its routes are held on late days." * bool(budget_of(self.after.network))
+        return said + " Its routes are held on late days." * bool(self.after.network.budget)
 
     def breaches(self) -> list[str]:
         return list(remarks.breaches(self.before))

@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from hubroute.core.errors import InputError
-from hubroute.core.problem.network import budget_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import usages
 from hubroute.core.solution.solution import Solution, design_of
@@ -45,7 +44,8 @@ def hub_outage(
             `normal_`, the figures are those with no hub shut.
     """
     checks.instance("solution", solution, Solution)
-    if budget_of(network := solution.problem.network):
+    network = solution.problem.network
+    if network.budget:
         normal = solution.problem.replace(network=network.nominal)
         solution = Solution(normal, design_of(solution).successor[:1], method="audit")
     problem, hubs = solution.problem, solution.hubs

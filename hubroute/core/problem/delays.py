@@ -59,6 +59,17 @@ class DelayBudget:
         if np.isscalar(self.factor) or self.factor is None:
             vars(self)["factor"] = checks.number("The delay factor", self.factor)
 
+    def __repr__(self) -> str:
+        factor = "<a matrix>" if np.ndim(self.factor) else repr(self.factor)
+        return f"DelayBudget(links={self.links}, factor={factor})"
+
+
+def on_nodes(budget: DelayBudget, positions: np.ndarray) -> DelayBudget:
+    """The budget of a part of the network. It must be in node order."""
+    if np.ndim(budget.factor) == 0:
+        return budget
+    return DelayBudget(budget.links, budget.factor[np.ix_(positions, positions)])
+
 
 def in_node_order(budget: DelayBudget, nodes: pd.Index) -> DelayBudget:
     checks.instance("The budget", budget, DelayBudget)

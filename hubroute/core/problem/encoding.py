@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hubroute.core.problem.costs import Costs, stated_costs
-from hubroute.core.problem.network import Network, budget_of
+from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import OPTIONS, Problem, is_basic, options_of, plans_the_night
 from hubroute.core.util.labels import plain, respell
 
@@ -15,7 +15,7 @@ FORMAT, CARRIER_FORMAT, NIGHT_FORMAT = 1, 2, 3
 
 
 def format_of(problem: Problem) -> int:
-    if plans_the_night(problem) or budget_of(problem.network):
+    if plans_the_night(problem) or problem.network.budget:
         return NIGHT_FORMAT
     return FORMAT if is_basic(problem) else CARRIER_FORMAT
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.coordinates import as_coordinates
-from hubroute.core.problem.delays import DelayBudget, Delays, draw
+from hubroute.core.problem.delays import DelayBudget, Delays, draw, on_nodes
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, as_index, as_list, counted, locate
 from hubroute.core.util.machine import require_network_fits
@@ -40,6 +40,8 @@ class Network(Frozen):
         scenarios: The labels of the scenarios, as a pandas Index.
         values: The times, as a read-only NumPy array.
         probabilities: The weights, summing to 1, as a read-only NumPy array.
+        budget: None, unless the scenarios are the normal day and some late days of a
+            `DelayBudget`, as in a solution's network. `solve` then guards against that budget.
     """
 
     nodes: pd.Index
@@ -49,6 +51,7 @@ class Network(Frozen):
     name: str
     unit: str
     notes: tuple[str, ...]
+    budget: DelayBudget | None = None
     _coordinates: pd.DataFrame | None
     _undelayed: np.ndarray | None
     _origin: dict[str, Any]
@@ -141,7 +144,10 @@ class Network(Frozen):
     def select(
         self, nodes: Iterable[Label] | None = None, *, scenarios: Iterable[Label] | None = None
     ) -> Network:
-        """The part with these nodes and scenarios, in the order given."""
+        """The part with these nodes and scenarios, in the order given.
+
+        It keeps any `budget`, as long as the normal day comes first.
+        """
         keep = _selection(self.nodes, nodes)
         days = _selection(self.scenarios, scenarios)
         times = Matrices(
@@ -153,6 +159,8 @@ class Network(Frozen):
         part = _like(self, times, weights if weights.any() else None)
         if self._undelayed is not None:
             part._set(_undelayed=self._undelayed[np.ix_(keep, keep)])
+        if self.budget and days[0] == 0:
+            remember_budget(part, on_nodes(self.budget, keep))
         return part
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -164,6 +172,8 @@ class Network(Frozen):
     def __repr__(self) -> str:
         title = f" {self.name}" if self.name else ""
         sizes = f"{counted(len(self.nodes), 'node')}, {counted(len(self.scenarios), 'scenario')}"
+        if self.budget:
+            sizes += f", under {self.budget!r}"
         return f"<Network{title}: {sizes}>"
 
 
@@ -192,7 +202,8 @@ def rebuilt(
     )
     weights = changes.pop("weights", network.probabilities)
     before = None if network._undelayed is None else convert(network._undelayed)
-    return remember_undelayed(_like(network, times, weights, **changes), before)
+    copy = remember_undelayed(_like(network, times, weights, **changes), before)
+    return remember_budget(copy, network.budget)
 
 
 def undelayed(network: Network) -> np.ndarray | None:
@@ -207,7 +218,7 @@ def remember_undelayed(network: Network, times: np.ndarray | None) -> Network:
 def origin_of(network: Network) -> dict[str, Any]:
     """How it was made, as JSON holds it, so that the same can be done again."""
     steps = {name: step for name, step in network._origin.items() if name == "reading"}
-    delays, budget = drawn_by(network), budget_of(network)
+    delays, budget = drawn_by(network), network.budget
     if delays and isinstance(delays.probability, float) and isinstance(delays.factor, float):
         steps["delays"] = vars(delays)
     if budget:
@@ -219,9 +230,9 @@ def drawn_by(network: Network) -> Delays | None:
     return network._origin.get("delays")
 
 
-def budget_of(network: Network) -> DelayBudget | None:
-    """If its scenarios are the normal day and then some days of a budget, that budget."""
-    return network._origin.get("budget")
+def remember_budget(network: Network, budget: DelayBudget | None) -> Network:
+    network._set(budget=budget)
+    return network
 
 
 def days_of(normal: Network, budget: DelayBudget, late_days: Iterable[np.ndarray] = ()) -> Network:
@@ -229,7 +240,8 @@ def days_of(normal: Network, budget: DelayBudget, late_days: Iterable[np.ndarray
     values = np.array([normal.values[0], *late_days])
     labels = ["nominal", *(f"late {day}" for day in range(1, len(values)))]
     times = Matrices(values, normal.nodes, as_index(labels, "scenario"))
-    return remember_origin(_like(normal, times, np.eye(len(values))[0]), budget=budget, delays=None)
+    days = remember_origin(_like(normal, times, np.eye(len(values))[0]), delays=None)
+    return remember_budget(days, budget)
 
 
 def remember_origin(network: Network, **steps: Any) -> Network:

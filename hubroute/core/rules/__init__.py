@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.problem.network import budget_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.capacity import Capacity
 from hubroute.core.rules.cost import MaxCost
@@ -40,7 +39,12 @@ def limits_of(problem: Problem) -> list[LinearLimit]:
 
 def _skips_late_days(rule: Rule) -> bool:
     network = rule.problem.network
-    return rule.is_of_normal_day and len(network.scenarios) > 1 and budget_of(network) is not None
+    return rule.is_of_normal_day and len(network.scenarios) > 1 and network.budget is not None
+
+
+def without_normal_day_rules(problem: Problem) -> Problem:
+    """The problem as it holds on a late day of a budget, where costs and lateness are free."""
+    return problem.replace(**{rule.option: None for rule in RULES if rule.is_of_normal_day})
 
 
 def forced_hubs(problem: Problem) -> np.ndarray:

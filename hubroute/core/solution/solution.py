@@ -12,7 +12,7 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import encode_options, format_of
-from hubroute.core.problem.network import budget_of, origin_of
+from hubroute.core.problem.network import origin_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine_minimised, relative_gap
 from hubroute.core.rules.cost import total_cost
@@ -280,7 +280,7 @@ class Solution(Frozen):
                 for day, scenario in enumerate(network.scenarios)
             ],
             "problem": encode_options(self.problem),
-            **({"against": origin_of(network)["budget"]} if budget_of(network) else {}),
+            **({"against": origin_of(network)["budget"]} if network.budget else {}),
             **{name: getattr(self, name) for name in ("model_objective", "method", "seconds")},
         }
 

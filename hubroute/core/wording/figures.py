@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.problem.delays import DelayBudget
-from hubroute.core.problem.network import budget_of
 from hubroute.core.problem.problem import Problem, is_basic, is_timetable
 from hubroute.core.problem.risk import combine
 from hubroute.core.rules.cost import cost_parts
@@ -74,11 +73,11 @@ class Figures:
     @property
     def guarantee(self) -> DelayBudget | None:
         """The budget that its time holds under. An edited plan has only its listed days."""
-        return None if self.solution.method == "audit" else budget_of(self.network)
+        return None if self.solution.method == "audit" else self.network.budget
 
     def label(self, number: int) -> str:
         label = f"scenario {plain(self.network.scenarios[number])}"
-        if budget_of(self.network):
+        if self.network.budget:
             label = f"late day {number}" if number else NORMAL_DAY
         return label if len(self.network.scenarios) > 1 else ""
 
@@ -88,7 +87,7 @@ class Figures:
 
     @cached_property
     def day(self) -> Day:
-        if budget_of(self.network):
+        if self.network.budget:
             return self.scenario(0)
         if not is_timetable(self.rules):
             return self.scenario(day_of(self.solution, None))
@@ -107,7 +106,7 @@ class Figures:
             calls.loc[(calls["leg"] != "collection") | (self.problem.demand is None), "load"] = (
                 np.nan
             )
-        if is_timetable(self.rules) and not budget_of(self.network):
+        if is_timetable(self.rules) and not self.network.budget:
             days = (timetable_of(self.solution, day) for day in range(len(self.design.successor)))
             times = (calls[["arrival", "departure"]].to_numpy(float), *(x.times() for x in days))
             calls["latest"] = np.max([np.fmin(*each.T) for each in times], axis=0)
@@ -151,7 +150,7 @@ class Figures:
     @property
     def _on_average(self) -> str:
         is_many = len(self.network.scenarios) > 1
-        return (" on a normal day" if budget_of(self.network) else " on average") * is_many
+        return (" on a normal day" if self.network.budget else " on average") * is_many
 
     @cached_property
     def _night(self) -> Night:

@@ -14,6 +14,7 @@ from hubroute.bounds.provider import BoundProvider
 from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.problem import Problem, promise, with_hubs
 from hubroute.core.problem.sites import Sites
+from hubroute.core.rules import without_normal_day_rules
 from hubroute.core.solution.faults import try_out
 from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
@@ -58,9 +59,9 @@ class Generation:
     ) -> None:  # fmt: skip
         self._problem, self._budget, self._effort = problem, budget, effort
         self._run, self._extension, self._searches = run, extension, searches
-        # Costs and the share on time are a normal day's, and `max_time` is the tree's cutoff.
-        self._late_day = problem.replace(
-            minimize="time", max_cost=None, min_on_time=None, max_time=None, risk="mean"
+        # The tree of days uses `max_time` as its cutoff, and not as a rule.
+        self._late_day = without_normal_day_rules(problem).replace(
+            minimize="time", max_time=None, risk="mean"
         )
         self._task = extension.task(problem) if searches else None
         self._late_task = extension.task(self._late_day) if problem.reroute else None

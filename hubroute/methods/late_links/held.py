@@ -7,7 +7,7 @@ import numpy as np
 
 from hubroute.core.errors import warn
 from hubroute.core.problem.delays import DelayBudget, delays_within
-from hubroute.core.problem.network import Network, budget_of, days_of, rebuilt
+from hubroute.core.problem.network import Network, days_of, rebuilt
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.worst_days import Link, WorstDays, with_late
 
@@ -15,7 +15,7 @@ Day = frozenset[Link]  # The links that are late.
 
 
 def normal_day(network: Network) -> Network:
-    if len(network.scenarios) == 1 or budget_of(network):
+    if len(network.scenarios) == 1 or network.budget:
         return network.nominal
     note = (
         f"The budget of late links applies to the normal day of the {len(network.scenarios):,} "

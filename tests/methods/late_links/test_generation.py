@@ -125,3 +125,22 @@ def test_a_wrong_number_of_links_is_named(links):
 def test_a_risk_is_refused_by_name(cab6):
     with pytest.raises(hr.InputError, match="risk='mean'"):
         hr.solve(hr.Problem(cab6, 2, risk="mean"), against=BUDGET)
+
+
+@pytest.mark.parametrize("factor", [0.5, np.arange(36).reshape(6, 6) / 36])
+def test_a_guarantees_budget_is_in_plain_sight_and_survives_a_selection(cab6, factor):
+    solution = hr.solve(hr.Problem(cab6, 2, reroute=False), against=hr.DelayBudget(2, factor))
+    problem, network = solution.problem, solution.problem.network
+    assert network.budget.links == 2
+    assert "under DelayBudget(links=2" in repr(problem)
+    turned = problem.replace(network=network.select(network.nodes[::-1]))
+    assert hr.solve(turned).objective == pytest.approx(solution.objective)
+    assert network.nominal.budget is None
+    assert "DelayBudget" not in repr(network.nominal)
+
+
+@pytest.mark.slow
+def test_decompose_limits_the_cost_of_the_normal_day_alone(cab6):
+    problem = hr.Problem(cab6.select(cab6.nodes[:4]), 2, costs=hr.Costs(minute=1), reroute=False)
+    problem = problem.replace(max_cost=hr.solve(problem).cost.item())
+    assert_matches_every_day(problem, BUDGET, method="decompose", warm_start=False)
