@@ -103,10 +103,12 @@ def read_rules(path: Path) -> dict[str, Any]:
     about = {name: facts.pop(name, None) for name in kept}
     axes = next((x for x in (["lat", "lon"], ["x", "y"]) if set(x) <= set(columns)), None)
     about["coordinates"] = axes and pd.DataFrame({axis: columns[axis] for axis in axes})
-    if "network" in facts and "Times" in sheets:
+    facts.pop("format", None)
+    described = facts.pop("network", None)
+    if described is not None and "Times" in sheets:
         labels = [int(x) if isinstance(x, float) and x.is_integer() else x for x in columns["node"]]
         times = pd.DataFrame(_matrix(sheets, "Times", nodes), labels, labels)
-        about["own_network"] = Network(times, **facts.pop("network"))
+        about["own_network"] = Network(times, **described)
     return {**about, "nodes": nodes, "idle_hubs": facts.pop("open_hubs", []), "problem": facts}
 
 

@@ -13,11 +13,22 @@ from hubroute.core.problem.network import Network, origin_of, undelayed
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.audit import successors_of
 from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.util import checks
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import respell
 from hubroute.io import netcdf, typed
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.table.records import as_document
+
+# All that a saved file, the output of --json, or a record of routes may hold.
+_PLAN_KEYS = (
+    "format", "status", "objective", "bound", "gap", "hubs", "scenarios", "routes", "problem",
+    "against", "model_objective", "method", "seconds", "start", "seal", "network", "timetable",
+    "baseline", "breaks",
+)  # fmt: skip
+_SCENARIO_KEYS = (
+    "scenario", "routes", "worst_time", "drive_time", "cost", "on_time", "hub_flow", "trucks",
+)  # fmt: skip
 
 
 def write_json(solution: Solution, path: Path, start: float | None = None) -> None:
@@ -109,14 +120,25 @@ def open_saved(path: Path) -> tuple[dict[str, Any], Network | None, np.ndarray |
     if not netcdf.is_netcdf(path):
         document = as_document(read_bytes(path)) or {}
         typed.check_format(document)
+        _check_keys(document)
         return document, network_in(document) if "network" in document else None, None
     dataset, about = netcdf.open_dataset(path)
     if about is None or "successor" not in dataset:
         raise InputError("it holds no solution. To read a network from it, use read_network.")
+    _check_keys(about)
     successor = dataset["successor"].to_numpy()
     if not np.isin(successor, np.arange(dataset.sizes["node"])).all():
         raise InputError("its variable successor must hold positions of nodes, counted from 0.")
     return about, netcdf.network_in(dataset, about), successor
+
+
+def _check_keys(document: dict[str, Any]) -> None:
+    """A misspelt key would leave a rule out, and the plan would then seem to keep it."""
+    if not document.keys() & {"scenarios", "routes", "problem"}:
+        return
+    checks.known_keys(document, _PLAN_KEYS, "it")
+    for scenario in document.get("scenarios", ()):
+        checks.known_keys(scenario, _SCENARIO_KEYS, "one of its scenarios")
 
 
 def network_in(document: dict[str, Any]) -> Network:

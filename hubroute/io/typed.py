@@ -17,8 +17,14 @@ from hubroute.core.problem.network import (
     remember_origin,
     remember_undelayed,
 )
+from hubroute.core.util import checks
 from hubroute.core.util.labels import Label, as_index
 from hubroute.core.util.tables import Matrices, as_floats
+
+_NETWORK_KEYS = (
+    "name", "unit", "notes", "nodes", "scenarios", "weights", "coordinates", "times", "undelayed",
+    "delays", "budget",
+)  # fmt: skip
 
 
 def encode(labels: Iterable[Label]) -> list[Any]:
@@ -57,6 +63,7 @@ def describe(network: Network) -> dict[str, Any]:
 
 def restore(about: dict[str, Any], times: Any, undelayed: Any) -> Network:
     """In `times` and `undelayed`, None stands for no link."""
+    checks.known_keys(about, _NETWORK_KEYS, "its network")
     nodes = as_index(map(_decode, about["nodes"]), "node")
     scenarios = as_index(map(_decode, about["scenarios"]), "scenario")
     network = Network(

@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
@@ -109,3 +110,27 @@ def test_options_that_are_off_leave_format_1_as_it_is(cab6):
     saved = hr.solve(hr.Problem(cab6, 2, stop_time=0, minimize="time", reroute=True)).to_dict()
     assert (saved["format"], len(saved["problem"])) == (1, 12)
     assert list(saved["scenarios"][0]) == ["scenario", "worst_time", "drive_time", "routes"]
+
+
+@pytest.mark.parametrize(
+    ("key", "misspelt"),
+    [("max_route_time", "max_route_tme"), ("problem", "problme"), ("vehicle", "vehicel"),
+     ("step", "steps"), ("routes", "route"), ("weights", "wieghts")],
+)  # fmt: skip
+def test_an_unknown_key_is_an_error_that_names_the_nearest(run, cab6, key, misspelt):
+    problem = hr.Problem(cab6, range(2, 4), max_route_time=2000, costs=hr.Costs(1))
+    hr.solve(problem).save("plan.json")
+    path = Path("plan.json")
+    path.write_text(path.read_text().replace(f'"{key}"', f'"{misspelt}"'))
+    assert f"unknown key {misspelt!r}" in run("audit plan.json", status=2)[1]
+    with pytest.raises(hr.InputError, match=f"Did you mean {key!r}"):
+        hr.load_solution(path)
+
+
+def test_an_unknown_rule_in_a_workbook_is_an_error(run):
+    run("solve cab10 --hubs 3 --max-route-time 2000 -o plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    (cell,) = (cell for cell in book["Rules"]["A"] if cell.value == "max_route_time")
+    cell.value = "max_route_tme"
+    book.save("plan.xlsx")
+    assert "Did you mean 'max_route_time'" in run("audit plan.xlsx", status=2)[1]

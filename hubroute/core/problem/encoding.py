@@ -1,6 +1,7 @@
 """A problem's options as JSON holds them, and back."""
 
 import math
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import OPTIONS, Problem, is_basic, options_of, plans_the_night
+from hubroute.core.util import checks
 from hubroute.core.util.labels import plain, respell
 
 # A file takes the lowest format that can hold it, so that earlier releases open what they can.
@@ -37,13 +39,17 @@ def _encode(value: Any) -> Any:
 
 
 def decode_options(given: dict[str, Any], network: Network) -> dict[str, Any]:
-    options = {name: value for name, value in given.items() if name in OPTIONS}
+    """Arguments for `Problem`. A misspelt key is an error, since its rule would be lost."""
+    checks.known_keys(given, OPTIONS, "its problem")
+    options = dict(given)
     for name in ("fixed_hubs", "candidates"):
         if options.get(name):
             options[name] = respell(network.nodes, options[name])
     if isinstance(hubs := options.get("hubs"), dict):
+        checks.known_keys(hubs, ("start", "stop", "step"), "its range of hubs")
         options["hubs"] = range(hubs["start"], hubs["stop"], hubs.get("step", 1))
     if isinstance(options.get("costs"), dict):
+        checks.known_keys(options["costs"], [part.name for part in fields(Costs)], "its costs")
         options["costs"] = Costs(**options["costs"])
     if isinstance(limits := options.get("hub_capacity"), list):
         options["hub_capacity"] = [math.inf if limit is None else limit for limit in limits]

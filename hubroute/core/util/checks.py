@@ -1,7 +1,7 @@
 """Checks of single arguments, each returning the value in its plain Python type."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -58,3 +58,12 @@ def time_limit(value: Any) -> float | None:
     return (
         None if value is None or value == math.inf else number("time_limit", value, positive=True)
     )
+
+
+def known_keys(given: Iterable[Any], known: Collection[str], where: str) -> None:
+    """Refuse the first key that is not `known`, and name the nearest that is."""
+    from hubroute.core.util.labels import suggestion
+
+    for key in given:
+        if key not in known:
+            raise InputError(f"{where} has the unknown key {key!r}. {suggestion(key, known)}")
