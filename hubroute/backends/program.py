@@ -154,6 +154,10 @@ def write(program: Program, path: Path, names: Sequence[str] = ()) -> Path:
         highs.passColName(column, name)
     if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
         raise OSError(f"could not write {path}")
+    with path.open("rb") as file:  # HiGHS does not notice a full disk.
+        file.seek(max(path.stat().st_size - 16, 0))
+        if b"ENDATA" not in file.read():
+            raise OSError("the disk may be full, since the file was cut short")
     return path
 
 

@@ -70,8 +70,8 @@ def _explained(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"Cannot write {path}: {error.strerror or error}. Close it if it is open, or choose "
-            "another place."
+            f"Cannot write {path}: {error.strerror or error}. Close it if it is open, make "
+            "room, or choose another place."
         ) from error
 
 

@@ -52,7 +52,15 @@ def write(path: Path, network: Network, arrays: dict[str, Any], document: dict[s
     about = json.dumps({"format": FORMAT, **document, "network": typed.describe(network)})
     attrs = {"format": document.get("format", FORMAT), "hubroute": about}
     dataset = xr.Dataset(arrays, {**coords, "scenario": storable(network.scenarios)}, attrs)
-    dataset.to_netcdf(path, engine="netcdf4", encoding={"times": {"zlib": True, "complevel": 1}})
+    write_dataset(dataset, path, encoding={"times": {"zlib": True, "complevel": 1}})
+
+
+def write_dataset(dataset: xr.Dataset, path: Path, encoding: dict[str, Any] | None = None) -> None:
+    """Raises OSError if the file cannot be written, as every other writer does."""
+    try:
+        dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
+    except RuntimeError as error:
+        raise OSError(f"the disk may be full ({error})") from error
 
 
 def storable(index: pd.Index) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Tables as the sheets of a workbook. Text stays text."""
 
+import io
 from collections.abc import Mapping
 from itertools import compress
 from pathlib import Path
@@ -36,7 +37,9 @@ def write_sheets(
     if (rows := max(map(len, sheets.values()))) > _EXCEL_ROWS:
         raise InputError(f"A sheet cannot hold {rows:,} rows. Write a .csv file instead.")
     as_text = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with xlsxwriter.Workbook(path, as_text) as book:
+    # Written in one piece at the end, since xlsxwriter hides a full disk behind errors of its own.
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, as_text) as book:
         styles: dict[str, Any] = {}
 
         def style(code: str) -> Any:
@@ -68,3 +71,4 @@ def write_sheets(
                         )
                     elif not pd.isna(cell):
                         sheet.write(i, j, cell)
+    path.write_bytes(content.getbuffer())

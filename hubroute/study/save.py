@@ -10,7 +10,7 @@ import xarray as xr
 
 from hubroute.core.util.labels import plain
 from hubroute.io.files import check_writable, replacing
-from hubroute.io.netcdf import storable
+from hubroute.io.netcdf import storable, write_dataset
 from hubroute.io.sheets import write_sheets
 from hubroute.io.stops import write_frame_csv
 from hubroute.report.save import PICTURES
@@ -42,7 +42,7 @@ def save_result(result: xr.Dataset, path: Path) -> None:
                 for x, a in result.items()
                 if a.dtype == object
             }
-            result.assign(names).assign_coords(labels).to_netcdf(draft, engine="netcdf4")
+            write_dataset(result.assign(names).assign_coords(labels), draft)
         elif draft.suffix == ".json":
             draft.write_text(as_json(result))
         elif draft.suffix == ".csv":

@@ -1,5 +1,9 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 
 def test_json_has_the_promised_keys(run):
@@ -13,3 +17,31 @@ def test_json_has_the_promised_keys(run):
 def test_an_input_is_never_overwritten(run):
     Path("t.csv").write_text("0,1\n1,0")
     assert "overwrite" in run("solve t.csv --hubs 1 -o ./t.csv", status=2)[1]
+
+
+def in_a_new_process(line, folder, before=""):
+    script = f"from hubroute.cli import main\n{before}\nmain({line.split()})"
+    return subprocess.run(
+        [sys.executable, "-c", script], cwd=folder, capture_output=True, text=True
+    )
+
+
+FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
+
+
+@pytest.mark.parametrize(
+    ("line", "failed", "written"),
+    [
+        ("solve cab10 --hubs 3", ["a.xlsx", "a.nc", "a.html", "a.png"], ["a.csv"]),
+        ("sweep cab10 --hubs 3", ["a.xlsx", "a.nc"], ["a.csv"]),
+        ("export cab10 --hubs 3", ["a.mps"], []),
+    ],
+)
+def test_a_full_disk_costs_only_the_files_that_do_not_fit(run, tmp_path, line, failed, written):
+    run("solve cab10 --hubs 3")  # With a full disk, compiled kernels could not be kept.
+    outputs = "".join(f" -o {name}" for name in failed + written)
+    done = in_a_new_process(line + outputs, tmp_path, FULL_DISK)
+    assert done.returncode == 2
+    assert "Traceback" not in done.stderr
+    assert all(f"Cannot write {name}" in done.stderr for name in failed)
+    assert [path.name for path in tmp_path.iterdir()] == written
