@@ -8,6 +8,7 @@ import warnings
 from typing import Any
 
 from hubroute.cli.messages import with_flags
+from hubroute.cli.signals import terminating_as_ctrl_c
 from hubroute.core.errors import HubrouteError, InfeasibleError, InputError, NoSolutionError
 
 _EXIT_STATUS = {InputError: 2, InfeasibleError: 3, NoSolutionError: 4}
@@ -19,7 +20,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A console may lack the letters of a name.
             stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), terminating_as_ctrl_c():
         warnings.showwarning = _show_warning
         try:
             app(arguments, prog_name="hubroute")

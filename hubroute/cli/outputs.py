@@ -1,15 +1,20 @@
 """Options that say where results go."""
 
+import contextlib
 import json
 import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
+
 from hubroute.cli.groups import panel
 from hubroute.cli.messages import with_flags
+from hubroute.cli.signals import INTERRUPTED_STATUS
 from hubroute.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,31 +67,51 @@ class Output:
         from hubroute.report.story import Story
 
         figures = Figures(solution, start_of_day(start, solution.problem.network.unit), rules)
-        story = Story(figures, None if baseline is None else Change(figures, baseline))
-        text = _as_json(story, start) if self.as_json else _as_text(story)
-        self._give(text, lambda path: save_story(story, path))
+
+        @cache
+        def story() -> Story:
+            return Story(figures, None if baseline is None else Change(figures, baseline))
+
+        def text() -> str:
+            return _as_json(story(), start) if self.as_json else _as_text(story())
+
+        self._give(text, lambda path: save_story(story(), path))
 
     def give_study(self, result: "xr.Dataset") -> None:
         from hubroute.study.save import as_json, save_result
         from hubroute.study.text import as_text
 
-        text = as_json(result) if self.as_json else as_text(result, with_flags)
+        def text() -> str:
+            return as_json(result) if self.as_json else as_text(result, with_flags)
+
         self._give(text, lambda path: save_result(result, path))
 
-    def _give(self, text: str, save: Callable[[Path], Any]) -> None:
-        """A file that fails, or a closed pipe, must not cost the user the other results."""
-        failures = []
+    def _give(self, text: Callable[[], str], save: Callable[[Path], Any]) -> None:
+        """Print the text, and save each file. A file that fails must not cost the others."""
+        unwritten = list(self.output or ())
+        failures: list[Exception] = []
         try:
-            print(text, flush=True)
-        finally:
-            for path in self.output or ():
+            try:
+                print(text(), flush=True)
+            except OSError as error:  # A closed pipe must not cost the files either.
+                failures.append(error)
+            for path in list(unwritten):
                 try:
                     save(path)
-                    print(f"Wrote {path}", file=sys.stderr)
                 except InputError as error:
-                    failures.append(str(error))
+                    failures.append(error)
+                    continue
+                unwritten.remove(path)
+                with contextlib.suppress(OSError):  # The terminal may have gone.
+                    print(f"Wrote {path}", file=sys.stderr)
+        except KeyboardInterrupt:
+            skipped = ", ".join(map(str, unwritten)) or "nothing"
+            print(f"Interrupted. Not written: {skipped}.", file=sys.stderr)
+            raise typer.Exit(INTERRUPTED_STATUS) from None
+        if refused := [str(error) for error in failures if isinstance(error, InputError)]:
+            raise InputError("\n".join(refused))
         if failures:
-            raise InputError("\n".join(failures))
+            raise failures[0]
 
 
 def _as_text(story: "Story") -> str:

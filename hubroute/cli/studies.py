@@ -16,6 +16,7 @@ from hubroute.cli.inputs import Delaying, Reading, Source, delaying, number_or_m
 from hubroute.cli.outputs import Output
 from hubroute.cli.plans import OtherSource, open_plan
 from hubroute.cli.rules import ProblemFlags, ruling
+from hubroute.cli.signals import INTERRUPTED_STATUS
 from hubroute.cli.values import flag_of, seconds, time
 from hubroute.core.errors import InputError, import_extra
 
@@ -53,7 +54,7 @@ class Running:
                 f"Interrupted. {resume if stopped.folder else 'Nothing was finished.'}",
                 file=sys.stderr,
             )
-            raise typer.Exit(130) from None
+            raise typer.Exit(INTERRUPTED_STATUS) from None
 
     def design(self, problem: Any, seed: int, limit: float) -> Any:
         """A search that time cuts short may not repeat itself, so a checkpoint keeps its design."""
@@ -69,7 +70,7 @@ class Running:
         if solution.status != "optimal" and solution.seconds < 0.7 * limit:  # Ctrl-C ended it.
             print(solution, flush=True)
             print("Interrupted before the test began. Repeat the command.", file=sys.stderr)
-            raise typer.Exit(130)
+            raise typer.Exit(INTERRUPTED_STATUS)
         if path and not path.exists():
             path.parent.mkdir(exist_ok=True)
             solution.save(path)

@@ -1,9 +1,13 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+import hubroute as hr
+from hubroute.report import save
 
 
 def test_json_has_the_promised_keys(run):
@@ -45,3 +49,39 @@ def test_a_full_disk_costs_only_the_files_that_do_not_fit(run, tmp_path, line, f
     assert "Traceback" not in done.stderr
     assert all(f"Cannot write {name}" in done.stderr for name in failed)
     assert [path.name for path in tmp_path.iterdir()] == written
+
+
+TERMINATE_ONCE_THERE_IS_A_PLAN = """
+import math, os, signal
+from hubroute.methods import progress
+sent = []
+def terminate(now):
+    if math.isfinite(now.best) and not sent:
+        sent.append(os.kill(os.getpid(), signal.SIGTERM))
+    return ""
+progress._in_words = terminate
+"""
+
+
+def test_sigterm_during_a_solve_keeps_the_plan(tmp_path):
+    line = "solve turkey81 --hubs 5 --time-limit inf -o plan.json"
+    done = in_a_new_process(line, tmp_path, TERMINATE_ONCE_THERE_IS_A_PLAN)
+    assert done.returncode == 0
+    assert hr.load_solution(tmp_path / "plan.json").status == "feasible"
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_during_a_save_leaves_nothing_and_names_what_is_skipped(run, monkeypatch, number):
+    def interrupted(story, draft):
+        draft.write_text("half")
+        signal.raise_signal(number)
+
+    monkeypatch.setitem(save.REPORTS, ".html", interrupted)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        err = run("solve cab10 --hubs 3 -o a.csv -o a.html -o a.json", status=130)[1]
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert "Not written: a.html, a.json." in err
+    assert [path.name for path in Path().iterdir()] == ["a.csv"]
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
