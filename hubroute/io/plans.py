@@ -5,6 +5,7 @@ from typing import Any
 
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.delays import DelayBudget
+from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import Network, rebuilt
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution
@@ -109,6 +110,7 @@ class Plan:
             return Problem(network, **{**counted, **given, **options})
 
     def audit(self, problem: Problem) -> Solution:
+        warn_of_units(problem)
         with blaming(self._path):
             days = self._days(problem.network)
             if self.budget and len(problem.network.scenarios) == 1:

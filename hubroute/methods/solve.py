@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.delays import DelayBudget, in_node_order
+from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import days_of
 from hubroute.core.problem.obstacles import (
     describe_miss,
@@ -191,6 +192,7 @@ def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, Dela
 
 def _screen(problem: Problem) -> None:
     raise_if_plainly_infeasible(problem)
+    warn_of_units(problem)
     if problem.due is not None and most_on_time(problem) < 1e-12:
         earliest = earliest_deliveries(problem)[volumes_of(problem) > 0].min()
         raise InputError(

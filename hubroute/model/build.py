@@ -3,6 +3,7 @@
 import linopy
 
 from hubroute.core.errors import InputError, warn
+from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.obstacles import raise_if_plainly_infeasible
 from hubroute.core.problem.problem import Problem, is_timetable
 from hubroute.core.util import checks
@@ -53,6 +54,7 @@ def add_to_model(
         raise InputError(f"name must be some text, to prefix the block's variables; got {name!r}.")
     check_formulation(problem, formulation)
     raise_if_plainly_infeasible(problem)
+    warn_of_units(problem)
     block = add_block(model, name, choose(Data(problem), formulation or "flow", symmetry_breaking))
     keep_problem(block, formulation=block.formulation, symmetry_breaking=bool(symmetry_breaking))
     return block

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hubroute.core.errors import AuditError, InputError
+from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import wanted_counts
 from hubroute.core.solution.faults import raise_any, within
@@ -31,6 +32,7 @@ def audit(problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None)
         AuditError: The routes break a rule. Its `faults` lists how.
     """
     checks.instance("problem", problem, Problem)
+    warn_of_units(problem)
     return Solution(problem, successors_of(problem, routes, hubs), method="audit")
 
 

@@ -208,6 +208,7 @@ class Solution(Frozen):
     def timetable(self, scenario: Label = None, start: Any = None) -> pd.DataFrame:
         """A row for each call of a van or truck: leg, vehicle, hub, order, node, and the time
         elapsed at its arrival and departure. With `flows`, `load` is what it leaves with.
+        Over 50 trucks from one hub to another share their two rows.
 
         A `start` such as `"18:00"` adds `arrives` and `departs`, as in `"day 2 03:15"`.
         """

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from hubroute.core.solution.solution import Design
 
 _COLUMNS = ["leg", "vehicle", "hub", "order", "node", "arrival", "departure", "load"]
+# A lane with more trucks than this is listed once, with its whole load.
+_MOST_TRUCKS_LISTED = 50
 
 
 class Timetable:
@@ -88,11 +90,20 @@ class Timetable:
         late = [self.to_node[times > limit * (1 + PROMISE_TOLERANCE)].sum() for limit in limits]
         return 1 - np.array(late) / (total or 1)
 
-    def truck_loads(self, origin: int, destination: int) -> list[float]:
-        """Between two places in `hubs`: full trucks first."""
-        volume, count = self.hub_flow[origin, destination], self.trucks[origin, destination]
-        full = [self._problem.truck_capacity or 0.0] * (count - 1)
-        return [*full, volume - sum(full)][:count]
+    def _truck_runs(self) -> Iterator[tuple[str, int, int, float]]:
+        """Each truck's name, its two places in `hubs`, and its load. Full trucks come first."""
+        capacity = self._problem.truck_capacity or 0.0
+        first = 1
+        for origin, destination in np.argwhere(self.trucks):
+            volume = self.hub_flow[origin, destination]
+            count = int(self.trucks[origin, destination])
+            if count > _MOST_TRUCKS_LISTED:
+                yield f"trucks {first} to {first + count - 1}", origin, destination, volume
+            else:
+                full = [capacity] * (count - 1)
+                for number, load in enumerate([*full, volume - sum(full)], first):
+                    yield f"truck {number}", origin, destination, load
+            first += count
 
     def _calls(self) -> Iterator[tuple[Any, ...]]:
         stand = self.stop_time
@@ -110,12 +121,9 @@ class Timetable:
             )
             for order, call in enumerate([*calls, (path[-1], back, nan, nan)], 1):
                 yield "collection", f"van {van}", path[-1], order, *call
-        runs = (
-            (k, m, load) for k, m in np.argwhere(self.trucks) for load in self.truck_loads(k, m)
-        )
-        for truck, (k, m, load) in enumerate(runs, 1):
+        for name, k, m, load in self._truck_runs():
             origin, destination = self.hubs[[k, m]]
-            head = "trunk", f"truck {truck}", origin
+            head = "trunk", name, origin
             yield *head, 1, origin, nan, self.ready[k, k], load
             yield *head, 2, destination, self.ready[k, m] - self.sort_time[destination], nan, nan
         for hub in self.hubs[self.sort_time[self.hubs] > 0]:

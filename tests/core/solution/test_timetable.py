@@ -55,3 +55,13 @@ def test_the_summary_gives_shares_and_the_slowest_journey(line):
     times = line.delivery_times(timetabled=True).values[~np.eye(5, dtype=bool)]
     assert f"Pairs of towns within 4 h: {(times <= 240).mean():.0%}" in str(line)
     assert "Slowest journey, 5 h: E to C and back" in str(line)
+
+
+def test_a_lane_with_very_many_trucks_is_listed_once_and_its_units_are_doubted(cab10):
+    problem = hr.Problem(cab10, 3, demand=10_000_000, flows="proportional", truck_capacity=24)
+    with pytest.warns(hr.HubrouteWarning, match="4,166,667 trucks.*same unit"):
+        solution = hr.solve(problem)
+    calls = solution.timetable().query("leg == 'trunk' and order == 1")
+    assert len(calls) == 6
+    assert calls["vehicle"].iloc[-1].endswith(f" to {solution.trucks.sum().item()}")
+    assert calls["load"].sum() == pytest.approx(solution.hub_flow.where(solution.trucks).sum())
