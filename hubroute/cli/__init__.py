@@ -30,7 +30,7 @@ def main(arguments: list[str] | None = None) -> None:
                 next((s for kind, s in _EXIT_STATUS.items() if isinstance(error, kind)), 1),
             )
         except MemoryError:
-            _fail("The machine ran out of memory. Use fewer scenarios, or the method search.", 2)
+            _fail("The machine ran out of memory. Use fewer scenarios or nodes.", 2)
         except OSError as error:
             with contextlib.suppress(OSError):  # Or Python would fail again, flushing it at exit.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

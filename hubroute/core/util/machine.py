@@ -18,10 +18,17 @@ _CGROUP_ROOT, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def available_memory() -> int:
-    available, used = psutil.virtual_memory().available, psutil.Process().memory_info().rss
+    """In bytes: the least that the machine, our cgroups and this process's own limits leave."""
+    used = psutil.Process().memory_info()
     # In a container or under Slurm, psutil reports the host.
     limits = _limits("memory", "memory.max") + _limits("memory", "memory.limit_in_bytes")
-    return max(0, min([available, *(words[0] - used for words in limits)]))
+    free = [psutil.virtual_memory().available, *(words[0] - used.rss for words in limits)]
+    for name, taken in (("RLIMIT_AS", used.vms), ("RLIMIT_DATA", getattr(used, "data", used.rss))):
+        if hasattr(psutil, name):
+            limit = psutil.Process().rlimit(getattr(psutil, name))[0]
+            if limit != psutil.RLIM_INFINITY:
+                free.append(limit - taken)
+    return max(0, min(free))
 
 
 def available_cores() -> int:

@@ -1,3 +1,7 @@
+import subprocess
+import sys
+
+import psutil
 import pytest
 
 from hubroute.core.util import machine as limits
@@ -35,3 +39,16 @@ def test_no_quota_is_no_limit(cgroups):
     cgroups("3:cpu:/\n", {"cpu/cpu.cfs_quota_us": -1, "cpu/cpu.cfs_period_us": 100000})
     assert limits.available_cores() == 64
     assert limits.available_memory() > GB / 100
+
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_AS"), reason="The system has no such limit.")
+@pytest.mark.parametrize("name", ["RLIMIT_AS", "RLIMIT_DATA"])
+def test_the_limits_of_the_process_count(name):
+    script = f"""
+import psutil
+from hubroute.core.util.machine import require_network_fits
+psutil.Process().rlimit(psutil.{name}, (4 * 2**30, 4 * 2**30))
+require_network_fits(800, 220)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "would need about 4.5 GB" in done.stderr
