@@ -16,7 +16,7 @@ from hubroute.io.notes import told
 from hubroute.io.rule_sheets import read_rules, times_digest
 from hubroute.io.saved import open_saved, options_in, successors_in
 from hubroute.io.shape import numbered
-from hubroute.io.stops import read_stops
+from hubroute.io.stops import as_csv_text, read_stops
 
 _SET_BY_DIRECT = ("vehicles", "idle_vehicles", "max_stops")
 
@@ -134,6 +134,8 @@ class Plan:
         days, nodes = self._document["scenarios"], network.nodes
         typed = list(dict.fromkeys(x for day in days for route in day["routes"] for x in route))
         folded = {fold(node): node for node in nodes}
+        # A .csv that was saved again as a workbook still has its apostrophes.
+        folded = {fold(as_csv_text(node)): node for node in nodes} | folded
         meant = {
             text: label if label in nodes else folded.get(fold(text), text)
             for text, label in zip(typed, respell(nodes, typed), strict=True)

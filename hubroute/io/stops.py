@@ -15,7 +15,7 @@ from hubroute.core.util.labels import listing, plain
 from hubroute.io.files import read_bytes
 from hubroute.io.hints import Hints
 from hubroute.io.table.columns import header_with, named_column, note_unused
-from hubroute.io.table.grid import HEAD, Grid, other_sheets, read_grid
+from hubroute.io.table.grid import HEAD, Grid, is_workbook, other_sheets, read_grid
 from hubroute.io.table.header import body_rows, find_columns, words
 from hubroute.io.table.numbers import is_number
 from hubroute.io.table.workbook import sheet_names
@@ -47,6 +47,11 @@ def stops_frame(solution: Solution, *, once: bool = False) -> pd.DataFrame:
 def as_csv_text(cell: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def from_csv_text(text: str) -> str:
+    """Undoes `as_csv_text`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
 
 
 def write_frame_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -88,7 +93,8 @@ def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
     frame = pd.DataFrame({"scenario": "nominal", "order": np.arange(len(rows))})
     for name in columns.keys() - {"order"}:
         labels = grid.labels(rows, columns[name])
-        frame[name] = [x[1:] if x[:1] == "'" and _FORMULA.match(x[1:]) else x for x in labels]
+        # Only a text file has apostrophes added. A workbook's cells hold text as it is.
+        frame[name] = labels if is_workbook(data) else list(map(from_csv_text, labels))
         if name != "node":  # A merged cell, or a name that is written once for many rows.
             frame[name] = frame[name].mask(frame[name] == "").ffill().fillna("")
     if "order" in columns:

@@ -2,7 +2,11 @@ import datetime
 import json
 
 import openpyxl
+import pandas as pd
 import pytest
+
+import hubroute as hr
+from tests.conftest import scattered
 
 RULES = (
     "turkey16 --hubs 2-3 --vehicles 2 --alpha 0.8 --stop-time 10 --sort-time 30 --hub-cost 100 "
@@ -38,3 +42,19 @@ def test_users_text_stays_text(hostile, tmp_path):
 def test_a_picture_refuses_a_start(robust, tmp_path):
     with pytest.raises(ValueError, match="xlsx"):
         robust.save(tmp_path / "plan.png", baseline=robust)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+@pytest.mark.parametrize(
+    "names",
+    [["'=1", "=1", "''=1", "'a"], ["+1", "-x", "@a", "{=1}"], ["01", "1", "TRUE", "NA"],
+     ["_x000D_", "a_x0041_", "#1", "1e3"], [" a", "b ", "c  d", "e\nf"]],
+)  # fmt: skip
+def test_a_plan_passes_its_own_audit_whatever_its_towns_are_called(run, names, suffix):
+    times = pd.DataFrame(scattered(4).values[0], names, names)
+    solution = hr.solve(hr.Problem(hr.Network(times), 2, fixed_hubs=names[:1]))
+    solution.save(f"plan.{suffix}")
+    solution.problem.network.save("roads.nc")
+    for source in ["roads.nc"] if suffix == "csv" else ["roads.nc", ""]:
+        audited = json.loads(run(f"audit plan.{suffix} {source} --json")[0])
+        assert audited["objective"] == pytest.approx(solution.objective)
