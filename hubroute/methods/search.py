@@ -46,6 +46,9 @@ def with_cost_bound(
     ):
         return found
     brief = clock if clock.interrupted else Clock(_SECONDS_FOR_A_COST_BOUND)
-    return found._replace(
-        bound=max(found.bound, (provider or BoundProvider(problem)).cost_bound(brief))
-    )
+    try:
+        bound = (provider or BoundProvider(problem)).cost_bound(brief)
+    except KeyboardInterrupt:  # The design must not be lost for the sake of its bound.
+        clock.interrupt()
+        return found
+    return found._replace(bound=max(found.bound, bound))

@@ -85,7 +85,10 @@ def search(
         nearest = run.heuristic.best and _in_full(instance, run.heuristic.best)
         return Result(None, run.bound + instance.offset, nearest=nearest)
     if polished:
-        run.report("routing")
+        try:
+            run.report("routing")
+        except KeyboardInterrupt:
+            clock.interrupt()
         least, persist = run.least_values(), not run.is_settled and rounds is None
         design = postoptimise(instance, design, least, clock, threads, last_rng, persist)
         if instance.hub_sets == 1:

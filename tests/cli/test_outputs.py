@@ -57,7 +57,8 @@ from hubroute.methods import progress
 sent = []
 def terminate(now):
     if math.isfinite(now.best) and not sent:
-        sent.append(os.kill(os.getpid(), signal.SIGTERM))
+        sent.append(True)
+        os.kill(os.getpid(), signal.SIGTERM)
     return ""
 progress._in_words = terminate
 """

@@ -7,7 +7,9 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from asv_bench.benchmarks.reference import CLOSED, OPTIMA, TABLE_2
+from hubroute.bounds.provider import BoundProvider
 from hubroute.core.util.clock import Clock
+from hubroute.methods.search import with_cost_bound
 from hubroute.search.driver import search
 from tests import awkward, brute
 from tests.conftest import known, scattered, searched
@@ -112,3 +114,14 @@ def test_the_gap_is_kept_when_the_objective_can_be_negative(search_alone):
     solution = hr.solve(problem, extend=reward, gap=0.4, time_limit=None)
     assert solution.status == "optimal"
     assert 0 < solution.gap <= 0.4 + 1e-9
+
+
+def test_ctrl_c_after_the_rounds_loses_no_design(cab10, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    problem = hr.Problem(cab10, 3, costs=hr.Costs(minute=1), minimize="cost")
+    assert hr.solve(problem, progress=lambda now: now.stage == "routing" and interrupt()).hubs
+    found = search(problem, Clock(None), gap=0, threads=1, seed=0)._replace(bound=0.0)
+    monkeypatch.setattr(BoundProvider, "cost_bound", interrupt)
+    assert with_cost_bound(problem, found, Clock(None)) is found
