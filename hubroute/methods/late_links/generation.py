@@ -50,6 +50,17 @@ class Guaranteed(NamedTuple):
     model_result: tuple[float, float] | None = None
 
 
+def guarantee_bounds(problem: Problem, budget: DelayBudget) -> BoundProvider:
+    """Bounds on the guarantee of `problem`, which has the normal day alone.
+
+    With routes held, any journey may have its link between hubs late, so those take their delays.
+    """
+    normal = problem.network.values[0]
+    if problem.reroute or not budget.links:
+        return BoundProvider(problem)
+    return BoundProvider(problem, normal + delays_within(budget, normal))
+
+
 class Generation:
     """`problem` has the normal day alone. With `searches`, the annealer may be used."""
 
@@ -107,11 +118,8 @@ class Generation:
 
     def _anneal(self, clock: Clock, rounds: range | None = None) -> None:
         assert self._task is not None
-        (problem, linear), normal = self._task, self._problem.network.values[0]
-        # With routes held, any journey may have its link between hubs late.
-        is_held = not self._problem.reroute
-        links = normal + delays_within(self._budget, normal) * is_held
-        provider = BoundProvider(problem, links)
+        problem, linear = self._task
+        provider = guarantee_bounds(problem, self._budget)
         found = search(
             problem, clock, **self._effort._asdict(), rounds=rounds, polished=rounds is None,
             linear=linear, starts=[self.best.successors[:1]] if self.best else (),
