@@ -29,6 +29,9 @@ def _features(problem, t, plan):
         found["radius"][hub] = max(found["radius"][hub], brute.along(t, *stops, hub) + standing)
         for a, b in itertools.pairwise([*[hub] * is_closed, *stops, hub] if stops else []):
             found["vehicle_arc"][v, a, b] = 1
+    found["trucks"] = np.zeros((n, n))
+    for pair, count in brute.trucks(problem, plan).items():
+        found["trucks"][pair] = count
     found.update(arc=found["vehicle_arc"].sum(axis=0), drive_time=found["hub_drive_time"].sum())
     return {
         **found,
@@ -45,7 +48,7 @@ class Sum:
         self.name = str(rng.choice(names))
         shape = (n,) * (
             2
-            if self.name in ("allocation", "arc", "vehicle_arc")
+            if self.name in ("allocation", "arc", "vehicle_arc", "trucks")
             else self.name not in ("drive_time", "cost", "worst_time")
         )
         least = 0 if self.name in FROM_ABOVE or rng.random() < 0.6 else -3
@@ -71,12 +74,17 @@ class Sum:
 
 
 class Case:
-    def __init__(self, seed, nodes=(3, 5), days=2, with_host=False, **limits):
+    def __init__(self, seed, nodes=(3, 5), days=2, with_host=False, with_trucks=False, **limits):
+        names = EXACT + FROM_ABOVE + ["trucks"] * 5 * with_trucks
         rng = np.random.default_rng([seed, 1])
         for attempt in itertools.count():
             self.problem = problem = awkward.make(
                 [seed, attempt], nodes, days, carrier=seed % 2, **limits
             )
+            if with_trucks:
+                flows = rng.choice([0, 1, 2, 5], problem.network.values.shape[1:]) + 0.0
+                flows[0, 1] = 1
+                self.problem = problem = problem.replace(demand=None, flows=flows, truck_capacity=4)
             if len(self.designs_of(problem)) in range(2, 6000):
                 break
         self.designs = self.designs_of(problem)
@@ -86,7 +94,7 @@ class Case:
 
         self.rows = []
         for _ in range(rng.integers(not with_host, 3)):
-            row = Sum(rng, problem, EXACT + FROM_ABOVE)
+            row = Sum(rng, problem, names)
             by_vehicle = (
                 row.name in ("vehicle_arc", "visit")
                 and np.count_nonzero(row.days) == 1
@@ -103,7 +111,7 @@ class Case:
                 )
         self.pace, self.price = 1.0, None
         if rng.random() < 0.5:
-            self.pace, self.price = float(rng.choice([0, 2])), Sum(rng, problem, EXACT + FROM_ABOVE)
+            self.pace, self.price = float(rng.choice([0, 2])), Sum(rng, problem, names)
             self.pace += not self.price.weights.any()
         self.host = None
         if with_host:  # A cheap supply of limited size, and a dear one, meet two demands.
@@ -136,6 +144,10 @@ class Case:
                 shared = (plan for plan in plans if all(plan in some for some in valid))
                 designs += ([_features(problem, t, plan) for t in days] for plan in shared)
         return designs
+
+    def uses(self, name):
+        sums = [row for row, _, _ in self.rows] + [self.price] * bool(self.price)
+        return any(each.name == name for each in sums)
 
     def extend(self, block):
         model = block.model

@@ -13,7 +13,8 @@ from hubroute.search.workers import Serial
 from tests import brute
 
 
-def assert_the_proof_is_right(problem, work_between_pauses):
+def assert_the_proof_is_right(problem, work_between_pauses, optimum=None):
+    optimum = brute.optimum(problem) if optimum is None else optimum
     instance, best = Instance(problem), None
     proof = BranchAndBound(instance, Serial(), lambda value: value * (1 - 1e-10))
     while not proof.finished:
@@ -21,7 +22,7 @@ def assert_the_proof_is_right(problem, work_between_pauses):
         best = min(
             filter(None, [best, *found]), key=lambda candidate: candidate.objective, default=None
         )
-    assert (best.objective if best else math.inf) == pytest.approx(brute.optimum(problem))
+    assert (best.objective if best else math.inf) == pytest.approx(optimum)
 
 
 def assert_the_annealer_is_right(problem, rounds, steps):

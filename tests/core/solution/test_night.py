@@ -6,37 +6,30 @@ import pytest
 from hypothesis import assume, given, settings
 
 import hubroute as hr
-from tests import awkward, brute
+from hubroute.core.rules.on_time import most_on_time
+from tests import awkward, brute, draws
 
 pytestmark = pytest.mark.filterwarnings("ignore:With no limit on time")
 
 
-def matches(problem, **options):
-    try:
-        awkward.assert_matches_brute_force(problem, **options)
-    except hr.InputError as error:
-        if "Nothing can be delivered" not in str(error):
-            raise
-
-
-@settings(max_examples=25)
-@given(awkward.problems(night=True, nodes=(2, 5), days=1))
-def test_the_search_matches_brute_force(problem):
-    matches(problem, method="search")
-
-
-@pytest.mark.slow
-@settings(max_examples=15)
-@given(awkward.problems(1, night=True, nodes=(2, 5)))
-def test_so_it_does_with_scenarios(problem):
-    matches(problem, method="search")
-
-
-@pytest.mark.slow
-@settings(max_examples=5)
-@given(awkward.problems(2, night=True, nodes=(3, 5), days=2))
-def test_so_does_the_milp(problem):
-    matches(problem, method="milp", warm_start=False)
+@pytest.mark.parametrize(
+    ("seeds", "days", "options"),
+    [
+        (range(50), 1, {"method": "search"}),
+        pytest.param(range(50, 110), 2, {"method": "search"}, marks=pytest.mark.slow),
+        pytest.param(range(25), 2, {"method": "milp", "warm_start": False}, marks=pytest.mark.slow),
+    ],
+    ids=["search", "scenarios", "milp"],
+)
+def test_solve_matches_brute_force(seeds, days, options):
+    solved = []
+    for seed in seeds:
+        problem, optimum = draws.solved(seed, days=days)
+        if most_on_time(problem) > 1e-12:  # Or else the due time is refused.
+            assert awkward.value_of(problem, **options) == pytest.approx(optimum, 2e-6, 1e-9)
+            solved.append(problem)
+    assert len(solved) >= 0.8 * len(seeds)
+    assert sum(draws.features(each)["priced trucks with a capacity"] for each in solved) >= 2
 
 
 @settings(max_examples=25)

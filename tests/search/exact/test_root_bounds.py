@@ -10,7 +10,7 @@ from hubroute.core.problem.risk import combine
 from hubroute.search.exact.root_bounds import RootBounds, center_bound, forest_bounds
 from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
-from tests import awkward, brute
+from tests import awkward, brute, draws
 from tests.conftest import scattered, searched
 
 
@@ -20,6 +20,16 @@ def test_bounds_alone_never_pass_the_optimum(problem):
     root_bounds = RootBounds(Instance(problem), Serial())
     root_bounds.run(None, 10**6)
     assert combine(problem, root_bounds.values) <= brute.optimum(problem) * (1 + 1e-12)
+
+
+def test_nor_do_they_under_the_options_of_a_night():
+    cases = [draws.solved(seed, minimize="time") for seed in range(100)]
+    for problem, optimum in cases:
+        root_bounds = RootBounds(Instance(problem), Serial())
+        root_bounds.run(None, 10**6)
+        assert combine(problem, root_bounds.values) <= optimum * (1 + 1e-12)
+    others = ["minimize cost", "minimize late"]
+    draws.assert_they_cover([problem for problem, _ in cases], 3, but=others)
 
 
 def test_bounds_reach_the_p_hub_center_and_forest_values():
