@@ -1,24 +1,51 @@
-import math
-
+import numpy as np
 import pytest
-from hypothesis import assume, given, settings
 
 import hubroute as hr
 from hubroute.bounds.cost import cost_bound
 from hubroute.core.util.clock import Clock
-from tests import awkward, brute
+from tests import awkward, brute, draws
 from tests.conftest import scattered
 
 
-@pytest.mark.slow
-@settings(max_examples=24)
-@given(awkward.problems(nodes=(3, 6), days=1, carrier=True))
-def test_no_design_costs_less(problem):
-    assume(problem.costs.minute or problem.costs.vehicle)
-    problem = problem.replace(minimize="cost")
-    optimum = brute.optimum(problem)
-    assume(optimum < math.inf)
-    assert cost_bound(problem, problem.network.values[0], Clock(None)) <= optimum * (1 + 1e-9)
+def bound_of(problem):
+    return cost_bound(problem, problem.network.values[0], Clock(None))
+
+
+def test_no_design_costs_less():
+    cases = [draws.solved(seed, days=1, minimize="cost") for seed in range(80)]
+    bounds = np.array([bound_of(problem) for problem, _ in cases])
+    optima = np.array([optimum for _, optimum in cases])
+    assert (bounds <= optima * (1 + 1e-9)).all()
+    assert (bounds > 0.8 * optima).sum() >= 15
+    others = ["minimize time", "minimize late", "one timetable", *draws.RISKS]
+    draws.assert_they_cover([problem for problem, _ in cases], 5, but=others)
+
+
+FAR_CLUSTER = np.abs(np.subtract.outer(*[[0, 100, 100, 100]] * 2))
+LINE = np.abs(np.subtract.outer(*[[0, 10, 30, 60]] * 2))
+FULL_VANS = {"hubs": 1, "vehicles": 3, "fixed_hubs": [0], "demand": 5, "capacity": 5}
+ALL_HUBS = {"hubs": 4, "idle_vehicles": True, "flows": np.full((4, 4), 5), "truck_capacity": 2}
+TIGHT = {
+    "trucks": (LINE, ALL_HUBS, hr.Costs(truck=7)),
+    "their driving": (LINE, {**ALL_HUBS, "alpha": 0.5}, hr.Costs(truck_minute=2)),
+    "distance by load": (FAR_CLUSTER, FULL_VANS, hr.Costs(minute=1)),
+    "the same for tours": (FAR_CLUSTER, {**FULL_VANS, "routes": "closed"}, hr.Costs(minute=1)),
+    "fewest vans": (FAR_CLUSTER, {**FULL_VANS, "idle_vehicles": True}, hr.Costs(vehicle=9)),
+    "tree": (LINE, {"hubs": 1, "fixed_hubs": [0]}, hr.Costs(hub=5, minute=1)),
+    "driving out": (
+        LINE,
+        {"hubs": 1, "fixed_hubs": [0], "outbound": "reverse"},
+        hr.Costs(delivery_minute=1),
+    ),
+}
+
+
+@pytest.mark.parametrize("part", TIGHT)
+def test_each_part_reaches_the_optimum_where_it_is_tight(part):
+    times, options, costs = TIGHT[part]
+    problem = hr.Problem(hr.Network(times), costs=costs, minimize="cost", **options)
+    assert bound_of(problem) == pytest.approx(brute.optimum(problem), rel=1e-6)
 
 
 @pytest.mark.parametrize("routes", ["open", "closed"])

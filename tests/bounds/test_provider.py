@@ -10,16 +10,16 @@ import hubroute as hr
 from hubroute.bounds.provider import BoundProvider
 from hubroute.bounds.worst_time import master
 from hubroute.core.util.clock import Clock
-from tests import awkward, brute
+from tests import awkward, brute, draws
 from tests.conftest import scattered
 
 
-def bound_alone(problem, goal, seconds=0.15):
+def bound_alone(problem, goal):
     """With no design to cap it, and no exact routing to help it."""
     hardness = np.arange(len(problem.network.scenarios), dtype=float)
-    return BoundProvider(problem).run(
-        Clock(seconds), lambda work: [work(0)], hardness, 0, goal, None
-    )[0]
+    return BoundProvider(problem).run(Clock(None), lambda work: [work(0)], hardness, 0, goal, None)[
+        0
+    ]
 
 
 @pytest.mark.slow
@@ -32,12 +32,34 @@ def test_no_design_beats_the_bound(problem, overshoot):
 
 
 @pytest.mark.parametrize(
+    ("minimize", "count"),
+    [("late", 100), ("cost", 50), pytest.param("time", 80, marks=pytest.mark.slow)],
+)
+def test_nor_does_any_design_of_a_night(minimize, count):
+    cases = [draws.solved(seed, minimize=minimize, due=2 + seed % 5) for seed in range(count)]
+    bounds = np.array([bound_alone(problem, 1.5 * optimum + 0.1) for problem, optimum in cases])
+    optima = np.array([optimum for _, optimum in cases])
+    assert (bounds <= optima * (1 + 1e-9) + 1e-12).all()
+    assert ((bounds > 0.5 * optima) & (optima > 0)).sum() >= 5
+    others = [f"minimize {other}" for other in ("time", "cost", "late") if other != minimize]
+    draws.assert_they_cover([problem for problem, _ in cases], 2, but=others)
+
+
+def test_the_late_share_is_exact_where_every_town_is_a_hub():
+    flows = np.arange(25).reshape(5, 5)
+    problem = hr.Problem(scattered(5), 5, idle_vehicles=True, flows=flows, due=600, minimize="late")
+    optimum = brute.optimum(problem)
+    assert 0.1 < optimum < 0.9
+    assert bound_alone(problem, 1.0) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
     "options", [{}, {"outbound": "reverse"}, {"stop_time": 30, "sort_time": 90}]
 )
 def test_it_comes_close_to_a_proven_optimum(options):
     problem = hr.Problem(scattered(12), 2, 2, 0.8, **options)
     optimum = awkward.value_of(problem)
-    assert 0.93 * optimum < bound_alone(problem, 1.05 * optimum, None) <= optimum
+    assert 0.93 * optimum < bound_alone(problem, 1.05 * optimum) <= optimum
 
 
 @pytest.mark.slow
@@ -55,7 +77,7 @@ def test_no_design_within_tight_loads_beats_the_bound(seed):
     )
     optimum = brute.optimum(problem)
     assume(optimum < math.inf)
-    assert bound_alone(problem, 1.2 * optimum, 0.3) <= optimum * (1 + 1e-9)
+    assert bound_alone(problem, 1.2 * optimum) <= optimum * (1 + 1e-9)
 
 
 @pytest.mark.slow
@@ -67,7 +89,7 @@ def test_loads_raise_the_bound_above_the_optimum_without_them(limit, monkeypatch
     is_west = network.values[0, 0] < np.median(network.values[0, 0])
     free = hr.Problem(network, 2, 2, 0.8, demand=np.where(is_west, 24, 1))
     optimum = awkward.value_of(loaded := free.replace(**limit))
-    assert awkward.value_of(free) < bound_alone(loaded, 1.05 * optimum, None) <= optimum
+    assert awkward.value_of(free) < bound_alone(loaded, 1.05 * optimum) <= optimum
     assert searched.called
 
 
@@ -75,7 +97,7 @@ def test_loads_raise_the_bound_above_the_optimum_without_them(limit, monkeypatch
 def test_closed_tours_get_a_useful_bound():
     problem = hr.Problem(scattered(11), 2, 2, 0.8, routes="closed")
     optimum = awkward.value_of(problem)
-    assert 0.5 * optimum < bound_alone(problem, 0.7 * optimum, None) <= optimum
+    assert 0.5 * optimum < bound_alone(problem, 0.7 * optimum) <= optimum
 
 
 @pytest.mark.slow
