@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import hubroute as hr
-from tests import awkward, brute
+from tests import awkward, brute, draws
 from tests.core.samples import lettered
 
 LOADED = {"demand": [5, 7, 11, 13]}
@@ -40,6 +40,65 @@ def test_handling_times_and_costs_are_as_by_hand():
 def test_the_audit_names_the_culprit_and_the_excess(options, fault):
     with pytest.raises(hr.AuditError, match=fault):
         hr.audit(hr.Problem(lettered(), **{"hubs": 1, **options}), [list("ABCD")])
+
+
+TO_A = np.outer([0, 0, 3, 4], [1, 0, 0, 0])  # C and D send to A.
+TWO_DAYS = hr.Network(np.array([lettered().values[0], 2 * lettered().values[0]]))
+# For the routes A to B and D to C: options, the limit, and what the routes use of it.
+USED = {
+    "a van sends": ({"flows": TO_A.T}, "capacity", 7),
+    "a van receives": ({"flows": TO_A}, "capacity", 7),
+    "a hub sends": ({"flows": np.outer([3, 4, 0, 0], [1, 0, 1, 0])}, "hub_capacity", 14),
+    "a hub receives": ({"flows": np.outer([1, 0, 1, 0], [3, 4, 0, 0])}, "hub_capacity", 14),
+    "the way in": ({"outbound": "reverse"}, "max_route_time", 12),
+    "the way out": ({"outbound": "reverse", "stop_time": [20, 0, 0, 0]}, "max_route_time", 22),
+    "a whole tour": ({"routes": "closed", "stop_time": 1}, "max_route_time", 9 + 1 + 12),
+    "the slowest journey": ({}, "max_time", 24),
+    "rent": ({"costs": hr.Costs(hub=[1, 2, 4, 8])}, "max_cost", 6),
+    "vans": ({"costs": hr.Costs(vehicle=5)}, "max_cost", 10),
+    "collection": ({"costs": hr.Costs(minute=1)}, "max_cost", 13),
+    "delivery": ({"costs": hr.Costs(delivery_minute=1), "outbound": "reverse"}, "max_cost", 11),
+    "trucks": ({"costs": hr.Costs(truck=1), "flows": TO_A, "truck_capacity": 2}, "max_cost", 4),
+    "their driving": ({"costs": hr.Costs(truck_minute=1)}, "max_cost", 3 + 8),
+    "the share on time": ({"flows": TO_A + TO_A.T, "due": 18}, "min_on_time", 3 / 14),
+}
+
+
+@pytest.mark.parametrize("case", USED)
+def test_the_audit_passes_a_limit_that_is_just_met_and_fails_one_that_is_not(case):
+    options, limit, used = USED[case]
+    problem, routes = hr.Problem(lettered(), 2, **options), [list("AB"), list("DC")]
+    hr.audit(problem.replace(**{limit: used}), routes)
+    tighter = used + 1e-4 if limit == "min_on_time" else used - 1e-4
+    with pytest.raises(hr.AuditError, match=f"the {limit} of"):
+        hr.audit(problem.replace(**{limit: tighter}), routes)
+
+
+@pytest.mark.parametrize(
+    "limit",
+    [{"max_time": 24}, {"max_route_time": 12}, {"max_cost": 13}, {"min_on_time": 1, "due": 24}],
+)
+def test_the_audit_finds_a_breach_in_a_later_scenario(limit):
+    problem = hr.Problem(TWO_DAYS, 2, costs=hr.Costs(minute=1), **limit)
+    with pytest.raises(hr.AuditError) as raised:
+        hr.audit(problem, [[0, 1], [3, 2]])
+    assert all(fault.startswith("in scenario 1, ") for fault in raised.value.faults)
+
+
+def test_the_audit_agrees_with_the_definition_on_a_night():
+    problems, passed, failed = [draws.binding(seed, days=1) for seed in range(60)], 0, 0
+    for problem in problems:
+        plans = [plan for hubs in brute.hub_sets(problem) for plan in brute.plans(problem, hubs)]
+        for plan in plans[:: 1 + len(plans) // 8]:
+            routes = [[*stops, hub] for hub, stops in plan if stops]
+            try:
+                found = hr.audit(problem, routes, hubs={hub for hub, _ in plan}).objective
+            except hr.AuditError:
+                found = math.inf
+            assert found == pytest.approx(brute.value(problem, problem.network.values[0], plan))
+            passed, failed = passed + (found < math.inf), failed + (found == math.inf)
+    assert min(passed, failed) >= 80
+    draws.assert_they_cover(problems, 3, but=["one timetable", *draws.RISKS])
 
 
 def test_one_timetable_has_one_set_of_routes():
