@@ -1,10 +1,12 @@
 import numpy as np
+import pytest
 
 import hubroute as hr
 from hubroute.search.heuristic.annealing import cooling_for, improve
 from hubroute.search.instance import Instance
 from hubroute.search.params import COOLING
 from hubroute.search.workers import NEVER
+from tests.conftest import scattered
 
 
 def test_one_run_sorts_shuffled_towns_along_a_road():
@@ -16,3 +18,24 @@ def test_one_run_sorts_shuffled_towns_along_a_road():
     successors[0, order[:-1]] = order[1:]
     cooling = cooling_for(instance, 5000, COOLING.hot)
     assert improve(instance, cooling, np.arange(1), successors, rng, NEVER)[0] == 2 * 59
+
+
+@pytest.mark.parametrize(
+    "night",
+    [
+        {"due": 1300, "minimize": "late", "max_time": 4000},
+        {"truck_capacity": 3, "costs": hr.Costs(truck=300, minute=1), "minimize": "cost"},
+    ],
+    ids=["lateness", "trucks"],
+)
+def test_ramps_steer_a_run_on_steps(night):
+    instance = Instance(hr.Problem(scattered(30), 4, 2, demand=1, flows="proportional", **night))
+
+    def routes_after(cooling):
+        successors = instance.unrouted(np.arange(4))[None]
+        improve(instance, cooling, np.arange(1), successors, np.random.default_rng(0), NEVER)
+        return successors.tolist()
+
+    cooling = cooling_for(instance, 500, COOLING.hot)
+    assert routes_after(cooling) == routes_after(cooling)
+    assert routes_after(cooling) != routes_after(cooling._replace(blend=0.0))
