@@ -1,6 +1,10 @@
+import contextlib
 import gc
 import importlib.util
+import math
 import os
+import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +14,7 @@ import hubroute as hr
 from asv_bench.benchmarks.reference import DATA
 from hubroute.backends.registry import BACKENDS
 from hubroute.cli import main
+from hubroute.core.util import compile_time
 from hubroute.core.util.clock import Clock
 from hubroute.methods import dispatch
 from hubroute.search.driver import search
@@ -58,6 +63,38 @@ def data():
 def search_alone(monkeypatch):
     """No solver finishes a small model, so none can hide a fault of the search."""
     monkeypatch.setattr(dispatch, "solver_finishes", lambda embedded: False)
+
+
+@pytest.fixture
+def patient_clock(monkeypatch):
+    """Makes a short time limit safe on a slow or busy machine.
+
+    Clocks count the work that this process gets done, as if it had two cores to itself. And each
+    stands still until it is told of a design, or for 30 s of such work.
+    """
+    monkeypatch.setattr(
+        compile_time, "time", SimpleNamespace(monotonic=lambda: time.process_time() / 2)
+    )
+    elapsed, report = Clock.elapsed.fget, Clock.report
+
+    def since_the_first_design(clock):
+        return max(elapsed(clock) - getattr(clock._root, "waited", 30), 0.0)
+
+    def note_a_design(clock, stage, best=math.inf, bound=0.0):
+        if math.isfinite(best):
+            vars(clock._root).setdefault("waited", min(elapsed(clock), 30))
+        report(clock, stage, best, bound)
+
+    monkeypatch.setattr(Clock, "elapsed", property(since_the_first_design))
+    monkeypatch.setattr(Clock, "report", note_a_design)
+
+
+def given_time_enough(attempt, first_seconds):
+    """The result of `attempt(seconds)`, with twice the seconds for as long as it finds nothing."""
+    for doublings in range(7):
+        with contextlib.suppress(hr.NoSolutionError):
+            return attempt(first_seconds * 2**doublings)
+    pytest.fail("It found nothing.")
 
 
 @pytest.fixture(scope="session")

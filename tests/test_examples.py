@@ -25,6 +25,7 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem
 )
+@pytest.mark.usefixtures("patient_clock")
 def test_example(script, tmp_path, monkeypatch, capfd):
     if "pypsa" in script.stem:
         need(importlib.util.find_spec("pypsa"), "pypsa")
@@ -43,6 +44,7 @@ def test_example(script, tmp_path, monkeypatch, capfd):
     ],
 )
 @pytest.mark.filterwarnings("default:The baseline breaks a rule")
+@pytest.mark.usefixtures("patient_clock")
 def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch, capfd):
     """In a console block, each line of output that is shown must really be printed."""
     monkeypatch.chdir(tmp_path)

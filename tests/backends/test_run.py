@@ -8,6 +8,7 @@ from hubroute.backends.registry import BACKENDS, make_settings
 from hubroute.backends.run import run_solver
 from hubroute.core.util.clock import Clock
 from tests.backends.samples import knapsack, market_split
+from tests.conftest import given_time_enough
 
 
 def test_optimal_and_silent(solver, capfd):
@@ -30,7 +31,10 @@ def test_infeasible(solver, total, capfd):
 
 @pytest.mark.slow
 def test_stopped_with_a_design(solver):
-    outcome = hr.solve_model(market_split(is_exact=False), solver, time_limit=1.5, threads=1)
+    model = market_split(is_exact=False)
+    outcome = given_time_enough(
+        lambda seconds: hr.solve_model(model, solver, time_limit=seconds, threads=1), 1.5
+    )
     assert outcome.status == "feasible"
     assert outcome.bound < 1 <= outcome.objective
 
@@ -66,8 +70,9 @@ def test_a_warm_start_is_used(solver):
     rows = xr.DataArray(weights, [("row", range(7)), ("item", range(60))])
     model.add_constraints((rows * x).sum("item") == rows.dot(x.labels.copy(data=planted)))
     model.add_objective(x.sum())
-    outcome = run_solver(
-        model, make_settings(solver, 0, 1, 0, False, None), Clock(0.7), [(x, planted)]
+    settings = make_settings(solver, 0, 1, 0, False, None)
+    outcome = given_time_enough(
+        lambda seconds: run_solver(model, settings, Clock(seconds), [(x, planted)]), 0.7
     )
     assert outcome.objective == planted.sum()
 

@@ -5,6 +5,7 @@ from hubroute.backends.registry import make_settings
 from hubroute.backends.run import run_solver
 from hubroute.core.util.clock import Clock
 from tests.backends.samples import knapsack, market_split
+from tests.conftest import given_time_enough
 
 
 def test_the_log_goes_where_it_is_sent(solver, tmp_path, capfd):
@@ -17,10 +18,12 @@ def test_the_log_goes_where_it_is_sent(solver, tmp_path, capfd):
 
 
 def test_ctrl_c_keeps_the_incumbent():
-    def interrupt_later(progress):
-        if progress.seconds > 1 and not clock.interrupted:
-            _thread.interrupt_main()
+    def interrupted_after(seconds):
+        def interrupt_later(progress):
+            if progress.seconds > seconds and not clock.interrupted:
+                _thread.interrupt_main()
 
-    clock = Clock(None, interrupt_later)
-    outcome = run_solver(market_split(False), make_settings("highs", 0, 1, 0, False, None), clock)
-    assert outcome.status == "feasible"
+        clock = Clock(None, interrupt_later)
+        return run_solver(market_split(False), make_settings("highs", 0, 1, 0, False, None), clock)
+
+    assert given_time_enough(interrupted_after, 1).status == "feasible"

@@ -50,8 +50,8 @@ def test_progress_shows_on_a_terminal_only():
         "turkey81",
         "--hubs",
         "5",
-        "--time-limit",
-        "1",
+        "--gap",
+        "0.3",
     ]
     assert "gap" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr
     reader, terminal = pty.openpty()

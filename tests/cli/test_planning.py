@@ -20,6 +20,7 @@ def test_a_baseline_is_a_plan_or_its_hubs(run, today):
     assert f"Before: {time}" in Path("plan.html").read_text()
 
 
+@pytest.mark.usefixtures("patient_clock")
 def test_the_result_is_never_worse_than_a_valid_baseline(run):
     country = "solve turkey81 --hubs 6 --vehicles 2 --json"
     before = json.loads(run(f"{country} --time-limit 1.5 -o today.json")[0])

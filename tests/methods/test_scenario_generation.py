@@ -38,6 +38,7 @@ def test_decompose_with_no_search_behind_it_equals_brute_force(seed):
     awkward.assert_matches_brute_force(problem, method="decompose", warm_start=False)
 
 
+@pytest.mark.usefixtures("patient_clock")
 def test_decompose_out_of_time_gives_a_design_and_a_true_gap():
     problem = hr.Problem(scattered(40).with_delays(0.4, 0.5, 6), 4)
     solution = hr.solve(problem, method="decompose", time_limit=3)

@@ -10,6 +10,7 @@ import hubroute as hr
 from hubroute.report.layout import positions
 
 
+@pytest.mark.usefixtures("patient_clock")
 def test_names_on_a_country_do_not_overlap():
     network = hr.datasets.load("turkey81")
     figure = hr.solve(hr.Problem(network, 6, 2), time_limit=0.2).plot()

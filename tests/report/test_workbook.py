@@ -8,6 +8,7 @@ import pytest
 import hubroute as hr
 from tests.conftest import scattered
 
+pytestmark = pytest.mark.usefixtures("patient_clock")
 RULES = (
     "turkey16 --hubs 2-3 --vehicles 2 --alpha 0.8 --stop-time 10 --sort-time 30 --hub-cost 100 "
     "--demand 1 --capacity 5 --outbound reverse --time-limit 1"

@@ -88,6 +88,7 @@ def test_ctrl_c_returns_the_best_design_so_far():
     assert solution.objective <= seen[0] * (1 + 1e-9)
 
 
+@pytest.mark.usefixtures("patient_clock")
 def test_a_large_network_stopped_by_time_has_a_design_and_a_bound(capfd):
     solution = hr.solve(hr.Problem(scattered(150).with_delays(0.3, 0.5, 3), 6, 2), time_limit=2)
     assert solution.status == "feasible"

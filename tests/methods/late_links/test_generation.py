@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
+from hubroute.core.util.clock import Clock
 from hubroute.methods.late_links import generation
 from tests import budgets
 from tests.conftest import scattered
@@ -76,6 +77,7 @@ def test_it_takes_added_rows(reroute, is_timed):
 
 
 @pytest.mark.parametrize("options", [{}, {"outbound": "reverse"}, {"routes": "closed"}])
+@pytest.mark.usefixtures("patient_clock")
 def test_the_annealers_guarantee_is_the_audits(options, monkeypatch):
     """Past the size at which days are generated, so that the annealer works alone."""
     monkeypatch.setattr(generation.Generation, "_generate", None)
@@ -144,3 +146,28 @@ def test_decompose_limits_the_cost_of_the_normal_day_alone(cab6):
     problem = hr.Problem(cab6.select(cab6.nodes[:4]), 2, costs=hr.Costs(minute=1), reroute=False)
     problem = problem.replace(max_cost=hr.solve(problem).cost.item())
     assert_matches_every_day(problem, BUDGET, method="decompose", warm_start=False)
+
+
+def bound_alone(problem, budget, goal):
+    provider = generation.guarantee_bounds(problem, budget)
+    return provider.run(Clock(None), lambda work: [work(0)], np.zeros(1), 0, goal, None)[0]
+
+
+@pytest.mark.parametrize("reroute", [False, True])
+def test_the_bound_alone_is_tight_where_the_link_between_hubs_is_all(reroute):
+    two_towns = np.abs(np.subtract.outer(*[[0, 1, 100, 101]] * 2))
+    problem = hr.Problem(hr.Network(two_towns), 2, fixed_hubs=[1, 2], reroute=reroute)
+    bound = bound_alone(problem, BUDGET, 300)
+    assert bound <= budgets.optimum(problem, BUDGET)
+    assert bound == pytest.approx(99 if reroute else 1.5 * 99, abs=3)
+
+
+@pytest.mark.slow
+def test_the_bound_alone_never_passes_the_guarantee():
+    feasible = 0
+    for seed in range(80):
+        problem, budget = budgets.draw(seed, (3, 4), carrier=seed % 2)
+        if (optimum := budgets.optimum(problem, budget)) < math.inf:
+            feasible += 1
+            assert bound_alone(problem, budget, 2 * optimum + 1) <= optimum * (1 + 1e-9)
+    assert feasible >= 35

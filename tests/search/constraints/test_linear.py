@@ -40,6 +40,11 @@ def test_relaxing_a_limit_never_worsens_the_optimum(problem):
 
 def test_with_no_design_and_no_proof_the_nearest_one_is_described():
     problem = hr.Problem(scattered(56), 4, 2, demand=2, capacity=13.9, max_route_time=1e5)
+
+    def stop_after_a_round(progress):
+        if progress.stage == "searching":
+            raise KeyboardInterrupt
+
     with pytest.raises(hr.NoSolutionError, match=r"design broke:\n.*over the capacity") as e:
-        hr.solve(problem, time_limit=0.5)
+        hr.solve(problem, time_limit=None, progress=stop_after_a_round)
     assert "max_route_time" not in str(e.value)
