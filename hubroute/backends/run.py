@@ -16,8 +16,8 @@ from hubroute.backends.registry import BACKENDS
 from hubroute.backends.review import Review, Reviewed, as_found
 from hubroute.backends.scaling import sizes_of
 from hubroute.backends.verdict import settle
+from hubroute.core.audit.result import trusted_bound
 from hubroute.core.errors import InputError, NoSolutionError, warn
-from hubroute.core.solution.result import trusted_bound
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.labels import listing
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.audit.faults import inspect
 from hubroute.core.errors import AuditError, InputError, warn
 from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.rules import RULES
-from hubroute.core.solution.faults import inspect
 from hubroute.core.solution.solution import Solution, design_of
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock

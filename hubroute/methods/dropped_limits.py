@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
+from hubroute.core.audit.obstacles import raise_if_plainly_infeasible
+from hubroute.core.audit.result import Result
 from hubroute.core.errors import InfeasibleError
-from hubroute.core.problem.obstacles import raise_if_plainly_infeasible
 from hubroute.core.problem.problem import Problem, given_options
 from hubroute.core.rules import RULES
-from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.clock import Clock
 from hubroute.methods.search import search_with_bounds

@@ -6,7 +6,7 @@ import linopy
 
 from hubroute.backends.lp_file import write_lp
 from hubroute.backends.program import as_program, write
-from hubroute.core.problem.obstacles import raise_if_plainly_infeasible
+from hubroute.core.audit.obstacles import raise_if_plainly_infeasible
 from hubroute.core.problem.problem import Problem
 from hubroute.io.files import AnyPath, check_writable, replacing
 from hubroute.model.build import add_block, check_formulation, choose, require_room

@@ -1,7 +1,7 @@
 """`extend` under the search: the user's rows go on an outline, and routing rows are never built."""
 
+from hubroute.core.audit.result import Result
 from hubroute.core.problem.problem import Problem
-from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
 from hubroute.methods.dispatch import search_then_solver
 from hubroute.methods.embedded.run import Embedded

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from hubroute.core.audit.result import Result
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import only_worst_counts
-from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
 from hubroute.methods.model_run import attempt, build

@@ -9,9 +9,9 @@ import numpy as np
 
 from hubroute.backends.outcome import OutOfTime
 from hubroute.backends.run import run_solver
+from hubroute.core.audit.result import Result
 from hubroute.core.errors import InfeasibleError, NoSolutionError
 from hubroute.core.problem.problem import Problem
-from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import design_of
 from hubroute.core.util.clock import Clock
 from hubroute.methods.options import Request

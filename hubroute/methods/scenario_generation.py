@@ -10,11 +10,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from hubroute.core.audit.result import Result
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem, is_timetable, with_hubs
 from hubroute.core.problem.risk import combine_minimised, shares
 from hubroute.core.rules import without_normal_day_rules
-from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
 from hubroute.methods.milp import short_search, solve_milp

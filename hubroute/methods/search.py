@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hubroute.bounds.provider import BoundProvider
+from hubroute.core.audit.result import Result
 from hubroute.core.problem.problem import Problem
-from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
 from hubroute.search.constraints.linear import LinearModel

@@ -8,19 +8,19 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hubroute.core.errors import InputError, warn
-from hubroute.core.problem.delays import DelayBudget, in_node_order
-from hubroute.core.problem.doubts import warn_of_units
-from hubroute.core.problem.network import days_of
-from hubroute.core.problem.obstacles import (
+from hubroute.core.audit.obstacles import (
     describe_miss,
     infeasible,
     not_found,
     raise_if_plainly_infeasible,
 )
+from hubroute.core.audit.result import Result
+from hubroute.core.errors import InputError, warn
+from hubroute.core.problem.delays import DelayBudget, in_node_order
+from hubroute.core.problem.doubts import warn_of_units
+from hubroute.core.problem.network import days_of
 from hubroute.core.problem.problem import Problem, volumes_of
 from hubroute.core.rules.on_time import earliest_deliveries, most_on_time
-from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import Solution, objective_of
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock, Progress

@@ -2,9 +2,9 @@
 
 import linopy
 
+from hubroute.core.audit.obstacles import raise_if_plainly_infeasible
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.doubts import warn_of_units
-from hubroute.core.problem.obstacles import raise_if_plainly_infeasible
 from hubroute.core.problem.problem import Problem, is_timetable
 from hubroute.core.util import checks
 from hubroute.core.util.machine import require_memory

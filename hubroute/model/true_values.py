@@ -21,8 +21,8 @@ from hubroute.backends.review import Reviewed
 from hubroute.backends.scaling import sizes_of
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import settle
+from hubroute.core.audit.faults import inspect
 from hubroute.core.errors import AuditError, InfeasibleError, NoSolutionError, warn
-from hubroute.core.solution.faults import inspect
 from hubroute.core.util.clock import Clock
 from hubroute.model.block import Block, branch_first, values_of
 from hubroute.model.column_roles import PUBLIC, own_row_labels

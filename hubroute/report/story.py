@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hubroute.core.solution.timing import slowest_journey
+from hubroute.core.design.timing import slowest_journey
 from hubroute.core.wording import tables
 from hubroute.core.wording.figures import Day, Figures
 from hubroute.core.wording.formats import joined

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.audit.result import Result
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine
-from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
 from hubroute.search.bound_provider import BoundProvider, ask_for_bound
 from hubroute.search.budget import TimeBudget

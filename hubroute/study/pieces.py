@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.errors import InfeasibleError, NoSolutionError
-from hubroute.core.problem.obstacles import (
+from hubroute.core.audit.faults import try_out
+from hubroute.core.audit.obstacles import (
     describe_miss,
     infeasible,
     not_found,
     raise_if_plainly_infeasible,
 )
+from hubroute.core.errors import InfeasibleError, NoSolutionError
 from hubroute.core.problem.problem import Problem, is_basic, options_of
 from hubroute.core.rules import rules_of
-from hubroute.core.solution.faults import try_out
 from hubroute.core.solution.solution import Solution, design_of, values_if_valid
 from hubroute.core.util.clock import Clock
 from hubroute.core.wording.figures import Figures, time_of

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hubroute.core.design.timing import follow, worst_times
+from hubroute.core.design.worst_days import WorstDays
 from hubroute.core.problem.delays import DelayBudget, delays_within, in_node_order
 from hubroute.core.solution.solution import Solution, day_of, design_of
-from hubroute.core.solution.timing import follow, worst_times
-from hubroute.core.solution.worst_days import WorstDays
 from hubroute.core.util import checks
 from hubroute.core.util.labels import Label
 from hubroute.core.util.machine import require_memory

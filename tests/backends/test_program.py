@@ -10,7 +10,7 @@ import pytest
 import hubroute as hr
 from hubroute.backends.program import as_program
 from hubroute.model.block import blocks_in
-from hubroute.model.builder import digest
+from hubroute.model.digest import digest
 from tests.backends.samples import knapsack
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubroute.core.design.timing import Routes
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.capacity import Capacity
 from hubroute.core.rules.cost import MaxCost
@@ -12,7 +13,6 @@ from hubroute.core.rules.on_time import MinOnTime
 from hubroute.core.rules.rule import LinearLimit, Rule, Usage
 from hubroute.core.rules.service import MaxStops, MaxTime
 from hubroute.core.rules.shift import Shift
-from hubroute.core.solution.timing import Routes
 
 RULES: tuple[type[Rule], ...] = (
     MaxStops,

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubroute.core.design.timing import Routes
 from hubroute.core.problem.problem import loads_of
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
-from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import counted, listing
 
 

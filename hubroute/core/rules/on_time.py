@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubroute.core.design.night import Night
+from hubroute.core.design.timing import Routes
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, volumes_of
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
-from hubroute.core.solution.night import Night
-from hubroute.core.solution.timing import Routes
 
 _MOST_NODES_FOR_PATHS = 500
 

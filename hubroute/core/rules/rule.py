@@ -6,9 +6,9 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from hubroute.core.design.timing import Routes
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
-from hubroute.core.solution.timing import Routes
 
 Scope = Literal["route", "hub", "scenario"]
 

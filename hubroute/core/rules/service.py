@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubroute.core.design.timing import Routes
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import Rule, eased, quickest_way_on
-from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import counted
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubroute.core.design.timing import Routes
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import drives_backward
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased, quickest_way_on
-from hubroute.core.solution.timing import Routes
 from hubroute.core.util.labels import listing
 
 

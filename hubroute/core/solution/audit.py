@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.audit.faults import raise_any, within
 from hubroute.core.errors import AuditError, InputError
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import wanted_counts
-from hubroute.core.solution.faults import raise_any, within
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.labels import Label, as_list, listing, locate

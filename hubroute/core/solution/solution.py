@@ -9,6 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubroute.core.audit.faults import inspect, try_out
+from hubroute.core.audit.result import trusted_bound
+from hubroute.core.design.night import Night
+from hubroute.core.design.timetable import Timetable
+from hubroute.core.design.timing import Routes
 from hubroute.core.errors import InputError
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import encode_options, format_of
@@ -16,11 +21,6 @@ from hubroute.core.problem.network import origin_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine_minimised, relative_gap
 from hubroute.core.rules.cost import total_cost
-from hubroute.core.solution.faults import inspect, try_out
-from hubroute.core.solution.night import Night
-from hubroute.core.solution.result import trusted_bound
-from hubroute.core.solution.timetable import Timetable
-from hubroute.core.solution.timing import Routes
 from hubroute.core.util.durations import start_of_day
 from hubroute.core.util.frozen import Frozen, read_only
 from hubroute.core.util.labels import Label, listing, locate, plain

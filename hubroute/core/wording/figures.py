@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubroute.core.design.night import Night
+from hubroute.core.design.timetable import Timetable
+from hubroute.core.design.timing import follow, worst_times
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem, is_basic, is_timetable
 from hubroute.core.problem.risk import combine
 from hubroute.core.rules.cost import cost_parts
-from hubroute.core.solution.night import Night
 from hubroute.core.solution.solution import Design, Solution, day_of, design_of, timetable_of
-from hubroute.core.solution.timetable import Timetable
-from hubroute.core.solution.timing import follow, worst_times
 from hubroute.core.util.durations import on_the_clock
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.formats import Formats

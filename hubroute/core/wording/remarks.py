@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubroute.core.design.timing import follow, slowest_journey, worst_times
 from hubroute.core.problem.delays import draw
 from hubroute.core.problem.network import drawn_by, undelayed
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, is_basic, is_timetable
 from hubroute.core.problem.risk import combine
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import Usage
-from hubroute.core.solution.timing import follow, slowest_journey, worst_times
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.figures import Day, Figures, time_of, when
 from hubroute.core.wording.formats import joined, number, percent

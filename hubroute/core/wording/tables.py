@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from hubroute.core.design.night import Night
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import loads_of
-from hubroute.core.solution.night import Night
 from hubroute.core.wording.figures import Day
 
 

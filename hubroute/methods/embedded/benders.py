@@ -14,9 +14,9 @@ import numpy as np
 from hubroute.backends.backend import Settings
 from hubroute.backends.check import checked
 from hubroute.backends.scaling import sizes_of
+from hubroute.core.audit.result import Result
 from hubroute.core.errors import InfeasibleError
 from hubroute.core.problem.risk import relative_gap
-from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import values_if_valid
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.host import Host, doubt_in

@@ -15,8 +15,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from hubroute.core.audit.obstacles import infeasible
 from hubroute.core.errors import InfeasibleError
-from hubroute.core.problem.obstacles import infeasible
 from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.benders import Benders, Point

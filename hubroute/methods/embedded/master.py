@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.backends.backend import Settings
+from hubroute.core.audit.result import Result
 from hubroute.core.problem.problem import Problem, with_hubs
-from hubroute.core.solution.result import Result
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.lowering import Lowering
 from hubroute.methods.embedded.presolve import restricted

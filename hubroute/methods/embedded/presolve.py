@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from hubroute.core.audit.obstacles import infeasible, raise_if_plainly_infeasible
 from hubroute.core.errors import InfeasibleError, InputError
-from hubroute.core.problem.obstacles import infeasible, raise_if_plainly_infeasible
 from hubroute.core.problem.problem import Problem, drives_backward
 from hubroute.core.problem.sites import Sites
 from hubroute.search.constraints.linear import (

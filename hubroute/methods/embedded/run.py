@@ -13,8 +13,8 @@ from hubroute.backends.review import Reviewed
 from hubroute.backends.run import deliver
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
+from hubroute.core.audit.obstacles import describe_miss, infeasible, not_found
 from hubroute.core.errors import NoSolutionError
-from hubroute.core.problem.obstacles import describe_miss, infeasible, not_found
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.compile_time import COMPILE_TIME

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.design.worst_days import Link, WorstDays
 from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.network import with_scenarios
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import eased
 from hubroute.core.solution.solution import ROUNDING
-from hubroute.core.solution.worst_days import Link, WorstDays
 from hubroute.core.util.clock import Clock
 from hubroute.methods.late_links.held import Day
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.bounds.provider import BoundProvider
+from hubroute.core.audit.faults import try_out
+from hubroute.core.audit.result import Result
 from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.problem import Problem, promise, with_hubs
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import without_normal_day_rules
-from hubroute.core.solution.faults import try_out
-from hubroute.core.solution.result import Result
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
 from hubroute.methods.late_links.adaptive import DayTree

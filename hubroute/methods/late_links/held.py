@@ -5,11 +5,11 @@ from itertools import islice, takewhile
 
 import numpy as np
 
+from hubroute.core.design.worst_days import Link, WorstDays, with_late
 from hubroute.core.errors import warn
 from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.network import Network, days_of, rebuilt
 from hubroute.core.problem.problem import Problem
-from hubroute.core.solution.worst_days import Link, WorstDays, with_late
 
 Day = frozenset[Link]  # The links that are late.
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from hubroute.core.design.night import Night
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, drives_backward, loads_of
-from hubroute.core.solution.night import Night
 from hubroute.core.util.durations import on_the_clock, seconds_in
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from hubroute.core.design.timing import Routes, between_hubs
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, drives_backward, volumes_of
-from hubroute.core.solution.timing import Routes, between_hubs
 
 
 class Night:

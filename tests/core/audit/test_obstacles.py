@@ -1,7 +1,7 @@
 import pytest
 
 import hubroute as hr
-from hubroute.core.problem.obstacles import infeasible, raise_if_plainly_infeasible
+from hubroute.core.audit.obstacles import infeasible, raise_if_plainly_infeasible
 from tests import draws
 from tests.conftest import scattered
 

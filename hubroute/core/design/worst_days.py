@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from hubroute.core.design.timing import are_paired, between_hubs, follow
 from hubroute.core.problem.problem import Problem, drives_backward
-from hubroute.core.solution.timing import are_paired, between_hubs, follow
 
 Link = tuple[int, int]
 

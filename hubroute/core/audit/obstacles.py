@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from hubroute.core.audit.faults import inspect, within
 from hubroute.core.errors import AuditError, HubrouteError, InfeasibleError, NoSolutionError
 from hubroute.core.problem.problem import Problem, drives_backward, is_timetable
 from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import RULES, rules_of
 from hubroute.core.rules.rule import amount
-from hubroute.core.solution.faults import inspect, within
 from hubroute.core.util.labels import listing
 
 _SPARSE = 1 / 3  # The share of links that are missing.
