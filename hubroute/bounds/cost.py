@@ -6,8 +6,8 @@ import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths, spanning_tree
 from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem, volumes_of
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.clock import Clock
@@ -17,24 +17,24 @@ _SAFETY = 1e-9
 
 
 def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
-    sites, prices = Sites(problem), cost_terms(problem)
+    places, prices = Places(problem), cost_terms(problem)
     assert prices.hub is not None
-    fewest = _fewest_routes(problem, sites)
-    hub = prices.hub + _trucks_out(problem, sites, times)
-    rents = sites.sums(hub, sites.counts[0])[0]
+    fewest = _fewest_routes(problem, places)
+    hub = prices.hub + _trucks_out(problem, places, times)
+    rents = places.sums(hub, places.counts[0])[0]
     radial = rents
     if prices.drive:
-        radial = rents + prices.drive * _radial_driving(problem, sites, times)
+        radial = rents + prices.drive * _radial_driving(problem, places, times)
     if problem.idle_vehicles:
-        return prices.run * fewest + max(radial, _tree_bound(problem, sites, times, hub, clock))
-    opening = hub + prices.run * sites.fleet
-    return max(radial + prices.run * fewest, _tree_bound(problem, sites, times, opening, clock))
+        return prices.run * fewest + max(radial, _tree_bound(problem, places, times, hub, clock))
+    opening = hub + prices.run * places.fleet
+    return max(radial + prices.run * fewest, _tree_bound(problem, places, times, opening, clock))
 
 
-def _trucks_out(problem: Problem, sites: Sites, times: np.ndarray) -> np.ndarray:
+def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarray:
     """By node, the least that its trucks cost if it is a hub: its own parcels must reach the
     others."""
-    terms, volumes, others = cost_terms(problem), volumes_of(problem), sites.counts[0] - 1
+    terms, volumes, others = cost_terms(problem), volumes_of(problem), places.counts[0] - 1
     if not (terms.truck or terms.truck_time):
         return np.zeros(len(times))
     trucks = (
@@ -45,27 +45,27 @@ def _trucks_out(problem: Problem, sites: Sites, times: np.ndarray) -> np.ndarray
     prices = trucks * (
         terms.truck + terms.truck_time * problem.alpha * np.nan_to_num(times, posinf=0)
     )
-    prices = np.where(sites.eligible & ~np.eye(len(times), dtype=bool), prices, np.inf)
+    prices = np.where(places.eligible & ~np.eye(len(times), dtype=bool), prices, np.inf)
     return np.nan_to_num(np.sort(prices, axis=1)[:, :others], posinf=0).sum(axis=1)
 
 
-def _fewest_routes(problem: Problem, sites: Sites) -> int:
-    stops = len(sites.fleet) - sites.counts[-1]
+def _fewest_routes(problem: Problem, places: Places) -> int:
+    stops = len(places.fleet) - places.counts[-1]
     fewest = math.ceil(stops / (problem.max_stops or max(stops, 1)))
     if problem.capacity:
         demand = spread(problem.demand, problem.network)
-        carried = demand.sum() - sites.sums(demand, sites.counts[-1])[1]
+        carried = demand.sum() - places.sums(demand, places.counts[-1])[1]
         fewest = max(fewest, math.ceil(carried / eased(problem.capacity) - 1e-9))
-    return fewest if problem.idle_vehicles else max(fewest, sites.fleet_range()[0])
+    return fewest if problem.idle_vehicles else max(fewest, places.fleet_range()[0])
 
 
-def _radial_driving(problem: Problem, sites: Sites, times: np.ndarray) -> float:
+def _radial_driving(problem: Problem, places: Places, times: np.ndarray) -> float:
     """A route drives at least as far as its stops lie from a hub, averaged by their demand."""
     if not problem.capacity:
         return 0.0
     ways = (times.T, times) if problem.routes == "closed" else (times.T,)
     # From any hub: node 0 is added, with a free link to each.
-    to_hubs = np.r_[0.0, np.where(sites.eligible, 0.0, np.inf)]
+    to_hubs = np.r_[0.0, np.where(places.eligible, 0.0, np.inf)]
     far = sum(
         shortest_paths(np.vstack([to_hubs, np.pad(way, ((0, 0), (1, 0)))]), np.arange(1))[0, 1:]
         for way in ways
@@ -75,7 +75,7 @@ def _radial_driving(problem: Problem, sites: Sites, times: np.ndarray) -> float:
 
 
 def _tree_bound(
-    problem: Problem, sites: Sites, times: np.ndarray, rents: np.ndarray, clock: Clock
+    problem: Problem, places: Places, times: np.ndarray, rents: np.ndarray, clock: Clock
 ) -> float:
     """Routes form a tree on a root above the hubs, where a stop has at most two edges and a hub
     one for each vehicle. Any multipliers on those limits, and on the number of hubs, give a
@@ -87,10 +87,10 @@ def _tree_bound(
         is_link, either_way, 0.0
     )
     huge = 4 * (nodes * prices.max() + rents.sum()) + 1  # More than any design costs.
-    edges, fleet = np.where(is_link, prices, huge), np.minimum(sites.fleet, nodes)
+    edges, fleet = np.where(is_link, prices, huge), np.minimum(places.fleet, nodes)
     multipliers, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0
     step = float(np.median(edges.min(axis=1)).clip(max=prices.max())) / 2
-    hub_step = (np.ptp(rents[sites.eligible]) + rents.mean() + 2 * step) / 4
+    hub_step = (np.ptp(rents[places.eligible]) + rents.mean() + 2 * step) / 4
     for _ in range(_PASSES):
         # A closed tour has one more edge, between its hub and its first stop.
         weights = edges + multipliers + multipliers[:, None]
@@ -98,10 +98,10 @@ def _tree_bound(
         closing = weights[np.arange(nodes), back]
         tours = fleet * is_closed * ((closing < 0) | (not problem.idle_vehicles))
         opening = rents + per_hub - multipliers * (fleet * (1 + is_closed) - 2) + tours * closing
-        forced = np.where(sites.fixed, -np.inf, np.where(sites.eligible, opening, np.inf))
+        forced = np.where(places.fixed, -np.inf, np.where(places.eligible, opening, np.inf))
         parent, reach = spanning_tree(weights, forced)
         is_hub = parent < 0
-        count = sites.counts[-1] if per_hub > 0 else sites.counts[0]
+        count = places.counts[-1] if per_hub > 0 else places.counts[0]
         parts = np.r_[np.where(is_hub, opening, reach), -2 * multipliers, -per_hub * count]
         value = parts.sum() - _SAFETY * np.abs(parts).sum()
         best, idle_passes = max(best, value), 0 if value > best else idle_passes + 1
@@ -114,7 +114,7 @@ def _tree_bound(
         excess = degree - np.where(is_hub, fleet * (1 + is_closed), 2)
         multipliers = (multipliers + step * excess.clip(-2, 2)).clip(0)
         per_hub += hub_step * np.sign(
-            is_hub.sum() - np.clip(is_hub.sum(), *np.take(sites.counts, [0, -1]))
+            is_hub.sum() - np.clip(is_hub.sum(), *np.take(places.counts, [0, -1]))
             or is_hub.sum() - count
         )
     return float(best)

@@ -7,9 +7,9 @@ import numpy as np
 from hubroute.bounds.cost import cost_bound
 from hubroute.bounds.worst_time.branching import BranchAndPrice, Settle
 from hubroute.bounds.worst_time.relaxation import Relaxation
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import only_worst_counts
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.on_time import most_on_time
 from hubroute.core.util.clock import Clock
 
@@ -52,9 +52,9 @@ class BoundProvider:
         return (0.0, []) if self._tree is None else (self._tree.bound, self._tree.hub_sets)
 
     def _can_price(self) -> bool:
-        sites = Sites(self._problem)
-        is_short = sites.stops <= _MOST_STOPS_A_ROUTE * sites.fleet_range()[1]
-        return is_short and 1 < len(sites.fleet) <= _MOST_NODES
+        places = Places(self._problem)
+        is_short = places.stops <= _MOST_STOPS_A_ROUTE * places.fleet_range()[1]
+        return is_short and 1 < len(places.fleet) <= _MOST_NODES
 
     def _matrix(self, values: np.ndarray) -> np.ndarray:
         """Times on which no design is slower than its objective."""

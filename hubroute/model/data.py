@@ -8,8 +8,8 @@ import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem, drives_backward, is_timetable, promise
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import limits_of
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit
@@ -24,7 +24,7 @@ class Data:
 
     def __init__(self, problem: Problem, bound: float = math.inf) -> None:
         self.problem = problem
-        self.sites = Sites(problem)
+        self.places = Places(problem)
         self.bound = bound
         self.ceiling = min(bound if problem.minimize == "time" else math.inf, promise(problem))
         self.is_timetable = is_timetable(problem)
@@ -33,10 +33,10 @@ class Data:
         self.sort_time = spread(problem.sort_time, problem.network)
         self.is_closed = problem.routes == "closed"
         self.is_reverse = drives_backward(problem)
-        self.most_stops = max(self.sites.longest_route(), 1)
+        self.most_stops = max(self.places.longest_route(), 1)
         times = problem.network.values
         self.days, self.nodes = times.shape[:2]
-        self.usable = self._fits(times + self._way_out(times)) & ~self.sites.fixed[:, None]
+        self.usable = self._fits(times + self._way_out(times)) & ~self.places.fixed[:, None]
         if self.is_timetable:
             self.usable[:] = self.usable.all(axis=0)
         self.forward = self.driving = np.where(self.usable, times, 0.0)
@@ -92,7 +92,7 @@ class Data:
         if self.problem.idle_vehicles or self.is_closed:
             return np.zeros(legs.shape[:2])
         nearest = np.sort(np.where(self.usable, legs, np.inf), axis=1)
-        rank = np.clip(self.sites.fleet, 1, self.nodes) - 1
+        rank = np.clip(self.places.fleet, 1, self.nodes) - 1
         return np.nan_to_num(nearest[:, rank, np.arange(self.nodes)], posinf=0.0)
 
     def too_slow_for(
@@ -117,7 +117,7 @@ class Data:
         """Whether a route that starts at the origin may end at the destination."""
         times = self.problem.network.values
         reachable = self._fits(transposed(times) if self.is_closed else np.zeros(times.shape))
-        return reachable & self.sites.eligible & ~self.sites.fixed[:, None]
+        return reachable & self.places.eligible & ~self.places.fixed[:, None]
 
     def route_limit(self, legs: np.ndarray, extra_legs: int = 0) -> np.ndarray:
         """By scenario, the most that a route can take: each of its stops is left once."""

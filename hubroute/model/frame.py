@@ -33,7 +33,7 @@ class Frame(NamedTuple):
 def add_frame(builder: Builder, data: Data) -> Frame:
     """The variables alone."""
     eligible, fixed = (
-        builder.array(mask, "node") for mask in (data.sites.eligible, data.sites.fixed)
+        builder.array(mask, "node") for mask in (data.places.eligible, data.places.fixed)
     )
     hub = builder.binary("hub", ("node",), eligible, fixed)
     radius = outbound_radius = builder.time("radius", RADII)
@@ -55,7 +55,7 @@ def tie_frame(builder: Builder, data: Data, frame: Frame) -> None:
 
 def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
     """sum_k hub[k] = p (3), where p may be one of several counts."""
-    counts = np.array(data.sites.counts)
+    counts = np.array(data.places.counts)
     if len(counts) == 1:
         builder.require("hub_count", hub.sum(), "==", counts[0])
         return
@@ -66,7 +66,7 @@ def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
         "hub_count", hub.sum() - (builder.array(counts, "count") * chosen).sum(), "==", 0
     )
     if data.is_closed:
-        fleet = builder.array(np.minimum(data.sites.fleet, 2), "node")
+        fleet = builder.array(np.minimum(data.places.fleet, 2), "node")
         builder.require("two_tours", (fleet * hub).sum(), ">=", 2)
 
 
@@ -117,7 +117,7 @@ def label_stops(builder: Builder, data: Data, frame: Frame, arc: Any) -> LinearE
 
     |label[i] - label[j]| <= n (1 - arc[i,j]) takes n^2 rows, where comparing belongs takes n^3.
     """
-    allowed = data.sites.eligible & ~data.sites.fixed[:, None] & ~np.eye(data.nodes, dtype=bool)
+    allowed = data.places.eligible & ~data.places.fixed[:, None] & ~np.eye(data.nodes, dtype=bool)
     belongs = builder.binary("belongs", ARCS, builder.arcs(allowed), value=lambda w: w.allocation)
     builder.require("belongs_once", leaving(belongs) + frame.hub, "==", 1)
     builder.require("belongs_to_hub", belongs - at_destination(frame.hub), "<=", 0)

@@ -41,7 +41,7 @@ def ask_for_bound(
     )
     # Only then does a bound on the objective bound the time as well.
     is_time_alone = not (scaling and len(scaling.linear.objective.constant))
-    can_settle = instance.plans == 1 and instance.sites.stops <= EXACT.stops_for_given_hubs
+    can_settle = instance.plans == 1 and instance.places.stops <= EXACT.stops_for_given_hubs
     can_settle &= instance.budget is None
 
     def settle(hubs: np.ndarray) -> float:

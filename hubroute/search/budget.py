@@ -21,7 +21,7 @@ class TimeBudget:
 
     def steps(self, number: int, is_proving: bool) -> int:
         """A run that the clock cuts off is still hot and is lost, so the last is made to fit."""
-        stops, left = self._instance.sites.stops + 1, self._clock.remaining
+        stops, left = self._instance.places.stops + 1, self._clock.remaining
         steps = stops * min(
             BUDGET.first_steps * BUDGET.growth ** min(number, 20), BUDGET.most_steps
         )
@@ -48,7 +48,7 @@ class TimeBudget:
 
     def seconds_for_bounds(self, proof_share: float) -> float:
         # With more stops, a proof may seem near, and its last hub sets be far harder.
-        is_in_reach = self._instance.sites.stops <= EXACT.stops_in_reach
+        is_in_reach = self._instance.places.stops <= EXACT.stops_in_reach
         if proof_share > 1 and is_in_reach:
             return self._seconds * BUDGET.bounds_while_gaining * (self._number >= BUDGET.last_round)
         if self._number < BUDGET.steady_round:

@@ -69,7 +69,7 @@ def search(
     share = share_for_postoptimising(instance, threads, clock.remaining) if polished else 0.0
     with Workers(threads, clock.portion(1 - share)) as workers:
         run = _Run(instance, workers, gap, rng, bound_provider, rounds is None)
-        run.proves = proves or instance.sites.stops <= EXACT.stops_in_easy_reach
+        run.proves = proves or instance.places.stops <= EXACT.stops_in_easy_reach
         try:
             run.begin_with(starts)
             for number in count() if rounds is None else rounds:

@@ -8,6 +8,7 @@ import numpy as np
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.delays import DelayBudget, delays_within
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import (
     Problem,
     drives_backward,
@@ -16,7 +17,6 @@ from hubroute.core.problem.problem import (
     promise,
 )
 from hubroute.core.problem.risk import combine, shares
-from hubroute.core.problem.sites import Sites
 from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
@@ -40,7 +40,7 @@ class Instance:
         self, problem: Problem, linear: LinearModel | None = None, budget: DelayBudget | None = None
     ) -> None:
         self.problem, self.budget = problem, budget
-        self.sites = sites = Sites(problem)
+        self.places = places = Places(problem)
         linear = linear_model_of(problem) if linear is None else linear
         times = problem.network.values
         self.scenarios, self.nodes = times.shape[:2]
@@ -61,20 +61,20 @@ class Instance:
         open_kind = REVERSE if drives_backward(problem) else MIRROR
         self.data = ProblemData(
             nodes=self.nodes,
-            hubs=sites.counts[-1],
-            slots=int(min(sites.fleet[sites.eligible].max(), max(sites.stops, 2))),
+            hubs=places.counts[-1],
+            slots=int(min(places.fleet[places.eligible].max(), max(places.stops, 2))),
             kind=CLOSED if problem.routes == "closed" else open_kind,
             alpha=problem.alpha,
             idle=problem.idle_vehicles,
-            max_stops=max(1, sites.longest_route()),
+            max_stops=max(1, places.longest_route()),
             no_link=no_link,
-            fleet=sites.fleet.astype(np.int64),
+            fleet=places.fleet.astype(np.int64),
             stop_time=stop_time,
             sort_time=sort_time,
         )
-        self.free_sites = np.flatnonzero(sites.eligible & ~sites.fixed)
-        self.fixed_hubs = np.flatnonzero(sites.fixed)
-        self.hub_sets = sum(map(self.sets_of, sites.counts))
+        self.free_sites = np.flatnonzero(places.eligible & ~places.fixed)
+        self.fixed_hubs = np.flatnonzero(places.fixed)
+        self.hub_sets = sum(map(self.sets_of, places.counts))
         self.typical = self.times[0]
         if self.scenarios > 1:
             count = is_link.sum(axis=0)
@@ -141,8 +141,8 @@ class Instance:
         legs = legs[(legs > 0) & (legs < self.data.no_link)]
         # The median guards against a huge number that stands for a missing link.
         usual = min(legs.mean(), 10 * np.median(legs)) if legs.size else self.data.no_link / 100
-        movable = self.sites.eligible & ~self.sites.fixed
-        counts = np.isin(np.arange(self.nodes + 2), self.sites.counts)
+        movable = self.places.eligible & ~self.places.fixed
+        counts = np.isin(np.arange(self.nodes + 2), self.places.counts)
         return Neighbourhood(near.astype(np.uint32), movable, counts), float(usual)
 
     @cached_property
@@ -175,12 +175,14 @@ class Instance:
         data, hubs = self.data, hubs_of(successors[0])
         if self.scaling and self.scaling.binds_idle_vehicles:
             return data
-        if not data.idle or data.hubs * data.slots <= 2 * self.sites.stops:
+        if not data.idle or data.hubs * data.slots <= 2 * self.places.stops:
             return data
         nearest = hubs[self.typical[:, hubs].argmin(axis=1)]
         served = np.where(successors < 0, nearest, successors)
         busiest = max(int(np.bincount(row, minlength=self.nodes)[hubs].max()) for row in served)
-        slots = max(busiest + 2, 2 * self.sites.stops // self.sites.counts[0] // data.max_stops + 1)
+        slots = max(
+            busiest + 2, 2 * self.places.stops // self.places.counts[0] // data.max_stops + 1
+        )
         fleet = np.minimum(data.fleet, slots)
         if slots >= data.slots or fleet[hubs].sum() * data.max_stops < self.nodes - len(hubs):
             return data
@@ -194,7 +196,7 @@ class Instance:
 
     def random_hubs(self, rng: np.random.Generator) -> np.ndarray | None:
         """Hubs whose vehicles fit the stops, or None if a few tries find none."""
-        for count in rng.permutation(self.sites.counts):
+        for count in rng.permutation(self.places.counts):
             sites, free = rng.permutation(self.free_sites), count - len(self.fixed_hubs)
             for _ in range(200):
                 hubs = np.concatenate([self.fixed_hubs, sites[:free]])
@@ -208,8 +210,8 @@ class Instance:
         return None
 
     def allows(self, hubs: np.ndarray) -> bool:
-        is_chosen = self.sites.eligible[hubs].all() and np.isin(self.fixed_hubs, hubs).all()
-        return bool(is_chosen) and len(hubs) in self.sites.counts and not self.fleet_surplus(hubs)
+        is_chosen = self.places.eligible[hubs].all() and np.isin(self.fixed_hubs, hubs).all()
+        return bool(is_chosen) and len(hubs) in self.places.counts and not self.fleet_surplus(hubs)
 
     def fleet_surplus(self, hubs: np.ndarray) -> int:
         """1 if these hubs have too many vehicles for the stops, -1 if too few, else 0."""

@@ -91,7 +91,7 @@ def test_a_town_with_demand_and_no_roads_is_warned_of(read, towns):
 
 def test_a_workbook_gives_its_matrix_for_times_and_its_towns_for_places(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "all.xlsx") as book:
-        PLACES.to_excel(book, sheet_name="Sites", index_label="name")
+        PLACES.to_excel(book, sheet_name="Places", index_label="name")
         pd.DataFrame(2 * KM, NAMES, NAMES).to_excel(book, sheet_name="Parcels")
         pd.DataFrame(KM, NAMES, NAMES).to_excel(book, sheet_name="Roads")
     network = hr.read_network(path, speed=60)

@@ -5,8 +5,8 @@ import numpy as np
 from hubroute.bounds.kernels.ng_routes import build_graph
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem, drives_backward, loads_of
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import forced_hubs, limits_of
 from hubroute.core.rules.rule import eased
 
@@ -23,15 +23,15 @@ class Relaxation:
     def __init__(
         self, problem: Problem, times: np.ndarray, top: float, links: np.ndarray | None = None
     ) -> None:
-        network, sites = problem.network, Sites(problem)
-        self.is_closed, self.hubs = problem.routes == "closed", sites.counts[-1]
-        self.fewest_hubs = sites.counts[0]
+        network, places = problem.network, Places(problem)
+        self.is_closed, self.hubs = problem.routes == "closed", places.counts[-1]
+        self.fewest_hubs = places.counts[0]
         sorting, back = spread(problem.sort_time, network), times.T
         links = times if links is None else links
         self.offset = 0.0  # What every journey takes beyond what is modelled.
         if self.is_closed:
             legs, links = np.minimum(times, back), (links + links.T) / 2
-            self.offset, sorting = float(sorting[sites.eligible].min()), 0 * sorting
+            self.offset, sorting = float(sorting[places.eligible].min()), 0 * sorting
         elif drives_backward(problem):
             legs, links = (times + back) / 2, (links + links.T) / 2
         else:
@@ -41,7 +41,7 @@ class Relaxation:
         links = shortest_paths(
             np.where(np.isfinite(links), problem.alpha * np.nan_to_num(links), top)
         )
-        stops_a_route = sites.stops / min(sites.fleet_range()[1], max(sites.stops, 1))
+        stops_a_route = places.stops / min(places.fleet_range()[1], max(places.stops, 1))
         self.steps = int(np.clip(_STEPS_A_LEG * stops_a_route, *_STEPS))
         self.path_width = int(np.clip(4 * stops_a_route, *_PATH_WIDTHS))
         self.top, self.step = top, top / 2 / self.steps
@@ -54,9 +54,9 @@ class Relaxation:
         self.coarseness = max(1.0, self.steps / max(_COARSE_STEPS_A_LEG * stops_a_route, 100))
         coarse = np.maximum(np.round(whole[square] / self.coarseness), 1 - np.eye(len(order)))
         self.coarse_graph = build_graph(coarse.astype(np.int64), self.customers)
-        self.eligible = sites.eligible[order]
-        self.fixed = (sites.fixed | forced_hubs(problem))[order]
-        self.fleet = np.minimum(sites.fleet[order], self.customers)
+        self.eligible = places.eligible[order]
+        self.fixed = (places.fixed | forced_hubs(problem))[order]
+        self.fleet = np.minimum(places.fleet[order], self.customers)
         self.longest = eased(np.inf if problem.max_route_time is None else problem.max_route_time)
         budgets = [
             row for row in limits_of(problem) if row.scope == "scenario" and row.hub is not None
@@ -83,7 +83,7 @@ class Relaxation:
         demand = loads_of(problem)[0][self.order]
         room = np.full(len(demand), demand.sum())
         if problem.capacity is not None:
-            room = np.minimum(room, Sites(problem).fleet[self.order] * eased(problem.capacity))
+            room = np.minimum(room, Places(problem).fleet[self.order] * eased(problem.capacity))
         if problem.hub_capacity is not None:
             limits = spread(problem.hub_capacity, problem.network)[self.order]
             room = np.minimum(room, eased(limits) - demand)

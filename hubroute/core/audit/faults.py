@@ -7,8 +7,8 @@ import numpy as np
 
 from hubroute.core.design.timing import Routes, follow, predecessor_counts, worst_times
 from hubroute.core.errors import AuditError
+from hubroute.core.problem.places import hubs_in_words, wanted_counts
 from hubroute.core.problem.problem import Problem, drives_backward
-from hubroute.core.problem.sites import hubs_in_words, wanted_counts
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import amount
 from hubroute.core.util.labels import counted, listing

@@ -4,8 +4,8 @@ import numpy as np
 
 from hubroute.core.audit.faults import inspect, within
 from hubroute.core.errors import AuditError, HubrouteError, InfeasibleError, NoSolutionError
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem, drives_backward, is_timetable
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import RULES, rules_of
 from hubroute.core.rules.rule import amount
 from hubroute.core.util.labels import listing
@@ -14,22 +14,22 @@ _SPARSE = 1 / 3  # The share of links that are missing.
 
 
 def raise_if_plainly_infeasible(problem: Problem) -> None:
-    sites, nodes = Sites(problem), problem.network.nodes
+    places, nodes = Places(problem), problem.network.nodes
     for rule in rules_of(problem):
         for reason in rule.obstacles():
             raise InfeasibleError(f"No design exists: {reason}")
-        is_forced = np.any([sites.fixed, *(mask for mask, _ in rule.forced_hubs())], axis=0)
-        if is_forced.sum() > sites.counts[-1]:
+        is_forced = np.any([places.fixed, *(mask for mask, _ in rule.forced_hubs())], axis=0)
+        if is_forced.sum() > places.counts[-1]:
             raise InfeasibleError(
                 f"No design exists: under the {rule.option} of {amount(np.max(rule.limit))}, "
                 f"{listing(nodes[is_forced], 4)} would each have to be a hub, but only "
-                f"{sites.counts[-1]} can. Raise {rule.option}, or open more hubs."
+                f"{places.counts[-1]} can. Raise {rule.option}, or open more hubs."
             )
     linked = np.isfinite(problem.network.values) & ~np.eye(len(nodes), dtype=bool)
     leaves, enters = linked.any(axis=2), linked.any(axis=1)
     needs_return = drives_backward(problem) or problem.routes == "closed"
-    can_be_stop = leaves & (enters | (not needs_return)) & ~sites.fixed
-    can_be_hub = sites.eligible & enters & (leaves | (sites.counts[0] == 1 and not needs_return))
+    can_be_stop = leaves & (enters | (not needs_return)) & ~places.fixed
+    can_be_hub = places.eligible & enters & (leaves | (places.counts[0] == 1 and not needs_return))
     stranded = ~can_be_stop & ~can_be_hub
     if len(nodes) > 1 and stranded.any():
         day = int(stranded.any(axis=1).argmax())

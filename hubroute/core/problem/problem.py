@@ -13,7 +13,7 @@ from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import NIGHT_COSTS, Costs, stated_costs
 from hubroute.core.problem.flows import as_flows, volumes_and_demand
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.sites import check_sites
+from hubroute.core.problem.places import check_places
 from hubroute.core.util import checks
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, listing
@@ -189,7 +189,7 @@ class Problem(Frozen):
         )
         volumes, demand = volumes_and_demand(self.flows, self.demand, network)
         self._set(_volumes=volumes, demand=demand, **arguments.direct_fleet(self))
-        check_sites(self)
+        check_places(self)
         arguments.check_companions(self)
 
     def replace(self, **changes: Any) -> Problem:

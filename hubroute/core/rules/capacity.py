@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.design.timing import Routes
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import loads_of
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted, listing
 
@@ -31,24 +31,24 @@ class Capacity(Rule):
             yield from self._obstacles(demand, sends)
 
     def _obstacles(self, demand: np.ndarray, sends: str) -> Iterator[str]:
-        network, sites = self.problem.network, Sites(self.problem)
-        hubs = sites.counts[-1]
+        network, places = self.problem.network, Places(self.problem)
+        hubs = places.counts[-1]
         is_heavy, capacity = demand > eased(self.limit), amount(self.limit)
-        for node in np.flatnonzero(is_heavy & ~sites.eligible):
+        for node in np.flatnonzero(is_heavy & ~places.eligible):
             yield (
                 f"{listing(network.nodes[[node]])} {sends} {amount(demand[node])}, over the "
                 "capacity "
                 f"of {capacity}, and cannot be a hub. Raise capacity, or let it be one."
             )
-        if (needed := int((is_heavy | sites.fixed).sum())) > hubs:
+        if (needed := int((is_heavy | places.fixed).sum())) > hubs:
             yield (
                 f"{listing(network.nodes[is_heavy])} each {sends[:-1]} more than the capacity of "
                 f"{capacity}, so {needed} nodes must be hubs, but only {hubs} can. Raise capacity "
                 "or hubs."
             )
-        served = sites.sums(sites.fleet * self.limit + demand, hubs)[1]
+        served = places.sums(places.fleet * self.limit + demand, hubs)[1]
         if demand.sum() > eased(served):
-            vehicles = sites.fleet_range()[1]
+            vehicles = places.fleet_range()[1]
             yield (
                 f"the demand is {amount(demand.sum())} in all. {counted(vehicles, 'vehicle')} "
                 f"carry {vehicles} x {capacity} = {amount(vehicles * self.limit)}, and with what "

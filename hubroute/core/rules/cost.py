@@ -8,8 +8,8 @@ from hubroute.core.design.night import Night
 from hubroute.core.design.timing import Routes
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem, drives_backward
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted
 
@@ -56,10 +56,10 @@ class MaxCost(Rule):
         return total_cost(self.problem, routes)
 
     def obstacles(self) -> Iterator[str]:
-        problem, sites = self.problem, Sites(self.problem)
-        costs, hubs = problem.costs or Costs(), sites.counts[0]
+        problem, places = self.problem, Places(self.problem)
+        costs, hubs = problem.costs or Costs(), places.counts[0]
         running = 0 if problem.idle_vehicles else costs.vehicle
-        least = sites.sums(spread(costs.hub, problem.network) + running * sites.fleet, hubs)[0]
+        least = places.sums(spread(costs.hub, problem.network) + running * places.fleet, hubs)[0]
         if least > eased(self.limit):
             yield (
                 f"the cheapest choice of {counted(hubs, 'hub')}"

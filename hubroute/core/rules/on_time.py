@@ -7,8 +7,8 @@ import numpy as np
 from hubroute.core.design.night import Night
 from hubroute.core.design.timing import Routes
 from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, volumes_of
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 
 _MOST_NODES_FOR_PATHS = 500
@@ -20,18 +20,18 @@ def earliest_deliveries(problem: Problem) -> np.ndarray:
     It is sorted at least once, after a van has come in. It travels at best `alpha` times the
     shortest path, and `mirror` may time any link in either direction.
     """
-    network, sites = problem.network, Sites(problem)
+    network, places = problem.network, Places(problem)
     times, nodes = network.values.min(axis=0), len(network.nodes)
     legs = times + spread(problem.stop_time, network)[:, None] + np.diag(np.full(nodes, np.inf))
     first_van = (
         np.zeros(nodes) if problem.idle_vehicles else np.nan_to_num(legs.min(axis=0), posinf=0)
     )
-    sort_time, apart = spread(problem.sort_time, network)[sites.eligible], np.zeros((nodes, nodes))
+    sort_time, apart = spread(problem.sort_time, network)[places.eligible], np.zeros((nodes, nodes))
     if nodes <= _MOST_NODES_FOR_PATHS and problem.alpha:
         from hubroute.core.jit.graphs import shortest_paths
 
         apart = problem.alpha * shortest_paths(np.minimum(times, times.T))
-    return np.maximum(apart + sort_time.min(), (first_van[sites.eligible] + sort_time).min())
+    return np.maximum(apart + sort_time.min(), (first_van[places.eligible] + sort_time).min())
 
 
 def most_on_time(problem: Problem) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 
 from hubroute.core.design.timing import Routes
 from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import drives_backward
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased, quickest_way_on
 from hubroute.core.util.labels import listing
 
@@ -38,7 +38,7 @@ class Shift(Rule):
     def obstacles(self) -> Iterator[str]:
         network, least = self.problem.network, quickest_way_on(self.problem)
         is_remote = least > eased(self.limit)
-        for node in np.flatnonzero(is_remote & ~Sites(self.problem).eligible):
+        for node in np.flatnonzero(is_remote & ~Places(self.problem).eligible):
             yield (
                 f"{listing(network.nodes[[node]])} cannot be a hub, and its stop and the quickest "
                 f"way on take {amount(least[node])}, over the max_route_time of "

@@ -9,8 +9,8 @@ import numpy as np
 from hubroute.core.audit.faults import raise_any, within
 from hubroute.core.errors import AuditError, InputError
 from hubroute.core.problem.doubts import warn_of_units
+from hubroute.core.problem.places import wanted_counts
 from hubroute.core.problem.problem import Problem
-from hubroute.core.problem.sites import wanted_counts
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.labels import Label, as_list, listing, locate

@@ -6,8 +6,8 @@ from scipy.sparse.csgraph import connected_components
 from hubroute.core.errors import InputError
 from hubroute.core.problem.encoding import encode_options
 from hubroute.core.problem.network import Network
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem
-from hubroute.core.problem.sites import Sites
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.rows import Rows, one_row
 from hubroute.methods.embedded.split import Split
@@ -68,7 +68,7 @@ def _can_merge(split: Split, first: Master, second: Master) -> bool:
     ):
         return False
     within = _is_within(split, first, second), _is_within(split, second, first)
-    return all(within) or (any(within) and len(Sites(problems[0]).counts) == 1)
+    return all(within) or (any(within) and len(Places(problems[0]).counts) == 1)
 
 
 def _is_within(split: Split, inner: Master, outer: Master) -> bool:
@@ -88,9 +88,9 @@ def _merged(problems: list[Problem], weights: np.ndarray) -> Problem:
             [w * n.probabilities for w, n in zip(weights, networks, strict=True)]
         ),
     )
-    sites = [Sites(problem) for problem in problems]
+    places = [Places(problem) for problem in problems]
     return problems[0].replace(
         network=times, risk="mean", reroute=True,
-        fixed_hubs=np.flatnonzero(np.any([each.fixed for each in sites], axis=0)),
-        candidates=np.flatnonzero(np.all([each.eligible for each in sites], axis=0)),
+        fixed_hubs=np.flatnonzero(np.any([each.fixed for each in places], axis=0)),
+        candidates=np.flatnonzero(np.all([each.eligible for each in places], axis=0)),
     )  # fmt: skip

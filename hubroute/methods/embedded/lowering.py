@@ -110,7 +110,7 @@ class Lowering:
         covered = heads.groupby(["shape", "day"])["vehicle"].transform("nunique")
         why = "it does not hold for every vehicle alike"
         self._refuse(rows, heads.index[covered < self._vehicles], why)
-        if self._data.sites.fleet_range()[0] < self._vehicles:
+        if self._data.places.fleet_range()[0] < self._vehicles:
             why = "it needs a vehicle that may have no hub to run"
             self._refuse(rows, heads.index[rows.constant[heads.index] > 0], why)
 
@@ -171,7 +171,7 @@ class Lowering:
         parts.append(terms(row, EVERY, HUB, place // n, weight * is_hub))
         parts.append(terms(row, day, STOP, place, weight * ~is_hub))
         row, day, place, weight = of("visit")  # One vehicle visits a stop, and its fleet a hub.
-        parts.append(terms(row, EVERY, HUB, place, weight * (self._data.sites.fleet[place] - 1)))
+        parts.append(terms(row, EVERY, HUB, place, weight * (self._data.places.fleet[place] - 1)))
         np.add.at(constant, row, weight)
         row, day, _, weight = of("drive_time")
         parts.append(terms(row, day, DRIVE, node, weight))

@@ -5,8 +5,8 @@ import pandas as pd
 
 from hubroute.core.audit.obstacles import infeasible, raise_if_plainly_infeasible
 from hubroute.core.errors import InfeasibleError, InputError
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem, drives_backward
-from hubroute.core.problem.sites import Sites
 from hubroute.search.constraints.linear import (
     ARC,
     EVERY,
@@ -80,10 +80,10 @@ def _by_row(given: Terms, values: np.ndarray | float, like: np.ndarray) -> np.nd
 def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Problem:
     if not len(barred) and not len(needed):
         return problem
-    sites, nodes = Sites(problem), problem.network.nodes
-    sites.eligible[barred], sites.fixed[needed] = False, True
+    places, nodes = Places(problem), problem.network.nodes
+    places.eligible[barred], places.fixed[needed] = False, True
     try:
-        problem = problem.replace(candidates=nodes[sites.eligible], fixed_hubs=nodes[sites.fixed])
+        problem = problem.replace(candidates=nodes[places.eligible], fixed_hubs=nodes[places.fixed])
     except InputError as error:
         raise InfeasibleError(f"No design meets the added constraints on hubs. {error}") from None
     raise_if_plainly_infeasible(problem)

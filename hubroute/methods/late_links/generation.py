@@ -14,8 +14,8 @@ from hubroute.bounds.provider import BoundProvider
 from hubroute.core.audit.faults import try_out
 from hubroute.core.audit.result import Result
 from hubroute.core.problem.delays import DelayBudget, delays_within
+from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem, promise, with_hubs
-from hubroute.core.problem.sites import Sites
 from hubroute.core.rules import without_normal_day_rules
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
@@ -96,7 +96,7 @@ class Generation:
             self._offer_held(start[0], clock)
         if self._task is None:
             self._generate(clock)
-        elif Sites(self._problem).stops <= _STOPS_IN_REACH:
+        elif Places(self._problem).stops <= _STOPS_IN_REACH:
             self._anneal(clock.portion(0.2), _FIRST_ROUNDS)
             self._generate(clock.portion(_SHARE_FOR_DAYS))
             if not (self._is_settled or clock.expired):

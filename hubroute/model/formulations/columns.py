@@ -24,7 +24,7 @@ class Columns(NamedTuple):
 
 def list_routes(data: Data, most: int) -> Columns | None:
     """All of them, a stop longer in each pass; or None as soon as there are more than `most`."""
-    day, hub = np.nonzero(np.broadcast_to(data.sites.eligible, (data.days, data.nodes)))
+    day, hub = np.nonzero(np.broadcast_to(data.places.eligible, (data.days, data.nodes)))
     level = Columns(day, hub[:, None], np.zeros(len(day)), np.zeros(len(day)))
     found, count = [], 0
     for _ in range(data.most_stops):

@@ -28,7 +28,7 @@ class Flow(Formulation):
     def add(self, builder: Builder, frame: Frame) -> None:
         data = self.data
         self._arc = builder.binary("arc", ARCS, builder.array(data.usable, *ARCS))
-        into_hub = builder.array(data.usable & data.sites.eligible, *ARCS)
+        into_hub = builder.array(data.usable & data.places.eligible, *ARCS)
         self._last_arc = builder.binary("last_arc", ARCS, into_hub)
         self._link_stops(builder, frame)
         self._allocation = add_allocation(builder, data, frame)
@@ -51,7 +51,7 @@ class Flow(Formulation):
         builder.require("fleet", surplus, "<=" if self.data.problem.idle_vehicles else "==", 0)
 
     def _fleet(self, builder: Builder) -> Any:
-        return builder.array(np.minimum(self.data.sites.fleet, self.data.nodes), "node")
+        return builder.array(np.minimum(self.data.places.fleet, self.data.nodes), "node")
 
     def _time_routes(
         self, builder: Builder, kind: str, legs: np.ndarray, radius: LinearExpression

@@ -50,7 +50,7 @@ class Route(Formulation):
         by_hub = partial(self._by_hub, builder)
         self._allocation = add_allocation(builder, data, frame)
         builder.require("partition", by_visit(ones) - self._allocation, "==", 0)
-        fleet = builder.array(np.minimum(data.sites.fleet, data.nodes), "node")
+        fleet = builder.array(np.minimum(data.places.fleet, data.nodes), "node")
         surplus = by_hub(ones) - fleet * frame.hub
         builder.require("fleet", surplus, "<=" if data.problem.idle_vehicles else "==", 0)
         directions = [("", columns.inbound, frame.radius)]

@@ -31,8 +31,8 @@ VEHICLE_ARCS = (*_ROUTES, "origin", "destination")
 
 
 def vehicle_count(data: Data) -> int:
-    most = data.sites.fleet_range()[1]
-    return most if data.problem.idle_vehicles else min(most, data.sites.stops)
+    most = data.places.fleet_range()[1]
+    return most if data.problem.idle_vehicles else min(most, data.places.stops)
 
 
 def vehicle_values(data: Data, design: DesignArrays) -> Start:
@@ -41,7 +41,7 @@ def vehicle_values(data: Data, design: DesignArrays) -> Start:
     vehicles = vehicle_count(data)
     arcs = design.arcs
     is_hub = design.is_hub
-    fleet = np.minimum(data.sites.fleet, data.nodes + 1) * is_hub
+    fleet = np.minimum(data.places.fleet, data.nodes + 1) * is_hub
     bases = np.full(vehicles, -1)
     bases[: fleet.sum()] = np.repeat(nodes, fleet)
     rank = (arcs & is_hub).cumsum(axis=1)[
@@ -74,7 +74,7 @@ class Vehicle(Formulation):
     def __init__(self, data: Data, symmetry_breaking: bool = True) -> None:
         super().__init__(data)
         self._symmetry_breaking = symmetry_breaking
-        self._fleet = np.minimum(data.sites.fleet, data.nodes + 1)
+        self._fleet = np.minimum(data.places.fleet, data.nodes + 1)
         self._vehicles = vehicle_count(data)
 
     def size(self) -> tuple[int, int]:
@@ -107,7 +107,7 @@ class Vehicle(Formulation):
         """
         base, hub = self._base, frame.hub
         builder.require("base_at_hub", base - hub, "<=", 0)
-        is_fixed_fleet = self.data.sites.fleet_range()[0] == self._vehicles
+        is_fixed_fleet = self.data.places.fleet_range()[0] == self._vehicles
         bases = base.sum("node")
         builder.require("one_base", bases, "==" if is_fixed_fleet else "<=", 1)
         builder.require(

@@ -93,11 +93,11 @@ class Scaling:
         instance, (terms, constant, _) = self._instance, linear.objective
         if not len(constant):
             return 0.0, 0.0
-        sites, count = instance.sites, len(constant)
+        places, count = instance.places, len(constant)
         is_hub = terms.kind == HUB
         rents = np.zeros((count, instance.nodes))
         np.add.at(rents, (terms.row[is_hub], terms.place[is_hub]), terms.weight[is_hub])
-        sums = np.array([[sites.sums(row, hubs) for hubs in sites.counts] for row in rents])
+        sums = np.array([[places.sums(row, hubs) for hubs in places.counts] for row in rents])
         rest = terms.take(~is_hub)
         amount = np.where((rest.kind == STOP) | (rest.kind == ARC), 1.0, instance.data.no_link / 2)
         amount = np.where(rest.kind == RUN, instance.nodes, amount)

@@ -28,7 +28,7 @@ class _Subtree:
 
     def __init__(self, instance: Instance, number: int, stride: int, guide: np.ndarray) -> None:
         self._instance, self._number, self._stride, self._guide = instance, number, stride, guide
-        self._counts = list(instance.sites.counts)
+        self._counts = list(instance.places.counts)
         self.finished = False
         self.sets = self.work = 0
         self._next_count()
@@ -99,7 +99,7 @@ class BranchAndBound:
         instance, workers, (done, work) = self._instance, self._workers, self._progress()
         begun = done + sum(not part.finished for part in self._subtrees)
         left, most = instance.hub_sets * (work // begun if begun else instance.nodes**2), np.inf
-        if instance.sites.stops > EXACT.stops_in_reach:  # Or the clock would change the answer.
+        if instance.places.stops > EXACT.stops_in_reach:  # Or the clock would change the answer.
             lately = min(instance.hub_sets - done, 2**200) * self._latest_work_a_set
             left = max(left, int(lately))
             if lately > EXACT.work_a_second * workers.threads * workers.clock.remaining:
@@ -127,6 +127,6 @@ class BranchAndBound:
         )
         done, spent = np.subtract(self._progress(), before)
         # Where no set was finished, the work so far says little, and the number of stops more.
-        doublings = min((instance.sites.stops - EXACT.stops_in_reach) / EXACT.stops_to_double, 99)
+        doublings = min((instance.places.stops - EXACT.stops_in_reach) / EXACT.stops_to_double, 99)
         self._latest_work_a_set = spent / done if done else spent / len(busy) * 2**doublings
         return found

@@ -23,12 +23,12 @@ def forest_bounds(instance: Instance) -> np.ndarray:
 
     That is the longest route twice; or, for closed tours, some vehicle and the next in turn.
     """
-    sites, data, nodes = instance.sites, instance.data, instance.nodes
-    edges = spanning_tree(instance.times, np.where(sites.fixed, 0.0, np.inf))[1]
+    places, data, nodes = instance.places, instance.data, instance.nodes
+    edges = spanning_tree(instance.times, np.where(places.fixed, 0.0, np.inf))[1]
     forest = np.sort(edges, axis=1)[:, : nodes - data.hubs + len(instance.fixed_hubs)].sum(axis=1)
-    forest += max(0.0, data.stop_time.sum() - sites.sums(data.stop_time, data.hubs)[1])
-    vehicles = max(min(sites.fleet_range()[1], sites.stops), 2 if data.kind == CLOSED else 1)
-    return _SAFETY * (2 * forest / vehicles + data.sort_time[sites.eligible].min())
+    forest += max(0.0, data.stop_time.sum() - places.sums(data.stop_time, data.hubs)[1])
+    vehicles = max(min(places.fleet_range()[1], places.stops), 2 if data.kind == CLOSED else 1)
+    return _SAFETY * (2 * forest / vehicles + data.sort_time[places.eligible].min())
 
 
 def center_bound(
@@ -48,7 +48,7 @@ def center_bound(
     for _ in range(EXACT.center_bisections):
         if known > limit or stop[0]:
             break
-        center.allowed[0], center.users[:] = start, instance.sites.fixed
+        center.allowed[0], center.users[:] = start, instance.places.fixed
         center.least_excess[0] = np.inf
         if refute_center(center, limit, budget, stop):
             known = max(known, _SAFETY * center.least_excess[0])
@@ -62,7 +62,7 @@ def center_relaxation(
     instance: Instance, day: int | None, size: int, stop: np.ndarray
 ) -> tuple[Center, np.ndarray]:
     """The relaxation on nodes picked farthest first, and the hubs that each may use."""
-    data, nodes, sites = instance.data, instance.nodes, instance.sites
+    data, nodes, places = instance.data, instance.nodes, instance.places
     times, links = (
         read_only(x.min(axis=0)) if day is None else x[day]
         for x in (instance.times, instance.links)
@@ -79,7 +79,9 @@ def center_relaxation(
             outbound[i] = shortest_paths(backward, sample[[i]], stop)[0]
         apart = np.minimum(apart if i else np.inf, inbound[i] + outbound[i])
         apart[sample[i]] = -1
-    start = np.where(sites.fixed[sample, None], sample[:, None] == np.arange(nodes), sites.eligible)
+    start = np.where(
+        places.fixed[sample, None], sample[:, None] == np.arange(nodes), places.eligible
+    )
     stop_time = data.stop_time[sample, None] * (sample[:, None] != np.arange(nodes))
     center = Center(
         inbound=inbound + stop_time,

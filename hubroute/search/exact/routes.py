@@ -65,5 +65,5 @@ def unproven(candidate: Candidate, bounds: np.ndarray) -> np.ndarray:
 
 def work_beside(instance: Instance, steps: float) -> int:
     """Work for the branch and bound beside `steps` of annealing: little where it seldom ends."""
-    is_in_reach = instance.sites.stops <= EXACT.stops_in_reach
+    is_in_reach = instance.places.stops <= EXACT.stops_in_reach
     return int(steps * EXACT.work_a_step * EXACT.shares_with_given_hubs[not is_in_reach])

@@ -20,7 +20,7 @@ def cooling_for(
 ) -> Cooling:  # fmt: skip
     """With `smoothing`, every route that is nearly the worst counts, and not the worst alone."""
     data, leg, scaling = instance.data, instance.leg_time, instance.scaling
-    vehicles = max(1, min(data.hubs * data.slots, instance.sites.stops))
+    vehicles = max(1, min(data.hubs * data.slots, instance.places.stops))
     time_weight, drive_rate, allocation_unit = 1.0, 0.0, 0.0
     if scaling:  # Where neither time nor driving has a price, a nominal one keeps routes short.
         drive_rate, smoothing = scaling.drive_rate, smoothing * (scaling.time_weight > 0)

@@ -92,7 +92,7 @@ class Multistart:
         if start is None:
             return None
         has_long_routes = (
-            instance.sites.stops >= MULTISTART.long_route * instance.sites.fleet_range()[1]
+            instance.places.stops >= MULTISTART.long_route * instance.places.fleet_range()[1]
         )
         smooths = (has_long_routes or rng.random() < 0.5) and (
             bool(surrogate) or not instance.is_timetable

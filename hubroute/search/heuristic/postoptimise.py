@@ -19,7 +19,7 @@ def share_for_postoptimising(instance: Instance, threads: int, seconds: float) -
 
 
 def _thorough_steps(instance: Instance) -> int:
-    stops, (factor, most) = instance.sites.stops, POSTOPTIMISE.thorough_steps
+    stops, (factor, most) = instance.places.stops, POSTOPTIMISE.thorough_steps
     return stops * min(factor * stops, most)
 
 
@@ -35,7 +35,7 @@ def route_each_scenario(
 
     Effort grows until all are proven or thoroughly annealed; with `persist`, until time runs out.
     """
-    steps = POSTOPTIMISE.first_steps * (instance.sites.stops + 1)
+    steps = POSTOPTIMISE.first_steps * (instance.places.stops + 1)
     while len(plans := unproven(candidate, bounds)) and not workers.clock.expired:
         candidate = solve_plans(
             instance, workers, candidate, plans, bounds, work_beside(instance, steps)
@@ -54,7 +54,7 @@ def polish(
     instance: Instance, workers: Workers, candidate: Candidate, rng: np.random.Generator
 ) -> Candidate:
     """Cut driving time without raising any scenario's worst time."""
-    least, most = instance.sites.stops * np.array(POSTOPTIMISE.polishing_steps)
+    least, most = instance.places.stops * np.array(POSTOPTIMISE.polishing_steps)
     thorough = np.clip(POSTOPTIMISE.all_polishing_steps // instance.plans, least, most)
     quick = thorough // POSTOPTIMISE.quick_pass
     plans = np.arange(instance.plans)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
 
 
-class Sites:
+class Places:
     """The hub and fleet rules of a problem, as arrays over its nodes.
 
     `counts` are the numbers of hubs that can have their fleets, and `stops` goes with the least.
@@ -77,7 +77,7 @@ def hubs_in_words(problem: Problem) -> str:
     return f"{counts[0]} to {counts[-1]} hubs{steps}"
 
 
-def check_sites(problem: Problem) -> None:
+def check_places(problem: Problem) -> None:
     _check_hubs(problem)
     _check_fleet(problem)
 
@@ -106,11 +106,11 @@ def _least_count(problem: Problem) -> int:
 
 
 def _check_fleet(problem: Problem) -> None:
-    sites, nodes = Sites(problem), problem.network.nodes
-    hubs = max(sites.counts[0], _least_count(problem))
-    if problem.routes == "closed" and hubs == 1 and not sites.eligible.any():
+    places, nodes = Places(problem), problem.network.nodes
+    hubs = max(places.counts[0], _least_count(problem))
+    if problem.routes == "closed" and hubs == 1 and not places.eligible.any():
         raise InputError("Closed tours need two vehicles or more in all. Raise hubs or vehicles.")
-    if (unserved := sites.eligible & (sites.fleet == 0)).any():
+    if (unserved := places.eligible & (places.fleet == 0)).any():
         raise InputError(
             f"{listing(nodes[unserved])} may be a hub but has 0 vehicles. "
             "Give it one, or leave it out of candidates."
@@ -119,7 +119,7 @@ def _check_fleet(problem: Problem) -> None:
         needed = hubs * (problem.vehicles + 1)
         the_sum = f"{hubs} x ({problem.vehicles} + 1) = {needed}"
     else:
-        needed = hubs + int(sites.sums(sites.fleet, hubs)[0])
+        needed = hubs + int(places.sums(places.fleet, hubs)[0])
         the_sum = f"{hubs} + {needed - hubs} = {needed}"
     if needed > len(nodes) and not problem.idle_vehicles:
         raise InputError(
