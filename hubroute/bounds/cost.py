@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths, spanning_tree
-from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import Problem, volumes_of
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.clock import Clock
@@ -17,24 +16,24 @@ _SAFETY = 1e-9
 
 
 def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
-    places, prices = Places(problem), cost_terms(problem)
+    places, prices = problem.places, cost_terms(problem)
     assert prices.hub is not None
     fewest = _fewest_routes(problem, places)
     hub = prices.hub + _trucks_out(problem, places, times)
-    rents = places.sums(hub, places.counts[0])[0]
+    rents = places.sums(hub, places.counts[0]).least
     radial = rents
     if prices.drive:
         radial = rents + prices.drive * _radial_driving(problem, places, times)
-    if problem.idle_vehicles:
+    if problem.fleet.may_idle:
         return prices.run * fewest + max(radial, _tree_bound(problem, places, times, hub, clock))
-    opening = hub + prices.run * places.fleet
+    opening = hub + prices.run * places.vans
     return max(radial + prices.run * fewest, _tree_bound(problem, places, times, opening, clock))
 
 
 def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarray:
     """By node, the least that its trucks cost if it is a hub: its own parcels must reach the
     others."""
-    terms, volumes, others = cost_terms(problem), volumes_of(problem), places.counts[0] - 1
+    terms, volumes, others = cost_terms(problem), problem.scenarios.volumes, places.counts[0] - 1
     if not (terms.truck or terms.truck_time):
         return np.zeros(len(times))
     trucks = (
@@ -50,18 +49,18 @@ def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarr
 
 
 def _fewest_routes(problem: Problem, places: Places) -> int:
-    stops = len(places.fleet) - places.counts[-1]
-    fewest = math.ceil(stops / (problem.max_stops or max(stops, 1)))
-    if problem.capacity:
-        demand = spread(problem.demand, problem.network)
-        carried = demand.sum() - places.sums(demand, places.counts[-1])[1]
-        fewest = max(fewest, math.ceil(carried / eased(problem.capacity) - 1e-9))
-    return fewest if problem.idle_vehicles else max(fewest, places.fleet_range()[0])
+    stops = len(places.vans) - places.counts[-1]
+    fewest = math.ceil(stops / (problem.fleet.max_stops or max(stops, 1)))
+    if 0 < problem.fleet.largest_capacity < np.inf:
+        demand = problem.visits.sent
+        carried = demand.sum() - places.sums(demand, places.counts[-1]).most
+        fewest = max(fewest, math.ceil(carried / eased(problem.fleet.largest_capacity) - 1e-9))
+    return fewest if problem.fleet.may_idle else max(fewest, places.fewest_vans)
 
 
 def _radial_driving(problem: Problem, places: Places, times: np.ndarray) -> float:
     """A route drives at least as far as its stops lie from a hub, averaged by their demand."""
-    if not problem.capacity:
+    if not 0 < problem.fleet.largest_capacity < np.inf:
         return 0.0
     ways = (times.T, times) if problem.routes == "closed" else (times.T,)
     # From any hub: node 0 is added, with a free link to each.
@@ -70,7 +69,7 @@ def _radial_driving(problem: Problem, places: Places, times: np.ndarray) -> floa
         shortest_paths(np.vstack([to_hubs, np.pad(way, ((0, 0), (1, 0)))]), np.arange(1))[0, 1:]
         for way in ways
     )
-    share = spread(problem.demand, problem.network) / eased(problem.capacity)
+    share = problem.visits.sent / eased(problem.fleet.largest_capacity)
     return float(share @ np.nan_to_num(far, posinf=0.0)) * (1 - _SAFETY)
 
 
@@ -87,7 +86,7 @@ def _tree_bound(
         is_link, either_way, 0.0
     )
     huge = 4 * (nodes * prices.max() + rents.sum()) + 1  # More than any design costs.
-    edges, fleet = np.where(is_link, prices, huge), np.minimum(places.fleet, nodes)
+    edges, fleet = np.where(is_link, prices, huge), np.minimum(places.vans, nodes)
     multipliers, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0
     step = float(np.median(edges.min(axis=1)).clip(max=prices.max())) / 2
     hub_step = (np.ptp(rents[places.eligible]) + rents.mean() + 2 * step) / 4
@@ -96,7 +95,7 @@ def _tree_bound(
         weights = edges + multipliers + multipliers[:, None]
         back = weights.argmin(axis=1)
         closing = weights[np.arange(nodes), back]
-        tours = fleet * is_closed * ((closing < 0) | (not problem.idle_vehicles))
+        tours = fleet * is_closed * ((closing < 0) | (not problem.fleet.may_idle))
         opening = rents + per_hub - multipliers * (fleet * (1 + is_closed) - 2) + tours * closing
         forced = np.where(places.fixed, -np.inf, np.where(places.eligible, opening, np.inf))
         parent, reach = spanning_tree(weights, forced)

@@ -7,7 +7,6 @@ import numpy as np
 from hubroute.bounds.cost import cost_bound
 from hubroute.bounds.worst_time.branching import BranchAndPrice, Settle
 from hubroute.bounds.worst_time.relaxation import Relaxation
-from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.rules.on_time import most_on_time
@@ -52,32 +51,32 @@ class BoundProvider:
         return (0.0, []) if self._tree is None else (self._tree.bound, self._tree.hub_sets)
 
     def _can_price(self) -> bool:
-        places = Places(self._problem)
-        is_short = places.stops <= _MOST_STOPS_A_ROUTE * places.fleet_range()[1]
-        return is_short and 1 < len(places.fleet) <= _MOST_NODES
+        places = self._problem.places
+        is_short = places.stops <= _MOST_STOPS_A_ROUTE * places.most_vans
+        return is_short and 1 < len(places.vans) <= _MOST_NODES
 
     def _matrix(self, values: np.ndarray) -> np.ndarray:
         """Times on which no design is slower than its objective."""
-        problem, times = self._problem, self._problem.network.values
+        problem, times = self._problem, self._problem.scenarios.times
         if not problem.reroute or len(times) == 1:
             return self._mean()
         return times[values.argmax()] if only_worst_counts(problem) else times.min(axis=0)
 
     def _mean(self) -> np.ndarray:
-        times, weights = self._problem.network.values, self._problem.network.probabilities
+        times, weights = self._problem.scenarios.times, self._problem.scenarios.weights
         mean = np.tensordot(weights, np.nan_to_num(times, posinf=0.0), 1)
         return np.where(np.isinf(times).any(axis=0), np.inf, mean)
 
     def cost_bound(self, clock: Clock) -> float:
         if self._cost is None and not clock.expired:
-            problem, times = self._problem, self._problem.network.values
+            problem, times = self._problem, self._problem.scenarios.times
             brief = clock.or_at_least(min(1.0, clock.remaining_in_all / 10))
             if problem.reroute and times.size <= _CELLS_FOR_EACH_SCENARIO:
                 each = [
                     cost_bound(problem, t, brief.portion(1 / (len(times) - i)))
                     for i, t in enumerate(times)
                 ]
-                self._cost = float(problem.network.probabilities @ each)
+                self._cost = float(problem.scenarios.weights @ each)
             else:
                 self._cost = cost_bound(
                     problem, times.min(axis=0) if problem.reroute else self._mean(), brief

@@ -162,7 +162,7 @@ def stress(
                 network if delays.scenarios is None else delays.applied(network), reading
             )
             solution = running.design(problem, delays.seed, arguments["time_limit"])
-        day = held and respell(solution.problem.network.scenarios, [held])[0]
+        day = held and respell(solution.problem.scenarios.labels, [held])[0]
         output.give_study(
             hr.study.stress_test(solution, fresh, promise=promised, held=day, **arguments)
         )

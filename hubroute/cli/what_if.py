@@ -42,7 +42,7 @@ def worst_case(
     is_own = given.budget and late_links is None and delay_factor is None
     against = given.budget if is_own else budget(late_links, delay_factor, problem.network)
     assert against is not None
-    day = held and respell(problem.network.scenarios, [held])[0]
+    day = held and respell(problem.scenarios.labels, [held])[0]
     limits = {x: getattr(problem, x) for x in ("max_time", "max_route_time")}
     result = hr.study.worst_case(solution, against, held=day)
     output.give_study(result.assign_attrs({x: y for x, y in limits.items() if y is not None}))

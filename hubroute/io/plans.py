@@ -113,7 +113,7 @@ class Plan:
         warn_of_units(problem)
         with blaming(self._path):
             days = self._days(problem.network)
-            if self.budget and len(problem.network.scenarios) == 1:
+            if self.budget and problem.scenarios.count == 1:
                 days = days[:1]
             document = {**self._document, "scenarios": days}
             return Solution(problem, successors_in(document, problem), method="audit")
@@ -124,7 +124,7 @@ class Plan:
         ends = list(dict.fromkeys(route[-1] for route in days[0]["routes"]))
         document = {"hubs": self._document.get("hubs", ends), "scenarios": days}
         labels = {str(day.get("scenario")) for day in days}
-        if labels != {str(plain(label)) for label in problem.network.scenarios}:
+        if labels != {str(plain(label)) for label in problem.scenarios.labels}:
             document["scenarios"] = days[:1]
         with blaming(self._path):
             return Solution(problem, successors_in(document, problem), method="audit")

@@ -161,7 +161,7 @@ def successors_in(document: dict[str, Any], problem: Problem) -> np.ndarray:
     # Only a hub whose vehicles are all idle cannot be told from the routes.
     hubs = (
         respell(network.nodes, document["hubs"])
-        if problem.idle_vehicles and "hubs" in document
+        if problem.fleet.may_idle and "hubs" in document
         else None
     )
     if len(plans) == 1:

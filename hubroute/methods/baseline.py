@@ -40,7 +40,10 @@ def route_hubs(
     try:
         fixed = with_hubs(problem, hubs, candidates=None)
     except InputError:  # So many hubs have too many vans for the towns, or too few for tours.
-        fleet = np.maximum(problem.vehicles, 1 + (problem.routes == "closed" and len(hubs) == 1))
+        fleet = np.maximum(
+            problem.vehicles, problem.route_kind.fewest_vans if len(hubs) == 1 else 1
+        )
+        fleet = np.maximum(fleet, 1)
         fixed = with_hubs(problem, hubs, candidates=None, vehicles=fleet, idle_vehicles=True)
     found, dropped, _ = with_most_limits(fixed, clock, threads, seed)
     if found is None:

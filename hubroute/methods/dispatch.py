@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError, warn
-from hubroute.core.problem.problem import Problem, is_timetable
+from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 
 if TYPE_CHECKING:
@@ -23,7 +23,8 @@ _SHARE_BEFORE_A_SOLVER = 0.4
 
 def is_small(problems: Sequence[Problem]) -> bool:
     sizes = [
-        (len(p.network.nodes), 1 if is_timetable(p) else len(p.network.scenarios)) for p in problems
+        (len(p.network.nodes), 1 if p.scenarios.share_routes else len(p.network.scenarios))
+        for p in problems
     ]
     arcs = sum(plans * nodes**2 for nodes, plans in sizes)
     return arcs <= _SMALL_ARCS and all(nodes <= _SMALL_NODES for nodes, _ in sizes)
@@ -48,7 +49,7 @@ def method_for_problem(
 def method_for_model(method: str, problems: Sequence[Problem], *, has_solver_options: bool) -> str:
     if method != "auto":
         return method
-    is_trivial = sum(problem.network.values.size for problem in problems) <= _TRIVIAL_ARCS
+    is_trivial = sum(problem.scenarios.times.size for problem in problems) <= _TRIVIAL_ARCS
     return "milp" if is_trivial or (has_solver_options and is_small(problems)) else "search"
 
 

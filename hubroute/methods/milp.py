@@ -85,7 +85,7 @@ def _limits_to_try(problem: Problem, plain: float) -> list[float]:
     """
     if not _bounds_each_scenario(problem):
         return [math.inf]
-    times = np.unique(problem.network.values)
+    times = np.unique(problem.scenarios.times)
     times = times[(times > 0) & np.isfinite(times)]
     gaps = np.sqrt(times[:-1] * times[1:])[times[1:] > _DWARFS * times[:-1]]
     above = [plain * step for step in _LIMIT_FACTORS if 0 < plain < math.inf]

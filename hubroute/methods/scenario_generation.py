@@ -12,7 +12,7 @@ import pandas as pd
 
 from hubroute.core.audit.result import Result
 from hubroute.core.errors import InputError
-from hubroute.core.problem.problem import Problem, is_timetable, with_hubs
+from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.problem.risk import combine_minimised, shares
 from hubroute.core.rules import without_normal_day_rules
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
@@ -30,7 +30,7 @@ _USE_MILP = "Use method='search' or 'milp'."
 
 
 def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
-    if request.extend is not None and is_timetable(problem):
+    if request.extend is not None and problem.scenarios.share_routes:
         return solve_milp(problem, request, clock)  # Added rows on shared routes tie all scenarios.
     if request.extend is not None:
         request = request._replace(extend=_checked(problem, request))
@@ -40,7 +40,7 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
     request = request._replace(starts=())  # They have all scenarios, and the masters have some.
     best = searched.successors if request.extend is None else None
     upper, lower = objective_of(problem, best), 0.0
-    values = problem.network.values.sum(axis=(1, 2))
+    values = problem.scenarios.times.sum(axis=(1, 2))
     if searched.successors is not None:
         values = _route(problem, searched.successors, request, clock.portion(0.2))[1]
     chosen = _counting(problem, values)
@@ -87,7 +87,7 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
 def _counting(problem: Problem, values: np.ndarray) -> np.ndarray:
     """The scenarios that make up the objective, and the slowest, which may have no routes."""
     is_time = problem.minimize == "time"
-    counts = (shares(problem, values) if is_time else problem.network.probabilities) > 0
+    counts = (shares(problem, values) if is_time else problem.scenarios.weights) > 0
     counts[values.argmax()] = True
     return counts
 
@@ -106,7 +106,7 @@ def _route(
     problem: Problem, design: np.ndarray, request: Request, clock: Clock
 ) -> tuple[np.ndarray, np.ndarray]:
     """The plain problem's routes under the hubs of `design`, and their values; inf if invalid."""
-    successors, settings = np.tile(design[0], (len(problem.network.scenarios), 1)), request.settings
+    successors, settings = np.tile(design[0], (problem.scenarios.count, 1)), request.settings
     if problem.reroute:
         free = problem.replace(max_time=None) if problem.minimize == "time" else problem
         successors = route(free, design[0], clock, settings.threads, settings.seed).successors

@@ -19,7 +19,7 @@ from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.delays import DelayBudget, in_node_order
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import days_of
-from hubroute.core.problem.problem import Problem, volumes_of
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.on_time import earliest_deliveries, most_on_time
 from hubroute.core.solution.solution import Solution, objective_of
 from hubroute.core.util import checks
@@ -100,7 +100,7 @@ def solve(
         NoSolutionError: The run stopped before it found a design.
     """
     checks.instance("problem", problem, Problem)
-    if (against := problem.network.budget if against is None else against) is not None:
+    if (against := problem.scenarios.budget if against is None else against) is not None:
         problem, against = _on_normal_day(problem, against)
     starts = baseline.designs if isinstance(baseline, Starts) else valid_starts(problem, baseline)
     seconds, threads = checks.time_limit(time_limit), thread_count(threads)
@@ -194,7 +194,7 @@ def _screen(problem: Problem) -> None:
     raise_if_plainly_infeasible(problem)
     warn_of_units(problem)
     if problem.due is not None and most_on_time(problem) < 1e-12:
-        earliest = earliest_deliveries(problem)[volumes_of(problem) > 0].min()
+        earliest = earliest_deliveries(problem)[problem.scenarios.volumes > 0].min()
         raise InputError(
             f"Nothing can be delivered by the due time of {problem.due:,.10g}: no parcel can "
             f"take less than {earliest:,.6g}. Make due later; it counts from the start of "
@@ -206,7 +206,7 @@ def _screen(problem: Problem) -> None:
             "With no limit on time, minimize='late' gives up on remote places and strings them on "
             "one endless route. Set max_time or max_route_time."
         )
-    if len(problem.network.nodes) > 1 and not problem.network.values.any():
+    if len(problem.network.nodes) > 1 and not problem.scenarios.times.any():
         message = (
             "All travel times are 0, so every design is equally good. Is this the right table?"
         )

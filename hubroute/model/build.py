@@ -5,7 +5,7 @@ import linopy
 from hubroute.core.audit.obstacles import raise_if_plainly_infeasible
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.doubts import warn_of_units
-from hubroute.core.problem.problem import Problem, is_timetable
+from hubroute.core.problem.problem import Problem
 from hubroute.core.util import checks
 from hubroute.core.util.machine import require_memory
 from hubroute.model.block import Block
@@ -67,7 +67,7 @@ def check_formulation(problem: Problem, name: str | None) -> None:
         raise InputError(
             f"The {name} formulation has no closed tours. Use the formulation vehicle."
         )
-    if name == "route" and is_timetable(problem):
+    if name == "route" and problem.scenarios.share_routes:
         raise InputError("The route formulation cannot take reroute=False. Use flow or vehicle.")
 
 
@@ -75,7 +75,7 @@ def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Form
     """The formulation of that name; with none, the quickest that fits."""
     if name == "vehicle" or data.is_closed:
         return Vehicle(data, symmetry_breaking)
-    if name != "flow" and not data.is_timetable:
+    if name != "flow" and not data.share_routes:
         most = _MOST_ROUTES if name else _ROUTES_WORTH_LISTING
         if (columns := list_routes(data, most)) is not None:
             return Route(data, columns)

@@ -46,7 +46,7 @@ class Builder:
     ) -> None:
         network = data.problem.network
         self.model, self.prefix = model, prefix
-        self._time_scaling, self._is_timetable = data.scaling, data.is_timetable
+        self._time_scaling, self._is_timetable = data.scaling, data.share_routes
         self.values: dict[str, Value] = {}
         # What was added, so that the search can tell what the user has changed since.
         self.bounds: dict[str, tuple[Any, Any]] = {}

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import Problem, drives_backward, is_timetable, promise
+from hubroute.core.problem.problem import Problem, promise
 from hubroute.core.rules import limits_of
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit
@@ -24,20 +22,20 @@ class Data:
 
     def __init__(self, problem: Problem, bound: float = math.inf) -> None:
         self.problem = problem
-        self.places = Places(problem)
+        self.places = problem.places
         self.bound = bound
         self.ceiling = min(bound if problem.minimize == "time" else math.inf, promise(problem))
-        self.is_timetable = is_timetable(problem)
+        self.share_routes = problem.scenarios.share_routes
         self.limits = limits_of(problem)
-        self.stop_time = spread(problem.stop_time, problem.network)
-        self.sort_time = spread(problem.sort_time, problem.network)
+        self.stop_time = problem.visits.stop_time
+        self.sort_time = problem.places.sort_time
         self.is_closed = problem.routes == "closed"
-        self.is_reverse = drives_backward(problem)
+        self.is_reverse = problem.route_kind.drives_backward
         self.most_stops = max(self.places.longest_route(), 1)
-        times = problem.network.values
+        times = problem.scenarios.times
         self.days, self.nodes = times.shape[:2]
         self.usable = self._fits(times + self._way_out(times)) & ~self.places.fixed[:, None]
-        if self.is_timetable:
+        if self.share_routes:
             self.usable[:] = self.usable.all(axis=0)
         self.forward = self.driving = np.where(self.usable, times, 0.0)
         if self.stop_time.any():
@@ -58,13 +56,13 @@ class Data:
 
     @cached_property
     def truck_time(self) -> np.ndarray:
-        times = self.problem.network.values
+        times = self.problem.scenarios.times
         return self.problem.alpha * np.where(np.isfinite(times), times, 0.0)
 
     @cached_property
     def outward(self) -> np.ndarray:
         """The time of each leg on the way out, with the stop at its end."""
-        times = self.problem.network.values
+        times = self.problem.scenarios.times
         if not self.is_closed:
             return transposed(self.forward if self.backward is None else self.backward)
         return np.where(np.isfinite(times), times + self.stop_time, 0.0)
@@ -89,10 +87,10 @@ class Data:
 
     def _least_radius(self, legs: Any) -> np.ndarray:
         """Over (scenario, node): n_k routes come in from n_k different nodes."""
-        if self.problem.idle_vehicles or self.is_closed:
+        if self.problem.fleet.may_idle or self.is_closed:
             return np.zeros(legs.shape[:2])
         nearest = np.sort(np.where(self.usable, legs, np.inf), axis=1)
-        rank = np.clip(self.places.fleet, 1, self.nodes) - 1
+        rank = np.clip(self.places.vans, 1, self.nodes) - 1
         return np.nan_to_num(nearest[:, rank, np.arange(self.nodes)], posinf=0.0)
 
     def too_slow_for(
@@ -115,7 +113,7 @@ class Data:
     @cached_property
     def may_start(self) -> np.ndarray:
         """Whether a route that starts at the origin may end at the destination."""
-        times = self.problem.network.values
+        times = self.problem.scenarios.times
         reachable = self._fits(transposed(times) if self.is_closed else np.zeros(times.shape))
         return reachable & self.places.eligible & ~self.places.fixed[:, None]
 
@@ -128,7 +126,7 @@ class Data:
     @cached_property
     def either_way(self) -> np.ndarray:
         """Discounted shortest paths where each link takes the lesser of its two directions."""
-        times = self.problem.network.values
+        times = self.problem.scenarios.times
         paths = shortest_paths(np.minimum(times, transposed(times)))
         paths = self.problem.alpha * np.where(np.isfinite(paths), paths, 0.0)
         return np.minimum(paths, 2 * self.ceiling + 1)
@@ -136,7 +134,7 @@ class Data:
     @cached_property
     def scaling(self) -> float:
         """Solvers' tolerances are absolute, so very large or small times are rescaled for them."""
-        return scaling_for(self.problem.network.values[0])
+        return scaling_for(self.problem.scenarios.times[0])
 
     @cached_property
     def cost_scaling(self) -> float:

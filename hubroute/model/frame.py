@@ -66,7 +66,7 @@ def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
         "hub_count", hub.sum() - (builder.array(counts, "count") * chosen).sum(), "==", 0
     )
     if data.is_closed:
-        fleet = builder.array(np.minimum(data.places.fleet, 2), "node")
+        fleet = builder.array(np.minimum(data.places.vans, 2), "node")
         builder.require("two_tours", (fleet * hub).sum(), ">=", 2)
 
 
@@ -93,7 +93,7 @@ def _bound_deliveries(builder: Builder, data: Data, frame: Frame) -> None:
 def _combine_scenarios(builder: Builder, data: Data, frame: Frame) -> None:
     """The cvar is that of Rockafellar and Uryasev: the least threshold + mean excess / tail."""
     problem, worst_time = data.problem, frame.worst_time
-    weight = builder.array(problem.network.probabilities, "scenario")
+    weight = builder.array(problem.scenarios.weights, "scenario")
     if problem.risk == "worst":
         combined: Any = worst_time
     elif problem.risk == "mean":

@@ -10,7 +10,7 @@ from hubroute.model.night import night_values
 
 
 def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[str, np.ndarray]:
-    problem, times, legs = data.problem, data.problem.network.values, design.leaving(data.driving)
+    problem, times, legs = data.problem, data.problem.scenarios.times, design.leaving(data.driving)
     inbound = outbound = design.by_route(design.leaving(data.forward))
     if data.backward is not None:
         outbound = design.by_route(design.leaving(data.backward))
@@ -32,7 +32,7 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         )
     objective, threshold = combine(problem, worst), worst[shares(problem, worst) > 0].min()
     if problem.minimize != "time":
-        objective = problem.network.probabilities @ (
+        objective = problem.scenarios.weights @ (
             cost if problem.minimize == "cost" else 1 - night["on_time"]
         )
     return {

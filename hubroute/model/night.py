@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.core.problem.problem import volumes_of
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
@@ -24,7 +23,7 @@ class NightRows:
 
     def __init__(self, builder: Builder, data: Data) -> None:
         self._builder, self._data = builder, data
-        self._volumes = volumes_of(data.problem)
+        self._volumes = data.problem.scenarios.volumes
         self.scaling = scaling_for(self._volumes.sum(axis=1))
 
     def require(self, name: str, option: str) -> None:
@@ -204,7 +203,7 @@ def night_values(
     data: Data, design: DesignArrays, radius: np.ndarray, outbound: np.ndarray
 ) -> dict[str, np.ndarray]:
     """What a design makes of those variables. `outbound` is by route, under its last stop."""
-    problem, volumes, members = data.problem, volumes_of(data.problem), design.members
+    problem, volumes, members = data.problem, data.problem.scenarios.volumes, design.members
     hubs, days = np.flatnonzero(design.is_hub), np.arange(len(radius))[:, None]
     to_node = np.zeros(members.shape)
     to_node[:, hubs] = members[:, :, hubs].transpose(0, 2, 1) @ volumes

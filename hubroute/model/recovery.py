@@ -42,7 +42,7 @@ def keep_problem(block: Block, **choices: Any) -> None:
         text = json.dumps({**recipe, **parts}, default=float).encode()
         _store(model, name + _RECIPE, np.frombuffer(zlib.compress(text), np.int8))
 
-    _store(model, name + _TIMES, problem.network.values.ravel())
+    _store(model, name + _TIMES, problem.scenarios.times.ravel())
     keep_recipe()
     block._builder.on_change = keep_recipe
 

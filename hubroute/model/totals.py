@@ -146,7 +146,7 @@ class Totals:
                 surplus = self._over_hubs(stop, hub) - room * self._frame.hub
                 builder.require(row.name, surplus, "<=", 0, scaling=scaling)
         if data.problem.minimize != "time":
-            weight = builder.array(data.problem.network.probabilities, "scenario")
+            weight = builder.array(data.problem.scenarios.weights, "scenario")
             is_cost = data.problem.minimize == "cost"
             mean = (
                 weight * (self.get("cost") if is_cost else -self.get("on_time"))

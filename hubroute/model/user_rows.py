@@ -26,7 +26,7 @@ def _added_terms(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def scenario_digests(block: Block) -> np.ndarray:
     """By scenario, a sum over the added terms on its variables, and their rows' sides."""
-    days = len(block.problem.network.scenarios)
+    days = block.problem.scenarios.count
     day_of = np.full(max(part.range[1] for _, part in block.model.variables.items()) + 1, days)
     for part in own_parts(block)[0]:
         if part.dims[:1] == ("scenario",):

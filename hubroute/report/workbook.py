@@ -128,7 +128,7 @@ def _scenarios(figures: Figures) -> pd.DataFrame:
     solution, problem = figures.solution, figures.problem
     names = ["worst_time", "drive_time", *["cost"] * bool(problem.costs)]
     names += ["on_time"] * (problem.due is not None)
-    labels = [plain(label) for label in problem.network.scenarios]
+    labels = [plain(label) for label in problem.scenarios.labels]
     return pd.DataFrame({"scenario": labels, **{x: getattr(solution, x).to_numpy() for x in names}})
 
 

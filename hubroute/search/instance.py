@@ -6,13 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths
-from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.delays import DelayBudget, delays_within
-from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import (
     Problem,
-    drives_backward,
-    is_timetable,
     longest_time,
     promise,
 )
@@ -40,15 +36,12 @@ class Instance:
         self, problem: Problem, linear: LinearModel | None = None, budget: DelayBudget | None = None
     ) -> None:
         self.problem, self.budget = problem, budget
-        self.places = places = Places(problem)
+        self.places = places = problem.places
         linear = linear_model_of(problem) if linear is None else linear
-        times = problem.network.values
+        times = problem.scenarios.times
         self.scenarios, self.nodes = times.shape[:2]
-        self.is_timetable = is_timetable(problem)
-        self.plans = 1 if self.is_timetable else self.scenarios
-        stop_time, sort_time = (
-            spread(x, problem.network) for x in (problem.stop_time, problem.sort_time)
-        )
+        self.share_routes = problem.scenarios.share_routes
+        self.plans = 1 if self.share_routes else self.scenarios
         is_link = np.isfinite(times)
         no_link = longest_time(problem) * (1 + float(np.max(budget.factor)) if budget else 1)
         self.delays = None if budget is None else read_only(delays_within(budget, times[0]))
@@ -58,19 +51,19 @@ class Instance:
             self.times = read_only(np.where(is_link, times, no_link))
         # Every scenario of a valid design has a worst time below this.
         self.deadline = min(no_link, math.nextafter(promise(problem), math.inf))
-        open_kind = REVERSE if drives_backward(problem) else MIRROR
+        open_kind = REVERSE if problem.route_kind.drives_backward else MIRROR
         self.data = ProblemData(
             nodes=self.nodes,
             hubs=places.counts[-1],
-            slots=int(min(places.fleet[places.eligible].max(), max(places.stops, 2))),
+            slots=int(min(places.vans[places.eligible].max(), max(places.stops, 2))),
             kind=CLOSED if problem.routes == "closed" else open_kind,
             alpha=problem.alpha,
-            idle=problem.idle_vehicles,
+            idle=problem.fleet.may_idle,
             max_stops=max(1, places.longest_route()),
             no_link=no_link,
-            fleet=places.fleet.astype(np.int64),
-            stop_time=stop_time,
-            sort_time=sort_time,
+            fleet=places.vans.astype(np.int64),
+            stop_time=problem.visits.stop_time,
+            sort_time=places.sort_time,
         )
         self.free_sites = np.flatnonzero(places.eligible & ~places.fixed)
         self.fixed_hubs = np.flatnonzero(places.fixed)
@@ -82,7 +75,7 @@ class Instance:
             self.typical = np.where(count, total / np.maximum(count, 1), no_link)
         self.neighbourhood, self.leg_time = self._find_neighbours()
         self._shortest: np.ndarray | None = None
-        is_plain = linear.is_blank and not self.is_timetable and budget is None
+        is_plain = linear.is_blank and not self.share_routes and budget is None
         self.scaling = None if is_plain else Scaling(self, linear)
         self.offset = linear.offset - (self.scaling.shift if self.scaling else 0.0)
         # Every plan of a valid design has a value below this.
@@ -109,19 +102,19 @@ class Instance:
         """From bounds on the scenarios' worst times, bounds on the plans' values."""
         if self.scaling is None:
             return least_times.copy()
-        times = np.array([combine(self.problem, least_times)]) if self.is_timetable else least_times
+        times = np.array([combine(self.problem, least_times)]) if self.share_routes else least_times
         return self.scaling.time_weight * times + self.scaling.least_price
 
     @cached_property
     def layered(self) -> tuple[np.ndarray, np.ndarray]:
         """Legs and links by plan. A timetable's have a last axis of layers: see
         `kernels.routes.timing`."""
-        if not self.is_timetable:
+        if not self.share_routes:
             return self.times, self.links
 
         def arrange(times: np.ndarray) -> np.ndarray:
             layers = np.empty((1, self.nodes, self.nodes, self.scenarios + 1))
-            layers[0, ..., 0] = np.tensordot(self.problem.network.probabilities, times, 1)
+            layers[0, ..., 0] = np.tensordot(self.problem.scenarios.weights, times, 1)
             layers[0, ..., 1:] = times.transpose(1, 2, 0)
             return read_only(layers)
 

@@ -46,7 +46,7 @@ def robust_vs_nominal(
             save in `objective`, and `cost` what they lose on a normal day.
     """
     checks.instance("problem", problem, Problem)
-    if len(problem.network.scenarios) == 1:
+    if problem.scenarios.count == 1:
         raise InputError(
             "With one scenario, robust hubs are nominal ones. Add delays or observed days."
         )

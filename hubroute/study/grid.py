@@ -162,8 +162,8 @@ def _as_solution(problem: Problem, piece: Piece) -> Solution:
 
 def _earlier_figures(network: Network, values: dict[str, Any], piece: Piece, seed: int) -> Piece:
     problem = None if str(piece["message"]) else _cell(network, values, seed)
-    if problem and not (problem.reroute and len(problem.network.scenarios) > 1):
-        design = {"successors": np.tile(piece["successor"], (len(problem.network.scenarios), 1))}
+    if problem and not (problem.reroute and problem.scenarios.count > 1):
+        design = {"successors": np.tile(piece["successor"], (problem.scenarios.count, 1))}
         return {**design, **pieces.figures_of(_as_solution(problem, {**piece, **design}))}
     cost = piece["objective"] if values.get("minimize") == "cost" else np.nan
     return {"worst_time": piece.get("time", piece["objective"]), "cost": cost}

@@ -116,7 +116,7 @@ def reroute(problem: Problem, batch: Batch, successor: np.ndarray, effort: Effor
     from hubroute.search.driver import route
 
     problem = problem.replace(network=batch.network())
-    free, days = unpromised(problem), len(problem.network.scenarios)
+    free, days = unpromised(problem), problem.scenarios.count
     held = replanned = np.broadcast_to(successor, (days, len(successor)))
     bounds = np.full(days, np.inf)
     if problem.reroute:

@@ -64,7 +64,7 @@ def stress_test(
     if not 0 < checks.number("confidence", confidence, 1) < 1:
         raise InputError(f"confidence must lie between 0 and 1, such as 0.95; got {confidence!r}.")
     _warn_if_seen(problem.network, source)
-    has_many = len(problem.network.scenarios) > 1 and problem.reroute
+    has_many = problem.scenarios.count > 1 and problem.reroute
     day = None if held is None and has_many else day_of(solution, held)
     inputs = ("stress_test", problem, design_of(solution).successor, day, scenarios)
     with running(problem, inputs, time_limit, seed, executor, checkpoint, progress) as runner:

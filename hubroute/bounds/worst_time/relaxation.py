@@ -4,9 +4,7 @@ import numpy as np
 
 from hubroute.bounds.kernels.ng_routes import build_graph
 from hubroute.core.jit.graphs import shortest_paths
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import Problem, drives_backward, loads_of
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import forced_hubs, limits_of
 from hubroute.core.rules.rule import eased
 
@@ -23,25 +21,25 @@ class Relaxation:
     def __init__(
         self, problem: Problem, times: np.ndarray, top: float, links: np.ndarray | None = None
     ) -> None:
-        network, places = problem.network, Places(problem)
+        places = problem.places
         self.is_closed, self.hubs = problem.routes == "closed", places.counts[-1]
         self.fewest_hubs = places.counts[0]
-        sorting, back = spread(problem.sort_time, network), times.T
+        sorting, back = problem.places.sort_time, times.T
         links = times if links is None else links
         self.offset = 0.0  # What every journey takes beyond what is modelled.
         if self.is_closed:
             legs, links = np.minimum(times, back), (links + links.T) / 2
             self.offset, sorting = float(sorting[places.eligible].min()), 0 * sorting
-        elif drives_backward(problem):
+        elif problem.route_kind.drives_backward:
             legs, links = (times + back) / 2, (links + links.T) / 2
         else:
             legs, links = times, np.maximum(links, links.T)
-        legs = shortest_paths(legs + spread(problem.stop_time, network)[:, None])
+        legs = shortest_paths(legs + problem.visits.stop_time[:, None])
         # Any metric below the links will do, so a missing one may take the longest that counts.
         links = shortest_paths(
             np.where(np.isfinite(links), problem.alpha * np.nan_to_num(links), top)
         )
-        stops_a_route = places.stops / min(places.fleet_range()[1], max(places.stops, 1))
+        stops_a_route = places.stops / min(places.most_vans, max(places.stops, 1))
         self.steps = int(np.clip(_STEPS_A_LEG * stops_a_route, *_STEPS))
         self.path_width = int(np.clip(4 * stops_a_route, *_PATH_WIDTHS))
         self.top, self.step = top, top / 2 / self.steps
@@ -56,8 +54,8 @@ class Relaxation:
         self.coarse_graph = build_graph(coarse.astype(np.int64), self.customers)
         self.eligible = places.eligible[order]
         self.fixed = (places.fixed | forced_hubs(problem))[order]
-        self.fleet = np.minimum(places.fleet[order], self.customers)
-        self.longest = eased(np.inf if problem.max_route_time is None else problem.max_route_time)
+        self.fleet = np.minimum(places.vans[order], self.customers)
+        self.longest = eased(problem.fleet.longest_shift)
         budgets = [
             row for row in limits_of(problem) if row.scope == "scenario" and row.hub is not None
         ]
@@ -80,12 +78,12 @@ class Relaxation:
 
     def _loads(self, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         """In usual loads: each customer's, and by hub, the most that all its routes can bring."""
-        demand = loads_of(problem)[0][self.order]
+        demand = problem.visits.sent[self.order]
         room = np.full(len(demand), demand.sum())
-        if problem.capacity is not None:
-            room = np.minimum(room, Places(problem).fleet[self.order] * eased(problem.capacity))
+        if np.isfinite(capacity := problem.fleet.largest_capacity):
+            room = np.minimum(room, problem.places.vans[self.order] * eased(capacity))
         if problem.hub_capacity is not None:
-            limits = spread(problem.hub_capacity, problem.network)[self.order]
+            limits = problem.places.capacity[self.order]
             room = np.minimum(room, eased(limits) - demand)
         if self.is_closed or not (room < demand.sum()).any():
             return np.zeros(self.customers), np.zeros(len(demand))

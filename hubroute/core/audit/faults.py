@@ -8,7 +8,7 @@ import numpy as np
 from hubroute.core.design.timing import Routes, follow, predecessor_counts, worst_times
 from hubroute.core.errors import AuditError
 from hubroute.core.problem.places import hubs_in_words, wanted_counts
-from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import amount
 from hubroute.core.util.labels import counted, listing
@@ -20,9 +20,9 @@ def inspect(problem: Problem, successor: np.ndarray) -> tuple[Routes, np.ndarray
     """The routes and worst times of a valid design. Raises AuditError for any other."""
     raise_any(_hub_faults(problem, successor))
     raise_any(_merge_faults(problem, successor))
-    routes = follow(problem, problem.network.values, successor)
+    routes = follow(problem, problem.scenarios.times, successor)
     raise_any(_route_faults(problem, successor, routes))
-    worst = worst_times(problem, problem.network.values, routes)
+    worst = worst_times(problem, problem.scenarios.times, routes)
     raise_any(_limit_faults(problem, routes, worst))
     return routes, worst
 
@@ -30,8 +30,8 @@ def inspect(problem: Problem, successor: np.ndarray) -> tuple[Routes, np.ndarray
 def try_out(problem: Problem, successor: np.ndarray) -> tuple[Routes, np.ndarray, np.ndarray]:
     """For sound routes that may break limits: the routes, their worst times, and over (limit,
     scenario), where they do."""
-    routes = follow(problem, problem.network.values, successor)
-    worst = worst_times(problem, problem.network.values, routes)
+    routes = follow(problem, problem.scenarios.times, successor)
+    worst = worst_times(problem, problem.scenarios.times, routes)
     broken = [usage.broken.any(axis=1) for usage in usages(problem, routes, worst)]
     return routes, worst, np.array(broken, bool).reshape(-1, len(worst))
 
@@ -59,7 +59,7 @@ def raise_any(faults: Iterator[str]) -> None:
 
 
 def within(problem: Problem, day: int | np.integer) -> str:
-    scenarios = problem.network.scenarios
+    scenarios = problem.scenarios.labels
     return f"in scenario {listing(scenarios[[day]])}, " if len(scenarios) > 1 else ""
 
 
@@ -79,7 +79,7 @@ def _hub_faults(problem: Problem, successor: np.ndarray) -> Iterator[str]:
     allowed = set(nodes if problem.candidates is None else problem.candidates)
     if barred := [hub for hub in hubs if hub not in allowed]:
         yield f"{listing(barred)} is a hub but not a candidate"
-    fleet = np.broadcast_to(problem.vehicles, len(nodes))
+    fleet = problem.fleet.per_hub
     if problem.routes == "closed" and fleet[is_hub[0]].sum() < 2:
         yield "closed tours need two vehicles or more in all"
 
@@ -90,8 +90,8 @@ def _merge_faults(problem: Problem, successor: np.ndarray) -> Iterator[str]:
     arriving = predecessor_counts(successor)
     for day, node in np.argwhere(~is_hub & (arriving > 1)):
         yield f"{within(problem, day)}{listing(nodes[[node]])} is on more than one route"
-    fleet = np.broadcast_to(problem.vehicles, len(nodes))
-    is_wrong = arriving > fleet if problem.idle_vehicles else arriving != fleet
+    fleet = problem.fleet.per_hub
+    is_wrong = arriving > fleet if problem.fleet.may_idle else arriving != fleet
     for day, hub in np.argwhere(is_hub & is_wrong):
         yield (
             f"{within(problem, day)}hub {listing(nodes[[hub]])} has "
@@ -100,14 +100,14 @@ def _merge_faults(problem: Problem, successor: np.ndarray) -> Iterator[str]:
 
 
 def _route_faults(problem: Problem, successor: np.ndarray, routes: Routes) -> Iterator[str]:
-    nodes, times = problem.network.nodes, problem.network.values
+    nodes, times = problem.network.nodes, problem.scenarios.times
     served = routes.stops.sum(axis=1) + routes.is_hub().sum(axis=1)
     for day in np.flatnonzero(served != len(nodes)):
         yield f"{within(problem, day)}some stops form a loop that reaches no hub"
     days, position = np.arange(len(times))[:, None], np.arange(len(nodes))
     used = np.zeros(times.shape, dtype=bool)
     used[days, position, successor] = True
-    if drives_backward(problem):
+    if problem.route_kind.drives_backward:
         used[days, successor, position] = True
     if problem.routes == "closed":
         used[days, routes.hub, position] = True

@@ -4,8 +4,7 @@ import numpy as np
 
 from hubroute.core.audit.faults import inspect, within
 from hubroute.core.errors import AuditError, HubrouteError, InfeasibleError, NoSolutionError
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import Problem, drives_backward, is_timetable
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import RULES, rules_of
 from hubroute.core.rules.rule import amount
 from hubroute.core.util.labels import listing
@@ -14,7 +13,7 @@ _SPARSE = 1 / 3  # The share of links that are missing.
 
 
 def raise_if_plainly_infeasible(problem: Problem) -> None:
-    places, nodes = Places(problem), problem.network.nodes
+    places, nodes = problem.places, problem.network.nodes
     for rule in rules_of(problem):
         for reason in rule.obstacles():
             raise InfeasibleError(f"No design exists: {reason}")
@@ -25,9 +24,9 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
                 f"{listing(nodes[is_forced], 4)} would each have to be a hub, but only "
                 f"{places.counts[-1]} can. Raise {rule.option}, or open more hubs."
             )
-    linked = np.isfinite(problem.network.values) & ~np.eye(len(nodes), dtype=bool)
+    linked = np.isfinite(problem.scenarios.times) & ~np.eye(len(nodes), dtype=bool)
     leaves, enters = linked.any(axis=2), linked.any(axis=1)
-    needs_return = drives_backward(problem) or problem.routes == "closed"
+    needs_return = problem.route_kind.drives_backward or problem.routes == "closed"
     can_be_stop = leaves & (enters | (not needs_return)) & ~places.fixed
     can_be_hub = places.eligible & enters & (leaves | (places.counts[0] == 1 and not needs_return))
     stranded = ~can_be_stop & ~can_be_hub
@@ -50,8 +49,8 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     suspects = {
         "relax the added constraints": extended,
         **dict.fromkeys(limits, True),
-        "let routes adapt (reroute)": is_timetable(problem),
-        "add missing links": np.isinf(problem.network.values).any(),
+        "let routes adapt (reroute)": problem.scenarios.share_routes,
+        "add missing links": np.isinf(problem.scenarios.times).any(),
         "free the choice of hubs": problem.fixed_hubs or problem.candidates,
         "change the number of hubs or vehicles": True,
     }
@@ -63,7 +62,7 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
 
 
 def _if_sparse(problem: Problem) -> str:
-    times = problem.network.values[0]
+    times = problem.scenarios.times[0]
     if np.isinf(times).sum() < _SPARSE * (times.size - len(times)) or len(times) < 3:
         return ""
     return " If the table lists only direct roads, complete it with --shortest-paths."

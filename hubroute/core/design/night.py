@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from hubroute.core.design.timing import Routes, between_hubs
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, drives_backward, volumes_of
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 
 
 class Night:
@@ -17,7 +16,7 @@ class Night:
 
     def __init__(self, problem: Problem, routes: Routes, days: slice = slice(None)) -> None:
         self._problem, self._routes = problem, Routes(*(field[days] for field in routes))
-        self._times = problem.network.values[days]
+        self._times = problem.scenarios.times[days]
         self.hubs = np.flatnonzero(self._routes.is_hub()[0])
         self.home = np.searchsorted(self.hubs, self._routes.hub_of_node())
 
@@ -29,7 +28,7 @@ class Night:
     def to_node(self) -> np.ndarray:
         """Over (hub, destination): the volume from all of the hub's nodes."""
         members = self.home[:, None, :] == np.arange(len(self.hubs))[:, None]
-        return members @ volumes_of(self._problem)
+        return members @ self._problem.scenarios.volumes
 
     @cached_property
     def hub_flow(self) -> np.ndarray:
@@ -56,9 +55,9 @@ class Night:
     @property
     def delivery_drive(self) -> np.ndarray:
         """By first stop: a van's driving on its way out. A closed tour is driven again."""
-        if not drives_backward(self._problem):
+        if not self._problem.route_kind.drives_backward:
             return self._routes.drive
-        standing = self._routes.over_stops(spread(self._problem.stop_time, self._problem.network))
+        standing = self._routes.over_stops(self._problem.visits.stop_time)
         return (self._routes.outbound - standing).clip(0)
 
     @cached_property

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.design.night import Night
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, drives_backward, loads_of
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.util.durations import on_the_clock, seconds_in
 
 if TYPE_CHECKING:
@@ -32,9 +31,9 @@ class Timetable:
 
     def __init__(self, problem: Problem, design: Design, day: int) -> None:
         self._problem, self.paths = problem, design.paths(day)
-        times, routes = problem.network.values[day], design.routes
-        self._times, self.stop_time = times, spread(problem.stop_time, problem.network)
-        self.sort_time = spread(problem.sort_time, problem.network)
+        times, routes = problem.scenarios.times[day], design.routes
+        self._times, self.stop_time = times, problem.visits.stop_time
+        self.sort_time = problem.places.sort_time
         night = Night(problem, routes, slice(day, day + 1))
         self.hubs, self.home, self.ready = night.hubs, night.home[0], night.ready[0]
         self.trucks = night.trucks[0]
@@ -61,7 +60,7 @@ class Timetable:
         legs = times[stops, path[1:]] + standing[stops]
         self.collected[stops] = legs.cumsum() - legs
         way_out = self.way_out(path)
-        backward = drives_backward(self._problem) or self._problem.routes == "closed"
+        backward = self._problem.route_kind.drives_backward or self._problem.routes == "closed"
         driven = times[way_out[:-1], way_out[1:]] if backward else times[way_out[1:], way_out[:-1]]
         self.outward[way_out[1:]] = (driven + standing[way_out[1:]]).cumsum()
 
@@ -108,7 +107,7 @@ class Timetable:
     def _calls(self) -> Iterator[tuple[Any, ...]]:
         stand = self.stop_time
         nan = np.nan
-        sent = loads_of(self._problem)[0]
+        sent = self._problem.visits.sent
         received = self.to_node.sum(axis=0)
         for van, (path, back) in enumerate(zip(self.paths, self.arrival_at_hub, strict=True), 1):
             stops = path[:-1]

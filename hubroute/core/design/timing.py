@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.problem.problem import Problem
 
 _CELLS_AT_ONCE = 2**22
 
@@ -87,7 +86,7 @@ def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes
     is_hub = successor == position
     is_first = ~is_hub & (predecessor_counts(successor) == 0)
     hub, last, first_stop = position.copy(), position.copy(), position.copy()
-    stop_time = spread(problem.stop_time, problem.network)
+    stop_time = problem.visits.stop_time
     stops = np.zeros(successor.shape, dtype=np.int64)
     forward, backward, to_last, standing = np.zeros((4, *successor.shape))
     day, first = np.nonzero(is_first)
@@ -103,7 +102,7 @@ def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes
         last[day, first], hub[day, first] = here, there
         onward = ~is_hub[day, there]
         day, first = day[onward], first[onward]
-    outbound, drive = (backward if drives_backward(problem) else forward), forward
+    outbound, drive = (backward if problem.route_kind.drives_backward else forward), forward
     if problem.routes == "closed":
         leaving = times[np.arange(len(times))[:, None], hub, position]
         outbound, drive = leaving + to_last, leaving + forward
@@ -113,7 +112,7 @@ def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes
 
 def between_hubs(problem: Problem, direct: np.ndarray, origin: Any, destination: Any) -> np.ndarray:
     """From the last arrival at one hub to leaving the other, given the `direct` times."""
-    sort_time = spread(problem.sort_time, problem.network)
+    sort_time = problem.places.sort_time
     link = np.array(direct, dtype=float)
     np.multiply(link, problem.alpha, out=link, where=np.isfinite(link))
     if sort_time.any():
@@ -132,7 +131,7 @@ def worst_times(problem: Problem, times: np.ndarray, routes: Routes) -> np.ndarr
 
 
 def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
-    times = problem.network.values
+    times = problem.scenarios.times
     deliveries = _deliveries(problem, times, routes, slice(day, day + 1))[0]
     u, w = map(int, np.unravel_index(deliveries.argmax(), deliveries.shape))
     u, w = routes.firsts(slice(day, day + 1))[0, [u, w]].tolist()

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from hubroute.core.design.timing import are_paired, between_hubs, follow
-from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.problem.problem import Problem
 
 Link = tuple[int, int]
 
@@ -57,7 +57,7 @@ class WorstDays:
         for step in range(longest):
             there = self._successor[plan, here]
             legs[:, step] = delays[plan, here, there]
-            if drives_backward(self._problem):
+            if self._problem.route_kind.drives_backward:
                 legs[1, step] = delays[plan, there, here]
             elif self._problem.routes == "closed":
                 legs[1, step] *= there != self._hub
@@ -81,7 +81,7 @@ class WorstDays:
 
     @property
     def _is_mirrored(self) -> bool:
-        return self._problem.routes != "closed" and not drives_backward(self._problem)
+        return self._problem.routes != "closed" and not self._problem.route_kind.drives_backward
 
     def worst_times(self, count: int) -> np.ndarray:
         return self.journeys(count).max(axis=(1, 2), initial=0.0)
@@ -104,7 +104,7 @@ class WorstDays:
     def _way_out(self, path: list[int]) -> list[Link]:
         if self._problem.routes == "closed":
             return list(pairwise([path[-1], *path[:-1]]))
-        return list(pairwise(path[::-1] if drives_backward(self._problem) else path))
+        return list(pairwise(path[::-1] if self._problem.route_kind.drives_backward else path))
 
     def on_journey(self, plan: int, inward: int, outward: int) -> dict[Link, float]:
         """What each of its links adds to a journey if it is late, the largest first."""

@@ -1,7 +1,7 @@
 """Warnings about a problem that can be solved, but is unlikely to be what was meant."""
 
 from hubroute.core.errors import warn
-from hubroute.core.problem.problem import Problem, volumes_of
+from hubroute.core.problem.problem import Problem
 
 _MOST_TRUCKLOADS = 5000  # More than a country's night.
 
@@ -10,7 +10,7 @@ def warn_of_units(problem: Problem) -> None:
     """Warn if the volumes and the trucks' capacity seem to be in different units."""
     if problem.truck_capacity is None:
         return
-    volume = volumes_of(problem).sum()
+    volume = problem.scenarios.volumes.sum()
     truckloads = volume / problem.truck_capacity
     if truckloads > _MOST_TRUCKLOADS:
         warn(

@@ -2,66 +2,101 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.costs import Costs
 from hubroute.core.util.labels import counted, listing
 
 if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
 
 
-class Places:
-    """The hub and fleet rules of a problem, as arrays over its nodes.
+class Span(NamedTuple):
+    """The least and the most that a sum can be."""
 
-    `counts` are the numbers of hubs that can have their fleets, and `stops` goes with the least.
+    least: float
+    most: float
+
+
+class Places:
+    """What each node can do as a hub, and which sets of hubs are possible.
+
+    Attributes:
+        fixed: By node, whether it must be a hub.
+        eligible: By node, whether it may be one.
+        vans: By node, the vans that could run from it.
+        sort_time: By node, the time that it takes to sort.
+        rent: By node, its cost while it is open.
+        capacity: By node, the most volume that it handles; inf for no limit.
+        counts: The numbers of hubs that can have their vans, from the smallest up.
+        stops: The most stops that a design has, which is with the fewest hubs.
     """
 
     def __init__(self, problem: Problem) -> None:
-        nodes = problem.network.nodes
-        self._problem, self._nodes = problem, len(nodes)
+        network = problem.network
+        nodes = network.nodes
+        self._fleet = problem.fleet
+        self._fewest_vans = problem.route_kind.fewest_vans
+        self.sort_time = spread(problem.sort_time, network)
+        self.rent = spread((problem.costs or Costs()).hub, network)
+        self.capacity = np.full(len(nodes), np.inf)
+        if problem.hub_capacity is not None:
+            self.capacity = spread(problem.hub_capacity, network)
         self.fixed = np.asarray(nodes.isin(problem.fixed_hubs))
-        self.eligible = np.array(
-            nodes.isin(nodes if problem.candidates is None else problem.candidates)
-        )
-        self.fleet = np.array(
-            [min(v, 10**9) for v in np.broadcast_to(problem.vehicles, len(nodes))]
-        )
-        asked = wanted_counts(problem)
-        possible = [count for count in range(1, len(nodes) + 1) if count in asked]
-        self.counts = tuple(filter(self._can_have, possible)) or (asked[0],)
+        self.eligible = np.ones(len(nodes), bool)
+        if problem.candidates is not None:
+            self.eligible = np.array(nodes.isin(problem.candidates))
+        self.vans = self._fleet.per_hub
+
+        wanted = wanted_counts(problem)
+        possible = [count for count in range(1, len(nodes) + 1) if count in wanted]
+        self.counts = tuple(filter(self._can_have, possible)) or (wanted[0],)
         self.stops = len(nodes) - self.counts[0]
-        if problem.idle_vehicles:  # More could never all run; closed tours count two.
-            self.fleet = np.minimum(self.fleet, max(self.stops, 2))
-        if problem.routes == "closed" and self.counts == (1,):
-            self.eligible &= self.fleet >= 2
+        if self._fleet.may_idle:
+            # More vans than stops could never all run, but closed tours need two.
+            self.vans = np.minimum(self.vans, max(self.stops, 2))
+        if self.counts == (1,):
+            self.eligible &= self.vans >= self._fewest_vans
         if self.fixed.sum() == self.counts[-1]:
             self.eligible &= self.fixed
 
     def _can_have(self, count: int) -> bool:
+        """Whether some choice of so many hubs has enough vans, and a stop for each if need be."""
         if not self.fixed.sum() <= count <= self.eligible.sum():
             return False
-        fewest, most = self.sums(self.fleet, count)
-        has_stops = self._problem.idle_vehicles or count + fewest <= self._nodes
-        return has_stops and (self._problem.routes != "closed" or most >= 2)
+        vans = self.sums(self.vans, count)
+        has_stops = self._fleet.may_idle or count + vans.least <= len(self.fixed)
+        return has_stops and vans.most >= self._fewest_vans
 
-    def sums(self, by_node: np.ndarray, count: int) -> tuple[float, float]:
+    def sums(self, by_node: np.ndarray, count: int) -> Span:
         """The least and the most that `by_node` can add up to over `count` hubs."""
         free = np.sort(by_node[self.eligible & ~self.fixed])
-        chosen, base = count - self.fixed.sum(), by_node[self.fixed].sum()
-        return float(base + free[:chosen].sum()), float(base + free[::-1][:chosen].sum())
+        chosen = count - self.fixed.sum()
+        of_fixed = by_node[self.fixed].sum()
+        least = of_fixed + free[:chosen].sum()
+        most = of_fixed + free[::-1][:chosen].sum()
+        return Span(float(least), float(most))
 
-    def fleet_range(self) -> tuple[int, int]:
-        """Fewest and most vehicles that a choice of hubs can have."""
-        fewest, most = (self.sums(self.fleet, self.counts[end]) for end in (0, -1))
-        return int(fewest[0]), int(most[1])
+    @property
+    def fewest_vans(self) -> int:
+        """The fewest vans that any choice of hubs has in all."""
+        return int(self.sums(self.vans, self.counts[0]).least)
+
+    @property
+    def most_vans(self) -> int:
+        """The most vans that any choice of hubs has in all."""
+        return int(self.sums(self.vans, self.counts[-1]).most)
 
     def longest_route(self) -> int:
-        """Most stops that one route can have."""
-        other_routes = 0 if self._problem.idle_vehicles else self.fleet_range()[0] - 1
-        return min(self._problem.max_stops or self.stops, self.stops - other_routes)
+        """The most stops that one route can have."""
+        stops = self.stops
+        if not self._fleet.may_idle:  # Each other van takes a stop.
+            stops -= self.fewest_vans - 1
+        return min(self._fleet.max_stops or self.stops, stops)
 
 
 def wanted_counts(problem: Problem) -> range:
@@ -77,12 +112,8 @@ def hubs_in_words(problem: Problem) -> str:
     return f"{counts[0]} to {counts[-1]} hubs{steps}"
 
 
-def check_places(problem: Problem) -> None:
-    _check_hubs(problem)
-    _check_fleet(problem)
-
-
-def _check_hubs(problem: Problem) -> None:
+def check_hubs(problem: Problem) -> None:
+    """Raise InputError if the fixed hubs, the candidates and the number of hubs disagree."""
     nodes, counts = problem.network.nodes, wanted_counts(problem)
     if len(problem.fixed_hubs) > counts[-1]:
         raise InputError(
@@ -105,12 +136,13 @@ def _least_count(problem: Problem) -> int:
     return next(count for count in wanted_counts(problem) if count >= len(problem.fixed_hubs))
 
 
-def _check_fleet(problem: Problem) -> None:
-    places, nodes = Places(problem), problem.network.nodes
+def check_fleet(problem: Problem) -> None:
+    """Raise InputError if no choice of hubs can have its vans."""
+    places, nodes = problem.places, problem.network.nodes
     hubs = max(places.counts[0], _least_count(problem))
-    if problem.routes == "closed" and hubs == 1 and not places.eligible.any():
+    if problem.route_kind.fewest_vans and hubs == 1 and not places.eligible.any():
         raise InputError("Closed tours need two vehicles or more in all. Raise hubs or vehicles.")
-    if (unserved := places.eligible & (places.fleet == 0)).any():
+    if (unserved := places.eligible & (places.vans == 0)).any():
         raise InputError(
             f"{listing(nodes[unserved])} may be a hub but has 0 vehicles. "
             "Give it one, or leave it out of candidates."
@@ -119,7 +151,7 @@ def _check_fleet(problem: Problem) -> None:
         needed = hubs * (problem.vehicles + 1)
         the_sum = f"{hubs} x ({problem.vehicles} + 1) = {needed}"
     else:
-        needed = hubs + int(places.sums(places.fleet, hubs)[0])
+        needed = hubs + int(places.sums(places.vans, hubs).least)
         the_sum = f"{hubs} + {needed - hubs} = {needed}"
     if needed > len(nodes) and not problem.idle_vehicles:
         raise InputError(

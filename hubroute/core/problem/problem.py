@@ -11,9 +11,13 @@ import numpy as np
 from hubroute.core.problem import arguments, by_node
 from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import NIGHT_COSTS, Costs, stated_costs
+from hubroute.core.problem.fleet import Fleet
 from hubroute.core.problem.flows import as_flows, volumes_and_demand
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.places import check_places
+from hubroute.core.problem.places import Places, check_fleet, check_hubs
+from hubroute.core.problem.route_kind import RouteKind
+from hubroute.core.problem.scenarios import Scenarios
+from hubroute.core.problem.visits import Visits
 from hubroute.core.util import checks
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, listing
@@ -120,7 +124,12 @@ class Problem(Frozen):
     truck_capacity: float | None
     due: float | None
     min_on_time: float | None
-    _volumes: np.ndarray | None
+    # The same options, gathered by subject for the package's own use. They are not public.
+    route_kind: RouteKind
+    fleet: Fleet
+    visits: Visits
+    scenarios: Scenarios
+    places: Places
 
     def __init__(
         self,
@@ -188,8 +197,16 @@ class Problem(Frozen):
             else checks.number("min_on_time", min_on_time, 1),
         )
         volumes, demand = volumes_and_demand(self.flows, self.demand, network)
-        self._set(_volumes=volumes, demand=demand, **arguments.direct_fleet(self))
-        check_places(self)
+        self._set(demand=demand, **arguments.direct_fleet(self))
+        check_hubs(self)
+        self._set(
+            route_kind=RouteKind.of(self.routes, self.outbound),
+            fleet=Fleet(self),
+            visits=Visits(self, volumes),
+            scenarios=Scenarios(self, volumes),
+        )
+        self._set(places=Places(self))
+        check_fleet(self)
         arguments.check_companions(self)
 
     def replace(self, **changes: Any) -> Problem:
@@ -242,17 +259,6 @@ def plans_the_night(problem: Problem) -> bool:
     )
 
 
-def volumes_of(problem: Problem) -> np.ndarray:
-    """Over (origin, destination). With no `flows`, each pair of different nodes counts once."""
-    return 1 - np.eye(len(problem.network.nodes)) if problem._volumes is None else problem._volumes
-
-
-def loads_of(problem: Problem) -> list[np.ndarray]:
-    """By node, what it sends; and with `flows`, also what it receives."""
-    received = [] if problem._volumes is None else [problem._volumes.sum(axis=0)]
-    return [by_node.spread(problem.demand, problem.network), *received]
-
-
 def is_basic(problem: Problem) -> bool:
     """Whether it has none of a carrier's options."""
     has_only_basic = len(options_of(problem)) == len(BASIC_OPTIONS)
@@ -263,11 +269,6 @@ def with_hubs(problem: Problem, hubs: Iterable[Label], **changes: Any) -> Proble
     """The problem of routing into exactly these hubs."""
     hubs = list(hubs)
     return problem.replace(hubs=len(hubs), fixed_hubs=hubs, **changes)
-
-
-def is_timetable(problem: Problem) -> bool:
-    """Whether several scenarios share one set of routes."""
-    return not problem.reroute and len(problem.network.scenarios) > 1
 
 
 def promise(problem: Problem) -> float:
@@ -284,7 +285,3 @@ def longest_time(problem: Problem) -> float:
         + np.max(problem.sort_time)
     )
     return 4 * times.shape[1] * (float(leg) or 1.0)
-
-
-def drives_backward(problem: Problem) -> bool:
-    return problem.outbound == "reverse" and problem.routes != "closed"

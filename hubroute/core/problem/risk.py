@@ -17,7 +17,7 @@ def shares(problem: Problem, worst_times: np.ndarray) -> np.ndarray:
     if problem.risk == "worst":
         result[order[0]] = 1.0
     else:
-        weights, tail = problem.network.probabilities[order], tail_share(problem)
+        weights, tail = problem.scenarios.weights[order], tail_share(problem)
         result[order] = np.clip(tail - (weights.cumsum() - weights), 0, weights) / tail
     return result
 
@@ -31,14 +31,14 @@ def combine(problem: Problem, worst_times: np.ndarray) -> float:
 
 def only_worst_counts(problem: Problem) -> bool:
     """Whether the combined time is simply the largest."""
-    return problem.risk == "worst" or len(problem.network.scenarios) == 1
+    return problem.risk == "worst" or problem.scenarios.count == 1
 
 
 def combine_minimised(problem: Problem, values: np.ndarray) -> float:
     """The objective, from each scenario's time or cost, whichever is minimised."""
     if problem.minimize == "time" or np.isinf(values).any():
         return combine(problem, values)
-    return float(problem.network.probabilities @ values)
+    return float(problem.scenarios.weights @ values)
 
 
 def relative_gap(objective: float, bound: float) -> float:

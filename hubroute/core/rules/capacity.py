@@ -5,8 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.design.timing import Routes
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import loads_of
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted, listing
 
@@ -16,22 +14,24 @@ class Capacity(Rule):
     title = "Van capacity"
 
     def limits(self) -> list[LinearLimit]:
-        named = zip((self.option, f"delivery_{self.option}"), loads_of(self.problem), strict=False)
+        named = zip(
+            (self.option, f"delivery_{self.option}"), self.problem.visits.loads, strict=False
+        )
         return [LinearLimit(name, self.scope, self.limit, stop=load) for name, load in named]
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return np.max([routes.over_stops(load) for load in loads_of(self.problem)], axis=0)
+        return np.max([routes.over_stops(load) for load in self.problem.visits.loads], axis=0)
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
-        for load, sends in zip(loads_of(self.problem), ("sends", "receives"), strict=False):
+        for load, sends in zip(self.problem.visits.loads, ("sends", "receives"), strict=False):
             yield load > eased(self.limit), f"it {sends} more than a van holds"
 
     def obstacles(self) -> Iterator[str]:
-        for demand, sends in zip(loads_of(self.problem), ("sends", "receives"), strict=False):
+        for demand, sends in zip(self.problem.visits.loads, ("sends", "receives"), strict=False):
             yield from self._obstacles(demand, sends)
 
     def _obstacles(self, demand: np.ndarray, sends: str) -> Iterator[str]:
-        network, places = self.problem.network, Places(self.problem)
+        network, places = self.problem.network, self.problem.places
         hubs = places.counts[-1]
         is_heavy, capacity = demand > eased(self.limit), amount(self.limit)
         for node in np.flatnonzero(is_heavy & ~places.eligible):
@@ -46,9 +46,9 @@ class Capacity(Rule):
                 f"{capacity}, so {needed} nodes must be hubs, but only {hubs} can. Raise capacity "
                 "or hubs."
             )
-        served = places.sums(places.fleet * self.limit + demand, hubs)[1]
+        served = places.sums(places.vans * self.limit + demand, hubs).most
         if demand.sum() > eased(served):
-            vehicles = places.fleet_range()[1]
+            vehicles = places.most_vans
             yield (
                 f"the demand is {amount(demand.sum())} in all. {counted(vehicles, 'vehicle')} "
                 f"carry {vehicles} x {capacity} = {amount(vehicles * self.limit)}, and with what "

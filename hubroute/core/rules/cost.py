@@ -6,10 +6,8 @@ import numpy as np
 
 from hubroute.core.design.night import Night
 from hubroute.core.design.timing import Routes
-from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.costs import Costs
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted
 
@@ -17,8 +15,8 @@ from hubroute.core.util.labels import counted
 def cost_terms(problem: Problem) -> LinearLimit:
     """A scenario's cost, with no limit."""
     costs = problem.costs or Costs()
-    rent = spread(costs.hub, problem.network)
-    is_apart = drives_backward(problem)  # Otherwise a van drives as far out as in.
+    rent = problem.places.rent
+    is_apart = problem.route_kind.drives_backward  # Otherwise a van drives as far out as in.
     return LinearLimit(
         "cost", "scenario", np.inf, hub=rent, run=costs.vehicle,
         drive=costs.minute + costs.delivery_minute * (not is_apart),
@@ -31,7 +29,7 @@ def cost_parts(problem: Problem, routes: Routes) -> dict[str, np.ndarray]:
     costs, night, free = problem.costs or Costs(), Night(problem, routes), np.zeros(len(routes.hub))
     trucks = costs.truck * night.trucks.sum(axis=(1, 2)) if costs.truck else free
     return {
-        "hubs": routes.is_hub() @ spread(costs.hub, problem.network),
+        "hubs": routes.is_hub() @ problem.places.rent,
         "vans": costs.vehicle * (routes.stops > 0).sum(axis=1),
         "collection": costs.minute * routes.drive.sum(axis=1) if costs.minute else free,
         "trucks": trucks + (costs.truck_minute * night.truck_time if costs.truck_minute else free),
@@ -56,10 +54,10 @@ class MaxCost(Rule):
         return total_cost(self.problem, routes)
 
     def obstacles(self) -> Iterator[str]:
-        problem, places = self.problem, Places(self.problem)
+        problem, places = self.problem, self.problem.places
         costs, hubs = problem.costs or Costs(), places.counts[0]
-        running = 0 if problem.idle_vehicles else costs.vehicle
-        least = places.sums(spread(costs.hub, problem.network) + running * places.fleet, hubs)[0]
+        running = 0 if problem.fleet.may_idle else costs.vehicle
+        least = places.sums(problem.places.rent + running * places.vans, hubs).least
         if least > eased(self.limit):
             yield (
                 f"the cheapest choice of {counted(hubs, 'hub')}"

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.design.timing import Routes
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import loads_of
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted, listing
 
@@ -16,17 +14,19 @@ class HubCapacity(Rule):
     title = "Hub capacity"
 
     def limits(self) -> list[LinearLimit]:
-        named = zip((self.option, f"delivery_{self.option}"), loads_of(self.problem), strict=False)
+        named = zip(
+            (self.option, f"delivery_{self.option}"), self.problem.visits.loads, strict=False
+        )
         return [
             LinearLimit(name, self.scope, self.limit, stop=load, hub=load) for name, load in named
         ]
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return np.max([routes.over_hubs(load) for load in loads_of(self.problem)], axis=0)
+        return np.max([routes.over_hubs(load) for load in self.problem.visits.loads], axis=0)
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
-        is_site = Places(self.problem).eligible
-        for load, sends in zip(loads_of(self.problem), ("sends", "receives"), strict=False):
+        is_site = self.problem.places.eligible
+        for load, sends in zip(self.problem.visits.loads, ("sends", "receives"), strict=False):
             room = np.where(is_site, eased(self.limit) - load, -np.inf)
             second, first = np.sort(np.r_[-np.inf, room])[-2:]
             elsewhere = np.where(room == first, second, first)
@@ -34,8 +34,8 @@ class HubCapacity(Rule):
             yield is_forced, f"it {sends} more than any other hub has room for"
 
     def obstacles(self) -> Iterator[str]:
-        network, places = self.problem.network, Places(self.problem)
-        loads, hubs = loads_of(self.problem), places.counts[-1]
+        network, places = self.problem.network, self.problem.places
+        loads, hubs = self.problem.visits.loads, places.counts[-1]
         demand, most = loads[0], np.max(loads, axis=0)
         room = np.where(places.fixed, self.limit, self.limit[places.eligible].max())
         for node in np.flatnonzero(most > eased(room)):
@@ -45,7 +45,7 @@ class HubCapacity(Rule):
                 f"{amount(most[node])}, and the "
                 f"hub_capacity open to it is at most {amount(room[node])}. Raise hub_capacity."
             )
-        if demand.sum() > eased(total := places.sums(self.limit, hubs)[1]):
+        if demand.sum() > eased(total := places.sums(self.limit, hubs).most):
             yield (
                 f"the demand is {amount(demand.sum())} in all, and the hub_capacity of "
                 f"{counted(hubs, 'hub')} is at most {amount(total)}. Raise hub_capacity or hubs."

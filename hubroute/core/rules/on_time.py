@@ -6,9 +6,7 @@ import numpy as np
 
 from hubroute.core.design.night import Night
 from hubroute.core.design.timing import Routes
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, volumes_of
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 
 _MOST_NODES_FOR_PATHS = 500
@@ -20,13 +18,13 @@ def earliest_deliveries(problem: Problem) -> np.ndarray:
     It is sorted at least once, after a van has come in. It travels at best `alpha` times the
     shortest path, and `mirror` may time any link in either direction.
     """
-    network, places = problem.network, Places(problem)
+    network, places = problem.network, problem.places
     times, nodes = network.values.min(axis=0), len(network.nodes)
-    legs = times + spread(problem.stop_time, network)[:, None] + np.diag(np.full(nodes, np.inf))
+    legs = times + problem.visits.stop_time[:, None] + np.diag(np.full(nodes, np.inf))
     first_van = (
-        np.zeros(nodes) if problem.idle_vehicles else np.nan_to_num(legs.min(axis=0), posinf=0)
+        np.zeros(nodes) if problem.fleet.may_idle else np.nan_to_num(legs.min(axis=0), posinf=0)
     )
-    sort_time, apart = spread(problem.sort_time, network)[places.eligible], np.zeros((nodes, nodes))
+    sort_time, apart = problem.places.sort_time[places.eligible], np.zeros((nodes, nodes))
     if nodes <= _MOST_NODES_FOR_PATHS and problem.alpha:
         from hubroute.core.jit.graphs import shortest_paths
 
@@ -36,7 +34,7 @@ def earliest_deliveries(problem: Problem) -> np.ndarray:
 
 def most_on_time(problem: Problem) -> float:
     """No design has a larger share on time, in any scenario."""
-    volumes = volumes_of(problem)
+    volumes = problem.scenarios.volumes
     late = volumes[earliest_deliveries(problem) > eased(problem.due) * (1 + PROMISE_TOLERANCE)]
     return float(1 - late.sum() / volumes.sum()) if volumes.any() else 1.0
 

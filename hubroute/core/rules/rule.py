@@ -100,7 +100,7 @@ def quickest_way_on(problem: Problem) -> np.ndarray:
     network = problem.network
     others = ~np.eye(len(network.nodes), dtype=bool)
     onward = network.values.min(axis=2, where=others, initial=np.inf).max(axis=0)
-    return np.where(np.isfinite(onward), onward + spread(problem.stop_time, network), 0.0)
+    return np.where(np.isfinite(onward), onward + problem.visits.stop_time, 0.0)
 
 
 def amount(value: float) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.design.timing import Routes
-from hubroute.core.problem.places import Places
 from hubroute.core.rules.rule import Rule, eased, quickest_way_on
 from hubroute.core.util.labels import counted
 
@@ -18,8 +17,8 @@ class MaxStops(Rule):
         return routes.stops
 
     def obstacles(self) -> Iterator[str]:
-        places = Places(self.problem)
-        most, stops = places.fleet_range()[1], len(places.fleet) - places.counts[-1]
+        places = self.problem.places
+        most, stops = places.most_vans, len(places.vans) - places.counts[-1]
         if most * self.limit < stops:
             yield (
                 f"{counted(most, 'vehicle')} with max_stops {self.limit} "

@@ -5,9 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.design.timing import Routes
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import drives_backward
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased, quickest_way_on
 from hubroute.core.util.labels import listing
 
@@ -17,9 +14,9 @@ class Shift(Rule):
     title, kind = "Shift", "time"
 
     def limits(self) -> list[LinearLimit]:
-        stop_time = spread(self.problem.stop_time, self.problem.network)
+        stop_time = self.problem.visits.stop_time
         limits = [LinearLimit(self.option, self.scope, self.limit, stop=stop_time, drive=1)]
-        if drives_backward(self.problem):
+        if self.problem.route_kind.drives_backward:
             limits.append(
                 LinearLimit(f"outbound_{self.option}", self.scope, self.limit, outbound=1)
             )
@@ -28,7 +25,7 @@ class Shift(Rule):
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
         if self.problem.routes != "closed":
             return np.maximum(routes.inbound, routes.outbound)
-        standing = routes.over_stops(spread(self.problem.stop_time, self.problem.network))
+        standing = routes.over_stops(self.problem.visits.stop_time)
         return routes.drive + standing
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
@@ -38,7 +35,7 @@ class Shift(Rule):
     def obstacles(self) -> Iterator[str]:
         network, least = self.problem.network, quickest_way_on(self.problem)
         is_remote = least > eased(self.limit)
-        for node in np.flatnonzero(is_remote & ~Places(self.problem).eligible):
+        for node in np.flatnonzero(is_remote & ~self.problem.places.eligible):
             yield (
                 f"{listing(network.nodes[[node]])} cannot be a hub, and its stop and the quickest "
                 f"way on take {amount(least[node])}, over the max_route_time of "

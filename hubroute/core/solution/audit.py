@@ -37,14 +37,14 @@ def audit(problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None)
 
 
 def successors_of(problem: Problem, routes: Any, hubs: Iterable[Label] | None) -> np.ndarray:
-    nodes, scenarios = problem.network.nodes, problem.network.scenarios
+    nodes, scenarios = problem.network.nodes, problem.scenarios.labels
     plans = [_positions(problem, plan) for plan in _plans(problem, routes)]
     if hubs is not None:
         sites = set(locate(nodes, as_list(hubs), "hubs").tolist())
     else:
         sites = {route[-1] for plan in plans for route in plan}
         absent = set(range(len(nodes))).difference(*(route for plan in plans for route in plan))
-        if problem.idle_vehicles and len(sites | absent) in wanted_counts(problem):
+        if problem.fleet.may_idle and len(sites | absent) in wanted_counts(problem):
             sites |= absent
     raise_any(
         (within(problem, day) if len(plans) > 1 else "") + fault
@@ -64,7 +64,7 @@ def _is_sequence(value: Any) -> bool:
 
 def _plans(problem: Problem, routes: Any) -> list[Any]:
     """One list of routes for all scenarios, or one for each."""
-    scenarios = problem.network.scenarios
+    scenarios = problem.scenarios.labels
     if isinstance(routes, Mapping):
         days = locate(scenarios, routes, "routes").tolist()
         by_day = dict(zip(days, routes.values(), strict=True))

@@ -15,7 +15,6 @@ from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
 from hubroute.core.design.timing import Routes
 from hubroute.core.errors import InputError
-from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import origin_of
 from hubroute.core.problem.problem import Problem
@@ -180,7 +179,7 @@ class Solution(Frozen):
     def _over_scenarios(self, values: np.ndarray, name: str) -> xr.DataArray:
         import xarray as xr
 
-        return xr.DataArray(read_only(values.copy()), [self.problem.network.scenarios], name=name)
+        return xr.DataArray(read_only(values.copy()), [self.problem.scenarios.labels], name=name)
 
     def routes(self, scenario: Label = None) -> tuple[tuple[Label, ...], ...]:
         """Routes from first stop to hub. With one scenario or one timetable, name none."""
@@ -221,7 +220,7 @@ class Solution(Frozen):
         Each route ends with a row for its hub. Vehicles are numbered from 1 in each scenario.
         """
         network = self.problem.network
-        rows, stop_time = [], spread(self.problem.stop_time, network)
+        rows, stop_time = [], self.problem.visits.stop_time
         for day, times in enumerate(network.values):
             for vehicle, path in enumerate(self._design.paths(day), 1):
                 here, elapsed = (path[-1] if self.problem.routes == "closed" else path[0]), 0.0
@@ -324,9 +323,9 @@ def timetable_of(solution: Solution, day: int) -> Timetable:
 def named_day(solution: Solution, scenario: Label) -> int:
     """As `day_of`, but the scenario may be left out only if all have the same routes."""
     problem = solution.problem
-    if scenario is None and problem.reroute and len(problem.network.scenarios) > 1:
+    if scenario is None and problem.reroute and problem.scenarios.count > 1:
         raise InputError(
-            f"Routes differ by scenario, so name one of {listing(problem.network.scenarios)}."
+            f"Routes differ by scenario, so name one of {listing(problem.scenarios.labels)}."
         )
     return day_of(solution, scenario)
 
@@ -335,4 +334,4 @@ def day_of(solution: Solution, scenario: Label) -> int:
     """The position of a scenario; None stands for the slowest."""
     if scenario is None:
         return int(solution._design.worst_times.argmax())
-    return int(locate(solution.problem.network.scenarios, [scenario], "scenario")[0])
+    return int(locate(solution.problem.scenarios.labels, [scenario], "scenario")[0])

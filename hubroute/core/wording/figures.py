@@ -10,7 +10,7 @@ from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
 from hubroute.core.design.timing import follow, worst_times
 from hubroute.core.problem.delays import DelayBudget
-from hubroute.core.problem.problem import Problem, is_basic, is_timetable
+from hubroute.core.problem.problem import Problem, is_basic
 from hubroute.core.problem.risk import combine
 from hubroute.core.rules.cost import cost_parts
 from hubroute.core.solution.solution import Design, Solution, day_of, design_of, timetable_of
@@ -89,7 +89,7 @@ class Figures:
     def day(self) -> Day:
         if self.network.budget:
             return self.scenario(0)
-        if not is_timetable(self.rules):
+        if not self.rules.scenarios.share_routes:
             return self.scenario(day_of(self.solution, None))
         normal = self.problem.replace(network=self.network.nominal)
         times, successor = normal.network.values, self.design.successor[:1]
@@ -106,7 +106,7 @@ class Figures:
             calls.loc[(calls["leg"] != "collection") | (self.problem.demand is None), "load"] = (
                 np.nan
             )
-        if is_timetable(self.rules) and not self.network.budget:
+        if self.rules.scenarios.share_routes and not self.network.budget:
             days = (timetable_of(self.solution, day) for day in range(len(self.design.successor)))
             times = (calls[["arrival", "departure"]].to_numpy(float), *(x.times() for x in days))
             calls["latest"] = np.max([np.fmin(*each.T) for each in times], axis=0)

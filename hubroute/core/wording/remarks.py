@@ -9,7 +9,7 @@ import numpy as np
 from hubroute.core.design.timing import follow, slowest_journey, worst_times
 from hubroute.core.problem.delays import draw
 from hubroute.core.problem.network import drawn_by, undelayed
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, is_basic, is_timetable
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, is_basic
 from hubroute.core.problem.risk import combine
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import Usage
@@ -229,7 +229,7 @@ def _on_fresh_days(figures: Figures) -> Iterator[str]:
         f"The {number(len(network.scenarios))} scenarios were drawn at random. On {count:,} fresh "
         f"days, the slowest delivery stays within {stated} on "
     )
-    if is_timetable(figures.rules):
+    if figures.rules.scenarios.share_routes:
         yield f"{said}{percent(kept / count)} of them."
     else:
         yield (

@@ -4,8 +4,6 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.design.night import Night
-from hubroute.core.problem.by_node import spread
-from hubroute.core.problem.problem import loads_of
 from hubroute.core.wording.figures import Day
 
 
@@ -25,7 +23,7 @@ def vans(day: Day) -> pd.DataFrame:
         }
     )
     if problem.demand is not None:
-        for name, load in zip(("load in", "load out"), loads_of(problem), strict=False):
+        for name, load in zip(("load in", "load out"), problem.visits.loads, strict=False):
             frame[name] = [load[path[:-1]].sum() for path in timetable.paths]
     return frame
 
@@ -88,15 +86,15 @@ def hubs(day: Day) -> pd.DataFrame:
         }
     )
     if problem.demand is not None:
-        for name, load in zip(("sends", "receives"), loads_of(problem), strict=False):
+        for name, load in zip(("sends", "receives"), problem.visits.loads, strict=False):
             frame[name] = by_hub(load)
     if problem.hub_capacity is not None:
-        frame["capacity"] = spread(problem.hub_capacity, problem.network)[sites]
+        frame["capacity"] = problem.places.capacity[sites]
     if costs := problem.costs:
         night = Night(problem, routes, slice(day.number, day.number + 1))
-        links = np.where(timetable.trucks, problem.network.values[day.number][sites][:, sites], 0)
+        links = np.where(timetable.trucks, problem.scenarios.times[day.number][sites][:, sites], 0)
         frame["cost"] = (
-            spread(costs.hub, problem.network)[sites]
+            problem.places.rent[sites]
             + costs.vehicle * frame["vans"]
             + costs.minute * by_hub(routes.drive[day.number])
             + costs.delivery_minute * by_hub(night.delivery_drive[0])

@@ -251,7 +251,7 @@ class Coordinator:
         number = rng.integers(self._count)
         if not differs and (design := designs[number]) is not None:
             old = rng.choice(hubs_of(design[0]))
-            near = benders.masters[number].block.problem.network.values[0, old].argsort()
+            near = benders.masters[number].block.problem.scenarios.times[0, old].argsort()
             new = rng.choice(near[: _NEAR_SITES + 1] if rng.random() < 0.8 else near)
             designs = [
                 swapped(each, [old], [new])
@@ -294,7 +294,7 @@ class Coordinator:
                 * is_held
             )
             starts.append(
-                moved(design, np.flatnonzero(is_hub), master.block.problem.network.values)
+                moved(design, np.flatnonzero(is_hub), master.block.problem.scenarios.times)
             )
             values[master.hubs] = values[master.hubs] if is_held else np.nan
         # Blocks come in the order in which they were added, so the nearest are likeliest to be

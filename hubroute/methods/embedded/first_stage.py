@@ -11,7 +11,6 @@ from hubroute.backends.outcome import Unbounded
 from hubroute.backends.program import Program
 from hubroute.backends.verdict import referee, settle
 from hubroute.core.errors import InfeasibleError, NoSolutionError
-from hubroute.core.problem.places import Places
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.rows import Rows, differing_from
 from hubroute.methods.embedded.split import Split
@@ -79,7 +78,7 @@ class FirstStage:
         program = whole.part(np.ones(len(whole.row_lower), bool), columns, 0 * whole.cost)
         for block, hubs, target in zip(self._split.blocks, self._hubs, targets, strict=True):
             if target is not None:
-                times = block.problem.network.values[0]
+                times = block.problem.scenarios.times[0]
                 apart = np.minimum(times[target.hubs], times.T[target.hubs])
                 apart = np.where(
                     np.isfinite(apart), apart, 2 * apart.max(where=np.isfinite(apart), initial=1)
@@ -102,7 +101,7 @@ class FirstStage:
 
 def with_hub_counts(split: Split, program: Program, rows: np.ndarray) -> Program:
     """These rows of it, and for each block, one on the number of its hubs."""
-    counts = np.array([np.take(Places(block.problem).counts, [0, -1]) for block in split.blocks])
+    counts = np.array([np.take(block.problem.places.counts, [0, -1]) for block in split.blocks])
     part = program.part(rows, np.ones(len(program.cost), bool), 0 * program.cost)
     return part.with_rows(sparse.csr_array(1.0 * (np.array(split.owned) & split.is_hub)), *counts.T)
 

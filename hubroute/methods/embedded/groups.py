@@ -39,7 +39,7 @@ class Group:
         return one_row(weights, bound)
 
     def split(self, design: np.ndarray) -> list[np.ndarray]:
-        sizes = [len(master.block.problem.network.scenarios) for master in self._masters]
+        sizes = [master.block.problem.scenarios.count for master in self._masters]
         return np.split(design, np.cumsum(sizes)[:-1])
 
 
@@ -88,7 +88,7 @@ def _merged(problems: list[Problem], weights: np.ndarray) -> Problem:
             [w * n.probabilities for w, n in zip(weights, networks, strict=True)]
         ),
     )
-    places = [Places(problem) for problem in problems]
+    places = [problem.places for problem in problems]
     return problems[0].replace(
         network=times, risk="mean", reroute=True,
         fixed_hubs=np.flatnonzero(np.any([each.fixed for each in places], axis=0)),

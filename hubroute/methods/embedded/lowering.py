@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from hubroute.core.problem.problem import is_timetable
 from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.rules.cost import cost_terms
 from hubroute.methods.embedded.rows import Rows
@@ -68,7 +67,7 @@ class Lowering:
         self._refuse(rows, table["row"][is_raised], why)
         if self._data.days == 1:
             return table.assign(day=EVERY)
-        if is_timetable(self._problem):
+        if self._problem.scenarios.share_routes:
             shared = [ROLE[name] for name in ("allocation", "hub_flow", "trucks")]
             return table.assign(day=table["day"].mask(table["role"].isin(shared), EVERY))
         return table
@@ -110,7 +109,7 @@ class Lowering:
         covered = heads.groupby(["shape", "day"])["vehicle"].transform("nunique")
         why = "it does not hold for every vehicle alike"
         self._refuse(rows, heads.index[covered < self._vehicles], why)
-        if self._data.places.fleet_range()[0] < self._vehicles:
+        if self._data.places.fewest_vans < self._vehicles:
             why = "it needs a vehicle that may have no hub to run"
             self._refuse(rows, heads.index[rows.constant[heads.index] > 0], why)
 
@@ -171,14 +170,14 @@ class Lowering:
         parts.append(terms(row, EVERY, HUB, place // n, weight * is_hub))
         parts.append(terms(row, day, STOP, place, weight * ~is_hub))
         row, day, place, weight = of("visit")  # One vehicle visits a stop, and its fleet a hub.
-        parts.append(terms(row, EVERY, HUB, place, weight * (self._data.places.fleet[place] - 1)))
+        parts.append(terms(row, EVERY, HUB, place, weight * (self._data.places.vans[place] - 1)))
         np.add.at(constant, row, weight)
         row, day, _, weight = of("drive_time")
         parts.append(terms(row, day, DRIVE, node, weight))
         (row, day, _, weight), cost = of("cost"), cost_terms(self._problem)
         parts.append(terms(row, EVERY, HUB, node, weight * cost.hub))
         parts.append(
-            terms(row, EVERY if self._data.is_timetable else day, RUN, node, weight * cost.run)
+            terms(row, EVERY if self._data.share_routes else day, RUN, node, weight * cost.run)
         )
         parts.append(terms(row, day, DRIVE, node, weight * cost.drive))
         totals = {DELIVERY: cost.delivery, TRUCK_COUNT: cost.truck, TRUCK_TIME: cost.truck_time}
@@ -196,7 +195,7 @@ class Lowering:
         if self._data.days == 1 or not len(uses):
             return pd.concat([rest, uses.assign(role=role)])
         if problem.minimize != "time" or problem.risk == "mean":
-            days = pd.DataFrame({"share": problem.network.probabilities}).reset_index(names="each")
+            days = pd.DataFrame({"share": problem.scenarios.weights}).reset_index(names="each")
             each = uses.merge(days, "cross")
             each = each.assign(role=role, day=each["each"], weight=each["weight"] * each["share"])
             return pd.concat([rest, each[table.columns]])

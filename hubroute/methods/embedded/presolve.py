@@ -5,8 +5,7 @@ import pandas as pd
 
 from hubroute.core.audit.obstacles import infeasible, raise_if_plainly_infeasible
 from hubroute.core.errors import InfeasibleError, InputError
-from hubroute.core.problem.places import Places
-from hubroute.core.problem.problem import Problem, drives_backward
+from hubroute.core.problem.problem import Problem
 from hubroute.search.constraints.linear import (
     ARC,
     EVERY,
@@ -32,7 +31,7 @@ def restricted(
 ) -> tuple[Problem, LinearModel]:
     """The problem with fewer candidates, arcs or minutes; and its linear model with the other
     limits."""
-    given, constant, days = limits.terms, limits.constant, len(problem.network.scenarios)
+    given, constant, days = limits.terms, limits.constant, problem.scenarios.count
     sizes = np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC))
     smallest = np.where(constant != 0, np.abs(constant), np.inf)
     np.minimum.at(smallest, given.row, np.where(sizes > 0, sizes, np.inf))
@@ -57,12 +56,12 @@ def restricted(
     if (rest.constant[_by_row(rest.terms, 1, rest.constant) == 0] > 0).any():
         raise infeasible(problem, extended=True)
     # Under `reverse`, a closed arc's road may still be driven on the way out.
-    is_closed = (barred.kind == ARC) & (not drives_backward(problem))
+    is_closed = (barred.kind == ARC) & (not problem.route_kind.drives_backward)
     if is_closed.any():
         closed = np.zeros((days + 1, len(problem.network.nodes) ** 2), bool)
         closed[barred.day[is_closed], barred.place[is_closed]] = True
         linear = linear._replace(
-            closed_arcs=(closed[:-1] | closed[-1]).reshape(problem.network.values.shape)
+            closed_arcs=(closed[:-1] | closed[-1]).reshape(problem.scenarios.times.shape)
         )
     others = barred.take(~is_closed & (barred.kind != HUB))
     which, row = np.unique(others.day, return_inverse=True)
@@ -80,10 +79,13 @@ def _by_row(given: Terms, values: np.ndarray | float, like: np.ndarray) -> np.nd
 def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Problem:
     if not len(barred) and not len(needed):
         return problem
-    places, nodes = Places(problem), problem.network.nodes
-    places.eligible[barred], places.fixed[needed] = False, True
+    places, nodes = problem.places, problem.network.nodes
+    eligible = places.eligible.copy()
+    eligible[barred] = False
+    fixed = places.fixed.copy()
+    fixed[needed] = True
     try:
-        problem = problem.replace(candidates=nodes[places.eligible], fixed_hubs=nodes[places.fixed])
+        problem = problem.replace(candidates=nodes[eligible], fixed_hubs=nodes[fixed])
     except InputError as error:
         raise InfeasibleError(f"No design meets the added constraints on hubs. {error}") from None
     raise_if_plainly_infeasible(problem)
@@ -93,7 +95,7 @@ def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Prob
 def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, LinearModel]:
     """Each weight is the most that a worst time or a radius may be."""
     nodes, is_worst = len(problem.network.nodes), caps.kind == WORST
-    deadlines = np.full(len(problem.network.scenarios) + 1, np.inf)
+    deadlines = np.full(problem.scenarios.count + 1, np.inf)
     np.minimum.at(deadlines, caps.day[is_worst], caps.weight[is_worst])
     deadlines = np.minimum(deadlines[:-1], deadlines[-1])
     if (latest := deadlines.max() / (1 + _EASE)) < (

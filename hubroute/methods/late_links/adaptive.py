@@ -53,7 +53,7 @@ class DayTree:
         self, problem: Problem, budget: DelayBudget, successor: np.ndarray, least: float
     ) -> None:
         self._problem, self._links, self._numbers = problem, budget.links, itertools.count()
-        self._normal = problem.network.values[0]
+        self._normal = problem.scenarios.times[0]
         self._delays = delays_within(budget, self._normal)
         self._open: dict[int, list[Branch]] = {}  # By the number of late links.
         self.guarantee = least

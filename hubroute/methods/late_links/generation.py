@@ -14,7 +14,6 @@ from hubroute.bounds.provider import BoundProvider
 from hubroute.core.audit.faults import try_out
 from hubroute.core.audit.result import Result
 from hubroute.core.problem.delays import DelayBudget, delays_within
-from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem, promise, with_hubs
 from hubroute.core.rules import without_normal_day_rules
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
@@ -55,7 +54,7 @@ def guarantee_bounds(problem: Problem, budget: DelayBudget) -> BoundProvider:
 
     With routes held, any journey may have its link between hubs late, so those take their delays.
     """
-    normal = problem.network.values[0]
+    normal = problem.scenarios.times[0]
     if problem.reroute or not budget.links:
         return BoundProvider(problem)
     return BoundProvider(problem, normal + delays_within(budget, normal))
@@ -96,7 +95,7 @@ class Generation:
             self._offer_held(start[0], clock)
         if self._task is None:
             self._generate(clock)
-        elif Places(self._problem).stops <= _STOPS_IN_REACH:
+        elif self._problem.places.stops <= _STOPS_IN_REACH:
             self._anneal(clock.portion(0.2), _FIRST_ROUNDS)
             self._generate(clock.portion(_SHARE_FOR_DAYS))
             if not (self._is_settled or clock.expired):

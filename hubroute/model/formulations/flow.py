@@ -38,7 +38,7 @@ class Flow(Formulation):
             self._time_routes(builder, "outbound_", data.backward, frame.outbound_radius)
         tie_driving(builder, data, frame, total(builder.arcs(data.forward) * self._arc))
         is_instant = data.forward <= _NEARLY_ZERO * data.route_limit(data.forward)[:, None, None]
-        if data.problem.max_stops or (is_instant & data.usable).any():
+        if data.problem.fleet.max_stops or (is_instant & data.usable).any():
             order_stops(builder, data, self._arc)
 
     def _link_stops(self, builder: Builder, frame: Frame) -> None:
@@ -48,10 +48,10 @@ class Flow(Formulation):
         builder.require("enter_once", entering(arc) - entering(last_arc) + hub, "<=", 1)
         builder.require("last_arc_driven", last_arc - arc, "<=", 0)
         surplus = entering(last_arc) - self._fleet(builder) * hub
-        builder.require("fleet", surplus, "<=" if self.data.problem.idle_vehicles else "==", 0)
+        builder.require("fleet", surplus, "<=" if self.data.problem.fleet.may_idle else "==", 0)
 
     def _fleet(self, builder: Builder) -> Any:
-        return builder.array(np.minimum(self.data.places.fleet, self.data.nodes), "node")
+        return builder.array(np.minimum(self.data.places.vans, self.data.nodes), "node")
 
     def _time_routes(
         self, builder: Builder, kind: str, legs: np.ndarray, radius: LinearExpression

@@ -98,7 +98,7 @@ class Formulation(ABC):
 
     def successors(self, used: np.ndarray) -> np.ndarray:
         """The design, from where the routing variable is 1."""
-        days = 1 if self.data.is_timetable else self.data.days
+        days = 1 if self.data.share_routes else self.data.days
         used = used.reshape(days, -1, *used.shape[-2:]).max(axis=1)
         successor = np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
         return np.broadcast_to(successor, (self.data.days, self.data.nodes))

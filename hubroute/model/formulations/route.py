@@ -50,9 +50,9 @@ class Route(Formulation):
         by_hub = partial(self._by_hub, builder)
         self._allocation = add_allocation(builder, data, frame)
         builder.require("partition", by_visit(ones) - self._allocation, "==", 0)
-        fleet = builder.array(np.minimum(data.places.fleet, data.nodes), "node")
+        fleet = builder.array(np.minimum(data.places.vans, data.nodes), "node")
         surplus = by_hub(ones) - fleet * frame.hub
-        builder.require("fleet", surplus, "<=" if data.problem.idle_vehicles else "==", 0)
+        builder.require("fleet", surplus, "<=" if data.problem.fleet.may_idle else "==", 0)
         directions = [("", columns.inbound, frame.radius)]
         if data.is_reverse:
             directions.append(("outbound_", columns.outbound, frame.outbound_radius))

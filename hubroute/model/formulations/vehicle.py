@@ -31,8 +31,8 @@ VEHICLE_ARCS = (*_ROUTES, "origin", "destination")
 
 
 def vehicle_count(data: Data) -> int:
-    most = data.places.fleet_range()[1]
-    return most if data.problem.idle_vehicles else min(most, data.places.stops)
+    most = data.places.most_vans
+    return most if data.problem.fleet.may_idle else min(most, data.places.stops)
 
 
 def vehicle_values(data: Data, design: DesignArrays) -> Start:
@@ -41,7 +41,7 @@ def vehicle_values(data: Data, design: DesignArrays) -> Start:
     vehicles = vehicle_count(data)
     arcs = design.arcs
     is_hub = design.is_hub
-    fleet = np.minimum(data.places.fleet, data.nodes + 1) * is_hub
+    fleet = np.minimum(data.places.vans, data.nodes + 1) * is_hub
     bases = np.full(vehicles, -1)
     bases[: fleet.sum()] = np.repeat(nodes, fleet)
     rank = (arcs & is_hub).cumsum(axis=1)[
@@ -74,7 +74,7 @@ class Vehicle(Formulation):
     def __init__(self, data: Data, symmetry_breaking: bool = True) -> None:
         super().__init__(data)
         self._symmetry_breaking = symmetry_breaking
-        self._fleet = np.minimum(data.places.fleet, data.nodes + 1)
+        self._fleet = np.minimum(data.places.vans, data.nodes + 1)
         self._vehicles = vehicle_count(data)
 
     def size(self) -> tuple[int, int]:
@@ -107,7 +107,7 @@ class Vehicle(Formulation):
         """
         base, hub = self._base, frame.hub
         builder.require("base_at_hub", base - hub, "<=", 0)
-        is_fixed_fleet = self.data.places.fleet_range()[0] == self._vehicles
+        is_fixed_fleet = self.data.places.fewest_vans == self._vehicles
         bases = base.sum("node")
         builder.require("one_base", bases, "==" if is_fixed_fleet else "<=", 1)
         builder.require(
@@ -133,7 +133,7 @@ class Vehicle(Formulation):
         builder.require("visit_base", base - visit, "<=", 0)
         further_vehicles = builder.array(self._fleet - 1, "node")
         builder.require("visit_once", visit.sum("vehicle") - further_vehicles * frame.hub, "==", 1)
-        if self.data.problem.idle_vehicles:
+        if self.data.problem.fleet.may_idle:
             builder.require("reach_base", entering(ends) - base, "<=", 0)
         else:
             builder.require("one_route", total(ends) - base.sum("node"), "==", 0)
@@ -236,7 +236,7 @@ class Vehicle(Formulation):
         return builder.variables[own]
 
     def _way_out(self) -> np.ndarray:
-        return np.where(self.data.may_start, transposed(self.data.problem.network.values), 0.0)
+        return np.where(self.data.may_start, transposed(self.data.problem.scenarios.times), 0.0)
 
     def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
         load = total(builder.arcs(self.data.arc_weights(row)) * self._vehicle_arc)

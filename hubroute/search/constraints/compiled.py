@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.core.jit.graphs import shortest_paths
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, loads_of, volumes_of
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.search.constraints.linear import (
     ARC,
     DELIVERY,
@@ -48,7 +48,7 @@ class ConstraintCompiler:
     """The plans' objectives are scaled to have the true objective as their mean."""
 
     def __init__(self, linear: LinearModel, problem: Problem, leg: float, mode: Mode) -> None:
-        nodes, weights = len(problem.network.nodes), problem.network.probabilities
+        nodes, weights = len(problem.network.nodes), problem.scenarios.weights
         self._linear, self._nodes, self._leg, self._mode = linear, nodes, leg, mode
         self._weights, self._days = weights, len(weights)
         both = linear.limits.terms, linear.objective.terms
@@ -195,12 +195,12 @@ def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
     """By kind of feature, about how much one stop changes it."""
     amounts, nodes = np.ones(TRUCKS + 1), len(problem.network.nodes)
     amounts[[DRIVE, RADIUS, WORST, DELIVERY, TRUCK_TIME]], amounts[LATE] = leg, 1 / nodes
-    amounts[FLOW] = loads_of(problem)[0].mean() / 4 or 1.0
+    amounts[FLOW] = problem.visits.sent.mean() / 4 or 1.0
     return amounts
 
 
 def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
-    volumes = np.array(volumes_of(problem), order="C")
+    volumes = np.array(problem.scenarios.volumes, order="C")
     total = float(volumes.sum()) or 1.0
     return Parcels(
         volumes, np.ascontiguousarray(volumes.T), total,

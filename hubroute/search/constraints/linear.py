@@ -112,7 +112,7 @@ def linear_model_of(problem: Problem) -> LinearModel:
 
 def is_linked(problem: Problem, linear: LinearModel) -> bool:
     """Whether, for given hubs, one scenario's best routes depend on those of the others."""
-    weights, limits = problem.network.probabilities, linear.limits.terms
+    weights, limits = problem.scenarios.weights, linear.limits.terms
     if len(weights) == 1 or not problem.reroute:
         return False
     own = limits.take(limits.day != EVERY)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hubroute.core.problem.problem import volumes_of
 from hubroute.core.problem.risk import tail_share
 from hubroute.search.constraints.compiled import ConstraintCompiler, Mode, usual_amounts
 from hubroute.search.constraints.linear import (
@@ -66,7 +65,7 @@ class Scaling:
     @cached_property
     def constraints(self) -> Constraints:
         """Not for linked scenarios, each of which gets a linear model of its own."""
-        return self.compile(self.linear, "layered" if self._instance.is_timetable else "apart")
+        return self.compile(self.linear, "layered" if self._instance.share_routes else "apart")
 
     @cached_property
     def for_surrogate(self) -> Constraints | None:
@@ -102,14 +101,14 @@ class Scaling:
         amount = np.where((rest.kind == STOP) | (rest.kind == ARC), 1.0, instance.data.no_link / 2)
         amount = np.where(rest.kind == RUN, instance.nodes, amount)
         if np.isin(rest.kind, ON_PARCELS).any():
-            volume = volumes_of(instance.problem).sum()
+            volume = instance.problem.scenarios.volumes.sum()
             trucks = instance.data.hubs**2 + volume / (instance.problem.truck_capacity or np.inf)
             leg = instance.data.no_link / (4 * instance.nodes)
             for kind, largest in zip(
                 ON_PARCELS, (trucks, trucks * leg, 1, volume, trucks), strict=True
             ):
                 amount[rest.kind == kind] = largest
-        weights = instance.problem.network.probabilities
+        weights = instance.problem.scenarios.weights
         amount /= np.where((rest.day == EVERY) | (weights[rest.day] == 0), 1.0, weights[rest.day])
         falls, rises = (
             np.bincount(rest.row, part * amount, count)

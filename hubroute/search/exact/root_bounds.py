@@ -26,8 +26,8 @@ def forest_bounds(instance: Instance) -> np.ndarray:
     places, data, nodes = instance.places, instance.data, instance.nodes
     edges = spanning_tree(instance.times, np.where(places.fixed, 0.0, np.inf))[1]
     forest = np.sort(edges, axis=1)[:, : nodes - data.hubs + len(instance.fixed_hubs)].sum(axis=1)
-    forest += max(0.0, data.stop_time.sum() - places.sums(data.stop_time, data.hubs)[1])
-    vehicles = max(min(places.fleet_range()[1], places.stops), 2 if data.kind == CLOSED else 1)
+    forest += max(0.0, data.stop_time.sum() - places.sums(data.stop_time, data.hubs).most)
+    vehicles = max(min(places.most_vans, places.stops), 2 if data.kind == CLOSED else 1)
     return _SAFETY * (2 * forest / vehicles + data.sort_time[places.eligible].min())
 
 

@@ -16,7 +16,7 @@ from hubroute.search.workers import Workers
 
 def tree_arguments(instance: Instance, hubs: int) -> tuple[Any, Any, Any, Any]:
     """The first four of `branch_and_bound`, for so many hubs."""
-    data, layers = instance.data._replace(hubs=hubs), 1 + instance.scenarios * instance.is_timetable
+    data, layers = instance.data._replace(hubs=hubs), 1 + instance.scenarios * instance.share_routes
     constraints = instance.scaling and instance.scaling.constraints
     return (
         data,

@@ -9,7 +9,7 @@ from hubroute.search.params import MULTISTART
 
 
 def has_short_routes(instance: Instance) -> bool:
-    stops, vehicles = instance.places.stops, instance.places.fleet_range()[1]
+    stops, vehicles = instance.places.stops, instance.places.most_vans
     is_timed = instance.scaling is None or instance.scaling.time_weight > 0
     return is_timed and instance.hub_sets > 1 and stops <= MULTISTART.short_route * vehicles
 

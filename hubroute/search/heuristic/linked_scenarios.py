@@ -33,7 +33,7 @@ class LinkedScenarios(Multistart):
         super().__init__(instance, workers, rng)
         assert instance.scaling is not None
         self._scaling, linear = instance.scaling, instance.scaling.linear
-        given, weights = linear.objective.terms, instance.problem.network.probabilities
+        given, weights = linear.objective.terms, instance.problem.scenarios.weights
         is_mean = (given.day == EVERY) & (given.kind != HUB)
         mean, days = given.take(is_mean), np.arange(instance.plans)[:, None]
         each = terms(mean.row, days, mean.kind, mean.place, weights[:, None] * mean.weight)

@@ -91,11 +91,9 @@ class Multistart:
         instance = self._instance
         if start is None:
             return None
-        has_long_routes = (
-            instance.places.stops >= MULTISTART.long_route * instance.places.fleet_range()[1]
-        )
+        has_long_routes = instance.places.stops >= MULTISTART.long_route * instance.places.most_vans
         smooths = (has_long_routes or rng.random() < 0.5) and (
-            bool(surrogate) or not instance.is_timetable
+            bool(surrogate) or not instance.share_routes
         )
         guide = log_uniform(rng, *MULTISTART.smoothed_guides if smooths else MULTISTART.guides)
         smoothing = rng.uniform(*MULTISTART.smoothings) * smooths
@@ -106,7 +104,7 @@ class Multistart:
 
     def _restart(self, task: int, rng: np.random.Generator, steps: int) -> Candidate | None:
         instance, start = self._instance, self._start(task, rng)
-        if instance.is_timetable:
+        if instance.share_routes:
             # A step costs more with each scenario, so most of the way is made on a surrogate.
             slowness = 1 + instance.scenarios / MULTISTART.layers_a_step
             if start and task % 2:

@@ -43,7 +43,7 @@ class Surrogates:
     @cached_property
     def _by_tolerance(self) -> list[Surrogate]:
         instance = self._instance
-        weights, no_link = instance.problem.network.probabilities, instance.data.no_link
+        weights, no_link = instance.problem.scenarios.weights, instance.data.no_link
         tolerances = instance.leg_time * np.array(MULTISTART.risk_tolerances)
         legs = links = certainty_equivalents(instance.times, weights, tolerances, no_link)
         if instance.links is not instance.times:
