@@ -62,7 +62,7 @@ def _radial_driving(problem: Problem, places: Places, times: np.ndarray) -> floa
     """A route drives at least as far as its stops lie from a hub, averaged by their demand."""
     if not 0 < problem.fleet.largest_capacity < np.inf:
         return 0.0
-    ways = (times.T, times) if problem.routes == "closed" else (times.T,)
+    ways = (times.T, times) if problem.route_kind.starts_at_hub else (times.T,)
     # From any hub: node 0 is added, with a free link to each.
     to_hubs = np.r_[0.0, np.where(places.eligible, 0.0, np.inf)]
     far = sum(
@@ -79,7 +79,7 @@ def _tree_bound(
     """Routes form a tree on a root above the hubs, where a stop has at most two edges and a hub
     one for each vehicle. Any multipliers on those limits, and on the number of hubs, give a
     bound."""
-    nodes, is_closed = len(times), problem.routes == "closed"
+    nodes, is_closed = len(times), problem.route_kind.starts_at_hub
     either_way = np.minimum(times, times.T)
     is_link = np.isfinite(either_way) & ~np.eye(nodes, dtype=bool)
     prices = (cost_terms(problem).drive + cost_terms(problem).delivery) * np.where(

@@ -26,7 +26,7 @@ def unlimited(problem: Problem, **changes: Any) -> Problem:
     nodes = len(problem.network.nodes)
     free = {"hubs": range(1, nodes + 1), "vehicles": nodes, "idle_vehicles": True, "reroute": True}
     limits = dict.fromkeys([*(rule.option for rule in RULES), "fixed_hubs", "candidates"])
-    free["routes"] = "closed" if problem.routes == "closed" else "open"
+    free["routes"] = "closed" if problem.route_kind.starts_at_hub else "open"
     return problem.replace(**{**free, **limits, **changes})
 
 

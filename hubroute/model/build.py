@@ -63,7 +63,7 @@ def add_to_model(
 def check_formulation(problem: Problem, name: str | None) -> None:
     if name is not None:
         checks.choice("formulation", name, FORMULATIONS)
-    if problem.routes == "closed" and name not in (None, "vehicle"):
+    if problem.route_kind.starts_at_hub and name not in (None, "vehicle"):
         raise InputError(
             f"The {name} formulation has no closed tours. Use the formulation vehicle."
         )
@@ -73,7 +73,7 @@ def check_formulation(problem: Problem, name: str | None) -> None:
 
 def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Formulation:
     """The formulation of that name; with none, the quickest that fits."""
-    if name == "vehicle" or data.is_closed:
+    if name == "vehicle" or data.kind.starts_at_hub:
         return Vehicle(data, symmetry_breaking)
     if name != "flow" and not data.share_routes:
         most = _MOST_ROUTES if name else _ROUTES_WORTH_LISTING

@@ -73,7 +73,7 @@ def roles_of(block: Block, program: Program) -> ColumnRoles:
 
 
 def _own_name(block: Block, name: str) -> str:
-    is_tour = block._formulation.data.is_closed and block._formulation.has_rows
+    is_tour = block._formulation.data.kind.starts_at_hub and block._formulation.has_rows
     return f"tour_{name}" if is_tour and name.endswith("arc") else NAMES.get(name, name)
 
 

@@ -29,8 +29,7 @@ class Data:
         self.limits = limits_of(problem)
         self.stop_time = problem.visits.stop_time
         self.sort_time = problem.places.sort_time
-        self.is_closed = problem.routes == "closed"
-        self.is_reverse = problem.route_kind.drives_backward
+        self.kind = problem.route_kind
         self.most_stops = max(self.places.longest_route(), 1)
         times = problem.scenarios.times
         self.days, self.nodes = times.shape[:2]
@@ -41,13 +40,13 @@ class Data:
         if self.stop_time.any():
             self.forward = self.driving + self.usable * self.stop_time[:, None]
         self.backward = None
-        if self.is_reverse:
+        if self.kind.drives_backward:
             self.backward = np.where(self.usable, transposed(times) + self.stop_time[:, None], 0.0)
         links = problem.alpha * np.where(np.isfinite(times), times, 0.0)
         links += self.sort_time[:, None] + self.sort_time * ~np.eye(self.nodes, dtype=bool)
         self.least_radius = self._least_radius(self.forward)
         self.least_outbound = (
-            self._least_radius(self.backward) if self.is_reverse else self.least_radius
+            self._least_radius(self.backward) if self.kind.drives_backward else self.least_radius
         )
         quickest = self.least_radius[:, :, None] + links + self.least_outbound[:, None, :]
         self.hub_link_fits = (np.isfinite(times) & (quickest <= self.ceiling)).all(axis=0)
@@ -63,7 +62,7 @@ class Data:
     def outward(self) -> np.ndarray:
         """The time of each leg on the way out, with the stop at its end."""
         times = self.problem.scenarios.times
-        if not self.is_closed:
+        if not self.kind.starts_at_hub:
             return transposed(self.forward if self.backward is None else self.backward)
         return np.where(np.isfinite(times), times + self.stop_time, 0.0)
 
@@ -87,7 +86,7 @@ class Data:
 
     def _least_radius(self, legs: Any) -> np.ndarray:
         """Over (scenario, node): n_k routes come in from n_k different nodes."""
-        if self.problem.fleet.may_idle or self.is_closed:
+        if self.problem.fleet.may_idle or self.kind.starts_at_hub:
             return np.zeros(legs.shape[:2])
         nearest = np.sort(np.where(self.usable, legs, np.inf), axis=1)
         rank = np.clip(self.places.vans, 1, self.nodes) - 1
@@ -103,9 +102,9 @@ class Data:
 
     def _way_out(self, times: np.ndarray) -> np.ndarray | float:
         """What an arc adds to the same delivery on its way out."""
-        if self.is_closed:
+        if self.kind.starts_at_hub:
             return 0.0
-        return transposed(times) if self.is_reverse else times
+        return transposed(times) if self.kind.drives_backward else times
 
     def _fits(self, times: np.ndarray) -> np.ndarray:
         return np.isfinite(times) & (times <= self.ceiling) & ~np.eye(self.nodes, dtype=bool)
@@ -114,13 +113,15 @@ class Data:
     def may_start(self) -> np.ndarray:
         """Whether a route that starts at the origin may end at the destination."""
         times = self.problem.scenarios.times
-        reachable = self._fits(transposed(times) if self.is_closed else np.zeros(times.shape))
+        reachable = self._fits(
+            transposed(times) if self.kind.starts_at_hub else np.zeros(times.shape)
+        )
         return reachable & self.places.eligible & ~self.places.fixed[:, None]
 
     def route_limit(self, legs: np.ndarray, extra_legs: int = 0) -> np.ndarray:
         """By scenario, the most that a route can take: each of its stops is left once."""
         longest = np.sort(legs.max(axis=2), axis=1)[:, ::-1]
-        ceiling = self.ceiling if self.is_closed or self.is_reverse else self.ceiling / 2
+        ceiling = self.ceiling if not self.kind.is_mirrored else self.ceiling / 2
         return np.minimum(longest[:, : self.most_stops + extra_legs].sum(axis=1), ceiling)
 
     @cached_property

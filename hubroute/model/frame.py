@@ -37,7 +37,7 @@ def add_frame(builder: Builder, data: Data) -> Frame:
     )
     hub = builder.binary("hub", ("node",), eligible, fixed)
     radius = outbound_radius = builder.time("radius", RADII)
-    if data.is_reverse or data.is_closed:
+    if not data.kind.is_mirrored:
         outbound_radius = builder.time("outbound_radius", RADII)
     worst_time = builder.time("worst_time", ("scenario",), data.ceiling)
     drive_time = builder.time("drive_time", ("scenario",))
@@ -65,9 +65,9 @@ def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
     builder.require(
         "hub_count", hub.sum() - (builder.array(counts, "count") * chosen).sum(), "==", 0
     )
-    if data.is_closed:
-        fleet = builder.array(np.minimum(data.places.vans, 2), "node")
-        builder.require("two_tours", (fleet * hub).sum(), ">=", 2)
+    if fewest := data.kind.fewest_vans:
+        vans = builder.array(np.minimum(data.places.vans, fewest), "node")
+        builder.require("two_tours", (vans * hub).sum(), ">=", fewest)
 
 
 def _link_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
@@ -86,7 +86,7 @@ def _bound_deliveries(builder: Builder, data: Data, frame: Frame) -> None:
     link = builder.array(data.hub_link, *ARCS)
     both_open = at_origin(frame.hub) + at_destination(frame.hub)
     delivery = at_origin(frame.radius) + link * both_open + at_destination(frame.outbound_radius)
-    where = builder.distinct(*ARCS[1:]) if data.is_closed else None
+    where = None if data.kind.pairs_with_itself else builder.distinct(*ARCS[1:])
     builder.require_time("delivery", delivery - frame.worst_time, "<=", link, where)
 
 

@@ -14,7 +14,7 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
     inbound = outbound = design.by_route(design.leaving(data.forward))
     if data.backward is not None:
         outbound = design.by_route(design.leaving(data.backward))
-    if data.is_closed:
+    if data.kind.starts_at_hub:
         is_last = design.is_hub[design.successor]
         outbound = inbound + design.by_route(design.way_out(times) - legs * is_last)
         legs = legs + design.way_out(times)
@@ -55,7 +55,7 @@ def _worst_times(
 ) -> np.ndarray:
     hubs = np.flatnonzero(design.is_hub)
     pairs = radii[0][:, hubs, None] + data.hub_link[:, hubs][:, :, hubs] + radii[1][:, None, hubs]
-    if not data.is_closed:
+    if data.kind.pairs_with_itself:
         return pairs.max(axis=(1, 2))
     # At its own hub, a tour is paired with the others only.
     apart = (pairs * ~np.eye(len(hubs), dtype=bool)).max(axis=(1, 2))

@@ -74,7 +74,7 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
         name = f"{names[first]} - {names[second]}"
         load = {} if volume is None else {"volume": volume}
         yield feature([first, second], kind="hub link", name=name, **load)
-    routes, is_closed = design.routes, solution.problem.routes == "closed"
+    routes, is_closed = design.routes, solution.problem.route_kind.starts_at_hub
     times = routes.drive + routes.over_stops(spread(solution.problem.stop_time, network))
     for day, scenario in enumerate(network.scenarios):
         for vehicle, path in enumerate(as_driven(design.paths(day), is_closed), 1):

@@ -58,7 +58,8 @@ def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
         ax.set_title(figures.formats.time(day.timetable.delivered().max()), **AS_TEXT)
     drawing = Drawing(
         figures.names, positions(network), network.coordinates, day.design.successor[day.number],
-        solution.problem.routes == "closed", trunk_volumes(day), list(pairwise(slowest_path(day))),
+        solution.problem.route_kind.starts_at_hub, trunk_volumes(day),
+        list(pairwise(slowest_path(day))),
         "Slowest journey",
         (figures.headline(), about, f"Slowest journey: {remarks.journey(figures, day)}"),
     )  # fmt: skip

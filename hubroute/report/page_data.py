@@ -37,7 +37,7 @@ def page_data(story: Story) -> dict[str, Any]:
     return {
         "format": format_of(figures.problem),
         "hasClock": figures.start is not None,
-        "isClosed": figures.problem.routes == "closed",
+        "isClosed": figures.problem.route_kind.starts_at_hub,
         "colours": colours_of(story),
         "labels": figures.names,
         "points": _on_page(points).tolist(),

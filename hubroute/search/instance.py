@@ -13,6 +13,7 @@ from hubroute.core.problem.problem import (
     promise,
 )
 from hubroute.core.problem.risk import combine, shares
+from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
@@ -22,6 +23,8 @@ from hubroute.search.kernels.routes.late_links import LateLinks, new_late_links
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
 from hubroute.search.params import REPAIR
 from hubroute.search.workers import Workers
+
+_KERNEL_KINDS = {RouteKind.MIRROR: MIRROR, RouteKind.REVERSE: REVERSE, RouteKind.CLOSED: CLOSED}
 
 
 class Instance:
@@ -51,12 +54,11 @@ class Instance:
             self.times = read_only(np.where(is_link, times, no_link))
         # Every scenario of a valid design has a worst time below this.
         self.deadline = min(no_link, math.nextafter(promise(problem), math.inf))
-        open_kind = REVERSE if problem.route_kind.drives_backward else MIRROR
         self.data = ProblemData(
             nodes=self.nodes,
             hubs=places.counts[-1],
             slots=int(min(places.vans[places.eligible].max(), max(places.stops, 2))),
-            kind=CLOSED if problem.routes == "closed" else open_kind,
+            kind=_KERNEL_KINDS[problem.route_kind],
             alpha=problem.alpha,
             idle=problem.fleet.may_idle,
             max_stops=max(1, places.longest_route()),
@@ -209,7 +211,7 @@ class Instance:
     def fleet_surplus(self, hubs: np.ndarray) -> int:
         """1 if these hubs have too many vehicles for the stops, -1 if too few, else 0."""
         vehicles, stops = self.data.fleet[hubs].sum(), self.nodes - len(hubs)
-        if vehicles * self.data.max_stops < stops or (self.data.kind == CLOSED and vehicles < 2):
+        if vehicles * self.data.max_stops < stops or vehicles < self.problem.route_kind.fewest_vans:
             return -1
         return int(vehicles > stops and not self.data.idle)
 

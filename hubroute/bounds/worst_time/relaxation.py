@@ -22,7 +22,7 @@ class Relaxation:
         self, problem: Problem, times: np.ndarray, top: float, links: np.ndarray | None = None
     ) -> None:
         places = problem.places
-        self.is_closed, self.hubs = problem.routes == "closed", places.counts[-1]
+        self.is_closed, self.hubs = problem.route_kind.starts_at_hub, places.counts[-1]
         self.fewest_hubs = places.counts[0]
         sorting, back = problem.places.sort_time, times.T
         links = times if links is None else links

@@ -80,7 +80,7 @@ def _hub_faults(problem: Problem, successor: np.ndarray) -> Iterator[str]:
     if barred := [hub for hub in hubs if hub not in allowed]:
         yield f"{listing(barred)} is a hub but not a candidate"
     fleet = problem.fleet.per_hub
-    if problem.routes == "closed" and fleet[is_hub[0]].sum() < 2:
+    if fleet[is_hub[0]].sum() < problem.route_kind.fewest_vans:
         yield "closed tours need two vehicles or more in all"
 
 
@@ -109,7 +109,7 @@ def _route_faults(problem: Problem, successor: np.ndarray, routes: Routes) -> It
     used[days, position, successor] = True
     if problem.route_kind.drives_backward:
         used[days, successor, position] = True
-    if problem.routes == "closed":
+    if problem.route_kind.starts_at_hub:
         used[days, routes.hub, position] = True
     is_hub = successor[0] == position
     used |= is_hub[:, None] & is_hub

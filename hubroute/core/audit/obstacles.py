@@ -26,7 +26,7 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
             )
     linked = np.isfinite(problem.scenarios.times) & ~np.eye(len(nodes), dtype=bool)
     leaves, enters = linked.any(axis=2), linked.any(axis=1)
-    needs_return = problem.route_kind.drives_backward or problem.routes == "closed"
+    needs_return = not problem.route_kind.is_mirrored
     can_be_stop = leaves & (enters | (not needs_return)) & ~places.fixed
     can_be_hub = places.eligible & enters & (leaves | (places.counts[0] == 1 and not needs_return))
     stranded = ~can_be_stop & ~can_be_hub

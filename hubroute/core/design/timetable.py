@@ -47,7 +47,9 @@ class Timetable:
         self.local = self.ready.diagonal()[self.home]
         for van, path in enumerate(self.paths):
             self._drive(path)
-            if problem.routes == "closed":  # A tour delivers what the other tours collect.
+            if (
+                not problem.route_kind.pairs_with_itself
+            ):  # A tour delivers what the other tours collect.
                 others = inbound[(ends == ends[van]) & (np.arange(len(ends)) != van)]
                 self.local[path[:-1]] = others.max(initial=0) + self.sort_time[path[-1]]
         self.leaves = self._sorted().max(axis=0)
@@ -60,13 +62,13 @@ class Timetable:
         legs = times[stops, path[1:]] + standing[stops]
         self.collected[stops] = legs.cumsum() - legs
         way_out = self.way_out(path)
-        backward = self._problem.route_kind.drives_backward or self._problem.routes == "closed"
+        backward = not self._problem.route_kind.is_mirrored
         driven = times[way_out[:-1], way_out[1:]] if backward else times[way_out[1:], way_out[:-1]]
         self.outward[way_out[1:]] = (driven + standing[way_out[1:]]).cumsum()
 
     def way_out(self, path: list[int]) -> list[int]:
         """The hub, then the stops in the order of delivery."""
-        return [path[-1], *path[:-1]] if self._problem.routes == "closed" else path[::-1]
+        return [path[-1], *path[:-1]] if self._problem.route_kind.starts_at_hub else path[::-1]
 
     def _sorted(self) -> np.ndarray:
         """Over (origin's hub, destination): when its parcels are sorted for the last van."""

@@ -103,7 +103,7 @@ def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes
         onward = ~is_hub[day, there]
         day, first = day[onward], first[onward]
     outbound, drive = (backward if problem.route_kind.drives_backward else forward), forward
-    if problem.routes == "closed":
+    if problem.route_kind.starts_at_hub:
         leaving = times[np.arange(len(times))[:, None], hub, position]
         outbound, drive = leaving + to_last, leaving + forward
     inbound, outbound = forward + standing, outbound + standing
@@ -138,7 +138,7 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
     k, m = int(routes.hub[day, u]), int(routes.hub[day, w])
     link = between_hubs(problem, times[day, k, m], k, m)
     parts = routes.inbound[day, u], link, routes.outbound[day, w]
-    destination = int(routes.last[day, w]) if problem.routes == "closed" else w
+    destination = int(routes.last[day, w]) if problem.route_kind.starts_at_hub else w
     return Journey(u, k, m, w, destination, (float(parts[0]), float(parts[1]), float(parts[2])))
 
 
@@ -157,4 +157,4 @@ def _deliveries(problem: Problem, times: np.ndarray, routes: Routes, days: slice
 
 def are_paired(problem: Problem, firsts: np.ndarray) -> np.ndarray:
     """Whether a parcel can come in by one route and go out by another: a tour is not its own."""
-    return (firsts[:, :, None] != firsts[:, None, :]) | (problem.routes != "closed")
+    return (firsts[:, :, None] != firsts[:, None, :]) | problem.route_kind.pairs_with_itself

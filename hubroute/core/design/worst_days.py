@@ -46,7 +46,7 @@ class WorstDays:
         self._base = np.where(are_paired(problem, self._firsts), total, -np.inf)
         self._trunk = problem.alpha * self._delays[plan[:, None], *ends]
         self._shifts = [(inbound, self._in), (outbound, self._out)]
-        if problem.routes == "closed":
+        if problem.route_kind.starts_at_hub:
             self._shifts = [(times[plan, self._hub, self._firsts] + inbound, self._driven)]
 
     def _largest_delays(self, longest: int) -> list[np.ndarray]:
@@ -59,10 +59,10 @@ class WorstDays:
             legs[:, step] = delays[plan, here, there]
             if self._problem.route_kind.drives_backward:
                 legs[1, step] = delays[plan, there, here]
-            elif self._problem.routes == "closed":
+            elif self._problem.route_kind.starts_at_hub:
                 legs[1, step] *= there != self._hub
             here = there
-        if self._problem.routes == "closed":
+        if self._problem.route_kind.starts_at_hub:
             legs[1:, longest] = delays[plan, self._hub, self._firsts]
         sums = (-np.sort(-legs, axis=1))[:, : self.most_links].cumsum(axis=1)
         return list(np.concatenate([np.zeros_like(legs[:, :1]), sums], axis=1))
@@ -81,7 +81,7 @@ class WorstDays:
 
     @property
     def _is_mirrored(self) -> bool:
-        return self._problem.routes != "closed" and not self._problem.route_kind.drives_backward
+        return self._problem.route_kind.is_mirrored
 
     def worst_times(self, count: int) -> np.ndarray:
         return self.journeys(count).max(axis=(1, 2), initial=0.0)
@@ -102,7 +102,7 @@ class WorstDays:
         return path
 
     def _way_out(self, path: list[int]) -> list[Link]:
-        if self._problem.routes == "closed":
+        if self._problem.route_kind.starts_at_hub:
             return list(pairwise([path[-1], *path[:-1]]))
         return list(pairwise(path[::-1] if self._problem.route_kind.drives_backward else path))
 
@@ -116,7 +116,7 @@ class WorstDays:
 
     def on_shift(self, way: int, plan: int, route: int) -> dict[Link, float]:
         path = self._path(plan, route)
-        driven = [path[-1], *path] if self._problem.routes == "closed" else path
+        driven = [path[-1], *path] if self._problem.route_kind.starts_at_hub else path
         links = self._way_out(path) if way else pairwise(driven)
         return _largest_first({link: float(self._delays[plan, *link]) for link in links})
 
@@ -158,7 +158,7 @@ class WorstDays:
 
         note(self._hub[:, :, None], self._hub[:, None, :], rest, self._problem.alpha)
         inward, outward, here = rest.max(axis=2), rest.max(axis=1), self._firsts
-        if is_closed := self._problem.routes == "closed":
+        if is_closed := self._problem.route_kind.starts_at_hub:
             note(self._hub, here, outward)
         while ((there := self._successor[plan, here]) != here).any():
             note(here, there, inward)

@@ -35,6 +35,6 @@ class MaxTime(Rule):
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         problem = self.problem
-        is_mirrored = problem.outbound == "mirror" and problem.routes != "closed"
+        is_mirrored = problem.route_kind.is_mirrored
         least = quickest_way_on(problem) * (1 + is_mirrored)
         yield least > eased(self.limit), "as a stop, it is too far from any town for the promise"

@@ -23,7 +23,7 @@ class Shift(Rule):
         return limits
 
     def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        if self.problem.routes != "closed":
+        if not self.problem.route_kind.starts_at_hub:
             return np.maximum(routes.inbound, routes.outbound)
         standing = routes.over_stops(self.problem.visits.stop_time)
         return routes.drive + standing

@@ -223,7 +223,10 @@ class Solution(Frozen):
         rows, stop_time = [], self.problem.visits.stop_time
         for day, times in enumerate(network.values):
             for vehicle, path in enumerate(self._design.paths(day), 1):
-                here, elapsed = (path[-1] if self.problem.routes == "closed" else path[0]), 0.0
+                here, elapsed = (
+                    (path[-1] if self.problem.route_kind.starts_at_hub else path[0]),
+                    0.0,
+                )
                 for order, node in enumerate(path, 1):
                     here, elapsed = node, elapsed + times[here, node]
                     rows.append((day, path[-1], vehicle, order, node, elapsed))

@@ -86,7 +86,7 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
 def _limit(figures: Figures, usage: Usage, limit: float) -> str:
     said = f"{usage.rule.title} of {figures.formats.of_kind(usage.rule.kind, limit)}"
     if usage.rule.option == "max_route_time":
-        is_closed = figures.problem.routes == "closed"
+        is_closed = figures.problem.route_kind.starts_at_hub
         said += " for a whole tour" if is_closed else " for each leg, collecting or delivering"
     if usage.rule.option == "max_time" and figures.problem.due is not None:
         said += ", if vans wait for every truck"
@@ -191,7 +191,7 @@ def assumptions(figures: Figures) -> Iterator[str]:
 def _in_reverse(figures: Figures) -> Iterator[str]:
     """Mirroring times the way out as the way in, which may hide a difference."""
     problem = figures.problem
-    if problem.outbound == "reverse" or problem.routes == "closed":
+    if not problem.route_kind.is_mirrored:
         return
     backward, times = problem.replace(outbound="reverse"), figures.network.values
     reversed_times = worst_times(backward, times, follow(backward, times, figures.design.successor))

@@ -94,7 +94,7 @@ def clock(figures: Figures) -> Iterator[str]:
 
 def _vans(figures: Figures) -> str:
     day, time = figures.day, figures.formats.time
-    vans, is_closed = tables.vans(day), figures.problem.routes == "closed"
+    vans, is_closed = tables.vans(day), figures.problem.route_kind.starts_at_hub
     loads = [name for name in ("load in", "load out") if name in vans]
     rows = [["Van", "Collects", "Rests", "Delivers", *map(str.capitalize, loads), "Route"]]
     for van, path in zip(vans.to_dict("records"), day.timetable.paths, strict=True):

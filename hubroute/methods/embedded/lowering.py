@@ -139,7 +139,7 @@ class Lowering:
         )
         # A stop is left once, so what all its arcs share is a weight on the stop.
         shared = np.zeros(n)
-        if not self._data.is_closed and n > 1:
+        if not self._data.kind.starts_at_hub and n > 1:
             shared = arc.min(axis=1, where=~np.eye(n, dtype=bool), initial=np.inf)
             if (arc - shared[:, None])[~np.eye(n, dtype=bool)].any():
                 shared = shared.clip(max=0)

@@ -21,7 +21,7 @@ class Flow(Formulation):
     routing_variable = "arc"
 
     def size(self) -> tuple[int, int]:
-        arcs, flows = self.data.forward.size, 2 if self.data.is_reverse else 1
+        arcs, flows = self.data.forward.size, 2 if self.data.kind.drives_backward else 1
         flows += sum(row.scope == "route" for row in self.data.limits)
         return (3 + 2 * flows) * arcs, (self.data.nodes + 26 + 18 * flows) * arcs
 

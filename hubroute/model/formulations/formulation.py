@@ -64,12 +64,12 @@ class Formulation(ABC):
         served[b] >= served[a] + leg[a,b] along each leg out, and `outbound` passes back along them.
         """
         data, arc = self.data, self.expose(builder, "arc").to_linexpr()
-        onward = arc if data.is_closed else flipped(arc)
+        onward = arc if data.kind.starts_at_hub else flipped(arc)
         longest = builder.array(data.longest_route, "scenario")
 
         def value(design: DesignArrays) -> np.ndarray:
             served, out = np.zeros(design.successor.shape), design.known["route_outbound"]
-            if not data.is_closed:
+            if not data.kind.starts_at_hub:
                 legs = transposed(data.outward)
                 return (out - design.elapsed(legs) + design.leaving(legs)) * ~design.is_hub
             first_leg = design.by_route(design.way_out(data.outward))

@@ -26,7 +26,7 @@ class Outline(Formulation):
 
     def __init__(self, data: Data, name: str | None = None) -> None:
         super().__init__(data)
-        self.name = name or ("vehicle" if data.is_closed else "flow")
+        self.name = name or ("vehicle" if data.kind.starts_at_hub else "flow")
 
     def size(self) -> tuple[int, int]:
         return 2 * self.data.days * self.data.nodes, 0
@@ -43,10 +43,12 @@ class Outline(Formulation):
 
     def _value(self, name: str, design: DesignArrays) -> np.ndarray:
         if name == "arc":
-            return design.arcs | (design.tours_out if self.data.is_closed else False)
+            return design.arcs | (design.tours_out if self.data.kind.starts_at_hub else False)
         values = vehicle_values(self.data, design)
         return (
-            whole_tours(values) if name == "vehicle_arc" and self.data.is_closed else values[name]
+            whole_tours(values)
+            if name == "vehicle_arc" and self.data.kind.starts_at_hub
+            else values[name]
         )
 
     def start(self, design: DesignArrays) -> Start:

@@ -54,7 +54,7 @@ class Route(Formulation):
         surplus = by_hub(ones) - fleet * frame.hub
         builder.require("fleet", surplus, "<=" if data.problem.fleet.may_idle else "==", 0)
         directions = [("", columns.inbound, frame.radius)]
-        if data.is_reverse:
+        if data.kind.drives_backward:
             directions.append(("outbound_", columns.outbound, frame.outbound_radius))
         for kind, times, radius in directions:
             builder.require_time(

@@ -78,7 +78,7 @@ class Vehicle(Formulation):
         self._vehicles = vehicle_count(data)
 
     def size(self) -> tuple[int, int]:
-        arcs, closed = self.data.forward.size, self.data.is_closed
+        arcs, closed = self.data.forward.size, self.data.kind.starts_at_hub
         per_arc = (2 + closed) * self._vehicles + 1, (15 + 7 * closed) * self._vehicles + 10
         return per_arc[0] * arcs, per_arc[1] * arcs
 
@@ -155,7 +155,7 @@ class Vehicle(Formulation):
         self._on_route = inbound
         if data.backward is not None:
             self._time_legs(builder, "outbound_", data.backward, frame.outbound_radius)
-        if data.is_closed:
+        if data.kind.starts_at_hub:
             self._first_leg = self._close_tours(builder, frame, inbound)
             self._on_route = inbound + self._first_leg
         tie_driving(builder, data, frame, self._on_route.sum("vehicle"))
@@ -223,7 +223,7 @@ class Vehicle(Formulation):
 
     def expose(self, builder: Builder, name: str) -> Any:
         """A closed tour's arcs include the leg out of its hub."""
-        if not self.data.is_closed or name == "visit":
+        if not self.data.kind.starts_at_hub or name == "visit":
             return builder.variables[name]
         if (own := f"tour_{name}") not in builder.variables:
             driven = self._vehicle_arc + flipped(self._ends)
@@ -240,7 +240,7 @@ class Vehicle(Formulation):
 
     def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
         load = total(builder.arcs(self.data.arc_weights(row)) * self._vehicle_arc)
-        if self.data.is_closed and row.drive:
+        if self.data.kind.starts_at_hub and row.drive:
             load = load + row.drive * self._first_leg
         builder.require(row.name, load, "<=", eased(row.limit), scaling=scaling_for(row.limit))
 
@@ -250,7 +250,7 @@ class Vehicle(Formulation):
     def time_by_hub(self, builder: Builder) -> Any:
         """Each vehicle's time goes wholly to its base."""
         data = self.data
-        way_out = self._way_out() if data.is_closed else np.zeros(data.forward.shape)
+        way_out = self._way_out() if data.kind.starts_at_hub else np.zeros(data.forward.shape)
         longest = builder.array(data.route_limit(data.forward) + way_out.max((1, 2)), "scenario")
 
         def value(design: DesignArrays) -> np.ndarray:

@@ -10,7 +10,6 @@ from hubroute.core.util.frozen import read_only
 from hubroute.search.candidate import Candidate
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.exact.hub_center import Center, refute_center
-from hubroute.search.kernels.routes.state import CLOSED, MIRROR
 from hubroute.search.params import EXACT
 from hubroute.search.workers import Workers
 
@@ -27,7 +26,7 @@ def forest_bounds(instance: Instance) -> np.ndarray:
     edges = spanning_tree(instance.times, np.where(places.fixed, 0.0, np.inf))[1]
     forest = np.sort(edges, axis=1)[:, : nodes - data.hubs + len(instance.fixed_hubs)].sum(axis=1)
     forest += max(0.0, data.stop_time.sum() - places.sums(data.stop_time, data.hubs).most)
-    vehicles = max(min(places.most_vans, places.stops), 2 if data.kind == CLOSED else 1)
+    vehicles = max(min(places.most_vans, places.stops), instance.problem.route_kind.fewest_vans, 1)
     return _SAFETY * (2 * forest / vehicles + data.sort_time[places.eligible].min())
 
 
@@ -70,12 +69,16 @@ def center_relaxation(
     link = np.where(links < data.no_link, data.alpha * links, links) + data.sort_time[:, None]
     link += data.sort_time * (1 - np.eye(nodes))
     inbound, outbound = np.zeros((2, size, nodes))
-    backward = times if data.kind == MIRROR else read_only(np.ascontiguousarray(times.T))
+    backward = (
+        times
+        if instance.problem.route_kind.is_mirrored
+        else read_only(np.ascontiguousarray(times.T))
+    )
     sample, apart = np.zeros(size, np.int64), times.sum(axis=1)
     for i in range(size):
         sample[i] = apart.argmax()
         inbound[i] = outbound[i] = shortest_paths(times, sample[[i]], stop)[0]
-        if data.kind != MIRROR:
+        if not instance.problem.route_kind.is_mirrored:
             outbound[i] = shortest_paths(backward, sample[[i]], stop)[0]
         apart = np.minimum(apart if i else np.inf, inbound[i] + outbound[i])
         apart[sample[i]] = -1
@@ -88,7 +91,7 @@ def center_relaxation(
         outbound=outbound + stop_time,
         link=link,
         shared=np.ascontiguousarray(inbound[:, sample]),
-        closed=data.kind == CLOSED,
+        closed=not instance.problem.route_kind.pairs_with_itself,
         hubs=data.hubs,
         allowed=np.zeros((size + 1, size, nodes), bool),
         users=np.zeros(nodes, np.int64),

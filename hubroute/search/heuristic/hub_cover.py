@@ -4,7 +4,6 @@ import numpy as np
 
 from hubroute.search.instance import Instance, hubs_of
 from hubroute.search.kernels.local.hub_cover import HubCover, improve_cover
-from hubroute.search.kernels.routes.state import MIRROR
 from hubroute.search.params import MULTISTART
 
 
@@ -28,7 +27,9 @@ def covering_hubs(
     standing = data.stop_time * (1 - np.eye(nodes))
     inbound = times.T + standing
     need = (
-        inbound + data.sort_time[:, None] + (inbound if data.kind == MIRROR else times + standing)
+        inbound
+        + data.sort_time[:, None]
+        + (inbound if instance.problem.route_kind.is_mirrored else times + standing)
     )
     if data.alpha:  # A hub far from the others has less time left for its own nodes.
         links = data.alpha * np.minimum(times[:, hubs], data.no_link / 2).max(axis=1, keepdims=True)
