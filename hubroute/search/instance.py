@@ -20,6 +20,7 @@ from hubroute.search.constraints.scaling import Scaling
 from hubroute.search.kernels.exact.tree import Matrices
 from hubroute.search.kernels.local.moves import Neighbourhood
 from hubroute.search.kernels.routes.late_links import LateLinks, new_late_links
+from hubroute.search.kernels.routes.line_haul import LineHaul
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
 from hubroute.search.params import REPAIR
 from hubroute.search.workers import Workers
@@ -59,7 +60,7 @@ class Instance:
             hubs=places.counts[-1],
             slots=int(min(places.vans[places.eligible].max(), max(places.stops, 2))),
             kind=_KERNEL_KINDS[problem.route_kind],
-            alpha=problem.alpha,
+            line_haul=LineHaul(problem.alpha),
             idle=problem.fleet.may_idle,
             max_stops=max(1, places.longest_route()),
             no_link=no_link,

@@ -66,7 +66,10 @@ def center_relaxation(
         read_only(x.min(axis=0)) if day is None else x[day]
         for x in (instance.times, instance.links)
     )
-    link = np.where(links < data.no_link, data.alpha * links, links) + data.sort_time[:, None]
+    link = (
+        np.where(links < data.no_link, data.line_haul.driving(links), links)
+        + data.sort_time[:, None]
+    )
     link += data.sort_time * (1 - np.eye(nodes))
     inbound, outbound = np.zeros((2, size, nodes))
     backward = (

@@ -31,8 +31,10 @@ def covering_hubs(
         + data.sort_time[:, None]
         + (inbound if instance.problem.route_kind.is_mirrored else times + standing)
     )
-    if data.alpha:  # A hub far from the others has less time left for its own nodes.
-        links = data.alpha * np.minimum(times[:, hubs], data.no_link / 2).max(axis=1, keepdims=True)
+    if data.line_haul.takes_time:  # A hub far from the others has less time left for its own nodes.
+        links = data.line_haul.driving(
+            np.minimum(times[:, hubs], data.no_link / 2).max(axis=1, keepdims=True)
+        )
         onward = links + rng.random() * inbound[hubs].min(axis=0).max()
         need = np.maximum(need, inbound + data.sort_time[:, None] + onward)
     counters = np.zeros((2, nodes), np.int64)

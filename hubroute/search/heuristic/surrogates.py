@@ -65,7 +65,7 @@ class Surrogates:
         def padded(times: np.ndarray, above: float) -> np.ndarray:
             return read_only(np.minimum(times + (delays - above).clip(0), data.no_link))
 
-        for_trucks = threshold / (data.alpha or 1)
+        for_trucks = data.line_haul.as_van_time(threshold)
         return padded(instance.times, threshold), padded(instance.links, for_trucks)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
+from hubroute.search.kernels.routes.line_haul import truck_driving
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, Plan, ProblemData, hub_node
 from hubroute.search.kernels.routes.timing import IN, OUT, Timing, leg, new_timing
 
@@ -97,7 +98,9 @@ def guarantee_from(data: ProblemData, plan: Plan, late: LateLinks, k: int) -> fl
             own = own if v == w else max(own, _merged(late.routes, v, w, count))
     slowest = link[k, k] + own
     for m in range(data.hubs):
-        trunk = data.alpha * late.delays[hub_node(data, plan, k), hub_node(data, plan, m)]
+        trunk = truck_driving(
+            data.line_haul, late.delays[hub_node(data, plan, k), hub_node(data, plan, m)]
+        )
         at_most = late.longest[IN, k, count] + late.longest[OUT, m, count] + trunk
         if m != k and link[k, m] + at_most > slowest:
             on_routes = _merged(late.longest, k, m, count)

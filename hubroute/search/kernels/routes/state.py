@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
+from hubroute.search.kernels.routes.line_haul import LineHaul
 
 MIRROR, REVERSE, CLOSED = 0, 1, 2
 UNASSIGNED, HUB = 2**31 - 2, 2**31 - 1
@@ -21,7 +22,7 @@ class ProblemData(NamedTuple):
     hubs: int
     slots: int  # Vehicle numbers kept for each hub, whether or not it has that many.
     kind: int
-    alpha: float
+    line_haul: LineHaul
     idle: bool
     max_stops: int
     no_link: float

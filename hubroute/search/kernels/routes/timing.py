@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
+from hubroute.search.kernels.routes.line_haul import truck_driving
 from hubroute.search.kernels.routes.state import (
     CHANGED,
     CLOSED,
@@ -146,7 +147,11 @@ def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray
     for k in range(data.hubs):
         for m in range(data.hubs):
             a, b = hub_node(data, plan, k), hub_node(data, plan, m)
-            direct = times[a, b] if times[a, b] >= data.no_link else data.alpha * times[a, b]
+            direct = (
+                times[a, b]
+                if times[a, b] >= data.no_link
+                else truck_driving(data.line_haul, times[a, b])
+            )
             time = data.sort_time[a] if a == b else data.sort_time[a] + direct + data.sort_time[b]
             link[k, m] = time if is_open(data, plan, k) and is_open(data, plan, m) else -1e300
 
