@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.problem import Problem, promise
 from hubroute.core.rules import limits_of
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit
+from hubroute.model.line_haul import LineHaul
 
 
 class Data:
@@ -42,8 +42,8 @@ class Data:
         self.backward = None
         if self.kind.drives_backward:
             self.backward = np.where(self.usable, transposed(times) + self.stop_time[:, None], 0.0)
-        links = problem.alpha * np.where(np.isfinite(times), times, 0.0)
-        links += self.sort_time[:, None] + self.sort_time * ~np.eye(self.nodes, dtype=bool)
+        self.line_haul = LineHaul(problem)
+        links = self.line_haul.between_hubs()
         self.least_radius = self._least_radius(self.forward)
         self.least_outbound = (
             self._least_radius(self.backward) if self.kind.drives_backward else self.least_radius
@@ -52,11 +52,6 @@ class Data:
         self.hub_link_fits = (np.isfinite(times) & (quickest <= self.ceiling)).all(axis=0)
         np.fill_diagonal(self.hub_link_fits, True)
         self.hub_link = np.where(self.hub_link_fits, links, 0.0)
-
-    @cached_property
-    def truck_time(self) -> np.ndarray:
-        times = self.problem.scenarios.times
-        return self.problem.alpha * np.where(np.isfinite(times), times, 0.0)
 
     @cached_property
     def outward(self) -> np.ndarray:
@@ -127,10 +122,7 @@ class Data:
     @cached_property
     def either_way(self) -> np.ndarray:
         """Discounted shortest paths where each link takes the lesser of its two directions."""
-        times = self.problem.scenarios.times
-        paths = shortest_paths(np.minimum(times, transposed(times)))
-        paths = self.problem.alpha * np.where(np.isfinite(paths), paths, 0.0)
-        return np.minimum(paths, 2 * self.ceiling + 1)
+        return np.minimum(self.line_haul.least_driving(), 2 * self.ceiling + 1)
 
     @cached_property
     def scaling(self) -> float:

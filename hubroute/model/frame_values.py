@@ -27,9 +27,9 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
     night = night_values(data, design, radius, outbound) if with_night else {}
     cost = cost + prices.delivery * (outbound.sum(axis=1) - ~design.is_hub @ data.stop_time)
     if prices.truck or prices.truck_time:
-        cost = cost + (night["trucks"] * (prices.truck + prices.truck_time * data.truck_time)).sum(
-            axis=(1, 2)
-        )
+        cost = cost + (
+            night["trucks"] * (prices.truck + prices.truck_time * data.line_haul.driving())
+        ).sum(axis=(1, 2))
     objective, threshold = combine(problem, worst), worst[shares(problem, worst) > 0].min()
     if problem.minimize != "time":
         objective = problem.scenarios.weights @ (

@@ -61,7 +61,7 @@ class NightRows:
 
     def _require_trucks(self, trucks: Any, hub: Any, allocation: Any, hub_flow: Any) -> None:
         """hub_flow <= truck_capacity x trucks; and a truck runs wherever any parcel must go."""
-        builder, capacity = self._builder, self._data.problem.truck_capacity
+        builder, capacity = self._builder, self._data.line_haul.capacity
         distinct = builder.distinct(*ARCS[1:])
         if allocation is None:
             builder.require(
@@ -86,7 +86,7 @@ class NightRows:
         trucks <= hub_flow / truck_capacity + (1 - least fill) lane_used
         """
         builder = self._builder
-        capacity = self._data.problem.truck_capacity
+        capacity = self._data.line_haul.capacity
         lane_used = self._add_lane_used(hub, allocation)
         if capacity is None:
             builder.require("no_spare_truck", trucks - lane_used, "<=", 0)
@@ -209,11 +209,7 @@ def night_values(
     to_node[:, hubs] = members[:, :, hubs].transpose(0, 2, 1) @ volumes
     flow = np.zeros(members.shape)
     flow[:, hubs[:, None], hubs] = to_node[:, hubs] @ members[:, :, hubs]
-    filled = (
-        np.ceil(flow / eased(problem.truck_capacity))
-        if problem.truck_capacity
-        else 1.0 * (flow > 0)
-    )
+    filled = data.line_haul.trucks_for(flow)
     values = {"hub_flow": flow, "trucks": filled * ~np.eye(data.nodes, dtype=bool)}
     if problem.due is None:
         return values

@@ -82,7 +82,7 @@ class Totals:
     def _tie_trucks(self, trucks: Any) -> None:
         problem = self._data.problem
         allocation = None if problem.flows is None else self.get("allocation").to_linexpr()
-        hub_flow = None if problem.truck_capacity is None else self.get("hub_flow")
+        hub_flow = None if self._data.line_haul.capacity is None else self.get("hub_flow")
         self._night.tie_trucks(trucks, self._frame.hub, allocation, hub_flow)
 
     def _tie_on_time(self, on_time: Any) -> None:
@@ -116,7 +116,8 @@ class Totals:
             parts = parts + row.delivery * self._formulation.outbound_total(builder)
         if row.truck or row.truck_time:
             parts = parts + total(
-                builder.arcs(row.truck + row.truck_time * data.truck_time) * self.get("trucks")
+                builder.arcs(row.truck + row.truck_time * data.line_haul.driving())
+                * self.get("trucks")
             )
         if row.late:
             parts = parts - row.late * self.get("on_time")
