@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.jit.graphs import shortest_paths, spanning_tree
 from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem
@@ -33,17 +34,12 @@ def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
 def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarray:
     """By node, the least that its trucks cost if it is a hub: its own parcels must reach the
     others."""
-    terms, volumes, others = cost_terms(problem), problem.scenarios.volumes, places.counts[0] - 1
-    if not (terms.truck or terms.truck_time):
+    line_haul = LineHaul(problem)
+    if not line_haul.is_priced:
         return np.zeros(len(times))
-    trucks = (
-        np.ceil(volumes / eased(problem.truck_capacity) - 1e-9)
-        if problem.truck_capacity
-        else volumes > 0
-    )
-    prices = trucks * (
-        terms.truck + terms.truck_time * problem.alpha * np.nan_to_num(times, posinf=0)
-    )
+    others = places.counts[0] - 1
+    trucks = line_haul.trucks_for(problem.scenarios.volumes)
+    prices = line_haul.cost(trucks, np.nan_to_num(times, posinf=0))
     prices = np.where(places.eligible & ~np.eye(len(times), dtype=bool), prices, np.inf)
     return np.nan_to_num(np.sort(prices, axis=1)[:, :others], posinf=0).sum(axis=1)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hubroute.bounds.kernels.ng_routes import build_graph
+from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import forced_hubs, limits_of
@@ -36,9 +37,7 @@ class Relaxation:
             legs, links = times, np.maximum(links, links.T)
         legs = shortest_paths(legs + problem.visits.stop_time[:, None])
         # Any metric below the links will do, so a missing one may take the longest that counts.
-        links = shortest_paths(
-            np.where(np.isfinite(links), problem.alpha * np.nan_to_num(links), top)
-        )
+        links = shortest_paths(np.where(np.isfinite(links), LineHaul(problem).driving(links), top))
         stops_a_route = places.stops / min(places.most_vans, max(places.stops, 1))
         self.steps = int(np.clip(_STEPS_A_LEG * stops_a_route, *_STEPS))
         self.path_width = int(np.clip(4 * stops_a_route, *_PATH_WIDTHS))

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hubroute.core.design.timing import Routes, between_hubs
+from hubroute.core.design.line_haul import LineHaul
+from hubroute.core.design.timing import Routes
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 
 
@@ -37,20 +38,17 @@ class Night:
     @cached_property
     def trucks(self) -> np.ndarray:
         flow = self.hub_flow * ~np.eye(len(self.hubs), dtype=bool)
-        capacity = self._problem.truck_capacity
-        if capacity is None:
-            return (flow > 0).astype(int)
-        return np.ceil(flow / (capacity * (1 + PROMISE_TOLERANCE))).astype(int)
+        return LineHaul(self._problem).trucks_for(flow)
 
     @property
     def truck_time(self) -> np.ndarray:
         """The driving of all trucks."""
-        links = np.where(self.trucks > 0, self._direct, 0.0)
-        return (
-            (self.trucks * links).sum(axis=(1, 2)) * self._problem.alpha
-            if self._problem.alpha
-            else np.zeros(len(links))
-        )
+        return LineHaul(self._problem).total_driving(self.trucks, self._direct).sum(axis=(1, 2))
+
+    @property
+    def truck_costs(self) -> np.ndarray:
+        """By hub, the cost of the trucks that leave it."""
+        return LineHaul(self._problem).cost(self.trucks, self._direct).sum(axis=2)
 
     @property
     def delivery_drive(self) -> np.ndarray:
@@ -64,7 +62,9 @@ class Night:
     def ready(self) -> np.ndarray:
         """Over (hub, hub): when the parcels of the first are sorted at the second."""
         last_in = self._routes.longest(self._routes.inbound)[:, self.hubs, None]
-        return last_in + between_hubs(self._problem, self._direct, self.hubs[:, None], self.hubs)
+        return last_in + LineHaul(self._problem).between_hubs(
+            self._direct, self.hubs[:, None], self.hubs
+        )
 
     @cached_property
     def loadable(self) -> np.ndarray:

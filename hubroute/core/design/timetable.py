@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.night import Night
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.util.durations import on_the_clock, seconds_in
@@ -93,7 +94,7 @@ class Timetable:
 
     def _truck_runs(self) -> Iterator[tuple[str, int, int, float]]:
         """Each truck's name, its two places in `hubs`, and its load. Full trucks come first."""
-        capacity = self._problem.truck_capacity or 0.0
+        line_haul = LineHaul(self._problem)
         first = 1
         for origin, destination in np.argwhere(self.trucks):
             volume = self.hub_flow[origin, destination]
@@ -101,8 +102,7 @@ class Timetable:
             if count > _MOST_TRUCKS_LISTED:
                 yield f"trucks {first} to {first + count - 1}", origin, destination, volume
             else:
-                full = [capacity] * (count - 1)
-                for number, load in enumerate([*full, volume - sum(full)], first):
+                for number, load in enumerate(line_haul.loads(volume, count), first):
                     yield f"truck {number}", origin, destination, load
             first += count
 

@@ -4,10 +4,11 @@ A design is an integer array `successor` over (scenario, node): the next node on
 hub. A hub is its own successor.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 
 _CELLS_AT_ONCE = 2**22
@@ -110,16 +111,6 @@ def follow(problem: Problem, times: np.ndarray, successor: np.ndarray) -> Routes
     return Routes(is_first | is_hub, hub, last, stops, inbound, outbound, drive, first_stop)
 
 
-def between_hubs(problem: Problem, direct: np.ndarray, origin: Any, destination: Any) -> np.ndarray:
-    """From the last arrival at one hub to leaving the other, given the `direct` times."""
-    sort_time = problem.places.sort_time
-    link = np.array(direct, dtype=float)
-    np.multiply(link, problem.alpha, out=link, where=np.isfinite(link))
-    if sort_time.any():
-        link += sort_time[origin] + np.where(origin == destination, 0.0, sort_time[destination])
-    return link
-
-
 def worst_times(problem: Problem, times: np.ndarray, routes: Routes) -> np.ndarray:
     """The slowest delivery of each scenario; inf where it needs a missing link."""
     step = max(1, _CELLS_AT_ONCE // times[0].size)
@@ -136,7 +127,7 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
     u, w = map(int, np.unravel_index(deliveries.argmax(), deliveries.shape))
     u, w = routes.firsts(slice(day, day + 1))[0, [u, w]].tolist()
     k, m = int(routes.hub[day, u]), int(routes.hub[day, w])
-    link = between_hubs(problem, times[day, k, m], k, m)
+    link = LineHaul(problem).between_hubs(times[day, k, m], k, m)
     parts = routes.inbound[day, u], link, routes.outbound[day, w]
     destination = int(routes.last[day, w]) if problem.route_kind.starts_at_hub else w
     return Journey(u, k, m, w, destination, (float(parts[0]), float(parts[1]), float(parts[2])))
@@ -150,7 +141,9 @@ def _deliveries(problem: Problem, times: np.ndarray, routes: Routes, days: slice
         for x in (routes.hub, routes.inbound, routes.outbound)
     )
     ends = hub[:, :, None], hub[:, None, :]
-    link = between_hubs(problem, times[days][np.arange(len(hub))[:, None, None], *ends], *ends)
+    link = LineHaul(problem).between_hubs(
+        times[days][np.arange(len(hub))[:, None, None], *ends], *ends
+    )
     total = inbound[:, :, None] + link + outbound[:, None, :]
     return np.where(are_paired(problem, firsts), total, 0.0)
 

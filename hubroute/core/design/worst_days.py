@@ -9,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from hubroute.core.design.timing import are_paired, between_hubs, follow
+from hubroute.core.design.line_haul import LineHaul
+from hubroute.core.design.timing import are_paired, follow
 from hubroute.core.problem.problem import Problem
 
 Link = tuple[int, int]
@@ -41,10 +42,10 @@ class WorstDays:
         )
         self._in, self._out, self._driven = self._largest_delays(longest)
         ends = self._hub[:, :, None], self._hub[:, None, :]
-        link = between_hubs(problem, times[plan[:, None], *ends], *ends)
+        link = LineHaul(problem).between_hubs(times[plan[:, None], *ends], *ends)
         total = inbound[:, :, None] + link + outbound[:, None, :]
         self._base = np.where(are_paired(problem, self._firsts), total, -np.inf)
-        self._trunk = problem.alpha * self._delays[plan[:, None], *ends]
+        self._trunk = LineHaul(problem).driving(self._delays[plan[:, None], *ends])
         self._shifts = [(inbound, self._in), (outbound, self._out)]
         if problem.route_kind.starts_at_hub:
             self._shifts = [(times[plan, self._hub, self._firsts] + inbound, self._driven)]
@@ -156,7 +157,7 @@ class WorstDays:
             cells = plan.reshape(-1, *[1] * (origin.ndim - 1)), origin, destination
             np.maximum.at(through, cells, before + uses * self._delays[cells])
 
-        note(self._hub[:, :, None], self._hub[:, None, :], rest, self._problem.alpha)
+        note(self._hub[:, :, None], self._hub[:, None, :], rest + self._trunk, 0)
         inward, outward, here = rest.max(axis=2), rest.max(axis=1), self._firsts
         if is_closed := self._problem.route_kind.starts_at_hub:
             note(self._hub, here, outward)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.night import Night
 from hubroute.core.design.timing import Routes
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
@@ -25,10 +26,10 @@ def earliest_deliveries(problem: Problem) -> np.ndarray:
         np.zeros(nodes) if problem.fleet.may_idle else np.nan_to_num(legs.min(axis=0), posinf=0)
     )
     sort_time, apart = problem.places.sort_time[places.eligible], np.zeros((nodes, nodes))
-    if nodes <= _MOST_NODES_FOR_PATHS and problem.alpha:
+    if nodes <= _MOST_NODES_FOR_PATHS and LineHaul(problem).takes_time:
         from hubroute.core.jit.graphs import shortest_paths
 
-        apart = problem.alpha * shortest_paths(np.minimum(times, times.T))
+        apart = LineHaul(problem).driving(shortest_paths(np.minimum(times, times.T)))
     return np.maximum(apart + sort_time.min(), (first_van[places.eligible] + sort_time).min())
 
 

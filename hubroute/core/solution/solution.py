@@ -11,6 +11,7 @@ import pandas as pd
 
 from hubroute.core.audit.faults import inspect, try_out
 from hubroute.core.audit.result import trusted_bound
+from hubroute.core.design.cost import total_cost
 from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
 from hubroute.core.design.timing import Routes
@@ -19,7 +20,6 @@ from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import origin_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine_minimised, relative_gap
-from hubroute.core.rules.cost import total_cost
 from hubroute.core.util.durations import start_of_day
 from hubroute.core.util.frozen import Frozen, read_only
 from hubroute.core.util.labels import Label, listing, locate, plain

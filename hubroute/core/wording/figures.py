@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubroute.core.design.cost import COST_PARTS, costs_by_node
 from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
 from hubroute.core.design.timing import follow, worst_times
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem, is_basic
 from hubroute.core.problem.risk import combine
-from hubroute.core.rules.cost import cost_parts
 from hubroute.core.solution.solution import Design, Solution, day_of, design_of, timetable_of
 from hubroute.core.util.durations import on_the_clock
 from hubroute.core.util.labels import counted, plain
@@ -156,11 +156,16 @@ class Figures:
     def _night(self) -> Night:
         return Night(self.problem, self.design.routes)
 
+    @cached_property
+    def _cost_parts(self) -> dict[str, np.ndarray]:
+        return costs_by_node(self.problem, self.design.routes)
+
     def costs(self) -> list[Figure]:
         if self.problem.costs is None:
             return []
-        parts = cost_parts(self.problem, self.design.routes)
-        means = {name: self._mean(part) for name, part in parts.items()}
+        means = dict.fromkeys(COST_PARTS, 0.0)
+        for name, part in self._cost_parts.items():
+            means[name] = self._mean(part.sum(axis=1))
         figures = [Figure("cost", f"Cost{self._on_average}", sum(means.values()), "money")]
         figures += [Figure(f"{x} cost", x, mean, "money", True) for x, mean in means.items()]
         if self.problem.flows is not None:
@@ -235,16 +240,10 @@ class Figures:
         return self.formats.of_kind(figure.kind, figure.value)
 
     def unpriced(self) -> list[str]:
-        if (costs := self.problem.costs) is None:
+        """The parts of the cost that have no price."""
+        if self.problem.costs is None:
             return []
-        prices = {
-            "hubs": np.any(costs.hub),
-            "vans": costs.vehicle,
-            "collection": costs.minute,
-            "trucks": costs.truck or costs.truck_minute,
-            "delivery": costs.delivery_minute,
-        }
-        return [name for name, price in prices.items() if not price]
+        return [name for name in COST_PARTS if name not in self._cost_parts]
 
     def moment(self, time: float) -> str:
         """On the clock if there is a start; or else as time since collection began."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hubroute.core.design.night import Night
+from hubroute.core.design.cost import costs_by_node
 from hubroute.core.wording.figures import Day
 
 
@@ -90,16 +90,9 @@ def hubs(day: Day) -> pd.DataFrame:
             frame[name] = by_hub(load)
     if problem.hub_capacity is not None:
         frame["capacity"] = problem.places.capacity[sites]
-    if costs := problem.costs:
-        night = Night(problem, routes, slice(day.number, day.number + 1))
-        links = np.where(timetable.trucks, problem.scenarios.times[day.number][sites][:, sites], 0)
-        frame["cost"] = (
-            problem.places.rent[sites]
-            + costs.vehicle * frame["vans"]
-            + costs.minute * by_hub(routes.drive[day.number])
-            + costs.delivery_minute * by_hub(night.delivery_drive[0])
-            + (timetable.trucks * (costs.truck + costs.truck_minute * problem.alpha * links)).sum(1)
-        )
+    if problem.costs:
+        parts = costs_by_node(problem, routes, slice(day.number, day.number + 1)).values()
+        frame["cost"] = by_hub(sum((part[0] for part in parts), np.zeros(len(home))))
     return frame
 
 
