@@ -48,6 +48,12 @@ def test_bounds_reach_the_p_hub_center_and_forest_values():
     assert forest_bounds(Instance(hr.Problem(line, 2))) == pytest.approx([2 * 5 / 2])
 
 
+def test_the_forest_bound_is_the_optimum_of_two_towns_and_sorts_at_the_quicker():
+    problem = hr.Problem(hr.Network([[0, 4], [4, 0]]), 1, stop_time=1, sort_time=[30, 7])
+    assert forest_bounds(Instance(problem)) == pytest.approx([2 * (4 + 1) + 7])
+    assert brute.optimum(problem) == 2 * (4 + 1) + 7
+
+
 def test_the_search_owes_part_of_its_bound_to_them(monkeypatch):
     problem = hr.Problem(scattered(120), 6, 10, 0.8)
     with_them = searched(problem, 2)
