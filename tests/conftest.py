@@ -16,6 +16,7 @@ from hubroute.backends.registry import BACKENDS
 from hubroute.cli import main
 from hubroute.core.util import compile_time
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods import dispatch
 from hubroute.search.driver import search
 
@@ -133,8 +134,8 @@ def imported(module):
 
 def searched(problem, rounds, **options):
     """The design after so many rounds, however long they take on this machine."""
-    options = {"gap": 0, "threads": 2, "seed": 0, "polished": False, **options}
-    found = search(problem, Clock(None), rounds=range(rounds), **options)
+    params = SolveParams(gap=0, threads=2)
+    found = search(problem, Clock(None), params, rounds=range(rounds), polished=False, **options)
     return hr.Solution(problem, found.successors, method="search", bound=found.bound)
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from hubroute.backends.workspace import Workspace
 from hubroute.core.errors import InputError
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 
 if TYPE_CHECKING:
     from hubroute.backends.program import Program
@@ -25,16 +26,21 @@ End = Literal["optimal", "infeasible", "unbounded", "infeasible_or_unbounded", "
 NO_LIMIT = 1e9
 
 
-class Settings(NamedTuple):
-    """Options that mean the same on every solver, and `native` ones that override them."""
+@dataclass(frozen=True, kw_only=True)
+class Settings(SolveParams):
+    """The settings of a run that uses a solver. They mean the same on every solver.
+
+    Attributes:
+        solver: Its name.
+        log: True for stderr, or a file to append to.
+        native: Options by the solver's own names. They override all others.
+        careful: Whether to trade speed for the tightest tolerances.
+    """
 
     solver: str
-    gap: float
-    threads: int
-    seed: int
     log: bool | Path
     native: dict[str, Any]
-    careful: bool = False  # Trade speed for the tightest tolerances.
+    careful: bool = False
 
 
 class Report(NamedTuple):

@@ -29,7 +29,7 @@ def solve_lp(program: Program, settings: Settings, clock: Clock) -> Trial:
     core = program.part(counts > 1, columns, lower)._replace(
         lower=np.minimum(lower, upper), upper=upper
     )
-    trials, plain = Trials(core), settings._replace(native=_licence(settings), log=False)
+    trials, plain = Trials(core), settings.replace(native=_licence(settings), log=False)
     found = trials.run(plain, clock, wants_duals=True)
     if found.end in ("optimal", "stopped") and not _are_prices(core, found):
         found = trials.run(referee(settings), clock, wants_duals=True)

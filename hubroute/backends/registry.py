@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from hubroute.backends.backend import Backend, Settings
@@ -14,6 +13,7 @@ from hubroute.backends.solvers.highs import Highs
 from hubroute.backends.solvers.scip import Scip
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import suggestion
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.io.files import check_writable
 
 BACKENDS: dict[str, Backend] = {
@@ -46,8 +46,9 @@ def check_solver(solver: Any) -> str:
 
 
 def make_settings(
-    solver: Any, gap: float, threads: int, seed: int, log: Any, native: Any
+    params: SolveParams, solver: Any, log: Any = False, native: Any = None
 ) -> Settings:
+    """Check a user's choice of solver, log and options. Raises InputError."""
     if native is not None and not isinstance(native, Mapping):
         raise InputError(
             f"solver_options must be a dict of the solver's own options; got {native!r}."
@@ -57,9 +58,9 @@ def make_settings(
     name = check_solver(solver)
     if isinstance(log, str | PathLike):
         log = check_writable(log)
-    return Settings(
-        name, gap, threads, seed, log if isinstance(log, Path) else bool(log), dict(native or {})
-    )
+    else:
+        log = bool(log)
+    return Settings(**vars(params), solver=name, log=log, native=dict(native or {}))
 
 
 def missing_features(

@@ -54,7 +54,7 @@ class Trials:
         cutoff = backend.cutoff_in(settings.native, self.program.sign)
         native = backend.with_cutoff(settings.native, cutoff * scaled.by_cost)
         with workspace() as space:
-            job = Job(scaled.program, settings._replace(native=native), clock, space, wants_duals)
+            job = Job(scaled.program, settings.replace(native=native), clock, space, wants_duals)
             if start is not None and backend.takes_start:
                 job.start = start[0], start[1] * scaled.by_column[start[0]]
             job.first = first if backend.takes_priorities else None

@@ -32,7 +32,7 @@ def settle(
     trials, began = Trials(program), clock.elapsed
     found = _mended(trials, trials.run(settings, clock, start, first), settings, clock)
     if _is_shaky(found, settings) and not settings.careful:
-        again = trials.run(settings._replace(careful=True), clock, start, first)
+        again = trials.run(settings.replace(careful=True), clock, start, first)
         again = _mended(trials, again, settings, clock)
         found = again if found.values is None or again.cost <= found.cost else found
     # A second opinion may take as long as the first did.
@@ -50,7 +50,7 @@ def settle(
 
 def referee(settings: Settings) -> Settings:
     """The solver that is always installed, at its most careful."""
-    return settings._replace(solver=DEFAULT, native={}, careful=True, log=False)
+    return settings.replace(solver=DEFAULT, native={}, careful=True, log=False)
 
 
 def _is_shaky(trial: Trial, settings: Settings) -> bool:
@@ -102,7 +102,7 @@ def _test_refusal(
     if (witness := _mended(aimless, witness, settings, clock)).values is None:
         if can_stand or witness.end.startswith("infeasible"):
             raise proven_infeasible()
-        raise _why_none(witness, settings._replace(native={}), clock, None)
+        raise _why_none(witness, settings.replace(native={}), clock, None)
     if has_ray(program, settings, clock):
         raise unbounded()
     if settings.native:

@@ -47,6 +47,7 @@ class Planning:
         from hubroute.core.util.clock import Clock
         from hubroute.core.util.labels import respell
         from hubroute.core.util.machine import thread_count
+        from hubroute.core.util.solve_params import SolveParams
         from hubroute.io.plans import Plan
         from hubroute.methods.baseline import route_hubs, unlimited
         from hubroute.methods.progress import listening
@@ -70,7 +71,12 @@ class Planning:
                 raise InputError(f"--baseline {path}: {error}") from None
         hubs = towns("--baseline", names, network, reading)
         with listening(True) as listener:
-            return route_hubs(problem, hubs, Clock(seconds, listener), thread_count(threads), seed)
+            return route_hubs(
+                problem,
+                hubs,
+                Clock(seconds, listener),
+                SolveParams(threads=thread_count(threads), seed=seed),
+            )
 
 
 def _is_file(path: Path) -> bool:

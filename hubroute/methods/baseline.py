@@ -15,6 +15,7 @@ from hubroute.core.solution.solution import Solution, design_of
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.labels import Label, locate
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.core.wording.figures import Figures
 from hubroute.core.wording.remarks import breaches
 
@@ -31,7 +32,7 @@ def unlimited(problem: Problem, **changes: Any) -> Problem:
 
 
 def route_hubs(
-    problem: Problem, hubs: Sequence[Label], clock: Clock, threads: int, seed: int
+    problem: Problem, hubs: Sequence[Label], clock: Clock, params: SolveParams
 ) -> Solution:
     """The best routes into these hubs: under the problem's limits, or else without some."""
     from hubroute.methods.dropped_limits import with_most_limits
@@ -45,7 +46,7 @@ def route_hubs(
         )
         fleet = np.maximum(fleet, 1)
         fixed = with_hubs(problem, hubs, candidates=None, vehicles=fleet, idle_vehicles=True)
-    found, dropped, _ = with_most_limits(fixed, clock, threads, seed)
+    found, dropped, _ = with_most_limits(fixed, clock, params)
     if found is None:
         raise InputError(
             "baseline: no routes were found into these hubs. Give other hubs, or a plan."

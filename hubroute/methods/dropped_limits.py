@@ -10,9 +10,9 @@ from hubroute.core.problem.problem import Problem, given_options
 from hubroute.core.rules import RULES
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.search import search_with_bounds
 
-_GAP = 1e-6
 _SHARE_WITH_ALL, _SHARE_FOR_EACH = 0.7, 0.6
 
 
@@ -22,7 +22,7 @@ class Attempt(NamedTuple):
     is_proven: bool  # Whether it is proven that no design keeps all limits.
 
 
-def with_most_limits(problem: Problem, clock: Clock, threads: int, seed: int) -> Attempt:
+def with_most_limits(problem: Problem, clock: Clock, params: SolveParams) -> Attempt:
     """It tries all limits, then all but one, then none."""
     given = given_options(problem)
     names = tuple(rule.option for rule in RULES if given.get(rule.option) is not None)
@@ -35,13 +35,13 @@ def with_most_limits(problem: Problem, clock: Clock, threads: int, seed: int) ->
             eased = eased.replace(minimize="time")  # Or it would give up on remote towns.
         try:
             raise_if_plainly_infeasible(eased)
-            found = search_with_bounds(eased, clock.portion(share), _GAP, threads, seed)
+            found = search_with_bounds(eased, clock.portion(share), params)
         except InfeasibleError:
             found = Result(None, math.inf)
         is_proven |= found.bound == math.inf
         if found.successors is not None:
             solution = Solution(
-                eased, found.successors, method="search", bound=found.bound, tolerance=_GAP
+                eased, found.successors, method="search", bound=found.bound, tolerance=params.gap
             )
             return Attempt(solution, dropped, is_proven)
     return Attempt(None, names, is_proven)

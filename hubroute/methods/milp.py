@@ -46,14 +46,11 @@ def short_search(problem: Problem, request: Request, clock: Clock) -> Result:
     """A short search of the plain problem. Its bound survives added rows; its design may not."""
     if not request.warm_start:
         return Result(None, 0.0)
-    _, _, threads, seed, *_ = request.settings
     brief = clock.portion(0.3)
     return search(
         problem,
         brief,
-        gap=0,
-        threads=threads,
-        seed=seed,
+        request.settings.replace(gap=0),
         rounds=range(_SEARCH_ROUNDS),
         polished=False,
         starts=request.starts,

@@ -97,7 +97,7 @@ def attempt(
             return Result(None, 0.0)
         except NoSolutionError as error:
             if isinstance(error, InvalidAnswer) and not settings.careful:
-                settings = settings._replace(careful=True)
+                settings = settings.replace(careful=True)
             elif start is None or settings.native:
                 raise
             else:

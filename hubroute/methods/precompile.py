@@ -13,6 +13,7 @@ from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.machine import available_cores
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.search.driver import search
 from hubroute.search.exact.root_bounds import RootBounds
 from hubroute.search.instance import Instance
@@ -31,10 +32,10 @@ def compile_all() -> Path:
     timetable = plain.replace(network=network.with_delays(0.5, 1, 2), reroute=False)
     night = [each.replace(due=30, min_on_time=0.01) for each in (plain, timetable)]
     for problem in (plain, priced, timetable, *night):
-        search(problem, Clock(None), gap=0, threads=available_cores(), seed=0)
+        search(problem, Clock(None), SolveParams(gap=0, threads=available_cores()))
     budget = DelayBudget(1, 1)
     for problem in (plain, night[0]):
-        search(problem, Clock(None), gap=0, threads=1, seed=0, rounds=range(1), budget=budget)
+        search(problem, Clock(None), SolveParams(gap=0), rounds=range(1), budget=budget)
     RootBounds(Instance(plain), Serial()).run(None, 1)
     loaded = plain.replace(demand=[3, 3, 3, 1, 1, 1], hub_capacity=6)
     for problem in (plain, priced, loaded):

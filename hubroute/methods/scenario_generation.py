@@ -109,7 +109,7 @@ def _route(
     successors, settings = np.tile(design[0], (problem.scenarios.count, 1)), request.settings
     if problem.reroute:
         free = problem.replace(max_time=None) if problem.minimize == "time" else problem
-        successors = route(free, design[0], clock, settings.threads, settings.seed).successors
+        successors = route(free, design[0], clock, settings).successors
     return successors, values_if_valid(problem, successors)
 
 

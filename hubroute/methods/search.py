@@ -9,6 +9,7 @@ from hubroute.core.audit.result import Result
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.search.constraints.linear import LinearModel
 from hubroute.search.driver import search
 
@@ -18,9 +19,7 @@ _SECONDS_FOR_A_COST_BOUND = 0.3
 def search_with_bounds(
     problem: Problem,
     clock: Clock,
-    gap: float,
-    threads: int,
-    seed: int,
+    params: SolveParams,
     linear: LinearModel | None = None,
     starts: Sequence[np.ndarray] = (),
 ) -> Result:
@@ -31,7 +30,7 @@ def search_with_bounds(
             BoundProvider(problem.replace(minimize="time")) if linear.time_weight else None
         )
     found = search(
-        problem, clock, gap=gap, threads=threads, seed=seed, linear=linear, starts=starts,
+        problem, clock, params, linear=linear, starts=starts,
         bound_provider=bound_provider,
     )  # fmt: skip
     return found if linear is not None else with_cost_bound(problem, found, clock, bound_provider)

@@ -24,7 +24,7 @@ from hubroute.core.rules.on_time import earliest_deliveries, most_on_time
 from hubroute.core.solution.solution import Solution, objective_of
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock, Progress
-from hubroute.core.util.machine import thread_count
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.baseline import valid_starts
 from hubroute.methods.dispatch import method_for_problem
 from hubroute.methods.late_links.held import normal_day
@@ -103,8 +103,7 @@ def solve(
     if (against := problem.scenarios.budget if against is None else against) is not None:
         problem, against = _on_normal_day(problem, against)
     starts = baseline.designs if isinstance(baseline, Starts) else valid_starts(problem, baseline)
-    seconds, threads = checks.time_limit(time_limit), thread_count(threads)
-    gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
+    params = SolveParams.checked(time_limit, gap, threads, seed)
     for_models = {
         "solver": solver,
         "formulation": formulation,
@@ -125,7 +124,7 @@ def solve(
     if not is_bare:
         from hubroute.backends.registry import make_settings
 
-        settings = make_settings(solver, gap, threads, seed, log, solver_options)
+        settings = make_settings(params, solver, log, solver_options)
         request = Request(
             settings, formulation, extend, symmetry_breaking, priorities, warm_start is not False
         )
@@ -137,22 +136,22 @@ def solve(
 
         nonlocal method
         if request is None:
-            return search_with_bounds(problem, clock, gap, threads, seed, starts=starts)
+            return search_with_bounds(problem, clock, params, starts=starts)
         asked = request._replace(starts=tuple(starts))
         result, method = _solve_models(problem, chosen, asked, clock, insists)
         return result
 
     with listening(progress) as listener:
-        clock, result, generation = Clock(seconds, listener), Result(None, 0.0), None
+        clock, result, generation = Clock(params.time_limit, listener), Result(None, 0.0), None
         try:
             _screen(problem)
             if against and against.links:
                 from hubroute.methods.late_links.extension import Extension
-                from hubroute.methods.late_links.generation import Effort, Generation
+                from hubroute.methods.late_links.generation import Generation
 
-                effort, searches = Effort(gap, threads, seed), chosen == "search"
+                searches = chosen == "search"
                 generation = Generation(
-                    problem, against, effort, run, Extension(request), searches=searches
+                    problem, against, params, run, Extension(request), searches=searches
                 )
                 generation.solve(clock, starts if extend is None else ())
             else:
@@ -173,7 +172,7 @@ def solve(
         result.successors,
         method=method,
         bound=result.bound,
-        tolerance=gap,
+        tolerance=params.gap,
         seconds=clock.elapsed,
         model_result=result.model_result,
     )
@@ -244,6 +243,5 @@ def _solve_models(
         return result, method
     if not clock.interrupted:  # A solver may overrun.
         clock = clock.or_at_least(_LEAST_SECONDS_TO_POSTOPTIMISE)
-    threads, seed = request.settings.threads, request.settings.seed
-    design = postoptimise_design(problem, result.successors, clock, threads, seed)
+    design = postoptimise_design(problem, result.successors, clock, request.settings)
     return result._replace(successors=design), method

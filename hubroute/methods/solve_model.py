@@ -14,7 +14,7 @@ from hubroute.backends.run import run_solver
 from hubroute.core.errors import warn
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock
-from hubroute.core.util.machine import thread_count
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.dispatch import method_for_model, search_then_solver
 from hubroute.model.recovery import blocks_of
 from hubroute.model.true_values import review_designs, true_outcome
@@ -59,11 +59,11 @@ def solve_model(
         InfeasibleError: It is proven that no values meet the rows.
         NoSolutionError: It stopped before it found any.
     """
-    clock = Clock(checks.time_limit(time_limit))
+    params = SolveParams.checked(time_limit, gap, threads, seed)
+    clock = Clock(params.time_limit)
     checks.instance("model", model, linopy.Model)
     method = checks.choice("method", method, ("auto", "milp", "search"))
-    gap, seed = checks.number("gap", gap, 1), checks.whole("seed", seed, least=0)
-    settings = make_settings(solver, gap, thread_count(threads), seed, log, solver_options)
+    settings = make_settings(params, solver, log, solver_options)
     duals = checks.flag("duals", duals)
     blocks = blocks_of(model)
     for notice in missing_features(settings):

@@ -15,6 +15,7 @@ from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.search.bound_provider import BoundProvider, ask_for_bound
 from hubroute.search.budget import TimeBudget
 from hubroute.search.candidate import Candidate
@@ -43,10 +44,8 @@ _ROUNDING = 2e-12  # Of the search's own values, which a large reward can make f
 def search(
     problem: Problem,
     clock: Clock,
+    params: SolveParams,
     *,
-    gap: float,
-    threads: int,
-    seed: int,
     rounds: range | None = None,
     polished: bool = True,
     linear: LinearModel | None = None,
@@ -63,12 +62,12 @@ def search(
     With a `budget`, the routes are held, and their times are guarantees.
     """
     instance = Instance(problem, linear, budget)
-    compile_for(instance, threads)
+    compile_for(instance, params.threads)
     polished = polished and not instance.is_linked
-    rng, last_rng = np.random.default_rng(seed).spawn(2)
-    share = share_for_postoptimising(instance, threads, clock.remaining) if polished else 0.0
-    with Workers(threads, clock.portion(1 - share)) as workers:
-        run = _Run(instance, workers, gap, rng, bound_provider, rounds is None)
+    rng, last_rng = np.random.default_rng(params.seed).spawn(2)
+    share = share_for_postoptimising(instance, params.threads, clock.remaining) if polished else 0.0
+    with Workers(params.threads, clock.portion(1 - share)) as workers:
+        run = _Run(instance, workers, params.gap, rng, bound_provider, rounds is None)
         run.proves = proves or instance.places.stops <= EXACT.stops_in_easy_reach
         try:
             run.begin_with(starts)
@@ -90,7 +89,7 @@ def search(
         except KeyboardInterrupt:
             clock.interrupt()
         least, persist = run.least_values(), not run.is_settled and rounds is None
-        design = postoptimise(instance, design, least, clock, threads, last_rng, persist)
+        design = postoptimise(instance, design, least, clock, params.threads, last_rng, persist)
         if instance.hub_sets == 1:
             run.plan_bounds = least
     others = tuple(_in_full(instance, other) for other in run.heuristic.runners_up)
@@ -106,16 +105,18 @@ def _in_full(instance: Instance, candidate: Candidate) -> np.ndarray:
 
 
 def postoptimise_design(
-    problem: Problem, successors: np.ndarray, clock: Clock, threads: int, seed: int,
+    problem: Problem, successors: np.ndarray, clock: Clock, params: SolveParams,
     linear: LinearModel | None = None, budget: DelayBudget | None = None,
 ) -> np.ndarray:  # fmt: skip
     """Another method's design, with the same hubs, finished as the search's own are."""
-    instance, rng = Instance(problem, linear, budget), np.random.default_rng(seed)
-    compile_for(instance, threads)
+    instance, rng = Instance(problem, linear, budget), np.random.default_rng(params.seed)
+    compile_for(instance, params.threads)
     # A violation here means that it meets a limit more closely than the search allows itself.
     if instance.is_linked or (design := adopt(instance, successors)).violation:
         return successors
-    design = postoptimise(instance, design, np.zeros(instance.plans), clock, threads, rng, False)
+    design = postoptimise(
+        instance, design, np.zeros(instance.plans), clock, params.threads, rng, False
+    )
     return _in_full(instance, design)
 
 
@@ -128,14 +129,17 @@ class Routing(NamedTuple):
 
 
 def route(
-    problem: Problem, start: np.ndarray, clock: Clock, threads: int, seed: int,
+    problem: Problem, start: np.ndarray, clock: Clock, params: SolveParams,
     linear: LinearModel | None = None,
 ) -> Routing:  # fmt: skip
     """Each scenario's own best routes into the hubs of `start`: one plan, or one for each."""
-    instance, rng = Instance(problem.replace(reroute=True), linear), np.random.default_rng(seed)
+    instance, rng = (
+        Instance(problem.replace(reroute=True), linear),
+        np.random.default_rng(params.seed),
+    )
     design = adopt(instance, np.broadcast_to(start, (instance.plans, instance.nodes)))
     bounds = np.zeros(instance.plans)
-    with Workers(threads, clock) as workers:
+    with Workers(params.threads, clock) as workers:
         design = route_each_scenario(instance, workers, design, bounds, rng, persist=False)
     values, bounds = (np.where(x < instance.ceiling, x, np.inf) for x in (design.values, bounds))
     return Routing(design.successors, values, bounds)

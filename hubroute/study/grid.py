@@ -14,10 +14,11 @@ from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.labels import as_index, suggestion
 from hubroute.core.util.machine import require_memory, require_network_fits
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.io.files import AnyPath, as_folder
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
-from hubroute.study.runner import Effort, running
+from hubroute.study.runner import running
 from hubroute.study.source import as_result
 
 AXES = ("hubs", "vehicles", "alpha", "probability", "factor")
@@ -146,12 +147,12 @@ def _cell(network: Network, values: dict[str, Any], seed: int) -> Problem:
     return Problem(network, **{name: value for name, value in values.items() if name in OPTIONS})
 
 
-def _solve_cell(network: Network, values: dict[str, Any], effort: Effort) -> Piece:
+def _solve_cell(network: Network, values: dict[str, Any], params: SolveParams) -> Piece:
     try:
-        problem = _cell(network, values, effort.seed)
+        problem = _cell(network, values, params.seed)
     except InputError as error:
         return pieces.failure(len(network.nodes), "invalid", error)
-    return pieces.design(problem, effort, is_whole=True)
+    return pieces.design(problem, params, is_whole=True)
 
 
 def _as_solution(problem: Problem, piece: Piece) -> Solution:

@@ -12,12 +12,13 @@ from hubroute.core.solution.solution import Solution, design_of
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.labels import Label, plain
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.core.wording.figures import Figures
 from hubroute.core.wording.remarks import breaches
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
-from hubroute.study.runner import Effort, running
+from hubroute.study.runner import running
 from hubroute.study.source import as_result
 
 
@@ -75,7 +76,7 @@ def hub_outage(
 
 
 def _without(
-    problem: Problem, hubs: tuple[Label, ...], closed: Label, stands_in: bool, effort: Effort
+    problem: Problem, hubs: tuple[Label, ...], closed: Label, stands_in: bool, params: SolveParams
 ) -> Piece:
     from hubroute.methods.dropped_limits import with_most_limits
 
@@ -87,8 +88,8 @@ def _without(
         shut = problem.replace(hubs=len(others) + stands_in, fixed_hubs=others, candidates=sites)
     except InputError as error:
         return {**pieces.failure(len(nodes), "infeasible", error), "broken": ""}
-    clock = Clock(effort.seconds)
-    found, dropped, is_proven = with_most_limits(shut, clock, effort.threads, effort.seed)
+    clock = Clock(params.time_limit)
+    found, dropped, is_proven = with_most_limits(shut, clock, params)
     status = "infeasible" if is_proven else "stopped"
     if found is None:
         none = InputError("No routes were found, even with no limits.")

@@ -12,10 +12,11 @@ from hubroute.core.errors import InputError, NoSolutionError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution, design_of
 from hubroute.core.util import checks
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.solve import Starts, solve
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
-from hubroute.study.runner import Effort, running
+from hubroute.study.runner import running
 from hubroute.study.source import as_result
 
 if TYPE_CHECKING:
@@ -106,8 +107,8 @@ def _eased(limit: float) -> float:
 class _Solves:
     """The solves for one point. Each starts from the designs of those before it."""
 
-    def __init__(self, trade: _Trade, known: tuple[np.ndarray, ...], effort: Effort) -> None:
-        self._trade, self._starts, self._effort = trade, known, effort
+    def __init__(self, trade: _Trade, known: tuple[np.ndarray, ...], params: SolveParams) -> None:
+        self._trade, self._starts, self._params = trade, known, params
         self._total: Any = None  # The expression in the latest model, less its constant.
         self.constant, self.are_proven = 0.0, True
 
@@ -136,7 +137,8 @@ class _Solves:
         return solution, solution.model_objective
 
     def _solve(self, problem: Problem, change: Callable[[Block], None], share: float) -> Solution:
-        trade, (seconds, threads, seed) = self._trade, self._effort
+        trade, params = self._trade, self._params
+        seconds = params.time_limit and params.time_limit * share
 
         def extend(block: Block) -> None:
             if trade.extend is not None:
@@ -148,7 +150,7 @@ class _Solves:
 
         solution = solve(
             problem, baseline=Starts(self._starts), extend=extend,
-            time_limit=seconds and seconds * share, threads=threads, seed=seed, **trade.options,
+            time_limit=seconds, threads=params.threads, seed=params.seed, **trade.options,
         )  # fmt: skip
         self._starts += (design_of(solution).successor,)
         self.are_proven &= solution.status == "optimal"
@@ -156,10 +158,10 @@ class _Solves:
 
 
 def _point(
-    trade: _Trade, limit: float | None, known: tuple[np.ndarray, ...], effort: Effort
+    trade: _Trade, limit: float | None, known: tuple[np.ndarray, ...], params: SolveParams
 ) -> Piece:
     """The design that is lowest in the expression within `limit`; None stands for the tightest."""
-    solves = _Solves(trade, known, effort)
+    solves = _Solves(trade, known, params)
     if limit is None:
         best, value = solves.cheapest(solves.fastest(trade.problem).objective)
     else:

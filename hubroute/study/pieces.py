@@ -17,15 +17,13 @@ from hubroute.core.problem.problem import Problem, is_basic, options_of
 from hubroute.core.rules import rules_of
 from hubroute.core.solution.solution import Solution, design_of, values_if_valid
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.core.wording.figures import Figures, time_of
 from hubroute.study.checkpoint import Piece
-from hubroute.study.runner import Effort
 from hubroute.study.source import Batch
 
-_GAP = 1e-6
 
-
-def design(problem: Problem, effort: Effort, *, is_whole: bool = False) -> Piece:
+def design(problem: Problem, params: SolveParams, *, is_whole: bool = False) -> Piece:
     """The best hubs, their objective and status, and the routes of the first scenario.
 
     If `is_whole`, it is a plan as `solve` would give it, with every scenario's routes.
@@ -35,12 +33,11 @@ def design(problem: Problem, effort: Effort, *, is_whole: bool = False) -> Piece
 
     try:
         raise_if_plainly_infeasible(problem)
-        clock = Clock(effort.seconds)
-        _, threads, seed = effort
+        clock = Clock(params.time_limit)
         if is_whole:
-            found = search_with_bounds(problem, clock, _GAP, threads, seed)
+            found = search_with_bounds(problem, clock, params)
         else:
-            found = search(problem, clock, gap=_GAP, threads=threads, seed=seed, polished=False)
+            found = search(problem, clock, params, polished=False)
         if found.successors is None:
             if math.isinf(found.bound):
                 raise infeasible(problem)
@@ -50,7 +47,7 @@ def design(problem: Problem, effort: Effort, *, is_whole: bool = False) -> Piece
     except NoSolutionError as error:
         return failure(len(problem.network.nodes), "stopped", error)
     solution = Solution(
-        problem, found.successors, method="search", bound=found.bound, tolerance=_GAP
+        problem, found.successors, method="search", bound=found.bound, tolerance=params.gap
     )
     successor = design_of(solution).successor[0]
     facts = {name: getattr(solution, name) for name in ("status", "objective", "bound", "gap")}
@@ -108,7 +105,7 @@ def unpromised(problem: Problem) -> Problem:
     return problem.replace(max_time=None) if problem.minimize == "time" else problem
 
 
-def reroute(problem: Problem, batch: Batch, successor: np.ndarray, effort: Effort) -> Piece:
+def reroute(problem: Problem, batch: Batch, successor: np.ndarray, params: SolveParams) -> Piece:
     """In each scenario: the worst time of these routes, and of the best ones into their hubs.
 
     One timetable is never replanned. `broken` is over (replanned or held, limit, scenario).
@@ -120,8 +117,8 @@ def reroute(problem: Problem, batch: Batch, successor: np.ndarray, effort: Effor
     held = replanned = np.broadcast_to(successor, (days, len(successor)))
     bounds = np.full(days, np.inf)
     if problem.reroute:
-        clock = Clock(effort.seconds)
-        replanned, _, bounds = route(free, successor, clock, effort.threads, effort.seed)
+        clock = Clock(params.time_limit)
+        replanned, _, bounds = route(free, successor, clock, params)
     (_, time, broken), (_, held_time, held_broken) = (
         try_out(problem, x) for x in (replanned, held)
     )
@@ -130,7 +127,7 @@ def reroute(problem: Problem, batch: Batch, successor: np.ndarray, effort: Effor
         "held": held_time,
         "replanned": np.where(np.isinf(values) & problem.reroute, np.inf, time),
         "value": values,
-        "proven": bounds >= values * (1 - _GAP),
+        "proven": bounds >= values * (1 - params.gap),
         "broken": np.array([broken, held_broken]),
     }
 
@@ -139,13 +136,13 @@ def limit_names(problem: Problem) -> list[str]:
     return [rule.option for rule in rules_of(problem)]
 
 
-def foresee(problem: Problem, batch: Batch, effort: Effort) -> Piece:
+def foresee(problem: Problem, batch: Batch, params: SolveParams) -> Piece:
     """In each scenario, the objective and the worst time with hubs chosen for it alone."""
     network = batch.network()
-    if effort.seconds is not None:
-        effort = effort._replace(seconds=effort.seconds / len(network.scenarios))
+    if params.time_limit is not None:
+        params = params.replace(time_limit=params.time_limit / len(network.scenarios))
     days = (network.select(scenarios=[day]) for day in network.scenarios)
-    found = [design(unpromised(problem).replace(network=day), effort) for day in days]
+    found = [design(unpromised(problem).replace(network=day), params) for day in days]
     return {
         "best": np.nan_to_num(stacked(found, "objective"), nan=np.inf),
         "time": np.nan_to_num([piece["time"] for piece in found], nan=np.inf),

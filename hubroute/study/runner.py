@@ -11,13 +11,13 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import ExitStack, contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem
-from hubroute.core.util import checks
 from hubroute.core.util.clock import inherited_interrupt
 from hubroute.core.util.machine import available_cores
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.io.files import AnyPath
 from hubroute.methods.progress import listening, status_line
 from hubroute.study.checkpoint import Checkpoint, Piece
@@ -30,24 +30,16 @@ _IN_FLIGHT = 128
 _MOST_THREADS = 8
 
 
-class Effort(NamedTuple):
-    """What each piece may use. It is the last argument of the function that does one."""
-
-    seconds: float | None
-    threads: int
-    seed: int
-
-
 class Runner:
     def __init__(
         self,
         executor: Executor,
-        effort: Effort,
+        params: SolveParams,
         checkpoint: Checkpoint | None,
         show: Callable[[str], None],
         lookout: Lookout | None,
     ) -> None:
-        self._executor, self._effort, self._checkpoint = executor, effort, checkpoint
+        self._executor, self._params, self._checkpoint = executor, params, checkpoint
         self._show, self._lookout = show, lookout
         self.stages: list[Stage] = []
 
@@ -59,8 +51,11 @@ class Runner:
         count: int,
         describe: Callable[[int], dict[str, Any]] | None = None,
     ) -> list[Piece]:
-        """`work(*task, effort)` for each of the `count` tasks, in order."""
-        effort = self._effort._replace(threads=max(1, self._effort.threads // max(count, 1)))
+        """`work(*task, params)` for each of the `count` tasks, in order.
+
+        The time limit in `params` is for each task.
+        """
+        params = self._params.replace(threads=max(1, self._params.threads // max(count, 1)))
         self.stages.append(stage := Stage(name, count, {}, describe))
         running: dict[Future[Piece], int] = {}
         try:
@@ -68,7 +63,7 @@ class Runner:
                 if self._checkpoint and (piece := self._checkpoint.load(f"{name}-{number}")):
                     stage.done[number] = piece
                 else:
-                    running[self._executor.submit(work, *task, effort)] = number
+                    running[self._executor.submit(work, *task, params)] = number
                     self._collect(stage, running, until=_IN_FLIGHT)
             self._collect(stage, running, until=0)
         except BaseException:
@@ -103,7 +98,7 @@ def running(
     checkpoint: AnyPath | None,
     progress: bool,
 ) -> Iterator[Runner]:
-    effort = Effort(checks.time_limit(time_limit), 1, checks.whole("seed", seed, least=0))
+    params = SolveParams.checked(time_limit, threads=1, seed=seed)
     lookout = None
     if hasattr(executor, "get_executor"):  # A Dask client, which reruns what a lost worker held.
         executor, lookout = executor.get_executor(pure=False), Lookout(executor)
@@ -112,7 +107,7 @@ def running(
             "executor must be a concurrent.futures.Executor or a dask.distributed.Client; "
             f"got {executor!r}."
         )
-    inputs = None if inputs is None else [*inputs, effort.seconds, effort.seed]
+    inputs = None if inputs is None else [*inputs, params.time_limit, params.seed]
     kept = None if checkpoint is None else Checkpoint(checkpoint, inputs or ())
     with ExitStack() as stack:
         if executor is None:
@@ -120,10 +115,10 @@ def running(
             ended, cores = threading.Event(), available_cores()
             pool = ThreadPoolExecutor(cores, "hubroute", inherited_interrupt.set, (ended,))
             executor = stack.enter_context(pool)
-            effort = effort._replace(threads=min(cores, _MOST_THREADS))
+            params = params.replace(threads=min(cores, _MOST_THREADS))
             stack.callback(ended.set)
         show = stack.enter_context(status_line()) if progress else lambda text: None
-        runner = Runner(executor, effort, kept, show, lookout)
+        runner = Runner(executor, params, kept, show, lookout)
         try:
             yield runner
         except KeyboardInterrupt:

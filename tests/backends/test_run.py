@@ -7,6 +7,7 @@ import hubroute as hr
 from hubroute.backends.registry import BACKENDS, make_settings
 from hubroute.backends.run import run_solver
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from tests.backends.samples import knapsack, market_split
 from tests.conftest import given_time_enough
 
@@ -70,7 +71,7 @@ def test_a_warm_start_is_used(solver):
     rows = xr.DataArray(weights, [("row", range(7)), ("item", range(60))])
     model.add_constraints((rows * x).sum("item") == rows.dot(x.labels.copy(data=planted)))
     model.add_objective(x.sum())
-    settings = make_settings(solver, 0, 1, 0, False, None)
+    settings = make_settings(SolveParams(gap=0), solver)
     outcome = given_time_enough(
         lambda seconds: run_solver(model, settings, Clock(seconds), [(x, planted)]), 0.7
     )

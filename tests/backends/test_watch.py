@@ -4,6 +4,7 @@ import hubroute as hr
 from hubroute.backends.registry import make_settings
 from hubroute.backends.run import run_solver
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from tests.backends.samples import knapsack, market_split
 from tests.conftest import given_time_enough
 
@@ -24,6 +25,6 @@ def test_ctrl_c_keeps_the_incumbent():
                 _thread.interrupt_main()
 
         clock = Clock(None, interrupt_later)
-        return run_solver(market_split(False), make_settings("highs", 0, 1, 0, False, None), clock)
+        return run_solver(market_split(False), make_settings(SolveParams(gap=0), "highs"), clock)
 
     assert given_time_enough(interrupted_after, 1).status == "feasible"

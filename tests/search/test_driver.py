@@ -9,6 +9,7 @@ import hubroute as hr
 from asv_bench.benchmarks.reference import CLOSED, OPTIMA, TABLE_2
 from hubroute.bounds.provider import BoundProvider
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.search import with_cost_bound
 from hubroute.search.driver import search
 from tests import awkward, brute
@@ -25,7 +26,7 @@ def test_search_equals_brute_force(problem):
 @given(awkward.problems(salt=4))
 def test_a_search_stopped_early_brackets_the_optimum(problem):
     optimum = brute.optimum(problem)
-    found = search(problem, Clock(3e-3), gap=0, threads=1, seed=0)
+    found = search(problem, Clock(3e-3), SolveParams(gap=0))
     assert found.bound <= optimum * (1 + 1e-9)
     if found.successors is not None:
         assert hr.Solution(problem, found.successors, method="").objective >= optimum * (1 - 1e-9)
@@ -123,6 +124,6 @@ def test_ctrl_c_after_the_rounds_loses_no_design(cab10, monkeypatch):
 
     problem = hr.Problem(cab10, 3, costs=hr.Costs(minute=1), minimize="cost")
     assert hr.solve(problem, progress=lambda now: now.stage == "routing" and interrupt()).hubs
-    found = search(problem, Clock(None), gap=0, threads=1, seed=0)._replace(bound=0.0)
+    found = search(problem, Clock(None), SolveParams(gap=0))._replace(bound=0.0)
     monkeypatch.setattr(BoundProvider, "cost_bound", interrupt)
     assert with_cost_bound(problem, found, Clock(None)) is found

@@ -102,7 +102,7 @@ class Benders:
             found = master.search(
                 cuts, [host.plain, *host.feasibility, *rows], point.values,
                 [design for design in known if design is not None],
-                self.settings._replace(seed=self.settings.seed + self._turns - 1), clock, rounds,
+                self.settings.replace(seed=self.settings.seed + self._turns - 1), clock, rounds,
                 proves=is_relaxed,
             )  # fmt: skip
         except InfeasibleError:
@@ -164,9 +164,8 @@ class Benders:
             problem, linear = master.task(
                 self.objective(master, host)[0], host.feasibility, self.best.values
             )
-            threads, seed = self.settings.threads, self.settings.seed
             design = postoptimise_design(
-                problem, design, clock.portion(0.5 / len(self.masters)), threads, seed, linear
+                problem, design, clock.portion(0.5 / len(self.masters)), self.settings, linear
             )
             self.tried(number, design, self.best, host)
 

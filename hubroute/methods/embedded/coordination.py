@@ -217,7 +217,7 @@ class Coordinator:
         level = min(_EXPLORING_ROUND + passes, BUDGET.last_round)
         clock = self._clock.portion((0.3 if passes else 0.1) / len(self._groups))
         found = search(
-            group.problem, clock, gap=0, threads=settings.threads, seed=settings.seed + passes,
+            group.problem, clock, settings.replace(gap=0, seed=settings.seed + passes),
             rounds=range(level if passes else 0, level + 1), polished=False, starts=group.starts,
         )  # fmt: skip
         if math.isinf(found.bound):

@@ -35,7 +35,7 @@ class FirstStage:
     """
 
     def __init__(self, split: Split, settings: Settings) -> None:
-        self._split, self._settings = split, referee(settings)._replace(careful=False, gap=_GAP)
+        self._split, self._settings = split, referee(settings).replace(careful=False, gap=_GAP)
         program, is_routing = split.program, split.in_block & ~split.is_hub
         on_routes, pattern = split.rows_on(is_routing), abs(program.rows)
         follows = on_routes @ pattern > 0
@@ -141,7 +141,7 @@ def least_cost(
     used = is_public & (abs(program.rows).sum(axis=0) + abs(cost) > 0)
     try:
         relaxed = program.part(np.ones(len(program.row_lower), bool), used, 0 * cost).relaxed()
-        bound = settle(relaxed, referee(settings)._replace(careful=False), clock).bound
+        bound = settle(relaxed, referee(settings).replace(careful=False), clock).bound
     except (Unbounded, NoSolutionError):
         return -np.inf
     return bound - 1e-10 * np.abs(cost).max()

@@ -40,7 +40,7 @@ class Host:
     """
 
     def __init__(self, split: Split, settings: Settings, free: np.ndarray) -> None:
-        self._split, self._settings, self._logged = split, settings._replace(log=False), settings
+        self._split, self._settings, self._logged = split, settings.replace(log=False), settings
         self.free, self._rows = free, split.rows_on(free)
         self.plain = split.rows.take(
             ~split.rows.touching(free) & split.rows.touching(split.in_host)

@@ -150,12 +150,11 @@ def _search(
         linear = linear._replace(
             objective=LinearRows(), time_weight=linear.time_weight / scale, offset=offset / scale
         )
-    _, gap, threads, seed, *_ = settings
     if rounds is None and proves:
-        found = search_with_bounds(problem, clock, gap, threads, seed, linear, starts)
+        found = search_with_bounds(problem, clock, settings, linear, starts)
     else:
         found = search(
-            problem, clock, gap=gap, threads=threads, seed=seed, rounds=rounds, polished=False,
+            problem, clock, settings, rounds=rounds, polished=False,
             linear=linear, starts=starts, proves=proves,
         )  # fmt: skip
     return found._replace(bound=scale * found.bound)

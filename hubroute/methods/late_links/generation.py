@@ -18,6 +18,7 @@ from hubroute.core.problem.problem import Problem, promise, with_hubs
 from hubroute.core.rules import without_normal_day_rules
 from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.late_links.adaptive import DayTree
 from hubroute.methods.late_links.extension import Extension
 from hubroute.methods.late_links.held import Day, on_days, with_worst_days, worst_days
@@ -32,12 +33,6 @@ _STOPS_IN_REACH = 18  # Beyond these, a master is seldom proven, and so bounds l
 _FIRST_ROUNDS = range(4)
 _SHARE_FOR_DAYS, _SHARE_FOR_A_MASTER, _SHARE_TO_POSTOPTIMISE = 0.9, 0.35, 0.3
 _JOURNEYS_A_TURN, _DAYS_SHOWN = 4, 3
-
-
-class Effort(NamedTuple):
-    gap: float
-    threads: int
-    seed: int
 
 
 class Guaranteed(NamedTuple):
@@ -64,10 +59,10 @@ class Generation:
     """`problem` has the normal day alone. With `searches`, the annealer may be used."""
 
     def __init__(
-        self, problem: Problem, budget: DelayBudget, effort: Effort, run: Run,
+        self, problem: Problem, budget: DelayBudget, params: SolveParams, run: Run,
         extension: Extension, *, searches: bool,
     ) -> None:  # fmt: skip
-        self._problem, self._budget, self._effort = problem, budget, effort
+        self._problem, self._budget, self._params = problem, budget, params
         self._run, self._extension, self._searches = run, extension, searches
         # The tree of days uses `max_time` as its cutoff, and not as a rule.
         self._late_day = without_normal_day_rules(problem).replace(
@@ -83,7 +78,7 @@ class Generation:
     @property
     def _goal(self) -> float:
         """What a design must beat to count."""
-        return self.best.value * (1 - self._effort.gap - ROUNDING) if self.best else math.inf
+        return self.best.value * (1 - self._params.gap - ROUNDING) if self.best else math.inf
 
     @property
     def _is_settled(self) -> bool:
@@ -120,7 +115,7 @@ class Generation:
         problem, linear = self._task
         provider = guarantee_bounds(problem, self._budget)
         found = search(
-            problem, clock, **self._effort._asdict(), rounds=rounds, polished=rounds is None,
+            problem, clock, self._params, rounds=rounds, polished=rounds is None,
             linear=linear, starts=[self.best.successors[:1]] if self.best else (),
             bound_provider=None if rounds else provider, budget=self._budget,
         )  # fmt: skip
@@ -170,7 +165,7 @@ class Generation:
         starts = [start for start in starts if objective_of(master, start) < math.inf]
         if self._extension.is_on or not self._searches:
             return self._run(master, clock, starts)
-        return search(master, clock, **self._effort._asdict(), polished=False, starts=starts)
+        return search(master, clock, self._params, polished=False, starts=starts)
 
     def _add(self, days: Sequence[Day]) -> bool:
         count = len(self._days)
@@ -242,20 +237,19 @@ class Generation:
                 if found is None
                 else (found, np.ones(len(starts), bool))
             )
-        (_, linear), (_, threads, seed) = self._late_task, self._effort
-        successors, values, _ = route(days, starts, clock, threads, seed, linear)
+        _, linear = self._late_task
+        successors, values, _ = route(days, starts, clock, self._params, linear)
         return successors, np.isfinite(values + values_if_valid(days, successors))
 
     def _postoptimise(self, clock: Clock) -> None:
         """Less driving on the normal day, with the guarantee as it is."""
         if self.best is None or self._task is None or clock.expired:
             return
-        (problem, linear), best, (_, threads, seed) = self._task, self.best, self._effort
+        problem, linear = self._task
+        best = self.best
         is_held, clock = not self._problem.reroute, clock.portion(_SHARE_TO_POSTOPTIMISE)
         budget = self._budget if is_held else None
-        row = postoptimise_design(
-            problem, best.successors[:1], clock, threads, seed, linear, budget
-        )
+        row = postoptimise_design(problem, best.successors[:1], clock, self._params, linear, budget)
         if is_held:
             days, design = with_worst_days(self._problem, self._budget, row[0])
         else:

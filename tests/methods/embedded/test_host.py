@@ -4,8 +4,9 @@ import pytest
 import xarray as xr
 
 import hubroute as hr
-from hubroute.backends.backend import Settings
+from hubroute.backends.registry import make_settings
 from hubroute.core.util.clock import Clock
+from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.embedded.host import Host
 from hubroute.methods.embedded.split import Split
 
@@ -24,7 +25,7 @@ def reply_to_two_hubs(cab6, solver, cheap_power, to_beat=np.inf):
     split = Split(model)
     hubs, point = split.program.columns(block.hub), np.zeros(len(split.in_host))
     point[hubs[:2]] = 1
-    reply = Host(split, Settings(solver, 0, 1, 0, False, {}), split.in_host).reply(
+    reply = Host(split, make_settings(SolveParams(gap=0), solver), split.in_host).reply(
         point, Clock(None), to_beat
     )
     return reply, reply.optimality.matrix.toarray()[0, hubs], reply.optimality.at(point)[0]
