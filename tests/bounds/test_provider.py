@@ -105,3 +105,8 @@ def test_a_gap_stops_the_search_early():
     solution = hr.solve(hr.Problem(scattered(45), 4, 2, 0.8), gap=0.12, time_limit=None)
     assert solution.status == "optimal"
     assert 0 < solution.gap <= 0.12 + 1e-9
+
+
+def test_it_ends_by_itself_where_its_relaxation_takes_no_time():
+    problem = hr.Problem(hr.Network([[0, 0], [0, 0]]), 1)
+    assert bound_alone(problem, 1.0) == 0

@@ -56,10 +56,12 @@ class BranchAndPrice:
             return min([*self._busy, *(entry[0] for entry in self._heap[:1]), self._relaxation.top])
 
     def is_finished(self, goal: float) -> bool:
+        """Whether the bound has reached `goal`, or all but reached the most that it can."""
         bound = self.bound
-        return bound >= goal or (
-            self._ceiling < goal and self._ceiling < bound * (1 + 2 * _LEAST_RISE)
-        )
+        if bound >= goal:
+            return True
+        is_stuck = self._ceiling - bound < 2 * _LEAST_RISE * max(bound, _LEAST_RISE * goal)
+        return self._ceiling < goal and is_stuck
 
     def work(
         self, thread: int, clock: Clock, goal: float, outlook: float, settle: Settle | None
