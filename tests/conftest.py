@@ -136,7 +136,7 @@ def searched(problem, rounds, **options):
     """The design after so many rounds, however long they take on this machine."""
     params = SolveParams(gap=0, threads=2)
     found = search(problem, Clock(None), params, rounds=range(rounds), polished=False, **options)
-    return hr.Solution(problem, found.successors, method="search", bound=found.bound)
+    return hr.Solution(problem, found.design, method="search", bound=found.bound)
 
 
 def scattered(count, seed=0):

@@ -145,7 +145,7 @@ class NightSteps(Suite):
 
     def measure(self, case, steps=10_000):
         instance = Instance(scattered_night(int(case), 10, 5, due=1800, min_on_time=0.8))
-        routes, rng = instance.unrouted(np.arange(10))[None], np.random.default_rng(0)
+        routes, rng = instance.unrouted(np.arange(10)), np.random.default_rng(0)
 
         def run():
             improve(instance, cooling_for(instance, steps), np.arange(1), routes, rng, NEVER)

@@ -127,7 +127,8 @@ def _as_json(story: "Story", start: str | None) -> str:
     from hubroute.core.wording.remarks import breaches
 
     figures, change = story
-    solution, answer = figures.solution, figures.solution.to_dict()
+    solution = story.solution
+    answer = solution.to_dict()
     if figures.rules is not figures.problem:
         answer.update(status="invalid", problem=encode_options(figures.rules))
         answer["breaks"] = list(breaches(figures))

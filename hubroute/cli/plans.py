@@ -32,8 +32,8 @@ def open_plan(
     path: str, source: str | None, rules: ProblemFlags, reading: Reading, delaying: Delaying
 ) -> Opened:
     from hubroute import Solution
+    from hubroute.core.audit.audited import design_of
     from hubroute.core.problem.delays import in_node_order
-    from hubroute.core.solution.solution import design_of
     from hubroute.io.hints import STOP_ROLES
     from hubroute.io.plans import Plan
     from hubroute.methods.baseline import unlimited
@@ -58,7 +58,7 @@ def open_plan(
             raise error from None
     is_of_its_days = len(network.scenarios) == 1 or network.budget
     if plan.budget and is_of_its_days and not problem.reroute and faults is None:
-        budget, routes = in_node_order(plan.budget, network.nodes), design_of(solution).successor[0]
+        budget, routes = in_node_order(plan.budget, network.nodes), design_of(solution).on(0)
         problem, design = with_worst_days(problem, budget, routes)
         try:
             solution = Solution(problem, design, method="held")

@@ -14,7 +14,7 @@ from hubroute.io.files import AnyPath, as_path, blaming
 from hubroute.io.hints import Hints
 from hubroute.io.notes import told
 from hubroute.io.rule_sheets import read_rules, times_digest
-from hubroute.io.saved import open_saved, options_in, successors_in
+from hubroute.io.saved import design_in, open_saved, options_in
 from hubroute.io.shape import numbered
 from hubroute.io.stops import as_csv_text, read_stops
 
@@ -31,10 +31,10 @@ class Plan:
     def __init__(self, path: AnyPath, columns: dict[str, Any] | None = None) -> None:
         self._path, self._columns, notes = as_path(path), columns, list[str]()
         with blaming(self._path):
-            document, self.network, successor = open_saved(self._path)
-            if successor is not None and self.network is not None:
+            document, self.network, design = open_saved(self._path)
+            if design is not None and self.network is not None:
                 problem = Problem(self.network, **options_in(document, self.network))
-                saved = Solution(problem, successor, method="").to_dict()
+                saved = Solution(problem, design, method="").to_dict()
                 document["scenarios"] = saved["scenarios"]
             self._document = document or self._from_table(notes)
             if "routes" in self._document:
@@ -116,7 +116,7 @@ class Plan:
             if self.budget and problem.scenarios.count == 1:
                 days = days[:1]
             document = {**self._document, "scenarios": days}
-            return Solution(problem, successors_in(document, problem), method="audit")
+            return Solution(problem, design_in(document, problem), method="audit")
 
     def under(self, problem: Problem) -> Solution:
         """Its routes alone. If its scenarios are not the problem's, its first routes serve all."""
@@ -127,7 +127,7 @@ class Plan:
         if labels != {str(plain(label)) for label in problem.scenarios.labels}:
             document["scenarios"] = days[:1]
         with blaming(self._path):
-            return Solution(problem, successors_in(document, problem), method="audit")
+            return Solution(problem, design_in(document, problem), method="audit")
 
     def _days(self, network: Network) -> list[dict[str, Any]]:
         """With the network's spelling of each name."""

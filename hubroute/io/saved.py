@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.audit.audited import design_of, timing_of
+from hubroute.core.audit.result import ModelResult
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.encoding import decode_options
 from hubroute.core.problem.network import Network, origin_of, undelayed
 from hubroute.core.problem.problem import Problem
-from hubroute.core.solution.audit import successors_of
-from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.solution.audit import design_from_labels
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import respell
@@ -48,11 +51,11 @@ def write_json(solution: Solution, path: Path, start: float | None = None) -> No
 
 
 def write_netcdf(solution: Solution, path: Path, start: float | None = None) -> None:
-    design, document = design_of(solution), _document(solution, start)
+    document = _document(solution, start)
     del document["scenarios"]
     arrays = {
-        "successor": (("scenario", "node"), design.successor),
-        "worst_time": ("scenario", design.worst_times),
+        "successor": (("scenario", "node"), design_of(solution).successor),
+        "worst_time": ("scenario", timing_of(solution).worst_times),
     }
     netcdf.write(path, solution.problem.network, arrays, document)
 
@@ -66,11 +69,11 @@ def _without_inf(times: np.ndarray) -> list[Any]:
 
 def _document(solution: Solution, start: float | None) -> dict[str, Any]:
     document = solution.to_dict()
-    seal = _seal(document, solution.problem.network, design_of(solution).successor)
+    seal = _seal(document, solution.problem.network, design_of(solution))
     return {**document, **({} if start is None else {"start": time_of_day(start)}), "seal": seal}
 
 
-def _seal(document: dict[str, Any], network: Network, successor: np.ndarray) -> str:
+def _seal(document: dict[str, Any], network: Network, design: Design) -> str:
     """Shows whether a file was edited, after which its claim of a proof no longer stands."""
     claims = [document.get(key) for key in ("problem", "status", "bound", "gap", "model_objective")]
     claims += [document["against"]] if "against" in document else []
@@ -78,7 +81,7 @@ def _seal(document: dict[str, Any], network: Network, successor: np.ndarray) -> 
     for array, kind in (
         (network.values, "<f8"),
         (network.probabilities, "<f8"),
-        (successor, "<i8"),
+        (design.successor, "<i8"),
     ):
         digest.update(np.ascontiguousarray(array, kind).data)
     return digest.hexdigest()
@@ -91,31 +94,33 @@ def load_solution(path: AnyPath) -> Solution:
     """
     path = as_path(path)
     with blaming(path):
-        document, network, successor = open_saved(path)
+        document, network, design = open_saved(path)
         if network is None:
             raise InputError(
                 "it holds no network. Only .json and .nc files from solution.save or --output "
                 "can be loaded; check other plans with the command hubroute audit."
             )
         problem = Problem(network, **options_in(document, network))
-        if successor is None:
-            successor = successors_in(document, problem)
-        is_intact = document.get("seal") == _seal(document, network, successor)
+        if design is None:
+            design = design_in(document, problem)
+        is_intact = document.get("seal") == _seal(document, network, design)
         if not is_intact or document.get("against") != origin_of(network).get("budget"):
-            return Solution(problem, successor, method="audit")
+            return Solution(problem, design, method="audit")
         is_foreign = document["model_objective"] is not None
         return Solution(
             problem,
-            successor,
+            design,
             method=document["method"],
             bound=document["bound"],
             tolerance=document["gap"] if document["status"] == "optimal" else -1.0,
             seconds=document["seconds"],
-            model_result=(document["model_objective"], document["gap"]) if is_foreign else None,
+            model_result=ModelResult(document["model_objective"], document["gap"])
+            if is_foreign
+            else None,
         )
 
 
-def open_saved(path: Path) -> tuple[dict[str, Any], Network | None, np.ndarray | None]:
+def open_saved(path: Path) -> tuple[dict[str, Any], Network | None, Design | None]:
     """A file's JSON (empty if it has none), its network, and its design if that is an array."""
     if not netcdf.is_netcdf(path):
         document = as_document(read_bytes(path)) or {}
@@ -129,7 +134,7 @@ def open_saved(path: Path) -> tuple[dict[str, Any], Network | None, np.ndarray |
     successor = dataset["successor"].to_numpy()
     if not np.isin(successor, np.arange(dataset.sizes["node"])).all():
         raise InputError("its variable successor must hold positions of nodes, counted from 0.")
-    return about, netcdf.network_in(dataset, about), successor
+    return about, netcdf.network_in(dataset, about), Design(successor)
 
 
 def _check_keys(document: dict[str, Any]) -> None:
@@ -151,7 +156,7 @@ def options_in(document: dict[str, Any], network: Network) -> dict[str, Any]:
     return decode_options(document.get("problem", {}), network)
 
 
-def successors_in(document: dict[str, Any], problem: Problem) -> np.ndarray:
+def design_in(document: dict[str, Any], problem: Problem) -> Design:
     """One list of routes serves every scenario; more are matched to them by label."""
     network, days = problem.network, document["scenarios"]
     stops = iter(
@@ -165,6 +170,6 @@ def successors_in(document: dict[str, Any], problem: Problem) -> np.ndarray:
         else None
     )
     if len(plans) == 1:
-        return successors_of(problem, plans[0], hubs)
+        return design_from_labels(problem, plans[0], hubs)
     labels = respell(network.scenarios, (day["scenario"] for day in days))
-    return successors_of(problem, dict(zip(labels, plans, strict=True)), hubs)
+    return design_from_labels(problem, dict(zip(labels, plans, strict=True)), hubs)

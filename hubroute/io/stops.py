@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubroute.core.audit.audited import design_of
 from hubroute.core.errors import InputError
 from hubroute.core.rules import RULES
-from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import listing, plain
 from hubroute.io.files import read_bytes
 from hubroute.io.hints import Hints
@@ -37,7 +38,7 @@ def stops_frame(solution: Solution, *, once: bool = False) -> pd.DataFrame:
     if once and len(network.scenarios) > 1:
         free = dict.fromkeys(rule.option for rule in RULES)
         normal = solution.problem.replace(network=network.nominal, **free)
-        solution = Solution(normal, design_of(solution).successor[:1], method="audit")
+        solution = Solution(normal, design_of(solution).on(0), method="audit")
     frame = solution.to_frame()
     return frame.assign(
         **{name: frame[name].astype(object).map(plain) for name in ("scenario", "hub", "node")}

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.audit.faults import inspect
+from hubroute.core.audit.audited import design_of
+from hubroute.core.audit.faults import check_design
+from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, InputError, warn
 from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.rules import RULES
-from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.labels import Label, locate
@@ -52,33 +54,31 @@ def route_hubs(
             "baseline: no routes were found into these hubs. Give other hubs, or a plan."
         )
     method = ROUTED_FREELY if dropped else "search"
-    return Solution(
-        unlimited(problem), design_of(found).successor, method=method, seconds=clock.elapsed
-    )
+    return Solution(unlimited(problem), design_of(found), method=method, seconds=clock.elapsed)
 
 
-def on_problem(problem: Problem, baseline: Solution) -> np.ndarray:
+def on_problem(problem: Problem, baseline: Solution) -> Design:
     """Its routes over the problem's scenarios. One set of them serves all."""
     checks.instance("baseline", baseline, Solution)
     network, theirs = problem.network, baseline.problem.network
     if not theirs.nodes.equals(network.nodes):
         raise InputError("baseline must have the problem's nodes, in the same order.")
-    successor = design_of(baseline).successor
+    design = design_of(baseline)
     if not theirs.scenarios.equals(network.scenarios):
-        successor = np.tile(successor[0], (len(network.scenarios), 1))
-    return successor
+        design = design.held(problem.scenarios.count)
+    return design
 
 
-def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[np.ndarray, ...]:
+def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[Design, ...]:
     if baseline is None:
         return ()
-    successor = on_problem(problem, baseline)
+    design = on_problem(problem, baseline)
     try:
-        inspect(problem, successor)
+        check_design(problem, design)
     except AuditError:
         with suppress(AuditError):
-            today = Solution(unlimited(problem), successor, method="audit")
+            today = Solution(unlimited(problem), design, method="audit")
             for breach in islice(breaches(Figures(today, rules=problem)), 1):
                 warn(f"The baseline breaks a rule, and so may beat the result. {breach}")
         return ()
-    return (successor,)
+    return (design,)

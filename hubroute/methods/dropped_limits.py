@@ -39,9 +39,9 @@ def with_most_limits(problem: Problem, clock: Clock, params: SolveParams) -> Att
         except InfeasibleError:
             found = Result(None, math.inf)
         is_proven |= found.bound == math.inf
-        if found.successors is not None:
+        if found.design is not None:
             solution = Solution(
-                eased, found.successors, method="search", bound=found.bound, tolerance=params.gap
+                eased, found.design, method="search", bound=found.bound, tolerance=params.gap
             )
             return Attempt(solution, dropped, is_proven)
     return Attempt(None, names, is_proven)

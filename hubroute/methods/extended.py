@@ -37,12 +37,12 @@ def search_extended(
         return second, "milp"
     assert embedded is not None
     first = result(embedded)
-    if second is None or second.successors is None:
+    if second is None or second.design is None:
         return first, "search"
     if first.model_result and second.model_result:
-        loss = (second.model_result[0] - first.model_result[0]) * (
+        loss = (second.model_result.objective - first.model_result.objective) * (
             1 if embedded.blocks[0].model.sense == "min" else -1
         )
-        if loss > 1e-6 * abs(first.model_result[0]):
+        if loss > 1e-6 * abs(first.model_result.objective):
             return first, "search"
     return second, "milp"

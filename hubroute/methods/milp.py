@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from hubroute.core.audit.objective import objective_of
 from hubroute.core.audit.result import Result
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import only_worst_counts
-from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
 from hubroute.methods.model_run import attempt, build
 from hubroute.methods.options import Request
@@ -33,11 +33,11 @@ def solve_milp(
     require_room(
         choose(data, "vehicle" if request.formulation == "vehicle" else "flow"), to_solve=True
     )
-    is_valid = request.extend is None or (known is not None and known.successors is not None)
+    is_valid = request.extend is None or (known is not None and known.design is not None)
     searched = known if known and is_valid else short_search(problem, request, clock)
     if math.isinf(searched.bound):
         return searched
-    if is_valid and searched.successors is not None and searched.model_result is None:
+    if is_valid and searched.design is not None and searched.model_result is None:
         return _from_design(data, request, clock, searched)
     return _raise_limit(data, request, clock, searched)
 
@@ -63,16 +63,14 @@ def _bounds_each_scenario(problem: Problem) -> bool:
 
 def _from_design(data: Data, request: Request, clock: Clock, searched: Result) -> Result:
     problem = data.problem
-    known = objective_of(problem, searched.successors)
+    known = objective_of(problem, searched.design)
     bound = known * _HEADROOM if _bounds_each_scenario(problem) else math.inf
     clock.report("solving the model", known, searched.bound)
-    found = attempt(build(data.within(bound), request, clock), request, clock, searched.successors)
+    found = attempt(build(data.within(bound), request, clock), request, clock, searched.design)
     if found.bound > known * _HEADROOM:  # The search's design shows that the solver is wrong.
         return searched
-    is_better = objective_of(problem, found.successors) <= known
-    return Result(
-        found.successors if is_better else searched.successors, max(found.bound, searched.bound)
-    )
+    is_better = objective_of(problem, found.design) <= known
+    return Result(found.design if is_better else searched.design, max(found.bound, searched.bound))
 
 
 def _limits_to_try(problem: Problem, plain: float) -> list[float]:
@@ -94,7 +92,7 @@ def _raise_limit(data: Data, request: Request, clock: Clock, searched: Result) -
 
     Such a model holds every design better than the one that it yields, so its proof stands.
     """
-    problem, start, proven = data.problem, searched.successors, searched.bound
+    problem, start, proven = data.problem, searched.design, searched.bound
     for limit in _limits_to_try(
         problem, math.inf if searched.model_result else objective_of(problem, start)
     ):
@@ -107,13 +105,13 @@ def _raise_limit(data: Data, request: Request, clock: Clock, searched: Result) -
         step = clock.portion(1.0 if math.isinf(limit) else 0.5)
         found = attempt(block, request, step, start)
         proven, start = max(proven, min(found.bound, limit)), None
-        if found.successors is not None:
-            value = objective_of(problem, found.successors)
+        if found.design is not None:
+            value = objective_of(problem, found.design)
             if proven < value * (1 - request.settings.gap) and step.remaining < 1 < clock.remaining:
-                again = attempt(block, request, clock, found.successors)
-                if objective_of(problem, again.successors) <= value:
-                    return Result(again.successors, max(proven, again.bound))
-            return Result(found.successors, proven)
+                again = attempt(block, request, clock, found.design)
+                if objective_of(problem, again.design) <= value:
+                    return Result(again.design, max(proven, again.bound))
+            return Result(found.design, proven)
         if clock.expired:
             break
     return Result(None, proven, nearest=searched.nearest)

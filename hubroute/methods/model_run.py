@@ -5,14 +5,14 @@ from functools import partial
 from typing import Any
 
 import linopy
-import numpy as np
 
 from hubroute.backends.outcome import OutOfTime
 from hubroute.backends.run import run_solver
-from hubroute.core.audit.result import Result
+from hubroute.core.audit.audited import design_of
+from hubroute.core.audit.result import ModelResult, Result
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InfeasibleError, NoSolutionError
 from hubroute.core.problem.problem import Problem
-from hubroute.core.solution.solution import design_of
 from hubroute.core.util.clock import Clock
 from hubroute.methods.options import Request
 from hubroute.model.block import Block, InvalidAnswer, NotInFormulation, branch_first, start_from
@@ -76,9 +76,7 @@ def build(data: Data, request: Request, clock: Clock) -> Block | None:
         name = "flow"
 
 
-def attempt(
-    block: Block | None, request: Request, clock: Clock, start: np.ndarray | None
-) -> Result:
+def attempt(block: Block | None, request: Request, clock: Clock, start: Design | None) -> Result:
     if block is None:
         return Result(None, 0.0)
     hints = [] if start is None else start_from(block, start)
@@ -108,5 +106,9 @@ def attempt(
 
 def result_of(block: Block) -> Result:
     solution = block.solution()
-    foreign = None if solution.model_objective is None else (solution.model_objective, solution.gap)
-    return Result(design_of(solution).successor, solution.bound, foreign)
+    foreign = (
+        None
+        if solution.model_objective is None
+        else ModelResult(solution.model_objective, solution.gap)
+    )
+    return Result(design_of(solution), solution.bound, foreign)

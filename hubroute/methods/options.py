@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
+from hubroute.core.design.design import Design
 
 if TYPE_CHECKING:
     from hubroute.backends.backend import Settings
@@ -21,4 +21,4 @@ class Request(NamedTuple):
     symmetry_breaking: bool
     priorities: str | None
     warm_start: bool
-    starts: tuple[np.ndarray, ...] = ()  # Designs for the search to begin with.
+    starts: tuple[Design, ...] = ()  # Designs for the search to begin with.

@@ -10,12 +10,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from hubroute.core.audit.objective import ROUNDING, objective_of, values_if_valid
 from hubroute.core.audit.result import Result
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.problem.risk import combine_minimised, shares
 from hubroute.core.rules import without_normal_day_rules
-from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
 from hubroute.methods.milp import short_search, solve_milp
 from hubroute.methods.model_run import attempt, build, outline
@@ -24,7 +25,6 @@ from hubroute.model.block import Block, objective_factor
 from hubroute.model.data import Data
 from hubroute.model.user_rows import couples_scenarios, scenario_digests
 from hubroute.search.driver import route
-from hubroute.search.instance import hubs_of
 
 _USE_MILP = "Use method='search' or 'milp'."
 
@@ -38,11 +38,11 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
     if math.isinf(searched.bound):
         return searched
     request = request._replace(starts=())  # They have all scenarios, and the masters have some.
-    best = searched.successors if request.extend is None else None
+    best = searched.design if request.extend is None else None
     upper, lower = objective_of(problem, best), 0.0
     values = problem.scenarios.times.sum(axis=(1, 2))
-    if searched.successors is not None:
-        values = _route(problem, searched.successors, request, clock.portion(0.2))[1]
+    if searched.design is not None:
+        values = _route(problem, searched.design, request, clock.portion(0.2))[1]
     chosen = _counting(problem, values)
     chosen[np.argsort(-values, kind="stable")[:2]] = True
     while not clock.expired:
@@ -51,9 +51,9 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
         master = _master(_part(problem, chosen), upper, request, step)
         lower = max(lower, master.bound)
         enough = lower / max(1 - request.settings.gap - ROUNDING, ROUNDING)
-        if master.successors is None or upper <= enough:
+        if master.design is None or upper <= enough:
             break
-        design, values = _complete(problem, chosen, master.successors, upper, request, clock)
+        design, values = _complete(problem, chosen, master.design, upper, request, clock)
         if is_better := (value := objective_of(problem, design)) < upper:
             best, upper = design, value
         joining = _counting(problem, values) & ~chosen
@@ -73,14 +73,14 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
         return solve_milp(part, request, clock)
     ceiling = upper * (1 - request.settings.gap)
     found = short_search(part, request, clock)
-    if objective_of(part, found.successors) >= ceiling:
+    if objective_of(part, found.design) >= ceiling:
         if (block := build(Data(part, ceiling), request, clock)) is not None:
             block.model.add_objective(0 * block.objective)
         found = attempt(block, request, clock, None)
-        if found.successors is None:
+        if found.design is None:
             return Result(None, min(found.bound, ceiling))
-    if objective_of(part, found.successors) < ceiling:
-        return Result(found.successors, 0.0)
+    if objective_of(part, found.design) < ceiling:
+        return Result(found.design, 0.0)
     return solve_milp(part, request, clock)  # Tolerances let a design through that is no better.
 
 
@@ -103,45 +103,47 @@ def _part(problem: Problem, chosen: np.ndarray) -> Problem:
 
 
 def _route(
-    problem: Problem, design: np.ndarray, request: Request, clock: Clock
-) -> tuple[np.ndarray, np.ndarray]:
+    problem: Problem, design: Design, request: Request, clock: Clock
+) -> tuple[Design, np.ndarray]:
     """The plain problem's routes under the hubs of `design`, and their values; inf if invalid."""
-    successors, settings = np.tile(design[0], (problem.scenarios.count, 1)), request.settings
+    routed = design.held(problem.scenarios.count)
     if problem.reroute:
         free = problem.replace(max_time=None) if problem.minimize == "time" else problem
-        successors = route(free, design[0], clock, settings).successors
-    return successors, values_if_valid(problem, successors)
+        routed = route(free, routed, clock, request.settings).design
+    return routed, values_if_valid(problem, routed)
 
 
 def _complete(
     problem: Problem,
     chosen: np.ndarray,
-    master: np.ndarray,
+    master: Design,
     upper: float,
     request: Request,
     clock: Clock,
-) -> tuple[np.ndarray | None, np.ndarray]:
+) -> tuple[Design | None, np.ndarray]:
     """A design with the master's hubs, unless they cannot beat `upper`; and its worst times."""
-    successors, values = _route(problem, master, request, clock)
+    routed, values = _route(problem, master, request, clock)
     modelled = values_if_valid(_part(problem, chosen), master)
     keeps = (modelled < values[chosen]) | (request.extend is not None)
     days = np.flatnonzero(chosen)[keeps]
-    successors[days], values[days] = master[keeps], modelled[keeps]
+    routed = routed.with_days(days, master.on(keeps))
+    values[days] = modelled[keeps]
     if request.extend is not None:
         # The plain times flatter these hubs, so each gives way to that of an extended model.
-        hubs = problem.network.nodes[hubs_of(master[0])]
+        hubs = problem.network.nodes[master.hubs]
         for day in np.lexsort((-values, chosen)):
             if np.isfinite(upper) and combine_minimised(problem, values) >= upper:
                 return None, values
             alone = with_hubs(_part(problem, np.arange(len(values)) == day), hubs)
-            found = solve_milp(alone, request, clock.portion(0.5, quiet=True)).successors
+            found = solve_milp(alone, request, clock.portion(0.5, quiet=True)).design
             value = objective_of(alone, found)
             if found is not None and (not chosen[day] or value < values[day]):
-                successors[day], values[day] = found[0], value
+                routed = routed.with_days([day], found)
+                values[day] = value
             elif not chosen[day]:
                 values[day] = np.inf
                 return None, values
-    return successors if np.isfinite(values).all() else None, values
+    return routed if np.isfinite(values).all() else None, values
 
 
 def _checked(problem: Problem, request: Request) -> Callable[[Block], None]:

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from hubroute.bounds.provider import BoundProvider
+from hubroute.core.audit.objective import objective_of
 from hubroute.core.audit.result import Result
+from hubroute.core.design.design import Design
 from hubroute.core.problem.problem import Problem
-from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.search.constraints.linear import LinearModel
@@ -21,7 +20,7 @@ def search_with_bounds(
     clock: Clock,
     params: SolveParams,
     linear: LinearModel | None = None,
-    starts: Sequence[np.ndarray] = (),
+    starts: Sequence[Design] = (),
 ) -> Result:
     """A `linear` model may add limits and prices to the problem's own."""
     bound_provider: BoundProvider | None = BoundProvider(problem)
@@ -40,7 +39,7 @@ def with_cost_bound(
     problem: Problem, found: Result, clock: Clock, provider: BoundProvider | None = None
 ) -> Result:
     """A short run may end before the bounds' first turn, and the one on a cost is quick."""
-    if problem.minimize != "cost" or found.bound >= objective_of(problem, found.successors) * (
+    if problem.minimize != "cost" or found.bound >= objective_of(problem, found.design) * (
         1 - 1e-6
     ):
         return found

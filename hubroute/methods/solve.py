@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hubroute.core.audit.objective import objective_of
 from hubroute.core.audit.obstacles import (
     describe_miss,
     infeasible,
@@ -15,13 +16,14 @@ from hubroute.core.audit.obstacles import (
     raise_if_plainly_infeasible,
 )
 from hubroute.core.audit.result import Result
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.delays import DelayBudget, in_node_order
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import days_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.on_time import earliest_deliveries, most_on_time
-from hubroute.core.solution.solution import Solution, objective_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock, Progress
 from hubroute.core.util.solve_params import SolveParams
@@ -32,8 +34,6 @@ from hubroute.methods.options import Request
 from hubroute.methods.progress import listening
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from hubroute.model.block import Block
 
 METHODS = ("auto", "search", "milp", "decompose")
@@ -43,7 +43,7 @@ _LEAST_SECONDS_TO_POSTOPTIMISE = 0.2
 class Starts(NamedTuple):
     """In place of a `baseline`: designs that keep the rules, but perhaps not `extend`'s rows."""
 
-    designs: tuple[np.ndarray, ...]
+    designs: tuple[Design, ...]
 
 
 def solve(
@@ -131,7 +131,7 @@ def solve(
         _check_request(problem, request, insists_on_start=bool(warm_start))
     chosen = method
 
-    def run(problem: Problem, clock: Clock, starts: Sequence[np.ndarray]) -> Result:
+    def run(problem: Problem, clock: Clock, starts: Sequence[Design]) -> Result:
         from hubroute.methods.search import search_with_bounds
 
         nonlocal method
@@ -161,15 +161,15 @@ def solve(
     if generation is not None:
         problem, result = generation.result()
     for start in starts if extend is None and generation is None else ():
-        if objective_of(problem, start) < objective_of(problem, result.successors):
+        if objective_of(problem, start) < objective_of(problem, result.design):
             result = Result(start, result.bound)
-    if result.successors is None:
+    if result.design is None:
         if math.isinf(result.bound):
             raise infeasible(problem, extended=extend is not None)
         raise not_found(clock.interrupted, describe_miss(problem, result.nearest))
     return Solution(
         problem,
-        result.successors,
+        result.design,
         method=method,
         bound=result.bound,
         tolerance=params.gap,
@@ -239,9 +239,9 @@ def _solve_models(
     if request.extend is not None:
         return run(problem, request, clock), method
     result = run(problem, request, clock.portion(0.95))
-    if result.successors is None:
+    if result.design is None:
         return result, method
     if not clock.interrupted:  # A solver may overrun.
         clock = clock.or_at_least(_LEAST_SECONDS_TO_POSTOPTIMISE)
-    design = postoptimise_design(problem, result.successors, clock, request.settings)
-    return result._replace(successors=design), method
+    design = postoptimise_design(problem, result.design, clock, request.settings)
+    return result._replace(design=design), method

@@ -7,6 +7,8 @@ import linopy
 import numpy as np
 
 from hubroute.backends.outcome import Outcome
+from hubroute.core.audit.result import ModelResult
+from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, InputError, NoSolutionError
 from hubroute.core.problem.problem import Problem, plans_the_night
 from hubroute.core.solution.solution import Solution
@@ -133,12 +135,12 @@ class Block:
         if not _is_one(self.hub).any():
             raise NoSolutionError("The solver stopped before it found a design. Give it more time.")
         used = _is_one(branch_first(self, "arcs"))
-        successor, factor = self._formulation.successors(used), objective_factor(self)
-        foreign = None if factor else (outcome.objective, outcome.gap)
+        design, factor = self._formulation.design_from(used), objective_factor(self)
+        foreign = None if factor else ModelResult(outcome.objective, outcome.gap)
         try:
             solution = Solution(
                 self.problem,
-                successor,
+                design,
                 method=outcome.method,
                 bound=_bound_on(outcome, factor) if factor else 0.0,
                 tolerance=outcome.tolerance,
@@ -203,9 +205,9 @@ def objective_factor(block: Block) -> float | None:
     return factor if is_minimised and not coefficients[~is_own].any() else None
 
 
-def values_of(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable, np.ndarray]]:
+def values_of(block: Block, given: Design) -> list[tuple[linopy.Variable, np.ndarray]]:
     """The value that a design gives to each variable of the block."""
-    builder, formulation, design = block._builder, block._formulation, DesignArrays(successor)
+    builder, formulation, design = block._builder, block._formulation, DesignArrays(given)
     with_night = plans_the_night(block.problem) or "trucks" in builder.variables
     design.known.update(
         frame_values(formulation.data, design, with_night=with_night), **formulation.start(design)
@@ -219,11 +221,11 @@ def values_of(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable
     return found
 
 
-def start_from(block: Block, successor: np.ndarray) -> list[tuple[linopy.Variable, np.ndarray]]:
+def start_from(block: Block, given: Design) -> list[tuple[linopy.Variable, np.ndarray]]:
     """Those of the whole numbers."""
     return [
         pair
-        for pair in values_of(block, successor)
+        for pair in values_of(block, given)
         if pair[0].attrs["binary"] or pair[0].attrs["integer"]
     ]
 

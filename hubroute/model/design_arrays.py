@@ -4,14 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
+from hubroute.core.design.design import Design
+
 
 class DesignArrays:
     """Arrays are over (scenario, node), or (scenario, origin, destination)."""
 
-    def __init__(self, successor: np.ndarray) -> None:
-        self.successor = successor
+    def __init__(self, design: Design) -> None:
+        self.successor = successor = design.successor
         self._days, self._nodes = np.ogrid[: len(successor), : successor.shape[1]]
-        self.is_hub = successor[0] == self._nodes[0]
+        self.is_hub = design.is_hub
         self.last = np.where(self.is_hub[successor], self._nodes, successor)
         for _ in range(len(self.is_hub).bit_length()):
             self.last = np.take_along_axis(self.last, self.last, axis=1)

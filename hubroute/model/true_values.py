@@ -21,7 +21,8 @@ from hubroute.backends.review import Reviewed
 from hubroute.backends.scaling import sizes_of
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import settle
-from hubroute.core.audit.faults import inspect
+from hubroute.core.audit.faults import check_design
+from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, InfeasibleError, NoSolutionError, warn
 from hubroute.core.util.clock import Clock
 from hubroute.model.block import Block, branch_first, values_of
@@ -58,10 +59,10 @@ class TrueValues:
         values = given.copy()
         is_used = (abs(self._users.rows).sum(axis=0) > 0) | (self._program.cost != 0)
         for block in self._blocks:
-            if (successor := self._valid_design(block, given)) is None:
+            if (design := self._valid_design(block, given)) is None:
                 continue
             public = {f"{block.name}_{name}" for name in PUBLIC}
-            for variable, value in values_of(block, successor):
+            for variable, value in values_of(block, design):
                 columns = self._program.columns(variable)
                 # How vehicles are numbered is the solver's choice, and so is any inner variable.
                 is_a_choice = bool({"vehicle", "route"} & set(variable.dims))
@@ -71,16 +72,16 @@ class TrueValues:
         noise = _TOLERANCE * np.maximum(np.abs(values), 1e-2 * sizes_of(self._program).columns)
         return np.where(np.abs(values - given) <= noise, given, values)
 
-    def _valid_design(self, block: Block, values: np.ndarray) -> np.ndarray | None:
+    def _valid_design(self, block: Block, values: np.ndarray) -> Design | None:
         """None if the routes fail the audit, which `Block.solution` reports."""
         routing = branch_first(block, "arcs")
         used = values[self._program.columns(routing)].reshape(routing.shape) > 0.5
-        successor = block._formulation.successors(used)
+        design = block._formulation.design_from(used)
         try:
-            inspect(block.problem, successor)
+            check_design(block.problem, design)
         except AuditError:
             return None
-        return successor
+        return design
 
     def fault_in(self, values: np.ndarray) -> str | None:
         """The worst breach of the user's rows and of all bounds, in words."""

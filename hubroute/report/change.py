@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.solution.solution import Solution, day_of, timetable_of
+from hubroute.core.audit.audited import Audited, day_of, timetable_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import seconds_in
 from hubroute.core.util.labels import plain
 from hubroute.core.wording import remarks, tables
@@ -24,10 +25,10 @@ class Change:
     """Both are timed and priced by the new plan's problem."""
 
     def __init__(self, after: Figures, baseline: Solution) -> None:
-        free, successor = unlimited(after.problem), on_problem(after.problem, baseline)
+        free, design = unlimited(after.problem), on_problem(after.problem, baseline)
         if budget := after.network.budget:  # Its own worst days are not the new plan's.
-            free, successor = with_worst_days(free, budget, successor[0])
-        today = Solution(free, successor, method="held" if after.guarantee else "audit")
+            free, design = with_worst_days(free, budget, design.on(0))
+        today = Solution(free, design, method="held" if after.guarantee else "audit")
         self.before, self.after = Figures(today, after.start, after.rules), after
         self.before.formats, self._method = after.formats, baseline.method
         self.opened = [plain(hub) for hub in after.solution.hubs if hub not in today.hubs]
@@ -77,7 +78,7 @@ class Change:
         """The towns whose mean delivery time, to and from others, falls most and rises most."""
         change = _mean_delivery(self.after.solution) - _mean_delivery(self.before.solution)
         order, nodes = np.argsort(change, kind="stable"), self.after.network.nodes
-        noise = 1e-9 * self.after.design.worst_times.max()
+        noise = 1e-9 * self.after.timed.worst_times.max()
         gains, losses = (
             {
                 plain(nodes[i]): float(change[i])
@@ -146,7 +147,7 @@ def _as_json(figures: Figures, after: Figures) -> dict[str, float]:
     return {name: value for name, value in named.items() if value is not None}
 
 
-def _mean_delivery(solution: Solution) -> np.ndarray:
+def _mean_delivery(solution: Audited) -> np.ndarray:
     """By node: to and from all others, averaged over the scenarios."""
     network = solution.problem.network
     total = np.zeros(count := len(network.nodes))

@@ -7,11 +7,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from hubroute.core.audit.audited import design_of, timing_of
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import format_of
 from hubroute.core.problem.network import Network
-from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import plain
 from hubroute.core.wording.figures import Figures
 from hubroute.report.story import as_driven, trunk_volumes
@@ -61,7 +62,7 @@ def write_geojson(solution: Solution, path: Path) -> None:
 def _features(solution: Solution) -> Iterator[dict[str, Any]]:
     network, design = solution.problem.network, design_of(solution)
     places, names = places_of(network), [plain(node) for node in network.nodes]
-    hubs = [node for node, successor in enumerate(design.successor[0]) if successor == node]
+    hubs = design.hubs.tolist()
 
     def feature(nodes: list[int], **properties: Any) -> dict[str, Any]:
         line = _line([places[node] for node in nodes], "lat" in network.coordinates)  # type: ignore[operator]
@@ -74,7 +75,7 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
         name = f"{names[first]} - {names[second]}"
         load = {} if volume is None else {"volume": volume}
         yield feature([first, second], kind="hub link", name=name, **load)
-    routes, is_closed = design.routes, solution.problem.route_kind.starts_at_hub
+    routes, is_closed = timing_of(solution).routes, solution.problem.route_kind.starts_at_hub
     times = routes.drive + routes.over_stops(spread(solution.problem.stop_time, network))
     for day, scenario in enumerate(network.scenarios):
         for vehicle, path in enumerate(as_driven(design.paths(day), is_closed), 1):

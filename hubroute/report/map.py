@@ -15,7 +15,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
 from matplotlib.patheffects import withStroke
 
-from hubroute.core.solution.solution import Solution, day_of
+from hubroute.core.audit.audited import day_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import Label
 from hubroute.core.wording import remarks
 from hubroute.core.wording.figures import Figures
@@ -57,9 +58,9 @@ def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
     if ax is not None:
         ax.set_title(figures.formats.time(day.timetable.delivered().max()), **AS_TEXT)
     drawing = Drawing(
-        figures.names, positions(network), network.coordinates, day.design.successor[day.number],
-        solution.problem.route_kind.starts_at_hub, trunk_volumes(day),
-        list(pairwise(slowest_path(day))),
+        figures.names, positions(network), network.coordinates,
+        day.timed.design.successor[day.number], solution.problem.route_kind.starts_at_hub,
+        trunk_volumes(day), list(pairwise(slowest_path(day))),
         "Slowest journey",
         (figures.headline(), about, f"Slowest journey: {remarks.journey(figures, day)}"),
     )  # fmt: skip

@@ -69,6 +69,6 @@ def save_story(story: Story, path: AnyPath) -> None:
         elif draft.suffix in WHOLE:
             if figures.rules is not figures.problem:
                 raise InputError(f"{path} can only hold a plan that keeps its rules. Use .xlsx.")
-            WHOLE[draft.suffix](figures.solution, draft, figures.start)
+            WHOLE[draft.suffix](story.solution, draft, figures.start)
         else:
-            _WRITERS[draft.suffix](figures.solution, draft)
+            _WRITERS[draft.suffix](story.solution, draft)

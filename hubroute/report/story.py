@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import pandas as pd
 
 from hubroute.core.design.timing import slowest_journey
+from hubroute.core.solution.solution import Solution
 from hubroute.core.wording import tables
 from hubroute.core.wording.figures import Day, Figures
 from hubroute.core.wording.formats import joined
@@ -16,6 +17,11 @@ from hubroute.report.change import Change
 class Story(NamedTuple):
     figures: Figures
     change: Change | None = None
+
+    @property
+    def solution(self) -> Solution:
+        """The plan that the figures are of."""
+        return cast(Solution, self.figures.solution)
 
     def towns(self) -> pd.DataFrame:
         return self.change.towns() if self.change else tables.towns(self.figures.day)
@@ -40,7 +46,7 @@ class Story(NamedTuple):
 
 def slowest_path(day: Day) -> list[int]:
     """The nodes that the slowest parcel passes, in order."""
-    journey = slowest_journey(day.problem, day.design.routes, day.number)
+    journey = slowest_journey(day.problem, day.timed.routes, day.number)
     paths = {path[0]: path for path in day.timetable.paths}
     inbound = paths.get(journey.inbound_route, [journey.origin_hub])
     outbound = paths.get(journey.outbound_route, [journey.destination_hub])

@@ -34,9 +34,9 @@ def write_workbook(story: Story, path: Path) -> None:
         "Timetable": _timetable(figures, cells),
         "Delivery times": _deliveries(figures, cells),
         **dict(_hub_sheets(story, cells)),
-        "Stops": stops_frame(figures.solution, once=not figures.rules.reroute),
+        "Stops": stops_frame(story.solution, once=not figures.rules.reroute),
         "Scenarios": _scenarios(figures),
-        **rule_sheets(figures.solution, figures.rules, figures.start),
+        **rule_sheets(story.solution, figures.rules, figures.start),
     }
     write_sheets(sheets, path, opens_at="Summary", keyed="Delivery times")
 

@@ -1,7 +1,7 @@
 """What the search asks of a provider of bounds, and what it does for it. It imports none."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -27,39 +27,72 @@ class BoundProvider(Protocol):
         """
 
 
+class Provided(NamedTuple):
+    """What one turn of the provider has given."""
+
+    bound: float  # In the search's own units.
+    hub_sets: list[np.ndarray]  # Those that its relaxation favours.
+    candidates: list[Candidate]  # Designs that beat the cutoff.
+
+
 def ask_for_bound(
-    provider: BoundProvider, instance: Instance, workers: Workers, hardness: np.ndarray,
-    known: float, cutoff: float, seconds: float,
-) -> tuple[float, list[np.ndarray], list[Candidate]]:  # fmt: skip
-    """A bound in the search's own units; promising hub sets; and designs that beat `cutoff`."""
-    scaling, found = instance.scaling, list[Candidate]()
-    # With no weight on time, the provider bounds the cost.
-    weight, price = (
-        (scaling.time_weight, scaling.least_price)
-        if scaling and scaling.time_weight
-        else (1.0, 0.0)
-    )
-    # Only then does a bound on the objective bound the time as well.
-    is_time_alone = not (scaling and len(scaling.linear.objective.constant))
-    can_settle = instance.plans == 1 and instance.places.stops <= EXACT.stops_for_given_hubs
-    can_settle &= instance.budget is None
+    provider: BoundProvider,
+    instance: Instance,
+    workers: Workers,
+    hardness: np.ndarray,
+    known: float,
+    cutoff: float,
+    seconds: float,
+) -> Provided:
+    """Let the provider work for `seconds` to raise the `known` bound toward `cutoff`."""
+    scaling = instance.scaling
+    # The search's value is at least weight x the provider's figure + price.
+    weight = 1.0
+    price = 0.0
+    if scaling and scaling.time_weight:
+        weight = scaling.time_weight
+        price = scaling.least_price
+    found: list[Candidate] = []
 
     def settle(hubs: np.ndarray) -> float:
-        if instance.fleet_surplus(hubs):
-            return np.inf
-        helper, rows, plan = Serial(), instance.unrouted(hubs)[None], np.arange(1)
-        helper.stop = workers.stop
-        cooling = cooling_for(instance, EXACT.steps_for_given_hubs * instance.nodes)
-        values = improve(instance, cooling, plan, rows, np.random.default_rng(0), helper.stop)
-        bounds, start = np.zeros(1), Candidate(rows, np.minimum(values, cutoff), 0.0, cutoff)
-        best = solve_plans(instance, helper, start, plan, bounds, EXACT.work_for_given_hubs)
-        if best.values[0] < cutoff:
-            found.append(as_candidate(instance, best.successors, best.values))
-        return (float(bounds[0]) - price) / weight
+        best, bound = _solve_for_hubs(instance, hubs, cutoff, workers.stop)
+        if best is not None:
+            found.append(best)
+        return (bound - price) / weight
 
+    # Only where nothing else is priced does a bound on the objective bound the time as well.
+    is_time_alone = not (scaling and len(scaling.linear.objective.constant))
+    known_time = 0.0
+    if is_time_alone:
+        known_time = max(known - price, 0.0) / weight
+    is_small = instance.plans == 1 and instance.places.stops <= EXACT.stops_for_given_hubs
+    can_settle = is_small and is_time_alone and instance.budget is None
     bound, hub_sets = provider.run(
-        workers.clock.within(seconds), lambda work: workers.map(work, range(workers.threads)),
-        hardness, max(known - price, 0.0) / weight if is_time_alone else 0.0,
-        (cutoff - price) / weight, settle if can_settle and is_time_alone else None,
-    )  # fmt: skip
-    return weight * bound + price, hub_sets, found
+        clock=workers.clock.within(seconds),
+        share_out=lambda work: workers.map(work, range(workers.threads)),
+        values=hardness,
+        known=known_time,
+        goal=(cutoff - price) / weight,
+        settle=settle if can_settle else None,
+    )
+    return Provided(weight * bound + price, hub_sets, found)
+
+
+def _solve_for_hubs(
+    instance: Instance, hubs: np.ndarray, cutoff: float, stop: np.ndarray
+) -> tuple[Candidate | None, float]:
+    """The best routes into these hubs if they beat `cutoff`, and a bound on all such routes."""
+    if instance.fleet_surplus(hubs):
+        return None, np.inf
+    serial = Serial()
+    serial.stop = stop
+    plan = np.arange(1)
+    cooling = cooling_for(instance, EXACT.steps_for_given_hubs * instance.nodes)
+    rng = np.random.default_rng(0)
+    annealed = improve(instance, cooling, plan, instance.unrouted(hubs), rng, stop)
+    start = Candidate(annealed.design, np.minimum(annealed.values, cutoff), 0.0, cutoff)
+    bounds = np.zeros(1)
+    best = solve_plans(instance, serial, start, plan, bounds, EXACT.work_for_given_hubs)
+    if best.values[0] >= cutoff:
+        return None, float(bounds[0])
+    return as_candidate(instance, best.design, best.values), float(bounds[0])

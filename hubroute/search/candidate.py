@@ -4,21 +4,33 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.design.design import Design
 from hubroute.search.instance import Instance
 
 
 class Candidate(NamedTuple):
-    successors: np.ndarray  # By plan.
-    values: np.ndarray
+    """A design with one row for each plan, and how good it is."""
+
+    design: Design
+    values: np.ndarray  # By plan: its part of the objective.
     violation: float  # 0 if it is a valid design.
     objective: float
 
     @property
     def rank(self) -> tuple[float, float]:
+        """Lower is better, and any valid design comes before any other."""
         return self.violation, self.objective
 
 
-def as_candidate(instance: Instance, successors: np.ndarray, values: np.ndarray) -> Candidate:
+def as_candidate(instance: Instance, design: Design, values: np.ndarray) -> Candidate:
+    """From the values that a kernel gave. One at or above the ceiling marks a broken limit."""
     worst = float(values.max())
-    violation = worst if worst >= instance.ceiling else 0.0
-    return Candidate(successors, values, violation, instance.combine(values))
+    violation = 0.0
+    if worst >= instance.ceiling:
+        violation = worst
+    return Candidate(design, values, violation, instance.combine(values))
+
+
+def as_rows(design: Design) -> np.ndarray:
+    """A copy of its successors, of the type that the kernels read and write."""
+    return design.successor.astype(np.int32)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hubroute.core.design.design import UNROUTED, Design
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.problem import (
@@ -45,6 +46,8 @@ class Instance:
         times = problem.scenarios.times
         self.scenarios, self.nodes = times.shape[:2]
         self.share_routes = problem.scenarios.share_routes
+        # Shared routes are timed on the mean of the scenarios, and then on each.
+        self.layers = 1 + self.scenarios if self.share_routes else 1
         self.plans = 1 if self.share_routes else self.scenarios
         is_link = np.isfinite(times)
         no_link = longest_time(problem) * (1 + float(np.max(budget.factor)) if budget else 1)
@@ -166,29 +169,29 @@ class Instance:
             self._shortest = None if workers.stop[0] else np.concatenate(paths)
         return None if self._shortest is None else Matrices(self.times, self.links, self._shortest)
 
-    def with_fewer_vehicles(self, successors: np.ndarray) -> ProblemData:
-        """For the annealer, which is slowed by idle vehicles that could never all run."""
-        data, hubs = self.data, hubs_of(successors[0])
+    def with_fewer_vehicles(self, design: Design) -> ProblemData:
+        """The data for annealing this design, less the idle vehicles that could never all run."""
+        data = self.data
+        stops = self.places.stops
         if self.scaling and self.scaling.binds_idle_vehicles:
             return data
-        if not data.idle or data.hubs * data.slots <= 2 * self.places.stops:
+        if not data.idle or data.hubs * data.slots <= 2 * stops:
             return data
-        nearest = hubs[self.typical[:, hubs].argmin(axis=1)]
-        served = np.where(successors < 0, nearest, successors)
-        busiest = max(int(np.bincount(row, minlength=self.nodes)[hubs].max()) for row in served)
-        slots = max(
-            busiest + 2, 2 * self.places.stops // self.places.counts[0] // data.max_stops + 1
-        )
+        hubs = design.hubs
+        nearest_hub = hubs[self.typical[:, hubs].argmin(axis=1)]
+        successor = np.where(design.successor == UNROUTED, nearest_hub, design.successor)
+        busiest = max(int(np.bincount(row, minlength=self.nodes)[hubs].max()) for row in successor)
+        twice_the_need = 2 * stops // self.places.counts[0] // data.max_stops + 1
+        slots = max(busiest + 2, twice_the_need)
         fleet = np.minimum(data.fleet, slots)
-        if slots >= data.slots or fleet[hubs].sum() * data.max_stops < self.nodes - len(hubs):
+        serves_all = fleet[hubs].sum() * data.max_stops >= self.nodes - len(hubs)
+        if slots >= data.slots or not serves_all:
             return data
         return data._replace(slots=slots, fleet=fleet)
 
-    def unrouted(self, hubs: np.ndarray) -> np.ndarray:
-        """A row of successors with these hubs and every other node unassigned."""
-        successor = np.full(self.nodes, -1, np.int32)
-        successor[hubs] = hubs
-        return successor
+    def unrouted(self, hubs: np.ndarray) -> Design:
+        """One plan with these hubs, and no routes yet."""
+        return Design.unrouted(hubs, self.nodes)
 
     def random_hubs(self, rng: np.random.Generator) -> np.ndarray | None:
         """Hubs whose vehicles fit the stops, or None if a few tries find none."""
@@ -215,7 +218,3 @@ class Instance:
         if vehicles * self.data.max_stops < stops or vehicles < self.problem.route_kind.fewest_vans:
             return -1
         return int(vehicles > stops and not self.data.idle)
-
-
-def hubs_of(successor: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(successor == np.arange(len(successor)))

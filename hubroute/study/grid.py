@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import OPTIONS, Problem, given_options
@@ -158,7 +159,9 @@ def _solve_cell(network: Network, values: dict[str, Any], params: SolveParams) -
 def _as_solution(problem: Problem, piece: Piece) -> Solution:
     tolerance = float(piece["gap"]) if piece["status"] == "optimal" else -1.0
     bound = float(piece["bound"])
-    return Solution(problem, piece["successors"], method="search", bound=bound, tolerance=tolerance)
+    return Solution(
+        problem, Design(piece["successors"]), method="search", bound=bound, tolerance=tolerance
+    )
 
 
 def _earlier_figures(network: Network, values: dict[str, Any], piece: Piece, seed: int) -> Piece:

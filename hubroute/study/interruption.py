@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubroute.core.design.design import Design
 from hubroute.core.util.labels import plain
 from hubroute.io.files import AnyPath
 from hubroute.study.checkpoint import Checkpoint, Piece
@@ -67,7 +68,7 @@ class StudyInterrupted(KeyboardInterrupt):
         row = stage.describe(number) if stage.describe else {"piece": number + 1}
         names = ("status", "objective", "gap", "value")
         row.update({name: np.asarray(piece[name]).item() for name in names if name in piece})
-        is_hub = np.atleast_2d(piece["successor"])[0] == np.arange(len(self._nodes))
+        is_hub = Design(piece["successor"]).is_hub
         return {**row, "chosen": ", ".join(str(plain(node)) for node in self._nodes[is_hub])}
 
     def __str__(self) -> str:

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hubroute.core.audit.audited import design_of, timing_of
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import usages
-from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.labels import Label, plain
@@ -48,7 +49,7 @@ def hub_outage(
     network = solution.problem.network
     if network.budget:
         normal = solution.problem.replace(network=network.nominal)
-        solution = Solution(normal, design_of(solution).successor[:1], method="audit")
+        solution = Solution(normal, design_of(solution).on(0), method="audit")
     problem, hubs = solution.problem, solution.hubs
     tasks = [(problem, hubs, hub, stands_in) for hub in hubs for stands_in in (False, True)]
 
@@ -94,14 +95,14 @@ def _without(
     if found is None:
         none = InputError("No routes were found, even with no limits.")
         return {**pieces.failure(len(nodes), status, none), "broken": ""}
-    successor, routes, worst = design_of(found)
-    broken = [usage.rule.option for usage in usages(shut, routes, worst) if usage.broken.any()]
-    timed = Solution(found.problem.replace(minimize=problem.minimize), successor, method="audit")
+    design = design_of(found)
+    broken = [usage.rule.option for usage in usages(shut, timing_of(found)) if usage.broken.any()]
+    timed = Solution(found.problem.replace(minimize=problem.minimize), design, method="audit")
     return {
         **pieces.figures_of(timed),
         "status": status if broken else "feasible" if dropped else found.status,
         "broken": ", ".join(broken),
         "message": " ".join(breaches(Figures(found, rules=shut))),
-        "hub": successor[0] == np.arange(len(nodes)),
-        "successor": successor[0],
+        "hub": design.is_hub,
+        "successor": design.successor[0],
     }

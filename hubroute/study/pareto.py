@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from hubroute.core.audit.audited import design_of
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError, NoSolutionError
 from hubroute.core.problem.problem import Problem
-from hubroute.core.solution.solution import Solution, design_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.solve import Starts, solve
@@ -75,7 +77,7 @@ def pareto_front(
     trade = _Trade(problem, expression, extend, {"solver": solver, "formulation": formulation})
     with running(problem, None, time_limit, seed, executor, None, progress) as runner:
         found = runner.map("ends", _point, [(trade, None, ()), (trade, np.inf, ())], 2)
-        ends = tuple(piece["successor"] for piece in found)
+        ends = tuple(Design(piece["successor"]) for piece in found)
         limits = np.unique(np.linspace(found[0]["objective"], found[1]["objective"], points))[1:-1]
         found += runner.map(
             "points", _point, [(trade, limit, ends) for limit in limits], len(limits)
@@ -87,7 +89,7 @@ def pareto_front(
     network, successor = problem.network, pieces.stacked(front, "successor")
     variables = {
         **{key: ("point", pieces.stacked(front, key)) for key in ("objective", "value", "proven")},
-        "hub": (("point", "node"), successor[:, 0] == np.arange(len(network.nodes))),
+        "hub": (("point", "node"), [Design(each).is_hub for each in successor]),
         "next_stop": (("point", "scenario", "node"), network.nodes.to_numpy()[successor]),
     }
     result = as_result(
@@ -107,7 +109,7 @@ def _eased(limit: float) -> float:
 class _Solves:
     """The solves for one point. Each starts from the designs of those before it."""
 
-    def __init__(self, trade: _Trade, known: tuple[np.ndarray, ...], params: SolveParams) -> None:
+    def __init__(self, trade: _Trade, known: tuple[Design, ...], params: SolveParams) -> None:
         self._trade, self._starts, self._params = trade, known, params
         self._total: Any = None  # The expression in the latest model, less its constant.
         self.constant, self.are_proven = 0.0, True
@@ -152,13 +154,13 @@ class _Solves:
             problem, baseline=Starts(self._starts), extend=extend,
             time_limit=seconds, threads=params.threads, seed=params.seed, **trade.options,
         )  # fmt: skip
-        self._starts += (design_of(solution).successor,)
+        self._starts += (design_of(solution),)
         self.are_proven &= solution.status == "optimal"
         return solution
 
 
 def _point(
-    trade: _Trade, limit: float | None, known: tuple[np.ndarray, ...], params: SolveParams
+    trade: _Trade, limit: float | None, known: tuple[Design, ...], params: SolveParams
 ) -> Piece:
     """The design that is lowest in the expression within `limit`; None stands for the tightest."""
     solves = _Solves(trade, known, params)

@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.audit.faults import try_out
+from hubroute.core.audit.faults import broken_limits
+from hubroute.core.audit.objective import values_if_valid
 from hubroute.core.audit.obstacles import (
     describe_miss,
     infeasible,
     not_found,
     raise_if_plainly_infeasible,
 )
+from hubroute.core.design.design import Design
+from hubroute.core.design.timing import time_design
 from hubroute.core.errors import InfeasibleError, NoSolutionError
 from hubroute.core.problem.problem import Problem, is_basic, options_of
 from hubroute.core.rules import rules_of
-from hubroute.core.solution.solution import Solution, design_of, values_if_valid
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.core.wording.figures import Figures, time_of
@@ -38,7 +41,7 @@ def design(problem: Problem, params: SolveParams, *, is_whole: bool = False) -> 
             found = search_with_bounds(problem, clock, params)
         else:
             found = search(problem, clock, params, polished=False)
-        if found.successors is None:
+        if found.design is None:
             if math.isinf(found.bound):
                 raise infeasible(problem)
             raise not_found(False, describe_miss(problem, found.nearest))
@@ -47,17 +50,16 @@ def design(problem: Problem, params: SolveParams, *, is_whole: bool = False) -> 
     except NoSolutionError as error:
         return failure(len(problem.network.nodes), "stopped", error)
     solution = Solution(
-        problem, found.successors, method="search", bound=found.bound, tolerance=params.gap
+        problem, found.design, method="search", bound=found.bound, tolerance=params.gap
     )
-    successor = design_of(solution).successor[0]
     facts = {name: getattr(solution, name) for name in ("status", "objective", "bound", "gap")}
     return {
         **facts,
         "time": time_of(solution),
         "message": "",
-        "hub": successor == np.arange(len(successor)),
-        "successor": successor,
-        **({**figures_of(solution), "successors": found.successors} if is_whole else {}),
+        "hub": found.design.is_hub,
+        "successor": found.design.successor[0],
+        **({**figures_of(solution), "successors": found.design.successor} if is_whole else {}),
     }
 
 
@@ -105,7 +107,7 @@ def unpromised(problem: Problem) -> Problem:
     return problem.replace(max_time=None) if problem.minimize == "time" else problem
 
 
-def reroute(problem: Problem, batch: Batch, successor: np.ndarray, params: SolveParams) -> Piece:
+def reroute(problem: Problem, batch: Batch, routes: Design, params: SolveParams) -> Piece:
     """In each scenario: the worst time of these routes, and of the best ones into their hubs.
 
     One timetable is never replanned. `broken` is over (replanned or held, limit, scenario).
@@ -114,21 +116,21 @@ def reroute(problem: Problem, batch: Batch, successor: np.ndarray, params: Solve
 
     problem = problem.replace(network=batch.network())
     free, days = unpromised(problem), problem.scenarios.count
-    held = replanned = np.broadcast_to(successor, (days, len(successor)))
+    held = replanned = routes.held(days)
     bounds = np.full(days, np.inf)
     if problem.reroute:
         clock = Clock(params.time_limit)
-        replanned, _, bounds = route(free, successor, clock, params)
-    (_, time, broken), (_, held_time, held_broken) = (
-        try_out(problem, x) for x in (replanned, held)
-    )
+        replanned, _, bounds = route(free, held, clock, params)
+    timed = time_design(problem, replanned)
+    held_timed = time_design(problem, held)
+    time = timed.worst_times
     values = time if is_basic(problem) else values_if_valid(free, replanned)
     return {
-        "held": held_time,
+        "held": held_timed.worst_times,
         "replanned": np.where(np.isinf(values) & problem.reroute, np.inf, time),
         "value": values,
         "proven": bounds >= values * (1 - params.gap),
-        "broken": np.array([broken, held_broken]),
+        "broken": np.array([broken_limits(problem, timed), broken_limits(problem, held_timed)]),
     }
 
 

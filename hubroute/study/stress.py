@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hubroute.core.audit.audited import day_of, design_of
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, is_basic, with_hubs
-from hubroute.core.solution.solution import Solution, day_of, design_of
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.durations import as_time
 from hubroute.core.util.labels import Label
@@ -68,12 +70,10 @@ def stress_test(
     day = None if held is None and has_many else day_of(solution, held)
     inputs = ("stress_test", problem, design_of(solution).successor, day, scenarios)
     with running(problem, inputs, time_limit, seed, executor, checkpoint, progress) as runner:
-        successor = (
-            _usual_routes(solution, runner) if day is None else design_of(solution).successor[day]
-        )
+        routes = _usual_routes(solution, runner) if day is None else design_of(solution).on(day)
         light = problem.replace(network=problem.network.nominal, minimize="time")
         size = source.batch_size()
-        tasks = ((light, batch, successor) for batch in source.batches(size))
+        tasks = ((light, batch, routes) for batch in source.batches(size))
         found = runner.map("batches", pieces.reroute, tasks, source.count(size))
     times = np.array([pieces.joined(found, plan) for plan in _PLANS])
     proven = pieces.joined(found, "proven")
@@ -81,7 +81,7 @@ def stress_test(
         "worst_time": (("plan", "scenario"), times),
         "proven": (("plan", "scenario"), [proven, np.ones_like(proven)]),
         "weight": ("scenario", source.weights),
-        "hub": ("node", successor == np.arange(len(successor))),
+        "hub": ("node", routes.is_hub),
         **_statistics(times, source.weights, promise, confidence),
     }
     coords = {"plan": _PLANS, "scenario": source.labels, "level": _LEVELS}
@@ -103,14 +103,13 @@ def _warn_if_seen(designed_on: Network, source: Source) -> None:
             warn(message)
 
 
-def _usual_routes(solution: Solution, runner: Runner) -> np.ndarray:
+def _usual_routes(solution: Solution, runner: Runner) -> Design:
     problem = solution.problem
     normal_day = with_hubs(
         pieces.unpromised(problem), solution.hubs, network=problem.network.nominal
     )
-    return pieces.require_design(runner.map("routes", pieces.design, [(normal_day,)], 1)[0])[
-        "successor"
-    ]
+    (found,) = runner.map("routes", pieces.design, [(normal_day,)], 1)
+    return Design(pieces.require_design(found)["successor"])
 
 
 def _statistics(

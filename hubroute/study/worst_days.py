@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubroute.core.design.timing import follow, worst_times
+from hubroute.core.audit.audited import day_of, design_of
+from hubroute.core.design.timing import time_design
 from hubroute.core.design.worst_days import WorstDays
 from hubroute.core.problem.delays import DelayBudget, delays_within, in_node_order
-from hubroute.core.solution.solution import Solution, day_of, design_of
+from hubroute.core.problem.network import Network
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.labels import Label
 from hubroute.core.util.machine import require_memory
@@ -40,16 +42,9 @@ def worst_case(solution: Solution, budget: DelayBudget, *, held: Label = None) -
     problem, network = solution.problem, solution.problem.network
     budget, normal = in_node_order(budget, network.nodes), normal_day(network)
     require_memory(budget.links * (100 + 4 * len(network.nodes)), "The result", "Use fewer links.")
-    plans = design_of(solution).successor
-    if held is not None:
-        successor = plans[day_of(solution, held)]
-    elif "nominal" in list(network.scenarios) or (plans == plans[0]).all():
-        successor = plans[max(network.scenarios.astype(object).get_indexer(["nominal"])[0], 0)]
-    else:
-        times = np.broadcast_to(normal.values, network.values.shape)
-        successor = plans[worst_times(problem, times, follow(problem, times, plans)).argmin()]
+    routes = design_of(solution).on(_day_to_hold(solution, normal, held))
     delays = delays_within(budget, normal.values[0])
-    worst = WorstDays(problem, normal.values, delays, successor[None], max(budget.links, 1))
+    worst = WorstDays(problem, normal.values, delays, routes, max(budget.links, 1))
     counts = np.arange(budget.links + 1)
     distinct = counts[: worst.most_links + 1]
     days = [worst.worst_links(count) for count in distinct]
@@ -71,8 +66,8 @@ def worst_case(solution: Solution, budget: DelayBudget, *, held: Label = None) -
         "destination": ("road", labels[destinations]),
         "delay": ("road", delays[origins, destinations]),
         "time_if_late": ("road", np.maximum(alone[origins, destinations], times[0])),
-        "hub": ("node", successor == np.arange(len(successor))),
-        "next_stop": ("node", labels[successor]),
+        "hub": ("node", routes.is_hub),
+        "next_stop": ("node", labels[routes.successor[0]]),
     }
     places = network.coordinates
     variables |= (
@@ -90,3 +85,17 @@ def worst_case(solution: Solution, budget: DelayBudget, *, held: Label = None) -
     }
     notes = " ".join(note for note in normal.notes if note not in network.notes)
     return result.assign_attrs(kind=problem.routes, notes=notes, **limits)
+
+
+def _day_to_hold(solution: Solution, normal: Network, held: Label) -> int:
+    """The scenario that is named, or the nominal one, or the one with the best normal day."""
+    if held is not None:
+        return day_of(solution, held)
+    scenarios = solution.problem.scenarios
+    if "nominal" in list(scenarios.labels):
+        return list(scenarios.labels).index("nominal")
+    design = design_of(solution)
+    if design == design.held(design.days):
+        return 0
+    times = np.broadcast_to(normal.values, scenarios.times.shape)
+    return int(time_design(solution.problem, design, times).worst_times.argmin())

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 import hubroute as hr
+from hubroute.core.audit.audited import design_of
 from hubroute.model.block import values_of
 from tests import awkward
 
@@ -48,7 +49,7 @@ def test_a_design_meets_every_row_and_pins_the_totals(formulation, seed):
     block = hr.add_to_model(model, problem, formulation="vehicle" if is_closed else formulation)
     totals = block.allocation, block.hub_drive_time, block.cost
     assert totals[0].dims == ("scenario", "node", "hub")
-    successor = block._formulation.nearest_design(design._design.successor)
+    successor = block._formulation.nearest_design(design_of(design))
     values = {variable.name: value for variable, value in values_of(block, successor)}
     matrices = model.matrices
     point = np.concatenate([np.ravel(value) for value in values.values()]) * matrices.var_scaling

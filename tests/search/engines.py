@@ -32,7 +32,11 @@ def assert_the_annealer_is_right(problem, rounds, steps):
         heuristic.run(steps)
         if not (best := heuristic.best) or best.violation:
             continue
-        found = hr.Solution(problem, best.successors, method="").objective
+        found = hr.Solution(
+            problem,
+            best.design.held(problem.scenarios.count) if not problem.reroute else best.design,
+            method="",
+        ).objective
         assert found == pytest.approx(best.objective)
         if found == optimum:
             break

@@ -28,8 +28,8 @@ def test_a_search_stopped_early_brackets_the_optimum(problem):
     optimum = brute.optimum(problem)
     found = search(problem, Clock(3e-3), SolveParams(gap=0))
     assert found.bound <= optimum * (1 + 1e-9)
-    if found.successors is not None:
-        assert hr.Solution(problem, found.successors, method="").objective >= optimum * (1 - 1e-9)
+    if found.design is not None:
+        assert hr.Solution(problem, found.design, method="").objective >= optimum * (1 - 1e-9)
 
 
 @settings(max_examples=25)

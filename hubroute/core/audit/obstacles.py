@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hubroute.core.audit.faults import inspect, within
+from hubroute.core.audit.faults import check_routes, limit_breaches, within
+from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, HubrouteError, InfeasibleError, NoSolutionError
 from hubroute.core.problem.problem import Problem
-from hubroute.core.rules import RULES, rules_of
+from hubroute.core.rules import rules_of
 from hubroute.core.rules.rule import amount
 from hubroute.core.util.labels import listing
 
@@ -77,16 +78,20 @@ def not_found(interrupted: bool, near_miss: str = "") -> HubrouteError:
     )
 
 
-def describe_miss(problem: Problem, nearest: np.ndarray | None) -> str:
+def describe_miss(problem: Problem, nearest: Design | None) -> str:
     """What is wrong with the routes that came nearest to a design, a line for each limit."""
+    if nearest is None:
+        return ""
     try:
-        if nearest is not None:
-            inspect(problem, nearest)
+        breaches = limit_breaches(problem, check_routes(problem, nearest))
     except AuditError as error:
-        worst: dict[str, str] = {}
-        for fault in error.faults:
-            names = (rule.option for rule in RULES if f" the {rule.option} of " in fault)
-            worst.setdefault(next(names, ""), fault)
-        lines = "".join(f"\n  - {fault}" for fault in worst.values())
-        return f"{_if_sparse(problem)} Or relax what the nearest design broke:{lines}"
-    return ""
+        worst = [error.faults[0]]
+    else:
+        by_option: dict[str, str] = {}
+        for breach in breaches:
+            by_option.setdefault(breach.option, breach.message)
+        worst = list(by_option.values())
+    if not worst:
+        return ""
+    lines = "".join(f"\n  - {fault}" for fault in worst)
+    return f"{_if_sparse(problem)} Or relax what the nearest design broke:{lines}"

@@ -4,21 +4,36 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.design.design import Design
 from hubroute.core.errors import warn
 
 # Solvers keep rows, and so their bounds, to within about a tenth of this.
 _OF_VALUE, _ABSOLUTE = 1e-5, 1e-7
 
 
-class Result(NamedTuple):
-    """Without a design, `bound` is inf if it is proven that there is none."""
+class ModelResult(NamedTuple):
+    """The outcome of a model whose objective the user has replaced."""
 
-    successors: np.ndarray | None
+    objective: float
+    gap: float
+
+
+class Result(NamedTuple):
+    """What a method found, before the audit.
+
+    Attributes:
+        design: The best design, or None.
+        bound: No design has a lower objective. It is inf if it is proven that there is none.
+        model_result: Set if `extend` replaced the objective.
+        nearest: With no design, the routes that broke the limits least.
+        others: Further valid designs, the best first.
+    """
+
+    design: Design | None
     bound: float
-    # The value and gap of the model's objective, if `extend` replaced it.
-    model_result: tuple[float, float] | None = None
-    nearest: np.ndarray | None = None  # Without a design: the routes that broke limits least.
-    others: tuple[np.ndarray, ...] = ()  # Further valid designs, best first.
+    model_result: ModelResult | None = None
+    nearest: Design | None = None
+    others: tuple[Design, ...] = ()
 
 
 def trusted_bound(bound: float, value: float) -> float:

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.night import Night
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.util.durations import on_the_clock, seconds_in
-
-if TYPE_CHECKING:
-    from hubroute.core.solution.solution import Design
 
 _COLUMNS = ["leg", "vehicle", "hub", "order", "node", "arrival", "departure", "load"]
 # A lane with more trucks than this is listed once, with its whole load.
@@ -30,9 +28,9 @@ class Timetable:
     many run, and `hub_flow` their volume. `to_node` is the volume over (hub, destination).
     """
 
-    def __init__(self, problem: Problem, design: Design, day: int) -> None:
-        self._problem, self.paths = problem, design.paths(day)
-        times, routes = problem.scenarios.times[day], design.routes
+    def __init__(self, problem: Problem, timed: TimedDesign, day: int) -> None:
+        self._problem, self.paths = problem, timed.design.paths(day)
+        times, routes = problem.scenarios.times[day], timed.routes
         self._times, self.stop_time = times, problem.visits.stop_time
         self.sort_time = problem.places.sort_time
         night = Night(problem, routes, slice(day, day + 1))

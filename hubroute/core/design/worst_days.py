@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hubroute.core.design.design import Design
 from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.timing import are_paired, follow
 from hubroute.core.problem.problem import Problem
@@ -27,12 +28,12 @@ class WorstDays:
         problem: Problem,
         times: np.ndarray,
         delays: np.ndarray,
-        successor: np.ndarray,
+        design: Design,
         links: int,
     ) -> None:
-        self._problem, self._successor = problem, successor
+        self._problem, self._successor = problem, design.successor
         self._delays = np.broadcast_to(delays, times.shape)
-        self.routes = routes = follow(problem, times, successor)
+        self.routes = routes = follow(problem, times, design)
         self._firsts = routes.firsts()
         longest = int(routes.stops.max())
         self.most_links = min(links, 2 * longest + 2)  # No journey or tour has more.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.capacity import Capacity
 from hubroute.core.rules.cost import MaxCost
@@ -53,8 +53,10 @@ def forced_hubs(problem: Problem) -> np.ndarray:
     return np.any([np.zeros(len(problem.network.nodes), bool), *masks], axis=0)
 
 
-def usages(problem: Problem, routes: Routes, worst: np.ndarray) -> Iterator[Usage]:
+def usages(problem: Problem, timed: TimedDesign) -> Iterator[Usage]:
+    """How much of each limit the design uses, in the order of `rules_of`."""
     for rule in rules_of(problem):
-        used = rule.measure(routes, worst).reshape(len(worst), -1)
-        used = np.broadcast_to(used[:1], used.shape) if _skips_late_days(rule) else used
+        used = rule.measure(timed).reshape(timed.design.days, -1)
+        if _skips_late_days(rule):
+            used = np.broadcast_to(used[:1], used.shape)
         yield Usage(rule, used, np.broadcast_to(rule.limit, used.shape))

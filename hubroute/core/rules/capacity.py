@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted, listing
 
@@ -19,8 +19,8 @@ class Capacity(Rule):
         )
         return [LinearLimit(name, self.scope, self.limit, stop=load) for name, load in named]
 
-    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return np.max([routes.over_stops(load) for load in self.problem.visits.loads], axis=0)
+    def measure(self, timed: TimedDesign) -> np.ndarray:
+        return np.max([timed.routes.over_stops(load) for load in self.problem.visits.loads], axis=0)
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         for load, sends in zip(self.problem.visits.loads, ("sends", "receives"), strict=False):

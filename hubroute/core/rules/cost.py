@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.design.cost import total_cost
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
@@ -41,8 +41,8 @@ class MaxCost(Rule):
     def limits(self) -> list[LinearLimit]:
         return [cost_terms(self.problem)._replace(name=self.option, limit=self.limit)]
 
-    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return total_cost(self.problem, routes)
+    def measure(self, timed: TimedDesign) -> np.ndarray:
+        return total_cost(self.problem, timed.routes)
 
     def obstacles(self) -> Iterator[str]:
         problem, places = self.problem, self.problem.places

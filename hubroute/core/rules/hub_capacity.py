@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted, listing
 
@@ -21,8 +21,8 @@ class HubCapacity(Rule):
             LinearLimit(name, self.scope, self.limit, stop=load, hub=load) for name, load in named
         ]
 
-    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return np.max([routes.over_hubs(load) for load in self.problem.visits.loads], axis=0)
+    def measure(self, timed: TimedDesign) -> np.ndarray:
+        return np.max([timed.routes.over_hubs(load) for load in self.problem.visits.loads], axis=0)
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         is_site = self.problem.places.eligible

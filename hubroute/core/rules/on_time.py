@@ -6,7 +6,7 @@ import numpy as np
 
 from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.night import Night
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 
@@ -50,8 +50,8 @@ class MinOnTime(Rule):
             LinearLimit(self.option, self.scope, 1 - self.limit + PROMISE_TOLERANCE / 4, late=1)
         ]
 
-    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return Night(self.problem, routes).on_time
+    def measure(self, timed: TimedDesign) -> np.ndarray:
+        return Night(self.problem, timed.routes).on_time
 
     def obstacles(self) -> Iterator[str]:
         if (most := most_on_time(self.problem)) < self.limit - 2 * PROMISE_TOLERANCE:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.timing import Routes, TimedDesign
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 
@@ -56,7 +56,7 @@ class Rule(ABC):
         return []
 
     @abstractmethod
-    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
+    def measure(self, timed: TimedDesign) -> np.ndarray:
         """What is used: over scenario, or over (scenario, first stop or hub)."""
 
     def obstacles(self) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.rules.rule import Rule, eased, quickest_way_on
 from hubroute.core.util.labels import counted
 
@@ -13,8 +13,8 @@ class MaxStops(Rule):
     option, scope, wording = "max_stops", "route", "has {} stops"
     title = "Most stops"
 
-    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return routes.stops
+    def measure(self, timed: TimedDesign) -> np.ndarray:
+        return timed.routes.stops
 
     def obstacles(self) -> Iterator[str]:
         places = self.problem.places
@@ -30,8 +30,8 @@ class MaxTime(Rule):
     option, scope, wording = "max_time", "scenario", "the slowest delivery takes {}"
     title, kind = "Promise", "time"
 
-    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
-        return worst
+    def measure(self, timed: TimedDesign) -> np.ndarray:
+        return timed.worst_times
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         problem = self.problem

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased, quickest_way_on
 from hubroute.core.util.labels import listing
 
@@ -22,11 +22,11 @@ class Shift(Rule):
             )
         return limits
 
-    def measure(self, routes: Routes, worst: np.ndarray) -> np.ndarray:
+    def measure(self, timed: TimedDesign) -> np.ndarray:
         if not self.problem.route_kind.starts_at_hub:
-            return np.maximum(routes.inbound, routes.outbound)
-        standing = routes.over_stops(self.problem.visits.stop_time)
-        return routes.drive + standing
+            return np.maximum(timed.routes.inbound, timed.routes.outbound)
+        standing = timed.routes.over_stops(self.problem.visits.stop_time)
+        return timed.routes.drive + standing
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         is_remote = quickest_way_on(self.problem) > eased(self.limit)

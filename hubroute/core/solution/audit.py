@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hubroute.core.audit.faults import raise_any, within
+from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, InputError
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.places import wanted_counts
@@ -33,29 +34,30 @@ def audit(problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None)
     """
     checks.instance("problem", problem, Problem)
     warn_of_units(problem)
-    return Solution(problem, successors_of(problem, routes, hubs), method="audit")
+    return Solution(problem, design_from_labels(problem, routes, hubs), method="audit")
 
 
-def successors_of(problem: Problem, routes: Any, hubs: Iterable[Label] | None) -> np.ndarray:
+def design_from_labels(problem: Problem, routes: Any, hubs: Iterable[Label] | None) -> Design:
+    """The design of routes that are given by label, as `audit` takes them."""
     nodes, scenarios = problem.network.nodes, problem.scenarios.labels
     plans = [_positions(problem, plan) for plan in _plans(problem, routes)]
     if hubs is not None:
-        sites = set(locate(nodes, as_list(hubs), "hubs").tolist())
+        hub_nodes = set(locate(nodes, as_list(hubs), "hubs").tolist())
     else:
-        sites = {route[-1] for plan in plans for route in plan}
+        hub_nodes = {route[-1] for plan in plans for route in plan}
         absent = set(range(len(nodes))).difference(*(route for plan in plans for route in plan))
-        if problem.fleet.may_idle and len(sites | absent) in wanted_counts(problem):
-            sites |= absent
+        if problem.fleet.may_idle and len(hub_nodes | absent) in wanted_counts(problem):
+            hub_nodes |= absent
     raise_any(
         (within(problem, day) if len(plans) > 1 else "") + fault
         for day, plan in enumerate(plans)
-        for fault in _visit_faults(problem, plan, sites)
+        for fault in _visit_faults(problem, plan, hub_nodes)
     )
     successor = np.tile(np.arange(len(nodes)), (len(plans), 1))
     for row, plan in zip(successor, plans, strict=True):
         for route in plan:
             row[route[:-1]] = route[1:]
-    return np.broadcast_to(successor, (len(scenarios), len(nodes)))
+    return Design(np.broadcast_to(successor, (len(scenarios), len(nodes))))
 
 
 def _is_sequence(value: Any) -> bool:

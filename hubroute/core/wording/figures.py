@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubroute.core.audit.audited import Audited, day_of, timetable_of, timing_of
 from hubroute.core.design.cost import COST_PARTS, costs_by_node
 from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
-from hubroute.core.design.timing import follow, worst_times
+from hubroute.core.design.timing import TimedDesign, time_design
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem, is_basic
 from hubroute.core.problem.risk import combine
-from hubroute.core.solution.solution import Design, Solution, day_of, design_of, timetable_of
 from hubroute.core.util.durations import on_the_clock
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.formats import Formats
@@ -37,7 +37,7 @@ class Day(NamedTuple):
 
     label: str  # Empty if there is only one.
     problem: Problem
-    design: Design
+    timed: TimedDesign
     number: int
     timetable: Timetable
 
@@ -48,9 +48,9 @@ def when(label: str) -> str:
     return f" {preposition} {label}" * bool(label)
 
 
-def time_of(solution: Solution) -> float:
+def time_of(solution: Audited) -> float:
     """The worst times combined by `risk`, whatever was minimised."""
-    return combine(solution.problem, design_of(solution).worst_times)
+    return combine(solution.problem, timing_of(solution).worst_times)
 
 
 class Figures:
@@ -61,11 +61,11 @@ class Figures:
     """
 
     def __init__(
-        self, solution: Solution, start: float | None = None, rules: Problem | None = None
+        self, solution: Audited, start: float | None = None, rules: Problem | None = None
     ) -> None:
         self.solution, self.start, self.problem = solution, start, solution.problem
         self.rules, self.network = rules or self.problem, self.problem.network
-        self.design, self.names = design_of(solution), [str(plain(x)) for x in self.network.nodes]
+        self.timed, self.names = timing_of(solution), [str(plain(x)) for x in self.network.nodes]
         is_planned = start is not None or not is_basic(self.rules)
         self.formats = Formats.of(self.network.unit, assumes_minutes=is_planned)
         self.parcels = "pairs of towns" if self.problem.flows is None else "parcels"
@@ -83,7 +83,7 @@ class Figures:
 
     def scenario(self, number: int) -> Day:
         timetable = timetable_of(self.solution, number)
-        return Day(self.label(number), self.problem, self.design, number, timetable)
+        return Day(self.label(number), self.problem, self.timed, number, timetable)
 
     @cached_property
     def day(self) -> Day:
@@ -92,10 +92,8 @@ class Figures:
         if not self.rules.scenarios.share_routes:
             return self.scenario(day_of(self.solution, None))
         normal = self.problem.replace(network=self.network.nominal)
-        times, successor = normal.network.values, self.design.successor[:1]
-        routes = follow(normal, times, successor)
-        design = Design(successor, routes, worst_times(normal, times, routes))
-        return Day(NORMAL_DAY, normal, design, 0, Timetable(normal, design, 0))
+        timed = time_design(normal, self.timed.design.on(0))
+        return Day(NORMAL_DAY, normal, timed, 0, Timetable(normal, timed, 0))
 
     @cached_property
     def calls(self) -> pd.DataFrame:
@@ -107,7 +105,7 @@ class Figures:
                 np.nan
             )
         if self.rules.scenarios.share_routes and not self.network.budget:
-            days = (timetable_of(self.solution, day) for day in range(len(self.design.successor)))
+            days = (timetable_of(self.solution, day) for day in range(self.problem.scenarios.count))
             times = (calls[["arrival", "departure"]].to_numpy(float), *(x.times() for x in days))
             calls["latest"] = np.max([np.fmin(*each.T) for each in times], axis=0)
         return calls
@@ -116,8 +114,8 @@ class Figures:
     def last_deliveries(self) -> np.ndarray:
         """By scenario. Under `due`, a van does not wait for every truck, so it can be days."""
         if self.problem.due is None:
-            return self.design.worst_times
-        days = range(len(self.design.successor))
+            return self.timed.worst_times
+        days = range(self.problem.scenarios.count)
         return np.array([timetable_of(self.solution, day).delivered().max() for day in days])
 
     @property
@@ -154,11 +152,11 @@ class Figures:
 
     @cached_property
     def _night(self) -> Night:
-        return Night(self.problem, self.design.routes)
+        return Night(self.problem, self.timed.routes)
 
     @cached_property
     def _cost_parts(self) -> dict[str, np.ndarray]:
-        return costs_by_node(self.problem, self.design.routes)
+        return costs_by_node(self.problem, self.timed.routes)
 
     def costs(self) -> list[Figure]:
         if self.problem.costs is None:
@@ -175,7 +173,7 @@ class Figures:
 
     def driving(self) -> list[Figure]:
         parts = {
-            "collection": self._mean(self.design.routes.drive.sum(axis=1)),
+            "collection": self._mean(self.timed.routes.drive.sum(axis=1)),
             "trucks": self._mean(self._night.truck_time),
             "delivery": self._mean(self._night.delivery_drive.sum(axis=1)),
         }
@@ -190,7 +188,7 @@ class Figures:
         if self.formats.seconds is None:
             return []
         timetable, hour = self.day.timetable, 3600 / self.formats.seconds
-        last = self.day.design.worst_times[self.day.number] / hour
+        last = self.day.timed.worst_times[self.day.number] / hour
         first = timetable.delivered()[timetable.to_node > 0].min(initial=np.inf) / hour
         widest = 24 * max(last // 96, 1)
         step = next((x for x in _HOUR_STEPS if (_MARKS + 1) * x >= last - first), widest)

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubroute.core.design.timing import follow, slowest_journey, worst_times
+from hubroute.core.design.design import Design
+from hubroute.core.design.timing import slowest_journey, time_design
 from hubroute.core.problem.delays import draw
 from hubroute.core.problem.network import drawn_by, undelayed
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem, is_basic
+from hubroute.core.problem.problem import PROMISE_TOLERANCE, is_basic
 from hubroute.core.problem.risk import combine
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import Usage
@@ -52,7 +53,7 @@ def standing(figures: Figures) -> str:
 
 
 def journey(figures: Figures, day: Day) -> str:
-    found = slowest_journey(day.problem, day.design.routes, day.number)
+    found = slowest_journey(day.problem, day.timed.routes, day.number)
     names, time = figures.names, figures.formats.time
     hubs = dict.fromkeys((found.origin_hub, found.destination_hub))
     if found.inbound_route == found.destination:
@@ -60,10 +61,13 @@ def journey(figures: Figures, day: Day) -> str:
     else:
         via = joined([names[hub] for hub in hubs])
         trip = f"{names[found.inbound_route]} to {names[found.destination]} via {via}"
-    inbound, link, outbound = found.times
     sorting = day.timetable.sort_time[list(hubs)].sum()
-    parts = {"collecting": inbound, "sorting": sorting, "by truck": link - sorting}
-    parts["delivering"] = outbound
+    parts = {
+        "collecting": found.collecting,
+        "sorting": sorting,
+        "by truck": found.between_hubs - sorting,
+        "delivering": found.delivering,
+    }
     spent = ", ".join(f"{time(x)} {name}" for name, x in parts.items() if x > 1e-9)
     return f"{trip} ({spent or 'no time'})"
 
@@ -73,8 +77,8 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
     if usage.rule.scope == "hub":
         subject = f"{figures.names[place]} "
     elif usage.rule.scope == "route":
-        firsts = [path[0] for path in figures.design.paths(day)]
-        hub = figures.names[figures.design.routes.hub[day, place]]
+        firsts = [path[0] for path in figures.timed.design.paths(day)]
+        hub = figures.names[figures.timed.routes.hub[day, place]]
         subject = f"van {firsts.index(place) + 1}, of {hub}, "
     used = figures.formats.of_kind(usage.rule.kind, usage.used[day, place])
     where = ""
@@ -95,8 +99,8 @@ def _limit(figures: Figures, usage: Usage, limit: float) -> str:
 
 def _closest(figures: Figures) -> Iterator[tuple[Usage, int, int]]:
     """For each limit, the scenario and the van or hub that come closest to it."""
-    _, routes, worst = figures.design
-    for usage in usages(figures.rules.replace(network=figures.network), routes, worst):
+    routes = figures.timed.routes
+    for usage in usages(figures.rules.replace(network=figures.network), figures.timed):
         counts = {"route": routes.stops > 0, "hub": routes.is_hub()}.get(usage.rule.scope, True)
         share = np.where(counts & np.isfinite(usage.limit), usage.share + usage.broken, -1)
         day, place = map(int, np.unravel_index(share.argmax(), share.shape))
@@ -112,7 +116,7 @@ def _some(names: list[str]) -> str:
 
 def limits(figures: Figures) -> Iterator[str]:
     """Those that it keeps, and the hubs that they force."""
-    names, is_hub = np.array(figures.names), figures.design.routes.is_hub()[0]
+    names, is_hub = np.array(figures.names), figures.timed.design.is_hub
     for usage, day, place in _closest(figures):
         if usage.broken.any():
             continue
@@ -167,7 +171,7 @@ def assumptions(figures: Figures) -> Iterator[str]:
     if problem.truck_capacity is None and len(figures.solution.hubs) > 1 and not is_basic(problem):
         wanted = "" if problem.flows is None else " that it has parcels for"
         yield f"One truck runs from each hub to each other{wanted}, whatever its load."
-    if (last := figures.last_deliveries).max() > figures.design.worst_times[last.argmax()] * (
+    if (last := figures.last_deliveries).max() > figures.timed.worst_times[last.argmax()] * (
         1 + 1e-9
     ):
         yield (
@@ -193,11 +197,12 @@ def _in_reverse(figures: Figures) -> Iterator[str]:
     problem = figures.problem
     if not problem.route_kind.is_mirrored:
         return
-    backward, times = problem.replace(outbound="reverse"), figures.network.values
-    reversed_times = worst_times(backward, times, follow(backward, times, figures.design.successor))
+    reversed_times = time_design(
+        problem.replace(outbound="reverse"), figures.timed.design
+    ).worst_times
     value, own, when = combine(problem, reversed_times), time_of(figures.solution), ""
     if figures.guarantee:  # Its worst days are not those of the routes in reverse.
-        value, own, when = reversed_times[0], figures.design.worst_times[0], " on a normal day"
+        value, own, when = reversed_times[0], figures.timed.worst_times[0], " on a normal day"
     if math.isinf(value):
         said = "they need a road that is missing"
     elif figures.formats.time(value) != figures.formats.time(own):
@@ -215,15 +220,15 @@ def _on_fresh_days(figures: Figures) -> Iterator[str]:
     delays, normal = drawn_by(network), undelayed(network)
     if delays is None or normal is None or len(network.scenarios) == 1:
         return
-    plans = np.unique(figures.design.successor, axis=0)[:_ROUTE_SETS_TRIED]
+    distinct = Design(np.unique(figures.timed.design.successor, axis=0)[:_ROUTE_SETS_TRIED])
     count = int(np.clip(_CELLS_OF_FRESH_DAYS // normal.size, *_FRESH_DAYS))
     fresh, step = replace(delays, seed=delays.seed + 1), max(_CELLS_AT_ONCE // normal.size, 1)
     limit, kept = time_of(figures.solution) * (1 + PROMISE_TOLERANCE), 0
     for first in range(0, count, step):
         times = draw(fresh, normal, network.nodes, first, min(first + step, count))
-        kept += int(
-            (np.min([_held(problem, times, plan) for plan in plans], axis=0) <= limit).sum()
-        )
+        held = (distinct.held(len(times), day) for day in range(distinct.days))
+        worst = [time_design(problem, design, times).worst_times for design in held]
+        kept += int((np.min(worst, axis=0) <= limit).sum())
     stated = figures.formats.time(time_of(figures.solution))
     said = (
         f"The {number(len(network.scenarios))} scenarios were drawn at random. On {count:,} fresh "
@@ -236,8 +241,3 @@ def _on_fresh_days(figures: Figures) -> Iterator[str]:
             f"{said}at least {percent(kept / count)} of them, with no routes but this plan's. "
             "A stress test plans each day anew."
         )
-
-
-def _held(problem: Problem, times: np.ndarray, successor: np.ndarray) -> np.ndarray:
-    every_day = np.broadcast_to(successor, times.shape[:2])
-    return worst_times(problem, times, follow(problem, times, every_day))

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from hubroute.core.audit.audited import day_of
 from hubroute.core.problem.problem import is_basic
-from hubroute.core.solution.solution import day_of
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import counted
 from hubroute.core.wording import remarks, tables
@@ -73,7 +73,7 @@ def spread(figures: Figures) -> Iterator[str]:
 def slowest(figures: Figures, day: Day | None = None) -> str:
     day = day or figures.scenario(day_of(figures.solution, None))
     waiting = ", if vans wait for every truck" * (figures.problem.due is not None)
-    time = figures.formats.time(day.design.worst_times[day.number])
+    time = figures.formats.time(day.timed.worst_times[day.number])
     return f"Slowest journey{when(day.label)}{waiting}, {time}: {remarks.journey(figures, day)}"
 
 

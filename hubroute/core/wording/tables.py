@@ -9,7 +9,7 @@ from hubroute.core.wording.figures import Day
 
 def vans(day: Day) -> pd.DataFrame:
     """Each works twice a night: it collects, rests at its hub, and delivers."""
-    timetable, routes, problem = day.timetable, day.design.routes, day.problem
+    timetable, routes, problem = day.timetable, day.timed.routes, day.problem
     firsts = [path[0] for path in timetable.paths]
     inbound, outbound = (x[day.number, firsts] for x in (routes.inbound, routes.outbound))
     frame = pd.DataFrame(
@@ -68,7 +68,7 @@ def trunk_lines(day: Day) -> pd.DataFrame:
 
 def hubs(day: Day) -> pd.DataFrame:
     """A hub bears the cost of its vans, and of the trucks that leave it."""
-    timetable, problem, routes = day.timetable, day.problem, day.design.routes
+    timetable, problem, routes = day.timetable, day.problem, day.timed.routes
     sites, home = timetable.hubs, timetable.home
 
     def by_hub(by_node: np.ndarray) -> np.ndarray:

@@ -14,10 +14,11 @@ import numpy as np
 from hubroute.backends.backend import Settings
 from hubroute.backends.check import checked
 from hubroute.backends.scaling import sizes_of
+from hubroute.core.audit.objective import values_if_valid
 from hubroute.core.audit.result import Result
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InfeasibleError
 from hubroute.core.problem.risk import relative_gap
-from hubroute.core.solution.solution import values_if_valid
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.host import Host, doubt_in
 from hubroute.methods.embedded.master import Master
@@ -33,7 +34,7 @@ class Point(NamedTuple):
     """Values for the columns, NaN where they are not decided yet, and the blocks' designs."""
 
     values: np.ndarray
-    designs: tuple[np.ndarray | None, ...]
+    designs: tuple[Design | None, ...]
     cost: float = math.inf  # Finite if it is a solution that has passed the check.
 
 
@@ -51,10 +52,10 @@ class Benders:
             np.full(len(split.role), np.nan), (None,) * len(self.masters)
         )
         self.bound = -math.inf
-        self.nearest: np.ndarray | None = None
+        self.nearest: Design | None = None
         self.leeway = 0.0  # Solutions this much dearer than the best, as a share, are wanted too.
         self.was_rejected = False
-        self.earlier: list[list[tuple[float, np.ndarray]]] = [[] for _ in self.masters]
+        self.earlier: list[list[tuple[float, Design]]] = [[] for _ in self.masters]
         self._turns = 0
 
     @property
@@ -84,7 +85,7 @@ class Benders:
 
     def turn(
         self, number: int, point: Point, host: Host, rounds: range | None, clock: Clock,
-        rows: Sequence[Rows] = (), starts: Sequence[np.ndarray] = (),
+        rows: Sequence[Rows] = (), starts: Sequence[Design] = (),
     ) -> Point | None:  # fmt: skip
         """Search one block within `rows`, and price its best designs. None if it found none."""
         master, self._turns = self.masters[number], self._turns + 1
@@ -111,16 +112,14 @@ class Benders:
             self.bound = max(
                 self.bound, math.inf if found.bound == math.inf else found.bound - doubt
             )
-        if found.successors is None:
+        if found.design is None:
             self.nearest = found.nearest if found.nearest is not None else self.nearest
             return None
         runners_up = found.others if host.linked.any() and not rows else ()
-        tried = [
-            self.tried(number, design, point, host) for design in (found.successors, *runners_up)
-        ]
+        tried = [self.tried(number, design, point, host) for design in (found.design, *runners_up)]
         return min(tried, key=lambda point: point.cost)
 
-    def tried(self, number: int, design: np.ndarray, point: Point, host: Host) -> Point:
+    def tried(self, number: int, design: Design, point: Point, host: Host) -> Point:
         """The point with this design. Once all blocks have one, the host is solved for it."""
         split, master = self.split, self.masters[number]
         if np.isinf(values_if_valid(master.block.problem, design)).any():  # A start may be foreign.
@@ -144,7 +143,7 @@ class Benders:
             point = Point(values, designs, cost)
         if cost <= best and math.isfinite(cost):
             self.best = point
-        if not any(np.array_equal(design, other) for _, other in self.earlier[number]):
+        if not any(design == other for _, other in self.earlier[number]):
             # One that cannot win may still be a good start.
             self.earlier[number].append(
                 (outside + reply.least if outside + reply.least > best else cost, design)

@@ -15,20 +15,20 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from hubroute.core.audit.objective import objective_of
 from hubroute.core.audit.obstacles import infeasible
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InfeasibleError
-from hubroute.core.solution.solution import objective_of
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.benders import Benders, Point
 from hubroute.methods.embedded.first_stage import FirstStage, Target, least_cost
 from hubroute.methods.embedded.groups import groups_of
 from hubroute.methods.embedded.rows import Rows, bounding, differing_from
-from hubroute.methods.embedded.starts import moved, swapped
+from hubroute.methods.embedded.starts import moved
 from hubroute.methods.search import with_cost_bound
 from hubroute.search.budget import rounds_longer
 from hubroute.search.constraints.linear import is_linked
 from hubroute.search.driver import search
-from hubroute.search.instance import hubs_of
 from hubroute.search.params import BUDGET
 
 # Rounds of the search, by their number, which sets their length.
@@ -54,7 +54,7 @@ class Coordinator:
         self._relaxed_round, self._relaxed_turns, self._alone_turns = _FIRST_ROUND, 0, 0
         self._seconds_a_round: dict[int, float] = {}
 
-    def run(self, starts: Sequence[np.ndarray]) -> None:
+    def run(self, starts: Sequence[Design]) -> None:
         """`starts` are designs of the first block. A brief run ends once it stalls."""
         benders, stage = self._benders, self._first_stage
         benders.earlier[0] += [(math.inf, start) for start in starts]
@@ -121,7 +121,7 @@ class Coordinator:
             order = self._rng.permutation(self._count).tolist()
             self._turns(order, benders.best, stage.decided, self._fitting(BUDGET.last_round))
 
-    def _search_once(self, starts: Sequence[np.ndarray]) -> None:
+    def _search_once(self, starts: Sequence[Design]) -> None:
         """The host is a model of its own, and one search does the rest."""
         benders, master, clock = self._benders, self._benders.masters[0], self._whole_clock
         reply = benders.host.reply(np.zeros(len(self._split.role)), clock.portion(0.5))
@@ -146,7 +146,7 @@ class Coordinator:
 
     def _turns(
         self, order: Sequence[int], point: Point, fixed: np.ndarray, level: int,
-        rows: Sequence[Sequence[Rows]] = (), starts: Sequence[np.ndarray | None] = (),
+        rows: Sequence[Sequence[Rows]] = (), starts: Sequence[Design | None] = (),
     ) -> Point:  # fmt: skip
         """One for each block in `order`, with these columns of the host fixed."""
         host, clock = self._benders.host_without(fixed), self._clock
@@ -227,11 +227,11 @@ class Coordinator:
         brief = self._clock.portion(0.1).or_at_least(_LEAST_SECONDS_FOR_A_BOUND)
         least = least_cost(self._split, self._split.program.cost, self._facts, settings, brief)
         benders.bound = max(benders.bound, least + self._split.constant)
-        if found.successors is None:
+        if found.design is None:
             return True
-        group.starts = [found.successors, *found.others]
-        group.is_solved = found.bound >= objective_of(group.problem, found.successors) * (1 - 1e-9)
-        designs = dict(zip(group.numbers, group.split(found.successors), strict=True))
+        group.starts = [found.design, *found.others]
+        group.is_solved = found.bound >= objective_of(group.problem, found.design) * (1 - 1e-9)
+        designs = dict(zip(group.numbers, group.split(found.design), strict=True))
         for number, design in designs.items():
             benders.earlier[number].append((math.inf, design))
         if follows:
@@ -250,19 +250,19 @@ class Coordinator:
         differs = self._first_stage.has_new_decisions and (self._count == 1 or rng.random() < 0.5)
         number = rng.integers(self._count)
         if not differs and (design := designs[number]) is not None:
-            old = rng.choice(hubs_of(design[0]))
+            old = rng.choice(design.hubs)
             near = benders.masters[number].block.problem.scenarios.times[0, old].argsort()
             new = rng.choice(near[: _NEAR_SITES + 1] if rng.random() < 0.8 else near)
             designs = [
-                swapped(each, [old], [new])
-                if each is not None and each.shape[1] == len(near) and each[0, old] == old
+                each.swapped([old], [new])
+                if each is not None and each.nodes == len(near) and each.is_hub[old]
                 else each
                 for each in designs
             ]
         return self._follow(designs, _EXPLORING_ROUND, differs=differs, holds_all=True)
 
     def _follow(
-        self, wanted: list[np.ndarray | None], level: int, *, differs: bool, holds_all: bool = False
+        self, wanted: list[Design | None], level: int, *, differs: bool, holds_all: bool = False
     ) -> bool:
         """Route into the hubs nearest to those `wanted` that the first stage accepts.
 
@@ -272,7 +272,7 @@ class Coordinator:
         targets = [
             None
             if design is None
-            else Target(hubs := hubs_of(design[0]), (master.time_weight or 1e-3) / len(hubs))
+            else Target(hubs := design.hubs, (master.time_weight or 1e-3) / len(hubs))
             for master, design in zip(benders.masters, wanted, strict=True)
         ]
         try:

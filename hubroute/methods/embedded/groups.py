@@ -1,8 +1,11 @@
 """Blocks whose hubs are equal choose them together, as the scenarios of one problem do."""
 
+import itertools
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.encoding import encode_options
 from hubroute.core.problem.network import Network
@@ -29,7 +32,7 @@ class Group:
             self.problem = _merged(
                 [master.block.problem for master in self._masters], self._weights
             )
-        self.starts: list[np.ndarray] = []
+        self.starts: list[Design] = []
         self.is_solved = False
 
     def fact(self, bound: float) -> Rows:
@@ -38,9 +41,9 @@ class Group:
         weights[[master.objective for master in self._masters]] = -self._weights
         return one_row(weights, bound)
 
-    def split(self, design: np.ndarray) -> list[np.ndarray]:
+    def split(self, design: Design) -> list[Design]:
         sizes = [master.block.problem.scenarios.count for master in self._masters]
-        return np.split(design, np.cumsum(sizes)[:-1])
+        return [design.on(slice(*ends)) for ends in itertools.pairwise(np.cumsum([0, *sizes]))]
 
 
 def groups_of(split: Split, masters: list[Master]) -> list[Group]:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from hubroute.backends.backend import Settings
 from hubroute.core.audit.result import Result
+from hubroute.core.design.design import Design
 from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.lowering import Lowering
@@ -19,7 +20,6 @@ from hubroute.model.block import values_of
 from hubroute.model.column_roles import ROLE
 from hubroute.search.constraints.linear import EVERY, WORST, LinearModel, LinearRows
 from hubroute.search.driver import search
-from hubroute.search.instance import hubs_of
 
 _SHARE_FOR_ONE_TIMETABLE = 0.7
 _FEW_TIES = 1000  # Up to here, it also pays to let scenarios change their tied parts in turn.
@@ -63,11 +63,11 @@ class Master:
         )
         return (abs(rows.matrix @ fold).sum(axis=1) == 0) & (rows.constant <= 0)
 
-    def written(self, successor: np.ndarray, values: np.ndarray) -> np.ndarray:
+    def written(self, design: Design, values: np.ndarray) -> np.ndarray:
         """`values`, with the block's columns as this design has them."""
         values = values.copy()
         for variable, value in values_of(
-            self.block, self.block._formulation.nearest_design(successor)
+            self.block, self.block._formulation.nearest_design(design)
         ):
             values[self._split.program.columns(variable)] = np.ravel(value)
         return values
@@ -98,7 +98,7 @@ class Master:
         return problem, linear._replace(objective=priced, time_weight=weight)
 
     def search(
-        self, cuts: Rows, rows: Sequence[Rows], values: np.ndarray, starts: Sequence[np.ndarray],
+        self, cuts: Rows, rows: Sequence[Rows], values: np.ndarray, starts: Sequence[Design],
         settings: Settings, clock: Clock, rounds: range | None, *, proves: bool = True,
     ) -> Result:  # fmt: skip
         """The bound is on the task's objective. With no `rounds`, it takes all the time."""
@@ -110,23 +110,23 @@ class Master:
         found = _search(
             problem.replace(reroute=False), linear, starts, settings, part, rounds, False
         )
-        if (design := found.successors) is not None and not clock.expired:
+        if (design := found.design) is not None and not clock.expired:
             point = self.written(design, np.nan_to_num(values))
             problem, linear = self.task(cuts, [*rows, self._held_at(point)], values)
-            if self.ties.touching(self._is_home_of_hub(design)).sum() >= len(hubs_of(design[0])):
-                problem = with_hubs(problem, problem.network.nodes[hubs_of(design[0])])
+            if self.ties.touching(self._is_home_of_hub(design)).sum() >= len(design.hubs):
+                problem = with_hubs(problem, problem.network.nodes[design.hubs])
             found = _search(problem, linear, [design], settings, clock, rounds, False)
-            design = design if found.successors is None else found.successors
+            design = design if found.design is None else found.design
         if len(self.ties.constant) <= _FEW_TIES and rounds and not clock.expired:
             task = self.task(cuts, [*rows, self.ties], values)
             begin = [] if design is None else [design]
             found = _search(*task, [*starts, *begin], settings, clock, rounds, False)
-            design = design if found.successors is None else found.successors
+            design = design if found.design is None else found.design
         return Result(design, -math.inf, nearest=found.nearest)
 
-    def _is_home_of_hub(self, design: np.ndarray) -> np.ndarray:
+    def _is_home_of_hub(self, design: Design) -> np.ndarray:
         """The columns that allocate each hub to itself. Where those are tied, the hubs are held."""
-        homes = hubs_of(design[0]) * (design.shape[1] + 1)
+        homes = design.hubs * (design.nodes + 1)
         return (self._meaning.role == ROLE["allocation"]) & np.isin(self._meaning.place, homes)
 
     def _held_at(self, point: np.ndarray) -> Rows:
@@ -141,7 +141,7 @@ class Master:
 
 
 def _search(
-    problem: Problem, linear: LinearModel, starts: Sequence[np.ndarray], settings: Settings,
+    problem: Problem, linear: LinearModel, starts: Sequence[Design], settings: Settings,
     clock: Clock, rounds: range | None, proves: bool,
 ) -> Result:  # fmt: skip
     scale = 1.0

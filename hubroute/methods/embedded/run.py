@@ -14,6 +14,7 @@ from hubroute.backends.run import deliver
 from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
 from hubroute.core.audit.obstacles import describe_miss, infeasible, not_found
+from hubroute.core.design.design import Design
 from hubroute.core.errors import NoSolutionError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
@@ -34,7 +35,7 @@ class Embedded:
     """Making one raises NotLowered if the search cannot stand in for the blocks."""
 
     def __init__(
-        self, model: linopy.Model, settings: Settings, starts: Sequence[np.ndarray] = (), *,
+        self, model: linopy.Model, settings: Settings, starts: Sequence[Design] = (), *,
         duals: bool = False,
     ) -> None:  # fmt: skip
         began = COMPILE_TIME.now()
@@ -69,7 +70,7 @@ class Embedded:
             clock.interrupt()
         self._has_timed_out = clock.remaining <= 0.1 * left
 
-    def price(self, design: np.ndarray, clock: Clock) -> float:
+    def price(self, design: Design, clock: Clock) -> float:
         """The objective with this design in its one block, as one to be minimised; inf if a row
         is broken."""
         benders = self._benders

@@ -11,17 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.audit.objective import ROUNDING
+from hubroute.core.design.design import Design
 from hubroute.core.design.worst_days import Link, WorstDays
 from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.network import with_scenarios
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import eased
-from hubroute.core.solution.solution import ROUNDING
 from hubroute.core.util.clock import Clock
 from hubroute.methods.late_links.held import Day
 
 # From a problem and a start for each of its days: their routes, and whether those keep the rules.
-Router = Callable[[Problem, np.ndarray, Clock], tuple[np.ndarray, np.ndarray]]
+Router = Callable[[Problem, Design, Clock], tuple[Design, np.ndarray]]
 
 # Batches start small, so that poor hubs are found out soon, and grow up to so many days and times.
 _FIRST_BATCH, _GROWTH, _MOST_DAYS, _MOST_CELLS = 8, 1.5, 2000, 2_000_000
@@ -34,13 +35,13 @@ class Branch(NamedTuple):
     number: int
     late: tuple[Link, ...]
     on_time: tuple[Link, ...]  # Days with these late belong to other branches.
-    start: np.ndarray
+    start: Design
 
 
 class RoutedDay(NamedTuple):
     time: float  # inf if its routes break a rule.
     late: Day
-    successor: np.ndarray
+    routes: Design
 
 
 class DayTree:
@@ -49,17 +50,15 @@ class DayTree:
     `problem` is that of one late day. `slowest` are the slowest days that it has routed.
     """
 
-    def __init__(
-        self, problem: Problem, budget: DelayBudget, successor: np.ndarray, least: float
-    ) -> None:
+    def __init__(self, problem: Problem, budget: DelayBudget, routes: Design, least: float) -> None:
         self._problem, self._links, self._numbers = problem, budget.links, itertools.count()
         self._normal = problem.scenarios.times[0]
         self._delays = delays_within(budget, self._normal)
         self._open: dict[int, list[Branch]] = {}  # By the number of late links.
         self.guarantee = least
         self.slowest: list[RoutedDay] = []
-        root = [Branch(0.0, 0, (), (), successor)]
-        self._branch(root, self._timed(root, self._normal[None], successor[None]), successor[None])
+        root = [Branch(0.0, 0, (), (), routes)]
+        self._branch(root, self._timed(root, self._normal[None], routes), routes)
 
     @property
     def is_complete(self) -> bool:
@@ -90,25 +89,25 @@ class DayTree:
         days, origins, destinations = _cells([branch.late for branch in batch])
         times[days, origins, destinations] += self._delays[origins, destinations]
         network = with_scenarios(self._problem.network, times, range(len(batch)))
-        starts = np.array([branch.start for branch in batch])
-        successors, is_valid = router(self._problem.replace(network=network), starts, clock)
-        worst = self._timed(batch, times, successors)
+        starts = Design.joined(branch.start for branch in batch)
+        design, is_valid = router(self._problem.replace(network=network), starts, clock)
+        worst = self._timed(batch, times, design)
         values = np.where(is_valid, worst.worst_times(0), np.inf)
         routed = [
-            RoutedDay(float(values[i]), frozenset(batch[i].late), successors[i])
+            RoutedDay(float(values[i]), frozenset(batch[i].late), design.on(i))
             for i in np.argsort(-values, kind="stable")[:_DAYS_KEPT]
         ]
         self.slowest = sorted([*self.slowest, *routed], key=lambda day: -day.time)[:_DAYS_KEPT]
         self.guarantee = max(self.guarantee, self.slowest[0].time)
-        self._branch(batch, worst, successors)
+        self._branch(batch, worst, design)
 
-    def _timed(self, batch: list[Branch], times: np.ndarray, successors: np.ndarray) -> WorstDays:
+    def _timed(self, batch: list[Branch], times: np.ndarray, design: Design) -> WorstDays:
         left = self._links - len(batch[0].late)
         delays = np.tile(self._delays, (len(batch), 1, 1))
         delays[_cells([branch.late + branch.on_time for branch in batch])] = 0
-        return WorstDays(self._problem, times, delays, successors, left)
+        return WorstDays(self._problem, times, delays, design, left)
 
-    def _branch(self, batch: list[Branch], worst: WorstDays, successors: np.ndarray) -> None:
+    def _branch(self, batch: list[Branch], worst: WorstDays, design: Design) -> None:
         depth = len(batch[0].late) + 1
         if (left := self._links - depth + 1) == 0:
             return
@@ -119,16 +118,15 @@ class DayTree:
                 for link in worst.on_shift(way, plan, route):
                     risks[plan, *link] = np.inf
         heap = self._open.setdefault(depth, [])
-        for parent, risk, successor in zip(batch, risks, successors, strict=True):
+        for day, (parent, risk) in enumerate(zip(batch, risks, strict=True)):
+            start = design.on(day)
             links = [(int(a), int(b)) for a, b in np.argwhere(risk > self._level)]
             # A branch is dropped once its risk is within the guarantee, so no other may rely on it:
             # each leaves days only to siblings of a higher risk.
             links.sort(key=lambda link: -risk[link])
             for i, link in enumerate(links):
                 late, on_time = (*parent.late, link), (*parent.on_time, *links[:i])
-                heapq.heappush(
-                    heap, Branch(-risk[link], next(self._numbers), late, on_time, successor)
-                )
+                heapq.heappush(heap, Branch(-risk[link], next(self._numbers), late, on_time, start))
 
 
 def _cells(links: list[tuple[Link, ...]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

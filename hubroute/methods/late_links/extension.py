@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from hubroute.core.audit.result import ModelResult
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
@@ -53,15 +53,15 @@ class Extension:
         return None if embedded is None else embedded.untimed_task()
 
     def price(
-        self, problem: Problem, successors: np.ndarray, own: float, clock: Clock
-    ) -> tuple[float, tuple[float, float] | None]:
+        self, problem: Problem, design: Design, own: float, clock: Clock
+    ) -> tuple[float, ModelResult | None]:
         """What to rank a design by, inf unless it is known to keep the rows; and the model's
         objective, with no bound, if it has one of its own."""
         from hubroute.model.block import objective_factor
 
         if (embedded := self._embedded(problem)) is None:
             return math.inf, None
-        cost, block = embedded.price(successors, clock.or_at_least(1.0)), embedded.blocks[0]
+        cost, block = embedded.price(design, clock.or_at_least(1.0)), embedded.blocks[0]
         if cost == math.inf or objective_factor(block) is not None:
             return own if cost < math.inf else cost, None
-        return cost, (cost if block.model.sense == "min" else -cost, 1.0)
+        return cost, ModelResult(cost if block.model.sense == "min" else -cost, 1.0)

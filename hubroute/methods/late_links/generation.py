@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.bounds.provider import BoundProvider
-from hubroute.core.audit.faults import try_out
-from hubroute.core.audit.result import Result
+from hubroute.core.audit.objective import ROUNDING, objective_of, values_if_valid
+from hubroute.core.audit.result import ModelResult, Result
+from hubroute.core.design.design import Design
+from hubroute.core.design.timing import time_design
 from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.problem import Problem, promise, with_hubs
 from hubroute.core.rules import without_normal_day_rules
-from hubroute.core.solution.solution import ROUNDING, objective_of, values_if_valid
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.late_links.adaptive import DayTree
@@ -24,10 +25,9 @@ from hubroute.methods.late_links.extension import Extension
 from hubroute.methods.late_links.held import Day, on_days, with_worst_days, worst_days
 from hubroute.methods.search import with_cost_bound
 from hubroute.search.driver import postoptimise_design, route, search
-from hubroute.search.instance import hubs_of
 
 # Solves a problem by the user's method, with their rows, from these starts.
-Run = Callable[[Problem, Clock, Sequence[np.ndarray]], Result]
+Run = Callable[[Problem, Clock, Sequence[Design]], Result]
 
 _STOPS_IN_REACH = 18  # Beyond these, a master is seldom proven, and so bounds little.
 _FIRST_ROUNDS = range(4)
@@ -40,8 +40,8 @@ class Guaranteed(NamedTuple):
 
     value: float
     problem: Problem
-    successors: np.ndarray
-    model_result: tuple[float, float] | None = None
+    design: Design
+    model_result: ModelResult | None = None
 
 
 def guarantee_bounds(problem: Problem, budget: DelayBudget) -> BoundProvider:
@@ -73,7 +73,7 @@ class Generation:
         self._days: dict[Day, None] = {}
         self.best: Guaranteed | None = None
         self.bound = 0.0
-        self.nearest: np.ndarray | None = None
+        self.nearest: Design | None = None
 
     @property
     def _goal(self) -> float:
@@ -85,9 +85,9 @@ class Generation:
         has_own_objective = self.best is not None and self.best.model_result is not None
         return self.bound >= self._goal and not has_own_objective
 
-    def solve(self, clock: Clock, starts: Sequence[np.ndarray]) -> None:
+    def solve(self, clock: Clock, starts: Sequence[Design]) -> None:
         for start in starts:
-            self._offer_held(start[0], clock)
+            self._offer_held(start.on(0), clock)
         if self._task is None:
             self._generate(clock)
         elif self._problem.places.stops <= _STOPS_IN_REACH:
@@ -105,10 +105,10 @@ class Generation:
         if self.best is None:
             if self.nearest is None:
                 return self._problem, Result(None, self.bound)
-            problem, nearest = with_worst_days(self._problem, self._budget, self.nearest[0])
+            problem, nearest = with_worst_days(self._problem, self._budget, self.nearest.on(0))
             return problem, Result(None, self.bound, nearest=nearest)
-        _, problem, successors, model_result = self.best
-        return problem, Result(successors, 0.0 if model_result else self.bound, model_result)
+        _, problem, design, model_result = self.best
+        return problem, Result(design, 0.0 if model_result else self.bound, model_result)
 
     def _anneal(self, clock: Clock, rounds: range | None = None) -> None:
         assert self._task is not None
@@ -116,52 +116,50 @@ class Generation:
         provider = guarantee_bounds(problem, self._budget)
         found = search(
             problem, clock, self._params, rounds=rounds, polished=rounds is None,
-            linear=linear, starts=[self.best.successors[:1]] if self.best else (),
+            linear=linear, starts=[self.best.design.on(0)] if self.best else (),
             bound_provider=None if rounds else provider, budget=self._budget,
         )  # fmt: skip
         if not rounds and not self._extension.is_on:
             found = with_cost_bound(problem, found, clock, provider)
         self.bound, self.nearest = max(self.bound, found.bound), found.nearest
-        if found.successors is not None:
-            self._offer_held(found.successors[0], clock)
+        if found.design is not None:
+            self._offer_held(found.design.on(0), clock)
 
-    def _offer_held(self, successor: np.ndarray, clock: Clock) -> None:
-        problem, successors = with_worst_days(self._problem, self._budget, successor)
+    def _offer_held(self, routes: Design, clock: Clock) -> None:
+        problem, design = with_worst_days(self._problem, self._budget, routes)
         if not self._extension.is_on or self._task is not None:
-            self._keep(problem, successors)
-        elif (own := objective_of(problem, successors)) < math.inf:
-            self._keep(problem, successors, *self._extension.price(problem, successors, own, clock))
+            self._keep(problem, design)
+        elif (own := objective_of(problem, design)) < math.inf:
+            self._keep(problem, design, *self._extension.price(problem, design, own, clock))
 
     def _keep(
-        self, problem: Problem, successors: np.ndarray, value: float | None = None,
-        model_result: tuple[float, float] | None = None,
+        self, problem: Problem, design: Design, value: float | None = None,
+        model_result: ModelResult | None = None,
     ) -> None:  # fmt: skip
         """If it is the best so far. It must be known to keep any added rows."""
-        value = objective_of(problem, successors) if value is None else value
+        value = objective_of(problem, design) if value is None else value
         if value < math.inf and (self.best is None or value <= self.best.value):
-            self.best = Guaranteed(value, problem, successors, model_result)
+            self.best = Guaranteed(value, problem, design, model_result)
 
     def _generate(self, clock: Clock) -> None:
         if self.best:
-            self._add(worst_days(self._problem, self._budget, self.best.successors[0]))
+            self._add(worst_days(self._problem, self._budget, self.best.design.on(0)))
         has_news = True
         while has_news and not (self._is_settled or clock.expired):
             master = on_days(self._problem, self._budget, self._days)
             clock.report(f"trying {len(self._days)} late days", self._goal, self.bound)
             step = clock.portion(_SHARE_FOR_A_MASTER, quiet=True)
-            starts = (
-                [np.tile(self.best.successors[0], (len(self._days) + 1, 1))] if self.best else []
-            )
+            starts = [self.best.design.held(len(self._days) + 1)] if self.best else []
             found = self._solve_master(master, step, starts)
             self.bound = max(self.bound, found.bound)
-            if found.successors is not None and not self._is_settled:
+            if found.design is not None and not self._is_settled:
                 check = self._adapt if self._problem.reroute else self._hold
                 has_news = check(master, found, clock)
             has_news = (
-                has_news and found.successors is not None
+                has_news and found.design is not None
             ) or step.remaining < 1e-3 < clock.remaining
 
-    def _solve_master(self, master: Problem, clock: Clock, starts: list[np.ndarray]) -> Result:
+    def _solve_master(self, master: Problem, clock: Clock, starts: list[Design]) -> Result:
         starts = [start for start in starts if objective_of(master, start) < math.inf]
         if self._extension.is_on or not self._searches:
             return self._run(master, clock, starts)
@@ -174,25 +172,25 @@ class Generation:
 
     def _hold(self, master: Problem, found: Result, clock: Clock) -> bool:
         """Return whether the master's routes have a worse day than those that it has."""
-        assert found.successors is not None
-        successor = found.successors[0]
-        times = try_out(master, found.successors)[1]
-        is_known = set(worst_days(self._problem, self._budget, successor)) <= set(self._days)
+        assert found.design is not None
+        routes = found.design.on(0)
+        times = time_design(master, found.design).worst_times
+        is_known = set(worst_days(self._problem, self._budget, routes)) <= set(self._days)
         if is_known and self._task is None:
             value = -math.inf if found.model_result else None  # It has the last word on that.
-            self._keep(master, found.successors, value, found.model_result)
+            self._keep(master, found.design, value, found.model_result)
             return False
-        self._offer_held(successor, clock)
+        self._offer_held(routes, clock)
         return self._add(
-            worst_days(self._problem, self._budget, successor, _JOURNEYS_A_TURN, times.max())
+            worst_days(self._problem, self._budget, routes, _JOURNEYS_A_TURN, times.max())
         )
 
     def _adapt(self, master: Problem, found: Result, clock: Clock) -> bool:
         """Return whether the master's hubs have a day that it should know of."""
-        assert found.successors is not None
-        self._offer_held(found.successors[0], clock)
-        tree = self._explore(found.successors[0], clock)
-        least = try_out(master, found.successors)[1].max()
+        assert found.design is not None
+        self._offer_held(found.design.on(0), clock)
+        tree = self._explore(found.design.on(0), clock)
+        least = time_design(master, found.design).worst_times.max()
         if self._problem.minimize != "time":
             least = promise(self._problem)
         return self._add(
@@ -206,15 +204,15 @@ class Generation:
     def _adapt_at_size(self, clock: Clock) -> None:
         """The hubs are those of the best held routes; or with none, of the best normal day."""
         if self.best:
-            self._explore(self.best.successors[0], clock)
+            self._explore(self.best.design.on(0), clock)
         else:
             self._generate(clock)
 
-    def _explore(self, successor: np.ndarray, clock: Clock) -> DayTree:
+    def _explore(self, routes: Design, clock: Clock) -> DayTree:
         """Offer the design with these routes on the normal day, and others where they must."""
         problem = self._problem
         tree = DayTree(
-            self._late_day, self._budget, successor, try_out(problem, successor[None])[1][0]
+            self._late_day, self._budget, routes, time_design(problem, routes).worst_times[0]
         )
         cutoff = math.nextafter(promise(problem), math.inf)
         tree.explore(
@@ -222,24 +220,22 @@ class Generation:
         )
         if tree.is_complete:
             days = tree.slowest[:_DAYS_SHOWN]
-            design = np.array([successor, *(day.successor for day in days)])
+            design = Design.joined([routes, *(day.routes for day in days)])
             self._keep(on_days(problem, self._budget, [day.late for day in days]), design)
         return tree
 
-    def _route(
-        self, days: Problem, starts: np.ndarray, clock: Clock
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _route(self, days: Problem, starts: Design, clock: Clock) -> tuple[Design, np.ndarray]:
         if self._late_task is None:
-            hubs = days.network.nodes[hubs_of(starts[0])]
-            found = self._run(with_hubs(days, hubs), clock, ()).successors
+            hubs = days.network.nodes[starts.hubs]
+            found = self._run(with_hubs(days, hubs), clock, ()).design
             return (
-                (starts, np.zeros(len(starts), bool))
+                (starts, np.zeros(starts.days, bool))
                 if found is None
-                else (found, np.ones(len(starts), bool))
+                else (found, np.ones(starts.days, bool))
             )
         _, linear = self._late_task
-        successors, values, _ = route(days, starts, clock, self._params, linear)
-        return successors, np.isfinite(values + values_if_valid(days, successors))
+        design, values, _ = route(days, starts, clock, self._params, linear)
+        return design, np.isfinite(values + values_if_valid(days, design))
 
     def _postoptimise(self, clock: Clock) -> None:
         """Less driving on the normal day, with the guarantee as it is."""
@@ -249,12 +245,15 @@ class Generation:
         best = self.best
         is_held, clock = not self._problem.reroute, clock.portion(_SHARE_TO_POSTOPTIMISE)
         budget = self._budget if is_held else None
-        row = postoptimise_design(problem, best.successors[:1], clock, self._params, linear, budget)
+        row = postoptimise_design(problem, best.design.on(0), clock, self._params, linear, budget)
         if is_held:
-            days, design = with_worst_days(self._problem, self._budget, row[0])
+            days, design = with_worst_days(self._problem, self._budget, row.on(0))
         else:
-            days, design = best.problem, np.r_[row, best.successors[1:]]
-            if try_out(days, design)[1].max() != try_out(days, best.successors)[1].max():
+            days, design = best.problem, best.design.with_days([0], row)
+            if (
+                time_design(days, design).worst_times.max()
+                != time_design(days, best.design).worst_times.max()
+            ):
                 return
         if (value := objective_of(days, design)) <= best.value * (1 + ROUNDING / 1000):
             self.best = Guaranteed(value, days, design)

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from itertools import islice, takewhile
 
-import numpy as np
-
+from hubroute.core.design.design import Design
 from hubroute.core.design.worst_days import Link, WorstDays, with_late
 from hubroute.core.errors import warn
 from hubroute.core.problem.delays import DelayBudget, delays_within
@@ -34,11 +33,11 @@ def on_days(problem: Problem, budget: DelayBudget, days: Iterable[Day]) -> Probl
 
 
 def worst_days(
-    problem: Problem, budget: DelayBudget, successor: np.ndarray, most: int = 1, above: float = 0.0
+    problem: Problem, budget: DelayBudget, routes: Design, most: int = 1, above: float = 0.0
 ) -> list[Day]:
     """Those of the `most` slowest journeys, where they pass `above`; and of the longest shift."""
     normal = problem.network.nominal.values
-    worst = WorstDays(problem, normal, delays_within(budget, normal), successor[None], budget.links)
+    worst = WorstDays(problem, normal, delays_within(budget, normal), routes, budget.links)
     journeys = worst.ranked_links(budget.links)
     found = [next(journeys), *takewhile(lambda x: x[0] > above, islice(journeys, most - 1))]
     days = [frozenset(links) for _, links in found]
@@ -48,8 +47,8 @@ def worst_days(
 
 
 def with_worst_days(
-    problem: Problem, budget: DelayBudget, successor: np.ndarray
-) -> tuple[Problem, np.ndarray]:
+    problem: Problem, budget: DelayBudget, routes: Design
+) -> tuple[Problem, Design]:
     """A problem and a design whose worst time is the guarantee of these routes."""
-    days = worst_days(problem, budget, successor)
-    return on_days(problem, budget, days), np.tile(successor, (len(days) + 1, 1))
+    days = worst_days(problem, budget, routes)
+    return on_days(problem, budget, days), routes.held(len(days) + 1)

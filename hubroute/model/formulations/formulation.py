@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from hubroute.core.design.design import Design
 from hubroute.core.rules.rule import LinearLimit
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin, flipped, total
 from hubroute.model.data import Data, transposed
@@ -23,7 +24,7 @@ class Formulation(ABC):
 
     def __init__(self, data: Data) -> None:
         self.data = data
-        self.design: np.ndarray | None = None  # The search's, for a block that has no arcs to read.
+        self.design: Design | None = None  # The search's, for a block that has no arcs to read.
 
     @abstractmethod
     def size(self) -> tuple[int, int]:
@@ -96,13 +97,13 @@ class Formulation(ABC):
     def start(self, design: DesignArrays) -> Start:
         """The values that its binaries, by name, take in a design."""
 
-    def successors(self, used: np.ndarray) -> np.ndarray:
+    def design_from(self, used: np.ndarray) -> Design:
         """The design, from where the routing variable is 1."""
         days = 1 if self.data.share_routes else self.data.days
         used = used.reshape(days, -1, *used.shape[-2:]).max(axis=1)
         successor = np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
-        return np.broadcast_to(successor, (self.data.days, self.data.nodes))
+        return Design(np.broadcast_to(successor, (self.data.days, self.data.nodes)))
 
-    def nearest_design(self, successor: np.ndarray) -> np.ndarray:
+    def nearest_design(self, design: Design) -> Design:
         """The design itself, or one at least as good, if the formulation cannot express it."""
-        return successor
+        return design

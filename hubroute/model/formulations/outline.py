@@ -4,6 +4,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from hubroute.core.design.design import Design
 from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, Builder
 from hubroute.model.data import Data
@@ -54,7 +55,7 @@ class Outline(Formulation):
     def start(self, design: DesignArrays) -> Start:
         return {}
 
-    def successors(self, used: np.ndarray) -> np.ndarray:
+    def design_from(self, used: np.ndarray) -> Design:
         assert self.design is not None
         return self.design
 

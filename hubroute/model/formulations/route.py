@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from hubroute.core.design.design import Design
 from hubroute.core.rules.rule import LinearLimit
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
 from hubroute.model.data import Data
@@ -89,8 +90,8 @@ class Route(Formulation):
         times = self._sum(builder, RADII, stops, self._route, self._columns.outbound)
         builder.require_time("served_within", times - outbound, "<=", 0)
 
-    def nearest_design(self, successor: np.ndarray) -> np.ndarray:
-        return self.successors(self.start(DesignArrays(successor))["route"] > 0)
+    def nearest_design(self, design: Design) -> Design:
+        return self.design_from(self.start(DesignArrays(design))["route"] > 0)
 
     def _exclude_far_hubs(self, builder: Builder, frame: Frame) -> None:
         """Node i cannot ride a route that is too slow for hub l, while l is a hub."""
@@ -130,11 +131,11 @@ class Route(Formulation):
         )
         return LinearExpression(dataset, builder.model)
 
-    def successors(self, used: np.ndarray) -> np.ndarray:
+    def design_from(self, used: np.ndarray) -> Design:
         successor = np.tile(np.arange(self.data.nodes), (self.data.days, 1))
         on = used[self._route]
         successor[self._columns.day[self._route[on]], self._stop[on]] = self._next[on]
-        return successor
+        return Design(successor)
 
     def start(self, design: DesignArrays) -> Start:
         """For each route of the design, a column with its stops that is at least as quick."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hubroute.core.design.design import Design
 from hubroute.search.candidate import Candidate, as_candidate
 from hubroute.search.exact.routes import tree_arguments
 from hubroute.search.instance import Instance
@@ -53,7 +54,7 @@ class _Subtree:
         """Go on for `work`, and return the best design that beat `limit`."""
         instance, best, budget = self._instance, None, self.work + work
         while True:
-            sets, state = self._sets, self._tree[-1].state
+            sets, state = self._sets, self._tree.tree.state
             sets.least[:], state["work"], sets.cursor["sets"] = least, self.work, self.sets
             outcome = branch_and_bound(
                 *self._tree, sets, matrices, limit, instance.ceiling, budget, stop
@@ -71,7 +72,7 @@ class _Subtree:
                 if value >= limit:
                     sets.cursor["phase"] = BETWEEN_SETS
             elif instance.combine(sets.values) < limit:
-                best = as_candidate(instance, sets.successors.copy(), sets.values.copy())
+                best = as_candidate(instance, Design(sets.successors), sets.values.copy())
                 limit = cutoff(best.objective)
 
 

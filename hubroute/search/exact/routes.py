@@ -1,60 +1,85 @@
 """Branch and bound on each plan by itself, where the hubs are given."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.search.candidate import Candidate, as_candidate
-from hubroute.search.instance import Instance, hubs_of
+from hubroute.core.design.design import Design
+from hubroute.search.candidate import Candidate, as_candidate, as_rows
+from hubroute.search.instance import Instance
 from hubroute.search.kernels.exact.branch import BETTER
 from hubroute.search.kernels.exact.hub_sets import CURSOR, GIVEN_HUBS, HubSets, branch_and_bound
 from hubroute.search.kernels.exact.node_bound import new_node_state
-from hubroute.search.kernels.exact.tree import new_tree
+from hubroute.search.kernels.exact.tree import Tree, new_tree
+from hubroute.search.kernels.routes.constraints import Constraints
+from hubroute.search.kernels.routes.state import ProblemData
 from hubroute.search.params import EXACT
 from hubroute.search.workers import Workers
 
 
-def tree_arguments(instance: Instance, hubs: int) -> tuple[Any, Any, Any, Any]:
-    """The first four of `branch_and_bound`, for so many hubs."""
-    data, layers = instance.data._replace(hubs=hubs), 1 + instance.scenarios * instance.share_routes
-    constraints = instance.scaling and instance.scaling.constraints
-    return (
-        data,
-        constraints,
-        constraints and new_node_state(data, constraints),
-        new_tree(data, layers),
-    )
+class TreeArguments(NamedTuple):
+    """The first four arguments of the kernel `branch_and_bound`."""
+
+    data: ProblemData
+    constraints: Constraints | None
+    node: Any  # A NodeState, or None with no constraints.
+    tree: Tree
 
 
-def given_hubs(candidate: Candidate, plans: np.ndarray, bounds: np.ndarray) -> HubSets:
-    """It shares its arrays with `candidate` and `bounds`."""
-    cursor, none = np.zeros(1, CURSOR), np.zeros(0, np.int64)
-    cursor["phase"], hubs = GIVEN_HUBS, hubs_of(candidate.successors[0])
+def tree_arguments(instance: Instance, hubs: int) -> TreeArguments:
+    """A new tree for designs with so many hubs."""
+    data = instance.data._replace(hubs=hubs)
+    tree = new_tree(data, instance.layers)
+    if instance.scaling is None:
+        return TreeArguments(data, None, None, tree)
+    constraints = instance.scaling.constraints
+    return TreeArguments(data, constraints, new_node_state(data, constraints), tree)
+
+
+def given_hubs(candidate: Candidate, bounds: np.ndarray) -> HubSets:
+    """The kernel's task of bettering a candidate's routes. It writes to `bounds` itself."""
+    cursor = np.zeros(1, CURSOR)
+    cursor["phase"] = GIVEN_HUBS
+    no_choice = np.zeros(0, np.int64)
     return HubSets(
-        none, none, hubs, plans, np.zeros(0), bounds, candidate.values, candidate.successors, cursor
+        sites=no_choice,
+        picks=no_choice,
+        hubs=candidate.design.hubs,
+        order=np.arange(candidate.design.days),
+        shares=np.zeros(0),
+        least=bounds,
+        values=candidate.values.copy(),
+        successors=as_rows(candidate.design),
+        cursor=cursor,
     )
 
 
 def solve_plans(
-    instance: Instance, workers: Workers, candidate: Candidate, plans: np.ndarray,
-    bounds: np.ndarray, budget: int,
-) -> Candidate:  # fmt: skip
-    """Each of `plans` has at most `budget`. It raises `bounds` in place."""
-    if instance.shortest_paths_work > budget * len(plans) or not len(plans):
+    instance: Instance,
+    workers: Workers,
+    candidate: Candidate,
+    plans: np.ndarray,
+    bounds: np.ndarray,
+    work_limit: int,
+) -> Candidate:
+    """Seek the best routes for each of `plans`, with up to `work_limit` for each.
+
+    It returns a candidate that is no worse, and raises `bounds` on those plans in place.
+    """
+    if not len(plans) or instance.shortest_paths_work > work_limit * len(plans):
         return candidate
-    if (matrices := instance.matrices(workers)) is None:
+    matrices = instance.matrices(workers)
+    if matrices is None:
         return candidate
-    found = candidate._replace(
-        successors=candidate.successors.copy(), values=candidate.values.copy()
-    )
+    sets = given_hubs(candidate, bounds)
 
     def work(part: np.ndarray) -> None:
-        sets = given_hubs(found, part, bounds)
+        own = sets._replace(order=part, cursor=sets.cursor.copy())
         tree = tree_arguments(instance, len(sets.hubs))
-        branch_and_bound(*tree, sets, matrices, np.inf, instance.ceiling, budget, workers.stop)
+        branch_and_bound(*tree, own, matrices, np.inf, instance.ceiling, work_limit, workers.stop)
 
     workers.map(work, workers.split(plans))
-    return as_candidate(instance, found.successors, found.values)
+    return as_candidate(instance, Design(sets.successors), sets.values)
 
 
 def unproven(candidate: Candidate, bounds: np.ndarray) -> np.ndarray:

@@ -1,31 +1,78 @@
 """The one way to hand plans to the annealer."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.search.candidate import Candidate, as_candidate
+from hubroute.core.design.design import Design
+from hubroute.search.candidate import Candidate, as_candidate, as_rows
 from hubroute.search.heuristic.surrogates import Surrogate
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.local.anneal import Cooling, anneal, new_workspace
+from hubroute.search.kernels.local.anneal import Cooling, Workspace, anneal, new_workspace
 from hubroute.search.kernels.local.insertion import new_pricing
+from hubroute.search.kernels.local.moves import Neighbourhood
 from hubroute.search.kernels.routes.constraints import Constraints
+from hubroute.search.kernels.routes.state import ProblemData
 from hubroute.search.params import COOLING, NIGHT
 from hubroute.search.workers import NEVER, Workers
 
 
+class Annealed(NamedTuple):
+    """The plans that a run ended with, and their values; inf for any that it did not reach."""
+
+    design: Design
+    values: np.ndarray
+
+
+class AnnealCall(NamedTuple):
+    """The arguments of the kernel `anneal`, in order. It writes to `successors` and `values`."""
+
+    data: ProblemData
+    constraints: Constraints | None
+    pricing: Any  # A Pricing, or None with no constraints.
+    work: Workspace
+    neighbourhood: Neighbourhood
+    cooling: Cooling
+    times: np.ndarray
+    links: np.ndarray
+    plans: np.ndarray
+    successors: np.ndarray
+    values: np.ndarray
+    rng: np.ndarray
+    stop: np.ndarray
+
+
 def cooling_for(
-    instance: Instance, steps: float, heat: float = COOLING.warm, guide: float = COOLING.guide,
+    instance: Instance,
+    steps: float,
+    heat: float = COOLING.warm,
+    guide: float = COOLING.guide,
     smoothing: float = 0.0,
-) -> Cooling:  # fmt: skip
-    """With `smoothing`, every route that is nearly the worst counts, and not the worst alone."""
-    data, leg, scaling = instance.data, instance.leg_time, instance.scaling
+) -> Cooling:
+    """The settings of one run, in the units of the objective.
+
+    Args:
+        instance: The problem.
+        steps: How many to take.
+        heat: The first temperature, in usual legs.
+        guide: The weight of the mean route's time, beside the worst time.
+        smoothing: The weight of every route that is nearly the worst.
+    """
+    data = instance.data
+    leg = instance.leg_time
     vehicles = max(1, min(data.hubs * data.slots, instance.places.stops))
-    time_weight, drive_rate, allocation_unit = 1.0, 0.0, 0.0
-    if scaling:  # Where neither time nor driving has a price, a nominal one keeps routes short.
-        drive_rate, smoothing = scaling.drive_rate, smoothing * (scaling.time_weight > 0)
-        time_weight = scaling.time_weight if drive_rate else scaling.scale.unit / leg
+    time_weight = 1.0
+    drive_rate = 0.0
+    allocation_unit = 0.0
+    if scaling := instance.scaling:
+        drive_rate = scaling.drive_rate
         allocation_unit = scaling.allocation_unit
+        time_weight = scaling.time_weight
+        if not time_weight:
+            smoothing = 0.0
+        if not drive_rate:  # A nominal price on time then keeps the routes short.
+            time_weight = scaling.scale.unit / leg
+
     # A leg counts for less in the mean of many routes, and so must the temperature.
     heats = np.array([heat, COOLING.cold])
     temperatures = heats / vehicles**0.5
@@ -33,89 +80,110 @@ def cooling_for(
         least = COOLING.smoothed_cold
         temperatures = np.array([max(COOLING.smoothed_hot * heat, least), least])
         temperatures *= (1 + guide + smoothing) / vehicles
-    hot, cold = (
-        leg * (time_weight * temperatures + COOLING.driving_heat * drive_rate * heats)
-        + allocation_unit * heats
-    )
+    for_time = time_weight * temperatures
+    for_driving = COOLING.driving_heat * drive_rate * heats
+    hot, cold = leg * (for_time + for_driving) + allocation_unit * heats
+
     # A price on driving is a guide itself. The weight counts each leg in and out.
     weight = time_weight * guide / vehicles
     weight = max(weight - drive_rate / 2, COOLING.least_guide * weight)
-    blend = min(heat / COOLING.warm, 1.0) * NIGHT.first_blend * bool(steps)
+    blend = 0.0
+    if steps:
+        blend = min(heat / COOLING.warm, 1.0) * NIGHT.first_blend
     return Cooling(
-        int(steps), float(hot), float(cold), float(weight), time_weight * smoothing, blend
+        steps=int(steps),
+        hot=float(hot),
+        cold=float(cold),
+        weight=float(weight),
+        smoothing=time_weight * smoothing,
+        blend=blend,
     )
 
 
-def annealer_arguments(
+def anneal_call(
     instance: Instance,
     cooling: Cooling,
     plans: np.ndarray,
-    successors: np.ndarray,
+    start: Design,
     rng: np.random.Generator,
     stop: np.ndarray,
     surrogate: Surrogate | None = None,
     constraints: Constraints | None = None,
-) -> dict[str, Any]:
-    """`surrogate` replaces the instance's times, and `constraints` its own."""
+) -> AnnealCall:
+    """Lay out the work of annealing each row of `start`, as the plan at its place in `plans`.
+
+    `surrogate` replaces the instance's times, and `constraints` its own.
+    """
     times, links = surrogate or instance.layered
+    data = instance.with_fewer_vehicles(start)
     pricing = None
     if scaling := instance.scaling:
-        is_merged = surrogate and not instance.budget
-        constraints = constraints or (scaling.for_surrogate if is_merged else scaling.constraints)
-    data = instance.with_fewer_vehicles(successors)
-    if scaling and constraints:
-        pricing = new_pricing(data, constraints, scaling.scale, instance.late_links(data))
-    return {
-        "data": data,
-        "constraints": constraints,
-        "pricing": pricing,
-        "work": new_workspace(data, times.shape[3] if times.ndim == 4 else 1),
-        "neighbourhood": instance.neighbourhood,
-        "cooling": cooling,
-        "times": times,
-        "links": links,
-        "plans": plans,
-        "successors": successors,
-        "values": np.full(len(plans), np.inf),
-        "rng": rng.integers(2**63, size=1, dtype=np.uint64),
-        "stop": stop,
-    }
-
-
-def improve(*arguments: Any, **options: Any) -> np.ndarray:
-    """Anneal the successors in place; return their values, inf for any that was not reached.
-
-    It takes the arguments of `annealer_arguments`.
-    """
-    given = annealer_arguments(*arguments, **options)
-    anneal(*given.values())
-    return given["values"]
-
-
-def adopt(
-    instance: Instance, successors: np.ndarray, constraints: Constraints | None = None
-) -> Candidate:
-    """Evaluate these routes, after inserting any unassigned nodes."""
-    rows = np.array(successors[: instance.plans], np.int32, order="C")
-    plans = np.arange(instance.plans)
-    still, rng = cooling_for(instance, 0), np.random.default_rng(0)
-    return as_candidate(
-        instance, rows, improve(instance, still, plans, rows, rng, NEVER, None, constraints)
+        if constraints is None and surrogate and not instance.budget:
+            constraints = scaling.for_surrogate
+        elif constraints is None:
+            constraints = scaling.constraints
+        if constraints:
+            pricing = new_pricing(data, constraints, scaling.scale, instance.late_links(data))
+    return AnnealCall(
+        data=data,
+        constraints=constraints,
+        pricing=pricing,
+        work=new_workspace(data, layers_in(times[0])),
+        neighbourhood=instance.neighbourhood,
+        cooling=cooling,
+        times=times,
+        links=links,
+        plans=plans,
+        successors=as_rows(start),
+        values=np.full(len(plans), np.inf),
+        rng=rng.integers(2**63, size=1, dtype=np.uint64),
+        stop=stop,
     )
 
 
-def anneal_plans(
-    instance: Instance, workers: Workers, candidate: Candidate, plans: np.ndarray, cooling: Cooling,
-    rng: np.random.Generator,
-) -> Candidate:  # fmt: skip
-    """A candidate that is no worse in any of `plans`, and the same in the others."""
-    successors, values = candidate.successors.copy(), candidate.values.copy()
+def layers_in(times: np.ndarray) -> int:
+    """How many layers the times of one plan have: one for a plain matrix."""
+    if times.ndim == 2:
+        return 1
+    return times.shape[2]
 
-    def work(task: tuple[np.ndarray, np.random.Generator]) -> None:
-        part, rows = task[0], successors[task[0]]
-        found = improve(instance, cooling, part, rows, task[1], workers.stop)
-        successors[part], values[part] = rows, np.minimum(found, values[part])
+
+def improve(*arguments: Any, **options: Any) -> Annealed:
+    """Anneal some plans. It takes the arguments of `anneal_call`."""
+    call = anneal_call(*arguments, **options)
+    anneal(*call)
+    return Annealed(Design(call.successors), call.values)
+
+
+def adopt(instance: Instance, design: Design, constraints: Constraints | None = None) -> Candidate:
+    """Evaluate a design from elsewhere, after inserting any nodes that have no route."""
+    start = design.on(slice(instance.plans))
+    plans = np.arange(instance.plans)
+    no_steps = cooling_for(instance, 0)
+    rng = np.random.default_rng(0)
+    found = improve(instance, no_steps, plans, start, rng, NEVER, constraints=constraints)
+    return as_candidate(instance, *found)
+
+
+def anneal_plans(
+    instance: Instance,
+    workers: Workers,
+    candidate: Candidate,
+    plans: np.ndarray,
+    cooling: Cooling,
+    rng: np.random.Generator,
+) -> Candidate:
+    """A candidate that is no worse in any of `plans`, and the same in the others."""
+
+    def work(task: tuple[np.ndarray, np.random.Generator]) -> Annealed:
+        part, own_rng = task
+        return improve(instance, cooling, part, candidate.design.on(part), own_rng, workers.stop)
 
     parts = workers.split(plans)
-    workers.map(work, zip(parts, rng.spawn(len(parts)), strict=True))
-    return as_candidate(instance, successors, values)
+    results = workers.map(work, zip(parts, rng.spawn(len(parts)), strict=True))
+    design = candidate.design
+    values = candidate.values.copy()
+    for part, found in zip(parts, results, strict=True):
+        design = design.with_days(part, found.design)
+        values[part] = np.minimum(found.values, values[part])
+    return as_candidate(instance, design, values)

@@ -2,48 +2,68 @@
 
 import numpy as np
 
-from hubroute.search.instance import Instance, hubs_of
+from hubroute.search.instance import Instance
 from hubroute.search.kernels.local.hub_cover import HubCover, improve_cover
 from hubroute.search.params import MULTISTART
 
 
 def has_short_routes(instance: Instance) -> bool:
-    stops, vehicles = instance.places.stops, instance.places.most_vans
+    """Whether time is minimised on routes of so few stops that the covering moves pay."""
+    places = instance.places
     is_timed = instance.scaling is None or instance.scaling.time_weight > 0
-    return is_timed and instance.hub_sets > 1 and stops <= MULTISTART.short_route * vehicles
+    is_short = places.stops <= MULTISTART.short_route * places.most_vans
+    return is_timed and is_short and instance.hub_sets > 1
 
 
 def covering_hubs(
     instance: Instance,
-    parent: np.ndarray | None,
+    hubs: np.ndarray | None,
     work: int,
     rng: np.random.Generator,
     stop: np.ndarray,
 ) -> np.ndarray | None:
-    """From the hubs of the routes `parent`, or from random ones."""
-    if (hubs := instance.random_hubs(rng) if parent is None else hubs_of(parent)) is None:
+    """Improve these hubs, or random ones, for about `work`. None if their vans do not fit."""
+    if hubs is None:
+        hubs = instance.random_hubs(rng)
+    if hubs is None:
         return None
-    data, times, nodes = instance.data, instance.typical, instance.nodes
-    standing = data.stop_time * (1 - np.eye(nodes))
-    inbound = times.T + standing
-    need = (
-        inbound
-        + data.sort_time[:, None]
-        + (inbound if instance.problem.route_kind.is_mirrored else times + standing)
-    )
-    if data.line_haul.takes_time:  # A hub far from the others has less time left for its own nodes.
-        links = data.line_haul.driving(
-            np.minimum(times[:, hubs], data.no_link / 2).max(axis=1, keepdims=True)
-        )
-        onward = links + rng.random() * inbound[hubs].min(axis=0).max()
-        need = np.maximum(need, inbound + data.sort_time[:, None] + onward)
-    counters = np.zeros((2, nodes), np.int64)
+    nodes = instance.nodes
     cover = HubCover(
-        np.ascontiguousarray(need), instance.neighbourhood.movable,
-        hubs.astype(np.int64), hubs.astype(np.int64),
-        counters[0], counters[1], np.ones(nodes, np.int64), np.zeros(len(hubs), np.int64),
-        np.zeros(len(hubs), np.int64), np.zeros(nodes, np.int64),
-    )  # fmt: skip
-    steps = 10 + work // (nodes * (2 + nodes // len(hubs)))
+        need=_worst_times_if_direct(instance, hubs, rng),
+        movable=instance.neighbourhood.movable,
+        hubs=hubs.astype(np.int64),
+        best=hubs.astype(np.int64),
+        covers=np.zeros(nodes, np.int64),
+        owner=np.zeros(nodes, np.int64),
+        weight=np.ones(nodes, np.int64),
+        loss=np.zeros(len(hubs), np.int64),
+        saved=np.zeros(len(hubs), np.int64),
+        resting=np.zeros(nodes, np.int64),
+    )
+    work_a_step = nodes * (2 + nodes // len(hubs))
+    steps = 10 + work // work_a_step
     improve_cover(cover, int(steps), rng.integers(2**63, size=1, dtype=np.uint64), stop)
-    return None if instance.fleet_surplus(cover.best) else cover.best
+    if instance.fleet_surplus(cover.best):
+        return None
+    return cover.best
+
+
+def _worst_times_if_direct(
+    instance: Instance, hubs: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Over (site, node): about the slowest delivery from a node that rides straight to the site."""
+    data = instance.data
+    times = instance.typical
+    standing = data.stop_time * (1 - np.eye(instance.nodes))
+    inbound = times.T + standing
+    outbound = inbound
+    if not instance.problem.route_kind.is_mirrored:
+        outbound = times + standing
+    sorted_at_site = inbound + data.sort_time[:, None]
+    worst = sorted_at_site + outbound
+    if data.line_haul.takes_time:  # A hub far from the others has less time left for its own nodes.
+        farthest_hub = np.minimum(times[:, hubs], data.no_link / 2).max(axis=1, keepdims=True)
+        radius = inbound[hubs].min(axis=0).max()
+        onward = data.line_haul.driving(farthest_hub) + rng.random() * radius
+        worst = np.maximum(worst, sorted_at_site + onward)
+    return np.ascontiguousarray(worst)

@@ -6,8 +6,9 @@ have in each row held fixed.
 
 import numpy as np
 
+from hubroute.core.design.design import Design
 from hubroute.core.problem.risk import combine, shares
-from hubroute.search.candidate import Candidate
+from hubroute.search.candidate import Candidate, as_rows
 from hubroute.search.constraints.compiled import ConstraintCompiler
 from hubroute.search.constraints.linear import (
     EVERY,
@@ -18,7 +19,7 @@ from hubroute.search.constraints.linear import (
     all_terms,
     terms,
 )
-from hubroute.search.heuristic.annealing import adopt, annealer_arguments, cooling_for, improve
+from hubroute.search.heuristic.annealing import adopt, anneal_call, cooling_for, improve
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local.anneal import anneal
@@ -53,16 +54,16 @@ class LinkedScenarios(Multistart):
         listed = LinearModel(objective=LinearRows(terms(0, EVERY, kinds, 0, 1), *np.zeros((2, 1))))
         self._lister = ConstraintCompiler(listed, instance.problem, 1.0, "merged")
 
-    def adopt(self, successors: np.ndarray) -> Candidate:
+    def adopt(self, design: Design) -> Candidate:
         instance, limits = self._instance, self._linear.limits
-        rows, own, *_ = adopt(instance, successors, self._own_constraints)
-        features = _Features(instance, self._lister, rows)
+        design, own, *_ = adopt(instance, design, self._own_constraints)
+        features = _Features(instance, self._lister, design)
         size = features.totals(limits, np.abs)
         excess = (features.totals(limits).clip(0) / np.where(size, size, 1))[self._is_shared].sum()
         excess += (own / instance.ceiling)[own >= instance.ceiling].sum()
         objective = self._scaling.time_weight * combine(instance.problem, features.worst)
         objective += features.totals(self._linear.objective).max(initial=0)
-        return Candidate(rows, features.worst, float(excess), float(objective))
+        return Candidate(design, features.worst, float(excess), float(objective))
 
     def run(self, steps: int) -> None:
         tasks = enumerate(self._rng.spawn(self._workers.task_count))
@@ -78,7 +79,7 @@ class LinkedScenarios(Multistart):
             start, surrogate = self._start(task, rng), self._surrogates.for_hubs(rng)
             if (found := self._anneal(start, rng, steps, surrogate)) is None:
                 return None
-            best = self.adopt(np.tile(found.successors, (instance.plans, 1)))
+            best = self.adopt(found.design.held(instance.plans))
         for _ in range(2):
             best = min(
                 best, self._descend(best, rng, steps // instance.plans + 10), key=lambda c: c.rank
@@ -87,13 +88,13 @@ class LinkedScenarios(Multistart):
 
     def _descend(self, start: Candidate, rng: np.random.Generator, steps: int) -> Candidate:
         instance, linear, plans = self._instance, self._linear, self._instance.plans
-        rows, worst, problem = start.successors.copy(), start.values, instance.problem
+        design, worst, problem = start.design, start.values, instance.problem
         counts = shares(problem, worst)
         # Times below those that count are free. Another level makes them all move together.
         shift = np.exp(rng.normal(-0.01, rng.choice([0.02, 0.25])))
         level = 0.0 if problem.risk == "mean" else worst[counts > 0].min() * shift
         weights = counts if level == 0 else np.full(plans, 1 / max((worst >= level).sum(), 1))
-        features = _Features(instance, self._lister, rows)
+        features = _Features(instance, self._lister, design)
         for day in rng.permutation(plans):
             if self._workers.stop[0]:
                 break
@@ -107,30 +108,42 @@ class LinkedScenarios(Multistart):
             compiled = self._scaling.compile(own, "merged")
             compiled = compiled._replace(service=compiled.service._replace(floor=float(level)))
             cooling = cooling_for(instance, steps, log_uniform(rng, COOLING.cold, COOLING.warm))
-            plan, row = np.array([day]), rows[day : day + 1]
-            improve(instance, cooling, plan, row, rng, self._workers.stop, constraints=compiled)
-            features.update(day, row)
-        return self.adopt(rows)
+            stop = self._workers.stop
+            found = improve(
+                instance, cooling, np.array([day]), design.on(day), rng, stop, constraints=compiled
+            )
+            design = design.with_days([day], found.design)
+            features.update(day, found.design)
+        return self.adopt(design)
 
 
 class _Features:
     """The amount of each feature in each scenario of a design, as the annealer evaluates it."""
 
-    def __init__(self, instance: Instance, lister: ConstraintCompiler, rows: np.ndarray) -> None:
-        self._instance, self._lister, self.worst = instance, lister, np.zeros(len(rows))
-        self._call = annealer_arguments(
-            instance, cooling_for(instance, 0), np.zeros(1, np.int64), rows,
+    def __init__(self, instance: Instance, lister: ConstraintCompiler, design: Design) -> None:
+        self._instance = instance
+        self._lister = lister
+        self.worst = np.zeros(design.days)
+        self._call = anneal_call(
+            instance,
+            cooling_for(instance, 0),
+            np.arange(1),
+            design,
             np.random.default_rng(0),
-            NEVER, None, lister.constraints(np.inf, 0.0, True),
-        )  # fmt: skip
-        self._sums = self._call["pricing"].evaluation.sums
-        self._keys, self._values = np.zeros((2, len(rows), len(self._sums.features) + 1))
-        for day in range(len(rows)):
-            self.update(day, rows[day : day + 1])
+            NEVER,
+            constraints=lister.constraints(np.inf, 0.0, True),
+        )
+        self._sums = self._call.pricing.evaluation.sums
+        self._keys, self._values = np.zeros((2, design.days, len(self._sums.features) + 1))
+        for day in range(design.days):
+            self.update(day, design.on(day))
 
-    def update(self, day: int, row: np.ndarray) -> None:
-        anneal(*{**self._call, "plans": np.array([day]), "successors": row}.values())
-        sums, self.worst[day] = self._sums, self._call["work"].timing.worst[0]
+    def update(self, day: int, routes: Design) -> None:
+        """Take these routes as those of one scenario."""
+        call = self._call._replace(plans=np.array([day]), successors=as_rows(routes))
+        anneal(*call)
+        sums = self._sums
+        self.worst[day] = call.work.timing.worst[0]
         order = sums.features[: sums.listed[0]].argsort()
         # Keys rise through all scenarios, for one binary search. Each scenario's last is unused.
         self._keys[day] = (day + 1) * self._lister.size - 0.5

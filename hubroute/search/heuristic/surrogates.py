@@ -37,7 +37,7 @@ class Surrogates:
         # Roads closed to vans still carry trucks.
         return np.median(instance.links, axis=0), instance.links.max(axis=0)
 
-    def for_timetable(self, rng: np.random.Generator) -> Surrogate:
+    def for_shared_routes(self, rng: np.random.Generator) -> Surrogate:
         return self._by_tolerance[rng.integers(len(self._by_tolerance))]
 
     @cached_property

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from asv_bench.benchmarks.reference import TABLE_2
-from hubroute.core.solution.solution import design_of
+from hubroute.core.audit.audited import design_of
 from hubroute.model.block import start_from
 from tests import awkward
 from tests.conftest import known
@@ -41,7 +41,7 @@ def test_the_search_design_fits_the_tightest_model(formulation, problem):
     model = linopy.Model()
     tight = problem.replace(max_time=design.worst_time.max().item())
     block = hr.add_to_model(model, tight, formulation=formulation)
-    for variable, values in start_from(block, design_of(design).successor):
+    for variable, values in start_from(block, design_of(design)):
         model.add_constraints(variable == variable.labels.copy(data=values.astype(float)))
     model.add_objective(block.objective)
     assert hr.solve_model(model, method="milp").objective == pytest.approx(

@@ -15,10 +15,10 @@ def bounds_at_the_root(problem, hubs):
     """By scenario, the node bound before any stop is placed, with no design to cap it."""
     instance, workers = Instance(problem), Serial()
     instance.matrices(workers)
-    successors = np.tile(instance.unrouted(np.array(hubs)), (instance.plans, 1))
-    no_design = Candidate(successors, np.full(instance.plans, np.inf), 0.0, np.inf)
+    design = instance.unrouted(np.array(hubs)).held(instance.plans)
+    no_design = Candidate(design, np.full(instance.plans, np.inf), 0.0, np.inf)
     bounds = np.zeros(instance.plans)
-    solve_plans(instance, workers, no_design, np.arange(instance.plans), bounds, budget=1)
+    solve_plans(instance, workers, no_design, np.arange(instance.plans), bounds, work_limit=1)
     return bounds
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import hubroute as hr
+from hubroute.core.design.design import Design
 from hubroute.search.heuristic.annealing import cooling_for, improve
 from hubroute.search.instance import Instance
 from hubroute.search.params import COOLING
@@ -17,7 +18,9 @@ def test_one_run_sorts_shuffled_towns_along_a_road():
     order = 1 + rng.permutation(59)
     successors[0, order[:-1]] = order[1:]
     cooling = cooling_for(instance, 5000, COOLING.hot)
-    assert improve(instance, cooling, np.arange(1), successors, rng, NEVER)[0] == 2 * 59
+    assert (
+        improve(instance, cooling, np.arange(1), Design(successors), rng, NEVER).values[0] == 2 * 59
+    )
 
 
 @pytest.mark.parametrize(
@@ -32,9 +35,10 @@ def test_ramps_steer_a_run_on_steps(night):
     instance = Instance(hr.Problem(scattered(30), 4, 2, demand=1, flows="proportional", **night))
 
     def routes_after(cooling):
-        successors = instance.unrouted(np.arange(4))[None]
-        improve(instance, cooling, np.arange(1), successors, np.random.default_rng(0), NEVER)
-        return successors.tolist()
+        start = instance.unrouted(np.arange(4))
+        return improve(
+            instance, cooling, np.arange(1), start, np.random.default_rng(0), NEVER
+        ).design
 
     cooling = cooling_for(instance, 500, COOLING.hot)
     assert routes_after(cooling) == routes_after(cooling)

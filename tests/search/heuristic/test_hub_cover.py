@@ -6,7 +6,7 @@ import pytest
 import hubroute as hr
 from hubroute.search.heuristic import annealing, multistart
 from hubroute.search.heuristic.hub_cover import covering_hubs
-from hubroute.search.instance import Instance, hubs_of
+from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
 from tests.conftest import scattered
 
@@ -34,9 +34,9 @@ def test_the_search_starts_from_their_hubs_where_routes_are_short(vehicles, is_u
         covered.append(covering_hubs(*arguments))
         return covered[-1]
 
-    def improve(instance, cooling, plans, successors, *rest):
-        started.append(set(hubs_of(successors[0])))
-        return annealing.improve(instance, cooling, plans, successors, *rest)
+    def improve(instance, cooling, plans, start, *rest):
+        started.append(set(start.hubs))
+        return annealing.improve(instance, cooling, plans, start, *rest)
 
     monkeypatch.setattr(multistart, "covering_hubs", cover)
     monkeypatch.setattr(multistart, "improve", improve)

@@ -10,9 +10,10 @@ import pytest
 from hypothesis import given, settings
 
 import hubroute as hr
-from hubroute.core.solution.solution import objective_of
+from hubroute.core.audit.objective import objective_of
+from hubroute.core.design.design import Design
 from hubroute.search.constraints.linear import ARC, EVERY, all_terms, linear_model_of, terms
-from hubroute.search.heuristic.annealing import annealer_arguments, cooling_for
+from hubroute.search.heuristic.annealing import anneal_call, cooling_for
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local import insertion, moves, penalties
 from hubroute.search.kernels.local.anneal import anneal
@@ -27,10 +28,8 @@ def annealed(instance, steps):
     if (hubs := instance.random_hubs(rng)) is None:
         return None
     cooling = cooling_for(instance, steps, heat=5)._replace(moves_hubs=True)
-    call = annealer_arguments(
-        instance, cooling, np.arange(1), instance.unrouted(hubs)[None], rng, NEVER
-    )
-    anneal(*call.values())
+    call = anneal_call(instance, cooling, np.arange(1), instance.unrouted(hubs), rng, NEVER)
+    anneal(*call)
     return call
 
 
@@ -49,7 +48,7 @@ def test_route_times_and_loads_stay_true_through_many_steps(problem):
     instance = Instance(problem)
     if (call := annealed(instance, 500)) is None:
         return
-    work, layers = call["work"], call["times"][0].reshape(instance.nodes, instance.nodes, -1)
+    work, layers = call.work, call.times[0].reshape(instance.nodes, instance.nodes, -1)
     for v in range(len(work.current.room)):
         hub, stops = ring(work.current, instance.nodes + v)
         standing = sum(brute.at(problem.stop_time, stop) for stop in stops)
@@ -65,10 +64,10 @@ def test_route_times_and_loads_stay_true_through_many_steps(problem):
                 brute.driving(problem, t, hub, stops),
             ]
             assert work.timing.routes[g, :, v] == pytest.approx(expected, abs=1e-8)
-        if stops and call["constraints"]:
-            rows = call["constraints"].routes
+        if stops and call.constraints:
+            rows = call.constraints.routes
             expected = rows.stop[0][:, stops].sum(axis=1) - rows.limit[0][:, hub]
-            assert call["pricing"].evaluation.loads[v] == pytest.approx(expected, abs=1e-8)
+            assert call.pricing.evaluation.loads[v] == pytest.approx(expected, abs=1e-8)
 
 
 @pytest.mark.parametrize("due", [600, 900, 1200, 1500])
@@ -81,7 +80,7 @@ def test_lateness_and_trucks_stay_true_through_many_steps(minimize, due):
     )  # fmt: skip
     for steps in (0, 300):
         call = annealed(Instance(problem), steps)
-        assert call["values"][0] == pytest.approx(objective_of(problem, call["successors"]))
+        assert call.values[0] == pytest.approx(objective_of(problem, Design(call.successors)))
 
 
 @numba.njit(_nrt=False)
@@ -134,12 +133,12 @@ def test_the_price_of_an_insertion_is_what_it_really_adds(routes):
     )
     objective = linear.objective._replace(terms=all_terms([linear.objective.terms, tolls]))
     call = annealed(Instance(problem, linear._replace(objective=objective, time_weight=2.0)), 50)
-    row, sums = call["successors"][0], call["pricing"].evaluation.sums
+    row, sums = call.successors[0], call.pricing.evaluation.sums
     stops, limits = np.flatnonzero(row != np.arange(12)), sums.limits.copy()
-    given = [call[name] for name in ("data", "constraints", "pricing", "work")]
+    given = call[:4]
     for node in stops:
         for u in [*stops[stops != node], *range(12, 18)]:
-            foreseen, true = foreseen_and_true_cost(*given, call["times"][0], row, node, u, limits)
+            foreseen, true = foreseen_and_true_cost(*given, call.times[0], row, node, u, limits)
             assert foreseen == pytest.approx(true, abs=1e-6)
             assert limits == pytest.approx(sums.limits)
 

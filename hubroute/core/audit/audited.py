@@ -1,0 +1,100 @@
+"""A design that has passed the audit, and what is proven about it."""
+
+from collections.abc import Callable
+
+from hubroute.core.audit.faults import check_design
+from hubroute.core.audit.objective import ROUNDING, minimised_values
+from hubroute.core.audit.result import ModelResult, trusted_bound
+from hubroute.core.design.design import Design
+from hubroute.core.design.timetable import Timetable
+from hubroute.core.design.timing import TimedDesign
+from hubroute.core.errors import InputError
+from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.risk import combine_minimised, relative_gap
+from hubroute.core.util.frozen import Frozen
+from hubroute.core.util.labels import Label, listing, locate
+
+
+class Audited(Frozen):
+    """The facts of a `Solution`, which lists them. The wording is written from these alone."""
+
+    problem: Problem
+    status: str
+    objective: float
+    bound: float
+    gap: float
+    hubs: tuple[Label, ...]
+    model_objective: float | None
+    method: str
+    seconds: float
+    _timed: TimedDesign
+
+    def __init__(
+        self,
+        problem: Problem,
+        design: Design,
+        *,
+        method: str,
+        bound: float | Callable[[float], float] = 0.0,
+        tolerance: float = -1.0,
+        seconds: float = 0.0,
+        model_result: ModelResult | None = None,
+    ) -> None:
+        """Audit the design, or raise AuditError.
+
+        `bound` may be a function of the audited objective. The status is optimal if the gap is
+        within `tolerance`, which by default it never is.
+        """
+        timed = check_design(problem, design)
+        objective = combine_minimised(problem, minimised_values(problem, timed))
+        if callable(bound):
+            bound = bound(objective)
+        bound = max(float(trusted_bound(bound, objective)), 0.0)
+        if bound >= objective * (1 - ROUNDING):
+            bound = objective
+        model_objective = None
+        gap = relative_gap(objective, bound)
+        if model_result is not None:
+            model_objective, gap = model_result
+        self._set(
+            problem=problem,
+            status="optimal" if gap <= tolerance + ROUNDING else "feasible",
+            objective=objective,
+            bound=bound,
+            gap=gap,
+            hubs=tuple(problem.network.nodes[design.is_hub]),
+            model_objective=model_objective,
+            method=method,
+            seconds=seconds,
+            _timed=timed,
+        )
+
+
+def design_of(solution: Audited) -> Design:
+    """Its hubs and routes, by the positions of nodes."""
+    return solution._timed.design
+
+
+def timing_of(solution: Audited) -> TimedDesign:
+    """Its design, with the figures of each route."""
+    return solution._timed
+
+
+def timetable_of(solution: Audited, day: int) -> Timetable:
+    """The clock of one scenario."""
+    return Timetable(solution.problem, solution._timed, day)
+
+
+def day_of(solution: Audited, scenario: Label) -> int:
+    """The position of the scenario with this label. None stands for the slowest."""
+    if scenario is None:
+        return int(solution._timed.worst_times.argmax())
+    return int(locate(solution.problem.scenarios.labels, [scenario], "scenario")[0])
+
+
+def named_day(solution: Audited, scenario: Label) -> int:
+    """As `day_of`, but the scenario may be left out only if all have the same routes."""
+    scenarios = solution.problem.scenarios
+    if scenario is None and scenarios.count > 1 and not scenarios.share_routes:
+        raise InputError(f"Routes differ by scenario, so name one of {listing(scenarios.labels)}.")
+    return day_of(solution, scenario)

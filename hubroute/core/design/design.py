@@ -1,0 +1,104 @@
+"""A design: the hubs, and the routes of each scenario."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from hubroute.core.util.frozen import Frozen
+
+UNROUTED = -1  # The successor of a node that has no route yet.
+
+
+class Design(Frozen):
+    """Hubs and routes, by the positions of nodes. Immutable, and not yet checked against rules.
+
+    Every method yields one, and the audit, the models and the files take one. A start for the
+    search may leave nodes `UNROUTED`.
+
+    Attributes:
+        successor: Over (scenario, node), the next node on the way to the hub. A hub is its own.
+    """
+
+    successor: np.ndarray
+
+    def __init__(self, successor: Any) -> None:
+        """Copies `successor`. A single row is a design for one scenario."""
+        self._set(successor=np.array(successor, dtype=np.int64, ndmin=2, order="C"))
+
+    @classmethod
+    def unrouted(cls, hubs: np.ndarray, nodes: int) -> "Design":
+        """These hubs, with no routes yet, for one scenario."""
+        successor = np.full(nodes, UNROUTED)
+        successor[hubs] = hubs
+        return cls(successor)
+
+    @classmethod
+    def joined(cls, designs: Iterable["Design"]) -> "Design":
+        """The scenarios of all these designs, one after another."""
+        return cls(np.concatenate([design.successor for design in designs]))
+
+    @property
+    def days(self) -> int:
+        """The number of scenarios."""
+        return self.successor.shape[0]
+
+    @property
+    def nodes(self) -> int:
+        """The number of nodes."""
+        return self.successor.shape[1]
+
+    @property
+    def is_hub_by_day(self) -> np.ndarray:
+        """Over (scenario, node). In a valid design, all scenarios agree."""
+        return self.successor == np.arange(self.nodes)
+
+    @property
+    def is_hub(self) -> np.ndarray:
+        """By node."""
+        return self.successor[0] == np.arange(self.nodes)
+
+    @property
+    def hubs(self) -> np.ndarray:
+        """Their positions, in rising order."""
+        return np.flatnonzero(self.is_hub)
+
+    def arrivals(self) -> np.ndarray:
+        """Over (scenario, node): how many stops have it as their successor."""
+        counts = np.zeros(self.successor.shape, dtype=np.int64)
+        day, stop = np.nonzero(~self.is_hub_by_day)
+        np.add.at(counts, (day, self.successor[day, stop]), 1)
+        return counts
+
+    def paths(self, day: int) -> list[list[int]]:
+        """One scenario's routes from first stop to hub, ordered by hub and then by first stop."""
+        successor = self.successor[day].tolist()
+        firsts = sorted(set(range(self.nodes)) - set(successor))
+        paths = [[first] for first in firsts]
+        for path in paths:
+            while successor[path[-1]] != path[-1]:
+                path.append(successor[path[-1]])
+        return sorted(paths, key=lambda path: path[-1])
+
+    def on(self, days: Any) -> "Design":
+        """The routes of these scenarios, given as one position, several, a slice or a mask."""
+        return Design(self.successor[days])
+
+    def held(self, days: int, day: int = 0) -> "Design":
+        """The routes of scenario `day`, in each of so many scenarios."""
+        return Design(np.broadcast_to(self.successor[day], (days, self.nodes)))
+
+    def with_days(self, days: Any, routes: "Design") -> "Design":
+        """A copy in which these scenarios have the `routes` of another design."""
+        successor = self.successor.copy()
+        successor[days] = routes.successor
+        return Design(successor)
+
+    def swapped(self, old: Sequence[int], new: Sequence[int]) -> "Design":
+        """A copy in which each node of `old` and its partner in `new` have changed places."""
+        partner = np.arange(self.nodes)
+        partner[[*old, *new]] = [*new, *old]
+        return Design(partner[self.successor[:, partner]])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Design) and np.array_equal(self.successor, other.successor)
