@@ -7,6 +7,7 @@ nav:
   - Tutorial: tutorial.md
   - Model: model.md
   - Rules: rules.md
+  - Options: options.md
   - Embedding: embedding.md
   - Methods: methods.md
   - Bounds: bounds.md

@@ -1,110 +1,59 @@
 """Options that describe the hubs, the fleet and a carrier's rules."""
 
-import math
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated, Any
 
 from hubroute.cli import values
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading
+from hubroute.cli.option_flags import FLAGGED, OptionFlags
 from hubroute.core.errors import InputError, warn
+from hubroute.core.problem.options import (
+    BY_NODE,
+    HUBS_AND_VANS,
+    PARCELS,
+    PRICES,
+    TIMES,
+    Kind,
+    flag_of,
+)
 
 if TYPE_CHECKING:
     from hubroute import Costs, Network, Problem
 
-ruling, _limiting = panel("Hubs and vans"), panel("Objective")
-_timing, _loading = panel("Times (a number, or h:mm)"), panel("Loads and costs")
-_parcels = panel("Parcels, trucks and a deadline")
-_LIMITS = ("max_time", "max_route_time", "due")
-_TIMES = ("stop_time", "sort_time", *_LIMITS)
-# With what stands for a blank at a town that cannot be a hub.
-_OF_HUBS = {"vehicles": 1, "sort_time": 0.0, "hub_capacity": math.inf, "hub_cost": 0.0}
-_BY_NODE = ("stop_time", "demand", *_OF_HUBS)
-_COSTS = ("hub", "vehicle", "minute", "delivery_minute", "truck", "truck_minute")
-_COLUMN = "N|COLUMN"
+ruling = panel(HUBS_AND_VANS)
+_parcels = panel(PARCELS)
 
 
 @dataclass
-class ProblemFlags:
-    """Each is None unless given, so that `audit` can tell what overrides a saved plan's."""
+class ProblemFlags(OptionFlags):
+    """The flags of the options, and a few that only the command has.
 
-    hubs: Annotated[
-        str | None, ruling("How many to open, or a range such as 4-9. Required.", metavar="P")
-    ] = None
-    vehicles: Annotated[str | None, ruling("Vans at each hub; 1 by default.", metavar=_COLUMN)] = (
-        None
-    )
+    Each is None unless given, so that `audit` can tell what overrides a saved plan's.
+    """
+
     vehicles_at: Annotated[
         list[str] | None, ruling("Vans at one town. Repeat it.", metavar="TOWN=V")
     ] = None
-    idle_vehicles: Annotated[bool, ruling("Vans need not all run.", "--idle-vehicles")] = False
-    fix_hub: Annotated[list[str] | None, ruling("Must be hubs.", metavar="A,B|COLUMN")] = None
-    candidate: Annotated[
-        list[str] | None, ruling("Only these may be hubs.", metavar="A,B|COLUMN")
-    ] = None
-    routes: Annotated[
-        str | None, ruling("open (the default), closed or direct.", metavar="KIND")
-    ] = None
-    outbound: Annotated[str | None, ruling("mirror (the default) or reverse.", metavar="KIND")] = (
-        None
-    )
-    reroute: Annotated[
-        bool | None, ruling("Routes adapt to each scenario (the default), or are one timetable.")
-    ] = None
-    alpha: Annotated[
-        float | None, _timing("Scales hub-to-hub times; 1 by default.", metavar="A")
-    ] = None
-    stop_time: Annotated[str | None, _timing("Spent at each stop.", metavar="T|COLUMN")] = None
-    sort_time: Annotated[str | None, _timing("Spent at each hub.", metavar="T|COLUMN")] = None
-    max_time: Annotated[str | None, _timing("No delivery may take longer.", metavar="T")] = None
-    max_route_time: Annotated[
-        str | None, _timing("The shift: the most that each leg may take.", metavar="T")
-    ] = None
-    max_stops: Annotated[int | None, _loading("Most stops on a route.", metavar="N")] = None
-    demand: Annotated[str | None, _loading("What each town sends.", metavar=_COLUMN)] = None
-    capacity: Annotated[float | None, _loading("What a van carries.", metavar="N")] = None
-    hub_capacity: Annotated[str | None, _loading("What a hub handles.", metavar=_COLUMN)] = None
-    hub_cost: Annotated[str | None, _loading("Of an open hub.", metavar=_COLUMN)] = None
-    vehicle_cost: Annotated[float | None, _loading("Of a van that runs.", metavar="N")] = None
-    minute_cost: Annotated[float | None, _loading("Of a minute's collecting.", metavar="N")] = None
-    delivery_minute_cost: Annotated[
-        float | None, _loading("Of a minute's delivering.", metavar="N")
-    ] = None
-    truck_cost: Annotated[float | None, _loading("Of a truck that runs.", metavar="N")] = None
-    truck_minute_cost: Annotated[float | None, _loading("Of a truck's minute.", metavar="N")] = None
-    max_cost: Annotated[float | None, _loading("No scenario may cost more.", metavar="N")] = None
-    flows: Annotated[
-        str | None, _parcels("Who sends what to whom.", metavar="FILE|proportional")
-    ] = None
-    flows_sheet: Annotated[str | None, _parcels("Their sheet, in a workbook.")] = None
+    flows_sheet: Annotated[str | None, _parcels("The flows' sheet, in a workbook.")] = None
     flows_column: Annotated[str | None, _parcels("Their column, in a table of pairs.")] = None
-    truck_capacity: Annotated[float | None, _parcels("What a truck carries.", metavar="N")] = None
     start: Annotated[
         str | None, _parcels("When collection starts, such as 18:00.", metavar="H:MM")
     ] = None
-    due: Annotated[
-        str | None, _parcels('The deadline: 16:00 after the start, or "day 2 10:00".', metavar="T")
-    ] = None
-    min_on_time: Annotated[
-        str | None, _parcels("The least share on time, as 0.9 or 90%.", metavar="SHARE")
-    ] = None
-    minimize: Annotated[
-        str | None, _limiting("time (the default), cost or late.", metavar="WHAT")
-    ] = None
-    risk: Annotated[
-        str | None, _limiting("Over scenarios: worst (the default), mean or cvar.", metavar="KIND")
-    ] = None
-    tail: Annotated[
-        float | None, _limiting("The share that cvar averages; 0.1 by default.", metavar="SHARE")
-    ] = None
 
     def given(self) -> dict[str, Any]:
+        """What has been typed, by the names of the fields."""
+        typed = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: value for name, value in typed.items() if value is not None}
+
+    def _given_of(self, *kinds: Kind) -> dict[str, Any]:
+        """The same, for the options of these kinds."""
         return {
             name: value
-            for name, value in vars(self).items()
-            if value is not None and (value or name != "idle_vehicles")
+            for name, value in self.given().items()
+            if name in FLAGGED and FLAGGED[name].kind in kinds
         }
 
     def network(
@@ -116,8 +65,8 @@ class ProblemFlags:
 
     def column_names(self) -> list[str]:
         """What has been typed where a column may be."""
-        typed = [getattr(self, name) for name in _BY_NODE]
-        return [*filter(None, typed), *(self.fix_hub or ()), *(self.candidate or ())]
+        lists = self._given_of(Kind.NODES).values()
+        return [*self._given_of(*BY_NODE).values(), *(text for texts in lists for text in texts)]
 
     def _has_flows_file(self) -> bool:
         return self.flows not in (None, "proportional")
@@ -137,21 +86,23 @@ class ProblemFlags:
 
         options = self.given()
         options.pop("start", None)
-        for flag, name in (("fix_hub", "fixed_hubs"), ("candidate", "candidates")):
-            if typed := options.pop(flag, None):
-                options[name] = towns(values.flag_of(flag), typed, network, reading)
+        for name, typed in self._given_of(Kind.NODES).items():
+            options[name] = towns(flag_of(name), typed, network, reading)
         if (moment := values.day_and_time(self.due or "")) is not None:
             options["due"] = _after_start(moment, self.start, network)
         sites = [*options.get("candidates", network.nodes), *options.get("fixed_hubs", ())]
         self.blanks: dict[str, list[Any]] = {}
-        for name in sorted(options.keys() & {*_TIMES, *_BY_NODE}):
+        for name in sorted(self._given_of(*TIMES, *BY_NODE)):
             if isinstance(options[name], str):
                 options[name] = self._amount(name, network, reading, sites)
         if self.hubs is not None:
             options["hubs"] = values.count_or_range(self.hubs)
-        if self.min_on_time is not None:
-            options["min_on_time"] = values.share("--min-on-time", self.min_on_time)
-        if prices := {x: options.pop(f"{x}_cost") for x in _COSTS if f"{x}_cost" in options}:
+        for name, typed in self._given_of(Kind.SHARE).items():
+            options[name] = values.share(flag_of(name), typed)
+        prices = {
+            part: options.pop(price.name) for part, price in PRICES.items() if price.name in options
+        }
+        if prices:
             options["costs"] = replace(costs or Costs(), **prices)
         if typed := options.pop("vehicles_at", None):
             options["vehicles"] = _fleets(options.get("vehicles", 1), typed, network)
@@ -180,19 +131,21 @@ class ProblemFlags:
 
         from hubroute.core.util.durations import as_time, span_of
 
-        flag, text = values.flag_of(name), getattr(self, name)
-        if name in _BY_NODE and values.number_or_span(text) is None:
-            needed = network.nodes.isin(sites) if name in _OF_HUBS else None
+        option = FLAGGED[name]
+        flag = flag_of(name)
+        text = getattr(self, name)
+        if option.kind in BY_NODE and values.number_or_span(text) is None:
+            needed = network.nodes.isin(sites) if option.blank_if_no_hub is not None else None
             column, unit = reading.column_of(flag, text, network, needed)
-            if name in _TIMES and (span := span_of(unit)):
+            if option.kind in TIMES and (span := span_of(unit)):
                 column = column * as_time(flag, span, network.unit)
             self.blanks[text] = list(network.nodes[np.isnan(column)])
-            column = np.where(np.isnan(column), _OF_HUBS.get(name, 0), column)
+            column = np.where(np.isnan(column), option.blank_if_no_hub or 0, column)
             return dict(zip(network.nodes, column.tolist(), strict=True))
         value = values.time(flag, text)
-        if isinstance(value, timedelta) and name not in _TIMES:
+        if isinstance(value, timedelta) and option.kind not in TIMES:
             raise InputError(f"{flag} takes a number or a column, not a time; got {text!r}.")
-        if name in _TIMES and isinstance(value, float):
+        if option.kind in TIMES and isinstance(value, float):
             _doubt_hours(name, value, network)
         return as_time(flag, value, network.unit)
 
@@ -234,14 +187,14 @@ def _doubt_hours(name: str, value: float, network: "Network") -> None:
     ):
         return
     usual = float(np.median(links))
-    if name in _LIMITS:
+    if FLAGGED[name].kind is Kind.TIME_LIMIT:
         is_doubtful = 0 < value <= 72 and value < usual / 4
     else:
         is_doubtful = (
             0 < value < 3 and value < usual / 100 and (value % 1 > 0 or name == "sort_time")
         )
     if is_doubtful:
-        flag, minutes = values.flag_of(name), round(value * 60)
+        flag, minutes = flag_of(name), round(value * 60)
         warn(
             f"{flag} {value:g} is taken as {value:g} minutes. If you mean hours, write "
             f"{flag} {minutes // 60}:{minutes % 60:02}."

@@ -17,8 +17,9 @@ from hubroute.cli.outputs import Output
 from hubroute.cli.plans import OtherSource, open_plan
 from hubroute.cli.rules import ProblemFlags, ruling
 from hubroute.cli.signals import INTERRUPTED_STATUS
-from hubroute.cli.values import flag_of, seconds, time
+from hubroute.cli.values import seconds, time
 from hubroute.core.errors import InputError, import_extra
+from hubroute.core.problem.options import OPTIONS, flag_of
 
 studying = panel("Study")
 _DESIGN = "design.nc"
@@ -169,9 +170,8 @@ def stress(
 
 
 def _refuse_carrier_flags(rules: ProblemFlags) -> None:
-    from hubroute.core.problem.problem import BASIC_OPTIONS
-
-    for name in rules.given().keys() - {*BASIC_OPTIONS, "vehicles_at", "fix_hub", "candidate"}:
+    basic = [name for name, option in OPTIONS.items() if option.format == 1]
+    for name in rules.given().keys() - {*basic, "vehicles_at"}:
         raise InputError(
             f"A saved plan is tested under its own rules, so leave out {flag_of(name)}. To change "
             "them first, use hubroute audit with --output."

@@ -49,7 +49,3 @@ def count_or_range(text: str) -> int | range:
     if not ends or (ends[2] and int(ends[1]) > int(ends[2])):
         raise InputError(f"--hubs takes a count, or a rising range such as 4-9; got {text!r}.")
     return range(int(ends[1]), int(ends[2]) + 1) if ends[2] else int(ends[1])
-
-
-def flag_of(name: str) -> str:
-    return f"--{name.replace('_', '-')}"

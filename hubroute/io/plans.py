@@ -7,7 +7,7 @@ from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import Network, rebuilt
-from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.problem import Problem, without_derived
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import as_index, fold, plain, respell
 from hubroute.io.files import AnyPath, as_path, blaming
@@ -17,8 +17,6 @@ from hubroute.io.rule_sheets import read_rules, times_digest
 from hubroute.io.saved import design_in, open_saved, options_in
 from hubroute.io.shape import numbered
 from hubroute.io.stops import as_csv_text, read_stops
-
-_SET_BY_DIRECT = ("vehicles", "idle_vehicles", "max_stops")
 
 
 class Plan:
@@ -97,11 +95,9 @@ class Plan:
         with blaming(self._path):
             days = self._days(network)
             fleet = Counter(route[-1] for route in days[0]["routes"])
-            given = options_in(self._document, network)
-            if not isinstance({**given, **options}.get("flows"), str | None):
+            given = without_derived(options_in(self._document, network))
+            if not isinstance(options.get("flows"), str | None):
                 given.pop("demand", None)  # A matrix of flows sets it.
-            if given.get("routes") == "direct":
-                given = {k: x for k, x in given.items() if k not in _SET_BY_DIRECT}
             counted: dict[str, Any] = {"hubs": len(self._document.get("hubs", fleet))}
             if {**given, **options}.get("routes") != "direct":
                 counted["vehicles"] = most = max(fleet.values(), default=1)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import Network, origin_of
+from hubroute.core.problem.options import OPTIONS, PRICES, Kind
 from hubroute.core.problem.problem import Problem, given_options
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import time_of_day
@@ -26,7 +25,8 @@ from hubroute.io.typed import check_format
 
 _BY_NODE, _ON_A_SHEET = "by node", "on its sheet"
 _MOST_NODES_FOR_TIMES = 300
-_SETS = ("fixed_hubs", "candidates", "open_hubs")
+_SETS = ("open_hubs", *(name for name, option in OPTIONS.items() if option.kind is Kind.NODES))
+_LIMITS = [name for name, option in OPTIONS.items() if option.kind is Kind.LIMIT_BY_NODE]
 
 
 def times_digest(network: Network) -> str:
@@ -44,7 +44,7 @@ def rule_sheets(
         name: x for name, x in encode_options(problem).items() if name in given_options(problem)
     }
     options["open_hubs"] = [plain(hub) for hub in solution.hubs]
-    options.update({f"{part}_cost": value for part, value in options.pop("costs", {}).items()})
+    options.update({PRICES[part].name: value for part, value in options.pop("costs", {}).items()})
     columns: dict[str, Any] = {"node": pd.Series(names, dtype=object)}
     matrices = {}
     if isinstance(problem.flows, np.ndarray):
@@ -90,11 +90,11 @@ def read_rules(path: Path) -> dict[str, Any]:
     nodes = [as_label(cell) for cell in columns["node"]]
     for name in [name for name, value in facts.items() if value == _BY_NODE]:
         cells = columns[name]
-        facts[name] = [np.inf if cell == "" and name == "hub_capacity" else cell for cell in cells]
+        facts[name] = [np.inf if cell == "" and name in _LIMITS else cell for cell in cells]
         if name in _SETS:
             facts[name] = [node for node, cell in zip(nodes, cells, strict=True) if cell]
-    if costs := [part.name for part in fields(Costs) if f"{part.name}_cost" in facts]:
-        facts["costs"] = {part: facts.pop(f"{part}_cost") for part in costs}
+    if costs := [part for part, price in PRICES.items() if price.name in facts]:
+        facts["costs"] = {part: facts.pop(PRICES[part].name) for part in costs}
     if facts.get("flows") == _ON_A_SHEET:
         facts["flows"] = _matrix(sheets, "Flows", nodes)
     if (facts.get("budget") or {}).get("factor") == _ON_A_SHEET:

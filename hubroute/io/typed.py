@@ -9,7 +9,7 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.delays import DelayBudget, Delays, in_node_order
-from hubroute.core.problem.encoding import FORMAT, NIGHT_FORMAT
+from hubroute.core.problem.encoding import FORMAT, LATEST_FORMAT
 from hubroute.core.problem.network import (
     Network,
     origin_of,
@@ -91,8 +91,8 @@ def _with_links(times: Any) -> np.ndarray:
 
 
 def check_format(document: dict[str, Any]) -> None:
-    if (version := document.get("format", FORMAT)) not in range(FORMAT, NIGHT_FORMAT + 1):
+    if (version := document.get("format", FORMAT)) not in range(FORMAT, LATEST_FORMAT + 1):
         raise InputError(
             f"it has format {version!r}, and this version of hubroute reads formats up to "
-            f"{NIGHT_FORMAT}. Upgrade hubroute."
+            f"{LATEST_FORMAT}. Upgrade hubroute."
         )

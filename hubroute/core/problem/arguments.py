@@ -1,4 +1,4 @@
-"""Check the arguments of `Problem`, and put each in its one form."""
+"""Check the arguments of `Problem` by their kinds, and put each in its one form."""
 
 from __future__ import annotations
 
@@ -10,18 +10,77 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem import by_node
-from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.flows import as_flows
 from hubroute.core.problem.network import Network
+from hubroute.core.problem.options import NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
 from hubroute.core.util import checks
 from hubroute.core.util.durations import as_time, seconds_in
-from hubroute.core.util.labels import Label, as_list, locate
+from hubroute.core.util.labels import as_list, locate
 
 if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
 
+# For these kinds, None is no value. For the others, it turns the option off.
+_REQUIRED = (
+    Kind.HUB_COUNT,
+    Kind.COUNT_BY_NODE,
+    Kind.SWITCH,
+    Kind.CHOICE,
+    Kind.FRACTION,
+    Kind.POSITIVE_FRACTION,
+)
 
-def hub_counts(hubs: Any) -> int | range:
+
+def checked(option: Option, value: Any, network: Network) -> Any:
+    """The value as `Problem` keeps it. Raises InputError, which names the option."""
+    name = option.name
+    if value is None and option.kind is Kind.TIME_BY_NODE:
+        return 0.0
+    if value is None and option.kind not in _REQUIRED:
+        return None
+    match option.kind:
+        case Kind.HUB_COUNT:
+            return _hub_counts(value)
+        case Kind.COUNT:
+            return checks.whole(name, value)
+        case Kind.COUNT_BY_NODE:
+            # A single node may have none, as long as it is no candidate.
+            least = 1 if value is None or np.isscalar(value) else 0
+            return by_node.amounts(name, value, network, partial(checks.whole, least=least))
+        case Kind.SWITCH:
+            return checks.flag(name, value)
+        case Kind.CHOICE:
+            return checks.choice(name, value, option.choices)
+        case Kind.NODES:
+            positions = locate(network.nodes, as_list(value), name)
+            return tuple(network.nodes[np.unique(positions)])
+        case Kind.FRACTION | Kind.SHARE:
+            return checks.number(name, value, 1)
+        case Kind.POSITIVE_FRACTION:
+            return checks.number(name, value, 1, positive=True)
+        case Kind.AMOUNT_BY_NODE:
+            return by_node.amounts(name, value, network)
+        case Kind.LIMIT:
+            return checks.limit(name, value)
+        case Kind.POSITIVE_LIMIT:
+            return checks.limit(name, value, positive=True)
+        case Kind.LIMIT_BY_NODE if np.isscalar(value):
+            return checks.limit(name, value)
+        case Kind.LIMIT_BY_NODE:
+            return by_node.amounts(name, value, network, by_node.ceiling)
+        case Kind.TIME_BY_NODE:
+            return by_node.times(name, value, network)
+        case Kind.TIME_LIMIT:
+            return checks.limit(name, as_time(name, value, network.unit))
+        case Kind.COSTS:
+            checks.instance(name, value, Costs)
+            return replace(value, hub=by_node.amounts("The hub cost", value.hub, network))
+        case Kind.FLOWS:
+            return as_flows(value, network)
+
+
+def _hub_counts(hubs: Any) -> int | range:
     if not isinstance(hubs, range):
         return checks.whole("hubs", hubs)
     rising = hubs if hubs.step > 0 else hubs[::-1]
@@ -30,35 +89,8 @@ def hub_counts(hubs: Any) -> int | range:
     return rising
 
 
-def fleet(vehicles: Any, network: Network) -> int | tuple[int, ...]:
-    least = int(np.isscalar(vehicles) or vehicles is None)
-    return by_node.amounts("vehicles", vehicles, network, partial(checks.whole, least=least))
-
-
-def time_limit(name: str, value: Any, network: Network) -> float | None:
-    return checks.limit(name, as_time(name, value, network.unit))
-
-
-def hub_capacity(given: Any, network: Network) -> ByNode | None:
-    if given is None or np.isscalar(given):
-        return checks.limit("hub_capacity", given)
-    return by_node.amounts("hub_capacity", given, network, by_node.ceiling)
-
-
-def costs(costs: Costs | None, network: Network) -> Costs | None:
-    if costs is None:
-        return None
-    checks.instance("costs", costs, Costs)
-    return replace(costs, hub=by_node.amounts("The hub cost", costs.hub, network))
-
-
-def nodes(labels: Any, network: Network, name: str) -> tuple[Label, ...] | None:
-    if labels is None:
-        return None
-    return tuple(network.nodes[np.unique(locate(network.nodes, as_list(labels), name))])
-
-
 def direct_fleet(problem: Problem) -> dict[str, Any]:
+    """The options that `routes="direct"` sets; none for other routes."""
     if problem.routes != "direct":
         return {}
     fleet = {"vehicles": len(problem.network.nodes), "idle_vehicles": True, "max_stops": 1}
@@ -69,21 +101,19 @@ def direct_fleet(problem: Problem) -> dict[str, Any]:
 
 
 def check_companions(problem: Problem) -> None:
-    if problem.truck_capacity is not None and problem.flows is None:
-        raise InputError("truck_capacity needs flows. Say who sends what to whom, or leave it out.")
-    if problem.due is None and (problem.min_on_time is not None or problem.minimize == "late"):
-        name = "min_on_time" if problem.min_on_time is not None else "minimize='late'"
-        raise InputError(f"{name} needs due. Say when deliveries should be done.")
+    """Raise InputError if an option is given without one that it needs."""
+    needs = {
+        option.name: option.needs
+        for option in OPTIONS.values()
+        if option.needs and getattr(problem, option.name) is not None
+    }
+    for_objective = {"cost": NEEDS_COSTS, "late": NEEDS_DUE}.get(problem.minimize)
+    if for_objective:
+        needs[f"minimize={problem.minimize!r}"] = for_objective
+    for name, (needed, remedy) in needs.items():
+        if getattr(problem, needed) is None:
+            raise InputError(f"{name} needs {needed}. {remedy}")
     if problem.due is not None and seconds_in(problem.network.unit) is None:
         raise InputError(
             f"due needs times, but the network is in {problem.network.unit}. Give a speed."
-        )
-    for name in ("capacity", "hub_capacity"):
-        if getattr(problem, name) is not None and problem.demand is None:
-            raise InputError(f"{name} needs demand. Say what each node sends, or leave {name} out.")
-    if problem.costs is None and (problem.max_cost is not None or problem.minimize == "cost"):
-        name = "max_cost" if problem.max_cost is not None else "minimize='cost'"
-        raise InputError(
-            f"{name} needs costs. Give Costs(hub=, vehicle=, minute=), or the flags --hub-cost, "
-            "--vehicle-cost or --minute-cost."
         )

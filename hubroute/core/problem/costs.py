@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hubroute.core.problem.options import BY_NODE, PRICES
 from hubroute.core.util import checks
-
-NIGHT_COSTS = "delivery_minute", "truck", "truck_minute"
 
 
 @dataclass(frozen=True)
@@ -29,10 +28,11 @@ class Costs:
     truck_minute: float = 0
 
     def __post_init__(self) -> None:
-        for name in ("vehicle", "minute", *NIGHT_COSTS):
-            vars(self)[name] = checks.number(f"The {name} cost", getattr(self, name))
+        for name, price in PRICES.items():
+            if price.kind not in BY_NODE:  # Those are checked against a network, by `Problem`.
+                vars(self)[name] = checks.number(f"The {name} cost", getattr(self, name))
 
 
 def stated_costs(costs: Costs) -> dict[str, Any]:
-    """Those of a night only if they are set, so that other problems' files keep their format."""
-    return {name: x for name, x in vars(costs).items() if name not in NIGHT_COSTS or x}
+    """The prices to save. Later ones count only if set, so that files keep their format."""
+    return {name: price for name, price in vars(costs).items() if PRICES[name].format == 2 or price}

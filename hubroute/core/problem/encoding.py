@@ -1,25 +1,32 @@
 """A problem's options as JSON holds them, and back."""
 
 import math
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.problem import OPTIONS, Problem, is_basic, options_of, plans_the_night
+from hubroute.core.problem.options import OPTIONS, PRICES, Kind, Option
+from hubroute.core.problem.problem import (
+    Problem,
+    options_format,
+    options_of,
+)
 from hubroute.core.util import checks
 from hubroute.core.util.labels import plain, respell
 
 # A file takes the lowest format that can hold it, so that earlier releases open what they can.
-FORMAT, CARRIER_FORMAT, NIGHT_FORMAT = 1, 2, 3
+FORMAT = 1
+LATEST_FORMAT = max(option.format for option in OPTIONS.values())
+_FORMAT_OF_BUDGETS = 3
 
 
 def format_of(problem: Problem) -> int:
-    if plans_the_night(problem) or problem.network.budget:
-        return NIGHT_FORMAT
-    return FORMAT if is_basic(problem) else CARRIER_FORMAT
+    """The format in which a solution of this problem is saved."""
+    if problem.scenarios.budget:
+        return max(options_format(problem), _FORMAT_OF_BUDGETS)
+    return options_format(problem)
 
 
 def encode_options(problem: Problem) -> dict[str, Any]:
@@ -41,16 +48,18 @@ def _encode(value: Any) -> Any:
 def decode_options(given: dict[str, Any], network: Network) -> dict[str, Any]:
     """Arguments for `Problem`. A misspelt key is an error, since its rule would be lost."""
     checks.known_keys(given, OPTIONS, "its problem")
-    options = dict(given)
-    for name in ("fixed_hubs", "candidates"):
-        if options.get(name):
-            options[name] = respell(network.nodes, options[name])
-    if isinstance(hubs := options.get("hubs"), dict):
-        checks.known_keys(hubs, ("start", "stop", "step"), "its range of hubs")
-        options["hubs"] = range(hubs["start"], hubs["stop"], hubs.get("step", 1))
-    if isinstance(options.get("costs"), dict):
-        checks.known_keys(options["costs"], [part.name for part in fields(Costs)], "its costs")
-        options["costs"] = Costs(**options["costs"])
-    if isinstance(limits := options.get("hub_capacity"), list):
-        options["hub_capacity"] = [math.inf if limit is None else limit for limit in limits]
-    return options
+    return {name: _decode(OPTIONS[name], value, network) for name, value in given.items()}
+
+
+def _decode(option: Option, value: Any, network: Network) -> Any:
+    if option.kind is Kind.NODES and value:
+        return respell(network.nodes, value)
+    if option.kind is Kind.HUB_COUNT and isinstance(value, dict):
+        checks.known_keys(value, ("start", "stop", "step"), "its range of hubs")
+        return range(value["start"], value["stop"], value.get("step", 1))
+    if option.kind is Kind.COSTS and isinstance(value, dict):
+        checks.known_keys(value, PRICES, "its costs")
+        return Costs(**value)
+    if option.kind is Kind.LIMIT_BY_NODE and isinstance(value, list):
+        return [math.inf if limit is None else limit for limit in value]
+    return value

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import inspect
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from hubroute.core.problem import arguments, by_node
+from hubroute.core.problem import arguments
 from hubroute.core.problem.by_node import ByNode
-from hubroute.core.problem.costs import NIGHT_COSTS, Costs, stated_costs
+from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.fleet import Fleet
-from hubroute.core.problem.flows import as_flows, volumes_and_demand
+from hubroute.core.problem.flows import volumes_and_demand
 from hubroute.core.problem.network import Network
+from hubroute.core.problem.options import OPTIONS, PRICES, SET_BY_DIRECT_ROUTES
 from hubroute.core.problem.places import Places, check_fleet, check_hubs
 from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.problem.scenarios import Scenarios
@@ -22,36 +25,6 @@ from hubroute.core.util import checks
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, listing
 
-BASIC_OPTIONS = (
-    "hubs",
-    "vehicles",
-    "alpha",
-    "outbound",
-    "idle_vehicles",
-    "fixed_hubs",
-    "candidates",
-    "max_stops",
-    "max_time",
-    "risk",
-    "tail",
-    "routes",
-)
-# With the value that turns each off. Files and digests name them only when they are on, so that
-# those of other problems stay as format 1 has them.
-_CARRIER_OPTIONS = {
-    "stop_time": 0.0,
-    "sort_time": 0.0,
-    "demand": None,
-    "capacity": None,
-    "hub_capacity": None,
-    "max_route_time": None,
-    "costs": None,
-    "max_cost": None,
-    "minimize": "time",
-    "reroute": True,
-}
-_NIGHT_OPTIONS = dict.fromkeys(("flows", "truck_capacity", "due", "min_on_time"))
-OPTIONS = (*BASIC_OPTIONS, *_CARRIER_OPTIONS, *_NIGHT_OPTIONS)
 # Sums of the same legs differ in their last digits; a promise is kept if it is met this closely.
 PROMISE_TOLERANCE = 1e-9
 
@@ -64,37 +37,6 @@ class Problem(Frozen):
 
     Args:
         network: The travel times.
-        hubs: How many hubs to open, or a `range` of counts to choose from.
-        vehicles: By node: the vehicles of a hub.
-        alpha: Hub-to-hub links take `alpha` times their time. From 0 to 1.
-        outbound: `"mirror"` times the outward leg as the inbound route; `"reverse"` drives the
-            route backward. Closed tours have an outward time of their own, and ignore this.
-        idle_vehicles: Whether `vehicles` is only an upper limit.
-        fixed_hubs: Nodes that must be hubs.
-        candidates: The only nodes that may be hubs.
-        max_stops: Most stops on a route, the hub not counted.
-        max_time: No scenario's worst time may exceed this.
-        risk: How scenarios combine: `"worst"`, `"mean"` or `"cvar"`.
-        tail: The share of probability, worst first, that `"cvar"` averages.
-        routes: `"open"` routes end at their hub; `"closed"` tours also start there; `"direct"`
-            gives each node a van of its own, and so sets `vehicles`, `idle_vehicles` and
-            `max_stops`.
-        stop_time: By node: spent at each stop of a route, inward and again outward.
-        sort_time: By node: spent once at each hub that a parcel passes.
-        demand: By node: what it sends, in any unit.
-        capacity: The most demand that one route's stops may have.
-        hub_capacity: By node: the most demand that a hub may handle, its own included.
-        max_route_time: The most that a route may take, stops included; for a tour, all of it.
-        costs: What hubs, vans and trucks cost.
-        max_cost: No scenario may cost more.
-        minimize: `"time"`; or `"cost"`, or the share that is `"late"`, averaged over the scenarios.
-        reroute: False asks for one timetable: the same routes in every scenario.
-        flows: The volume from each node to each: a matrix, in order or by label, which also sets
-            `demand`; or `"proportional"`, to spread each node's `demand` by that of the others.
-            `capacity` and `hub_capacity` then hold for what is received too.
-        truck_capacity: The most volume on one truck between hubs.
-        due: When deliveries should be done, from the start of collection.
-        min_on_time: The least share of the volume, from 0 to 1, that is on time in each scenario.
     """
 
     network: Network
@@ -162,40 +104,12 @@ class Problem(Frozen):
         due: Any = None,
         min_on_time: float | None = None,
     ) -> None:
+        given = locals()
         checks.instance("network", network, Network)
-        self._set(
-            network=network,
-            hubs=arguments.hub_counts(hubs),
-            vehicles=arguments.fleet(vehicles, network),
-            alpha=checks.number("alpha", alpha, 1),
-            outbound=checks.choice("outbound", outbound, ("mirror", "reverse")),
-            idle_vehicles=checks.flag("idle_vehicles", idle_vehicles),
-            fixed_hubs=arguments.nodes(fixed_hubs, network, "fixed_hubs") or (),
-            candidates=arguments.nodes(candidates, network, "candidates"),
-            max_stops=None if max_stops is None else checks.whole("max_stops", max_stops),
-            max_time=arguments.time_limit("max_time", max_time, network),
-            risk=checks.choice("risk", risk, ("worst", "mean", "cvar")),
-            tail=checks.number("tail", tail, 1, positive=True),
-            routes=checks.choice("routes", routes, ("open", "closed", "direct")),
-            stop_time=by_node.times("stop_time", 0 if stop_time is None else stop_time, network),
-            sort_time=by_node.times("sort_time", 0 if sort_time is None else sort_time, network),
-            demand=None if demand is None else by_node.amounts("demand", demand, network),
-            capacity=checks.limit("capacity", capacity),
-            hub_capacity=arguments.hub_capacity(hub_capacity, network),
-            max_route_time=arguments.time_limit("max_route_time", max_route_time, network),
-            costs=arguments.costs(costs, network),
-            max_cost=checks.limit("max_cost", max_cost),
-            minimize=checks.choice("minimize", minimize, ("time", "cost", "late")),
-            reroute=checks.flag("reroute", reroute),
-            flows=as_flows(flows, network),
-            truck_capacity=None
-            if truck_capacity in (None, math.inf)
-            else checks.number("truck_capacity", truck_capacity, positive=True),
-            due=arguments.time_limit("due", due, network),
-            min_on_time=None
-            if min_on_time is None
-            else checks.number("min_on_time", min_on_time, 1),
-        )
+        self._set(network=network)
+        for name in _DEFAULTS:
+            self._set(**{name: arguments.checked(OPTIONS[name], given[name], network)})
+        self._set(fixed_hubs=self.fixed_hubs or ())
         volumes, demand = volumes_and_demand(self.flows, self.demand, network)
         self._set(demand=demand, **arguments.direct_fleet(self))
         check_hubs(self)
@@ -214,55 +128,88 @@ class Problem(Frozen):
         return Problem(**{"network": self.network, **given_options(self), **changes})
 
     def __repr__(self) -> str:
-        defaults = Problem.__init__.__kwdefaults__ or {}
-        shown = ", ".join(
-            f"{name}={_briefly(value)}"
-            for name, value in options_of(self).items()
-            if isinstance(value, np.ndarray) or value not in ((), defaults.get(name))
-        )
-        return f"Problem({self.network!r}, {shown})"
+        shown = []
+        for name, value in options_of(self).items():
+            is_telling = name in ("hubs", "vehicles", "alpha") or _is_set(self, name)
+            if is_telling:
+                shown.append(f"{name}={_briefly(value)}")
+        return f"Problem({self.network!r}, {', '.join(shown)})"
+
+
+# Saved files and checkpoints list the options in this order, which is that of the signature.
+_DEFAULTS = {
+    name: parameter.default
+    for name, parameter in inspect.signature(Problem).parameters.items()
+    if name != "network"
+}
+if Problem.__doc__:
+    _ARGUMENTS = (f"{name}: {OPTIONS[name].meaning}" for name in _DEFAULTS)
+    _INDENT = re.search(r"\n *(?=network: )", Problem.__doc__)[0]  # type: ignore[index]
+    Problem.__doc__ = _INDENT.join([Problem.__doc__.rstrip(), *_ARGUMENTS])
 
 
 def _briefly(value: Any) -> str:
+    """An option's value for the repr."""
     if isinstance(value, np.ndarray):
         return f"<{len(value)} x {len(value)} matrix>"
     if isinstance(value, Costs):
-        stated = (f"{name}={_briefly(x)}" for name, x in stated_costs(value).items())
+        stated = (f"{name}={_briefly(price)}" for name, price in stated_costs(value).items())
         return f"Costs({', '.join(stated)})"
-    return f"({listing(value)})" if isinstance(value, tuple) and len(value) > 8 else repr(value)
+    if isinstance(value, tuple) and len(value) > 8:
+        return f"({listing(value)})"
+    return repr(value)
+
+
+def _is_set(problem: Problem, name: str) -> bool:
+    """Whether an option differs from its default."""
+    value = getattr(problem, name)
+    return isinstance(value, np.ndarray) or value not in ((), _DEFAULTS[name])
 
 
 def options_of(problem: Problem) -> dict[str, Any]:
-    """The basic options, and those of a carrier that are on."""
-    values = {name: getattr(problem, name) for name in OPTIONS}
+    """The options to save: all those of format 1, and the later ones that are on."""
     return {
-        name: value
-        for name, value in values.items()
-        if name in BASIC_OPTIONS
-        or (value is not None if name in _NIGHT_OPTIONS else value != _CARRIER_OPTIONS[name])
+        name: getattr(problem, name)
+        for name in _DEFAULTS
+        if OPTIONS[name].format == 1 or _is_set(problem, name)
     }
 
 
 def given_options(problem: Problem) -> dict[str, Any]:
-    """Without those that others set, so that those others can be changed."""
-    derived = ["demand"] * isinstance(problem.flows, np.ndarray) + [
-        *arguments.direct_fleet(problem)
-    ]
-    return {name: value for name, value in options_of(problem).items() if name not in derived}
+    """The same without those that others set, so that those others can be changed."""
+    return without_derived(options_of(problem))
+
+
+def without_derived(options: dict[str, Any]) -> dict[str, Any]:
+    """Arguments for `Problem`, less those whose values follow from the others."""
+    derived: set[str] = set()
+    if not isinstance(options.get("flows"), str | None):
+        derived.add("demand")
+    if options.get("routes") == "direct":
+        derived.update(SET_BY_DIRECT_ROUTES)
+    return {name: value for name, value in options.items() if name not in derived}
+
+
+def options_format(problem: Problem) -> int:
+    """The first saved format that can hold its options."""
+    formats = [OPTIONS[name].format for name in options_of(problem)]
+    if problem.costs:
+        formats += [PRICES[name].format for name in stated_costs(problem.costs)]
+    if isinstance(problem.hubs, range):
+        formats.append(2)
+    if problem.routes == "direct":
+        formats.append(3)
+    return max(formats)
+
+
+def is_basic(problem: Problem) -> bool:
+    """Whether it is the paper's problem, with none of a carrier's options."""
+    return options_format(problem) == 1
 
 
 def plans_the_night(problem: Problem) -> bool:
     """Whether it has any of the options for parcels, trucks and a deadline."""
-    is_priced = any(getattr(problem.costs, name, 0) for name in NIGHT_COSTS)
-    return (
-        is_priced or problem.routes == "direct" or bool(options_of(problem).keys() & _NIGHT_OPTIONS)
-    )
-
-
-def is_basic(problem: Problem) -> bool:
-    """Whether it has none of a carrier's options."""
-    has_only_basic = len(options_of(problem)) == len(BASIC_OPTIONS)
-    return has_only_basic and isinstance(problem.hubs, int) and problem.routes != "direct"
+    return options_format(problem) >= 3
 
 
 def with_hubs(problem: Problem, hubs: Iterable[Label], **changes: Any) -> Problem:

@@ -40,10 +40,10 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def limit(name: str, value: Any) -> float | None:
+def limit(name: str, value: Any, *, positive: bool = False) -> float | None:
     """None and inf both mean that there is none."""
     is_off = value is None or (isinstance(value, Real) and value == math.inf)
-    return None if is_off else number(name, value)
+    return None if is_off else number(name, value, positive=positive)
 
 
 def instance(name: str, value: Any, kind: type) -> None:

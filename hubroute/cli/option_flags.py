@@ -1,0 +1,51 @@
+"""A flag for each option of a problem, made from the table of options."""
+
+from collections.abc import Iterator
+from dataclasses import field, make_dataclass
+from typing import Annotated, Any
+
+from hubroute.cli.groups import panel
+from hubroute.core.problem.options import BY_SUBJECT, PRICES, Kind, Option, flag_of
+
+# By kind: the type that the flag is read as, and what the help calls its value.
+_TYPED_AS: dict[Kind, tuple[Any, str | None]] = {
+    Kind.HUB_COUNT: (str, "P"),
+    Kind.COUNT: (int, "N"),
+    Kind.COUNT_BY_NODE: (str, "N|COLUMN"),
+    Kind.SWITCH: (bool, None),
+    Kind.CHOICE: (str, "KIND"),
+    Kind.NODES: (list[str], "A,B|COLUMN"),
+    Kind.FRACTION: (float, "A"),
+    Kind.POSITIVE_FRACTION: (float, "SHARE"),
+    Kind.SHARE: (str, "SHARE"),
+    Kind.AMOUNT_BY_NODE: (str, "N|COLUMN"),
+    Kind.LIMIT: (float, "N"),
+    Kind.POSITIVE_LIMIT: (float, "N"),
+    Kind.LIMIT_BY_NODE: (str, "N|COLUMN"),
+    Kind.TIME_BY_NODE: (str, "T|COLUMN"),
+    Kind.TIME_LIMIT: (str, "T"),
+    Kind.FLOWS: (str, "FILE|proportional"),
+}
+
+
+def _with_subjects() -> Iterator[tuple[str, Option]]:
+    """Each option that has a flag, with its subject. `costs` has one for each of its prices."""
+    for subject, options in BY_SUBJECT.items():
+        for option in options:
+            if option.kind is Kind.COSTS:
+                yield from ((subject, price) for price in PRICES.values())
+            else:
+                yield subject, option
+
+
+def _as_field(subject: str, option: Option) -> tuple[str, Any, Any]:
+    """The field of a dataclass that typer reads as this option's flag."""
+    python_type, metavar = _TYPED_AS[option.kind]
+    flag = option.flag or flag_of(option.name)
+    described = panel(subject)(option.help, flag, metavar=option.metavar or metavar)
+    return option.name, Annotated[python_type | None, described], field(default=None)
+
+
+FLAGGED = {option.name: option for _, option in _with_subjects()}
+# Each field is None unless its flag is given.
+OptionFlags: Any = make_dataclass("OptionFlags", [_as_field(*pair) for pair in _with_subjects()])

@@ -1,0 +1,316 @@
+"""The table of a problem's options. Checking, flags, saving and the reference page all read it.
+
+The signature of `Problem` gives their order and their defaults. This file imports nothing heavy,
+since the command's help is made from it.
+"""
+
+import math
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class Kind(Enum):
+    """What an option's value is. That decides how it is checked, typed as a flag, and saved."""
+
+    HUB_COUNT = auto()  # A count, or a range of them.
+    COUNT = auto()
+    COUNT_BY_NODE = auto()
+    SWITCH = auto()
+    CHOICE = auto()
+    NODES = auto()  # Some labels.
+    FRACTION = auto()  # From 0 to 1.
+    POSITIVE_FRACTION = auto()
+    SHARE = auto()  # A fraction that may be typed in percent.
+    AMOUNT_BY_NODE = auto()
+    LIMIT = auto()  # An amount, where inf is none.
+    POSITIVE_LIMIT = auto()
+    LIMIT_BY_NODE = auto()
+    TIME_BY_NODE = auto()
+    TIME_LIMIT = auto()
+    COSTS = auto()
+    FLOWS = auto()
+
+
+TIMES = (Kind.TIME_BY_NODE, Kind.TIME_LIMIT)
+BY_NODE = (Kind.COUNT_BY_NODE, Kind.AMOUNT_BY_NODE, Kind.LIMIT_BY_NODE, Kind.TIME_BY_NODE)
+
+
+class Needs(NamedTuple):
+    """Another option without which one means nothing, and what to do if that is missing."""
+
+    option: str
+    remedy: str
+
+
+class Option(NamedTuple):
+    """One argument of `Problem`.
+
+    Attributes:
+        name: The argument, the attribute, and the key in saved files.
+        kind: What its value is.
+        meaning: For the docstring and the reference page.
+        help: For the command's help, which is shorter.
+        format: The first saved format that can hold it. Beyond 1, it is saved only if it is on.
+        choices: The values of a `CHOICE`.
+        needs: An option that must be given with it.
+        blank_if_no_hub: For a column of a table, what a blank means where there can be no hub.
+        flag: Its flag, where that is not its name.
+        metavar: What the help calls its value, where that differs from others of its kind.
+    """
+
+    name: str
+    kind: Kind
+    meaning: str
+    help: str
+    format: int = 1
+    choices: tuple[str, ...] = ()
+    needs: Needs | None = None
+    blank_if_no_hub: float | None = None
+    flag: str = ""
+    metavar: str = ""
+
+
+HUBS_AND_VANS = "Hubs and vans"
+TIMING = "Times (a number, or h:mm)"
+LOADS_AND_COSTS = "Loads and costs"
+PARCELS = "Parcels, trucks and a deadline"
+OBJECTIVE = "Objective"
+
+NEEDS_DUE = Needs("due", "Say when deliveries should be done.")
+NEEDS_COSTS = Needs(
+    "costs",
+    "Give Costs(hub=, vehicle=, minute=), or the flags --hub-cost, --vehicle-cost or "
+    "--minute-cost.",
+)
+
+BY_SUBJECT = {
+    HUBS_AND_VANS: (
+        Option(
+            "hubs",
+            Kind.HUB_COUNT,
+            "How many hubs to open, or a `range` of counts. One that cannot have its vans is "
+            "left out.",
+            "How many to open, or a range such as 4-9. Required.",
+        ),
+        Option(
+            "vehicles",
+            Kind.COUNT_BY_NODE,
+            "By node: the vehicles of a hub.",
+            "Vans at each hub; 1 by default.",
+            blank_if_no_hub=1,
+        ),
+        Option(
+            "idle_vehicles",
+            Kind.SWITCH,
+            "Whether `vehicles` is only an upper limit.",
+            "Vans need not all run.",
+        ),
+        Option(
+            "fixed_hubs",
+            Kind.NODES,
+            "Nodes that must be hubs.",
+            "Must be hubs.",
+            flag="--fix-hub",
+        ),
+        Option(
+            "candidates",
+            Kind.NODES,
+            "The only nodes that may be hubs.",
+            "Only these may be hubs.",
+            flag="--candidate",
+        ),
+        Option(
+            "routes",
+            Kind.CHOICE,
+            '`"open"` routes end at their hub; `"closed"` tours also start there; `"direct"` gives '
+            "each node a van of its own, and so sets `vehicles`, `idle_vehicles` and `max_stops`.",
+            "open (the default), closed or direct.",
+            choices=("open", "closed", "direct"),
+        ),
+        Option(
+            "outbound",
+            Kind.CHOICE,
+            '`"mirror"` times the outward leg as the inbound route; `"reverse"` drives the route '
+            "backward. Closed tours have an outward time of their own, and ignore this.",
+            "mirror (the default) or reverse.",
+            choices=("mirror", "reverse"),
+        ),
+        Option(
+            "reroute",
+            Kind.SWITCH,
+            "False asks for one timetable: the same routes in every scenario.",
+            "Routes adapt to each scenario (the default), or are one timetable.",
+            format=2,
+            flag="--reroute/--no-reroute",
+        ),
+    ),
+    TIMING: (
+        Option(
+            "alpha",
+            Kind.FRACTION,
+            "Hub-to-hub links take `alpha` times their time. From 0 to 1.",
+            "Scales hub-to-hub times; 1 by default.",
+        ),
+        Option(
+            "stop_time",
+            Kind.TIME_BY_NODE,
+            "By node: spent at each stop of a route, inward and again outward. It is never "
+            "delayed, and is no part of `drive_time`.",
+            "Spent at each stop.",
+            format=2,
+        ),
+        Option(
+            "sort_time",
+            Kind.TIME_BY_NODE,
+            "By node: spent once at each hub that a parcel passes.",
+            "Spent at each hub.",
+            format=2,
+            blank_if_no_hub=0.0,
+        ),
+        Option(
+            "max_time",
+            Kind.TIME_LIMIT,
+            "No scenario's worst time may exceed this.",
+            "No delivery may take longer.",
+        ),
+        Option(
+            "max_route_time",
+            Kind.TIME_LIMIT,
+            "The shift: the most that collecting may take, and again delivering, stops included. "
+            "It does not limit their sum. For a closed tour, it limits the whole tour.",
+            "The shift: the most that each leg may take.",
+            format=2,
+        ),
+    ),
+    LOADS_AND_COSTS: (
+        Option(
+            "max_stops",
+            Kind.COUNT,
+            "Most stops on a route, the hub not counted.",
+            "Most stops on a route.",
+        ),
+        Option(
+            "demand",
+            Kind.AMOUNT_BY_NODE,
+            "By node: what it sends, in any unit.",
+            "What each town sends.",
+            format=2,
+        ),
+        Option(
+            "capacity",
+            Kind.LIMIT,
+            "The most demand that one route's stops may have. A hub's own rides no van.",
+            "What a van carries.",
+            format=2,
+            needs=Needs("demand", "Say what each node sends, or leave capacity out."),
+        ),
+        Option(
+            "hub_capacity",
+            Kind.LIMIT_BY_NODE,
+            "By node: the most demand that a hub may handle, its own included; inf for none.",
+            "What a hub handles.",
+            format=2,
+            needs=Needs("demand", "Say what each node sends, or leave hub_capacity out."),
+            blank_if_no_hub=math.inf,
+        ),
+        Option(
+            "costs",
+            Kind.COSTS,
+            "What hubs, vans and trucks cost, as `Costs`.",
+            "",  # Each of its prices has a flag.
+            format=2,
+        ),
+        Option(
+            "max_cost",
+            Kind.LIMIT,
+            "No scenario may cost more.",
+            "No scenario may cost more.",
+            format=2,
+            needs=NEEDS_COSTS,
+        ),
+    ),
+    PARCELS: (
+        Option(
+            "flows",
+            Kind.FLOWS,
+            "The volume from each node to each, the diagonal included: a matrix, which also sets "
+            '`demand`; or `"proportional"`, to spread each node\'s `demand` by that of the others. '
+            "`capacity` and `hub_capacity` then hold for what is received too.",
+            "Who sends what to whom.",
+            format=3,
+        ),
+        Option(
+            "truck_capacity",
+            Kind.POSITIVE_LIMIT,
+            "The most volume on one truck between hubs. Without it, one truck runs if there is any "
+            "volume; with no `flows`, one always runs.",
+            "What a truck carries.",
+            format=3,
+            needs=Needs("flows", "Say who sends what to whom, or leave it out."),
+        ),
+        Option(
+            "due",
+            Kind.TIME_LIMIT,
+            "When deliveries should be done, from the start of collection.",
+            'The deadline: 16:00 after the start, or "day 2 10:00".',
+            format=3,
+        ),
+        Option(
+            "min_on_time",
+            Kind.SHARE,
+            "The least share of the volume, from 0 to 1, that is on time in each scenario. With no "
+            "`flows`, each pair of different nodes counts once.",
+            "The least share on time, as 0.9 or 90%.",
+            format=3,
+            needs=NEEDS_DUE,
+        ),
+    ),
+    OBJECTIVE: (
+        Option(
+            "minimize",
+            Kind.CHOICE,
+            '`"time"`; or `"cost"`, or the share that is `"late"`, averaged over the scenarios.',
+            "time (the default), cost or late.",
+            format=2,
+            choices=("time", "cost", "late"),
+            metavar="WHAT",
+        ),
+        Option(
+            "risk",
+            Kind.CHOICE,
+            'How the times of scenarios combine: `"worst"`, the weighted `"mean"`, or `"cvar"`.',
+            "Over scenarios: worst (the default), mean or cvar.",
+            choices=("worst", "mean", "cvar"),
+        ),
+        Option(
+            "tail",
+            Kind.POSITIVE_FRACTION,
+            'The share of probability, worst first, that `"cvar"` averages.',
+            "The share that cvar averages; 0.1 by default.",
+        ),
+    ),
+}
+OPTIONS = {option.name: option for options in BY_SUBJECT.values() for option in options}
+
+# The prices of `Costs`, under the names of their flags.
+PRICES = {
+    "hub": Option(
+        "hub_cost", Kind.AMOUNT_BY_NODE, "", "Of an open hub.", format=2, blank_if_no_hub=0.0
+    ),
+    "vehicle": Option("vehicle_cost", Kind.LIMIT, "", "Of a van that runs.", format=2),
+    "minute": Option("minute_cost", Kind.LIMIT, "", "Of a minute's collecting.", format=2),
+    "delivery_minute": Option(
+        "delivery_minute_cost", Kind.LIMIT, "", "Of a minute's delivering.", format=3
+    ),
+    "truck": Option("truck_cost", Kind.LIMIT, "", "Of a truck that runs.", format=3),
+    "truck_minute": Option("truck_minute_cost", Kind.LIMIT, "", "Of a truck's minute.", format=3),
+}
+# `routes="direct"` gives these their values.
+SET_BY_DIRECT_ROUTES = ("vehicles", "idle_vehicles", "max_stops")
+
+
+def flag_of(name: str) -> str:
+    """The command's flag for an argument of this name."""
+    if name in OPTIONS and OPTIONS[name].flag:
+        return OPTIONS[name].flag.partition("/")[0]
+    return f"--{name.replace('_', '-')}"
