@@ -4,12 +4,12 @@ import inspect
 from pathlib import Path
 
 from hubroute import Problem
-from hubroute.core.problem.options import BY_SUBJECT, PRICES, Kind, flag_of
+from hubroute.core.options import BY_SUBJECT, PRICES, Kind, flag_of
 
 PAGE = Path(__file__).parents[1] / "docs/options.md"
 HEAD = """# Options
 
-<!-- scripts/make_options_page.py writes this page from hubroute/core/problem/options.py. -->
+<!-- scripts/make_options_page.py writes this page from hubroute/core/options.py. -->
 
 Each is an argument of `Problem`, and any may be combined with any other. [The model](model.md) and
 [a carrier's rules](rules.md) show them at work.

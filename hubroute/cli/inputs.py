@@ -11,7 +11,7 @@ import typer
 from hubroute.cli.groups import panel
 from hubroute.cli.messages import with_flags
 from hubroute.core.errors import InputError
-from hubroute.core.problem.options import flag_of
+from hubroute.core.options import flag_of
 from hubroute.core.util import checks
 
 if TYPE_CHECKING:

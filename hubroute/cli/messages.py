@@ -2,7 +2,7 @@
 
 import re
 
-from hubroute.core.problem.options import flag_of
+from hubroute.core.options import flag_of
 
 _FLAGS = {
     name: flag_of(name)

@@ -5,7 +5,7 @@ from dataclasses import field, make_dataclass
 from typing import Annotated, Any
 
 from hubroute.cli.groups import panel
-from hubroute.core.problem.options import BY_SUBJECT, PRICES, Kind, Option, flag_of
+from hubroute.core.options import BY_SUBJECT, PRICES, Kind, Option, flag_of
 
 # By kind: the type that the flag is read as, and what the help calls its value.
 _TYPED_AS: dict[Kind, tuple[Any, str | None]] = {

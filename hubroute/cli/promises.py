@@ -5,7 +5,7 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 import hubroute as hr
-from hubroute.core.problem.options import flag_of
+from hubroute.core.options import flag_of
 
 if TYPE_CHECKING:
     from hubroute import Problem

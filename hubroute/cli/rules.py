@@ -10,7 +10,7 @@ from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading
 from hubroute.cli.option_flags import FLAGGED, OptionFlags
 from hubroute.core.errors import InputError, warn
-from hubroute.core.problem.options import (
+from hubroute.core.options import (
     BY_NODE,
     HUBS_AND_VANS,
     PARCELS,

@@ -19,7 +19,7 @@ from hubroute.cli.rules import ProblemFlags, ruling
 from hubroute.cli.signals import INTERRUPTED_STATUS
 from hubroute.cli.values import seconds, time
 from hubroute.core.errors import InputError, import_extra
-from hubroute.core.problem.options import OPTIONS, flag_of
+from hubroute.core.options import OPTIONS, flag_of
 
 studying = panel("Study")
 _DESIGN = "design.nc"

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
+from hubroute.core.options import OPTIONS, PRICES, Kind
 from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import Network, origin_of
-from hubroute.core.problem.options import OPTIONS, PRICES, Kind
 from hubroute.core.problem.problem import Problem, given_options
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import time_of_day

@@ -9,8 +9,8 @@ import xarray as xr
 
 from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
+from hubroute.core.options import OPTIONS
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.options import OPTIONS
 from hubroute.core.problem.problem import Problem, given_options
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks

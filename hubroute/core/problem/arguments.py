@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.options import NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
 from hubroute.core.problem import by_node
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.flows import as_flows
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.options import NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
 from hubroute.core.util import checks
 from hubroute.core.util.durations import as_time, seconds_in
 from hubroute.core.util.labels import as_list, locate

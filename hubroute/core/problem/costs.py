@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hubroute.core.problem.options import BY_NODE, PRICES
+from hubroute.core.options import BY_NODE, PRICES
 from hubroute.core.util import checks
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.options import OPTIONS, PRICES, Kind, Option
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.options import OPTIONS, PRICES, Kind, Option
 from hubroute.core.problem.problem import (
     Problem,
     options_format,

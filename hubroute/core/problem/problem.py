@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.options import OPTIONS, PRICES, SET_BY_DIRECT_ROUTES
 from hubroute.core.problem import arguments
 from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.fleet import Fleet
 from hubroute.core.problem.flows import volumes_and_demand
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.options import OPTIONS, PRICES, SET_BY_DIRECT_ROUTES
 from hubroute.core.problem.places import Places, check_fleet, check_hubs
 from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.problem.scenarios import Scenarios

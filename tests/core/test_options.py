@@ -2,7 +2,7 @@ import inspect
 from dataclasses import fields
 
 import hubroute as hr
-from hubroute.core.problem.options import OPTIONS, PRICES, flag_of
+from hubroute.core.options import OPTIONS, PRICES, flag_of
 from scripts import make_options_page
 
 
