@@ -140,7 +140,7 @@ class Backend(ABC):
 
     def bad_option(self, name: str, value: Any) -> InputError:
         return InputError(
-            f"{self.name} does not accept the option {name}={value!r}. Check solver_options "
+            f"{self.name} does not accept the option {name}={value!r}. Check `solver_options` "
             "against the solver's manual."
         )
 

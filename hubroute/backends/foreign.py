@@ -105,7 +105,7 @@ def _run(model: linopy.Model, settings: Settings, clock: Clock) -> None:
         model.status = "warning"
     except Exception as error:  # Each solver has exceptions of its own.
         raise InputError(
-            f"{settings.solver} cannot solve this model: {error}. Check solver_options, or try "
+            f"{settings.solver} cannot solve this model: {error}. Check `solver_options`, or try "
             "another solver."
         ) from error
 

@@ -72,7 +72,7 @@ def no_design() -> NoSolutionError:
 
 def proven_infeasible() -> InfeasibleError:
     return InfeasibleError(
-        "The solver proved the model infeasible. Relax the added rows, max_time or max_stops."
+        "The solver proved the model infeasible. Relax the added rows, `max_time` or `max_stops`."
     )
 
 

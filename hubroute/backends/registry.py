@@ -51,10 +51,10 @@ def make_settings(
     """Check a user's choice of solver, log and options. Raises InputError."""
     if native is not None and not isinstance(native, Mapping):
         raise InputError(
-            f"solver_options must be a dict of the solver's own options; got {native!r}."
+            f"`solver_options` must be a dict of the solver's own options; got {native!r}."
         )
     if bad := [key for key in native or () if not isinstance(key, str)]:
-        raise InputError(f"solver_options must have names as keys; got {bad[0]!r}.")
+        raise InputError(f"`solver_options` must have names as keys; got {bad[0]!r}.")
     name = check_solver(solver)
     if isinstance(log, str | PathLike):
         log = check_writable(log)
@@ -70,7 +70,9 @@ def missing_features(
     name, backend = settings.solver, BACKENDS.get(settings.solver)
     notices = []
     if backend is None and not settings.native:
-        notices.append(f"{name} is given no time limit, gap, threads or seed. Use solver_options.")
+        notices.append(
+            f"{name} is given no time limit, gap, threads or seed. Use `solver_options`."
+        )
     for is_asked, feature, ability in (
         (start, "warm start", "takes_start"),
         (priorities, "branching priorities", "takes_priorities"),

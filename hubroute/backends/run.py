@@ -106,7 +106,7 @@ def _with_prices(
     priced = with_duals(program, reviewed.found, fixed, settings, clock)
     if priced is None or priced.duals is None:
         warn(
-            "The solution has no duals: their LP was not solved. Raise time_limit, or "
+            "The solution has no duals: their LP was not solved. Raise `time_limit`, or "
             "try another solver."
         )
         return reviewed

@@ -110,7 +110,7 @@ def _test_refusal(
         raise NoSolutionError(
             f"The model has solutions, but {settings.solver} found none "
             f"{'better than the cutoff' if has_cutoff else 'under these options'} "
-            f"({_listed(settings)}). Relax solver_options."
+            f"({_listed(settings)}). Relax `solver_options`."
         )
     valid = Trial("stopped", DEFAULT, witness.values, float(program.cost @ witness.values))
     return _second_opinion(trials, valid, settings, clock)
@@ -157,7 +157,7 @@ def _why_none(
         what = f"returned values that are no solution: {trial.fault.in_words(names)}"
     if settings.native:
         return NoSolutionError(
-            f"{trial.solver} {what}. Relax solver_options ({_listed(settings)})."
+            f"{trial.solver} {what}. Relax `solver_options` ({_listed(settings)})."
         )
     return NoSolutionError(
         f"{trial.solver} {what}. The model's numbers may differ too much in size: write a missing "

@@ -7,9 +7,9 @@ import sys
 import warnings
 from typing import Any
 
-from hubroute.cli.messages import with_flags
 from hubroute.cli.signals import terminating_as_ctrl_c
 from hubroute.core.errors import HubrouteError, InfeasibleError, InputError, NoSolutionError
+from hubroute.core.messages import for_command
 
 _EXIT_STATUS = {InputError: 2, InfeasibleError: 3, NoSolutionError: 4}
 
@@ -26,7 +26,7 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="hubroute")
         except HubrouteError as error:
             _fail(
-                str(error),
+                error.marked,
                 next((s for kind, s in _EXIT_STATUS.items() if isinstance(error, kind)), 1),
             )
         except MemoryError:
@@ -38,9 +38,9 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"Warning: {with_flags(str(message))}", file=sys.stderr)
+    print(f"Warning: {for_command(message)}", file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> None:
-    print(f"Error: {with_flags(message)}", file=sys.stderr)
+    print(f"Error: {for_command(message)}", file=sys.stderr)
     sys.exit(status)

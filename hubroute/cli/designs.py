@@ -14,12 +14,12 @@ from hubroute.cli import values
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Delaying, Reading, Source, budget
 from hubroute.cli.inputs import delaying as delay_option
-from hubroute.cli.messages import with_flags
 from hubroute.cli.outputs import Output, spare_inputs
 from hubroute.cli.planning import Planning
 from hubroute.cli.plans import OtherSource, PlanFile, open_plan
 from hubroute.cli.promises import with_what_is_possible
 from hubroute.cli.rules import ProblemFlags
+from hubroute.core.messages import Message, for_command, marks_of
 from hubroute.core.util import checks
 
 _solving = panel("Solving")
@@ -117,13 +117,17 @@ def check(source: Source, reading: Reading) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", hr.HubrouteWarning)
         network = reading.network(source, quiet=True)
-    doubts = list(dict.fromkeys(f"Warning: {warning.message}" for warning in caught))
-    remarks, said = findings(network), " ".join([*network.notes, *doubts])
-    print(*map(with_flags, network.notes), *facts(network), sep="\n")
+    doubts = list(
+        dict.fromkeys(Message(f"Warning: {marks_of(warning.message)}") for warning in caught)
+    )
+    remarks, said = list(map(Message, findings(network))), " ".join([*network.notes, *doubts])
+    print(*map(for_command, network.notes), *facts(network), sep="\n")
     for remark in (x for x in remarks if x not in said):
-        print(with_flags(remark))
-    if doubts or not remarks:
-        print("", *map(with_flags, doubts or ["Nothing looks suspicious."]), sep="\n")
+        print(for_command(remark))
+    if doubts:
+        print("", *map(for_command, doubts), sep="\n")
+    elif not remarks:
+        print("\nNothing looks suspicious.")
 
 
 def audit(

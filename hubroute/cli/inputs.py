@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hubroute.cli.groups import panel
-from hubroute.cli.messages import with_flags
-from hubroute.core.errors import InputError
+from hubroute.core.errors import InputError, MissingColumn
+from hubroute.core.messages import for_command
 from hubroute.core.options import flag_of
 from hubroute.core.util import checks
 
@@ -101,7 +101,7 @@ class Reading:
             network = self._read(source, known, self._hints([*other_roles, *_ENDS]), wanted)
             self._ends_are_for_flows = True
         for note in () if quiet else network.notes:
-            print(with_flags(note), file=sys.stderr)
+            print(for_command(note), file=sys.stderr)
         self._whole = network
         if self.first is None:
             return network
@@ -188,8 +188,8 @@ class Reading:
             whole = network
         try:
             flows = read_flows(path, whole, columns=self.roles([*_ENDS, "volume"]), **hints)
-        except InputError as error:
-            if self._ends_are_for_flows or not self.roles(_ENDS) or "no column" not in str(error):
+        except MissingColumn:
+            if self._ends_are_for_flows or not self.roles(_ENDS):
                 raise
             flows = read_flows(path, whole, columns=self.roles(["volume"]), **hints)
         volumes, times = flows.to_numpy(), whole.values[0]
@@ -200,7 +200,7 @@ class Reading:
                 f"--flows {path} gives the roads' own values. Name the volumes with --flows-sheet "
                 "or --flows-column."
             )
-        print(*flows.attrs["notes"], sep="\n", file=sys.stderr)
+        print(*map(for_command, flows.attrs["notes"]), sep="\n", file=sys.stderr)
         return flows.loc[network.nodes, network.nodes]
 
 

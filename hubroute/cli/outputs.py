@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hubroute.cli.groups import panel
-from hubroute.cli.messages import with_flags
 from hubroute.cli.signals import INTERRUPTED_STATUS
 from hubroute.core.errors import InputError
+from hubroute.core.messages import for_command
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -82,7 +82,7 @@ class Output:
         from hubroute.study.text import as_text
 
         def text() -> str:
-            return as_json(result) if self.as_json else as_text(result, with_flags)
+            return as_json(result) if self.as_json else as_text(result)
 
         self._give(text, lambda path: save_result(result, path))
 
@@ -108,7 +108,7 @@ class Output:
             skipped = ", ".join(map(str, unwritten)) or "nothing"
             print(f"Interrupted. Not written: {skipped}.", file=sys.stderr)
             raise typer.Exit(INTERRUPTED_STATUS) from None
-        if refused := [str(error) for error in failures if isinstance(error, InputError)]:
+        if refused := [error.marked for error in failures if isinstance(error, InputError)]:
             raise InputError("\n".join(refused))
         if failures:
             raise failures[0]
@@ -117,7 +117,7 @@ class Output:
 def _as_text(story: "Story") -> str:
     from hubroute.core.wording.summary import summarize
 
-    text = summarize(story.figures).replace("set outbound to reverse", "give --outbound reverse")
+    text = summarize(story.figures, for_command)
     return text if story.change is None else f"{text}\n\n{story.change}"
 
 

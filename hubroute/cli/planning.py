@@ -68,7 +68,7 @@ class Planning:
                     print(note, file=sys.stderr)
                 return plan.under(unlimited(problem))
             except AuditError as error:
-                raise InputError(f"--baseline {path}: {error}") from None
+                raise InputError(f"--baseline {path}: {error.marked}") from None
         hubs = towns("--baseline", names, network, reading)
         with listening(True) as listener:
             return route_hubs(

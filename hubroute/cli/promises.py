@@ -24,7 +24,7 @@ def with_what_is_possible(
     """The error, with the best that a short run can do without each promise in turn."""
     from hubroute.core.wording.formats import Formats
 
-    if str(error).startswith("Interrupted"):
+    if isinstance(error, hr.NoSolutionError) and error.was_interrupted:
         return error
     formats = Formats.of(problem.network.unit)
     for option, (minimize, kind, found, floor) in _PROMISES.items():

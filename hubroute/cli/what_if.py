@@ -38,7 +38,7 @@ def worst_case(
     rules.refuse_idle_start()
     given, problem, solution, faults = open_plan(plan, source, rules, reading, Delaying())
     if faults:
-        warn(f"The plan breaks its rules on a normal day: {faults.faults[0]}.")
+        warn(f"The plan breaks its rules on a normal day: {faults.faults[0].marked}.")
     is_own = given.budget and late_links is None and delay_factor is None
     against = given.budget if is_own else budget(late_links, delay_factor, problem.network)
     assert against is not None

@@ -5,9 +5,30 @@ import inspect
 import warnings
 from collections.abc import Sequence
 from types import ModuleType
+from typing import Any
+
+from hubroute.core.messages import Message, for_python, marks_of
+
+_FAULTS_SHOWN = 12
 
 
-class HubrouteError(Exception):
+class _Marked:
+    """An error or a warning whose text has the marks of `core.messages`."""
+
+    args: tuple[Any, ...]
+
+    def __init__(self, message: Any = "", *more: Any) -> None:
+        self.args = (Message(message), *more)
+
+    @property
+    def marked(self) -> str:
+        return marks_of(self.args[0])
+
+    def __str__(self) -> str:
+        return for_python(self.marked)
+
+
+class HubrouteError(_Marked, Exception):
     """Base of every error that hubroute raises on purpose."""
 
 
@@ -15,17 +36,25 @@ class InputError(HubrouteError, ValueError):
     """The input cannot be used. The message names the cause and the remedy."""
 
 
+class MissingColumn(InputError):
+    """A table has no column of the name or the role that is needed."""
+
+
 class AuditError(InputError):
     """Routes break the rules of the problem. `faults` lists each breach."""
 
     def __init__(self, faults: Sequence[str]) -> None:
-        super().__init__(tuple(faults))
-        self.faults = tuple(faults)
+        self.faults = tuple(map(Message, faults))
+        self.args = (self.faults,)
 
-    def __str__(self) -> str:
-        shown = "".join(f"\n  - {fault}" for fault in self.faults[:12])
-        more = f"\n  and {len(self.faults) - 12} more" if len(self.faults) > 12 else ""
-        return f"The routes are not a valid design:{shown}{more}"
+    @property
+    def marked(self) -> str:
+        text = "The routes are not a valid design:"
+        for fault in self.faults[:_FAULTS_SHOWN]:
+            text += f"\n  - {fault.marked}"
+        if len(self.faults) > _FAULTS_SHOWN:
+            text += f"\n  and {len(self.faults) - _FAULTS_SHOWN} more"
+        return text
 
 
 class InfeasibleError(HubrouteError):
@@ -33,19 +62,29 @@ class InfeasibleError(HubrouteError):
 
 
 class NoSolutionError(HubrouteError):
-    """The run stopped before it found a design. One may still exist."""
+    """The run stopped before it found a design. One may still exist.
+
+    Attributes:
+        was_interrupted: Whether Ctrl-C stopped it.
+    """
+
+    def __init__(self, *args: Any, was_interrupted: bool = False) -> None:
+        super().__init__(*args)
+        self.was_interrupted = was_interrupted
 
 
-class HubrouteWarning(UserWarning):
+class HubrouteWarning(_Marked, UserWarning):
     """The call went ahead, but not quite as it was asked."""
 
 
 def warn(message: str) -> None:
-    """At the user's own line, however deep in the package the cause was found."""
-    frame, level = inspect.currentframe(), 1
+    """Warn at the user's own line, however deep in the package the cause was found."""
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "hubroute":
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, HubrouteWarning, stacklevel=level)
+        frame = frame.f_back
+        level += 1
+    warnings.warn(HubrouteWarning(message), stacklevel=level)
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

@@ -40,6 +40,7 @@ class Needs(NamedTuple):
 
     option: str
     remedy: str
+    remedy_for_command: str = ""  # Where that differs.
 
 
 class Option(NamedTuple):
@@ -81,6 +82,7 @@ NEEDS_COSTS = Needs(
     "costs",
     "Give Costs(hub=, vehicle=, minute=), or the flags --hub-cost, --vehicle-cost or "
     "--minute-cost.",
+    "Give --hub-cost, --vehicle-cost or --minute-cost.",
 )
 
 BY_SUBJECT = {
@@ -202,7 +204,7 @@ BY_SUBJECT = {
             "The most demand that one route's stops may have. A hub's own rides no van.",
             "What a van carries.",
             format=2,
-            needs=Needs("demand", "Say what each node sends, or leave capacity out."),
+            needs=Needs("demand", "Say what each node sends, or leave `capacity` out."),
         ),
         Option(
             "hub_capacity",
@@ -210,7 +212,7 @@ BY_SUBJECT = {
             "By node: the most demand that a hub may handle, its own included; inf for none.",
             "What a hub handles.",
             format=2,
-            needs=Needs("demand", "Say what each node sends, or leave hub_capacity out."),
+            needs=Needs("demand", "Say what each node sends, or leave `hub_capacity` out."),
             blank_if_no_hub=math.inf,
         ),
         Option(
@@ -311,6 +313,8 @@ SET_BY_DIRECT_ROUTES = ("vehicles", "idle_vehicles", "max_stops")
 
 def flag_of(name: str) -> str:
     """The command's flag for an argument of this name."""
+    if name == "solver_options":  # It is typed once for each.
+        return "--solver-option"
     if name in OPTIONS and OPTIONS[name].flag:
         return OPTIONS[name].flag.partition("/")[0]
     return f"--{name.replace('_', '-')}"

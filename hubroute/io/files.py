@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from hubroute.core.errors import AuditError, InputError
+from hubroute.core.errors import AuditError, InputError, MissingColumn
 from hubroute.core.util.machine import require_memory
 
 AnyPath: TypeAlias = str | PathLike[str]
@@ -101,8 +101,10 @@ def blaming(path: Path) -> Iterator[None]:
         yield
     except AuditError:
         raise
+    except MissingColumn as error:
+        raise MissingColumn(f"{path}: {error.marked}") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error.marked}") from None
     except (
         KeyError,
         IndexError,

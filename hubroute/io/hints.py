@@ -82,11 +82,11 @@ def roles_in(given: Any) -> dict[str, str | int]:
         return {}
     if not isinstance(given, Mapping) or not all(isinstance(x, str | int) for x in given.values()):
         raise InputError(
-            f"columns gives each role a column, as in origin=u,destination=v; got {given!r}."
+            f"`columns` gives each role a column, as in origin=u,destination=v; got {given!r}."
         )
     for role in given:
         if fold(role) not in ROLES:
-            raise InputError(f"columns: there is no role {role!r}. {suggestion(role, ROLES)}")
+            raise InputError(f"`columns`: there is no role {role!r}. {suggestion(role, ROLES)}")
     return {fold(role): column for role, column in given.items()}
 
 
@@ -98,4 +98,4 @@ def _no_link(given: Any) -> float | str | None:
             return number
     except (TypeError, ValueError):
         pass
-    raise InputError(f"no_link takes a number, such as 0 or 9999, or 'empty'; got {given!r}.")
+    raise InputError(f"`no_link` takes a number, such as 0 or 9999, or 'empty'; got {given!r}.")

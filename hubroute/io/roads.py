@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import in_python
 from hubroute.core.util.labels import counted
 from hubroute.core.util.machine import MAX_NODES, require_network_fits
 from hubroute.io.shape import Edges, Table
@@ -19,7 +20,7 @@ def completed(table: Table, places: np.ndarray | None, notes: list[str]) -> Tabl
     if places is None and count > MAX_NODES:
         raise InputError(
             f"it has {count:,} junctions, and the limit on places is {MAX_NODES:,}. Say which are "
-            "places, with --nodes (in Python, nodes=)."
+            f"places, with --nodes{in_python('nodes=')}."
         )
     places = np.arange(count) if places is None else places
     require_network_fits(len(places), len(table.scenarios))

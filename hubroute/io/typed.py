@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.problem.delays import DelayBudget, Delays, in_node_order
+from hubroute.core.messages import Assumption
+from hubroute.core.problem.delays import SCENARIOS_SET_ASIDE, DelayBudget, Delays, in_node_order
 from hubroute.core.problem.encoding import FORMAT, LATEST_FORMAT
 from hubroute.core.problem.network import (
     Network,
@@ -74,7 +75,7 @@ def restore(about: dict[str, Any], times: Any, undelayed: Any) -> Network:
         weights=about["weights"],
         name=about["name"],
         unit=about["unit"],
-        notes=about["notes"],
+        notes=map(_restored_note, about["notes"]),
     )
     if about.get("delays"):
         remember_origin(network, delays=Delays(**about["delays"]))
@@ -83,6 +84,13 @@ def restore(about: dict[str, Any], times: Any, undelayed: Any) -> Network:
     if undelayed is None:
         return network
     return remember_undelayed(network, _with_links(undelayed).reshape(len(nodes), len(nodes)))
+
+
+def _restored_note(note: str) -> str:
+    """A saved note, as the kind of note that it was."""
+    if note.startswith(SCENARIOS_SET_ASIDE.partition("{")[0]):
+        return Assumption(note)
+    return note
 
 
 def _with_links(times: Any) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.problem.coordinates import great_circles
 from hubroute.core.util.labels import counted
+from hubroute.io.notes import flag
 
 _SPELLINGS = {
     "s": "s sec secs second seconds saniye sekunden",
@@ -25,7 +26,6 @@ TIMES = tuple(_MILLISECONDS)
 KM = {"m": 0.001, "km": 1.0, "mi": 1.609344}
 _WORDS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days", "ms": "milliseconds"}
 _WORDS |= {"m": "m", "km": "km", "mi": "miles"}
-_FLAG = "--unit {0} (in Python, unit={0!r})"
 # The usual value: beyond two days of minutes, or beyond the width of a continent in km.
 _LONG_MINUTES, _LONG_KM = 2880, 5000
 _PLAUSIBLE_KMH = 2.5, 1200
@@ -34,7 +34,7 @@ _LARGEST_INTEGERS = np.array([2.0**bits for bits in (15, 16, 31, 32, 53, 63, 64)
 
 def unit_named(name: object) -> str:
     if (unit := UNITS.get(str(name).lower())) is None:
-        raise InputError(f"unit must be one of {', '.join(_WORDS.values())}; got {name!r}.")
+        raise InputError(f"`unit` must be one of {', '.join(_WORDS.values())}; got {name!r}.")
     return unit
 
 
@@ -81,8 +81,8 @@ def doubt(values: np.ndarray, speed: float | None, places: pd.DataFrame | None) 
         return None
     return (
         f"No unit is stated, and with a usual value of {usual:,.6g}, these look like "
-        f"{'metres' if suspect == 'm' else suspect}. If they are, give {_FLAG.format(suspect)}; "
-        f"if not, give {_FLAG.format('km' if speed else 'minutes')}."
+        f"{'metres' if suspect == 'm' else suspect}. If they are, give {flag('unit', suspect)}; "
+        f"if not, give {flag('unit', 'km' if speed else 'minutes')}."
     )
 
 
@@ -94,7 +94,7 @@ def doubt_plane(places: pd.DataFrame) -> str | None:
         return None
     return (
         "x and y look like degrees, but are taken as a plane. If they are degrees, head them lon "
-        f"and lat; if not, give their unit, such as {_FLAG.format('km')}."
+        f"and lat; if not, give their unit, such as {flag('unit', 'km')}."
     )
 
 

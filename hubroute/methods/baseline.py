@@ -51,7 +51,7 @@ def route_hubs(
     found, dropped, _ = with_most_limits(fixed, clock, params)
     if found is None:
         raise InputError(
-            "baseline: no routes were found into these hubs. Give other hubs, or a plan."
+            "`baseline`: no routes were found into these hubs. Give other hubs, or a plan."
         )
     method = ROUTED_FREELY if dropped else "search"
     return Solution(unlimited(problem), design_of(found), method=method, seconds=clock.elapsed)
@@ -62,7 +62,7 @@ def on_problem(problem: Problem, baseline: Solution) -> Design:
     checks.instance("baseline", baseline, Solution)
     network, theirs = problem.network, baseline.problem.network
     if not theirs.nodes.equals(network.nodes):
-        raise InputError("baseline must have the problem's nodes, in the same order.")
+        raise InputError("`baseline` must have the problem's nodes, in the same order.")
     design = design_of(baseline)
     if not theirs.scenarios.equals(network.scenarios):
         design = design.held(problem.scenarios.count)

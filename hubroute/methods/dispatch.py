@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError, warn
+from hubroute.core.messages import argument
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 
@@ -36,7 +37,8 @@ def method_for_problem(
     """`for_solver` names the arguments given that only a solver can use."""
     if method == "search" and for_solver and not is_extended:
         raise InputError(
-            f"The search builds no model, so it cannot use {' or '.join(for_solver)}. "
+            "The search builds no model, so it cannot use "
+            f"{' or '.join(map(argument, for_solver))}. "
             "Leave that out, or use the method milp or decompose."
         )
     if method != "auto":

@@ -7,7 +7,7 @@ from hubroute.methods.dispatch import search_then_solver
 from hubroute.methods.embedded.run import Embedded
 from hubroute.methods.embedded.split import NotLowered
 from hubroute.methods.milp import solve_milp
-from hubroute.methods.model_run import outline, result_of
+from hubroute.methods.model_run import OWN_BLOCK, outline, result_of
 from hubroute.methods.options import Request
 
 
@@ -20,7 +20,7 @@ def search_extended(
         try:
             return Embedded(outline(problem, request).model, request.settings, request.starts)
         except KeyError as error:
-            if "hubroute_" not in str(error):
+            if not any(f"{OWN_BLOCK}_" in str(key) for key in error.args):
                 raise
             raise NotLowered(f"extend's use of {error}, which only a full model has") from None
 

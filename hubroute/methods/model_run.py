@@ -25,6 +25,7 @@ from hubroute.model.user_rows import rewards_driving
 
 # Building a model and handing it to a solver cannot be interrupted, and goes at about this rate.
 _TERMS_PER_SECOND = 4e6
+OWN_BLOCK = "hubroute"  # The name of the block in the models that `solve` builds.
 
 
 class _Model(linopy.Model):
@@ -37,7 +38,7 @@ class _Model(linopy.Model):
 
 
 def _with_objective(formulation: Formulation) -> Block:
-    block = add_block(_Model(), "hubroute", formulation)
+    block = add_block(_Model(), OWN_BLOCK, formulation)
     block.model.add_objective(block.objective)
     return block
 

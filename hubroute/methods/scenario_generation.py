@@ -26,7 +26,7 @@ from hubroute.model.data import Data
 from hubroute.model.user_rows import couples_scenarios, scenario_digests
 from hubroute.search.driver import route
 
-_USE_MILP = "Use method='search' or 'milp'."
+_USE_MILP = "Use `method='search'` or 'milp'."
 
 
 def decompose(problem: Problem, request: Request, clock: Clock) -> Result:

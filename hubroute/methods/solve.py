@@ -18,6 +18,7 @@ from hubroute.core.audit.obstacles import (
 from hubroute.core.audit.result import Result
 from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError, warn
+from hubroute.core.messages import either
 from hubroute.core.problem.delays import DelayBudget, in_node_order
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import days_of
@@ -183,8 +184,8 @@ def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, Dela
     budget = in_node_order(budget, problem.network.nodes)
     if problem.risk != "worst":
         raise InputError(
-            f"against guards the worst day, and has no weights for risk={problem.risk!r}. "
-            "Leave risk out."
+            f"{either('against', '--late-links')} guards the worst day, and has no weights for "
+            f"`risk={problem.risk!r}`. Leave `risk` out."
         )
     return problem.replace(network=days_of(normal_day(problem.network), budget)), budget
 
@@ -196,14 +197,15 @@ def _screen(problem: Problem) -> None:
         earliest = earliest_deliveries(problem)[problem.scenarios.volumes > 0].min()
         raise InputError(
             f"Nothing can be delivered by the due time of {problem.due:,.10g}: no parcel can "
-            f"take less than {earliest:,.6g}. Make due later; it counts from the start of "
+            f"take less than {earliest:,.6g}. Make `due` later; it counts from the start of "
             "collection."
         )
     is_unlimited = problem.max_time is None and problem.max_route_time is None
     if problem.minimize == "late" and is_unlimited and problem.routes != "direct":
         warn(
-            "With no limit on time, minimize='late' gives up on remote places and strings them on "
-            "one endless route. Set max_time or max_route_time."
+            "With no limit on time, `minimize='late'` gives up on remote places and strings them "
+            "on "
+            "one endless route. Set `max_time` or `max_route_time`."
         )
     if len(problem.network.nodes) > 1 and not problem.scenarios.times.any():
         message = (

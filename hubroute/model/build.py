@@ -82,7 +82,7 @@ def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Form
         if name:
             warn(
                 f"There are too many routes to list (over {most:,}), so the flow formulation is "
-                "used. A max_time or max_stops would shorten the list."
+                "used. A `max_time` or `max_stops` would shorten the list."
             )
     return Flow(data)
 

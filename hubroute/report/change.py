@@ -56,15 +56,11 @@ class Change:
         """Before, after, and the change."""
         shown = [self.before.shown(old), self.after.shown(new)]
         change = self.after.formats.change(new.kind, old.value, new.value)
-        return [*shown, "" if shown[1] == "no price" else change]
+        return [*shown, "" if self.after.is_unpriced(new) else change]
 
     def name(self, old: Figure, new: Figure) -> str:
         """Shares are of each plan's own slowest scenario, which may differ."""
-        return (
-            new.name
-            if old.name == new.name
-            else f"{new.name.partition(',')[0]}, on its slowest day"
-        )
+        return new.name if old.name == new.name else f"{new.title or new.name}, on its slowest day"
 
     def towns(self) -> pd.DataFrame:
         old, new = (tables.towns(figures.day) for figures in (self.before, self.after))

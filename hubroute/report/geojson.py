@@ -9,6 +9,7 @@ from typing import Any
 
 from hubroute.core.audit.audited import design_of, timing_of
 from hubroute.core.errors import InputError, warn
+from hubroute.core.messages import in_python
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import format_of
 from hubroute.core.problem.network import Network
@@ -22,7 +23,7 @@ def places_of(network: Network) -> list[list[float]]:
     if (places := network.coordinates) is None:
         raise InputError(
             "A .geojson file needs coordinates, and this network has none. Give a file of points "
-            "with --nodes (in Python, nodes= or coordinates=)."
+            f"with --nodes{in_python('nodes= or coordinates=')}."
         )
     if "lat" not in places:
         return places[["x", "y"]].to_numpy().tolist()

@@ -32,7 +32,7 @@ def page_data(story: Story) -> dict[str, Any]:
     scenarios = [_scenario(figures, day, texts) for day in days + [figures.day] * (not is_own)]
     shown = figures.day.number if is_own else len(days)
     if "latest" in figures.calls:
-        calls = figures.calls[figures.calls["vehicle"].str.startswith("van")]
+        calls = figures.calls[figures.calls["leg"].isin(["collection", "delivery"])]
         scenarios[shown]["latest"] = [texts.moment(time) for time in calls["latest"]]
     return {
         "format": format_of(figures.problem),
@@ -83,7 +83,7 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
     timetable, problem = day.timetable, day.problem
     delivered, vans = timetable.delivered(), tables.vans(day)[["collects", "rests", "delivers"]]
     has_load = {"collection": problem.demand is not None, "delivery": problem.flows is not None}
-    shares = [f"{x.name.partition(',')[0]}: {figures.shown(x)}." for x in figures.shares(day=day)]
+    shares = [f"{x.title}: {figures.shown(x)}." for x in figures.shares(day=day)]
     return {
         "label": day.label,
         "last": float(delivered.max()),

@@ -66,8 +66,9 @@ class _Cells:
         return Shown(float(value), "0.0%" if kind == "share" else "#,##0" if is_whole else "0.00")
 
     def figure(self, figure: Figure) -> Any:
-        shown = self._figures.shown(figure)
-        return shown if shown == "no price" else self.one(figure.kind, figure.value)
+        if self._figures.is_unpriced(figure):
+            return self._figures.shown(figure)
+        return self.one(figure.kind, figure.value)
 
     def of(self, frame: pd.DataFrame) -> pd.DataFrame:
         columns = {

@@ -68,7 +68,7 @@ def sweep(
     fixed = {**options, **values}
     given = {name for name, value in {**fixed, **axes}.items() if value is not None}
     if "hubs" not in given or not all(map(len, axes.values())):
-        raise InputError("sweep needs hubs, and at least one value in each list.")
+        raise InputError("sweep needs `hubs`, and at least one value in each list.")
     if given & {"probability", "factor"} or scenarios is not None:
         if not given >= {"probability", "factor"} or scenarios is None:
             raise InputError("To draw delays, give all of probability, factor and scenarios.")

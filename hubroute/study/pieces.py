@@ -15,7 +15,7 @@ from hubroute.core.audit.obstacles import (
 )
 from hubroute.core.design.design import Design
 from hubroute.core.design.timing import time_design
-from hubroute.core.errors import InfeasibleError, NoSolutionError
+from hubroute.core.errors import HubrouteError, InfeasibleError, NoSolutionError
 from hubroute.core.problem.problem import Problem, is_basic, options_of
 from hubroute.core.rules import rules_of
 from hubroute.core.solution.solution import Solution
@@ -83,12 +83,12 @@ def figure_names(problem: Problem | dict[str, Any]) -> list[str]:
     return names + ["on_time", "last_delivery"] * (options.get("due") is not None)
 
 
-def failure(nodes: int, status: str, error: Exception) -> Piece:
+def failure(nodes: int, status: str, error: HubrouteError) -> Piece:
     return {
         **dict.fromkeys(("objective", "bound", "gap", "time"), np.nan),
         **dict.fromkeys(("worst_time", "last_delivery", "cost", "on_time"), np.nan),
         "status": status,
-        "message": str(error),
+        "message": error.marked,
         "hub": np.zeros(nodes, bool),
         "successor": np.full(nodes, -1),
     }

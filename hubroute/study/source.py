@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import for_python
 from hubroute.core.problem.delays import Delays, link_parameters
 from hubroute.core.problem.encoding import FORMAT
 from hubroute.core.problem.network import Network, delayed, with_scenarios
@@ -45,7 +46,7 @@ class Source:
             return
         if not isinstance(scenarios, Network | None):
             raise InputError(
-                f"scenarios must be Delays or a Network, not a {type(scenarios).__name__}."
+                f"`scenarios` must be Delays or a Network, not a {type(scenarios).__name__}."
             )
         self.base = scenarios or network
         if len(missing := network.nodes[~network.nodes.isin(self.base.nodes)]):
@@ -81,4 +82,13 @@ class Source:
 
 def as_result(study: str, network: Network, variables: dict[str, Any], **coords: Any) -> xr.Dataset:
     attrs = {"format": FORMAT, "study": study, "network": network.name, "unit": network.unit}
-    return xr.Dataset(variables, {"node": network.nodes, **coords}, attrs)
+    result = xr.Dataset(variables, {"node": network.nodes, **coords}, attrs)
+    # Users get plain messages. Their marks stay in the encoding, which is not saved.
+    marks = result.encoding.setdefault("marks", {})
+    for name in ("message", "stand_in_message"):
+        if name in result:
+            messages = result[name].to_numpy()
+            marks.update({for_python(marked): marked for marked in map(str, messages.flat)})
+            plain = [for_python(marked) for marked in messages.flat]
+            result[name] = result[name].copy(data=np.reshape(plain, messages.shape))
+    return result

@@ -1,12 +1,13 @@
 """A study's tables as text, in a planner's words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from hubroute.core.messages import for_command
 from hubroute.core.rules import RULES
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.formats import Formats, percent
@@ -77,12 +78,12 @@ _TITLES = {
 }
 
 
-def as_text(result: xr.Dataset, reword: Callable[[str], str] = str) -> str:
-    """`reword` is applied to messages."""
+def as_text(result: xr.Dataset) -> str:
+    """A study's result for the command line."""
     if "message" in result:
-        result = result.assign(
-            message=xr.apply_ufunc(np.vectorize(reword), result["message"].astype(object))
-        )
+        marks = result.encoding.get("marks", {})
+        reworded = np.vectorize(lambda message: for_command(marks.get(message, message)))
+        result = result.assign(message=xr.apply_ufunc(reworded, result["message"].astype(object)))
     parts = (
         section(_TITLES.get(title, title), _lines(_narrowed(table, result), result))
         for title, table in tables(result).items()

@@ -9,6 +9,7 @@ import numpy as np
 from hubroute.core.design.design import Design
 from hubroute.core.design.timing import Routes, TimedDesign, follow, worst_times
 from hubroute.core.errors import AuditError
+from hubroute.core.messages import argument, either
 from hubroute.core.problem.places import hubs_in_words, wanted_counts
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import usages
@@ -16,6 +17,7 @@ from hubroute.core.rules.rule import amount
 from hubroute.core.util.labels import counted, listing
 
 _MOST_FAULTS = 100
+_HELD = either("reroute is False", "--no-reroute is given")
 
 
 class Breach(NamedTuple):
@@ -60,7 +62,8 @@ def limit_breaches(problem: Problem, timed: TimedDesign) -> list[Breach]:
             place = places[i]
             message = (
                 f"{within(problem, day)}{usage.in_words(timed.routes, day, place)}, {side} the "
-                f"{usage.rule.option} of {amount(usage.limit[day, place])} by {excess[i]:,.8g}"
+                f"{_limit_name(usage.rule.option)} of {amount(usage.limit[day, place])} by "
+                f"{excess[i]:,.8g}"
             )
             ranked.append((rank, Breach(usage.rule.option, message)))
     ranked.sort(key=lambda pair: pair[0])
@@ -88,7 +91,7 @@ def _hub_faults(problem: Problem, design: Design) -> Iterator[str]:
         yield f"{within(problem, day)}the hubs differ from the first scenario's"
     if not problem.reroute:
         for day in np.flatnonzero((design.successor != design.successor[0]).any(axis=1)):
-            yield f"{within(problem, day)}the routes differ from the first's, but reroute is False"
+            yield f"{within(problem, day)}the routes differ from the first's, but {_HELD}"
 
     hubs = list(nodes[design.is_hub])
     if len(hubs) not in wanted_counts(problem):
@@ -144,3 +147,10 @@ def _route_faults(problem: Problem, design: Design, routes: Routes) -> Iterator[
     for day, i, j in np.argwhere(used & np.isinf(times)):
         origin, destination = nodes[[i, j]]
         yield f"{within(problem, day)}there is no link from {origin!r} to {destination!r}"
+
+
+def _limit_name(option: str) -> str:
+    """A name such as "capacity" reads as a plain word. Others are named as arguments."""
+    if "_" in option:
+        return argument(option)
+    return option

@@ -21,9 +21,9 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
         is_forced = np.any([places.fixed, *(mask for mask, _ in rule.forced_hubs())], axis=0)
         if is_forced.sum() > places.counts[-1]:
             raise InfeasibleError(
-                f"No design exists: under the {rule.option} of {amount(np.max(rule.limit))}, "
+                f"No design exists: under the `{rule.option}` of {amount(np.max(rule.limit))}, "
                 f"{listing(nodes[is_forced], 4)} would each have to be a hub, but only "
-                f"{places.counts[-1]} can. Raise {rule.option}, or open more hubs."
+                f"{places.counts[-1]} can. Raise `{rule.option}`, or open more hubs."
             )
     linked = np.isfinite(problem.scenarios.times) & ~np.eye(len(nodes), dtype=bool)
     leaves, enters = linked.any(axis=2), linked.any(axis=1)
@@ -43,14 +43,14 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
 def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     """The error for a proof of infeasibility, with the rules that could be to blame."""
     limits = (
-        f"{'lower' if rule.is_least else 'raise'} {rule.option}"
+        f"{'lower' if rule.is_least else 'raise'} `{rule.option}`"
         + (f" ({amount(rule.limit)})" if isinstance(rule.limit, float) else "")
         for rule in rules_of(problem)
     )
     suspects = {
         "relax the added constraints": extended,
         **dict.fromkeys(limits, True),
-        "let routes adapt (reroute)": problem.scenarios.share_routes,
+        "let routes adapt (`reroute`)": problem.scenarios.share_routes,
         "add missing links": np.isinf(problem.scenarios.times).any(),
         "free the choice of hubs": problem.fixed_hubs or problem.candidates,
         "change the number of hubs or vehicles": True,
@@ -71,9 +71,11 @@ def _if_sparse(problem: Problem) -> str:
 
 def not_found(interrupted: bool, near_miss: str = "") -> HubrouteError:
     if interrupted:
-        return NoSolutionError(f"Interrupted before any design was found.{near_miss}")
+        return NoSolutionError(
+            f"Interrupted before any design was found.{near_miss}", was_interrupted=True
+        )
     return NoSolutionError(
-        "The time ran out before any design was found. One may still exist: raise time_limit."
+        "The time ran out before any design was found. One may still exist: raise `time_limit`."
         + near_miss
     )
 
@@ -85,7 +87,7 @@ def describe_miss(problem: Problem, nearest: Design | None) -> str:
     try:
         breaches = limit_breaches(problem, check_routes(problem, nearest))
     except AuditError as error:
-        worst = [error.faults[0]]
+        worst = [error.faults[0].marked]
     else:
         by_option: dict[str, str] = {}
         for breach in breaches:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import argument, either
 from hubroute.core.options import NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
 from hubroute.core.problem import by_node
 from hubroute.core.problem.costs import Costs
@@ -85,7 +86,7 @@ def _hub_counts(hubs: Any) -> int | range:
         return checks.whole("hubs", hubs)
     rising = hubs if hubs.step > 0 else hubs[::-1]
     if not rising or rising[0] < 1:
-        raise InputError(f"hubs is {hubs}, but needs counts of 1 or more, as in range(3, 10).")
+        raise InputError(f"`hubs` is {hubs}, but needs counts of 1 or more, as in range(3, 10).")
     return rising
 
 
@@ -96,7 +97,9 @@ def direct_fleet(problem: Problem) -> dict[str, Any]:
     fleet = {"vehicles": len(problem.network.nodes), "idle_vehicles": True, "max_stops": 1}
     for name, default in (("vehicles", 1), ("max_stops", None)):
         if getattr(problem, name) not in (default, fleet[name]):
-            raise InputError(f"routes='direct' gives each node a van of its own. Leave {name} out.")
+            raise InputError(
+                f"`routes='direct'` gives each node a van of its own. Leave `{name}` out."
+            )
     return fleet
 
 
@@ -110,10 +113,12 @@ def check_companions(problem: Problem) -> None:
     for_objective = {"cost": NEEDS_COSTS, "late": NEEDS_DUE}.get(problem.minimize)
     if for_objective:
         needs[f"minimize={problem.minimize!r}"] = for_objective
-    for name, (needed, remedy) in needs.items():
+    for name, (needed, remedy, remedy_for_command) in needs.items():
         if getattr(problem, needed) is None:
-            raise InputError(f"{name} needs {needed}. {remedy}")
+            if remedy_for_command:
+                remedy = either(remedy, remedy_for_command)
+            raise InputError(f"`{name}` needs {argument(needed)}. {remedy}")
     if problem.due is not None and seconds_in(problem.network.unit) is None:
         raise InputError(
-            f"due needs times, but the network is in {problem.network.unit}. Give a speed."
+            f"`due` needs times, but the network is in {problem.network.unit}. Give a speed."
         )

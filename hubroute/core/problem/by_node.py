@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from hubroute.core.messages import argument
 from hubroute.core.problem.network import Network
 from hubroute.core.util import checks
 from hubroute.core.util.durations import as_time, is_duration
@@ -21,7 +22,7 @@ def amounts(name: str, given: Any, network: Network, check: Callable = checks.nu
         return check(name, given)
     values = one_each(given, network.nodes, name).tolist()
     return tuple(
-        check(f"{name} at {node!r}", value)
+        check(f"{argument(name)} at {node!r}", value)
         for node, value in zip(network.nodes, values, strict=True)
     )
 

@@ -11,6 +11,12 @@ from hubroute.core.util import checks
 from hubroute.core.util.labels import locate
 from hubroute.core.util.tables import as_matrices, is_data_array
 
+# Saved files hold notes as bare text, so this one is told by its words when they are opened.
+SCENARIOS_SET_ASIDE = (
+    "The budget of late links applies to the normal day of the {count:,} scenarios, which are "
+    "otherwise not used."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Delays:

@@ -14,7 +14,7 @@ def warn_of_units(problem: Problem) -> None:
     truckloads = volume / problem.truck_capacity
     if truckloads > _MOST_TRUCKLOADS:
         warn(
-            f"The volume of {volume:,.0f} fills {truckloads:,.0f} trucks, at a truck_capacity of "
+            f"The volume of {volume:,.0f} fills {truckloads:,.0f} trucks, at a `truck_capacity` of "
             f"{problem.truck_capacity:,.10g}. Are both in the same unit, and is the volume that "
             "of one night?"
         )

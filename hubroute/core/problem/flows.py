@@ -22,7 +22,7 @@ def as_flows(given: Any, network: Network) -> np.ndarray | str | None:
         return given
     if isinstance(given, str):
         raise InputError(
-            f"flows must be a matrix or {PROPORTIONAL!r}; got {given!r}. To read a file, use "
+            f"`flows` must be a matrix or {PROPORTIONAL!r}; got {given!r}. To read a file, use "
             "read_flows."
         )
     if is_data_array(given) and given.ndim == 2 and len(given.indexes) == 2:
@@ -40,7 +40,7 @@ def as_flows(given: Any, network: Network) -> np.ndarray | str | None:
         values[np.ix_(*ends)] = part
     if values.shape != (len(nodes), len(nodes)):
         raise InputError(
-            f"flows must be a {len(nodes)} x {len(nodes)} matrix; got the shape {values.shape}."
+            f"`flows` must be a {len(nodes)} x {len(nodes)} matrix; got the shape {values.shape}."
         )
     for i, j in np.argwhere(~np.isfinite(values) | (values < 0))[:1]:
         origin, destination = nodes[[i, j]]
@@ -60,20 +60,20 @@ def volumes_and_demand(
     if isinstance(flows, str):
         if np.count_nonzero(sent) < 2:
             raise InputError(
-                f"flows={PROPORTIONAL!r} needs demand, above 0 at two nodes or more. Say what "
+                f"`flows={PROPORTIONAL!r}` needs `demand`, above 0 at two nodes or more. Say what "
                 "each sends."
             )
         volumes = np.outer(sent / (sent.sum() - sent), sent)
         np.fill_diagonal(volumes, 0)
         return read_only(volumes), demand
     if not flows.any():
-        raise InputError("All flows are 0. Give some volume, or leave flows out.")
+        raise InputError("All flows are 0. Give some volume, or leave `flows` out.")
     for i in np.flatnonzero(~np.isclose(sent, flows.sum(axis=1), rtol=1e-9, atol=0))[
         : int(demand is not None)
     ]:
         raise InputError(
             f"The demand of {network.nodes[[i]].tolist()[0]!r} is {sent[i]:.10g}, but its "
             "flows add up to "
-            f"{flows[i].sum():.10g}. Leave demand out: the flows set it."
+            f"{flows[i].sum():.10g}. Leave `demand` out: the flows set it."
         )
     return flows, tuple(flows.sum(axis=1).tolist())

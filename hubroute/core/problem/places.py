@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import either
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.costs import Costs
 from hubroute.core.util.labels import counted, listing
@@ -117,18 +118,21 @@ def check_hubs(problem: Problem) -> None:
     nodes, counts = problem.network.nodes, wanted_counts(problem)
     if len(problem.fixed_hubs) > counts[-1]:
         raise InputError(
-            f"fixed_hubs names {len(problem.fixed_hubs)} nodes ({listing(problem.fixed_hubs)}), "
-            f"but hubs is {problem.hubs}. Fix fewer, or open more."
+            f"`fixed_hubs` names {len(problem.fixed_hubs)} nodes ({listing(problem.fixed_hubs)}), "
+            f"but `hubs` is {problem.hubs}. Fix fewer, or open more."
         )
     allowed = set(nodes if problem.candidates is None else problem.candidates)
     if outside := [hub for hub in problem.fixed_hubs if hub not in allowed]:
-        raise InputError(f"The fixed hub {listing(outside)} is not among the candidates. Add it.")
+        raise InputError(
+            f"The fixed hub {listing(outside)} is not among "
+            f"{either('the candidates', '--candidate')}. Add it."
+        )
     least = _least_count(problem)
     if least > len(allowed) and (problem.candidates is not None or problem.idle_vehicles):
         noun = "node" if problem.candidates is None else "candidate"
         raise InputError(
             f"{counted(least, 'hub')} cannot be chosen from "
-            f"{counted(len(allowed), noun)}. Lower hubs, or add {noun}s."
+            f"{counted(len(allowed), noun)}. Lower `hubs`, or add {noun}s."
         )
 
 
@@ -141,11 +145,13 @@ def check_fleet(problem: Problem) -> None:
     places, nodes = problem.places, problem.network.nodes
     hubs = max(places.counts[0], _least_count(problem))
     if problem.route_kind.fewest_vans and hubs == 1 and not places.eligible.any():
-        raise InputError("Closed tours need two vehicles or more in all. Raise hubs or vehicles.")
+        raise InputError(
+            "Closed tours need two vehicles or more in all. Raise `hubs` or `vehicles`."
+        )
     if (unserved := places.eligible & (places.vans == 0)).any():
         raise InputError(
             f"{listing(nodes[unserved])} may be a hub but has 0 vehicles. "
-            "Give it one, or leave it out of candidates."
+            f"Give it one, or leave it out {either('of candidates', 'of --candidate')}."
         )
     if isinstance(problem.vehicles, int):
         needed = hubs * (problem.vehicles + 1)
@@ -156,5 +162,5 @@ def check_fleet(problem: Problem) -> None:
     if needed > len(nodes) and not problem.idle_vehicles:
         raise InputError(
             f"Each hub is a node and each vehicle needs a stop, which takes {the_sum} nodes, but "
-            f"the network has {len(nodes)}. Lower hubs or vehicles, or allow idle_vehicles."
+            f"the network has {len(nodes)}. Lower `hubs` or `vehicles`, or allow `idle_vehicles`."
         )

@@ -38,13 +38,14 @@ class Capacity(Rule):
             yield (
                 f"{listing(network.nodes[[node]])} {sends} {amount(demand[node])}, over the "
                 "capacity "
-                f"of {capacity}, and cannot be a hub. Raise capacity, or let it be one."
+                f"of {capacity}, and cannot be a hub. Raise `capacity`, or let it be one."
             )
         if (needed := int((is_heavy | places.fixed).sum())) > hubs:
             yield (
                 f"{listing(network.nodes[is_heavy])} each {sends[:-1]} more than the capacity of "
-                f"{capacity}, so {needed} nodes must be hubs, but only {hubs} can. Raise capacity "
-                "or hubs."
+                f"{capacity}, so {needed} nodes must be hubs, but only {hubs} can. Raise "
+                "`capacity` "
+                "or `hubs`."
             )
         served = places.sums(places.vans * self.limit + demand, hubs).most
         if demand.sum() > eased(served):
@@ -53,5 +54,5 @@ class Capacity(Rule):
                 f"the demand is {amount(demand.sum())} in all. {counted(vehicles, 'vehicle')} "
                 f"carry {vehicles} x {capacity} = {amount(vehicles * self.limit)}, and with what "
                 f"the hubs {sends[:-1]} themselves, at most {amount(served)} is served. Raise "
-                "capacity, vehicles or hubs."
+                "`capacity`, `vehicles` or `hubs`."
             )

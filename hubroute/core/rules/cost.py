@@ -53,5 +53,5 @@ class MaxCost(Rule):
             yield (
                 f"the cheapest choice of {counted(hubs, 'hub')}"
                 f"{', vehicles included,' if running else ''} costs {amount(least)}, over the "
-                f"max_cost of {amount(self.limit)}. Raise max_cost, or lower hubs."
+                f"`max_cost` of {amount(self.limit)}. Raise `max_cost`, or lower `hubs`."
             )

@@ -43,10 +43,11 @@ class HubCapacity(Rule):
                 f"{listing(network.nodes[[node]])} "
                 f"{'sends' if most[node] == demand[node] else 'receives'} "
                 f"{amount(most[node])}, and the "
-                f"hub_capacity open to it is at most {amount(room[node])}. Raise hub_capacity."
+                f"`hub_capacity` open to it is at most {amount(room[node])}. Raise `hub_capacity`."
             )
         if demand.sum() > eased(total := places.sums(self.limit, hubs).most):
             yield (
-                f"the demand is {amount(demand.sum())} in all, and the hub_capacity of "
-                f"{counted(hubs, 'hub')} is at most {amount(total)}. Raise hub_capacity or hubs."
+                f"the demand is {amount(demand.sum())} in all, and the `hub_capacity` of "
+                f"{counted(hubs, 'hub')} is at most {amount(total)}. Raise `hub_capacity` or "
+                "`hubs`."
             )

@@ -58,5 +58,5 @@ class MinOnTime(Rule):
             yield (
                 f"at most {most:.1%} can be delivered by the due time of "
                 f"{amount(self.problem.due or 0)}, "
-                f"and min_on_time is {self.limit:.1%}. Lower min_on_time, or make due later."
+                f"and `min_on_time` is {self.limit:.1%}. Lower `min_on_time`, or make `due` later."
             )

@@ -21,8 +21,8 @@ class MaxStops(Rule):
         most, stops = places.most_vans, len(places.vans) - places.counts[-1]
         if most * self.limit < stops:
             yield (
-                f"{counted(most, 'vehicle')} with max_stops {self.limit} "
-                f"cannot serve {stops} nodes. Raise max_stops, vehicles or hubs."
+                f"{counted(most, 'vehicle')} with `max_stops` {self.limit} "
+                f"cannot serve {stops} nodes. Raise `max_stops`, `vehicles` or `hubs`."
             )
 
 

@@ -38,6 +38,6 @@ class Shift(Rule):
         for node in np.flatnonzero(is_remote & ~self.problem.places.eligible):
             yield (
                 f"{listing(network.nodes[[node]])} cannot be a hub, and its stop and the quickest "
-                f"way on take {amount(least[node])}, over the max_route_time of "
-                f"{amount(self.limit)}. Raise max_route_time, or let it be a hub."
+                f"way on take {amount(least[node])}, over the `max_route_time` of "
+                f"{amount(self.limit)}. Raise `max_route_time`, or let it be a hub."
             )

@@ -64,7 +64,7 @@ class Solution(Audited):
         """The share of the volume that is on time in each scenario. It needs `due`."""
         if self.problem.due is None:
             raise InputError(
-                "on_time needs due. Say in the problem when deliveries should be done."
+                "on_time needs `due`. Say in the problem when deliveries should be done."
             )
         return self._over_scenarios(Night(self.problem, self._timed.routes).on_time, "on_time")
 
@@ -76,7 +76,7 @@ class Solution(Audited):
         It needs `flows`.
         """
         if self.problem.flows is None:
-            raise InputError("hub_flow needs flows. Say in the problem who sends what to whom.")
+            raise InputError("hub_flow needs `flows`. Say in the problem who sends what to whom.")
         return self._over_hubs("hub_flow")
 
     @property

@@ -6,12 +6,15 @@ from numbers import Integral, Real
 from typing import Any
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import argument
 
 
 def whole(name: str, value: Any, least: int = 1) -> int:
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not is_whole or value < least:
-        raise InputError(f"{name} must be a whole number, {least} or more; got {value!r}.")
+        raise InputError(
+            f"{argument(name)} must be a whole number, {least} or more; got {value!r}."
+        )
     return int(value)
 
 
@@ -25,18 +28,18 @@ def number(name: str, value: Any, most: float = math.inf, *, positive: bool = Fa
         wanted = "above 0" if positive else "0 or more"
     else:
         wanted = f"above 0 and at most {most:g}" if positive else f"from 0 to {most:g}"
-    raise InputError(f"{name} must be a number, {wanted}; got {value!r}.")
+    raise InputError(f"{argument(name)} must be a number, {wanted}; got {value!r}.")
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
-        raise InputError(f"{name} must be one of {', '.join(options)}; got {value!r}.")
+        raise InputError(f"{argument(name)} must be one of {', '.join(options)}; got {value!r}.")
     return value
 
 
 def flag(name: str, value: Any) -> bool:
     if value not in (True, False):
-        raise InputError(f"{name} must be True or False; got {value!r}.")
+        raise InputError(f"{argument(name)} must be True or False; got {value!r}.")
     return bool(value)
 
 
@@ -49,7 +52,7 @@ def limit(name: str, value: Any, *, positive: bool = False) -> float | None:
 def instance(name: str, value: Any, kind: type) -> None:
     if not isinstance(value, kind):
         raise InputError(
-            f"{name} must be a {kind.__name__}, not a {type(value).__name__}; "
+            f"{argument(name)} must be a {kind.__name__}, not a {type(value).__name__}; "
             f"see help({kind.__module__.split('.')[0]}.{kind.__name__})."
         )
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import argument
 
 _SECONDS = {
     **dict.fromkeys(["s", "sec", "seconds"], 1),
@@ -38,7 +39,8 @@ def as_time(name: str, value: Any, unit: str) -> Any:
         return value
     if (seconds := seconds_in(unit)) is None:
         raise InputError(
-            f"{name} is a span of time, but the network is in {unit}. Give a speed, or a number."
+            f"{argument(name)} is a span of time, but the network is in {unit}. Give a speed, or a "
+            "number."
         )
     return pd.Timedelta(value).total_seconds() / seconds
 
@@ -57,7 +59,7 @@ def start_of_day(start: Any, unit: str) -> float | None:
             hours=int(clock[1]), minutes=int(clock[2]), seconds=int(clock[3] or 0)
         )
     if not is_duration(start) or not 0 <= (seconds := pd.Timedelta(start).total_seconds()) < 86400:
-        raise InputError(f"start must be a time of day, such as '18:00'; got {str(start)!r}.")
+        raise InputError(f"`start` must be a time of day, such as '18:00'; got {str(start)!r}.")
     return seconds
 
 

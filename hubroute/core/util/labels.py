@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import argument
 
 Label: TypeAlias = Any
 
@@ -51,7 +52,7 @@ def locate(index: pd.Index, labels: Iterable[Label], where: str) -> np.ndarray:
             if len(faults) < 20:
                 faults.append(f"there is no {index.name} {label!r}. {suggestion(label, index)}")
     if faults:
-        raise InputError(f"{where}: " + " And ".join(faults))
+        raise InputError(f"{argument(where)}: " + " And ".join(faults))
     return np.array(positions, dtype=np.int64)
 
 

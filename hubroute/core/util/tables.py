@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import argument
 from hubroute.core.util.labels import as_index, listing, locate
 from hubroute.core.util.machine import require_network_fits
 
@@ -36,7 +37,7 @@ def as_floats(data: Any, name: str) -> np.ndarray:
         return np.array(array, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(
-            f"{name} must hold only numbers, in rows of one length: {error}."
+            f"{argument(name)} must hold only numbers, in rows of one length: {error}."
         ) from None
 
 
@@ -52,13 +53,16 @@ def as_matrices(data: Any, name: str) -> Matrices:
     elif isinstance(data, pd.DataFrame):
         rows, columns = (None if _is_default(axis) else axis for axis in data.axes)
     elif isinstance(data, str):
-        raise InputError(f"{name} must be a table of numbers. To read a file, use read_network.")
+        raise InputError(
+            f"{argument(name)} must be a table of numbers. To read a file, use read_network."
+        )
     if not hasattr(data, "shape"):
         data = as_floats(data, name)
     shape = data.shape
     if len(shape) not in (2, 3) or shape[-1] != shape[-2] or 0 in shape:
         raise InputError(
-            f"{name} must be a square matrix, or one for each scenario; got the shape {shape}."
+            f"{argument(name)} must be a square matrix, or one for each scenario; got the shape "
+            f"{shape}."
         )
     require_network_fits(shape[-1], shape[0] if len(shape) == 3 else 1)
     values = as_floats(data, name).reshape(-1, *shape[-2:])
@@ -94,13 +98,14 @@ def one_each(data: Any, index: pd.Index, name: str) -> np.ndarray:
         order = locate(index, as_index(data.keys(), str(index.name)), name)
         if len(order) < len(index):
             raise InputError(
-                f"{name} has no value for {listing(index.delete(order))}. "
+                f"{argument(name)} has no value for {listing(index.delete(order))}. "
                 f"Give one for every {index.name}."
             )
         return as_floats(list(given.values()), name)[np.argsort(order)]
     values = as_floats(data, name)
     if values.shape != (len(index),):
         raise InputError(
-            f"{name} needs one value for each of the {len(index)} {index.name}s; got {values.size}."
+            f"{argument(name)} needs one value for each of the {len(index)} {index.name}s; got "
+            f"{values.size}."
         )
     return values

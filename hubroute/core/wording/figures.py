@@ -30,22 +30,18 @@ class Figure(NamedTuple):
     value: float
     kind: str  # See `Formats.of_kind`.
     is_part: bool = False  # Whether it is a part of the figure above it.
+    title: str = ""  # If it is of one day only: its name without that day.
 
 
 class Day(NamedTuple):
     """One scenario of a design, with its clock."""
 
     label: str  # Empty if there is only one.
+    when: str  # The label as the end of a sentence.
     problem: Problem
     timed: TimedDesign
     number: int
     timetable: Timetable
-
-
-def when(label: str) -> str:
-    """A day's label as the end of a sentence."""
-    preposition = "in" if label.startswith("scenario") else "on"
-    return f" {preposition} {label}" * bool(label)
 
 
 def time_of(solution: Audited) -> float:
@@ -81,9 +77,18 @@ class Figures:
             label = f"late day {number}" if number else NORMAL_DAY
         return label if len(self.network.scenarios) > 1 else ""
 
+    def when(self, number: int) -> str:
+        """That label as the end of a sentence."""
+        if self.problem.scenarios.count == 1:
+            return ""
+        preposition = "on" if self.problem.scenarios.budget else "in"
+        return f" {preposition} {self.label(number)}"
+
     def scenario(self, number: int) -> Day:
         timetable = timetable_of(self.solution, number)
-        return Day(self.label(number), self.problem, self.timed, number, timetable)
+        return Day(
+            self.label(number), self.when(number), self.problem, self.timed, number, timetable
+        )
 
     @cached_property
     def day(self) -> Day:
@@ -93,7 +98,7 @@ class Figures:
             return self.scenario(day_of(self.solution, None))
         normal = self.problem.replace(network=self.network.nominal)
         timed = time_design(normal, self.timed.design.on(0))
-        return Day(NORMAL_DAY, normal, timed, 0, Timetable(normal, timed, 0))
+        return Day(NORMAL_DAY, f" on {NORMAL_DAY}", normal, timed, 0, Timetable(normal, timed, 0))
 
     @cached_property
     def calls(self) -> pd.DataFrame:
@@ -198,18 +203,14 @@ class Figures:
     def shares(self, hours: list[float] | None = None, day: Day | None = None) -> list[Figure]:
         hours, day = self.hour_marks() if hours is None else hours, day or self.day
         limits = np.array(hours) * 3600 / (self.formats.seconds or 60)
-        where = f",{when(day.label)}" * bool(day.label)
-        return [
-            Figure(
-                f"within {x:g}",
-                f"{self.parcels.capitalize()} within {self.formats.time(limit)}{where}",
-                share,
-                "share",
-            )
-            for x, limit, share in zip(
-                hours, limits, day.timetable.share_within(limits), strict=True
-            )
-        ]
+        where = f",{day.when}" if day.when else ""
+        figures = []
+        for hour, limit, share in zip(
+            hours, limits, day.timetable.share_within(limits), strict=True
+        ):
+            title = f"{self.parcels.capitalize()} within {self.formats.time(limit)}"
+            figures.append(Figure(f"within {hour:g}", title + where, share, "share", title=title))
+        return figures
 
     def on_time(self) -> list[Figure]:
         if (due := self.problem.due) is None:
@@ -231,9 +232,13 @@ class Figures:
         rest = [figure for group in groups.values() for figure in group]
         return [*first, *rest, *self.shares(hours), *self.fleet(), *self.driving()]
 
+    def is_unpriced(self, figure: Figure) -> bool:
+        """Whether it is a part of the cost that has no price."""
+        return figure.kind == "money" and figure.is_part and figure.name in self.unpriced()
+
     def shown(self, figure: Figure) -> str:
-        """A part of the cost that has no price says so."""
-        if figure.kind == "money" and figure.is_part and figure.name in self.unpriced():
+        """Its value in words."""
+        if self.is_unpriced(figure):
             return "no price"
         return self.formats.of_kind(figure.kind, figure.value)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hubroute.core.design.design import Design
 from hubroute.core.design.timing import slowest_journey, time_design
+from hubroute.core.messages import Assumption, Message, either
 from hubroute.core.problem.delays import draw
 from hubroute.core.problem.network import drawn_by, undelayed
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, is_basic
@@ -15,7 +16,7 @@ from hubroute.core.problem.risk import combine
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import Usage
 from hubroute.core.util.labels import counted, plain
-from hubroute.core.wording.figures import Day, Figures, time_of, when
+from hubroute.core.wording.figures import Day, Figures, time_of
 from hubroute.core.wording.formats import joined, number, percent
 
 _FRESH_DAYS, _CELLS_OF_FRESH_DAYS, _CELLS_AT_ONCE = (40, 1000), 10_000_000, 2_000_000
@@ -83,7 +84,7 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
     used = figures.formats.of_kind(usage.rule.kind, usage.used[day, place])
     where = ""
     if np.ptp(usage.share.max(axis=1)) > 1e-9:
-        where = when(figures.label(day))
+        where = figures.when(day)
     return subject + usage.rule.wording.format(used) + where
 
 
@@ -189,7 +190,7 @@ def assumptions(figures: Figures) -> Iterator[str]:
             f"The guarantee is proven for every day with up to {counted(budget.links, 'road')} "
             f"late, each in one direction and by {factor}. {routes} day."
         )
-        yield from (note for note in figures.network.notes if note.startswith("The budget"))
+        yield from (note for note in figures.network.notes if isinstance(note, Assumption))
 
 
 def _in_reverse(figures: Figures) -> Iterator[str]:
@@ -209,9 +210,9 @@ def _in_reverse(figures: Figures) -> Iterator[str]:
         said = f"the slowest delivery takes {figures.formats.time(value)}{when}"
     else:
         return
-    yield (
+    yield Message(
         f"The way out is timed as the way in. With the routes driven in reverse, {said}. "
-        "To plan for that, set outbound to reverse."
+        f"To plan for that, {either('set outbound to reverse', 'give --outbound reverse')}."
     )
 
 

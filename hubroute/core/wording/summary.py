@@ -1,17 +1,18 @@
 """A plan as plain text."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from hubroute.core.audit.audited import day_of
 from hubroute.core.problem.problem import is_basic
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import counted
 from hubroute.core.wording import remarks, tables
-from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures, when
+from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures
 from hubroute.core.wording.formats import amount, exact
 
 
-def summarize(figures: Figures) -> str:
+def summarize(figures: Figures, worded: Callable[[str], str] = str) -> str:
+    """`worded` puts a `Message` into words, which by default are those for Python."""
     first, *rest = _lines(figures)
     hubs = ", ".join(figures.names[hub] for hub in figures.day.timetable.hubs)
     head = [first, f"Status: {remarks.standing(figures)}", f"Hubs: {hubs}", *rest]
@@ -19,7 +20,7 @@ def summarize(figures: Figures) -> str:
         "\n".join([*head, *spread(figures)]),
         section("It breaks these rules:", remarks.breaches(figures)),
         section("What shaped it:", remarks.limits(figures)),
-        section("What it assumes:", remarks.assumptions(figures)),
+        section("What it assumes:", map(worded, remarks.assumptions(figures))),
         "\n".join([slowest(figures), *clock(figures)]),
         _vans(figures),
     ]
@@ -74,7 +75,7 @@ def slowest(figures: Figures, day: Day | None = None) -> str:
     day = day or figures.scenario(day_of(figures.solution, None))
     waiting = ", if vans wait for every truck" * (figures.problem.due is not None)
     time = figures.formats.time(day.timed.worst_times[day.number])
-    return f"Slowest journey{when(day.label)}{waiting}, {time}: {remarks.journey(figures, day)}"
+    return f"Slowest journey{day.when}{waiting}, {time}: {remarks.journey(figures, day)}"
 
 
 def clock(figures: Figures) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hubroute.core.errors import InputError
+from hubroute.core.errors import MissingColumn
 from hubroute.core.util.labels import fold, listing, suggestion
 from hubroute.io.notes import Doubt
 from hubroute.io.table.grid import HEAD, Grid, as_label
@@ -39,7 +39,9 @@ def named_column(grid: Grid, header: int, wanted: str | int, taken: Collection[i
     by_name = [j for j, name in names.items() if fold(name) == fold(wanted)]
     for j in by_name or [j for j in names if str(grid.columns[j]) == str(wanted)]:
         return j
-    raise InputError(f"there is no column {wanted!r} to use. {suggestion(wanted, names.values())}")
+    raise MissingColumn(
+        f"there is no column {wanted!r} to use. {suggestion(wanted, names.values())}"
+    )
 
 
 def header_with(grid: Grid, wanted: list[str | int]) -> int:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import in_python
 from hubroute.core.util.labels import as_index, fold, listing
 from hubroute.io.table.grid import HEAD, Grid, as_label
 from hubroute.io.table.header import words
@@ -13,7 +14,7 @@ from hubroute.io.table.square import LABEL_COLUMNS, Square, is_nothing, mismatch
 from hubroute.io.table.totals import is_total_name, sums_match
 
 _CODE_WORDS = frozenset(["id", "code", "no", "nr", "number", "zip", "name", "region"])
-_SAY_WHICH = "Say so with --labels both, rows, columns or none (in Python, labels=)."
+_SAY_WHICH = f"Say so with --labels both, rows, columns or none{in_python('labels=')}."
 
 
 def find_labelled(grid: Grid) -> Square | None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import in_python
 from hubroute.core.util.labels import counted, listing
 from hubroute.io.hints import PAIR_ROLES
 from hubroute.io.shape import Table
@@ -54,7 +55,7 @@ def sheet_of_links(grids: list[Grid]) -> Grid:
     if of_volumes and len(options := fitting or links) > 1:
         raise InputError(
             f"which sheet holds the volumes: {listing(grid.sheet for grid in options)}? Say so "
-            "with --flows-sheet (in Python, sheet=)."
+            f"with --flows-sheet{in_python('sheet=')}."
         )
     is_first_unlabelled = grids[0] not in links and find_axes(grids[0]) is None and not of_volumes
     if is_first_unlabelled and find_unlabelled(grids[0]):

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubroute.core.errors import InputError
+from hubroute.core.errors import InputError, MissingColumn
 from hubroute.core.problem.coordinates import great_circles
 from hubroute.core.problem.network import Network, rebuilt
 from hubroute.core.util.labels import Label, as_index, fold, listing, suggestion
@@ -80,7 +80,7 @@ class NodeTable:
         heading = [as_label(cell) for cell in heading_of(self._grid, self._header)]
         columns = [j for j, title in enumerate(heading) if fold(title) == fold(name)]
         if not columns:
-            raise InputError(f"there is no column {name!r}. {suggestion(name, heading)}")
+            raise MissingColumn(f"there is no column {name!r}. {suggestion(name, heading)}")
         if len(columns) > 1:
             raise InputError(f"two columns are headed {name!r}. Rename one.")
         return self._rows[self._require(self.rows_of(nodes), nodes)], columns[0]

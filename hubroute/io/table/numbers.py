@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import in_python
 from hubroute.io.table.spans import minutes_in
 from hubroute.io.units import UNITS
 
@@ -161,7 +162,7 @@ def _find_decimal(text: str, separator: str, notes: list[str]) -> str:
         return mark
     raise InputError(
         f"{doubtful[0]!r} could be a decimal or thousands. Say which is the decimal mark, with "
-        "--decimal . or --decimal , (in Python, decimal=)."
+        f"--decimal . or --decimal ,{in_python('decimal=')}."
     )
 
 

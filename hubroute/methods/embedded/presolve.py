@@ -87,7 +87,9 @@ def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Prob
     try:
         problem = problem.replace(candidates=nodes[eligible], fixed_hubs=nodes[fixed])
     except InputError as error:
-        raise InfeasibleError(f"No design meets the added constraints on hubs. {error}") from None
+        raise InfeasibleError(
+            f"No design meets the added constraints on hubs. {error.marked}"
+        ) from None
     raise_if_plainly_infeasible(problem)
     return problem
 

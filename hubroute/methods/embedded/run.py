@@ -138,7 +138,9 @@ class Embedded:
                 "in size."
             )
         if clock.interrupted or self._has_timed_out:
-            return OutOfTime(str(not_found(clock.interrupted, hint)))
+            return OutOfTime(
+                not_found(clock.interrupted, hint).marked, was_interrupted=clock.interrupted
+            )
         return NoSolutionError(
-            f"The search ended with no design, though one may exist.{hint} Or use method='milp'."
+            f"The search ended with no design, though one may exist.{hint} Or use `method='milp'`."
         )

@@ -23,8 +23,9 @@ class NotLowered(InputError):
         super().__init__(reason)
         self.reason = reason
 
-    def __str__(self) -> str:
-        return f"The search cannot take {self.reason}. Use method='auto' or 'milp'."
+    @property
+    def marked(self) -> str:
+        return f"The search cannot take {self.reason}. Use `method='auto'` or 'milp'."
 
 
 class Split:

@@ -6,7 +6,8 @@ from itertools import islice, takewhile
 from hubroute.core.design.design import Design
 from hubroute.core.design.worst_days import Link, WorstDays, with_late
 from hubroute.core.errors import warn
-from hubroute.core.problem.delays import DelayBudget, delays_within
+from hubroute.core.messages import Assumption
+from hubroute.core.problem.delays import SCENARIOS_SET_ASIDE, DelayBudget, delays_within
 from hubroute.core.problem.network import Network, days_of, rebuilt
 from hubroute.core.problem.problem import Problem
 
@@ -16,10 +17,7 @@ Day = frozenset[Link]  # The links that are late.
 def normal_day(network: Network) -> Network:
     if len(network.scenarios) == 1 or network.budget:
         return network.nominal
-    note = (
-        f"The budget of late links applies to the normal day of the {len(network.scenarios):,} "
-        "scenarios, which are otherwise not used."
-    )
+    note = Assumption(SCENARIOS_SET_ASIDE.format(count=len(network.scenarios)))
     warn(note)
     return rebuilt(network.nominal, notes=[*network.notes, note])
 

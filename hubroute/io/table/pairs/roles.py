@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hubroute.core.errors import InputError
+from hubroute.core.errors import InputError, MissingColumn
+from hubroute.core.messages import in_python
 from hubroute.core.util.labels import listing
 from hubroute.io.notes import Doubt
 from hubroute.io.table.columns import heading_of, named_column, title
@@ -123,7 +124,7 @@ class PairColumns:
         numeric = [j for j in sorted(free) if self._is_numeric(j)]
         what = "volume" if hints.holds_volumes else "time"
         if not numeric:
-            raise InputError(
+            raise MissingColumn(
                 f"no column holds {what}s. Add one named {what}, beside origin and destination."
             )
         # QNEAT3 also gives the parts of this sum, each under a heading with "cost".
@@ -144,7 +145,7 @@ class PairColumns:
             counts = " If each row is one parcel, add a column of 1s." * hints.holds_volumes
             raise InputError(
                 f"which column holds the {what}s: {listing(choices)}? Say so, as in "
-                f'{flag} "{choices[0]}" (in Python, column=).{counts * (not options)}'
+                f'{flag} "{choices[0]}"{in_python("column=")}.{counts * (not options)}'
             )
         if hints.speed and not named[0] and named[1]:
             raise InputError(
