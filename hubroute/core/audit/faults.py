@@ -56,7 +56,9 @@ def limit_breaches(problem: Problem, timed: TimedDesign) -> list[Breach]:
     for usage in usages(problem, timed):
         days, places = np.nonzero(usage.broken)
         excess = np.abs(usage.used - usage.limit)[days, places]
-        side = "under" if usage.rule.is_least else "over"
+        side = "over"
+        if usage.rule.is_least:
+            side = "under"
         for rank, i in enumerate(np.argsort(-excess, kind="stable")[:_MOST_FAULTS]):
             day = days[i]
             place = places[i]

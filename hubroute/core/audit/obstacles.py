@@ -14,7 +14,8 @@ _SPARSE = 1 / 3  # The share of links that are missing.
 
 
 def raise_if_plainly_infeasible(problem: Problem) -> None:
-    places, nodes = problem.places, problem.network.nodes
+    places = problem.places
+    nodes = problem.network.nodes
     for rule in rules_of(problem):
         for reason in rule.obstacles():
             raise InfeasibleError(f"No design exists: {reason}")
@@ -26,7 +27,8 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
                 f"{places.counts[-1]} can. Raise `{rule.option}`, or open more hubs."
             )
     linked = np.isfinite(problem.scenarios.times) & ~np.eye(len(nodes), dtype=bool)
-    leaves, enters = linked.any(axis=2), linked.any(axis=1)
+    leaves = linked.any(axis=2)
+    enters = linked.any(axis=1)
     needs_return = not problem.route_kind.is_mirrored
     can_be_stop = leaves & (enters | (not needs_return)) & ~places.fixed
     can_be_hub = places.eligible & enters & (leaves | (places.counts[0] == 1 and not needs_return))

@@ -16,7 +16,8 @@ class Night:
     """Arrays are over scenario first. `home` is, by node, the place of its hub in `hubs`."""
 
     def __init__(self, problem: Problem, routes: Routes, days: slice = slice(None)) -> None:
-        self._problem, self._routes = problem, Routes(*(field[days] for field in routes))
+        self._problem = problem
+        self._routes = Routes(*(field[days] for field in routes))
         self._times = problem.scenarios.times[days]
         self.hubs = np.flatnonzero(self._routes.is_hub()[0])
         self.home = np.searchsorted(self.hubs, self._routes.hub_of_node())

@@ -29,16 +29,23 @@ class Timetable:
     """
 
     def __init__(self, problem: Problem, timed: TimedDesign, day: int) -> None:
-        self._problem, self.paths = problem, timed.design.paths(day)
-        times, routes = problem.scenarios.times[day], timed.routes
-        self._times, self.stop_time = times, problem.visits.stop_time
+        self._problem = problem
+        self.paths = timed.design.paths(day)
+        times = problem.scenarios.times[day]
+        routes = timed.routes
+        self._times = times
+        self.stop_time = problem.visits.stop_time
         self.sort_time = problem.places.sort_time
         night = Night(problem, routes, slice(day, day + 1))
-        self.hubs, self.home, self.ready = night.hubs, night.home[0], night.ready[0]
+        self.hubs = night.hubs
+        self.home = night.home[0]
+        self.ready = night.ready[0]
         self.trucks = night.trucks[0]
         self.hub_flow = night.hub_flow[0]
         self.to_node = night.to_node[0]
-        self.is_on_time = None if problem.due is None else night.is_on_time[0]
+        self.is_on_time = None
+        if problem.due is not None:
+            self.is_on_time = night.is_on_time[0]
         self.collected, self.outward = np.zeros((2, len(times)))
         self.arrival_at_hub = inbound = routes.inbound[day, [path[0] for path in self.paths]]
         ends = self.home[[path[-1] for path in self.paths]]
@@ -57,17 +64,24 @@ class Timetable:
             self.leaves = np.where(np.isfinite(waits), waits, night.loadable[0].max(axis=0))
 
     def _drive(self, path: list[int]) -> None:
-        stops, times, standing = path[:-1], self._times, self.stop_time
+        stops = path[:-1]
+        times = self._times
+        standing = self.stop_time
         legs = times[stops, path[1:]] + standing[stops]
         self.collected[stops] = legs.cumsum() - legs
         way_out = self.way_out(path)
         backward = not self._problem.route_kind.is_mirrored
-        driven = times[way_out[:-1], way_out[1:]] if backward else times[way_out[1:], way_out[:-1]]
+        if backward:
+            driven = times[way_out[:-1], way_out[1:]]
+        else:
+            driven = times[way_out[1:], way_out[:-1]]
         self.outward[way_out[1:]] = (driven + standing[way_out[1:]]).cumsum()
 
     def way_out(self, path: list[int]) -> list[int]:
         """The hub, then the stops in the order of delivery."""
-        return [path[-1], *path[:-1]] if self._problem.route_kind.starts_at_hub else path[::-1]
+        if self._problem.route_kind.starts_at_hub:
+            return [path[-1], *path[:-1]]
+        return path[::-1]
 
     def _sorted(self) -> np.ndarray:
         """Over (origin's hub, destination): when its parcels are sorted for the last van."""
@@ -86,7 +100,8 @@ class Timetable:
 
     def share_within(self, limits: np.ndarray) -> np.ndarray:
         """Of the volume, by the timetable."""
-        times, total = self.delivered(), self.to_node.sum()
+        times = self.delivered()
+        total = self.to_node.sum()
         late = [self.to_node[times > limit * (1 + PROMISE_TOLERANCE)].sum() for limit in limits]
         return 1 - np.array(late) / (total or 1)
 
@@ -159,7 +174,8 @@ class Timetable:
 
     def timetable(self, start: float | None) -> pd.DataFrame:
         """`start` is in seconds after midnight."""
-        network, frame = self._problem.network, self.calls()
+        network = self._problem.network
+        frame = self.calls()
         frame = frame.assign(**{c: network.nodes[frame[c].to_numpy(int)] for c in ("hub", "node")})
         frame = frame.drop(columns=["load"] * (self._problem.flows is None))
         if start is None:

@@ -31,7 +31,8 @@ class WorstDays:
         design: Design,
         links: int,
     ) -> None:
-        self._problem, self._successor = problem, design.successor
+        self._problem = problem
+        self._successor = design.successor
         self._delays = np.broadcast_to(delays, times.shape)
         self.routes = routes = follow(problem, times, design)
         self._firsts = routes.firsts()
@@ -54,7 +55,9 @@ class WorstDays:
     def _largest_delays(self, longest: int) -> list[np.ndarray]:
         """Over (count, plan, route): the most that so many links add on the way in, on the way out,
         and to a whole tour."""
-        delays, plan, here = self._delays, np.arange(len(self._hub))[:, None], self._firsts
+        delays = self._delays
+        plan = np.arange(len(self._hub))[:, None]
+        here = self._firsts
         legs = np.zeros((3, max(longest + 1, self.most_links), *here.shape))
         for step in range(longest):
             there = self._successor[plan, here]
@@ -71,7 +74,8 @@ class WorstDays:
 
     def journeys(self, count: int) -> np.ndarray:
         """Over (plan, collecting route, delivering route): its time with `count` links late."""
-        count, most = min(count, self.most_links), np.zeros(self._base.shape)
+        count = min(count, self.most_links)
+        most = np.zeros(self._base.shape)
         for left, trunk in ((count, 0.0), (count - 1, self._trunk)):
             for inward in range(left + 1):
                 both = self._in[inward][:, :, None] + self._out[left - inward][:, None, :]
@@ -110,7 +114,8 @@ class WorstDays:
 
     def on_journey(self, plan: int, inward: int, outward: int) -> dict[Link, float]:
         """What each of its links adds to a journey if it is late, the largest first."""
-        way_in, way_out = self._path(plan, inward), self._path(plan, outward)
+        way_in = self._path(plan, inward)
+        way_out = self._path(plan, outward)
         added = {(way_in[-1], way_out[-1]): float(self._trunk[plan, inward, outward])}
         for link in [*pairwise(way_in), *self._way_out(way_out)]:
             added[link] = added.get(link, 0.0) + float(self._delays[plan, *link])
@@ -118,8 +123,14 @@ class WorstDays:
 
     def on_shift(self, way: int, plan: int, route: int) -> dict[Link, float]:
         path = self._path(plan, route)
-        driven = [path[-1], *path] if self._problem.route_kind.starts_at_hub else path
-        links = self._way_out(path) if way else pairwise(driven)
+        if self._problem.route_kind.starts_at_hub:
+            driven = [path[-1], *path]
+        else:
+            driven = path
+        if way:
+            links = list(self._way_out(path))
+        else:
+            links = list(pairwise(driven))
         return _largest_first({link: float(self._delays[plan, *link]) for link in links})
 
     def worst_links(self, count: int, plan: int = 0) -> dict[Link, float]:
@@ -149,7 +160,8 @@ class WorstDays:
     def each_link(self, count: int) -> np.ndarray:
         """Over (plan, origin, destination): at least the slowest journey through a link, if it and
         `count - 1` others are late; -inf for links on no journey. For one link it is exact."""
-        rest, plan = self.journeys(count - 1), np.arange(len(self._hub))[:, None]
+        rest = self.journeys(count - 1)
+        plan = np.arange(len(self._hub))[:, None]
         through = np.full(self._delays.shape, -np.inf)
 
         def note(
@@ -159,8 +171,11 @@ class WorstDays:
             np.maximum.at(through, cells, before + uses * self._delays[cells])
 
         note(self._hub[:, :, None], self._hub[:, None, :], rest + self._trunk, 0)
-        inward, outward, here = rest.max(axis=2), rest.max(axis=1), self._firsts
-        if is_closed := self._problem.route_kind.starts_at_hub:
+        inward = rest.max(axis=2)
+        outward = rest.max(axis=1)
+        here = self._firsts
+        is_closed = self._problem.route_kind.starts_at_hub
+        if is_closed:
             note(self._hub, here, outward)
         while ((there := self._successor[plan, here]) != here).any():
             note(here, there, inward)

@@ -22,9 +22,11 @@ from hubroute.core.jit.sources import PACKAGE, SOURCES
 
 def cache_folders() -> list[Path]:
     """All are read, and the first that allows it is written."""
-    if folder := os.environ.get("HUBROUTE_CACHE_DIR"):
+    folder = os.environ.get("HUBROUTE_CACHE_DIR")
+    if folder:
         return [Path(folder)]
-    if folder := os.environ.get("NUMBA_CACHE_DIR"):
+    folder = os.environ.get("NUMBA_CACHE_DIR")
+    if folder:
         return [Path(folder) / "hubroute"]
     return [platformdirs.user_cache_path("hubroute"), PACKAGE / "__pycache__"]
 
@@ -68,14 +70,17 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
-        if (content := self.read(sig)) is None:
+        content = self.read(sig)
+        if content is None:
             return None
         return compiler.CompileResult._rebuild(target_context, *pickle.loads(content))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if (folder := writable_folder()) is None:
+        folder = writable_folder()
+        if folder is None:
             return
-        content, draft = serialize.dumps(cres._reduce()), folder / f"{uuid.uuid4().hex}.tmp"
+        content = serialize.dumps(cres._reduce())
+        draft = folder / f"{uuid.uuid4().hex}.tmp"
         try:
             draft.write_bytes(hashlib.sha256(content).digest() + content)
             draft.replace(folder / self._file_name(sig))

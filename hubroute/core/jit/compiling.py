@@ -22,7 +22,8 @@ def compile_together(own: Call, others: Callable[[], Sequence[Call]]) -> None:
 
     This only saves time: whatever is still missing is compiled when it is first called.
     """
-    kernel, signature = own[0], _signature(own[1])
+    kernel = own[0]
+    signature = _signature(own[1])
     if kernel.is_compiled(signature):
         return
     typed = [(other, _signature(arguments)) for other, arguments in others()]

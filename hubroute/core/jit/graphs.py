@@ -37,16 +37,23 @@ def _dijkstra(
         for i in range(len(sources)):
             if stop[0]:
                 return
-            found, nearest, least = paths[matrix, i], sources[i], 0.0
+            found = paths[matrix, i]
+            nearest = sources[i]
+            least = 0.0
             for node in range(len(found)):
-                found[node], closed[node] = 0.0 if node == nearest else np.inf, 0.0
+                found[node] = np.inf
+                if node == nearest:
+                    found[node] = 0.0
+                closed[node] = 0.0
             while least < np.inf:
-                legs, start = times[matrix, nearest], least
+                legs = times[matrix, nearest]
+                start = least
                 closed[nearest] = least = np.inf
                 for node in range(len(found)):
                     found[node] = min(found[node], start + legs[node])
                     if found[node] + closed[node] < least:
-                        nearest, least = node, found[node]
+                        nearest = node
+                        least = found[node]
 
 
 def spanning_tree(weights: np.ndarray, to_root: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -66,7 +73,9 @@ def spanning_tree(weights: np.ndarray, to_root: np.ndarray) -> tuple[np.ndarray,
 def _prim(weights: np.ndarray, parents: np.ndarray, edges: np.ndarray, joined: np.ndarray) -> None:
     """Prim (1957). Every node starts on the root."""
     for matrix in range(len(weights)):
-        weight, parent, edge = weights[matrix], parents[matrix], edges[matrix]
+        weight = weights[matrix]
+        parent = parents[matrix]
+        edge = edges[matrix]
         for node in range(len(joined)):
             joined[node] = False
         for _ in range(len(joined)):
@@ -78,4 +87,5 @@ def _prim(weights: np.ndarray, parents: np.ndarray, edges: np.ndarray, joined: n
             for node in range(len(joined)):
                 lighter = min(weight[nearest, node], weight[node, nearest])
                 if not joined[node] and lighter < edge[node]:
-                    parent[node], edge[node] = nearest, lighter
+                    parent[node] = nearest
+                    edge[node] = lighter

@@ -47,7 +47,9 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return checks.whole(name, value)
         case Kind.COUNT_BY_NODE:
             # A single node may have none, as long as it is no candidate.
-            least = 1 if value is None or np.isscalar(value) else 0
+            least = 0
+            if value is None or np.isscalar(value):
+                least = 1
             return by_node.amounts(name, value, network, partial(checks.whole, least=least))
         case Kind.SWITCH:
             return checks.flag(name, value)
@@ -84,7 +86,10 @@ def checked(option: Option, value: Any, network: Network) -> Any:
 def _hub_counts(hubs: Any) -> int | range:
     if not isinstance(hubs, range):
         return checks.whole("hubs", hubs)
-    rising = hubs if hubs.step > 0 else hubs[::-1]
+    if hubs.step > 0:
+        rising = hubs
+    else:
+        rising = hubs[::-1]
     if not rising or rising[0] < 1:
         raise InputError(f"`hubs` is {hubs}, but needs counts of 1 or more, as in range(3, 10).")
     return rising

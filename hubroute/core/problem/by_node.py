@@ -42,7 +42,9 @@ def times(name: str, given: Any, network: Network) -> ByNode:
 
 def ceiling(name: str, value: Any) -> float:
     """A limit at one node, where inf stands for none."""
-    return math.inf if value == math.inf else checks.number(name, value)
+    if value == math.inf:
+        return math.inf
+    return checks.number(name, value)
 
 
 def spread(value: ByNode | None, network: Network) -> np.ndarray:

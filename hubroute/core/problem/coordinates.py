@@ -18,7 +18,10 @@ def as_coordinates(data: Any, nodes: pd.Index) -> pd.DataFrame:
     """Checked coordinates in node order. Pairs with no column names are x and y."""
     table = _as_table(data)
     table = table.rename(columns=lambda name: _FULL_NAMES.get(str(name).lower(), str(name).lower()))
-    axes = ["lat", "lon"] if {"lat", "lon"} <= set(table) else ["x", "y"]
+    if {"lat", "lon"} <= set(table):
+        axes = ["lat", "lon"]
+    else:
+        axes = ["x", "y"]
     if not set(axes) <= set(table):
         raise InputError(
             f"coordinates needs the columns lat and lon, or x and y; got {listing(table.columns)}."
@@ -49,7 +52,9 @@ def _as_table(data: Any) -> pd.DataFrame:
         return data.transpose("node", ..., missing_dims="ignore").to_pandas()
     if hasattr(data, "to_dataframe"):
         return data.to_dataframe()
-    labels = list(data) if isinstance(data, Mapping) else None
+    labels = None
+    if isinstance(data, Mapping):
+        labels = list(data)
     pairs = as_floats(list(data.values()) if labels else data, "coordinates")
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise InputError("coordinates must be a DataFrame, or one (x, y) pair for each node.")
@@ -57,7 +62,8 @@ def _as_table(data: Any) -> pd.DataFrame:
 
 
 def _check_range(table: pd.DataFrame) -> None:
-    if (missing := ~np.isfinite(table).all(axis=1)).any():
+    missing = ~np.isfinite(table).all(axis=1)
+    if missing.any():
         raise InputError(f"The coordinates of {listing(table.index[missing])} are not numbers.")
     for axis, word, most in (("lat", "latitude", 90), ("lon", "longitude", 360)):
         if axis in table and len(beyond := table[axis][table[axis].abs() > most]):

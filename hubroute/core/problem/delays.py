@@ -66,7 +66,10 @@ class DelayBudget:
             vars(self)["factor"] = checks.number("The delay factor", self.factor)
 
     def __repr__(self) -> str:
-        factor = "<a matrix>" if np.ndim(self.factor) else repr(self.factor)
+        if np.ndim(self.factor):
+            factor = "<a matrix>"
+        else:
+            factor = repr(self.factor)
         return f"DelayBudget(links={self.links}, factor={factor})"
 
 

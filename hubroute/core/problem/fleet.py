@@ -62,4 +62,6 @@ class Fleet:
 
 
 def _or_unlimited(limit: float | None) -> float:
-    return math.inf if limit is None else limit
+    if limit is None:
+        return math.inf
+    return limit

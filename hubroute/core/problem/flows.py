@@ -36,7 +36,8 @@ def as_flows(given: Any, network: Network) -> np.ndarray | str | None:
     )
     if is_labelled:
         ends = (locate(nodes, as_index(axis, "node"), "flows") for axis in given.axes)
-        part, values = values, np.zeros((len(nodes), len(nodes)))
+        part = values
+        values = np.zeros((len(nodes), len(nodes)))
         values[np.ix_(*ends)] = part
     if values.shape != (len(nodes), len(nodes)):
         raise InputError(
@@ -44,7 +45,10 @@ def as_flows(given: Any, network: Network) -> np.ndarray | str | None:
         )
     for i, j in np.argwhere(~np.isfinite(values) | (values < 0))[:1]:
         origin, destination = nodes[[i, j]]
-        shown = "blank" if np.isnan(values[i, j]) else f"{values[i, j]:g}"
+        if np.isnan(values[i, j]):
+            shown = "blank"
+        else:
+            shown = f"{values[i, j]:g}"
         raise InputError(
             f"The flow from {origin!r} to {destination!r} is {shown}. Give a number, 0 or more."
         )

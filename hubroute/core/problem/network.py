@@ -66,7 +66,10 @@ class Network(Frozen):
         unit: str = "",
         notes: Iterable[str] = (),
     ) -> None:
-        matrices = times if isinstance(times, Matrices) else as_matrices(times, "times")
+        if isinstance(times, Matrices):
+            matrices = times
+        else:
+            matrices = as_matrices(times, "times")
         values, nodes, scenarios = matrices
         diagonal = np.arange(len(nodes))
         values[:, diagonal, diagonal] = 0
@@ -102,7 +105,9 @@ class Network(Frozen):
     @property
     def coordinates(self) -> pd.DataFrame | None:
         """A copy of the coordinates, if there are any."""
-        return None if self._coordinates is None else self._coordinates.copy()
+        if self._coordinates is None:
+            return None
+        return self._coordinates.copy()
 
     @property
     def nominal(self) -> Network:
@@ -170,7 +175,9 @@ class Network(Frozen):
         save_network(self, path)
 
     def __repr__(self) -> str:
-        title = f" {self.name}" if self.name else ""
+        title = ""
+        if self.name:
+            title = f" {self.name}"
         sizes = f"{counted(len(self.nodes), 'node')}, {counted(len(self.scenarios), 'scenario')}"
         if self.budget:
             sizes += f", under {self.budget!r}"
@@ -201,7 +208,9 @@ def rebuilt(
         convert(network.values), network.nodes if nodes is None else nodes, network.scenarios
     )
     weights = changes.pop("weights", network.probabilities)
-    before = None if network._undelayed is None else convert(network._undelayed)
+    before = None
+    if network._undelayed is not None:
+        before = convert(network._undelayed)
     copy = remember_undelayed(_like(network, times, weights, **changes), before)
     return remember_budget(copy, network.budget)
 
@@ -218,7 +227,8 @@ def remember_undelayed(network: Network, times: np.ndarray | None) -> Network:
 def origin_of(network: Network) -> dict[str, Any]:
     """How it was made, as JSON holds it, so that the same can be done again."""
     steps = {name: step for name, step in network._origin.items() if name == "reading"}
-    delays, budget = drawn_by(network), network.budget
+    delays = drawn_by(network)
+    budget = network.budget
     if delays and isinstance(delays.probability, float) and isinstance(delays.factor, float):
         steps["delays"] = vars(delays)
     if budget:
@@ -253,7 +263,10 @@ def _like(network: Network, times: Matrices, weights: np.ndarray | None, **chang
     kept = {name: getattr(network, name) for name in ("coordinates", "name", "unit", "notes")}
     like = Network(times, weights=weights, **{**kept, **changes})
     is_same = times.values.shape == network.values.shape  # Delays are drawn for one shape.
-    steps = {"reading", "delays"} if is_same else {"reading"}
+    if is_same:
+        steps = {"reading", "delays"}
+    else:
+        steps = {"reading"}
     return remember_origin(like, **{k: v for k, v in network._origin.items() if k in steps})
 
 
@@ -274,9 +287,16 @@ def _check_times(matrices: Matrices) -> None:
     s, i, j = np.unravel_index(is_bad.argmax(), values.shape)
     origin, destination = nodes[[i, j]]
     value = values[s, i, j]
-    size = "negative" if value < 0 else "too large"
-    fault = "missing (NaN)" if np.isnan(value) else f"{size} ({value:g})"
-    others = f" {is_bad.sum() - 1} more are unusable too." if is_bad.sum() > 1 else ""
+    size = "too large"
+    if value < 0:
+        size = "negative"
+    if np.isnan(value):
+        fault = "missing (NaN)"
+    else:
+        fault = f"{size} ({value:g})"
+    others = ""
+    if is_bad.sum() > 1:
+        others = f" {is_bad.sum() - 1} more are unusable too."
     raise InputError(
         f"The time from {origin!r} to {destination!r} in scenario {scenarios.tolist()[s]!r} is "
         f"{fault}.{others} Give a time of 0 or more, or inf, which means no link."
@@ -284,8 +304,12 @@ def _check_times(matrices: Matrices) -> None:
 
 
 def _probabilities(weights: Any, scenarios: pd.Index) -> np.ndarray:
-    values = np.ones(len(scenarios)) if weights is None else one_each(weights, scenarios, "weights")
-    if (is_bad := ~np.isfinite(values) | (values < 0)).any():
+    if weights is None:
+        values = np.ones(len(scenarios))
+    else:
+        values = one_each(weights, scenarios, "weights")
+    is_bad = ~np.isfinite(values) | (values < 0)
+    if is_bad.any():
         raise InputError(
             f"The weight of scenario {scenarios[is_bad].tolist()[0]!r} is {values[is_bad][0]:g}. "
             "Weights must be 0 or more."
@@ -293,4 +317,6 @@ def _probabilities(weights: Any, scenarios: pd.Index) -> np.ndarray:
     if not values.any():
         raise InputError("All weights are 0. Give at least one scenario a weight above 0.")
     # Weights that sum to 1 already stay bit for bit, so that saving and loading changes nothing.
-    return values if abs(values.sum() - 1) < 1e-12 else values / values.sum()
+    if abs(values.sum() - 1) < 1e-12:
+        return values
+    return values / values.sum()

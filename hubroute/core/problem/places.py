@@ -102,34 +102,42 @@ class Places:
 
 def wanted_counts(problem: Problem) -> range:
     hubs = problem.hubs
-    return hubs if isinstance(hubs, range) else range(hubs, hubs + 1)
+    if isinstance(hubs, range):
+        return hubs
+    return range(hubs, hubs + 1)
 
 
 def hubs_in_words(problem: Problem) -> str:
     counts = wanted_counts(problem)
     if counts[0] == counts[-1]:
         return counted(counts[0], "hub")
-    steps = f" in steps of {counts.step}" if counts.step > 1 else ""
+    steps = ""
+    if counts.step > 1:
+        steps = f" in steps of {counts.step}"
     return f"{counts[0]} to {counts[-1]} hubs{steps}"
 
 
 def check_hubs(problem: Problem) -> None:
     """Raise InputError if the fixed hubs, the candidates and the number of hubs disagree."""
-    nodes, counts = problem.network.nodes, wanted_counts(problem)
+    nodes = problem.network.nodes
+    counts = wanted_counts(problem)
     if len(problem.fixed_hubs) > counts[-1]:
         raise InputError(
             f"`fixed_hubs` names {len(problem.fixed_hubs)} nodes ({listing(problem.fixed_hubs)}), "
             f"but `hubs` is {problem.hubs}. Fix fewer, or open more."
         )
     allowed = set(nodes if problem.candidates is None else problem.candidates)
-    if outside := [hub for hub in problem.fixed_hubs if hub not in allowed]:
+    outside = [hub for hub in problem.fixed_hubs if hub not in allowed]
+    if outside:
         raise InputError(
             f"The fixed hub {listing(outside)} is not among "
             f"{either('the candidates', '--candidate')}. Add it."
         )
     least = _least_count(problem)
     if least > len(allowed) and (problem.candidates is not None or problem.idle_vehicles):
-        noun = "node" if problem.candidates is None else "candidate"
+        noun = "candidate"
+        if problem.candidates is None:
+            noun = "node"
         raise InputError(
             f"{counted(least, 'hub')} cannot be chosen from "
             f"{counted(len(allowed), noun)}. Lower `hubs`, or add {noun}s."
@@ -142,13 +150,15 @@ def _least_count(problem: Problem) -> int:
 
 def check_fleet(problem: Problem) -> None:
     """Raise InputError if no choice of hubs can have its vans."""
-    places, nodes = problem.places, problem.network.nodes
+    places = problem.places
+    nodes = problem.network.nodes
     hubs = max(places.counts[0], _least_count(problem))
     if problem.route_kind.fewest_vans and hubs == 1 and not places.eligible.any():
         raise InputError(
             "Closed tours need two vehicles or more in all. Raise `hubs` or `vehicles`."
         )
-    if (unserved := places.eligible & (places.vans == 0)).any():
+    unserved = places.eligible & (places.vans == 0)
+    if unserved.any():
         raise InputError(
             f"{listing(nodes[unserved])} may be a hub but has 0 vehicles. "
             f"Give it one, or leave it out {either('of candidates', 'of --candidate')}."

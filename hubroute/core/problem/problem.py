@@ -220,7 +220,9 @@ def with_hubs(problem: Problem, hubs: Iterable[Label], **changes: Any) -> Proble
 
 def promise(problem: Problem) -> float:
     """The largest worst time that keeps `max_time`."""
-    return math.inf if problem.max_time is None else problem.max_time * (1 + PROMISE_TOLERANCE)
+    if problem.max_time is None:
+        return math.inf
+    return problem.max_time * (1 + PROMISE_TOLERANCE)
 
 
 def longest_time(problem: Problem) -> float:

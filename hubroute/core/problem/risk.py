@@ -7,7 +7,9 @@ from hubroute.core.problem.problem import Problem
 
 def tail_share(problem: Problem) -> float:
     """The probability that the objective averages over: the mean is the cvar of everything."""
-    return problem.tail if problem.risk == "cvar" else 1.0
+    if problem.risk == "cvar":
+        return problem.tail
+    return 1.0
 
 
 def shares(problem: Problem, worst_times: np.ndarray) -> np.ndarray:
@@ -17,7 +19,8 @@ def shares(problem: Problem, worst_times: np.ndarray) -> np.ndarray:
     if problem.risk == "worst":
         result[order[0]] = 1.0
     else:
-        weights, tail = problem.scenarios.weights[order], tail_share(problem)
+        weights = problem.scenarios.weights[order]
+        tail = tail_share(problem)
         result[order] = np.clip(tail - (weights.cumsum() - weights), 0, weights) / tail
     return result
 
@@ -44,4 +47,6 @@ def combine_minimised(problem: Problem, values: np.ndarray) -> float:
 def relative_gap(objective: float, bound: float) -> float:
     if objective == bound:
         return 0.0
-    return abs(objective - bound) / max(abs(objective), abs(bound)) if np.isfinite(bound) else 1.0
+    if np.isfinite(bound):
+        return abs(objective - bound) / max(abs(objective), abs(bound))
+    return 1.0

@@ -40,4 +40,6 @@ class RouteKind(Enum):
     @property
     def fewest_vans(self) -> int:
         """The vans that a design needs in all, so that there is a journey to time."""
-        return 0 if self.pairs_with_itself else 2
+        if self.pairs_with_itself:
+            return 0
+        return 2

@@ -31,16 +31,19 @@ class Capacity(Rule):
             yield from self._obstacles(demand, sends)
 
     def _obstacles(self, demand: np.ndarray, sends: str) -> Iterator[str]:
-        network, places = self.problem.network, self.problem.places
+        network = self.problem.network
+        places = self.problem.places
         hubs = places.counts[-1]
-        is_heavy, capacity = demand > eased(self.limit), amount(self.limit)
+        is_heavy = demand > eased(self.limit)
+        capacity = amount(self.limit)
         for node in np.flatnonzero(is_heavy & ~places.eligible):
             yield (
                 f"{listing(network.nodes[[node]])} {sends} {amount(demand[node])}, over the "
                 "capacity "
                 f"of {capacity}, and cannot be a hub. Raise `capacity`, or let it be one."
             )
-        if (needed := int((is_heavy | places.fixed).sum())) > hubs:
+        needed = int((is_heavy | places.fixed).sum())
+        if needed > hubs:
             yield (
                 f"{listing(network.nodes[is_heavy])} each {sends[:-1]} more than the capacity of "
                 f"{capacity}, so {needed} nodes must be hubs, but only {hubs} can. Raise "

@@ -45,9 +45,13 @@ class MaxCost(Rule):
         return total_cost(self.problem, timed.routes)
 
     def obstacles(self) -> Iterator[str]:
-        problem, places = self.problem, self.problem.places
+        problem = self.problem
+        places = self.problem.places
         hubs = places.counts[0]
-        running = 0 if problem.fleet.may_idle else min(van.cost for van in problem.fleet.types)
+        if problem.fleet.may_idle:
+            running = 0.0
+        else:
+            running = min(van.cost for van in problem.fleet.types)
         least = places.sums(problem.places.rent + running * places.vans, hubs).least
         if least > eased(self.limit):
             yield (

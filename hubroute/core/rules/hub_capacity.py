@@ -34,9 +34,12 @@ class HubCapacity(Rule):
             yield is_forced, f"it {sends} more than any other hub has room for"
 
     def obstacles(self) -> Iterator[str]:
-        network, places = self.problem.network, self.problem.places
-        loads, hubs = self.problem.visits.loads, places.counts[-1]
-        demand, most = loads[0], np.max(loads, axis=0)
+        network = self.problem.network
+        places = self.problem.places
+        loads = self.problem.visits.loads
+        hubs = places.counts[-1]
+        demand = loads[0]
+        most = np.max(loads, axis=0)
         room = np.where(places.fixed, self.limit, self.limit[places.eligible].max())
         for node in np.flatnonzero(most > eased(room)):
             yield (

@@ -19,13 +19,17 @@ def earliest_deliveries(problem: Problem) -> np.ndarray:
     It is sorted at least once, after a van has come in. It travels at best `alpha` times the
     shortest path, and `mirror` may time any link in either direction.
     """
-    network, places = problem.network, problem.places
-    times, nodes = network.values.min(axis=0), len(network.nodes)
+    network = problem.network
+    places = problem.places
+    times = network.values.min(axis=0)
+    nodes = len(network.nodes)
     legs = times + problem.visits.stop_time[:, None] + np.diag(np.full(nodes, np.inf))
-    first_van = (
-        np.zeros(nodes) if problem.fleet.may_idle else np.nan_to_num(legs.min(axis=0), posinf=0)
-    )
-    sort_time, apart = problem.places.sort_time[places.eligible], np.zeros((nodes, nodes))
+    if problem.fleet.may_idle:
+        first_van = np.zeros(nodes)
+    else:
+        first_van = np.nan_to_num(legs.min(axis=0), posinf=0)
+    sort_time = problem.places.sort_time[places.eligible]
+    apart = np.zeros((nodes, nodes))
     if nodes <= _MOST_NODES_FOR_PATHS and LineHaul(problem).takes_time:
         from hubroute.core.jit.graphs import shortest_paths
 
@@ -37,7 +41,9 @@ def most_on_time(problem: Problem) -> float:
     """No design has a larger share on time, in any scenario."""
     volumes = problem.scenarios.volumes
     late = volumes[earliest_deliveries(problem) > eased(problem.due) * (1 + PROMISE_TOLERANCE)]
-    return float(1 - late.sum() / volumes.sum()) if volumes.any() else 1.0
+    if volumes.any():
+        return float(1 - late.sum() / volumes.sum())
+    return 1.0
 
 
 class MinOnTime(Rule):
@@ -54,7 +60,8 @@ class MinOnTime(Rule):
         return Night(self.problem, timed.routes).on_time
 
     def obstacles(self) -> Iterator[str]:
-        if (most := most_on_time(self.problem)) < self.limit - 2 * PROMISE_TOLERANCE:
+        most = most_on_time(self.problem)
+        if most < self.limit - 2 * PROMISE_TOLERANCE:
             yield (
                 f"at most {most:.1%} can be delivered by the due time of "
                 f"{amount(self.problem.due or 0)}, "

@@ -84,7 +84,12 @@ class Usage(NamedTuple):
     @property
     def share(self) -> np.ndarray:
         """Of the limit. A limit of 0 counts as used up."""
-        part, whole = (self.limit, self.used) if self.rule.is_least else (self.used, self.limit)
+        if self.rule.is_least:
+            part = self.limit
+            whole = self.used
+        else:
+            part = self.used
+            whole = self.limit
         return np.divide(part, whole, out=np.ones(self.used.shape), where=whole > 0)
 
     def in_words(self, routes: Routes, day: int, place: int) -> str:

@@ -18,7 +18,8 @@ class MaxStops(Rule):
 
     def obstacles(self) -> Iterator[str]:
         places = self.problem.places
-        most, stops = places.most_vans, len(places.vans) - places.counts[-1]
+        most = places.most_vans
+        stops = len(places.vans) - places.counts[-1]
         if most * self.limit < stops:
             yield (
                 f"{counted(most, 'vehicle')} with `max_stops` {self.limit} "

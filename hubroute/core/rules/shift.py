@@ -33,7 +33,8 @@ class Shift(Rule):
         yield is_remote, "no van could get from it to another town within a shift"
 
     def obstacles(self) -> Iterator[str]:
-        network, least = self.problem.network, quickest_way_on(self.problem)
+        network = self.problem.network
+        least = quickest_way_on(self.problem)
         is_remote = least > eased(self.limit)
         for node in np.flatnonzero(is_remote & ~self.problem.places.eligible):
             yield (

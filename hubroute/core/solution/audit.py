@@ -39,7 +39,8 @@ def audit(problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None)
 
 def design_from_labels(problem: Problem, routes: Any, hubs: Iterable[Label] | None) -> Design:
     """The design of routes that are given by label, as `audit` takes them."""
-    nodes, scenarios = problem.network.nodes, problem.scenarios.labels
+    nodes = problem.network.nodes
+    scenarios = problem.scenarios.labels
     plans = [_positions(problem, plan) for plan in _plans(problem, routes)]
     if hubs is not None:
         hub_nodes = set(locate(nodes, as_list(hubs), "hubs").tolist())

@@ -87,7 +87,8 @@ class Solution(Audited):
     def _over_hubs(self, name: str) -> xr.DataArray:
         import xarray as xr
 
-        night, network = Night(self.problem, self._timed.routes), self.problem.network
+        night = Night(self.problem, self._timed.routes)
+        network = self.problem.network
         ends = [network.nodes[night.hubs].rename(dim) for dim in ("origin", "destination")]
         return xr.DataArray(getattr(night, name), [network.scenarios, *ends], name=name)
 
@@ -111,7 +112,8 @@ class Solution(Audited):
         """
         import xarray as xr
 
-        schedule, nodes = timetable_of(self, named_day(self, scenario)), self.problem.network.nodes
+        schedule = timetable_of(self, named_day(self, scenario))
+        nodes = self.problem.network.nodes
         ends = [nodes.rename("origin"), nodes.rename("destination")]
         return xr.DataArray(
             (schedule.delivered() if timetabled else schedule.earliest())[schedule.home],
@@ -135,13 +137,15 @@ class Solution(Audited):
         Each route ends with a row for its hub. Vehicles are numbered from 1 in each scenario.
         """
         network = self.problem.network
-        rows, stop_time = [], self.problem.visits.stop_time
+        rows = []
+        stop_time = self.problem.visits.stop_time
         for day, times in enumerate(network.values):
             for vehicle, path in enumerate(self._timed.design.paths(day), 1):
-                here, elapsed = (
-                    (path[-1] if self.problem.route_kind.starts_at_hub else path[0]),
-                    0.0,
-                )
+                if self.problem.route_kind.starts_at_hub:
+                    here = path[-1]
+                else:
+                    here = path[0]
+                elapsed = 0.0
                 for order, node in enumerate(path, 1):
                     here, elapsed = node, elapsed + times[here, node]
                     rows.append((day, path[-1], vehicle, order, node, elapsed))
@@ -175,9 +179,11 @@ class Solution(Audited):
 
     def to_dict(self) -> dict[str, Any]:
         """What `hubroute solve --json` prints."""
-        network, timed = self.problem.network, self._timed
+        network = self.problem.network
+        timed = self._timed
         labels = [plain(node) for node in network.nodes]
-        cost, problem = total_cost(self.problem, timed.routes), self.problem
+        cost = total_cost(self.problem, timed.routes)
+        problem = self.problem
         shown = {"on_time": problem.due, "hub_flow": problem.flows, "trucks": problem.flows}
         night = {
             name: getattr(self, name).to_numpy()

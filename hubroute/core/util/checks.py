@@ -25,9 +25,13 @@ def number(name: str, value: Any, most: float = math.inf, *, positive: bool = Fa
         if math.isfinite(result) and 0 <= result <= most and (result > 0 or not positive):
             return result
     if math.isinf(most):
-        wanted = "above 0" if positive else "0 or more"
+        wanted = "0 or more"
+        if positive:
+            wanted = "above 0"
+    elif positive:
+        wanted = f"above 0 and at most {most:g}"
     else:
-        wanted = f"above 0 and at most {most:g}" if positive else f"from 0 to {most:g}"
+        wanted = f"from 0 to {most:g}"
     raise InputError(f"{argument(name)} must be a number, {wanted}; got {value!r}.")
 
 
@@ -46,7 +50,9 @@ def flag(name: str, value: Any) -> bool:
 def limit(name: str, value: Any, *, positive: bool = False) -> float | None:
     """None and inf both mean that there is none."""
     is_off = value is None or (isinstance(value, Real) and value == math.inf)
-    return None if is_off else number(name, value, positive=positive)
+    if is_off:
+        return None
+    return number(name, value, positive=positive)
 
 
 def instance(name: str, value: Any, kind: type) -> None:
@@ -58,9 +64,9 @@ def instance(name: str, value: Any, kind: type) -> None:
 
 
 def time_limit(value: Any) -> float | None:
-    return (
-        None if value is None or value == math.inf else number("time_limit", value, positive=True)
-    )
+    if value is None or value == math.inf:
+        return None
+    return number("time_limit", value, positive=True)
 
 
 def known_keys(given: Iterable[Any], known: Collection[str], where: str) -> None:

@@ -29,7 +29,10 @@ class Clock:
     ) -> None:
         self._root = self
         self._started = COMPILE_TIME.now()
-        self._limit = math.inf if seconds is None else seconds
+        if seconds is None:
+            self._limit = math.inf
+        else:
+            self._limit = seconds
         self._listener = listener
         self._latest = Progress("starting", math.inf, 0.0, 0.0)
         self._interrupt = inherited_interrupt.get() or threading.Event()
@@ -40,7 +43,9 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self._limit - self.elapsed)
+        if self.interrupted:
+            return 0.0
+        return max(0.0, self._limit - self.elapsed)
 
     @property
     def remaining_in_all(self) -> float:
@@ -68,11 +73,14 @@ class Clock:
 
     def or_at_least(self, seconds: float) -> "Clock":
         """For a short step that must be done even if time is up."""
-        return self if self.remaining >= seconds else Clock(seconds)
+        if self.remaining >= seconds:
+            return self
+        return Clock(seconds)
 
     def _step(self, seconds: float, quiet: bool = False) -> "Clock":
         step = Clock(self.elapsed + seconds, None if quiet else self._listener)
-        step._root, step._interrupt = self._root, self._interrupt
+        step._root = self._root
+        step._interrupt = self._interrupt
         return step
 
     def report(self, stage: str, best: float = math.inf, bound: float = 0.0) -> None:

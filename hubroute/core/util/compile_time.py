@@ -14,7 +14,8 @@ class CompileTime:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._active: list[bool] = []  # For each thread at work: whether it compiles, or loads.
-        self._finished, self._since = 0.0, 0.0
+        self._finished = 0.0
+        self._since = 0.0
 
     @property
     def is_compiling(self) -> bool:
@@ -28,7 +29,8 @@ class CompileTime:
     @contextmanager
     def counting(self, *, is_compiling: bool) -> Iterator[None]:
         with self._lock:
-            self._since = self._since if self._active else time.monotonic()
+            if not self._active:
+                self._since = time.monotonic()
             self._active.append(is_compiling)
         try:
             if is_compiling and (announce := on_compile.get()):
@@ -37,7 +39,8 @@ class CompileTime:
         finally:
             with self._lock:
                 self._active.remove(is_compiling)
-                self._finished += 0.0 if self._active else time.monotonic() - self._since
+                if not self._active:
+                    self._finished += time.monotonic() - self._since
 
 
 COMPILE_TIME = CompileTime()

@@ -29,15 +29,20 @@ def seconds_in(unit: str) -> int | None:
 
 def span_of(unit: str) -> datetime.timedelta | None:
     """One of a stated unit of time."""
-    seconds = seconds_in(unit) if unit else None
-    return None if seconds is None else datetime.timedelta(seconds=seconds)
+    seconds = None
+    if unit:
+        seconds = seconds_in(unit)
+    if seconds is None:
+        return None
+    return datetime.timedelta(seconds=seconds)
 
 
 def as_time(name: str, value: Any, unit: str) -> Any:
     """A duration as a number in the network's unit. Anything else passes through."""
     if not is_duration(value):
         return value
-    if (seconds := seconds_in(unit)) is None:
+    seconds = seconds_in(unit)
+    if seconds is None:
         raise InputError(
             f"{argument(name)} is a span of time, but the network is in {unit}. Give a speed, or a "
             "number."

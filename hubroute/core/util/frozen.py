@@ -13,7 +13,10 @@ def read_only(array: np.ndarray) -> np.ndarray:
 class Frozen:
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():
-            vars(self)[name] = read_only(value) if isinstance(value, np.ndarray) else value
+            if isinstance(value, np.ndarray):
+                vars(self)[name] = read_only(value)
+            else:
+                vars(self)[name] = value
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set(**state)

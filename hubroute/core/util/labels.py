@@ -35,18 +35,22 @@ def as_index(labels: Iterable[Label], kind: str) -> pd.Index:
 
 def as_list(labels: Label | Iterable[Label]) -> list[Label]:
     """A lone label counts as a list of one."""
-    return (
-        list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
-    )
+    if isinstance(labels, Iterable) and not isinstance(labels, str):
+        return list(labels)
+    return [labels]
 
 
 def locate(index: pd.Index, labels: Iterable[Label], where: str) -> np.ndarray:
     """Positions of `labels` in `index`. `where` names the argument that they came from."""
     known = {label: position for position, label in enumerate(index)}
-    positions, faults = [], list[str]()
+    positions = []
+    faults = list[str]()
     for label in labels:
         try:
-            key = pd.Timestamp(label) if isinstance(index, pd.DatetimeIndex) else label
+            if isinstance(index, pd.DatetimeIndex):
+                key = pd.Timestamp(label)
+            else:
+                key = label
             positions.append(known[key])
         except (KeyError, TypeError, ValueError):
             if len(faults) < 20:
@@ -60,12 +64,15 @@ def suggestion(label: Label, known: Iterable[Label]) -> str:
     known = list(known)
     folded = {fold(other): other for other in known}
     nearest = difflib.get_close_matches(fold(label), folded, n=1, cutoff=0.5)
-    return f"Did you mean {folded[nearest[0]]!r}?" if nearest else f"Choose from {listing(known)}."
+    if nearest:
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    return f"Choose from {listing(known)}."
 
 
 def fold(label: Label) -> str:
     """A label without case, accents or extra spaces, to match spellings of one name."""
-    if (text := str(label)).isascii():
+    text = str(label)
+    if text.isascii():
         return " ".join(text.lower().split())
     letters = unicodedata.normalize("NFKD", str(label).replace("ı", "i"))
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
@@ -74,7 +81,9 @@ def fold(label: Label) -> str:
 def listing(labels: Iterable[Label], most: int = 8) -> str:
     labels = list(labels)
     shown = ", ".join(repr(label) for label in labels[:most])
-    return shown if len(labels) <= most else f"{shown} and {len(labels) - most} more"
+    if len(labels) <= most:
+        return shown
+    return f"{shown} and {len(labels) - most} more"
 
 
 def counted(count: int, noun: str) -> str:
@@ -85,7 +94,9 @@ def plain(label: Label) -> str | int | float:
     """A label as JSON can hold it: dates become ISO text."""
     if isinstance(label, datetime.date):
         return label.isoformat().removesuffix("T00:00:00")
-    return label.item() if isinstance(label, np.generic) else label
+    if isinstance(label, np.generic):
+        return label.item()
+    return label
 
 
 def respell(index: pd.Index, typed: Iterable[Label]) -> list[Label]:

@@ -32,9 +32,12 @@ def available_memory() -> int:
 
 
 def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
     quotas = [*_limits("cpu", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")]
-    return min([cores or 1, *(math.ceil(quota / period) for quota, period in quotas)])
+    return min([cores, *(math.ceil(quota / period) for quota, period in quotas)])
 
 
 def _limits(controller: str, *names: str) -> list[list[int]]:
@@ -61,7 +64,9 @@ def _cgroups(controller: str) -> set[Path]:
 
 
 def thread_count(threads: int | None) -> int:
-    return available_cores() if threads is None else min(checks.whole("threads", threads), 1024)
+    if threads is None:
+        return available_cores()
+    return min(checks.whole("threads", threads), 1024)
 
 
 def require_memory(needed: float, what: str, remedy: str) -> None:

@@ -29,7 +29,10 @@ def is_data_array(value: Any) -> bool:
 def as_floats(data: Any, name: str) -> np.ndarray:
     """A fresh float array. Durations become minutes."""
     try:
-        array = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
+        if np.ma.isMA(data):
+            array = np.ma.filled(data.astype(float), np.nan)
+        else:
+            array = np.asarray(data)
         if array.dtype.kind == "m":
             return np.ascontiguousarray(array / np.timedelta64(1, "m"))
         if array.dtype.kind in "cM":
@@ -67,11 +70,17 @@ def as_matrices(data: Any, name: str) -> Matrices:
     require_network_fits(shape[-1], shape[0] if len(shape) == 3 else 1)
     values = as_floats(data, name).reshape(-1, *shape[-2:])
     labelled = [as_index(axis, "node") for axis in (rows, columns) if axis is not None]
-    nodes = labelled[0] if labelled else as_index(range(shape[-1]), "node")
+    if labelled:
+        nodes = labelled[0]
+    else:
+        nodes = as_index(range(shape[-1]), "node")
     if len(labelled) == 2 and not nodes.equals(labelled[1]):
         values = np.ascontiguousarray(values[:, :, _column_order(nodes, labelled[1], name)])
     if scenarios is None:
-        scenarios = ["nominal"] if len(shape) == 2 else range(shape[0])
+        if len(shape) == 2:
+            scenarios = ["nominal"]
+        else:
+            scenarios = range(shape[0])
     return Matrices(values, nodes, as_index(scenarios, "scenario"))
 
 

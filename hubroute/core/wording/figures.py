@@ -59,29 +59,44 @@ class Figures:
     def __init__(
         self, solution: Audited, start: float | None = None, rules: Problem | None = None
     ) -> None:
-        self.solution, self.start, self.problem = solution, start, solution.problem
-        self.rules, self.network = rules or self.problem, self.problem.network
-        self.timed, self.names = timing_of(solution), [str(plain(x)) for x in self.network.nodes]
+        self.solution = solution
+        self.start = start
+        self.problem = solution.problem
+        self.rules = rules or self.problem
+        self.network = self.problem.network
+        self.timed = timing_of(solution)
+        self.names = [str(plain(x)) for x in self.network.nodes]
         is_planned = start is not None or not is_basic(self.rules)
         self.formats = Formats.of(self.network.unit, assumes_minutes=is_planned)
-        self.parcels = "pairs of towns" if self.problem.flows is None else "parcels"
+        self.parcels = "parcels"
+        if self.problem.flows is None:
+            self.parcels = "pairs of towns"
 
     @property
     def guarantee(self) -> DelayBudget | None:
         """The budget that its time holds under. An edited plan has only its listed days."""
-        return None if self.solution.method == "audit" else self.network.budget
+        if self.solution.method == "audit":
+            return None
+        return self.network.budget
 
     def label(self, number: int) -> str:
         label = f"scenario {plain(self.network.scenarios[number])}"
         if self.network.budget:
-            label = f"late day {number}" if number else NORMAL_DAY
-        return label if len(self.network.scenarios) > 1 else ""
+            if number:
+                label = f"late day {number}"
+            else:
+                label = NORMAL_DAY
+        if len(self.network.scenarios) > 1:
+            return label
+        return ""
 
     def when(self, number: int) -> str:
         """That label as the end of a sentence."""
         if self.problem.scenarios.count == 1:
             return ""
-        preposition = "on" if self.problem.scenarios.budget else "in"
+        preposition = "in"
+        if self.problem.scenarios.budget:
+            preposition = "on"
         return f" {preposition} {self.label(number)}"
 
     def scenario(self, number: int) -> Day:
@@ -125,8 +140,12 @@ class Figures:
 
     @property
     def _over_days(self) -> str:
-        if budget := self.guarantee:
-            roads = "road is" if budget.links == 1 else f"{budget.links:,} roads are"
+        budget = self.guarantee
+        if budget:
+            if budget.links == 1:
+                roads = "road is"
+            else:
+                roads = f"{budget.links:,} roads are"
             return f", whichever {roads} late" * bool(budget.links)
         if len(self.network.scenarios) == 1:
             return ""
@@ -137,13 +156,15 @@ class Figures:
         }[self.problem.risk]
 
     def times(self) -> list[Figure]:
-        worst, name = time_of(self.solution), f"Slowest delivery{self._over_days}"
+        worst = time_of(self.solution)
+        name = f"Slowest delivery{self._over_days}"
         if self.problem.due is None:
             return [Figure("slowest", name, worst, "time")]
         last = combine(self.problem, self.last_deliveries)
         waiting = Figure("waiting", f"{name}, if vans wait for every truck", worst, "time")
         if self.guarantee:  # The guarantee does not cover a van that leaves without a truck.
-            last, name = self.last_deliveries[0], "Slowest delivery on a normal day"
+            last = self.last_deliveries[0]
+            name = "Slowest delivery on a normal day"
         return [Figure("slowest", name, float(last), "time"), waiting]
 
     def _mean(self, by_scenario: np.ndarray) -> float:
@@ -192,7 +213,8 @@ class Figures:
         """A few round numbers of hours, within which the plan delivers some parcels but not all."""
         if self.formats.seconds is None:
             return []
-        timetable, hour = self.day.timetable, 3600 / self.formats.seconds
+        timetable = self.day.timetable
+        hour = 3600 / self.formats.seconds
         last = self.day.timed.worst_times[self.day.number] / hour
         first = timetable.delivered()[timetable.to_node > 0].min(initial=np.inf) / hour
         widest = 24 * max(last // 96, 1)
@@ -201,9 +223,13 @@ class Figures:
         return [float(mark) for mark in marks if mark >= first and mark > 0]
 
     def shares(self, hours: list[float] | None = None, day: Day | None = None) -> list[Figure]:
-        hours, day = self.hour_marks() if hours is None else hours, day or self.day
+        if hours is None:
+            hours = self.hour_marks()
+        day = day or self.day
         limits = np.array(hours) * 3600 / (self.formats.seconds or 60)
-        where = f",{day.when}" if day.when else ""
+        where = ""
+        if day.when:
+            where = f",{day.when}"
         figures = []
         for hour, limit, share in zip(
             hours, limits, day.timetable.share_within(limits), strict=True
@@ -213,9 +239,13 @@ class Figures:
         return figures
 
     def on_time(self) -> list[Figure]:
-        if (due := self.problem.due) is None:
+        due = self.problem.due
+        if due is None:
             return []
-        by = f"within {self.formats.time(due)}" if self.start is None else f"by {self.moment(due)}"
+        if self.start is None:
+            by = f"within {self.formats.time(due)}"
+        else:
+            by = f"by {self.moment(due)}"
         name = f"{self.parcels.capitalize()} on time{self._on_average} ({by})"
         return [Figure("on time", name, self._mean(self._night.on_time), "share")]
 
@@ -253,9 +283,9 @@ class Figures:
         if np.isnan(time):
             return ""
         unit = self.network.unit
-        return (
-            self.formats.time(time) if self.start is None else on_the_clock(self.start, time, unit)
-        )
+        if self.start is None:
+            return self.formats.time(time)
+        return on_the_clock(self.start, time, unit)
 
     def headline(self) -> str:
         slowest = self.times()[0 if self.guarantee is None else -1]

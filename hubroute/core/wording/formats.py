@@ -11,10 +11,14 @@ from hubroute.core.util.durations import seconds_in
 def number(value: float, whole_from: float = 1000) -> str:
     """With separators, and with decimals only where they matter."""
     if not math.isfinite(value):
-        return "-" if math.isnan(value) else "none"
+        if math.isnan(value):
+            return "-"
+        return "none"
     if abs(value) >= whole_from or value == round(value):
         return f"{value:,.0f}"
-    return f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
+    if abs(value) >= 1:
+        return f"{value:.2f}"
+    return f"{value:.3g}"
 
 
 def amount(value: float) -> str:
@@ -24,7 +28,10 @@ def amount(value: float) -> str:
 
 def exact(value: float, unit: str = "") -> str:
     """As the literature gives times."""
-    digits = f"{value:.2f}" if abs(value) >= 1 or value == 0 else f"{value:.4g}"
+    if abs(value) >= 1 or value == 0:
+        digits = f"{value:.2f}"
+    else:
+        digits = f"{value:.4g}"
     return f"{digits} {unit}".rstrip()
 
 
@@ -55,7 +62,10 @@ class Formats(NamedTuple):
         if not math.isfinite(value):
             return number(value)
         if self.seconds is None:
-            digits = f"{value:,.2f}".removesuffix(".00") if value >= 1 else number(value)
+            if value >= 1:
+                digits = f"{value:,.2f}".removesuffix(".00")
+            else:
+                digits = number(value)
             return f"{digits} {self.unit}".rstrip()
         if 0 < (seconds := value * self.seconds) < 300 and round(seconds) % 60:
             minutes, second = divmod(round(seconds), 60)
@@ -73,11 +83,17 @@ class Formats(NamedTuple):
             return ""
         if self.of_kind(kind, before) == self.of_kind(kind, after):
             return "no change"
-        sign, size = "+" if after > before else "-", abs(after - before)
+        sign = "-"
+        if after > before:
+            sign = "+"
+        size = abs(after - before)
         if kind == "share":
             return f"{sign}{100 * size:.1f} points"
-        size = round(size) if kind == "money" and max(before, after) >= 1000 else size
-        relative = f" ({after / before - 1:+.1%})" if before and kind == "money" else ""
+        if kind == "money" and max(before, after) >= 1000:
+            size = round(size)
+        relative = ""
+        if before and kind == "money":
+            relative = f" ({after / before - 1:+.1%})"
         return f"{sign}{self.of_kind(kind, size)}{relative}"
 
 

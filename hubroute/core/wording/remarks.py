@@ -34,11 +34,9 @@ def standing(figures: Figures) -> str:
     }[solution.problem.minimize]
     if solution.model_objective is not None:
         value = f"the model's own objective, which is {solution.model_objective:,.8g}"
-        return (
-            f"within {percent(solution.gap)} of the best for {value}"
-            if solution.gap > 1e-6
-            else f"optimal for {value}"
-        )
+        if solution.gap > 1e-6:
+            return f"within {percent(solution.gap)} of the best for {value}"
+        return f"optimal for {value}"
     if solution.gap <= 1e-6:
         return f"optimal: proven the {best} possible"
     if solution.method == "audit":
@@ -55,7 +53,8 @@ def standing(figures: Figures) -> str:
 
 def journey(figures: Figures, day: Day) -> str:
     found = slowest_journey(day.problem, day.timed.routes, day.number)
-    names, time = figures.names, figures.formats.time
+    names = figures.names
+    time = figures.formats.time
     hubs = dict.fromkeys((found.origin_hub, found.destination_hub))
     if found.inbound_route == found.destination:
         trip = f"{names[found.destination]} to {names[found.origin_hub]} and back"
@@ -92,7 +91,10 @@ def _limit(figures: Figures, usage: Usage, limit: float) -> str:
     said = f"{usage.rule.title} of {figures.formats.of_kind(usage.rule.kind, limit)}"
     if usage.rule.option == "max_route_time":
         is_closed = figures.problem.route_kind.starts_at_hub
-        said += " for a whole tour" if is_closed else " for each leg, collecting or delivering"
+        if is_closed:
+            said += " for a whole tour"
+        else:
+            said += " for each leg, collecting or delivering"
     if usage.rule.option == "max_time" and figures.problem.due is not None:
         said += ", if vans wait for every truck"
     return said
@@ -117,12 +119,16 @@ def _some(names: list[str]) -> str:
 
 def limits(figures: Figures) -> Iterator[str]:
     """Those that it keeps, and the hubs that they force."""
-    names, is_hub = np.array(figures.names), figures.timed.design.is_hub
+    names = np.array(figures.names)
+    is_hub = figures.timed.design.is_hub
     for usage, day, place in _closest(figures):
         if usage.broken.any():
             continue
         used = math.floor(100 * usage.share[day, place] + 1e-6)  # Never 100% while there is room.
-        share = "" if usage.rule.is_least else f" ({used}% of it)"
+        if usage.rule.is_least:
+            share = ""
+        else:
+            share = f" ({used}% of it)"
         limit = _limit(figures, usage, usage.limit[day, place])
         yield f"{limit}: {_doing(figures, usage, day, place)}{share}."
         said = ~is_hub
@@ -131,7 +137,8 @@ def limits(figures: Figures) -> Iterator[str]:
                 yield f"{name} must be a hub: {reason}."
             said |= is_forced
     rules = figures.rules
-    if fixed := [str(plain(hub)) for hub in rules.fixed_hubs if hub in figures.solution.hubs]:
+    fixed = [str(plain(hub)) for hub in rules.fixed_hubs if hub in figures.solution.hubs]
+    if fixed:
         yield f"Fixed as {'a hub' if len(fixed) == 1 else 'hubs'}: {_some(fixed)}."
     if rules.candidates is not None and len(rules.candidates) < len(names):
         yield f"Only {len(rules.candidates):,} of the {len(names):,} towns may be hubs."
@@ -140,37 +147,49 @@ def limits(figures: Figures) -> Iterator[str]:
 def breaches(figures: Figures) -> Iterator[str]:
     """Another number of hubs or vans is no breach."""
     for usage, day, place in _closest(figures):
-        if count := int(usage.broken.any(axis=0).sum()):
-            noun = "other van" if usage.rule.scope == "route" else "other hub"
+        count = int(usage.broken.any(axis=0).sum())
+        if count:
+            noun = "other hub"
+            if usage.rule.scope == "route":
+                noun = "other van"
             others = f"; {counted(count - 1, noun)} also over" * (count > 1)
             limit = _limit(figures, usage, usage.limit[day, place])
             yield f"{limit}: {_doing(figures, usage, day, place)}{others}."
-    rules, hubs = figures.rules, figures.solution.hubs
-    if missing := [str(plain(hub)) for hub in rules.fixed_hubs if hub not in hubs]:
+    rules = figures.rules
+    hubs = figures.solution.hubs
+    missing = [str(plain(hub)) for hub in rules.fixed_hubs if hub not in hubs]
+    if missing:
         yield f"Fixed hubs: it lacks {_some(missing)}."
-    if barred := [str(plain(x)) for x in hubs if x not in (rules.candidates or hubs)]:
+    barred = [str(plain(x)) for x in hubs if x not in (rules.candidates or hubs)]
+    if barred:
         yield f"Candidates: {_some(barred)} may not be a hub."
 
 
 def assumptions(figures: Figures) -> Iterator[str]:
-    problem, time = figures.problem, figures.formats.time
+    problem = figures.problem
+    time = figures.formats.time
     if figures.formats.seconds and not figures.network.unit:
         yield "No unit is stated, so the times are taken as minutes."
 
     def handling(given: float | tuple[float, ...], where: str) -> str:
-        least, most = np.min(given), np.max(given)
+        least = np.min(given)
+        most = np.max(given)
         if not most:
             return f"no time {where}"
         return f"{time(least)} to " * bool(least < most) + f"{time(most)} {where}"
 
-    stops, hubs = handling(problem.stop_time, "at each stop"), problem.sort_time
+    stops = handling(problem.stop_time, "at each stop")
+    hubs = problem.sort_time
     yield f"Handling assumed: {stops}, and {handling(hubs, 'for sorting at each hub')}."
     if problem.alpha != 1 and len(figures.solution.hubs) > 1:
         yield f"Trucks between hubs take {percent(problem.alpha)} of a van's time."
-    if unpriced := figures.unpriced():
+    unpriced = figures.unpriced()
+    if unpriced:
         yield f"The cost leaves out {joined(unpriced)}, for which no price is given."
     if problem.truck_capacity is None and len(figures.solution.hubs) > 1 and not is_basic(problem):
-        wanted = "" if problem.flows is None else " that it has parcels for"
+        wanted = " that it has parcels for"
+        if problem.flows is None:
+            wanted = ""
         yield f"One truck runs from each hub to each other{wanted}, whatever its load."
     if (last := figures.last_deliveries).max() > figures.timed.worst_times[last.argmax()] * (
         1 + 1e-9
@@ -181,11 +200,15 @@ def assumptions(figures: Figures) -> Iterator[str]:
         )
     yield from _in_reverse(figures)
     yield from _on_fresh_days(figures)
-    if budget := figures.guarantee:
-        factor = "its own share" if np.ndim(budget.factor) else f"{100 * budget.factor:g}%"
-        routes = (
-            "Routes are planned anew for each" if problem.reroute else "The same routes serve each"
-        )
+    budget = figures.guarantee
+    if budget:
+        if np.ndim(budget.factor):
+            factor = "its own share"
+        else:
+            factor = f"{100 * budget.factor:g}%"
+        routes = "The same routes serve each"
+        if problem.reroute:
+            routes = "Routes are planned anew for each"
         yield (
             f"The guarantee is proven for every day with up to {counted(budget.links, 'road')} "
             f"late, each in one direction and by {factor}. {routes} day."
@@ -201,9 +224,13 @@ def _in_reverse(figures: Figures) -> Iterator[str]:
     reversed_times = time_design(
         problem.replace(outbound="reverse"), figures.timed.design
     ).worst_times
-    value, own, when = combine(problem, reversed_times), time_of(figures.solution), ""
+    value = combine(problem, reversed_times)
+    own = time_of(figures.solution)
+    when = ""
     if figures.guarantee:  # Its worst days are not those of the routes in reverse.
-        value, own, when = reversed_times[0], figures.timed.worst_times[0], " on a normal day"
+        value = reversed_times[0]
+        own = figures.timed.worst_times[0]
+        when = " on a normal day"
     if math.isinf(value):
         said = "they need a road that is missing"
     elif figures.formats.time(value) != figures.formats.time(own):
@@ -217,14 +244,18 @@ def _in_reverse(figures: Figures) -> Iterator[str]:
 
 
 def _on_fresh_days(figures: Figures) -> Iterator[str]:
-    problem, network = figures.problem, figures.network
-    delays, normal = drawn_by(network), undelayed(network)
+    problem = figures.problem
+    network = figures.network
+    delays = drawn_by(network)
+    normal = undelayed(network)
     if delays is None or normal is None or len(network.scenarios) == 1:
         return
     distinct = Design(np.unique(figures.timed.design.successor, axis=0)[:_ROUTE_SETS_TRIED])
     count = int(np.clip(_CELLS_OF_FRESH_DAYS // normal.size, *_FRESH_DAYS))
-    fresh, step = replace(delays, seed=delays.seed + 1), max(_CELLS_AT_ONCE // normal.size, 1)
-    limit, kept = time_of(figures.solution) * (1 + PROMISE_TOLERANCE), 0
+    fresh = replace(delays, seed=delays.seed + 1)
+    step = max(_CELLS_AT_ONCE // normal.size, 1)
+    limit = time_of(figures.solution) * (1 + PROMISE_TOLERANCE)
+    kept = 0
     for first in range(0, count, step):
         times = draw(fresh, normal, network.nodes, first, min(first + step, count))
         held = (distinct.held(len(times), day) for day in range(distinct.days))

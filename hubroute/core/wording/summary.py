@@ -29,11 +29,14 @@ def summarize(figures: Figures, worded: Callable[[str], str] = str) -> str:
 
 def section(title: str, lines: Iterable[str]) -> str:
     body = "".join(f"\n  {line}" for line in lines)
-    return title + body if body else ""
+    if body:
+        return title + body
+    return ""
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> list[str]:
-    widths, left = [max(map(len, column)) for column in zip(*rows, strict=True)], set(left)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    left = set(left)
     return [
         "  ".join(
             cell.ljust(width) if j in left else cell.rjust(width)
@@ -55,7 +58,10 @@ def _lines(figures: Figures) -> list[str]:
             is_exact = (
                 figure.key == "slowest" and figures.formats.seconds and is_basic(figures.rules)
             )
-            beside = [exact(figure.value, figures.network.unit)] if is_exact else []
+            if is_exact:
+                beside = [exact(figure.value, figures.network.unit)]
+            else:
+                beside = []
             lines.append((f"{figure.name}: {shown}", beside))
     _, vans, trucks = (int(figure.value) for figure in figures.fleet())
     lines.insert(-1, (f"Fleet: {counted(vans, 'van')} and {counted(trucks, 'truck')}", []))
@@ -63,7 +69,8 @@ def _lines(figures: Figures) -> list[str]:
 
 
 def spread(figures: Figures) -> Iterator[str]:
-    last, time = figures.last_deliveries, figures.formats.time
+    last = figures.last_deliveries
+    time = figures.formats.time
     if len(last) > 1 and figures.guarantee is None:
         yield (
             f"Slowest delivery over {counted(len(last), 'scenario')}: from {time(last.min())} to "
@@ -87,23 +94,31 @@ def clock(figures: Figures) -> Iterator[str]:
         said += (
             f" on a normal day, and no later than {figures.moment(figures.last_deliveries.max())}"
         )
-        said += "" if figures.guarantee else " in any scenario"
+        if not figures.guarantee:
+            said += " in any scenario"
     elif figures.day.label:
         said += f" ({figures.day.label})"
     yield f"{said}."
 
 
 def _vans(figures: Figures) -> str:
-    day, time = figures.day, figures.formats.time
-    vans, is_closed = tables.vans(day), figures.problem.route_kind.starts_at_hub
+    day = figures.day
+    time = figures.formats.time
+    vans = tables.vans(day)
+    is_closed = figures.problem.route_kind.starts_at_hub
     loads = [name for name in ("load in", "load out") if name in vans]
     rows = [["Van", "Collects", "Rests", "Delivers", *map(str.capitalize, loads), "Route"]]
     for van, path in zip(vans.to_dict("records"), day.timetable.paths, strict=True):
         times = (time(van[name]) for name in ("collects", "rests", "delivers"))
         stops = " -> ".join(figures.names[node] for node in path[-1:] * is_closed + path)
         rows.append([str(van["van"]), *times, *(amount(van[name]) for name in loads), stops])
-    title = "Closed tours" if is_closed else "Routes"
+    title = "Routes"
+    if is_closed:
+        title = "Closed tours"
     if day.label:
         is_held = not figures.rules.reroute
-        title += f", the same every day, timed on {day.label}" if is_held else f" of {day.label}"
+        if is_held:
+            title += f", the same every day, timed on {day.label}"
+        else:
+            title += f" of {day.label}"
     return section(f"{title}:", aligned(rows, [len(rows[0]) - 1]) if len(rows) > 1 else [])

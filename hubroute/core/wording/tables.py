@@ -9,7 +9,9 @@ from hubroute.core.wording.figures import Day
 
 def vans(day: Day) -> pd.DataFrame:
     """Each works twice a night: it collects, rests at its hub, and delivers."""
-    timetable, routes, problem = day.timetable, day.timed.routes, day.problem
+    timetable = day.timetable
+    routes = day.timed.routes
+    problem = day.problem
     firsts = [path[0] for path in timetable.paths]
     inbound, outbound = (x[day.number, firsts] for x in (routes.inbound, routes.outbound))
     frame = pd.DataFrame(
@@ -68,8 +70,11 @@ def trunk_lines(day: Day) -> pd.DataFrame:
 
 def hubs(day: Day) -> pd.DataFrame:
     """A hub bears the cost of its vans, and of the trucks that leave it."""
-    timetable, problem, routes = day.timetable, day.problem, day.timed.routes
-    sites, home = timetable.hubs, timetable.home
+    timetable = day.timetable
+    problem = day.problem
+    routes = day.timed.routes
+    sites = timetable.hubs
+    home = timetable.home
 
     def by_hub(by_node: np.ndarray) -> np.ndarray:
         return np.bincount(home, by_node, len(sites))
