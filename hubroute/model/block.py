@@ -61,7 +61,9 @@ class Block:
         self.radius: linopy.Variable = builder.variables["radius"]
         self.worst_time: linopy.Variable = builder.variables["worst_time"]
         self.drive_time: linopy.Variable = builder.variables["drive_time"]
-        self._builder, self._formulation, self._totals = builder, formulation, totals
+        self._builder = builder
+        self._formulation = formulation
+        self._totals = totals
         blocks_in(self.model).append(self)
 
     @property
@@ -135,8 +137,11 @@ class Block:
         if not _is_one(self.hub).any():
             raise NoSolutionError("The solver stopped before it found a design. Give it more time.")
         used = _is_one(branch_first(self, "arcs"))
-        design, factor = self._formulation.design_from(used), objective_factor(self)
-        foreign = None if factor else ModelResult(outcome.objective, outcome.gap)
+        design = self._formulation.design_from(used)
+        factor = objective_factor(self)
+        foreign = None
+        if not factor:
+            foreign = ModelResult(outcome.objective, outcome.gap)
         try:
             solution = Solution(
                 self.problem,
@@ -201,20 +206,28 @@ def objective_factor(block: Block) -> float | None:
     labels, coefficients = objective.linear_terms()
     is_own = labels == block.objective.labels.item()
     factor = float(coefficients[is_own].sum())
-    is_minimised = factor > 0 if objective.sense == "min" else factor < 0
-    return factor if is_minimised and not coefficients[~is_own].any() else None
+    if objective.sense == "min":
+        is_minimised = factor > 0
+    else:
+        is_minimised = factor < 0
+    if not (is_minimised and not coefficients[~is_own].any()):
+        return None
+    return factor
 
 
 def values_of(block: Block, given: Design) -> list[tuple[linopy.Variable, np.ndarray]]:
     """The value that a design gives to each variable of the block."""
-    builder, formulation, design = block._builder, block._formulation, DesignArrays(given)
+    builder = block._builder
+    formulation = block._formulation
+    design = DesignArrays(given)
     with_night = plans_the_night(block.problem) or "trucks" in builder.variables
     design.known.update(
         frame_values(formulation.data, design, with_night=with_night), **formulation.start(design)
     )
     found = []
     for name, variable in builder.variables.items():
-        if (value_in := builder.values[name]) is not None:
+        value_in = builder.values[name]
+        if value_in is not None:
             design.known[name] = value_in(design)
         value = np.asarray(design.known[name])
         found.append((variable, value[0] if value.ndim > variable.ndim else value))
@@ -231,7 +244,10 @@ def start_from(block: Block, given: Design) -> list[tuple[linopy.Variable, np.nd
 
 
 def branch_first(block: Block, priorities: str) -> linopy.Variable:
-    name = "hub" if priorities == "hubs" else block._formulation.routing_variable
+    if priorities == "hubs":
+        name = "hub"
+    else:
+        name = block._formulation.routing_variable
     return block._builder.variables[name]
 
 

@@ -76,8 +76,12 @@ def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Form
     if name == "vehicle" or data.kind.starts_at_hub:
         return Vehicle(data, symmetry_breaking)
     if name != "flow" and not data.share_routes:
-        most = _MOST_ROUTES if name else _ROUTES_WORTH_LISTING
-        if (columns := list_routes(data, most)) is not None:
+        if name:
+            most = _MOST_ROUTES
+        else:
+            most = _ROUTES_WORTH_LISTING
+        columns = list_routes(data, most)
+        if columns is not None:
             return Route(data, columns)
         if name:
             warn(
@@ -89,7 +93,10 @@ def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Form
 
 def require_room(formulation: Formulation, *, to_solve: bool) -> None:
     variables, terms = formulation.size()
-    per_term = _BYTES_PER_TERM_TO_SOLVE if to_solve else _BYTES_PER_TERM
+    if to_solve:
+        per_term = _BYTES_PER_TERM_TO_SOLVE
+    else:
+        per_term = _BYTES_PER_TERM
     require_memory(
         variables * _BYTES_PER_VARIABLE + terms * per_term,
         f"The {formulation.name} model, with {variables:,} variables,",

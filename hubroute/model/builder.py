@@ -45,8 +45,10 @@ class Builder:
         self, model: linopy.Model, prefix: str, data: Data, existing: Existing | None = None
     ) -> None:
         network = data.problem.network
-        self.model, self.prefix = model, prefix
-        self._time_scaling, self._is_timetable = data.scaling, data.share_routes
+        self.model = model
+        self.prefix = prefix
+        self._time_scaling = data.scaling
+        self._is_timetable = data.share_routes
         self.values: dict[str, Value] = {}
         # What was added, so that the search can tell what the user has changed since.
         self.bounds: dict[str, tuple[Any, Any]] = {}
@@ -125,7 +127,8 @@ class Builder:
         if name in self._existing.variables:
             self.variables[name] = self.model.variables[f"{self.prefix}_{name}"]
         else:
-            full_name, coords = self._unused(name, self.model.variables), self.coords(dims) or None
+            full_name = self._unused(name, self.model.variables)
+            coords = self.coords(dims) or None
             self.variables[name] = self.model.add_variables(lower, upper, coords, full_name, **kind)
         return self.variables[name].to_linexpr()
 
@@ -158,7 +161,8 @@ class Builder:
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
-        rows, variables = len(self.constraints), len(self.variables)
+        rows = len(self.constraints)
+        variables = len(self.variables)
         try:
             yield
             self.on_change()

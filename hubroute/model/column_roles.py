@@ -42,7 +42,8 @@ def held_from_above(problem: Problem) -> list[int]:
 
 
 def roles_of(block: Block, program: Program) -> ColumnRoles:
-    builder, size = block._builder, len(program.labels)
+    builder = block._builder
+    size = len(program.labels)
     day, vehicle, place = np.full((3, size), -1, np.int32)
     meaning = ColumnRoles(
         np.full(size, FOREIGN, np.int8),
@@ -58,7 +59,8 @@ def roles_of(block: Block, program: Program) -> ColumnRoles:
         columns = program.columns(variable)
         meaning.role[columns] = roles.get(name, INTERNAL)
         sizes = dict(zip(variable.dims, variable.shape, strict=True))
-        days, vehicles = sizes.pop("scenario", 0), sizes.pop("vehicle", 0)
+        days = sizes.pop("scenario", 0)
+        vehicles = sizes.pop("vehicle", 0)
         rest, meaning.place[columns] = np.divmod(
             np.arange(len(columns)), np.prod([*sizes.values()], dtype=int)
         )
@@ -74,7 +76,9 @@ def roles_of(block: Block, program: Program) -> ColumnRoles:
 
 def _own_name(block: Block, name: str) -> str:
     is_tour = block._formulation.data.kind.starts_at_hub and block._formulation.has_rows
-    return f"tour_{name}" if is_tour and name.endswith("arc") else NAMES.get(name, name)
+    if is_tour and name.endswith("arc"):
+        return f"tour_{name}"
+    return NAMES.get(name, name)
 
 
 def _flat(bound: Any, like: xr.DataArray) -> Any:
@@ -90,7 +94,8 @@ def own_row_labels(block: Block) -> np.ndarray:
 
 def edited_part(block: Block) -> str | None:
     """The name of a variable or of rows of the block that the user has removed or rewritten."""
-    model, builder = block.model, block._builder
+    model = block.model
+    builder = block._builder
     for variable in builder.variables.values():
         if variable.name not in model.variables or tuple(model[variable.name].range) != tuple(
             variable.range

@@ -45,9 +45,10 @@ class Data:
         self.line_haul = LineHaul(problem)
         links = self.line_haul.between_hubs()
         self.least_radius = self._least_radius(self.forward)
-        self.least_outbound = (
-            self._least_radius(self.backward) if self.kind.drives_backward else self.least_radius
-        )
+        if self.kind.drives_backward:
+            self.least_outbound = self._least_radius(self.backward)
+        else:
+            self.least_outbound = self.least_radius
         quickest = self.least_radius[:, :, None] + links + self.least_outbound[:, None, :]
         self.hub_link_fits = (np.isfinite(times) & (quickest <= self.ceiling)).all(axis=0)
         np.fill_diagonal(self.hub_link_fits, True)
@@ -68,14 +69,22 @@ class Data:
         return np.minimum(legs.max(axis=2).sum(axis=1), self.ceiling)
 
     def within(self, bound: float) -> "Data":
-        return self if bound == self.bound else Data(self.problem, bound)
+        if bound == self.bound:
+            return self
+        return Data(self.problem, bound)
 
     def arc_weights(self, row: LinearLimit) -> np.ndarray:
         """What each arc adds to a row over routes; with no scenario axis if all are alike."""
-        stop = np.zeros(self.nodes) if row.stop is None else row.stop
+        if row.stop is None:
+            stop = np.zeros(self.nodes)
+        else:
+            stop = row.stop
         weights = stop[:, None] * self.usable.any(axis=0)
         if row.drive or row.outbound:
-            outbound = self.forward if self.backward is None else self.backward
+            if self.backward is None:
+                outbound = self.forward
+            else:
+                outbound = self.backward
             return weights + row.drive * self.driving + row.outbound * outbound
         return weights
 
@@ -99,7 +108,9 @@ class Data:
         """What an arc adds to the same delivery on its way out."""
         if self.kind.starts_at_hub:
             return 0.0
-        return transposed(times) if self.kind.drives_backward else times
+        if self.kind.drives_backward:
+            return transposed(times)
+        return times
 
     def _fits(self, times: np.ndarray) -> np.ndarray:
         return np.isfinite(times) & (times <= self.ceiling) & ~np.eye(self.nodes, dtype=bool)
@@ -116,7 +127,10 @@ class Data:
     def route_limit(self, legs: np.ndarray, extra_legs: int = 0) -> np.ndarray:
         """By scenario, the most that a route can take: each of its stops is left once."""
         longest = np.sort(legs.max(axis=2), axis=1)[:, ::-1]
-        ceiling = self.ceiling if not self.kind.is_mirrored else self.ceiling / 2
+        if not self.kind.is_mirrored:
+            ceiling = self.ceiling
+        else:
+            ceiling = self.ceiling / 2
         return np.minimum(longest[:, : self.most_stops + extra_legs].sum(axis=1), ceiling)
 
     @cached_property
@@ -149,8 +163,12 @@ class Data:
 
 def scaling_for(amounts: Any) -> float:
     positive = np.extract(np.isfinite(amounts) & (amounts > 0), amounts)
-    usual = float(np.median(positive)) if positive.size else 1.0
-    return 1.0 if 1 <= usual <= 5000 else 2.0 ** round(math.log2(256 / usual))
+    usual = 1.0
+    if positive.size:
+        usual = float(np.median(positive))
+    if 1 <= usual <= 5000:
+        return 1.0
+    return 2.0 ** round(math.log2(256 / usual))
 
 
 def transposed(times: np.ndarray) -> np.ndarray:

@@ -56,7 +56,9 @@ class DesignArrays:
         while len(day):
             after = self.successor[day, node]
             onward = ~self.is_hub[after]
-            day, node, after = day[onward], node[onward], after[onward]
+            day = day[onward]
+            node = node[onward]
+            after = after[onward]
             total[day, after] += total[day, node]
             node = after
         return total

@@ -65,14 +65,16 @@ def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
     builder.require(
         "hub_count", hub.sum() - (builder.array(counts, "count") * chosen).sum(), "==", 0
     )
-    if fewest := data.kind.fewest_vans:
+    fewest = data.kind.fewest_vans
+    if fewest:
         vans = builder.array(np.minimum(data.places.vans, fewest), "node")
         builder.require("two_tours", (vans * hub).sum(), ">=", fewest)
 
 
 def _link_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
     """Two hubs need a link each way."""
-    if (unlinked := np.triu(~(data.hub_link_fits & data.hub_link_fits.T))).any():
+    unlinked = np.triu(~(data.hub_link_fits & data.hub_link_fits.T))
+    if unlinked.any():
         where = builder.array(unlinked, *ARCS[1:]) > 0
         builder.require("hub_link", at_origin(hub) + at_destination(hub), "<=", 1, where)
 
@@ -86,20 +88,24 @@ def _bound_deliveries(builder: Builder, data: Data, frame: Frame) -> None:
     link = builder.array(data.hub_link, *ARCS)
     both_open = at_origin(frame.hub) + at_destination(frame.hub)
     delivery = at_origin(frame.radius) + link * both_open + at_destination(frame.outbound_radius)
-    where = None if data.kind.pairs_with_itself else builder.distinct(*ARCS[1:])
+    where = None
+    if not data.kind.pairs_with_itself:
+        where = builder.distinct(*ARCS[1:])
     builder.require_time("delivery", delivery - frame.worst_time, "<=", link, where)
 
 
 def _combine_scenarios(builder: Builder, data: Data, frame: Frame) -> None:
     """The cvar is that of Rockafellar and Uryasev: the least threshold + mean excess / tail."""
-    problem, worst_time = data.problem, frame.worst_time
+    problem = data.problem
+    worst_time = frame.worst_time
     weight = builder.array(problem.scenarios.weights, "scenario")
     if problem.risk == "worst":
         combined: Any = worst_time
     elif problem.risk == "mean":
         combined = (weight * worst_time).sum()
     else:
-        threshold, excess = builder.time("threshold", ()), builder.time("excess", ("scenario",))
+        threshold = builder.time("threshold", ())
+        excess = builder.time("excess", ("scenario",))
         builder.require_time("tail", worst_time - threshold - excess, "<=", 0)
         combined = threshold + (np.minimum(weight / problem.tail, 1) * excess).sum()
     builder.require_time("risk", combined - frame.objective, "<=", 0)
@@ -121,11 +127,13 @@ def label_stops(builder: Builder, data: Data, frame: Frame, arc: Any) -> LinearE
     belongs = builder.binary("belongs", ARCS, builder.arcs(allowed), value=lambda w: w.allocation)
     builder.require("belongs_once", leaving(belongs) + frame.hub, "==", 1)
     builder.require("belongs_to_hub", belongs - at_destination(frame.hub), "<=", 0)
-    number, n = builder.array(np.arange(data.nodes), "node"), data.nodes
+    number = builder.array(np.arange(data.nodes), "node")
+    n = data.nodes
     label = builder.real("label", RADII, n, lambda design: design.hub)
     named = leaving(at_destination(number) * belongs) + number * frame.hub
     builder.require("hub_label", named - label, "==", 0)
-    change, distinct = at_origin(label) - at_destination(label), builder.distinct(*ARCS[1:])
+    change = at_origin(label) - at_destination(label)
+    distinct = builder.distinct(*ARCS[1:])
     builder.require("same_hub_ahead", n * arc + change, "<=", n, distinct)
     builder.require("same_hub_behind", n * arc - change, "<=", n, distinct)
     return belongs
@@ -140,7 +148,8 @@ def order_stops(builder: Builder, data: Data, arc: LinearExpression) -> None:
 
     def positions(design: DesignArrays) -> np.ndarray:
         """Counted so that every hub has the last."""
-        elapsed, whole = design.elapsed(np.ones((1, 1))), design.by_route(1.0)
+        elapsed = design.elapsed(np.ones((1, 1)))
+        whole = design.by_route(1.0)
         to_go = np.take_along_axis(whole, design.last, axis=1) - elapsed + 1
         return length - 1 - to_go * ~design.is_hub
 

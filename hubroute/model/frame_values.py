@@ -10,7 +10,9 @@ from hubroute.model.night import night_values
 
 
 def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[str, np.ndarray]:
-    problem, times, legs = data.problem, data.problem.scenarios.times, design.leaving(data.driving)
+    problem = data.problem
+    times = data.problem.scenarios.times
+    legs = design.leaving(data.driving)
     inbound = outbound = design.by_route(design.leaving(data.forward))
     if data.backward is not None:
         outbound = design.by_route(design.leaving(data.backward))
@@ -20,17 +22,22 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         legs = legs + design.way_out(times)
     radius, outbound_radius = (design.by_hub(x, np.maximum) for x in (inbound, outbound))
     worst = _worst_times(data, design, (inbound, outbound), (radius, outbound_radius))
-    prices, drive = cost_terms(problem), legs.sum(axis=1)
+    prices = cost_terms(problem)
+    drive = legs.sum(axis=1)
     cost = (
         design.is_hub @ prices.hub + prices.run * design.is_first.sum(axis=1) + prices.drive * drive
     )
-    night = night_values(data, design, radius, outbound) if with_night else {}
+    if with_night:
+        night = night_values(data, design, radius, outbound)
+    else:
+        night = {}
     cost = cost + prices.delivery * (outbound.sum(axis=1) - ~design.is_hub @ data.stop_time)
     if prices.truck or prices.truck_time:
         cost = cost + (
             night["trucks"] * (prices.truck + prices.truck_time * data.line_haul.driving())
         ).sum(axis=(1, 2))
-    objective, threshold = combine(problem, worst), worst[shares(problem, worst) > 0].min()
+    objective = combine(problem, worst)
+    threshold = worst[shares(problem, worst) > 0].min()
     if problem.minimize != "time":
         objective = problem.scenarios.weights @ (
             cost if problem.minimize == "cost" else 1 - night["on_time"]

@@ -22,7 +22,8 @@ class NightRows:
     """`allocation` is over (scenario, node, hub). In the rows below, w is the matrix of flows."""
 
     def __init__(self, builder: Builder, data: Data) -> None:
-        self._builder, self._data = builder, data
+        self._builder = builder
+        self._data = data
         self._volumes = data.problem.scenarios.volumes
         self.scaling = scaling_for(self._volumes.sum(axis=1))
 
@@ -36,7 +37,8 @@ class NightRows:
         sum_l shipped[i,k,l] = allocation[i,k] sum_j w[i,j]
         sum_k shipped[i,k,l] = sum_j w[i,j] allocation[j,l]
         """
-        builder, volumes = self._builder, self._volumes
+        builder = self._builder
+        volumes = self._volumes
         self._require_room_for_shipments("hub_flow")
 
         def value(design: DesignArrays) -> np.ndarray:
@@ -61,7 +63,8 @@ class NightRows:
 
     def _require_trucks(self, trucks: Any, hub: Any, allocation: Any, hub_flow: Any) -> None:
         """hub_flow <= truck_capacity x trucks; and a truck runs wherever any parcel must go."""
-        builder, capacity = self._builder, self._data.line_haul.capacity
+        builder = self._builder
+        capacity = self._data.line_haul.capacity
         distinct = builder.distinct(*ARCS[1:])
         if allocation is None:
             builder.require(
@@ -140,8 +143,11 @@ class NightRows:
 
         max(radius[k] + link[k, hub of j], sorted[j]) + outbound[j] <= due
         """
-        builder, data, volumes = self._builder, self._data, self._volumes
-        due, longest = eased(data.problem.due or 0.0), data.longest_route
+        builder = self._builder
+        data = self._data
+        volumes = self._volumes
+        due = eased(data.problem.due or 0.0)
+        longest = data.longest_route
         ready = builder.array(longest + data.sort_time.max(), "scenario")
         own = builder.time("sorted", RADII, ready)
         sorting = builder.array(data.sort_time, "hub")
@@ -203,8 +209,11 @@ def night_values(
     data: Data, design: DesignArrays, radius: np.ndarray, outbound: np.ndarray
 ) -> dict[str, np.ndarray]:
     """What a design makes of those variables. `outbound` is by route, under its last stop."""
-    problem, volumes, members = data.problem, data.problem.scenarios.volumes, design.members
-    hubs, days = np.flatnonzero(design.is_hub), np.arange(len(radius))[:, None]
+    problem = data.problem
+    volumes = data.problem.scenarios.volumes
+    members = design.members
+    hubs = np.flatnonzero(design.is_hub)
+    days = np.arange(len(radius))[:, None]
     to_node = np.zeros(members.shape)
     to_node[:, hubs] = members[:, :, hubs].transpose(0, 2, 1) @ volumes
     flow = np.zeros(members.shape)
@@ -213,13 +222,17 @@ def night_values(
     values = {"hub_flow": flow, "trucks": filled * ~np.eye(data.nodes, dtype=bool)}
     if problem.due is None:
         return values
-    out, own = outbound[days, design.last], (radius + data.sort_time)[days, design.hub]
+    out = outbound[days, design.last]
+    own = (radius + data.sort_time)[days, design.hub]
     trucked = radius[:, :, None] + np.take_along_axis(data.hub_link, design.hub[:, None, :], axis=2)
     timely = (
         np.maximum(trucked, own[:, None]) + out[:, None] <= eased(problem.due)
     ) & design.is_hub[:, None]
     share = to_node * timely / (volumes.sum() or 1)
-    on_time = share.sum(axis=(1, 2)) if volumes.any() else np.ones(len(share))
+    if volumes.any():
+        on_time = share.sum(axis=(1, 2))
+    else:
+        on_time = np.ones(len(share))
     return {
         **values,
         "route_outbound": out,

@@ -28,7 +28,9 @@ _RECIPE, _TIMES = "_recipe", "_times"
 
 def keep_problem(block: Block, **choices: Any) -> None:
     """In `model.parameters`, which linopy copies and saves. `choices` are for `choose`."""
-    model, problem, name = block.model, block.problem, block.name
+    model = block.model
+    problem = block.problem
+    name = block.name
     recipe = {
         "format": _FORMAT,
         "problem": encode_options(problem),
@@ -63,7 +65,8 @@ def blocks_of(model: linopy.Model) -> tuple[Block, ...]:
         The blocks, in the order in which they were added. It warns of any that it cannot rebuild.
     """
     checks.instance("model", model, linopy.Model)
-    known, names = {block.name for block in blocks_in(model)}, list(model.variables)
+    known = {block.name for block in blocks_in(model)}
+    names = list(model.variables)
     for name in (
         each.removesuffix("_worst_time") for each in names if each.endswith("_worst_time")
     ):

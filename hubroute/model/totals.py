@@ -22,7 +22,9 @@ NAMES |= {name: name for name in ("hub_drive_time", "cost", "hub_flow", "trucks"
 
 class Totals:
     def __init__(self, builder: Builder, frame: Frame, formulation: Formulation) -> None:
-        self._builder, self._frame, self._formulation = builder, frame, formulation
+        self._builder = builder
+        self._frame = frame
+        self._formulation = formulation
         self._data = formulation.data
 
     @cached_property
@@ -30,7 +32,8 @@ class Totals:
         return NightRows(self._builder, self._data)
 
     def get(self, name: str) -> linopy.Variable:
-        builder, own = self._builder, NAMES[name]
+        builder = self._builder
+        own = NAMES[name]
         if own not in builder.variables:
             with builder.all_or_nothing():
                 variable = self._declare(name)
@@ -70,7 +73,8 @@ class Totals:
 
     def _tie_hub_drive_time(self, driving: Any) -> None:
         """hub_drive_time[k] = the time of k's routes, less that spent at their stops."""
-        builder, stop_time = self._builder, self._data.stop_time
+        builder = self._builder
+        stop_time = self._data.stop_time
         time = self._formulation.time_by_hub(builder)
         if stop_time.any():
             time = time - self._over_hubs(stop_time, np.zeros(len(stop_time)))
@@ -81,12 +85,19 @@ class Totals:
 
     def _tie_trucks(self, trucks: Any) -> None:
         problem = self._data.problem
-        allocation = None if problem.flows is None else self.get("allocation").to_linexpr()
-        hub_flow = None if self._data.line_haul.capacity is None else self.get("hub_flow")
+        if problem.flows is None:
+            allocation = None
+        else:
+            allocation = self.get("allocation").to_linexpr()
+        if self._data.line_haul.capacity is None:
+            hub_flow = None
+        else:
+            hub_flow = self.get("hub_flow")
         self._night.tie_trucks(trucks, self._frame.hub, allocation, hub_flow)
 
     def _tie_on_time(self, on_time: Any) -> None:
-        builder, allocation = self._builder, self.get("allocation").to_linexpr()
+        builder = self._builder
+        allocation = self.get("allocation").to_linexpr()
         outbound = builder.time(
             "route_outbound", RADII, builder.array(self._data.longest_route, "scenario")
         )
@@ -106,7 +117,9 @@ class Totals:
 
     def _over_scenarios(self, row: LinearLimit) -> tuple[Any, float]:
         """Its terms, and a constant."""
-        builder, frame, data = self._builder, self._frame, self._data
+        builder = self._builder
+        frame = self._frame
+        data = self._data
         # Driving out is the time on the way out, less that at the stops, which are the non-hubs.
         hub = (0 if row.hub is None else row.hub) + row.delivery * data.stop_time
         parts = row.drive * frame.drive_time + (builder.array(hub, "node") * frame.hub).sum()
@@ -125,9 +138,11 @@ class Totals:
 
     def add_limits(self) -> None:
         """A row for each, under its name; and unless time is minimised, the objective's."""
-        builder, data = self._builder, self._data
+        builder = self._builder
+        data = self._data
         for row in data.limits:
-            limit, scaling = eased(row.limit), scaling_for(row.limit)
+            limit = eased(row.limit)
+            scaling = scaling_for(row.limit)
             if row.scope == "route":
                 self._formulation.limit_routes(builder, row)
             elif row.scope == "scenario":
@@ -152,5 +167,10 @@ class Totals:
             mean = (
                 weight * (self.get("cost") if is_cost else -self.get("on_time"))
             ).sum() - self._frame.objective
-            name, side = ("mean_cost", 0) if is_cost else ("mean_late", -1)
+            if is_cost:
+                name = "mean_cost"
+                side = 0
+            else:
+                name = "mean_late"
+                side = -1
             builder.require(name, mean, "==", side, scaling=data.objective_scaling)

@@ -59,7 +59,8 @@ class TrueValues:
         values = given.copy()
         is_used = (abs(self._users.rows).sum(axis=0) > 0) | (self._program.cost != 0)
         for block in self._blocks:
-            if (design := self._valid_design(block, given)) is None:
+            design = self._valid_design(block, given)
+            if design is None:
                 continue
             public = {f"{block.name}_{name}" for name in PUBLIC}
             for variable, value in values_of(block, design):
@@ -148,9 +149,11 @@ def review_designs(
     values = truth.corrected(found.values)
     if np.array_equal(values, found.values):
         return Reviewed(found, truth.columns, truth.own_rows)
-    if fault := truth.fault_in(values):
+    fault = truth.fault_in(values)
+    if fault:
         values = truth.with_new_host(values, settings, clock)
-        fault = fault if truth.fault_in(values) else None
+        if not truth.fault_in(values):
+            fault = None
     cost = float(program.cost @ values)
     notes = _warn_of(fault, program.sign * found.cost, program.sign * cost, program.sign)
     true = found._replace(values=values, cost=cost, bound=-math.inf if fault else found.bound)

@@ -42,7 +42,8 @@ def scenario_digests(block: Block) -> np.ndarray:
 
 def rewards_driving(block: Block) -> bool:
     """Whether a longer `drive_time` could ever be needed, or be better."""
-    own, objective = block._builder.variables, block.model.objective
+    own = block._builder.variables
+    objective = block.model.objective
     names = [
         "drive_time",
         "hub_drive_time",
@@ -55,7 +56,10 @@ def rewards_driving(block: Block) -> bool:
     if not objective.is_linear or any(part.lower.any() for part in parts):
         return True
     labels, costs = objective.linear_terms()
-    gains = costs < 0 if objective.sense == "min" else costs > 0
+    if objective.sense == "min":
+        gains = costs < 0
+    else:
+        gains = costs > 0
     return bool(np.isin(np.concatenate([variable[helps], labels[gains]]), driving).any())
 
 
@@ -76,7 +80,8 @@ def couples_scenarios(block: Block) -> bool:
         (np.ones(ties.sum()), (variable[ties], count + row[ties])), (size, size)
     )
     component = connected_components(graph, directed=False)[1]
-    first, last = np.full(size, np.inf), np.full(size, -np.inf)
+    first = np.full(size, np.inf)
+    last = np.full(size, -np.inf)
     for part in own_parts(block)[0]:
         if part.dims[:1] == ("scenario",):
             labels = part.labels.to_numpy().reshape(part.shape[0], -1)

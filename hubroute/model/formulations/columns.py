@@ -26,7 +26,8 @@ def list_routes(data: Data, most: int) -> Columns | None:
     """All of them, a stop longer in each pass; or None as soon as there are more than `most`."""
     day, hub = np.nonzero(np.broadcast_to(data.places.eligible, (data.days, data.nodes)))
     level = Columns(day, hub[:, None], np.zeros(len(day)), np.zeros(len(day)))
-    found, count = [], 0
+    found = []
+    count = 0
     for _ in range(data.most_stops):
         if len(level.day) * data.nodes > _CELLS_AT_ONCE:
             return None
@@ -35,7 +36,8 @@ def list_routes(data: Data, most: int) -> Columns | None:
             return None
         level = _undominated(level, keep_first_stop=True)
         found.append(_undominated(level, keep_first_stop=False))
-        if (count := count + len(found[-1].day)) > most:
+        count = count + len(found[-1].day)
+        if count > most:
             return None
         if not len(level.day):
             break
@@ -51,7 +53,9 @@ def list_routes(data: Data, most: int) -> Columns | None:
 
 def _prepend_stop(data: Data, routes: Columns) -> Columns:
     """A route only grows by this, so one that is too slow already need not be kept."""
-    day, hub, first = routes.day, routes.path[:, 0], routes.path[:, -1]
+    day = routes.day
+    hub = routes.path[:, 0]
+    first = routes.path[:, -1]
     inbound = outbound = routes.inbound[:, None] + data.forward[day, :, first]
     if data.backward is not None:
         outbound = routes.outbound[:, None] + data.backward[day, :, first]
@@ -81,7 +85,10 @@ def _undominated(routes: Columns, keep_first_stop: bool) -> Columns:
     if not len(routes.day):
         return routes
     path = routes.path
-    first = path[:, -1:] if keep_first_stop else path[:, :0]
+    if keep_first_stop:
+        first = path[:, -1:]
+    else:
+        first = path[:, :0]
     keys = np.column_stack([routes.day, path[:, 0], np.sort(path[:, 1:], axis=1), first])
     order = np.lexsort((routes.outbound, routes.inbound, *keys.T))
     group = np.concatenate([[0], np.diff(keys[order], axis=0).any(axis=1).cumsum()])

@@ -21,7 +21,10 @@ class Flow(Formulation):
     routing_variable = "arc"
 
     def size(self) -> tuple[int, int]:
-        arcs, flows = self.data.forward.size, 2 if self.data.kind.drives_backward else 1
+        arcs = self.data.forward.size
+        flows = 1
+        if self.data.kind.drives_backward:
+            flows = 2
         flows += sum(row.scope == "route" for row in self.data.limits)
         return (3 + 2 * flows) * arcs, (self.data.nodes + 26 + 18 * flows) * arcs
 
@@ -43,7 +46,9 @@ class Flow(Formulation):
 
     def _link_stops(self, builder: Builder, frame: Frame) -> None:
         """A stop has one arc out and at most one in; hub k has n_k last arcs in, and no other."""
-        arc, last_arc, hub = self._arc, self._last_arc, frame.hub
+        arc = self._arc
+        last_arc = self._last_arc
+        hub = frame.hub
         builder.require("leave_once", leaving(arc) + hub, "==", 1)
         builder.require("enter_once", entering(arc) - entering(last_arc) + hub, "<=", 1)
         builder.require("last_arc_driven", last_arc - arc, "<=", 0)
@@ -71,7 +76,8 @@ class Flow(Formulation):
         """The sum so far at the end of an arc lies between its weight and `limit` if it is driven,
         and is 0 if not. What leaves a node is what entered it, plus the weight.
         """
-        weight, add = builder.arcs(legs), builder.time if legs.ndim == 3 else builder.real
+        weight = builder.arcs(legs)
+        add = builder.time if legs.ndim == 3 else builder.real
 
         def sum_at(end: str, driven: Any) -> LinearExpression:
             def value(design: DesignArrays) -> np.ndarray:
@@ -87,13 +93,15 @@ class Flow(Formulation):
                 builder.require(f"{kind}{name}_at_{end}", row, "<=", 0, scaling=scaling)
             return so_far
 
-        at_stop, at_hub = sum_at("stop", self._arc - self._last_arc), sum_at("hub", self._last_arc)
+        at_stop = sum_at("stop", self._arc - self._last_arc)
+        at_hub = sum_at("hub", self._last_arc)
         balance = leaving(at_stop + at_hub - weight * self._arc) - entering(at_stop)
         builder.require(f"{kind}{what}_balance", balance, "==", 0, scaling=scaling)
         return at_hub
 
     def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
-        legs, scaling = self.data.arc_weights(row), scaling_for(row.limit)
+        legs = self.data.arc_weights(row)
+        scaling = scaling_for(row.limit)
         most = min(eased(row.limit), legs.max(axis=-1).sum(axis=-1).max())
         at_hub = self._accumulate(builder, f"{row.name}_", "sum", legs, most, scaling)
         builder.require(row.name, at_hub, "<=", eased(row.limit), scaling=scaling)

@@ -64,12 +64,17 @@ class Formulation(ABC):
 
         served[b] >= served[a] + leg[a,b] along each leg out, and `outbound` passes back along them.
         """
-        data, arc = self.data, self.expose(builder, "arc").to_linexpr()
-        onward = arc if data.kind.starts_at_hub else flipped(arc)
+        data = self.data
+        arc = self.expose(builder, "arc").to_linexpr()
+        if data.kind.starts_at_hub:
+            onward = arc
+        else:
+            onward = flipped(arc)
         longest = builder.array(data.longest_route, "scenario")
 
         def value(design: DesignArrays) -> np.ndarray:
-            served, out = np.zeros(design.successor.shape), design.known["route_outbound"]
+            served = np.zeros(design.successor.shape)
+            out = design.known["route_outbound"]
             if not data.kind.starts_at_hub:
                 legs = transposed(data.outward)
                 return (out - design.elapsed(legs) + design.leaving(legs)) * ~design.is_hub
@@ -77,7 +82,8 @@ class Formulation(ABC):
             served += design.elapsed(data.outward) - design.leaving(data.outward)
             return (served + np.take_along_axis(first_leg, design.last, axis=1)) * ~design.is_hub
 
-        served, legs = builder.time("served", RADII, longest, value), builder.arcs(data.outward)
+        served = builder.time("served", RADII, longest, value)
+        legs = builder.arcs(data.outward)
         step = (
             at_origin(served)
             - at_destination(served)
@@ -99,7 +105,10 @@ class Formulation(ABC):
 
     def design_from(self, used: np.ndarray) -> Design:
         """The design, from where the routing variable is 1."""
-        days = 1 if self.data.share_routes else self.data.days
+        if self.data.share_routes:
+            days = 1
+        else:
+            days = self.data.days
         used = used.reshape(days, -1, *used.shape[-2:]).max(axis=1)
         successor = np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
         return Design(np.broadcast_to(successor, (self.data.days, self.data.nodes)))

@@ -46,11 +46,9 @@ class Outline(Formulation):
         if name == "arc":
             return design.arcs | (design.tours_out if self.data.kind.starts_at_hub else False)
         values = vehicle_values(self.data, design)
-        return (
-            whole_tours(values)
-            if name == "vehicle_arc" and self.data.kind.starts_at_hub
-            else values[name]
-        )
+        if name == "vehicle_arc" and self.data.kind.starts_at_hub:
+            return whole_tours(values)
+        return values[name]
 
     def start(self, design: DesignArrays) -> Start:
         return {}

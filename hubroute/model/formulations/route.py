@@ -32,7 +32,8 @@ class Route(Formulation):
         self._next = columns.path[self._route, place]
 
     def size(self) -> tuple[int, int]:
-        arcs, columns = self.data.forward.size, self._columns
+        arcs = self.data.forward.size
+        columns = self._columns
         through = columns.day[self._route] * self.data.nodes + self._stop
         busiest = int(np.bincount(through, minlength=1).max())
         return arcs + len(self._hub), (self.data.nodes + 16 + 2 * busiest) * arcs
@@ -40,10 +41,13 @@ class Route(Formulation):
     def add(self, builder: Builder, frame: Frame) -> None:
         """The chosen routes of hub k through node i sum to allocation[i,k], and, weighted by their
         times, to at most radius[k]. Hub k has n_k routes."""
-        data, columns, route = self.data, self._columns, self._route
+        data = self.data
+        columns = self._columns
+        route = self._route
         builder.add_dimension("route", max(len(self._hub), 1))
         builder.binary("route", ("route",), int(len(self._hub) > 0))
-        ones, visits = np.ones(len(self._hub)), (columns.day[route], self._stop, self._hub[route])
+        ones = np.ones(len(self._hub))
+        visits = (columns.day[route], self._stop, self._hub[route])
 
         def by_visit(weights: np.ndarray) -> LinearExpression:
             return self._sum(builder, ARCS, visits, route, weights)
@@ -118,12 +122,14 @@ class Route(Formulation):
         cell = np.ravel_multi_index(cells, shape)
         order = np.argsort(cell, kind="stable")
         counts = np.bincount(cell, minlength=math.prod(shape))
-        cell, routes = cell[order], routes[order]
+        cell = cell[order]
+        routes = routes[order]
         term = np.arange(len(cell)) - (counts.cumsum() - counts)[cell]
         labels = builder.variables["route"].labels.to_numpy()
         variables = np.full((len(counts), max(counts.max(), 1)), -1, labels.dtype)
         coefficients = np.zeros(variables.shape)
-        variables[cell, term], coefficients[cell, term] = labels[routes], weights[routes]
+        variables[cell, term] = labels[routes]
+        coefficients[cell, term] = weights[routes]
         terms = {"vars": variables, "coeffs": coefficients}
         dataset = xr.Dataset(
             {name: ((*dims, "_term"), array.reshape(*shape, -1)) for name, array in terms.items()},
@@ -139,8 +145,10 @@ class Route(Formulation):
 
     def start(self, design: DesignArrays) -> Start:
         """For each route of the design, a column with its stops that is at least as quick."""
-        data, columns = self.data, self._columns
-        last, successor = design.last, design.successor
+        data = self.data
+        columns = self._columns
+        last = design.last
+        successor = design.successor
         route = (columns.day, last[columns.day, columns.path[:, 1]])
 
         def by_route(values: np.ndarray | float) -> np.ndarray:

@@ -32,7 +32,9 @@ VEHICLE_ARCS = (*_ROUTES, "origin", "destination")
 
 def vehicle_count(data: Data) -> int:
     most = data.places.most_vans
-    return most if data.problem.fleet.may_idle else min(most, data.places.stops)
+    if data.problem.fleet.may_idle:
+        return most
+    return min(most, data.places.stops)
 
 
 def vehicle_values(data: Data, design: DesignArrays) -> Start:
@@ -49,7 +51,8 @@ def vehicle_values(data: Data, design: DesignArrays) -> Start:
     ] - 1
     vehicle = np.where(is_hub, -1, (fleet.cumsum() - fleet)[design.hub] + rank)
     serves = vehicle[:, None, :] == np.arange(vehicles)[:, None]
-    is_first, base = design.is_first[:, None, :], bases[:, None] == nodes
+    is_first = design.is_first[:, None, :]
+    base = bases[:, None] == nodes
     return {
         "base": base,
         "vehicle_arc": serves[..., None] & arcs[:, None],
@@ -78,7 +81,8 @@ class Vehicle(Formulation):
         self._vehicles = vehicle_count(data)
 
     def size(self) -> tuple[int, int]:
-        arcs, closed = self.data.forward.size, self.data.kind.starts_at_hub
+        arcs = self.data.forward.size
+        closed = self.data.kind.starts_at_hub
         per_arc = (2 + closed) * self._vehicles + 1, (15 + 7 * closed) * self._vehicles + 10
         return per_arc[0] * arcs, per_arc[1] * arcs
 
@@ -105,7 +109,8 @@ class Vehicle(Formulation):
         Where fleets differ by node, some vehicles may have none. Bases rise with the vehicle's
         number (23).
         """
-        base, hub = self._base, frame.hub
+        base = self._base
+        hub = frame.hub
         builder.require("base_at_hub", base - hub, "<=", 0)
         is_fixed_fleet = self.data.places.fewest_vans == self._vehicles
         bases = base.sum("node")
@@ -128,7 +133,9 @@ class Vehicle(Formulation):
 
         One vehicle visits a stop, and n_k a hub (12). Each has one route (14), into its base (7).
         """
-        base, ends, visit = self._base, self._ends, self._visit
+        base = self._base
+        ends = self._ends
+        visit = self._visit
         builder.require("role", leaving(ends) + self._through + base - visit, "==", 0)
         builder.require("visit_base", base - visit, "<=", 0)
         further_vehicles = builder.array(self._fleet - 1, "node")
@@ -141,7 +148,10 @@ class Vehicle(Formulation):
 
     def _link_stops(self, builder: Builder) -> None:
         """Arcs leave (8) and enter (9) as the roles say, and join nodes of one vehicle (10, 11)."""
-        arc, ends, through, visit = self._vehicle_arc, self._ends, self._through, self._visit
+        arc = self._vehicle_arc
+        ends = self._ends
+        through = self._through
+        visit = self._visit
         builder.require("leave", leaving(arc) - leaving(ends) - through, "==", 0)
         builder.require("enter", entering(arc) - entering(ends) - through, "==", 0)
         change = at_origin(visit) - at_destination(visit)
@@ -163,7 +173,8 @@ class Vehicle(Formulation):
     def _time_legs(
         self, builder: Builder, kind: str, legs: np.ndarray, radius: LinearExpression
     ) -> LinearExpression:
-        time, limit = total(builder.arcs(legs) * self._vehicle_arc), self.data.route_limit(legs)
+        time = total(builder.arcs(legs) * self._vehicle_arc)
+        limit = self.data.route_limit(legs)
         return self._bound_radius(
             builder, kind, time, limit, radius, lambda design: _summed(design, "vehicle_arc", legs)
         )
@@ -225,7 +236,8 @@ class Vehicle(Formulation):
         """A closed tour's arcs include the leg out of its hub."""
         if not self.data.kind.starts_at_hub or name == "visit":
             return builder.variables[name]
-        if (own := f"tour_{name}") not in builder.variables:
+        own = f"tour_{name}"
+        if own not in builder.variables:
             driven = self._vehicle_arc + flipped(self._ends)
             if name == "arc":
                 arcs = builder.real(own, ARCS, 1, lambda design: design.arcs | design.tours_out)
@@ -250,7 +262,10 @@ class Vehicle(Formulation):
     def time_by_hub(self, builder: Builder) -> Any:
         """Each vehicle's time goes wholly to its base."""
         data = self.data
-        way_out = self._way_out() if data.kind.starts_at_hub else np.zeros(data.forward.shape)
+        if data.kind.starts_at_hub:
+            way_out = self._way_out()
+        else:
+            way_out = np.zeros(data.forward.shape)
         longest = builder.array(data.route_limit(data.forward) + way_out.max((1, 2)), "scenario")
 
         def value(design: DesignArrays) -> np.ndarray:
