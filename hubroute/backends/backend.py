@@ -107,7 +107,10 @@ class Backend(ABC):
         # Solvers divide the gap by different things; half of it is safe whichever they choose.
         values = seconds, settings.gap / 2, settings.threads, settings.seed % 2_000_000_000
         named = {name: value for name, value in zip(self.option_names, values, strict=True) if name}
-        careful = self.careful_options if settings.careful else {}
+        if settings.careful:
+            careful = self.careful_options
+        else:
+            careful = {}
         return {**named, **self.fixed_options, **careful, **settings.native}
 
     def _is_cutoff(self, name: str) -> bool:
@@ -124,7 +127,9 @@ class Backend(ABC):
     def with_cutoff(self, native: dict[str, Any], cutoff: float) -> dict[str, Any]:
         """The solver sees a scaled cost, always minimised, and its cutoff must match."""
         others = {name: value for name, value in native.items() if not self._is_cutoff(name)}
-        return {**others, self.cutoff_names[0]: cutoff} if math.isfinite(cutoff) else others
+        if math.isfinite(cutoff):
+            return {**others, self.cutoff_names[0]: cutoff}
+        return others
 
     @abstractmethod
     def run(self, job: Job) -> Report:

@@ -20,10 +20,16 @@ class Fault(NamedTuple):
 
     def in_words(self, names: Names | None) -> str:
         if self.kind == "row":
-            row = f"the row {names.row(self.place)}" if names else "a row"
+            row = "a row"
+            if names:
+                row = f"the row {names.row(self.place)}"
             return f"{row} is broken by {self.amount:.3g}"
-        variable = names.column(self.place) if names else "a variable"
-        state = "from a whole number" if self.kind == "integrality" else "outside its bounds"
+        variable = "a variable"
+        if names:
+            variable = names.column(self.place)
+        state = "outside its bounds"
+        if self.kind == "integrality":
+            state = "from a whole number"
         return f"{variable} is {self.amount:.3g} {state}"
 
 
@@ -52,11 +58,13 @@ def checked(program: Program, sizes: Sizes, given: np.ndarray) -> tuple[np.ndarr
 
 def _row_tolerances(program: Program, sizes: Sizes, values: np.ndarray) -> np.ndarray:
     """A row is judged by what remains once its binaries are fixed, so a big M excuses nothing."""
-    rows, magnitudes = abs(program.rows), np.abs(values)
+    rows = abs(program.rows)
+    magnitudes = np.abs(values)
     is_exact = program.is_integer | ((program.upper == 1) & (values % 1 == 0))
     usual = np.minimum(sizes.columns, magnitudes.max(where=~is_exact, initial=1.0))
     by_column = np.where(is_exact, 0.0, _OF_TERMS * magnitudes + _OF_USUAL_SIZE * usual)
-    tolerances, filled = np.full(rows.shape[0], 1e-9), np.diff(rows.indptr) > 0
+    tolerances = np.full(rows.shape[0], 1e-9)
+    filled = np.diff(rows.indptr) > 0
     if rows.nnz:
         starts = rows.indptr[:-1][filled]
         exact_weights = np.where(is_exact[rows.indices], rows.data, np.inf)
@@ -71,7 +79,9 @@ def crossed_limits(program: Program, names: Names | None) -> str | None:
     """What no values can meet, whatever the rest of the model says."""
     is_empty = (program.lower > program.upper) | np.isposinf(program.lower)
     for column in np.flatnonzero(is_empty | np.isneginf(program.upper)).tolist():
-        value = "whole number" if program.is_integer[column] else "value"
+        value = "value"
+        if program.is_integer[column]:
+            value = "whole number"
         return f"{names.column(column) if names else 'a variable'} has no {value} within its bounds"
     lower = program.row_lower
     upper = program.row_upper

@@ -15,7 +15,8 @@ def solve_lp(program: Program, settings: Settings, clock: Clock) -> Trial:
 
     Rows on one variable become its bounds first, since some solvers do so and lose their duals.
     """
-    counts, columns = np.diff(program.rows.indptr), np.ones(len(program.cost), bool)
+    counts = np.diff(program.rows.indptr)
+    columns = np.ones(len(program.cost), bool)
     single = np.flatnonzero(counts == 1)
     column, weight = (
         x[program.rows.indptr[single]] for x in (program.rows.indices, program.rows.data)
@@ -23,13 +24,15 @@ def solve_lp(program: Program, settings: Settings, clock: Clock) -> Trial:
     least, most = np.sort(
         [program.row_lower[single] / weight, program.row_upper[single] / weight], 0
     )
-    lower, upper = program.lower.copy(), program.upper.copy()
+    lower = program.lower.copy()
+    upper = program.upper.copy()
     np.maximum.at(lower, column, least)
     np.minimum.at(upper, column, most)
     core = program.part(counts > 1, columns, lower)._replace(
         lower=np.minimum(lower, upper), upper=upper
     )
-    trials, plain = Trials(core), settings.replace(native=_licence(settings), log=False)
+    trials = Trials(core)
+    plain = settings.replace(native=_licence(settings), log=False)
     found = trials.run(plain, clock, wants_duals=True)
     if found.end in ("optimal", "stopped") and not _are_prices(core, found):
         found = trials.run(referee(settings), clock, wants_duals=True)
@@ -56,10 +59,13 @@ def _are_prices(program: Program, trial: Trial) -> bool:
     """Whether the duals prove the values optimal."""
     if trial.values is None or trial.duals is None or trial.end != "optimal":
         return False
-    values, duals = trial.values, trial.duals
-    reduced, size = program.cost - duals @ program.rows, np.abs(program.cost)
+    values = trial.values
+    duals = trial.duals
+    reduced = program.cost - duals @ program.rows
+    size = np.abs(program.cost)
     size = size + np.abs(duals) @ abs(program.rows)
-    gap, noise = 0.0, 1e-7 * size.max(initial=0)
+    gap = 0.0
+    noise = 1e-7 * size.max(initial=0)
     for price, at, lower, upper, small in (
         (reduced, values, program.lower, program.upper, np.maximum(1e-6 * size, noise)),
         (duals, program.rows @ values, *program[6:8], 1e-7 * np.abs(duals).max(initial=0)),
@@ -81,8 +87,13 @@ def with_duals(
     solved = solve_lp(program.part(rows, ~fixed, found.values), settings, clock)
     if solved.values is None:
         return None
-    values, duals = found.values.copy(), np.full(len(rows), np.nan)
-    values[~fixed], duals[rows] = solved.values, solved.duals
+    values = found.values.copy()
+    duals = np.full(len(rows), np.nan)
+    values[~fixed] = solved.values
+    duals[rows] = solved.duals
     cost = float(program.cost @ values)
-    bound = cost if found.bound >= min(cost, found.cost) else found.bound
+    if found.bound >= min(cost, found.cost):
+        bound = cost
+    else:
+        bound = found.bound
     return found._replace(values=values, cost=cost, bound=bound, duals=duals)

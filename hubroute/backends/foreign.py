@@ -24,7 +24,8 @@ _QUADRATIC_SOLVERS = "Use the solver scip, gurobi or cplex."
 
 def through_linopy(model: linopy.Model, settings: Settings, clock: Clock) -> Outcome:
     program, names = outer_program(model)
-    if reason := crossed_limits(program, names):
+    reason = crossed_limits(program, names)
+    if reason:
         raise InfeasibleError(f"The model is infeasible: {reason}. Correct that.")
     has_only_rows = not _has_logic(model)
     if not model.objective.is_linear:
@@ -49,7 +50,8 @@ def through_linopy(model: linopy.Model, settings: Settings, clock: Clock) -> Out
             f"{settings.solver} ended with {condition!r} and no solution, though the linear rows "
             f"have one. If the objective is not convex, it may be unbounded. {_QUADRATIC_SOLVERS}"
         ) from None
-    if fault := fault_in(model, program, names):
+    fault = fault_in(model, program, names)
+    if fault:
         raise NoSolutionError(
             f"{settings.solver} returned values that are no solution: {fault}. Rescale the model, "
             "or try another solver."
@@ -92,8 +94,12 @@ def _require_feasible(program: Program, settings: Settings, clock: Clock) -> Non
 
 def _run(model: linopy.Model, settings: Settings, clock: Clock) -> None:
     options = dict(settings.native)
-    if backend := BACKENDS.get(settings.solver):
-        quiet = {} if settings.log else backend.quiet_options
+    backend = BACKENDS.get(settings.solver)
+    if backend:
+        if settings.log:
+            quiet = {}
+        else:
+            quiet = backend.quiet_options
         options = {**quiet, **backend.options(settings, clock)}
     if isinstance(settings.log, Path):
         options["log_fn"] = settings.log
@@ -127,7 +133,8 @@ def values_in(model: linopy.Model, program: Program) -> np.ndarray:
 def fault_in(model: linopy.Model, program: Program, names: Names) -> str | None:
     """What is wrong with the values that the model holds."""
     given = values_in(model, program)
-    if fault := checked(program, sizes_of(program), given)[1]:
+    fault = checked(program, sizes_of(program), given)[1]
+    if fault:
         return fault.in_words(names)
     return _logic_fault(model, np.nan_to_num(_values_by_label(model)))
 
@@ -138,7 +145,8 @@ def _logic_fault(model: linopy.Model, by_label: np.ndarray) -> str | None:
         if ((share > 1e-6) & (share < 1 - 1e-6)).any():
             return f"{name} lies between 0 and its lower bound"
     for name, variable in model.variables.sos.items():
-        dim, size = variable.attrs["sos_dim"], abs(variable.solution.fillna(0))
+        dim = variable.attrs["sos_dim"]
+        size = abs(variable.solution.fillna(0))
         if size[dim].dtype.kind in "iuf":
             size = size.sortby(dim)
         is_set = (size > 1e-6 * max(size.max(), 1e-3)).transpose(..., dim).to_numpy()
@@ -148,7 +156,8 @@ def _logic_fault(model: linopy.Model, by_label: np.ndarray) -> str | None:
     for name, rows in model.constraints.items():
         if rows.is_indicator:
             terms = np.nan_to_num(rows.coeffs.to_numpy()) * by_label[rows.vars.to_numpy()]
-            over, sign = terms.sum(axis=-1) - rows.rhs.to_numpy(), rows.sign.to_numpy()
+            over = terms.sum(axis=-1) - rows.rhs.to_numpy()
+            sign = rows.sign.to_numpy()
             excess = np.where(sign == "=", abs(over), np.where(sign == "<=", over, -over))
             is_on = abs(by_label[np.asarray(rows.binary_var)] - np.asarray(rows.binary_val)) < 0.5
             if (is_on & (excess > 1e-6 * np.maximum(abs(terms).max(axis=-1), 1e-3))).any():

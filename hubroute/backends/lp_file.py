@@ -28,7 +28,14 @@ def _lines(program: Program, names: Sequence[str]) -> Iterator[str]:
     sides = zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)
     for row, (lower, upper) in enumerate(sides):
         terms = slice(*rows.indptr[row : row + 2])
-        sign, side = ("=" if lower == upper else ">=", lower) if lower > -np.inf else ("<=", upper)
+        if lower > -np.inf:
+            sign = ">="
+            if lower == upper:
+                sign = "="
+            side = lower
+        else:
+            sign = "<="
+            side = upper
         if abs(side) < np.inf and (terms.stop > terms.start or not lower <= 0 <= upper):
             yield f" r{row}: {_sum(rows.indices[terms], rows.data[terms], names)} {sign} {side!r}"
     yield "Bounds"

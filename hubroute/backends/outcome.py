@@ -49,7 +49,9 @@ class Outcome:
         """
         if self.breaks_a_row:
             return "invalid"
-        return "optimal" if self.gap <= self.tolerance + 1e-9 else "feasible"
+        if self.gap <= self.tolerance + 1e-9:
+            return "optimal"
+        return "feasible"
 
 
 class OutOfTime(NoSolutionError):
@@ -78,14 +80,19 @@ def proven_infeasible() -> InfeasibleError:
 
 def read_outcome(model: linopy.Model) -> Outcome:
     """That of the last solve. Raises InfeasibleError or NoSolutionError if it gave no values."""
-    solver, condition = model.solver, str(model.termination_condition)
+    solver = model.solver
+    condition = str(model.termination_condition)
     if model.status == "initialized":
         raise NoSolutionError("The model is not solved yet. Call hubroute.solve_model(model).")
     if solver is not None and isinstance(solver.solver_model, Outcome):
         return solver.solver_model
-    name = solver.solver_name.value if solver else ""
+    name = ""
+    if solver:
+        name = solver.solver_name.value
     backend = BACKENDS.get(name)
-    raw_status = str(solver.status.legacy_status) if solver and solver.status else ""
+    raw_status = ""
+    if solver and solver.status:
+        raw_status = str(solver.status.legacy_status)
     if (
         backend.proves_infeasible(condition, raw_status)
         if backend and raw_status
@@ -97,15 +104,24 @@ def read_outcome(model: linopy.Model) -> Outcome:
         if condition in ("time_limit", "user_interrupt") or "time" in raw_status.lower():
             raise no_design()
         raise NoSolutionError(f"The last solve ended with {condition!r}, and left no design.")
-    asked = solver.options.get(backend.option_names[1]) if solver and backend else None
-    tolerance = _USUAL_GAP if asked is None else max(float(asked), 1e-6)
-    worse = 1 if model.sense == "min" else -1
+    asked = None
+    if solver and backend:
+        asked = solver.options.get(backend.option_names[1])
+    if asked is None:
+        tolerance = _USUAL_GAP
+    else:
+        tolerance = max(float(asked), 1e-6)
+    worse = -1
+    if model.sense == "min":
+        worse = 1
     bound = _reported_bound(model)
     if bound is None:
         bound = value - worse * (
             abs(value) * float(asked or 0) if condition == "optimal" else math.inf
         )
-    seconds = solver.report.runtime if solver and solver.report else None
+    seconds = None
+    if solver and solver.report:
+        seconds = solver.report.runtime
     return Outcome(
         value, worse * min(worse * bound, worse * value), name, seconds or 0.0, tolerance
     )
@@ -115,10 +131,14 @@ def _reported_bound(model: linopy.Model) -> float | None:
     solver = model.solver
     if solver is None or not (len(model.binaries) or len(model.integers)):
         return None
-    bound = solver.report.dual_bound if solver.report else None
+    bound = None
+    if solver.report:
+        bound = solver.report.dual_bound
     if bound is None and (backend := BACKENDS.get(solver.solver_name.value)):
         with contextlib.suppress(Exception):  # The solver may have freed its model.
             bound = backend.native_bound(solver.solver_model)
     # Through an MPS file, linopy negates an objective that is maximised, but not its bound.
     is_negated = model.sense == "max" and solver.io_api == "mps"
-    return None if bound is None or is_negated else bound / model.objective.scaling
+    if bound is None or is_negated:
+        return None
+    return bound / model.objective.scaling

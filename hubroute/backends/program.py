@@ -49,7 +49,9 @@ class Names:
     """What the model calls the rows and columns of its program."""
 
     def __init__(self, model: linopy.Model, row_labels: np.ndarray, labels: np.ndarray) -> None:
-        self._model, self.row_labels, self._labels = model, row_labels, labels
+        self._model = model
+        self.row_labels = row_labels
+        self._labels = labels
 
     def row(self, row: int) -> str:
         return _named(*self._model.constraints.get_label_position(int(self.row_labels[row])))
@@ -68,7 +70,9 @@ class Names:
 
 
 def _named(name: str, place: dict[str, Any]) -> str:
-    return f"{name}[{', '.join(map(str, place.values()))}]" if place else name
+    if place:
+        return f"{name}[{', '.join(map(str, place.values()))}]"
+    return name
 
 
 def is_plain(model: linopy.Model) -> bool:
@@ -84,15 +88,20 @@ def is_plain(model: linopy.Model) -> bool:
 def as_program(model: linopy.Model) -> tuple[Program, Names]:
     """Its linear part. Linopy's scaling is undone, since `scaling.Scaled` makes its own."""
     matrices = model.matrices
-    by_column, count = matrices.var_scaling, len(matrices.vlabels)
+    by_column = matrices.var_scaling
+    count = len(matrices.vlabels)
     rows = sparse.csr_array((0, count) if matrices.A is None else matrices.A)
     rows.sum_duplicates()
     by_row = row_scaling(model)[matrices.clabels]
     rows.data = rows.data * by_column[rows.indices] / np.repeat(by_row, np.diff(rows.indptr))
     rows.eliminate_zeros()
-    sign, side = 1.0 if model.sense == "min" else -1.0, matrices.b / by_row
+    sign = -1.0
+    if model.sense == "min":
+        sign = 1.0
+    side = matrices.b / by_row
     is_integer = np.isin(matrices.vtypes, ["B", "I"])
-    lower, upper = matrices.lb / by_column, matrices.ub / by_column
+    lower = matrices.lb / by_column
+    upper = matrices.ub / by_column
     program = Program(
         labels=matrices.vlabels,
         cost=sign * matrices.c * by_column / model.objective.scaling,
@@ -128,7 +137,8 @@ def load(program: Program) -> Any:
     """A silent HiGHS object that holds the program. It also writes the other solvers' files."""
     import highspy
 
-    highs, rows = highspy.Highs(), program.rows
+    highs = highspy.Highs()
+    rows = program.rows
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
     status = highs.passModel(

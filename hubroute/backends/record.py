@@ -18,7 +18,9 @@ def forget(model: linopy.Model, condition: str = "unknown") -> None:
     """Not by `assign_result`, which would log a warning."""
     model.reset_solution()
     model.objective._value = None
-    model.solver, model.status, model.termination_condition = None, "warning", condition
+    model.solver = None
+    model.status = "warning"
+    model.termination_condition = condition
 
 
 @contextmanager

@@ -30,7 +30,10 @@ def other_solvers() -> list[str]:
 
 
 def check_solver(solver: Any) -> str:
-    name = DEFAULT if solver is None else str(solver).lower()
+    if solver is None:
+        name = DEFAULT
+    else:
+        name = str(solver).lower()
     if name in BACKENDS:
         if not BACKENDS[name].is_installed():
             raise InputError(
@@ -53,7 +56,8 @@ def make_settings(
         raise InputError(
             f"`solver_options` must be a dict of the solver's own options; got {native!r}."
         )
-    if bad := [key for key in native or () if not isinstance(key, str)]:
+    bad = [key for key in native or () if not isinstance(key, str)]
+    if bad:
         raise InputError(f"`solver_options` must have names as keys; got {bad[0]!r}.")
     name = check_solver(solver)
     if isinstance(log, str | PathLike):
@@ -67,7 +71,8 @@ def missing_features(
     settings: Settings, start: bool = False, priorities: bool = False
 ) -> list[str]:
     """A notice for each thing that is asked of the solver and that it will not do."""
-    name, backend = settings.solver, BACKENDS.get(settings.solver)
+    name = settings.solver
+    backend = BACKENDS.get(settings.solver)
     notices = []
     if backend is None and not settings.native:
         notices.append(

@@ -53,7 +53,9 @@ def run_solver(
         if start:
             columns = np.concatenate([program.columns(variable) for variable, _ in start])
             hints = columns, np.concatenate([np.ravel(values) for _, values in start]).astype(float)
-        branching = None if first is None else program.columns(first)
+        branching = None
+        if first is not None:
+            branching = program.columns(first)
         found = settle(program, settings, clock, hints, branching, names)
         reviewed = review(program, names, found)
         seconds = clock.elapsed - began

@@ -24,12 +24,14 @@ def sizes_of(program: Program) -> Sizes:
     """A least-squares fit of logarithms, held in place by integers, right-hand sides and bounds."""
     pattern = program.rows.copy()
     pattern.data = np.log2(np.abs(pattern.data))
-    row_logs, column_logs = pattern.sum(axis=1), pattern.sum(axis=0)
+    row_logs = pattern.sum(axis=1)
+    column_logs = pattern.sum(axis=0)
     pattern.data[:] = 1.0
     side, has_side = _logs(program.row_lower, program.row_upper)
     bound, has_bound = _logs(program.lower, program.upper)
     trust = _TRUST_IN_BOUNDS * has_bound
-    row_count, column_count = pattern.sum(axis=1) + has_side, pattern.sum(axis=0) + trust
+    row_count = pattern.sum(axis=1) + has_side
+    column_count = pattern.sum(axis=0) + trust
     columns = np.zeros(len(bound))
     for _ in range(_PASSES):
         rows = (row_logs + pattern @ columns + side) / np.maximum(row_count, 1)
@@ -56,9 +58,12 @@ class Scaled:
     def __init__(self, program: Program, sizes: Sizes) -> None:
         self._limits = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
         self._limits &= np.diff(program.rows.indptr) > 0
-        self.by_column, self._by_row = _factors(sizes.columns), _factors(sizes.rows)[self._limits]
+        self.by_column = _factors(sizes.columns)
+        self._by_row = _factors(sizes.rows)[self._limits]
         terms = np.abs(program.cost * sizes.columns)
-        usual = np.exp(np.log(terms[terms > 0]).mean()) if terms.any() else 1.0
+        usual = 1.0
+        if terms.any():
+            usual = np.exp(np.log(terms[terms > 0]).mean())
         self.by_cost = float(_factors(np.array(usual)))
         cost = program.cost / self.by_column
         if cost.any():  # Tiny costs would all fall within the tolerance on reduced costs.
@@ -85,7 +90,8 @@ class Scaled:
         rows = self.program.rows
         if not rows.nnz:
             return 1.0
-        sizes, starts = np.abs(rows.data), rows.indptr[:-1]
+        sizes = np.abs(rows.data)
+        starts = rows.indptr[:-1]
         return float(
             (np.maximum.reduceat(sizes, starts) / np.minimum.reduceat(sizes, starts)).max()
         )

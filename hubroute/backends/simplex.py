@@ -26,7 +26,8 @@ class GrowingLP:
     ) -> None:
         count = columns.shape[1]
         costs, lowers, uppers = (np.full(count, x, float) for x in (cost, lower, upper))
-        starts, rows = columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32)
+        starts = columns.indptr[:-1].astype(np.int32)
+        rows = columns.indices.astype(np.int32)
         self._highs.addCols(
             count, costs, lowers, uppers, columns.nnz, starts, rows, columns.data.astype(float)
         )

@@ -34,7 +34,8 @@ class Trials:
     """A program, ready for any number of runs."""
 
     def __init__(self, program: Program) -> None:
-        self.program, self.sizes = program, sizes_of(program)
+        self.program = program
+        self.sizes = sizes_of(program)
         self.scaled = Scaled(program, self.sizes)
 
     def run(
@@ -46,7 +47,9 @@ class Trials:
         *,
         wants_duals: bool = False,
     ) -> Trial:
-        backend, scaled, name = BACKENDS[settings.solver], self.scaled, settings.solver
+        backend = BACKENDS[settings.solver]
+        scaled = self.scaled
+        name = settings.solver
         if not scaled.program.rows.shape[0]:
             return self._without_rows(name)
         if clock.expired:
@@ -57,7 +60,9 @@ class Trials:
             job = Job(scaled.program, settings.replace(native=native), clock, space, wants_duals)
             if start is not None and backend.takes_start:
                 job.start = start[0], start[1] * scaled.by_column[start[0]]
-            job.first = first if backend.takes_priorities else None
+            job.first = None
+            if backend.takes_priorities:
+                job.first = first
             report = watch(backend, job)
         if report.values is None or report.end not in ("optimal", "stopped"):
             return Trial("stopped" if report.end == "optimal" else report.end, name)
@@ -65,14 +70,20 @@ class Trials:
         bound = min(_proven_bound(report, scaled.program, settings) / scaled.by_cost, cutoff)
         if fault:
             return Trial(report.end, name, bound=bound, fault=fault, rejected=values)
-        if (cost := float(self.program.cost @ values)) > cutoff + 1e-9 * abs(cutoff):
+        cost = float(self.program.cost @ values)
+        if cost > cutoff + 1e-9 * abs(cutoff):
             return Trial("infeasible", name)
-        duals = None if report.duals is None else scaled.duals(report.duals)
+        if report.duals is None:
+            duals = None
+        else:
+            duals = scaled.duals(report.duals)
         return Trial(report.end, name, values, cost, self.snapped(bound, cost), duals)
 
     def snapped(self, bound: float, cost: float) -> float:
         """A bound within rounding of the cost is the cost."""
-        return cost if cost - bound <= 2e-9 * max(abs(cost), 1 / self.scaled.by_cost) else bound
+        if cost - bound <= 2e-9 * max(abs(cost), 1 / self.scaled.by_cost):
+            return cost
+        return bound
 
     def _without_rows(self, name: str) -> Trial:
         """Several solvers refuse such a model, and each variable simply goes to a bound."""
@@ -89,9 +100,14 @@ def _proven_bound(report: Report, program: Program, settings: Settings) -> float
     """Solvers give no bound for an LP, and a stale one when presolve has solved the model."""
     assert report.values is not None
     cost = float(program.cost @ report.values)
-    reported = report.bound if report.bound > -1e19 else -math.inf
+    if report.bound > -1e19:
+        reported = report.bound
+    else:
+        reported = -math.inf
     if not program.is_integer.any():
-        return cost if report.end == "optimal" else -math.inf
+        if report.end == "optimal":
+            return cost
+        return -math.inf
     if report.end != "optimal" or settings.native:  # A native option may have loosened the gap.
         return reported
     return max(reported, cost - settings.gap / 2 * abs(cost))

@@ -27,14 +27,17 @@ def settle(
     names: Names | None = None,
 ) -> Trial:
     """Checked values with a bound, or the error that says why there are none."""
-    if reason := crossed_limits(program, names):
+    reason = crossed_limits(program, names)
+    if reason:
         raise InfeasibleError(f"The model is infeasible: {reason}. Correct that.")
-    trials, began = Trials(program), clock.elapsed
+    trials = Trials(program)
+    began = clock.elapsed
     found = _mended(trials, trials.run(settings, clock, start, first), settings, clock)
     if _is_shaky(found, settings) and not settings.careful:
         again = trials.run(settings.replace(careful=True), clock, start, first)
         again = _mended(trials, again, settings, clock)
-        found = again if found.values is None or again.cost <= found.cost else found
+        if found.values is None or again.cost <= found.cost:
+            found = again
     # A second opinion may take as long as the first did.
     patience = clock.within(max(_LEAST_SECONDS_TO_CONFIRM, clock.elapsed - began))
     if found.end not in ("optimal", "stopped"):
@@ -62,24 +65,30 @@ def _is_shaky(trial: Trial, settings: Settings) -> bool:
 
 def _mended(trials: Trials, trial: Trial, settings: Settings, clock: Clock) -> Trial:
     """Rounding integers can break rows that the other variables, solved again, would keep."""
-    program, is_free = trials.program, ~trials.program.is_integer
+    program = trials.program
+    is_free = ~trials.program.is_integer
     if trial.fault is None or trial.rejected is None or trial.fault.kind == "integrality":
         return trial
     if is_free.all() or not is_free.any():
         return trial
     rest = program.part(np.ones(len(program.row_lower), bool), is_free, trial.rejected)
-    if (solved := Trials(rest).run(referee(settings), clock.or_at_least(1.0))).values is None:
+    solved = Trials(rest).run(referee(settings), clock.or_at_least(1.0))
+    if solved.values is None:
         return trial
     values = trial.rejected.copy()
     values[is_free] = solved.values
     values, fault = checked(program, trials.sizes, values)
     cost = float(program.cost @ values)
     mended = Trial(trial.end, trial.solver, values, cost, trials.snapped(trial.bound, cost))
-    return trial if fault else mended
+    if fault:
+        return trial
+    return mended
 
 
 def _second_opinion(trials: Trials, found: Trial, settings: Settings, clock: Clock) -> Trial:
-    start = None if found.values is None else (np.arange(len(found.values)), found.values)
+    start = None
+    if found.values is not None:
+        start = (np.arange(len(found.values)), found.values)
     second = _mended(trials, trials.run(referee(settings), clock, start), settings, clock)
     if second.values is None:
         if found.values is None and second.end == "infeasible":
@@ -87,7 +96,10 @@ def _second_opinion(trials: Trials, found: Trial, settings: Settings, clock: Clo
         return found
     if second.cost < found.bound - 1e-7 * abs(found.bound):  # The first solver's proof was wrong.
         return second
-    better = second if second.cost < found.cost else found
+    if second.cost < found.cost:
+        better = second
+    else:
+        better = found
     return better._replace(bound=min(better.cost, max(found.bound, second.bound)))
 
 
@@ -99,7 +111,8 @@ def _test_refusal(
     can_stand = found.end == "infeasible" and not settings.native
     aimless = Trials(program._replace(cost=0 * program.cost))
     witness = aimless.run(referee(settings), patience if can_stand else clock.or_at_least(0.5))
-    if (witness := _mended(aimless, witness, settings, clock)).values is None:
+    witness = _mended(aimless, witness, settings, clock)
+    if witness.values is None:
         if can_stand or witness.end.startswith("infeasible"):
             raise proven_infeasible()
         raise _why_none(witness, settings.replace(native={}), clock, None)
@@ -124,8 +137,12 @@ def has_ray(
         (program.cost > 0) & np.isinf(program.lower) | (program.cost < 0) & np.isinf(program.upper)
     ).any():
         return False
-    extra = sparse.csr_array((0, len(program.cost))) if flat is None else flat
-    zeros, size = np.zeros(extra.shape[0]), np.abs(program.cost).max()
+    if flat is None:
+        extra = sparse.csr_array((0, len(program.cost)))
+    else:
+        extra = flat
+    zeros = np.zeros(extra.shape[0])
+    size = np.abs(program.cost).max()
     sides = (np.where(np.isinf(x), x, 0.0) for x in (program.lower, program.upper, *program[6:8]))
     lower, upper, row_lower, row_upper = sides
     rays = program.relaxed()._replace(

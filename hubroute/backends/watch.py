@@ -13,12 +13,15 @@ _GRACE = 0.25
 
 def watch(backend: Backend, job: Job) -> Report:
     """A fresh thread also gives HiGHS a fresh scheduler, whose thread count is fixed once set."""
-    clock, target = job.clock, job.settings.log
+    clock = job.clock
+    target = job.settings.log
     deadline = clock.elapsed + clock.remaining + _GRACE
     job.log.touch()
     with ExitStack() as stack:
         log = stack.enter_context(job.log.open(errors="replace"))
-        copy = stack.enter_context(target.open("a")) if isinstance(target, Path) else sys.stderr
+        copy = sys.stderr
+        if isinstance(target, Path):
+            copy = stack.enter_context(target.open("a"))
         future = stack.enter_context(ThreadPoolExecutor(1, "hubroute")).submit(backend.run, job)
         while True:
             try:

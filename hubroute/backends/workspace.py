@@ -18,7 +18,8 @@ rm -rf "$1"
 
 class Workspace:
     def __init__(self, folder: Path, janitor: subprocess.Popen | None) -> None:
-        self.folder, self._janitor = folder, janitor
+        self.folder = folder
+        self._janitor = janitor
 
     def tell(self, word: object) -> None:
         """Name the solver's process, or with "", none."""

@@ -34,11 +34,16 @@ class Cbc(Backend):
         options = self.options(job.settings, job.clock)
         # Its seed 0 means the time of day, and 100 + n threads are n that give repeatable results.
         options["randomCbcSeed"] = job.settings.seed % 2_000_000_000 + 1
-        options["threads"] = 100 + min(job.settings.threads, 99) if job.settings.threads > 1 else 0
+        options["threads"] = 0
+        if job.settings.threads > 1:
+            options["threads"] = 100 + min(job.settings.threads, 99)
         for name, value in {**options, **job.settings.native}.items():
             arguments += [f"-{name}", str(value)]
         arguments += ["-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
-        stop_signal = signal.SIGINT if os.name == "posix" else signal.SIGTERM
+        if os.name == "posix":
+            stop_signal = signal.SIGINT
+        else:
+            stop_signal = signal.SIGTERM
         log = run_command(job, arguments, 1.0, lambda process: process.send_signal(stop_signal))
         for name, value in job.settings.native.items():
             if re.search(rf"(?:{_COMPLAINT}) {re.escape(str(name))}", log, re.IGNORECASE):
@@ -75,7 +80,8 @@ class Cbc(Backend):
         # Two counts, the objective, then values and duals of the rows and of the columns.
         rows, count = job.program.rows.shape
         numbers = np.fromfile(job.folder / "values.bin", offset=16)
-        values, duals = numbers[-2 * count : -count], numbers[rows : 2 * rows]
+        values = numbers[-2 * count : -count]
+        duals = numbers[rows : 2 * rows]
         cost = float(job.program.cost @ values)
         if status.startswith("Optimal"):
             slack = re.findall(rf"Exiting as integer gap of {_NUMBER}", log)

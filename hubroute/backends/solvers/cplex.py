@@ -68,8 +68,12 @@ class Cplex(Backend):
         end = _ENDS.get(solution.get_status(), "stopped")
         if not solution.is_primal_feasible():
             return Report(end)
-        bound = self.native_bound(model) if job.program.is_integer.any() else -np.inf
-        duals = np.array(solution.get_dual_values()) if job.wants_duals else None
+        bound = -np.inf
+        if job.program.is_integer.any():
+            bound = self.native_bound(model)
+        duals = None
+        if job.wants_duals:
+            duals = np.array(solution.get_dual_values())
         return Report(end, np.array(solution.get_values()), bound, duals)
 
     def native_bound(self, solver_model: Any) -> float:

@@ -33,9 +33,10 @@ class Glpk(Backend):
     def run(self, job: Job) -> Report:
         arguments = [self.command, "--freemps", job.model_file().name, "-w", "values.txt"]
         for name, value in self.options(job.settings, job.clock).items():
-            arguments += (
-                [f"--{name}"] if value in (None, "") or value is True else [f"--{name}", str(value)]
-            )
+            if value in (None, "") or value is True:
+                arguments += [f"--{name}"]
+            else:
+                arguments += [f"--{name}", str(value)]
         log = run_command(job, arguments, 0.1, lambda process: process.terminate())
         if "Reading problem data" not in log:  # It stops at the first option that it cannot use.
             for name, value in job.settings.native.items():
@@ -46,20 +47,30 @@ class Glpk(Backend):
         if "UNBOUNDED" in log or "NO DUAL FEASIBLE" in log:
             return Report("infeasible_or_unbounded")
         path = job.folder / "values.txt"
-        lines = [line.split() for line in path.read_text().splitlines()] if path.exists() else []
+        if path.exists():
+            lines = [line.split() for line in path.read_text().splitlines()]
+        else:
+            lines = []
         if not lines or lines[-1][0] != "e":
             return Report("stopped")
         _, kind, _, _, status, *rest = next(line for line in lines if line[0] == "s")
         if status not in "of":
             return Report("stopped")
         # A basic solution has a status ahead of each value; an interior or a whole one has not.
-        at = 3 if kind == "bas" else 2
+        at = 2
+        if kind == "bas":
+            at = 3
         values = np.array([line[at] for line in lines if line[0] == "j"], float)
         if status == "o" or (kind == "bas" and rest[0] == "f"):
             rows = (line[at + 1] for line in lines if line[0] == "i")
-            duals = np.array(list(rows), float) if job.wants_duals else None
+            duals = None
+            if job.wants_duals:
+                duals = np.array(list(rows), float)
             return Report("optimal", values, float(job.program.cost @ values), duals)
-        bound = float(bounds[-1]) if (bounds := _PROGRESS.findall(log)) else -np.inf
+        bound = -np.inf
+        bounds = _PROGRESS.findall(log)
+        if bounds:
+            bound = float(bounds[-1])
         return Report("optimal" if "GAP TOLERANCE REACHED" in log else "stopped", values, bound)
 
     def proves_infeasible(self, condition: str, raw_status: str) -> bool:

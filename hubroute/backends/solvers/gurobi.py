@@ -71,9 +71,14 @@ class Gurobi(Backend):
             model.optimize()
         finally:
             job.cancel = lambda: None
-        values = np.array(columns.X) if model.SolCount else None
-        end, bound = _ENDS.get(model.Status, "stopped"), getattr(model, "ObjBound", -np.inf)
-        duals = np.array(model.getAttr("Pi")) if job.wants_duals and end == "optimal" else None
+        values = None
+        if model.SolCount:
+            values = np.array(columns.X)
+        end = _ENDS.get(model.Status, "stopped")
+        bound = getattr(model, "ObjBound", -np.inf)
+        duals = None
+        if job.wants_duals and end == "optimal":
+            duals = np.array(model.getAttr("Pi"))
         return Report(end, values, bound, duals)
 
 

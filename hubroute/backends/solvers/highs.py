@@ -38,7 +38,10 @@ class Highs(Backend):
         highs = load(job.program)
         logging = {"log_to_console": False, "log_file": str(job.log), "output_flag": True}
         for name, value in {**logging, **self.options(job.settings, job.clock)}.items():
-            plain = value.item() if isinstance(value, np.generic) else value
+            if isinstance(value, np.generic):
+                plain = value.item()
+            else:
+                plain = value
             is_plain = isinstance(plain, bool | int | float | str) and plain == plain
             if not is_plain or highs.setOptionValue(name, plain) == highspy.HighsStatus.kError:
                 raise self.bad_option(name, value)
@@ -47,11 +50,16 @@ class Highs(Backend):
         highs.HandleUserInterrupt = True
         job.cancel = highs.cancelSolve
         highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
+        status = highs.getModelStatus()
+        info = highs.getInfo()
         has_design = info.primal_solution_status == highspy.kSolutionStatusFeasible
         solution = highs.getSolution()
-        values = np.array(solution.col_value) if has_design else None
+        values = None
+        if has_design:
+            values = np.array(solution.col_value)
         is_mip = job.program.is_integer.any() and not job.settings.native.get("solve_relaxation")
         end = _ENDS.get(status.name, "infeasible" if "ObjectiveBound" in status.name else "stopped")
-        duals = np.array(solution.row_dual) if job.wants_duals else None
+        duals = None
+        if job.wants_duals:
+            duals = np.array(solution.row_dual)
         return Report(end, values, info.mip_dual_bound if is_mip else -np.inf, duals)

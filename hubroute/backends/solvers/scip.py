@@ -43,8 +43,9 @@ class Scip(Backend):
             for column, value in zip(*job.start, strict=True):
                 scip.setSolVal(start, columns[column], value)
             scip.addSol(start)
-        for column in () if job.first is None else job.first:
-            scip.chgVarBranchPriority(columns[column], 1)
+        if job.first is not None:
+            for column in job.first:
+                scip.chgVarBranchPriority(columns[column], 1)
         options = {"misc/catchctrlc": False, **self.options(job.settings, job.clock)}
         if "lp/threads" not in job.settings.native:
             options["lp/threads"] = min(options["lp/threads"], 64)
