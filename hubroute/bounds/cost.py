@@ -17,7 +17,8 @@ _SAFETY = 1e-9
 
 
 def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
-    places, prices = problem.places, cost_terms(problem)
+    places = problem.places
+    prices = cost_terms(problem)
     assert prices.hub is not None
     fewest = _fewest_routes(problem, places)
     hub = prices.hub + _trucks_out(problem, places, times)
@@ -51,14 +52,18 @@ def _fewest_routes(problem: Problem, places: Places) -> int:
         demand = problem.visits.sent
         carried = demand.sum() - places.sums(demand, places.counts[-1]).most
         fewest = max(fewest, math.ceil(carried / eased(problem.fleet.largest_capacity) - 1e-9))
-    return fewest if problem.fleet.may_idle else max(fewest, places.fewest_vans)
+    if problem.fleet.may_idle:
+        return fewest
+    return max(fewest, places.fewest_vans)
 
 
 def _radial_driving(problem: Problem, places: Places, times: np.ndarray) -> float:
     """A route drives at least as far as its stops lie from a hub, averaged by their demand."""
     if not 0 < problem.fleet.largest_capacity < np.inf:
         return 0.0
-    ways = (times.T, times) if problem.route_kind.starts_at_hub else (times.T,)
+    ways = [times.T]
+    if problem.route_kind.starts_at_hub:
+        ways.append(times)
     # From any hub: node 0 is added, with a free link to each.
     to_hubs = np.r_[0.0, np.where(places.eligible, 0.0, np.inf)]
     far = sum(
@@ -75,15 +80,20 @@ def _tree_bound(
     """Routes form a tree on a root above the hubs, where a stop has at most two edges and a hub
     one for each vehicle. Any multipliers on those limits, and on the number of hubs, give a
     bound."""
-    nodes, is_closed = len(times), problem.route_kind.starts_at_hub
+    nodes = len(times)
+    is_closed = problem.route_kind.starts_at_hub
     either_way = np.minimum(times, times.T)
     is_link = np.isfinite(either_way) & ~np.eye(nodes, dtype=bool)
     prices = (cost_terms(problem).drive + cost_terms(problem).delivery) * np.where(
         is_link, either_way, 0.0
     )
     huge = 4 * (nodes * prices.max() + rents.sum()) + 1  # More than any design costs.
-    edges, fleet = np.where(is_link, prices, huge), np.minimum(places.vans, nodes)
-    multipliers, per_hub, best, idle_passes = np.zeros(nodes), 0.0, 0.0, 0
+    edges = np.where(is_link, prices, huge)
+    fleet = np.minimum(places.vans, nodes)
+    multipliers = np.zeros(nodes)
+    per_hub = 0.0
+    best = 0.0
+    idle_passes = 0
     step = float(np.median(edges.min(axis=1)).clip(max=prices.max())) / 2
     hub_step = (np.ptp(rents[places.eligible]) + rents.mean() + 2 * step) / 4
     for _ in range(_PASSES):
@@ -96,14 +106,19 @@ def _tree_bound(
         forced = np.where(places.fixed, -np.inf, np.where(places.eligible, opening, np.inf))
         parent, reach = spanning_tree(weights, forced)
         is_hub = parent < 0
-        count = places.counts[-1] if per_hub > 0 else places.counts[0]
+        if per_hub > 0:
+            count = places.counts[-1]
+        else:
+            count = places.counts[0]
         parts = np.r_[np.where(is_hub, opening, reach), -2 * multipliers, -per_hub * count]
         value = parts.sum() - _SAFETY * np.abs(parts).sum()
         best, idle_passes = max(best, value), 0 if value > best else idle_passes + 1
         if clock.expired:
             break
         if idle_passes == _PATIENCE:
-            step, hub_step, idle_passes = step / 2, hub_step / 2, 0
+            step = step / 2
+            hub_step = hub_step / 2
+            idle_passes = 0
         degree = np.bincount(parent[~is_hub], minlength=nodes) + ~is_hub
         degree = degree + tours * is_hub + np.bincount(back, tours * is_hub, nodes)
         excess = degree - np.where(is_hub, fleet * (1 + is_closed), 2)

@@ -22,7 +22,8 @@ class BoundProvider:
     """With `links`, trucks take those times and not the network's."""
 
     def __init__(self, problem: Problem, links: np.ndarray | None = None) -> None:
-        self._problem, self._links = problem, links
+        self._problem = problem
+        self._links = links
         self._tree: BranchAndPrice | None = None
         self._cost: float | None = None
 
@@ -46,9 +47,12 @@ class BoundProvider:
                 self._tree = BranchAndPrice(
                     Relaxation(problem, self._matrix(values), 1.001 * goal, self._links), known
                 )
-            tree, outlook = self._tree, min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
+            tree = self._tree
+            outlook = min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
             share_out(lambda thread: tree.work(thread, clock, goal, 2 * outlook, settle))
-        return (0.0, []) if self._tree is None else (self._tree.bound, self._tree.hub_sets)
+        if self._tree is None:
+            return (0.0, [])
+        return (self._tree.bound, self._tree.hub_sets)
 
     def _can_price(self) -> bool:
         places = self._problem.places
@@ -57,19 +61,24 @@ class BoundProvider:
 
     def _matrix(self, values: np.ndarray) -> np.ndarray:
         """Times on which no design is slower than its objective."""
-        problem, times = self._problem, self._problem.scenarios.times
+        problem = self._problem
+        times = self._problem.scenarios.times
         if not problem.reroute or len(times) == 1:
             return self._mean()
-        return times[values.argmax()] if only_worst_counts(problem) else times.min(axis=0)
+        if only_worst_counts(problem):
+            return times[values.argmax()]
+        return times.min(axis=0)
 
     def _mean(self) -> np.ndarray:
-        times, weights = self._problem.scenarios.times, self._problem.scenarios.weights
+        times = self._problem.scenarios.times
+        weights = self._problem.scenarios.weights
         mean = np.tensordot(weights, np.nan_to_num(times, posinf=0.0), 1)
         return np.where(np.isinf(times).any(axis=0), np.inf, mean)
 
     def cost_bound(self, clock: Clock) -> float:
         if self._cost is None and not clock.expired:
-            problem, times = self._problem, self._problem.scenarios.times
+            problem = self._problem
+            times = self._problem.scenarios.times
             brief = clock.or_at_least(min(1.0, clock.remaining_in_all / 10))
             if problem.reroute and times.size <= _CELLS_FOR_EACH_SCENARIO:
                 each = [

@@ -69,7 +69,8 @@ def build_graph(legs: np.ndarray, customers: int) -> Graph:
 
 
 def new_labels(graph: Graph, steps: int, most: int) -> Labels:
-    nodes, customers = len(graph.legs), len(graph.is_far)
+    nodes = len(graph.legs)
+    customers = len(graph.is_far)
     return Labels(
         np.zeros(customers, np.uint32),
         np.empty((customers, most + 1), np.int32),
@@ -100,15 +101,19 @@ def _keep(
     if slot == labels.prize.shape[1]:
         return False
     labels.held[node] += 1
-    labels.length[node, slot], labels.length[node, slot + 1] = length, 2**30
-    labels.prize[node, slot], labels.memory[node, slot] = prize, memory
-    labels.parent[node, slot, 0], labels.parent[node, slot, 1] = origin, label
+    labels.length[node, slot] = length
+    labels.length[node, slot + 1] = 2**30
+    labels.prize[node, slot] = prize
+    labels.memory[node, slot] = memory
+    labels.parent[node, slot, 0] = origin
+    labels.parent[node, slot, 1] = label
     wider = memory
     while wider < _SELF and exact:
         labels.within[node, wider] = max(labels.within[node, wider], prize)
         wider = (wider + 1) | memory
     if prize > labels.best[node, length]:
-        labels.best[node, length], labels.best_label[node, length] = prize, slot
+        labels.best[node, length] = prize
+        labels.best_label[node, length] = slot
     return True
 
 
@@ -148,11 +153,14 @@ def label_routes(
 
     Unless `exact`, more prize beats less whatever they remember: quick, and only a heuristic.
     """
-    best, last = labels.best, 0
+    best = labels.best
+    last = 0
     for arc in range(len(labels.read)):
         labels.read[arc] = 0
     for node in range(len(duals)):
-        labels.held[node], labels.length[node, 0], best[node, 0] = 0, 2**30, 0.0
+        labels.held[node] = 0
+        labels.length[node, 0] = 2**30
+        best[node, 0] = 0.0
         for memory in range(_SELF):
             labels.within[node, memory] = 0.0
         if duals[node] > 0:
@@ -176,7 +184,8 @@ def label_routes(
                 if not _keep(labels, node, length, prize, 0, origin, label, exact):
                     return False
             for arc in range(graph.near_starts[node], graph.near_starts[node + 1]):
-                origin, label = graph.near_origins[arc], labels.read[arc]
+                origin = graph.near_origins[arc]
+                label = labels.read[arc]
                 while labels.length[origin, label] <= length - graph.legs[origin, node]:
                     memory = graph.memory_after[arc, labels.memory[origin, label]]
                     prize = labels.prize[origin, label] + own
@@ -206,24 +215,28 @@ def collect(
     `ends` gets the route's last customer and its label there, or -1.
     """
     for hub in range(len(caps)):
-        values[hub], ends[hub, 0] = 0.0, -1
+        values[hub] = 0.0
+        ends[hub, 0] = -1
         if hub < len(duals) and duals[hub] > 0 and caps[hub] >= 0:
             label = labels.best_label[hub, caps[hub]]
             values[hub] = labels.prize[hub, label] - duals[hub]
-            ends[hub, 0], ends[hub, 1] = labels.parent[hub, label, 0], labels.parent[hub, label, 1]
+            ends[hub, 0] = labels.parent[hub, label, 0]
+            ends[hub, 1] = labels.parent[hub, label, 1]
             continue
         for origin in range(len(duals)):
             before = caps[hub] - graph.legs[origin, hub]
             if duals[origin] > 0 and before >= 0 and labels.best[origin, before] > values[hub]:
                 values[hub] = labels.best[origin, before]
-                ends[hub, 0], ends[hub, 1] = origin, labels.best_label[origin, before]
+                ends[hub, 0] = origin
+                ends[hub, 1] = labels.best_label[origin, before]
 
 
 @entry
 def trace(labels: Labels, ends: np.ndarray, paths: np.ndarray) -> None:
     """Each route's stops from its last to its first, padded with -1, as far as they fit."""
     for route in range(len(ends)):
-        node, label = ends[route, 0], ends[route, 1]
+        node = ends[route, 0]
+        label = ends[route, 1]
         for place in range(paths.shape[1]):
             paths[route, place] = node
             if node >= 0:

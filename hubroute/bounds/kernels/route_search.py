@@ -15,7 +15,8 @@ def improve_routes(
 ) -> None:
     """Insert and exchange customers while that gains prize. `prizes` are over (hub, customer)."""
     for route in range(len(hubs)):
-        hub, path = hubs[route], paths[route]
+        hub = hubs[route]
+        path = paths[route]
         count = _keep_worthwhile(prizes[hub], hub, path)
         while count < len(path):
             customer, place, dropped = _best_move(legs, caps[hub], prizes[hub], hub, path[:count])
@@ -44,16 +45,21 @@ def _keep_worthwhile(prizes: np.ndarray, hub: int, path: np.ndarray) -> int:
     """Drop repeated customers and those with no prize; return how many are left."""
     count = 0
     for i in range(len(path)):
-        stop, path[i] = path[i], -1
+        stop = path[i]
+        path[i] = -1
         if stop >= 0 and stop != hub and prizes[stop] > 0 and not _is_on(path[:count], stop):
-            path[count], count = stop, count + 1
+            path[count] = stop
+            count = count + 1
     return count
 
 
 @inline
 def _detour(legs: np.ndarray, hub: int, path: np.ndarray, inner: int, outer: int, via: int) -> int:
     """What `via` adds between two places of the path. Place -1 is the hub."""
-    ahead = hub if inner < 0 else path[inner]
+    if inner < 0:
+        ahead = hub
+    else:
+        ahead = path[inner]
     if outer == len(path):
         return legs[via, ahead]
     return legs[via, ahead] + legs[path[outer], via] - legs[path[outer], ahead]
@@ -64,26 +70,33 @@ def _best_move(
     legs: np.ndarray, cap: int, prizes: np.ndarray, hub: int, path: np.ndarray
 ) -> tuple[int, int, int]:
     """A customer to insert, its place, and the place of a stop that makes way; -1 for none."""
-    spare, gain, move = cap, 1e-9, (-1, -1, -1)
+    spare = cap
+    gain = 1e-9
+    move = (-1, -1, -1)
     for i in range(len(path)):
         spare -= legs[path[i], path[i - 1] if i else hub]
     for new in range(len(prizes)):
         if prizes[new] <= gain or new == hub or legs[new, hub] > cap or _is_on(path, new):
             continue
-        least, place = _detour(legs, hub, path, -1, 0, new), 0
+        least = _detour(legs, hub, path, -1, 0, new)
+        place = 0
         for i in range(1, len(path) + 1):
             added = _detour(legs, hub, path, i - 1, i, new)
             if added < least:
-                least, place = added, i
+                least = added
+                place = i
         if least <= spare:
-            gain, move = prizes[new], (new, place, -1)
+            gain = prizes[new]
+            move = (new, place, -1)
             continue
         for i in range(len(path)):
             if prizes[new] - prizes[path[i]] <= gain:
                 continue
             room = spare + _detour(legs, hub, path, i - 1, i + 1, index(path[i]))
             if _detour(legs, hub, path, i - 1, i + 1, new) <= room:
-                gain, move = prizes[new] - prizes[path[i]], (new, i, i)
+                gain = prizes[new] - prizes[path[i]]
+                move = (new, i, i)
             elif least <= room and place != i and place != i + 1:
-                gain, move = prizes[new] - prizes[path[i]], (new, place, i)
+                gain = prizes[new] - prizes[path[i]]
+                move = (new, place, i)
     return move

@@ -45,7 +45,9 @@ class BranchAndPrice:
         root = Box(np.full(len(room), -np.inf), room, relaxation.fixed)
         self._heap = [(known, next(self._numbers), root)]
         self._busy: list[float] = []
-        self._level, self._rise, self._spent = known, np.inf, 0.0
+        self._level = known
+        self._rise = np.inf
+        self._spent = 0.0
         self._ceiling = relaxation.top  # A level that the relaxation itself can meet.
         self._pricers: dict[int, Pricer] = {}
         self.hub_sets: list[np.ndarray] = []
@@ -70,7 +72,9 @@ class BranchAndPrice:
         if thread not in self._pricers:
             self._pricers[thread] = Pricer(self._relaxation)
         while (taken := self._take(clock, goal, outlook)) is not None:
-            (bound, level, box), began, found = taken, clock.elapsed, [(taken[0], taken[2])]
+            (bound, level, box) = taken
+            began = clock.elapsed
+            found = [(taken[0], taken[2])]
             try:
                 found = self._test(self._pricers[thread], box, bound, level, goal, clock, settle)
             finally:
@@ -98,7 +102,8 @@ class BranchAndPrice:
 
     def _raise_level(self, goal: float, outlook: float) -> None:
         """Work grows steeply with the level, and a level left unfinished proves nothing."""
-        bound, share = self.bound, self._spent / max(outlook, 1e-9)
+        bound = self.bound
+        share = self._spent / max(outlook, 1e-9)
         self._rise *= 0.4 if share > 0.1 else 0.7 if share > 0.04 else 1.5
         self._rise = max(
             min(self._rise, (min(goal, self._ceiling) - bound) / 3), _LEAST_RISE * goal
@@ -114,7 +119,8 @@ class BranchAndPrice:
         """It was out of reach. What has been split and refuted serves a lower one too."""
         bound = self.bound
         self._rise = max((self._level - bound) / 2, _LEAST_RISE * goal)
-        self._level, self._spent = min(self._level, bound + self._rise), 0.0
+        self._level = min(self._level, bound + self._rise)
+        self._spent = 0.0
 
     def _test(
         self,
@@ -127,19 +133,26 @@ class BranchAndPrice:
         settle: Settle | None,
     ) -> list[tuple[float, Box]]:
         """The box with a higher bound, or its parts."""
-        relaxation, farthest = self._relaxation, min(level * _LOOK_AHEAD, self._relaxation.top)
+        relaxation = self._relaxation
+        farthest = min(level * _LOOK_AHEAD, self._relaxation.top)
 
         def caps(worst: float) -> np.ndarray:
             found = relaxation.caps(box.low, box.room, worst)
             return np.where(box.is_open | (box.is_open.sum() < relaxation.hubs), found, -1)
 
         def highest(is_refuted: Callable[[np.ndarray], bool]) -> float:
-            least, most = level, farthest
+            least = level
+            most = farthest
             if is_refuted(caps(most)):
                 return most
             for _ in range(6):
                 middle = (least + most) / 2
-                least, most = (middle, most) if is_refuted(caps(middle)) else (least, middle)
+                if is_refuted(caps(middle)):
+                    least = middle
+                    most = most
+                else:
+                    least = least
+                    most = middle
             return least
 
         def is_void(limits: np.ndarray) -> bool:
@@ -159,12 +172,14 @@ class BranchAndPrice:
                 leeway,
             )
             box = box._replace(warm_start=solved.warm_start)
-            if (multipliers := solved.multipliers) is not None:
+            multipliers = solved.multipliers
+            if multipliers is not None:
                 refutes = partial(pricer.refutes, is_open=box.is_open, multipliers=multipliers)
                 return [(highest(refutes), box)]
             if clock.expired:
                 return [(bound, box)]
-            if parts := self._split(box, solved, level):
+            parts = self._split(box, solved, level)
+            if parts:
                 return [(bound, part) for part in parts]
         if (
             settle
@@ -179,7 +194,8 @@ class BranchAndPrice:
 
     def _split(self, box: Box, solved: MasterResult, level: float) -> list[Box]:
         """On the reach whose two sides each cut off most of the LP's routes; or else on a hub."""
-        relaxation, fractions = self._relaxation, solved.hubs
+        relaxation = self._relaxation
+        fractions = solved.hubs
         assert fractions is not None
         hubs, steps, share = solved.routes
         favoured = np.argsort(-(fractions + box.is_open), kind="stable")[: relaxation.hubs]
@@ -192,7 +208,8 @@ class BranchAndPrice:
         # A route needs each reach to be at least `above`, and at most `below`.
         above = radius[:, None] + links
         below = np.maximum(-radius, relaxation.sorting[hubs] / 2)[:, None] + links
-        least, most = below.min(axis=0, initial=np.inf), above.max(axis=0, initial=-np.inf)
+        least = below.min(axis=0, initial=np.inf)
+        most = above.max(axis=0, initial=-np.inf)
         if len(nodes := np.flatnonzero(most - least > 4 * relaxation.step)):
             marks = np.linspace(least[nodes], most[nodes], _THRESHOLDS + 2)[1:-1, None]
             cut = [

@@ -78,13 +78,16 @@ class _Master:
     def __init__(
         self, relaxation: Relaxation, caps: np.ndarray, is_open: np.ndarray, warm_start: WarmStart
     ) -> None:
-        self._relaxation, self._caps = relaxation, caps
-        customers, nodes = relaxation.customers, len(caps)
+        self._relaxation = relaxation
+        self._caps = caps
+        customers = relaxation.customers
+        nodes = len(caps)
         self._loaded = loaded = nodes * bool(relaxation.loads.any())
         sides = np.r_[
             np.ones(customers), np.zeros(nodes + loaded), -np.ones(len(relaxation.budgets))
         ]
-        self._lp, self._rows = GrowingLP(sides), len(sides)
+        self._lp = GrowingLP(sides)
+        self._rows = len(sides)
         # With a vehicle for each customer in reach, a hub simply covers them all.
         reach = in_reach(relaxation, caps)
         self.is_ample = relaxation.fleet + 1 >= reach.sum(axis=0)
@@ -113,13 +116,15 @@ class _Master:
             self.add(warm_start.columns.within(relaxation, caps)[0])
 
     def add(self, columns: Columns) -> None:
-        count, is_stop = len(columns.hubs), columns.paths >= 0
+        count = len(columns.hubs)
+        is_stop = columns.paths >= 0
         rows = np.column_stack([columns.paths, self._relaxation.customers + columns.hubs])
         is_entry = np.column_stack([is_stop, np.ones(count, bool)])
         data = np.where(np.arange(rows.shape[1]) < is_stop.shape[1], 1.0, -1.0) * is_entry
         if self._loaded:
             load = np.r_[self._relaxation.loads, 0.0][columns.paths].sum(axis=1)
-            rows, data = np.c_[rows, rows[:, -1] + self._loaded], np.c_[data, -load]
+            rows = np.c_[rows, rows[:, -1] + self._loaded]
+            data = np.c_[data, -load]
             is_entry = np.c_[is_entry, load > 0]
         starts = np.r_[0, is_entry.sum(axis=1).cumsum()]
         matrix = sparse.csc_array((data[is_entry], rows[is_entry], starts), (self._rows, count))
@@ -170,7 +175,8 @@ class _Master:
         """The same, by local search from the routes in use and from one of each hub."""
         if self._seeds is None or not self._parts:
             return 0
-        relaxation, (columns, used) = self._relaxation, self._routes()
+        relaxation = self._relaxation
+        (columns, used) = self._routes()
         starts = zip(self._seeds, columns.take(used > 1e-7), strict=True)
         columns = Columns(*map(np.concatenate, starts))
         improve_routes(relaxation.graph.legs, self._caps, self.duals.prizes(relaxation), *columns)
@@ -178,7 +184,8 @@ class _Master:
         return self._add_best(columns, self._gains(columns))
 
     def result(self, duals: Duals | None, multipliers: np.ndarray | None = None) -> MasterResult:
-        relaxation, hubs = self._relaxation, self._values[: len(self._caps)]
+        relaxation = self._relaxation
+        hubs = self._values[: len(self._caps)]
         ample = np.flatnonzero(self.is_ample & (hubs > 1e-6))
         legs = relaxation.graph.legs[: relaxation.customers, ample]
         routes = ample, (legs * (legs <= self._caps[ample])).max(axis=0), hubs[ample]
@@ -186,7 +193,8 @@ class _Master:
             return MasterResult(WarmStart(None, duals), multipliers, hubs, routes)
         columns, used = self._routes()
         kept = np.lexsort((-np.arange(len(used)), used <= 1e-7))[:_COLUMNS_KEPT]
-        columns, used = columns.take(kept), used[kept]
+        columns = columns.take(kept)
+        used = used[kept]
         own = (
             columns.hubs,
             columns.within(relaxation, self._caps)[1],
@@ -206,34 +214,46 @@ def solve_master(
     An LP within `leeway` of the number of hubs is given up, since its last gains come slowly.
     """
     master = _Master(relaxation, caps, is_open, warm_start)
-    centre, merit, smoothing = warm_start.duals, -np.inf, 1.0
-    exact, searches, stalls, last_cost = False, 0, 0, np.inf
+    centre = warm_start.duals
+    merit = -np.inf
+    smoothing = 1.0
+    exact = False
+    searches = 0
+    stalls = 0
+    last_cost = np.inf
     for _ in range(_MOST_PASSES):
         cost, multipliers = master.solve()
         if cost <= relaxation.hubs * (1 + 1e-6 + leeway) or clock.expired:
             break
         # Local search pays only where it saves several labellings, one for each rate.
         if searches < pricer.rate_count - 1 and not exact and (found := master.add_searched()):
-            searches += 1 if found > _FEW_COLUMNS else pricer.rate_count
+            if found > _FEW_COLUMNS:
+                searches += 1
+            else:
+                searches += pricer.rate_count
             continue
         if cost > last_cost * (1 - _LEAST_FALL):  # The coarse grid may be hiding routes.
             stalls += 1
             exact |= stalls % 2 == 0
         duals = master.duals.toward(centre, smoothing)
-        searches, last_cost = 0, cost
+        searches = 0
+        last_cost = cost
         if not pricer.label(*duals, wider if exact else caps, exact=exact):
             break
         shortfall = (pricer.shortfall if exact else pricer.estimate)(caps, is_open, multipliers)
         if not exact and shortfall > _WORTH_TESTING * (1 - relaxation.hubs / cost):
             if not pricer.label(*duals, wider, exact=True):
                 break
-            exact, shortfall = True, pricer.shortfall(caps, is_open, multipliers)
+            exact = True
+            shortfall = pricer.shortfall(caps, is_open, multipliers)
         if exact and shortfall > 0:
             return master.result(duals, multipliers)
         if shortfall > merit:
-            centre, merit = duals, shortfall
+            centre = duals
+            merit = shortfall
         if master.add_labelled(pricer):
-            exact, smoothing = False, _SMOOTHING * (merit > _POOR_SHORTFALL)
+            exact = False
+            smoothing = _SMOOTHING * (merit > _POOR_SHORTFALL)
         elif smoothing:
             smoothing = 0.0
         elif exact:

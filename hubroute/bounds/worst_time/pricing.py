@@ -28,14 +28,18 @@ class _Labelling:
         self._grids = [
             (graph, new_labels(graph, relaxation.steps, _MOST_LABELS)) for graph in graphs
         ]
-        (self._graph, self.labels), self._coarseness = self._grids[0], 1.0
+        (self._graph, self.labels) = self._grids[0]
+        self._coarseness = 1.0
         self._ends = np.zeros((len(relaxation.order), 2), np.int32)
         self.prizes = np.zeros(relaxation.customers)
 
     def label(self, prizes: np.ndarray, caps: np.ndarray, exact: bool) -> bool:
         relaxation = self._relaxation
         self._graph, self.labels = self._grids[not exact]
-        self._coarseness = 1.0 if exact else relaxation.coarseness
+        if exact:
+            self._coarseness = 1.0
+        else:
+            self._coarseness = relaxation.coarseness
         horizon = (self._on_grid(caps) - self._graph.legs[: relaxation.customers]).max(axis=1)
         if relaxation.is_closed and exact:
             horizon[:] = relaxation.steps
@@ -66,7 +70,8 @@ class Pricer:
     def __init__(self, relaxation: Relaxation) -> None:
         self._relaxation = relaxation
         self._labellings: list[_Labelling] = []
-        self._duals, self._rates = np.zeros(relaxation.customers), np.zeros(1)
+        self._duals = np.zeros(relaxation.customers)
+        self._rates = np.zeros(1)
         self._own = np.zeros(len(relaxation.order))  # By node, the prize that it has as a hub.
 
     def label(self, duals: np.ndarray, rates: np.ndarray, caps: np.ndarray, *, exact: bool) -> bool:
@@ -75,14 +80,18 @@ class Pricer:
         Each hub has its own rate, and each rate takes a labelling. So after 0, it takes the rate
         of the hub that seems to collect most, among those with none near their own.
         """
-        relaxation, rate = self._relaxation, 0.0
-        self._duals, self._rates = duals, np.zeros(0)
+        relaxation = self._relaxation
+        rate = 0.0
+        self._duals = duals
+        self._rates = np.zeros(0)
         self._own[: len(duals)] = duals
-        values, is_waiting = np.full(len(caps), np.inf), (rates > 0) & (caps >= 0)
+        values = np.full(len(caps), np.inf)
+        is_waiting = (rates > 0) & (caps >= 0)
         for number in range(_MOST_RATES):
             if number == len(self._labellings):
                 self._labellings.append(_Labelling(relaxation))
-            labelling, self._rates = self._labellings[number], np.append(self._rates, rate)
+            labelling = self._labellings[number]
+            self._rates = np.append(self._rates, rate)
             if not labelling.label((duals - rate * relaxation.loads).clip(0), caps, exact):
                 return False
             is_waiting &= np.abs(rates - rate) > _NEAR_RATE * rates
@@ -111,7 +120,8 @@ class Pricer:
 
     def hubs(self, caps: np.ndarray, routes: np.ndarray) -> np.ndarray:
         """By hub, the most prize with all its vehicles; and no more than lies within its reach."""
-        relaxation, count = self._relaxation, len(self._duals)
+        relaxation = self._relaxation
+        count = len(self._duals)
         others = in_reach(relaxation, caps) & ~np.eye(count, len(caps), dtype=bool)
         nearby = np.array([labelling.prizes for labelling in self._in_use]) @ others
         credit = self._rates[:, None] * relaxation.room
@@ -135,7 +145,9 @@ class Pricer:
 
     def _share_left(self, collected: float, at_most: float = 1.0) -> float:
         total = self._duals.sum()
-        return min(float(1 - collected / total - _MARGIN), at_most) if total else -1.0
+        if total:
+            return min(float(1 - collected / total - _MARGIN), at_most)
+        return -1.0
 
     def _most(
         self, values: np.ndarray, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray
@@ -151,9 +163,11 @@ class Pricer:
         self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray
     ) -> float:
         """One closed tour may pass half the worst time by x, if all others stay x short of it."""
-        relaxation, best = self._relaxation, self._labellings[0].labels.best
+        relaxation = self._relaxation
+        best = self._labellings[0].labels.best
         anywhere = best[: relaxation.customers][self._duals > 0].max(axis=0)
-        whole, most = self.routes(caps)[0], 0.0
+        whole = self.routes(caps)[0]
+        most = 0.0
         marks = np.unique(
             np.r_[0, np.geomspace(2, relaxation.steps, _OVERHANGS).astype(int), relaxation.steps]
         )

@@ -23,29 +23,40 @@ class Relaxation:
         self, problem: Problem, times: np.ndarray, top: float, links: np.ndarray | None = None
     ) -> None:
         places = problem.places
-        self.is_closed, self.hubs = problem.route_kind.starts_at_hub, places.counts[-1]
+        self.is_closed = problem.route_kind.starts_at_hub
+        self.hubs = places.counts[-1]
         self.fewest_hubs = places.counts[0]
-        sorting, back = problem.places.sort_time, times.T
-        links = times if links is None else links
+        sorting = problem.places.sort_time
+        back = times.T
+        if links is None:
+            links = times
         self.offset = 0.0  # What every journey takes beyond what is modelled.
         if self.is_closed:
-            legs, links = np.minimum(times, back), (links + links.T) / 2
-            self.offset, sorting = float(sorting[places.eligible].min()), 0 * sorting
+            legs = np.minimum(times, back)
+            links = (links + links.T) / 2
+            self.offset = float(sorting[places.eligible].min())
+            sorting = 0 * sorting
         elif problem.route_kind.drives_backward:
-            legs, links = (times + back) / 2, (links + links.T) / 2
+            legs = (times + back) / 2
+            links = (links + links.T) / 2
         else:
-            legs, links = times, np.maximum(links, links.T)
+            legs = times
+            links = np.maximum(links, links.T)
         legs = shortest_paths(legs + problem.visits.stop_time[:, None])
         # Any metric below the links will do, so a missing one may take the longest that counts.
         links = shortest_paths(np.where(np.isfinite(links), LineHaul(problem).driving(links), top))
         stops_a_route = places.stops / min(places.most_vans, max(places.stops, 1))
         self.steps = int(np.clip(_STEPS_A_LEG * stops_a_route, *_STEPS))
         self.path_width = int(np.clip(4 * stops_a_route, *_PATH_WIDTHS))
-        self.top, self.step = top, top / 2 / self.steps
+        self.top = top
+        self.step = top / 2 / self.steps
         whole = np.floor(np.minimum(legs / self.step * (1 - 1e-12), 2 * self.steps + 2))
         self.order, self.customers = _customers_first(whole)
-        order, square = self.order, np.ix_(self.order, self.order)
-        self.legs, self.links, self.sorting = legs[square], links[square], sorting[order]
+        order = self.order
+        square = np.ix_(self.order, self.order)
+        self.legs = legs[square]
+        self.links = links[square]
+        self.sorting = sorting[order]
         self.graph = build_graph(whole[square].astype(np.int64), self.customers)
         # Routes are sought on a coarser grid, whose legs are rounded to the nearest step.
         self.coarseness = max(1.0, self.steps / max(_COARSE_STEPS_A_LEG * stops_a_route, 100))
