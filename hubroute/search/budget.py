@@ -14,14 +14,21 @@ def rounds_longer(seconds: float, than: float) -> float:
 
 class TimeBudget:
     def __init__(self, instance: Instance, clock: Clock, fills_time: bool) -> None:
-        self._instance, self._clock, self._fills_time = instance, clock, fills_time
-        self._number, self._steps, self._began, self._seconds = 0, 0, 0.0, 0.0
+        self._instance = instance
+        self._clock = clock
+        self._fills_time = fills_time
+        self._number = 0
+        self._steps = 0
+        self._began = 0.0
+        self._seconds = 0.0
         self._rank: tuple[float, float] | None = None
-        self._has_gained, self._idle_rounds = True, 0
+        self._has_gained = True
+        self._idle_rounds = 0
 
     def steps(self, number: int, is_proving: bool) -> int:
         """A run that the clock cuts off is still hot and is lost, so the last is made to fit."""
-        stops, left = self._instance.places.stops + 1, self._clock.remaining
+        stops = self._instance.places.stops + 1
+        left = self._clock.remaining
         steps = stops * min(
             BUDGET.first_steps * BUDGET.growth ** min(number, 20), BUDGET.most_steps
         )
@@ -32,12 +39,15 @@ class TimeBudget:
                 stops > BUDGET.stops_for_one_run and number >= BUDGET.steady_round
             ):
                 steps = max(min(fitting, stops * BUDGET.most_steps_to_fill), stops)
-        self._number, self._steps, self._began = number, int(steps), self._clock.elapsed
+        self._number = number
+        self._steps = int(steps)
+        self._began = self._clock.elapsed
         return self._steps
 
     def end_round(self, rank: tuple[float, float] | None) -> None:
         self._seconds = self._clock.elapsed - self._began
-        before, self._rank = self._rank, rank
+        before = self._rank
+        self._rank = rank
         self._has_gained = (
             before is None
             or rank is None

@@ -40,18 +40,27 @@ class Instance:
     def __init__(
         self, problem: Problem, linear: LinearModel | None = None, budget: DelayBudget | None = None
     ) -> None:
-        self.problem, self.budget = problem, budget
+        self.problem = problem
+        self.budget = budget
         self.places = places = problem.places
-        linear = linear_model_of(problem) if linear is None else linear
+        if linear is None:
+            linear = linear_model_of(problem)
         times = problem.scenarios.times
         self.scenarios, self.nodes = times.shape[:2]
         self.share_routes = problem.scenarios.share_routes
         # Shared routes are timed on the mean of the scenarios, and then on each.
-        self.layers = 1 + self.scenarios if self.share_routes else 1
-        self.plans = 1 if self.share_routes else self.scenarios
+        self.layers = 1
+        if self.share_routes:
+            self.layers = 1 + self.scenarios
+        if self.share_routes:
+            self.plans = 1
+        else:
+            self.plans = self.scenarios
         is_link = np.isfinite(times)
         no_link = longest_time(problem) * (1 + float(np.max(budget.factor)) if budget else 1)
-        self.delays = None if budget is None else read_only(delays_within(budget, times[0]))
+        self.delays = None
+        if budget is not None:
+            self.delays = read_only(delays_within(budget, times[0]))
         self.links = self.times = times if is_link.all() else read_only(np.minimum(times, no_link))
         if linear.closed_arcs is not None:
             is_link &= ~linear.closed_arcs
@@ -82,10 +91,15 @@ class Instance:
         self.neighbourhood, self.leg_time = self._find_neighbours()
         self._shortest: np.ndarray | None = None
         is_plain = linear.is_blank and not self.share_routes and budget is None
-        self.scaling = None if is_plain else Scaling(self, linear)
+        self.scaling = None
+        if not is_plain:
+            self.scaling = Scaling(self, linear)
         self.offset = linear.offset - (self.scaling.shift if self.scaling else 0.0)
         # Every plan of a valid design has a value below this.
-        self.ceiling = self.scaling.scale.ceiling if self.scaling else self.deadline
+        if self.scaling:
+            self.ceiling = self.scaling.scale.ceiling
+        else:
+            self.ceiling = self.deadline
         self.is_linked = self.scaling is not None and self.scaling.is_linked
         self._combined_as = problem
         if self.scaling and (self.scaling.prices_routes or not self.scaling.time_weight):
@@ -99,16 +113,23 @@ class Instance:
         return math.comb(len(self.free_sites), hubs - len(self.fixed_hubs))
 
     def combine(self, values: np.ndarray) -> float:
-        return combine(self._combined_as, values) if self.is_sum else float(values.max())
+        if self.is_sum:
+            return combine(self._combined_as, values)
+        return float(values.max())
 
     def shares(self, values: np.ndarray) -> np.ndarray:
-        return shares(self._combined_as, values) if self.plans > 1 else np.ones(1)
+        if self.plans > 1:
+            return shares(self._combined_as, values)
+        return np.ones(1)
 
     def least_values(self, least_times: np.ndarray) -> np.ndarray:
         """From bounds on the scenarios' worst times, bounds on the plans' values."""
         if self.scaling is None:
             return least_times.copy()
-        times = np.array([combine(self.problem, least_times)]) if self.share_routes else least_times
+        if self.share_routes:
+            times = np.array([combine(self.problem, least_times)])
+        else:
+            times = least_times
         return self.scaling.time_weight * times + self.scaling.least_price
 
     @cached_property
@@ -139,7 +160,10 @@ class Instance:
         legs = np.take_along_axis(apart, near[:, 1:4], 1)
         legs = legs[(legs > 0) & (legs < self.data.no_link)]
         # The median guards against a huge number that stands for a missing link.
-        usual = min(legs.mean(), 10 * np.median(legs)) if legs.size else self.data.no_link / 100
+        if legs.size:
+            usual = min(legs.mean(), 10 * np.median(legs))
+        else:
+            usual = self.data.no_link / 100
         movable = self.places.eligible & ~self.places.fixed
         counts = np.isin(np.arange(self.nodes + 2), self.places.counts)
         return Neighbourhood(near.astype(np.uint32), movable, counts), float(usual)
@@ -159,15 +183,21 @@ class Instance:
     @property
     def shortest_paths_work(self) -> int:
         """What the shortest paths would still cost, in the units of the branch and bound."""
-        return 0 if self._shortest is not None else self.scenarios * self.nodes**3 // 8
+        if self._shortest is not None:
+            return 0
+        return self.scenarios * self.nodes**3 // 8
 
     def matrices(self, workers: Workers) -> Matrices | None:
         """With the shortest paths in every scenario, or None if time ran out first."""
         if self._shortest is None:
             parts = np.array_split(self.times, min(self.scenarios, workers.task_count))
             paths = workers.map(lambda part: shortest_paths(part, stop=workers.stop), parts)
-            self._shortest = None if workers.stop[0] else np.concatenate(paths)
-        return None if self._shortest is None else Matrices(self.times, self.links, self._shortest)
+            self._shortest = None
+            if not workers.stop[0]:
+                self._shortest = np.concatenate(paths)
+        if self._shortest is None:
+            return None
+        return Matrices(self.times, self.links, self._shortest)
 
     def with_fewer_vehicles(self, design: Design) -> ProblemData:
         """The data for annealing this design, less the idle vehicles that could never all run."""
@@ -196,14 +226,17 @@ class Instance:
     def random_hubs(self, rng: np.random.Generator) -> np.ndarray | None:
         """Hubs whose vehicles fit the stops, or None if a few tries find none."""
         for count in rng.permutation(self.places.counts):
-            sites, free = rng.permutation(self.free_sites), count - len(self.fixed_hubs)
+            sites = rng.permutation(self.free_sites)
+            free = count - len(self.fixed_hubs)
             for _ in range(200):
                 hubs = np.concatenate([self.fixed_hubs, sites[:free]])
-                if not (surplus := self.fleet_surplus(hubs)):
+                surplus = self.fleet_surplus(hubs)
+                if not surplus:
                     return hubs
                 if self.sets_of(count) == 1:
                     break
-                old, new = rng.integers(free), rng.integers(free, len(sites))
+                old = rng.integers(free)
+                new = rng.integers(free, len(sites))
                 if (self.data.fleet[sites[old]] - self.data.fleet[sites[new]]) * surplus > 0:
                     sites[[old, new]] = sites[[new, old]]
         return None
@@ -214,7 +247,8 @@ class Instance:
 
     def fleet_surplus(self, hubs: np.ndarray) -> int:
         """1 if these hubs have too many vehicles for the stops, -1 if too few, else 0."""
-        vehicles, stops = self.data.fleet[hubs].sum(), self.nodes - len(hubs)
+        vehicles = self.data.fleet[hubs].sum()
+        stops = self.nodes - len(hubs)
         if vehicles * self.data.max_stops < stops or vehicles < self.problem.route_kind.fewest_vans:
             return -1
         return int(vehicles > stops and not self.data.idle)

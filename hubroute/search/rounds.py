@@ -50,11 +50,16 @@ class Rounds:
         self._instance = instance
         self._workers = workers
         self._provider = provider
-        self._gap = gap if gap > _NEGLIGIBLE_GAP else 0.0
+        self._gap = 0.0
+        if gap > _NEGLIGIBLE_GAP:
+            self._gap = gap
         self._proves = proves or instance.places.stops <= EXACT.stops_in_easy_reach
         self._schedule = TimeBudget(instance, workers.clock, fills_time)
-        kind = LinkedScenarios if instance.is_linked else Multistart
-        self.heuristic = kind(instance, workers, rng)
+        self.heuristic: Multistart
+        if instance.is_linked:
+            self.heuristic = LinkedScenarios(instance, workers, rng)
+        else:
+            self.heuristic = Multistart(instance, workers, rng)
         self._exact = BranchAndBound(instance, workers, self._cutoff)
         self._root_bounds = RootBounds(instance, workers)
         self._proven = 0.0
@@ -125,7 +130,10 @@ class Rounds:
 
     def report(self, stage: str) -> None:
         """Tell the clock's listener of the best objective and the bound."""
-        best = np.inf if self.best is None else self.best.objective
+        if self.best is None:
+            best = np.inf
+        else:
+            best = self.best.objective
         offset = self._instance.offset
         self._workers.clock.report(stage, best + offset, self.bound + offset)
 

@@ -36,7 +36,10 @@ class Workers:
         futures = [self._pool.submit(work, task) for task in tasks]
         while True:
             try:
-                patience = 0.05 if self.stop[0] else min(0.05, self.clock.remaining)
+                if self.stop[0]:
+                    patience = 0.05
+                else:
+                    patience = min(0.05, self.clock.remaining)
                 if not wait(futures, patience).not_done:
                     return [future.result() for future in futures]
                 self.clock.tick()

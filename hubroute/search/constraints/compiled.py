@@ -48,15 +48,24 @@ class ConstraintCompiler:
     """The plans' objectives are scaled to have the true objective as their mean."""
 
     def __init__(self, linear: LinearModel, problem: Problem, leg: float, mode: Mode) -> None:
-        nodes, weights = len(problem.network.nodes), problem.scenarios.weights
-        self._linear, self._nodes, self._leg, self._mode = linear, nodes, leg, mode
-        self._weights, self._days = weights, len(weights)
+        nodes = len(problem.network.nodes)
+        weights = problem.scenarios.weights
+        self._linear = linear
+        self._nodes = nodes
+        self._leg = leg
+        self._mode = mode
+        self._weights = weights
+        self._days = len(weights)
         both = linear.limits.terms, linear.objective.terms
         kinds = np.unique(np.concatenate([terms.kind for terms in both]))
-        self._layers = self._days + 1 if mode == "layered" else 1
+        self._layers = 1
+        if mode == "layered":
+            self._layers = self._days + 1
         differs = any((terms.day != EVERY).any() for terms in both)
         differs |= any(row.day != EVERY for row in linear.routes) or np.ndim(linear.deadlines) > 0
-        self._plans = self._days if mode == "apart" and differs else 1
+        self._plans = 1
+        if mode == "apart" and differs:
+            self._plans = self._days
         is_timed = any(_is_timed(terms).any() for terms in both)
         start = 2 * nodes + (2 * nodes + TOTALS) * self._layers * is_timed
         is_used = np.isin([STOP, ARC, FLOW, TRUCKS], kinds)
@@ -64,9 +73,9 @@ class ConstraintCompiler:
         self._offsets = np.r_[np.arange(4) * nodes, 4 * nodes + np.arange(TOTALS), pairs_at]
         stop, arc, flow, trucks = np.where(is_used, pairs_at, -1).tolist()
         self._layout = Layout(nodes, stop, arc, flow, trucks, is_timed, DELIVERY in kinds)
-        self._parcels = (
-            parcels_of(problem, LATE in kinds, leg) if np.isin(kinds, ON_PARCELS).any() else None
-        )
+        self._parcels = None
+        if np.isin(kinds, ON_PARCELS).any():
+            self._parcels = parcels_of(problem, LATE in kinds, leg)
         self._usual = usual_amounts(problem, leg)
 
     def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:
@@ -74,10 +83,12 @@ class ConstraintCompiler:
         deadlines = np.minimum(np.broadcast_to(linear.deadlines, self._days), deadline)
         weights = np.ones(1)
         if self._mode == "layered":
-            deadlines, weights = np.r_[deadlines.max(), deadlines], np.r_[0.0, self._weights]
+            deadlines = np.r_[deadlines.max(), deadlines]
+            weights = np.r_[0.0, self._weights]
         elif self._plans == 1:
             deadlines = deadlines.min(keepdims=True)
-        tail = tail if self._mode == "layered" else 0.0
+        if self._mode != "layered":
+            tail = 0.0
         service = Service(weights, tail, float(linear.time_weight), 0.0, matters)
         limits = self._limits(linear.limits)
         first_group = int(limits.rows["group"].max(initial=0)) + 1
@@ -98,7 +109,8 @@ class ConstraintCompiler:
 
     def _copies(self, sums: LinearRows) -> np.ndarray:
         """Each limit's copies, as sorted keys of day x rows + row."""
-        terms, count = sums.terms, len(sums.constant)
+        terms = sums.terms
+        count = len(sums.constant)
         is_own = terms.day != EVERY
         repeats = np.zeros(count, bool)
         if self._plans > 1:
@@ -112,17 +124,20 @@ class ConstraintCompiler:
         return np.unique(np.r_[single, many.ravel()])
 
     def _limits(self, sums: LinearRows) -> Limits:
-        terms, count = sums.terms, len(sums.constant)
+        terms = sums.terms
+        count = len(sums.constant)
         keys = self._copies(sums)
         day, row = np.divmod(keys, max(count, 1))
         plan = day * (self._plans > 1)
         local = np.arange(len(keys)) - np.searchsorted(plan, plan)
-        common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
+        common = terms.take(terms.day == EVERY)
+        own = terms.take(terms.day != EVERY)
         copy, term = _pairs(row, common.row, count)
         common = common.take(term)
         own_copy = np.searchsorted(keys, own.day * count * (self._plans > 1) + own.row)
         feature = np.r_[self.features(common, day[copy]), self.features(own, own.day)]
-        copy, scale = np.r_[copy, own_copy], self._scales(sums)[row]
+        copy = np.r_[copy, own_copy]
+        scale = self._scales(sums)[row]
         matrix = sparse.csr_array(
             (
                 np.r_[common.weight, own.weight] * scale[copy],
@@ -131,7 +146,8 @@ class ConstraintCompiler:
             (self._plans * self.size, local.max(initial=0) + 1),
         )
         entries = np.zeros(matrix.nnz, ENTRY)
-        entries["weight"], entries["row"] = matrix.data, matrix.indices
+        entries["weight"] = matrix.data
+        entries["row"] = matrix.indices
         rows = np.zeros((self._plans, local.max(initial=-1) + 1), ROW)
         rows["constant"][plan, local] = sums.constant[row] * scale
         rows["group"][plan, local] = sums.group[row] + 1
@@ -141,7 +157,8 @@ class ConstraintCompiler:
 
     def _scales(self, sums: LinearRows) -> np.ndarray:
         """One over what a usual term adds."""
-        terms, count = sums.terms, len(sums.constant)
+        terms = sums.terms
+        count = len(sums.constant)
         sizes = np.abs(terms.weight) * self._usual[terms.kind]
         total, many = (np.bincount(terms.row, x, count) for x in (sizes, None))
         return np.divide(many, total, out=np.ones(count), where=total > 0)
@@ -149,14 +166,18 @@ class ConstraintCompiler:
     def _objective(self, sums: LinearRows) -> Objective:
         weights = np.zeros((self._plans, max(len(sums.constant), 1), self.size))
         terms = sums.terms
-        common, own = terms.take(terms.day == EVERY), terms.take(terms.day != EVERY)
+        common = terms.take(terms.day == EVERY)
+        own = terms.take(terms.day != EVERY)
         if self._mode == "layered":
-            timed, common = common.take(_is_timed(common)), common.take(~_is_timed(common))
+            timed = common.take(_is_timed(common))
+            common = common.take(~_is_timed(common))
             features = self.features(timed, np.arange(self._days)[:, None])
             np.add.at(weights[0], (timed.row, features), self._weights[:, None] * timed.weight)
         np.add.at(weights[0], (common.row, self.features(common, 0)), common.weight)
         weights[1:] = weights[0]
-        share = self._weights[own.day] if self._plans > 1 else 1.0
+        share = 1.0
+        if self._plans > 1:
+            share = self._weights[own.day]
         cells = own.day * (self._plans > 1), own.row, self.features(own, own.day)
         np.add.at(weights, cells, own.weight / share)
         rows = np.zeros(weights.shape[:2], ROW)
@@ -166,35 +187,49 @@ class ConstraintCompiler:
         return Objective(weights, rows)
 
     def _route_rows(self, first_group: int) -> RouteRows:
-        given, nodes = self._linear.routes, self._nodes
+        given = self._linear.routes
+        nodes = self._nodes
         days = np.array([row.day if self._plans > 1 else EVERY for row in given], np.int64)
         applies = (days == EVERY) | (days == np.arange(self._plans)[:, None])
         # A last, blank row fills up the plans that have fewer.
         rows = np.zeros(len(given) + 1, ROUTE_ROW)
         stop, limit = np.zeros((2, len(rows), nodes))
-        rows["arcs"], arcs = -1, list[np.ndarray]()
+        rows["arcs"] = -1
+        arcs = list[np.ndarray]()
         for r, row in enumerate(given):
             times = np.array([row.inbound, row.outbound, row.drive])
-            arc = np.zeros(1) if row.arc is None else row.arc
+            if row.arc is None:
+                arc = np.zeros(1)
+            else:
+                arc = row.arc
             near = np.abs(arc).mean() * 4 / nodes**0.5
             scale = 1 / ((np.abs(row.stop).mean() + times.sum() * self._leg + near) or 1.0)
             grows = min(row.stop.min(), arc.min()) >= 0
-            matrix = -1 if row.arc is None else len(arcs)
+            if row.arc is None:
+                matrix = -1
+            else:
+                matrix = len(arcs)
             rows[r] = (*(times * scale), matrix, first_group + r, grows, times.any())
-            stop[r], limit[r] = row.stop * scale, row.limit * scale
+            stop[r] = row.stop * scale
+            limit[r] = row.limit * scale
             if row.arc is not None:
                 arcs.append(row.arc * scale * (1 - np.eye(nodes)))
         order = np.argsort(~applies, axis=1, kind="stable")[:, : applies.sum(axis=1).max()]
         chosen = np.where(np.take_along_axis(applies, order, 1), order, len(given))
         matrices = np.reshape(arcs, (-1, nodes, nodes))
-        paths = shortest_paths(matrices.clip(0)) if arcs else matrices
+        if arcs:
+            paths = shortest_paths(matrices.clip(0))
+        else:
+            paths = matrices
         return RouteRows(rows[chosen], stop[chosen], limit[chosen], matrices, paths)
 
 
 def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
     """By kind of feature, about how much one stop changes it."""
-    amounts, nodes = np.ones(TRUCKS + 1), len(problem.network.nodes)
-    amounts[[DRIVE, RADIUS, WORST, DELIVERY, TRUCK_TIME]], amounts[LATE] = leg, 1 / nodes
+    amounts = np.ones(TRUCKS + 1)
+    nodes = len(problem.network.nodes)
+    amounts[[DRIVE, RADIUS, WORST, DELIVERY, TRUCK_TIME]] = leg
+    amounts[LATE] = 1 / nodes
     amounts[FLOW] = problem.visits.sent.mean() / 4 or 1.0
     return amounts
 

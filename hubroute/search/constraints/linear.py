@@ -95,24 +95,30 @@ class LinearModel(NamedTuple):
 
 
 def linear_model_of(problem: Problem) -> LinearModel:
-    nodes, linear = len(problem.network.nodes), LinearModel()
+    nodes = len(problem.network.nodes)
+    linear = LinearModel()
     for row in limits_of(problem):
         if row.scope != "route":
             linear = linear._replace(limits=linear.limits.then(sums_of(row, nodes)))
             continue
-        limit, stop = np.full(nodes, row.limit * _EASE), _by_node(row.stop, nodes)
+        limit = np.full(nodes, row.limit * _EASE)
+        stop = _by_node(row.stop, nodes)
         added = RouteConstraint(limit, stop, outbound=row.outbound, drive=row.drive)
         linear = linear._replace(routes=(*linear.routes, added))
     if problem.minimize == "time":
         return linear
     late = LinearLimit("late", "scenario", 0, late=1)
-    priced = late if problem.minimize == "late" else cost_terms(problem)._replace(limit=0)
+    if problem.minimize == "late":
+        priced = late
+    else:
+        priced = cost_terms(problem)._replace(limit=0)
     return linear._replace(objective=sums_of(priced, nodes), time_weight=0.0)
 
 
 def is_linked(problem: Problem, linear: LinearModel) -> bool:
     """Whether, for given hubs, one scenario's best routes depend on those of the others."""
-    weights, limits = problem.scenarios.weights, linear.limits.terms
+    weights = problem.scenarios.weights
+    limits = linear.limits.terms
     if len(weights) == 1 or not problem.reroute:
         return False
     own = limits.take(limits.day != EVERY)
@@ -126,13 +132,22 @@ def is_linked(problem: Problem, linear: LinearModel) -> bool:
 
 
 def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
-    return np.zeros(nodes) if weights is None else weights
+    if weights is None:
+        return np.zeros(nodes)
+    return weights
 
 
 def sums_of(row: LinearLimit, nodes: int) -> LinearRows:
     """One sum for the scenario, or one for each hub."""
-    node, limit = np.arange(nodes), np.atleast_1d(row.limit) * _EASE
-    owner, day = node if row.scope == "hub" else 0, 0 if row.first_day_only else EVERY
+    node = np.arange(nodes)
+    limit = np.atleast_1d(row.limit) * _EASE
+    owner = np.zeros(1, np.int64)
+    if row.scope == "hub":
+        owner = node
+    if row.first_day_only:
+        day = 0
+    else:
+        day = EVERY
     parts = [
         terms(owner, EVERY if kind == HUB else day, kind, node, weight)
         for kind, weight in ((HUB, _by_node(row.hub, nodes)), (RUN, row.run), (DRIVE, row.drive))

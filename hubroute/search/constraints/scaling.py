@@ -38,7 +38,8 @@ class Scaling:
 
     def __init__(self, instance: Instance, linear: LinearModel) -> None:
         self._instance = instance
-        objective, problem = linear.objective, instance.problem
+        objective = linear.objective
+        problem = instance.problem
         least, most = self._price_range(linear)
         self.shift = max(0.0, -least)
         self.least_price = least + self.shift
@@ -48,7 +49,9 @@ class Scaling:
         self.time_weight = linear.time_weight
         self.prices_routes = bool((objective.terms.kind != HUB).any())
         self.drive_rate = self._driving_rate(linear)
-        spread = np.abs(objective.terms.weight).mean() if len(objective.terms.weight) else 0.0
+        spread = 0.0
+        if len(objective.terms.weight):
+            spread = np.abs(objective.terms.weight).mean()
         self.allocation_unit = self._allocation_unit(linear)
         unit = (
             (self.time_weight + self.drive_rate) * instance.leg_time + self.allocation_unit
@@ -69,11 +72,14 @@ class Scaling:
 
     @cached_property
     def for_surrogate(self) -> Constraints | None:
-        return None if self.linear.is_blank else self.compile(self.linear, "merged")
+        if self.linear.is_blank:
+            return None
+        return self.compile(self.linear, "merged")
 
     def compile(self, linear: LinearModel, mode: Mode) -> Constraints:
         instance = self._instance
-        problem, no_link = instance.problem, instance.data.no_link
+        problem = instance.problem
+        no_link = instance.data.no_link
         compiler = ConstraintCompiler(linear, problem, instance.leg_time, mode)
         kinds = np.r_[linear.limits.terms.kind, linear.objective.terms.kind]
         matters = (
@@ -83,16 +89,21 @@ class Scaling:
             or instance.extremes[1].max() >= no_link
             or np.isin(kinds, (RADIUS, WORST)).any()
         )
-        tail = 0.0 if problem.risk == "worst" else tail_share(problem)
+        if problem.risk == "worst":
+            tail = 0.0
+        else:
+            tail = tail_share(problem)
         deadline = min(np.nextafter(instance.deadline, 0), no_link / 2)
         return compiler.constraints(deadline, tail, bool(matters))
 
     def _price_range(self, linear: LinearModel) -> tuple[float, float]:
         """Bounds on the objective's highest row, for any one plan and for all."""
-        instance, (terms, constant, _) = self._instance, linear.objective
+        instance = self._instance
+        (terms, constant, _) = linear.objective
         if not len(constant):
             return 0.0, 0.0
-        places, count = instance.places, len(constant)
+        places = instance.places
+        count = len(constant)
         is_hub = terms.kind == HUB
         rents = np.zeros((count, instance.nodes))
         np.add.at(rents, (terms.row[is_hub], terms.place[is_hub]), terms.weight[is_hub])
@@ -114,12 +125,14 @@ class Scaling:
             np.bincount(rest.row, part * amount, count)
             for part in (rest.weight.clip(max=0), rest.weight.clip(min=0))
         )
-        least, most = sums[..., 0].min(axis=1) + falls, sums[..., 1].max(axis=1) + rises
+        least = sums[..., 0].min(axis=1) + falls
+        most = sums[..., 1].max(axis=1) + rises
         return float((constant + least).max()), float((constant + most).max())
 
     def _driving_rate(self, linear: LinearModel) -> float:
         """About what a unit of driving adds to a row of the objective."""
-        instance, terms = self._instance, linear.objective.terms
+        instance = self._instance
+        terms = linear.objective.terms
         size = np.abs(terms.weight) / max(len(linear.objective.constant), 1)
         by_arc = size[terms.kind == ARC].sum()
         if by_arc:
@@ -132,8 +145,11 @@ class Scaling:
 
     def _allocation_unit(self, linear: LinearModel) -> float:
         """About what giving one stop another hub does to a row of the objective, driving aside."""
-        instance, terms, nodes = self._instance, linear.objective.terms, self._instance.nodes
-        usual, unit = usual_amounts(instance.problem, instance.leg_time), 0.0
+        instance = self._instance
+        terms = linear.objective.terms
+        nodes = self._instance.nodes
+        usual = usual_amounts(instance.problem, instance.leg_time)
+        unit = 0.0
         for kind, heat in zip(ON_PARCELS, NIGHT.heats, strict=True):
             size = np.abs(terms.weight[terms.kind == kind]).sum()
             unit += heat * usual[kind] * size / (nodes**2 if kind in (FLOW, TRUCKS) else 1)

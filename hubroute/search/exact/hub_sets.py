@@ -28,16 +28,22 @@ class _Subtree:
     """Every n-th hub set, and how far along them the proof is."""
 
     def __init__(self, instance: Instance, number: int, stride: int, guide: np.ndarray) -> None:
-        self._instance, self._number, self._stride, self._guide = instance, number, stride, guide
+        self._instance = instance
+        self._number = number
+        self._stride = stride
+        self._guide = guide
         self._counts = list(instance.places.counts)
         self.finished = False
         self.sets = self.work = 0
         self._next_count()
 
     def _next_count(self) -> None:
-        instance, guide, hubs = self._instance, self._guide, self._counts.pop()
+        instance = self._instance
+        guide = self._guide
+        hubs = self._counts.pop()
         self._tree = tree_arguments(instance, hubs)
-        picks, plans = np.arange(hubs - len(instance.fixed_hubs)), instance.plans
+        picks = np.arange(hubs - len(instance.fixed_hubs))
+        plans = instance.plans
         self._sets = HubSets(
             instance.free_sites, picks, np.concatenate([picks, instance.fixed_hubs]),
             order=np.argsort(-guide, kind="stable"),
@@ -45,21 +51,28 @@ class _Subtree:
             least=np.zeros(plans), values=np.zeros(plans),
             successors=np.zeros((plans, instance.nodes), np.int32), cursor=np.zeros(1, CURSOR),
         )  # fmt: skip
-        self._sets.cursor["skip"], self._sets.cursor["stride"] = self._number, self._stride
+        self._sets.cursor["skip"] = self._number
+        self._sets.cursor["stride"] = self._stride
 
     def advance(
         self, matrices: Matrices, least: np.ndarray, limit: float, cutoff: Cutoff, work: int,
         stop: np.ndarray,
     ) -> Candidate | None:  # fmt: skip
         """Go on for `work`, and return the best design that beat `limit`."""
-        instance, best, budget = self._instance, None, self.work + work
+        instance = self._instance
+        best = None
+        budget = self.work + work
         while True:
-            sets, state = self._sets, self._tree.tree.state
-            sets.least[:], state["work"], sets.cursor["sets"] = least, self.work, self.sets
+            sets = self._sets
+            state = self._tree.tree.state
+            sets.least[:] = least
+            state["work"] = self.work
+            sets.cursor["sets"] = self.sets
             outcome = branch_and_bound(
                 *self._tree, sets, matrices, limit, instance.ceiling, budget, stop
             )
-            self.work, self.sets = int(state["work"][0]), int(sets.cursor["sets"][0])
+            self.work = int(state["work"][0])
+            self.sets = int(sets.cursor["sets"][0])
             if outcome == FINISHED and self._counts:
                 self._next_count()
             elif outcome in (PAUSED, FINISHED):
@@ -80,7 +93,9 @@ class BranchAndBound:
     """Once `finished`, no design is below the `cutoff` of the best one seen."""
 
     def __init__(self, instance: Instance, workers: Workers, cutoff: Cutoff) -> None:
-        self._instance, self._workers, self._cutoff = instance, workers, cutoff
+        self._instance = instance
+        self._workers = workers
+        self._cutoff = cutoff
         self._subtrees: list[_Subtree] = []
         self._latest_work_a_set = 0.0
 
@@ -97,9 +112,12 @@ class BranchAndBound:
         """How much work the proof deserves, for each unit of the heuristic's."""
         if self._instance.budget:  # It knows only the normal day.
             return 0.0
-        instance, workers, (done, work) = self._instance, self._workers, self._progress()
+        instance = self._instance
+        workers = self._workers
+        (done, work) = self._progress()
         begun = done + sum(not part.finished for part in self._subtrees)
-        left, most = instance.hub_sets * (work // begun if begun else instance.nodes**2), np.inf
+        left = instance.hub_sets * (work // begun if begun else instance.nodes**2)
+        most = np.inf
         if instance.places.stops > EXACT.stops_in_reach:  # Or the clock would change the answer.
             lately = min(instance.hub_sets - done, 2**200) * self._latest_work_a_set
             left = max(left, int(lately))
@@ -109,19 +127,27 @@ class BranchAndBound:
 
     def run(self, best: Candidate | None, least: np.ndarray, work: int) -> list[Candidate | None]:
         """Go on for `work` in each subtree, and return any better designs."""
-        instance, workers = self._instance, self._workers
+        instance = self._instance
+        workers = self._workers
         work = work or EXACT.least_work * bool(self._subtrees)
         if not work or instance.shortest_paths_work > work * workers.task_count:
             return []
-        if (matrices := instance.matrices(workers)) is None:
+        matrices = instance.matrices(workers)
+        if matrices is None:
             return []
         if not self._subtrees:
             count = min(workers.task_count, instance.hub_sets)
-            guide = best.values if best else least
+            if best:
+                guide = best.values
+            else:
+                guide = least
             self._subtrees = [_Subtree(instance, number, count, guide) for number in range(count)]
-        limit = self._cutoff(best.objective) if best and not best.violation else np.inf
+        limit = np.inf
+        if best and not best.violation:
+            limit = self._cutoff(best.objective)
         busy = [subtree for subtree in self._subtrees if not subtree.finished]
-        each, before = work * len(self._subtrees) // len(busy), self._progress()
+        each = work * len(self._subtrees) // len(busy)
+        before = self._progress()
         found = workers.map(
             lambda part: part.advance(matrices, least, limit, self._cutoff, each, workers.stop),
             busy,
@@ -129,5 +155,8 @@ class BranchAndBound:
         done, spent = np.subtract(self._progress(), before)
         # Where no set was finished, the work so far says little, and the number of stops more.
         doublings = min((instance.places.stops - EXACT.stops_in_reach) / EXACT.stops_to_double, 99)
-        self._latest_work_a_set = spent / done if done else spent / len(busy) * 2**doublings
+        if done:
+            self._latest_work_a_set = spent / done
+        else:
+            self._latest_work_a_set = spent / len(busy) * 2**doublings
         return found

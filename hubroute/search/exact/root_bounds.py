@@ -22,7 +22,9 @@ def forest_bounds(instance: Instance) -> np.ndarray:
 
     That is the longest route twice; or, for closed tours, some vehicle and the next in turn.
     """
-    places, data, nodes = instance.places, instance.data, instance.nodes
+    places = instance.places
+    data = instance.data
+    nodes = instance.nodes
     edges = spanning_tree(instance.times, np.where(places.fixed, 0.0, np.inf))[1]
     forest = np.sort(edges, axis=1)[:, : nodes - data.hubs + len(instance.fixed_hubs)].sum(axis=1)
     forest += max(0.0, data.stop_time.sum() - places.sums(data.stop_time, data.hubs).most)
@@ -47,7 +49,8 @@ def center_bound(
     for _ in range(EXACT.center_bisections):
         if known > limit or stop[0]:
             break
-        center.allowed[0], center.users[:] = start, instance.places.fixed
+        center.allowed[0] = start
+        center.users[:] = instance.places.fixed
         center.least_excess[0] = np.inf
         if refute_center(center, limit, budget, stop):
             known = max(known, _SAFETY * center.least_excess[0])
@@ -61,7 +64,9 @@ def center_relaxation(
     instance: Instance, day: int | None, size: int, stop: np.ndarray
 ) -> tuple[Center, np.ndarray]:
     """The relaxation on nodes picked farthest first, and the hubs that each may use."""
-    data, nodes, places = instance.data, instance.nodes, instance.places
+    data = instance.data
+    nodes = instance.nodes
+    places = instance.places
     times, links = (
         read_only(x.min(axis=0)) if day is None else x[day]
         for x in (instance.times, instance.links)
@@ -72,12 +77,12 @@ def center_relaxation(
     )
     link += data.sort_time * (1 - np.eye(nodes))
     inbound, outbound = np.zeros((2, size, nodes))
-    backward = (
-        times
-        if instance.problem.route_kind.is_mirrored
-        else read_only(np.ascontiguousarray(times.T))
-    )
-    sample, apart = np.zeros(size, np.int64), times.sum(axis=1)
+    if instance.problem.route_kind.is_mirrored:
+        backward = times
+    else:
+        backward = read_only(np.ascontiguousarray(times.T))
+    sample = np.zeros(size, np.int64)
+    apart = times.sum(axis=1)
     for i in range(size):
         sample[i] = apart.argmax()
         inbound[i] = outbound[i] = shortest_paths(times, sample[[i]], stop)[0]
@@ -109,39 +114,60 @@ class RootBounds:
     """`values[s]` is at most the worst time of scenario s in any design."""
 
     def __init__(self, instance: Instance, workers: Workers) -> None:
-        self._instance, self._workers = instance, workers
+        self._instance = instance
+        self._workers = workers
         self.values = forest_bounds(instance)
         self._attempts = np.zeros(instance.scenarios)
 
     def run(self, best: Candidate | None, work: int) -> None:
         """Try the scenarios where a better bound would count most, for about `work` in all."""
-        instance, workers = self._instance, self._workers
-        goals, scaling = np.full(instance.scenarios, instance.deadline), instance.scaling
+        instance = self._instance
+        workers = self._workers
+        goals = np.full(instance.scenarios, instance.deadline)
+        scaling = instance.scaling
         if best and not best.violation:
-            time_weight, price = (
-                (scaling.time_weight, scaling.least_price) if scaling else (1.0, 0.0)
-            )
+            if scaling:
+                time_weight = scaling.time_weight
+                price = scaling.least_price
+            else:
+                time_weight = 1.0
+                price = 0.0
             if not time_weight:
                 return
-            times = best.values if instance.is_linked else (best.values - price) / time_weight
+            if instance.is_linked:
+                times = best.values
+            else:
+                times = (best.values - price) / time_weight
             goals = np.minimum(goals, times)
         if instance.scenarios > 1 and not self._attempts.any():
             self.values = np.maximum(self.values, self._raise([None], [0.0], [goals.min()], work))
         is_sum = instance.problem.risk != "worst"
-        gain = shares(instance.problem, goals) * (goals - self.values) if is_sum else goals
-        count = 4 * workers.task_count if is_sum else workers.task_count // 2
+        if is_sum:
+            gain = shares(instance.problem, goals) * (goals - self.values)
+        else:
+            gain = goals
+        if is_sum:
+            count = 4 * workers.task_count
+        else:
+            count = workers.task_count // 2
         days = np.argsort(-gain / (1 + self._attempts), kind="stable")[:count]
         self._attempts[days] += 1
-        known = self.values[days] if is_sum else np.full(len(days), self.values.max())
+        if is_sum:
+            known = self.values[days]
+        else:
+            known = np.full(len(days), self.values.max())
         found = self._raise(days.tolist(), known, goals[days], work)
         self.values[days] = np.where(found > known, found, self.values[days])
 
     def _raise(
         self, days: list[int | None], known: Iterable[float], goals: Iterable[float], work: int
     ) -> np.ndarray:
-        each, stop = work // len(days), self._workers.stop
+        each = work // len(days)
+        stop = self._workers.stop
 
         def attempt(task: tuple[int | None, float, float]) -> float:
-            return task[1] if stop[0] else center_bound(self._instance, *task, each, stop)
+            if stop[0]:
+                return task[1]
+            return center_bound(self._instance, *task, each, stop)
 
         return np.array(self._workers.map(attempt, zip(days, known, goals, strict=True)))

@@ -64,7 +64,8 @@ def cooling_for(
     time_weight = 1.0
     drive_rate = 0.0
     allocation_unit = 0.0
-    if scaling := instance.scaling:
+    scaling = instance.scaling
+    if scaling:
         drive_rate = scaling.drive_rate
         allocation_unit = scaling.allocation_unit
         time_weight = scaling.time_weight
@@ -117,7 +118,8 @@ def anneal_call(
     times, links = surrogate or instance.layered
     data = instance.with_fewer_vehicles(start)
     pricing = None
-    if scaling := instance.scaling:
+    scaling = instance.scaling
+    if scaling:
         if constraints is None and surrogate and not instance.budget:
             constraints = scaling.for_surrogate
         elif constraints is None:

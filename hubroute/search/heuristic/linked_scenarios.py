@@ -33,13 +33,17 @@ class LinkedScenarios(Multistart):
     def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
         super().__init__(instance, workers, rng)
         assert instance.scaling is not None
-        self._scaling, linear = instance.scaling, instance.scaling.linear
-        given, weights = linear.objective.terms, instance.problem.scenarios.weights
+        self._scaling = instance.scaling
+        linear = instance.scaling.linear
+        given = linear.objective.terms
+        weights = instance.problem.scenarios.weights
         is_mean = (given.day == EVERY) & (given.kind != HUB)
-        mean, days = given.take(is_mean), np.arange(instance.plans)[:, None]
+        mean = given.take(is_mean)
+        days = np.arange(instance.plans)[:, None]
         each = terms(mean.row, days, mean.kind, mean.place, weights[:, None] * mean.weight)
         by_day = linear.objective._replace(terms=all_terms([given.take(~is_mean), each]))
-        self._linear, limits = linear._replace(objective=by_day), linear.limits
+        self._linear = linear._replace(objective=by_day)
+        limits = linear.limits
         own = limits.terms.take(limits.terms.day != EVERY)
         pairs = np.unique(own.row * instance.plans + own.day) // instance.plans
         self._is_shared = np.bincount(pairs, minlength=len(limits.constant)) > 1
@@ -55,7 +59,8 @@ class LinkedScenarios(Multistart):
         self._lister = ConstraintCompiler(listed, instance.problem, 1.0, "merged")
 
     def adopt(self, design: Design) -> Candidate:
-        instance, limits = self._instance, self._linear.limits
+        instance = self._instance
+        limits = self._linear.limits
         design, own, *_ = adopt(instance, design, self._own_constraints)
         features = _Features(instance, self._lister, design)
         size = features.totals(limits, np.abs)
@@ -76,8 +81,10 @@ class LinkedScenarios(Multistart):
         if self._pool and (task % 2 == 0 or instance.hub_sets == 1):
             best = self._pool[int(len(self._pool) * rng.random() ** 3) if task else 0]
         else:
-            start, surrogate = self._start(task, rng), self._surrogates.for_hubs(rng)
-            if (found := self._anneal(start, rng, steps, surrogate)) is None:
+            start = self._start(task, rng)
+            surrogate = self._surrogates.for_hubs(rng)
+            found = self._anneal(start, rng, steps, surrogate)
+            if found is None:
                 return None
             best = self.adopt(found.design.held(instance.plans))
         for _ in range(2):
@@ -87,13 +94,23 @@ class LinkedScenarios(Multistart):
         return best
 
     def _descend(self, start: Candidate, rng: np.random.Generator, steps: int) -> Candidate:
-        instance, linear, plans = self._instance, self._linear, self._instance.plans
-        design, worst, problem = start.design, start.values, instance.problem
+        instance = self._instance
+        linear = self._linear
+        plans = self._instance.plans
+        design = start.design
+        worst = start.values
+        problem = instance.problem
         counts = shares(problem, worst)
         # Times below those that count are free. Another level makes them all move together.
         shift = np.exp(rng.normal(-0.01, rng.choice([0.02, 0.25])))
-        level = 0.0 if problem.risk == "mean" else worst[counts > 0].min() * shift
-        weights = counts if level == 0 else np.full(plans, 1 / max((worst >= level).sum(), 1))
+        if problem.risk == "mean":
+            level = 0.0
+        else:
+            level = worst[counts > 0].min() * shift
+        if level == 0:
+            weights = counts
+        else:
+            weights = np.full(plans, 1 / max((worst >= level).sum(), 1))
         features = _Features(instance, self._lister, design)
         for day in rng.permutation(plans):
             if self._workers.stop[0]:
@@ -161,10 +178,12 @@ class _Features:
 
     def for_plan(self, rows: LinearRows, day: int, is_objective: bool = False) -> LinearRows:
         """The rows for one scenario's routes, with the others' parts as constants."""
-        given, plans = rows.terms, self._instance.plans
+        given = rows.terms
+        plans = self._instance.plans
         is_own = (given.day == day) | ((given.day == EVERY) & (given.kind != HUB))
         others = np.bincount(given.row, self._products(rows) * ~is_own, len(rows.constant))
-        constant, own = rows.constant + others, given.take(is_own)
+        constant = rows.constant + others
+        own = given.take(is_own)
         # Only differences matter in the objective, and its values must stay in range.
         if is_objective and len(constant):
             constant = (constant - constant.max()) * plans + self._instance.ceiling / 4

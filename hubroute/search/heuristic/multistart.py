@@ -132,7 +132,10 @@ class Multistart:
         wants_smoothing = has_long_routes or rng.random() < 0.5
         has_one_layer = surrogate is not None or not instance.share_routes
         smooths = wants_smoothing and has_one_layer
-        guides = MULTISTART.smoothed_guides if smooths else MULTISTART.guides
+        if smooths:
+            guides = MULTISTART.smoothed_guides
+        else:
+            guides = MULTISTART.guides
         guide = log_uniform(rng, *guides)
         smoothing = rng.uniform(*MULTISTART.smoothings)
         if not smooths:

@@ -19,7 +19,8 @@ def share_for_postoptimising(instance: Instance, threads: int, seconds: float) -
 
 
 def _thorough_steps(instance: Instance) -> int:
-    stops, (factor, most) = instance.places.stops, POSTOPTIMISE.thorough_steps
+    stops = instance.places.stops
+    (factor, most) = POSTOPTIMISE.thorough_steps
     return stops * min(factor * stops, most)
 
 

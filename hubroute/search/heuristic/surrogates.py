@@ -21,7 +21,8 @@ class Surrogates:
     def for_hubs(self, rng: np.random.Generator) -> Surrogate:
         """Low times for legs and high ones for hub links: only a route can dodge a late road."""
         instance = self._instance
-        least, (typical, most) = instance.extremes[0], self._link_range
+        least = instance.extremes[0]
+        (typical, most) = self._link_range
         lateness = rng.uniform(*MULTISTART.link_lateness[instance.problem.risk != "mean"])
         legs = least + rng.random() * (instance.typical - least)
         late = typical + min(lateness, 1) * (most - typical)
@@ -43,7 +44,8 @@ class Surrogates:
     @cached_property
     def _by_tolerance(self) -> list[Surrogate]:
         instance = self._instance
-        weights, no_link = instance.problem.scenarios.weights, instance.data.no_link
+        weights = instance.problem.scenarios.weights
+        no_link = instance.data.no_link
         tolerances = instance.leg_time * np.array(MULTISTART.risk_tolerances)
         legs = links = certainty_equivalents(instance.times, weights, tolerances, no_link)
         if instance.links is not instance.times:
@@ -56,10 +58,14 @@ class Surrogates:
         With the threshold at the smallest delay that counts on a journey, its time on these
         differs from its guarantee by a constant.
         """
-        instance, delays, data = self._instance, self._instance.delays, self._instance.data
+        instance = self._instance
+        delays = self._instance.delays
+        data = self._instance.data
         assert delays is not None
         near = instance.neighbourhood.near[:, 1:4]
-        usual = np.take_along_axis(delays, near.astype(int), 1).mean() if near.size else 0.0
+        usual = 0.0
+        if near.size:
+            usual = np.take_along_axis(delays, near.astype(int), 1).mean()
         threshold = usual * log_uniform(rng, *MULTISTART.delay_thresholds)
 
         def padded(times: np.ndarray, above: float) -> np.ndarray:
@@ -78,7 +84,8 @@ def certainty_equivalents(
     One well above it counts nearly in full. A link that is ever missing is missing.
     """
     sample = slice(None, None, math.ceil(times.size / MULTISTART.surrogate_cells))
-    most, found = times.max(axis=0), []
+    most = times.max(axis=0)
+    found = []
     for tolerance in tolerances:
         total = np.tensordot(weights[sample], np.exp((times[sample] - most) / tolerance), 1)
         mean = np.divide(total, weights[sample].sum(), out=np.ones_like(total), where=total > 0)

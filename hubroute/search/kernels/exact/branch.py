@@ -48,9 +48,13 @@ def start_tree(data: ProblemData, tree: Tree, hubs: np.ndarray, links: np.ndarra
             tree.stops[count] = node
             count += 1
     state = tree.state[0]
-    state["depth"], state["branches"], state["best"], state["root"] = 0, 1, np.inf, 0.0
+    state["depth"] = 0
+    state["branches"] = 1
+    state["best"] = np.inf
+    state["root"] = 0.0
     state["work"] += data.nodes + data.hubs**2
-    tree.branches[0]["value"], tree.branches[0]["depth"] = 0.0, -1
+    tree.branches[0]["value"] = 0.0
+    tree.branches[0]["depth"] = -1
 
 
 @inline
@@ -64,7 +68,8 @@ def descend(
     The best found go to `successor` and `state.best`. The search ends early once they are as good
     as `enough`. It always opens one node, so a budget of 0 yields `state.root`, a lower bound.
     """
-    state, plan = tree.state[0], tree.plan
+    state = tree.state[0]
+    plan = tree.plan
     while state["branches"] > 0 and state["best"] > enough:
         cutoff = min(cutoff, state["best"] * BETTER)
         state["branches"] -= 1
@@ -94,18 +99,31 @@ def _open_node(
     matrices: Matrices, day: int, cutoff: float,
 ) -> float:  # fmt: skip
     """Bound it, exactly if all stops are assigned. Push its branches if it may beat `cutoff`."""
-    layers, bound, gaps, cut = tree.layers, 0.0, 0, -1
+    layers = tree.layers
+    bound = 0.0
+    gaps = 0
+    cut = -1
     for rank in range(1 if constraints is None else len(layers)):
-        g = 0 if constraints is None else layers[rank]
-        scenario = g - 1 if g else day
+        if constraints is None:
+            g = 0
+        else:
+            g = layers[rank]
+        if g:
+            scenario = g - 1
+        else:
+            scenario = day
         if g:
             link_hubs(data, tree.plan, tree.timing.link[g], matrices.links[scenario])
         gaps = bound_routes(data, tree, matrices.times[scenario], matrices.shortest[scenario], g)
         bound = pair_routes(data, tree.timing, g)
         if constraints is not None:
-            alone = 0.0 if constraints.service.tail else constraints.service.time_weight * bound
+            if constraints.service.tail:
+                alone = 0.0
+            else:
+                alone = constraints.service.time_weight * bound
             if bound > constraints.deadlines[g] or alone >= cutoff:
-                layers[rank], layers[rank // 2] = layers[rank // 2], g
+                layers[rank] = layers[rank // 2]
+                layers[rank // 2] = g
                 return np.inf
     if constraints is not None:
         bound, cut = bound_rows(data, constraints, node, tree, matrices, day, cutoff)
@@ -122,14 +140,22 @@ def _bound_insertion(
     shortest: np.ndarray, day: int, cut: int, stop: int, i: int, cutoff: float,
 ) -> tuple[float, float]:  # fmt: skip
     """Bounds on the objective and on its route's slowest delivery, with `stop` in gap i."""
-    gap, timing, price, time, slowest = tree.gaps[i], tree.timing, 0.0, 0.0, 0.0
+    gap = tree.gaps[i]
+    timing = tree.timing
+    price = 0.0
+    time = 0.0
+    slowest = 0.0
     if constraints is not None:
         price = route_price(
             data, constraints, node.evaluation, tree.plan, cut, stop, gap["vehicle"]
         )
     for rank in range(1 if constraints is None else len(tree.layers)):
-        g = 0 if constraints is None else tree.layers[rank]
-        paths, rests = shortest[g - 1 if g else day], tree.rests[g]
+        if constraints is None:
+            g = 0
+        else:
+            g = tree.layers[rank]
+        paths = shortest[g - 1 if g else day]
+        rests = tree.rests[g]
         added = detour(data, paths, gap["a"], stop, gap["b"], gap["starts"], gap["ends"])
         times = rests[IN, i] + added[IN], rests[OUT, i] + added[OUT], rests[DRIVE, i] + added[DRIVE]
         journey = slowest_journey(data.kind, timing, g, gap["vehicle"], times[IN], times[OUT])
@@ -138,12 +164,18 @@ def _bound_insertion(
         worst = max(journey, timing.worst[g])
         slowest = max(slowest, journey)
         service = constraints.service
-        time = time + node.evaluation.shares[g] * worst if service.tail else max(time, worst)
+        if service.tail:
+            time = time + node.evaluation.shares[g] * worst
+        else:
+            time = max(time, worst)
         price += layer_price(data, constraints, node.evaluation, tree, cut, stop, gap, g, times)
         is_late = journey * (1 - SLACK) > constraints.deadlines[g]
         if is_late or service.time_weight * time + price >= cutoff:
             return np.inf, 0.0
-    weight = 1.0 if constraints is None else constraints.service.time_weight
+    if constraints is None:
+        weight = 1.0
+    else:
+        weight = constraints.service.time_weight
     return weight * time + price, slowest
 
 
@@ -158,15 +190,26 @@ def _branch(
     All unassigned stops must also fit into the room that the rows have left, and a row that few
     of them can reach cannot use all of its room.
     """
-    state, stops, places = tree.state[0], tree.stops, tree.plan.place
-    depth, base, work = state["depth"], state["branches"], gaps
-    chosen, fewest, hardest, bound, needed, packs = depth, gaps + 1, -1.0, 0.0, 0.0, False
+    state = tree.state[0]
+    stops = tree.stops
+    places = tree.plan.place
+    depth = state["depth"]
+    base = state["branches"]
+    work = gaps
+    chosen = depth
+    fewest = gaps + 1
+    hardest = -1.0
+    bound = 0.0
+    needed = 0.0
+    packs = False
     if constraints is not None:
         packs = constraints.layout.stop_at >= 0 and len(node.offered) > 0
         for row in range(len(node.offered)):
             node.offered[row] = 0.0
     for i in range(depth, len(stops) + 1):  # The last turn is the chosen stop's second.
-        is_last, site, lightest = i == len(stops), -1, np.inf
+        is_last = i == len(stops)
+        site = -1
+        lightest = np.inf
         if is_last:
             if constraints is not None:
                 for row in range(len(node.offered)):
@@ -175,9 +218,15 @@ def _branch(
                 bound = np.inf
                 break
             stops[depth], stops[chosen] = stops[chosen], stops[depth]
-        stop, options, least, easiest = stops[depth if is_last else i], 0, np.inf, np.inf
+        stop = stops[depth if is_last else i]
+        options = 0
+        least = np.inf
+        easiest = np.inf
         for gap in range(gaps):
-            work += 1 if constraints is None else 2 + len(tree.layers)
+            if constraints is None:
+                work += 1
+            else:
+                work += 2 + len(tree.layers)
             value, slowest = _bound_insertion(
                 data, constraints, node, tree, shortest, day, cut, stop, gap, cutoff,
             )  # fmt: skip
@@ -186,7 +235,9 @@ def _branch(
             rank = value
             if constraints is not None:  # Many positions tie on the objective.
                 rank += slowest * (1e-6 * value / data.no_link + 1e-12)
-            options, least, easiest = options + 1, min(least, value), min(easiest, rank)
+            options = options + 1
+            least = min(least, value)
+            easiest = min(easiest, rank)
             if is_last:
                 push_branch(tree, base, gap, value, rank)
             elif constraints is None:
@@ -199,11 +250,17 @@ def _branch(
             elif options > fewest and depth and not packs:
                 least = 0.0
                 break
-        bound, needed = max(bound, least), needed + (lightest if packs else 0.0)
+        bound = max(bound, least)
+        needed = needed + (lightest if packs else 0.0)
         if not options:
             break
-        count = 0 if constraints is None else options
+        if constraints is None:
+            count = 0
+        else:
+            count = options
         if count < fewest or (count == fewest and easiest > hardest):
-            chosen, fewest, hardest = i, count, easiest
+            chosen = i
+            fewest = count
+            hardest = easiest
     state["work"] += work
     return bound

@@ -37,7 +37,8 @@ def _pair_time(center: Center, i: int, k: int, j: int, m: int) -> float:
 @inline
 def _prune_unsupported(center: Center, limit: float, stop: np.ndarray) -> None:
     """Forbid an allocation if some other node has no hub that goes with it."""
-    allowed, changed = center.allowed[0], True
+    allowed = center.allowed[0]
+    changed = True
     sample, nodes = allowed.shape
     while changed:
         changed = False
@@ -46,14 +47,18 @@ def _prune_unsupported(center: Center, limit: float, stop: np.ndarray) -> None:
                 for j in range(sample):
                     if not allowed[i, k] or stop[0]:
                         break
-                    least = _pair_time(center, i, k, j, k) if allowed[j, k] else np.inf
-                    for m in range(0 if i == j else nodes):
-                        if least <= limit:
-                            break
-                        if allowed[j, m]:
-                            least = min(least, _pair_time(center, i, k, j, m))
+                    least = np.inf
+                    if allowed[j, k]:
+                        least = _pair_time(center, i, k, j, k)
+                    if i != j:
+                        for m in range(nodes):
+                            if least <= limit:
+                                break
+                            if allowed[j, m]:
+                                least = min(least, _pair_time(center, i, k, j, m))
                     if least > limit:
-                        allowed[i, k], changed = False, True
+                        allowed[i, k] = False
+                        changed = True
                         center.least_excess[0] = min(center.least_excess[0], least)
 
 
@@ -61,7 +66,8 @@ def _prune_unsupported(center: Center, limit: float, stop: np.ndarray) -> None:
 def _is_covered(center: Center, depth: int, j: int) -> bool:
     """Whether a decided node is at least as far from its hub as j is, so that j adds nothing."""
     for d in range(depth):
-        i, k = center.choices[d, 0], center.choices[d, 1]
+        i = center.choices[d, 0]
+        k = center.choices[d, 1]
         nearer = center.inbound[j, k] <= center.inbound[i, k]
         if (
             nearer
@@ -75,13 +81,15 @@ def _is_covered(center: Center, depth: int, j: int) -> bool:
 @inline
 def _tightest_node(center: Center, depth: int) -> int:
     """The node to decide next; -1 if there is none; -2 if p hubs cannot serve them all."""
-    allowed, needed = center.allowed[depth], 0
+    allowed = center.allowed[depth]
+    needed = 0
     sample, nodes = allowed.shape
     for k in range(nodes):
         center.taken[k] = center.users[k] > 0
         needed += center.users[k] > 0
     is_full = needed == center.hubs
-    tightest, fewest = -1, 3 * nodes
+    tightest = -1
+    fewest = 3 * nodes
     for j in range(sample):
         options = overlap = served = 0
         for k in range(nodes):
@@ -96,9 +104,11 @@ def _tightest_node(center: Center, depth: int) -> int:
                 center.taken[k] |= allowed[j, k]
         if not options or needed > center.hubs:
             return -2
-        options += nodes if served else 0
+        if served:
+            options += nodes
         if options < fewest and not _is_covered(center, depth, j):
-            tightest, fewest = j, options
+            tightest = j
+            fewest = options
     return tightest
 
 
@@ -108,13 +118,16 @@ def refute_center(center: Center, limit: float, budget: int, stop: np.ndarray) -
 
     If so, none keeps below `center.least_excess[0]` either.
     """
-    allowed, choices = center.allowed, center.choices
+    allowed = center.allowed
+    choices = center.choices
     _, sample, nodes = allowed.shape
     _prune_unsupported(center, limit, stop)
     depth = 0
-    choices[0, 0], choices[0, 1] = _tightest_node(center, depth), -1
+    choices[0, 0] = _tightest_node(center, depth)
+    choices[0, 1] = -1
     while budget > 0 and not stop[0] and choices[depth, 0] != -1:
-        i, k = choices[depth, 0], choices[depth, 1] + 1
+        i = choices[depth, 0]
+        k = choices[depth, 1] + 1
         while i >= 0 and k < nodes and not allowed[depth, i, k]:
             k += 1
         if i < 0 or k == nodes:
@@ -129,11 +142,16 @@ def refute_center(center: Center, limit: float, budget: int, stop: np.ndarray) -
         for j in range(sample):
             for m in range(nodes):
                 keep = allowed[depth, j, m] and (j != i or m == k)
-                time = _pair_time(center, i, k, j, m) if keep else 0.0
+                time = 0.0
+                if keep:
+                    time = _pair_time(center, i, k, j, m)
                 if time > limit:
-                    keep, excess = False, min(excess, time)
+                    keep = False
+                    excess = min(excess, time)
                 allowed[depth + 1, j, m] = keep
         center.least_excess[0] = excess
-        depth, budget = depth + 1, budget - 1
-        choices[depth, 0], choices[depth, 1] = _tightest_node(center, depth), -1
+        depth = depth + 1
+        budget = budget - 1
+        choices[depth, 0] = _tightest_node(center, depth)
+        choices[depth, 1] = -1
     return False

@@ -44,8 +44,10 @@ def branch_and_bound(
     In the phase GIVEN_HUBS, each plan in `order` has `budget` to beat its own value instead, and
     `least` gets its bound. One of `ceiling` or more says only that no routes keep below that.
     """
-    cursor, state = sets.cursor[0], tree.state[0]
-    is_sum, is_given = len(sets.shares) > 0, cursor["phase"] == GIVEN_HUBS
+    cursor = sets.cursor[0]
+    state = tree.state[0]
+    is_sum = len(sets.shares) > 0
+    is_given = cursor["phase"] == GIVEN_HUBS
     while (is_given or state["work"] < budget) and not stop[0]:
         if cursor["phase"] == BETWEEN_SETS:
             state["work"] += data.hubs + len(sets.shares)
@@ -53,15 +55,28 @@ def branch_and_bound(
                 return FINISHED
             _begin_set(data, constraints, sets, cutoff)
             continue
-        day, screens = sets.order[cursor["rank"]], cursor["phase"] == _SCREENING
-        share = sets.shares[day] if is_sum else 0.0
-        limit, enough, until = min(cutoff, ceiling), cursor["value"], 0 if screens else budget
+        day = sets.order[cursor["rank"]]
+        screens = cursor["phase"] == _SCREENING
+        share = 0.0
+        if is_sum:
+            share = sets.shares[day]
+        limit = min(cutoff, ceiling)
+        enough = cursor["value"]
+        if screens:
+            until = 0
+        else:
+            until = budget
         if is_given:
-            limit, enough = min(sets.values[day] * BETTER, ceiling), sets.least[day]
+            limit = min(sets.values[day] * BETTER, ceiling)
+            enough = sets.least[day]
             until += state["work"]
         elif is_sum:
-            enough, slack = sets.values[day], cutoff - cursor["value"]
-            limit = min(ceiling, enough + slack / share) if share > 0 else ceiling
+            enough = sets.values[day]
+            slack = cutoff - cursor["value"]
+            if share > 0:
+                limit = min(ceiling, enough + slack / share)
+            else:
+                limit = ceiling
         if not cursor["is_paused"]:
             start_tree(data, tree, sets.hubs, matrices.links[day])
         done = descend(
@@ -74,7 +89,10 @@ def branch_and_bound(
         cursor["rank"] += 1
         if is_given:
             sets.values[day] = value = min(sets.values[day], state["best"])
-            sets.least[day] = value if done else max(enough, min(state["root"], value))
+            if done:
+                sets.least[day] = value
+            else:
+                sets.least[day] = max(enough, min(state["root"], value))
             if cursor["rank"] == len(sets.order):
                 return FINISHED
             continue
@@ -88,17 +106,25 @@ def branch_and_bound(
             cursor["phase"] = BETWEEN_SETS
             # The plan that refuted this set goes first, since it may refute the next too.
             for i in range(0 if is_sum else cursor["rank"] - 1, 0, -1):
-                sets.order[i], sets.order[i - 1] = sets.order[i - 1], day
+                sets.order[i] = sets.order[i - 1]
+                sets.order[i - 1] = day
         elif cursor["rank"] == len(sets.order):
-            cursor["phase"], cursor["rank"] = _SOLVING if screens else BETWEEN_SETS, 0
-            return SCREENED if screens else SURVIVOR
+            if screens:
+                cursor["phase"] = _SOLVING
+            else:
+                cursor["phase"] = BETWEEN_SETS
+            cursor["rank"] = 0
+            if screens:
+                return SCREENED
+            return SURVIVOR
     return PAUSED
 
 
 @inline
 def _next_set(sets: HubSets) -> bool:
     """Step through the combinations in lexicographic order, over those of the other tasks."""
-    cursor, picks = sets.cursor[0], sets.picks
+    cursor = sets.cursor[0]
+    picks = sets.picks
     for _ in range(cursor["skip"]):
         i = len(picks) - 1
         while i >= 0 and picks[i] == len(sets.sites) - len(picks) + i:
@@ -119,10 +145,13 @@ def _next_set(sets: HubSets) -> bool:
 def _begin_set(
     data: ProblemData, constraints: Constraints | None, sets: HubSets, cutoff: float
 ) -> None:
-    cursor, vehicles = sets.cursor[0], 0
+    cursor = sets.cursor[0]
+    vehicles = 0
     for hub in sets.hubs:
         vehicles += data.fleet[hub]
-    cursor["rank"], cursor["is_paused"], cursor["value"] = 0, 0, 0.0
+    cursor["rank"] = 0
+    cursor["is_paused"] = 0
+    cursor["value"] = 0.0
     for day in range(len(sets.shares)):
         sets.values[day] = sets.least[day]
         if constraints is not None:
@@ -130,4 +159,7 @@ def _begin_set(
             sets.values[day] = max(sets.least[day], price)
         cursor["value"] += sets.shares[day] * sets.values[day]
     if fleet_fits(data, data.hubs, vehicles) and cursor["value"] < cutoff:
-        cursor["phase"] = _SCREENING if len(sets.shares) else _SOLVING
+        if len(sets.shares):
+            cursor["phase"] = _SCREENING
+        else:
+            cursor["phase"] = _SOLVING

@@ -37,12 +37,14 @@ def new_node_state(data: ProblemData, constraints: Constraints) -> NodeState:
 @inline
 def least_price(objective: Objective, day: int, hubs: np.ndarray) -> float:
     """A bound on the objective's highest row that needs the hubs alone."""
-    price, plan = 0.0, min(day, len(objective.rows) - 1)
+    price = 0.0
+    plan = min(day, len(objective.rows) - 1)
     for row in range(objective.rows.shape[1]):
         height = objective.rows[plan, row]["constant"]
         for hub in hubs:
             height += objective.weights[plan, row, hub]
-        price = max(price, height) if objective.rows[plan, row]["grows"] else price
+        if objective.rows[plan, row]["grows"]:
+            price = max(price, height)
     return price
 
 
@@ -52,7 +54,10 @@ def bound_rows(
     day: int, cutoff: float,
 ) -> tuple[float, int]:  # fmt: skip
     """A bound on the objective, inf if a row is broken; and the objective's highest row."""
-    plan, state, routes, layout = tree.plan, node.evaluation, constraints.routes, constraints.layout
+    plan = tree.plan
+    state = node.evaluation
+    routes = constraints.routes
+    layout = constraints.layout
     depth = tree.state[0]["depth"]
     is_complete = depth == len(tree.stops)
     for v in range(len(plan.room)):
@@ -88,22 +93,32 @@ def _least_driving(
 
     An assigned stop is followed by its present successor or an unassigned stop; any other, by any.
     """
-    n, total = data.nodes, 0.0
+    n = data.nodes
+    total = 0.0
     for i in range(len(stops)):
-        a, least = stops[i], np.inf
+        a = stops[i]
+        least = np.inf
         for j in range(depth if i < depth else 0, len(stops)):
             if j != i:
                 least = min(least, times[a, stops[j]])
         if i < depth:
             least = min(least, times[a, plan.place[plan.after[a]]])
-        for k in range(0 if i < depth else data.hubs):
-            least = min(least, times[a, hub_node(data, plan, k)])
-        cheapest[a], total = least, total + least
+        if not (i < depth):
+            for k in range(data.hubs):
+                least = min(least, times[a, hub_node(data, plan, k)])
+        cheapest[a] = least
+        total = total + least
     for v in range(len(plan.room)):  # A vehicle that runs has a last leg; a tour, a first one too.
         if runs(data, plan, v):
-            hub, first, last = plan.place[n + v], plan.after[n + v], plan.before[n + v]
-            home = times[last, hub] - cheapest[last] if last < n else np.inf
-            away = times[hub, first] if first < n else np.inf
+            hub = plan.place[n + v]
+            first = plan.after[n + v]
+            last = plan.before[n + v]
+            home = np.inf
+            if last < n:
+                home = times[last, hub] - cheapest[last]
+            away = np.inf
+            if first < n:
+                away = times[hub, first]
             for j in range(depth, len(stops)):
                 home = min(home, times[stops[j], hub] - cheapest[stops[j]])
                 away = min(away, times[hub, stops[j]])
@@ -121,7 +136,9 @@ def _price_of(
         row = limits.entries[e]["row"]
         if limits.rows[row]["grows"] and values[row] + limits.entries[e]["weight"] * amount > SLACK:
             return np.inf
-    return constraints.objective.weights[cut, feature] * amount if cut >= 0 else 0.0
+    if cut >= 0:
+        return constraints.objective.weights[cut, feature] * amount
+    return 0.0
 
 
 @inline
@@ -130,8 +147,12 @@ def route_price(
     v: int,
 ) -> float:  # fmt: skip
     """The objective's row `cut` with `stop` on route v, its driving aside; or inf."""
-    site, values, at = plan.place[data.nodes + v], state.sums.limits, constraints.layout.stop_at
-    price = state.sums.objective[cut] if cut >= 0 else 0.0
+    site = plan.place[data.nodes + v]
+    values = state.sums.limits
+    at = constraints.layout.stop_at
+    price = 0.0
+    if cut >= 0:
+        price = state.sums.objective[cut]
     if at >= 0:
         price += _price_of(constraints, values, cut, at + stop * data.nodes + site, 1.0)
     if not runs(data, plan, v):
@@ -145,7 +166,8 @@ def layer_price(
     stop: int, gap: np.void, g: int, times: Times,
 ) -> float:  # fmt: skip
     """What the driving in layer g adds to that row, if the route then has these `times`; or inf."""
-    v, routes = gap["vehicle"], constraints.routes
+    v = gap["vehicle"]
+    routes = constraints.routes
     for r in range(len(routes.rows)):
         more = added_load(
             data.kind, routes, routes.paths, r, gap["a"], stop, gap["b"], gap["starts"]

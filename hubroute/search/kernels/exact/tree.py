@@ -56,7 +56,8 @@ class Tree(NamedTuple):
 
 
 def new_tree(data: ProblemData, layers: int) -> Tree:
-    stops, vehicles = data.nodes - data.hubs, data.hubs * data.slots
+    stops = data.nodes - data.hubs
+    vehicles = data.hubs * data.slots
     return Tree(
         new_plan(data), new_timing(data, layers), np.arange(layers > 1, layers),
         np.zeros(stops, np.uint32), np.zeros(stops + vehicles, _GAP),
@@ -68,14 +69,17 @@ def new_tree(data: ProblemData, layers: int) -> Tree:
 @inline
 def push_branch(tree: Tree, base: int, gap: int, value: float, rank: float) -> None:
     """Keep the branches above `base` in order, with the least `rank` on top."""
-    state, branches = tree.state[0], tree.branches
+    state = tree.state[0]
+    branches = tree.branches
     slot = state["branches"]
     while slot > base and branches[slot - 1]["rank"] < rank:
         branches[slot] = branches[slot - 1]
         slot -= 1
     branch = branches[slot]
-    branch["value"], branch["rank"] = value, rank
-    branch["depth"], branch["entry"] = state["depth"], tree.gaps[gap]["entry"]
+    branch["value"] = value
+    branch["rank"] = rank
+    branch["depth"] = state["depth"]
+    branch["entry"] = tree.gaps[gap]["entry"]
     state["branches"] += 1
 
 
@@ -98,7 +102,8 @@ def _least_route(
     inbound = outbound = np.inf
     for i in range(first, len(stops)):
         alone = detour(data, shortest, hub, stops[i], hub, True, True)
-        inbound, outbound = min(inbound, alone[IN]), min(outbound, alone[OUT])
+        inbound = min(inbound, alone[IN])
+        outbound = min(outbound, alone[OUT])
     return inbound, outbound, 0.0
 
 
@@ -107,7 +112,10 @@ def bound_routes(
     data: ProblemData, tree: Tree, times: np.ndarray, shortest: np.ndarray, g: int
 ) -> int:
     """Bound each route's times in layer g, list the open gaps, and return how many there are."""
-    plan, stops, rests, depth = tree.plan, tree.stops, tree.rests[g], tree.state[0]["depth"]
+    plan = tree.plan
+    stops = tree.stops
+    rests = tree.rests[g]
+    depth = tree.state[0]["depth"]
     count = empty = 0
     for v in range(len(plan.room)):
         empty += must_fill(data, plan, v)
@@ -117,25 +125,42 @@ def bound_routes(
         is_open = plan.room[v] > 0 and (is_empty or empty < len(stops) - depth)
         if is_empty and v % data.slots and plan.after[home - 1] == home - 1:
             is_open = False  # A hub's empty vehicles are alike: only the first is opened.
-        first, inbound, outbound, drive, u = count, 0.0, 0.0, 0.0, home
-        joining = depth if is_open else len(stops)
+        first = count
+        inbound = 0.0
+        outbound = 0.0
+        drive = 0.0
+        u = home
+        if is_open:
+            joining = depth
+        else:
+            joining = len(stops)
         while True:
             w = plan.after[u]
-            a, b = plan.place[u], plan.place[w]
+            a = plan.place[u]
+            b = plan.place[w]
             there = back = _least_leg(stops, joining, times, shortest, a, b)
             if data.kind == REVERSE:
                 back = _least_leg(stops, joining, times, shortest, b, a)
             added = leg(data.kind, there, back, u == home, w == home)
             if must_fill(data, plan, v):
                 added = _least_route(data, stops, depth, shortest, a)
-            stop = 0.0 if w == home else data.stop_time[w]
-            inbound, outbound = inbound + added[IN] + stop, outbound + added[OUT] + stop
+            if w == home:
+                stop = 0.0
+            else:
+                stop = data.stop_time[w]
+            inbound = inbound + added[IN] + stop
+            outbound = outbound + added[OUT] + stop
             drive += added[DRIVE]
             if is_open:
                 i = np.uint32(count)
-                gap, count = tree.gaps[i], count + 1
-                gap["entry"], gap["vehicle"], gap["a"], gap["b"] = u, v, a, b
-                gap["starts"], gap["ends"] = u == home, w == home
+                gap = tree.gaps[i]
+                count = count + 1
+                gap["entry"] = u
+                gap["vehicle"] = v
+                gap["a"] = a
+                gap["b"] = b
+                gap["starts"] = u == home
+                gap["ends"] = w == home
                 rests[IN, i], rests[OUT, i], rests[DRIVE, i] = added
             u = w
             if u == home:

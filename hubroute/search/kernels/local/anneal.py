@@ -77,7 +77,8 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(data: ProblemData, layers: int) -> Workspace:
-    timing, stack = new_timing(data, layers), np.zeros(data.nodes, np.int64)
+    timing = new_timing(data, layers)
+    stack = np.zeros(data.nodes, np.int64)
     return Workspace(
         new_plan(data), new_plan(data), timing, timing.routes.copy(),
         Unassigned(stack, np.zeros(1, np.int64)), np.zeros(data.hubs, np.int64),
@@ -113,16 +114,21 @@ def _anneal_plan(
     neighbourhood: Neighbourhood, cooling: Cooling, times: np.ndarray, links: np.ndarray,
     enough: float, successor: np.ndarray, rng: np.ndarray, stop: np.ndarray,
 ) -> float:  # fmt: skip
-    trial, timing, unassigned = work.trial, work.timing, work.unassigned
+    trial = work.trial
+    timing = work.timing
+    unassigned = work.unassigned
     unpack(data, trial, unassigned, work.hubs, successor)
-    temperature, rate = cooling.hot, (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
+    temperature = cooling.hot
+    rate = (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
     best = best_drive = energy = np.inf
     least_value = time_floor = blend = 0.0
-    share, stage = 1.0, cooling.steps // NIGHT.stages + 1
+    share = 1.0
+    stage = cooling.steps // NIGHT.stages + 1
     if constraints is not None:
         reset_penalties(pricing.penalties)
         forget_volumes(pricing.evaluation.volumes)
-        time_floor, pricing.cut[0] = constraints.service.floor, 0
+        time_floor = constraints.service.floor
+        pricing.cut[0] = 0
         blend = set_blend(pricing.parcels, cooling.blend)
         share = large_move_share(data, pricing.parcels)
     links_are_stale = True
@@ -130,12 +136,15 @@ def _anneal_plan(
         moves = step > 0  # Step 0 only completes the start.
         if constraints is not None and blend and step and step % stage == 0:
             left = max(1 - (step // stage + 2) / NIGHT.stages, 0.0)
-            blend, moves, energy = set_blend(pricing.parcels, cooling.blend * left), False, np.inf
+            blend = set_blend(pricing.parcels, cooling.blend * left)
+            moves = False
+            energy = np.inf
         moves_hubs = moves and cooling.moves_hubs and uniform(rng) < share * MOVES.hub_rate
         if moves:
             _destroy(data, work, neighbourhood, times, moves_hubs, share, rng)
-        for g in range(layer_count(times, work.layers) if moves_hubs or links_are_stale else 0):
-            link_hubs(data, trial, timing.link[g], matrix_of(links, g)[0])
+        if moves_hubs or links_are_stale:
+            for g in range(layer_count(times, work.layers)):
+                link_hubs(data, trial, timing.link[g], matrix_of(links, g)[0])
         if times.ndim == 3:
             _choose_layers(work.followed, pricing.evaluation.order, rng)
         guide = Guide(time_floor, cooling.weight, cooling.smoothing / len(trial.room))
@@ -145,8 +154,12 @@ def _anneal_plan(
         )  # fmt: skip
         value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
         if cooling.polish and step == 0:
-            least_value, time_floor = value, max(time_floor, timing.worst[0] * (times.ndim == 2))
-        guided = 2 * drive if cooling.polish else total
+            least_value = value
+            time_floor = max(time_floor, timing.worst[0] * (times.ndim == 2))
+        if cooling.polish:
+            guided = 2 * drive
+        else:
+            guided = total
         proposed = max(value, least_value) + cooling.weight * guided
         if cooling.smoothing:
             proposed += cooling.smoothing * smoothed_worst(data.kind, timing)
@@ -165,13 +178,15 @@ def _anneal_plan(
         if _is_record(score, drive, best, best_drive):
             score, drive = _evaluate_afresh(data, constraints, pricing, work, times)
             if score <= best * (1 + _TIE):
-                best, best_drive = min(best, score), drive
+                best = min(best, score)
+                best_drive = drive
                 store_routes(trial, successor)
         if best <= enough or stop[0]:
             break
         if not is_accepted:
             _accept_or_undo(constraints, pricing, work, False, cut)
-        energy = proposed if is_accepted else energy
+        if is_accepted:
+            energy = proposed
         links_are_stale = moves_hubs and not is_accepted
         if constraints is not None:
             set_blend(pricing.parcels, blend)
@@ -186,7 +201,8 @@ def _destroy(
     data: ProblemData, work: Workspace, neighbourhood: Neighbourhood, times: np.ndarray,
     moves_hubs: bool, share: float, rng: np.ndarray,
 ) -> None:  # fmt: skip
-    plan, unassigned = work.trial, work.unassigned
+    plan = work.trial
+    unassigned = work.unassigned
     if moves_hubs and neighbourhood.counts[data.hubs - 1] and uniform(rng) < MOVES.open_close_rate:
         open_or_close_hub(data, neighbourhood, plan, unassigned, rng)
     elif moves_hubs:
@@ -208,11 +224,12 @@ def _destroy(
 @inline
 def _choose_layers(followed: np.ndarray, order: np.ndarray, rng: np.ndarray) -> None:
     """After the mean come the slowest layer, and some of the next slowest."""
-    for i in range(1, len(followed) if len(followed) < len(order) else 0):
-        followed[i] = order[0 if i == 1 else below(rng, min(2 * i + 2, len(order)))]
-        for j in range(i):  # None may be followed twice.
-            if followed[j] == followed[i]:
-                followed[i] = _first_unused(followed, i, order)
+    if len(followed) < len(order):
+        for i in range(1, len(followed)):
+            followed[i] = order[0 if i == 1 else below(rng, min(2 * i + 2, len(order)))]
+            for j in range(i):  # None may be followed twice.
+                if followed[j] == followed[i]:
+                    followed[i] = _first_unused(followed, i, order)
 
 
 @kernel
@@ -233,7 +250,10 @@ def _evaluate(
 ) -> tuple[float, float, float, float, int]:  # fmt: skip
     """The trial's objective; its score, which is above the ceiling if it breaks a limit; the sum
     of its route times; what breaks ties; and the highest row of the objective."""
-    plan, timing, total, drive = work.trial, work.timing, 0.0, 0.0
+    plan = work.trial
+    timing = work.timing
+    total = 0.0
+    drive = 0.0
     time_routes(data, plan, timing, times, work.layers, STALE if times.ndim == 2 else CHANGED)
     for g in range(layer_count(times, work.layers)):
         pair_routes(data, timing, g)
@@ -242,16 +262,23 @@ def _evaluate(
         drive += timing.routes[0, DRIVE, v]
     if constraints is None:
         return timing.worst[0], timing.worst[0], total, drive, 0
-    state, service = pricing.evaluation, constraints.service
+    state = pricing.evaluation
+    service = constraints.service
     value, cut = evaluate_whole(data, constraints, plan, timing, state, pricing.late_links)
-    usual, slowest = 0.0, 0.0
+    usual = 0.0
+    slowest = 0.0
     for g in range(len(timing.worst)):
-        usual, slowest = usual + service.weights[g] * timing.worst[g], max(slowest, timing.worst[g])
+        usual = usual + service.weights[g] * timing.worst[g]
+        slowest = max(slowest, timing.worst[g])
     if times.ndim == 3 and service.time_weight and service.tail < 1:
         usual *= COOLING.usual_day_weight * len(plan.room)
-        total, drive = total + usual, drive + usual
+        total = total + usual
+        drive = drive + usual
     excess = penalise(pricing.penalties, state.excess)[0]
-    score = pricing.penalties.scale.ceiling * (1 + excess) if excess else value
+    if excess:
+        score = pricing.penalties.scale.ceiling * (1 + excess)
+    else:
+        score = value
     return value, score, total, drive if service.time_weight else drive + slowest, cut
 
 
@@ -261,8 +288,9 @@ def _evaluate_afresh(
     times: np.ndarray,
 ) -> tuple[float, float]:  # fmt: skip
     """The score and what breaks ties, free of the rounding errors that insertions leave."""
-    for v in range(len(work.trial.room) if times.ndim == 2 else 0):
-        work.trial.status[v] = STALE
+    if times.ndim == 2:
+        for v in range(len(work.trial.room)):
+            work.trial.status[v] = STALE
     if constraints is not None:
         forget_volumes(pricing.evaluation.volumes)
     found = _evaluate(data, constraints, pricing, work, times)
@@ -281,8 +309,14 @@ def _accept_or_undo(
     constraints: Constraints | None, pricing: Pricing, work: Workspace, is_accepted: bool, cut: int
 ) -> None:
     """Make the trial and the current plan the same again, with the figures of their routes."""
-    routes, saved = work.timing.routes, work.saved_routes
-    source, target = (routes, saved) if is_accepted else (saved, routes)
+    routes = work.timing.routes
+    saved = work.saved_routes
+    if is_accepted:
+        source = routes
+        target = saved
+    else:
+        source = saved
+        target = routes
     for v in range(len(work.trial.room)):
         if work.trial.status[v] == UNCHANGED:
             continue
@@ -290,7 +324,8 @@ def _accept_or_undo(
             for part in range(3):
                 target[g, part, v] = source[g, part, v]
         if constraints is not None:
-            loads, kept = pricing.evaluation.loads, pricing.saved_loads
+            loads = pricing.evaluation.loads
+            kept = pricing.saved_loads
             for r in range(loads.shape[1]):
                 loads[v, r] = kept[v, r] = loads[v, r] if is_accepted else kept[v, r]
     if constraints is not None:
@@ -300,7 +335,8 @@ def _accept_or_undo(
         return
     copy_plan(work.trial, work.current)
     if constraints is not None:
-        state, pricing.cut[0] = pricing.evaluation, cut
+        state = pricing.evaluation
+        pricing.cut[0] = cut
         for group in range(len(state.excess)):
             pricing.penalties.excess[group] = state.excess[group]
         sort_layers(work.timing.worst, state.order, min(len(state.order), 3 * len(work.followed)))

@@ -52,7 +52,10 @@ def remove_string(
     for _ in range(length):
         if node >= len(unassigned.nodes):
             break
-        following = plan.after[node] if forward else plan.before[node]
+        if forward:
+            following = plan.after[node]
+        else:
+            following = plan.before[node]
         detach(plan, node)
         push(unassigned, node)
         node = following
@@ -98,9 +101,11 @@ def reconnect(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.ndarra
     """Make stops a and b neighbours: by 2-opt within a route, or 2-opt* between two."""
     nodes = len(unassigned.nodes)
     if plan.vehicle[a] == plan.vehicle[b]:
-        distance, node = 0, index(a)
+        distance = 0
+        node = index(a)
         while node != b and node < nodes:
-            distance, node = distance + 1, index(plan.after[node])
+            distance = distance + 1
+            node = index(plan.after[node])
         forward = node == b
         if forward and uniform(rng) < 0.5:
             remove_string(plan, unassigned, index(plan.after[a]), distance, forward)
@@ -112,8 +117,10 @@ def reconnect(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.ndarra
         return
     # The part of a's route up to a goes in front of b, or the part from a on goes behind b.
     # The other end of b's route takes its place, in either direction.
-    a_forward, b_forward = uniform(rng) < 0.5, uniform(rng) < 0.5
-    a_home, b_home = nodes + plan.vehicle[a], nodes + plan.vehicle[b]
+    a_forward = uniform(rng) < 0.5
+    b_forward = uniform(rng) < 0.5
+    a_home = nodes + plan.vehicle[a]
+    b_home = nodes + plan.vehicle[b]
     remove_string(plan, unassigned, a, nodes, a_forward)
     middle = unassigned.size[0]
     remove_string(
@@ -136,7 +143,8 @@ def move_hub(
         return False
     is_own_stop = plan.vehicle[site] // data.slots == hub
     if is_own_stop and uniform(rng) < 0.5:  # Keep the order of the ring, and cut it at the new hub.
-        home, floor = index(data.nodes + plan.vehicle[site]), unassigned.size[0]
+        home = index(data.nodes + plan.vehicle[site])
+        floor = unassigned.size[0]
         remove_string(plan, unassigned, index(plan.after[site]), data.nodes, is_own_stop)
         _reinsert(plan, unassigned, floor, home, is_own_stop)
     detach(plan, site)
@@ -151,7 +159,9 @@ def move_hub(
         if starts_afresh or not runs:
             remove_route(plan, unassigned, home)
         if plan.after[home] == home:
-            plan.room[v] = data.max_stops if runs else 0
+            plan.room[v] = 0
+            if runs:
+                plan.room[v] = data.max_stops
         plan.place[home] = site
         plan.status[v] = STALE
     return True

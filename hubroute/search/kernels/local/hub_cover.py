@@ -42,7 +42,9 @@ def _tighten(cover: HubCover) -> float:
         least = np.inf
         for hub in cover.hubs:
             least = min(least, cover.need[hub, node])
-        limit, cover.covers[node], cover.owner[node] = max(limit, least), 0, 0
+        limit = max(limit, least)
+        cover.covers[node] = 0
+        cover.owner[node] = 0
     for place in range(len(cover.hubs)):
         cover.best[place] = cover.hubs[place]
         _count(cover, place, limit, 1)
@@ -51,17 +53,23 @@ def _tighten(cover: HubCover) -> float:
 
 @entry
 def improve_cover(cover: HubCover, steps: int, rng: np.ndarray, stop: np.ndarray) -> None:
-    need, hubs, loss, saved = cover.need, cover.hubs, cover.loss, cover.saved
-    limit, nodes = _tighten(cover), len(cover.covers)
+    need = cover.need
+    hubs = cover.hubs
+    loss = cover.loss
+    saved = cover.saved
+    limit = _tighten(cover)
+    nodes = len(cover.covers)
     for step in range(steps):
-        uncovered, target = 0, -1
+        uncovered = 0
+        target = -1
         for place in range(len(hubs)):
             loss[place] = 0
         for node in range(nodes):
             if cover.covers[node] == 0:
                 cover.weight[node] += 1
                 uncovered += 1
-                target = node if below(rng, uncovered) == 0 else target
+                if below(rng, uncovered) == 0:
+                    target = node
             elif cover.covers[node] == 1:
                 loss[cover.owner[node]] += cover.weight[node]
         if stop[0]:
@@ -69,7 +77,10 @@ def improve_cover(cover: HubCover, steps: int, rng: np.ndarray, stop: np.ndarray
         if target < 0:
             limit = _tighten(cover)
             continue
-        least, ties, chosen, replaced = 2**62, 0, -1, -1
+        least = 2**62
+        ties = 0
+        chosen = -1
+        replaced = -1
         for site in range(nodes):
             if need[site, target] >= limit or not cover.movable[site] or cover.resting[site] > step:
                 continue
@@ -90,7 +101,8 @@ def improve_cover(cover: HubCover, steps: int, rng: np.ndarray, stop: np.ndarray
                 ):
                     least, ties = harm, ties + 1 if harm == least else 1
                     if below(rng, ties) == 0:
-                        chosen, replaced = site, place
+                        chosen = site
+                        replaced = place
         if chosen >= 0:
             cover.resting[chosen] = cover.resting[hubs[replaced]] = step + 2
             _count(cover, replaced, limit, -1)

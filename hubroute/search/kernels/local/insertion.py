@@ -85,24 +85,30 @@ def begin_pricing(
     layers: np.ndarray,
 ) -> None:  # fmt: skip
     """Bring the sums up to date with what `destroy` has left."""
-    state, layout, routes = pricing.evaluation, constraints.layout, constraints.routes
+    state = pricing.evaluation
+    layout = constraints.layout
+    routes = constraints.routes
     for v in range(len(plan.room)):
         if plan.status[v] != UNCHANGED:
             load_route(data, routes, routes.arcs, plan, state.loads, v)
     if len(state.sums.limits):
         list_features(data, layout, plan, timing, layers, state.sums, True)
         add_up(constraints.limits, constraints.objective, state.sums)
-    weights, pricing.delivery_rate[0] = constraints.objective.weights[pricing.cut[0]], 0.0
-    for g in range(len(timing.worst) if layout.has_delivery else 0):
-        pricing.delivery_rate[0] += weights[total_feature(layout, g, DELIVERY)]
+    weights = constraints.objective.weights[pricing.cut[0]]
+    pricing.delivery_rate[0] = 0.0
+    if layout.has_delivery:
+        for g in range(len(timing.worst)):
+            pricing.delivery_rate[0] += weights[total_feature(layout, g, DELIVERY)]
     rates = pricing.penalties.rates
     price_parcels(data, constraints, pricing.parcels, plan, timing.link[0], pricing.cut[0], rates)
-    for k in range(data.hubs if layout.is_timed else 0):
-        rate, site = 0.0, index(hub_node(data, plan, k))
-        for g in range(len(timing.worst)):
-            rate += weights[drive_feature(layout, g, site)]
-        for v in range(k * data.slots, (k + 1) * data.slots):
-            pricing.drive_rates[v] = rate
+    if layout.is_timed:
+        for k in range(data.hubs):
+            rate = 0.0
+            site = index(hub_node(data, plan, k))
+            for g in range(len(timing.worst)):
+                rate += weights[drive_feature(layout, g, site)]
+            for v in range(k * data.slots, (k + 1) * data.slots):
+                pricing.drive_rates[v] = rate
 
 
 @inline
@@ -113,14 +119,18 @@ def route_cost(
     limits = constraints.limits
     values = pricing.evaluation.sums.limits
     rates = pricing.penalties.rates
-    site, cost = index(plan.place[data.nodes + v]), hub_cost(data, pricing.parcels, node, v)
+    site = index(plan.place[data.nodes + v])
+    cost = hub_cost(data, pricing.parcels, node, v)
     for r in range(len(constraints.routes.rows)):
-        row, load = constraints.routes.rows[r], pricing.evaluation.loads[v, r]
+        row = constraints.routes.rows[r]
+        load = pricing.evaluation.loads[v, r]
         if not row["is_timed"] and row["arcs"] < 0:
             more = max(load + constraints.routes.stop[r, node], 0.0) - max(load, 0.0)
             cost += rates[row["group"]] * more
     stop_at = constraints.layout.stop_at
-    joins = stop_at + node * data.nodes + site if stop_at >= 0 else -1
+    joins = -1
+    if stop_at >= 0:
+        joins = stop_at + node * data.nodes + site
     for feature in (joins, -1 if runs(data, plan, v) else data.nodes + site):
         if feature >= 0:
             cost += added_penalty(limits, values, rates, feature, 1.0)
@@ -134,14 +144,18 @@ def layer_penalty(
     g: int, u: int, node: int, more: Times, slowest: float,
 ) -> float:  # fmt: skip
     """The part that depends on layer g, with `node` behind the entry u, where it adds `more`."""
-    v, rates, routes = plan.vehicle[u], pricing.penalties.rates, constraints.routes
-    cost, deadline = 0.0, constraints.deadlines[g]
+    v = plan.vehicle[u]
+    rates = pricing.penalties.rates
+    routes = constraints.routes
+    cost = 0.0
+    deadline = constraints.deadlines[g]
     if slowest > deadline:
         cost += rates[DEADLINES] * (slowest - max(slowest_now(data.kind, timing, g, v), deadline))
     for r in range(len(routes.rows)):
         row = routes.rows[r]
         if row["is_timed"] or row["arcs"] >= 0:
-            a, b = plan.place[u], plan.place[plan.after[u]]
+            a = plan.place[u]
+            b = plan.place[plan.after[u]]
             load = pricing.evaluation.loads[v, r] + timed_load(row, times_of(timing, g, v))
             added = added_load(data.kind, routes, routes.arcs, r, a, node, b, u >= data.nodes)
             added += timed_load(row, more)
@@ -158,12 +172,17 @@ def arc_cost(
     data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, u: int, node: int
 ) -> float:
     """The part that comes from weights on single arcs."""
-    n, layout, values = data.nodes, constraints.layout, pricing.evaluation.sums.limits
-    a, b = index(plan.place[u]), index(plan.place[plan.after[u]])
-    weights, at = constraints.objective.weights[pricing.cut[0]], layout.arc_at
+    n = data.nodes
+    layout = constraints.layout
+    values = pricing.evaluation.sums.limits
+    a = index(plan.place[u])
+    b = index(plan.place[plan.after[u]])
+    weights = constraints.objective.weights[pricing.cut[0]]
+    at = layout.arc_at
     cost = driven(data.kind, weights[at + a * n + node] - weights[at + a * n + b], u >= n)
     if len(values):
-        arcs, rates = (a, node, b, u < n or data.kind == CLOSED), pricing.penalties.rates
+        arcs = (a, node, b, u < n or data.kind == CLOSED)
+        rates = pricing.penalties.rates
         cost += _change_arcs(layout, constraints.limits, values, rates, arcs, 1.0)
         _change_arcs(layout, constraints.limits, values, rates, arcs, -1.0)
     return cost + weights[at + node * n + b]
@@ -175,10 +194,14 @@ def _change_arcs(
     arcs: tuple[int, int, int, bool], amount: float,
 ) -> float:  # fmt: skip
     """Put `node` between a and b in the rows' values, and return the added penalty."""
-    (a, node, b, leaves_a), penalty = arcs, 0.0
+    (a, node, b, leaves_a) = arcs
+    penalty = 0.0
     for part in range(3 if leaves_a else 1):
         feature = layout.arc_at + (a if part else node) * layout.nodes + (node if part == 1 else b)
-        change = -amount if part == 2 else amount
+        if part == 2:
+            change = -amount
+        else:
+            change = amount
         penalty += added_penalty(limits, values, rates, feature, change)
         add_feature(limits, values, feature, change)
     return penalty
@@ -193,8 +216,11 @@ def count_insertion(
     layout = constraints.layout
     limits = constraints.limits
     routes = constraints.routes
-    v, a, b = plan.vehicle[u], plan.place[u], plan.place[plan.after[u]]
-    values, loads = pricing.evaluation.sums.limits, pricing.evaluation.loads
+    v = plan.vehicle[u]
+    a = plan.place[u]
+    b = plan.place[plan.after[u]]
+    values = pricing.evaluation.sums.limits
+    loads = pricing.evaluation.loads
     count_parcels(data, pricing.parcels, node, v)
     for r in range(len(routes.rows)):
         loads[v, r] += added_load(data.kind, routes, routes.arcs, r, a, node, b, u >= n)

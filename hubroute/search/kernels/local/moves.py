@@ -62,12 +62,14 @@ def destroy(
     """Return whether it only took stops out."""
     centre = below(rng, data.nodes)
     near = neighbourhood.near[centre]
-    count, only_removes = 1 + below(rng, min(MOVES.most_removed, data.nodes)), True
+    count = 1 + below(rng, min(MOVES.most_removed, data.nodes))
+    only_removes = True
     if uniform(rng) < reconnect_rate:
         other = index(near[below(rng, min(len(near), MOVES.reconnect_neighbours))])
         if other != centre and max(plan.vehicle[centre], plan.vehicle[other]) < UNASSIGNED:
             reconnect(plan, unassigned, centre, other, rng)
-            count, only_removes = below(rng, 4), False
+            count = below(rng, 4)
+            only_removes = False
             near = neighbourhood.near[below(rng, data.nodes)]
     remove_strings(plan, unassigned, near, count, rng)
     return only_removes
@@ -113,24 +115,30 @@ def open_or_close_hub(
 ) -> None:
     """Open one more hub, or close one."""
     hubs, vehicles = count_fleet(data, plan)
-    change = 1 if uniform(rng) < 0.5 else -1
-    for _ in range(4 * data.hubs if neighbourhood.counts[hubs + change] else 0):
-        hub = below(rng, data.hubs)
-        site = below(rng, data.nodes) if change > 0 else index(hub_node(data, plan, hub))
-        is_ready = (change < 0) == is_open(data, plan, hub) and neighbourhood.movable[site]
-        if not is_ready or (change > 0 and plan.vehicle[site] >= UNASSIGNED):
-            continue
-        if not fleet_fits(data, hubs + change, vehicles + change * data.fleet[site]):
-            continue
-        if change > 0:
-            detach(plan, site)
-        else:
-            for v in range(hub * data.slots, (hub + 1) * data.slots):
-                remove_route(plan, unassigned, data.nodes + v)
-            plan.vehicle[site] = UNASSIGNED
-            push(unassigned, site)
-        open_hub(data, plan, hub, site if change > 0 else -1)
-        remove_strings(
-            plan, unassigned, neighbourhood.near[site], below(rng, 2 * MOVES.most_removed), rng
-        )
-        return
+    change = -1
+    if uniform(rng) < 0.5:
+        change = 1
+    if neighbourhood.counts[hubs + change]:
+        for _ in range(4 * data.hubs):
+            hub = below(rng, data.hubs)
+            if change > 0:
+                site = below(rng, data.nodes)
+            else:
+                site = index(hub_node(data, plan, hub))
+            is_ready = (change < 0) == is_open(data, plan, hub) and neighbourhood.movable[site]
+            if not is_ready or (change > 0 and plan.vehicle[site] >= UNASSIGNED):
+                continue
+            if not fleet_fits(data, hubs + change, vehicles + change * data.fleet[site]):
+                continue
+            if change > 0:
+                detach(plan, site)
+            else:
+                for v in range(hub * data.slots, (hub + 1) * data.slots):
+                    remove_route(plan, unassigned, data.nodes + v)
+                plan.vehicle[site] = UNASSIGNED
+                push(unassigned, site)
+            open_hub(data, plan, hub, site if change > 0 else -1)
+            remove_strings(
+                plan, unassigned, neighbourhood.near[site], below(rng, 2 * MOVES.most_removed), rng
+            )
+            return

@@ -83,20 +83,27 @@ def price_parcels(
     limits = constraints.limits
     weights = constraints.objective.weights[cut]
     each = minute = late = 0.0
-    for g in range(len(constraints.deadlines) if layout.is_timed else 0):
-        each += _price(limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_COUNT))
-        minute += _price(limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_TIME))
-        late += _price(limits, weights, prices.rows, rates, total_feature(layout, g, LATE))
+    if layout.is_timed:
+        for g in range(len(constraints.deadlines)):
+            each += _price(
+                limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_COUNT)
+            )
+            minute += _price(
+                limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_TIME)
+            )
+            late += _price(limits, weights, prices.rows, rates, total_feature(layout, g, LATE))
     prices.late[0] = late
     for k in range(data.hubs):
         for m in range(data.hubs):
             pair = index(hub_node(data, plan, k)) * data.nodes + hub_node(data, plan, m)
-            volume, truck = 0.0, each + minute * truck_time(data, plan, link, k, m)
+            volume = 0.0
+            truck = each + minute * truck_time(data, plan, link, k, m)
             if layout.flow_at >= 0:
                 volume = _price(limits, weights, prices.rows, rates, layout.flow_at + pair)
             if layout.trucks_at >= 0:
                 truck += _price(limits, weights, prices.rows, rates, layout.trucks_at + pair)
-            prices.by_pair[0, k, m], prices.by_pair[1, k, m] = volume, truck * (k != m)
+            prices.by_pair[0, k, m] = volume
+            prices.by_pair[1, k, m] = truck * (k != m)
 
 
 @inline
@@ -114,7 +121,8 @@ def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
 
 @inline
 def _pair_cost(prices: ParcelPrices, k: int, m: int, more: float) -> float:
-    cost, volumes = prices.by_pair[0, k, m] * more, prices.volumes
+    cost = prices.by_pair[0, k, m] * more
+    volumes = prices.volumes
     if prices.by_pair[1, k, m]:
         volume = volumes.between[k, m]
         added = trucks_for(volumes, volume + more) - trucks_for(volumes, volume)
@@ -127,7 +135,8 @@ def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, v: int) 
     """Of the volume and the trucks, if `node` joins the hub of vehicle v."""
     if prices is None:
         return 0.0
-    k, volumes = np.uint32(v // data.slots), prices.volumes
+    k = np.uint32(v // data.slots)
+    volumes = prices.volumes
     if np.isnan(prices.hub_costs[k]):
         cost = prices.by_pair[0, k, k] * volumes.parcels.sent[node, node]
         for m in range(data.hubs):
@@ -140,7 +149,8 @@ def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, v: int) 
 @inline
 def note_position(prices: ParcelPrices | None, v: int, u: int, cost: float) -> None:
     if prices is not None and cost < prices.costs[v]:
-        prices.costs[v], prices.entries[v] = cost, u
+        prices.costs[v] = cost
+        prices.entries[v] = u
 
 
 @kernel
@@ -149,13 +159,15 @@ def best_with_lateness(
     node: int,
 ) -> np.uint32:  # fmt: skip
     """Of the positions noted. Within one route the quickest is the least late, so each has one."""
-    least, best = np.inf, np.uint32(0)
+    least = np.inf
+    best = np.uint32(0)
     if prices is None:
         return best
     for _ in range(NIGHT.timed_routes):
         v = 0
         for other in range(len(prices.costs)):
-            v = other if prices.costs[other] < prices.costs[v] else v
+            if prices.costs[other] < prices.costs[v]:
+                v = other
         if prices.costs[v] == np.inf:
             break
         u = prices.entries[v]
@@ -167,7 +179,8 @@ def best_with_lateness(
         count_node(prices.volumes, node, group, -1.0)
         set_times(timing, 0, v, before)
         if cost < least:
-            least, best = cost, u
+            least = cost
+            best = u
         prices.costs[v] = np.inf
     return best
 
@@ -202,4 +215,6 @@ def set_blend(prices: ParcelPrices | None, blend: float) -> float:
 
 @inline
 def large_move_share(data: ProblemData, prices: ParcelPrices | None) -> float:
-    return 1.0 if prices is None else min(1.0, NIGHT.nodes_for_large_moves / data.nodes)
+    if prices is None:
+        return 1.0
+    return min(1.0, NIGHT.nodes_for_large_moves / data.nodes)

@@ -26,7 +26,9 @@ class Penalties(NamedTuple):
 
 @inline
 def _unit_of_excess(scale: Scale, group: int) -> float:
-    return scale.leg if group == DEADLINES else 1.0
+    if group == DEADLINES:
+        return scale.leg
+    return 1.0
 
 
 @inline

@@ -67,9 +67,13 @@ def repair(
     """Insert all unassigned stops. The timing is kept up to date in `layers` only."""
     empty = _order_unassigned(data, plan, unassigned, matrix_of(times, 0)[0], rng)
     time_routes(data, plan, timing, times, layers, STALE)
-    is_timed = True if constraints is None else constraints.service.matters
-    for i in range(layer_count(times, layers) if is_timed else 0):
-        pair_routes(data, timing, layer_at(times, layers, i))
+    if constraints is None:
+        is_timed = True
+    else:
+        is_timed = constraints.service.matters
+    if is_timed:
+        for i in range(layer_count(times, layers)):
+            pair_routes(data, timing, layer_at(times, layers, i))
     if constraints is not None:
         if len(constraints.routes.rows) and uniform(rng) < REPAIR.largest_first_rate:
             _sort_by_size(unassigned, constraints.routes.stop)
@@ -105,7 +109,8 @@ def _order_unassigned(
     data: ProblemData, plan: Plan, unassigned: Unassigned, times: np.ndarray, rng: np.ndarray
 ) -> int:
     """Make them enough for the vehicles that must still get a stop, and return how many must."""
-    nodes, empty = unassigned.nodes, 0
+    nodes = unassigned.nodes
+    empty = 0
     for v in range(len(plan.room)):
         empty += must_fill(data, plan, v)
     while unassigned.size[0] < empty:  # Reconnecting can empty a route without removing a stop.
@@ -113,14 +118,16 @@ def _order_unassigned(
         if plan.vehicle[node] < UNASSIGNED and plan.room[plan.vehicle[node]] < data.max_stops - 1:
             detach(plan, node)
             push(unassigned, node)
-    for i in range(unassigned.size[0] if uniform(rng) < REPAIR.shuffle_rate else 0):
-        j = below(rng, i + 1)
-        nodes[i], nodes[j] = nodes[j], nodes[i]
+    if uniform(rng) < REPAIR.shuffle_rate:
+        for i in range(unassigned.size[0]):
+            j = below(rng, i + 1)
+            nodes[i], nodes[j] = nodes[j], nodes[i]
     if not empty or uniform(rng) < 0.5:
         return empty
     for v in range(len(plan.room)):  # Or else each gets the node nearest to its hub at once.
         if must_fill(data, plan, v):
-            hub, top = plan.place[data.nodes + v], unassigned.size[0] - 1
+            hub = plan.place[data.nodes + v]
+            top = unassigned.size[0] - 1
             for i in range(top):
                 if times[nodes[i], hub] < times[nodes[top], hub]:
                     nodes[i], nodes[top] = nodes[top], nodes[i]
@@ -154,7 +161,9 @@ def _position(data: ProblemData, plan: Plan, near: np.ndarray, i: int) -> np.uin
         return np.uint32(data.nodes + i - behind)
     if i < fronts + REPAIR.ahead:
         u = near[i - fronts]
-        return plan.before[u] if plan.vehicle[u] < UNASSIGNED else u
+        if plan.vehicle[u] < UNASSIGNED:
+            return plan.before[u]
+        return u
     return plan.before[data.nodes + i - fronts - REPAIR.ahead]
 
 
@@ -165,9 +174,11 @@ def _best_position(
     guide: Guide, only_empty: bool, rng: np.ndarray,
 ) -> np.uint32:  # fmt: skip
     """The entry to put `node` behind. With several layers, it goes by the mean of their times."""
-    count, vehicles = layer_count(times, layers), len(plan.room)
+    count = layer_count(times, layers)
+    vehicles = len(plan.room)
     time_weight = (1.0 if constraints is None else constraints.service.time_weight) / count
-    time_now, scale = 0.0, 1 / max(timing.worst[0], guide.floor, 1e-300)
+    time_now = 0.0
+    scale = 1 / max(timing.worst[0], guide.floor, 1e-300)
     counts_late = False
     if constraints is not None:
         counts_late = begin_stop(pricing.parcels, node)
@@ -178,10 +189,13 @@ def _best_position(
     positions = min(len(near), REPAIR.behind) + vehicles
     if data.nodes > REPAIR.behind and data.max_stops > 1:  # Or those are all that there are.
         positions += REPAIR.ahead + vehicles
-    least, best, last_empty = np.inf, np.uint32(0), -data.slots
+    least = np.inf
+    best = np.uint32(0)
+    last_empty = -data.slots
     for position in range(positions):
         u = _position(data, plan, near, position)
-        v, cost = plan.vehicle[u], 0.0
+        v = plan.vehicle[u]
+        cost = 0.0
         if v >= UNASSIGNED or plan.room[v] == 0 or (only_empty and plan.room[v] < data.max_stops):
             continue
         if plan.after[u] == u:  # A hub's empty vehicles are alike, so one of them is tried.
@@ -220,7 +234,8 @@ def _best_position(
             cost += penalty
             note_position(pricing.parcels, v, u, cost)
         if least == np.inf or (cost < least and uniform(rng) > REPAIR.blink_rate):
-            least, best = cost, u
+            least = cost
+            best = u
     if constraints is not None and counts_late:
         return best_with_lateness(data, pricing.parcels, plan, timing, matrix_of(times, 0)[0], node)
     return best

@@ -83,7 +83,9 @@ class Constraints(NamedTuple):
 def for_plan(every: Constraints | None, number: int) -> Constraints | None:
     if every is None:
         return None
-    limits, objective, routes = every.limits, every.objective, every.routes
+    limits = every.limits
+    objective = every.objective
+    routes = every.routes
     i = min(number, len(limits.rows) - 1)
     return Constraints(
         every.layout,
@@ -134,7 +136,9 @@ def load_route(
     home = np.uint32(data.nodes + v)
     exists = plan.room[v] > 0 or plan.after[home] != home
     for r in range(len(routes.rows)):
-        load, matrix, u = -routes.limit[r, plan.place[home]], routes.rows[r]["arcs"], home
+        load = -routes.limit[r, plan.place[home]]
+        matrix = routes.rows[r]["arcs"]
+        u = home
         while True:
             w = plan.after[u]
             if matrix >= 0:
@@ -143,7 +147,9 @@ def load_route(
             if u == home:
                 break
             load += routes.stop[r, u]
-        loads[v, r] = load if exists else -np.inf
+        loads[v, r] = -np.inf
+        if exists:
+            loads[v, r] = load
 
 
 @inline
@@ -151,7 +157,8 @@ def added_load(
     kind: int, routes: RouteRows, arcs: np.ndarray, r: int, a: int, node: int, b: int, starts: bool
 ) -> float:
     """What `node`, between the nodes a and b, adds to that sum."""
-    load, m = routes.stop[r, node], routes.rows[r]["arcs"]
+    load = routes.stop[r, node]
+    m = routes.rows[r]["arcs"]
     if m >= 0:
         load += driven(kind, arcs[m, a, node] - arcs[m, a, b], starts) + arcs[m, node, b]
     return load

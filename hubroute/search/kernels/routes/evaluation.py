@@ -75,7 +75,9 @@ class Evaluation(NamedTuple):
 
 
 def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
-    weights, routes, limits = constraints.service.weights, constraints.routes, constraints.limits
+    weights = constraints.service.weights
+    routes = constraints.routes
+    limits = constraints.limits
     most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * len(weights)) + TOTALS * len(weights)
     most += 2 * data.hubs**2 * (constraints.parcels is not None)
     rows = (np.zeros(part.rows.shape[1]) for part in (limits, constraints.objective))
@@ -94,7 +96,8 @@ def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
 
 @inline
 def _put(sums: Sums, count: int, feature: int, amount: float) -> int:
-    sums.features[np.uint64(count)], sums.amounts[np.uint64(count)] = feature, amount
+    sums.features[np.uint64(count)] = feature
+    sums.amounts[np.uint64(count)] = amount
     return count + 1
 
 
@@ -120,19 +123,25 @@ def list_features(
     data: ProblemData, layout: Layout, plan: Plan, timing: Timing, layers: np.ndarray, sums: Sums,
     with_arcs: bool,
 ) -> None:  # fmt: skip
-    n, count, with_arcs = data.nodes, 0, with_arcs and layout.arc_at >= 0
-    timed = len(layers) if layout.is_timed else 0
+    n = data.nodes
+    count = 0
+    with_arcs = with_arcs and layout.arc_at >= 0
+    timed = 0
+    if layout.is_timed:
+        timed = len(layers)
     for k in range(data.hubs):
         if not is_open(data, plan, k):
             continue
-        site, running = index(hub_node(data, plan, k)), 0.0
+        site = index(hub_node(data, plan, k))
+        running = 0.0
         for v in range(k * data.slots, (k + 1) * data.slots):
             running += runs(data, plan, v)
             if with_arcs and data.kind == CLOSED and plan.after[n + v] < n:
                 count = _put(sums, count, layout.arc_at + site * n + plan.after[n + v], 1.0)
         count = _put(sums, _put(sums, count, site, 1.0), n + site, running)
         for i in range(timed):
-            drive, feature = 0.0, drive_feature(layout, layers[i], site)
+            drive = 0.0
+            feature = drive_feature(layout, layers[i], site)
             for v in range(k * data.slots, (k + 1) * data.slots):
                 drive += timing.routes[layers[i], DRIVE, v]
             count = _put(sums, count, feature, drive)
@@ -142,12 +151,15 @@ def list_features(
         if layout.has_delivery:
             drive = _outward_driving(data, plan, timing, layers[i])
             count = _put(sums, count, total_feature(layout, layers[i], DELIVERY), drive)
-    for node in range(n if with_arcs or layout.stop_at >= 0 else 0):
-        v = plan.vehicle[node]
-        if v < UNASSIGNED and layout.stop_at >= 0:
-            count = _put(sums, count, layout.stop_at + node * n + plan.place[n + v], 1.0)
-        if v < UNASSIGNED and with_arcs:
-            count = _put(sums, count, layout.arc_at + node * n + plan.place[plan.after[node]], 1.0)
+    if with_arcs or layout.stop_at >= 0:
+        for node in range(n):
+            v = plan.vehicle[node]
+            if v < UNASSIGNED and layout.stop_at >= 0:
+                count = _put(sums, count, layout.stop_at + node * n + plan.place[n + v], 1.0)
+            if v < UNASSIGNED and with_arcs:
+                count = _put(
+                    sums, count, layout.arc_at + node * n + plan.place[plan.after[node]], 1.0
+                )
     sums.listed[0] = count
 
 
@@ -176,7 +188,9 @@ def _list_parcel_features(
                 if layout.trucks_at >= 0 and not g:
                     count = _put(sums, count, layout.trucks_at + pair, these)
         if layout.is_timed:
-            late = late_share(data, timing, g, volumes) if volumes.parcels.due >= 0 else 0.0
+            late = 0.0
+            if volumes.parcels.due >= 0:
+                late = late_share(data, timing, g, volumes)
             count = _put(sums, count, total_feature(layout, g, TRUCK_COUNT), trucks)
             count = _put(sums, count, total_feature(layout, g, TRUCK_TIME), time)
             count = _put(sums, count, total_feature(layout, g, LATE), late)
@@ -187,8 +201,9 @@ def _list_parcel_features(
 def add_up(limits: Limits, objective: Objective, sums: Sums) -> None:
     for row in range(len(sums.limits)):
         sums.limits[row] = limits.rows[row]["constant"]
-    for i in range(sums.listed[0] if len(sums.limits) else 0):
-        add_feature(limits, sums.limits, sums.features[i], sums.amounts[i])
+    if len(sums.limits):
+        for i in range(sums.listed[0]):
+            add_feature(limits, sums.limits, sums.features[i], sums.amounts[i])
     for row in range(len(sums.objective)):
         height = objective.rows[row]["constant"]
         for i in range(sums.listed[0]):
@@ -200,7 +215,8 @@ def add_up(limits: Limits, objective: Objective, sums: Sums) -> None:
 def sort_layers(worst: np.ndarray, order: np.ndarray, count: int) -> None:
     """Bring the `count` slowest to the front of `order`, which is nearly sorted already."""
     for i in range(1, len(order)):
-        layer, j = order[i], min(i, count)
+        layer = order[i]
+        j = min(i, count)
         if worst[layer] > worst[order[j - 1]]:
             order[i] = order[j - 1]
             j -= 1
@@ -214,14 +230,18 @@ def sort_layers(worst: np.ndarray, order: np.ndarray, count: int) -> None:
 def combined_time(
     service: Service, worst: np.ndarray, order: np.ndarray, shares: np.ndarray
 ) -> float:
-    time, left = 0.0, service.tail
+    time = 0.0
+    left = service.tail
     if 0 < service.tail < 1:
         sort_layers(worst, order, len(worst))
         for layer in order:
             shares[layer] = min(left, service.weights[layer]) / service.tail
             left = max(0.0, left - service.weights[layer])
     for layer in range(len(worst)):
-        time = time + shares[layer] * worst[layer] if service.tail else max(time, worst[layer])
+        if service.tail:
+            time = time + shares[layer] * worst[layer]
+        else:
+            time = max(time, worst[layer])
     return max(time, service.floor)
 
 
@@ -234,7 +254,9 @@ def evaluate(
 
     It fills `excess`, but for the deadlines. While stops are unassigned, all are lower bounds.
     """
-    sums, excess, limits = state.sums, state.excess, constraints.limits
+    sums = state.sums
+    excess = state.excess
+    limits = constraints.limits
     list_features(data, constraints.layout, plan, timing, state.order, sums, is_complete)
     _list_parcel_features(data, constraints.layout, plan, timing, state.volumes, sums)
     add_up(limits, constraints.objective, sums)
@@ -245,16 +267,20 @@ def evaluate(
             excess[limits.rows[i]["group"]] += sums.limits[i]
     for r in range(len(constraints.routes.rows)):
         row = constraints.routes.rows[r]
-        for v in range(len(plan.room) if is_complete or row["grows"] else 0):
-            most = 0.0
-            for g in range(len(timing.worst) if row["is_timed"] else 0):
-                most = max(most, timed_load(row, times_of(timing, g, v)))
-            excess[row["group"]] += max(state.loads[v, r] + most, 0.0)
-    price, highest = 0.0, -1
+        if is_complete or row["grows"]:
+            for v in range(len(plan.room)):
+                most = 0.0
+                if row["is_timed"]:
+                    for g in range(len(timing.worst)):
+                        most = max(most, timed_load(row, times_of(timing, g, v)))
+                excess[row["group"]] += max(state.loads[v, r] + most, 0.0)
+    price = 0.0
+    highest = -1
     for i in range(len(sums.objective)):
         counts = is_complete or constraints.objective.rows[i]["grows"]
         if counts and (highest < 0 or sums.objective[i] > price):
-            price, highest = sums.objective[i], i
+            price = sums.objective[i]
+            highest = i
     time = combined_time(constraints.service, timing.worst, state.order, state.shares)
     return constraints.service.time_weight * time + price, highest
 
@@ -266,11 +292,13 @@ def _count_deadlines(
     is_late = False
     for g in range(len(timing.worst)):
         is_late |= timing.worst[g] > deadlines[g]
-    for v in range(len(plan.room) if is_late else 0):  # Every late route counts, as a guide.
-        late = 0.0
-        for g in range(len(timing.worst)):
-            late = max(late, slowest_now(data.kind, timing, g, v) - deadlines[g])
-        excess[DEADLINES] += late
+    # Every late route counts, as a guide.
+    if is_late:
+        for v in range(len(plan.room)):
+            late = 0.0
+            for g in range(len(timing.worst)):
+                late = max(late, slowest_now(data.kind, timing, g, v) - deadlines[g])
+            excess[DEADLINES] += late
 
 
 @kernel
@@ -287,7 +315,8 @@ def evaluate_whole(
         found = evaluate(data, constraints, plan, timing, state, True)
         _count_deadlines(data, constraints.deadlines, plan, timing, state.excess)
         return found
-    normal, guarantee = late.normal, 0.0
+    normal = late.normal
+    guarantee = 0.0
     time_routes(data, plan, normal, late.times, state.order, UNCHANGED)
     link_hubs(data, plan, normal.link[0], late.links)
     pair_routes(data, normal, 0)
@@ -298,8 +327,10 @@ def evaluate_whole(
         guarantee = max(guarantee, slowest)
         state.excess[DEADLINES] += max(slowest - late.deadline, 0.0)
     for r in range(len(constraints.routes.rows)):
-        row, times = constraints.routes.rows[r], late.routes
-        for v in range(len(plan.room) if row["is_timed"] else 0):
-            load = timed_load(row, (times[IN, v, -1], times[OUT, v, -1], times[DRIVE, v, -1]))
-            state.excess[row["group"]] += max(state.loads[v, r] + load, 0.0)
+        row = constraints.routes.rows[r]
+        times = late.routes
+        if row["is_timed"]:
+            for v in range(len(plan.room)):
+                load = timed_load(row, (times[IN, v, -1], times[OUT, v, -1], times[DRIVE, v, -1]))
+                state.excess[row["group"]] += max(state.loads[v, r] + load, 0.0)
     return value + constraints.service.time_weight * (guarantee - normal.worst[0]), cut

@@ -48,7 +48,8 @@ def _keep_largest(routes: np.ndarray, part: int, v: int, delay: float) -> None:
 @kernel
 def delay_routes(data: ProblemData, plan: Plan, late: LateLinks) -> None:
     """Fill `routes` and `longest`, from the normal times."""
-    routes, counts = late.routes, late.routes.shape[2]
+    routes = late.routes
+    counts = late.routes.shape[2]
     for v in range(len(plan.room)):
         for part in range(3):
             for count in range(counts):
@@ -56,7 +57,8 @@ def delay_routes(data: ProblemData, plan: Plan, late: LateLinks) -> None:
         home = u = np.uint32(data.nodes + v)
         while plan.after[home] != home:
             w = plan.after[u]
-            a, b = plan.place[u], plan.place[w]
+            a = plan.place[u]
+            b = plan.place[w]
             added = leg(data.kind, late.delays[a, b], late.delays[b, a], u == home, w == home)
             for part in range(1 if data.kind == MIRROR else 3):
                 _keep_largest(routes, part, v, added[part])
@@ -71,7 +73,9 @@ def delay_routes(data: ProblemData, plan: Plan, late: LateLinks) -> None:
         k = v // data.slots
         for part in range(2):
             for count in range(counts):
-                known = late.longest[part, k, count] if v % data.slots else 0.0
+                known = 0.0
+                if v % data.slots:
+                    known = late.longest[part, k, count]
                 late.longest[part, k, count] = max(known, routes[part, v, count])
 
 
@@ -87,15 +91,19 @@ def _merged(times: np.ndarray, inward: int, outward: int, count: int) -> float:
 @kernel
 def guarantee_from(data: ProblemData, plan: Plan, late: LateLinks, k: int) -> float:
     """The slowest journey that starts at hub k, on its own worst day."""
-    count, link, own = late.routes.shape[2] - 1, late.normal.link[0], 0.0
+    count = late.routes.shape[2] - 1
+    link = late.normal.link[0]
+    own = 0.0
     if data.kind == MIRROR:  # In and out along one route, each late link counts twice.
         own = 2 * late.longest[IN, k, count]
     elif data.kind != CLOSED:
         own = _merged(late.longest, k, k, count)
-    for v in range(k * data.slots, (k + 1) * data.slots if data.kind == CLOSED else 0):
-        own = max(own, late.routes[IN, v, count], late.routes[OUT, v, count])
-        for w in range(k * data.slots, (k + 1) * data.slots):
-            own = own if v == w else max(own, _merged(late.routes, v, w, count))
+    if data.kind == CLOSED:
+        for v in range(k * data.slots, (k + 1) * data.slots):
+            own = max(own, late.routes[IN, v, count], late.routes[OUT, v, count])
+            for w in range(k * data.slots, (k + 1) * data.slots):
+                if v != w:
+                    own = max(own, _merged(late.routes, v, w, count))
     slowest = link[k, k] + own
     for m in range(data.hubs):
         trunk = truck_driving(

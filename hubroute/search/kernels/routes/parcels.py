@@ -52,7 +52,9 @@ def new_volumes(data: ProblemData, parcels: Parcels | None) -> Volumes | None:
 
 @inline
 def group_for(data: ProblemData, volumes: Volumes, v: int) -> int:
-    return index(v) if volumes.parcels.due >= 0 else index(v) // data.slots
+    if volumes.parcels.due >= 0:
+        return index(v)
+    return index(v) // data.slots
 
 
 @kernel
@@ -64,7 +66,8 @@ def gather(volumes: Volumes | None, node: int) -> None:
         volumes.to_group[group] = 0.0
     for k in range(len(volumes.to_hub)):
         volumes.to_hub[k] = volumes.from_hub[k] = 0.0
-    sent, received = volumes.parcels.sent[node], volumes.parcels.received[node]
+    sent = volumes.parcels.sent[node]
+    received = volumes.parcels.received[node]
     for other in range(len(sent)):
         group = volumes.group_of[other]
         volumes.to_group[group] += sent[other]
@@ -76,7 +79,8 @@ def gather(volumes: Volumes | None, node: int) -> None:
 @kernel
 def count_node(volumes: Volumes, node: int, group: int, sign: float) -> None:
     """Add the node last gathered to a group, or with a sign of -1, take it out."""
-    hub, own = volumes.hub_of[group], sign * volumes.parcels.sent[node, node]
+    hub = volumes.hub_of[group]
+    own = sign * volumes.parcels.sent[node, node]
     for other in range(len(volumes.to_group)):
         volumes.volume[hub, other] += sign * volumes.to_group[other]
     for k in range(len(volumes.to_hub)):
@@ -85,7 +89,10 @@ def count_node(volumes: Volumes, node: int, group: int, sign: float) -> None:
         volumes.between[hub, k] += sign * volumes.to_hub[k]
     volumes.volume[hub, group] += own
     volumes.between[hub, hub] += own
-    volumes.group_of[node] = group if sign > 0 else len(volumes.hub_of) - 1
+    if sign > 0:
+        volumes.group_of[node] = group
+    else:
+        volumes.group_of[node] = len(volumes.hub_of) - 1
 
 
 @kernel
@@ -95,12 +102,15 @@ def follow_plan(data: ProblemData, plan: Plan, volumes: Volumes | None) -> None:
         return
     nowhere = len(volumes.hub_of) - 1
     for node in range(data.nodes):
-        old, new, v = index(volumes.group_of[node]), nowhere, plan.vehicle[node]
+        old = index(volumes.group_of[node])
+        new = nowhere
+        v = plan.vehicle[node]
         if v < UNASSIGNED:
             new = group_for(data, volumes, v)
-        for k in range(data.hubs if v > UNASSIGNED else 0):
-            if is_open(data, plan, k) and hub_node(data, plan, k) == node:
-                new = nowhere - data.hubs + k
+        if v > UNASSIGNED:
+            for k in range(data.hubs):
+                if is_open(data, plan, k) and hub_node(data, plan, k) == node:
+                    new = nowhere - data.hubs + k
         if new != old:
             volumes.group_of[node] = nowhere
             gather(volumes, node)
@@ -140,7 +150,8 @@ def trucks_for(volumes: Volumes, volume: float) -> float:
     """The ramp is a truck for any volume, and beyond the first, as many as are filled."""
     if volume <= volumes.parcels.least:
         return 0.0
-    filled, blend = volume / volumes.parcels.truck_capacity, volumes.blend[0]
+    filled = volume / volumes.parcels.truck_capacity
+    blend = volumes.blend[0]
     return (1 - blend) * max(np.ceil(filled), 1.0) + blend * max(filled + 0.5, 1.0)
 
 
@@ -157,7 +168,9 @@ def late_share(data: ProblemData, timing: Timing, g: int, volumes: Volumes) -> f
     link = timing.link[g]
     last_in = volumes.last_in
     parcels = volumes.parcels
-    late, blend, slope = 0.0, volumes.blend[0], 1 / parcels.ramp
+    late = 0.0
+    blend = volumes.blend[0]
+    slope = 1 / parcels.ramp
     for k in range(data.hubs):
         last_in[k] = 0.0
         for v in range(k * data.slots, (k + 1) * data.slots):
@@ -170,4 +183,6 @@ def late_share(data: ProblemData, timing: Timing, g: int, volumes: Volumes) -> f
             over = max(last_in[k] + link[k, m], own) - spare
             ramp = min(max(0.5 + over * slope, 0.0), 1.0)
             late += volumes.volume[k, group] * (blend * ramp + (1 - blend) * (over > 0))
-    return late / parcels.total if late > parcels.least else 0.0
+    if late > parcels.least:
+        return late / parcels.total
+    return 0.0

@@ -50,10 +50,12 @@ def new_plan(data: ProblemData) -> Plan:
 @kernel
 def copy_plan(source: Plan, target: Plan) -> None:
     for e in range(len(source.after)):
-        target.after[e], target.before[e] = source.after[e], source.before[e]
+        target.after[e] = source.after[e]
+        target.before[e] = source.before[e]
         target.vehicle[e] = source.vehicle[e]
     for v in range(len(source.room)):
-        target.place[-1 - v], target.room[v] = source.place[-1 - v], source.room[v]
+        target.place[-1 - v] = source.place[-1 - v]
+        target.room[v] = source.room[v]
         source.status[v] = target.status[v] = UNCHANGED
 
 
@@ -109,9 +111,14 @@ def open_hub(data: ProblemData, plan: Plan, hub: int, site: int) -> None:
         v = hub * data.slots + number
         home = data.nodes + v
         plan.after[home] = plan.before[home] = home
-        plan.vehicle[home] = v if site >= 0 else UNASSIGNED
+        if site >= 0:
+            plan.vehicle[home] = v
+        else:
+            plan.vehicle[home] = UNASSIGNED
         plan.place[home] = max(site, 0)
-        plan.room[v] = data.max_stops if site >= 0 and number < data.fleet[site] else 0
+        plan.room[v] = 0
+        if site >= 0 and number < data.fleet[site]:
+            plan.room[v] = data.max_stops
         plan.status[v] = STALE
 
 
@@ -162,7 +169,10 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
 @kernel
 def store_routes(plan: Plan, successor: np.ndarray) -> None:
     for node in range(len(successor)):
-        successor[node] = node if plan.vehicle[node] == HUB else plan.place[plan.after[node]]
+        if plan.vehicle[node] == HUB:
+            successor[node] = node
+        else:
+            successor[node] = plan.place[plan.after[node]]
 
 
 @inline
@@ -179,5 +189,6 @@ def count_fleet(data: ProblemData, plan: Plan) -> tuple[int, int]:
     hubs = vehicles = 0
     for k in range(data.hubs):
         if is_open(data, plan, k):
-            hubs, vehicles = hubs + 1, vehicles + data.fleet[hub_node(data, plan, k)]
+            hubs = hubs + 1
+            vehicles = vehicles + data.fleet[hub_node(data, plan, k)]
     return hubs, vehicles

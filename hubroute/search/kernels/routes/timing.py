@@ -40,19 +40,24 @@ class Timing(NamedTuple):
 
 
 def new_timing(data: ProblemData, layers: int) -> Timing:
-    by_vehicle, hubs = (3, data.hubs * data.slots), data.hubs
+    by_vehicle = (3, data.hubs * data.slots)
+    hubs = data.hubs
     shapes = by_vehicle, (hubs, hubs), by_vehicle, (hubs, 4), ()
     return Timing(*(np.zeros((layers, *shape)) for shape in shapes))
 
 
 @inline
 def layer_count(times: np.ndarray, layers: np.ndarray) -> int:
-    return 1 if times.ndim == 2 else len(layers)
+    if times.ndim == 2:
+        return 1
+    return len(layers)
 
 
 @inline
 def layer_at(times: np.ndarray, layers: np.ndarray, i: int) -> int:
-    return 0 if times.ndim == 2 else layers[i]
+    if times.ndim == 2:
+        return 0
+    return layers[i]
 
 
 @inline
@@ -64,7 +69,9 @@ def matrix_of(times: np.ndarray, layer: int) -> tuple[np.ndarray]:
 @inline
 def driven(kind: int, there: float, starts: bool) -> float:
     """What a leg of a ring adds to the driving: only a closed tour leaves its hub."""
-    return 0.0 if starts and kind != CLOSED else there
+    if starts and kind != CLOSED:
+        return 0.0
+    return there
 
 
 @inline
@@ -74,7 +81,10 @@ def leg(kind: int, there: float, back: float, starts: bool, ends: bool) -> Times
     It `starts` if it leaves the hub, and `ends` if it arrives there. The three kinds of route
     differ here, and in nothing else but whether a vehicle is paired with itself.
     """
-    inbound = 0.0 if starts else there
+    if starts:
+        inbound = 0.0
+    else:
+        inbound = there
     if kind == MIRROR:
         return inbound, inbound, inbound
     if kind == REVERSE:
@@ -98,7 +108,10 @@ def added_time(
     data: ProblemData, plan: Plan, times: np.ndarray, u: int, node: int, w: int
 ) -> Times:
     """What `node` adds to a route between the entries u and w."""
-    a, b, starts, ends = plan.place[u], plan.place[w], u >= data.nodes, w >= data.nodes
+    a = plan.place[u]
+    b = plan.place[w]
+    starts = u >= data.nodes
+    ends = w >= data.nodes
     new = detour(data, times, a, node, b, starts, ends)
     old = leg(data.kind, times[a, b], times[b, a], starts, ends)
     return new[IN] - old[IN], new[OUT] - old[OUT], new[DRIVE] - old[DRIVE]
@@ -119,18 +132,26 @@ def time_routes(
     for v in range(len(plan.room)):
         if plan.status[v] < least:
             continue
-        plan.status[v], home = CHANGED, np.uint32(data.nodes + v)
+        plan.status[v] = CHANGED
+        home = np.uint32(data.nodes + v)
         for i in range(layer_count(times, layers)):
             g = layer_at(times, layers, i)
-            matrix, u = matrix_of(times, g)[0], home
+            matrix = matrix_of(times, g)[0]
+            u = home
             inbound = outbound = drive = 0.0
             while plan.after[home] != home:
                 w = plan.after[u]
-                a, b = plan.place[u], plan.place[w]
+                a = plan.place[u]
+                b = plan.place[w]
                 added = leg(data.kind, matrix[a, b], matrix[b, a], u == home, w == home)
-                stop = 0.0 if w == home else data.stop_time[w]
-                inbound, outbound = inbound + added[IN] + stop, outbound + added[OUT] + stop
-                drive, u = drive + added[DRIVE], w
+                if w == home:
+                    stop = 0.0
+                else:
+                    stop = data.stop_time[w]
+                inbound = inbound + added[IN] + stop
+                outbound = outbound + added[OUT] + stop
+                drive = drive + added[DRIVE]
+                u = w
                 if u == home:
                     break
             set_times(timing, g, v, (inbound, outbound, drive))
@@ -146,40 +167,61 @@ def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray
     """For one layer. A link to an unused hub number is so far below 0 that it never counts."""
     for k in range(data.hubs):
         for m in range(data.hubs):
-            a, b = hub_node(data, plan, k), hub_node(data, plan, m)
-            direct = (
-                times[a, b]
-                if times[a, b] >= data.no_link
-                else truck_driving(data.line_haul, times[a, b])
-            )
-            time = data.sort_time[a] if a == b else data.sort_time[a] + direct + data.sort_time[b]
-            link[k, m] = time if is_open(data, plan, k) and is_open(data, plan, m) else -1e300
+            a = hub_node(data, plan, k)
+            b = hub_node(data, plan, m)
+            if times[a, b] >= data.no_link:
+                direct = times[a, b]
+            else:
+                direct = truck_driving(data.line_haul, times[a, b])
+            if a == b:
+                time = data.sort_time[a]
+            else:
+                time = data.sort_time[a] + direct + data.sort_time[b]
+            if is_open(data, plan, k) and is_open(data, plan, m):
+                link[k, m] = time
+            else:
+                link[k, m] = -1e300
 
 
 @kernel
 def pair_routes(data: ProblemData, timing: Timing, g: int) -> float:
     """Fill `beyond` from the routes and links of layer g, and return its worst time."""
-    routes, link, longest, worst = timing.routes[g], timing.link[g], timing.longest[g], 0.0
+    routes = timing.routes[g]
+    link = timing.link[g]
+    longest = timing.longest[g]
+    worst = 0.0
     for k in range(data.hubs):
         first_in = second_in = first_out = second_out = 0.0
         for v in range(k * data.slots, (k + 1) * data.slots):
-            inbound, outbound = routes[IN, np.uint64(v)], routes[OUT, np.uint64(v)]
+            inbound = routes[IN, np.uint64(v)]
+            outbound = routes[OUT, np.uint64(v)]
             first_in, second_in = max(first_in, inbound), max(second_in, min(first_in, inbound))
             second_out = max(second_out, min(first_out, outbound))
             first_out = max(first_out, outbound)
-        longest[k, 0], longest[k, 1] = first_in, second_in
-        longest[k, 2], longest[k, 3] = first_out, second_out
+        longest[k, 0] = first_in
+        longest[k, 1] = second_in
+        longest[k, 2] = first_out
+        longest[k, 3] = second_out
     for k in range(data.hubs):
-        onward, earlier, own = 0.0, 0.0, link[k, k]
+        onward = 0.0
+        earlier = 0.0
+        own = link[k, k]
         for m in range(data.hubs):
             if m != k:
                 onward = max(onward, link[k, m] + longest[m, 2])
                 earlier = max(earlier, link[m, k] + longest[m, 0])
         for slot in range(data.slots):
             v = np.uint32(k * data.slots + slot)
-            inbound, outbound = routes[IN, v], routes[OUT, v]
-            other_out = longest[k, 3] if outbound == longest[k, 2] else longest[k, 2]
-            other_in = longest[k, 1] if inbound == longest[k, 0] else longest[k, 0]
+            inbound = routes[IN, v]
+            outbound = routes[OUT, v]
+            if outbound == longest[k, 2]:
+                other_out = longest[k, 3]
+            else:
+                other_out = longest[k, 2]
+            if inbound == longest[k, 0]:
+                other_in = longest[k, 1]
+            else:
+                other_in = longest[k, 0]
             timing.beyond[g, ONWARD, v] = max(onward, own + other_out)
             timing.beyond[g, EARLIER, v] = max(earlier, own + other_in)
             timing.beyond[g, SORTING, v] = own
@@ -195,7 +237,9 @@ def slowest_journey(
     """The slowest delivery that would use vehicle v, if its route had these times."""
     beyond = timing.beyond[g]
     slowest = max(inbound + beyond[ONWARD, v], outbound + beyond[EARLIER, v])
-    return slowest if kind == CLOSED else max(slowest, inbound + beyond[SORTING, v] + outbound)
+    if kind == CLOSED:
+        return slowest
+    return max(slowest, inbound + beyond[SORTING, v] + outbound)
 
 
 @inline
@@ -206,7 +250,8 @@ def slowest_now(kind: int, timing: Timing, g: int, v: int) -> float:
 @inline
 def pair_grown_route(data: ProblemData, timing: Timing, g: int, grown: int) -> None:
     """As `pair_routes`, after one route has grown."""
-    m, beyond = grown // data.slots, timing.beyond[g]
+    m = grown // data.slots
+    beyond = timing.beyond[g]
     timing.worst[g] = max(timing.worst[g], slowest_now(data.kind, timing, g, grown))
     for k in range(data.hubs):
         onward = timing.link[g, k, m] + timing.routes[g, OUT, grown]
@@ -226,7 +271,9 @@ def eighth_power(x: float) -> float:
 @inline
 def smoothed_worst(kind: int, timing: Timing) -> float:
     """The 8-norm mean of the vehicles' slowest journeys: a worst time with no flat parts."""
-    total, vehicles, scale = 0.0, timing.routes.shape[2], 1 / max(timing.worst[0], 1e-300)
+    total = 0.0
+    vehicles = timing.routes.shape[2]
+    scale = 1 / max(timing.worst[0], 1e-300)
     for v in range(vehicles):
         total += eighth_power(scale * slowest_now(kind, timing, 0, v))
     return timing.worst[0] * np.sqrt(np.sqrt(np.sqrt(total / vehicles)))
