@@ -29,7 +29,9 @@ def unlimited(problem: Problem, **changes: Any) -> Problem:
     nodes = len(problem.network.nodes)
     free = {"hubs": range(1, nodes + 1), "vehicles": nodes, "idle_vehicles": True, "reroute": True}
     limits = dict.fromkeys([*(rule.option for rule in RULES), "fixed_hubs", "candidates"])
-    free["routes"] = "closed" if problem.route_kind.starts_at_hub else "open"
+    free["routes"] = "open"
+    if problem.route_kind.starts_at_hub:
+        free["routes"] = "closed"
     return problem.replace(**{**free, **limits, **changes})
 
 
@@ -53,14 +55,17 @@ def route_hubs(
         raise InputError(
             "`baseline`: no routes were found into these hubs. Give other hubs, or a plan."
         )
-    method = ROUTED_FREELY if dropped else "search"
+    method = "search"
+    if dropped:
+        method = ROUTED_FREELY
     return Solution(unlimited(problem), design_of(found), method=method, seconds=clock.elapsed)
 
 
 def on_problem(problem: Problem, baseline: Solution) -> Design:
     """Its routes over the problem's scenarios. One set of them serves all."""
     checks.instance("baseline", baseline, Solution)
-    network, theirs = problem.network, baseline.problem.network
+    network = problem.network
+    theirs = baseline.problem.network
     if not theirs.nodes.equals(network.nodes):
         raise InputError("`baseline` must have the problem's nodes, in the same order.")
     design = design_of(baseline)

@@ -44,15 +44,21 @@ def method_for_problem(
     if method != "auto":
         return method
     if is_extended:  # The solver named may be meant for the user's own variables.
-        return "milp" if not warm_start or (for_solver and is_small([problem])) else "search"
-    return "milp" if for_solver else "search"
+        if not warm_start or (for_solver and is_small([problem])):
+            return "milp"
+        return "search"
+    if for_solver:
+        return "milp"
+    return "search"
 
 
 def method_for_model(method: str, problems: Sequence[Problem], *, has_solver_options: bool) -> str:
     if method != "auto":
         return method
     is_trivial = sum(problem.scenarios.times.size for problem in problems) <= _TRIVIAL_ARCS
-    return "milp" if is_trivial or (has_solver_options and is_small(problems)) else "search"
+    if is_trivial or (has_solver_options and is_small(problems)):
+        return "milp"
+    return "search"
 
 
 def search_then_solver(

@@ -29,7 +29,9 @@ def search_extended(
         return result_of(embedded.blocks[0])
 
     def solver(embedded: Embedded | None) -> Result:
-        known = result(embedded) if embedded and embedded.found.values is not None else None
+        known = None
+        if embedded and embedded.found.values is not None:
+            known = result(embedded)
         return solve_milp(problem, request, clock, known)
 
     embedded, second = search_then_solver(prepare, solver, clock, insists=insists)

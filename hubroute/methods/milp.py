@@ -34,7 +34,10 @@ def solve_milp(
         choose(data, "vehicle" if request.formulation == "vehicle" else "flow"), to_solve=True
     )
     is_valid = request.extend is None or (known is not None and known.design is not None)
-    searched = known if known and is_valid else short_search(problem, request, clock)
+    if known and is_valid:
+        searched = known
+    else:
+        searched = short_search(problem, request, clock)
     if math.isinf(searched.bound):
         return searched
     if is_valid and searched.design is not None and searched.model_result is None:
@@ -64,7 +67,9 @@ def _bounds_each_scenario(problem: Problem) -> bool:
 def _from_design(data: Data, request: Request, clock: Clock, searched: Result) -> Result:
     problem = data.problem
     known = objective_of(problem, searched.design)
-    bound = known * _HEADROOM if _bounds_each_scenario(problem) else math.inf
+    bound = math.inf
+    if _bounds_each_scenario(problem):
+        bound = known * _HEADROOM
     clock.report("solving the model", known, searched.bound)
     found = attempt(build(data.within(bound), request, clock), request, clock, searched.design)
     if found.bound > known * _HEADROOM:  # The search's design shows that the solver is wrong.
@@ -92,19 +97,23 @@ def _raise_limit(data: Data, request: Request, clock: Clock, searched: Result) -
 
     Such a model holds every design better than the one that it yields, so its proof stands.
     """
-    problem, start, proven = data.problem, searched.design, searched.bound
+    problem = data.problem
+    start = searched.design
+    proven = searched.bound
     for limit in _limits_to_try(
         problem, math.inf if searched.model_result else objective_of(problem, start)
     ):
         clock.report("solving the model", bound=proven)
         block = build(data.within(limit), request, clock)
         if block is not None and objective_factor(block) is None:
-            block = block if math.isinf(limit) else build(data, request, clock)
+            if not math.isinf(limit):
+                block = build(data, request, clock)
             return attempt(block, request, clock, start)
         # Half the time is kept back, in case this limit can be neither met nor refuted.
         step = clock.portion(1.0 if math.isinf(limit) else 0.5)
         found = attempt(block, request, step, start)
-        proven, start = max(proven, min(found.bound, limit)), None
+        proven = max(proven, min(found.bound, limit))
+        start = None
         if found.design is not None:
             value = objective_of(problem, found.design)
             if proven < value * (1 - request.settings.gap) and step.remaining < 1 < clock.remaining:

@@ -80,8 +80,14 @@ def build(data: Data, request: Request, clock: Clock) -> Block | None:
 def attempt(block: Block | None, request: Request, clock: Clock, start: Design | None) -> Result:
     if block is None:
         return Result(None, 0.0)
-    hints = [] if start is None else start_from(block, start)
-    first = None if request.priorities is None else branch_first(block, request.priorities)
+    if start is None:
+        hints = []
+    else:
+        hints = start_from(block, start)
+    if request.priorities is None:
+        first = None
+    else:
+        first = branch_first(block, request.priorities)
     settings = request.settings
     while True:
         try:
@@ -107,9 +113,7 @@ def attempt(block: Block | None, request: Request, clock: Clock, start: Design |
 
 def result_of(block: Block) -> Result:
     solution = block.solution()
-    foreign = (
-        None
-        if solution.model_objective is None
-        else ModelResult(solution.model_objective, solution.gap)
-    )
+    foreign = None
+    if solution.model_objective is not None:
+        foreign = ModelResult(solution.model_objective, solution.gap)
     return Result(design_of(solution), solution.bound, foreign)

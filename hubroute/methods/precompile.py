@@ -22,7 +22,8 @@ from hubroute.search.workers import Serial
 
 def compile_all() -> Path:
     """By solving one small problem of each kind that has kernels of its own. Returns the cache."""
-    if (folder := writable_folder()) is None:
+    folder = writable_folder()
+    if folder is None:
         raise InputError(
             f"{cache_folders()[0]} cannot be written. Set HUBROUTE_CACHE_DIR to a folder that can."
         )

@@ -38,8 +38,11 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
     if math.isinf(searched.bound):
         return searched
     request = request._replace(starts=())  # They have all scenarios, and the masters have some.
-    best = searched.design if request.extend is None else None
-    upper, lower = objective_of(problem, best), 0.0
+    best = None
+    if request.extend is None:
+        best = searched.design
+    upper = objective_of(problem, best)
+    lower = 0.0
     values = problem.scenarios.times.sum(axis=(1, 2))
     if searched.design is not None:
         values = _route(problem, searched.design, request, clock.portion(0.2))[1]
@@ -54,8 +57,10 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
         if master.design is None or upper <= enough:
             break
         design, values = _complete(problem, chosen, master.design, upper, request, clock)
-        if is_better := (value := objective_of(problem, design)) < upper:
-            best, upper = design, value
+        is_better = (value := objective_of(problem, design)) < upper
+        if is_better:
+            best = design
+            upper = value
         joining = _counting(problem, values) & ~chosen
         if upper <= enough or not (joining.any() or is_better or step.expired):
             break
@@ -74,7 +79,8 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
     ceiling = upper * (1 - request.settings.gap)
     found = short_search(part, request, clock)
     if objective_of(part, found.design) >= ceiling:
-        if (block := build(Data(part, ceiling), request, clock)) is not None:
+        block = build(Data(part, ceiling), request, clock)
+        if block is not None:
             block.model.add_objective(0 * block.objective)
         found = attempt(block, request, clock, None)
         if found.design is None:
@@ -108,7 +114,10 @@ def _route(
     """The plain problem's routes under the hubs of `design`, and their values; inf if invalid."""
     routed = design.held(problem.scenarios.count)
     if problem.reroute:
-        free = problem.replace(max_time=None) if problem.minimize == "time" else problem
+        if problem.minimize == "time":
+            free = problem.replace(max_time=None)
+        else:
+            free = problem
         routed = route(free, routed, clock, request.settings).design
     return routed, values_if_valid(problem, routed)
 
@@ -170,7 +179,9 @@ def _checked(problem: Problem, request: Request) -> Callable[[Block], None]:
                 "those in block.problem.network.scenarios."
             ) from error
         _require_separable(block)
-        part = None if whole is None else digests(block.problem)
+        part = None
+        if whole is not None:
+            part = digests(block.problem)
         if (
             part is not None
             and whole is not None

@@ -25,14 +25,16 @@ def search_with_bounds(
     """A `linear` model may add limits and prices to the problem's own."""
     bound_provider: BoundProvider | None = BoundProvider(problem)
     if linear is not None:  # Only a bound on the time is a bound on a part of its objective.
-        bound_provider = (
-            BoundProvider(problem.replace(minimize="time")) if linear.time_weight else None
-        )
+        bound_provider = None
+        if linear.time_weight:
+            bound_provider = BoundProvider(problem.replace(minimize="time"))
     found = search(
         problem, clock, params, linear=linear, starts=starts,
         bound_provider=bound_provider,
     )  # fmt: skip
-    return found if linear is not None else with_cost_bound(problem, found, clock, bound_provider)
+    if linear is not None:
+        return found
+    return with_cost_bound(problem, found, clock, bound_provider)
 
 
 def with_cost_bound(
@@ -43,7 +45,10 @@ def with_cost_bound(
         1 - 1e-6
     ):
         return found
-    brief = clock if clock.interrupted else Clock(_SECONDS_FOR_A_COST_BOUND)
+    if clock.interrupted:
+        brief = clock
+    else:
+        brief = Clock(_SECONDS_FOR_A_COST_BOUND)
     try:
         bound = (provider or BoundProvider(problem)).cost_bound(brief)
     except KeyboardInterrupt:  # The design must not be lost for the sake of its bound.

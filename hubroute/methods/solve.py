@@ -101,9 +101,14 @@ def solve(
         NoSolutionError: The run stopped before it found a design.
     """
     checks.instance("problem", problem, Problem)
-    if (against := problem.scenarios.budget if against is None else against) is not None:
+    if against is None:
+        against = problem.scenarios.budget
+    if against is not None:
         problem, against = _on_normal_day(problem, against)
-    starts = baseline.designs if isinstance(baseline, Starts) else valid_starts(problem, baseline)
+    if isinstance(baseline, Starts):
+        starts = baseline.designs
+    else:
+        starts = valid_starts(problem, baseline)
     params = SolveParams.checked(time_limit, gap, threads, seed)
     for_models = {
         "solver": solver,
@@ -118,7 +123,10 @@ def solve(
     )
     is_bare = method == "search" and extend is None
     # Like compiling, loading numba and linopy happens once, and is not charged to the time limit.
-    modules = ["search"] if is_bare else ["scenario_generation", "extended"]
+    if is_bare:
+        modules = ["search"]
+    else:
+        modules = ["scenario_generation", "extended"]
     for module in modules + ["late_links.generation"] * bool(against):
         importlib.import_module(f"hubroute.methods.{module}")
     request = None
@@ -143,7 +151,9 @@ def solve(
         return result
 
     with listening(progress) as listener:
-        clock, result, generation = Clock(params.time_limit, listener), Result(None, 0.0), None
+        clock = Clock(params.time_limit, listener)
+        result = Result(None, 0.0)
+        generation = None
         try:
             _screen(problem)
             if against and against.links:
@@ -161,9 +171,10 @@ def solve(
             clock.interrupt()
     if generation is not None:
         problem, result = generation.result()
-    for start in starts if extend is None and generation is None else ():
-        if objective_of(problem, start) < objective_of(problem, result.design):
-            result = Result(start, result.bound)
+    if extend is None and generation is None:
+        for start in starts:
+            if objective_of(problem, start) < objective_of(problem, result.design):
+                result = Result(start, result.bound)
     if result.design is None:
         if math.isinf(result.bound):
             raise infeasible(problem, extended=extend is not None)
@@ -237,7 +248,9 @@ def _solve_models(
 
     if method == "search":
         return search_extended(problem, request, clock, insists=insists)
-    run = solve_milp if method == "milp" else decompose
+    run: Callable[[Problem, Request, Clock], Result] = decompose
+    if method == "milp":
+        run = solve_milp
     if request.extend is not None:
         return run(problem, request, clock), method
     result = run(problem, request, clock.portion(0.95))

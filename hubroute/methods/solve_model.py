@@ -72,7 +72,9 @@ def solve_model(
     def by_solver_alone() -> Outcome:
         review = partial(review_designs, blocks, settings, clock)
         outcome = run_solver(model, settings, clock, duals=duals, review=review)
-        return true_outcome(model, blocks) if blocks else outcome
+        if blocks:
+            return true_outcome(model, blocks)
+        return outcome
 
     problems = [block.problem for block in blocks]
     if method_for_model(method, problems, has_solver_options=bool(settings.native)) == "milp":
@@ -80,11 +82,15 @@ def solve_model(
     from hubroute.methods.embedded.run import Embedded
 
     def solver_run(embedded: Embedded | None) -> Any:
-        return embedded.solve_whole(clock) if embedded else by_solver_alone()
+        if embedded:
+            return embedded.solve_whole(clock)
+        return by_solver_alone()
 
     with solving(model):
         prepare = partial(Embedded, model, settings, duals=duals)
         embedded, second = search_then_solver(
             prepare, solver_run, clock, insists=method == "search"
         )
-        return embedded.deliver(clock, second) if embedded else cast(Outcome, second)
+        if embedded:
+            return embedded.deliver(clock, second)
+        return cast(Outcome, second)

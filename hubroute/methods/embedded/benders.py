@@ -42,7 +42,9 @@ class Benders:
     """No solution beats `bound`. Costs are those of the whole model, as one to be minimised."""
 
     def __init__(self, split: Split, settings: Settings) -> None:
-        self.split, self.settings, self.clock = split, settings, Clock(None)
+        self.split = split
+        self.settings = settings
+        self.clock = Clock(None)
         self.masters = [Master(split, number) for number in range(len(split.blocks))]
         self._hosts: dict[bytes, Host] = {}
         self.host = self.host_without(np.zeros(len(split.role), bool))
@@ -66,7 +68,8 @@ class Benders:
 
     def host_without(self, fixed: np.ndarray) -> Host:
         """The host with these columns, a mask, taken from the point. It keeps cuts of its own."""
-        if (key := np.flatnonzero(fixed).tobytes()) not in self._hosts:
+        key = np.flatnonzero(fixed).tobytes()
+        if key not in self._hosts:
             self._hosts[key] = Host(self.split, self.settings, self.split.in_host & ~fixed)
         return self._hosts[key]
 
@@ -88,7 +91,8 @@ class Benders:
         rows: Sequence[Rows] = (), starts: Sequence[Design] = (),
     ) -> Point | None:  # fmt: skip
         """Search one block within `rows`, and price its best designs. None if it found none."""
-        master, self._turns = self.masters[number], self._turns + 1
+        master = self.masters[number]
+        self._turns = self._turns + 1
         others = self.split.in_block & ~master.owns
         # With nothing else fixed it is a relaxation, whose bound and infeasibility are the model's.
         is_relaxed = not rows and host is self.host and np.isnan(point.values[others]).all()
@@ -113,33 +117,46 @@ class Benders:
                 self.bound, math.inf if found.bound == math.inf else found.bound - doubt
             )
         if found.design is None:
-            self.nearest = found.nearest if found.nearest is not None else self.nearest
+            if found.nearest is not None:
+                self.nearest = found.nearest
             return None
-        runners_up = found.others if host.linked.any() and not rows else ()
+        if host.linked.any() and not rows:
+            runners_up = found.others
+        else:
+            runners_up = ()
         tried = [self.tried(number, design, point, host) for design in (found.design, *runners_up)]
         return min(tried, key=lambda point: point.cost)
 
     def tried(self, number: int, design: Design, point: Point, host: Host) -> Point:
         """The point with this design. Once all blocks have one, the host is solved for it."""
-        split, master = self.split, self.masters[number]
+        split = self.split
+        master = self.masters[number]
         if np.isinf(values_if_valid(master.block.problem, design)).any():  # A start may be foreign.
             return point
         designs = (*point.designs[:number], design, *point.designs[number + 1 :])
         point = Point(master.written(design, point.values), designs)
         if np.isnan(point.values[split.in_block]).any():
             return point
-        values, best = np.nan_to_num(point.values), self.best.cost
-        wanted = best + self.leeway * abs(best) if math.isfinite(best) else best
+        values = np.nan_to_num(point.values)
+        best = self.best.cost
+        if math.isfinite(best):
+            wanted = best + self.leeway * abs(best)
+        else:
+            wanted = best
         clock = self.clock.portion(_SHARE_FOR_A_REPLY if math.isfinite(best) else 1.0)
         if host is not self.host:
             host.reply(values, clock, wanted - self._cost_outside(host, values), is_relaxed=True)
         outside = self._cost_outside(self.host, values)
-        reply, cost = self.host.reply(values, clock, wanted - outside), math.inf
+        reply = self.host.reply(values, clock, wanted - outside)
+        cost = math.inf
         if reply.values is not None:
             values[split.in_host] = reply.values
             values, fault = checked(split.added, self._sizes, split.definitions.completed(values))
             self.was_rejected |= fault is not None
-            cost = math.inf if fault else float(split.whole.cost @ values)
+            if fault:
+                cost = math.inf
+            else:
+                cost = float(split.whole.cost @ values)
             point = Point(values, designs, cost)
         if cost <= best and math.isfinite(cost):
             self.best = point

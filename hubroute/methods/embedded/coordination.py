@@ -42,21 +42,28 @@ _LEAST_SECONDS_FOR_A_BOUND = 1.0
 
 class Coordinator:
     def __init__(self, benders: Benders, clock: Clock, *, is_brief: bool) -> None:
-        self._benders, self._split, self._is_brief = benders, benders.split, is_brief
+        self._benders = benders
+        self._split = benders.split
+        self._is_brief = is_brief
         benders.clock = clock
-        self._whole_clock, self._clock = clock, clock.portion(1 - _SHARE_FOR_POSTOPTIMISING)
-        self._count, self._rng = len(benders.masters), np.random.default_rng(benders.settings.seed)
+        self._whole_clock = clock
+        self._clock = clock.portion(1 - _SHARE_FOR_POSTOPTIMISING)
+        self._count = len(benders.masters)
+        self._rng = np.random.default_rng(benders.settings.seed)
         self._first_stage = FirstStage(benders.split, benders.settings)
         self._groups = groups_of(benders.split, benders.masters)
         self._facts: list[Rows] = []
         self._taboos: list[Rows] = []  # Cuts that only steer, and may shut out the optimum.
         self._elites: dict[bytes, tuple[Point, int]] = {}  # By first stage, with its last round.
-        self._relaxed_round, self._relaxed_turns, self._alone_turns = _FIRST_ROUND, 0, 0
+        self._relaxed_round = _FIRST_ROUND
+        self._relaxed_turns = 0
+        self._alone_turns = 0
         self._seconds_a_round: dict[int, float] = {}
 
     def run(self, starts: Sequence[Design]) -> None:
         """`starts` are designs of the first block. A brief run ends once it stalls."""
-        benders, stage = self._benders, self._first_stage
+        benders = self._benders
+        stage = self._first_stage
         benders.earlier[0] += [(math.inf, start) for start in starts]
         if self._count == 1 and not benders.host.linked.any():
             self._search_once(starts)
@@ -74,7 +81,8 @@ class Coordinator:
             )
         for _ in self._groups:
             self._design_alone(follows=len(moves) > 1)
-        whole, has_many = self._clock, self._count > 1 and not self._is_brief
+        whole = self._clock
+        has_many = self._count > 1 and not self._is_brief
         self._clock = whole.portion(_SHARE_TO_EXPLORE if has_many else 1.0)
         self._share_time(moves)
         self._clock = whole
@@ -84,20 +92,24 @@ class Coordinator:
 
     def _share_time(self, moves: list[Callable[[], bool]]) -> None:
         """The move with the least effort goes next. Effort that gained nothing counts threefold."""
-        benders, clock = self._benders, self._clock
-        effort, fruitless = dict.fromkeys(moves, 0.0), dict.fromkeys(moves, 0)
+        benders = self._benders
+        clock = self._clock
+        effort = dict.fromkeys(moves, 0.0)
+        fruitless = dict.fromkeys(moves, 0)
         while effort and not (benders.is_settled or clock.expired):
             move = min(effort, key=effort.__getitem__)
             before = benders.best.cost
             began = clock.elapsed
             has_more = move()
             has_gained = benders.best.cost < before - 1e-9 * abs(benders.best.cost)
-            effort[move] += (
-                1 if self._is_brief else (clock.elapsed - began) * (1 if has_gained else 3)
-            )
-            fruitless = (
-                dict.fromkeys(moves, 0) if has_gained else {**fruitless, move: fruitless[move] + 1}
-            )
+            if self._is_brief:
+                effort[move] += 1
+            else:
+                effort[move] += (clock.elapsed - began) * (1 if has_gained else 3)
+            if has_gained:
+                fruitless = dict.fromkeys(moves, 0)
+            else:
+                fruitless = {**fruitless, move: fruitless[move] + 1}
             if not has_more or (
                 self._is_brief
                 and fruitless[move] >= _FRUITLESS_MOVES * (1 + 2 * (move != self._intensify))
@@ -112,7 +124,8 @@ class Coordinator:
 
     def _refine_best(self, moves: list[Callable[[], bool]]) -> None:
         """Many short searches leave each block's routes worse than a long one would."""
-        benders, stage = self._benders, self._first_stage
+        benders = self._benders
+        stage = self._first_stage
         if math.isinf(benders.best.cost):
             self._share_time(moves)
         while math.isfinite(self._clock.remaining + benders.best.cost):
@@ -123,12 +136,16 @@ class Coordinator:
 
     def _search_once(self, starts: Sequence[Design]) -> None:
         """The host is a model of its own, and one search does the rest."""
-        benders, master, clock = self._benders, self._benders.masters[0], self._whole_clock
+        benders = self._benders
+        master = self._benders.masters[0]
+        clock = self._whole_clock
         reply = benders.host.reply(np.zeros(len(self._split.role)), clock.portion(0.5))
         if reply.values is None:
-            benders.bound = math.inf if reply.least == math.inf else benders.bound
+            if reply.least == math.inf:
+                benders.bound = math.inf
             return
-        benders.least_host_cost, benders.host.optimality = reply.least, []
+        benders.least_host_cost = reply.least
+        benders.host.optimality = []
         task = master.task(benders.objective(master, benders.host)[0], [], benders.blank.values)
         has_ties = len(master.ties.constant) > 0
         if has_ties or master.block.problem.minimize != "time":
@@ -149,9 +166,13 @@ class Coordinator:
         rows: Sequence[Sequence[Rows]] = (), starts: Sequence[Design | None] = (),
     ) -> Point:  # fmt: skip
         """One for each block in `order`, with these columns of the host fixed."""
-        host, clock = self._benders.host_without(fixed), self._clock
+        host = self._benders.host_without(fixed)
+        clock = self._clock
         for number in order:
-            began, start = clock.elapsed, starts[number] if starts else None
+            began = clock.elapsed
+            start = None
+            if starts:
+                start = starts[number]
             found = self._benders.turn(
                 number, point, host, range(level, level + 1), clock,
                 rows[number] if rows else (), () if start is None else (start,),
@@ -159,7 +180,8 @@ class Coordinator:
             self._seconds_a_round[level] = clock.elapsed - began
             if clock.expired or (found is None and point.designs[number] is None):
                 break
-            point = found if found and found.cost <= point.cost else point
+            if found and found.cost <= point.cost:
+                point = found
         if math.isfinite(point.cost):
             key = point.values[
                 self._first_stage.decided if self._count == 1 else self._split.is_hub
@@ -183,8 +205,11 @@ class Coordinator:
         return int(max(_FIRST_ROUND, min(level, most)))
 
     def _relax(self) -> bool:
-        benders, host, turn = self._benders, self._benders.host, self._relaxed_turns
-        before, known = (benders.best.cost, len(host.feasibility)), host.replies
+        benders = self._benders
+        host = self._benders.host
+        turn = self._relaxed_turns
+        before = (benders.best.cost, len(host.feasibility))
+        known = host.replies
         # Until there is a solution, each block in turn gets the first choice.
         order = np.roll(np.arange(self._count), -turn).tolist()
         level = self._fitting(self._relaxed_round)
@@ -202,16 +227,19 @@ class Coordinator:
         has_stalled = not is_news or (
             turn % 3 == 2 and before == (benders.best.cost, len(host.feasibility))
         )
-        self._relaxed_turns, self._relaxed_round = turn + 1, level + has_stalled
+        self._relaxed_turns = turn + 1
+        self._relaxed_round = level + has_stalled
         return not (
             self._is_brief and has_stalled and level >= _ROUND_BEFORE_A_SOLVER and not self._taboos
         )
 
     def _design_alone(self, *, follows: bool = True) -> bool:
         """Added rows only restrict, so its bound stands. If it `follows`, the other blocks do."""
-        benders, settings = self._benders, self._benders.settings
+        benders = self._benders
+        settings = self._benders.settings
         passes, which = divmod(self._alone_turns, len(self._groups))
-        group, self._alone_turns = self._groups[which], self._alone_turns + 1
+        group = self._groups[which]
+        self._alone_turns = self._alone_turns + 1
         if group.is_solved:
             return not all(each.is_solved for each in self._groups)
         level = min(_EXPLORING_ROUND + passes, BUDGET.last_round)
@@ -222,7 +250,8 @@ class Coordinator:
         )  # fmt: skip
         if math.isinf(found.bound):
             raise infeasible(group.problem, extended=len(group.numbers) > 1)
-        found = found if passes else with_cost_bound(group.problem, found, self._clock)
+        if not passes:
+            found = with_cost_bound(group.problem, found, self._clock)
         self._facts.append(group.fact(found.bound))
         brief = self._clock.portion(0.1).or_at_least(_LEAST_SECONDS_FOR_A_BOUND)
         least = least_cost(self._split, self._split.program.cost, self._facts, settings, brief)
@@ -242,7 +271,8 @@ class Coordinator:
 
     def _explore(self) -> bool:
         """Near the best design: with other decisions in the host, or with one hub moved nearby."""
-        benders, rng = self._benders, self._rng
+        benders = self._benders
+        rng = self._rng
         designs = [
             d if d is not None else next((x for _, x in earlier), None)
             for d, earlier in zip(benders.best.designs, benders.earlier, strict=True)
@@ -268,7 +298,9 @@ class Coordinator:
 
         A block with no wish then chooses its own, as far as the others allow, unless `holds_all`.
         """
-        benders, stage, level = self._benders, self._first_stage, self._fitting(level)
+        benders = self._benders
+        stage = self._first_stage
+        level = self._fitting(level)
         targets = [
             None
             if design is None
@@ -280,11 +312,13 @@ class Coordinator:
                 targets, self._clock.portion(0.25), differs=differs, is_new=holds_all
             )
         except InfeasibleError:
-            benders.bound = benders.bound if stage.has_proposed else math.inf
+            if not stage.has_proposed:
+                benders.bound = math.inf
             return False
         if values is None:
             return True
-        rows, starts = [], []
+        rows = []
+        starts = []
         for master, design in zip(benders.masters, wanted, strict=True):
             is_hub = values[master.hubs] > 0.5
             is_held = self._count > 1 and (holds_all or design is not None)
@@ -296,7 +330,8 @@ class Coordinator:
             starts.append(
                 moved(design, np.flatnonzero(is_hub), master.block.problem.scenarios.times)
             )
-            values[master.hubs] = values[master.hubs] if is_held else np.nan
+            if not is_held:
+                values[master.hubs] = np.nan
         # Blocks come in the order in which they were added, so the nearest are likeliest to be
         # tied.
         held = [number for number, some in enumerate(rows) if some] or [0]
@@ -309,10 +344,13 @@ class Coordinator:
         return True
 
     def _perturb(self) -> bool:
-        best, stage, program = self._benders.best, self._first_stage, self._split.program
+        best = self._benders.best
+        stage = self._first_stage
+        program = self._split.program
         if math.isinf(best.cost):
             return self._explore()
-        values, columns = best.values.copy(), np.flatnonzero(stage.recourse)
+        values = best.values.copy()
+        columns = np.flatnonzero(stage.recourse)
         used = columns[values[columns] > program.lower[columns]]
         # One goes down; or up; or both, which moves a unit.
         for change in [[-1], [1], [-1, 1]][self._rng.integers(3)]:
@@ -332,7 +370,8 @@ class Coordinator:
 
     def _intensify(self) -> bool:
         """The best few take turns, so that one that was searched briefly can still catch up."""
-        best, stage = self._benders.best.cost, self._first_stage
+        best = self._benders.best.cost
+        stage = self._first_stage
         elites = sorted(self._elites.values(), key=lambda elite: elite[0].cost)[:_ELITES]
         elites = [elite for elite in elites if elite[0].cost <= best + _LEEWAY * abs(best)]
         if not elites:

@@ -35,12 +35,16 @@ class FirstStage:
     """
 
     def __init__(self, split: Split, settings: Settings) -> None:
-        self._split, self._settings = split, referee(settings).replace(careful=False, gap=_GAP)
-        program, is_routing = split.program, split.in_block & ~split.is_hub
-        on_routes, pattern = split.rows_on(is_routing), abs(program.rows)
+        self._split = split
+        self._settings = referee(settings).replace(careful=False, gap=_GAP)
+        program = split.program
+        is_routing = split.in_block & ~split.is_hub
+        on_routes = split.rows_on(is_routing)
+        pattern = abs(program.rows)
         follows = on_routes @ pattern > 0
         linking = split.in_host & program.is_integer & (split.rows_on(split.in_block) @ pattern > 0)
-        self.decided, self.recourse = linking & ~follows, linking & follows
+        self.decided = linking & ~follows
+        self.recourse = linking & follows
         # Without their rows on routes, the costs of those columns would mislead.
         self._columns = split.is_hub | (split.in_host & (~on_routes @ pattern > 0))
         self._program = with_hub_counts(
@@ -72,7 +76,8 @@ class FirstStage:
     def _solve(
         self, targets: list[Target | None], cuts: list[Rows], clock: Clock
     ) -> np.ndarray | None:
-        whole, columns = self._program, self._columns
+        whole = self._program
+        columns = self._columns
         for cut in cuts:
             whole = whole.with_rows(cut.matrix, -np.inf, -cut.constant)
         program = whole.part(np.ones(len(whole.row_lower), bool), columns, 0 * whole.cost)
@@ -92,7 +97,8 @@ class FirstStage:
         except NoSolutionError:
             return None
         assert found is not None
-        values, split = np.full(len(columns), np.nan), self._split
+        values = np.full(len(columns), np.nan)
+        split = self._split
         values[columns] = found[: columns.sum()]
         self._tried_hubs.append(differing_from(split.is_hub, values))
         self._tried_decisions.append(differing_from(self.decided & split.is_binary, values))
@@ -108,7 +114,9 @@ def with_hub_counts(split: Split, program: Program, rows: np.ndarray) -> Program
 
 def _near(program: Program, hubs: np.ndarray, costs: np.ndarray) -> Program:
     """With the p-median cost of serving each target from an open hub; `costs` is (target, node)."""
-    (targets, nodes), width, count = costs.shape, len(program.cost), costs.size
+    (targets, nodes) = costs.shape
+    width = len(program.cost)
+    count = costs.size
     wider = program._replace(
         labels=np.arange(width + count),
         cost=np.r_[program.cost, costs.ravel()],
@@ -131,7 +139,8 @@ def least_cost(
     split: Split, cost: np.ndarray, known: list[Rows], settings: Settings, clock: Clock
 ) -> float:
     """A bound on `cost`, by the LP of the user's rows and those `known` to hold for the blocks."""
-    program, is_public = split.program._replace(cost=cost), split.in_host | (split.role < INTERNAL)
+    program = split.program._replace(cost=cost)
+    is_public = split.in_host | (split.role < INTERNAL)
     rows = split.rows_on(split.in_host)
     if program.rows[~rows].nnz <= _MOST_INNER_TERMS:
         rows[:] = True

@@ -20,14 +20,14 @@ class Group:
     """`problem` stands for the blocks `numbers`, with none of the user's other rows."""
 
     def __init__(self, masters: list[Master], numbers: list[int]) -> None:
-        self.numbers, self._masters = numbers, [masters[number] for number in numbers]
+        self.numbers = numbers
+        self._masters = [masters[number] for number in numbers]
         self.problem = self._masters[0].block.problem
         self._weights = np.array([master.weight for master in self._masters])
-        self._weights = (
-            self._weights / self._weights.sum()
-            if self._weights.any()
-            else np.ones(len(numbers)) / len(numbers)
-        )
+        if self._weights.any():
+            self._weights = self._weights / self._weights.sum()
+        else:
+            self._weights = np.ones(len(numbers)) / len(numbers)
         if len(numbers) > 1:
             self.problem = _merged(
                 [master.block.problem for master in self._masters], self._weights
@@ -77,7 +77,8 @@ def _can_merge(split: Split, first: Master, second: Master) -> bool:
 def _is_within(split: Split, inner: Master, outer: Master) -> bool:
     """Whether rows, or bounds, make each hub of one block a hub of the other."""
     rows = split.rows.take((np.diff(split.rows.matrix.indptr) == 2) & (split.rows.constant == 0))
-    ours, theirs = rows.matrix[:, inner.hubs], rows.matrix[:, outer.hubs]
+    ours = rows.matrix[:, inner.hubs]
+    theirs = rows.matrix[:, outer.hubs]
     is_pair = (abs(ours + theirs).sum(axis=1) == 0) & (ours.sum(axis=1) > 0)
     is_implied = split.program.upper[inner.hubs] <= split.program.lower[outer.hubs]
     return bool((is_implied | (ours[is_pair].sum(axis=0) > 0)).all())

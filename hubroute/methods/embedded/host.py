@@ -40,12 +40,16 @@ class Host:
     """
 
     def __init__(self, split: Split, settings: Settings, free: np.ndarray) -> None:
-        self._split, self._settings, self._logged = split, settings.replace(log=False), settings
-        self.free, self._rows = free, split.rows_on(free)
+        self._split = split
+        self._settings = settings.replace(log=False)
+        self._logged = settings
+        self.free = free
+        self._rows = split.rows_on(free)
         self.plain = split.rows.take(
             ~split.rows.touching(free) & split.rows.touching(split.in_host)
         )
-        program, rows = split.program, split.program.rows[self._rows]
+        program = split.program
+        rows = split.program.rows[self._rows]
         self._links = rows @ sparse.diags_array(1.0 * ~free)
         self._links.eliminate_zeros()
         self.linked = np.bincount(self._links.indices, minlength=len(free)) > 0
@@ -62,10 +66,13 @@ class Host:
         roles = np.array([meaning.role[self._varying] for meaning in split.meanings])
         self._family = np.unique(roles, axis=1, return_inverse=True)[1]
         own = abs(rows[:, free])
-        graph = sparse.block_array([[None, own], [own.T, None]]) if own.nnz else None
-        self._parts = (
-            np.arange(0) if graph is None else connected_components(graph, False)[1][: own.shape[0]]
-        )
+        graph = None
+        if own.nnz:
+            graph = sparse.block_array([[None, own], [own.T, None]])
+        if graph is None:
+            self._parts = np.arange(0)
+        else:
+            self._parts = connected_components(graph, False)[1][: own.shape[0]]
 
     @property
     def replies(self) -> int:
@@ -103,7 +110,8 @@ class Host:
     def _solve_lp(self, program: Program, clock: Clock) -> Trial:
         if clock.expired:
             return Trial("stopped", self._settings.solver)
-        began, found = clock.elapsed, solve_lp(program.relaxed(), self._settings, clock)
+        began = clock.elapsed
+        found = solve_lp(program.relaxed(), self._settings, clock)
         self.lp_seconds = max(self.lp_seconds, clock.elapsed - began)
         return found
 
@@ -122,19 +130,25 @@ class Host:
         """
         if not len(self._varying):
             return Reply(is_exact=False)
-        nudged, columns, family = values.copy(), self._varying, self._family
+        nudged = values.copy()
+        columns = self._varying
+        family = self._family
         means = np.bincount(family, values[columns]) / np.bincount(family)
         nudged[columns] += _NUDGE * (means[family] - values[columns])
-        if (found := self._solve_lp(self._program_at(nudged), clock)).duals is None:
+        found = self._solve_lp(self._program_at(nudged), clock)
+        if found.duals is None:
             return Reply(is_exact=False)
         cut = self._cut(found, nudged)
         return Reply(None, float(cut.at(values)[0] - doubt_in(cut)), cut, is_exact=False)
 
     def _relaxed_reply(self, values: np.ndarray, clock: Clock, nudged: Reply) -> Reply:
         program = self._program_at(values)
-        if (found := self._solve_lp(program, clock)).duals is None:
+        found = self._solve_lp(program, clock)
+        if found.duals is None:
             cuts = self._feasibility_cuts(program, values, clock)
-            return nudged if cuts is None else Reply(least=math.inf, feasibility=cuts)
+            if cuts is None:
+                return nudged
+            return Reply(least=math.inf, feasibility=cuts)
         cut = nudged.optimality
         if cut is None or not math.isclose(cut.at(values)[0], found.cost, rel_tol=1e-10):
             cut = self._cut(found, values)
@@ -143,9 +157,11 @@ class Host:
     def _feasibility_cuts(self, program: Program, values: np.ndarray, clock: Clock) -> Rows | None:
         """Minimise the slack that the linking rows need: in each part of the host, it must be 0."""
         links = np.flatnonzero(self._is_link)
-        if not (count := len(links)) or clock.expired:
+        count = len(links)
+        if not count or clock.expired:
             return None
-        size, zeros = sizes_of(program).rows[links], np.zeros(2 * count)
+        size = sizes_of(program).rows[links]
+        zeros = np.zeros(2 * count)
         size = np.maximum(size, abs(self._links[links]).max(axis=1).toarray().ravel() * 1e-3)
         slack = sparse.csr_array((size, (links, np.arange(count))), (len(self._is_link), count))
         elastic = program._replace(
@@ -164,7 +180,9 @@ class Host:
         )
         parts = np.flatnonzero(lacks > 1e-7)
         slopes = -((sparse.csr_array(self._parts == parts[:, None]) * found.duals) @ self._links)
-        return new_rows(slopes, lacks[parts] - slopes @ values - 1e-8) if len(parts) else None
+        if not len(parts):
+            return None
+        return new_rows(slopes, lacks[parts] - slopes @ values - 1e-8)
 
 
 def doubt_in(cut: Rows) -> float:
@@ -174,4 +192,6 @@ def doubt_in(cut: Rows) -> float:
 
 def _ending_with(known: list[Rows], latest: Rows | None) -> list[Rows]:
     """Only the latest cuts are used, so one that is asked for again moves up."""
-    return known if latest is None else [*(rows for rows in known if rows is not latest), latest]
+    if latest is None:
+        return known
+    return [*(rows for rows in known if rows is not latest), latest]

@@ -41,9 +41,11 @@ class Lowering:
     """For one block. Its tables list terms, by row, role, day, vehicle, place and weight."""
 
     def __init__(self, split: Split, number: int) -> None:
-        self._split, self._meaning = split, split.meanings[number]
+        self._split = split
+        self._meaning = split.meanings[number]
         self._data = split.blocks[number]._formulation.data
-        self._problem, self._nodes = self._data.problem, self._data.nodes
+        self._problem = self._data.problem
+        self._nodes = self._data.nodes
         self._vehicles = vehicle_count(self._data)
         self.owns = split.owned[number]
 
@@ -52,7 +54,8 @@ class Lowering:
             raise NotLowered(f"{self._split.name(int(rows.source[row]))}, since {why}")
 
     def table(self, rows: Rows) -> pd.DataFrame:
-        cells, meaning = rows.matrix.tocoo(), self._meaning
+        cells = rows.matrix.tocoo()
+        meaning = self._meaning
         fields = {name: getattr(meaning, name)[cells.col] for name in meaning._fields[:4]}
         table = pd.DataFrame({"row": cells.row, **fields, "weight": cells.data}).astype(
             dict.fromkeys(("row", *fields), np.int64)
@@ -96,7 +99,8 @@ class Lowering:
             weights.transform("min") == weights.transform("max")
         )
         is_single = table["row"].isin(own["row"][~is_even])
-        single, table = table[is_single], table[~is_single]
+        single = table[is_single]
+        table = table[~is_single]
         by_row = single.groupby("row")
         is_mixed = (by_row["vehicle"].nunique() > 1) | (by_row["day"].nunique() > 1)
         self._refuse(rows, is_mixed.index[is_mixed], "it tells vehicles apart")
@@ -130,7 +134,8 @@ class Lowering:
         )
 
     def _route_constraint(self, part: pd.DataFrame, limit: float, day: int) -> RouteConstraint:
-        n, is_visit = self._nodes, part["role"] == ROLE["visit"]
+        n = self._nodes
+        is_visit = part["role"] == ROLE["visit"]
         visit = np.bincount(part["place"][is_visit], part["weight"][is_visit], n)
         arc = (
             np.bincount(part["place"][~is_visit], part["weight"][~is_visit], n * n)
@@ -148,7 +153,9 @@ class Lowering:
         return RouteConstraint(room, 1.0 * visit + shared, arc if arc.any() else None, day=int(day))
 
     def _sums(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> LinearRows:
-        n, node, constant = self._nodes, np.arange(self._nodes), rows.constant.copy()
+        n = self._nodes
+        node = np.arange(self._nodes)
+        constant = rows.constant.copy()
         if self._problem.minimize == "late":  # The objective is 1 less the mean of on_time.
             uses = table[table["role"] == ROLE["objective"]]
             np.add.at(constant, uses["row"].to_numpy(), uses["weight"].to_numpy())
@@ -174,7 +181,8 @@ class Lowering:
         np.add.at(constant, row, weight)
         row, day, _, weight = of("drive_time")
         parts.append(terms(row, day, DRIVE, node, weight))
-        (row, day, _, weight), cost = of("cost"), cost_terms(self._problem)
+        (row, day, _, weight) = of("cost")
+        cost = cost_terms(self._problem)
         parts.append(terms(row, EVERY, HUB, node, weight * cost.hub))
         parts.append(
             terms(row, EVERY if self._data.share_routes else day, RUN, node, weight * cost.run)
@@ -189,8 +197,10 @@ class Lowering:
 
     def _without_objective(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> pd.DataFrame:
         """Say `block.objective` in terms of the scenarios."""
-        problem, is_objective = self._problem, table["role"] == ROLE["objective"]
-        uses, rest = table[is_objective], table[~is_objective]
+        problem = self._problem
+        is_objective = table["role"] == ROLE["objective"]
+        uses = table[is_objective]
+        rest = table[~is_objective]
         role = ROLE[{"time": "worst_time", "cost": "cost", "late": "on_time"}[problem.minimize]]
         if self._data.days == 1 or not len(uses):
             return pd.concat([rest, uses.assign(role=role)])

@@ -29,20 +29,25 @@ class Master:
     """`ties` are the nonanticipativity rows: those that make scenarios route alike in some way."""
 
     def __init__(self, split: Split, number: int) -> None:
-        self._split, self.block, self._meaning = split, split.blocks[number], split.meanings[number]
+        self._split = split
+        self.block = split.blocks[number]
+        self._meaning = split.meanings[number]
         self._lowering = lowering = Lowering(split, number)
         self.owns, self.hubs = lowering.owns, np.flatnonzero(self._meaning.role == ROLE["hub"])
         self.objective = int(np.argmax(self._meaning.role == ROLE["objective"]))
         self.weight = max(float(split.program.cost[self.objective]), 0.0)
         # That weight on a time is the search's own, and is left out of the rows that it gets.
         self.time_weight = self.weight * (self.block.problem.minimize == "time")
-        rows, others = split.rows, split.in_block & ~self.owns
-        inner, on_host = rows.take(~(on := rows.touching(split.in_host))), rows.take(on)
+        rows = split.rows
+        others = split.in_block & ~self.owns
+        inner = rows.take(~(on := rows.touching(split.in_host)))
+        on_host = rows.take(on)
         is_shared = inner.touching(others)
         self._shared = inner.take(is_shared & inner.touching(self.owns))
         own = inner.take(~is_shared)
         is_tie = self._kept_by_any_timetable(own)
-        self.ties, self._own = own.take(is_tie), lowering.limits(own.take(~is_tie))
+        self.ties = own.take(is_tie)
+        self._own = lowering.limits(own.take(~is_tie))
         # What the others can ask of the block must be lowerable too, whatever the duals.
         lowering.limits(self._shared)
         lowering.objective(on_host)
@@ -53,7 +58,8 @@ class Master:
 
     def _kept_by_any_timetable(self, rows: Rows) -> np.ndarray:
         """Those whose terms on the routes cancel, once all scenarios are taken as one."""
-        meaning, columns = self._meaning, np.arange(len(self.owns))
+        meaning = self._meaning
+        columns = np.arange(len(self.owns))
         is_routing = (meaning.role <= ROLE["visit"]) & (meaning.day >= 0)
         for role in np.unique(meaning.role[is_routing]):
             same = np.flatnonzero(meaning.role == role).reshape(meaning.day.max() + 1, -1)
@@ -88,9 +94,11 @@ class Master:
             more, more_routes = self._lowering.limits(
                 self._split.tightened(given.on(self.owns, values))
             )
-            limits, routes = limits.then(more), (*routes, *more_routes)
+            limits = limits.then(more)
+            routes = (*routes, *more_routes)
         problem, linear = restricted(self.block.problem, limits, routes)
-        priced, weight = self._lowering.objective(cuts.on(self.owns, values)), self.time_weight
+        priced = self._lowering.objective(cuts.on(self.owns, values))
+        weight = self.time_weight
         is_time = (priced.terms.kind == WORST) & (priced.terms.day == EVERY)
         if len(priced.constant) == 1 and is_time.any():  # Insertions go by the weight, not by this.
             weight += priced.terms.weight[is_time].sum()
@@ -110,18 +118,24 @@ class Master:
         found = _search(
             problem.replace(reroute=False), linear, starts, settings, part, rounds, False
         )
-        if (design := found.design) is not None and not clock.expired:
+        design = found.design
+        if design is not None and not clock.expired:
             point = self.written(design, np.nan_to_num(values))
             problem, linear = self.task(cuts, [*rows, self._held_at(point)], values)
             if self.ties.touching(self._is_home_of_hub(design)).sum() >= len(design.hubs):
                 problem = with_hubs(problem, problem.network.nodes[design.hubs])
             found = _search(problem, linear, [design], settings, clock, rounds, False)
-            design = design if found.design is None else found.design
+            if found.design is not None:
+                design = found.design
         if len(self.ties.constant) <= _FEW_TIES and rounds and not clock.expired:
             task = self.task(cuts, [*rows, self.ties], values)
-            begin = [] if design is None else [design]
+            if design is None:
+                begin = []
+            else:
+                begin = [design]
             found = _search(*task, [*starts, *begin], settings, clock, rounds, False)
-            design = design if found.design is None else found.design
+            if found.design is not None:
+                design = found.design
         return Result(design, -math.inf, nearest=found.nearest)
 
     def _is_home_of_hub(self, design: Design) -> np.ndarray:
@@ -132,7 +146,8 @@ class Master:
     def _held_at(self, point: np.ndarray) -> Rows:
         """For each scenario, a row that keeps its tied columns at 0, and one for those at 1."""
         tied = np.unique(self.ties.matrix.indices)
-        is_one, days = point[tied] > 0.5, self._meaning.day.max() + 1
+        is_one = point[tied] > 0.5
+        days = self._meaning.day.max() + 1
         row = 2 * self._meaning.day[tied] + is_one
         matrix = sparse.csr_array(
             (np.where(is_one, -1.0, 1.0), (row, tied)), (2 * days, len(point))
@@ -146,7 +161,8 @@ def _search(
 ) -> Result:  # fmt: skip
     scale = 1.0
     if not len(linear.objective.terms.row):  # The plain kernels may do.
-        scale, offset = linear.time_weight or 1.0, linear.objective.constant.max()
+        scale = linear.time_weight or 1.0
+        offset = linear.objective.constant.max()
         linear = linear._replace(
             objective=LinearRows(), time_weight=linear.time_weight / scale, offset=offset / scale
         )

@@ -31,7 +31,9 @@ def restricted(
 ) -> tuple[Problem, LinearModel]:
     """The problem with fewer candidates, arcs or minutes; and its linear model with the other
     limits."""
-    given, constant, days = limits.terms, limits.constant, problem.scenarios.count
+    given = limits.terms
+    constant = limits.constant
+    days = problem.scenarios.count
     sizes = np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC))
     smallest = np.where(constant != 0, np.abs(constant), np.inf)
     np.minimum.at(smallest, given.row, np.where(sizes > 0, sizes, np.inf))
@@ -40,7 +42,8 @@ def restricted(
     count = _by_row(given, 1, constant)
     is_switch = np.isin(given.kind, (HUB, STOP, ARC))
     only_adds = (_by_row(given, ~is_switch | (given.weight < 0), constant) == 0)[given.row]
-    is_alone, room = (count == 1)[given.row], -constant[given.row]
+    is_alone = (count == 1)[given.row]
+    room = -constant[given.row]
     is_barred = only_adds & (given.weight > room) & (room >= 0)
     is_needed = is_alone & (given.kind == HUB) & (room < 0) & (given.weight <= room)
     is_cap = is_alone & np.isin(given.kind, (WORST, RADIUS)) & (room >= 0)
@@ -79,7 +82,8 @@ def _by_row(given: Terms, values: np.ndarray | float, like: np.ndarray) -> np.nd
 def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Problem:
     if not len(barred) and not len(needed):
         return problem
-    places, nodes = problem.places, problem.network.nodes
+    places = problem.places
+    nodes = problem.network.nodes
     eligible = places.eligible.copy()
     eligible[barred] = False
     fixed = places.fixed.copy()
@@ -96,7 +100,8 @@ def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Prob
 
 def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, LinearModel]:
     """Each weight is the most that a worst time or a radius may be."""
-    nodes, is_worst = len(problem.network.nodes), caps.kind == WORST
+    nodes = len(problem.network.nodes)
+    is_worst = caps.kind == WORST
     deadlines = np.full(problem.scenarios.count + 1, np.inf)
     np.minimum.at(deadlines, caps.day[is_worst], caps.weight[is_worst])
     deadlines = np.minimum(deadlines[:-1], deadlines[-1])

@@ -55,7 +55,8 @@ def sides_of(program: Program, rows: np.ndarray) -> Rows:
 
 def bounding(columns: np.ndarray, sign: np.ndarray | float, side: np.ndarray, width: int) -> Rows:
     """sign x column <= sign x side, for each of `columns`."""
-    signs, count = np.broadcast_to(sign, len(columns)).astype(float), len(columns)
+    signs = np.broadcast_to(sign, len(columns)).astype(float)
+    count = len(columns)
     matrix = sparse.csr_array((signs, (np.arange(count), columns)), (count, width))
     return Rows(matrix, -signs * side, -2 - columns)
 
@@ -72,9 +73,12 @@ def tightened(rows: Rows, lower: np.ndarray, upper: np.ndarray, is_binary: np.nd
     A big M then has the size of the rest of its row, and tolerances can be taken from the row.
     Sums are long doubles, since M cancels in them.
     """
-    matrix, count = rows.matrix.copy(), len(rows.constant)
-    row, column = np.repeat(np.arange(count), np.diff(matrix.indptr)), matrix.indices
-    weight, switches = matrix.data.astype(np.longdouble), is_binary[column]
+    matrix = rows.matrix.copy()
+    count = len(rows.constant)
+    row = np.repeat(np.arange(count), np.diff(matrix.indptr))
+    column = matrix.indices
+    weight = matrix.data.astype(np.longdouble)
+    switches = is_binary[column]
 
     def total(values: np.ndarray) -> np.ndarray:
         sums = np.zeros(count, np.longdouble)
@@ -86,7 +90,9 @@ def tightened(rows: Rows, lower: np.ndarray, upper: np.ndarray, is_binary: np.nd
         for s in (-1, 1)
     ]
     # A binary with a negative weight is replaced by its complement, so that all weights are sizes.
-    size, least, most = np.abs(weight) * switches, total(ends[0]), total(ends[1])
+    size = np.abs(weight) * switches
+    least = total(ends[0])
+    most = total(ends[1])
     room = -rows.constant - total(np.minimum(weight, 0) * switches)
     free = (room - least)[row]  # One that is larger than this must be 0, however much larger.
     smallest = np.full(count, np.inf)
@@ -94,7 +100,8 @@ def tightened(rows: Rows, lower: np.ndarray, upper: np.ndarray, is_binary: np.nd
     size = np.where(free >= 0, np.minimum(size, 2 * free + smallest[row]), size)
     excess = most + total(size) - room  # One that is larger than this frees the row at 0.
     cut = np.where(excess[row] > 0, (size - excess[row]).clip(0), 0)
-    size, room = size - cut, room - total(cut)
+    size = size - cut
+    room = room - total(cut)
     is_changed = total(np.abs(weight) * switches > 2 * size) > 0
     matrix.data = np.where(switches & is_changed[row], np.sign(weight) * size, weight).astype(float)
     constant = np.where(is_changed, -room + total(size * (weight < 0)), rows.constant)

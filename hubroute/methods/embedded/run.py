@@ -48,13 +48,16 @@ class Embedded:
         self._benders = Benders(self._split, settings)
         # Checking and storing the values takes about as long as reading the model did.
         self._seconds_to_deliver = COMPILE_TIME.now() - began
-        self.blocks, self._has_timed_out = self._split.blocks, False
+        self.blocks = self._split.blocks
+        self._has_timed_out = False
         self.problems = [block.problem for block in self.blocks]
 
     @property
     def found(self) -> Trial:
         benders = self._benders
-        values = benders.best.values if math.isfinite(benders.best.cost) else None
+        values = None
+        if math.isfinite(benders.best.cost):
+            values = benders.best.values
         return Trial("stopped", self.settings.solver, values, benders.best.cost, benders.bound)
 
     @property
@@ -79,7 +82,8 @@ class Embedded:
 
     def untimed_task(self) -> tuple[Problem, LinearModel] | None:
         """Its one block for the search, if the added rows say the same whatever the times."""
-        split, benders = self._split, self._benders
+        split = self._split
+        benders = self._benders
         is_timed = np.isin(split.role, [ROLE[name] for name in _TIMED])
         is_own = objective_factor(self.blocks[0]) == 1
         if not is_own or split.in_host.any() or split.rows.touching(is_timed).any():
@@ -89,9 +93,13 @@ class Embedded:
 
     def solve_whole(self, clock: Clock) -> Trial:
         """By the solver, from the search's values. The blocks must have their rows."""
-        split, values = self._split, self.found.values
+        split = self._split
+        values = self.found.values
         whole = np.flatnonzero(split.whole.is_integer)
-        settings = self.settings if self.settings.solver in BACKENDS else referee(self.settings)
+        if self.settings.solver in BACKENDS:
+            settings = self.settings
+        else:
+            settings = referee(self.settings)
         return settle(
             split.whole,
             settings,
@@ -102,11 +110,14 @@ class Embedded:
 
     def deliver(self, clock: Clock, second: Trial | None = None) -> Outcome:
         """The search's values, unless the solver's `second` are better."""
-        split, found, method = self._split, self.found, "search"
+        split = self._split
+        found = self.found
+        method = "search"
         # A bound above the search's cost shows that the solver is wrong.
         if second is not None and second.bound <= found.cost + 1e-6 * abs(found.cost):
             if second.cost < found.cost - 1e-7 * abs(second.cost):
-                found, method = second._replace(bound=max(found.bound, second.bound)), "milp"
+                found = second._replace(bound=max(found.bound, second.bound))
+                method = "milp"
             else:  # It may have shaved the cost within its tolerances, and its bound with it.
                 shaved = max(0.0, found.cost - second.cost)
                 found = found._replace(bound=max(found.bound, second.bound + shaved))
@@ -130,7 +141,9 @@ class Embedded:
         problem = self.problems[0]
         if self._benders.bound == math.inf:
             return infeasible(problem, extended=True)
-        miss = describe_miss(problem, self._benders.nearest) if len(self.problems) == 1 else ""
+        miss = ""
+        if len(self.problems) == 1:
+            miss = describe_miss(problem, self._benders.nearest)
         hint = miss or " The added constraints may be too tight."
         if self._benders.was_rejected:
             hint = (

@@ -36,7 +36,8 @@ class Split:
     """
 
     def __init__(self, model: linopy.Model) -> None:
-        self.model, self.blocks = model, list(blocks_of(model))
+        self.model = model
+        self.blocks = list(blocks_of(model))
         if not self.blocks:
             raise NotLowered("a model with no block from add_to_model")
         if not is_plain(model):
@@ -44,12 +45,14 @@ class Split:
         for name in filter(None, map(edited_part, self.blocks)):
             raise NotLowered(f"{name}, which is the block's own and has been changed or removed")
         self.whole, self.names = whole, names = as_program(model)
-        if reason := crossed_limits(whole, names):
+        reason = crossed_limits(whole, names)
+        if reason:
             raise InfeasibleError(f"The model is infeasible: {reason}. Correct that.")
         self.meanings = [roles_of(block, whole) for block in self.blocks]
         self.owned = [meaning.role != FOREIGN for meaning in self.meanings]
         self.role = np.min([meaning.role for meaning in self.meanings], axis=0)
-        self.in_block, self.is_hub = self.role != FOREIGN, self.role == ROLE["hub"]
+        self.in_block = self.role != FOREIGN
+        self.is_hub = self.role == ROLE["hub"]
         is_own = np.isin(names.row_labels, np.concatenate([*map(own_row_labels, self.blocks)]))
         self.own_rows = is_own
         self.added = whole.part(~is_own, np.ones(len(self.role), bool), 0 * whole.cost)
@@ -60,7 +63,8 @@ class Split:
         self.in_host = ~self.in_block
         self.in_host[self.definitions.columns] = False
         self.is_binary = is_switch | (whole.is_integer & (whole.lower >= 0) & (whole.upper <= 1))
-        self._lower, self._upper = np.where(self.is_binary, 0, whole.lower), whole.upper.copy()
+        self._lower = np.where(self.is_binary, 0, whole.lower)
+        self._upper = whole.upper.copy()
         for block, meaning in zip(self.blocks, self.meanings, strict=True):
             is_time = np.isin(meaning.role, [ROLE[name] for name in _TIMES])
             is_time |= (meaning.role == ROLE["objective"]) & (block.problem.minimize == "time")
@@ -73,7 +77,8 @@ class Split:
         self.rows = self.tightened(given)
         # An equality stays one row for the solver, which would be slower with two.
         is_equal = reduced.row_lower == reduced.row_upper
-        equal, rest = np.flatnonzero(is_equal), self.rows.take(~is_equal[self.rows.source])
+        equal = np.flatnonzero(is_equal)
+        rest = self.rows.take(~is_equal[self.rows.source])
         self.program = reduced._replace(
             upper=np.minimum(whole.upper, self._upper),
             rows=sparse.vstack([reduced.rows[equal], rest.matrix], "csr"),
@@ -92,7 +97,8 @@ class Split:
         return tightened(rows, self._lower, self._upper, self.is_binary)
 
     def _changed_bounds(self) -> list[Rows]:
-        whole, parts = self.whole, []
+        whole = self.whole
+        parts = []
         for meaning in self.meanings:
             is_looser = (whole.lower < meaning.lower) | (whole.upper > meaning.upper * (1 + 1e-12))
             for column in np.flatnonzero(
@@ -110,12 +116,15 @@ class Split:
     def name(self, source: int) -> str:
         if source >= 0:
             return f"the row {self.names.row(source)}"
-        return "the objective" if source == -1 else f"the bound on {self.names.column(-2 - source)}"
+        if source == -1:
+            return "the objective"
+        return f"the bound on {self.names.column(-2 - source)}"
 
     def families(self, rows: Rows) -> np.ndarray:
         """A number for each row, shared by those that were added under one name."""
         starts = np.sort([part.range[0] for _, part in self.model.constraints.items()])
-        family, is_row = np.zeros(len(rows.source), int), rows.source >= 0
+        family = np.zeros(len(rows.source), int)
+        is_row = rows.source >= 0
         family[is_row] = np.searchsorted(
             starts, self.names.row_labels[rows.source[is_row]], "right"
         )

@@ -31,7 +31,8 @@ def substitute(
     A definition may use the blocks' columns that are `is_exact`. That of an integer must plainly
     give whole numbers. Its row then holds the variable's bounds instead.
     """
-    rows, equal = program.rows, np.flatnonzero(program.row_lower == program.row_upper)
+    rows = program.rows
+    equal = np.flatnonzero(program.row_lower == program.row_upper)
     pattern = (rows[equal] != 0).astype(float)
     fits = (
         (pattern @ in_host == 1)
@@ -41,22 +42,30 @@ def substitute(
     own = (rows[equal[fits]] @ sparse.diags_array(1.0 * in_host)).tocsr()
     own.eliminate_zeros()
     columns, first = np.unique(own.indices, return_index=True)
-    chosen, pivot = equal[fits][first], own.data[first]
+    chosen = equal[fits][first]
+    pivot = own.data[first]
     matrix = (
         sparse.diags_array(-1 / pivot) @ rows[chosen] @ sparse.diags_array(1.0 * ~in_host)
     ).tocsr()
     matrix.eliminate_zeros()
-    constant, fractional = program.row_lower[chosen] / pivot, matrix.copy()
+    constant = program.row_lower[chosen] / pivot
+    fractional = matrix.copy()
     fractional.data = 1.0 * ((matrix.data % 1 != 0) | ~is_whole[matrix.indices])
-    terms, uses = np.diff(matrix.indptr), np.bincount(rows.indices, minlength=len(in_host))[columns]
+    terms = np.diff(matrix.indptr)
+    uses = np.bincount(rows.indices, minlength=len(in_host))[columns]
     keep = ~program.is_integer[columns] | ((fractional.sum(axis=1) == 0) & (constant % 1 == 0))
     keep &= terms * uses <= _MOST_FILL * (terms + uses)
-    columns, chosen, matrix, constant = columns[keep], chosen[keep], matrix[keep], constant[keep]
+    columns = columns[keep]
+    chosen = chosen[keep]
+    matrix = matrix[keep]
+    constant = constant[keep]
     if not len(columns):
         return program, Definitions(columns, matrix, constant), 0.0
-    stays, is_other = np.ones(len(in_host)), np.ones(rows.shape[0])
+    stays = np.ones(len(in_host))
+    is_other = np.ones(rows.shape[0])
     stays[columns] = is_other[chosen] = 0
-    using, count = rows[:, columns], len(columns)
+    using = rows[:, columns]
+    count = len(columns)
     bounds = sparse.csr_array((np.ones(count), (chosen, np.arange(count))), using.shape)
     others = sparse.diags_array(is_other) @ (rows @ sparse.diags_array(stays) + using @ matrix)
     new = sparse.csr_array(others + bounds @ matrix)

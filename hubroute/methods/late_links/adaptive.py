@@ -51,7 +51,9 @@ class DayTree:
     """
 
     def __init__(self, problem: Problem, budget: DelayBudget, routes: Design, least: float) -> None:
-        self._problem, self._links, self._numbers = problem, budget.links, itertools.count()
+        self._problem = problem
+        self._links = budget.links
+        self._numbers = itertools.count()
         self._normal = problem.scenarios.times[0]
         self._delays = delays_within(budget, self._normal)
         self._open: dict[int, list[Branch]] = {}  # By the number of late links.
@@ -109,11 +111,13 @@ class DayTree:
 
     def _branch(self, batch: list[Branch], worst: WorstDays, design: Design) -> None:
         depth = len(batch[0].late) + 1
-        if (left := self._links - depth + 1) == 0:
+        left = self._links - depth + 1
+        if left == 0:
             return
         risks = worst.each_link(left)
         risks[worst.worst_times(left) <= self._level] = -np.inf
-        if (shift := self._problem.max_route_time) is not None:
+        shift = self._problem.max_route_time
+        if shift is not None:
             for way, plan, route in np.argwhere(worst.shifts(left) > eased(shift)):
                 for link in worst.on_shift(way, plan, route):
                     risks[plan, *link] = np.inf
@@ -125,7 +129,8 @@ class DayTree:
             # each leaves days only to siblings of a higher risk.
             links.sort(key=lambda link: -risk[link])
             for i, link in enumerate(links):
-                late, on_time = (*parent.late, link), (*parent.on_time, *links[:i])
+                late = (*parent.late, link)
+                on_time = (*parent.on_time, *links[:i])
                 heapq.heappush(heap, Branch(-risk[link], next(self._numbers), late, on_time, start))
 
 

@@ -50,7 +50,9 @@ class Extension:
         if not self.is_on:
             return problem, None
         embedded = self._embedded(problem)
-        return None if embedded is None else embedded.untimed_task()
+        if embedded is None:
+            return None
+        return embedded.untimed_task()
 
     def price(
         self, problem: Problem, design: Design, own: float, clock: Clock
@@ -59,9 +61,11 @@ class Extension:
         objective, with no bound, if it has one of its own."""
         from hubroute.model.block import objective_factor
 
-        if (embedded := self._embedded(problem)) is None:
+        embedded = self._embedded(problem)
+        if embedded is None:
             return math.inf, None
-        cost, block = embedded.price(design, clock.or_at_least(1.0)), embedded.blocks[0]
+        cost = embedded.price(design, clock.or_at_least(1.0))
+        block = embedded.blocks[0]
         if cost == math.inf or objective_factor(block) is not None:
             return own if cost < math.inf else cost, None
         return cost, ModelResult(cost if block.model.sense == "min" else -cost, 1.0)

@@ -62,14 +62,22 @@ class Generation:
         self, problem: Problem, budget: DelayBudget, params: SolveParams, run: Run,
         extension: Extension, *, searches: bool,
     ) -> None:  # fmt: skip
-        self._problem, self._budget, self._params = problem, budget, params
-        self._run, self._extension, self._searches = run, extension, searches
+        self._problem = problem
+        self._budget = budget
+        self._params = params
+        self._run = run
+        self._extension = extension
+        self._searches = searches
         # The tree of days uses `max_time` as its cutoff, and not as a rule.
         self._late_day = without_normal_day_rules(problem).replace(
             minimize="time", max_time=None, risk="mean"
         )
-        self._task = extension.task(problem) if searches else None
-        self._late_task = extension.task(self._late_day) if problem.reroute else None
+        self._task = None
+        if searches:
+            self._task = extension.task(problem)
+        self._late_task = None
+        if problem.reroute:
+            self._late_task = extension.task(self._late_day)
         self._days: dict[Day, None] = {}
         self.best: Guaranteed | None = None
         self.bound = 0.0
@@ -78,7 +86,9 @@ class Generation:
     @property
     def _goal(self) -> float:
         """What a design must beat to count."""
-        return self.best.value * (1 - self._params.gap - ROUNDING) if self.best else math.inf
+        if self.best:
+            return self.best.value * (1 - self._params.gap - ROUNDING)
+        return math.inf
 
     @property
     def _is_settled(self) -> bool:
@@ -121,7 +131,8 @@ class Generation:
         )  # fmt: skip
         if not rounds and not self._extension.is_on:
             found = with_cost_bound(problem, found, clock, provider)
-        self.bound, self.nearest = max(self.bound, found.bound), found.nearest
+        self.bound = max(self.bound, found.bound)
+        self.nearest = found.nearest
         if found.design is not None:
             self._offer_held(found.design.on(0), clock)
 
@@ -137,7 +148,8 @@ class Generation:
         model_result: ModelResult | None = None,
     ) -> None:  # fmt: skip
         """If it is the best so far. It must be known to keep any added rows."""
-        value = objective_of(problem, design) if value is None else value
+        if value is None:
+            value = objective_of(problem, design)
         if value < math.inf and (self.best is None or value <= self.best.value):
             self.best = Guaranteed(value, problem, design, model_result)
 
@@ -149,11 +161,17 @@ class Generation:
             master = on_days(self._problem, self._budget, self._days)
             clock.report(f"trying {len(self._days)} late days", self._goal, self.bound)
             step = clock.portion(_SHARE_FOR_A_MASTER, quiet=True)
-            starts = [self.best.design.held(len(self._days) + 1)] if self.best else []
+            if self.best:
+                starts = [self.best.design.held(len(self._days) + 1)]
+            else:
+                starts = []
             found = self._solve_master(master, step, starts)
             self.bound = max(self.bound, found.bound)
             if found.design is not None and not self._is_settled:
-                check = self._adapt if self._problem.reroute else self._hold
+                if self._problem.reroute:
+                    check = self._adapt
+                else:
+                    check = self._hold
                 has_news = check(master, found, clock)
             has_news = (
                 has_news and found.design is not None
@@ -177,7 +195,10 @@ class Generation:
         times = time_design(master, found.design).worst_times
         is_known = set(worst_days(self._problem, self._budget, routes)) <= set(self._days)
         if is_known and self._task is None:
-            value = -math.inf if found.model_result else None  # It has the last word on that.
+            # It has the last word on that.
+            value = None
+            if found.model_result:
+                value = -math.inf
             self._keep(master, found.design, value, found.model_result)
             return False
         self._offer_held(routes, clock)
@@ -228,11 +249,9 @@ class Generation:
         if self._late_task is None:
             hubs = days.network.nodes[starts.hubs]
             found = self._run(with_hubs(days, hubs), clock, ()).design
-            return (
-                (starts, np.zeros(starts.days, bool))
-                if found is None
-                else (found, np.ones(starts.days, bool))
-            )
+            if found is None:
+                return (starts, np.zeros(starts.days, bool))
+            return (found, np.ones(starts.days, bool))
         _, linear = self._late_task
         design, values, _ = route(days, starts, clock, self._params, linear)
         return design, np.isfinite(values + values_if_valid(days, design))
@@ -243,17 +262,22 @@ class Generation:
             return
         problem, linear = self._task
         best = self.best
-        is_held, clock = not self._problem.reroute, clock.portion(_SHARE_TO_POSTOPTIMISE)
-        budget = self._budget if is_held else None
+        is_held = not self._problem.reroute
+        clock = clock.portion(_SHARE_TO_POSTOPTIMISE)
+        budget = None
+        if is_held:
+            budget = self._budget
         row = postoptimise_design(problem, best.design.on(0), clock, self._params, linear, budget)
         if is_held:
             days, design = with_worst_days(self._problem, self._budget, row.on(0))
         else:
-            days, design = best.problem, best.design.with_days([0], row)
+            days = best.problem
+            design = best.design.with_days([0], row)
             if (
                 time_design(days, design).worst_times.max()
                 != time_design(days, best.design).worst_times.max()
             ):
                 return
-        if (value := objective_of(days, design)) <= best.value * (1 + ROUNDING / 1000):
+        value = objective_of(days, design)
+        if value <= best.value * (1 + ROUNDING / 1000):
             self.best = Guaranteed(value, days, design)
