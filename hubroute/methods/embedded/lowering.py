@@ -10,20 +10,8 @@ from hubroute.methods.embedded.split import NotLowered, Split
 from hubroute.model.column_roles import FOREIGN, INTERNAL, ROLE, held_from_above
 from hubroute.model.formulations.vehicle import vehicle_count
 from hubroute.search.constraints.linear import (
-    ARC,
-    DELIVERY,
-    DRIVE,
     EVERY,
-    FLOW,
-    HUB,
-    LATE,
-    RADIUS,
-    RUN,
-    STOP,
-    TRUCK_COUNT,
-    TRUCK_TIME,
-    TRUCKS,
-    WORST,
+    Feature,
     LinearRows,
     RouteConstraint,
     Terms,
@@ -31,8 +19,13 @@ from hubroute.search.constraints.linear import (
     terms,
 )
 
-_SAME_FEATURE = {"hub": HUB, "hub_drive_time": DRIVE, "radius": RADIUS, "worst_time": WORST}
-_SAME_FEATURE |= {"hub_flow": FLOW, "trucks": TRUCKS}
+_SAME_FEATURE = {
+    "hub": Feature.HUB,
+    "hub_drive_time": Feature.DRIVE,
+    "radius": Feature.RADIUS,
+    "worst_time": Feature.WORST,
+}
+_SAME_FEATURE |= {"hub_flow": Feature.FLOW, "trucks": Feature.TRUCKS}
 # Each is a matrix that every insertion consults.
 _MOST_ROUTE_ROWS = 64
 
@@ -169,29 +162,41 @@ class Lowering:
             return [part[field].to_numpy()[:, None] for field in ("row", "day", "place", "weight")]
 
         parts: list[Terms] = []
-        for name, kind in (*_SAME_FEATURE.items(), ("arc", ARC), ("vehicle_arc", ARC)):
+        for name, kind in (
+            *_SAME_FEATURE.items(),
+            ("arc", Feature.ARC),
+            ("vehicle_arc", Feature.ARC),
+        ):
             row, day, place, weight = of(name)
             parts.append(terms(row, day, kind, place, weight))
         row, day, place, weight = of("allocation")
         is_hub = place % (n + 1) == 0
-        parts.append(terms(row, EVERY, HUB, place // n, weight * is_hub))
-        parts.append(terms(row, day, STOP, place, weight * ~is_hub))
+        parts.append(terms(row, EVERY, Feature.HUB, place // n, weight * is_hub))
+        parts.append(terms(row, day, Feature.STOP, place, weight * ~is_hub))
         row, day, place, weight = of("visit")  # One vehicle visits a stop, and its fleet a hub.
-        parts.append(terms(row, EVERY, HUB, place, weight * (self._data.places.vans[place] - 1)))
+        parts.append(
+            terms(row, EVERY, Feature.HUB, place, weight * (self._data.places.vans[place] - 1))
+        )
         np.add.at(constant, row, weight)
         row, day, _, weight = of("drive_time")
-        parts.append(terms(row, day, DRIVE, node, weight))
+        parts.append(terms(row, day, Feature.DRIVE, node, weight))
         (row, day, _, weight) = of("cost")
         cost = cost_terms(self._problem)
-        parts.append(terms(row, EVERY, HUB, node, weight * cost.hub))
+        parts.append(terms(row, EVERY, Feature.HUB, node, weight * cost.hub))
         parts.append(
-            terms(row, EVERY if self._data.share_routes else day, RUN, node, weight * cost.run)
+            terms(
+                row, EVERY if self._data.share_routes else day, Feature.RUN, node, weight * cost.run
+            )
         )
-        parts.append(terms(row, day, DRIVE, node, weight * cost.drive))
-        totals = {DELIVERY: cost.delivery, TRUCK_COUNT: cost.truck, TRUCK_TIME: cost.truck_time}
+        parts.append(terms(row, day, Feature.DRIVE, node, weight * cost.drive))
+        totals = {
+            Feature.DELIVERY: cost.delivery,
+            Feature.TRUCK_COUNT: cost.truck,
+            Feature.TRUCK_TIME: cost.truck_time,
+        }
         parts.append(terms(row, day, list(totals), 0, weight * list(totals.values())))
         row, day, _, weight = of("on_time")
-        parts.append(terms(row, day, LATE, 0, -weight))
+        parts.append(terms(row, day, Feature.LATE, 0, -weight))
         np.add.at(constant, row, weight)
         return LinearRows(_merged(all_terms(parts)), constant, self._split.families(rows))
 

@@ -18,7 +18,7 @@ from hubroute.methods.embedded.split import Split
 from hubroute.methods.search import search_with_bounds
 from hubroute.model.block import values_of
 from hubroute.model.column_roles import ROLE
-from hubroute.search.constraints.linear import EVERY, WORST, LinearModel, LinearRows
+from hubroute.search.constraints.linear import EVERY, Feature, LinearModel, LinearRows
 from hubroute.search.driver import search
 
 _SHARE_FOR_ONE_TIMETABLE = 0.7
@@ -99,7 +99,7 @@ class Master:
         problem, linear = restricted(self.block.problem, limits, routes)
         priced = self._lowering.objective(cuts.on(self.owns, values))
         weight = self.time_weight
-        is_time = (priced.terms.kind == WORST) & (priced.terms.day == EVERY)
+        is_time = (priced.terms.kind == Feature.WORST) & (priced.terms.day == EVERY)
         if len(priced.constant) == 1 and is_time.any():  # Insertions go by the weight, not by this.
             weight += priced.terms.weight[is_time].sum()
             priced = priced._replace(terms=priced.terms.take(~is_time))

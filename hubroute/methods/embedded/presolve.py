@@ -7,12 +7,8 @@ from hubroute.core.audit.obstacles import infeasible, raise_if_plainly_infeasibl
 from hubroute.core.errors import InfeasibleError, InputError
 from hubroute.core.problem.problem import Problem
 from hubroute.search.constraints.linear import (
-    ARC,
     EVERY,
-    HUB,
-    RADIUS,
-    STOP,
-    WORST,
+    Feature,
     LinearModel,
     LinearRows,
     RouteConstraint,
@@ -34,22 +30,22 @@ def restricted(
     given = limits.terms
     constant = limits.constant
     days = problem.scenarios.count
-    sizes = np.abs(given.weight) * np.isin(given.kind, (HUB, STOP, ARC))
+    sizes = np.abs(given.weight) * np.isin(given.kind, (Feature.HUB, Feature.STOP, Feature.ARC))
     smallest = np.where(constant != 0, np.abs(constant), np.inf)
     np.minimum.at(smallest, given.row, np.where(sizes > 0, sizes, np.inf))
     rounding = _ROUNDING * (np.abs(constant) + _by_row(given, sizes, constant))
     constant = constant - _EASE * np.nan_to_num(smallest, posinf=0) - rounding
     count = _by_row(given, 1, constant)
-    is_switch = np.isin(given.kind, (HUB, STOP, ARC))
+    is_switch = np.isin(given.kind, (Feature.HUB, Feature.STOP, Feature.ARC))
     only_adds = (_by_row(given, ~is_switch | (given.weight < 0), constant) == 0)[given.row]
     is_alone = (count == 1)[given.row]
     room = -constant[given.row]
     is_barred = only_adds & (given.weight > room) & (room >= 0)
-    is_needed = is_alone & (given.kind == HUB) & (room < 0) & (given.weight <= room)
-    is_cap = is_alone & np.isin(given.kind, (WORST, RADIUS)) & (room >= 0)
-    is_cap &= (given.kind == WORST) | (given.day == EVERY)
+    is_needed = is_alone & (given.kind == Feature.HUB) & (room < 0) & (given.weight <= room)
+    is_cap = is_alone & np.isin(given.kind, (Feature.WORST, Feature.RADIUS)) & (room >= 0)
+    is_cap &= (given.kind == Feature.WORST) | (given.day == EVERY)
     barred = given.take(is_barred)
-    problem = _with_hubs(problem, barred.place[barred.kind == HUB], given.place[is_needed])
+    problem = _with_hubs(problem, barred.place[barred.kind == Feature.HUB], given.place[is_needed])
     caps = given._replace(weight=room / given.weight).take(is_cap)
     problem, linear = _with_caps(problem, caps)
     constant[given.row[is_needed]] = -1
@@ -59,14 +55,14 @@ def restricted(
     if (rest.constant[_by_row(rest.terms, 1, rest.constant) == 0] > 0).any():
         raise infeasible(problem, extended=True)
     # Under `reverse`, a closed arc's road may still be driven on the way out.
-    is_closed = (barred.kind == ARC) & (not problem.route_kind.drives_backward)
+    is_closed = (barred.kind == Feature.ARC) & (not problem.route_kind.drives_backward)
     if is_closed.any():
         closed = np.zeros((days + 1, len(problem.network.nodes) ** 2), bool)
         closed[barred.day[is_closed], barred.place[is_closed]] = True
         linear = linear._replace(
             closed_arcs=(closed[:-1] | closed[-1]).reshape(problem.scenarios.times.shape)
         )
-    others = barred.take(~is_closed & (barred.kind != HUB))
+    others = barred.take(~is_closed & (barred.kind != Feature.HUB))
     which, row = np.unique(others.day, return_inverse=True)
     banned = LinearRows(
         terms(row, *others[1:4], 1.0), np.full(len(which), -0.5), np.zeros(len(which), int)
@@ -101,7 +97,7 @@ def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Prob
 def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, LinearModel]:
     """Each weight is the most that a worst time or a radius may be."""
     nodes = len(problem.network.nodes)
-    is_worst = caps.kind == WORST
+    is_worst = caps.kind == Feature.WORST
     deadlines = np.full(problem.scenarios.count + 1, np.inf)
     np.minimum.at(deadlines, caps.day[is_worst], caps.weight[is_worst])
     deadlines = np.minimum(deadlines[:-1], deadlines[-1])
@@ -132,7 +128,9 @@ def _kept(sums: LinearRows, keep: np.ndarray) -> LinearRows:
 def _binding(sums: LinearRows) -> LinearRows:
     """Without the limits that no design can break."""
     given = sums.terms
-    rises = np.where(np.isin(given.kind, (HUB, STOP, ARC)), given.weight, np.inf)
+    rises = np.where(
+        np.isin(given.kind, (Feature.HUB, Feature.STOP, Feature.ARC)), given.weight, np.inf
+    )
     return _kept(
         sums,
         sums.constant + _by_row(given, np.where(given.weight > 0, rises, 0), sums.constant) > 0,

@@ -8,19 +8,9 @@ from scipy import sparse
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.search.constraints.linear import (
-    ARC,
-    DELIVERY,
-    DRIVE,
     EVERY,
-    FLOW,
-    HUB,
-    LATE,
     ON_PARCELS,
-    RADIUS,
-    STOP,
-    TRUCK_TIME,
-    TRUCKS,
-    WORST,
+    Feature,
     LinearModel,
     LinearRows,
     Terms,
@@ -68,14 +58,14 @@ class ConstraintCompiler:
             self._plans = self._days
         is_timed = any(_is_timed(terms).any() for terms in both)
         start = 2 * nodes + (2 * nodes + TOTALS) * self._layers * is_timed
-        is_used = np.isin([STOP, ARC, FLOW, TRUCKS], kinds)
+        is_used = np.isin([Feature.STOP, Feature.ARC, Feature.FLOW, Feature.TRUCKS], kinds)
         *pairs_at, self.size = (start + nodes**2 * np.r_[0, is_used.cumsum()]).tolist()
         self._offsets = np.r_[np.arange(4) * nodes, 4 * nodes + np.arange(TOTALS), pairs_at]
         stop, arc, flow, trucks = np.where(is_used, pairs_at, -1).tolist()
-        self._layout = Layout(nodes, stop, arc, flow, trucks, is_timed, DELIVERY in kinds)
+        self._layout = Layout(nodes, stop, arc, flow, trucks, is_timed, Feature.DELIVERY in kinds)
         self._parcels = None
         if np.isin(kinds, ON_PARCELS).any():
-            self._parcels = parcels_of(problem, LATE in kinds, leg)
+            self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)
         self._usual = usual_amounts(problem, leg)
 
     def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:
@@ -226,11 +216,13 @@ class ConstraintCompiler:
 
 def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
     """By kind of feature, about how much one stop changes it."""
-    amounts = np.ones(TRUCKS + 1)
+    amounts = np.ones(Feature.TRUCKS + 1)
     nodes = len(problem.network.nodes)
-    amounts[[DRIVE, RADIUS, WORST, DELIVERY, TRUCK_TIME]] = leg
-    amounts[LATE] = 1 / nodes
-    amounts[FLOW] = problem.visits.sent.mean() / 4 or 1.0
+    amounts[
+        [Feature.DRIVE, Feature.RADIUS, Feature.WORST, Feature.DELIVERY, Feature.TRUCK_TIME]
+    ] = leg
+    amounts[Feature.LATE] = 1 / nodes
+    amounts[Feature.FLOW] = problem.visits.sent.mean() / 4 or 1.0
     return amounts
 
 
@@ -247,11 +239,11 @@ def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
 
 
 def _is_timed(terms: Terms) -> np.ndarray:
-    return (terms.kind >= DRIVE) & (terms.kind <= LATE)
+    return (terms.kind >= Feature.DRIVE) & (terms.kind <= Feature.LATE)
 
 
 def _grows(sums: LinearRows) -> np.ndarray:
-    falls = (sums.terms.weight < 0) & (sums.terms.kind != HUB)
+    falls = (sums.terms.weight < 0) & (sums.terms.kind != Feature.HUB)
     return np.bincount(sums.terms.row[falls], minlength=len(sums.constant)) == 0
 
 

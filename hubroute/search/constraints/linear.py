@@ -4,6 +4,7 @@ Rules make them, and so do a user's rows. Nothing beyond this file knows where o
 """
 
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +14,29 @@ from hubroute.core.rules import limits_of
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit
 
-# Open hubs, and by hub its running routes, driving and radius. Then the totals of a scenario: its
-# worst time, driving out in reverse, trucks, their driving, and its late share. Then pairs: (stop,
-# hub), arcs, and from hub to hub, the volume and the trucks.
-HUB, RUN, DRIVE, RADIUS, WORST, DELIVERY, TRUCK_COUNT, TRUCK_TIME, LATE, STOP, ARC, FLOW, TRUCKS = (
-    range(13)
-)
-ON_PARCELS = TRUCK_COUNT, TRUCK_TIME, LATE, FLOW, TRUCKS
+
+class Feature(IntEnum):
+    """What a row can weigh. The kernels lay features out in this order."""
+
+    # By hub:
+    HUB = 0  # 1 if it is open.
+    RUN = 1  # The vans that run from it.
+    DRIVE = 2  # Their driving.
+    RADIUS = 3  # Its longest way in.
+    # The totals of a scenario:
+    WORST = 4  # The slowest delivery.
+    DELIVERY = 5  # The driving of all vans on their way out.
+    TRUCK_COUNT = 6
+    TRUCK_TIME = 7  # The driving of all trucks.
+    LATE = 8  # The share of the volume that is late.
+    # By pair of nodes:
+    STOP = 9  # 1 if the first is a stop of the hub at the second.
+    ARC = 10  # 1 if a van drives from the first to the second.
+    FLOW = 11  # The volume from hub to hub.
+    TRUCKS = 12  # The trucks from hub to hub.
+
+
+ON_PARCELS = Feature.TRUCK_COUNT, Feature.TRUCK_TIME, Feature.LATE, Feature.FLOW, Feature.TRUCKS
 # As a day: a limit holds in each scenario, and the objective takes their mean.
 EVERY = -1
 # Half of what the audit allows, so that sums in another order still pass it.
@@ -124,7 +141,7 @@ def is_linked(problem: Problem, linear: LinearModel) -> bool:
     own = limits.take(limits.day != EVERY)
     if len(np.unique(own.row * len(weights) + own.day)) > len(np.unique(own.row)):
         return True
-    priced = linear.objective.terms.take(linear.objective.terms.kind != HUB)
+    priced = linear.objective.terms.take(linear.objective.terms.kind != Feature.HUB)
     is_mean = len(linear.objective.constant) == 1 and (
         not linear.time_weight or problem.risk == "mean"
     )
@@ -149,16 +166,22 @@ def sums_of(row: LinearLimit, nodes: int) -> LinearRows:
     else:
         day = EVERY
     parts = [
-        terms(owner, EVERY if kind == HUB else day, kind, node, weight)
-        for kind, weight in ((HUB, _by_node(row.hub, nodes)), (RUN, row.run), (DRIVE, row.drive))
+        terms(owner, EVERY if kind == Feature.HUB else day, kind, node, weight)
+        for kind, weight in (
+            (Feature.HUB, _by_node(row.hub, nodes)),
+            (Feature.RUN, row.run),
+            (Feature.DRIVE, row.drive),
+        )
     ]
     totals = {
-        DELIVERY: row.delivery,
-        TRUCK_COUNT: row.truck,
-        TRUCK_TIME: row.truck_time,
-        LATE: row.late,
+        Feature.DELIVERY: row.delivery,
+        Feature.TRUCK_COUNT: row.truck,
+        Feature.TRUCK_TIME: row.truck_time,
+        Feature.LATE: row.late,
     }
     parts.append(terms(0, day, list(totals), 0, list(totals.values())))
     if row.stop is not None:
-        parts.append(terms(owner, EVERY, STOP, node[:, None] * nodes + node, row.stop[:, None]))
+        parts.append(
+            terms(owner, EVERY, Feature.STOP, node[:, None] * nodes + node, row.stop[:, None])
+        )
     return LinearRows(all_terms(parts), -limit, np.zeros(len(limit), np.int64))

@@ -9,22 +9,7 @@ import numpy as np
 
 from hubroute.core.problem.risk import tail_share
 from hubroute.search.constraints.compiled import ConstraintCompiler, Mode, usual_amounts
-from hubroute.search.constraints.linear import (
-    ARC,
-    DELIVERY,
-    DRIVE,
-    EVERY,
-    FLOW,
-    HUB,
-    ON_PARCELS,
-    RADIUS,
-    RUN,
-    STOP,
-    TRUCKS,
-    WORST,
-    LinearModel,
-    is_linked,
-)
+from hubroute.search.constraints.linear import EVERY, ON_PARCELS, Feature, LinearModel, is_linked
 from hubroute.search.kernels.local.penalties import Scale
 from hubroute.search.kernels.routes.constraints import Constraints
 from hubroute.search.params import COOLING, NIGHT
@@ -47,7 +32,7 @@ class Scaling:
             objective=objective._replace(constant=objective.constant + self.shift)
         )
         self.time_weight = linear.time_weight
-        self.prices_routes = bool((objective.terms.kind != HUB).any())
+        self.prices_routes = bool((objective.terms.kind != Feature.HUB).any())
         self.drive_rate = self._driving_rate(linear)
         spread = 0.0
         if len(objective.terms.weight):
@@ -87,7 +72,7 @@ class Scaling:
             or problem.max_time is not None
             or np.isfinite(linear.deadlines).any()
             or instance.extremes[1].max() >= no_link
-            or np.isin(kinds, (RADIUS, WORST)).any()
+            or np.isin(kinds, (Feature.RADIUS, Feature.WORST)).any()
         )
         if problem.risk == "worst":
             tail = 0.0
@@ -104,13 +89,15 @@ class Scaling:
             return 0.0, 0.0
         places = instance.places
         count = len(constant)
-        is_hub = terms.kind == HUB
+        is_hub = terms.kind == Feature.HUB
         rents = np.zeros((count, instance.nodes))
         np.add.at(rents, (terms.row[is_hub], terms.place[is_hub]), terms.weight[is_hub])
         sums = np.array([[places.sums(row, hubs) for hubs in places.counts] for row in rents])
         rest = terms.take(~is_hub)
-        amount = np.where((rest.kind == STOP) | (rest.kind == ARC), 1.0, instance.data.no_link / 2)
-        amount = np.where(rest.kind == RUN, instance.nodes, amount)
+        amount = np.where(
+            (rest.kind == Feature.STOP) | (rest.kind == Feature.ARC), 1.0, instance.data.no_link / 2
+        )
+        amount = np.where(rest.kind == Feature.RUN, instance.nodes, amount)
         if np.isin(rest.kind, ON_PARCELS).any():
             volume = instance.problem.scenarios.volumes.sum()
             trucks = instance.data.hubs**2 + volume / (instance.problem.truck_capacity or np.inf)
@@ -134,12 +121,12 @@ class Scaling:
         instance = self._instance
         terms = linear.objective.terms
         size = np.abs(terms.weight) / max(len(linear.objective.constant), 1)
-        by_arc = size[terms.kind == ARC].sum()
+        by_arc = size[terms.kind == Feature.ARC].sum()
         if by_arc:
             by_arc /= instance.typical[instance.typical < instance.data.no_link].sum() or 1.0
         return float(
-            size[terms.kind == DRIVE].sum() / instance.nodes
-            + size[terms.kind == DELIVERY].sum()
+            size[terms.kind == Feature.DRIVE].sum() / instance.nodes
+            + size[terms.kind == Feature.DELIVERY].sum()
             + by_arc
         )
 
@@ -152,8 +139,13 @@ class Scaling:
         unit = 0.0
         for kind, heat in zip(ON_PARCELS, NIGHT.heats, strict=True):
             size = np.abs(terms.weight[terms.kind == kind]).sum()
-            unit += heat * usual[kind] * size / (nodes**2 if kind in (FLOW, TRUCKS) else 1)
-        if len((stops := terms.take(terms.kind == STOP)).row):
+            unit += (
+                heat
+                * usual[kind]
+                * size
+                / (nodes**2 if kind in (Feature.FLOW, Feature.TRUCKS) else 1)
+            )
+        if len((stops := terms.take(terms.kind == Feature.STOP)).row):
             by_hub = np.bincount(stops.place, stops.weight, nodes**2).reshape(nodes, nodes)
             nearest = instance.neighbourhood.near[:, 1]
             unit += COOLING.allocation_heat * np.abs(by_hub - by_hub[:, nearest]).mean()

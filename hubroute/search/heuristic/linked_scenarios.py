@@ -12,8 +12,7 @@ from hubroute.search.candidate import Candidate, as_rows
 from hubroute.search.constraints.compiled import ConstraintCompiler
 from hubroute.search.constraints.linear import (
     EVERY,
-    HUB,
-    WORST,
+    Feature,
     LinearModel,
     LinearRows,
     all_terms,
@@ -37,7 +36,7 @@ class LinkedScenarios(Multistart):
         linear = instance.scaling.linear
         given = linear.objective.terms
         weights = instance.problem.scenarios.weights
-        is_mean = (given.day == EVERY) & (given.kind != HUB)
+        is_mean = (given.day == EVERY) & (given.kind != Feature.HUB)
         mean = given.take(is_mean)
         days = np.arange(instance.plans)[:, None]
         each = terms(mean.row, days, mean.kind, mean.place, weights[:, None] * mean.weight)
@@ -54,7 +53,7 @@ class LinkedScenarios(Multistart):
         )
         alone = linear._replace(limits=apart, objective=LinearRows(), time_weight=0)
         self._own_constraints = self._scaling.compile(alone, "apart")
-        kinds = np.unique(np.r_[limits.terms.kind, given.kind, WORST])
+        kinds = np.unique(np.r_[limits.terms.kind, given.kind, Feature.WORST])
         listed = LinearModel(objective=LinearRows(terms(0, EVERY, kinds, 0, 1), *np.zeros((2, 1))))
         self._lister = ConstraintCompiler(listed, instance.problem, 1.0, "merged")
 
@@ -180,7 +179,7 @@ class _Features:
         """The rows for one scenario's routes, with the others' parts as constants."""
         given = rows.terms
         plans = self._instance.plans
-        is_own = (given.day == day) | ((given.day == EVERY) & (given.kind != HUB))
+        is_own = (given.day == day) | ((given.day == EVERY) & (given.kind != Feature.HUB))
         others = np.bincount(given.row, self._products(rows) * ~is_own, len(rows.constant))
         constant = rows.constant + others
         own = given.take(is_own)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hubroute as hr
-from hubroute.search.constraints.linear import DRIVE, LinearModel, LinearRows, terms
+from hubroute.search.constraints.linear import Feature, LinearModel, LinearRows, terms
 from hubroute.search.instance import Instance
 from tests import brute
 from tests.conftest import scattered, searched
@@ -29,7 +29,7 @@ def test_a_cap_on_the_driving_of_all_scenarios_gets_the_optimum(risk):
             (brute.risk(problem, [a[0], b[0]]), a[1] + b[1]) for a, b in itertools.product(*days)
         ]
     cap = (min(designs)[1] + min(drive for _, drive in designs)) / 2
-    row = terms(0, np.arange(2)[:, None], DRIVE, np.arange(5), 1)
+    row = terms(0, np.arange(2)[:, None], Feature.DRIVE, np.arange(5), 1)
     linear = LinearModel(LinearRows(row, np.array([-cap]), np.zeros(1, int)))
     assert Instance(problem, linear).is_linked
     solution = searched(problem, 4, linear=linear)

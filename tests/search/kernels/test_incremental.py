@@ -12,7 +12,7 @@ from hypothesis import given, settings
 import hubroute as hr
 from hubroute.core.audit.objective import objective_of
 from hubroute.core.design.design import Design
-from hubroute.search.constraints.linear import ARC, EVERY, all_terms, linear_model_of, terms
+from hubroute.search.constraints.linear import EVERY, Feature, all_terms, linear_model_of, terms
 from hubroute.search.heuristic.annealing import anneal_call, cooling_for
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local import insertion, moves, penalties
@@ -129,7 +129,9 @@ def test_the_price_of_an_insertion_is_what_it_really_adds(routes):
     )  # fmt: skip
     linear, tolls = (
         linear_model_of(problem),
-        terms(0, EVERY, ARC, np.arange(144), 99 * rng.random(144) * (1 - np.eye(12).ravel())),
+        terms(
+            0, EVERY, Feature.ARC, np.arange(144), 99 * rng.random(144) * (1 - np.eye(12).ravel())
+        ),
     )
     objective = linear.objective._replace(terms=all_terms([linear.objective.terms, tolls]))
     call = annealed(Instance(problem, linear._replace(objective=objective, time_weight=2.0)), 50)

@@ -10,7 +10,7 @@ import numpy as np
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.state import (
-    HUB,
+    IS_HUB,
     STALE,
     UNASSIGNED,
     Plan,
@@ -148,7 +148,7 @@ def move_hub(
         remove_string(plan, unassigned, index(plan.after[site]), data.nodes, is_own_stop)
         _reinsert(plan, unassigned, floor, home, is_own_stop)
     detach(plan, site)
-    plan.vehicle[site] = HUB
+    plan.vehicle[site] = IS_HUB
     plan.vehicle[old] = UNASSIGNED
     push(unassigned, old)
     starts_afresh = uniform(rng) < MOVES.rebuild_rates[0 if is_own_stop else 1]

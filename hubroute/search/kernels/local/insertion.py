@@ -15,10 +15,10 @@ from hubroute.search.kernels.local.parcel_prices import (
 from hubroute.search.kernels.local.penalties import Penalties, Scale
 from hubroute.search.kernels.routes.constraints import (
     DEADLINES,
-    DELIVERY,
     Constraints,
     Layout,
     Limits,
+    Total,
     add_feature,
     added_load,
     added_penalty,
@@ -98,7 +98,7 @@ def begin_pricing(
     pricing.delivery_rate[0] = 0.0
     if layout.has_delivery:
         for g in range(len(timing.worst)):
-            pricing.delivery_rate[0] += weights[total_feature(layout, g, DELIVERY)]
+            pricing.delivery_rate[0] += weights[total_feature(layout, g, Total.DELIVERY)]
     rates = pricing.penalties.rates
     price_parcels(data, constraints, pricing.parcels, plan, timing.link[0], pricing.cut[0], rates)
     if layout.is_timed:

@@ -10,11 +10,9 @@ import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.routes.constraints import (
-    LATE,
-    TRUCK_COUNT,
-    TRUCK_TIME,
     Constraints,
     Limits,
+    Total,
     times_of,
     total_feature,
 )
@@ -86,12 +84,14 @@ def price_parcels(
     if layout.is_timed:
         for g in range(len(constraints.deadlines)):
             each += _price(
-                limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_COUNT)
+                limits, weights, prices.rows, rates, total_feature(layout, g, Total.TRUCK_COUNT)
             )
             minute += _price(
-                limits, weights, prices.rows, rates, total_feature(layout, g, TRUCK_TIME)
+                limits, weights, prices.rows, rates, total_feature(layout, g, Total.TRUCK_TIME)
             )
-            late += _price(limits, weights, prices.rows, rates, total_feature(layout, g, LATE))
+            late += _price(
+                limits, weights, prices.rows, rates, total_feature(layout, g, Total.LATE)
+            )
     prices.late[0] = late
     for k in range(data.hubs):
         for m in range(data.hubs):

@@ -6,6 +6,7 @@ volume and the trucks.
 Rows are scaled so that one stop moves them by about 1, and hold if they are at most 0.
 """
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +23,20 @@ _ON_TIMES = [("inbound", "f8"), ("outbound", "f8"), ("drive", "f8")]
 ROUTE_ROW = np.dtype(
     [*_ON_TIMES, ("arcs", "i4"), ("group", "i4"), ("grows", "?"), ("is_timed", "?")], align=True,
 )  # fmt: skip
-WORST, DELIVERY, TRUCK_COUNT, TRUCK_TIME, LATE, TOTALS = range(6)  # The totals, and their number.
-DEADLINES = 0  # Their group.
+DEADLINES = 0  # The number of the group that the deadlines form.
+
+
+class Total(IntEnum):
+    """The features that a layer has one of, in the order of `constraints.linear.Feature`."""
+
+    WORST = 0
+    DELIVERY = 1
+    TRUCK_COUNT = 2
+    TRUCK_TIME = 3
+    LATE = 4
+
+
+TOTALS = len(Total)
 
 
 class Layout(NamedTuple):
@@ -104,8 +117,8 @@ def drive_feature(layout: Layout, layer: int, site: int) -> int:
 
 
 @inline
-def total_feature(layout: Layout, layer: int, total: int) -> int:
-    return drive_feature(layout, layer, 2 * layout.nodes + total)
+def total_feature(layout: Layout, layer: int, total: Total) -> int:
+    return drive_feature(layout, layer, 2 * layout.nodes + total.value)
 
 
 @inline

@@ -7,17 +7,13 @@ import numpy as np
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.routes.constraints import (
     DEADLINES,
-    DELIVERY,
-    LATE,
     TOTALS,
-    TRUCK_COUNT,
-    TRUCK_TIME,
-    WORST,
     Constraints,
     Layout,
     Limits,
     Objective,
     Service,
+    Total,
     add_feature,
     drive_feature,
     timed_load,
@@ -147,10 +143,12 @@ def list_features(
             count = _put(sums, count, feature, drive)
             count = _put(sums, count, feature + n, timing.longest[layers[i], k, 0])
     for i in range(timed):
-        count = _put(sums, count, total_feature(layout, layers[i], WORST), timing.worst[layers[i]])
+        count = _put(
+            sums, count, total_feature(layout, layers[i], Total.WORST), timing.worst[layers[i]]
+        )
         if layout.has_delivery:
             drive = _outward_driving(data, plan, timing, layers[i])
-            count = _put(sums, count, total_feature(layout, layers[i], DELIVERY), drive)
+            count = _put(sums, count, total_feature(layout, layers[i], Total.DELIVERY), drive)
     if with_arcs or layout.stop_at >= 0:
         for node in range(n):
             v = plan.vehicle[node]
@@ -191,9 +189,9 @@ def _list_parcel_features(
             late = 0.0
             if volumes.parcels.due >= 0:
                 late = late_share(data, timing, g, volumes)
-            count = _put(sums, count, total_feature(layout, g, TRUCK_COUNT), trucks)
-            count = _put(sums, count, total_feature(layout, g, TRUCK_TIME), time)
-            count = _put(sums, count, total_feature(layout, g, LATE), late)
+            count = _put(sums, count, total_feature(layout, g, Total.TRUCK_COUNT), trucks)
+            count = _put(sums, count, total_feature(layout, g, Total.TRUCK_TIME), time)
+            count = _put(sums, count, total_feature(layout, g, Total.LATE), late)
     sums.listed[0] = count
 
 

@@ -12,7 +12,7 @@ from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.routes.line_haul import LineHaul
 
 MIRROR, REVERSE, CLOSED = 0, 1, 2
-UNASSIGNED, HUB = 2**31 - 2, 2**31 - 1
+UNASSIGNED, IS_HUB = 2**31 - 2, 2**31 - 1
 # A route is as in the last accepted plan; or it has changed; or its times are out of date too.
 UNCHANGED, CHANGED, STALE = 0, 1, 2
 
@@ -34,7 +34,7 @@ class ProblemData(NamedTuple):
 class Plan(NamedTuple):
     after: np.ndarray
     before: np.ndarray
-    vehicle: np.ndarray  # By entry: its vehicle, or UNASSIGNED or HUB.
+    vehicle: np.ndarray  # By entry: its vehicle, or UNASSIGNED or IS_HUB.
     place: np.ndarray  # By entry: the node where it stands.
     room: np.ndarray  # By vehicle: how many more stops it can take.
     status: np.ndarray  # By vehicle.
@@ -106,7 +106,7 @@ def runs(data: ProblemData, plan: Plan, v: int) -> bool:
 def open_hub(data: ProblemData, plan: Plan, hub: int, site: int) -> None:
     """Give a hub with no routes its site and empty vehicles. A site of -1 leaves it unused."""
     if site >= 0:
-        plan.vehicle[site] = HUB
+        plan.vehicle[site] = IS_HUB
     for number in range(data.slots):
         v = hub * data.slots + number
         home = data.nodes + v
@@ -169,7 +169,7 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
 @kernel
 def store_routes(plan: Plan, successor: np.ndarray) -> None:
     for node in range(len(successor)):
-        if plan.vehicle[node] == HUB:
+        if plan.vehicle[node] == IS_HUB:
             successor[node] = node
         else:
             successor[node] = plan.place[plan.after[node]]
