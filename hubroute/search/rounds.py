@@ -11,7 +11,6 @@ import numpy as np
 from hubroute.core.design.design import Design
 from hubroute.core.problem.risk import combine
 from hubroute.search.bound_provider import BoundProvider, ask_for_bound
-from hubroute.search.budget import TimeBudget
 from hubroute.search.candidate import Candidate
 from hubroute.search.exact.hub_sets import BranchAndBound
 from hubroute.search.exact.root_bounds import RootBounds
@@ -20,6 +19,7 @@ from hubroute.search.heuristic.linked_scenarios import LinkedScenarios
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
 from hubroute.search.params import EXACT
+from hubroute.search.schedule import TimeBudget
 from hubroute.search.workers import Workers
 
 # A gap this small costs no more to close than to keep.

@@ -26,10 +26,10 @@ from hubroute.methods.embedded.groups import groups_of
 from hubroute.methods.embedded.rows import Rows, bounding, differing_from
 from hubroute.methods.embedded.starts import moved
 from hubroute.methods.search import with_cost_bound
-from hubroute.search.budget import rounds_longer
 from hubroute.search.constraints.linear import is_linked
 from hubroute.search.driver import search
 from hubroute.search.params import BUDGET
+from hubroute.search.schedule import rounds_longer
 
 # Rounds of the search, by their number, which sets their length.
 _FIRST_ROUND, _EXPLORING_ROUND, _ROUND_BEFORE_A_SOLVER = 2, 3, 4
