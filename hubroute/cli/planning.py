@@ -48,7 +48,7 @@ class Planning:
         from hubroute.core.util.labels import respell
         from hubroute.core.util.machine import thread_count
         from hubroute.core.util.solve_params import SolveParams
-        from hubroute.io.plans import Plan
+        from hubroute.io.plans import StoredPlan
         from hubroute.methods.baseline import route_hubs, unlimited
         from hubroute.methods.progress import listening
 
@@ -63,7 +63,7 @@ class Planning:
             names = listed
         else:
             try:
-                plan = Plan(path, reading.roles(self.roles()))
+                plan = StoredPlan(path, reading.roles(self.roles()))
                 for note in plan.notes:
                     print(note, file=sys.stderr)
                 return plan.under(unlimited(problem))

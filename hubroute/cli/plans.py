@@ -11,7 +11,7 @@ from hubroute.core.errors import AuditError, InputError
 
 if TYPE_CHECKING:
     from hubroute import Network, Problem, Solution
-    from hubroute.io.plans import Plan
+    from hubroute.io.plans import StoredPlan
 
 PlanFile = Annotated[
     str, typer.Argument(metavar="PLAN", help="A .json, .nc, .csv or .xlsx file of routes.")
@@ -22,7 +22,7 @@ OtherSource = Annotated[
 
 
 class Opened(NamedTuple):
-    plan: "Plan"
+    plan: "StoredPlan"
     rules: "Problem"
     solution: "Solution"  # With no limits, if it breaks the rules.
     faults: AuditError | None
@@ -35,11 +35,11 @@ def open_plan(
     from hubroute.core.audit.audited import design_of
     from hubroute.core.problem.delays import in_node_order
     from hubroute.io.hints import STOP_ROLES
-    from hubroute.io.plans import Plan
+    from hubroute.io.plans import StoredPlan
     from hubroute.methods.baseline import unlimited
     from hubroute.methods.late_links.held import with_worst_days
 
-    plan = Plan(path, reading.roles(STOP_ROLES))
+    plan = StoredPlan(path, reading.roles(STOP_ROLES))
     for note in plan.notes:
         print(note, file=sys.stderr)
     network = delaying.applied(_network(plan, path, source, rules, reading))
@@ -70,7 +70,7 @@ def open_plan(
 
 
 def _network(
-    plan: "Plan", path: str, source: str | None, rules: ProblemFlags, reading: Reading
+    plan: "StoredPlan", path: str, source: str | None, rules: ProblemFlags, reading: Reading
 ) -> "Network":
     from hubroute.io.hints import STOP_ROLES
 

@@ -19,7 +19,7 @@ from hubroute.io.shape import numbered
 from hubroute.io.stops import as_csv_text, read_stops
 
 
-class Plan:
+class StoredPlan:
     """Routes by label, and whatever else the file says: its network, options and objective.
 
     A workbook holds at most a normal day's times. It says how its source was read, and how delays

@@ -62,9 +62,12 @@ def method_for_model(method: str, problems: Sequence[Problem], *, has_solver_opt
 
 
 def search_then_solver(
-    prepare: Callable[[], Embedded], solver: Callable[[Embedded | None], Answer], clock: Clock, *,
+    prepare: Callable[[], Embedded],
+    solver: Callable[[Embedded | None], Answer],
+    clock: Clock,
+    *,
     insists: bool,
-) -> tuple[Embedded | None, Answer | None]:  # fmt: skip
+) -> tuple[Embedded | None, Answer | None]:
     """Search a model. Run `solver` instead if the search cannot take it, unless the user `insists`
     on the search; and run it afterwards if the model is small and there is no proof yet."""
     from hubroute.backends.outcome import OutOfTime

@@ -29,9 +29,13 @@ def search_with_bounds(
         if linear.time_weight:
             bound_provider = BoundProvider(problem.replace(minimize="time"))
     found = search(
-        problem, clock, params, linear=linear, starts=starts,
+        problem,
+        clock,
+        params,
+        linear=linear,
+        starts=starts,
         bound_provider=bound_provider,
-    )  # fmt: skip
+    )
     if linear is not None:
         return found
     return with_cost_bound(problem, found, clock, bound_provider)

@@ -18,9 +18,14 @@ class BoundProvider(Protocol):
     """Its figures are of the problem's own objective, and hold under any further limits."""
 
     def run(
-        self, clock: Clock, share_out: Callable[..., list], values: np.ndarray, known: float,
-        goal: float, settle: Callable[[np.ndarray], float] | None,
-    ) -> tuple[float, list[np.ndarray]]:  # fmt: skip
+        self,
+        clock: Clock,
+        share_out: Callable[..., list],
+        values: np.ndarray,
+        known: float,
+        goal: float,
+        settle: Callable[[np.ndarray], float] | None,
+    ) -> tuple[float, list[np.ndarray]]:
         """Work from `known` to `goal` while `clock` lasts; return a bound, and promising hub sets.
 
         `values` say how hard each scenario is. `settle(hubs)` bounds the designs with those hubs.

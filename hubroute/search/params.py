@@ -104,8 +104,12 @@ class ExactParams(NamedTuple):
     work_a_step: int = 1000  # One annealing step takes about as long.
     # Its work for each unit of the annealer's, by the work that it seems to have left.
     shares: tuple[tuple[float, float], ...] = (
-        (1e10, 15.0), (1e11, 6.0), (1e12, 1.0), (1e14, 0.1), (1e17, 0.01),
-    )  # fmt: skip
+        (1e10, 15.0),
+        (1e11, 6.0),
+        (1e12, 1.0),
+        (1e14, 0.1),
+        (1e17, 0.01),
+    )
     work_a_second: float = 6e8  # A few times what a core does, so only hopeless proofs are late,
     share_when_late: float = 0.1  # and those get no more than this.
     stops_in_easy_reach: int = 12  # Up to here, a proof is quicker than a round of annealing.
@@ -121,7 +125,7 @@ class ExactParams(NamedTuple):
     center_bisections: int = 8  # Within half a percent.
 
 
-class BudgetParams(NamedTuple):
+class RoundParams(NamedTuple):
     tasks: int = 8  # A round has these however few threads run them, so the answer is the same.
     first_steps: int = 4  # For each stop. Small problems are proven after the first round.
     growth: float = 2.5  # From round to round, so that the last takes most of the time.
@@ -157,7 +161,7 @@ class PostoptimiseParams(NamedTuple):
 
 MOVES, REPAIR, PENALTIES = MoveParams(), RepairParams(), PenaltyParams()
 COOLING, MULTISTART = CoolingParams(), MultistartParams()
-EXACT, BUDGET, NIGHT = ExactParams(), BudgetParams(), NightParams()
+EXACT, ROUNDS, NIGHT = ExactParams(), RoundParams(), NightParams()
 POSTOPTIMISE = PostoptimiseParams()
 
 

@@ -19,7 +19,7 @@ from hubroute.search.heuristic.linked_scenarios import LinkedScenarios
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
 from hubroute.search.params import EXACT
-from hubroute.search.schedule import TimeBudget
+from hubroute.search.schedule import RoundSchedule
 from hubroute.search.workers import Workers
 
 # A gap this small costs no more to close than to keep.
@@ -54,7 +54,7 @@ class Rounds:
         if gap > _NEGLIGIBLE_GAP:
             self._gap = gap
         self._proves = proves or instance.places.stops <= EXACT.stops_in_easy_reach
-        self._schedule = TimeBudget(instance, workers.clock, fills_time)
+        self._schedule = RoundSchedule(instance, workers.clock, fills_time)
         self.heuristic: Multistart
         if instance.is_linked:
             self.heuristic = LinkedScenarios(instance, workers, rng)

@@ -4,15 +4,15 @@ import math
 
 from hubroute.core.util.clock import Clock
 from hubroute.search.instance import Instance
-from hubroute.search.params import BUDGET, EXACT
+from hubroute.search.params import EXACT, ROUNDS
 
 
 def rounds_longer(seconds: float, than: float) -> float:
     """How many rounds after one that took `than` comes the one that takes `seconds`."""
-    return math.log(max(seconds, 1e-9) / max(than, 1e-9), BUDGET.growth)
+    return math.log(max(seconds, 1e-9) / max(than, 1e-9), ROUNDS.growth)
 
 
-class TimeBudget:
+class RoundSchedule:
     def __init__(self, instance: Instance, clock: Clock, fills_time: bool) -> None:
         self._instance = instance
         self._clock = clock
@@ -30,15 +30,15 @@ class TimeBudget:
         stops = self._instance.places.stops + 1
         left = self._clock.remaining
         steps = stops * min(
-            BUDGET.first_steps * BUDGET.growth ** min(number, 20), BUDGET.most_steps
+            ROUNDS.first_steps * ROUNDS.growth ** min(number, 20), ROUNDS.most_steps
         )
         if self._fills_time and self._seconds and not is_proving and math.isfinite(left):
             # The whole of the last round, so that the bounds keep their share of this one.
-            fitting = BUDGET.fill * left * self._steps / (self._clock.elapsed - self._began)
+            fitting = ROUNDS.fill * left * self._steps / (self._clock.elapsed - self._began)
             if 2 * steps > fitting or (
-                stops > BUDGET.stops_for_one_run and number >= BUDGET.steady_round
+                stops > ROUNDS.stops_for_one_run and number >= ROUNDS.steady_round
             ):
-                steps = max(min(fitting, stops * BUDGET.most_steps_to_fill), stops)
+                steps = max(min(fitting, stops * ROUNDS.most_steps_to_fill), stops)
         self._number = number
         self._steps = int(steps)
         self._began = self._clock.elapsed
@@ -51,19 +51,19 @@ class TimeBudget:
         self._has_gained = (
             before is None
             or rank is None
-            or rank < (before[0], (1 - BUDGET.least_gain) * before[1])
+            or rank < (before[0], (1 - ROUNDS.least_gain) * before[1])
         )
-        is_idle = rank == before and self._number >= BUDGET.last_round
-        self._idle_rounds = min(self._idle_rounds + 1, BUDGET.most_idle_rounds) * is_idle
+        is_idle = rank == before and self._number >= ROUNDS.last_round
+        self._idle_rounds = min(self._idle_rounds + 1, ROUNDS.most_idle_rounds) * is_idle
 
     def seconds_for_bounds(self, proof_share: float) -> float:
         # With more stops, a proof may seem near, and its last hub sets be far harder.
         is_in_reach = self._instance.places.stops <= EXACT.stops_in_reach
         if proof_share > 1 and is_in_reach:
-            return self._seconds * BUDGET.bounds_while_gaining * (self._number >= BUDGET.last_round)
-        if self._number < BUDGET.steady_round:
+            return self._seconds * ROUNDS.bounds_while_gaining * (self._number >= ROUNDS.last_round)
+        if self._number < ROUNDS.steady_round:
             return 0.0
         if self._instance.budget:
-            return self._seconds * BUDGET.bounds_under_late_links
-        stalled = BUDGET.bounds_once_stalled + BUDGET.bounds_an_idle_round * self._idle_rounds
-        return self._seconds * (BUDGET.bounds_while_gaining if self._has_gained else stalled)
+            return self._seconds * ROUNDS.bounds_under_late_links
+        stalled = ROUNDS.bounds_once_stalled + ROUNDS.bounds_an_idle_round * self._idle_rounds
+        return self._seconds * (ROUNDS.bounds_while_gaining if self._has_gained else stalled)

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from hubroute.core.util.clock import Clock
-from hubroute.search.params import BUDGET
+from hubroute.search.params import ROUNDS
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -19,7 +19,7 @@ class Workers:
     def __init__(self, threads: int, clock: Clock) -> None:
         self.clock = clock
         self.threads = threads
-        self.task_count = max(BUDGET.tasks, threads)
+        self.task_count = max(ROUNDS.tasks, threads)
         self.stop = np.zeros(1, np.int64)
         self._pool = ThreadPoolExecutor(threads, "hubroute")
 

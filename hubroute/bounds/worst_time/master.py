@@ -73,7 +73,9 @@ class MasterResult(NamedTuple):
 
 
 class _Master:
-    """Rows: the customers, each hub's vehicles, each hub's load, and the budgets."""
+    """The LP. Its rows are the customers, each hub's vehicles, each hub's load, and the limits on
+    the choice of hubs.
+    """
 
     def __init__(
         self, relaxation: Relaxation, caps: np.ndarray, is_open: np.ndarray, warm_start: WarmStart
@@ -84,7 +86,7 @@ class _Master:
         nodes = len(caps)
         self._loaded = loaded = nodes * bool(relaxation.loads.any())
         sides = np.r_[
-            np.ones(customers), np.zeros(nodes + loaded), -np.ones(len(relaxation.budgets))
+            np.ones(customers), np.zeros(nodes + loaded), -np.ones(len(relaxation.hub_rows))
         ]
         self._lp = GrowingLP(sides)
         self._rows = len(sides)
@@ -99,7 +101,7 @@ class _Master:
                 covered,
                 np.diag(relaxation.fleet * ~self.is_ample),
                 np.diag(relaxation.room)[:loaded],
-                -relaxation.budgets,
+                -relaxation.hub_rows,
             ]
         )
         self._lp.add(sparse.csc_array(hubs), 1.0, is_open, caps >= 0)
@@ -133,7 +135,7 @@ class _Master:
         self._parts.append(columns)
 
     def solve(self) -> tuple[float, np.ndarray]:
-        """Set `duals`, and return the cost and the multipliers of the budgets."""
+        """Set `duals`. Returns the cost, and the multipliers of the limits on the choice of hubs."""
         cost, self._values, rows = self._lp.solve()
         ends = self._relaxation.customers + np.cumsum([0, len(self._caps), self._loaded])
         rows = np.where(rows > 1e-7, rows, 0.0)
@@ -205,9 +207,15 @@ class _Master:
 
 
 def solve_master(
-    relaxation: Relaxation, pricer: Pricer, caps: np.ndarray, wider: np.ndarray,
-    is_open: np.ndarray, warm_start: WarmStart, clock: Clock, leeway: float,
-) -> MasterResult:  # fmt: skip
+    relaxation: Relaxation,
+    pricer: Pricer,
+    caps: np.ndarray,
+    wider: np.ndarray,
+    is_open: np.ndarray,
+    warm_start: WarmStart,
+    clock: Clock,
+    leeway: float,
+) -> MasterResult:
     """Generate routes until the LP has hubs enough, or the duals show that it cannot have.
 
     A certificate is labelled out to the `wider` caps, so that it can be tried on them too.

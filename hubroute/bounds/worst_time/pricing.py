@@ -153,7 +153,7 @@ class Pricer:
         self, values: np.ndarray, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray
     ) -> float:
         relaxation = self._relaxation
-        values = values - multipliers @ relaxation.budgets
+        values = values - multipliers @ relaxation.hub_rows
         free = np.sort(values[(caps >= 0) & ~is_open].clip(0))[::-1][
             : relaxation.hubs - is_open.sum()
         ]

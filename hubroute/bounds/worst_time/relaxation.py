@@ -66,14 +66,14 @@ class Relaxation:
         self.fixed = (places.fixed | forced_hubs(problem))[order]
         self.fleet = np.minimum(places.vans[order], self.customers)
         self.longest = eased(problem.fleet.longest_shift)
-        budgets = [
+        hub_rows = [
             row for row in limits_of(problem) if row.scope == "scenario" and row.hub is not None
         ]
         # Each row of weights on open hubs sums to at most 1.
-        self.budgets = np.array(
+        self.hub_rows = np.array(
             [
                 row.hub[order] / eased(row.limit)
-                for row in budgets
+                for row in hub_rows
                 if row.limit and row.hub is not None
             ]
         ).reshape(-1, len(order))

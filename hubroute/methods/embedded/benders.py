@@ -87,9 +87,15 @@ class Benders:
         ), doubt
 
     def turn(
-        self, number: int, point: Point, host: Host, rounds: range | None, clock: Clock,
-        rows: Sequence[Rows] = (), starts: Sequence[Design] = (),
-    ) -> Point | None:  # fmt: skip
+        self,
+        number: int,
+        point: Point,
+        host: Host,
+        rounds: range | None,
+        clock: Clock,
+        rows: Sequence[Rows] = (),
+        starts: Sequence[Design] = (),
+    ) -> Point | None:
         """Search one block within `rows`, and price its best designs. None if it found none."""
         master = self.masters[number]
         self._turns = self._turns + 1
@@ -105,11 +111,15 @@ class Benders:
         ]
         try:
             found = master.search(
-                cuts, [host.plain, *host.feasibility, *rows], point.values,
+                cuts,
+                [host.plain, *host.feasibility, *rows],
+                point.values,
                 [design for design in known if design is not None],
-                self.settings.replace(seed=self.settings.seed + self._turns - 1), clock, rounds,
+                self.settings.replace(seed=self.settings.seed + self._turns - 1),
+                clock,
+                rounds,
                 proves=is_relaxed,
-            )  # fmt: skip
+            )
         except InfeasibleError:
             found = Result(None, math.inf)
         if is_relaxed and (found.bound == math.inf or not others.any()):

@@ -28,7 +28,7 @@ from hubroute.methods.embedded.starts import moved
 from hubroute.methods.search import with_cost_bound
 from hubroute.search.constraints.linear import is_linked
 from hubroute.search.driver import search
-from hubroute.search.params import BUDGET
+from hubroute.search.params import ROUNDS
 from hubroute.search.schedule import rounds_longer
 
 # Rounds of the search, by their number, which sets their length.
@@ -132,7 +132,7 @@ class Coordinator:
             if benders.is_settled or self._clock.expired:
                 return
             order = self._rng.permutation(self._count).tolist()
-            self._turns(order, benders.best, stage.decided, self._fitting(BUDGET.last_round))
+            self._turns(order, benders.best, stage.decided, self._fitting(ROUNDS.last_round))
 
     def _search_once(self, starts: Sequence[Design]) -> None:
         """The host is a model of its own, and one search does the rest."""
@@ -162,9 +162,14 @@ class Coordinator:
         )
 
     def _turns(
-        self, order: Sequence[int], point: Point, fixed: np.ndarray, level: int,
-        rows: Sequence[Sequence[Rows]] = (), starts: Sequence[Design | None] = (),
-    ) -> Point:  # fmt: skip
+        self,
+        order: Sequence[int],
+        point: Point,
+        fixed: np.ndarray,
+        level: int,
+        rows: Sequence[Sequence[Rows]] = (),
+        starts: Sequence[Design | None] = (),
+    ) -> Point:
         """One for each block in `order`, with these columns of the host fixed."""
         host = self._benders.host_without(fixed)
         clock = self._clock
@@ -174,9 +179,14 @@ class Coordinator:
             if starts:
                 start = starts[number]
             found = self._benders.turn(
-                number, point, host, range(level, level + 1), clock,
-                rows[number] if rows else (), () if start is None else (start,),
-            )  # fmt: skip
+                number,
+                point,
+                host,
+                range(level, level + 1),
+                clock,
+                rows[number] if rows else (),
+                () if start is None else (start,),
+            )
             self._seconds_a_round[level] = clock.elapsed - began
             if clock.expired or (found is None and point.designs[number] is None):
                 break
@@ -192,7 +202,7 @@ class Coordinator:
 
     def _fitting(self, level: int) -> int:
         """A search that the clock cuts off is lost, so the last ones are shorter."""
-        most: float = _ROUND_BEFORE_A_SOLVER if self._is_brief else BUDGET.last_round - 1
+        most: float = _ROUND_BEFORE_A_SOLVER if self._is_brief else ROUNDS.last_round - 1
         if self._seconds_a_round:
             longest = max(self._seconds_a_round)
             most = min(
@@ -242,12 +252,16 @@ class Coordinator:
         self._alone_turns = self._alone_turns + 1
         if group.is_solved:
             return not all(each.is_solved for each in self._groups)
-        level = min(_EXPLORING_ROUND + passes, BUDGET.last_round)
+        level = min(_EXPLORING_ROUND + passes, ROUNDS.last_round)
         clock = self._clock.portion((0.3 if passes else 0.1) / len(self._groups))
         found = search(
-            group.problem, clock, settings.replace(gap=0, seed=settings.seed + passes),
-            rounds=range(level if passes else 0, level + 1), polished=False, starts=group.starts,
-        )  # fmt: skip
+            group.problem,
+            clock,
+            settings.replace(gap=0, seed=settings.seed + passes),
+            rounds=range(level if passes else 0, level + 1),
+            polished=False,
+            starts=group.starts,
+        )
         if math.isinf(found.bound):
             raise infeasible(group.problem, extended=len(group.numbers) > 1)
         if not passes:

@@ -94,7 +94,9 @@ def _merged(problems: list[Problem], weights: np.ndarray) -> Problem:
     )
     places = [problem.places for problem in problems]
     return problems[0].replace(
-        network=times, risk="mean", reroute=True,
+        network=times,
+        risk="mean",
+        reroute=True,
         fixed_hubs=np.flatnonzero(np.any([each.fixed for each in places], axis=0)),
         candidates=np.flatnonzero(np.all([each.eligible for each in places], axis=0)),
-    )  # fmt: skip
+    )

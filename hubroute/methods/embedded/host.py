@@ -80,9 +80,13 @@ class Host:
         return len(self._replies)
 
     def reply(
-        self, values: np.ndarray, clock: Clock, to_beat: float = math.inf, *,
+        self,
+        values: np.ndarray,
+        clock: Clock,
+        to_beat: float = math.inf,
+        *,
         is_relaxed: bool = False,
-    ) -> Reply:  # fmt: skip
+    ) -> Reply:
         """Values are sought only if they could cost less than `to_beat`. It keeps the cuts."""
         key = values[self.linked].tobytes()
         if not self.free.any():

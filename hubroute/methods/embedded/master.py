@@ -106,9 +106,17 @@ class Master:
         return problem, linear._replace(objective=priced, time_weight=weight)
 
     def search(
-        self, cuts: Rows, rows: Sequence[Rows], values: np.ndarray, starts: Sequence[Design],
-        settings: Settings, clock: Clock, rounds: range | None, *, proves: bool = True,
-    ) -> Result:  # fmt: skip
+        self,
+        cuts: Rows,
+        rows: Sequence[Rows],
+        values: np.ndarray,
+        starts: Sequence[Design],
+        settings: Settings,
+        clock: Clock,
+        rounds: range | None,
+        *,
+        proves: bool = True,
+    ) -> Result:
         """The bound is on the task's objective. With no `rounds`, it takes all the time."""
         problem, linear = self.task(cuts, rows, values)
         if not len(self.ties.constant):
@@ -156,9 +164,14 @@ class Master:
 
 
 def _search(
-    problem: Problem, linear: LinearModel, starts: Sequence[Design], settings: Settings,
-    clock: Clock, rounds: range | None, proves: bool,
-) -> Result:  # fmt: skip
+    problem: Problem,
+    linear: LinearModel,
+    starts: Sequence[Design],
+    settings: Settings,
+    clock: Clock,
+    rounds: range | None,
+    proves: bool,
+) -> Result:
     scale = 1.0
     if not len(linear.objective.terms.row):  # The plain kernels may do.
         scale = linear.time_weight or 1.0
@@ -170,7 +183,13 @@ def _search(
         found = search_with_bounds(problem, clock, settings, linear, starts)
     else:
         found = search(
-            problem, clock, settings, rounds=rounds, polished=False,
-            linear=linear, starts=starts, proves=proves,
-        )  # fmt: skip
+            problem,
+            clock,
+            settings,
+            rounds=rounds,
+            polished=False,
+            linear=linear,
+            starts=starts,
+            proves=proves,
+        )
     return found._replace(bound=scale * found.bound)

@@ -35,9 +35,13 @@ class Embedded:
     """Making one raises NotLowered if the search cannot stand in for the blocks."""
 
     def __init__(
-        self, model: linopy.Model, settings: Settings, starts: Sequence[Design] = (), *,
+        self,
+        model: linopy.Model,
+        settings: Settings,
+        starts: Sequence[Design] = (),
+        *,
         duals: bool = False,
-    ) -> None:  # fmt: skip
+    ) -> None:
         began = COMPILE_TIME.now()
         self._split = Split(model)
         self.settings = settings
@@ -133,9 +137,16 @@ class Embedded:
                 self.blocks, self.settings, clock, split.whole, split.names, found
             )
         return deliver(
-            split.model, split.whole, split.names, reviewed, self.settings, clock, clock.elapsed,
-            method, self._duals,
-        )  # fmt: skip
+            split.model,
+            split.whole,
+            split.names,
+            reviewed,
+            self.settings,
+            clock,
+            clock.elapsed,
+            method,
+            self._duals,
+        )
 
     def _why_none(self, clock: Clock) -> Exception:
         problem = self.problems[0]

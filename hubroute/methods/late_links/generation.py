@@ -59,9 +59,15 @@ class Generation:
     """`problem` has the normal day alone. With `searches`, the annealer may be used."""
 
     def __init__(
-        self, problem: Problem, budget: DelayBudget, params: SolveParams, run: Run,
-        extension: Extension, *, searches: bool,
-    ) -> None:  # fmt: skip
+        self,
+        problem: Problem,
+        budget: DelayBudget,
+        params: SolveParams,
+        run: Run,
+        extension: Extension,
+        *,
+        searches: bool,
+    ) -> None:
         self._problem = problem
         self._budget = budget
         self._params = params
@@ -125,10 +131,16 @@ class Generation:
         problem, linear = self._task
         provider = guarantee_bounds(problem, self._budget)
         found = search(
-            problem, clock, self._params, rounds=rounds, polished=rounds is None,
-            linear=linear, starts=[self.best.design.on(0)] if self.best else (),
-            bound_provider=None if rounds else provider, budget=self._budget,
-        )  # fmt: skip
+            problem,
+            clock,
+            self._params,
+            rounds=rounds,
+            polished=rounds is None,
+            linear=linear,
+            starts=[self.best.design.on(0)] if self.best else (),
+            bound_provider=None if rounds else provider,
+            budget=self._budget,
+        )
         if not rounds and not self._extension.is_on:
             found = with_cost_bound(problem, found, clock, provider)
         self.bound = max(self.bound, found.bound)
@@ -144,9 +156,12 @@ class Generation:
             self._keep(problem, design, *self._extension.price(problem, design, own, clock))
 
     def _keep(
-        self, problem: Problem, design: Design, value: float | None = None,
+        self,
+        problem: Problem,
+        design: Design,
+        value: float | None = None,
         model_result: ModelResult | None = None,
-    ) -> None:  # fmt: skip
+    ) -> None:
         """If it is the best so far. It must be known to keep any added rows."""
         if value is None:
             value = objective_of(problem, design)

@@ -230,12 +230,14 @@ def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
     volumes = np.array(problem.scenarios.volumes, order="C")
     total = float(volumes.sum()) or 1.0
     return Parcels(
-        volumes, np.ascontiguousarray(volumes.T), total,
+        volumes,
+        np.ascontiguousarray(volumes.T),
+        total,
         least=min(volumes.min(where=volumes > 0, initial=total) / 2, 1e-10 * total),
         truck_capacity=(problem.truck_capacity or np.inf) * (1 + PROMISE_TOLERANCE),
         due=(problem.due or 0.0) * (1 + PROMISE_TOLERANCE / 2) if counts_late else -1.0,
         ramp=NIGHT.ramp * leg,
-    )  # fmt: skip
+    )
 
 
 def _is_timed(terms: Terms) -> np.ndarray:

@@ -45,23 +45,32 @@ class _Subtree:
         picks = np.arange(hubs - len(instance.fixed_hubs))
         plans = instance.plans
         self._sets = HubSets(
-            instance.free_sites, picks, np.concatenate([picks, instance.fixed_hubs]),
+            instance.free_sites,
+            picks,
+            np.concatenate([picks, instance.fixed_hubs]),
             order=np.argsort(-guide, kind="stable"),
             shares=instance.shares(guide) if instance.is_sum else np.zeros(0),
-            least=np.zeros(plans), values=np.zeros(plans),
-            successors=np.zeros((plans, instance.nodes), np.int32), cursor=np.zeros(1, CURSOR),
-        )  # fmt: skip
+            least=np.zeros(plans),
+            values=np.zeros(plans),
+            successors=np.zeros((plans, instance.nodes), np.int32),
+            cursor=np.zeros(1, CURSOR),
+        )
         self._sets.cursor["skip"] = self._number
         self._sets.cursor["stride"] = self._stride
 
     def advance(
-        self, matrices: Matrices, least: np.ndarray, limit: float, cutoff: Cutoff, work: int,
+        self,
+        matrices: Matrices,
+        least: np.ndarray,
+        limit: float,
+        cutoff: Cutoff,
+        work: int,
         stop: np.ndarray,
-    ) -> Candidate | None:  # fmt: skip
+    ) -> Candidate | None:
         """Go on for `work`, and return the best design that beat `limit`."""
         instance = self._instance
         best = None
-        budget = self.work + work
+        work_limit = self.work + work
         while True:
             sets = self._sets
             state = self._tree.tree.state
@@ -69,7 +78,7 @@ class _Subtree:
             state["work"] = self.work
             sets.cursor["sets"] = self.sets
             outcome = branch_and_bound(
-                *self._tree, sets, matrices, limit, instance.ceiling, budget, stop
+                *self._tree, sets, matrices, limit, instance.ceiling, work_limit, stop
             )
             self.work = int(state["work"][0])
             self.sets = int(sets.cursor["sets"][0])

@@ -44,7 +44,7 @@ def center_bound(
         min(nodes, np.clip(work // nodes**2, 2 * instance.data.hubs + 4, EXACT.center_sample))
     )
     center, start = center_relaxation(instance, day, min(size, EXACT.center_sample), stop)
-    budget = 50 + work // (EXACT.center_bisections * 3 * start.size)
+    work_limit = 50 + work // (EXACT.center_bisections * 3 * start.size)
     limit = goal * (1 - 1e-9)
     for _ in range(EXACT.center_bisections):
         if known > limit or stop[0]:
@@ -52,7 +52,7 @@ def center_bound(
         center.allowed[0] = start
         center.users[:] = instance.places.fixed
         center.least_excess[0] = np.inf
-        if refute_center(center, limit, budget, stop):
+        if refute_center(center, limit, work_limit, stop):
             known = max(known, _SAFETY * center.least_excess[0])
         else:
             goal = limit

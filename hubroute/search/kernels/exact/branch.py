@@ -59,14 +59,22 @@ def start_tree(data: ProblemData, tree: Tree, hubs: np.ndarray, links: np.ndarra
 
 @inline
 def descend(
-    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree,
-    matrices: Matrices, day: int, cutoff: float, enough: float, successor: np.ndarray,
-    budget: int, stop: np.ndarray,
-) -> bool:  # fmt: skip
-    """Look for routes better than `cutoff`; return False if paused by `budget` or `stop`.
+    data: ProblemData,
+    constraints: Constraints | None,
+    node: NodeState,
+    tree: Tree,
+    matrices: Matrices,
+    day: int,
+    cutoff: float,
+    enough: float,
+    successor: np.ndarray,
+    work_limit: int,
+    stop: np.ndarray,
+) -> bool:
+    """Look for routes better than `cutoff`; return False if paused by `work_limit` or `stop`.
 
     The best found go to `successor` and `state.best`. The search ends early once they are as good
-    as `enough`. It always opens one node, so a budget of 0 yields `state.root`, a lower bound.
+    as `enough`. It always opens one node, so a work_limit of 0 yields `state.root`, a lower bound.
     """
     state = tree.state[0]
     plan = tree.plan
@@ -88,16 +96,21 @@ def descend(
             store_routes(plan, successor)
         if state["depth"] == 0:
             state["root"] = bound
-        if state["work"] >= budget or stop[0]:
+        if state["work"] >= work_limit or stop[0]:
             break
     return state["branches"] == 0 or state["best"] <= enough
 
 
 @inline
 def _open_node(
-    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree,
-    matrices: Matrices, day: int, cutoff: float,
-) -> float:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints | None,
+    node: NodeState,
+    tree: Tree,
+    matrices: Matrices,
+    day: int,
+    cutoff: float,
+) -> float:
     """Bound it, exactly if all stops are assigned. Push its branches if it may beat `cutoff`."""
     layers = tree.layers
     bound = 0.0
@@ -105,25 +118,27 @@ def _open_node(
     cut = -1
     for rank in range(1 if constraints is None else len(layers)):
         if constraints is None:
-            g = 0
+            layer = 0
         else:
-            g = layers[rank]
-        if g:
-            scenario = g - 1
+            layer = layers[rank]
+        if layer:
+            scenario = layer - 1
         else:
             scenario = day
-        if g:
-            link_hubs(data, tree.plan, tree.timing.link[g], matrices.links[scenario])
-        gaps = bound_routes(data, tree, matrices.times[scenario], matrices.shortest[scenario], g)
-        bound = pair_routes(data, tree.timing, g)
+        if layer:
+            link_hubs(data, tree.plan, tree.timing.link[layer], matrices.links[scenario])
+        gaps = bound_routes(
+            data, tree, matrices.times[scenario], matrices.shortest[scenario], layer
+        )
+        bound = pair_routes(data, tree.timing, layer)
         if constraints is not None:
             if constraints.service.tail:
                 alone = 0.0
             else:
                 alone = constraints.service.time_weight * bound
-            if bound > constraints.deadlines[g] or alone >= cutoff:
+            if bound > constraints.deadlines[layer] or alone >= cutoff:
                 layers[rank] = layers[rank // 2]
-                layers[rank // 2] = g
+                layers[rank // 2] = layer
                 return np.inf
     if constraints is not None:
         bound, cut = bound_rows(data, constraints, node, tree, matrices, day, cutoff)
@@ -136,9 +151,17 @@ def _open_node(
 
 @inline
 def _bound_insertion(
-    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree,
-    shortest: np.ndarray, day: int, cut: int, stop: int, i: int, cutoff: float,
-) -> tuple[float, float]:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints | None,
+    node: NodeState,
+    tree: Tree,
+    shortest: np.ndarray,
+    day: int,
+    cut: int,
+    stop: int,
+    i: int,
+    cutoff: float,
+) -> tuple[float, float]:
     """Bounds on the objective and on its route's slowest delivery, with `stop` in gap i."""
     gap = tree.gaps[i]
     timing = tree.timing
@@ -151,25 +174,25 @@ def _bound_insertion(
         )
     for rank in range(1 if constraints is None else len(tree.layers)):
         if constraints is None:
-            g = 0
+            layer = 0
         else:
-            g = tree.layers[rank]
-        paths = shortest[g - 1 if g else day]
-        rests = tree.rests[g]
+            layer = tree.layers[rank]
+        paths = shortest[layer - 1 if layer else day]
+        rests = tree.rests[layer]
         added = detour(data, paths, gap["a"], stop, gap["b"], gap["starts"], gap["ends"])
         times = rests[IN, i] + added[IN], rests[OUT, i] + added[OUT], rests[DRIVE, i] + added[DRIVE]
-        journey = slowest_journey(data.kind, timing, g, gap["vehicle"], times[IN], times[OUT])
+        journey = slowest_journey(data.kind, timing, layer, gap["vehicle"], times[IN], times[OUT])
         if constraints is None:
             return journey, journey
-        worst = max(journey, timing.worst[g])
+        worst = max(journey, timing.worst[layer])
         slowest = max(slowest, journey)
         service = constraints.service
         if service.tail:
-            time = time + node.evaluation.shares[g] * worst
+            time = time + node.evaluation.shares[layer] * worst
         else:
             time = max(time, worst)
-        price += layer_price(data, constraints, node.evaluation, tree, cut, stop, gap, g, times)
-        is_late = journey * (1 - SLACK) > constraints.deadlines[g]
+        price += layer_price(data, constraints, node.evaluation, tree, cut, stop, gap, layer, times)
+        is_late = journey * (1 - SLACK) > constraints.deadlines[layer]
         if is_late or service.time_weight * time + price >= cutoff:
             return np.inf, 0.0
     if constraints is None:
@@ -181,9 +204,16 @@ def _bound_insertion(
 
 @inline
 def _branch(
-    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree,
-    shortest: np.ndarray, day: int, cut: int, gaps: int, cutoff: float,
-) -> float:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints | None,
+    node: NodeState,
+    tree: Tree,
+    shortest: np.ndarray,
+    day: int,
+    cut: int,
+    gaps: int,
+    cutoff: float,
+) -> float:
     """Push the positions of one stop, and return a bound.
 
     It is the stop whose best position is worst; under constraints, first the one with fewest.
@@ -228,8 +258,17 @@ def _branch(
             else:
                 work += 2 + len(tree.layers)
             value, slowest = _bound_insertion(
-                data, constraints, node, tree, shortest, day, cut, stop, gap, cutoff,
-            )  # fmt: skip
+                data,
+                constraints,
+                node,
+                tree,
+                shortest,
+                day,
+                cut,
+                stop,
+                gap,
+                cutoff,
+            )
             if value >= cutoff:
                 continue
             rank = value

@@ -25,7 +25,7 @@ class Center(NamedTuple):
 
 @inline
 def _pair_time(center: Center, i: int, k: int, j: int, m: int) -> float:
-    """A bound on the worst time if node i is served from hub k and node j from hub m."""
+    """A bound on the worst time if node i is served from this hub and node j from hub m."""
     there = center.inbound[i, k] + center.link[k, m] + center.outbound[j, m]
     back = center.inbound[j, m] + center.link[m, k] + center.outbound[i, k]
     if center.closed and k == m:  # One tour may hold both, and a tour is not paired with itself.
@@ -113,8 +113,8 @@ def _tightest_node(center: Center, depth: int) -> int:
 
 
 @entry
-def refute_center(center: Center, limit: float, budget: int, stop: np.ndarray) -> bool:
-    """Whether it is proven, in `budget` decisions, that no allocation keeps within `limit`.
+def refute_center(center: Center, limit: float, work_limit: int, stop: np.ndarray) -> bool:
+    """Whether it is proven, in `work_limit` decisions, that no allocation keeps within `limit`.
 
     If so, none keeps below `center.least_excess[0]` either.
     """
@@ -125,7 +125,7 @@ def refute_center(center: Center, limit: float, budget: int, stop: np.ndarray) -
     depth = 0
     choices[0, 0] = _tightest_node(center, depth)
     choices[0, 1] = -1
-    while budget > 0 and not stop[0] and choices[depth, 0] != -1:
+    while work_limit > 0 and not stop[0] and choices[depth, 0] != -1:
         i = choices[depth, 0]
         k = choices[depth, 1] + 1
         while i >= 0 and k < nodes and not allowed[depth, i, k]:
@@ -151,7 +151,7 @@ def refute_center(center: Center, limit: float, budget: int, stop: np.ndarray) -
                 allowed[depth + 1, j, m] = keep
         center.least_excess[0] = excess
         depth = depth + 1
-        budget = budget - 1
+        work_limit = work_limit - 1
         choices[depth, 0] = _tightest_node(center, depth)
         choices[depth, 1] = -1
     return False

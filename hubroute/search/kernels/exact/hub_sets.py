@@ -33,22 +33,32 @@ class HubSets(NamedTuple):
 
 @entry
 def branch_and_bound(
-    data: ProblemData, constraints: Constraints | None, node: NodeState, tree: Tree, sets: HubSets,
-    matrices: Matrices, cutoff: float, ceiling: float, budget: int, stop: np.ndarray,
-) -> int:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints | None,
+    node: NodeState,
+    tree: Tree,
+    sets: HubSets,
+    matrices: Matrices,
+    cutoff: float,
+    ceiling: float,
+    work_limit: int,
+    stop: np.ndarray,
+) -> int:
     """Refute hub sets in turn, until one may beat `cutoff` with every plan below `ceiling`.
 
+    It returns PAUSED, SCREENED, SURVIVOR or FINISHED, and goes on where it was when called again.
     `cursor.value` bounds the present set's objective from below. Where plans are summed, all are
     first screened by their root bounds; then each is solved with the slack that is left.
 
-    In the phase GIVEN_HUBS, each plan in `order` has `budget` to beat its own value instead, and
-    `least` gets its bound. One of `ceiling` or more says only that no routes keep below that.
+    In the phase GIVEN_HUBS, each plan in `order` has `work_limit` to beat its own value instead,
+    and `least` gets its bound. A bound of `ceiling` or more says only that no routes keep below
+    that.
     """
     cursor = sets.cursor[0]
     state = tree.state[0]
     is_sum = len(sets.shares) > 0
     is_given = cursor["phase"] == GIVEN_HUBS
-    while (is_given or state["work"] < budget) and not stop[0]:
+    while (is_given or state["work"] < work_limit) and not stop[0]:
         if cursor["phase"] == BETWEEN_SETS:
             state["work"] += data.hubs + len(sets.shares)
             if not _next_set(sets):
@@ -65,7 +75,7 @@ def branch_and_bound(
         if screens:
             until = 0
         else:
-            until = budget
+            until = work_limit
         if is_given:
             limit = min(sets.values[day] * BETTER, ceiling)
             enough = sets.least[day]
@@ -80,9 +90,18 @@ def branch_and_bound(
         if not cursor["is_paused"]:
             start_tree(data, tree, sets.hubs, matrices.links[day])
         done = descend(
-            data, for_plan(constraints, day), node, tree, matrices, day, limit, enough,
-            sets.successors[day], until, stop,
-        )  # fmt: skip
+            data,
+            for_plan(constraints, day),
+            node,
+            tree,
+            matrices,
+            day,
+            limit,
+            enough,
+            sets.successors[day],
+            until,
+            stop,
+        )
         cursor["is_paused"] = not (done or screens or is_given)
         if cursor["is_paused"]:
             continue

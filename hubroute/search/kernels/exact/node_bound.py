@@ -50,9 +50,14 @@ def least_price(objective: Objective, day: int, hubs: np.ndarray) -> float:
 
 @inline
 def bound_rows(
-    data: ProblemData, constraints: Constraints, node: NodeState, tree: Tree, matrices: Matrices,
-    day: int, cutoff: float,
-) -> tuple[float, int]:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints,
+    node: NodeState,
+    tree: Tree,
+    matrices: Matrices,
+    day: int,
+    cutoff: float,
+) -> tuple[float, int]:
     """A bound on the objective, inf if a row is broken; and the objective's highest row."""
     plan = tree.plan
     state = node.evaluation
@@ -60,8 +65,10 @@ def bound_rows(
     layout = constraints.layout
     depth = tree.state[0]["depth"]
     is_complete = depth == len(tree.stops)
-    for v in range(len(plan.room)):
-        load_route(data, routes, routes.arcs if is_complete else routes.paths, plan, state.loads, v)
+    for vehicle in range(len(plan.room)):
+        load_route(
+            data, routes, routes.arcs if is_complete else routes.paths, plan, state.loads, vehicle
+        )
     bound, cut = evaluate(data, constraints, plan, tree.timing, state, is_complete)
     tree.state[0]["work"] += 60 + len(state.sums.limits) // 4 + 4 * len(state.sums.objective)
     for excess in state.excess:
@@ -69,16 +76,16 @@ def bound_rows(
             return np.inf, cut
     if is_complete or bound >= cutoff or cut < 0 or not layout.is_timed:
         return bound, cut
-    for g in tree.layers:  # Every stop is left once, so the driving must still rise.
+    for layer in tree.layers:  # Every stop is left once, so the driving must still rise.
         rate = np.inf
-        for k in range(data.hubs):
-            feature = drive_feature(layout, g, index(hub_node(data, plan, k)))
+        for hub in range(data.hubs):
+            feature = drive_feature(layout, layer, index(hub_node(data, plan, hub)))
             rate = min(rate, constraints.objective.weights[cut, feature])
         if rate > 0:
-            times = matrices.times[g - 1 if g else day]
+            times = matrices.times[layer - 1 if layer else day]
             drive = _least_driving(data, plan, tree.stops, depth, node.cheapest, times)
-            for v in range(len(plan.room)):
-                drive -= tree.timing.routes[g, DRIVE, v]
+            for vehicle in range(len(plan.room)):
+                drive -= tree.timing.routes[layer, DRIVE, vehicle]
             bound += rate * max(drive * (1 - SLACK), 0.0)
             tree.state[0]["work"] += len(tree.stops) * (len(tree.stops) - depth + data.hubs) // 3
     return bound, cut
@@ -86,14 +93,18 @@ def bound_rows(
 
 @kernel
 def _least_driving(
-    data: ProblemData, plan: Plan, stops: np.ndarray, depth: int, cheapest: np.ndarray,
+    data: ProblemData,
+    plan: Plan,
+    stops: np.ndarray,
+    depth: int,
+    cheapest: np.ndarray,
     times: np.ndarray,
-) -> float:  # fmt: skip
+) -> float:
     """The assignment of each stop to what follows it, bounded by rows and then by columns.
 
     An assigned stop is followed by its present successor or an unassigned stop; any other, by any.
     """
-    n = data.nodes
+    nodes = data.nodes
     total = 0.0
     for i in range(len(stops)):
         a = stops[i]
@@ -108,16 +119,18 @@ def _least_driving(
                 least = min(least, times[a, hub_node(data, plan, k)])
         cheapest[a] = least
         total = total + least
-    for v in range(len(plan.room)):  # A vehicle that runs has a last leg; a tour, a first one too.
-        if runs(data, plan, v):
-            hub = plan.place[n + v]
-            first = plan.after[n + v]
-            last = plan.before[n + v]
+    for vehicle in range(
+        len(plan.room)
+    ):  # A vehicle that runs has a last leg; a tour, a first one too.
+        if runs(data, plan, vehicle):
+            hub = plan.place[nodes + vehicle]
+            first = plan.after[nodes + vehicle]
+            last = plan.before[nodes + vehicle]
             home = np.inf
-            if last < n:
+            if last < nodes:
                 home = times[last, hub] - cheapest[last]
             away = np.inf
-            if first < n:
+            if first < nodes:
                 away = times[hub, first]
             for j in range(depth, len(stops)):
                 home = min(home, times[stops[j], hub] - cheapest[stops[j]])
@@ -132,9 +145,12 @@ def _price_of(
 ) -> float:
     """What so much more of a feature adds to the objective; inf if that breaks a row."""
     limits = constraints.limits
-    for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        row = limits.entries[e]["row"]
-        if limits.rows[row]["grows"] and values[row] + limits.entries[e]["weight"] * amount > SLACK:
+    for place in range(limits.starts[feature], limits.starts[feature + 1]):
+        row = limits.entries[place]["row"]
+        if (
+            limits.rows[row]["grows"]
+            and values[row] + limits.entries[place]["weight"] * amount > SLACK
+        ):
             return np.inf
     if cut >= 0:
         return constraints.objective.weights[cut, feature] * amount
@@ -143,11 +159,16 @@ def _price_of(
 
 @inline
 def route_price(
-    data: ProblemData, constraints: Constraints, state: Evaluation, plan: Plan, cut: int, stop: int,
-    v: int,
-) -> float:  # fmt: skip
-    """The objective's row `cut` with `stop` on route v, its driving aside; or inf."""
-    site = plan.place[data.nodes + v]
+    data: ProblemData,
+    constraints: Constraints,
+    state: Evaluation,
+    plan: Plan,
+    cut: int,
+    stop: int,
+    vehicle: int,
+) -> float:
+    """The objective's row `cut` with `stop` on the vehicle's route, its driving aside; or inf."""
+    site = plan.place[data.nodes + vehicle]
     values = state.sums.limits
     at = constraints.layout.stop_at
     price = 0.0
@@ -155,30 +176,37 @@ def route_price(
         price = state.sums.objective[cut]
     if at >= 0:
         price += _price_of(constraints, values, cut, at + stop * data.nodes + site, 1.0)
-    if not runs(data, plan, v):
+    if not runs(data, plan, vehicle):
         price += _price_of(constraints, values, cut, data.nodes + site, 1.0)
     return price
 
 
 @inline
 def layer_price(
-    data: ProblemData, constraints: Constraints, state: Evaluation, tree: Tree, cut: int,
-    stop: int, gap: np.void, g: int, times: Times,
-) -> float:  # fmt: skip
-    """What the driving in layer g adds to that row, if the route then has these `times`; or inf."""
-    v = gap["vehicle"]
+    data: ProblemData,
+    constraints: Constraints,
+    state: Evaluation,
+    tree: Tree,
+    cut: int,
+    stop: int,
+    gap: np.void,
+    layer: int,
+    times: Times,
+) -> float:
+    """What the driving in a layer adds to that row, if the route then has these `times`; or inf."""
+    vehicle = gap["vehicle"]
     routes = constraints.routes
-    for r in range(len(routes.rows)):
+    for number in range(len(routes.rows)):
         more = added_load(
-            data.kind, routes, routes.paths, r, gap["a"], stop, gap["b"], gap["starts"]
+            data.kind, routes, routes.paths, number, gap["a"], stop, gap["b"], gap["starts"]
         )
-        load = state.loads[v, r] + more + timed_load(routes.rows[r], times)
-        if routes.rows[r]["grows"] and load > SLACK:
+        load = state.loads[vehicle, number] + more + timed_load(routes.rows[number], times)
+        if routes.rows[number]["grows"] and load > SLACK:
             return np.inf
     if not constraints.layout.is_timed:
         return 0.0
-    feature = drive_feature(constraints.layout, g, index(tree.plan.place[data.nodes + v]))
-    more = times[DRIVE] - tree.timing.routes[g, DRIVE, v]
+    feature = drive_feature(constraints.layout, layer, index(tree.plan.place[data.nodes + vehicle]))
+    more = times[DRIVE] - tree.timing.routes[layer, DRIVE, vehicle]
     return _price_of(constraints, state.sums.limits, cut, feature, more)
 
 
@@ -186,8 +214,8 @@ def layer_price(
 def offer(limits: Limits, offered: np.ndarray, feature: int) -> float:
     """Note that a stop could come to a hub, and return the room in the rows that it would take."""
     total = 0.0
-    for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        if limits.rows[limits.entries[e]["row"]]["grows"]:
-            offered[limits.entries[e]["row"]] += limits.entries[e]["weight"]
-            total += limits.entries[e]["weight"]
+    for place in range(limits.starts[feature], limits.starts[feature + 1]):
+        if limits.rows[limits.entries[place]["row"]]["grows"]:
+            offered[limits.entries[place]["row"]] += limits.entries[place]["weight"]
+            total += limits.entries[place]["weight"]
     return total

@@ -27,11 +27,11 @@ from hubroute.search.kernels.routes.timing import (
 _GAP = np.dtype(
     [("entry", "u4"), ("vehicle", "u4"), ("a", "u4"), ("b", "u4"), ("starts", "?"), ("ends", "?")],
     align=True,
-)  # fmt: skip
+)
 _BRANCH = np.dtype([("value", "f8"), ("rank", "f8"), ("depth", "i4"), ("entry", "u4")])
 _STATE = np.dtype(
     [("depth", "i8"), ("branches", "i8"), ("work", "i8"), ("best", "f8"), ("root", "f8")],
-)  # fmt: skip
+)
 
 
 class Matrices(NamedTuple):
@@ -59,11 +59,15 @@ def new_tree(data: ProblemData, layers: int) -> Tree:
     stops = data.nodes - data.hubs
     vehicles = data.hubs * data.slots
     return Tree(
-        new_plan(data), new_timing(data, layers), np.arange(layers > 1, layers),
-        np.zeros(stops, np.uint32), np.zeros(stops + vehicles, _GAP),
+        new_plan(data),
+        new_timing(data, layers),
+        np.arange(layers > 1, layers),
+        np.zeros(stops, np.uint32),
+        np.zeros(stops + vehicles, _GAP),
         np.zeros((layers, 3, stops + vehicles)),
-        np.empty(stops * (stops + 1) // 2 + stops * vehicles + 1, _BRANCH), np.zeros(1, _STATE),
-    )  # fmt: skip
+        np.empty(stops * (stops + 1) // 2 + stops * vehicles + 1, _BRANCH),
+        np.zeros(1, _STATE),
+    )
 
 
 @inline
@@ -109,45 +113,45 @@ def _least_route(
 
 @inline
 def bound_routes(
-    data: ProblemData, tree: Tree, times: np.ndarray, shortest: np.ndarray, g: int
+    data: ProblemData, tree: Tree, times: np.ndarray, shortest: np.ndarray, layer: int
 ) -> int:
-    """Bound each route's times in layer g, list the open gaps, and return how many there are."""
+    """Bound each route's times in a layer, list the open gaps, and return how many there are."""
     plan = tree.plan
     stops = tree.stops
-    rests = tree.rests[g]
+    rests = tree.rests[layer]
     depth = tree.state[0]["depth"]
     count = empty = 0
-    for v in range(len(plan.room)):
-        empty += must_fill(data, plan, v)
-    for v in range(len(plan.room)):
-        home = np.uint32(data.nodes + v)
+    for vehicle in range(len(plan.room)):
+        empty += must_fill(data, plan, vehicle)
+    for vehicle in range(len(plan.room)):
+        home = np.uint32(data.nodes + vehicle)
         is_empty = plan.after[home] == home
-        is_open = plan.room[v] > 0 and (is_empty or empty < len(stops) - depth)
-        if is_empty and v % data.slots and plan.after[home - 1] == home - 1:
+        is_open = plan.room[vehicle] > 0 and (is_empty or empty < len(stops) - depth)
+        if is_empty and vehicle % data.slots and plan.after[home - 1] == home - 1:
             is_open = False  # A hub's empty vehicles are alike: only the first is opened.
         first = count
         inbound = 0.0
         outbound = 0.0
         drive = 0.0
-        u = home
+        behind = home
         if is_open:
             joining = depth
         else:
             joining = len(stops)
         while True:
-            w = plan.after[u]
-            a = plan.place[u]
-            b = plan.place[w]
+            ahead = plan.after[behind]
+            a = plan.place[behind]
+            b = plan.place[ahead]
             there = back = _least_leg(stops, joining, times, shortest, a, b)
             if data.kind == REVERSE:
                 back = _least_leg(stops, joining, times, shortest, b, a)
-            added = leg(data.kind, there, back, u == home, w == home)
-            if must_fill(data, plan, v):
+            added = leg(data.kind, there, back, behind == home, ahead == home)
+            if must_fill(data, plan, vehicle):
                 added = _least_route(data, stops, depth, shortest, a)
-            if w == home:
+            if ahead == home:
                 stop = 0.0
             else:
-                stop = data.stop_time[w]
+                stop = data.stop_time[ahead]
             inbound = inbound + added[IN] + stop
             outbound = outbound + added[OUT] + stop
             drive += added[DRIVE]
@@ -155,17 +159,17 @@ def bound_routes(
                 i = np.uint32(count)
                 gap = tree.gaps[i]
                 count = count + 1
-                gap["entry"] = u
-                gap["vehicle"] = v
+                gap["entry"] = behind
+                gap["vehicle"] = vehicle
                 gap["a"] = a
                 gap["b"] = b
-                gap["starts"] = u == home
-                gap["ends"] = w == home
+                gap["starts"] = behind == home
+                gap["ends"] = ahead == home
                 rests[IN, i], rests[OUT, i], rests[DRIVE, i] = added
-            u = w
-            if u == home:
+            behind = ahead
+            if behind == home:
                 break
-        set_times(tree.timing, g, v, (inbound, outbound, drive))
+        set_times(tree.timing, layer, vehicle, (inbound, outbound, drive))
         for i in range(np.uint32(first), np.uint32(count)):
             rests[IN, i], rests[OUT, i] = inbound - rests[IN, i], outbound - rests[OUT, i]
             rests[DRIVE, i] = drive - rests[DRIVE, i]

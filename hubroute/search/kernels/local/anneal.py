@@ -80,28 +80,52 @@ def new_workspace(data: ProblemData, layers: int) -> Workspace:
     timing = new_timing(data, layers)
     stack = np.zeros(data.nodes, np.int64)
     return Workspace(
-        new_plan(data), new_plan(data), timing, timing.routes.copy(),
-        Unassigned(stack, np.zeros(1, np.int64)), np.zeros(data.hubs, np.int64),
-        np.arange(layers), np.arange(min(layers, REPAIR.followed_layers)),
-    )  # fmt: skip
+        new_plan(data),
+        new_plan(data),
+        timing,
+        timing.routes.copy(),
+        Unassigned(stack, np.zeros(1, np.int64)),
+        np.zeros(data.hubs, np.int64),
+        np.arange(layers),
+        np.arange(min(layers, REPAIR.followed_layers)),
+    )
 
 
 @entry
 def anneal(
-    data: ProblemData, constraints: Constraints | None, pricing: Pricing, work: Workspace,
-    neighbourhood: Neighbourhood, cooling: Cooling, times: np.ndarray, links: np.ndarray,
-    plans: np.ndarray, successors: np.ndarray, values: np.ndarray, rng: np.ndarray,
+    data: ProblemData,
+    constraints: Constraints | None,
+    pricing: Pricing,
+    work: Workspace,
+    neighbourhood: Neighbourhood,
+    cooling: Cooling,
+    times: np.ndarray,
+    links: np.ndarray,
+    plans: np.ndarray,
+    successors: np.ndarray,
+    values: np.ndarray,
+    rng: np.ndarray,
     stop: np.ndarray,
-) -> None:  # fmt: skip
+) -> None:
     """Complete and improve `successors[i]` as plan `plans[i]`; `values[i]` gets its objective."""
     enough = cooling.enough
     for i in range(len(plans)):
         if stop[0]:
             return
         values[i] = _anneal_plan(
-            data, for_plan(constraints, plans[i]), pricing, work, neighbourhood, cooling,
-            times[plans[i]], links[plans[i]], enough, successors[i], rng, stop,
-        )  # fmt: skip
+            data,
+            for_plan(constraints, plans[i]),
+            pricing,
+            work,
+            neighbourhood,
+            cooling,
+            times[plans[i]],
+            links[plans[i]],
+            enough,
+            successors[i],
+            rng,
+            stop,
+        )
         if values[i] >= cooling.hopeless:
             return
         if enough >= 0 and (constraints is None or values[i] < pricing.penalties.scale.ceiling):
@@ -110,10 +134,19 @@ def anneal(
 
 @inline
 def _anneal_plan(
-    data: ProblemData, constraints: Constraints | None, pricing: Pricing, work: Workspace,
-    neighbourhood: Neighbourhood, cooling: Cooling, times: np.ndarray, links: np.ndarray,
-    enough: float, successor: np.ndarray, rng: np.ndarray, stop: np.ndarray,
-) -> float:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints | None,
+    pricing: Pricing,
+    work: Workspace,
+    neighbourhood: Neighbourhood,
+    cooling: Cooling,
+    times: np.ndarray,
+    links: np.ndarray,
+    enough: float,
+    successor: np.ndarray,
+    rng: np.ndarray,
+    stop: np.ndarray,
+) -> float:
     trial = work.trial
     timing = work.timing
     unassigned = work.unassigned
@@ -143,15 +176,24 @@ def _anneal_plan(
         if moves:
             _destroy(data, work, neighbourhood, times, moves_hubs, share, rng)
         if moves_hubs or links_are_stale:
-            for g in range(layer_count(times, work.layers)):
-                link_hubs(data, trial, timing.link[g], matrix_of(links, g)[0])
+            for layer in range(layer_count(times, work.layers)):
+                link_hubs(data, trial, timing.link[layer], matrix_of(links, layer)[0])
         if times.ndim == 3:
             _choose_layers(work.followed, pricing.evaluation.order, rng)
         guide = Guide(time_floor, cooling.weight, cooling.smoothing / len(trial.room))
         repair(
-            data, constraints, pricing, trial, timing, unassigned, times, work.followed,
-            neighbourhood.near, guide, rng,
-        )  # fmt: skip
+            data,
+            constraints,
+            pricing,
+            trial,
+            timing,
+            unassigned,
+            times,
+            work.followed,
+            neighbourhood.near,
+            guide,
+            rng,
+        )
         value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
         if cooling.polish and step == 0:
             least_value = value
@@ -198,9 +240,14 @@ def _anneal_plan(
 
 @inline
 def _destroy(
-    data: ProblemData, work: Workspace, neighbourhood: Neighbourhood, times: np.ndarray,
-    moves_hubs: bool, share: float, rng: np.ndarray,
-) -> None:  # fmt: skip
+    data: ProblemData,
+    work: Workspace,
+    neighbourhood: Neighbourhood,
+    times: np.ndarray,
+    moves_hubs: bool,
+    share: float,
+    rng: np.ndarray,
+) -> None:
     plan = work.trial
     unassigned = work.unassigned
     if moves_hubs and neighbourhood.counts[data.hubs - 1] and uniform(rng) < MOVES.open_close_rate:
@@ -215,8 +262,13 @@ def _destroy(
         for i in range(unassigned.size[0]):
             node = unassigned.nodes[i]
             saved = added_time(
-                data, plan, matrix_of(times, 0)[0], plan.before[node], node, plan.after[node],
-            )  # fmt: skip
+                data,
+                plan,
+                matrix_of(times, 0)[0],
+                plan.before[node],
+                node,
+                plan.after[node],
+            )
             add_time(work.timing, 0, work.current.vehicle[node], saved, -1.0)
             plan.status[work.current.vehicle[node]] = CHANGED
 
@@ -245,9 +297,12 @@ def _first_unused(followed: np.ndarray, count: int, order: np.ndarray) -> int:
 
 @kernel
 def _evaluate(
-    data: ProblemData, constraints: Constraints | None, pricing: Pricing, work: Workspace,
+    data: ProblemData,
+    constraints: Constraints | None,
+    pricing: Pricing,
+    work: Workspace,
     times: np.ndarray,
-) -> tuple[float, float, float, float, int]:  # fmt: skip
+) -> tuple[float, float, float, float, int]:
     """The trial's objective; its score, which is above the ceiling if it breaks a limit; the sum
     of its route times; what breaks ties; and the highest row of the objective."""
     plan = work.trial
@@ -255,11 +310,11 @@ def _evaluate(
     total = 0.0
     drive = 0.0
     time_routes(data, plan, timing, times, work.layers, STALE if times.ndim == 2 else CHANGED)
-    for g in range(layer_count(times, work.layers)):
-        pair_routes(data, timing, g)
-    for v in range(len(plan.room)):
-        total += timing.routes[0, IN, v] + timing.routes[0, OUT, v]
-        drive += timing.routes[0, DRIVE, v]
+    for layer in range(layer_count(times, work.layers)):
+        pair_routes(data, timing, layer)
+    for vehicle in range(len(plan.room)):
+        total += timing.routes[0, IN, vehicle] + timing.routes[0, OUT, vehicle]
+        drive += timing.routes[0, DRIVE, vehicle]
     if constraints is None:
         return timing.worst[0], timing.worst[0], total, drive, 0
     state = pricing.evaluation
@@ -267,9 +322,9 @@ def _evaluate(
     value, cut = evaluate_whole(data, constraints, plan, timing, state, pricing.late_links)
     usual = 0.0
     slowest = 0.0
-    for g in range(len(timing.worst)):
-        usual = usual + service.weights[g] * timing.worst[g]
-        slowest = max(slowest, timing.worst[g])
+    for layer in range(len(timing.worst)):
+        usual = usual + service.weights[layer] * timing.worst[layer]
+        slowest = max(slowest, timing.worst[layer])
     if times.ndim == 3 and service.time_weight and service.tail < 1:
         usual *= COOLING.usual_day_weight * len(plan.room)
         total = total + usual
@@ -284,13 +339,16 @@ def _evaluate(
 
 @inline
 def _evaluate_afresh(
-    data: ProblemData, constraints: Constraints | None, pricing: Pricing, work: Workspace,
+    data: ProblemData,
+    constraints: Constraints | None,
+    pricing: Pricing,
+    work: Workspace,
     times: np.ndarray,
-) -> tuple[float, float]:  # fmt: skip
+) -> tuple[float, float]:
     """The score and what breaks ties, free of the rounding errors that insertions leave."""
     if times.ndim == 2:
-        for v in range(len(work.trial.room)):
-            work.trial.status[v] = STALE
+        for vehicle in range(len(work.trial.room)):
+            work.trial.status[vehicle] = STALE
     if constraints is not None:
         forget_volumes(pricing.evaluation.volumes)
     found = _evaluate(data, constraints, pricing, work, times)
@@ -317,17 +375,19 @@ def _accept_or_undo(
     else:
         source = saved
         target = routes
-    for v in range(len(work.trial.room)):
-        if work.trial.status[v] == UNCHANGED:
+    for vehicle in range(len(work.trial.room)):
+        if work.trial.status[vehicle] == UNCHANGED:
             continue
-        for g in range(len(routes)):
+        for layer in range(len(routes)):
             for part in range(3):
-                target[g, part, v] = source[g, part, v]
+                target[layer, part, vehicle] = source[layer, part, vehicle]
         if constraints is not None:
             loads = pricing.evaluation.loads
             kept = pricing.saved_loads
-            for r in range(loads.shape[1]):
-                loads[v, r] = kept[v, r] = loads[v, r] if is_accepted else kept[v, r]
+            for number in range(loads.shape[1]):
+                loads[vehicle, number] = kept[vehicle, number] = (
+                    loads[vehicle, number] if is_accepted else kept[vehicle, number]
+                )
     if constraints is not None:
         keep_or_restore(pricing.parcels, pricing.evaluation.sums.limits, is_accepted)
     if not is_accepted:

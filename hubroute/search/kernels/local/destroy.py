@@ -87,9 +87,9 @@ def remove_strings(
 @kernel
 def _reinsert(plan: Plan, unassigned: Unassigned, floor: int, behind: int, in_order: bool) -> None:
     """Move the stack above `floor` to a route, as far as there is room."""
-    v = plan.vehicle[behind]
-    plan.status[v] = STALE
-    while unassigned.size[0] > floor and plan.room[v] > 0:
+    vehicle = plan.vehicle[behind]
+    plan.status[vehicle] = STALE
+    while unassigned.size[0] > floor and plan.room[vehicle] > 0:
         node = pop(unassigned)
         attach(plan, node, behind)
         if not in_order:
@@ -153,15 +153,15 @@ def move_hub(
     push(unassigned, old)
     starts_afresh = uniform(rng) < MOVES.rebuild_rates[0 if is_own_stop else 1]
     for number in range(data.slots):
-        v = hub * data.slots + number
-        home = index(data.nodes + v)
+        vehicle = hub * data.slots + number
+        home = index(data.nodes + vehicle)
         runs = number < data.fleet[site]
         if starts_afresh or not runs:
             remove_route(plan, unassigned, home)
         if plan.after[home] == home:
-            plan.room[v] = 0
+            plan.room[vehicle] = 0
             if runs:
-                plan.room[v] = data.max_stops
+                plan.room[vehicle] = data.max_stops
         plan.place[home] = site
-        plan.status[v] = STALE
+        plan.status[vehicle] = STALE
     return True

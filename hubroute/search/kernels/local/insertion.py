@@ -81,57 +81,66 @@ def new_pricing(
 
 @inline
 def begin_pricing(
-    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, timing: Timing,
+    data: ProblemData,
+    constraints: Constraints,
+    pricing: Pricing,
+    plan: Plan,
+    timing: Timing,
     layers: np.ndarray,
-) -> None:  # fmt: skip
+) -> None:
     """Bring the sums up to date with what `destroy` has left."""
     state = pricing.evaluation
     layout = constraints.layout
     routes = constraints.routes
-    for v in range(len(plan.room)):
-        if plan.status[v] != UNCHANGED:
-            load_route(data, routes, routes.arcs, plan, state.loads, v)
+    for vehicle in range(len(plan.room)):
+        if plan.status[vehicle] != UNCHANGED:
+            load_route(data, routes, routes.arcs, plan, state.loads, vehicle)
     if len(state.sums.limits):
         list_features(data, layout, plan, timing, layers, state.sums, True)
         add_up(constraints.limits, constraints.objective, state.sums)
     weights = constraints.objective.weights[pricing.cut[0]]
     pricing.delivery_rate[0] = 0.0
     if layout.has_delivery:
-        for g in range(len(timing.worst)):
-            pricing.delivery_rate[0] += weights[total_feature(layout, g, Total.DELIVERY)]
+        for layer in range(len(timing.worst)):
+            pricing.delivery_rate[0] += weights[total_feature(layout, layer, Total.DELIVERY)]
     rates = pricing.penalties.rates
     price_parcels(data, constraints, pricing.parcels, plan, timing.link[0], pricing.cut[0], rates)
     if layout.is_timed:
-        for k in range(data.hubs):
+        for hub in range(data.hubs):
             rate = 0.0
-            site = index(hub_node(data, plan, k))
-            for g in range(len(timing.worst)):
-                rate += weights[drive_feature(layout, g, site)]
-            for v in range(k * data.slots, (k + 1) * data.slots):
-                pricing.drive_rates[v] = rate
+            site = index(hub_node(data, plan, hub))
+            for layer in range(len(timing.worst)):
+                rate += weights[drive_feature(layout, layer, site)]
+            for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
+                pricing.drive_rates[vehicle] = rate
 
 
 @inline
 def route_cost(
-    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, node: int, v: int
+    data: ProblemData,
+    constraints: Constraints,
+    pricing: Pricing,
+    plan: Plan,
+    node: int,
+    vehicle: int,
 ) -> float:
-    """The part that is the same at every position of route v."""
+    """The part that is the same at every position of the vehicle's route."""
     limits = constraints.limits
     values = pricing.evaluation.sums.limits
     rates = pricing.penalties.rates
-    site = index(plan.place[data.nodes + v])
-    cost = hub_cost(data, pricing.parcels, node, v)
-    for r in range(len(constraints.routes.rows)):
-        row = constraints.routes.rows[r]
-        load = pricing.evaluation.loads[v, r]
+    site = index(plan.place[data.nodes + vehicle])
+    cost = hub_cost(data, pricing.parcels, node, vehicle)
+    for number in range(len(constraints.routes.rows)):
+        row = constraints.routes.rows[number]
+        load = pricing.evaluation.loads[vehicle, number]
         if not row["is_timed"] and row["arcs"] < 0:
-            more = max(load + constraints.routes.stop[r, node], 0.0) - max(load, 0.0)
+            more = max(load + constraints.routes.stop[number, node], 0.0) - max(load, 0.0)
             cost += rates[row["group"]] * more
     stop_at = constraints.layout.stop_at
     joins = -1
     if stop_at >= 0:
         joins = stop_at + node * data.nodes + site
-    for feature in (joins, -1 if runs(data, plan, v) else data.nodes + site):
+    for feature in (joins, -1 if runs(data, plan, vehicle) else data.nodes + site):
         if feature >= 0:
             cost += added_penalty(limits, values, rates, feature, 1.0)
             cost += constraints.objective.weights[pricing.cut[0], feature]
@@ -140,59 +149,87 @@ def route_cost(
 
 @inline
 def layer_penalty(
-    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, timing: Timing,
-    g: int, u: int, node: int, more: Times, slowest: float,
-) -> float:  # fmt: skip
-    """The part that depends on layer g, with `node` behind the entry u, where it adds `more`."""
-    v = plan.vehicle[u]
+    data: ProblemData,
+    constraints: Constraints,
+    pricing: Pricing,
+    plan: Plan,
+    timing: Timing,
+    layer: int,
+    behind: int,
+    node: int,
+    more: Times,
+    slowest: float,
+) -> float:
+    """The penalties that depend on one layer, with `node` after the entry `behind`.
+
+    It adds `more` to the route's times, and makes `slowest` the route's slowest delivery.
+    """
+    vehicle = plan.vehicle[behind]
     rates = pricing.penalties.rates
     routes = constraints.routes
     cost = 0.0
-    deadline = constraints.deadlines[g]
+    deadline = constraints.deadlines[layer]
     if slowest > deadline:
-        cost += rates[DEADLINES] * (slowest - max(slowest_now(data.kind, timing, g, v), deadline))
-    for r in range(len(routes.rows)):
-        row = routes.rows[r]
+        cost += rates[DEADLINES] * (
+            slowest - max(slowest_now(data.kind, timing, layer, vehicle), deadline)
+        )
+    for number in range(len(routes.rows)):
+        row = routes.rows[number]
         if row["is_timed"] or row["arcs"] >= 0:
-            a = plan.place[u]
-            b = plan.place[plan.after[u]]
-            load = pricing.evaluation.loads[v, r] + timed_load(row, times_of(timing, g, v))
-            added = added_load(data.kind, routes, routes.arcs, r, a, node, b, u >= data.nodes)
+            a = plan.place[behind]
+            b = plan.place[plan.after[behind]]
+            load = pricing.evaluation.loads[vehicle, number] + timed_load(
+                row, times_of(timing, layer, vehicle)
+            )
+            added = added_load(
+                data.kind, routes, routes.arcs, number, a, node, b, behind >= data.nodes
+            )
             added += timed_load(row, more)
             cost += rates[row["group"]] * (max(load + added, 0.0) - max(load, 0.0))
     values = pricing.evaluation.sums.limits
     if len(values) and constraints.layout.is_timed:
-        feature = drive_feature(constraints.layout, g, index(plan.place[data.nodes + v]))
+        feature = drive_feature(constraints.layout, layer, index(plan.place[data.nodes + vehicle]))
         cost += added_penalty(constraints.limits, values, rates, feature, more[DRIVE])
     return cost
 
 
 @inline
 def arc_cost(
-    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, u: int, node: int
+    data: ProblemData,
+    constraints: Constraints,
+    pricing: Pricing,
+    plan: Plan,
+    behind: int,
+    node: int,
 ) -> float:
     """The part that comes from weights on single arcs."""
-    n = data.nodes
+    nodes = data.nodes
     layout = constraints.layout
     values = pricing.evaluation.sums.limits
-    a = index(plan.place[u])
-    b = index(plan.place[plan.after[u]])
+    a = index(plan.place[behind])
+    b = index(plan.place[plan.after[behind]])
     weights = constraints.objective.weights[pricing.cut[0]]
     at = layout.arc_at
-    cost = driven(data.kind, weights[at + a * n + node] - weights[at + a * n + b], u >= n)
+    cost = driven(
+        data.kind, weights[at + a * nodes + node] - weights[at + a * nodes + b], behind >= nodes
+    )
     if len(values):
-        arcs = (a, node, b, u < n or data.kind == CLOSED)
+        arcs = (a, node, b, behind < nodes or data.kind == CLOSED)
         rates = pricing.penalties.rates
         cost += _change_arcs(layout, constraints.limits, values, rates, arcs, 1.0)
         _change_arcs(layout, constraints.limits, values, rates, arcs, -1.0)
-    return cost + weights[at + node * n + b]
+    return cost + weights[at + node * nodes + b]
 
 
 @kernel
 def _change_arcs(
-    layout: Layout, limits: Limits, values: np.ndarray, rates: np.ndarray,
-    arcs: tuple[int, int, int, bool], amount: float,
-) -> float:  # fmt: skip
+    layout: Layout,
+    limits: Limits,
+    values: np.ndarray,
+    rates: np.ndarray,
+    arcs: tuple[int, int, int, bool],
+    amount: float,
+) -> float:
     """Put `node` between a and b in the rows' values, and return the added penalty."""
     (a, node, b, leaves_a) = arcs
     penalty = 0.0
@@ -209,26 +246,37 @@ def _change_arcs(
 
 @inline
 def count_insertion(
-    data: ProblemData, constraints: Constraints, pricing: Pricing, plan: Plan, u: int, node: int
+    data: ProblemData,
+    constraints: Constraints,
+    pricing: Pricing,
+    plan: Plan,
+    behind: int,
+    node: int,
 ) -> None:
-    """Add `node`, about to go behind the entry u, to the loads and the rows; its driving aside."""
-    n = data.nodes
+    """Add `node` to the loads and the rows, but for its driving. Call it just before the node goes
+    in after the entry `behind`.
+    """
+    nodes = data.nodes
     layout = constraints.layout
     limits = constraints.limits
     routes = constraints.routes
-    v = plan.vehicle[u]
-    a = plan.place[u]
-    b = plan.place[plan.after[u]]
+    vehicle = plan.vehicle[behind]
+    a = plan.place[behind]
+    b = plan.place[plan.after[behind]]
     values = pricing.evaluation.sums.limits
     loads = pricing.evaluation.loads
-    count_parcels(data, pricing.parcels, node, v)
-    for r in range(len(routes.rows)):
-        loads[v, r] += added_load(data.kind, routes, routes.arcs, r, a, node, b, u >= n)
+    count_parcels(data, pricing.parcels, node, vehicle)
+    for number in range(len(routes.rows)):
+        loads[vehicle, number] += added_load(
+            data.kind, routes, routes.arcs, number, a, node, b, behind >= nodes
+        )
     if len(values):
-        if not runs(data, plan, v):
-            add_feature(limits, values, n + plan.place[n + v], 1.0)
+        if not runs(data, plan, vehicle):
+            add_feature(limits, values, nodes + plan.place[nodes + vehicle], 1.0)
         if layout.stop_at >= 0:
-            add_feature(limits, values, layout.stop_at + node * n + plan.place[n + v], 1.0)
+            add_feature(
+                limits, values, layout.stop_at + node * nodes + plan.place[nodes + vehicle], 1.0
+            )
         if layout.arc_at >= 0:
-            arcs = index(a), node, index(b), u < n or data.kind == CLOSED
+            arcs = index(a), node, index(b), behind < nodes or data.kind == CLOSED
             _change_arcs(layout, limits, values, pricing.penalties.rates, arcs, 1.0)

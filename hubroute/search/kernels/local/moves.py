@@ -133,8 +133,8 @@ def open_or_close_hub(
             if change > 0:
                 detach(plan, site)
             else:
-                for v in range(hub * data.slots, (hub + 1) * data.slots):
-                    remove_route(plan, unassigned, data.nodes + v)
+                for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
+                    remove_route(plan, unassigned, data.nodes + vehicle)
                 plan.vehicle[site] = UNASSIGNED
                 push(unassigned, site)
             open_hub(data, plan, hub, site if change > 0 else -1)

@@ -51,9 +51,15 @@ def new_parcel_prices(data: ProblemData, volumes: Volumes | None, rows: int) -> 
         return None
     vehicles = data.hubs * data.slots
     return ParcelPrices(
-        volumes, saved, np.zeros(rows), np.zeros((2, data.hubs, data.hubs)), np.zeros(1),
-        np.zeros(data.hubs), np.zeros(vehicles), np.zeros(vehicles, np.uint32),
-    )  # fmt: skip
+        volumes,
+        saved,
+        np.zeros(rows),
+        np.zeros((2, data.hubs, data.hubs)),
+        np.zeros(1),
+        np.zeros(data.hubs),
+        np.zeros(vehicles),
+        np.zeros(vehicles, np.uint32),
+    )
 
 
 @kernel
@@ -61,18 +67,23 @@ def _price(
     limits: Limits, weights: np.ndarray, rows: np.ndarray, rates: np.ndarray, feature: int
 ) -> float:
     price = weights[feature]
-    for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        row = limits.entries[e]["row"]
+    for place in range(limits.starts[feature], limits.starts[feature + 1]):
+        row = limits.entries[place]["row"]
         if rows[row] > _NEARLY_BROKEN:
-            price += rates[limits.rows[row]["group"]] * limits.entries[e]["weight"]
+            price += rates[limits.rows[row]["group"]] * limits.entries[place]["weight"]
     return price
 
 
 @kernel
 def price_parcels(
-    data: ProblemData, constraints: Constraints, prices: ParcelPrices | None, plan: Plan,
-    link: np.ndarray, cut: int, rates: np.ndarray,
-) -> None:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints,
+    prices: ParcelPrices | None,
+    plan: Plan,
+    link: np.ndarray,
+    cut: int,
+    rates: np.ndarray,
+) -> None:
     """Before a repair. The totals of all layers are priced as if they moved with the first."""
     if prices is None:
         return
@@ -82,28 +93,28 @@ def price_parcels(
     weights = constraints.objective.weights[cut]
     each = minute = late = 0.0
     if layout.is_timed:
-        for g in range(len(constraints.deadlines)):
+        for layer in range(len(constraints.deadlines)):
             each += _price(
-                limits, weights, prices.rows, rates, total_feature(layout, g, Total.TRUCK_COUNT)
+                limits, weights, prices.rows, rates, total_feature(layout, layer, Total.TRUCK_COUNT)
             )
             minute += _price(
-                limits, weights, prices.rows, rates, total_feature(layout, g, Total.TRUCK_TIME)
+                limits, weights, prices.rows, rates, total_feature(layout, layer, Total.TRUCK_TIME)
             )
             late += _price(
-                limits, weights, prices.rows, rates, total_feature(layout, g, Total.LATE)
+                limits, weights, prices.rows, rates, total_feature(layout, layer, Total.LATE)
             )
     prices.late[0] = late
-    for k in range(data.hubs):
-        for m in range(data.hubs):
-            pair = index(hub_node(data, plan, k)) * data.nodes + hub_node(data, plan, m)
+    for hub in range(data.hubs):
+        for other_hub in range(data.hubs):
+            pair = index(hub_node(data, plan, hub)) * data.nodes + hub_node(data, plan, other_hub)
             volume = 0.0
-            truck = each + minute * truck_time(data, plan, link, k, m)
+            truck = each + minute * truck_time(data, plan, link, hub, other_hub)
             if layout.flow_at >= 0:
                 volume = _price(limits, weights, prices.rows, rates, layout.flow_at + pair)
             if layout.trucks_at >= 0:
                 truck += _price(limits, weights, prices.rows, rates, layout.trucks_at + pair)
-            prices.by_pair[0, k, m] = volume
-            prices.by_pair[1, k, m] = truck * (k != m)
+            prices.by_pair[0, hub, other_hub] = volume
+            prices.by_pair[1, hub, other_hub] = truck * (hub != other_hub)
 
 
 @inline
@@ -112,83 +123,89 @@ def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
     if prices is None:
         return False
     gather(prices.volumes, node)
-    for k in range(len(prices.hub_costs)):
-        prices.hub_costs[k] = np.nan
-    for v in range(len(prices.costs)):
-        prices.costs[v] = np.inf
+    for hub in range(len(prices.hub_costs)):
+        prices.hub_costs[hub] = np.nan
+    for vehicle in range(len(prices.costs)):
+        prices.costs[vehicle] = np.inf
     return prices.late[0] > 0
 
 
 @inline
-def _pair_cost(prices: ParcelPrices, k: int, m: int, more: float) -> float:
-    cost = prices.by_pair[0, k, m] * more
+def _pair_cost(prices: ParcelPrices, hub: int, other_hub: int, more: float) -> float:
+    cost = prices.by_pair[0, hub, other_hub] * more
     volumes = prices.volumes
-    if prices.by_pair[1, k, m]:
-        volume = volumes.between[k, m]
+    if prices.by_pair[1, hub, other_hub]:
+        volume = volumes.between[hub, other_hub]
         added = trucks_for(volumes, volume + more) - trucks_for(volumes, volume)
-        cost += prices.by_pair[1, k, m] * added
+        cost += prices.by_pair[1, hub, other_hub] * added
     return cost
 
 
 @inline
-def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, v: int) -> float:
-    """Of the volume and the trucks, if `node` joins the hub of vehicle v."""
+def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, vehicle: int) -> float:
+    """Of the volume and the trucks, if `node` joins the hub of the vehicle."""
     if prices is None:
         return 0.0
-    k = np.uint32(v // data.slots)
+    hub = np.uint32(vehicle // data.slots)
     volumes = prices.volumes
-    if np.isnan(prices.hub_costs[k]):
-        cost = prices.by_pair[0, k, k] * volumes.parcels.sent[node, node]
-        for m in range(data.hubs):
-            cost += _pair_cost(prices, k, m, volumes.to_hub[m])
-            cost += _pair_cost(prices, m, k, volumes.from_hub[m])
-        prices.hub_costs[k] = cost
-    return prices.hub_costs[k]
+    if np.isnan(prices.hub_costs[hub]):
+        cost = prices.by_pair[0, hub, hub] * volumes.parcels.sent[node, node]
+        for other_hub in range(data.hubs):
+            cost += _pair_cost(prices, hub, other_hub, volumes.to_hub[other_hub])
+            cost += _pair_cost(prices, other_hub, hub, volumes.from_hub[other_hub])
+        prices.hub_costs[hub] = cost
+    return prices.hub_costs[hub]
 
 
 @inline
-def note_position(prices: ParcelPrices | None, v: int, u: int, cost: float) -> None:
-    if prices is not None and cost < prices.costs[v]:
-        prices.costs[v] = cost
-        prices.entries[v] = u
+def note_position(prices: ParcelPrices | None, vehicle: int, behind: int, cost: float) -> None:
+    if prices is not None and cost < prices.costs[vehicle]:
+        prices.costs[vehicle] = cost
+        prices.entries[vehicle] = behind
 
 
 @kernel
 def best_with_lateness(
-    data: ProblemData, prices: ParcelPrices | None, plan: Plan, timing: Timing, times: np.ndarray,
+    data: ProblemData,
+    prices: ParcelPrices | None,
+    plan: Plan,
+    timing: Timing,
+    times: np.ndarray,
     node: int,
-) -> np.uint32:  # fmt: skip
+) -> np.uint32:
     """Of the positions noted. Within one route the quickest is the least late, so each has one."""
     least = np.inf
     best = np.uint32(0)
     if prices is None:
         return best
     for _ in range(NIGHT.timed_routes):
-        v = 0
+        vehicle = 0
         for other in range(len(prices.costs)):
-            if prices.costs[other] < prices.costs[v]:
-                v = other
-        if prices.costs[v] == np.inf:
+            if prices.costs[other] < prices.costs[vehicle]:
+                vehicle = other
+        if prices.costs[vehicle] == np.inf:
             break
-        u = prices.entries[v]
-        group = group_for(data, prices.volumes, v)
-        before = times_of(timing, 0, v)
-        add_time(timing, 0, v, added_time(data, plan, times, u, node, plan.after[u]), 1.0)
+        behind = prices.entries[vehicle]
+        group = group_for(data, prices.volumes, vehicle)
+        before = times_of(timing, 0, vehicle)
+        add_time(
+            timing, 0, vehicle, added_time(data, plan, times, behind, node, plan.after[behind]), 1.0
+        )
         count_node(prices.volumes, node, group, 1.0)
-        cost = prices.costs[v] + prices.late[0] * late_share(data, timing, 0, prices.volumes)
+        cost = prices.costs[vehicle] + prices.late[0] * late_share(data, timing, 0, prices.volumes)
         count_node(prices.volumes, node, group, -1.0)
-        set_times(timing, 0, v, before)
+        set_times(timing, 0, vehicle, before)
         if cost < least:
             least = cost
-            best = u
-        prices.costs[v] = np.inf
+            best = behind
+        prices.costs[vehicle] = np.inf
     return best
 
 
 @inline
-def count_parcels(data: ProblemData, prices: ParcelPrices | None, node: int, v: int) -> None:
+def count_parcels(data: ProblemData, prices: ParcelPrices | None, node: int, vehicle: int) -> None:
     if prices is not None:
-        count_node(prices.volumes, node, group_for(data, prices.volumes, v), 1.0)
+        count_node(prices.volumes, node, group_for(data, prices.volumes, vehicle), 1.0)
 
 
 @inline

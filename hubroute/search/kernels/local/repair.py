@@ -60,10 +60,18 @@ class Guide(NamedTuple):
 
 @inline
 def repair(
-    data: ProblemData, constraints: Constraints | None, pricing: Pricing, plan: Plan,
-    timing: Timing, unassigned: Unassigned, times: np.ndarray, layers: np.ndarray,
-    near: np.ndarray, guide: Guide, rng: np.ndarray,
-) -> None:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints | None,
+    pricing: Pricing,
+    plan: Plan,
+    timing: Timing,
+    unassigned: Unassigned,
+    times: np.ndarray,
+    layers: np.ndarray,
+    near: np.ndarray,
+    guide: Guide,
+    rng: np.ndarray,
+) -> None:
     """Insert all unassigned stops. The timing is kept up to date in `layers` only."""
     empty = _order_unassigned(data, plan, unassigned, matrix_of(times, 0)[0], rng)
     time_routes(data, plan, timing, times, layers, STALE)
@@ -81,27 +89,41 @@ def repair(
     while unassigned.size[0]:
         only_empty = unassigned.size[0] == empty
         node = pop(unassigned)
-        u = _best_position(
-            data, constraints, pricing, plan, timing, times, layers, near[node], node, guide,
-            only_empty, rng,
-        )  # fmt: skip
-        v = plan.vehicle[u]
+        behind = _best_position(
+            data,
+            constraints,
+            pricing,
+            plan,
+            timing,
+            times,
+            layers,
+            near[node],
+            node,
+            guide,
+            only_empty,
+            rng,
+        )
+        vehicle = plan.vehicle[behind]
         if constraints is not None:
-            count_insertion(data, constraints, pricing, plan, u, node)
+            count_insertion(data, constraints, pricing, plan, behind, node)
         for i in range(layer_count(times, layers)):
-            g = layer_at(times, layers, i)
-            more = added_time(data, plan, matrix_of(times, g)[0], u, node, plan.after[u])
-            add_time(timing, g, v, more, 1.0)
+            layer = layer_at(times, layers, i)
+            more = added_time(
+                data, plan, matrix_of(times, layer)[0], behind, node, plan.after[behind]
+            )
+            add_time(timing, layer, vehicle, more, 1.0)
             if is_timed:
-                pair_grown_route(data, timing, g, v)
+                pair_grown_route(data, timing, layer, vehicle)
             if constraints is not None and constraints.layout.is_timed:
-                feature = drive_feature(constraints.layout, g, index(plan.place[data.nodes + v]))
+                feature = drive_feature(
+                    constraints.layout, layer, index(plan.place[data.nodes + vehicle])
+                )
                 add_feature(
                     constraints.limits, pricing.evaluation.sums.limits, feature, more[DRIVE]
                 )
-        empty -= must_fill(data, plan, v)
-        attach(plan, node, u)
-        plan.status[v] = CHANGED
+        empty -= must_fill(data, plan, vehicle)
+        attach(plan, node, behind)
+        plan.status[vehicle] = CHANGED
 
 
 @kernel
@@ -111,8 +133,8 @@ def _order_unassigned(
     """Make them enough for the vehicles that must still get a stop, and return how many must."""
     nodes = unassigned.nodes
     empty = 0
-    for v in range(len(plan.room)):
-        empty += must_fill(data, plan, v)
+    for vehicle in range(len(plan.room)):
+        empty += must_fill(data, plan, vehicle)
     while unassigned.size[0] < empty:  # Reconnecting can empty a route without removing a stop.
         node = below(rng, data.nodes)
         if plan.vehicle[node] < UNASSIGNED and plan.room[plan.vehicle[node]] < data.max_stops - 1:
@@ -124,15 +146,15 @@ def _order_unassigned(
             nodes[i], nodes[j] = nodes[j], nodes[i]
     if not empty or uniform(rng) < 0.5:
         return empty
-    for v in range(len(plan.room)):  # Or else each gets the node nearest to its hub at once.
-        if must_fill(data, plan, v):
-            hub = plan.place[data.nodes + v]
+    for vehicle in range(len(plan.room)):  # Or else each gets the node nearest to its hub at once.
+        if must_fill(data, plan, vehicle):
+            hub = plan.place[data.nodes + vehicle]
             top = unassigned.size[0] - 1
             for i in range(top):
                 if times[nodes[i], hub] < times[nodes[top], hub]:
                     nodes[i], nodes[top] = nodes[top], nodes[i]
-            attach(plan, pop(unassigned), data.nodes + v)
-            plan.status[v] = STALE
+            attach(plan, pop(unassigned), data.nodes + vehicle)
+            plan.status[vehicle] = STALE
     return 0
 
 
@@ -143,8 +165,8 @@ def _sort_by_size(unassigned: Unassigned, weights: np.ndarray) -> None:
     for i in range(1, unassigned.size[0]):
         for j in range(i, 0, -1):
             surplus = 0.0
-            for r in range(len(weights)):
-                surplus += weights[r, nodes[j - 1]] - weights[r, nodes[j]]
+            for number in range(len(weights)):
+                surplus += weights[number, nodes[j - 1]] - weights[number, nodes[j]]
             if surplus <= 0:
                 break
             nodes[j - 1], nodes[j] = nodes[j], nodes[j - 1]
@@ -169,10 +191,19 @@ def _position(data: ProblemData, plan: Plan, near: np.ndarray, i: int) -> np.uin
 
 @inline
 def _best_position(
-    data: ProblemData, constraints: Constraints | None, pricing: Pricing, plan: Plan,
-    timing: Timing, times: np.ndarray, layers: np.ndarray, near: np.ndarray, node: int,
-    guide: Guide, only_empty: bool, rng: np.ndarray,
-) -> np.uint32:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints | None,
+    pricing: Pricing,
+    plan: Plan,
+    timing: Timing,
+    times: np.ndarray,
+    layers: np.ndarray,
+    near: np.ndarray,
+    node: int,
+    guide: Guide,
+    only_empty: bool,
+    rng: np.ndarray,
+) -> np.uint32:
     """The entry to put `node` behind. With several layers, it goes by the mean of their times."""
     count = layer_count(times, layers)
     vehicles = len(plan.room)
@@ -182,8 +213,8 @@ def _best_position(
     counts_late = False
     if constraints is not None:
         counts_late = begin_stop(pricing.parcels, node)
-        for v in range(vehicles):
-            pricing.route_costs[v] = np.nan
+        for vehicle in range(vehicles):
+            pricing.route_costs[vehicle] = np.nan
         for i in range(count):
             time_now += time_weight * timing.worst[layer_at(times, layers, i)]
     positions = min(len(near), REPAIR.behind) + vehicles
@@ -193,49 +224,68 @@ def _best_position(
     best = np.uint32(0)
     last_empty = -data.slots
     for position in range(positions):
-        u = _position(data, plan, near, position)
-        v = plan.vehicle[u]
+        behind = _position(data, plan, near, position)
+        vehicle = plan.vehicle[behind]
         cost = 0.0
-        if v >= UNASSIGNED or plan.room[v] == 0 or (only_empty and plan.room[v] < data.max_stops):
+        if (
+            vehicle >= UNASSIGNED
+            or plan.room[vehicle] == 0
+            or (only_empty and plan.room[vehicle] < data.max_stops)
+        ):
             continue
-        if plan.after[u] == u:  # A hub's empty vehicles are alike, so one of them is tried.
-            if v < last_empty + data.slots:
+        if (
+            plan.after[behind] == behind
+        ):  # A hub's empty vehicles are alike, so one of them is tried.
+            if vehicle < last_empty + data.slots:
                 continue
-            last_empty = v - v % data.slots
+            last_empty = vehicle - vehicle % data.slots
         if constraints is not None:
-            if np.isnan(pricing.route_costs[v]):
-                pricing.route_costs[v] = route_cost(data, constraints, pricing, plan, node, v)
-            cost = pricing.route_costs[v]
+            if np.isnan(pricing.route_costs[vehicle]):
+                pricing.route_costs[vehicle] = route_cost(
+                    data, constraints, pricing, plan, node, vehicle
+                )
+            cost = pricing.route_costs[vehicle]
             if constraints.layout.arc_at >= 0:
-                cost += arc_cost(data, constraints, pricing, plan, u, node)
+                cost += arc_cost(data, constraints, pricing, plan, behind, node)
             # The rest of the cost is seldom below 0, and never by much.
             if cost + time_now > least and not counts_late:
                 continue
         penalty = -np.inf
         for i in range(count):
-            g = layer_at(times, layers, i)
-            more = added_time(data, plan, matrix_of(times, g)[0], u, node, plan.after[u])
-            inbound = timing.routes[g, IN, v] + more[IN]
-            outbound = timing.routes[g, OUT, v] + more[OUT]
-            slowest = slowest_journey(data.kind, timing, g, v, inbound, outbound)
-            cost += time_weight * max(timing.worst[g], guide.floor, slowest)
+            layer = layer_at(times, layers, i)
+            more = added_time(
+                data, plan, matrix_of(times, layer)[0], behind, node, plan.after[behind]
+            )
+            inbound = timing.routes[layer, IN, vehicle] + more[IN]
+            outbound = timing.routes[layer, OUT, vehicle] + more[OUT]
+            slowest = slowest_journey(data.kind, timing, layer, vehicle, inbound, outbound)
+            cost += time_weight * max(timing.worst[layer], guide.floor, slowest)
             if i == 0:
                 weight = guide.weight + guide.smoothing * eighth_power(min(slowest * scale, 2.0))
                 cost += weight * (more[IN] + more[OUT])
             if constraints is not None:
                 if i == 0:
-                    cost += pricing.drive_rates[v] * more[DRIVE]
+                    cost += pricing.drive_rates[vehicle] * more[DRIVE]
                     cost += pricing.delivery_rate[0] * more[OUT]
                 added = layer_penalty(
-                    data, constraints, pricing, plan, timing, g, u, node, more, slowest,
-                )  # fmt: skip
+                    data,
+                    constraints,
+                    pricing,
+                    plan,
+                    timing,
+                    layer,
+                    behind,
+                    node,
+                    more,
+                    slowest,
+                )
                 penalty = max(penalty, added)
         if constraints is not None:
             cost += penalty
-            note_position(pricing.parcels, v, u, cost)
+            note_position(pricing.parcels, vehicle, behind, cost)
         if least == np.inf or (cost < least and uniform(rng) > REPAIR.blink_rate):
             least = cost
-            best = u
+            best = behind
     if constraints is not None and counts_late:
         return best_with_lateness(data, pricing.parcels, plan, timing, matrix_of(times, 0)[0], node)
     return best

@@ -21,8 +21,9 @@ ROW = np.dtype([("constant", "f8"), ("group", "i4"), ("grows", "?")], align=True
 ENTRY = np.dtype([("weight", "f8"), ("row", "u4")], align=True)
 _ON_TIMES = [("inbound", "f8"), ("outbound", "f8"), ("drive", "f8")]
 ROUTE_ROW = np.dtype(
-    [*_ON_TIMES, ("arcs", "i4"), ("group", "i4"), ("grows", "?"), ("is_timed", "?")], align=True,
-)  # fmt: skip
+    [*_ON_TIMES, ("arcs", "i4"), ("group", "i4"), ("grows", "?"), ("is_timed", "?")],
+    align=True,
+)
 DEADLINES = 0  # The number of the group that the deadlines form.
 
 
@@ -123,8 +124,8 @@ def total_feature(layout: Layout, layer: int, total: Total) -> int:
 
 @inline
 def add_feature(limits: Limits, values: np.ndarray, feature: int, amount: float) -> None:
-    for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        values[limits.entries[e]["row"]] += limits.entries[e]["weight"] * amount
+    for place in range(limits.starts[feature], limits.starts[feature + 1]):
+        values[limits.entries[place]["row"]] += limits.entries[place]["weight"] * amount
 
 
 @inline
@@ -133,9 +134,9 @@ def added_penalty(
 ) -> float:
     """What `add_feature` would add to the penalties."""
     added = 0.0
-    for e in range(limits.starts[feature], limits.starts[feature + 1]):
-        row = limits.entries[e]["row"]
-        value = values[row] + limits.entries[e]["weight"] * amount
+    for place in range(limits.starts[feature], limits.starts[feature + 1]):
+        row = limits.entries[place]["row"]
+        value = values[row] + limits.entries[place]["weight"] * amount
         if value > 0 or values[row] > 0:
             added += penalties[limits.rows[row]["group"]] * (max(value, 0) - max(values[row], 0))
     return added
@@ -143,37 +144,53 @@ def added_penalty(
 
 @kernel
 def load_route(
-    data: ProblemData, routes: RouteRows, arcs: np.ndarray, plan: Plan, loads: np.ndarray, v: int
+    data: ProblemData,
+    routes: RouteRows,
+    arcs: np.ndarray,
+    plan: Plan,
+    loads: np.ndarray,
+    vehicle: int,
 ) -> None:
     """Each route row's sum over one route's stops and arcs, less its limit."""
-    home = np.uint32(data.nodes + v)
-    exists = plan.room[v] > 0 or plan.after[home] != home
-    for r in range(len(routes.rows)):
-        load = -routes.limit[r, plan.place[home]]
-        matrix = routes.rows[r]["arcs"]
-        u = home
+    home = np.uint32(data.nodes + vehicle)
+    exists = plan.room[vehicle] > 0 or plan.after[home] != home
+    for number in range(len(routes.rows)):
+        load = -routes.limit[number, plan.place[home]]
+        matrix = routes.rows[number]["arcs"]
+        behind = home
         while True:
-            w = plan.after[u]
+            ahead = plan.after[behind]
             if matrix >= 0:
-                load += driven(data.kind, arcs[matrix, plan.place[u], plan.place[w]], u == home)
-            u = w
-            if u == home:
+                load += driven(
+                    data.kind, arcs[matrix, plan.place[behind], plan.place[ahead]], behind == home
+                )
+            behind = ahead
+            if behind == home:
                 break
-            load += routes.stop[r, u]
-        loads[v, r] = -np.inf
+            load += routes.stop[number, behind]
+        loads[vehicle, number] = -np.inf
         if exists:
-            loads[v, r] = load
+            loads[vehicle, number] = load
 
 
 @inline
 def added_load(
-    kind: int, routes: RouteRows, arcs: np.ndarray, r: int, a: int, node: int, b: int, starts: bool
+    kind: int,
+    routes: RouteRows,
+    arcs: np.ndarray,
+    number: int,
+    a: int,
+    node: int,
+    b: int,
+    starts: bool,
 ) -> float:
     """What `node`, between the nodes a and b, adds to that sum."""
-    load = routes.stop[r, node]
-    m = routes.rows[r]["arcs"]
-    if m >= 0:
-        load += driven(kind, arcs[m, a, node] - arcs[m, a, b], starts) + arcs[m, node, b]
+    load = routes.stop[number, node]
+    matrix = routes.rows[number]["arcs"]
+    if matrix >= 0:
+        load += (
+            driven(kind, arcs[matrix, a, node] - arcs[matrix, a, b], starts) + arcs[matrix, node, b]
+        )
     return load
 
 
@@ -184,5 +201,9 @@ def timed_load(row: np.void, times: tuple[float, float, float]) -> float:
 
 
 @inline
-def times_of(timing: Timing, g: int, v: int) -> tuple[float, float, float]:
-    return timing.routes[g, IN, v], timing.routes[g, OUT, v], timing.routes[g, DRIVE, v]
+def times_of(timing: Timing, layer: int, vehicle: int) -> tuple[float, float, float]:
+    return (
+        timing.routes[layer, IN, vehicle],
+        timing.routes[layer, OUT, vehicle],
+        timing.routes[layer, DRIVE, vehicle],
+    )

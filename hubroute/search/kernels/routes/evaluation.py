@@ -105,9 +105,9 @@ def _outward_driving(data: ProblemData, plan: Plan, timing: Timing, layer: int) 
     to get, which would then count as driving.
     """
     drive = 0.0
-    for v in range(len(plan.room)):
-        if plan.after[data.nodes + v] < data.nodes:
-            drive += timing.routes[layer, OUT, v]
+    for vehicle in range(len(plan.room)):
+        if plan.after[data.nodes + vehicle] < data.nodes:
+            drive += timing.routes[layer, OUT, vehicle]
     for node in range(data.nodes):
         if plan.vehicle[node] < UNASSIGNED:
             drive -= data.stop_time[node]
@@ -116,32 +116,39 @@ def _outward_driving(data: ProblemData, plan: Plan, timing: Timing, layer: int) 
 
 @kernel
 def list_features(
-    data: ProblemData, layout: Layout, plan: Plan, timing: Timing, layers: np.ndarray, sums: Sums,
+    data: ProblemData,
+    layout: Layout,
+    plan: Plan,
+    timing: Timing,
+    layers: np.ndarray,
+    sums: Sums,
     with_arcs: bool,
-) -> None:  # fmt: skip
-    n = data.nodes
+) -> None:
+    nodes = data.nodes
     count = 0
     with_arcs = with_arcs and layout.arc_at >= 0
     timed = 0
     if layout.is_timed:
         timed = len(layers)
-    for k in range(data.hubs):
-        if not is_open(data, plan, k):
+    for hub in range(data.hubs):
+        if not is_open(data, plan, hub):
             continue
-        site = index(hub_node(data, plan, k))
+        site = index(hub_node(data, plan, hub))
         running = 0.0
-        for v in range(k * data.slots, (k + 1) * data.slots):
-            running += runs(data, plan, v)
-            if with_arcs and data.kind == CLOSED and plan.after[n + v] < n:
-                count = _put(sums, count, layout.arc_at + site * n + plan.after[n + v], 1.0)
-        count = _put(sums, _put(sums, count, site, 1.0), n + site, running)
+        for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
+            running += runs(data, plan, vehicle)
+            if with_arcs and data.kind == CLOSED and plan.after[nodes + vehicle] < nodes:
+                count = _put(
+                    sums, count, layout.arc_at + site * nodes + plan.after[nodes + vehicle], 1.0
+                )
+        count = _put(sums, _put(sums, count, site, 1.0), nodes + site, running)
         for i in range(timed):
             drive = 0.0
             feature = drive_feature(layout, layers[i], site)
-            for v in range(k * data.slots, (k + 1) * data.slots):
-                drive += timing.routes[layers[i], DRIVE, v]
+            for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
+                drive += timing.routes[layers[i], DRIVE, vehicle]
             count = _put(sums, count, feature, drive)
-            count = _put(sums, count, feature + n, timing.longest[layers[i], k, 0])
+            count = _put(sums, count, feature + nodes, timing.longest[layers[i], hub, 0])
     for i in range(timed):
         count = _put(
             sums, count, total_feature(layout, layers[i], Total.WORST), timing.worst[layers[i]]
@@ -150,48 +157,56 @@ def list_features(
             drive = _outward_driving(data, plan, timing, layers[i])
             count = _put(sums, count, total_feature(layout, layers[i], Total.DELIVERY), drive)
     if with_arcs or layout.stop_at >= 0:
-        for node in range(n):
-            v = plan.vehicle[node]
-            if v < UNASSIGNED and layout.stop_at >= 0:
-                count = _put(sums, count, layout.stop_at + node * n + plan.place[n + v], 1.0)
-            if v < UNASSIGNED and with_arcs:
+        for node in range(nodes):
+            vehicle = plan.vehicle[node]
+            if vehicle < UNASSIGNED and layout.stop_at >= 0:
                 count = _put(
-                    sums, count, layout.arc_at + node * n + plan.place[plan.after[node]], 1.0
+                    sums, count, layout.stop_at + node * nodes + plan.place[nodes + vehicle], 1.0
+                )
+            if vehicle < UNASSIGNED and with_arcs:
+                count = _put(
+                    sums, count, layout.arc_at + node * nodes + plan.place[plan.after[node]], 1.0
                 )
     sums.listed[0] = count
 
 
 @kernel
 def _list_parcel_features(
-    data: ProblemData, layout: Layout, plan: Plan, timing: Timing, volumes: Volumes | None,
+    data: ProblemData,
+    layout: Layout,
+    plan: Plan,
+    timing: Timing,
+    volumes: Volumes | None,
     sums: Sums,
-) -> None:  # fmt: skip
+) -> None:
     if volumes is None:
         return
     follow_plan(data, plan, volumes)
     count = sums.listed[0]
-    for g in range(len(timing.worst)):
+    for layer in range(len(timing.worst)):
         trucks = time = 0.0
-        for k in range(data.hubs):
-            for m in range(data.hubs):
-                if not (is_open(data, plan, k) and is_open(data, plan, m)):
+        for hub in range(data.hubs):
+            for other_hub in range(data.hubs):
+                if not (is_open(data, plan, hub) and is_open(data, plan, other_hub)):
                     continue
-                volume = max(volumes.between[k, m], 0.0)
-                these = trucks_for(volumes, volume) * (k != m)
+                volume = max(volumes.between[hub, other_hub], 0.0)
+                these = trucks_for(volumes, volume) * (hub != other_hub)
                 trucks += these
-                time += these * truck_time(data, plan, timing.link[g], k, m)
-                pair = index(hub_node(data, plan, k)) * data.nodes + hub_node(data, plan, m)
-                if layout.flow_at >= 0 and not g:
+                time += these * truck_time(data, plan, timing.link[layer], hub, other_hub)
+                pair = index(hub_node(data, plan, hub)) * data.nodes + hub_node(
+                    data, plan, other_hub
+                )
+                if layout.flow_at >= 0 and not layer:
                     count = _put(sums, count, layout.flow_at + pair, volume)
-                if layout.trucks_at >= 0 and not g:
+                if layout.trucks_at >= 0 and not layer:
                     count = _put(sums, count, layout.trucks_at + pair, these)
         if layout.is_timed:
             late = 0.0
             if volumes.parcels.due >= 0:
-                late = late_share(data, timing, g, volumes)
-            count = _put(sums, count, total_feature(layout, g, Total.TRUCK_COUNT), trucks)
-            count = _put(sums, count, total_feature(layout, g, Total.TRUCK_TIME), time)
-            count = _put(sums, count, total_feature(layout, g, Total.LATE), late)
+                late = late_share(data, timing, layer, volumes)
+            count = _put(sums, count, total_feature(layout, layer, Total.TRUCK_COUNT), trucks)
+            count = _put(sums, count, total_feature(layout, layer, Total.TRUCK_TIME), time)
+            count = _put(sums, count, total_feature(layout, layer, Total.LATE), late)
     sums.listed[0] = count
 
 
@@ -245,9 +260,13 @@ def combined_time(
 
 @kernel
 def evaluate(
-    data: ProblemData, constraints: Constraints, plan: Plan, timing: Timing, state: Evaluation,
+    data: ProblemData,
+    constraints: Constraints,
+    plan: Plan,
+    timing: Timing,
+    state: Evaluation,
     is_complete: bool,
-) -> tuple[float, int]:  # fmt: skip
+) -> tuple[float, int]:
     """The objective and its highest row, from the timing and the loads.
 
     It fills `excess`, but for the deadlines. While stops are unassigned, all are lower bounds.
@@ -263,15 +282,15 @@ def evaluate(
     for i in range(len(sums.limits)):
         if sums.limits[i] > 0 and (is_complete or limits.rows[i]["grows"]):
             excess[limits.rows[i]["group"]] += sums.limits[i]
-    for r in range(len(constraints.routes.rows)):
-        row = constraints.routes.rows[r]
+    for number in range(len(constraints.routes.rows)):
+        row = constraints.routes.rows[number]
         if is_complete or row["grows"]:
-            for v in range(len(plan.room)):
+            for vehicle in range(len(plan.room)):
                 most = 0.0
                 if row["is_timed"]:
-                    for g in range(len(timing.worst)):
-                        most = max(most, timed_load(row, times_of(timing, g, v)))
-                excess[row["group"]] += max(state.loads[v, r] + most, 0.0)
+                    for layer in range(len(timing.worst)):
+                        most = max(most, timed_load(row, times_of(timing, layer, vehicle)))
+                excess[row["group"]] += max(state.loads[vehicle, number] + most, 0.0)
     price = 0.0
     highest = -1
     for i in range(len(sums.objective)):
@@ -288,47 +307,54 @@ def _count_deadlines(
     data: ProblemData, deadlines: np.ndarray, plan: Plan, timing: Timing, excess: np.ndarray
 ) -> None:
     is_late = False
-    for g in range(len(timing.worst)):
-        is_late |= timing.worst[g] > deadlines[g]
+    for layer in range(len(timing.worst)):
+        is_late |= timing.worst[layer] > deadlines[layer]
     # Every late route counts, as a guide.
     if is_late:
-        for v in range(len(plan.room)):
+        for vehicle in range(len(plan.room)):
             late = 0.0
-            for g in range(len(timing.worst)):
-                late = max(late, slowest_now(data.kind, timing, g, v) - deadlines[g])
+            for layer in range(len(timing.worst)):
+                late = max(late, slowest_now(data.kind, timing, layer, vehicle) - deadlines[layer])
             excess[DEADLINES] += late
 
 
 @kernel
 def evaluate_whole(
-    data: ProblemData, constraints: Constraints, plan: Plan, timing: Timing, state: Evaluation,
-    late: LateLinks | None,
-) -> tuple[float, int]:  # fmt: skip
+    data: ProblemData,
+    constraints: Constraints,
+    plan: Plan,
+    timing: Timing,
+    state: Evaluation,
+    late_links: LateLinks | None,
+) -> tuple[float, int]:
     """As `evaluate`, for a plan with all its stops, and with the deadlines.
 
     Under late links, `timing` is only a guide. Prices are then a normal day's, and times a
     guarantee.
     """
-    if late is None:
+    if late_links is None:
         found = evaluate(data, constraints, plan, timing, state, True)
         _count_deadlines(data, constraints.deadlines, plan, timing, state.excess)
         return found
-    normal = late.normal
+    normal = late_links.normal
     guarantee = 0.0
-    time_routes(data, plan, normal, late.times, state.order, UNCHANGED)
-    link_hubs(data, plan, normal.link[0], late.links)
+    time_routes(data, plan, normal, late_links.times, state.order, UNCHANGED)
+    link_hubs(data, plan, normal.link[0], late_links.links)
     pair_routes(data, normal, 0)
     value, cut = evaluate(data, constraints, plan, normal, state, True)
-    delay_routes(data, plan, late)
-    for k in range(data.hubs):
-        slowest = guarantee_from(data, plan, late, k)
+    delay_routes(data, plan, late_links)
+    for hub in range(data.hubs):
+        slowest = guarantee_from(data, plan, late_links, hub)
         guarantee = max(guarantee, slowest)
-        state.excess[DEADLINES] += max(slowest - late.deadline, 0.0)
-    for r in range(len(constraints.routes.rows)):
-        row = constraints.routes.rows[r]
-        times = late.routes
+        state.excess[DEADLINES] += max(slowest - late_links.deadline, 0.0)
+    for number in range(len(constraints.routes.rows)):
+        row = constraints.routes.rows[number]
+        times = late_links.routes
         if row["is_timed"]:
-            for v in range(len(plan.room)):
-                load = timed_load(row, (times[IN, v, -1], times[OUT, v, -1], times[DRIVE, v, -1]))
-                state.excess[row["group"]] += max(state.loads[v, r] + load, 0.0)
+            for vehicle in range(len(plan.room)):
+                load = timed_load(
+                    row,
+                    (times[IN, vehicle, -1], times[OUT, vehicle, -1], times[DRIVE, vehicle, -1]),
+                )
+                state.excess[row["group"]] += max(state.loads[vehicle, number] + load, 0.0)
     return value + constraints.service.time_weight * (guarantee - normal.worst[0]), cut

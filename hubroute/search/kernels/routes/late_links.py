@@ -26,9 +26,13 @@ class LateLinks(NamedTuple):
 
 
 def new_late_links(
-    data: ProblemData, times: np.ndarray, links: np.ndarray, delays: np.ndarray, count: int,
+    data: ProblemData,
+    times: np.ndarray,
+    links: np.ndarray,
+    delays: np.ndarray,
+    count: int,
     deadline: float,
-) -> LateLinks:  # fmt: skip
+) -> LateLinks:
     counts = min(count, 2 * data.max_stops + 2) + 1  # No journey has more links.
     routes = np.zeros((3, data.hubs * data.slots, counts))
     longest = np.zeros((2, data.hubs, counts))
@@ -36,47 +40,53 @@ def new_late_links(
 
 
 @inline
-def _keep_largest(routes: np.ndarray, part: int, v: int, delay: float) -> None:
+def _keep_largest(routes: np.ndarray, part: int, vehicle: int, delay: float) -> None:
     place = routes.shape[2] - 1
-    if delay > routes[part, v, place]:
-        while place > 1 and delay > routes[part, v, place - 1]:
-            routes[part, v, place] = routes[part, v, place - 1]
+    if delay > routes[part, vehicle, place]:
+        while place > 1 and delay > routes[part, vehicle, place - 1]:
+            routes[part, vehicle, place] = routes[part, vehicle, place - 1]
             place -= 1
-        routes[part, v, place] = delay
+        routes[part, vehicle, place] = delay
 
 
 @kernel
-def delay_routes(data: ProblemData, plan: Plan, late: LateLinks) -> None:
+def delay_routes(data: ProblemData, plan: Plan, late_links: LateLinks) -> None:
     """Fill `routes` and `longest`, from the normal times."""
-    routes = late.routes
-    counts = late.routes.shape[2]
-    for v in range(len(plan.room)):
+    routes = late_links.routes
+    counts = late_links.routes.shape[2]
+    for vehicle in range(len(plan.room)):
         for part in range(3):
             for count in range(counts):
-                routes[part, v, count] = 0.0
-        home = u = np.uint32(data.nodes + v)
+                routes[part, vehicle, count] = 0.0
+        home = behind = np.uint32(data.nodes + vehicle)
         while plan.after[home] != home:
-            w = plan.after[u]
-            a = plan.place[u]
-            b = plan.place[w]
-            added = leg(data.kind, late.delays[a, b], late.delays[b, a], u == home, w == home)
+            ahead = plan.after[behind]
+            a = plan.place[behind]
+            b = plan.place[ahead]
+            added = leg(
+                data.kind,
+                late_links.delays[a, b],
+                late_links.delays[b, a],
+                behind == home,
+                ahead == home,
+            )
             for part in range(1 if data.kind == MIRROR else 3):
-                _keep_largest(routes, part, v, added[part])
-            u = w
-            if u == home:
+                _keep_largest(routes, part, vehicle, added[part])
+            behind = ahead
+            if behind == home:
                 break
         for part in range(2, -1, -1):  # Mirrored routes have one list, which is summed last.
-            routes[part, v, 0] = late.normal.routes[0, part, v]
+            routes[part, vehicle, 0] = late_links.normal.routes[0, part, vehicle]
             for count in range(1, counts):
-                delay = routes[IN if data.kind == MIRROR else part, v, count]
-                routes[part, v, count] = routes[part, v, count - 1] + delay
-        k = v // data.slots
+                delay = routes[IN if data.kind == MIRROR else part, vehicle, count]
+                routes[part, vehicle, count] = routes[part, vehicle, count - 1] + delay
+        hub = vehicle // data.slots
         for part in range(2):
             for count in range(counts):
                 known = 0.0
-                if v % data.slots:
-                    known = late.longest[part, k, count]
-                late.longest[part, k, count] = max(known, routes[part, v, count])
+                if vehicle % data.slots:
+                    known = late_links.longest[part, hub, count]
+                late_links.longest[part, hub, count] = max(known, routes[part, vehicle, count])
 
 
 @inline
@@ -89,29 +99,34 @@ def _merged(times: np.ndarray, inward: int, outward: int, count: int) -> float:
 
 
 @kernel
-def guarantee_from(data: ProblemData, plan: Plan, late: LateLinks, k: int) -> float:
-    """The slowest journey that starts at hub k, on its own worst day."""
-    count = late.routes.shape[2] - 1
-    link = late.normal.link[0]
+def guarantee_from(data: ProblemData, plan: Plan, late_links: LateLinks, hub: int) -> float:
+    """The slowest journey that starts at this hub, on its own worst day."""
+    count = late_links.routes.shape[2] - 1
+    link = late_links.normal.link[0]
     own = 0.0
     if data.kind == MIRROR:  # In and out along one route, each late link counts twice.
-        own = 2 * late.longest[IN, k, count]
+        own = 2 * late_links.longest[IN, hub, count]
     elif data.kind != CLOSED:
-        own = _merged(late.longest, k, k, count)
+        own = _merged(late_links.longest, hub, hub, count)
     if data.kind == CLOSED:
-        for v in range(k * data.slots, (k + 1) * data.slots):
-            own = max(own, late.routes[IN, v, count], late.routes[OUT, v, count])
-            for w in range(k * data.slots, (k + 1) * data.slots):
-                if v != w:
-                    own = max(own, _merged(late.routes, v, w, count))
-    slowest = link[k, k] + own
-    for m in range(data.hubs):
+        for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
+            own = max(
+                own, late_links.routes[IN, vehicle, count], late_links.routes[OUT, vehicle, count]
+            )
+            for other in range(hub * data.slots, (hub + 1) * data.slots):
+                if vehicle != other:
+                    own = max(own, _merged(late_links.routes, vehicle, other, count))
+    slowest = link[hub, hub] + own
+    for other_hub in range(data.hubs):
         trunk = truck_driving(
-            data.line_haul, late.delays[hub_node(data, plan, k), hub_node(data, plan, m)]
+            data.line_haul,
+            late_links.delays[hub_node(data, plan, hub), hub_node(data, plan, other_hub)],
         )
-        at_most = late.longest[IN, k, count] + late.longest[OUT, m, count] + trunk
-        if m != k and link[k, m] + at_most > slowest:
-            on_routes = _merged(late.longest, k, m, count)
-            with_trunk = trunk + _merged(late.longest, k, m, count - 1)
-            slowest = max(slowest, link[k, m] + max(on_routes, with_trunk))
+        at_most = (
+            late_links.longest[IN, hub, count] + late_links.longest[OUT, other_hub, count] + trunk
+        )
+        if other_hub != hub and link[hub, other_hub] + at_most > slowest:
+            on_routes = _merged(late_links.longest, hub, other_hub, count)
+            with_trunk = trunk + _merged(late_links.longest, hub, other_hub, count - 1)
+            slowest = max(slowest, link[hub, other_hub] + max(on_routes, with_trunk))
     return slowest

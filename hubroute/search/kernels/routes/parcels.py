@@ -44,17 +44,24 @@ def new_volumes(data: ProblemData, parcels: Parcels | None) -> Volumes | None:
     hubs = np.arange(data.hubs + 1)
     hub_of = np.r_[hubs[:-1].repeat(data.slots * (parcels.due >= 0)), hubs].astype(np.uint32)
     return Volumes(
-        parcels, hub_of, np.full(data.nodes, len(hub_of) - 1, np.uint32),
-        np.zeros((len(hubs), len(hub_of))), np.zeros((len(hubs), len(hubs))), np.zeros(len(hub_of)),
-        np.zeros(len(hubs)), np.zeros(len(hubs)), np.zeros(len(hubs)), np.zeros(1),
-    )  # fmt: skip
+        parcels,
+        hub_of,
+        np.full(data.nodes, len(hub_of) - 1, np.uint32),
+        np.zeros((len(hubs), len(hub_of))),
+        np.zeros((len(hubs), len(hubs))),
+        np.zeros(len(hub_of)),
+        np.zeros(len(hubs)),
+        np.zeros(len(hubs)),
+        np.zeros(len(hubs)),
+        np.zeros(1),
+    )
 
 
 @inline
-def group_for(data: ProblemData, volumes: Volumes, v: int) -> int:
+def group_for(data: ProblemData, volumes: Volumes, vehicle: int) -> int:
     if volumes.parcels.due >= 0:
-        return index(v)
-    return index(v) // data.slots
+        return index(vehicle)
+    return index(vehicle) // data.slots
 
 
 @kernel
@@ -64,8 +71,8 @@ def gather(volumes: Volumes | None, node: int) -> None:
         return
     for group in range(len(volumes.to_group)):
         volumes.to_group[group] = 0.0
-    for k in range(len(volumes.to_hub)):
-        volumes.to_hub[k] = volumes.from_hub[k] = 0.0
+    for hub in range(len(volumes.to_hub)):
+        volumes.to_hub[hub] = volumes.from_hub[hub] = 0.0
     sent = volumes.parcels.sent[node]
     received = volumes.parcels.received[node]
     for other in range(len(sent)):
@@ -104,13 +111,13 @@ def follow_plan(data: ProblemData, plan: Plan, volumes: Volumes | None) -> None:
     for node in range(data.nodes):
         old = index(volumes.group_of[node])
         new = nowhere
-        v = plan.vehicle[node]
-        if v < UNASSIGNED:
-            new = group_for(data, volumes, v)
-        if v > UNASSIGNED:
-            for k in range(data.hubs):
-                if is_open(data, plan, k) and hub_node(data, plan, k) == node:
-                    new = nowhere - data.hubs + k
+        vehicle = plan.vehicle[node]
+        if vehicle < UNASSIGNED:
+            new = group_for(data, volumes, vehicle)
+        if vehicle > UNASSIGNED:
+            for hub in range(data.hubs):
+                if is_open(data, plan, hub) and hub_node(data, plan, hub) == node:
+                    new = nowhere - data.hubs + hub
         if new != old:
             volumes.group_of[node] = nowhere
             gather(volumes, node)
@@ -127,9 +134,9 @@ def forget_volumes(volumes: Volumes | None) -> None:
         return
     for node in range(len(volumes.group_of)):
         volumes.group_of[node] = len(volumes.hub_of) - 1
-    for k in range(len(volumes.between)):
+    for hub in range(len(volumes.between)):
         for group in range(len(volumes.hub_of)):
-            volumes.volume[k, group] = volumes.between[k, volumes.hub_of[group]] = 0.0
+            volumes.volume[hub, group] = volumes.between[hub, volumes.hub_of[group]] = 0.0
 
 
 @kernel
@@ -138,11 +145,11 @@ def copy_volumes(source: Volumes | None, target: Volumes) -> None:
         return
     for node in range(len(source.group_of)):
         target.group_of[node] = source.group_of[node]
-    for k in range(len(source.between)):
+    for hub in range(len(source.between)):
         for group in range(len(source.hub_of)):
-            target.volume[k, group] = source.volume[k, group]
-        for m in range(len(source.between)):
-            target.between[k, m] = source.between[k, m]
+            target.volume[hub, group] = source.volume[hub, group]
+        for other_hub in range(len(source.between)):
+            target.between[hub, other_hub] = source.between[hub, other_hub]
 
 
 @inline
@@ -156,33 +163,35 @@ def trucks_for(volumes: Volumes, volume: float) -> float:
 
 
 @inline
-def truck_time(data: ProblemData, plan: Plan, link: np.ndarray, k: int, m: int) -> float:
-    sorting = data.sort_time[hub_node(data, plan, k)] + data.sort_time[hub_node(data, plan, m)]
-    return max(link[k, m] - sorting, 0.0)
+def truck_time(data: ProblemData, plan: Plan, link: np.ndarray, hub: int, other_hub: int) -> float:
+    sorting = (
+        data.sort_time[hub_node(data, plan, hub)] + data.sort_time[hub_node(data, plan, other_hub)]
+    )
+    return max(link[hub, other_hub] - sorting, 0.0)
 
 
 @kernel
-def late_share(data: ProblemData, timing: Timing, g: int, volumes: Volumes) -> float:
-    """Of all the volume, that of the counted nodes which is late in layer g."""
-    routes = timing.routes[g]
-    link = timing.link[g]
+def late_share(data: ProblemData, timing: Timing, layer: int, volumes: Volumes) -> float:
+    """Of all the volume, that of the counted nodes which is late in a layer."""
+    routes = timing.routes[layer]
+    link = timing.link[layer]
     last_in = volumes.last_in
     parcels = volumes.parcels
     late = 0.0
     blend = volumes.blend[0]
     slope = 1 / parcels.ramp
-    for k in range(data.hubs):
-        last_in[k] = 0.0
-        for v in range(k * data.slots, (k + 1) * data.slots):
-            last_in[k] = max(last_in[k], routes[IN, np.uint32(v)])
+    for hub in range(data.hubs):
+        last_in[hub] = 0.0
+        for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
+            last_in[hub] = max(last_in[hub], routes[IN, np.uint32(vehicle)])
     for group in range(len(volumes.hub_of) - 1):
-        m = volumes.hub_of[group]
+        other_hub = volumes.hub_of[group]
         spare = parcels.due - (routes[OUT, group] if group < routes.shape[1] else 0.0)
-        own = last_in[m] + link[m, m]
-        for k in range(data.hubs):
-            over = max(last_in[k] + link[k, m], own) - spare
+        own = last_in[other_hub] + link[other_hub, other_hub]
+        for hub in range(data.hubs):
+            over = max(last_in[hub] + link[hub, other_hub], own) - spare
             ramp = min(max(0.5 + over * slope, 0.0), 1.0)
-            late += volumes.volume[k, group] * (blend * ramp + (1 - blend) * (over > 0))
+            late += volumes.volume[hub, group] * (blend * ramp + (1 - blend) * (over > 0))
     if late > parcels.least:
         return late / parcels.total
     return 0.0

@@ -1,7 +1,7 @@
 """A plan: the routes of one scenario, or of one timetable, as doubly linked lists.
 
 Each vehicle has a ring of entries: its own, which stands at the hub, then its stops from first
-to last. Entries below n are nodes; entry n + v belongs to vehicle v.
+to last. Entries below n are nodes; entry n + v belongs to the vehicle.
 """
 
 from typing import NamedTuple
@@ -49,14 +49,14 @@ def new_plan(data: ProblemData) -> Plan:
 
 @kernel
 def copy_plan(source: Plan, target: Plan) -> None:
-    for e in range(len(source.after)):
-        target.after[e] = source.after[e]
-        target.before[e] = source.before[e]
-        target.vehicle[e] = source.vehicle[e]
-    for v in range(len(source.room)):
-        target.place[-1 - v] = source.place[-1 - v]
-        target.room[v] = source.room[v]
-        source.status[v] = target.status[v] = UNCHANGED
+    for entry in range(len(source.after)):
+        target.after[entry] = source.after[entry]
+        target.before[entry] = source.before[entry]
+        target.vehicle[entry] = source.vehicle[entry]
+    for vehicle in range(len(source.room)):
+        target.place[-1 - vehicle] = source.place[-1 - vehicle]
+        target.room[vehicle] = source.room[vehicle]
+        source.status[vehicle] = target.status[vehicle] = UNCHANGED
 
 
 @inline
@@ -97,9 +97,9 @@ def must_fill(data: ProblemData, plan: Plan, vehicle: int) -> bool:
 
 
 @inline
-def runs(data: ProblemData, plan: Plan, v: int) -> bool:
+def runs(data: ProblemData, plan: Plan, vehicle: int) -> bool:
     """Whether the vehicle has a stop, or is sure to get one."""
-    return plan.after[data.nodes + v] < data.nodes or must_fill(data, plan, v)
+    return plan.after[data.nodes + vehicle] < data.nodes or must_fill(data, plan, vehicle)
 
 
 @kernel
@@ -108,18 +108,18 @@ def open_hub(data: ProblemData, plan: Plan, hub: int, site: int) -> None:
     if site >= 0:
         plan.vehicle[site] = IS_HUB
     for number in range(data.slots):
-        v = hub * data.slots + number
-        home = data.nodes + v
+        vehicle = hub * data.slots + number
+        home = data.nodes + vehicle
         plan.after[home] = plan.before[home] = home
         if site >= 0:
-            plan.vehicle[home] = v
+            plan.vehicle[home] = vehicle
         else:
             plan.vehicle[home] = UNASSIGNED
         plan.place[home] = max(site, 0)
-        plan.room[v] = 0
+        plan.room[vehicle] = 0
         if site >= 0 and number < data.fleet[site]:
-            plan.room[v] = data.max_stops
-        plan.status[v] = STALE
+            plan.room[vehicle] = data.max_stops
+        plan.status[vehicle] = STALE
 
 
 @kernel
@@ -127,8 +127,8 @@ def clear_plan(data: ProblemData, plan: Plan, hubs: np.ndarray) -> None:
     """Open `hubs`, with empty routes and every other node unassigned."""
     for node in range(data.nodes):
         plan.vehicle[node] = UNASSIGNED
-    for k in range(data.hubs):
-        open_hub(data, plan, k, hubs[k])
+    for hub in range(data.hubs):
+        open_hub(data, plan, hub, hubs[hub])
 
 
 @inline
@@ -150,20 +150,20 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
     for node in range(data.nodes):
         if successor[node] >= 0:
             plan.before[successor[node]] = node
-    for k in range(data.hubs):
-        v = k * data.slots
+    for hub in range(data.hubs):
+        vehicle = hub * data.slots
         for last in range(data.nodes):
             ends_here = (
-                successor[last] == hub_node(data, plan, k) and plan.vehicle[last] == UNASSIGNED
+                successor[last] == hub_node(data, plan, hub) and plan.vehicle[last] == UNASSIGNED
             )
-            if ends_here and v < (k + 1) * data.slots:
+            if ends_here and vehicle < (hub + 1) * data.slots:
                 node = index(last)
-                while node != UNASSIGNED and plan.room[v] > 0:
+                while node != UNASSIGNED and plan.room[vehicle] > 0:
                     earlier = index(plan.before[node])
-                    attach(plan, int(node), data.nodes + v)
+                    attach(plan, int(node), data.nodes + vehicle)
                     node = earlier
-                plan.status[v] = STALE
-                v += 1
+                plan.status[vehicle] = STALE
+                vehicle += 1
 
 
 @kernel
@@ -187,8 +187,8 @@ def fleet_fits(data: ProblemData, hubs: int, vehicles: int) -> bool:
 def count_fleet(data: ProblemData, plan: Plan) -> tuple[int, int]:
     """The open hubs, and their vehicles."""
     hubs = vehicles = 0
-    for k in range(data.hubs):
-        if is_open(data, plan, k):
+    for hub in range(data.hubs):
+        if is_open(data, plan, hub):
             hubs = hubs + 1
-            vehicles = vehicles + data.fleet[hub_node(data, plan, k)]
+            vehicles = vehicles + data.fleet[hub_node(data, plan, hub)]
     return hubs, vehicles

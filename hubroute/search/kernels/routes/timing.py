@@ -105,23 +105,25 @@ def detour(
 
 @inline
 def added_time(
-    data: ProblemData, plan: Plan, times: np.ndarray, u: int, node: int, w: int
+    data: ProblemData, plan: Plan, times: np.ndarray, behind: int, node: int, ahead: int
 ) -> Times:
-    """What `node` adds to a route between the entries u and w."""
-    a = plan.place[u]
-    b = plan.place[w]
-    starts = u >= data.nodes
-    ends = w >= data.nodes
+    """What `node` adds to a route between the entries `behind` and `ahead`."""
+    a = plan.place[behind]
+    b = plan.place[ahead]
+    starts = behind >= data.nodes
+    ends = ahead >= data.nodes
     new = detour(data, times, a, node, b, starts, ends)
     old = leg(data.kind, times[a, b], times[b, a], starts, ends)
     return new[IN] - old[IN], new[OUT] - old[OUT], new[DRIVE] - old[DRIVE]
 
 
 @inline
-def add_time(timing: Timing, g: int, v: int, change: Times, sign: float) -> None:
+def add_time(timing: Timing, layer: int, vehicle: int, change: Times, sign: float) -> None:
     """Where a shortcut makes the route quicker, rounding must not take it below zero."""
     for part in range(3):
-        timing.routes[g, part, v] = max(timing.routes[g, part, v] + sign * change[part], 0.0)
+        timing.routes[layer, part, vehicle] = max(
+            timing.routes[layer, part, vehicle] + sign * change[part], 0.0
+        )
 
 
 @kernel
@@ -129,46 +131,50 @@ def time_routes(
     data: ProblemData, plan: Plan, timing: Timing, times: np.ndarray, layers: np.ndarray, least: int
 ) -> None:
     """In these layers, time afresh each route whose status is at least `least`."""
-    for v in range(len(plan.room)):
-        if plan.status[v] < least:
+    for vehicle in range(len(plan.room)):
+        if plan.status[vehicle] < least:
             continue
-        plan.status[v] = CHANGED
-        home = np.uint32(data.nodes + v)
+        plan.status[vehicle] = CHANGED
+        home = np.uint32(data.nodes + vehicle)
         for i in range(layer_count(times, layers)):
-            g = layer_at(times, layers, i)
-            matrix = matrix_of(times, g)[0]
-            u = home
+            layer = layer_at(times, layers, i)
+            matrix = matrix_of(times, layer)[0]
+            behind = home
             inbound = outbound = drive = 0.0
             while plan.after[home] != home:
-                w = plan.after[u]
-                a = plan.place[u]
-                b = plan.place[w]
-                added = leg(data.kind, matrix[a, b], matrix[b, a], u == home, w == home)
-                if w == home:
+                ahead = plan.after[behind]
+                a = plan.place[behind]
+                b = plan.place[ahead]
+                added = leg(data.kind, matrix[a, b], matrix[b, a], behind == home, ahead == home)
+                if ahead == home:
                     stop = 0.0
                 else:
-                    stop = data.stop_time[w]
+                    stop = data.stop_time[ahead]
                 inbound = inbound + added[IN] + stop
                 outbound = outbound + added[OUT] + stop
                 drive = drive + added[DRIVE]
-                u = w
-                if u == home:
+                behind = ahead
+                if behind == home:
                     break
-            set_times(timing, g, v, (inbound, outbound, drive))
+            set_times(timing, layer, vehicle, (inbound, outbound, drive))
 
 
 @inline
-def set_times(timing: Timing, g: int, v: int, times: Times) -> None:
-    timing.routes[g, IN, v], timing.routes[g, OUT, v], timing.routes[g, DRIVE, v] = times
+def set_times(timing: Timing, layer: int, vehicle: int, times: Times) -> None:
+    (
+        timing.routes[layer, IN, vehicle],
+        timing.routes[layer, OUT, vehicle],
+        timing.routes[layer, DRIVE, vehicle],
+    ) = times
 
 
 @kernel
 def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray) -> None:
     """For one layer. A link to an unused hub number is so far below 0 that it never counts."""
-    for k in range(data.hubs):
-        for m in range(data.hubs):
-            a = hub_node(data, plan, k)
-            b = hub_node(data, plan, m)
+    for hub in range(data.hubs):
+        for other_hub in range(data.hubs):
+            a = hub_node(data, plan, hub)
+            b = hub_node(data, plan, other_hub)
             if times[a, b] >= data.no_link:
                 direct = times[a, b]
             else:
@@ -177,90 +183,99 @@ def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray
                 time = data.sort_time[a]
             else:
                 time = data.sort_time[a] + direct + data.sort_time[b]
-            if is_open(data, plan, k) and is_open(data, plan, m):
-                link[k, m] = time
+            if is_open(data, plan, hub) and is_open(data, plan, other_hub):
+                link[hub, other_hub] = time
             else:
-                link[k, m] = -1e300
+                link[hub, other_hub] = -1e300
 
 
 @kernel
-def pair_routes(data: ProblemData, timing: Timing, g: int) -> float:
-    """Fill `beyond` from the routes and links of layer g, and return its worst time."""
-    routes = timing.routes[g]
-    link = timing.link[g]
-    longest = timing.longest[g]
+def pair_routes(data: ProblemData, timing: Timing, layer: int) -> float:
+    """Fill `beyond` from the routes and links of a layer, and return its worst time."""
+    routes = timing.routes[layer]
+    link = timing.link[layer]
+    longest = timing.longest[layer]
     worst = 0.0
-    for k in range(data.hubs):
+    for hub in range(data.hubs):
         first_in = second_in = first_out = second_out = 0.0
-        for v in range(k * data.slots, (k + 1) * data.slots):
-            inbound = routes[IN, np.uint64(v)]
-            outbound = routes[OUT, np.uint64(v)]
+        for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
+            inbound = routes[IN, np.uint64(vehicle)]
+            outbound = routes[OUT, np.uint64(vehicle)]
             first_in, second_in = max(first_in, inbound), max(second_in, min(first_in, inbound))
             second_out = max(second_out, min(first_out, outbound))
             first_out = max(first_out, outbound)
-        longest[k, 0] = first_in
-        longest[k, 1] = second_in
-        longest[k, 2] = first_out
-        longest[k, 3] = second_out
-    for k in range(data.hubs):
+        longest[hub, 0] = first_in
+        longest[hub, 1] = second_in
+        longest[hub, 2] = first_out
+        longest[hub, 3] = second_out
+    for hub in range(data.hubs):
         onward = 0.0
         earlier = 0.0
-        own = link[k, k]
-        for m in range(data.hubs):
-            if m != k:
-                onward = max(onward, link[k, m] + longest[m, 2])
-                earlier = max(earlier, link[m, k] + longest[m, 0])
+        own = link[hub, hub]
+        for other_hub in range(data.hubs):
+            if other_hub != hub:
+                onward = max(onward, link[hub, other_hub] + longest[other_hub, 2])
+                earlier = max(earlier, link[other_hub, hub] + longest[other_hub, 0])
         for slot in range(data.slots):
-            v = np.uint32(k * data.slots + slot)
-            inbound = routes[IN, v]
-            outbound = routes[OUT, v]
-            if outbound == longest[k, 2]:
-                other_out = longest[k, 3]
+            vehicle = np.uint32(hub * data.slots + slot)
+            inbound = routes[IN, vehicle]
+            outbound = routes[OUT, vehicle]
+            if outbound == longest[hub, 2]:
+                other_out = longest[hub, 3]
             else:
-                other_out = longest[k, 2]
-            if inbound == longest[k, 0]:
-                other_in = longest[k, 1]
+                other_out = longest[hub, 2]
+            if inbound == longest[hub, 0]:
+                other_in = longest[hub, 1]
             else:
-                other_in = longest[k, 0]
-            timing.beyond[g, ONWARD, v] = max(onward, own + other_out)
-            timing.beyond[g, EARLIER, v] = max(earlier, own + other_in)
-            timing.beyond[g, SORTING, v] = own
-            worst = max(worst, slowest_journey(data.kind, timing, g, v, inbound, outbound))
-    timing.worst[g] = worst
+                other_in = longest[hub, 0]
+            timing.beyond[layer, ONWARD, vehicle] = max(onward, own + other_out)
+            timing.beyond[layer, EARLIER, vehicle] = max(earlier, own + other_in)
+            timing.beyond[layer, SORTING, vehicle] = own
+            worst = max(
+                worst, slowest_journey(data.kind, timing, layer, vehicle, inbound, outbound)
+            )
+    timing.worst[layer] = worst
     return worst
 
 
 @inline
 def slowest_journey(
-    kind: int, timing: Timing, g: int, v: int, inbound: float, outbound: float
+    kind: int, timing: Timing, layer: int, vehicle: int, inbound: float, outbound: float
 ) -> float:
-    """The slowest delivery that would use vehicle v, if its route had these times."""
-    beyond = timing.beyond[g]
-    slowest = max(inbound + beyond[ONWARD, v], outbound + beyond[EARLIER, v])
+    """The slowest delivery that would use the vehicle, if its route had these times."""
+    beyond = timing.beyond[layer]
+    slowest = max(inbound + beyond[ONWARD, vehicle], outbound + beyond[EARLIER, vehicle])
     if kind == CLOSED:
         return slowest
-    return max(slowest, inbound + beyond[SORTING, v] + outbound)
+    return max(slowest, inbound + beyond[SORTING, vehicle] + outbound)
 
 
 @inline
-def slowest_now(kind: int, timing: Timing, g: int, v: int) -> float:
-    return slowest_journey(kind, timing, g, v, timing.routes[g, IN, v], timing.routes[g, OUT, v])
+def slowest_now(kind: int, timing: Timing, layer: int, vehicle: int) -> float:
+    return slowest_journey(
+        kind,
+        timing,
+        layer,
+        vehicle,
+        timing.routes[layer, IN, vehicle],
+        timing.routes[layer, OUT, vehicle],
+    )
 
 
 @inline
-def pair_grown_route(data: ProblemData, timing: Timing, g: int, grown: int) -> None:
+def pair_grown_route(data: ProblemData, timing: Timing, layer: int, grown: int) -> None:
     """As `pair_routes`, after one route has grown."""
-    m = grown // data.slots
-    beyond = timing.beyond[g]
-    timing.worst[g] = max(timing.worst[g], slowest_now(data.kind, timing, g, grown))
-    for k in range(data.hubs):
-        onward = timing.link[g, k, m] + timing.routes[g, OUT, grown]
-        earlier = timing.link[g, m, k] + timing.routes[g, IN, grown]
+    other_hub = grown // data.slots
+    beyond = timing.beyond[layer]
+    timing.worst[layer] = max(timing.worst[layer], slowest_now(data.kind, timing, layer, grown))
+    for hub in range(data.hubs):
+        onward = timing.link[layer, hub, other_hub] + timing.routes[layer, OUT, grown]
+        earlier = timing.link[layer, other_hub, hub] + timing.routes[layer, IN, grown]
         for slot in range(data.slots):
-            v = np.uint32(k * data.slots + slot)
-            if v != grown:
-                beyond[ONWARD, v] = max(beyond[ONWARD, v], onward)
-                beyond[EARLIER, v] = max(beyond[EARLIER, v], earlier)
+            vehicle = np.uint32(hub * data.slots + slot)
+            if vehicle != grown:
+                beyond[ONWARD, vehicle] = max(beyond[ONWARD, vehicle], onward)
+                beyond[EARLIER, vehicle] = max(beyond[EARLIER, vehicle], earlier)
 
 
 @inline
@@ -274,6 +289,6 @@ def smoothed_worst(kind: int, timing: Timing) -> float:
     total = 0.0
     vehicles = timing.routes.shape[2]
     scale = 1 / max(timing.worst[0], 1e-300)
-    for v in range(vehicles):
-        total += eighth_power(scale * slowest_now(kind, timing, 0, v))
+    for vehicle in range(vehicles):
+        total += eighth_power(scale * slowest_now(kind, timing, 0, vehicle))
     return timing.worst[0] * np.sqrt(np.sqrt(np.sqrt(total / vehicles)))
