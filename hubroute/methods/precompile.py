@@ -16,6 +16,7 @@ from hubroute.core.util.machine import available_cores
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.search.driver import search
 from hubroute.search.exact.root_bounds import RootBounds
+from hubroute.search.heuristic.annealing import adopt
 from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
 
@@ -33,10 +34,14 @@ def compile_all() -> Path:
     timetable = plain.replace(network=network.with_delays(0.5, 1, 2), reroute=False)
     night = [each.replace(due=30, min_on_time=0.01) for each in (plain, timetable)]
     for problem in (plain, priced, timetable, *night):
-        search(problem, Clock(None), SolveParams(gap=0, threads=available_cores()))
+        found = search(problem, Clock(None), SolveParams(gap=0, threads=available_cores()))
+        assert found.design is not None
+        adopt(Instance(problem), found.design)
     budget = DelayBudget(1, 1)
     for problem in (plain, night[0]):
-        search(problem, Clock(None), SolveParams(gap=0), rounds=range(1), budget=budget)
+        found = search(problem, Clock(None), SolveParams(gap=0), rounds=range(1), budget=budget)
+        assert found.design is not None
+        adopt(Instance(problem, budget=budget), found.design)
     RootBounds(Instance(plain), Serial()).run(None, 1)
     loaded = plain.replace(demand=[3, 3, 3, 1, 1, 1], hub_capacity=6)
     for problem in (plain, priced, loaded):

@@ -8,9 +8,10 @@ from hubroute.core.design.design import Design
 from hubroute.search.candidate import Candidate, as_candidate, as_rows
 from hubroute.search.heuristic.surrogates import Surrogate
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.local.anneal import Cooling, Workspace, anneal, new_workspace
+from hubroute.search.kernels.local.anneal import Cooling, anneal
 from hubroute.search.kernels.local.insertion import new_pricing
 from hubroute.search.kernels.local.moves import Neighbourhood
+from hubroute.search.kernels.local.trial import Workspace, evaluate_plans, new_workspace
 from hubroute.search.kernels.routes.constraints import Constraints
 from hubroute.search.kernels.routes.state import ProblemData
 from hubroute.search.params import COOLING, NIGHT
@@ -40,6 +41,13 @@ class AnnealCall(NamedTuple):
     values: np.ndarray
     rng: np.ndarray
     stop: np.ndarray
+
+    def evaluate(self) -> bool:
+        """Fill `values` with no change to the plans. Return False if one is not complete."""
+        memory = self.data, self.constraints, self.pricing, self.work
+        return evaluate_plans(
+            *memory, self.times, self.links, self.plans, self.successors, self.values
+        )
 
 
 def cooling_for(
@@ -145,9 +153,7 @@ def anneal_call(
 
 def layers_in(times: np.ndarray) -> int:
     """How many layers the times of one plan have: one for a plain matrix."""
-    if times.ndim == 2:
-        return 1
-    return times.shape[2]
+    return np.atleast_3d(times).shape[2]
 
 
 def improve(*arguments: Any, **options: Any) -> Annealed:
@@ -157,14 +163,24 @@ def improve(*arguments: Any, **options: Any) -> Annealed:
     return Annealed(Design(call.successors), call.values)
 
 
+def evaluation_call(
+    instance: Instance, design: Design, constraints: Constraints | None = None
+) -> AnnealCall:
+    """Lay out the work of evaluating each row of a design, as the plan of the same number."""
+    no_steps = cooling_for(instance, 0)
+    plans = np.arange(design.days)
+    rng = np.random.default_rng(0)
+    return anneal_call(instance, no_steps, plans, design, rng, NEVER, constraints=constraints)
+
+
 def adopt(instance: Instance, design: Design, constraints: Constraints | None = None) -> Candidate:
     """Evaluate a design from elsewhere, after inserting any nodes that have no route."""
-    start = design.on(slice(instance.plans))
-    plans = np.arange(instance.plans)
-    no_steps = cooling_for(instance, 0)
-    rng = np.random.default_rng(0)
-    found = improve(instance, no_steps, plans, start, rng, NEVER, constraints=constraints)
-    return as_candidate(instance, *found)
+    design = design.on(slice(instance.plans))
+    call = evaluation_call(instance, design, constraints)
+    if not call.evaluate():
+        call = evaluation_call(instance, design, constraints)
+        anneal(*call)  # Its first step completes each plan.
+    return as_candidate(instance, Design(call.successors), call.values)
 
 
 def anneal_plans(

@@ -18,12 +18,16 @@ from hubroute.search.constraints.linear import (
     all_terms,
     terms,
 )
-from hubroute.search.heuristic.annealing import adopt, anneal_call, cooling_for, improve
+from hubroute.search.heuristic.annealing import (
+    adopt,
+    cooling_for,
+    evaluation_call,
+    improve,
+)
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.local.anneal import anneal
 from hubroute.search.params import COOLING, log_uniform
-from hubroute.search.workers import NEVER, Workers
+from hubroute.search.workers import Workers
 
 
 class LinkedScenarios(Multistart):
@@ -140,15 +144,7 @@ class _Features:
         self._instance = instance
         self._lister = lister
         self.worst = np.zeros(design.days)
-        self._call = anneal_call(
-            instance,
-            cooling_for(instance, 0),
-            np.arange(1),
-            design,
-            np.random.default_rng(0),
-            NEVER,
-            constraints=lister.constraints(np.inf, 0.0, True),
-        )
+        self._call = evaluation_call(instance, design, lister.constraints(np.inf, 0.0, True))
         self._sums = self._call.pricing.evaluation.sums
         self._keys, self._values = np.zeros((2, design.days, len(self._sums.features) + 1))
         for day in range(design.days):
@@ -157,7 +153,8 @@ class _Features:
     def update(self, day: int, routes: Design) -> None:
         """Take these routes as those of one scenario."""
         call = self._call._replace(plans=np.array([day]), successors=as_rows(routes))
-        anneal(*call)
+        is_complete = call.evaluate()
+        assert is_complete
         sums = self._sums
         self.worst[day] = call.work.timing.worst[0]
         order = sums.features[: sums.listed[0]].argsort()

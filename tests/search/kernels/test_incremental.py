@@ -13,7 +13,7 @@ import hubroute as hr
 from hubroute.core.audit.objective import objective_of
 from hubroute.core.design.design import Design
 from hubroute.search.constraints.linear import EVERY, Feature, all_terms, linear_model_of, terms
-from hubroute.search.heuristic.annealing import anneal_call, cooling_for
+from hubroute.search.heuristic.annealing import anneal_call, cooling_for, evaluation_call
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local import insertion, moves, penalties
 from hubroute.search.kernels.local.anneal import anneal
@@ -89,7 +89,7 @@ def penalised(data, rows, pricing, work, times):
     timing.pair_routes(data, work.timing, 0)
     insertion.begin_pricing(data, rows, pricing, work.trial, work.timing, work.layers)
     value = evaluation.evaluate(data, rows, work.trial, work.timing, pricing.evaluation, True)[0]
-    return value + penalties.penalise(pricing.penalties, pricing.evaluation.excess)[1]
+    return value + penalties.penalty_of(pricing.penalties, pricing.evaluation.excess)
 
 
 @numba.njit(_nrt=False)
@@ -168,3 +168,14 @@ BoundProvider(problem).run(Clock(1), lambda work: [work(0)], np.zeros(1), 0, goa
     subprocess.run(
         [sys.executable, "-c", script], env=environment, cwd=request.config.rootpath, check=True
     )
+
+
+@pytest.mark.parametrize("minimize", ["time", "cost"])
+def test_a_plan_is_evaluated_as_the_audit_does_and_an_incomplete_one_is_declined(minimize):
+    problem = hr.Problem(scattered(14), 3, 2, costs=hr.Costs(9, 5, 1), minimize=minimize)
+    instance = Instance(problem)
+    design = Design(annealed(instance, 20).successors)
+    call = evaluation_call(instance, design)
+    assert call.evaluate()
+    assert call.values[0] == pytest.approx(objective_of(problem, design))
+    assert not evaluation_call(instance, instance.unrouted(design.hubs)).evaluate()

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline
-from hubroute.search.kernels.routes.state import REVERSE, Plan, ProblemData, must_fill, new_plan
+from hubroute.search.kernels.routes.state import (
+    REVERSE,
+    Plan,
+    ProblemData,
+    count_must_fill,
+    must_fill,
+    new_plan,
+)
 from hubroute.search.kernels.routes.timing import (
     DRIVE,
     IN,
@@ -120,9 +127,8 @@ def bound_routes(
     stops = tree.stops
     rests = tree.rests[layer]
     depth = tree.state[0]["depth"]
-    count = empty = 0
-    for vehicle in range(len(plan.room)):
-        empty += must_fill(data, plan, vehicle)
+    count = 0
+    empty = count_must_fill(data, plan)
     for vehicle in range(len(plan.room)):
         home = np.uint32(data.nodes + vehicle)
         is_empty = plan.after[home] == home

@@ -5,53 +5,49 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import entry, inline, kernel
-from hubroute.search.kernels.local.destroy import Unassigned
 from hubroute.search.kernels.local.insertion import Pricing
 from hubroute.search.kernels.local.moves import (
     Neighbourhood,
     destroy,
-    open_or_close_hub,
-    shift_hubs,
+    move_hubs,
     unpack,
 )
-from hubroute.search.kernels.local.parcel_prices import keep_or_restore, large_move_share, set_blend
-from hubroute.search.kernels.local.penalties import penalise, reset_penalties, update_penalties
+from hubroute.search.kernels.local.parcel_prices import large_move_share, set_blend
+from hubroute.search.kernels.local.penalties import penalty_of, reset_penalties, update_penalties
 from hubroute.search.kernels.local.repair import Guide, repair
+from hubroute.search.kernels.local.trial import (
+    Evaluated,
+    Workspace,
+    accept,
+    evaluate_afresh,
+    evaluate_trial,
+    link_trial,
+    undo,
+)
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.constraints import Constraints, for_plan
-from hubroute.search.kernels.routes.evaluation import evaluate_whole, sort_layers
 from hubroute.search.kernels.routes.parcels import forget_volumes
 from hubroute.search.kernels.routes.state import (
     CHANGED,
-    STALE,
-    UNCHANGED,
-    Plan,
     ProblemData,
-    copy_plan,
-    new_plan,
     store_routes,
 )
 from hubroute.search.kernels.routes.timing import (
-    DRIVE,
-    IN,
-    OUT,
     Timing,
     add_time,
     added_time,
-    layer_count,
-    link_hubs,
+    is_timetable,
     matrix_of,
-    new_timing,
-    pair_routes,
     smoothed_worst,
-    time_routes,
 )
-from hubroute.search.params import COOLING, MOVES, NIGHT, REPAIR
+from hubroute.search.params import MOVES, NIGHT
 
 _TIE = 1e-12  # Sums of the same legs differ by this much.
 
 
 class Cooling(NamedTuple):
+    """The settings of one run. Temperatures are in the units of the objective."""
+
     steps: int
     hot: float
     cold: float
@@ -65,30 +61,11 @@ class Cooling(NamedTuple):
     polish: bool = False  # Cut driving time, with the objective as a ceiling.
 
 
-class Workspace(NamedTuple):
-    trial: Plan
-    current: Plan
-    timing: Timing  # Of the trial.
-    saved_routes: np.ndarray  # `timing.routes` of the current plan.
-    unassigned: Unassigned
-    hubs: np.ndarray
-    layers: np.ndarray  # All of them.
-    followed: np.ndarray  # The layers that `repair` goes by.
+class Record(NamedTuple):
+    """The best that a run has seen."""
 
-
-def new_workspace(data: ProblemData, layers: int) -> Workspace:
-    timing = new_timing(data, layers)
-    stack = np.zeros(data.nodes, np.int64)
-    return Workspace(
-        new_plan(data),
-        new_plan(data),
-        timing,
-        timing.routes.copy(),
-        Unassigned(stack, np.zeros(1, np.int64)),
-        np.zeros(data.hubs, np.int64),
-        np.arange(layers),
-        np.arange(min(layers, REPAIR.followed_layers)),
-    )
+    score: float
+    tie_break: float
 
 
 @entry
@@ -107,7 +84,7 @@ def anneal(
     rng: np.ndarray,
     stop: np.ndarray,
 ) -> None:
-    """Complete and improve `successors[i]` as plan `plans[i]`; `values[i]` gets its objective."""
+    """Complete and improve `successors[i]` as plan `plans[i]`. `values[i]` gets its score."""
     enough = cooling.enough
     for i in range(len(plans)):
         if stop[0]:
@@ -147,145 +124,181 @@ def _anneal_plan(
     rng: np.ndarray,
     stop: np.ndarray,
 ) -> float:
-    trial = work.trial
-    timing = work.timing
-    unassigned = work.unassigned
-    unpack(data, trial, unassigned, work.hubs, successor)
+    """Anneal one plan until its score is `enough`. Return that, with the routes in `successor`.
+
+    Each step destroys a part of the trial, repairs it, evaluates it, and accepts or undoes it.
+    Step 0 destroys nothing, and so only completes the start.
+    """
+    unpack(data, work.trial, work.unassigned, work.hubs, successor)
     temperature = cooling.hot
-    rate = (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
-    best = best_drive = energy = np.inf
-    least_value = time_floor = blend = 0.0
-    share = 1.0
-    stage = cooling.steps // NIGHT.stages + 1
+    cooling_rate = (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
+    best = Record(np.inf, np.inf)
+    energy = np.inf  # Of the current plan.
+    least_objective = 0.0
+    time_floor = 0.0
+    blend = 0.0
+    large_moves = 1.0
     if constraints is not None:
         reset_penalties(pricing.penalties)
         forget_volumes(pricing.evaluation.volumes)
-        time_floor = constraints.service.floor
         pricing.cut[0] = 0
+        time_floor = constraints.service.floor
         blend = set_blend(pricing.parcels, cooling.blend)
-        share = large_move_share(data, pricing.parcels)
+        large_moves = large_move_share(data, pricing.parcels)
     links_are_stale = True
+
     for step in range(cooling.steps + 1):
-        moves = step > 0  # Step 0 only completes the start.
-        if constraints is not None and blend and step and step % stage == 0:
-            left = max(1 - (step // stage + 2) / NIGHT.stages, 0.0)
-            blend = set_blend(pricing.parcels, cooling.blend * left)
+        moves = step > 0
+        if constraints is not None and blend and _begins_stage(cooling, step):
+            # The blend changes the energy, so this step only evaluates the current plan again.
+            blend = set_blend(pricing.parcels, _blend_at(cooling, step))
             moves = False
             energy = np.inf
-        moves_hubs = moves and cooling.moves_hubs and uniform(rng) < share * MOVES.hub_rate
-        if moves:
-            _destroy(data, work, neighbourhood, times, moves_hubs, share, rng)
+
+        moves_hubs = moves and cooling.moves_hubs and uniform(rng) < large_moves * MOVES.hub_rate
+        if moves_hubs:
+            move_hubs(data, neighbourhood, work.trial, work.unassigned, rng)
+        elif moves:
+            _remove_stops(data, work, neighbourhood, times, large_moves, rng)
         if moves_hubs or links_are_stale:
-            for layer in range(layer_count(times, work.layers)):
-                link_hubs(data, trial, timing.link[layer], matrix_of(links, layer)[0])
-        if times.ndim == 3:
+            link_trial(data, work, links)
+
+        if constraints is not None and is_timetable(times):
             _choose_layers(work.followed, pricing.evaluation.order, rng)
-        guide = Guide(time_floor, cooling.weight, cooling.smoothing / len(trial.room))
         repair(
             data,
             constraints,
             pricing,
-            trial,
-            timing,
-            unassigned,
+            work.trial,
+            work.timing,
+            work.unassigned,
             times,
             work.followed,
             neighbourhood.near,
-            guide,
+            Guide(time_floor, cooling.weight, cooling.smoothing / len(work.trial.room)),
             rng,
         )
-        value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
+
+        trial = evaluate_trial(data, constraints, pricing, work, times)
         if cooling.polish and step == 0:
-            least_value = value
-            time_floor = max(time_floor, timing.worst[0] * (times.ndim == 2))
-        if cooling.polish:
-            guided = 2 * drive
-        else:
-            guided = total
-        proposed = max(value, least_value) + cooling.weight * guided
-        if cooling.smoothing:
-            proposed += cooling.smoothing * smoothed_worst(data.kind, timing)
+            least_objective = trial.objective
+            if not is_timetable(times):
+                time_floor = max(time_floor, work.timing.worst[0])
+        proposed = _energy(data.kind, cooling, work.timing, trial, least_objective)
         threshold = energy - temperature * np.log(1 - uniform(rng))
         if constraints is not None:
-            threshold += penalise(pricing.penalties, pricing.penalties.excess)[1]
-            threshold -= penalise(pricing.penalties, pricing.evaluation.excess)[1]
+            threshold += penalty_of(pricing.penalties, pricing.penalties.excess)
+            threshold -= penalty_of(pricing.penalties, pricing.evaluation.excess)
         is_accepted = proposed <= threshold
         if is_accepted:
-            _accept_or_undo(constraints, pricing, work, True, cut)
-        if constraints is not None and blend:  # Only the true steps can make a record.
-            set_blend(pricing.parcels, 0.0)
-            score = np.inf
-            if is_accepted:
-                value, score, total, drive, cut = _evaluate(data, constraints, pricing, work, times)
-        if _is_record(score, drive, best, best_drive):
-            score, drive = _evaluate_afresh(data, constraints, pricing, work, times)
-            if score <= best * (1 + _TIE):
-                best = min(best, score)
-                best_drive = drive
-                store_routes(trial, successor)
-        if best <= enough or stop[0]:
-            break
-        if not is_accepted:
-            _accept_or_undo(constraints, pricing, work, False, cut)
-        if is_accepted:
+            accept(constraints, pricing, work, trial.cut)
             energy = proposed
+
+        may_be_record = True
+        if constraints is not None and blend:  # A record is judged without the ramps.
+            set_blend(pricing.parcels, 0.0)
+            may_be_record = is_accepted
+            if is_accepted:
+                trial = evaluate_trial(data, constraints, pricing, work, times)
+        if may_be_record and _beats(trial, best):
+            trial = evaluate_afresh(data, constraints, pricing, work, times)
+            if trial.score <= best.score * (1 + _TIE):
+                best = Record(min(best.score, trial.score), trial.tie_break)
+                store_routes(work.trial, successor)
+        if best.score <= enough or stop[0]:
+            break
+
+        if not is_accepted:
+            undo(constraints, pricing, work)
         links_are_stale = moves_hubs and not is_accepted
         if constraints is not None:
             set_blend(pricing.parcels, blend)
-            has_no_plan = best >= pricing.penalties.scale.ceiling
+            has_no_plan = best.score >= pricing.penalties.scale.ceiling
             update_penalties(pricing.penalties, step, cooling.steps, has_no_plan)
-        temperature *= rate
-    return best
+        temperature *= cooling_rate
+    return best.score
 
 
 @inline
-def _destroy(
+def _begins_stage(cooling: Cooling, step: int) -> bool:
+    """Whether the ramps' share falls at this step."""
+    return step > 0 and step % (cooling.steps // NIGHT.stages + 1) == 0
+
+
+@inline
+def _blend_at(cooling: Cooling, step: int) -> float:
+    """The ramps' share in the stage of this step. It is 0 in the last two stages."""
+    stage = step // (cooling.steps // NIGHT.stages + 1)
+    return cooling.blend * max(1 - (stage + 2) / NIGHT.stages, 0.0)
+
+
+@inline
+def _energy(
+    kind: int, cooling: Cooling, timing: Timing, trial: Evaluated, least_objective: float
+) -> float:
+    """What the annealer lowers: the objective, and terms that guide it where that is flat."""
+    guided = trial.route_time
+    if cooling.polish:
+        guided = 2 * trial.tie_break
+    energy = max(trial.objective, least_objective) + cooling.weight * guided
+    if cooling.smoothing:
+        energy += cooling.smoothing * smoothed_worst(kind, timing)
+    return energy
+
+
+@inline
+def _beats(trial: Evaluated, best: Record) -> bool:
+    """Whether the trial is better, or as good with less driving."""
+    if trial.score < best.score * (1 - _TIE):
+        return True
+    is_tied = trial.score <= best.score * (1 + _TIE)
+    return is_tied and trial.tie_break < best.tie_break * (1 - _TIE)
+
+
+@inline
+def _remove_stops(
     data: ProblemData,
     work: Workspace,
     neighbourhood: Neighbourhood,
     times: np.ndarray,
-    moves_hubs: bool,
-    share: float,
+    large_moves: float,
     rng: np.ndarray,
 ) -> None:
+    """Destroy a part of the trial's routes, and keep their times up to date where that is cheap."""
     plan = work.trial
     unassigned = work.unassigned
-    if moves_hubs and neighbourhood.counts[data.hubs - 1] and uniform(rng) < MOVES.open_close_rate:
-        open_or_close_hub(data, neighbourhood, plan, unassigned, rng)
-    elif moves_hubs:
-        shift_hubs(data, neighbourhood, plan, unassigned, rng)
-    elif (
-        destroy(data, neighbourhood, plan, unassigned, share * MOVES.reconnect_rate, rng)
-        and times.ndim == 2
-    ):
-        # A removed stop still links to its neighbours of that moment, so its time can be taken off.
-        for i in range(unassigned.size[0]):
-            node = unassigned.nodes[i]
-            saved = added_time(
-                data,
-                plan,
-                matrix_of(times, 0)[0],
-                plan.before[node],
-                node,
-                plan.after[node],
-            )
-            add_time(work.timing, 0, work.current.vehicle[node], saved, -1.0)
-            plan.status[work.current.vehicle[node]] = CHANGED
+    reconnect_rate = large_moves * MOVES.reconnect_rate
+    only_removes = destroy(data, neighbourhood, plan, unassigned, reconnect_rate, rng)
+    if is_timetable(times) or not only_removes:
+        return
+    # A removed stop still links to its neighbours of that moment, so its time can be taken off.
+    matrix = matrix_of(times, 0)[0]
+    for i in range(unassigned.size[0]):
+        node = unassigned.nodes[i]
+        vehicle = work.current.vehicle[node]
+        saved = added_time(data, plan, matrix, plan.before[node], node, plan.after[node])
+        add_time(work.timing, 0, vehicle, saved, -1.0)
+        plan.status[vehicle] = CHANGED
 
 
 @inline
 def _choose_layers(followed: np.ndarray, order: np.ndarray, rng: np.ndarray) -> None:
-    """After the mean come the slowest layer, and some of the next slowest."""
-    if len(followed) < len(order):
-        for i in range(1, len(followed)):
-            followed[i] = order[0 if i == 1 else below(rng, min(2 * i + 2, len(order)))]
-            for j in range(i):  # None may be followed twice.
-                if followed[j] == followed[i]:
-                    followed[i] = _first_unused(followed, i, order)
+    """Choose the layers that a repair goes by: the mean, the slowest, and some nearly as slow."""
+    if len(followed) == len(order):
+        return
+    for i in range(1, len(followed)):
+        rank = 0
+        if i > 1:
+            rank = below(rng, min(2 * i + 2, len(order)))
+        followed[i] = order[rank]
+        for j in range(i):  # None may be followed twice.
+            if followed[j] == followed[i]:
+                followed[i] = _first_unused(followed, i, order)
 
 
 @kernel
 def _first_unused(followed: np.ndarray, count: int, order: np.ndarray) -> int:
+    """The first layer of `order` that is not among the first `count` of `followed`."""
     for layer in order:
         uses = 0
         for j in range(count):
@@ -293,110 +306,3 @@ def _first_unused(followed: np.ndarray, count: int, order: np.ndarray) -> int:
         if not uses:
             return layer
     return 0
-
-
-@kernel
-def _evaluate(
-    data: ProblemData,
-    constraints: Constraints | None,
-    pricing: Pricing,
-    work: Workspace,
-    times: np.ndarray,
-) -> tuple[float, float, float, float, int]:
-    """The trial's objective; its score, which is above the ceiling if it breaks a limit; the sum
-    of its route times; what breaks ties; and the highest row of the objective."""
-    plan = work.trial
-    timing = work.timing
-    total = 0.0
-    drive = 0.0
-    time_routes(data, plan, timing, times, work.layers, STALE if times.ndim == 2 else CHANGED)
-    for layer in range(layer_count(times, work.layers)):
-        pair_routes(data, timing, layer)
-    for vehicle in range(len(plan.room)):
-        total += timing.routes[0, IN, vehicle] + timing.routes[0, OUT, vehicle]
-        drive += timing.routes[0, DRIVE, vehicle]
-    if constraints is None:
-        return timing.worst[0], timing.worst[0], total, drive, 0
-    state = pricing.evaluation
-    service = constraints.service
-    value, cut = evaluate_whole(data, constraints, plan, timing, state, pricing.late_links)
-    usual = 0.0
-    slowest = 0.0
-    for layer in range(len(timing.worst)):
-        usual = usual + service.weights[layer] * timing.worst[layer]
-        slowest = max(slowest, timing.worst[layer])
-    if times.ndim == 3 and service.time_weight and service.tail < 1:
-        usual *= COOLING.usual_day_weight * len(plan.room)
-        total = total + usual
-        drive = drive + usual
-    excess = penalise(pricing.penalties, state.excess)[0]
-    if excess:
-        score = pricing.penalties.scale.ceiling * (1 + excess)
-    else:
-        score = value
-    return value, score, total, drive if service.time_weight else drive + slowest, cut
-
-
-@inline
-def _evaluate_afresh(
-    data: ProblemData,
-    constraints: Constraints | None,
-    pricing: Pricing,
-    work: Workspace,
-    times: np.ndarray,
-) -> tuple[float, float]:
-    """The score and what breaks ties, free of the rounding errors that insertions leave."""
-    if times.ndim == 2:
-        for vehicle in range(len(work.trial.room)):
-            work.trial.status[vehicle] = STALE
-    if constraints is not None:
-        forget_volumes(pricing.evaluation.volumes)
-    found = _evaluate(data, constraints, pricing, work, times)
-    return found[1], found[3]
-
-
-@inline
-def _is_record(value: float, drive: float, best: float, best_drive: float) -> bool:
-    """Better, or as good with less driving."""
-    is_tied = value <= best * (1 + _TIE)
-    return value < best * (1 - _TIE) or (is_tied and drive < best_drive * (1 - _TIE))
-
-
-@kernel
-def _accept_or_undo(
-    constraints: Constraints | None, pricing: Pricing, work: Workspace, is_accepted: bool, cut: int
-) -> None:
-    """Make the trial and the current plan the same again, with the figures of their routes."""
-    routes = work.timing.routes
-    saved = work.saved_routes
-    if is_accepted:
-        source = routes
-        target = saved
-    else:
-        source = saved
-        target = routes
-    for vehicle in range(len(work.trial.room)):
-        if work.trial.status[vehicle] == UNCHANGED:
-            continue
-        for layer in range(len(routes)):
-            for part in range(3):
-                target[layer, part, vehicle] = source[layer, part, vehicle]
-        if constraints is not None:
-            loads = pricing.evaluation.loads
-            kept = pricing.saved_loads
-            for number in range(loads.shape[1]):
-                loads[vehicle, number] = kept[vehicle, number] = (
-                    loads[vehicle, number] if is_accepted else kept[vehicle, number]
-                )
-    if constraints is not None:
-        keep_or_restore(pricing.parcels, pricing.evaluation.sums.limits, is_accepted)
-    if not is_accepted:
-        copy_plan(work.current, work.trial)
-        return
-    copy_plan(work.trial, work.current)
-    if constraints is not None:
-        state = pricing.evaluation
-        pricing.cut[0] = cut
-        for group in range(len(state.excess)):
-            pricing.penalties.excess[group] = state.excess[group]
-        sort_layers(work.timing.worst, state.order, min(len(state.order), 3 * len(work.followed)))

@@ -75,6 +75,22 @@ def destroy(
     return only_removes
 
 
+@inline
+def move_hubs(
+    data: ProblemData,
+    neighbourhood: Neighbourhood,
+    plan: Plan,
+    unassigned: Unassigned,
+    rng: np.ndarray,
+) -> None:
+    """Change the hubs: their places, or now and then their number, where that is free."""
+    is_count_free = neighbourhood.counts[data.hubs - 1]
+    if is_count_free and uniform(rng) < MOVES.open_close_rate:
+        open_or_close_hub(data, neighbourhood, plan, unassigned, rng)
+    else:
+        shift_hubs(data, neighbourhood, plan, unassigned, rng)
+
+
 @kernel
 def shift_hubs(
     data: ProblemData,

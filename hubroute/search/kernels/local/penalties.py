@@ -40,13 +40,21 @@ def reset_penalties(penalties: Penalties) -> None:
 
 
 @inline
-def penalise(penalties: Penalties, excess: np.ndarray) -> tuple[float, float]:
-    """The excess in all, and its penalty."""
-    total = penalty = 0.0
+def total_excess(penalties: Penalties, excess: np.ndarray) -> float:
+    """The excess of all groups, in one unit."""
+    total = 0.0
     for group in range(len(excess)):
         total += excess[group] / _unit_of_excess(penalties.scale, group)
+    return total
+
+
+@inline
+def penalty_of(penalties: Penalties, excess: np.ndarray) -> float:
+    """What the excess of all groups costs at the present rates."""
+    penalty = 0.0
+    for group in range(len(excess)):
         penalty += penalties.rates[group] * excess[group]
-    return total, penalty
+    return penalty
 
 
 @inline

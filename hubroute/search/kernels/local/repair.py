@@ -28,6 +28,7 @@ from hubroute.search.kernels.routes.state import (
     Plan,
     ProblemData,
     attach,
+    count_must_fill,
     detach,
     must_fill,
 )
@@ -132,9 +133,7 @@ def _order_unassigned(
 ) -> int:
     """Make them enough for the vehicles that must still get a stop, and return how many must."""
     nodes = unassigned.nodes
-    empty = 0
-    for vehicle in range(len(plan.room)):
-        empty += must_fill(data, plan, vehicle)
+    empty = count_must_fill(data, plan)
     while unassigned.size[0] < empty:  # Reconnecting can empty a route without removing a stop.
         node = below(rng, data.nodes)
         if plan.vehicle[node] < UNASSIGNED and plan.room[plan.vehicle[node]] < data.max_stops - 1:

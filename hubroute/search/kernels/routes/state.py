@@ -11,10 +11,17 @@ import numpy as np
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.routes.line_haul import LineHaul
 
-MIRROR, REVERSE, CLOSED = 0, 1, 2
-UNASSIGNED, IS_HUB = 2**31 - 2, 2**31 - 1
-# A route is as in the last accepted plan; or it has changed; or its times are out of date too.
-UNCHANGED, CHANGED, STALE = 0, 1, 2
+# The kinds of route.
+MIRROR = 0
+REVERSE = 1
+CLOSED = 2
+# In place of a node's vehicle. Both are above any vehicle's number.
+UNASSIGNED = 2**31 - 2
+IS_HUB = 2**31 - 1
+# The status of a route.
+UNCHANGED = 0  # As in the last accepted plan.
+CHANGED = 1
+STALE = 2  # Changed, and its times are out of date too.
 
 
 class ProblemData(NamedTuple):
@@ -94,6 +101,15 @@ def detach(plan: Plan, node: int) -> None:
 def must_fill(data: ProblemData, plan: Plan, vehicle: int) -> bool:
     """Whether the vehicle has to run and has no stop yet."""
     return (plan.room[vehicle] == data.max_stops) & (not data.idle)
+
+
+@inline
+def count_must_fill(data: ProblemData, plan: Plan) -> int:
+    """How many vehicles have to run and have no stop yet."""
+    count = 0
+    for vehicle in range(len(plan.room)):
+        count += must_fill(data, plan, vehicle)
+    return count
 
 
 @inline

@@ -22,8 +22,14 @@ from hubroute.search.kernels.routes.state import (
     is_open,
 )
 
-IN, OUT, DRIVE = 0, 1, 2
-ONWARD, EARLIER, SORTING = 0, 1, 2
+# A route's three times.
+IN = 0  # From its first stop to the hub, with the time at stops.
+OUT = 1  # From the hub to its last delivery, likewise.
+DRIVE = 2  # Its driving, one way.
+# The parts of `Timing.beyond`.
+ONWARD = 0
+EARLIER = 1
+SORTING = 2
 Times = tuple[float, float, float]  # IN, OUT and DRIVE.
 
 
@@ -47,23 +53,33 @@ def new_timing(data: ProblemData, layers: int) -> Timing:
 
 
 @inline
+def is_timetable(times: np.ndarray) -> bool:
+    """Whether one plan's times have a layer for each scenario. It is settled when compiling."""
+    return times.ndim == 3
+
+
+@inline
 def layer_count(times: np.ndarray, layers: np.ndarray) -> int:
-    if times.ndim == 2:
-        return 1
-    return len(layers)
+    """How many of `layers` there are to time."""
+    if is_timetable(times):
+        return len(layers)
+    return 1
 
 
 @inline
 def layer_at(times: np.ndarray, layers: np.ndarray, i: int) -> int:
-    if times.ndim == 2:
-        return 0
-    return layers[i]
+    """The i-th of `layers`."""
+    if is_timetable(times):
+        return layers[i]
+    return 0
 
 
 @inline
 def matrix_of(times: np.ndarray, layer: int) -> tuple[np.ndarray]:
-    """In a tuple, since without reference counting numba refuses to return a bare view."""
-    return (times if times.ndim == 2 else times[:, :, layer],)
+    """One layer's times, in a tuple: without reference counting, numba returns no bare view."""
+    if times.ndim == 2:  # Only this very test lets numba drop the other branch before typing it.
+        return (times,)
+    return (times[:, :, layer],)
 
 
 @inline
@@ -76,20 +92,26 @@ def driven(kind: int, there: float, starts: bool) -> float:
 
 @inline
 def leg(kind: int, there: float, back: float, starts: bool, ends: bool) -> Times:
-    """What one leg of a ring adds to its route, given its time in each direction.
+    """What one leg of a ring adds to the times of its route.
 
-    It `starts` if it leaves the hub, and `ends` if it arrives there. The three kinds of route
-    differ here, and in nothing else but whether a vehicle is paired with itself.
+    Args:
+        kind: MIRROR, REVERSE or CLOSED.
+        there: The leg's time in the order of the ring.
+        back: Its time in the other direction.
+        starts: Whether it leaves the hub.
+        ends: Whether it arrives at the hub.
     """
+    inbound = there
     if starts:
         inbound = 0.0
-    else:
-        inbound = there
+        back = 0.0
     if kind == MIRROR:
         return inbound, inbound, inbound
     if kind == REVERSE:
-        return inbound, 0.0 if starts else back, inbound
-    return inbound, 0.0 if ends else there, there
+        return inbound, back, inbound
+    if ends:
+        return inbound, 0.0, there
+    return inbound, there, there
 
 
 @inline
@@ -100,7 +122,11 @@ def detour(
     first = leg(data.kind, times[a, node], times[node, a], starts, False)
     second = leg(data.kind, times[node, b], times[b, node], False, ends)
     stop = data.stop_time[node]
-    return first[IN] + second[IN] + stop, first[OUT] + second[OUT] + stop, first[2] + second[2]
+    return (
+        first[IN] + second[IN] + stop,
+        first[OUT] + second[OUT] + stop,
+        first[DRIVE] + second[DRIVE],
+    )
 
 
 @inline
@@ -201,7 +227,8 @@ def pair_routes(data: ProblemData, timing: Timing, layer: int) -> float:
         for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
             inbound = routes[IN, np.uint64(vehicle)]
             outbound = routes[OUT, np.uint64(vehicle)]
-            first_in, second_in = max(first_in, inbound), max(second_in, min(first_in, inbound))
+            second_in = max(second_in, min(first_in, inbound))
+            first_in = max(first_in, inbound)
             second_out = max(second_out, min(first_out, outbound))
             first_out = max(first_out, outbound)
         longest[hub, 0] = first_in
