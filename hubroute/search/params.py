@@ -10,6 +10,8 @@ import numpy as np
 
 
 class MoveParams(NamedTuple):
+    """What one step destroys."""
+
     most_removed: int = 14  # Stops a step. More cost time, and are seldom put back better.
     longest_string: int = 10  # As in SISR.
     reconnect_rate: float = 0.2  # Strings are too short to reverse or exchange long parts.
@@ -19,10 +21,14 @@ class MoveParams(NamedTuple):
     far_site_rate: float = 0.3  # Lets a hub leave a poor region.
     second_hub_rate: float = 0.2  # Some gains need two hubs to move at once.
     open_close_rate: float = 0.3  # Of hub moves, where their number is free.
-    rebuild_rates: tuple[float, float] = 0.1, 0.6  # A hub's routes: at its own stop, and elsewhere.
+    # The chance that a moved hub's routes are built anew.
+    rebuild_rate_at_own_stop: float = 0.1
+    rebuild_rate_elsewhere: float = 0.6
 
 
 class RepairParams(NamedTuple):
+    """Where a stop is tried, and in what order."""
+
     neighbours: int = 48  # Kept for each node; enough to start the strings of the largest move.
     behind: int = 20  # A stop is tried behind this many neighbours,
     ahead: int = 6  # ahead of this many, and at both ends of every route.
@@ -76,6 +82,8 @@ class NightParams(NamedTuple):
 
 
 class MultistartParams(NamedTuple):
+    """What each run starts from, and how it is guided."""
+
     pool: int = 6  # Hub sets kept as parents.
     large_network: int = 300  # Nodes, beyond which a few long runs beat many short ones.
     long_route: int = 25  # Stops a vehicle, from which the smoothed worst time always guides.
@@ -101,6 +109,8 @@ class MultistartParams(NamedTuple):
 
 
 class ExactParams(NamedTuple):
+    """How much work the proofs get."""
+
     work_a_step: int = 1000  # One annealing step takes about as long.
     # Its work for each unit of the annealer's, by the work that it seems to have left.
     shares: tuple[tuple[float, float], ...] = (
@@ -126,6 +136,8 @@ class ExactParams(NamedTuple):
 
 
 class RoundParams(NamedTuple):
+    """How long the rounds are."""
+
     tasks: int = 8  # A round has these however few threads run them, so the answer is the same.
     first_steps: int = 4  # For each stop. Small problems are proven after the first round.
     growth: float = 2.5  # From round to round, so that the last takes most of the time.
@@ -159,9 +171,14 @@ class PostoptimiseParams(NamedTuple):
     quick_pass: int = 8  # So many times shorter than the full one.
 
 
-MOVES, REPAIR, PENALTIES = MoveParams(), RepairParams(), PenaltyParams()
-COOLING, MULTISTART = CoolingParams(), MultistartParams()
-EXACT, ROUNDS, NIGHT = ExactParams(), RoundParams(), NightParams()
+MOVES = MoveParams()
+REPAIR = RepairParams()
+PENALTIES = PenaltyParams()
+COOLING = CoolingParams()
+MULTISTART = MultistartParams()
+EXACT = ExactParams()
+ROUNDS = RoundParams()
+NIGHT = NightParams()
 POSTOPTIMISE = PostoptimiseParams()
 
 

@@ -17,4 +17,5 @@ def uniform(state: np.ndarray) -> float:
 
 @inline
 def below(state: np.ndarray, count: int) -> int:
+    """A whole number from 0 to `count` - 1."""
     return int(uniform(state) * count)

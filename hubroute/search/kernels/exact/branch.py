@@ -14,7 +14,13 @@ from hubroute.search.kernels.exact.node_bound import (
     offer,
     route_price,
 )
-from hubroute.search.kernels.exact.tree import Matrices, Tree, bound_routes, push_branch
+from hubroute.search.kernels.exact.tree import (
+    Matrices,
+    Tree,
+    bound_routes,
+    push_branch,
+    scenario_of,
+)
 from hubroute.search.kernels.routes.constraints import Constraints
 from hubroute.search.kernels.routes.state import (
     UNASSIGNED,
@@ -40,6 +46,7 @@ BETTER = 1 - 1e-12
 
 @inline
 def start_tree(data: ProblemData, tree: Tree, hubs: np.ndarray, links: np.ndarray) -> None:
+    """Begin a new tree, with these hubs open and no stop assigned."""
     clear_plan(data, tree.plan, hubs)
     link_hubs(data, tree.plan, tree.timing.link[0], links)
     count = 0
@@ -102,6 +109,22 @@ def descend(
 
 
 @inline
+def _layers_to_bound(constraints: Constraints | None, tree: Tree) -> int:
+    """How many layers a node is bounded on. A plain problem compiles to a constant 1."""
+    if constraints is None:
+        return 1
+    return len(tree.layers)
+
+
+@inline
+def _layer_of_rank(constraints: Constraints | None, tree: Tree, rank: int) -> int:
+    """The layer that is so far down the list of those likeliest to prune."""
+    if constraints is None:
+        return 0
+    return tree.layers[rank]
+
+
+@inline
 def _open_node(
     data: ProblemData,
     constraints: Constraints | None,
@@ -111,20 +134,16 @@ def _open_node(
     day: int,
     cutoff: float,
 ) -> float:
-    """Bound it, exactly if all stops are assigned. Push its branches if it may beat `cutoff`."""
+    """Return a bound on the present node, which is exact if all stops are assigned. If it may beat
+    `cutoff`, its branches are pushed.
+    """
     layers = tree.layers
     bound = 0.0
     gaps = 0
     cut = -1
-    for rank in range(1 if constraints is None else len(layers)):
-        if constraints is None:
-            layer = 0
-        else:
-            layer = layers[rank]
-        if layer:
-            scenario = layer - 1
-        else:
-            scenario = day
+    for rank in range(_layers_to_bound(constraints, tree)):
+        layer = _layer_of_rank(constraints, tree, rank)
+        scenario = scenario_of(layer, day)
         if layer:
             link_hubs(data, tree.plan, tree.timing.link[layer], matrices.links[scenario])
         gaps = bound_routes(
@@ -144,9 +163,8 @@ def _open_node(
         bound, cut = bound_rows(data, constraints, node, tree, matrices, day, cutoff)
     if bound >= cutoff or tree.state[0]["depth"] == len(tree.stops):
         return bound
-    return max(
-        bound, _branch(data, constraints, node, tree, matrices.shortest, day, cut, gaps, cutoff)
-    )
+    for_one_stop = _branch(data, constraints, node, tree, matrices.shortest, day, cut, gaps, cutoff)
+    return max(bound, for_one_stop)
 
 
 @inline
@@ -172,12 +190,9 @@ def _bound_insertion(
         price = route_price(
             data, constraints, node.evaluation, tree.plan, cut, stop, gap["vehicle"]
         )
-    for rank in range(1 if constraints is None else len(tree.layers)):
-        if constraints is None:
-            layer = 0
-        else:
-            layer = tree.layers[rank]
-        paths = shortest[layer - 1 if layer else day]
+    for rank in range(_layers_to_bound(constraints, tree)):
+        layer = _layer_of_rank(constraints, tree, rank)
+        paths = shortest[scenario_of(layer, day)]
         rests = tree.rests[layer]
         added = detour(data, paths, gap["a"], stop, gap["b"], gap["starts"], gap["ends"])
         times = rests[IN, i] + added[IN], rests[OUT, i] + added[OUT], rests[DRIVE, i] + added[DRIVE]
@@ -248,7 +263,9 @@ def _branch(
                 bound = np.inf
                 break
             stops[depth], stops[chosen] = stops[chosen], stops[depth]
-        stop = stops[depth if is_last else i]
+        stop = stops[depth]
+        if not is_last:
+            stop = stops[i]
         options = 0
         least = np.inf
         easiest = np.inf
@@ -274,7 +291,7 @@ def _branch(
             rank = value
             if constraints is not None:  # Many positions tie on the objective.
                 rank += slowest * (1e-6 * value / data.no_link + 1e-12)
-            options = options + 1
+            options += 1
             least = min(least, value)
             easiest = min(easiest, rank)
             if is_last:
@@ -290,7 +307,8 @@ def _branch(
                 least = 0.0
                 break
         bound = max(bound, least)
-        needed = needed + (lightest if packs else 0.0)
+        if packs:
+            needed += lightest
         if not options:
             break
         if constraints is None:

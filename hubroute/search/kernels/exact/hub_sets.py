@@ -11,8 +11,16 @@ from hubroute.search.kernels.exact.tree import Matrices, Tree
 from hubroute.search.kernels.routes.constraints import Constraints, for_plan
 from hubroute.search.kernels.routes.state import ProblemData, fleet_fits
 
-PAUSED, SCREENED, SURVIVOR, FINISHED = 0, 1, 2, 3
-BETWEEN_SETS, _SCREENING, _SOLVING, GIVEN_HUBS = 0, 1, 2, 3
+# What `branch_and_bound` returns.
+PAUSED = 0  # Its work or its time has run out.
+SCREENED = 1  # The root bounds of all plans have not refuted the present set.
+SURVIVOR = 2  # The present set has routes that beat the cutoff.
+FINISHED = 3
+# The phases of a cursor.
+BETWEEN_SETS = 0
+_SCREENING = 1
+_SOLVING = 2
+GIVEN_HUBS = 3
 _COUNTERS = "skip", "stride", "sets", "phase", "rank", "is_paused"
 CURSOR = np.dtype([*((name, "i8") for name in _COUNTERS), ("value", "f8")])
 
@@ -115,7 +123,12 @@ def branch_and_bound(
             if cursor["rank"] == len(sets.order):
                 return FINISHED
             continue
-        value = max(state["best"] if done else state["root"], enough if is_sum else 0.0)
+        value = state["root"]
+        if done:
+            value = state["best"]
+        value = max(value, 0.0)
+        if is_sum:
+            value = max(value, enough)
         if is_sum and value < limit:
             cursor["value"] += share * (value - sets.values[day])
         elif not is_sum:
@@ -124,9 +137,10 @@ def branch_and_bound(
         if value >= limit or cursor["value"] >= cutoff:
             cursor["phase"] = BETWEEN_SETS
             # The plan that refuted this set goes first, since it may refute the next too.
-            for i in range(0 if is_sum else cursor["rank"] - 1, 0, -1):
-                sets.order[i] = sets.order[i - 1]
-                sets.order[i - 1] = day
+            if not is_sum:
+                for i in range(cursor["rank"] - 1, 0, -1):
+                    sets.order[i] = sets.order[i - 1]
+                sets.order[0] = day
         elif cursor["rank"] == len(sets.order):
             if screens:
                 cursor["phase"] = _SOLVING
@@ -164,6 +178,7 @@ def _next_set(sets: HubSets) -> bool:
 def _begin_set(
     data: ProblemData, constraints: Constraints | None, sets: HubSets, cutoff: float
 ) -> None:
+    """Bound the present set by its hubs alone, and leave it at once if that refutes it."""
     cursor = sets.cursor[0]
     vehicles = 0
     for hub in sets.hubs:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
-from hubroute.search.kernels.exact.tree import Matrices, Tree
+from hubroute.search.kernels.exact.tree import Matrices, Tree, scenario_of
 from hubroute.search.kernels.routes.constraints import (
     Constraints,
     Limits,
@@ -24,12 +24,15 @@ SLACK = 1e-11
 
 
 class NodeState(NamedTuple):
+    """The branch and bound's memory for a linear model."""
+
     evaluation: Evaluation
     cheapest: np.ndarray  # By node: its quickest way on.
     offered: np.ndarray  # By row: the weight of the unassigned stops that could still come to it.
 
 
 def new_node_state(data: ProblemData, constraints: Constraints) -> NodeState:
+    """Room to bound the nodes of one tree."""
     state = new_evaluation(data, constraints)
     return NodeState(state, np.zeros(data.nodes), state.sums.limits.copy())
 
@@ -65,14 +68,17 @@ def bound_rows(
     layout = constraints.layout
     depth = tree.state[0]["depth"]
     is_complete = depth == len(tree.stops)
+    arcs = routes.paths
+    tolerance = SLACK
+    if is_complete:
+        arcs = routes.arcs
+        tolerance = 0.0
     for vehicle in range(len(plan.room)):
-        load_route(
-            data, routes, routes.arcs if is_complete else routes.paths, plan, state.loads, vehicle
-        )
+        load_route(data, routes, arcs, plan, state.loads, vehicle)
     bound, cut = evaluate(data, constraints, plan, tree.timing, state, is_complete)
     tree.state[0]["work"] += 60 + len(state.sums.limits) // 4 + 4 * len(state.sums.objective)
     for excess in state.excess:
-        if excess > (0.0 if is_complete else SLACK):
+        if excess > tolerance:
             return np.inf, cut
     if is_complete or bound >= cutoff or cut < 0 or not layout.is_timed:
         return bound, cut
@@ -82,7 +88,7 @@ def bound_rows(
             feature = drive_feature(layout, layer, index(hub_node(data, plan, hub)))
             rate = min(rate, constraints.objective.weights[cut, feature])
         if rate > 0:
-            times = matrices.times[layer - 1 if layer else day]
+            times = matrices.times[scenario_of(layer, day)]
             drive = _least_driving(data, plan, tree.stops, depth, node.cheapest, times)
             for vehicle in range(len(plan.room)):
                 drive -= tree.timing.routes[layer, DRIVE, vehicle]
@@ -109,7 +115,10 @@ def _least_driving(
     for i in range(len(stops)):
         a = stops[i]
         least = np.inf
-        for j in range(depth if i < depth else 0, len(stops)):
+        first_follower = 0
+        if i < depth:
+            first_follower = depth
+        for j in range(first_follower, len(stops)):
             if j != i:
                 least = min(least, times[a, stops[j]])
         if i < depth:
@@ -135,7 +144,9 @@ def _least_driving(
             for j in range(depth, len(stops)):
                 home = min(home, times[stops[j], hub] - cheapest[stops[j]])
                 away = min(away, times[hub, stops[j]])
-            total += home + (away if data.kind == CLOSED else 0.0)
+            if data.kind != CLOSED:
+                away = 0.0
+            total += home + away
     return total
 
 

@@ -63,6 +63,7 @@ class Tree(NamedTuple):
 
 
 def new_tree(data: ProblemData, layers: int) -> Tree:
+    """Room for the deepest search that this problem allows."""
     stops = data.nodes - data.hubs
     vehicles = data.hubs * data.slots
     return Tree(
@@ -75,6 +76,14 @@ def new_tree(data: ProblemData, layers: int) -> Tree:
         np.empty(stops * (stops + 1) // 2 + stops * vehicles + 1, _BRANCH),
         np.zeros(1, _STATE),
     )
+
+
+@inline
+def scenario_of(layer: int, day: int) -> int:
+    """The scenario that a layer is timed on. Layer 0 is that of the plan's own `day`."""
+    if layer:
+        return layer - 1
+    return day
 
 
 @inline
@@ -100,7 +109,9 @@ def _least_leg(
 ) -> float:
     """From a to b, if it may pass through any of `stops[first:]`."""
     least = times[a, b]
-    for i in range(first if least > shortest[a, b] else len(stops), len(stops)):
+    if least <= shortest[a, b]:
+        return least
+    for i in range(first, len(stops)):
         least = min(least, shortest[a, stops[i]] + shortest[stops[i], b])
     return least
 
@@ -164,7 +175,7 @@ def bound_routes(
             if is_open:
                 i = np.uint32(count)
                 gap = tree.gaps[i]
-                count = count + 1
+                count += 1
                 gap["entry"] = behind
                 gap["vehicle"] = vehicle
                 gap["a"] = a
@@ -177,7 +188,8 @@ def bound_routes(
                 break
         set_times(tree.timing, layer, vehicle, (inbound, outbound, drive))
         for i in range(np.uint32(first), np.uint32(count)):
-            rests[IN, i], rests[OUT, i] = inbound - rests[IN, i], outbound - rests[OUT, i]
+            rests[IN, i] = inbound - rests[IN, i]
+            rests[OUT, i] = outbound - rests[OUT, i]
             rests[DRIVE, i] = drive - rests[DRIVE, i]
     tree.state[0]["work"] += 30 + 4 * count + data.hubs**2
     return count

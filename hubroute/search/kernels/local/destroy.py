@@ -33,12 +33,14 @@ class Unassigned(NamedTuple):
 
 @inline
 def push(unassigned: Unassigned, node: int) -> None:
+    """Put a node on the stack."""
     unassigned.nodes[unassigned.size[0]] = node
     unassigned.size[0] += 1
 
 
 @inline
 def pop(unassigned: Unassigned) -> int:
+    """Take the top node off the stack."""
     unassigned.size[0] -= 1
     return unassigned.nodes[unassigned.size[0]]
 
@@ -52,10 +54,7 @@ def remove_string(
     for _ in range(length):
         if node >= len(unassigned.nodes):
             break
-        if forward:
-            following = plan.after[node]
-        else:
-            following = plan.before[node]
+        following = _next_to(plan, node, forward)
         detach(plan, node)
         push(unassigned, node)
         node = following
@@ -63,6 +62,7 @@ def remove_string(
 
 @inline
 def remove_route(plan: Plan, unassigned: Unassigned, home: int) -> None:
+    """Remove all stops of the vehicle whose own entry is `home`."""
     while plan.after[home] != home:
         push(unassigned, index(plan.after[home]))
         detach(plan, index(plan.after[home]))
@@ -96,40 +96,65 @@ def _reinsert(plan: Plan, unassigned: Unassigned, floor: int, behind: int, in_or
             behind = node
 
 
+@inline
+def _next_to(plan: Plan, entry: int, forward: bool) -> int:
+    """The entry after this one on its ring, or else the one before."""
+    if forward:
+        return index(plan.after[entry])
+    return index(plan.before[entry])
+
+
 @kernel
 def reconnect(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.ndarray) -> None:
     """Make stops a and b neighbours: by 2-opt within a route, or 2-opt* between two."""
-    nodes = len(unassigned.nodes)
     if plan.vehicle[a] == plan.vehicle[b]:
-        distance = 0
-        node = index(a)
-        while node != b and node < nodes:
-            distance = distance + 1
-            node = index(plan.after[node])
-        forward = node == b
-        if forward and uniform(rng) < 0.5:
-            remove_string(plan, unassigned, index(plan.after[a]), distance, forward)
-            _reinsert(plan, unassigned, 0, a, not forward)
-        else:  # Reversing one end of a route changes where it starts or how it meets the hub.
-            behind = index(nodes + plan.vehicle[a] if forward else plan.before[a])
-            remove_string(plan, unassigned, a, nodes, not forward)
-            _reinsert(plan, unassigned, 0, behind, forward)
+        _reverse_part(plan, unassigned, a, b, rng)
+    else:
+        _exchange_ends(plan, unassigned, a, b, rng)
+
+
+@inline
+def _reverse_part(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.ndarray) -> None:
+    """Reverse the stops from behind a up to b, or else one end of their route."""
+    nodes = len(unassigned.nodes)
+    distance = 0
+    node = index(a)
+    while node != b and node < nodes:
+        distance += 1
+        node = index(plan.after[node])
+    b_follows = node == b
+    if b_follows and uniform(rng) < 0.5:
+        remove_string(plan, unassigned, index(plan.after[a]), distance, True)
+        _reinsert(plan, unassigned, 0, a, False)
         return
-    # The part of a's route up to a goes in front of b, or the part from a on goes behind b.
-    # The other end of b's route takes its place, in either direction.
+    # Reversing one end of a route changes where it starts or how it meets the hub.
+    behind = index(plan.before[a])
+    if b_follows:
+        behind = index(nodes + plan.vehicle[a])
+    remove_string(plan, unassigned, a, nodes, not b_follows)
+    _reinsert(plan, unassigned, 0, behind, b_follows)
+
+
+@inline
+def _exchange_ends(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.ndarray) -> None:
+    """Put the end of a's route, from a on, next to b. The end that was there takes its place."""
+    nodes = len(unassigned.nodes)
     a_forward = uniform(rng) < 0.5
     b_forward = uniform(rng) < 0.5
-    a_home = nodes + plan.vehicle[a]
-    b_home = nodes + plan.vehicle[b]
+    a_home = index(nodes + plan.vehicle[a])
+    b_home = index(nodes + plan.vehicle[b])
     remove_string(plan, unassigned, a, nodes, a_forward)
     middle = unassigned.size[0]
-    remove_string(
-        plan, unassigned, index(plan.after[b] if b_forward else plan.before[b]), nodes, b_forward
-    )
-    _reinsert(
-        plan, unassigned, middle, index(plan.before[a_home] if a_forward else a_home), a_forward
-    )
-    _reinsert(plan, unassigned, 0, index(b if b_forward else b_home), b_forward)
+    remove_string(plan, unassigned, _next_to(plan, b, b_forward), nodes, b_forward)
+
+    behind = a_home
+    if a_forward:
+        behind = index(plan.before[a_home])
+    _reinsert(plan, unassigned, middle, behind, a_forward)
+    behind = b_home
+    if b_forward:
+        behind = index(b)
+    _reinsert(plan, unassigned, 0, behind, b_forward)
 
 
 @kernel
@@ -151,7 +176,10 @@ def move_hub(
     plan.vehicle[site] = IS_HUB
     plan.vehicle[old] = UNASSIGNED
     push(unassigned, old)
-    starts_afresh = uniform(rng) < MOVES.rebuild_rates[0 if is_own_stop else 1]
+    rebuild_rate = MOVES.rebuild_rate_elsewhere
+    if is_own_stop:
+        rebuild_rate = MOVES.rebuild_rate_at_own_stop
+    starts_afresh = uniform(rng) < rebuild_rate
     for number in range(data.slots):
         vehicle = hub * data.slots + number
         home = index(data.nodes + vehicle)

@@ -13,6 +13,8 @@ from hubroute.search.kernels.rng import below
 
 
 class HubCover(NamedTuple):
+    """The state of the covering search. A hub covers a node whose `need` is below the limit."""
+
     need: np.ndarray  # (site, node): the worst time, if the node rode straight to that hub.
     movable: np.ndarray
     hubs: np.ndarray
@@ -27,6 +29,9 @@ class HubCover(NamedTuple):
 
 @inline
 def _count(cover: HubCover, place: int, limit: float, change: int) -> None:
+    """Add the hub at this place to the counts of the nodes that it covers; or
+    with -1, take it out.
+    """
     need = cover.need[cover.hubs[place]]
     for node in range(len(need)):
         if need[node] < limit:
@@ -53,6 +58,7 @@ def _tighten(cover: HubCover) -> float:
 
 @entry
 def improve_cover(cover: HubCover, steps: int, rng: np.ndarray, stop: np.ndarray) -> None:
+    """Swap hubs for so many steps, and lower the limit each time that all nodes are covered."""
     need = cover.need
     hubs = cover.hubs
     loss = cover.loss
@@ -99,7 +105,10 @@ def improve_cover(cover: HubCover, steps: int, rng: np.ndarray, stop: np.ndarray
                     and cover.movable[hubs[place]]
                     and cover.resting[hubs[place]] <= step
                 ):
-                    least, ties = harm, ties + 1 if harm == least else 1
+                    if harm < least:
+                        least = harm
+                        ties = 0
+                    ties += 1
                     if below(rng, ties) == 0:
                         chosen = site
                         replaced = place

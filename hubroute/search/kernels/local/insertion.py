@@ -63,6 +63,7 @@ class Pricing(NamedTuple):
 def new_pricing(
     data: ProblemData, constraints: Constraints, scale: Scale, late_links: LateLinks | None = None
 ) -> Pricing:
+    """Room to price insertions under these constraints."""
     state = new_evaluation(data, constraints)
     penalties = Penalties(scale, *np.zeros((3, len(state.excess))))
     rates, costs = np.zeros((2, len(state.loads)))
@@ -124,7 +125,7 @@ def route_cost(
     node: int,
     vehicle: int,
 ) -> float:
-    """The part that is the same at every position of the vehicle's route."""
+    """What inserting `node` costs at any position of this vehicle's route."""
     limits = constraints.limits
     values = pricing.evaluation.sums.limits
     rates = pricing.penalties.rates
@@ -140,7 +141,10 @@ def route_cost(
     joins = -1
     if stop_at >= 0:
         joins = stop_at + node * data.nodes + site
-    for feature in (joins, -1 if runs(data, plan, vehicle) else data.nodes + site):
+    starts_running = -1
+    if not runs(data, plan, vehicle):
+        starts_running = data.nodes + site
+    for feature in (joins, starts_running):
         if feature >= 0:
             cost += added_penalty(limits, values, rates, feature, 1.0)
             cost += constraints.objective.weights[pricing.cut[0], feature]
@@ -202,7 +206,7 @@ def arc_cost(
     behind: int,
     node: int,
 ) -> float:
-    """The part that comes from weights on single arcs."""
+    """What the weights on single arcs add, with `node` after the entry `behind`."""
     nodes = data.nodes
     layout = constraints.layout
     values = pricing.evaluation.sums.limits
@@ -230,17 +234,32 @@ def _change_arcs(
     arcs: tuple[int, int, int, bool],
     amount: float,
 ) -> float:
-    """Put `node` between a and b in the rows' values, and return the added penalty."""
-    (a, node, b, leaves_a) = arcs
-    penalty = 0.0
-    for part in range(3 if leaves_a else 1):
-        feature = layout.arc_at + (a if part else node) * layout.nodes + (node if part == 1 else b)
-        if part == 2:
-            change = -amount
-        else:
-            change = amount
-        penalty += added_penalty(limits, values, rates, feature, change)
-        add_feature(limits, values, feature, change)
+    """Put `node` between a and b in the rows' values, and return the added penalty.
+
+    `arcs` is a, the node, b, and whether the van drives from a at all.
+    """
+    a, node, b, leaves_a = arcs
+    penalty = _change_arc(layout, limits, values, rates, node, b, amount)
+    if leaves_a:
+        penalty += _change_arc(layout, limits, values, rates, a, node, amount)
+        penalty += _change_arc(layout, limits, values, rates, a, b, -amount)
+    return penalty
+
+
+@kernel
+def _change_arc(
+    layout: Layout,
+    limits: Limits,
+    values: np.ndarray,
+    rates: np.ndarray,
+    origin: int,
+    destination: int,
+    amount: float,
+) -> float:
+    """Add so much of one arc to the rows' values, and return the added penalty."""
+    feature = layout.arc_at + origin * layout.nodes + destination
+    penalty = added_penalty(limits, values, rates, feature, amount)
+    add_feature(limits, values, feature, amount)
     return penalty
 
 

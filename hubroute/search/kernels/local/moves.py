@@ -32,6 +32,8 @@ from hubroute.search.params import MOVES
 
 
 class Neighbourhood(NamedTuple):
+    """Where moves may go."""
+
     near: np.ndarray  # By node: itself, then other nodes, nearest first.
     movable: np.ndarray  # By node: whether it may become, or cease to be, a hub.
     counts: np.ndarray  # By number of hubs: whether it is allowed.
@@ -59,7 +61,9 @@ def destroy(
     reconnect_rate: float,
     rng: np.ndarray,
 ) -> bool:
-    """Return whether it only took stops out."""
+    """Remove strings of stops near a random node, now and then after reconnecting two routes.
+    Returns whether it only took stops out.
+    """
     centre = below(rng, data.nodes)
     near = neighbourhood.near[centre]
     count = 1 + below(rng, min(MOVES.most_removed, data.nodes))
@@ -148,12 +152,13 @@ def open_or_close_hub(
                 continue
             if change > 0:
                 detach(plan, site)
+                open_hub(data, plan, hub, site)
             else:
                 for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
                     remove_route(plan, unassigned, data.nodes + vehicle)
                 plan.vehicle[site] = UNASSIGNED
                 push(unassigned, site)
-            open_hub(data, plan, hub, site if change > 0 else -1)
+                open_hub(data, plan, hub, -1)
             remove_strings(
                 plan, unassigned, neighbourhood.near[site], below(rng, 2 * MOVES.most_removed), rng
             )

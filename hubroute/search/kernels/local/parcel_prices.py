@@ -36,6 +36,8 @@ _NEARLY_BROKEN = -0.5  # Rows are scaled so that a stop moves them by about 1.
 
 
 class ParcelPrices(NamedTuple):
+    """The annealer's memory for pricing parcels."""
+
     volumes: Volumes  # Those of the evaluation.
     saved: Volumes  # Those of the current plan,
     rows: np.ndarray  # and the values of its rows.
@@ -47,8 +49,11 @@ class ParcelPrices(NamedTuple):
 
 
 def new_parcel_prices(data: ProblemData, volumes: Volumes | None, rows: int) -> ParcelPrices | None:
-    if volumes is None or (saved := new_volumes(data, volumes.parcels)) is None:
+    """Room for it, in a model with so many rows; None if there are no parcels."""
+    if volumes is None:
         return None
+    saved = new_volumes(data, volumes.parcels)
+    assert saved is not None
     vehicles = data.hubs * data.slots
     return ParcelPrices(
         volumes,
@@ -66,6 +71,7 @@ def new_parcel_prices(data: ProblemData, volumes: Volumes | None, rows: int) -> 
 def _price(
     limits: Limits, weights: np.ndarray, rows: np.ndarray, rates: np.ndarray, feature: int
 ) -> float:
+    """What one unit of a feature costs now."""
     price = weights[feature]
     for place in range(limits.starts[feature], limits.starts[feature + 1]):
         row = limits.entries[place]["row"]
@@ -84,7 +90,10 @@ def price_parcels(
     cut: int,
     rates: np.ndarray,
 ) -> None:
-    """Before a repair. The totals of all layers are priced as if they moved with the first."""
+    """Set the prices of volume, trucks and lateness for the next repair.
+
+    The totals of all layers are priced as if they moved with the first.
+    """
     if prices is None:
         return
     follow_plan(data, plan, prices.volumes)
@@ -119,7 +128,7 @@ def price_parcels(
 
 @inline
 def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
-    """Return whether its lateness has a price."""
+    """Prepare to price one node's positions. Returns whether its lateness has a price."""
     if prices is None:
         return False
     gather(prices.volumes, node)
@@ -132,6 +141,7 @@ def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
 
 @inline
 def _pair_cost(prices: ParcelPrices, hub: int, other_hub: int, more: float) -> float:
+    """What `more` volume from one hub to another costs, trucks included."""
     cost = prices.by_pair[0, hub, other_hub] * more
     volumes = prices.volumes
     if prices.by_pair[1, hub, other_hub]:
@@ -143,7 +153,7 @@ def _pair_cost(prices: ParcelPrices, hub: int, other_hub: int, more: float) -> f
 
 @inline
 def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, vehicle: int) -> float:
-    """Of the volume and the trucks, if `node` joins the hub of the vehicle."""
+    """What the volume and the trucks cost, if `node` joins this vehicle's hub."""
     if prices is None:
         return 0.0
     hub = np.uint32(vehicle // data.slots)
@@ -159,6 +169,7 @@ def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, vehicle:
 
 @inline
 def note_position(prices: ParcelPrices | None, vehicle: int, behind: int, cost: float) -> None:
+    """Remember this position if it is the vehicle's cheapest so far."""
     if prices is not None and cost < prices.costs[vehicle]:
         prices.costs[vehicle] = cost
         prices.entries[vehicle] = behind
@@ -173,7 +184,10 @@ def best_with_lateness(
     times: np.ndarray,
     node: int,
 ) -> np.uint32:
-    """Of the positions noted. Within one route the quickest is the least late, so each has one."""
+    """The best of the positions noted, once lateness is priced too.
+
+    Within one route the quickest position is the least late, so each route has only one.
+    """
     least = np.inf
     best = np.uint32(0)
     if prices is None:
@@ -204,12 +218,14 @@ def best_with_lateness(
 
 @inline
 def count_parcels(data: ProblemData, prices: ParcelPrices | None, node: int, vehicle: int) -> None:
+    """Count the parcels of a node that has just joined this vehicle."""
     if prices is not None:
         count_node(prices.volumes, node, group_for(data, prices.volumes, vehicle), 1.0)
 
 
 @inline
 def keep_or_restore(prices: ParcelPrices | None, rows: np.ndarray, is_accepted: bool) -> None:
+    """Save the volumes and the `rows` of an accepted step, or else restore the volumes."""
     if prices is None:
         return
     if not is_accepted:
@@ -232,6 +248,7 @@ def set_blend(prices: ParcelPrices | None, blend: float) -> float:
 
 @inline
 def large_move_share(data: ProblemData, prices: ParcelPrices | None) -> float:
+    """How much rarer moves of whole routes and hubs should be; 1 for no rarer."""
     if prices is None:
         return 1.0
     return min(1.0, NIGHT.nodes_for_large_moves / data.nodes)

@@ -10,6 +10,8 @@ from hubroute.search.params import PENALTIES
 
 
 class Scale(NamedTuple):
+    """The sizes of things in one problem."""
+
     leg: float  # The time of a usual leg.
     unit: float  # What such a leg is worth in the objective.
     ceiling: float  # Above any valid plan's objective. Others score above it, by their excess.
@@ -26,6 +28,7 @@ class Penalties(NamedTuple):
 
 @inline
 def _unit_of_excess(scale: Scale, group: int) -> float:
+    """The excess that about one stop causes in this group."""
     if group == DEADLINES:
         return scale.leg
     return 1.0
@@ -33,6 +36,7 @@ def _unit_of_excess(scale: Scale, group: int) -> float:
 
 @inline
 def reset_penalties(penalties: Penalties) -> None:
+    """Set the rates that a run begins with."""
     for group in range(len(penalties.rates)):
         unit = penalties.scale.unit / _unit_of_excess(penalties.scale, group)
         penalties.rates[group] = PENALTIES.first * unit
@@ -67,7 +71,10 @@ def update_penalties(penalties: Penalties, step: int, steps: int, has_no_plan: b
             continue
         rate = penalties.rates[group]
         if penalties.broken[group] > (1 - PENALTIES.feasible_share) * period:
-            rate *= PENALTIES.step * (PENALTIES.step if has_no_plan else 1.0)
+            rise = PENALTIES.step
+            if has_no_plan:
+                rise *= PENALTIES.step
+            rate *= rise
         elif not has_no_plan:
             rate /= PENALTIES.step
         unit = penalties.scale.unit / _unit_of_excess(penalties.scale, group)

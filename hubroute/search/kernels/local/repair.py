@@ -206,7 +206,9 @@ def _best_position(
     """The entry to put `node` behind. With several layers, it goes by the mean of their times."""
     count = layer_count(times, layers)
     vehicles = len(plan.room)
-    time_weight = (1.0 if constraints is None else constraints.service.time_weight) / count
+    time_weight = 1.0 / count
+    if constraints is not None:
+        time_weight = constraints.service.time_weight / count
     time_now = 0.0
     scale = 1 / max(timing.worst[0], guide.floor, 1e-300)
     counts_late = False

@@ -41,6 +41,8 @@ TOTALS = len(Total)
 
 
 class Layout(NamedTuple):
+    """Where each kind of feature begins in their numbering."""
+
     nodes: int
     stop_at: int  # The first feature of its kind, or -1.
     arc_at: int
@@ -51,6 +53,8 @@ class Layout(NamedTuple):
 
 
 class Limits(NamedTuple):
+    """Rows that must not exceed 0, stored by feature."""
+
     starts: np.ndarray  # By feature: where its entries begin.
     entries: np.ndarray
     rows: np.ndarray
@@ -64,6 +68,8 @@ class Objective(NamedTuple):
 
 
 class RouteRows(NamedTuple):
+    """Limits that each route must keep by itself."""
+
     rows: np.ndarray
     stop: np.ndarray  # (row, node)
     limit: np.ndarray  # (row, hub's node)
@@ -95,6 +101,7 @@ class Constraints(NamedTuple):
 
 @inline
 def for_plan(every: Constraints | None, number: int) -> Constraints | None:
+    """The constraints of the plan with this number."""
     if every is None:
         return None
     limits = every.limits
@@ -114,16 +121,19 @@ def for_plan(every: Constraints | None, number: int) -> Constraints | None:
 
 @inline
 def drive_feature(layout: Layout, layer: int, site: int) -> int:
+    """The number of the feature for the driving from the hub at `site`."""
     return 2 * layout.nodes + layer * (2 * layout.nodes + TOTALS) + site
 
 
 @inline
 def total_feature(layout: Layout, layer: int, total: Total) -> int:
+    """The number of the feature for one total of a layer."""
     return drive_feature(layout, layer, 2 * layout.nodes + total.value)
 
 
 @inline
 def add_feature(limits: Limits, values: np.ndarray, feature: int, amount: float) -> None:
+    """Add so much of a feature to the rows' `values`."""
     for place in range(limits.starts[feature], limits.starts[feature + 1]):
         values[limits.entries[place]["row"]] += limits.entries[place]["weight"] * amount
 
@@ -184,7 +194,7 @@ def added_load(
     b: int,
     starts: bool,
 ) -> float:
-    """What `node`, between the nodes a and b, adds to that sum."""
+    """What `node`, between the nodes a and b, adds to a route's sum in the row of this number."""
     load = routes.stop[number, node]
     matrix = routes.rows[number]["arcs"]
     if matrix >= 0:
@@ -202,6 +212,7 @@ def timed_load(row: np.void, times: tuple[float, float, float]) -> float:
 
 @inline
 def times_of(timing: Timing, layer: int, vehicle: int) -> tuple[float, float, float]:
+    """A route's IN, OUT and DRIVE in one layer."""
     return (
         timing.routes[layer, IN, vehicle],
         timing.routes[layer, OUT, vehicle],

@@ -62,6 +62,8 @@ class Sums(NamedTuple):
 
 
 class Evaluation(NamedTuple):
+    """The memory for evaluating a plan under a linear model."""
+
     sums: Sums
     loads: np.ndarray  # (vehicle, route row)
     excess: np.ndarray  # By group.
@@ -71,11 +73,13 @@ class Evaluation(NamedTuple):
 
 
 def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
+    """Room to evaluate one plan at a time."""
     weights = constraints.service.weights
     routes = constraints.routes
     limits = constraints.limits
     most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * len(weights)) + TOTALS * len(weights)
-    most += 2 * data.hubs**2 * (constraints.parcels is not None)
+    if constraints.parcels is not None:
+        most += 2 * data.hubs**2
     rows = (np.zeros(part.rows.shape[1]) for part in (limits, constraints.objective))
     sums = Sums(np.zeros(most, np.int64), np.zeros(most), np.zeros(1, np.int64), *rows)
     groups = 1 + max(part.rows["group"].max(initial=0) for part in (routes, limits))
@@ -92,6 +96,7 @@ def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
 
 @inline
 def _put(sums: Sums, count: int, feature: int, amount: float) -> int:
+    """List one feature after the `count` so far, and return the new count."""
     sums.features[np.uint64(count)] = feature
     sums.amounts[np.uint64(count)] = amount
     return count + 1
@@ -124,6 +129,7 @@ def list_features(
     sums: Sums,
     with_arcs: bool,
 ) -> None:
+    """Fill `sums` with the plan's features and their amounts, but for those of parcels."""
     nodes = data.nodes
     count = 0
     with_arcs = with_arcs and layout.arc_at >= 0
@@ -141,7 +147,8 @@ def list_features(
                 count = _put(
                     sums, count, layout.arc_at + site * nodes + plan.after[nodes + vehicle], 1.0
                 )
-        count = _put(sums, _put(sums, count, site, 1.0), nodes + site, running)
+        count = _put(sums, count, site, 1.0)
+        count = _put(sums, count, nodes + site, running)
         for i in range(timed):
             drive = 0.0
             feature = drive_feature(layout, layers[i], site)
@@ -179,6 +186,7 @@ def _list_parcel_features(
     volumes: Volumes | None,
     sums: Sums,
 ) -> None:
+    """Add the features of parcels to `sums`: volumes, trucks and lateness."""
     if volumes is None:
         return
     follow_plan(data, plan, volumes)
@@ -212,6 +220,7 @@ def _list_parcel_features(
 
 @kernel
 def add_up(limits: Limits, objective: Objective, sums: Sums) -> None:
+    """Work out every limit and every row of the objective from the listed features."""
     for row in range(len(sums.limits)):
         sums.limits[row] = limits.rows[row]["constant"]
     if len(sums.limits):
@@ -243,6 +252,10 @@ def sort_layers(worst: np.ndarray, order: np.ndarray, count: int) -> None:
 def combined_time(
     service: Service, worst: np.ndarray, order: np.ndarray, shares: np.ndarray
 ) -> float:
+    """The layers' worst times as one figure.
+
+    For a tail, it sets `shares` to what each counts for.
+    """
     time = 0.0
     left = service.tail
     if 0 < service.tail < 1:
@@ -306,6 +319,7 @@ def evaluate(
 def _count_deadlines(
     data: ProblemData, deadlines: np.ndarray, plan: Plan, timing: Timing, excess: np.ndarray
 ) -> None:
+    """Add to `excess` how far the routes overrun the layers' deadlines."""
     is_late = False
     for layer in range(len(timing.worst)):
         is_late |= timing.worst[layer] > deadlines[layer]

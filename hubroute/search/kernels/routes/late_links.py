@@ -15,6 +15,8 @@ from hubroute.search.kernels.routes.timing import IN, OUT, Timing, leg, new_timi
 
 
 class LateLinks(NamedTuple):
+    """The data and the memory for a guarantee."""
+
     times: np.ndarray  # The legs of a normal day, and its links between hubs.
     links: np.ndarray
     delays: np.ndarray  # What each link adds when it is late.
@@ -33,6 +35,7 @@ def new_late_links(
     count: int,
     deadline: float,
 ) -> LateLinks:
+    """Room to guarantee one plan against `count` late links."""
     counts = min(count, 2 * data.max_stops + 2) + 1  # No journey has more links.
     routes = np.zeros((3, data.hubs * data.slots, counts))
     longest = np.zeros((2, data.hubs, counts))
@@ -41,6 +44,7 @@ def new_late_links(
 
 @inline
 def _keep_largest(routes: np.ndarray, part: int, vehicle: int, delay: float) -> None:
+    """Put a delay into a route's list of its largest, if it belongs there."""
     place = routes.shape[2] - 1
     if delay > routes[part, vehicle, place]:
         while place > 1 and delay > routes[part, vehicle, place - 1]:
@@ -54,6 +58,9 @@ def delay_routes(data: ProblemData, plan: Plan, late_links: LateLinks) -> None:
     """Fill `routes` and `longest`, from the normal times."""
     routes = late_links.routes
     counts = late_links.routes.shape[2]
+    lists = 3
+    if data.kind == MIRROR:  # The three times of such a route have the same links.
+        lists = 1
     for vehicle in range(len(plan.room)):
         for part in range(3):
             for count in range(counts):
@@ -70,7 +77,7 @@ def delay_routes(data: ProblemData, plan: Plan, late_links: LateLinks) -> None:
                 behind == home,
                 ahead == home,
             )
-            for part in range(1 if data.kind == MIRROR else 3):
+            for part in range(lists):
                 _keep_largest(routes, part, vehicle, added[part])
             behind = ahead
             if behind == home:
@@ -78,7 +85,7 @@ def delay_routes(data: ProblemData, plan: Plan, late_links: LateLinks) -> None:
         for part in range(2, -1, -1):  # Mirrored routes have one list, which is summed last.
             routes[part, vehicle, 0] = late_links.normal.routes[0, part, vehicle]
             for count in range(1, counts):
-                delay = routes[IN if data.kind == MIRROR else part, vehicle, count]
+                delay = routes[min(part, lists - 1), vehicle, count]
                 routes[part, vehicle, count] = routes[part, vehicle, count - 1] + delay
         hub = vehicle // data.slots
         for part in range(2):

@@ -14,6 +14,8 @@ from hubroute.search.kernels.routes.timing import IN, OUT, Timing
 
 
 class Parcels(NamedTuple):
+    """Who sends what to whom, and the rules for it."""
+
     sent: np.ndarray  # (origin, destination)
     received: np.ndarray  # The same, transposed.
     total: float
@@ -24,7 +26,9 @@ class Parcels(NamedTuple):
 
 
 class Volumes(NamedTuple):
-    """The last group, and the last hub, stand for the nodes that are not counted."""
+    """The volume between the groups of one plan. The last group, and the last hub, stand for the
+    nodes that are not counted.
+    """
 
     parcels: Parcels
     hub_of: np.ndarray  # By group.
@@ -39,26 +43,30 @@ class Volumes(NamedTuple):
 
 
 def new_volumes(data: ProblemData, parcels: Parcels | None) -> Volumes | None:
+    """Room for them, with no node counted yet."""
     if parcels is None:
         return None
     hubs = np.arange(data.hubs + 1)
-    hub_of = np.r_[hubs[:-1].repeat(data.slots * (parcels.due >= 0)), hubs].astype(np.uint32)
+    hub_of = hubs
+    if parcels.due >= 0:
+        hub_of = np.r_[hubs[:-1].repeat(data.slots), hubs]
     return Volumes(
-        parcels,
-        hub_of,
-        np.full(data.nodes, len(hub_of) - 1, np.uint32),
-        np.zeros((len(hubs), len(hub_of))),
-        np.zeros((len(hubs), len(hubs))),
-        np.zeros(len(hub_of)),
-        np.zeros(len(hubs)),
-        np.zeros(len(hubs)),
-        np.zeros(len(hubs)),
-        np.zeros(1),
+        parcels=parcels,
+        hub_of=hub_of.astype(np.uint32),
+        group_of=np.full(data.nodes, len(hub_of) - 1, np.uint32),
+        volume=np.zeros((len(hubs), len(hub_of))),
+        between=np.zeros((len(hubs), len(hubs))),
+        to_group=np.zeros(len(hub_of)),
+        to_hub=np.zeros(len(hubs)),
+        from_hub=np.zeros(len(hubs)),
+        last_in=np.zeros(len(hubs)),
+        blend=np.zeros(1),
     )
 
 
 @inline
 def group_for(data: ProblemData, volumes: Volumes, vehicle: int) -> int:
+    """The group of this vehicle's stops."""
     if volumes.parcels.due >= 0:
         return index(vehicle)
     return index(vehicle) // data.slots
@@ -129,7 +137,7 @@ def follow_plan(data: ProblemData, plan: Plan, volumes: Volumes | None) -> None:
 
 @kernel
 def forget_volumes(volumes: Volumes | None) -> None:
-    """So that `follow_plan` counts all afresh, with no rounding errors left."""
+    """Count no node, so that `follow_plan` counts all afresh with no rounding errors left."""
     if volumes is None:
         return
     for node in range(len(volumes.group_of)):
@@ -141,6 +149,7 @@ def forget_volumes(volumes: Volumes | None) -> None:
 
 @kernel
 def copy_volumes(source: Volumes | None, target: Volumes) -> None:
+    """Make `target` count the nodes as `source` does."""
     if source is None:
         return
     for node in range(len(source.group_of)):
@@ -154,7 +163,9 @@ def copy_volumes(source: Volumes | None, target: Volumes) -> None:
 
 @inline
 def trucks_for(volumes: Volumes, volume: float) -> float:
-    """The ramp is a truck for any volume, and beyond the first, as many as are filled."""
+    """The trucks for a volume, blended with a ramp. The ramp is one truck for any volume, and
+    beyond the first, as many as are filled.
+    """
     if volume <= volumes.parcels.least:
         return 0.0
     filled = volume / volumes.parcels.truck_capacity
@@ -164,6 +175,7 @@ def trucks_for(volumes: Volumes, volume: float) -> float:
 
 @inline
 def truck_time(data: ProblemData, plan: Plan, link: np.ndarray, hub: int, other_hub: int) -> float:
+    """A truck's driving from one hub to another: their link, less the sorting."""
     sorting = (
         data.sort_time[hub_node(data, plan, hub)] + data.sort_time[hub_node(data, plan, other_hub)]
     )
@@ -186,7 +198,9 @@ def late_share(data: ProblemData, timing: Timing, layer: int, volumes: Volumes) 
             last_in[hub] = max(last_in[hub], routes[IN, np.uint32(vehicle)])
     for group in range(len(volumes.hub_of) - 1):
         other_hub = volumes.hub_of[group]
-        spare = parcels.due - (routes[OUT, group] if group < routes.shape[1] else 0.0)
+        spare = parcels.due
+        if group < routes.shape[1]:  # The later groups are the hubs' own towns.
+            spare -= routes[OUT, group]
         own = last_in[other_hub] + link[other_hub, other_hub]
         for hub in range(data.hubs):
             over = max(last_in[hub] + link[hub, other_hub], own) - spare

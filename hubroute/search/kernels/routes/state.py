@@ -25,6 +25,8 @@ STALE = 2  # Changed, and its times are out of date too.
 
 
 class ProblemData(NamedTuple):
+    """What every kernel knows of the problem."""
+
     nodes: int
     hubs: int
     slots: int  # Vehicle numbers kept for each hub, whether or not it has that many.
@@ -39,6 +41,8 @@ class ProblemData(NamedTuple):
 
 
 class Plan(NamedTuple):
+    """Rings of entries, one for each vehicle."""
+
     after: np.ndarray
     before: np.ndarray
     vehicle: np.ndarray  # By entry: its vehicle, or UNASSIGNED or IS_HUB.
@@ -48,6 +52,7 @@ class Plan(NamedTuple):
 
 
 def new_plan(data: ProblemData) -> Plan:
+    """Room for one plan. Use `clear_plan` before anything else."""
     vehicles = data.hubs * data.slots
     after, before, vehicle, place = np.zeros((4, data.nodes + vehicles), np.uint32)
     place[: data.nodes] = np.arange(data.nodes)
@@ -56,6 +61,7 @@ def new_plan(data: ProblemData) -> Plan:
 
 @kernel
 def copy_plan(source: Plan, target: Plan) -> None:
+    """Make `target` the same as `source`, and mark the routes of both as unchanged."""
     for entry in range(len(source.after)):
         target.after[entry] = source.after[entry]
         target.before[entry] = source.before[entry]
@@ -68,12 +74,13 @@ def copy_plan(source: Plan, target: Plan) -> None:
 
 @inline
 def hub_node(data: ProblemData, plan: Plan, hub: int) -> int:
+    """The node where the hub of this number stands."""
     return plan.place[data.nodes + hub * data.slots]
 
 
 @inline
 def is_open(data: ProblemData, plan: Plan, hub: int) -> bool:
-    """Where the number of hubs may vary, some hub numbers stay unused."""
+    """Whether the hub of this number is in use. Some are not, where their count may vary."""
     return plan.vehicle[data.nodes + hub * data.slots] != UNASSIGNED
 
 
@@ -90,6 +97,7 @@ def attach(plan: Plan, node: int, behind: int) -> None:
 
 @inline
 def detach(plan: Plan, node: int) -> None:
+    """Take a stop off its route."""
     plan.after[plan.before[node]] = plan.after[node]
     plan.before[plan.after[node]] = plan.before[node]
     plan.room[plan.vehicle[node]] += 1
@@ -149,6 +157,7 @@ def clear_plan(data: ProblemData, plan: Plan, hubs: np.ndarray) -> None:
 
 @inline
 def find_hubs(successor: np.ndarray, hubs: np.ndarray) -> None:
+    """Write the hubs of a row of successors to `hubs`, and fill it up with -1."""
     count = 0
     for node in range(len(successor)):
         if successor[node] == node:
@@ -184,6 +193,7 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
 
 @kernel
 def store_routes(plan: Plan, successor: np.ndarray) -> None:
+    """Write the plan to a row of successors."""
     for node in range(len(successor)):
         if plan.vehicle[node] == IS_HUB:
             successor[node] = node

@@ -46,6 +46,7 @@ class Timing(NamedTuple):
 
 
 def new_timing(data: ProblemData, layers: int) -> Timing:
+    """Room to time one plan on so many layers."""
     by_vehicle = (3, data.hubs * data.slots)
     hubs = data.hubs
     shapes = by_vehicle, (hubs, hubs), by_vehicle, (hubs, 4), ()
@@ -145,7 +146,9 @@ def added_time(
 
 @inline
 def add_time(timing: Timing, layer: int, vehicle: int, change: Times, sign: float) -> None:
-    """Where a shortcut makes the route quicker, rounding must not take it below zero."""
+    """Add a change to a route's times, or with a sign of -1 take it off. Rounding never takes a
+    time below 0.
+    """
     for part in range(3):
         timing.routes[layer, part, vehicle] = max(
             timing.routes[layer, part, vehicle] + sign * change[part], 0.0
@@ -187,6 +190,7 @@ def time_routes(
 
 @inline
 def set_times(timing: Timing, layer: int, vehicle: int, times: Times) -> None:
+    """Set a route's IN, OUT and DRIVE in one layer."""
     (
         timing.routes[layer, IN, vehicle],
         timing.routes[layer, OUT, vehicle],
@@ -196,7 +200,10 @@ def set_times(timing: Timing, layer: int, vehicle: int, times: Times) -> None:
 
 @kernel
 def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray) -> None:
-    """For one layer. A link to an unused hub number is so far below 0 that it never counts."""
+    """Fill `link` with one layer's times between hubs, sorting included.
+
+    A link to an unused hub number is so far below 0 that it never counts.
+    """
     for hub in range(data.hubs):
         for other_hub in range(data.hubs):
             a = hub_node(data, plan, hub)
@@ -279,6 +286,7 @@ def slowest_journey(
 
 @inline
 def slowest_now(kind: int, timing: Timing, layer: int, vehicle: int) -> float:
+    """The slowest delivery that uses this vehicle, as the plan stands."""
     return slowest_journey(
         kind,
         timing,
@@ -307,6 +315,7 @@ def pair_grown_route(data: ProblemData, timing: Timing, layer: int, grown: int) 
 
 @inline
 def eighth_power(x: float) -> float:
+    """By squaring, which is quicker than a call of pow."""
     return ((x * x) * (x * x)) * ((x * x) * (x * x))
 
 
