@@ -60,6 +60,9 @@ def ask_for_bound(
     found: list[Candidate] = []
 
     def settle(hubs: np.ndarray) -> float:
+        """Solve for these hubs, keep any better design, and return a bound in the
+        provider's units.
+        """
         best, bound = _solve_for_hubs(instance, hubs, cutoff, workers.stop)
         if best is not None:
             found.append(best)
@@ -72,13 +75,16 @@ def ask_for_bound(
         known_time = max(known - price, 0.0) / weight
     is_small = instance.plans == 1 and instance.places.stops <= EXACT.stops_for_given_hubs
     can_settle = is_small and is_time_alone and instance.budget is None
+    settler = None
+    if can_settle:
+        settler = settle
     bound, hub_sets = provider.run(
         clock=workers.clock.within(seconds),
         share_out=lambda work: workers.map(work, range(workers.threads)),
         values=hardness,
         known=known_time,
         goal=(cutoff - price) / weight,
-        settle=settle if can_settle else None,
+        settle=settler,
     )
     return Provided(weight * bound + price, hub_sets, found)
 

@@ -16,13 +16,16 @@ from hubroute.search.workers import NEVER
 
 
 def compile_for(instance: Instance, threads: int) -> None:
-    """The arguments are made only for their types."""
+    """Compile the annealer for this instance, while a second process compiles the proof's kernels.
+    The arguments here are made only for their types.
+    """
     if threads == 1 or instance.is_linked:
         return
     design = instance.unrouted(np.arange(1))
     values = np.zeros(1)
 
     def others() -> list[Call]:
+        """The proof's kernels, each with its arguments."""
         tree = tree_arguments(instance, instance.data.hubs)
         sets = given_hubs(Candidate(design, values, 0, 0), values)
         matrices = Matrices(instance.times, instance.links, np.zeros((1, 1, 1)))

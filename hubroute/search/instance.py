@@ -57,11 +57,16 @@ class Instance:
         else:
             self.plans = self.scenarios
         is_link = np.isfinite(times)
-        no_link = longest_time(problem) * (1 + float(np.max(budget.factor)) if budget else 1)
+        no_link = longest_time(problem)
+        if budget:
+            no_link *= 1 + float(np.max(budget.factor))
         self.delays = None
         if budget is not None:
             self.delays = read_only(delays_within(budget, times[0]))
-        self.links = self.times = times if is_link.all() else read_only(np.minimum(times, no_link))
+        self.times = times
+        if not is_link.all():
+            self.times = read_only(np.minimum(times, no_link))
+        self.links = self.times
         if linear.closed_arcs is not None:
             is_link &= ~linear.closed_arcs
             self.times = read_only(np.where(is_link, times, no_link))
@@ -90,47 +95,54 @@ class Instance:
             self.typical = np.where(count, total / np.maximum(count, 1), no_link)
         self.neighbourhood, self.leg_time = self._find_neighbours()
         self._shortest: np.ndarray | None = None
-        is_plain = linear.is_blank and not self.share_routes and budget is None
-        self.scaling = None
-        if not is_plain:
-            self.scaling = Scaling(self, linear)
-        self.offset = linear.offset - (self.scaling.shift if self.scaling else 0.0)
-        # Every plan of a valid design has a value below this.
-        if self.scaling:
-            self.ceiling = self.scaling.scale.ceiling
-        else:
-            self.ceiling = self.deadline
-        self.is_linked = self.scaling is not None and self.scaling.is_linked
+        self.scaling: Scaling | None = None
+        self.offset = linear.offset
+        self.ceiling = self.deadline  # Every plan of a valid design has a value below this.
+        self.is_linked = False
+        # A plan's value is at least its worst time times this weight, plus the least price.
+        self.time_weight = 1.0
+        self.least_price = 0.0
         self._combined_as = problem
-        if self.scaling and (self.scaling.prices_routes or not self.scaling.time_weight):
-            self._combined_as = problem.replace(
-                risk="mean" if self.scaling.prices_routes else "worst"
-            )
+        is_plain = linear.is_blank and not self.share_routes and budget is None
+        if not is_plain:
+            self._take_prices(Scaling(self, linear))
         # Whether the objective adds plans up, rather than taking the worst.
         self.is_sum = self.plans > 1 and self._combined_as.risk != "worst"
 
+    def _take_prices(self, scaling: Scaling) -> None:
+        """Set what differs from a plain problem, which has only the worst time to lower."""
+        self.scaling = scaling
+        self.offset -= scaling.shift
+        self.ceiling = scaling.scale.ceiling
+        self.is_linked = scaling.is_linked
+        self.time_weight = scaling.time_weight
+        self.least_price = scaling.least_price
+        if scaling.prices_routes:
+            self._combined_as = self.problem.replace(risk="mean")
+        elif not scaling.time_weight:
+            self._combined_as = self.problem.replace(risk="worst")
+
     def sets_of(self, hubs: int) -> int:
+        """How many sets of so many hubs there are."""
         return math.comb(len(self.free_sites), hubs - len(self.fixed_hubs))
 
     def combine(self, values: np.ndarray) -> float:
+        """The objective, from the values of the plans."""
         if self.is_sum:
             return combine(self._combined_as, values)
         return float(values.max())
 
     def shares(self, values: np.ndarray) -> np.ndarray:
+        """What each plan counts for in the objective, given their values."""
         if self.plans > 1:
             return shares(self._combined_as, values)
         return np.ones(1)
 
     def least_values(self, least_times: np.ndarray) -> np.ndarray:
         """From bounds on the scenarios' worst times, bounds on the plans' values."""
-        if self.scaling is None:
-            return least_times.copy()
         if self.share_routes:
-            times = np.array([combine(self.problem, least_times)])
-        else:
-            times = least_times
-        return self.scaling.time_weight * times + self.scaling.least_price
+            least_times = np.array([combine(self.problem, least_times)])
+        return self.time_weight * least_times + self.least_price
 
     @cached_property
     def layered(self) -> tuple[np.ndarray, np.ndarray]:
@@ -140,13 +152,16 @@ class Instance:
             return self.times, self.links
 
         def arrange(times: np.ndarray) -> np.ndarray:
+            """The times with the scenarios on the last axis, after their mean."""
             layers = np.empty((1, self.nodes, self.nodes, self.scenarios + 1))
             layers[0, ..., 0] = np.tensordot(self.problem.scenarios.weights, times, 1)
             layers[0, ..., 1:] = times.transpose(1, 2, 0)
             return read_only(layers)
 
         legs = arrange(self.times)
-        return legs, legs if self.links is self.times else arrange(self.links)
+        if self.links is self.times:
+            return legs, legs
+        return legs, arrange(self.links)
 
     def _find_neighbours(self) -> tuple[Neighbourhood, float]:
         """Each node's neighbours, and the time of a usual leg, which sets the temperature."""
@@ -174,6 +189,7 @@ class Instance:
         return self.times.min(axis=0), self.times.max(axis=0)
 
     def late_links(self, data: ProblemData) -> LateLinks | None:
+        """The kernels' memory for a guarantee, or None with no budget of late links."""
         if self.budget is None or self.delays is None:
             return None
         deadline = float(min(np.nextafter(self.deadline, 0), data.no_link / 2))
@@ -242,6 +258,7 @@ class Instance:
         return None
 
     def allows(self, hubs: np.ndarray) -> bool:
+        """Whether a design may have exactly these hubs."""
         is_chosen = self.places.eligible[hubs].all() and np.isin(self.fixed_hubs, hubs).all()
         return bool(is_chosen) and len(hubs) in self.places.counts and not self.fleet_surplus(hubs)
 

@@ -113,9 +113,9 @@ class Rounds:
         is_impossible = times.max() >= instance.deadline or least.max() >= instance.ceiling
         if is_impossible and self.best is None:
             return np.inf
-        if instance.scaling and instance.is_linked:
+        if instance.is_linked:
             time = combine(instance.problem, times)
-            least_objective = instance.scaling.time_weight * time + instance.scaling.least_price
+            least_objective = instance.time_weight * time + instance.least_price
             return max(self._proven, least_objective)
         return max(self._proven, instance.combine(least))
 
@@ -190,13 +190,17 @@ class Rounds:
         self.heuristic.offer(found)
 
     def _raise_root_bounds(self, steps: int) -> None:
+        """Work on the bounds that hold whatever the hubs, for a share of `steps`."""
         work = EXACT.least_work + steps * EXACT.work_a_step // 4
         self._root_bounds.run(self.heuristic.best, work)
 
     def _ask_provider(self, steps: int) -> None:
         """End the round, and give the provider its share of the time."""
         leader = self.heuristic.best
-        self._schedule.end_round(leader.rank if leader else None)
+        rank = None
+        if leader:
+            rank = leader.rank
+        self._schedule.end_round(rank)
         if self._provider is None or self.best is None:
             return
         hardness = self._root_bounds.values

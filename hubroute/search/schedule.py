@@ -13,6 +13,10 @@ def rounds_longer(seconds: float, than: float) -> float:
 
 
 class RoundSchedule:
+    """Times the rounds that have run, and sizes the next. With `fills_time`, the last round is made
+    to end with the clock.
+    """
+
     def __init__(self, instance: Instance, clock: Clock, fills_time: bool) -> None:
         self._instance = instance
         self._clock = clock
@@ -26,7 +30,10 @@ class RoundSchedule:
         self._idle_rounds = 0
 
     def steps(self, number: int, is_proving: bool) -> int:
-        """A run that the clock cuts off is still hot and is lost, so the last is made to fit."""
+        """The annealing steps of the round with this number, for each task.
+
+        A run that the clock cuts off is still hot and is lost, so the last is made to fit.
+        """
         stops = self._instance.places.stops + 1
         left = self._clock.remaining
         steps = stops * min(
@@ -45,6 +52,7 @@ class RoundSchedule:
         return self._steps
 
     def end_round(self, rank: tuple[float, float] | None) -> None:
+        """Note how long the annealing took, and the `rank` of the best candidate after it."""
         self._seconds = self._clock.elapsed - self._began
         before = self._rank
         self._rank = rank
@@ -54,16 +62,26 @@ class RoundSchedule:
             or rank < (before[0], (1 - ROUNDS.least_gain) * before[1])
         )
         is_idle = rank == before and self._number >= ROUNDS.last_round
-        self._idle_rounds = min(self._idle_rounds + 1, ROUNDS.most_idle_rounds) * is_idle
+        if is_idle:
+            self._idle_rounds = min(self._idle_rounds + 1, ROUNDS.most_idle_rounds)
+        else:
+            self._idle_rounds = 0
 
     def seconds_for_bounds(self, proof_share: float) -> float:
+        """The time that the provider of bounds gets now. `proof_share` is that of the branch and
+        bound.
+        """
         # With more stops, a proof may seem near, and its last hub sets be far harder.
         is_in_reach = self._instance.places.stops <= EXACT.stops_in_reach
         if proof_share > 1 and is_in_reach:
-            return self._seconds * ROUNDS.bounds_while_gaining * (self._number >= ROUNDS.last_round)
+            if self._number < ROUNDS.last_round:
+                return 0.0
+            return self._seconds * ROUNDS.bounds_while_gaining
         if self._number < ROUNDS.steady_round:
             return 0.0
         if self._instance.budget:
             return self._seconds * ROUNDS.bounds_under_late_links
+        if self._has_gained:
+            return self._seconds * ROUNDS.bounds_while_gaining
         stalled = ROUNDS.bounds_once_stalled + ROUNDS.bounds_an_idle_round * self._idle_rounds
-        return self._seconds * (ROUNDS.bounds_while_gaining if self._has_gained else stalled)
+        return self._seconds * stalled

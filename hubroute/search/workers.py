@@ -16,6 +16,8 @@ NEVER = np.zeros(1, np.int64)  # A `stop` that is never set.
 
 
 class Workers:
+    """A pool of threads. Kernels watch `stop`, which is set when the clock runs out."""
+
     def __init__(self, threads: int, clock: Clock) -> None:
         self.clock = clock
         self.threads = threads
@@ -59,4 +61,5 @@ class Serial(Workers):
         super().__init__(1, Clock(None))
 
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+        """Results in order, worked out here and now."""
         return [work(task) for task in tasks]

@@ -35,7 +35,9 @@ Mode = Literal["apart", "layered", "merged"]
 
 
 class ConstraintCompiler:
-    """The plans' objectives are scaled to have the true objective as their mean."""
+    """Lays out one linear model. The plans' objectives are scaled so that their mean is the true
+    objective.
+    """
 
     def __init__(self, linear: LinearModel, problem: Problem, leg: float, mode: Mode) -> None:
         nodes = len(problem.network.nodes)
@@ -69,6 +71,13 @@ class ConstraintCompiler:
         self._usual = usual_amounts(problem, leg)
 
     def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:
+        """All that the kernels need of the linear model.
+
+        Args:
+            deadline: The most that any worst time may be.
+            tail: The share of the layers' weight that is averaged; 0 for the worst alone.
+            matters: False if times can neither cost anything nor break a deadline.
+        """
         linear = self._linear
         deadlines = np.minimum(np.broadcast_to(linear.deadlines, self._days), deadline)
         weights = np.ones(1)
@@ -94,6 +103,7 @@ class ConstraintCompiler:
         )
 
     def features(self, terms: Terms, day: Any) -> np.ndarray:
+        """The number of each term's feature, in the layer of scenario `day`."""
         layer = _is_timed(terms) * (day + 1) * (self._mode == "layered")
         return self._offsets[terms.kind] + terms.place + layer * (2 * self._nodes + TOTALS)
 
@@ -114,6 +124,7 @@ class ConstraintCompiler:
         return np.unique(np.r_[single, many.ravel()])
 
     def _limits(self, sums: LinearRows) -> Limits:
+        """The limits, scaled, and sorted by feature so that an insertion finds its rows at once."""
         terms = sums.terms
         count = len(sums.constant)
         keys = self._copies(sums)
@@ -154,6 +165,7 @@ class ConstraintCompiler:
         return np.divide(many, total, out=np.ones(count), where=total > 0)
 
     def _objective(self, sums: LinearRows) -> Objective:
+        """The objective's rows, as a dense array of weights for each plan."""
         weights = np.zeros((self._plans, max(len(sums.constant), 1), self.size))
         terms = sums.terms
         common = terms.take(terms.day == EVERY)
@@ -173,13 +185,17 @@ class ConstraintCompiler:
         rows = np.zeros(weights.shape[:2], ROW)
         rows["grows"] = True
         if len(sums.constant):
-            rows["constant"], rows["grows"] = sums.constant, _grows(sums)
+            rows["constant"] = sums.constant
+            rows["grows"] = _grows(sums)
         return Objective(weights, rows)
 
     def _route_rows(self, first_group: int) -> RouteRows:
+        """The limits on single routes, scaled. Their groups are numbered from `first_group`."""
         given = self._linear.routes
         nodes = self._nodes
-        days = np.array([row.day if self._plans > 1 else EVERY for row in given], np.int64)
+        days = np.full(len(given), EVERY)
+        if self._plans > 1:
+            days[:] = [row.day for row in given]
         applies = (days == EVERY) | (days == np.arange(self._plans)[:, None])
         # A last, blank row fills up the plans that have fewer.
         rows = np.zeros(len(given) + 1, ROUTE_ROW)
@@ -227,24 +243,30 @@ def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
 
 
 def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
+    """The volumes as the kernels take them. Lateness is kept up only if it `counts_late`."""
     volumes = np.array(problem.scenarios.volumes, order="C")
     total = float(volumes.sum()) or 1.0
+    due = -1.0
+    if counts_late:
+        due = (problem.due or 0.0) * (1 + PROMISE_TOLERANCE / 2)
     return Parcels(
         volumes,
         np.ascontiguousarray(volumes.T),
         total,
         least=min(volumes.min(where=volumes > 0, initial=total) / 2, 1e-10 * total),
         truck_capacity=(problem.truck_capacity or np.inf) * (1 + PROMISE_TOLERANCE),
-        due=(problem.due or 0.0) * (1 + PROMISE_TOLERANCE / 2) if counts_late else -1.0,
+        due=due,
         ramp=NIGHT.ramp * leg,
     )
 
 
 def _is_timed(terms: Terms) -> np.ndarray:
+    """By term, whether its feature differs between layers."""
     return (terms.kind >= Feature.DRIVE) & (terms.kind <= Feature.LATE)
 
 
 def _grows(sums: LinearRows) -> np.ndarray:
+    """By row, whether no further stop can lower it."""
     falls = (sums.terms.weight < 0) & (sums.terms.kind != Feature.HUB)
     return np.bincount(sums.terms.row[falls], minlength=len(sums.constant)) == 0
 

@@ -44,7 +44,10 @@ _EASE = 1 + PROMISE_TOLERANCE / 2
 
 
 class Terms(NamedTuple):
-    """`place` is a node; or for a pair, first node x n + second node; or for a total, 0."""
+    """The entries of sparse rows, as parallel arrays.
+
+    `place` is a node; or for a pair, first node x n + second node; or for a total, 0.
+    """
 
     row: np.ndarray
     day: np.ndarray
@@ -53,26 +56,31 @@ class Terms(NamedTuple):
     weight: np.ndarray
 
     def take(self, which: np.ndarray) -> "Terms":
+        """The terms that a mask or positions pick."""
         return Terms(*(field[which] for field in self))
 
 
 def terms(row: Any, day: Any, kind: Any, place: Any, weight: Any) -> Terms:
-    """From arrays that broadcast together."""
+    """Terms from arrays that broadcast together. Those of weight 0 are left out."""
     *keys, weights = (x.ravel() for x in np.broadcast_arrays(row, day, kind, place, weight))
     fields = [*(key.astype(np.int64) for key in keys), weights.astype(float)]
     return Terms(*fields).take(weights != 0)
 
 
 def all_terms(parts: Sequence[Terms]) -> Terms:
+    """These terms as one list."""
     return Terms(*map(np.concatenate, zip(terms(0, 0, 0, 0, 0), *parts, strict=True)))
 
 
 class LinearRows(NamedTuple):
+    """Rows that each add their terms to a constant."""
+
     terms: Terms = all_terms([])
     constant: np.ndarray = np.zeros(0)
     group: np.ndarray = np.zeros(0, np.int64)  # Limits of one group share a penalty.
 
     def then(self, more: "LinearRows") -> "LinearRows":
+        """These rows, followed by `more`, in groups of their own."""
         later = more.terms._replace(row=more.terms.row + len(self.constant))
         return LinearRows(
             all_terms([self.terms, later]),
@@ -107,11 +115,13 @@ class LinearModel(NamedTuple):
 
     @property
     def is_blank(self) -> bool:
+        """Whether it only minimises the worst time."""
         has_rows = len(self.limits.constant) or len(self.objective.constant) or self.routes
         return not has_rows and self.time_weight == 1 and np.isinf(self.deadlines).all()
 
 
 def linear_model_of(problem: Problem) -> LinearModel:
+    """A problem's own limits and prices, with none of a user's rows."""
     nodes = len(problem.network.nodes)
     linear = LinearModel()
     for row in limits_of(problem):
@@ -149,6 +159,7 @@ def is_linked(problem: Problem, linear: LinearModel) -> bool:
 
 
 def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
+    """These weights, or zeros for None."""
     if weights is None:
         return np.zeros(nodes)
     return weights

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 
 class Scaling:
-    """The kernels need an objective of 0 or more, so `shift` is added to each of its rows."""
+    """What a linear model's objective is worth on one problem, in the units that the kernels use.
+
+    The kernels need an objective of 0 or more, so `shift` is added to each of its rows.
+    """
 
     def __init__(self, instance: Instance, linear: LinearModel) -> None:
         self._instance = instance
@@ -47,21 +50,30 @@ class Scaling:
         self.binds_idle_vehicles = any((row.limit < 0).any() for row in linear.routes)
         self.is_linked = is_linked(problem, linear)
         ceiling = 2 * (self.time_weight * instance.data.no_link + most + self.shift) + unit
-        ceiling *= 4 * instance.plans if self.is_linked else 1  # See `_Features.for_plan`.
+        if self.is_linked:  # See `_Features.for_plan`.
+            ceiling *= 4 * instance.plans
         self.scale = Scale(instance.leg_time, float(unit), float(ceiling))
 
     @cached_property
     def constraints(self) -> Constraints:
-        """Not for linked scenarios, each of which gets a linear model of its own."""
-        return self.compile(self.linear, "layered" if self._instance.share_routes else "apart")
+        """The kernels' form of the model. Linked scenarios do not use it: each gets a model of its
+        own.
+        """
+        if self._instance.share_routes:
+            return self.compile(self.linear, "layered")
+        return self.compile(self.linear, "apart")
 
     @cached_property
     def for_surrogate(self) -> Constraints | None:
+        """The same for one matrix that stands in for all scenarios; None if that is a plain
+        problem.
+        """
         if self.linear.is_blank:
             return None
         return self.compile(self.linear, "merged")
 
     def compile(self, linear: LinearModel, mode: Mode) -> Constraints:
+        """The kernels' form of any linear model on this problem."""
         instance = self._instance
         problem = instance.problem
         no_link = instance.data.no_link
@@ -84,7 +96,7 @@ class Scaling:
     def _price_range(self, linear: LinearModel) -> tuple[float, float]:
         """Bounds on the objective's highest row, for any one plan and for all."""
         instance = self._instance
-        (terms, constant, _) = linear.objective
+        terms, constant, _ = linear.objective
         if not len(constant):
             return 0.0, 0.0
         places = instance.places
@@ -145,7 +157,8 @@ class Scaling:
                 * size
                 / (nodes**2 if kind in (Feature.FLOW, Feature.TRUCKS) else 1)
             )
-        if len((stops := terms.take(terms.kind == Feature.STOP)).row):
+        stops = terms.take(terms.kind == Feature.STOP)
+        if len(stops.row):
             by_hub = np.bincount(stops.place, stops.weight, nodes**2).reshape(nodes, nodes)
             nearest = instance.neighbourhood.near[:, 1]
             unit += COOLING.allocation_heat * np.abs(by_hub - by_hub[:, nearest]).mean()

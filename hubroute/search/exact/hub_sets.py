@@ -38,18 +38,22 @@ class _Subtree:
         self._next_count()
 
     def _next_count(self) -> None:
+        """Begin on the hub sets of the next size."""
         instance = self._instance
         guide = self._guide
         hubs = self._counts.pop()
         self._tree = tree_arguments(instance, hubs)
         picks = np.arange(hubs - len(instance.fixed_hubs))
         plans = instance.plans
+        shares = np.zeros(0)
+        if instance.is_sum:
+            shares = instance.shares(guide)
         self._sets = HubSets(
-            instance.free_sites,
-            picks,
-            np.concatenate([picks, instance.fixed_hubs]),
+            sites=instance.free_sites,
+            picks=picks,
+            hubs=np.concatenate([picks, instance.fixed_hubs]),
             order=np.argsort(-guide, kind="stable"),
-            shares=instance.shares(guide) if instance.is_sum else np.zeros(0),
+            shares=shares,
             least=np.zeros(plans),
             values=np.zeros(plans),
             successors=np.zeros((plans, instance.nodes), np.int32),
@@ -110,6 +114,7 @@ class BranchAndBound:
 
     @property
     def finished(self) -> bool:
+        """Whether every hub set has been dealt with."""
         return bool(self._subtrees) and all(subtree.finished for subtree in self._subtrees)
 
     def _progress(self) -> tuple[int, int]:
@@ -123,9 +128,12 @@ class BranchAndBound:
             return 0.0
         instance = self._instance
         workers = self._workers
-        (done, work) = self._progress()
+        done, work = self._progress()
         begun = done + sum(not part.finished for part in self._subtrees)
-        left = instance.hub_sets * (work // begun if begun else instance.nodes**2)
+        work_a_set = instance.nodes**2
+        if begun:
+            work_a_set = work // begun
+        left = instance.hub_sets * work_a_set
         most = np.inf
         if instance.places.stops > EXACT.stops_in_reach:  # Or the clock would change the answer.
             lately = min(instance.hub_sets - done, 2**200) * self._latest_work_a_set
@@ -138,7 +146,8 @@ class BranchAndBound:
         """Go on for `work` in each subtree, and return any better designs."""
         instance = self._instance
         workers = self._workers
-        work = work or EXACT.least_work * bool(self._subtrees)
+        if self._subtrees and not work:
+            work = EXACT.least_work
         if not work or instance.shortest_paths_work > work * workers.task_count:
             return []
         matrices = instance.matrices(workers)

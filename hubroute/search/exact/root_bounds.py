@@ -67,10 +67,12 @@ def center_relaxation(
     data = instance.data
     nodes = instance.nodes
     places = instance.places
-    times, links = (
-        read_only(x.min(axis=0)) if day is None else x[day]
-        for x in (instance.times, instance.links)
-    )
+    if day is None:
+        times = read_only(instance.times.min(axis=0))
+        links = read_only(instance.links.min(axis=0))
+    else:
+        times = instance.times[day]
+        links = instance.links[day]
     link = (
         np.where(links < data.no_link, data.line_haul.driving(links), links)
         + data.sort_time[:, None]
@@ -88,7 +90,9 @@ def center_relaxation(
         inbound[i] = outbound[i] = shortest_paths(times, sample[[i]], stop)[0]
         if not instance.problem.route_kind.is_mirrored:
             outbound[i] = shortest_paths(backward, sample[[i]], stop)[0]
-        apart = np.minimum(apart if i else np.inf, inbound[i] + outbound[i])
+        if i == 0:
+            apart = np.full(nodes, np.inf)
+        apart = np.minimum(apart, inbound[i] + outbound[i])
         apart[sample[i]] = -1
     start = np.where(
         places.fixed[sample, None], sample[:, None] == np.arange(nodes), places.eligible
@@ -124,31 +128,21 @@ class RootBounds:
         instance = self._instance
         workers = self._workers
         goals = np.full(instance.scenarios, instance.deadline)
-        scaling = instance.scaling
         if best and not best.violation:
-            if scaling:
-                time_weight = scaling.time_weight
-                price = scaling.least_price
-            else:
-                time_weight = 1.0
-                price = 0.0
-            if not time_weight:
+            if not instance.time_weight:
                 return
-            if instance.is_linked:
-                times = best.values
-            else:
-                times = (best.values - price) / time_weight
+            times = best.values
+            if not instance.is_linked:
+                times = (best.values - instance.least_price) / instance.time_weight
             goals = np.minimum(goals, times)
         if instance.scenarios > 1 and not self._attempts.any():
             self.values = np.maximum(self.values, self._raise([None], [0.0], [goals.min()], work))
         is_sum = instance.problem.risk != "worst"
         if is_sum:
             gain = shares(instance.problem, goals) * (goals - self.values)
-        else:
-            gain = goals
-        if is_sum:
             count = 4 * workers.task_count
         else:
+            gain = goals
             count = workers.task_count // 2
         days = np.argsort(-gain / (1 + self._attempts), kind="stable")[:count]
         self._attempts[days] += 1
@@ -162,10 +156,12 @@ class RootBounds:
     def _raise(
         self, days: list[int | None], known: Iterable[float], goals: Iterable[float], work: int
     ) -> np.ndarray:
+        """Better bounds for these scenarios, each between its `known` bound and its goal."""
         each = work // len(days)
         stop = self._workers.stop
 
         def attempt(task: tuple[int | None, float, float]) -> float:
+            """One scenario's bound, or the known one if time is up."""
             if stop[0]:
                 return task[1]
             return center_bound(self._instance, *task, each, stop)

@@ -74,6 +74,7 @@ def solve_plans(
     sets = given_hubs(candidate, bounds)
 
     def work(part: np.ndarray) -> None:
+        """Solve these plans, with a tree and a cursor of their own."""
         own = sets._replace(order=part, cursor=sets.cursor.copy())
         tree = tree_arguments(instance, len(sets.hubs))
         branch_and_bound(*tree, own, matrices, np.inf, instance.ceiling, work_limit, workers.stop)

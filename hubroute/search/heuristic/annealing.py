@@ -194,6 +194,7 @@ def anneal_plans(
     """A candidate that is no worse in any of `plans`, and the same in the others."""
 
     def work(task: tuple[np.ndarray, np.random.Generator]) -> Annealed:
+        """Anneal one task's plans."""
         part, own_rng = task
         return improve(instance, cooling, part, candidate.design.on(part), own_rng, workers.stop)
 

@@ -10,7 +10,7 @@ from hubroute.search.params import MULTISTART
 def has_short_routes(instance: Instance) -> bool:
     """Whether time is minimised on routes of so few stops that the covering moves pay."""
     places = instance.places
-    is_timed = instance.scaling is None or instance.scaling.time_weight > 0
+    is_timed = instance.time_weight > 0
     is_short = places.stops <= MULTISTART.short_route * places.most_vans
     return is_timed and is_short and instance.hub_sets > 1
 

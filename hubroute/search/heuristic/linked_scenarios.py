@@ -31,7 +31,7 @@ from hubroute.search.workers import Workers
 
 
 class LinkedScenarios(Multistart):
-    """A candidate's `values` are its worst times."""
+    """A multistart for tied scenarios. A candidate's `values` are its worst times."""
 
     def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
         super().__init__(instance, workers, rng)
@@ -62,6 +62,7 @@ class LinkedScenarios(Multistart):
         self._lister = ConstraintCompiler(listed, instance.problem, 1.0, "merged")
 
     def adopt(self, design: Design) -> Candidate:
+        """Evaluate a design, with the rows that its scenarios share."""
         instance = self._instance
         limits = self._linear.limits
         design, own, *_ = adopt(instance, design, self._own_constraints)
@@ -74,15 +75,19 @@ class LinkedScenarios(Multistart):
         return Candidate(design, features.worst, float(excess), float(objective))
 
     def run(self, steps: int) -> None:
+        """One round, in which each task takes about `steps`."""
         tasks = enumerate(self._rng.spawn(self._workers.task_count))
         self.offer(*self._workers.map(lambda task: self._restart(*task, steps), tasks))
 
     def _restart(self, task: int, rng: np.random.Generator, steps: int) -> Candidate | None:
+        """One task: take a start from the pool or from a surrogate, and descend from it twice."""
         instance = self._instance
         if self._workers.stop[0]:
             return None
         if self._pool and (task % 2 == 0 or instance.hub_sets == 1):
-            best = self._pool[int(len(self._pool) * rng.random() ** 3) if task else 0]
+            best = self._pool[0]
+            if task:
+                best = self._pool[int(len(self._pool) * rng.random() ** 3)]
         else:
             start = self._start(task, rng)
             surrogate = self._surrogates.for_hubs(rng)
@@ -97,6 +102,7 @@ class LinkedScenarios(Multistart):
         return best
 
     def _descend(self, start: Candidate, rng: np.random.Generator, steps: int) -> Candidate:
+        """Anneal each scenario once, in random order, with the others held."""
         instance = self._instance
         linear = self._linear
         plans = self._instance.plans
@@ -164,11 +170,13 @@ class _Features:
         self._values[day, : len(order)] = sums.amounts[order]
 
     def _products(self, rows: LinearRows) -> np.ndarray:
+        """By term, its weight times the amount of its feature."""
         keys = rows.terms.day.clip(0) * self._lister.size + self._lister.features(rows.terms, 0)
         found = np.searchsorted(self._keys.ravel(), keys)
         return rows.terms.weight * self._values.flat[found] * (self._keys.flat[found] == keys)
 
     def totals(self, rows: LinearRows, through: np.ufunc = np.positive) -> np.ndarray:
+        """By row, the sum of its constant and its terms, each passed `through` a function."""
         products = through(self._products(rows))
         return through(rows.constant) + np.bincount(rows.terms.row, products, len(rows.constant))
 

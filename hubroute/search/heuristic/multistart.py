@@ -238,6 +238,7 @@ def is_large(instance: Instance) -> bool:
 
 
 def _some_heat(rng: np.random.Generator) -> float:
+    """A first temperature for a restart."""
     return log_uniform(rng, COOLING.mild, COOLING.hot)
 
 

@@ -15,12 +15,15 @@ def share_for_postoptimising(instance: Instance, threads: int, seconds: float) -
     """The part of the time left that the choice of hubs must leave over."""
     wanted = instance.plans * _thorough_steps(instance) * POSTOPTIMISE.seconds_a_step / threads
     least, most = POSTOPTIMISE.shares
-    return float(np.clip(wanted / max(seconds, 1e-9), least, most if instance.plans > 1 else least))
+    if instance.plans == 1:
+        return least
+    return float(np.clip(wanted / max(seconds, 1e-9), least, most))
 
 
 def _thorough_steps(instance: Instance) -> int:
+    """The steps after which one scenario's routes seldom get better."""
     stops = instance.places.stops
-    (factor, most) = POSTOPTIMISE.thorough_steps
+    factor, most = POSTOPTIMISE.thorough_steps
     return stops * min(factor * stops, most)
 
 
@@ -37,7 +40,10 @@ def route_each_scenario(
     Effort grows until all are proven or thoroughly annealed; with `persist`, until time runs out.
     """
     steps = POSTOPTIMISE.first_steps * (instance.places.stops + 1)
-    while len(plans := unproven(candidate, bounds)) and not workers.clock.expired:
+    while not workers.clock.expired:
+        plans = unproven(candidate, bounds)
+        if not len(plans):
+            break
         candidate = solve_plans(
             instance, workers, candidate, plans, bounds, work_beside(instance, steps)
         )
@@ -75,6 +81,11 @@ def postoptimise(
     rng: np.random.Generator,
     persist: bool,
 ) -> Candidate:
+    """Give each scenario its own best routes, and then cut driving. Returns a candidate that is no
+    worse.
+
+    It raises `bounds` on the plans in place. With `persist`, it routes until time runs out.
+    """
     try:
         if instance.plans > 1:
             with Workers(threads, clock.portion(POSTOPTIMISE.routing_share)) as workers:

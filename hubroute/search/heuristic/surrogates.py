@@ -22,7 +22,7 @@ class Surrogates:
         """Low times for legs and high ones for hub links: only a route can dodge a late road."""
         instance = self._instance
         least = instance.extremes[0]
-        (typical, most) = self._link_range
+        typical, most = self._link_range
         lateness = rng.uniform(*MULTISTART.link_lateness[instance.problem.risk != "mean"])
         legs = least + rng.random() * (instance.typical - least)
         late = typical + min(lateness, 1) * (most - typical)
@@ -39,10 +39,12 @@ class Surrogates:
         return np.median(instance.links, axis=0), instance.links.max(axis=0)
 
     def for_shared_routes(self, rng: np.random.Generator) -> Surrogate:
+        """Times for a timetable, in which a link's delays count by how large they are."""
         return self._by_tolerance[rng.integers(len(self._by_tolerance))]
 
     @cached_property
     def _by_tolerance(self) -> list[Surrogate]:
+        """One surrogate for each tolerance of risk."""
         instance = self._instance
         weights = instance.problem.scenarios.weights
         no_link = instance.data.no_link
@@ -69,6 +71,7 @@ class Surrogates:
         threshold = usual * log_uniform(rng, *MULTISTART.delay_thresholds)
 
         def padded(times: np.ndarray, above: float) -> np.ndarray:
+            """The times, plus the part of each delay that is `above` a threshold."""
             return read_only(np.minimum(times + (delays - above).clip(0), data.no_link))
 
         for_trucks = data.line_haul.as_van_time(threshold)
