@@ -12,11 +12,15 @@ from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.clock import Clock
 
-_PASSES, _PATIENCE = 400, 12
+_PASSES = 400
+_PATIENCE = 12
 _SAFETY = 1e-9
 
 
 def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
+    """No design costs less on these times. It is the better of a bound by distance and load, and
+    one by a tree.
+    """
     places = problem.places
     prices = cost_terms(problem)
     assert prices.hub is not None
@@ -46,6 +50,7 @@ def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarr
 
 
 def _fewest_routes(problem: Problem, places: Places) -> int:
+    """The least number of vans that run in any design."""
     stops = len(places.vans) - places.counts[-1]
     fewest = math.ceil(stops / (problem.fleet.max_stops or max(stops, 1)))
     if 0 < problem.fleet.largest_capacity < np.inf:
@@ -77,9 +82,11 @@ def _radial_driving(problem: Problem, places: Places, times: np.ndarray) -> floa
 def _tree_bound(
     problem: Problem, places: Places, times: np.ndarray, rents: np.ndarray, clock: Clock
 ) -> float:
-    """Routes form a tree on a root above the hubs, where a stop has at most two edges and a hub
-    one for each vehicle. Any multipliers on those limits, and on the number of hubs, give a
-    bound."""
+    """A bound on the rents and the driving, raised by subgradient steps.
+
+    Routes form a tree on a root above the hubs, where a stop has at most two edges and a hub one
+    for each vehicle. Any multipliers on those limits, and on the number of hubs, give a bound.
+    """
     nodes = len(times)
     is_closed = problem.route_kind.starts_at_hub
     either_way = np.minimum(times, times.T)
@@ -112,7 +119,10 @@ def _tree_bound(
             count = places.counts[0]
         parts = np.r_[np.where(is_hub, opening, reach), -2 * multipliers, -per_hub * count]
         value = parts.sum() - _SAFETY * np.abs(parts).sum()
-        best, idle_passes = max(best, value), 0 if value > best else idle_passes + 1
+        idle_passes += 1
+        if value > best:
+            best = value
+            idle_passes = 0
         if clock.expired:
             break
         if idle_passes == _PATIENCE:
@@ -123,8 +133,7 @@ def _tree_bound(
         degree = degree + tours * is_hub + np.bincount(back, tours * is_hub, nodes)
         excess = degree - np.where(is_hub, fleet * (1 + is_closed), 2)
         multipliers = (multipliers + step * excess.clip(-2, 2)).clip(0)
-        per_hub += hub_step * np.sign(
-            is_hub.sum() - np.clip(is_hub.sum(), *np.take(places.counts, [0, -1]))
-            or is_hub.sum() - count
-        )
+        opened = is_hub.sum()
+        out_of_range = opened - np.clip(opened, places.counts[0], places.counts[-1])
+        per_hub += hub_step * np.sign(out_of_range or opened - count)
     return float(best)

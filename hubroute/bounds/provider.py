@@ -13,13 +13,16 @@ from hubroute.core.rules.on_time import most_on_time
 from hubroute.core.util.clock import Clock
 
 # Beyond these, labelling takes too long to pay.
-_MOST_NODES, _MOST_STOPS_A_ROUTE = 300, 45
+_MOST_NODES = 300
+_MOST_STOPS_A_ROUTE = 45
 _CELLS_FOR_EACH_SCENARIO = 200_000
 _SHARE_OF_THE_REST = 0.6
 
 
 class BoundProvider:
-    """With `links`, trucks take those times and not the network's."""
+    """The bounds of one problem, which keep their work between calls. With `links`, trucks take
+    those times and not the network's.
+    """
 
     def __init__(self, problem: Problem, links: np.ndarray | None = None) -> None:
         self._problem = problem
@@ -51,10 +54,11 @@ class BoundProvider:
             outlook = min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
             share_out(lambda thread: tree.work(thread, clock, goal, 2 * outlook, settle))
         if self._tree is None:
-            return (0.0, [])
-        return (self._tree.bound, self._tree.hub_sets)
+            return 0.0, []
+        return self._tree.bound, self._tree.hub_sets
 
     def _can_price(self) -> bool:
+        """Whether the network is small enough, and its routes short enough, for labelling."""
         places = self._problem.places
         is_short = places.stops <= _MOST_STOPS_A_ROUTE * places.most_vans
         return is_short and 1 < len(places.vans) <= _MOST_NODES
@@ -70,12 +74,16 @@ class BoundProvider:
         return times.min(axis=0)
 
     def _mean(self) -> np.ndarray:
+        """Each link's mean time; inf if it is ever missing."""
         times = self._problem.scenarios.times
         weights = self._problem.scenarios.weights
         mean = np.tensordot(weights, np.nan_to_num(times, posinf=0.0), 1)
         return np.where(np.isinf(times).any(axis=0), np.inf, mean)
 
     def cost_bound(self, clock: Clock) -> float:
+        """A bound on the mean cost. It is worked out once, and is 0 until there has been time for
+        that.
+        """
         if self._cost is None and not clock.expired:
             problem = self._problem
             times = self._problem.scenarios.times
@@ -86,8 +94,8 @@ class BoundProvider:
                     for i, t in enumerate(times)
                 ]
                 self._cost = float(problem.scenarios.weights @ each)
+            elif problem.reroute:
+                self._cost = cost_bound(problem, times.min(axis=0), brief)
             else:
-                self._cost = cost_bound(
-                    problem, times.min(axis=0) if problem.reroute else self._mean(), brief
-                )
+                self._cost = cost_bound(problem, self._mean(), brief)
         return self._cost or 0.0

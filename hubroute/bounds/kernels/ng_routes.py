@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit.decorators import entry, inline
+from hubroute.core.jit.decorators import entry, index, inline
 
 MEMORY = 7  # Neighbours that a node remembers, besides itself.
 _BLOCK = 16
@@ -43,6 +43,7 @@ class Labels(NamedTuple):
 
 
 def build_graph(legs: np.ndarray, customers: int) -> Graph:
+    """Each customer's neighbours, and what a route remembers after each near arc."""
     inner = legs[:customers, :customers]
     apart = inner + inner.T + np.diag(np.full(customers, 2**29))
     members = np.full((customers, MEMORY + 1), -1)
@@ -69,6 +70,7 @@ def build_graph(legs: np.ndarray, customers: int) -> Graph:
 
 
 def new_labels(graph: Graph, steps: int, most: int) -> Labels:
+    """Room for `most` labels at each customer, on routes of up to so many steps."""
     nodes = len(graph.legs)
     customers = len(graph.is_far)
     return Labels(
@@ -96,7 +98,7 @@ def _keep(
     label: int,
     exact: bool,
 ) -> bool:
-    """Return whether there was room."""
+    """Add a label to a customer. Returns whether there was room."""
     slot = labels.held[node]
     if slot == labels.prize.shape[1]:
         return False
@@ -119,6 +121,7 @@ def _keep(
 
 @inline
 def _gather_far(graph: Graph, labels: Labels, duals: np.ndarray, node: int, start: int) -> None:
+    """Fill `far` for one block of lengths, from `start` on."""
     far = labels.far[node]
     for step in range(_BLOCK):
         far[step] = 0.0
@@ -137,12 +140,21 @@ def _gather_far(graph: Graph, labels: Labels, duals: np.ndarray, node: int, star
 
 @inline
 def _best_origin(graph: Graph, labels: Labels, duals: np.ndarray, node: int, length: int) -> int:
+    """The customer whose far arc gave the prize in `far` at this length."""
     for origin in range(len(duals)):
         before = length - graph.legs[origin, node]
         is_possible = duals[origin] > 0 and graph.is_far[node, origin] and before >= 0
         if is_possible and labels.best[origin, before] == labels.far[node, length % _BLOCK]:
             return origin
     return -1
+
+
+@inline
+def _prize_to_beat(labels: Labels, node: int, length: int, memory: int, exact: bool) -> float:
+    """What a new label at this node must exceed to be kept."""
+    if exact:
+        return labels.within[node, memory]
+    return labels.best[node, length]
 
 
 @entry
@@ -178,7 +190,7 @@ def label_routes(
             if length % _BLOCK == 0 or length == 1:
                 _gather_far(graph, labels, duals, node, length - length % _BLOCK)
             prize = labels.far[node, length % _BLOCK] + own
-            if prize > (labels.within[node, 0] if exact else best[node, length]):
+            if prize > _prize_to_beat(labels, node, length, 0, exact):
                 origin = _best_origin(graph, labels, duals, node, length)
                 label = labels.best_label[origin, length - graph.legs[origin, node]]
                 if not _keep(labels, node, length, prize, 0, origin, label, exact):
@@ -189,8 +201,8 @@ def label_routes(
                 while labels.length[origin, label] <= length - graph.legs[origin, node]:
                     memory = graph.memory_after[arc, labels.memory[origin, label]]
                     prize = labels.prize[origin, label] + own
-                    is_new = memory != _FORBIDDEN and prize > (
-                        labels.within[node, memory] if exact else best[node, length]
+                    is_new = memory != _FORBIDDEN and prize > _prize_to_beat(
+                        labels, node, length, index(memory), exact
                     )
                     if is_new and not _keep(
                         labels, node, length, prize, memory, origin, label, exact

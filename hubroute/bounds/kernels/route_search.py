@@ -34,6 +34,7 @@ def improve_routes(
 
 @inline
 def _is_on(path: np.ndarray, customer: int) -> bool:
+    """Whether the path has this customer."""
     found = False
     for stop in path:
         found |= stop == customer
@@ -49,7 +50,7 @@ def _keep_worthwhile(prizes: np.ndarray, hub: int, path: np.ndarray) -> int:
         path[i] = -1
         if stop >= 0 and stop != hub and prizes[stop] > 0 and not _is_on(path[:count], stop):
             path[count] = stop
-            count = count + 1
+            count += 1
     return count
 
 
@@ -73,8 +74,10 @@ def _best_move(
     spare = cap
     gain = 1e-9
     move = (-1, -1, -1)
-    for i in range(len(path)):
-        spare -= legs[path[i], path[i - 1] if i else hub]
+    ahead = index(hub)
+    for stop in path:
+        spare -= legs[stop, ahead]
+        ahead = index(stop)
     for new in range(len(prizes)):
         if prizes[new] <= gain or new == hub or legs[new, hub] > cap or _is_on(path, new):
             continue

@@ -19,14 +19,19 @@ from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.util.clock import Clock
 
 Settle = Callable[[np.ndarray], float]
-_LOOK_AHEAD, _LEAST_RISE = 1.02, 5e-4
-_PATIENCE, _LEAST_PATIENCE = 0.2, 1.0  # For one level: a share of the outlook, and seconds.
+_LOOK_AHEAD = 1.02
+_LEAST_RISE = 5e-4
+# For one level: a share of the outlook, and seconds.
+_PATIENCE = 0.2
+_LEAST_PATIENCE = 1.0
 _THRESHOLDS = 24
 _LEEWAY = 0.01
 _WORTH_A_SPLIT = 0.002  # Of the level, cut off from routes of one hub in all.
 
 
 class Box(NamedTuple):
+    """One node of the tree: the designs whose reaches and hubs lie within these limits."""
+
     low: np.ndarray  # By node: the least reach.
     room: np.ndarray  # By hub: the most radius, from the limits on reaches; -inf if it is closed.
     is_open: np.ndarray
@@ -54,6 +59,7 @@ class BranchAndPrice:
 
     @property
     def bound(self) -> float:
+        """The least bound of any box that is open or being tested."""
         with self._changed:
             return min([*self._busy, *(entry[0] for entry in self._heap[:1]), self._relaxation.top])
 
@@ -71,10 +77,13 @@ class BranchAndPrice:
         """`outlook` is about how many seconds of work may follow in all."""
         if thread not in self._pricers:
             self._pricers[thread] = Pricer(self._relaxation)
-        while (taken := self._take(clock, goal, outlook)) is not None:
-            (bound, level, box) = taken
+        while True:
+            taken = self._take(clock, goal, outlook)
+            if taken is None:
+                return
+            bound, level, box = taken
             began = clock.elapsed
-            found = [(taken[0], taken[2])]
+            found = [(bound, box)]
             try:
                 found = self._test(self._pricers[thread], box, bound, level, goal, clock, settle)
             finally:
@@ -86,6 +95,9 @@ class BranchAndPrice:
                     self._changed.notify_all()
 
     def _take(self, clock: Clock, goal: float, outlook: float) -> tuple[float, float, Box] | None:
+        """Wait for a box below the level. Returns its bound, the level and the box; None when the
+        work is over.
+        """
         with self._changed:
             while not clock.expired and not self.is_finished(goal):
                 self._level = min(self._level, goal)
@@ -104,15 +116,18 @@ class BranchAndPrice:
         """Work grows steeply with the level, and a level left unfinished proves nothing."""
         bound = self.bound
         share = self._spent / max(outlook, 1e-9)
-        self._rise *= 0.4 if share > 0.1 else 0.7 if share > 0.04 else 1.5
+        if share > 0.1:
+            self._rise *= 0.4
+        elif share > 0.04:
+            self._rise *= 0.7
+        else:
+            self._rise *= 1.5
         self._rise = max(
             min(self._rise, (min(goal, self._ceiling) - bound) / 3), _LEAST_RISE * goal
         )
-        self._level = min(
-            bound + self._rise,
-            goal,
-            (bound + self._ceiling) / 2 if self._ceiling < goal else goal,
-        )
+        self._level = min(bound + self._rise, goal)
+        if self._ceiling < goal:
+            self._level = min(self._level, (bound + self._ceiling) / 2)
         self._spent = 0.0
 
     def _lower_level(self, goal: float) -> None:
@@ -137,10 +152,12 @@ class BranchAndPrice:
         farthest = min(level * _LOOK_AHEAD, self._relaxation.top)
 
         def caps(worst: float) -> np.ndarray:
+            """By hub, the most steps of a route in this box at that worst time."""
             found = relaxation.caps(box.low, box.room, worst)
             return np.where(box.is_open | (box.is_open.sum() < relaxation.hubs), found, -1)
 
         def highest(is_refuted: Callable[[np.ndarray], bool]) -> float:
+            """The highest worst time that is still refuted, by bisection."""
             least = level
             most = farthest
             if is_refuted(caps(most)):
@@ -149,13 +166,12 @@ class BranchAndPrice:
                 middle = (least + most) / 2
                 if is_refuted(caps(middle)):
                     least = middle
-                    most = most
                 else:
-                    least = least
                     most = middle
             return least
 
         def is_void(limits: np.ndarray) -> bool:
+            """Whether these caps leave no room for the hubs."""
             return bool((limits[box.is_open] < 0).any() or (limits < 0).all())
 
         if is_void(caps(level)):
@@ -188,8 +204,10 @@ class BranchAndPrice:
         ):
             exact = settle(relaxation.order[box.is_open])
             return [(max(bound, exact), box._replace(is_settled=not clock.expired))]
+        if level >= goal:
+            level = goal * (1 - 1e-9)
         with self._changed:
-            self._ceiling = min(self._ceiling, level if level < goal else goal * (1 - 1e-9))
+            self._ceiling = min(self._ceiling, level)
         return [(bound, box)]
 
     def _split(self, box: Box, solved: MasterResult, level: float) -> list[Box]:
@@ -210,7 +228,8 @@ class BranchAndPrice:
         below = np.maximum(-radius, relaxation.sorting[hubs] / 2)[:, None] + links
         least = below.min(axis=0, initial=np.inf)
         most = above.max(axis=0, initial=-np.inf)
-        if len(nodes := np.flatnonzero(most - least > 4 * relaxation.step)):
+        nodes = np.flatnonzero(most - least > 4 * relaxation.step)
+        if len(nodes):
             marks = np.linspace(least[nodes], most[nodes], _THRESHOLDS + 2)[1:-1, None]
             cut = [
                 share @ excess.clip(0)

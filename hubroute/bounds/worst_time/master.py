@@ -11,7 +11,9 @@ from hubroute.bounds.worst_time.pricing import Pricer, in_reach
 from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.util.clock import Clock
 
-_MOST_PASSES, _COLUMNS_A_PASS, _COLUMNS_KEPT = 300, 50, 250
+_MOST_PASSES = 300
+_COLUMNS_A_PASS = 50
+_COLUMNS_KEPT = 250
 # Pricing uses duals this near the best so far, since the LP's own jump about (Wentges, 1997).
 _SMOOTHING = 0.6
 _POOR_SHORTFALL = -0.08  # Duals that show less than this are not worth staying near.
@@ -23,10 +25,13 @@ _WORTH_TESTING = 0.3
 
 
 class Columns(NamedTuple):
+    """Routes, each with its hub."""
+
     hubs: np.ndarray
     paths: np.ndarray  # Customers, from the hub outward, padded with -1.
 
     def take(self, which: np.ndarray) -> "Columns":
+        """The routes that a mask or positions pick."""
         return Columns(self.hubs[which], self.paths[which])
 
     def within(self, relaxation: Relaxation, caps: np.ndarray) -> tuple["Columns", np.ndarray]:
@@ -39,6 +44,8 @@ class Columns(NamedTuple):
 
 
 class Duals(NamedTuple):
+    """The prizes of the customers, and the price of load."""
+
     customers: np.ndarray
     rates: np.ndarray  # By hub: for a unit of load.
 
@@ -48,7 +55,7 @@ class Duals(NamedTuple):
 
     def toward(self, centre: "Duals | None", share: float) -> "Duals":
         """Smoothed, and without values too small to be worth labelling."""
-        pairs = zip(self if centre is None else centre, self, strict=True)
+        pairs = zip(centre or self, self, strict=True)
         customers, rates = (share * old + (1 - share) * new for old, new in pairs)
         least = 1e-4 * customers.max()
         return Duals(customers * (customers > least), rates * (rates > least))
@@ -64,7 +71,8 @@ class WarmStart(NamedTuple):
 
 class MasterResult(NamedTuple):
     """With `multipliers`, the pricer holds a certificate. Otherwise the fractions say where to
-    branch."""
+    branch.
+    """
 
     warm_start: WarmStart
     multipliers: np.ndarray | None = None
@@ -118,6 +126,7 @@ class _Master:
             self.add(warm_start.columns.within(relaxation, caps)[0])
 
     def add(self, columns: Columns) -> None:
+        """Add these routes to the LP."""
         count = len(columns.hubs)
         is_stop = columns.paths >= 0
         rows = np.column_stack([columns.paths, self._relaxation.customers + columns.hubs])
@@ -135,12 +144,17 @@ class _Master:
         self._parts.append(columns)
 
     def solve(self) -> tuple[float, np.ndarray]:
-        """Set `duals`. Returns the cost, and the multipliers of the limits on the choice of hubs."""
+        """Set `duals`.
+
+        Returns the cost, and the multipliers of the limits on the choice of hubs.
+        """
         cost, self._values, rows = self._lp.solve()
         ends = self._relaxation.customers + np.cumsum([0, len(self._caps), self._loaded])
         rows = np.where(rows > 1e-7, rows, 0.0)
         customers, self._vehicle_duals, rates, multipliers = np.split(rows, ends)
-        self.duals = Duals(customers, rates if self._loaded else self.duals.rates)
+        if not self._loaded:
+            rates = self.duals.rates
+        self.duals = Duals(customers, rates)
         return cost, multipliers
 
     def _routes(self) -> tuple[Columns, np.ndarray]:
@@ -158,7 +172,8 @@ class _Master:
     def _add_best(self, columns: Columns, gains: np.ndarray) -> int:
         """Return how many gain. Of equal gains, which are mostly one route, it takes one."""
         best = np.unique(-gains, return_index=True)[1]
-        if len(best := best[gains[best] > 1e-6][:_COLUMNS_A_PASS]):
+        best = best[gains[best] > 1e-6][:_COLUMNS_A_PASS]
+        if len(best):
             self.add(columns.take(best))
         return len(best)
 
@@ -178,7 +193,7 @@ class _Master:
         if self._seeds is None or not self._parts:
             return 0
         relaxation = self._relaxation
-        (columns, used) = self._routes()
+        columns, used = self._routes()
         starts = zip(self._seeds, columns.take(used > 1e-7), strict=True)
         columns = Columns(*map(np.concatenate, starts))
         improve_routes(relaxation.graph.legs, self._caps, self.duals.prizes(relaxation), *columns)
@@ -186,6 +201,7 @@ class _Master:
         return self._add_best(columns, self._gains(columns))
 
     def result(self, duals: Duals | None, multipliers: np.ndarray | None = None) -> MasterResult:
+        """The last solution, with the columns and duals that the next solve should start from."""
         relaxation = self._relaxation
         hubs = self._values[: len(self._caps)]
         ample = np.flatnonzero(self.is_ample & (hubs > 1e-6))
@@ -234,7 +250,10 @@ def solve_master(
         if cost <= relaxation.hubs * (1 + 1e-6 + leeway) or clock.expired:
             break
         # Local search pays only where it saves several labellings, one for each rate.
-        if searches < pricer.rate_count - 1 and not exact and (found := master.add_searched()):
+        found = 0
+        if searches < pricer.rate_count - 1 and not exact:
+            found = master.add_searched()
+        if found:
             if found > _FEW_COLUMNS:
                 searches += 1
             else:
@@ -246,9 +265,14 @@ def solve_master(
         duals = master.duals.toward(centre, smoothing)
         searches = 0
         last_cost = cost
-        if not pricer.label(*duals, wider if exact else caps, exact=exact):
+        reach = caps
+        measure = pricer.estimate
+        if exact:
+            reach = wider
+            measure = pricer.shortfall
+        if not pricer.label(*duals, reach, exact=exact):
             break
-        shortfall = (pricer.shortfall if exact else pricer.estimate)(caps, is_open, multipliers)
+        shortfall = measure(caps, is_open, multipliers)
         if not exact and shortfall > _WORTH_TESTING * (1 - relaxation.hubs / cost):
             if not pricer.label(*duals, wider, exact=True):
                 break

@@ -16,7 +16,9 @@ from hubroute.bounds.worst_time.relaxation import Relaxation
 _MARGIN = 1e-9
 _MOST_LABELS = 20_000
 _OVERHANGS = 24
-_MOST_RATES, _NEAR_RATE = 7, 0.04  # Rates that differ by less than this share count as one.
+# Rates that differ by less than this share count as one.
+_MOST_RATES = 7
+_NEAR_RATE = 0.04
 
 
 class _Labelling:
@@ -28,12 +30,13 @@ class _Labelling:
         self._grids = [
             (graph, new_labels(graph, relaxation.steps, _MOST_LABELS)) for graph in graphs
         ]
-        (self._graph, self.labels) = self._grids[0]
+        self._graph, self.labels = self._grids[0]
         self._coarseness = 1.0
         self._ends = np.zeros((len(relaxation.order), 2), np.int32)
         self.prizes = np.zeros(relaxation.customers)
 
     def label(self, prizes: np.ndarray, caps: np.ndarray, exact: bool) -> bool:
+        """Find the best routes within `caps`. False if there were too many to hold."""
         relaxation = self._relaxation
         self._graph, self.labels = self._grids[not exact]
         if exact:
@@ -47,14 +50,17 @@ class _Labelling:
         return label_routes(self._graph, self.labels, prizes, horizon, exact)
 
     def _on_grid(self, caps: np.ndarray) -> np.ndarray:
+        """The caps, in steps of the grid in use."""
         return np.floor(caps / self._coarseness).astype(np.int64)
 
     def routes(self, caps: np.ndarray) -> np.ndarray:
+        """By hub, the most prize on one route within its cap."""
         values = np.zeros(len(caps))
         collect(self._graph, self.labels, self.prizes, self._on_grid(caps), values, self._ends)
         return values
 
     def paths(self, hubs: np.ndarray) -> np.ndarray:
+        """The stops of those routes, for these hubs."""
         paths = np.zeros((len(hubs), self._relaxation.path_width), np.int32)
         trace(self.labels, self._ends[hubs], paths)
         return paths
@@ -104,10 +110,12 @@ class Pricer:
 
     @property
     def rate_count(self) -> int:
+        """How many rates have been labelled."""
         return len(self._rates)
 
     @property
     def _in_use(self) -> list[_Labelling]:
+        """The labelling of each of those rates."""
         return self._labellings[: len(self._rates)]
 
     def routes(self, caps: np.ndarray) -> np.ndarray:
@@ -135,6 +143,7 @@ class Pricer:
         return shortfall
 
     def refutes(self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray) -> bool:
+        """Whether it is proven that no design keeps `caps`."""
         return self.shortfall(caps, is_open, multipliers) > 0
 
     def estimate(self, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray) -> float:
@@ -144,6 +153,7 @@ class Pricer:
         )
 
     def _share_left(self, collected: float, at_most: float = 1.0) -> float:
+        """The share of all prizes beyond those `collected`, less a margin for rounding."""
         total = self._duals.sum()
         if total:
             return min(float(1 - collected / total - _MARGIN), at_most)
@@ -152,6 +162,7 @@ class Pricer:
     def _most(
         self, values: np.ndarray, caps: np.ndarray, is_open: np.ndarray, multipliers: np.ndarray
     ) -> float:
+        """The most that any allowed choice of hubs collects, given each hub's `values`."""
         relaxation = self._relaxation
         values = values - multipliers @ relaxation.hub_rows
         free = np.sort(values[(caps >= 0) & ~is_open].clip(0))[::-1][

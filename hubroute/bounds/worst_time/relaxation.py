@@ -11,7 +11,8 @@ from hubroute.core.rules.rule import eased
 
 _MOST_CUSTOMERS = 220
 # Rounding a leg down loses half a step, so routes with more legs get a finer grid.
-_STEPS_A_LEG, _STEPS = 100, (600, 3000)
+_STEPS_A_LEG = 100
+_STEPS = (600, 3000)
 _COARSE_STEPS_A_LEG = 20
 _PATH_WIDTHS = 28, 96  # The stops that a column of the master has room for. It affects no proof.
 
@@ -90,7 +91,8 @@ class Relaxation:
         """In usual loads: each customer's, and by hub, the most that all its routes can bring."""
         demand = problem.visits.sent[self.order]
         room = np.full(len(demand), demand.sum())
-        if np.isfinite(capacity := problem.fleet.largest_capacity):
+        capacity = problem.fleet.largest_capacity
+        if np.isfinite(capacity):
             room = np.minimum(room, problem.places.vans[self.order] * eased(capacity))
         if problem.hub_capacity is not None:
             limits = problem.places.capacity[self.order]
