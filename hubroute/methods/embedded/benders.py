@@ -39,7 +39,10 @@ class Point(NamedTuple):
 
 
 class Benders:
-    """No solution beats `bound`. Costs are those of the whole model, as one to be minimised."""
+    """The state of the decomposition: the best point, and a `bound` that no solution beats.
+
+    Costs are those of the whole model, taken as one to be minimised.
+    """
 
     def __init__(self, split: Split, settings: Settings) -> None:
         self.split = split
@@ -62,6 +65,7 @@ class Benders:
 
     @property
     def is_settled(self) -> bool:
+        """Whether the best point is proven within the gap, or it is proven that there is none."""
         if math.isinf(self.best.cost) or self.bound >= self.best.cost:
             return self.bound >= self.best.cost
         return relative_gap(self.best.cost, self.bound) <= self.settings.gap + 1e-9
@@ -77,8 +81,10 @@ class Benders:
         """Cuts under the cost, but for the block's weight on time; and how far they may be off."""
         cuts = list(host.optimality)
         rest = master.without_time(self.split.program.cost) * ~host.free
-        if not host.free.any() or (host is self.host and math.isfinite(self.least_host_cost)):
-            cuts.append(one_row(0 * rest, self.least_host_cost if host.free.any() else 0.0))
+        if not host.free.any():
+            cuts.append(one_row(0 * rest, 0.0))
+        elif host is self.host and math.isfinite(self.least_host_cost):
+            cuts.append(one_row(0 * rest, self.least_host_cost))
         doubt = max(map(doubt_in, cuts), default=math.inf)
         given = stacked(cuts or [one_row(0 * rest, 0.0)])
         own = stacked([one_row(rest, 0.0)] * len(given.constant))
@@ -98,7 +104,7 @@ class Benders:
     ) -> Point | None:
         """Search one block within `rows`, and price its best designs. None if it found none."""
         master = self.masters[number]
-        self._turns = self._turns + 1
+        self._turns += 1
         others = self.split.in_block & ~master.owns
         # With nothing else fixed it is a relaxation, whose bound and infeasibility are the model's.
         is_relaxed = not rows and host is self.host and np.isnan(point.values[others]).all()
@@ -122,10 +128,10 @@ class Benders:
             )
         except InfeasibleError:
             found = Result(None, math.inf)
-        if is_relaxed and (found.bound == math.inf or not others.any()):
-            self.bound = max(
-                self.bound, math.inf if found.bound == math.inf else found.bound - doubt
-            )
+        if is_relaxed and found.bound == math.inf:
+            self.bound = math.inf
+        elif is_relaxed and not others.any():
+            self.bound = max(self.bound, found.bound - doubt)
         if found.design is None:
             if found.nearest is not None:
                 self.nearest = found.nearest
@@ -149,11 +155,12 @@ class Benders:
             return point
         values = np.nan_to_num(point.values)
         best = self.best.cost
+        wanted = best
+        share = 1.0
         if math.isfinite(best):
-            wanted = best + self.leeway * abs(best)
-        else:
-            wanted = best
-        clock = self.clock.portion(_SHARE_FOR_A_REPLY if math.isfinite(best) else 1.0)
+            wanted += self.leeway * abs(best)
+            share = _SHARE_FOR_A_REPLY
+        clock = self.clock.portion(share)
         if host is not self.host:
             host.reply(values, clock, wanted - self._cost_outside(host, values), is_relaxed=True)
         outside = self._cost_outside(self.host, values)
@@ -172,20 +179,18 @@ class Benders:
             self.best = point
         if not any(design == other for _, other in self.earlier[number]):
             # One that cannot win may still be a good start.
-            self.earlier[number].append(
-                (outside + reply.least if outside + reply.least > best else cost, design)
-            )
+            rank = cost
+            if outside + reply.least > best:
+                rank = outside + reply.least
+            self.earlier[number].append((rank, design))
         return point
 
     def postoptimise(self, clock: Clock) -> None:
         """Better routes in the scenarios that do not count, unless the host minds."""
         host = self.host
         for number, master in enumerate(self.masters):
-            if (
-                (design := self.best.designs[number]) is None
-                or len(master.ties.constant)
-                or clock.expired
-            ):
+            design = self.best.designs[number]
+            if design is None or len(master.ties.constant) or clock.expired:
                 continue
             problem, linear = master.task(
                 self.objective(master, host)[0], host.feasibility, self.best.values
@@ -196,4 +201,5 @@ class Benders:
             self.tried(number, design, self.best, host)
 
     def _cost_outside(self, host: Host, values: np.ndarray) -> float:
+        """The cost of all columns that this host is not free to set."""
         return float(self.split.program.cost @ (values * ~host.free)) + self.split.constant

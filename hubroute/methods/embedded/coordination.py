@@ -32,15 +32,22 @@ from hubroute.search.params import ROUNDS
 from hubroute.search.schedule import rounds_longer
 
 # Rounds of the search, by their number, which sets their length.
-_FIRST_ROUND, _EXPLORING_ROUND, _ROUND_BEFORE_A_SOLVER = 2, 3, 4
-_SHARE_FOR_POSTOPTIMISING, _SHARE_TO_EXPLORE = 0.03, 0.55
-_ELITES, _LEEWAY = 4, 0.05  # A quick search of a better first stage may end this far behind.
+_FIRST_ROUND = 2
+_EXPLORING_ROUND = 3
+_ROUND_BEFORE_A_SOLVER = 4
+_SHARE_FOR_POSTOPTIMISING = 0.03
+_SHARE_TO_EXPLORE = 0.55
+# A quick search of a better first stage may end this far behind.
+_ELITES = 4
+_LEEWAY = 0.05
 _FRUITLESS_MOVES = 6  # Of each kind, after which a brief run ends.
 _NEAR_SITES = 8
 _LEAST_SECONDS_FOR_A_BOUND = 1.0
 
 
 class Coordinator:
+    """Takes Benders' turns, in the order that the moves above choose."""
+
     def __init__(self, benders: Benders, clock: Clock, *, is_brief: bool) -> None:
         self._benders = benders
         self._split = benders.split
@@ -61,7 +68,10 @@ class Coordinator:
         self._seconds_a_round: dict[int, float] = {}
 
     def run(self, starts: Sequence[Design]) -> None:
-        """`starts` are designs of the first block. A brief run ends once it stalls."""
+        """Search until there is a proof or time is up. A brief run also ends once it stalls.
+
+        `starts` are designs of the first block.
+        """
         benders = self._benders
         stage = self._first_stage
         benders.earlier[0] += [(math.inf, start) for start in starts]
@@ -71,9 +81,13 @@ class Coordinator:
                 return
         moves: list[Callable[[], bool]] = [self._relax]
         if self._count > 1 or stage.decided.any() or stage.recourse.any():
-            moves += [self._explore, self._intensify, *[self._perturb] * bool(stage.recourse.any())]
-            moves += [self._design_alone] * (self._count > 1)
-            benders.leeway = _LEEWAY * (self._count > 1 or bool(stage.decided.any()))
+            moves += [self._explore, self._intensify]
+        if stage.recourse.any():
+            moves.append(self._perturb)
+        if self._count > 1:
+            moves.append(self._design_alone)
+        if self._count > 1 or stage.decided.any():
+            benders.leeway = _LEEWAY
         if self._split.in_host.any():
             cost = self._split.program.cost * self._split.in_host
             benders.least_host_cost = least_cost(
@@ -83,7 +97,10 @@ class Coordinator:
             self._design_alone(follows=len(moves) > 1)
         whole = self._clock
         has_many = self._count > 1 and not self._is_brief
-        self._clock = whole.portion(_SHARE_TO_EXPLORE if has_many else 1.0)
+        share = 1.0
+        if has_many:
+            share = _SHARE_TO_EXPLORE
+        self._clock = whole.portion(share)
         self._share_time(moves)
         self._clock = whole
         if has_many:
@@ -104,23 +121,28 @@ class Coordinator:
             has_gained = benders.best.cost < before - 1e-9 * abs(benders.best.cost)
             if self._is_brief:
                 effort[move] += 1
+            elif has_gained:
+                effort[move] += clock.elapsed - began
             else:
-                effort[move] += (clock.elapsed - began) * (1 if has_gained else 3)
+                effort[move] += 3 * (clock.elapsed - began)
+            fruitless[move] += 1
             if has_gained:
                 fruitless = dict.fromkeys(moves, 0)
-            else:
-                fruitless = {**fruitless, move: fruitless[move] + 1}
-            if not has_more or (
-                self._is_brief
-                and fruitless[move] >= _FRUITLESS_MOVES * (1 + 2 * (move != self._intensify))
-            ):
+            patience = 3 * _FRUITLESS_MOVES
+            if move == self._intensify:
+                patience = _FRUITLESS_MOVES
+            if not has_more or (self._is_brief and fruitless[move] >= patience):
                 del effort[move]
-            sign = self._split.program.sign
-            clock.report(
-                "searching",
-                sign * benders.best.cost if benders.best.cost < math.inf else math.inf,
-                sign * benders.bound,
-            )
+            self._report()
+
+    def _report(self) -> None:
+        """Tell the clock's listener of the best cost and the bound, with the model's own sign."""
+        benders = self._benders
+        sign = self._split.program.sign
+        best = math.inf
+        if benders.best.cost < math.inf:
+            best = sign * benders.best.cost
+        self._clock.report("searching", best, sign * benders.bound)
 
     def _refine_best(self, moves: list[Callable[[], bool]]) -> None:
         """Many short searches leave each block's routes worse than a long one would."""
@@ -153,13 +175,10 @@ class Coordinator:
         is_endless = self._is_brief and (has_ties or is_linked(*task))
         for start in [*starts, *self._groups[0].starts[:1]]:
             benders.tried(0, start, benders.blank, benders.host)
-        benders.turn(
-            0,
-            benders.blank,
-            benders.host,
-            range(_ROUND_BEFORE_A_SOLVER + 1) if is_endless else None,
-            clock,
-        )
+        rounds = None
+        if is_endless:
+            rounds = range(_ROUND_BEFORE_A_SOLVER + 1)
+        benders.turn(0, benders.blank, benders.host, rounds, clock)
 
     def _turns(
         self,
@@ -170,51 +189,52 @@ class Coordinator:
         rows: Sequence[Sequence[Rows]] = (),
         starts: Sequence[Design | None] = (),
     ) -> Point:
-        """One for each block in `order`, with these columns of the host fixed."""
+        """Search each block in `order` once, with the `fixed` columns of the host held. Returns the
+        best point.
+
+        `level` is the number of the search's round. `rows` and `starts` are by block.
+        """
         host = self._benders.host_without(fixed)
         clock = self._clock
         for number in order:
             began = clock.elapsed
-            start = None
-            if starts:
-                start = starts[number]
-            found = self._benders.turn(
-                number,
-                point,
-                host,
-                range(level, level + 1),
-                clock,
-                rows[number] if rows else (),
-                () if start is None else (start,),
-            )
+            own_rows: Sequence[Rows] = ()
+            if rows:
+                own_rows = rows[number]
+            own_starts = [start for start in starts[number : number + 1] if start is not None]
+            rounds = range(level, level + 1)
+            found = self._benders.turn(number, point, host, rounds, clock, own_rows, own_starts)
             self._seconds_a_round[level] = clock.elapsed - began
             if clock.expired or (found is None and point.designs[number] is None):
                 break
             if found and found.cost <= point.cost:
                 point = found
         if math.isfinite(point.cost):
-            key = point.values[
-                self._first_stage.decided if self._count == 1 else self._split.is_hub
-            ].tobytes()
+            telling = self._split.is_hub
+            if self._count == 1:
+                telling = self._first_stage.decided
+            key = point.values[telling].tobytes()
             old, reached = self._elites.get(key, (point, level))
             self._elites[key] = min(point, old, key=lambda each: each.cost), max(reached, level)
         return point
 
     def _fitting(self, level: int) -> int:
-        """A search that the clock cuts off is lost, so the last ones are shorter."""
-        most: float = _ROUND_BEFORE_A_SOLVER if self._is_brief else ROUNDS.last_round - 1
+        """The round nearest to `level` that there is time for. A search that the clock cuts off is
+        lost.
+        """
+        most: float = ROUNDS.last_round - 1
+        if self._is_brief:
+            most = _ROUND_BEFORE_A_SOLVER
         if self._seconds_a_round:
             longest = max(self._seconds_a_round)
-            most = min(
-                most,
-                longest
-                + rounds_longer(
-                    self._clock.remaining / self._count, self._seconds_a_round[longest]
-                ),
-            )
+            seconds_each = self._clock.remaining / self._count
+            most = min(most, longest + rounds_longer(seconds_each, self._seconds_a_round[longest]))
         return int(max(_FIRST_ROUND, min(level, most)))
 
     def _relax(self) -> bool:
+        """Take a turn for each block, with the whole host free. Returns whether that is worth doing
+        again.
+        """
         benders = self._benders
         host = self._benders.host
         turn = self._relaxed_turns
@@ -244,21 +264,31 @@ class Coordinator:
         )
 
     def _design_alone(self, *, follows: bool = True) -> bool:
-        """Added rows only restrict, so its bound stands. If it `follows`, the other blocks do."""
+        """Design the next group of blocks with no added rows. Returns whether that is worth doing
+        again.
+
+        Added rows only restrict, so the bound stands. If it `follows`, the other blocks are then
+        fitted to that design.
+        """
         benders = self._benders
         settings = self._benders.settings
         passes, which = divmod(self._alone_turns, len(self._groups))
         group = self._groups[which]
-        self._alone_turns = self._alone_turns + 1
+        self._alone_turns += 1
         if group.is_solved:
             return not all(each.is_solved for each in self._groups)
         level = min(_EXPLORING_ROUND + passes, ROUNDS.last_round)
-        clock = self._clock.portion((0.3 if passes else 0.1) / len(self._groups))
+        share = 0.1
+        rounds = range(level + 1)
+        if passes:
+            share = 0.3
+            rounds = range(level, level + 1)
+        clock = self._clock.portion(share / len(self._groups))
         found = search(
             group.problem,
             clock,
             settings.replace(gap=0, seed=settings.seed + passes),
-            rounds=range(level if passes else 0, level + 1),
+            rounds=rounds,
             polished=False,
             starts=group.starts,
         )
@@ -284,25 +314,27 @@ class Coordinator:
         return True
 
     def _explore(self) -> bool:
-        """Near the best design: with other decisions in the host, or with one hub moved nearby."""
+        """Try a point near the best: with other decisions in the host, or with one hub moved
+        nearby.
+        """
         benders = self._benders
         rng = self._rng
-        designs = [
-            d if d is not None else next((x for _, x in earlier), None)
-            for d, earlier in zip(benders.best.designs, benders.earlier, strict=True)
-        ]
+        designs = list(benders.best.designs)
+        for number, earlier in enumerate(benders.earlier):
+            if designs[number] is None and earlier:
+                designs[number] = earlier[0][1]
         differs = self._first_stage.has_new_decisions and (self._count == 1 or rng.random() < 0.5)
-        number = rng.integers(self._count)
-        if not differs and (design := designs[number]) is not None:
+        number = int(rng.integers(self._count))
+        design = designs[number]
+        if not differs and design is not None:
             old = rng.choice(design.hubs)
             near = benders.masters[number].block.problem.scenarios.times[0, old].argsort()
-            new = rng.choice(near[: _NEAR_SITES + 1] if rng.random() < 0.8 else near)
-            designs = [
-                each.swapped([old], [new])
-                if each is not None and each.nodes == len(near) and each.is_hub[old]
-                else each
-                for each in designs
-            ]
+            if rng.random() < 0.8:
+                near = near[: _NEAR_SITES + 1]
+            new = rng.choice(near)
+            for other, each in enumerate(designs):
+                if each is not None and each.nodes == design.nodes and each.is_hub[old]:
+                    designs[other] = each.swapped([old], [new])
         return self._follow(designs, _EXPLORING_ROUND, differs=differs, holds_all=True)
 
     def _follow(
@@ -315,12 +347,11 @@ class Coordinator:
         benders = self._benders
         stage = self._first_stage
         level = self._fitting(level)
-        targets = [
-            None
-            if design is None
-            else Target(hubs := design.hubs, (master.time_weight or 1e-3) / len(hubs))
-            for master, design in zip(benders.masters, wanted, strict=True)
-        ]
+        targets: list[Target | None] = [None] * self._count
+        for number, design in enumerate(wanted):
+            if design is not None:
+                weight = benders.masters[number].time_weight or 1e-3
+                targets[number] = Target(design.hubs, weight / len(design.hubs))
         try:
             values = stage.propose(
                 targets, self._clock.portion(0.25), differs=differs, is_new=holds_all
@@ -337,15 +368,14 @@ class Coordinator:
             is_hub = values[master.hubs] > 0.5
             is_held = self._count > 1 and (holds_all or design is not None)
             is_held |= holds_all and not differs
-            rows.append(
-                [bounding(master.hubs, np.where(is_hub, -1, 1), 1.0 * is_hub, len(values))]
-                * is_held
-            )
-            starts.append(
-                moved(design, np.flatnonzero(is_hub), master.block.problem.scenarios.times)
-            )
-            if not is_held:
+            if is_held:
+                signs = np.where(is_hub, -1, 1)
+                rows.append([bounding(master.hubs, signs, 1.0 * is_hub, len(values))])
+            else:
+                rows.append([])
                 values[master.hubs] = np.nan
+            times = master.block.problem.scenarios.times
+            starts.append(moved(design, np.flatnonzero(is_hub), times))
         # Blocks come in the order in which they were added, so the nearest are likeliest to be
         # tied.
         held = [number for number, some in enumerate(rows) if some] or [0]
@@ -358,6 +388,7 @@ class Coordinator:
         return True
 
     def _perturb(self) -> bool:
+        """Change an integer of the host that follows from the routes, and search with it held."""
         best = self._benders.best
         stage = self._first_stage
         program = self._split.program
@@ -368,9 +399,10 @@ class Coordinator:
         used = columns[values[columns] > program.lower[columns]]
         # One goes down; or up; or both, which moves a unit.
         for change in [[-1], [1], [-1, 1]][self._rng.integers(3)]:
-            column = self._rng.choice(
-                used if len(used) and (change < 0 or self._rng.random() < 0.5) else columns
-            )
+            among = columns
+            if len(used) and (change < 0 or self._rng.random() < 0.5):
+                among = used
+            column = self._rng.choice(among)
             values[column] = np.clip(
                 values[column] + change, program.lower[column], program.upper[column]
             )
@@ -383,7 +415,9 @@ class Coordinator:
         return True
 
     def _intensify(self) -> bool:
-        """The best few take turns, so that one that was searched briefly can still catch up."""
+        """Search longer from one of the best few points. They take turns, so that one that was
+        searched briefly can catch up.
+        """
         best = self._benders.best.cost
         stage = self._first_stage
         elites = sorted(self._elites.values(), key=lambda elite: elite[0].cost)[:_ELITES]

@@ -67,15 +67,19 @@ class FirstStage:
             with contextlib.suppress(InfeasibleError):
                 return self._solve(targets, self._tried_decisions, clock)
             self.has_new_decisions = False
-        return self._solve(targets, self._tried_hubs * is_new, clock)
+        if is_new:
+            return self._solve(targets, self._tried_hubs, clock)
+        return self._solve(targets, [], clock)
 
     @property
     def has_proposed(self) -> bool:
+        """Whether it has ever been feasible."""
         return bool(self._tried_hubs)
 
     def _solve(
         self, targets: list[Target | None], cuts: list[Rows], clock: Clock
     ) -> np.ndarray | None:
+        """Solve it within these cuts, near the targets. Returns values as `propose` does."""
         whole = self._program
         columns = self._columns
         for cut in cuts:
@@ -114,7 +118,7 @@ def with_hub_counts(split: Split, program: Program, rows: np.ndarray) -> Program
 
 def _near(program: Program, hubs: np.ndarray, costs: np.ndarray) -> Program:
     """With the p-median cost of serving each target from an open hub; `costs` is (target, node)."""
-    (targets, nodes) = costs.shape
+    targets, nodes = costs.shape
     width = len(program.cost)
     count = costs.size
     wider = program._replace(

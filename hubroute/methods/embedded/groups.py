@@ -17,7 +17,9 @@ from hubroute.methods.embedded.split import Split
 
 
 class Group:
-    """`problem` stands for the blocks `numbers`, with none of the user's other rows."""
+    """Blocks that must have the same hubs. `problem` stands for the blocks `numbers`, with none of
+    the user's other rows.
+    """
 
     def __init__(self, masters: list[Master], numbers: list[int]) -> None:
         self.numbers = numbers
@@ -42,11 +44,13 @@ class Group:
         return one_row(weights, bound)
 
     def split(self, design: Design) -> list[Design]:
+        """A design of `problem`, as one for each block."""
         sizes = [master.block.problem.scenarios.count for master in self._masters]
         return [design.on(slice(*ends)) for ends in itertools.pairwise(np.cumsum([0, *sizes]))]
 
 
 def groups_of(split: Split, masters: list[Master]) -> list[Group]:
+    """Sort all blocks into groups."""
     count = len(masters)
     are_equal = [[_can_merge(split, a, b) for a in masters] for b in masters]
     labels = connected_components(np.reshape(are_equal, (count, count)))[1]
@@ -61,6 +65,7 @@ def groups_of(split: Split, masters: list[Master]) -> list[Group]:
 
 
 def _can_merge(split: Split, first: Master, second: Master) -> bool:
+    """Whether two blocks differ only in their times, and rows give them the same hubs."""
     problems = first.block.problem, second.block.problem
     apart = "fixed_hubs", "candidates", "risk", "tail", "reroute"
     options = [{k: v for k, v in encode_options(p).items() if k not in apart} for p in problems]
@@ -85,6 +90,7 @@ def _is_within(split: Split, inner: Master, outer: Master) -> bool:
 
 
 def _merged(problems: list[Problem], weights: np.ndarray) -> Problem:
+    """One problem with the scenarios of all these, each weighed by its block's weight."""
     networks = [problem.network for problem in problems]
     times = Network(
         np.concatenate([network.values for network in networks]),

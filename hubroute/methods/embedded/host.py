@@ -34,9 +34,10 @@ class Reply(NamedTuple):
 
 
 class Host:
-    """Its `free` columns: all of the host's, or all but some integers that the caller fixes.
+    """The part of the model outside the blocks.
 
-    Rows with no free column are `plain`: the search takes those as they stand.
+    Its `free` columns are all of the host's, or all but some integers that the caller fixes. Rows
+    with no free column are `plain`: the search takes those as they stand.
     """
 
     def __init__(self, split: Split, settings: Settings, free: np.ndarray) -> None:
@@ -66,12 +67,9 @@ class Host:
         roles = np.array([meaning.role[self._varying] for meaning in split.meanings])
         self._family = np.unique(roles, axis=1, return_inverse=True)[1]
         own = abs(rows[:, free])
-        graph = None
+        self._parts = np.arange(0)  # By row, the number of its independent part of the host.
         if own.nnz:
             graph = sparse.block_array([[None, own], [own.T, None]])
-        if graph is None:
-            self._parts = np.arange(0)
-        else:
             self._parts = connected_components(graph, False)[1][: own.shape[0]]
 
     @property
@@ -87,7 +85,11 @@ class Host:
         *,
         is_relaxed: bool = False,
     ) -> Reply:
-        """Values are sought only if they could cost less than `to_beat`. It keeps the cuts."""
+        """Solve the host with the blocks at `values`, and keep the cuts that this gives.
+
+        Values for its own columns are sought only if they could cost less than `to_beat`, and never
+        if it `is_relaxed`.
+        """
         key = values[self.linked].tobytes()
         if not self.free.any():
             return self._replies.setdefault(key, Reply(np.zeros(0), 0.0))
@@ -109,9 +111,11 @@ class Host:
         return known
 
     def _program_at(self, values: np.ndarray) -> Program:
+        """The host's own program, with all other columns fixed at `values`."""
         return self._split.program.part(self._rows, self.free, values)
 
     def _solve_lp(self, program: Program, clock: Clock) -> Trial:
+        """Solve a program's relaxation, with duals, and note how long that took."""
         if clock.expired:
             return Trial("stopped", self._settings.solver)
         began = clock.elapsed
@@ -120,7 +124,9 @@ class Host:
         return found
 
     def _cut(self, found: Trial, values: np.ndarray) -> Rows:
-        """Without the solver's noise, whose signs would mislead the search."""
+        """The optimality cut from an LP's duals, less the solver's noise, whose signs would mislead
+        the search.
+        """
         assert found.duals is not None
         slope = -(found.duals @ self._links)
         noise = 1e-11 * (np.abs(found.duals) @ abs(self._links))
@@ -146,6 +152,7 @@ class Host:
         return Reply(None, float(cut.at(values)[0] - doubt_in(cut)), cut, is_exact=False)
 
     def _relaxed_reply(self, values: np.ndarray, clock: Clock, nudged: Reply) -> Reply:
+        """The exact reply of the host's LP. The `nudged` cut stays if it is tight there too."""
         program = self._program_at(values)
         found = self._solve_lp(program, clock)
         if found.duals is None:
@@ -156,7 +163,9 @@ class Host:
         cut = nudged.optimality
         if cut is None or not math.isclose(cut.at(values)[0], found.cost, rel_tol=1e-10):
             cut = self._cut(found, values)
-        return Reply(None if self.has_integers else found.values, found.cost, cut)
+        if self.has_integers:
+            return Reply(None, found.cost, cut)
+        return Reply(found.values, found.cost, cut)
 
     def _feasibility_cuts(self, program: Program, values: np.ndarray, clock: Clock) -> Rows | None:
         """Minimise the slack that the linking rows need: in each part of the host, it must be 0."""

@@ -31,7 +31,10 @@ _MOST_ROUTE_ROWS = 64
 
 
 class Lowering:
-    """For one block. Its tables list terms, by row, role, day, vehicle, place and weight."""
+    """Reads rows on one block.
+
+    Its tables list terms, by row, role, day, vehicle, place and weight.
+    """
 
     def __init__(self, split: Split, number: int) -> None:
         self._split = split
@@ -43,10 +46,15 @@ class Lowering:
         self.owns = split.owned[number]
 
     def _refuse(self, rows: Rows, refused: "pd.Series[int] | np.ndarray", why: str) -> None:
-        for row in np.asarray(refused)[:1]:
+        """Raise NotLowered for the first of the `refused` rows, if there is any."""
+        if len(refused):
+            row = np.asarray(refused)[0]
             raise NotLowered(f"{self._split.name(int(rows.source[row]))}, since {why}")
 
     def table(self, rows: Rows) -> pd.DataFrame:
+        """The terms of these rows that are on this block. It refuses those that the search cannot
+        take.
+        """
         cells = rows.matrix.tocoo()
         meaning = self._meaning
         fields = {name: getattr(meaning, name)[cells.col] for name in meaning._fields[:4]}
@@ -69,6 +77,7 @@ class Lowering:
         return table
 
     def limits(self, rows: Rows) -> tuple[LinearRows, tuple[RouteConstraint, ...]]:
+        """These rows as limits: on sums over the design, and on single routes."""
         table, single = self._over_fleet(rows, self.table(rows))
         on_routes = self._route_constraints(rows, single)
         sums = self._sums(rows, table, is_limit=True)
@@ -78,6 +87,7 @@ class Lowering:
         return sums._replace(constant=constant), on_routes
 
     def objective(self, rows: Rows) -> LinearRows:
+        """These rows as an objective, of which the highest counts."""
         table, single = self._over_fleet(rows, self.table(rows), is_limit=False)
         self._refuse(rows, single["row"], "it tells vehicles apart")
         return self._sums(rows, table, is_limit=False)
@@ -102,6 +112,7 @@ class Lowering:
         return table[table["vehicle"] <= 0], single
 
     def _require_every_vehicle(self, rows: Rows, single: pd.DataFrame) -> None:
+        """Refuse a row on one vehicle unless every vehicle has the same."""
         heads = _heads(single, rows.constant)
         covered = heads.groupby(["shape", "day"])["vehicle"].transform("nunique")
         why = "it does not hold for every vehicle alike"
@@ -111,6 +122,7 @@ class Lowering:
             self._refuse(rows, heads.index[rows.constant[heads.index] > 0], why)
 
     def _route_constraints(self, rows: Rows, single: pd.DataFrame) -> tuple[RouteConstraint, ...]:
+        """The rows on single vehicles, with each different one taken once."""
         if not len(single):
             return ()
         heads = _heads(single, rows.constant).drop_duplicates(["shape", "day"])
@@ -127,6 +139,7 @@ class Lowering:
         )
 
     def _route_constraint(self, part: pd.DataFrame, limit: float, day: int) -> RouteConstraint:
+        """One such row, from its terms."""
         n = self._nodes
         is_visit = part["role"] == ROLE["visit"]
         visit = np.bincount(part["place"][is_visit], part["weight"][is_visit], n)
@@ -143,9 +156,13 @@ class Lowering:
                 shared = shared.clip(max=0)
         arc = (arc - shared[:, None]) * ~np.eye(n, dtype=bool)
         room = limit - visit + 1e-9 * max(abs(limit), part["weight"].abs().mean())
-        return RouteConstraint(room, 1.0 * visit + shared, arc if arc.any() else None, day=int(day))
+        constraint = RouteConstraint(room, 1.0 * visit + shared, day=int(day))
+        if arc.any():
+            return constraint._replace(arc=arc)
+        return constraint
 
     def _sums(self, rows: Rows, table: pd.DataFrame, is_limit: bool) -> LinearRows:
+        """Rows on the block's public variables, as sums over features."""
         n = self._nodes
         node = np.arange(self._nodes)
         constant = rows.constant.copy()
@@ -158,6 +175,7 @@ class Lowering:
         table = self._without_objective(rows, table, is_limit)
 
         def of(*names: str) -> list[np.ndarray]:
+            """The row, day, place and weight of the terms on these variables, each as a column."""
             part = table[table["role"].isin([ROLE[name] for name in names])]
             return [part[field].to_numpy()[:, None] for field in ("row", "day", "place", "weight")]
 
@@ -180,7 +198,7 @@ class Lowering:
         np.add.at(constant, row, weight)
         row, day, _, weight = of("drive_time")
         parts.append(terms(row, day, Feature.DRIVE, node, weight))
-        (row, day, _, weight) = of("cost")
+        row, day, _, weight = of("cost")
         cost = cost_terms(self._problem)
         parts.append(terms(row, EVERY, Feature.HUB, node, weight * cost.hub))
         parts.append(
@@ -231,6 +249,7 @@ def _heads(single: pd.DataFrame, constant: np.ndarray) -> pd.DataFrame:
 
 
 def _merged(given: Terms) -> Terms:
+    """The terms, with those on one feature of one row added up."""
     keys = list(Terms._fields[:4])
     table = pd.DataFrame(given._asdict()).groupby(keys, as_index=False, sort=False)["weight"].sum()
     return terms(*(table[field].to_numpy() for field in Terms._fields))

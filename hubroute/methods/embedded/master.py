@@ -26,22 +26,27 @@ _FEW_TIES = 1000  # Up to here, it also pays to let scenarios change their tied 
 
 
 class Master:
-    """`ties` are the nonanticipativity rows: those that make scenarios route alike in some way."""
+    """Turns the rows on one block into tasks for the search.
+
+    `ties` are the nonanticipativity rows: those that make scenarios route alike in some way.
+    """
 
     def __init__(self, split: Split, number: int) -> None:
         self._split = split
         self.block = split.blocks[number]
         self._meaning = split.meanings[number]
         self._lowering = lowering = Lowering(split, number)
-        self.owns, self.hubs = lowering.owns, np.flatnonzero(self._meaning.role == ROLE["hub"])
+        self.owns = lowering.owns
+        self.hubs = np.flatnonzero(self._meaning.role == ROLE["hub"])
         self.objective = int(np.argmax(self._meaning.role == ROLE["objective"]))
         self.weight = max(float(split.program.cost[self.objective]), 0.0)
         # That weight on a time is the search's own, and is left out of the rows that it gets.
         self.time_weight = self.weight * (self.block.problem.minimize == "time")
         rows = split.rows
         others = split.in_block & ~self.owns
-        inner = rows.take(~(on := rows.touching(split.in_host)))
-        on_host = rows.take(on)
+        is_on_host = rows.touching(split.in_host)
+        inner = rows.take(~is_on_host)
+        on_host = rows.take(is_on_host)
         is_shared = inner.touching(others)
         self._shared = inner.take(is_shared & inner.touching(self.owns))
         own = inner.take(~is_shared)
@@ -54,6 +59,7 @@ class Master:
         lowering.objective(one_row(self.without_time(split.program.cost), 0.0))
 
     def without_time(self, cost: np.ndarray) -> np.ndarray:
+        """The cost of each column, less the block's weight on its time."""
         return cost - self.time_weight * (np.arange(len(cost)) == self.objective)
 
     def _kept_by_any_timetable(self, rows: Rows) -> np.ndarray:
@@ -117,7 +123,10 @@ class Master:
         *,
         proves: bool = True,
     ) -> Result:
-        """The bound is on the task's objective. With no `rounds`, it takes all the time."""
+        """Search the block for the `task` of these cuts, rows and values.
+
+        The result's bound is on that task's objective. With no `rounds`, it takes all the time.
+        """
         problem, linear = self.task(cuts, rows, values)
         if not len(self.ties.constant):
             return _search(problem, linear, starts, settings, clock, rounds, proves)
@@ -137,11 +146,9 @@ class Master:
                 design = found.design
         if len(self.ties.constant) <= _FEW_TIES and rounds and not clock.expired:
             task = self.task(cuts, [*rows, self.ties], values)
-            if design is None:
-                begin = []
-            else:
-                begin = [design]
-            found = _search(*task, [*starts, *begin], settings, clock, rounds, False)
+            if design is not None:
+                starts = [*starts, design]
+            found = _search(*task, starts, settings, clock, rounds, False)
             if found.design is not None:
                 design = found.design
         return Result(design, -math.inf, nearest=found.nearest)
@@ -172,6 +179,7 @@ def _search(
     rounds: range | None,
     proves: bool,
 ) -> Result:
+    """Run the search on one task, as a plain problem if only the time is priced."""
     scale = 1.0
     if not len(linear.objective.terms.row):  # The plain kernels may do.
         scale = linear.time_weight or 1.0

@@ -19,14 +19,17 @@ from hubroute.search.constraints.linear import (
 )
 
 # Of a row's smallest part, and for rounding, of its largest. The final check allows more.
-_EASE, _ROUNDING = 1e-9, 4e-16
+_EASE = 1e-9
+_ROUNDING = 4e-16
 
 
 def restricted(
     problem: Problem, limits: LinearRows, routes: tuple[RouteConstraint, ...]
 ) -> tuple[Problem, LinearModel]:
-    """The problem with fewer candidates, arcs or minutes; and its linear model with the other
-    limits."""
+    """Fold the limits that only forbid into the problem: fewer candidates, arcs or minutes.
+
+    Returns that problem, and its linear model with the other limits added.
+    """
     given = limits.terms
     constant = limits.constant
     days = problem.scenarios.count
@@ -72,10 +75,12 @@ def restricted(
 
 
 def _by_row(given: Terms, values: np.ndarray | float, like: np.ndarray) -> np.ndarray:
+    """Sum a value of each term by row. `like` has one element for each row."""
     return np.bincount(given.row, np.broadcast_to(values, given.row.shape), len(like))
 
 
 def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Problem:
+    """The problem with these nodes barred from being hubs, and those needed as hubs."""
     if not len(barred) and not len(needed):
         return problem
     places = problem.places
@@ -95,15 +100,16 @@ def _with_hubs(problem: Problem, barred: np.ndarray, needed: np.ndarray) -> Prob
 
 
 def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, LinearModel]:
-    """Each weight is the most that a worst time or a radius may be."""
+    """The problem and its linear model, under caps on times. Each term's weight is the most that a
+    worst time or a radius may be.
+    """
     nodes = len(problem.network.nodes)
     is_worst = caps.kind == Feature.WORST
     deadlines = np.full(problem.scenarios.count + 1, np.inf)
     np.minimum.at(deadlines, caps.day[is_worst], caps.weight[is_worst])
     deadlines = np.minimum(deadlines[:-1], deadlines[-1])
-    if (latest := deadlines.max() / (1 + _EASE)) < (
-        np.inf if problem.max_time is None else problem.max_time
-    ):
+    latest = deadlines.max() / (1 + _EASE)
+    if latest < np.inf and (problem.max_time is None or latest < problem.max_time):
         problem = problem.replace(max_time=latest)
     linear = linear_model_of(problem)
     if deadlines.min() < deadlines.max():
@@ -118,6 +124,7 @@ def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, LinearModel]:
 
 
 def _kept(sums: LinearRows, keep: np.ndarray) -> LinearRows:
+    """The rows that a mask keeps, numbered anew."""
     given = sums.terms.take(keep[sums.terms.row])
     given = given._replace(row=(keep.cumsum() - 1)[given.row])
     return LinearRows(
@@ -141,7 +148,8 @@ def _once_for_all_days(sums: LinearRows, days: int) -> LinearRows:
     """A limit that each scenario has a copy of becomes one for every scenario."""
     table = pd.DataFrame(sums.terms._asdict())
     named = table[table["day"] != EVERY].groupby("row")["day"].agg(["min", "max"])
-    if not len(heads := named[named["min"] == named["max"]]):
+    heads = named[named["min"] == named["max"]]
+    if not len(heads):
         return sums
     table["day"] = table["day"] == EVERY
     hashes = pd.util.hash_pandas_object(table.drop(columns="row"), index=False)

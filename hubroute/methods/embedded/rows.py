@@ -16,12 +16,15 @@ class Rows(NamedTuple):
     source: np.ndarray  # A row of the program; or -2 - column, for a bound; or -1, for neither.
 
     def take(self, which: np.ndarray) -> "Rows":
+        """The rows that a mask or positions pick."""
         return Rows(self.matrix[which], self.constant[which], self.source[which])
 
     def touching(self, columns: np.ndarray) -> np.ndarray:
+        """By row, whether it has a term on any column of this mask."""
         return abs(self.matrix) @ columns.astype(float) > 0
 
     def at(self, values: np.ndarray) -> np.ndarray:
+        """The value of each row at these values of the columns."""
         return self.matrix @ values + self.constant
 
     def on(self, columns: np.ndarray, values: np.ndarray) -> "Rows":
@@ -32,20 +35,23 @@ class Rows(NamedTuple):
 
 
 def stacked(parts: list[Rows]) -> Rows:
+    """All these rows, one part after another."""
     matrices, constants, sources = zip(*parts, strict=True)
     return Rows(sparse.vstack(matrices, "csr"), np.concatenate(constants), np.concatenate(sources))
 
 
 def new_rows(matrix: np.ndarray | sparse.sparray, constant: np.ndarray | list[float]) -> Rows:
+    """Rows that come from no row of the model."""
     return Rows(sparse.csr_array(matrix), np.array(constant, float), np.full(len(constant), -1))
 
 
 def one_row(weights: np.ndarray, constant: float) -> Rows:
+    """A single such row, from a weight for each column."""
     return new_rows(weights[None], [constant])
 
 
 def sides_of(program: Program, rows: np.ndarray) -> Rows:
-    """One for each finite side of these rows."""
+    """A row for each finite side of these rows of the program."""
     parts = []
     for sign, side in ((1, program.row_upper), (-1, program.row_lower)):
         chosen = rows[np.isfinite(side[rows])]
@@ -81,6 +87,7 @@ def tightened(rows: Rows, lower: np.ndarray, upper: np.ndarray, is_binary: np.nd
     switches = is_binary[column]
 
     def total(values: np.ndarray) -> np.ndarray:
+        """Sum a value of each term by row."""
         sums = np.zeros(count, np.longdouble)
         np.add.at(sums, row, values)
         return sums

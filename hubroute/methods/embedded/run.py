@@ -32,7 +32,9 @@ _TIMED = ("drive_time", "hub_drive_time", "cost", "radius", "worst_time", "on_ti
 
 
 class Embedded:
-    """Making one raises NotLowered if the search cannot stand in for the blocks."""
+    """One run of the search on a user's model. Making one raises NotLowered if the search cannot
+    stand in for the blocks.
+    """
 
     def __init__(
         self,
@@ -58,6 +60,7 @@ class Embedded:
 
     @property
     def found(self) -> Trial:
+        """The best values so far and the bound, in the form that a solver gives them."""
         benders = self._benders
         values = None
         if math.isfinite(benders.best.cost):
@@ -66,9 +69,13 @@ class Embedded:
 
     @property
     def is_settled(self) -> bool:
+        """Whether there is a proof."""
         return self._benders.is_settled
 
     def search(self, clock: Clock, *, is_brief: bool) -> None:
+        """Search while the clock lasts, less the time to deliver. A brief search ends once it
+        stalls.
+        """
         left = clock.remaining * (1 - _SHARE_FOR_DUALS * self._duals)
         clock = clock.within(max(left - self._seconds_to_deliver, left / 2))
         try:
@@ -104,13 +111,10 @@ class Embedded:
             settings = self.settings
         else:
             settings = referee(self.settings)
-        return settle(
-            split.whole,
-            settings,
-            clock,
-            None if values is None else (whole, values[whole]),
-            names=split.names,
-        )
+        start = None
+        if values is not None:
+            start = whole, values[whole]
+        return settle(split.whole, settings, clock, start, names=split.names)
 
     def deliver(self, clock: Clock, second: Trial | None = None) -> Outcome:
         """The search's values, unless the solver's `second` are better."""
@@ -149,6 +153,7 @@ class Embedded:
         )
 
     def _why_none(self, clock: Clock) -> Exception:
+        """The error to raise when there are no values."""
         problem = self.problems[0]
         if self._benders.bound == math.inf:
             return infeasible(problem, extended=True)

@@ -25,6 +25,7 @@ class NotLowered(InputError):
 
     @property
     def marked(self) -> str:
+        """The whole message."""
         return f"The search cannot take {self.reason}. Use `method='auto'` or 'milp'."
 
 
@@ -97,6 +98,7 @@ class Split:
         return tightened(rows, self._lower, self._upper, self.is_binary)
 
     def _changed_bounds(self) -> list[Rows]:
+        """A row for each bound on a block's variable that the user has tightened."""
         whole = self.whole
         parts = []
         for meaning in self.meanings:
@@ -114,6 +116,7 @@ class Split:
         return parts
 
     def name(self, source: int) -> str:
+        """How a message names the row that has this `Rows.source`."""
         if source >= 0:
             return f"the row {self.names.row(source)}"
         if source == -1:

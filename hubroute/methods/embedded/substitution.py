@@ -18,6 +18,7 @@ class Definitions(NamedTuple):
     constant: np.ndarray
 
     def completed(self, values: np.ndarray) -> np.ndarray:
+        """These values, with the defined columns worked out."""
         values = values.copy()
         values[self.columns] = self.matrix @ np.nan_to_num(values) + self.constant
         return values
