@@ -45,10 +45,9 @@ def route_hubs(
     try:
         fixed = with_hubs(problem, hubs, candidates=None)
     except InputError:  # So many hubs have too many vans for the towns, or too few for tours.
-        fleet = np.maximum(
-            problem.vehicles, problem.route_kind.fewest_vans if len(hubs) == 1 else 1
-        )
-        fleet = np.maximum(fleet, 1)
+        fleet = np.maximum(problem.vehicles, 1)
+        if len(hubs) == 1:
+            fleet = np.maximum(fleet, problem.route_kind.fewest_vans)
         fixed = with_hubs(problem, hubs, candidates=None, vehicles=fleet, idle_vehicles=True)
     found, dropped, _ = with_most_limits(fixed, clock, params)
     if found is None:
@@ -75,6 +74,10 @@ def on_problem(problem: Problem, baseline: Solution) -> Design:
 
 
 def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[Design, ...]:
+    """The baseline's design, if there is one and it keeps the rules.
+
+    If it breaks one, this warns.
+    """
     if baseline is None:
         return ()
     design = on_problem(problem, baseline)

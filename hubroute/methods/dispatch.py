@@ -16,25 +16,33 @@ if TYPE_CHECKING:
 Answer = TypeVar("Answer")
 
 # Nodes, and arcs in all plans, up to which a solver has a fair chance of a proof.
-_SMALL_NODES, _SMALL_ARCS = 16, 1500
+_SMALL_NODES = 16
+_SMALL_ARCS = 1500
 # With so few arcs in all, a solver is done before the search would have loaded.
 _TRIVIAL_ARCS = 72
 _SHARE_BEFORE_A_SOLVER = 0.4
 
 
 def is_small(problems: Sequence[Problem]) -> bool:
-    sizes = [
-        (len(p.network.nodes), 1 if p.scenarios.share_routes else len(p.network.scenarios))
-        for p in problems
-    ]
-    arcs = sum(plans * nodes**2 for nodes, plans in sizes)
-    return arcs <= _SMALL_ARCS and all(nodes <= _SMALL_NODES for nodes, _ in sizes)
+    """Whether a solver has a fair chance of a proof on a model with these blocks."""
+    arcs = 0
+    for problem in problems:
+        nodes = len(problem.network.nodes)
+        if nodes > _SMALL_NODES:
+            return False
+        if problem.scenarios.share_routes:
+            arcs += nodes**2
+        else:
+            arcs += nodes**2 * problem.scenarios.count
+    return arcs <= _SMALL_ARCS
 
 
 def method_for_problem(
     method: str, problem: Problem, for_solver: list[str], *, is_extended: bool, warm_start: bool
 ) -> str:
-    """`for_solver` names the arguments given that only a solver can use."""
+    """The method that `solve` runs. `for_solver` names the arguments given that only a solver can
+    use.
+    """
     if method == "search" and for_solver and not is_extended:
         raise InputError(
             "The search builds no model, so it cannot use "
@@ -53,6 +61,7 @@ def method_for_problem(
 
 
 def method_for_model(method: str, problems: Sequence[Problem], *, has_solver_options: bool) -> str:
+    """The method that `solve_model` runs, for a model with blocks of these problems."""
     if method != "auto":
         return method
     is_trivial = sum(problem.scenarios.times.size for problem in problems) <= _TRIVIAL_ARCS
@@ -68,15 +77,22 @@ def search_then_solver(
     *,
     insists: bool,
 ) -> tuple[Embedded | None, Answer | None]:
-    """Search a model. Run `solver` instead if the search cannot take it, unless the user `insists`
-    on the search; and run it afterwards if the model is small and there is no proof yet."""
+    """Search a model, and run `solver` where that is needed. Returns the search and the solver's
+    answer; None for one that did not run.
+
+    The solver runs instead if the search cannot take the model, unless the user `insists` on the
+    search. It runs afterwards if the model is small and there is no proof yet.
+    """
     from hubroute.backends.outcome import OutOfTime
     from hubroute.methods.embedded.split import NotLowered
 
     try:
         embedded = prepare()
         small = is_small(embedded.problems)
-        embedded.search(clock.portion(_SHARE_BEFORE_A_SOLVER if small else 1.0), is_brief=small)
+        share = 1.0
+        if small:
+            share = _SHARE_BEFORE_A_SOLVER
+        embedded.search(clock.portion(share), is_brief=small)
     except NotLowered as error:
         if insists:
             raise
@@ -95,4 +111,5 @@ def search_then_solver(
 
 
 def solver_finishes(embedded: Embedded) -> bool:
+    """Whether a solver should go on from where the search ended."""
     return is_small(embedded.problems) and not embedded.is_settled

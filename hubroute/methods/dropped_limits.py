@@ -13,25 +13,34 @@ from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.search import search_with_bounds
 
-_SHARE_WITH_ALL, _SHARE_FOR_EACH = 0.7, 0.6
+_SHARE_WITH_ALL = 0.7
+_SHARE_FOR_EACH = 0.6
 
 
 class Attempt(NamedTuple):
+    """What was found, and which limits were dropped for it."""
+
     solution: Solution | None  # Of the problem without `dropped`.
     dropped: tuple[str, ...]
     is_proven: bool  # Whether it is proven that no design keeps all limits.
 
 
 def with_most_limits(problem: Problem, clock: Clock, params: SolveParams) -> Attempt:
-    """It tries all limits, then all but one, then none."""
+    """Search with all limits, then with all but one, then with none, until a design is found."""
     given = given_options(problem)
     names = tuple(rule.option for rule in RULES if given.get(rule.option) is not None)
-    singles = [(name,) for name in names] * (len(names) > 1)
-    tries = [((), _SHARE_WITH_ALL), *((x, _SHARE_FOR_EACH / len(names)) for x in singles)]
+    tries: list[tuple[tuple[str, ...], float]] = []  # The limits to drop, and a share of the time.
+    if names:
+        tries.append(((), _SHARE_WITH_ALL))
+    if len(names) > 1:
+        tries += [((name,), _SHARE_FOR_EACH / len(names)) for name in names]
+    tries.append((names, 1.0))
+
     is_proven = False
-    for dropped, share in [*tries * bool(names), (names, 1.0)]:
+    for dropped, share in tries:
         eased = problem.replace(**dict.fromkeys(dropped))
-        if eased.minimize == "late" and dropped and eased.max_time is eased.max_route_time is None:
+        has_no_limit_on_time = eased.max_time is None and eased.max_route_time is None
+        if eased.minimize == "late" and dropped and has_no_limit_on_time:
             eased = eased.replace(minimize="time")  # Or it would give up on remote towns.
         try:
             raise_if_plainly_infeasible(eased)

@@ -35,5 +35,8 @@ def export_model(
     ]
     program, _ = as_program(model)
     with replacing(path) as draft:
-        (write_lp if draft.suffix == ".lp" else write)(program, draft, names)
+        if draft.suffix == ".lp":
+            write_lp(program, draft, names)
+        else:
+            write(program, draft, names)
     return program.rows.shape

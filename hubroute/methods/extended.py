@@ -17,6 +17,7 @@ def search_extended(
     """The result, and the method that found it."""
 
     def prepare() -> Embedded:
+        """Build the outline with the user's rows, ready for the search."""
         try:
             return Embedded(outline(problem, request).model, request.settings, request.starts)
         except KeyError as error:
@@ -25,10 +26,12 @@ def search_extended(
             raise NotLowered(f"extend's use of {error}, which only a full model has") from None
 
     def result(embedded: Embedded) -> Result:
+        """The search's design, checked against the model."""
         embedded.deliver(clock)
         return result_of(embedded.blocks[0])
 
     def solver(embedded: Embedded | None) -> Result:
+        """Solve the full model, from the search's design if it has one."""
         known = None
         if embedded and embedded.found.values is not None:
             known = result(embedded)
@@ -42,9 +45,9 @@ def search_extended(
     if second is None or second.design is None:
         return first, "search"
     if first.model_result and second.model_result:
-        loss = (second.model_result.objective - first.model_result.objective) * (
-            1 if embedded.blocks[0].model.sense == "min" else -1
-        )
+        loss = second.model_result.objective - first.model_result.objective
+        if embedded.blocks[0].model.sense != "min":
+            loss = -loss
         if loss > 1e-6 * abs(first.model_result.objective):
             return first, "search"
     return second, "milp"

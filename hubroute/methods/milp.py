@@ -30,9 +30,10 @@ def solve_milp(
     """The design as the solver left it, unpolished. A `known` one meets the added rows."""
     # Before the search, so that a model that cannot fit is refused at once.
     data = Data(problem)
-    require_room(
-        choose(data, "vehicle" if request.formulation == "vehicle" else "flow"), to_solve=True
-    )
+    name = "flow"
+    if request.formulation == "vehicle":
+        name = "vehicle"
+    require_room(choose(data, name), to_solve=True)
     is_valid = request.extend is None or (known is not None and known.design is not None)
     if known and is_valid:
         searched = known
@@ -61,10 +62,12 @@ def short_search(problem: Problem, request: Request, clock: Clock) -> Result:
 
 
 def _bounds_each_scenario(problem: Problem) -> bool:
+    """Whether a bound on the objective bounds every scenario's worst time too."""
     return problem.minimize == "time" and only_worst_counts(problem)
 
 
 def _from_design(data: Data, request: Request, clock: Clock, searched: Result) -> Result:
+    """Solve the model from a valid design, whose value keeps the model small."""
     problem = data.problem
     known = objective_of(problem, searched.design)
     bound = math.inf
@@ -74,8 +77,10 @@ def _from_design(data: Data, request: Request, clock: Clock, searched: Result) -
     found = attempt(build(data.within(bound), request, clock), request, clock, searched.design)
     if found.bound > known * _HEADROOM:  # The search's design shows that the solver is wrong.
         return searched
-    is_better = objective_of(problem, found.design) <= known
-    return Result(found.design if is_better else searched.design, max(found.bound, searched.bound))
+    design = searched.design
+    if objective_of(problem, found.design) <= known:
+        design = found.design
+    return Result(design, max(found.bound, searched.bound))
 
 
 def _limits_to_try(problem: Problem, plain: float) -> list[float]:
@@ -100,9 +105,10 @@ def _raise_limit(data: Data, request: Request, clock: Clock, searched: Result) -
     problem = data.problem
     start = searched.design
     proven = searched.bound
-    for limit in _limits_to_try(
-        problem, math.inf if searched.model_result else objective_of(problem, start)
-    ):
+    plain = math.inf
+    if not searched.model_result:
+        plain = objective_of(problem, start)
+    for limit in _limits_to_try(problem, plain):
         clock.report("solving the model", bound=proven)
         block = build(data.within(limit), request, clock)
         if block is not None and objective_factor(block) is None:
@@ -110,7 +116,10 @@ def _raise_limit(data: Data, request: Request, clock: Clock, searched: Result) -
                 block = build(data, request, clock)
             return attempt(block, request, clock, start)
         # Half the time is kept back, in case this limit can be neither met nor refuted.
-        step = clock.portion(1.0 if math.isinf(limit) else 0.5)
+        share = 0.5
+        if math.isinf(limit):
+            share = 1.0
+        step = clock.portion(share)
         found = attempt(block, request, step, start)
         proven = max(proven, min(found.bound, limit))
         start = None

@@ -34,10 +34,12 @@ class _Model(linopy.Model):
     __slots__ = ()
 
     def add_objective(self, expr: Any, overwrite: bool = True, *args: Any, **kwargs: Any) -> None:
+        """As linopy's, but it overwrites by default."""
         super().add_objective(expr, overwrite, *args, **kwargs)
 
 
 def _with_objective(formulation: Formulation) -> Block:
+    """A new model with one block, whose objective it minimises."""
     block = add_block(_Model(), OWN_BLOCK, formulation)
     block.model.add_objective(block.objective)
     return block
@@ -78,6 +80,7 @@ def build(data: Data, request: Request, clock: Clock) -> Block | None:
 
 
 def attempt(block: Block | None, request: Request, clock: Clock, start: Design | None) -> Result:
+    """Solve a block's model, from `start` if there is one. With no block, there is no result."""
     if block is None:
         return Result(None, 0.0)
     if start is None:
@@ -112,6 +115,7 @@ def attempt(block: Block | None, request: Request, clock: Clock, start: Design |
 
 
 def result_of(block: Block) -> Result:
+    """The design and the bound in a block that has been solved."""
     solution = block.solution()
     foreign = None
     if solution.model_objective is not None:

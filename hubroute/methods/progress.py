@@ -44,23 +44,28 @@ def listening(progress: Any) -> Iterator[Callable[[Progress], None] | None]:
 
 @contextmanager
 def _listener_for(progress: Any) -> Iterator[Callable[[Progress], None] | None]:
+    """The function that the argument `progress` asks for, or None."""
     if callable(progress) or not progress:
         yield progress or None
         return
     if progress is not True:
         raise InputError(f"progress must be True, False or a function; got {progress!r}.")
     with status_line() as show:
-        notices = [_compile_notice]
+        has_told = False
 
         def listener(now: Progress) -> None:
-            if now.stage == "compiling" and notices:
-                print(notices.pop()(), file=sys.stderr, flush=True)
+            """Show the progress, and say once that the search is being compiled."""
+            nonlocal has_told
+            if now.stage == "compiling" and not has_told:
+                has_told = True
+                print(_compile_notice(), file=sys.stderr, flush=True)
             show(_in_words(now))
 
         yield listener
 
 
 def _compile_notice() -> str:
+    """What to tell a user who has to wait for the compiler."""
     from hubroute.core.jit.cache import cache_folders, writable_folder
 
     if writable_folder():
@@ -72,6 +77,7 @@ def _compile_notice() -> str:
 
 
 def _in_words(now: Progress) -> str:
+    """The text of the status line."""
     parts = [now.stage.capitalize()]
     if math.isfinite(now.best):
         gap = relative_gap(now.best, now.bound)

@@ -30,6 +30,7 @@ _USE_MILP = "Use `method='search'` or 'milp'."
 
 
 def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
+    """Add scenarios to the master until its bound meets the best design, or time is up."""
     if request.extend is not None and problem.scenarios.share_routes:
         return solve_milp(problem, request, clock)  # Added rows on shared routes tie all scenarios.
     if request.extend is not None:
@@ -50,14 +51,18 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
     chosen[np.argsort(-values, kind="stable")[:2]] = True
     while not clock.expired:
         clock.report(f"modelling {chosen.sum()} scenarios", upper, lower)
-        step = clock.portion(1.0 if best is not None or chosen.all() else 0.5, quiet=True)
+        share = 0.5
+        if best is not None or chosen.all():
+            share = 1.0
+        step = clock.portion(share, quiet=True)
         master = _master(_part(problem, chosen), upper, request, step)
         lower = max(lower, master.bound)
         enough = lower / max(1 - request.settings.gap - ROUNDING, ROUNDING)
         if master.design is None or upper <= enough:
             break
         design, values = _complete(problem, chosen, master.design, upper, request, clock)
-        is_better = (value := objective_of(problem, design)) < upper
+        value = objective_of(problem, design)
+        is_better = value < upper
         if is_better:
             best = design
             upper = value
@@ -92,8 +97,10 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
 
 def _counting(problem: Problem, values: np.ndarray) -> np.ndarray:
     """The scenarios that make up the objective, and the slowest, which may have no routes."""
-    is_time = problem.minimize == "time"
-    counts = (shares(problem, values) if is_time else problem.scenarios.weights) > 0
+    weights = problem.scenarios.weights
+    if problem.minimize == "time":
+        weights = shares(problem, values)
+    counts = weights > 0
     counts[values.argmax()] = True
     return counts
 
@@ -152,7 +159,9 @@ def _complete(
             elif not chosen[day]:
                 values[day] = np.inf
                 return None, values
-    return routed if np.isfinite(values).all() else None, values
+    if not np.isfinite(values).all():
+        return None, values
+    return routed, values
 
 
 def _checked(problem: Problem, request: Request) -> Callable[[Block], None]:
@@ -161,6 +170,9 @@ def _checked(problem: Problem, request: Request) -> Callable[[Block], None]:
     assert extend is not None
 
     def digests(part: Problem) -> pd.Series | None:
+        """By scenario, a number that stands for its added rows; None if an outline cannot have
+        them.
+        """
         try:
             block = outline(part, request)
         except KeyError:  # It uses what only a full model has, or it will fail on that too.
@@ -171,6 +183,7 @@ def _checked(problem: Problem, request: Request) -> Callable[[Block], None]:
     whole = digests(problem)
 
     def extend_and_check(block: Block) -> None:
+        """The user's `extend`, which must give a part the rows that it gave the whole."""
         try:
             extend(block)
         except KeyError as error:
@@ -179,14 +192,10 @@ def _checked(problem: Problem, request: Request) -> Callable[[Block], None]:
                 "those in block.problem.network.scenarios."
             ) from error
         _require_separable(block)
-        part = None
-        if whole is not None:
-            part = digests(block.problem)
-        if (
-            part is not None
-            and whole is not None
-            and not np.allclose(part, whole.loc[part.index], atol=0)
-        ):
+        if whole is None:
+            return
+        part = digests(block.problem)
+        if part is not None and not np.allclose(part, whole.loc[part.index], atol=0):
             raise InputError(
                 "extend ties scenarios together: a scenario's rows change with the others that a "
                 f"block holds, as they do through the weights. {_USE_MILP}"
@@ -196,6 +205,9 @@ def _checked(problem: Problem, request: Request) -> Callable[[Block], None]:
 
 
 def _require_separable(block: Block) -> None:
+    """Raise InputError unless each added row is about one scenario, and the objective is the
+    block's.
+    """
     if objective_factor(block) is None:
         raise InputError(f"decompose cannot take another objective from extend. {_USE_MILP}")
     if couples_scenarios(block):

@@ -45,9 +45,9 @@ def with_cost_bound(
     problem: Problem, found: Result, clock: Clock, provider: BoundProvider | None = None
 ) -> Result:
     """A short run may end before the bounds' first turn, and the one on a cost is quick."""
-    if problem.minimize != "cost" or found.bound >= objective_of(problem, found.design) * (
-        1 - 1e-6
-    ):
+    if problem.minimize != "cost":
+        return found
+    if found.bound >= objective_of(problem, found.design) * (1 - 1e-6):
         return found
     if clock.interrupted:
         brief = clock

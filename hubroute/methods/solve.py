@@ -127,7 +127,9 @@ def solve(
         modules = ["search"]
     else:
         modules = ["scenario_generation", "extended"]
-    for module in modules + ["late_links.generation"] * bool(against):
+    if against:
+        modules.append("late_links.generation")
+    for module in modules:
         importlib.import_module(f"hubroute.methods.{module}")
     request = None
     if not is_bare:
@@ -141,6 +143,7 @@ def solve(
     chosen = method
 
     def run(problem: Problem, clock: Clock, starts: Sequence[Design]) -> Result:
+        """Solve this problem, or one that late links make of it, by the chosen method."""
         from hubroute.methods.search import search_with_bounds
 
         nonlocal method
@@ -164,7 +167,9 @@ def solve(
                 generation = Generation(
                     problem, against, params, run, Extension(request), searches=searches
                 )
-                generation.solve(clock, starts if extend is None else ())
+                if extend is not None:  # A baseline may break its rows.
+                    starts = ()
+                generation.solve(clock, starts)
             else:
                 result = run(problem, clock, starts)
         except KeyboardInterrupt:
@@ -191,6 +196,7 @@ def solve(
 
 
 def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, DelayBudget]:
+    """The problem on the normal day of this budget, and the budget in node order."""
     checks.instance("against", budget, DelayBudget)
     budget = in_node_order(budget, problem.network.nodes)
     if problem.risk != "worst":
@@ -202,6 +208,7 @@ def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, Dela
 
 
 def _screen(problem: Problem) -> None:
+    """Raise or warn of what can be seen without a search."""
     raise_if_plainly_infeasible(problem)
     warn_of_units(problem)
     if problem.due is not None and most_on_time(problem) < 1e-12:
@@ -215,8 +222,7 @@ def _screen(problem: Problem) -> None:
     if problem.minimize == "late" and is_unlimited and problem.routes != "direct":
         warn(
             "With no limit on time, `minimize='late'` gives up on remote places and strings them "
-            "on "
-            "one endless route. Set `max_time` or `max_route_time`."
+            "on one endless route. Set `max_time` or `max_route_time`."
         )
     if len(problem.network.nodes) > 1 and not problem.scenarios.times.any():
         message = (
@@ -226,6 +232,7 @@ def _screen(problem: Problem) -> None:
 
 
 def _check_request(problem: Problem, request: Request, insists_on_start: bool) -> None:
+    """Check the arguments that only models use, and warn of those that the solver lacks."""
     from hubroute.backends.registry import missing_features
     from hubroute.model.build import check_formulation
 
@@ -241,6 +248,7 @@ def _check_request(problem: Problem, request: Request, insists_on_start: bool) -
 def _solve_models(
     problem: Problem, method: str, request: Request, clock: Clock, insists: bool
 ) -> tuple[Result, str]:
+    """Run a method that builds models. Returns its result, and the method that found it."""
     from hubroute.methods.extended import search_extended
     from hubroute.methods.milp import solve_milp
     from hubroute.methods.scenario_generation import decompose

@@ -70,6 +70,7 @@ def solve_model(
         warn(notice)
 
     def by_solver_alone() -> Outcome:
+        """Hand the whole model to the solver."""
         review = partial(review_designs, blocks, settings, clock)
         outcome = run_solver(model, settings, clock, duals=duals, review=review)
         if blocks:
@@ -82,6 +83,7 @@ def solve_model(
     from hubroute.methods.embedded.run import Embedded
 
     def solver_run(embedded: Embedded | None) -> Any:
+        """The solver's turn: after the search, or in its place."""
         if embedded:
             return embedded.solve_whole(clock)
         return by_solver_alone()

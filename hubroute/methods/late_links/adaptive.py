@@ -25,12 +25,17 @@ from hubroute.methods.late_links.held import Day
 Router = Callable[[Problem, Design, Clock], tuple[Design, np.ndarray]]
 
 # Batches start small, so that poor hubs are found out soon, and grow up to so many days and times.
-_FIRST_BATCH, _GROWTH, _MOST_DAYS, _MOST_CELLS = 8, 1.5, 2000, 2_000_000
+_FIRST_BATCH = 8
+_GROWTH = 1.5
+_MOST_DAYS = 2000
+_MOST_CELLS = 2_000_000
 _SHARE_A_BATCH = 0.1
 _DAYS_KEPT = 12
 
 
 class Branch(NamedTuple):
+    """The days that have all of `late` late, and none of `on_time`."""
+
     rank: float  # Less the most that its parent's routes could take with its last link late.
     number: int
     late: tuple[Link, ...]
@@ -39,6 +44,8 @@ class Branch(NamedTuple):
 
 
 class RoutedDay(NamedTuple):
+    """One day with its own routes."""
+
     time: float  # inf if its routes break a rule.
     late: Day
     routes: Design
@@ -64,15 +71,15 @@ class DayTree:
 
     @property
     def is_complete(self) -> bool:
+        """Whether every day has been covered."""
         return not any(self._open.values()) and self.guarantee < np.inf
 
     def explore(self, router: Router, cutoff: float, clock: Clock) -> None:
         """Until it is complete, or the guarantee is no better than `cutoff`."""
         size = float(_FIRST_BATCH)
         while any(self._open.values()) and self.guarantee < cutoff and not clock.expired:
-            if batch := self._take(
-                int(min(size, _MOST_DAYS, 1 + _MOST_CELLS // self._normal.size))
-            ):
+            batch = self._take(int(min(size, _MOST_DAYS, 1 + _MOST_CELLS // self._normal.size)))
+            if batch:
                 self._route(batch, router, clock.portion(_SHARE_A_BATCH, quiet=True))
                 size *= _GROWTH
 
@@ -84,9 +91,11 @@ class DayTree:
 
     @property
     def _level(self) -> float:
+        """The guarantee, with room for rounding."""
         return self.guarantee * (1 + ROUNDING / 1000)
 
     def _route(self, batch: list[Branch], router: Router, clock: Clock) -> None:
+        """Route these branches' days, raise the guarantee to the slowest, and branch on each."""
         times = np.tile(self._normal, (len(batch), 1, 1))
         days, origins, destinations = _cells([branch.late for branch in batch])
         times[days, origins, destinations] += self._delays[origins, destinations]
@@ -104,12 +113,16 @@ class DayTree:
         self._branch(batch, worst, design)
 
     def _timed(self, batch: list[Branch], times: np.ndarray, design: Design) -> WorstDays:
+        """The routes of these days, ready to be timed with the links that may still turn late."""
         left = self._links - len(batch[0].late)
         delays = np.tile(self._delays, (len(batch), 1, 1))
         delays[_cells([branch.late + branch.on_time for branch in batch])] = 0
         return WorstDays(self._problem, times, delays, design, left)
 
     def _branch(self, batch: list[Branch], worst: WorstDays, design: Design) -> None:
+        """Open a branch for each further late link that could take these routes past
+        the guarantee.
+        """
         depth = len(batch[0].late) + 1
         left = self._links - depth + 1
         if left == 0:
@@ -135,6 +148,7 @@ class DayTree:
 
 
 def _cells(links: list[tuple[Link, ...]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From the links of each day, index arrays over (day, origin, destination)."""
     cells = [(day, *link) for day, some in enumerate(links) for link in some]
     days, origins, destinations = np.array(cells, int).reshape(-1, 3).T
     return days, origins, destinations

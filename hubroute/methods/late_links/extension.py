@@ -25,6 +25,7 @@ class Extension:
         self.is_on = request is not None and request.extend is not None
 
     def _embedded(self, problem: Problem) -> Embedded | None:
+        """The outline of this problem with the user's rows; None if the search cannot take them."""
         from hubroute.methods.embedded.run import Embedded
         from hubroute.methods.embedded.split import NotLowered
         from hubroute.methods.model_run import outline
@@ -57,8 +58,11 @@ class Extension:
     def price(
         self, problem: Problem, design: Design, own: float, clock: Clock
     ) -> tuple[float, ModelResult | None]:
-        """What to rank a design by, inf unless it is known to keep the rows; and the model's
-        objective, with no bound, if it has one of its own."""
+        """Rank a design under the user's rows. `own` is its plain objective.
+
+        Returns the value to rank it by, which is inf unless it is known to keep the rows; and the
+        model's result, with no bound, if the model has an objective of its own.
+        """
         from hubroute.model.block import objective_factor
 
         embedded = self._embedded(problem)
@@ -66,6 +70,10 @@ class Extension:
             return math.inf, None
         cost = embedded.price(design, clock.or_at_least(1.0))
         block = embedded.blocks[0]
-        if cost == math.inf or objective_factor(block) is not None:
-            return own if cost < math.inf else cost, None
-        return cost, ModelResult(cost if block.model.sense == "min" else -cost, 1.0)
+        if cost == math.inf:
+            return cost, None
+        if objective_factor(block) is not None:
+            return own, None
+        if block.model.sense == "min":
+            return cost, ModelResult(cost, 1.0)
+        return cost, ModelResult(-cost, 1.0)

@@ -31,8 +31,11 @@ Run = Callable[[Problem, Clock, Sequence[Design]], Result]
 
 _STOPS_IN_REACH = 18  # Beyond these, a master is seldom proven, and so bounds little.
 _FIRST_ROUNDS = range(4)
-_SHARE_FOR_DAYS, _SHARE_FOR_A_MASTER, _SHARE_TO_POSTOPTIMISE = 0.9, 0.35, 0.3
-_JOURNEYS_A_TURN, _DAYS_SHOWN = 4, 3
+_SHARE_FOR_DAYS = 0.9
+_SHARE_FOR_A_MASTER = 0.35
+_SHARE_TO_POSTOPTIMISE = 0.3
+_JOURNEYS_A_TURN = 4
+_DAYS_SHOWN = 3
 
 
 class Guaranteed(NamedTuple):
@@ -56,7 +59,10 @@ def guarantee_bounds(problem: Problem, budget: DelayBudget) -> BoundProvider:
 
 
 class Generation:
-    """`problem` has the normal day alone. With `searches`, the annealer may be used."""
+    """One run against a budget of late links.
+
+    `problem` has the normal day alone. With `searches`, the annealer may be used.
+    """
 
     def __init__(
         self,
@@ -98,10 +104,12 @@ class Generation:
 
     @property
     def _is_settled(self) -> bool:
+        """Whether the bound has met the best design."""
         has_own_objective = self.best is not None and self.best.model_result is not None
         return self.bound >= self._goal and not has_own_objective
 
     def solve(self, clock: Clock, starts: Sequence[Design]) -> None:
+        """Work until there is a proof or time is up. `result` then gives the answer."""
         for start in starts:
             self._offer_held(start.on(0), clock)
         if self._task is None:
@@ -112,24 +120,35 @@ class Generation:
             if not (self._is_settled or clock.expired):
                 self._anneal(clock.portion(0.8))
             self._postoptimise(clock)
+        elif self._problem.reroute:
+            self._anneal(clock.portion(0.5))
+            self._adapt_at_size(clock)
         else:
-            self._anneal(clock.portion(0.5 if self._problem.reroute else 1.0))
-            if self._problem.reroute:
-                self._adapt_at_size(clock)
+            self._anneal(clock.portion(1.0))
 
     def result(self) -> tuple[Problem, Result]:
+        """The problem whose scenarios show the guarantee, and the result on it."""
         if self.best is None:
             if self.nearest is None:
                 return self._problem, Result(None, self.bound)
             problem, nearest = with_worst_days(self._problem, self._budget, self.nearest.on(0))
             return problem, Result(None, self.bound, nearest=nearest)
         _, problem, design, model_result = self.best
-        return problem, Result(design, 0.0 if model_result else self.bound, model_result)
+        if model_result:
+            return problem, Result(design, 0.0, model_result)
+        return problem, Result(design, self.bound)
 
     def _anneal(self, clock: Clock, rounds: range | None = None) -> None:
+        """Search for held routes with the least guarantee."""
         assert self._task is not None
         problem, linear = self._task
         provider = guarantee_bounds(problem, self._budget)
+        starts = []
+        if self.best:
+            starts.append(self.best.design.on(0))
+        in_search = None
+        if not rounds:
+            in_search = provider
         found = search(
             problem,
             clock,
@@ -137,8 +156,8 @@ class Generation:
             rounds=rounds,
             polished=rounds is None,
             linear=linear,
-            starts=[self.best.design.on(0)] if self.best else (),
-            bound_provider=None if rounds else provider,
+            starts=starts,
+            bound_provider=in_search,
             budget=self._budget,
         )
         if not rounds and not self._extension.is_on:
@@ -149,10 +168,13 @@ class Generation:
             self._offer_held(found.design.on(0), clock)
 
     def _offer_held(self, routes: Design, clock: Clock) -> None:
+        """Keep these routes, held on every day, if their guarantee is the best so far."""
         problem, design = with_worst_days(self._problem, self._budget, routes)
         if not self._extension.is_on or self._task is not None:
             self._keep(problem, design)
-        elif (own := objective_of(problem, design)) < math.inf:
+            return
+        own = objective_of(problem, design)
+        if own < math.inf:
             self._keep(problem, design, *self._extension.price(problem, design, own, clock))
 
     def _keep(
@@ -162,13 +184,14 @@ class Generation:
         value: float | None = None,
         model_result: ModelResult | None = None,
     ) -> None:
-        """If it is the best so far. It must be known to keep any added rows."""
+        """Keep a design if it is the best so far. It must be known to keep any added rows."""
         if value is None:
             value = objective_of(problem, design)
         if value < math.inf and (self.best is None or value <= self.best.value):
             self.best = Guaranteed(value, problem, design, model_result)
 
     def _generate(self, clock: Clock) -> None:
+        """Solve master problems over more and more days, until no new day turns up."""
         if self.best:
             self._add(worst_days(self._problem, self._budget, self.best.design.on(0)))
         has_news = True
@@ -188,17 +211,18 @@ class Generation:
                 else:
                     check = self._hold
                 has_news = check(master, found, clock)
-            has_news = (
-                has_news and found.design is not None
-            ) or step.remaining < 1e-3 < clock.remaining
+            was_cut_short = step.remaining < 1e-3 < clock.remaining
+            has_news = (has_news and found.design is not None) or was_cut_short
 
     def _solve_master(self, master: Problem, clock: Clock, starts: list[Design]) -> Result:
+        """Solve one master problem, from those of the starts that keep its rules."""
         starts = [start for start in starts if objective_of(master, start) < math.inf]
         if self._extension.is_on or not self._searches:
             return self._run(master, clock, starts)
         return search(master, clock, self._params, polished=False, starts=starts)
 
     def _add(self, days: Sequence[Day]) -> bool:
+        """Add days to the master. Returns whether any was new."""
         count = len(self._days)
         self._days.update(dict.fromkeys(days))
         return len(self._days) > count
@@ -251,9 +275,9 @@ class Generation:
             self._late_day, self._budget, routes, time_design(problem, routes).worst_times[0]
         )
         cutoff = math.nextafter(promise(problem), math.inf)
-        tree.explore(
-            self._route, min(cutoff, self._goal) if problem.minimize == "time" else cutoff, clock
-        )
+        if problem.minimize == "time":
+            cutoff = min(cutoff, self._goal)
+        tree.explore(self._route, cutoff, clock)
         if tree.is_complete:
             days = tree.slowest[:_DAYS_SHOWN]
             design = Design.joined([routes, *(day.routes for day in days)])
@@ -261,6 +285,7 @@ class Generation:
         return tree
 
     def _route(self, days: Problem, starts: Design, clock: Clock) -> tuple[Design, np.ndarray]:
+        """The `Router` of the tree of days."""
         if self._late_task is None:
             hubs = days.network.nodes[starts.hubs]
             found = self._run(with_hubs(days, hubs), clock, ()).design
@@ -268,8 +293,8 @@ class Generation:
                 return (starts, np.zeros(starts.days, bool))
             return (found, np.ones(starts.days, bool))
         _, linear = self._late_task
-        design, values, _ = route(days, starts, clock, self._params, linear)
-        return design, np.isfinite(values + values_if_valid(days, design))
+        routing = route(days, starts, clock, self._params, linear)
+        return routing.design, np.isfinite(routing.values + values_if_valid(days, routing.design))
 
     def _postoptimise(self, clock: Clock) -> None:
         """Less driving on the normal day, with the guarantee as it is."""

@@ -15,6 +15,7 @@ Day = frozenset[Link]  # The links that are late.
 
 
 def normal_day(network: Network) -> Network:
+    """The network's one scenario without delays. It warns if that sets others aside."""
     if len(network.scenarios) == 1 or network.budget:
         return network.nominal
     note = Assumption(SCENARIOS_SET_ASIDE.format(count=len(network.scenarios)))
