@@ -8,7 +8,8 @@ from hubroute.core.design.design import Design
 from hubroute.core.errors import warn
 
 # Solvers keep rows, and so their bounds, to within about a tenth of this.
-_OF_VALUE, _ABSOLUTE = 1e-5, 1e-7
+_OF_VALUE = 1e-5
+_ABSOLUTE = 1e-7
 
 
 class ModelResult(NamedTuple):

@@ -14,7 +14,8 @@ MAX_NODES = 5000
 # A solve holds the times, their shortest paths, and working copies of both.
 BYTES_PER_TIME = 32
 _ALWAYS_FITS = 32 * 2**20
-_CGROUP_ROOT, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_CGROUP_ROOT = Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def available_memory() -> int:

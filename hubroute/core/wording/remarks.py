@@ -19,7 +19,9 @@ from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.figures import Day, Figures, time_of
 from hubroute.core.wording.formats import joined, number, percent
 
-_FRESH_DAYS, _CELLS_OF_FRESH_DAYS, _CELLS_AT_ONCE = (40, 1000), 10_000_000, 2_000_000
+_FRESH_DAYS = (40, 1000)
+_CELLS_OF_FRESH_DAYS = 10_000_000
+_CELLS_AT_ONCE = 2_000_000
 _ROUTE_SETS_TRIED = 10
 _NAMED = 8
 
