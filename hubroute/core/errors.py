@@ -22,6 +22,7 @@ class _Marked:
 
     @property
     def marked(self) -> str:
+        """The message, with its marks."""
         return marks_of(self.args[0])
 
     def __str__(self) -> str:
@@ -49,6 +50,7 @@ class AuditError(InputError):
 
     @property
     def marked(self) -> str:
+        """The first few faults, a line each."""
         text = "The routes are not a valid design:"
         for fault in self.faults[:_FAULTS_SHOWN]:
             text += f"\n  - {fault.marked}"
@@ -96,4 +98,5 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
 
 
 def install_hint(extra: str) -> str:
+    """Words that tell how to install an extra."""
     return f'install the extra hubroute[{extra}] (in a checkout: pip install ".[{extra}]")'

@@ -47,6 +47,7 @@ def for_command(message: Any) -> str:
     """The words for the command line, of marked text, a `Message`, an error or a warning."""
 
     def as_flag(match: re.Match[str]) -> str:
+        """The flag for one marked argument, with any value."""
         name, value = match.groups()
         return f"{flag_of(name)} {value or ''}".rstrip()
 

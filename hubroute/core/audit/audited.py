@@ -56,9 +56,12 @@ class Audited(Frozen):
         gap = relative_gap(objective, bound)
         if model_result is not None:
             model_objective, gap = model_result
+        status = "feasible"
+        if gap <= tolerance + ROUNDING:
+            status = "optimal"
         self._set(
             problem=problem,
-            status="optimal" if gap <= tolerance + ROUNDING else "feasible",
+            status=status,
             objective=objective,
             bound=bound,
             gap=gap,

@@ -14,6 +14,9 @@ _SPARSE = 1 / 3  # The share of links that are missing.
 
 
 def raise_if_plainly_infeasible(problem: Problem) -> None:
+    """Raise InfeasibleError, with the cause, if arithmetic or a missing link rules out every
+    design.
+    """
     places = problem.places
     nodes = problem.network.nodes
     for rule in rules_of(problem):
@@ -44,27 +47,31 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
 
 def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     """The error for a proof of infeasibility, with the rules that could be to blame."""
-    limits = (
-        f"{'lower' if rule.is_least else 'raise'} `{rule.option}`"
-        + (f" ({amount(rule.limit)})" if isinstance(rule.limit, float) else "")
-        for rule in rules_of(problem)
-    )
-    suspects = {
-        "relax the added constraints": extended,
-        **dict.fromkeys(limits, True),
-        "let routes adapt (`reroute`)": problem.scenarios.share_routes,
-        "add missing links": np.isinf(problem.scenarios.times).any(),
-        "free the choice of hubs": problem.fixed_hubs or problem.candidates,
-        "change the number of hubs or vehicles": True,
-    }
-    remedies = ", or ".join(remedy for remedy, applies in suspects.items() if applies)
+    remedies = []
+    if extended:
+        remedies.append("relax the added constraints")
+    for rule in rules_of(problem):
+        remedy = f"raise `{rule.option}`"
+        if rule.is_least:
+            remedy = f"lower `{rule.option}`"
+        if isinstance(rule.limit, float):
+            remedy += f" ({amount(rule.limit)})"
+        remedies.append(remedy)
+    if problem.scenarios.share_routes:
+        remedies.append("let routes adapt (`reroute`)")
+    if np.isinf(problem.scenarios.times).any():
+        remedies.append("add missing links")
+    if problem.fixed_hubs or problem.candidates:
+        remedies.append("free the choice of hubs")
+    remedies.append("change the number of hubs or vehicles")
     return InfeasibleError(
         f"No design meets all the rules; this is proven. "
-        f"To get one, {remedies}.{_if_sparse(problem)}"
+        f"To get one, {', or '.join(remedies)}.{_if_sparse(problem)}"
     )
 
 
 def _if_sparse(problem: Problem) -> str:
+    """A hint to add to an error, if many links are missing."""
     times = problem.scenarios.times[0]
     if np.isinf(times).sum() < _SPARSE * (times.size - len(times)) or len(times) < 3:
         return ""
@@ -72,6 +79,7 @@ def _if_sparse(problem: Problem) -> str:
 
 
 def not_found(interrupted: bool, near_miss: str = "") -> HubrouteError:
+    """The error for a run that stopped with no design. `near_miss` is from `describe_miss`."""
     if interrupted:
         return NoSolutionError(
             f"Interrupted before any design was found.{near_miss}", was_interrupted=True

@@ -13,7 +13,10 @@ from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 
 
 class Night:
-    """Arrays are over scenario first. `home` is, by node, the place of its hub in `hubs`."""
+    """The parcels of a design, on some of its `days`.
+
+    Arrays are over scenario first. `home` is, by node, the place of its hub in `hubs`.
+    """
 
     def __init__(self, problem: Problem, routes: Routes, days: slice = slice(None)) -> None:
         self._problem = problem
@@ -24,6 +27,7 @@ class Night:
 
     @cached_property
     def _direct(self) -> np.ndarray:
+        """Over (hub, hub): a van's time between them."""
         return self._times[:, self.hubs[:, None], self.hubs]
 
     @cached_property
@@ -34,10 +38,12 @@ class Night:
 
     @cached_property
     def hub_flow(self) -> np.ndarray:
+        """Over (hub, hub): the volume from one's nodes to the other's."""
         return self.to_node @ (self.home[:, :, None] == np.arange(len(self.hubs)))
 
     @cached_property
     def trucks(self) -> np.ndarray:
+        """Over (hub, hub): how many trucks run."""
         flow = self.hub_flow * ~np.eye(len(self.hubs), dtype=bool)
         return LineHaul(self._problem).trucks_for(flow)
 

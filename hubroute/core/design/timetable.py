@@ -20,12 +20,18 @@ _MOST_TRUCKS_LISTED = 50
 
 
 class Timetable:
-    """By node: `home` is the place of its hub in `hubs`; `collected` is when its van arrives;
-    `outward` is the time from its hub until it is served; `local` is when its own hub's parcels
-    for it are sorted; and `leaves` is when its van sets out to deliver.
+    """When everything happens in one scenario.
 
-    Over (hub, hub): `ready` is when the first's parcels are sorted at the second, `trucks` how
-    many run, and `hub_flow` their volume. `to_node` is the volume over (hub, destination).
+    Attributes:
+        home: By node, the place of its hub in `hubs`.
+        collected: By node, when its van arrives to collect.
+        outward: By node, the time from its hub until it is served.
+        local: By node, when its own hub's parcels for it are sorted.
+        leaves: By node, when its van sets out to deliver.
+        ready: Over (hub, hub), when the first's parcels are sorted at the second.
+        trucks: Over (hub, hub), how many run.
+        hub_flow: Over (hub, hub), their volume.
+        to_node: Over (hub, destination), the volume.
     """
 
     def __init__(self, problem: Problem, timed: TimedDesign, day: int) -> None:
@@ -53,9 +59,8 @@ class Timetable:
         self.local = self.ready.diagonal()[self.home]
         for van, path in enumerate(self.paths):
             self._drive(path)
-            if (
-                not problem.route_kind.pairs_with_itself
-            ):  # A tour delivers what the other tours collect.
+            if not problem.route_kind.pairs_with_itself:
+                # A tour delivers what the other tours collect.
                 others = inbound[(ends == ends[van]) & (np.arange(len(ends)) != van)]
                 self.local[path[:-1]] = others.max(initial=0) + self.sort_time[path[-1]]
         self.leaves = self._sorted().max(axis=0)
@@ -64,6 +69,7 @@ class Timetable:
             self.leaves = np.where(np.isfinite(waits), waits, night.loadable[0].max(axis=0))
 
     def _drive(self, path: list[int]) -> None:
+        """Fill `collected` and `outward` for the stops of one route."""
         stops = path[:-1]
         times = self._times
         standing = self.stop_time
@@ -120,6 +126,7 @@ class Timetable:
             first += count
 
     def _calls(self) -> Iterator[tuple[Any, ...]]:
+        """Every call of the night: collection, then the trucks, then delivery."""
         stand = self.stop_time
         nan = np.nan
         sent = self._problem.visits.sent
@@ -173,11 +180,14 @@ class Timetable:
         return pd.DataFrame(self._calls(), columns=_COLUMNS)
 
     def timetable(self, start: float | None) -> pd.DataFrame:
-        """`start` is in seconds after midnight."""
+        """The calls by label, as `Solution.timetable` gives them. `start` is in seconds after
+        midnight.
+        """
         network = self._problem.network
         frame = self.calls()
         frame = frame.assign(**{c: network.nodes[frame[c].to_numpy(int)] for c in ("hub", "node")})
-        frame = frame.drop(columns=["load"] * (self._problem.flows is None))
+        if self._problem.flows is None:
+            frame = frame.drop(columns="load")
         if start is None:
             return frame
         clock = {"arrives": "arrival", "departs": "departure"}

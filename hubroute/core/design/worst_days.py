@@ -87,9 +87,11 @@ class WorstDays:
 
     @property
     def _is_mirrored(self) -> bool:
+        """Whether the way out is timed as the way in."""
         return self._problem.route_kind.is_mirrored
 
     def worst_times(self, count: int) -> np.ndarray:
+        """By plan, its slowest journey with `count` links late."""
         return self.journeys(count).max(axis=(1, 2), initial=0.0)
 
     def worst_times_up_to(self, most: int) -> np.ndarray:
@@ -102,15 +104,19 @@ class WorstDays:
         return np.array([base + added[min(count, self.most_links)] for base, added in self._shifts])
 
     def _path(self, plan: int, route: int) -> list[int]:
+        """The nodes of one route, from its first stop to its hub."""
         path = [int(self._firsts[plan, route])]
         while (following := int(self._successor[plan, path[-1]])) != path[-1]:
             path.append(following)
         return path
 
     def _way_out(self, path: list[int]) -> list[Link]:
+        """The links whose times count on the way out."""
         if self._problem.route_kind.starts_at_hub:
             return list(pairwise([path[-1], *path[:-1]]))
-        return list(pairwise(path[::-1] if self._problem.route_kind.drives_backward else path))
+        if self._problem.route_kind.drives_backward:
+            return list(pairwise(path[::-1]))
+        return list(pairwise(path))
 
     def on_journey(self, plan: int, inward: int, outward: int) -> dict[Link, float]:
         """What each of its links adds to a journey if it is late, the largest first."""
@@ -122,6 +128,7 @@ class WorstDays:
         return _largest_first(added)
 
     def on_shift(self, way: int, plan: int, route: int) -> dict[Link, float]:
+        """What each link adds to one of `shifts` if it is late, the largest first."""
         path = self._path(plan, route)
         if self._problem.route_kind.starts_at_hub:
             driven = [path[-1], *path]
@@ -149,10 +156,12 @@ class WorstDays:
     def _worst_of(
         self, times: np.ndarray, place: int, count: int, plan: int
     ) -> tuple[float, dict[Link, float]]:
+        """The time of the journey at this flat `place` of `times`, and its late links."""
         links = self.on_journey(plan, *divmod(place, len(times)))
         return float(times.flat[place]), dict(list(links.items())[:count])
 
     def longest_shift_links(self, count: int, plan: int = 0) -> list[Link]:
+        """The links that are late on the day of the longest shift."""
         shifts = self.shifts(count)[:, plan]
         way, route = map(int, np.unravel_index(shifts.argmax(), shifts.shape))
         return list(self.on_shift(way, plan, route))[:count]
@@ -167,6 +176,9 @@ class WorstDays:
         def note(
             origin: np.ndarray, destination: np.ndarray, before: np.ndarray, uses: float = 1
         ) -> None:
+            """Raise the entries of these links to a journey's time `before`, plus so many `uses` of
+            their delay.
+            """
             cells = plan.reshape(-1, *[1] * (origin.ndim - 1)), origin, destination
             np.maximum.at(through, cells, before + uses * self._delays[cells])
 
@@ -191,10 +203,12 @@ class WorstDays:
 
 
 def _largest_first(added: dict[Link, float]) -> dict[Link, float]:
+    """The links that add anything, in falling order of what they add."""
     return {link: x for link, x in sorted(added.items(), key=lambda pair: -pair[1]) if x > 0}
 
 
 def with_late(normal: np.ndarray, delays: np.ndarray, links: Iterable[Link]) -> np.ndarray:
+    """The times of the day on which these links are late."""
     times = normal.copy()
     for link in links:
         times[link] += delays[link]

@@ -32,6 +32,7 @@ def cache_folders() -> list[Path]:
 
 
 def writable_folder() -> Path | None:
+    """The first cache folder that can be written, or None."""
     for folder in cache_folders():
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
@@ -55,6 +56,7 @@ class KernelCache(caching.NullCache):
         self._name = name
 
     def _file_name(self, signature: Any) -> str:
+        """A name that changes with the source, the toolchain and the arguments' types."""
         build = f"{_toolchain()}{tuple(signature)}"
         key = hashlib.sha256(SOURCES.digest() + build.encode()).hexdigest()[:24]
         return f"{self._name}-{key}.nbc"
@@ -69,6 +71,7 @@ class KernelCache(caching.NullCache):
         return None
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba's hook: the compiled kernel from disk, or None."""
         target_context.refresh()
         content = self.read(sig)
         if content is None:
@@ -76,6 +79,7 @@ class KernelCache(caching.NullCache):
         return compiler.CompileResult._rebuild(target_context, *pickle.loads(content))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
+        """Numba's hook: write a compiled kernel, whole or not at all."""
         folder = writable_folder()
         if folder is None:
             return

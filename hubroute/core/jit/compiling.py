@@ -33,11 +33,13 @@ def compile_together(own: Call, others: Callable[[], Sequence[Call]]) -> None:
 
 
 def _signature(arguments: Sequence[Any]) -> tuple[Any, ...]:
+    """The types that numba sees in these arguments."""
     return tuple(map(numba.typeof, arguments))
 
 
 @contextlib.contextmanager
 def _in_second_process(jobs: list[tuple[str, str, Any]]) -> Iterator[None]:
+    """Compile these entries in another process while the block runs, and then wait for it."""
     process = None
     if jobs and writable_folder() and sys.executable and not getattr(sys, "frozen", False):
         with contextlib.suppress(OSError):

@@ -38,15 +38,19 @@ def _collector_paused() -> Iterator[None]:
 
 
 class Entry(registry.CPUDispatcher):
+    """A kernel that Python can call, with a cache on disk."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, {}, {"nogil": True, **_OPTIONS}, EntryCompiler)
         self._cache = KernelCache(function.__name__)
         SOURCES.note_import(function.__module__)
 
     def is_compiled(self, signature: tuple[Any, ...]) -> bool:
+        """Whether it is ready for these types, in memory or on disk."""
         return signature in self.overloads or self._cache.read(signature) is not None
 
     def compile(self, sig: Any) -> Any:
+        """Compile or load it, with the time kept off the clocks."""
         is_compiling = not self.is_compiled(sig)
         if is_compiling and vars(numba.config)["DISABLE_JIT"]:
             raise InputError(
@@ -59,6 +63,8 @@ class Entry(registry.CPUDispatcher):
 
 
 class _Helper(registry.CPUDispatcher):
+    """A kernel that is compiled only into its callers."""
+
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         options = {"no_cpython_wrapper": True, **options, **_OPTIONS}  # type: ignore[dict-item]
         super().__init__(function, {}, options, HelperCompiler)

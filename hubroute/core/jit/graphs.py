@@ -19,12 +19,14 @@ def shortest_paths(
     Once `stop[0]` is set it returns early, with 0 for the paths that it did not reach.
     """
     nodes = times.shape[-1]
-    starts = np.array(range(nodes) if sources is None else sources, np.int64)
+    if sources is None:
+        sources = np.arange(nodes)
+    if stop is None:
+        stop = np.zeros(1, np.int64)
+    starts = np.array(sources, np.int64)
     stack = _as_stack(times)
     paths = np.zeros((len(stack), len(starts), nodes))
-    _dijkstra(
-        stack, starts, paths, np.empty(nodes), np.zeros(1, np.int64) if stop is None else stop
-    )
+    _dijkstra(stack, starts, paths, np.empty(nodes), stop)
     return paths.reshape(*times.shape[:-2], len(starts), nodes)
 
 

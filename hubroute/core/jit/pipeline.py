@@ -12,6 +12,8 @@ from numba.core import codegen, compiler
 
 
 class _HelperLibrary(codegen.JITCodeLibrary):
+    """Code that is neither optimised nor emitted by itself."""
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -20,6 +22,8 @@ class _HelperLibrary(codegen.JITCodeLibrary):
 
 
 class _EntryLibrary(codegen.JITCodeLibrary):
+    """Code that is optimised once, with all its helpers linked in."""
+
     def _optimize_final_module(self) -> None:
         """One pass, where numba makes two to remove reference counting. Routes are short, so
         unrolling their loops would take a third of the compile time and gain nothing."""
@@ -31,6 +35,8 @@ class _EntryLibrary(codegen.JITCodeLibrary):
 
 
 class HelperCompiler(compiler.Compiler):
+    """Numba's compiler, writing to a helper's library."""
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         context = self.state.targetctx = self.state.targetctx.subtarget()
@@ -40,6 +46,8 @@ class HelperCompiler(compiler.Compiler):
 
 
 class EntryCompiler(compiler.Compiler):
+    """Numba's compiler, writing to an entry's library."""
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.library = _EntryLibrary(self.state.targetctx.codegen(), "entry")

@@ -15,6 +15,7 @@ _PATTERNS = "core/jit/*.py", "*/kernels/**/*.py", "search/params.py"
 
 
 def _module_name(path: Path) -> str:
+    """The name under which this file is imported."""
     parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
     return ".".join(parts).removesuffix(".__init__")
 
@@ -41,11 +42,13 @@ class KernelSources:
                 self._contents[module] += content
 
     def _read(self, module: str) -> bytes:
+        """The module's file as it is now, or as it was if it has gone."""
         with contextlib.suppress(OSError):
             return self._paths[module].read_bytes()
         return self._contents[module]
 
     def digest(self) -> bytes:
+        """A hash of all of them."""
         contents = (self._contents[name] for name in sorted(self._contents))
         return hashlib.sha256(b"".join(contents)).digest()
 

@@ -84,6 +84,7 @@ def checked(option: Option, value: Any, network: Network) -> Any:
 
 
 def _hub_counts(hubs: Any) -> int | range:
+    """A count of 1 or more, or a rising range of such counts."""
     if not isinstance(hubs, range):
         return checks.whole("hubs", hubs)
     if hubs.step > 0:

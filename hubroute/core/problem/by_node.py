@@ -31,6 +31,7 @@ def times(name: str, given: Any, network: Network) -> ByNode:
     """Amounts of time, which may be durations."""
 
     def convert(value: Any) -> Any:
+        """One value, in the network's unit if it is a duration."""
         return as_time(name, value, network.unit)
 
     if isinstance(given, dict | pd.Series):
@@ -49,4 +50,6 @@ def ceiling(name: str, value: Any) -> float:
 
 def spread(value: ByNode | None, network: Network) -> np.ndarray:
     """Over the nodes. An option that is off counts as 0."""
-    return np.full(len(network.nodes), 0.0 if value is None else value, dtype=float)
+    if value is None:
+        value = 0.0
+    return np.full(len(network.nodes), value, dtype=float)

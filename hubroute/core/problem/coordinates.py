@@ -46,6 +46,7 @@ def great_circles(places: pd.DataFrame) -> np.ndarray:
 
 
 def _as_table(data: Any) -> pd.DataFrame:
+    """Any of the accepted forms, as a DataFrame."""
     if isinstance(data, pd.DataFrame):
         return data
     if is_data_array(data) and data.ndim == 2:
@@ -55,18 +56,24 @@ def _as_table(data: Any) -> pd.DataFrame:
     labels = None
     if isinstance(data, Mapping):
         labels = list(data)
-    pairs = as_floats(list(data.values()) if labels else data, "coordinates")
+    if labels:
+        data = list(data.values())
+    pairs = as_floats(data, "coordinates")
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise InputError("coordinates must be a DataFrame, or one (x, y) pair for each node.")
     return pd.DataFrame(pairs, labels, ["x", "y"])
 
 
 def _check_range(table: pd.DataFrame) -> None:
+    """Raise InputError for coordinates that are missing, or are not on the globe."""
     missing = ~np.isfinite(table).all(axis=1)
     if missing.any():
         raise InputError(f"The coordinates of {listing(table.index[missing])} are not numbers.")
     for axis, word, most in (("lat", "latitude", 90), ("lon", "longitude", 360)):
-        if axis in table and len(beyond := table[axis][table[axis].abs() > most]):
+        if axis not in table:
+            continue
+        beyond = table[axis][table[axis].abs() > most]
+        if len(beyond):
             raise InputError(
                 f"{listing(beyond.index[:1])} has {word} {beyond.iloc[0]:g}, beyond {most}. "
                 "Are the latitude and longitude columns swapped? Name flat coordinates x and y."

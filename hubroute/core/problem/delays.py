@@ -43,7 +43,8 @@ class Delays:
             seed=checks.whole("seed", self.seed, least=0),
         )
         for name, most in (("probability", 1.0), ("factor", np.inf)):
-            if np.isscalar(value := getattr(self, name)) or value is None:
+            value = getattr(self, name)
+            if np.isscalar(value) or value is None:
                 vars(self)[name] = checks.number(f"The delay {name}", value, most)
 
 
@@ -81,9 +82,12 @@ def on_nodes(budget: DelayBudget, positions: np.ndarray) -> DelayBudget:
 
 
 def in_node_order(budget: DelayBudget, nodes: pd.Index) -> DelayBudget:
+    """The same budget, checked, with any matrix of factors in the order of `nodes`."""
     checks.instance("The budget", budget, DelayBudget)
     factor = _per_link(budget.factor, nodes, "The delay factor", np.inf)
-    return DelayBudget(budget.links, factor if factor.ndim else float(factor))
+    if factor.ndim:
+        return DelayBudget(budget.links, factor)
+    return DelayBudget(budget.links, float(factor))
 
 
 def delays_within(budget: DelayBudget, normal: np.ndarray) -> np.ndarray:
@@ -110,6 +114,7 @@ def draw(delays: Delays, times: np.ndarray, nodes: pd.Index, start: int, stop: i
 
 
 def _per_link(given: Any, nodes: pd.Index, name: str, most: float) -> np.ndarray:
+    """One number, or a matrix in node order, checked to lie from 0 to `most`."""
     if isinstance(given, float):
         return np.array(given)
     matrices = as_matrices(given, name)

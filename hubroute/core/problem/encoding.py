@@ -30,10 +30,12 @@ def format_of(problem: Problem) -> int:
 
 
 def encode_options(problem: Problem) -> dict[str, Any]:
+    """The options that a file has to hold."""
     return {name: _encode(value) for name, value in options_of(problem).items()}
 
 
 def _encode(value: Any) -> Any:
+    """One option's value, in JSON's types."""
     if isinstance(value, range):
         return {"start": value.start, "stop": value.stop, "step": value.step}
     if isinstance(value, Costs):
@@ -52,6 +54,7 @@ def decode_options(given: dict[str, Any], network: Network) -> dict[str, Any]:
 
 
 def _decode(option: Option, value: Any, network: Network) -> Any:
+    """One option's value, as `Problem` takes it."""
     if option.kind is Kind.NODES and value:
         return respell(network.nodes, value)
     if option.kind is Kind.HUB_COUNT and isinstance(value, dict):

@@ -62,6 +62,7 @@ class Fleet:
 
 
 def _or_unlimited(limit: float | None) -> float:
+    """The limit, or inf for None."""
     if limit is None:
         return math.inf
     return limit

@@ -9,7 +9,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.problem.by_node import ByNode, spread
 from hubroute.core.problem.network import Network
 from hubroute.core.util.frozen import read_only
-from hubroute.core.util.labels import as_index, locate
+from hubroute.core.util.labels import as_index, listing, locate
 from hubroute.core.util.tables import as_floats, is_data_array
 
 PROPORTIONAL = "proportional"
@@ -58,6 +58,7 @@ def as_flows(given: Any, network: Network) -> np.ndarray | str | None:
 def volumes_and_demand(
     flows: np.ndarray | str | None, demand: ByNode | None, network: Network
 ) -> tuple[np.ndarray | None, ByNode | None]:
+    """The matrix of volumes and what each node sends, each worked out from the other as needed."""
     if flows is None:
         return None, demand
     sent = spread(demand, network)
@@ -72,12 +73,11 @@ def volumes_and_demand(
         return read_only(volumes), demand
     if not flows.any():
         raise InputError("All flows are 0. Give some volume, or leave `flows` out.")
-    for i in np.flatnonzero(~np.isclose(sent, flows.sum(axis=1), rtol=1e-9, atol=0))[
-        : int(demand is not None)
-    ]:
+    differs = ~np.isclose(sent, flows.sum(axis=1), rtol=1e-9, atol=0)
+    if demand is not None and differs.any():
+        node = differs.argmax()
         raise InputError(
-            f"The demand of {network.nodes[[i]].tolist()[0]!r} is {sent[i]:.10g}, but its "
-            "flows add up to "
-            f"{flows[i].sum():.10g}. Leave `demand` out: the flows set it."
+            f"The demand of {listing(network.nodes[[node]])} is {sent[node]:.10g}, but its flows "
+            f"add up to {flows[node].sum():.10g}. Leave `demand` out: the flows set it."
         )
     return flows, tuple(flows.sum(axis=1).tolist())

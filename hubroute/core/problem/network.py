@@ -74,15 +74,18 @@ class Network(Frozen):
         diagonal = np.arange(len(nodes))
         values[:, diagonal, diagonal] = 0
         _check_times(matrices)
+        probabilities = _probabilities(weights, scenarios)
+        if coordinates is not None:
+            coordinates = as_coordinates(coordinates, nodes)
         self._set(
             values=values,
             nodes=nodes,
             scenarios=scenarios,
-            probabilities=_probabilities(weights, scenarios),
+            probabilities=probabilities,
             name=str(name),
             unit=str(unit),
             notes=tuple(as_list(notes)),
-            _coordinates=None if coordinates is None else as_coordinates(coordinates, nodes),
+            _coordinates=coordinates,
             _undelayed=None,
             _origin={},
         )
@@ -121,6 +124,7 @@ class Network(Frozen):
         return with_scenarios(self, times[None].copy(), ["nominal"])
 
     def _mean_while_open(self) -> np.ndarray:
+        """Each link's mean time over the scenarios that have it."""
         is_open = np.isfinite(self.values)
         total = np.einsum("s,sij->ij", self.probabilities, np.where(is_open, self.values, 0))
         share = np.einsum("s,sij->ij", self.probabilities, is_open)
@@ -204,9 +208,9 @@ def rebuilt(
     **changes: Any,
 ) -> Network:
     """A copy with its times converted, its nodes renamed, or other arguments changed."""
-    times = Matrices(
-        convert(network.values), network.nodes if nodes is None else nodes, network.scenarios
-    )
+    if nodes is None:
+        nodes = network.nodes
+    times = Matrices(convert(network.values), nodes, network.scenarios)
     weights = changes.pop("weights", network.probabilities)
     before = None
     if network._undelayed is not None:
@@ -216,10 +220,12 @@ def rebuilt(
 
 
 def undelayed(network: Network) -> np.ndarray | None:
+    """The times on which its delays were drawn, if they were."""
     return network._undelayed
 
 
 def remember_undelayed(network: Network, times: np.ndarray | None) -> Network:
+    """Note those times on a network that has just been made, and return it."""
     network._set(_undelayed=times)
     return network
 
@@ -237,10 +243,12 @@ def origin_of(network: Network) -> dict[str, Any]:
 
 
 def drawn_by(network: Network) -> Delays | None:
+    """The recipe that drew its scenarios, if one did."""
     return network._origin.get("delays")
 
 
 def remember_budget(network: Network, budget: DelayBudget | None) -> Network:
+    """Note the budget on a network that has just been made, and return it."""
     network._set(budget=budget)
     return network
 
@@ -255,11 +263,13 @@ def days_of(normal: Network, budget: DelayBudget, late_days: Iterable[np.ndarray
 
 
 def remember_origin(network: Network, **steps: Any) -> Network:
+    """Note how a network that has just been made was read or drawn, and return it."""
     network._set(_origin={**network._origin, **steps})
     return network
 
 
 def _like(network: Network, times: Matrices, weights: np.ndarray | None, **changes: Any) -> Network:
+    """A network with these times and weights, and otherwise like `network`."""
     kept = {name: getattr(network, name) for name in ("coordinates", "name", "unit", "notes")}
     like = Network(times, weights=weights, **{**kept, **changes})
     is_same = times.values.shape == network.values.shape  # Delays are drawn for one shape.
@@ -271,6 +281,7 @@ def _like(network: Network, times: Matrices, weights: np.ndarray | None, **chang
 
 
 def _selection(index: pd.Index, labels: Iterable[Label] | None) -> np.ndarray:
+    """The positions of these labels; of all, for None."""
     if labels is None:
         return np.arange(len(index))
     positions = locate(index, as_list(labels), "select")
@@ -280,6 +291,7 @@ def _selection(index: pd.Index, labels: Iterable[Label] | None) -> np.ndarray:
 
 
 def _check_times(matrices: Matrices) -> None:
+    """Raise InputError for the first time that is negative, NaN or too large."""
     values, nodes, scenarios = matrices
     is_bad = ~(values >= 0) | ((values > 1e100) & np.isfinite(values))
     if not is_bad.any():
@@ -304,6 +316,7 @@ def _check_times(matrices: Matrices) -> None:
 
 
 def _probabilities(weights: Any, scenarios: pd.Index) -> np.ndarray:
+    """The weights in scenario order, checked, and scaled to add up to 1."""
     if weights is None:
         values = np.ones(len(scenarios))
     else:

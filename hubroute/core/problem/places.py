@@ -101,6 +101,7 @@ class Places:
 
 
 def wanted_counts(problem: Problem) -> range:
+    """The numbers of hubs that the problem asks for."""
     hubs = problem.hubs
     if isinstance(hubs, range):
         return hubs
@@ -108,6 +109,7 @@ def wanted_counts(problem: Problem) -> range:
 
 
 def hubs_in_words(problem: Problem) -> str:
+    """Those numbers, for a message."""
     counts = wanted_counts(problem)
     if counts[0] == counts[-1]:
         return counted(counts[0], "hub")
@@ -126,7 +128,9 @@ def check_hubs(problem: Problem) -> None:
             f"`fixed_hubs` names {len(problem.fixed_hubs)} nodes ({listing(problem.fixed_hubs)}), "
             f"but `hubs` is {problem.hubs}. Fix fewer, or open more."
         )
-    allowed = set(nodes if problem.candidates is None else problem.candidates)
+    allowed = set(nodes)
+    if problem.candidates is not None:
+        allowed = set(problem.candidates)
     outside = [hub for hub in problem.fixed_hubs if hub not in allowed]
     if outside:
         raise InputError(
@@ -145,6 +149,7 @@ def check_hubs(problem: Problem) -> None:
 
 
 def _least_count(problem: Problem) -> int:
+    """The least of those numbers that has room for all fixed hubs."""
     return next(count for count in wanted_counts(problem) if count >= len(problem.fixed_hubs))
 
 

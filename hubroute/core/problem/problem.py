@@ -227,7 +227,7 @@ def promise(problem: Problem) -> float:
 
 def longest_time(problem: Problem) -> float:
     """More than any delivery, or all the driving, can take: each has fewer than 2n legs."""
-    times = problem.network.values
+    times = problem.scenarios.times
     leg = (
         times.max(where=np.isfinite(times), initial=0)
         + np.max(problem.stop_time)

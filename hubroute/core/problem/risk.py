@@ -45,6 +45,7 @@ def combine_minimised(problem: Problem, values: np.ndarray) -> float:
 
 
 def relative_gap(objective: float, bound: float) -> float:
+    """How far apart they are, as a share of the larger; 1 with no finite bound."""
     if objective == bound:
         return 0.0
     if np.isfinite(bound):

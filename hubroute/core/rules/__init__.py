@@ -26,10 +26,12 @@ RULES: tuple[type[Rule], ...] = (
 
 
 def rules_of(problem: Problem) -> list[Rule]:
+    """The rules that are on, in the order of `RULES`."""
     return [rule(problem) for rule in RULES if getattr(problem, rule.option) is not None]
 
 
 def limits_of(problem: Problem) -> list[LinearLimit]:
+    """All their limits, for the models and the search."""
     return [
         row._replace(first_day_only=_skips_late_days(rule))
         for rule in rules_of(problem)
@@ -38,6 +40,7 @@ def limits_of(problem: Problem) -> list[LinearLimit]:
 
 
 def _skips_late_days(rule: Rule) -> bool:
+    """Whether the scenarios include late days of a budget, on which this rule does not hold."""
     network = rule.problem.network
     return rule.is_of_normal_day and len(network.scenarios) > 1 and network.budget is not None
 

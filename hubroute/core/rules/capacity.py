@@ -10,7 +10,11 @@ from hubroute.core.util.labels import counted, listing
 
 
 class Capacity(Rule):
-    option, scope, wording = "capacity", "route", "carries {}"
+    """No van collects more than this. With flows, none delivers more either."""
+
+    option = "capacity"
+    scope = "route"
+    wording = "carries {}"
     title = "Van capacity"
 
     def limits(self) -> list[LinearLimit]:
@@ -31,6 +35,7 @@ class Capacity(Rule):
             yield from self._obstacles(demand, sends)
 
     def _obstacles(self, demand: np.ndarray, sends: str) -> Iterator[str]:
+        """The obstacles for one direction. `sends` is the verb for it."""
         network = self.problem.network
         places = self.problem.places
         hubs = places.counts[-1]
@@ -39,16 +44,14 @@ class Capacity(Rule):
         for node in np.flatnonzero(is_heavy & ~places.eligible):
             yield (
                 f"{listing(network.nodes[[node]])} {sends} {amount(demand[node])}, over the "
-                "capacity "
-                f"of {capacity}, and cannot be a hub. Raise `capacity`, or let it be one."
+                f"capacity of {capacity}, and cannot be a hub. Raise `capacity`, or let it be one."
             )
         needed = int((is_heavy | places.fixed).sum())
         if needed > hubs:
             yield (
                 f"{listing(network.nodes[is_heavy])} each {sends[:-1]} more than the capacity of "
                 f"{capacity}, so {needed} nodes must be hubs, but only {hubs} can. Raise "
-                "`capacity` "
-                "or `hubs`."
+                "`capacity` or `hubs`."
             )
         served = places.sums(places.vans * self.limit + demand, hubs).most
         if demand.sum() > eased(served):

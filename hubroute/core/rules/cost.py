@@ -35,8 +35,14 @@ def cost_terms(problem: Problem) -> LinearLimit:
 
 
 class MaxCost(Rule):
-    option, scope, wording = "max_cost", "scenario", "the plan costs {}"
-    title, kind, is_of_normal_day = "Budget", "money", True
+    """No scenario costs more than this."""
+
+    option = "max_cost"
+    scope = "scenario"
+    wording = "the plan costs {}"
+    title = "Budget"
+    kind = "money"
+    is_of_normal_day = True
 
     def limits(self) -> list[LinearLimit]:
         return [cost_terms(self.problem)._replace(name=self.option, limit=self.limit)]
@@ -53,9 +59,11 @@ class MaxCost(Rule):
         else:
             running = min(van.cost for van in problem.fleet.types)
         least = places.sums(problem.places.rent + running * places.vans, hubs).least
+        choice = counted(hubs, "hub")
+        if running:
+            choice += ", vehicles included,"
         if least > eased(self.limit):
             yield (
-                f"the cheapest choice of {counted(hubs, 'hub')}"
-                f"{', vehicles included,' if running else ''} costs {amount(least)}, over the "
+                f"the cheapest choice of {choice} costs {amount(least)}, over the "
                 f"`max_cost` of {amount(self.limit)}. Raise `max_cost`, or lower `hubs`."
             )

@@ -10,7 +10,11 @@ from hubroute.core.util.labels import counted, listing
 
 
 class HubCapacity(Rule):
-    option, scope, wording = "hub_capacity", "hub", "handles {}"
+    """No hub's nodes send more than this. With flows, they receive no more either."""
+
+    option = "hub_capacity"
+    scope = "hub"
+    wording = "handles {}"
     title = "Hub capacity"
 
     def limits(self) -> list[LinearLimit]:
@@ -42,13 +46,15 @@ class HubCapacity(Rule):
         most = np.max(loads, axis=0)
         room = np.where(places.fixed, self.limit, self.limit[places.eligible].max())
         for node in np.flatnonzero(most > eased(room)):
+            verb = "receives"
+            if most[node] == demand[node]:
+                verb = "sends"
             yield (
-                f"{listing(network.nodes[[node]])} "
-                f"{'sends' if most[node] == demand[node] else 'receives'} "
-                f"{amount(most[node])}, and the "
+                f"{listing(network.nodes[[node]])} {verb} {amount(most[node])}, and the "
                 f"`hub_capacity` open to it is at most {amount(room[node])}. Raise `hub_capacity`."
             )
-        if demand.sum() > eased(total := places.sums(self.limit, hubs).most):
+        total = places.sums(self.limit, hubs).most
+        if demand.sum() > eased(total):
             yield (
                 f"the demand is {amount(demand.sum())} in all, and the `hub_capacity` of "
                 f"{counted(hubs, 'hub')} is at most {amount(total)}. Raise `hub_capacity` or "

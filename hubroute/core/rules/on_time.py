@@ -47,8 +47,15 @@ def most_on_time(problem: Problem) -> float:
 
 
 class MinOnTime(Rule):
-    option, scope, wording, is_least = "min_on_time", "scenario", "the share on time is {}", True
-    title, kind, is_of_normal_day = "Least share on time", "share", True
+    """In each scenario, at least this share of the volume is on time."""
+
+    option = "min_on_time"
+    scope = "scenario"
+    wording = "the share on time is {}"
+    is_least = True
+    title = "Least share on time"
+    kind = "share"
+    is_of_normal_day = True
 
     def limits(self) -> list[LinearLimit]:
         # A limit of 0 would leave no room for rounding.

@@ -50,9 +50,12 @@ class Rule(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         limit = getattr(problem, self.option)
-        self.limit: Any = spread(limit, problem.network) if self.scope == "hub" else limit
+        self.limit: Any = limit
+        if self.scope == "hub":
+            self.limit = spread(limit, problem.network)
 
     def limits(self) -> list[LinearLimit]:
+        """The rule as sums over a design. It has none if the engines keep it in another way."""
         return []
 
     @abstractmethod
@@ -77,6 +80,7 @@ class Usage(NamedTuple):
 
     @property
     def broken(self) -> np.ndarray:
+        """Whether each passes the limit by more than rounding."""
         if self.rule.is_least:
             return self.used < self.limit - PROMISE_TOLERANCE
         return self.used > self.limit * (1 + PROMISE_TOLERANCE)
@@ -93,6 +97,7 @@ class Usage(NamedTuple):
         return np.divide(part, whole, out=np.ones(self.used.shape), where=whole > 0)
 
     def in_words(self, routes: Routes, day: int, place: int) -> str:
+        """What one route, hub or scenario does, for a fault."""
         nodes = self.rule.problem.network.nodes
         node, hub = nodes[[place, routes.hub[day, place]]]
         subject = {"route": f"the route from {node!r} to {hub!r} ", "hub": f"hub {node!r} "}
@@ -109,6 +114,7 @@ def quickest_way_on(problem: Problem) -> np.ndarray:
 
 
 def amount(value: float) -> str:
+    """A number for an error message, with all the digits that may matter."""
     return f"{value:,.10g}"
 
 

@@ -10,7 +10,11 @@ from hubroute.core.util.labels import counted
 
 
 class MaxStops(Rule):
-    option, scope, wording = "max_stops", "route", "has {} stops"
+    """No route has more stops than this."""
+
+    option = "max_stops"
+    scope = "route"
+    wording = "has {} stops"
     title = "Most stops"
 
     def measure(self, timed: TimedDesign) -> np.ndarray:
@@ -28,14 +32,20 @@ class MaxStops(Rule):
 
 
 class MaxTime(Rule):
-    option, scope, wording = "max_time", "scenario", "the slowest delivery takes {}"
-    title, kind = "Promise", "time"
+    """No scenario's slowest delivery takes longer than this."""
+
+    option = "max_time"
+    scope = "scenario"
+    wording = "the slowest delivery takes {}"
+    title = "Promise"
+    kind = "time"
 
     def measure(self, timed: TimedDesign) -> np.ndarray:
         return timed.worst_times
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         problem = self.problem
-        is_mirrored = problem.route_kind.is_mirrored
-        least = quickest_way_on(problem) * (1 + is_mirrored)
+        least = quickest_way_on(problem)
+        if problem.route_kind.is_mirrored:  # A parcel may ride that leg in and out.
+            least = 2 * least
         yield least > eased(self.limit), "as a stop, it is too far from any town for the promise"

@@ -10,8 +10,13 @@ from hubroute.core.util.labels import listing
 
 
 class Shift(Rule):
-    option, scope, wording = "max_route_time", "route", "takes {}"
-    title, kind = "Shift", "time"
+    """No van takes longer than this to collect, or to deliver."""
+
+    option = "max_route_time"
+    scope = "route"
+    wording = "takes {}"
+    title = "Shift"
+    kind = "time"
 
     def limits(self) -> list[LinearLimit]:
         stop_time = self.problem.visits.stop_time

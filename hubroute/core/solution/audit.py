@@ -49,11 +49,13 @@ def design_from_labels(problem: Problem, routes: Any, hubs: Iterable[Label] | No
         absent = set(range(len(nodes))).difference(*(route for plan in plans for route in plan))
         if problem.fleet.may_idle and len(hub_nodes | absent) in wanted_counts(problem):
             hub_nodes |= absent
-    raise_any(
-        (within(problem, day) if len(plans) > 1 else "") + fault
-        for day, plan in enumerate(plans)
-        for fault in _visit_faults(problem, plan, hub_nodes)
-    )
+    faults: list[str] = []
+    for day, plan in enumerate(plans):
+        where = ""
+        if len(plans) > 1:
+            where = within(problem, day)
+        faults += [where + fault for fault in _visit_faults(problem, plan, hub_nodes)]
+    raise_any(faults)
     successor = np.tile(np.arange(len(nodes)), (len(plans), 1))
     for row, plan in zip(successor, plans, strict=True):
         for route in plan:
@@ -62,6 +64,7 @@ def design_from_labels(problem: Problem, routes: Any, hubs: Iterable[Label] | No
 
 
 def _is_sequence(value: Any) -> bool:
+    """Whether it is a list of things, and not one label."""
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
@@ -88,6 +91,7 @@ def _plans(problem: Problem, routes: Any) -> list[Any]:
 
 
 def _positions(problem: Problem, plan: Any) -> list[list[int]]:
+    """One scenario's routes, with labels turned into positions."""
     routes: list[Any] = list(plan) if _is_sequence(plan) else [None]
     routes = [list(route) if _is_sequence(route) else [] for route in routes]
     if not all(routes):
@@ -99,6 +103,7 @@ def _positions(problem: Problem, plan: Any) -> list[list[int]]:
 
 
 def _visit_faults(problem: Problem, plan: list[list[int]], hubs: set[int]) -> Iterator[str]:
+    """The nodes that these routes visit twice, or never, or in the wrong role."""
     nodes = problem.network.nodes
     visits = Counter(stop for route in plan for stop in route[:-1])
     breaches = {

@@ -70,8 +70,7 @@ class Solution(Audited):
 
     @property
     def hub_flow(self) -> xr.DataArray:
-        """Over (scenario, origin, destination), hubs only: the volume from one's nodes to the
-        other's.
+        """Over (scenario, origin, destination), hubs only: the volume between their nodes.
 
         It needs `flows`.
         """
@@ -85,6 +84,7 @@ class Solution(Audited):
         return self._over_hubs("trucks")
 
     def _over_hubs(self, name: str) -> xr.DataArray:
+        """The array of `Night` with this name, labelled."""
         import xarray as xr
 
         night = Night(self.problem, self._timed.routes)
@@ -93,6 +93,7 @@ class Solution(Audited):
         return xr.DataArray(getattr(night, name), [network.scenarios, *ends], name=name)
 
     def _over_scenarios(self, values: np.ndarray, name: str) -> xr.DataArray:
+        """These values, labelled by scenario."""
         import xarray as xr
 
         return xr.DataArray(read_only(values.copy()), [self.problem.scenarios.labels], name=name)
@@ -115,11 +116,10 @@ class Solution(Audited):
         schedule = timetable_of(self, named_day(self, scenario))
         nodes = self.problem.network.nodes
         ends = [nodes.rename("origin"), nodes.rename("destination")]
-        return xr.DataArray(
-            (schedule.delivered() if timetabled else schedule.earliest())[schedule.home],
-            ends,
-            name="delivery_time",
-        )
+        times = schedule.earliest()
+        if timetabled:
+            times = schedule.delivered()
+        return xr.DataArray(times[schedule.home], ends, name="delivery_time")
 
     def timetable(self, scenario: Label = None, start: Any = None) -> pd.DataFrame:
         """A row for each call of a van or truck: leg, vehicle, hub, order, node, and the time
@@ -147,7 +147,8 @@ class Solution(Audited):
                     here = path[0]
                 elapsed = 0.0
                 for order, node in enumerate(path, 1):
-                    here, elapsed = node, elapsed + times[here, node]
+                    elapsed += times[here, node]
+                    here = node
                     rows.append((day, path[-1], vehicle, order, node, elapsed))
                     elapsed += stop_time[node]
         frame = pd.DataFrame(
@@ -163,52 +164,57 @@ class Solution(Audited):
         network = self.problem.network
         design = self._timed.design
         routes = self._timed.routes
-        return xr.Dataset(
-            {
-                "hub": ("node", design.is_hub),
-                "next_stop": (("scenario", "node"), network.nodes.to_numpy()[design.successor]),
-                "radius": (("scenario", "node"), routes.longest(routes.inbound)),
-                "worst_time": self.worst_time,
-                "drive_time": self.drive_time,
-                **({"cost": self.cost} if self.problem.costs else {}),
-                **({} if self.problem.due is None else {"on_time": self.on_time}),
-            },
-            coords={"node": network.nodes},
-            attrs={name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
-        )
+        variables: dict[str, Any] = {
+            "hub": ("node", design.is_hub),
+            "next_stop": (("scenario", "node"), network.nodes.to_numpy()[design.successor]),
+            "radius": (("scenario", "node"), routes.longest(routes.inbound)),
+            "worst_time": self.worst_time,
+            "drive_time": self.drive_time,
+        }
+        if self.problem.costs:
+            variables["cost"] = self.cost
+        if self.problem.due is not None:
+            variables["on_time"] = self.on_time
+        return xr.Dataset(variables, coords={"node": network.nodes}, attrs=self._standing())
+
+    def _standing(self) -> dict[str, Any]:
+        """The objective, and what is proven about it."""
+        return {name: getattr(self, name) for name in ("status", "objective", "bound", "gap")}
 
     def to_dict(self) -> dict[str, Any]:
         """What `hubroute solve --json` prints."""
-        network = self.problem.network
-        timed = self._timed
-        labels = [plain(node) for node in network.nodes]
-        cost = total_cost(self.problem, timed.routes)
+        document = {"format": format_of(self.problem), **self._standing()}
+        document["hubs"] = [plain(hub) for hub in self.hubs]
+        document["scenarios"] = self._scenario_documents()
+        document["problem"] = encode_options(self.problem)
+        if self.problem.scenarios.budget:
+            document["against"] = origin_of(self.problem.network)["budget"]
+        for name in ("model_objective", "method", "seconds"):
+            document[name] = getattr(self, name)
+        return document
+
+    def _scenario_documents(self) -> list[dict[str, Any]]:
+        """For each scenario, its figures and its routes, as JSON holds them."""
         problem = self.problem
-        shown = {"on_time": problem.due, "hub_flow": problem.flows, "trucks": problem.flows}
-        night = {
-            name: getattr(self, name).to_numpy()
-            for name, needs in shown.items()
-            if needs is not None
-        }
-        return {
-            "format": format_of(self.problem),
-            **{name: getattr(self, name) for name in ("status", "objective", "bound", "gap")},
-            "hubs": [plain(hub) for hub in self.hubs],
-            "scenarios": [
-                {
-                    "scenario": plain(scenario),
-                    "worst_time": float(timed.worst_times[day]),
-                    "drive_time": float(timed.routes.drive[day].sum()),
-                    **({"cost": float(cost[day])} if self.problem.costs else {}),
-                    **{name: values[day].tolist() for name, values in night.items()},
-                    "routes": [[labels[node] for node in path] for path in timed.design.paths(day)],
-                }
-                for day, scenario in enumerate(network.scenarios)
-            ],
-            "problem": encode_options(self.problem),
-            **({"against": origin_of(network)["budget"]} if network.budget else {}),
-            **{name: getattr(self, name) for name in ("model_objective", "method", "seconds")},
-        }
+        timed = self._timed
+        figures = {"worst_time": timed.worst_times, "drive_time": timed.routes.drive.sum(axis=1)}
+        if problem.costs:
+            figures["cost"] = total_cost(problem, timed.routes)
+        if problem.due is not None:
+            figures["on_time"] = self.on_time.to_numpy()
+        if problem.flows is not None:
+            figures["hub_flow"] = self.hub_flow.to_numpy()
+            figures["trucks"] = self.trucks.to_numpy()
+        labels = [plain(node) for node in problem.network.nodes]
+        documents = []
+        for day, scenario in enumerate(problem.scenarios.labels):
+            document: dict[str, Any] = {"scenario": plain(scenario)}
+            for name, values in figures.items():
+                document[name] = values[day].tolist()
+            paths = timed.design.paths(day)
+            document["routes"] = [[labels[node] for node in path] for path in paths]
+            documents.append(document)
+        return documents
 
     def plot(self, scenario: Label = None, *, ax: Axes | None = None) -> Figure:
         """Draw the map of one scenario, by default the slowest, and return its figure."""

@@ -10,6 +10,7 @@ from hubroute.core.messages import argument
 
 
 def whole(name: str, value: Any, least: int = 1) -> int:
+    """A whole number of at least `least`."""
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not is_whole or value < least:
         raise InputError(
@@ -36,12 +37,14 @@ def number(name: str, value: Any, most: float = math.inf, *, positive: bool = Fa
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """One of these options."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{argument(name)} must be one of {', '.join(options)}; got {value!r}.")
     return value
 
 
 def flag(name: str, value: Any) -> bool:
+    """True or False."""
     if value not in (True, False):
         raise InputError(f"{argument(name)} must be True or False; got {value!r}.")
     return bool(value)
@@ -56,6 +59,7 @@ def limit(name: str, value: Any, *, positive: bool = False) -> float | None:
 
 
 def instance(name: str, value: Any, kind: type) -> None:
+    """Raise InputError unless the value is of this class."""
     if not isinstance(value, kind):
         raise InputError(
             f"{argument(name)} must be a {kind.__name__}, not a {type(value).__name__}; "
@@ -64,6 +68,7 @@ def instance(name: str, value: Any, kind: type) -> None:
 
 
 def time_limit(value: Any) -> float | None:
+    """Seconds above 0, or None for no limit."""
     if value is None or value == math.inf:
         return None
     return number("time_limit", value, positive=True)

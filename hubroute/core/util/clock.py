@@ -39,10 +39,12 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
+        """Seconds since the whole call began, compiling aside."""
         return COMPILE_TIME.now() - self._root._started
 
     @property
     def remaining(self) -> float:
+        """Seconds until this clock runs out; 0 after an interrupt."""
         if self.interrupted:
             return 0.0
         return max(0.0, self._limit - self.elapsed)
@@ -54,13 +56,16 @@ class Clock:
 
     @property
     def expired(self) -> bool:
+        """Whether the work that it times should stop."""
         return self.remaining == 0
 
     @property
     def interrupted(self) -> bool:
+        """Whether the user has asked to stop."""
         return self._interrupt.is_set()
 
     def interrupt(self) -> None:
+        """Make every clock of this call run out now."""
         self._interrupt.set()
 
     def portion(self, share: float, *, quiet: bool = False) -> "Clock":
@@ -78,12 +83,16 @@ class Clock:
         return Clock(seconds)
 
     def _step(self, seconds: float, quiet: bool = False) -> "Clock":
-        step = Clock(self.elapsed + seconds, None if quiet else self._listener)
+        """A clock that runs out after `seconds`. A `quiet` one reports nothing."""
+        step = Clock(self.elapsed + seconds, self._listener)
+        if quiet:
+            step._listener = None
         step._root = self._root
         step._interrupt = self._interrupt
         return step
 
     def report(self, stage: str, best: float = math.inf, bound: float = 0.0) -> None:
+        """Tell the listener, if there is one, how the work stands."""
         if self._listener:
             self._root._latest = Progress(stage, best, min(best, bound), self.elapsed)
             self._listener(self._root._latest)

@@ -11,6 +11,8 @@ on_compile: ContextVar[Callable[[], None] | None] = ContextVar("on_compile", def
 
 
 class CompileTime:
+    """Adds up the time during which any thread compiles or loads a kernel."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._active: list[bool] = []  # For each thread at work: whether it compiles, or loads.
@@ -19,21 +21,26 @@ class CompileTime:
 
     @property
     def is_compiling(self) -> bool:
+        """Whether a thread is compiling now, and not just loading."""
         return any(self._active)
 
     def now(self) -> float:
         """A monotonic time that stands still while any kernel is compiled or loaded."""
         with self._lock:
-            return (self._since if self._active else time.monotonic()) - self._finished
+            if self._active:
+                return self._since - self._finished
+            return time.monotonic() - self._finished
 
     @contextmanager
     def counting(self, *, is_compiling: bool) -> Iterator[None]:
+        """Count the time of this block."""
         with self._lock:
             if not self._active:
                 self._since = time.monotonic()
             self._active.append(is_compiling)
         try:
-            if is_compiling and (announce := on_compile.get()):
+            announce = on_compile.get()
+            if is_compiling and announce:
                 announce()
             yield
         finally:

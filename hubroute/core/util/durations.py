@@ -19,6 +19,7 @@ _SECONDS = {
 
 
 def is_duration(value: Any) -> bool:
+    """Whether it is a span of time with a unit of its own."""
     return isinstance(value, datetime.timedelta | np.timedelta64)
 
 
@@ -57,20 +58,23 @@ def start_of_day(start: Any, unit: str) -> float | None:
     as_time("start", datetime.timedelta(0), unit)
     if isinstance(start, datetime.time | datetime.datetime):
         start = f"{start:%H:%M:%S}"
-    if isinstance(start, str) and (
-        clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", start.strip())
-    ):
-        start = datetime.timedelta(
-            hours=int(clock[1]), minutes=int(clock[2]), seconds=int(clock[3] or 0)
-        )
-    if not is_duration(start) or not 0 <= (seconds := pd.Timedelta(start).total_seconds()) < 86400:
+    if isinstance(start, str):
+        clock = re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", start.strip())
+        if clock:
+            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+            start = datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    if not is_duration(start) or not 0 <= pd.Timedelta(start).total_seconds() < 86400:
         raise InputError(f"`start` must be a time of day, such as '18:00'; got {str(start)!r}.")
-    return seconds
+    return pd.Timedelta(start).total_seconds()
 
 
 def time_of_day(seconds: float) -> str:
+    """Seconds after midnight, as "18:00", or as "18:00:30" where that is needed."""
     minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{second:02}" * bool(second)
+    text = f"{minutes // 60:02}:{minutes % 60:02}"
+    if second:
+        text += f":{second:02}"
+    return text
 
 
 def day_and_minute(start: float, elapsed: float, unit: str) -> tuple[int, int]:
@@ -80,6 +84,7 @@ def day_and_minute(start: float, elapsed: float, unit: str) -> tuple[int, int]:
 
 
 def on_the_clock(start: float, elapsed: float, unit: str) -> str:
+    """Such as "day 2 03:15", for the time `elapsed` since `start`; empty for NaN."""
     if math.isnan(elapsed):
         return ""
     day, minute = day_and_minute(start, elapsed, unit)

@@ -6,12 +6,16 @@ import numpy as np
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
+    """Lock this very array against writing, and return it."""
     array.flags.writeable = False
     return array
 
 
 class Frozen:
+    """A base for classes whose attributes are set once, through `_set`."""
+
     def _set(self, **fields: Any) -> None:
+        """Set attributes, and lock those that are arrays."""
         for name, value in fields.items():
             if isinstance(value, np.ndarray):
                 vars(self)[name] = read_only(value)

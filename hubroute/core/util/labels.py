@@ -61,6 +61,7 @@ def locate(index: pd.Index, labels: Iterable[Label], where: str) -> np.ndarray:
 
 
 def suggestion(label: Label, known: Iterable[Label]) -> str:
+    """A sentence that offers the nearest known label, or else lists some."""
     known = list(known)
     folded = {fold(other): other for other in known}
     nearest = difflib.get_close_matches(fold(label), folded, n=1, cutoff=0.5)
@@ -79,6 +80,7 @@ def fold(label: Label) -> str:
 
 
 def listing(labels: Iterable[Label], most: int = 8) -> str:
+    """The first few labels, quoted, and how many more there are."""
     labels = list(labels)
     shown = ", ".join(repr(label) for label in labels[:most])
     if len(labels) <= most:
@@ -87,7 +89,10 @@ def listing(labels: Iterable[Label], most: int = 8) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """Such as "1 hub" or "2,000 hubs"."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"
 
 
 def plain(label: Label) -> str | int | float:

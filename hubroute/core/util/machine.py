@@ -33,6 +33,7 @@ def available_memory() -> int:
 
 
 def available_cores() -> int:
+    """The cores that this process may use, within any cgroup's quota."""
     if hasattr(os, "sched_getaffinity"):
         cores = len(os.sched_getaffinity(0))
     else:
@@ -47,7 +48,8 @@ def _limits(controller: str, *names: str) -> list[list[int]]:
     for folder in _cgroups(controller):
         with contextlib.suppress(OSError, ValueError):  # No such file, or "max".
             numbers = [int(word) for name in names for word in (folder / name).read_text().split()]
-            found += [numbers] * (min(numbers) > 0)
+            if min(numbers) > 0:
+                found.append(numbers)
     return found
 
 
@@ -65,13 +67,18 @@ def _cgroups(controller: str) -> set[Path]:
 
 
 def thread_count(threads: int | None) -> int:
+    """The argument `threads`, checked. None stands for all cores."""
     if threads is None:
         return available_cores()
     return min(checks.whole("threads", threads), 1024)
 
 
 def require_memory(needed: float, what: str, remedy: str) -> None:
-    if needed > _ALWAYS_FITS and needed > (available := available_memory()):
+    """Raise InputError if so many bytes are not free. `what` and `remedy` go into the message."""
+    if needed <= _ALWAYS_FITS:
+        return
+    available = available_memory()
+    if needed > available:
         raise InputError(
             f"{what} would need about {needed / 1e9:,.1f} GB of memory, and "
             f"{available / 1e9:,.1f} GB is free. {remedy}"
@@ -79,6 +86,7 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
 
 
 def require_network_fits(nodes: int, scenarios: int = 1) -> None:
+    """Raise InputError if a network of this size could not be solved here."""
     if nodes > MAX_NODES:
         raise InputError(
             f"The network has {nodes:,} nodes, and the limit is {MAX_NODES:,}. "

@@ -1,5 +1,6 @@
 """Turn the arrays and tables that users pass into plain arrays in node order."""
 
+import math
 import sys
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -16,12 +17,15 @@ DIMS = ("scenario", "origin", "destination")
 
 
 class Matrices(NamedTuple):
+    """Values over (scenario, origin, destination), with their labels."""
+
     values: np.ndarray
     nodes: pd.Index
     scenarios: pd.Index
 
 
 def is_data_array(value: Any) -> bool:
+    """Whether it is an xarray DataArray, found out without importing xarray."""
     # Nobody holds a DataArray unless xarray is loaded, and loading it is slow.
     return "xarray" in sys.modules and isinstance(value, sys.modules["xarray"].DataArray)
 
@@ -67,7 +71,7 @@ def as_matrices(data: Any, name: str) -> Matrices:
             f"{argument(name)} must be a square matrix, or one for each scenario; got the shape "
             f"{shape}."
         )
-    require_network_fits(shape[-1], shape[0] if len(shape) == 3 else 1)
+    require_network_fits(shape[-1], math.prod(shape[:-2]))
     values = as_floats(data, name).reshape(-1, *shape[-2:])
     labelled = [as_index(axis, "node") for axis in (rows, columns) if axis is not None]
     if labelled:
@@ -85,10 +89,12 @@ def as_matrices(data: Any, name: str) -> Matrices:
 
 
 def _is_default(axis: pd.Index) -> bool:
+    """Whether pandas made this axis up, because it was given no labels."""
     return isinstance(axis, pd.RangeIndex) and axis.start == 0 and axis.step == 1
 
 
 def _column_order(rows: pd.Index, columns: pd.Index, name: str) -> np.ndarray:
+    """For each row, the column with its label. Raises InputError if the labels differ."""
     order = columns.get_indexer(rows)
     if (order < 0).any():
         raise InputError(

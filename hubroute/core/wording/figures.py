@@ -25,6 +25,8 @@ NORMAL_DAY = "a normal day"
 
 
 class Figure(NamedTuple):
+    """One number that a planner sees. Its `key` is the same in every plan."""
+
     key: str
     name: str
     value: float
@@ -50,8 +52,9 @@ def time_of(solution: Audited) -> float:
 
 
 class Figures:
-    """`start` is in seconds after midnight. `rules` are those asked for, if the plan breaks some.
+    """Every figure of one plan.
 
+    `start` is in seconds after midnight. `rules` are those asked for, if the plan breaks some.
     Costs, driving and the share on time are averages over the scenarios. Other figures are of
     `day`: the normal day where routes are held, and otherwise the slowest.
     """
@@ -80,6 +83,7 @@ class Figures:
         return self.network.budget
 
     def label(self, number: int) -> str:
+        """The name of the scenario at this position; empty if it is the only one."""
         label = f"scenario {plain(self.network.scenarios[number])}"
         if self.network.budget:
             if number:
@@ -100,6 +104,7 @@ class Figures:
         return f" {preposition} {self.label(number)}"
 
     def scenario(self, number: int) -> Day:
+        """The scenario at this position, with its clock."""
         timetable = timetable_of(self.solution, number)
         return Day(
             self.label(number), self.when(number), self.problem, self.timed, number, timetable
@@ -107,6 +112,7 @@ class Figures:
 
     @cached_property
     def day(self) -> Day:
+        """The scenario whose routes and timetable are shown."""
         if self.network.budget:
             return self.scenario(0)
         if not self.rules.scenarios.share_routes:
@@ -140,13 +146,16 @@ class Figures:
 
     @property
     def _over_days(self) -> str:
+        """The words that say which days the slowest delivery is of."""
         budget = self.guarantee
         if budget:
             if budget.links == 1:
                 roads = "road is"
             else:
                 roads = f"{budget.links:,} roads are"
-            return f", whichever {roads} late" * bool(budget.links)
+            if not budget.links:
+                return ""
+            return f", whichever {roads} late"
         if len(self.network.scenarios) == 1:
             return ""
         return {
@@ -156,6 +165,7 @@ class Figures:
         }[self.problem.risk]
 
     def times(self) -> list[Figure]:
+        """The slowest delivery; and under `due`, the same if vans waited for every truck."""
         worst = time_of(self.solution)
         name = f"Slowest delivery{self._over_days}"
         if self.problem.due is None:
@@ -168,23 +178,31 @@ class Figures:
         return [Figure("slowest", name, float(last), "time"), waiting]
 
     def _mean(self, by_scenario: np.ndarray) -> float:
+        """The mean by the scenarios' weights. Those of weight 0 do not count, even if inf."""
         weights = self.network.probabilities
         return float(weights[weights > 0] @ by_scenario[weights > 0])
 
     @property
     def _on_average(self) -> str:
-        is_many = len(self.network.scenarios) > 1
-        return (" on a normal day" if self.network.budget else " on average") * is_many
+        """The words that say which days a mean is of."""
+        if self.problem.scenarios.count == 1:
+            return ""
+        if self.network.budget:
+            return " on a normal day"
+        return " on average"
 
     @cached_property
     def _night(self) -> Night:
+        """The parcels of all scenarios."""
         return Night(self.problem, self.timed.routes)
 
     @cached_property
     def _cost_parts(self) -> dict[str, np.ndarray]:
+        """The parts of the cost that have a price, over (scenario, node)."""
         return costs_by_node(self.problem, self.timed.routes)
 
     def costs(self) -> list[Figure]:
+        """The cost, its parts, and the cost of a parcel; none without costs."""
         if self.problem.costs is None:
             return []
         means = dict.fromkeys(COST_PARTS, 0.0)
@@ -198,6 +216,7 @@ class Figures:
         return figures
 
     def driving(self) -> list[Figure]:
+        """All driving, and its parts."""
         parts = {
             "collection": self._mean(self.timed.routes.drive.sum(axis=1)),
             "trucks": self._mean(self._night.truck_time),
@@ -223,6 +242,7 @@ class Figures:
         return [float(mark) for mark in marks if mark >= first and mark > 0]
 
     def shares(self, hours: list[float] | None = None, day: Day | None = None) -> list[Figure]:
+        """The share of parcels that is delivered within each of these hours, on one day."""
         if hours is None:
             hours = self.hour_marks()
         day = day or self.day
@@ -239,6 +259,7 @@ class Figures:
         return figures
 
     def on_time(self) -> list[Figure]:
+        """The share on time; none without `due`."""
         due = self.problem.due
         if due is None:
             return []
@@ -250,6 +271,7 @@ class Figures:
         return [Figure("on time", name, self._mean(self._night.on_time), "share")]
 
     def fleet(self) -> list[Figure]:
+        """The numbers of hubs, vans and trucks."""
         timetable = self.day.timetable
         counts = len(timetable.hubs), len(timetable.paths), int(timetable.trucks.sum())
         named = zip(("hubs", "vans", "trucks"), counts, strict=True)
@@ -288,12 +310,19 @@ class Figures:
         return on_the_clock(self.start, time, unit)
 
     def headline(self) -> str:
-        slowest = self.times()[0 if self.guarantee is None else -1]
+        """One sentence with the figures that matter most."""
+        slowest = self.times()[0]
+        if self.guarantee:
+            slowest = self.times()[-1]
         name = slowest.name[0].lower() + slowest.name[1:]
-        parts = [f"the {name}{',' * (',' in name)} takes {self.shown(slowest)}"]
+        if self.guarantee and (self.guarantee.links or self.problem.due is not None):
+            name += ","  # The name then ends in a clause.
+        parts = []
+        if self.rules.minimize == "cost":
+            parts += [f"a night costs {self.shown(figure)}" for figure in self.costs()[:1]]
         for figure in self.on_time():
-            parts.insert(0, f"{self.shown(figure)} of {self.parcels} are on time")
-        for figure in self.costs()[: self.rules.minimize == "cost"]:
-            parts.insert(0, f"a night costs {self.shown(figure)}")
-        said = ", ".join([*parts[:-1], f"{'and ' * (len(parts) > 1)}{parts[-1]}"])
-        return f"With {counted(len(self.solution.hubs), 'hub')}, {said}"
+            parts.append(f"{self.shown(figure)} of {self.parcels} are on time")
+        last = f"the {name} takes {self.shown(slowest)}"
+        if parts:
+            last = f"and {last}"
+        return f"With {counted(len(self.solution.hubs), 'hub')}, {', '.join([*parts, last])}"

@@ -45,6 +45,7 @@ def percent(share: float) -> str:
 
 
 def whole_minutes(minutes: float) -> int:
+    """Rounded, with halves going up."""
     return math.floor(minutes + 0.5)
 
 
@@ -56,9 +57,13 @@ class Formats(NamedTuple):
 
     @classmethod
     def of(cls, unit: str, *, assumes_minutes: bool = False) -> "Formats":
-        return cls(unit, seconds_in(unit) if unit or assumes_minutes else None)
+        """The formats for a network's unit. With `assumes_minutes`, no unit counts as minutes."""
+        if unit or assumes_minutes:
+            return cls(unit, seconds_in(unit))
+        return cls(unit, None)
 
     def time(self, value: float) -> str:
+        """Such as "2 h 5 min"; or the number and its unit, if that is no unit of time."""
         if not math.isfinite(value):
             return number(value)
         if self.seconds is None:
@@ -67,18 +72,25 @@ class Formats(NamedTuple):
             else:
                 digits = number(value)
             return f"{digits} {self.unit}".rstrip()
-        if 0 < (seconds := value * self.seconds) < 300 and round(seconds) % 60:
+        seconds = value * self.seconds
+        if 0 < seconds < 300 and round(seconds) % 60:
             minutes, second = divmod(round(seconds), 60)
-            return f"{minutes} min " * bool(minutes) + f"{second} s"
+            if minutes:
+                return f"{minutes} min {second} s"
+            return f"{second} s"
         hours, minutes = divmod(whole_minutes(seconds / 60), 60)
-        parts = [f"{hours:,} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes or not hours)
-        return " ".join(parts)
+        if not hours:
+            return f"{minutes} min"
+        if not minutes:
+            return f"{hours:,} h"
+        return f"{hours:,} h {minutes} min"
 
     def of_kind(self, kind: str, value: float) -> str:
         """`kind` is "time", "share", "money" or "amount"."""
         return {"time": self.time, "share": percent, "money": number}.get(kind, amount)(value)
 
     def change(self, kind: str, before: float, after: float) -> str:
+        """The difference between two figures, with its sign; empty if one is not finite."""
         if not (math.isfinite(before) and math.isfinite(after)):
             return ""
         if self.of_kind(kind, before) == self.of_kind(kind, after):
@@ -98,4 +110,5 @@ class Formats(NamedTuple):
 
 
 def joined(names: list[str]) -> str:
+    """Such as "A, B and C"."""
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

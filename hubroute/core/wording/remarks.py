@@ -48,12 +48,13 @@ def standing(figures: Figures) -> str:
     if not worse:
         return f"the best found; no plan has more than {percent(1 - solution.bound)} on time"
     excess = math.ceil(1000 * (solution.objective / solution.bound - 1)) / 10
-    return (
-        f"at most {math.ceil(excess) if excess > 1 else excess:g}% {worse} than the best possible"
-    )
+    if excess > 1:
+        excess = math.ceil(excess)
+    return f"at most {excess:g}% {worse} than the best possible"
 
 
 def journey(figures: Figures, day: Day) -> str:
+    """The slowest journey of a day: where it goes, and what takes its time."""
     found = slowest_journey(day.problem, day.timed.routes, day.number)
     names = figures.names
     time = figures.formats.time
@@ -75,6 +76,7 @@ def journey(figures: Figures, day: Day) -> str:
 
 
 def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
+    """What one van, hub or scenario does, in the words of a rule."""
     subject = ""
     if usage.rule.scope == "hub":
         subject = f"{figures.names[place]} "
@@ -90,6 +92,7 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
 
 
 def _limit(figures: Figures, usage: Usage, limit: float) -> str:
+    """A rule's name and its limit."""
     said = f"{usage.rule.title} of {figures.formats.of_kind(usage.rule.kind, limit)}"
     if usage.rule.option == "max_route_time":
         is_closed = figures.problem.route_kind.starts_at_hub
@@ -115,8 +118,11 @@ def _closest(figures: Figures) -> Iterator[tuple[Usage, int, int]]:
 
 
 def _some(names: list[str]) -> str:
-    more = [f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)
-    return joined([*names[:_NAMED], *more])
+    """The first few names, and how many more there are."""
+    shown = names[:_NAMED]
+    if len(names) > _NAMED:
+        shown.append(f"{len(names) - _NAMED} more")
+    return joined(shown)
 
 
 def limits(figures: Figures) -> Iterator[str]:
@@ -140,8 +146,10 @@ def limits(figures: Figures) -> Iterator[str]:
             said |= is_forced
     rules = figures.rules
     fixed = [str(plain(hub)) for hub in rules.fixed_hubs if hub in figures.solution.hubs]
-    if fixed:
-        yield f"Fixed as {'a hub' if len(fixed) == 1 else 'hubs'}: {_some(fixed)}."
+    if len(fixed) == 1:
+        yield f"Fixed as a hub: {fixed[0]}."
+    elif fixed:
+        yield f"Fixed as hubs: {_some(fixed)}."
     if rules.candidates is not None and len(rules.candidates) < len(names):
         yield f"Only {len(rules.candidates):,} of the {len(names):,} towns may be hubs."
 
@@ -154,7 +162,9 @@ def breaches(figures: Figures) -> Iterator[str]:
             noun = "other hub"
             if usage.rule.scope == "route":
                 noun = "other van"
-            others = f"; {counted(count - 1, noun)} also over" * (count > 1)
+            others = ""
+            if count > 1:
+                others = f"; {counted(count - 1, noun)} also over"
             limit = _limit(figures, usage, usage.limit[day, place])
             yield f"{limit}: {_doing(figures, usage, day, place)}{others}."
     rules = figures.rules
@@ -168,17 +178,21 @@ def breaches(figures: Figures) -> Iterator[str]:
 
 
 def assumptions(figures: Figures) -> Iterator[str]:
+    """What the figures rest on, and what they leave out."""
     problem = figures.problem
     time = figures.formats.time
     if figures.formats.seconds and not figures.network.unit:
         yield "No unit is stated, so the times are taken as minutes."
 
     def handling(given: float | tuple[float, ...], where: str) -> str:
+        """A time by node, in words."""
         least = np.min(given)
         most = np.max(given)
         if not most:
             return f"no time {where}"
-        return f"{time(least)} to " * bool(least < most) + f"{time(most)} {where}"
+        if least < most:
+            return f"{time(least)} to {time(most)} {where}"
+        return f"{time(most)} {where}"
 
     stops = handling(problem.stop_time, "at each stop")
     hubs = problem.sort_time
@@ -193,9 +207,8 @@ def assumptions(figures: Figures) -> Iterator[str]:
         if problem.flows is None:
             wanted = ""
         yield f"One truck runs from each hub to each other{wanted}, whatever its load."
-    if (last := figures.last_deliveries).max() > figures.timed.worst_times[last.argmax()] * (
-        1 + 1e-9
-    ):
+    last = figures.last_deliveries
+    if last.max() > figures.timed.worst_times[last.argmax()] * (1 + 1e-9):
         yield (
             "Vans leave in time for the deadline. A parcel whose truck comes later rides the "
             "next day's van."
@@ -246,6 +259,7 @@ def _in_reverse(figures: Figures) -> Iterator[str]:
 
 
 def _on_fresh_days(figures: Figures) -> Iterator[str]:
+    """How often the plan keeps its time on newly drawn days, if its own were drawn."""
     problem = figures.problem
     network = figures.network
     delays = drawn_by(network)

@@ -28,6 +28,7 @@ def summarize(figures: Figures, worded: Callable[[str], str] = str) -> str:
 
 
 def section(title: str, lines: Iterable[str]) -> str:
+    """A title with its lines indented; empty if there are no lines."""
     body = "".join(f"\n  {line}" for line in lines)
     if body:
         return title + body
@@ -35,6 +36,7 @@ def section(title: str, lines: Iterable[str]) -> str:
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> list[str]:
+    """Rows as lines of even columns. Those at the positions `left` are flush left."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     left = set(left)
     return [
@@ -69,6 +71,7 @@ def _lines(figures: Figures) -> list[str]:
 
 
 def spread(figures: Figures) -> Iterator[str]:
+    """A line on how the slowest delivery varies, if there are several scenarios."""
     last = figures.last_deliveries
     time = figures.formats.time
     if len(last) > 1 and figures.guarantee is None:
@@ -79,13 +82,17 @@ def spread(figures: Figures) -> Iterator[str]:
 
 
 def slowest(figures: Figures, day: Day | None = None) -> str:
+    """A line on the slowest journey of a day, by default the slowest day."""
     day = day or figures.scenario(day_of(figures.solution, None))
-    waiting = ", if vans wait for every truck" * (figures.problem.due is not None)
+    waiting = ""
+    if figures.problem.due is not None:
+        waiting = ", if vans wait for every truck"
     time = figures.formats.time(day.timed.worst_times[day.number])
     return f"Slowest journey{day.when}{waiting}, {time}: {remarks.journey(figures, day)}"
 
 
 def clock(figures: Figures) -> Iterator[str]:
+    """A line on when the night begins and ends, if there is a start."""
     if figures.start is None:
         return
     last = figures.moment(figures.day.timetable.delivered().max())
@@ -102,6 +109,7 @@ def clock(figures: Figures) -> Iterator[str]:
 
 
 def _vans(figures: Figures) -> str:
+    """The table of routes."""
     day = figures.day
     time = figures.formats.time
     vans = tables.vans(day)
@@ -110,7 +118,9 @@ def _vans(figures: Figures) -> str:
     rows = [["Van", "Collects", "Rests", "Delivers", *map(str.capitalize, loads), "Route"]]
     for van, path in zip(vans.to_dict("records"), day.timetable.paths, strict=True):
         times = (time(van[name]) for name in ("collects", "rests", "delivers"))
-        stops = " -> ".join(figures.names[node] for node in path[-1:] * is_closed + path)
+        if is_closed:
+            path = [path[-1], *path]
+        stops = " -> ".join(figures.names[node] for node in path)
         rows.append([str(van["van"]), *times, *(amount(van[name]) for name in loads), stops])
     title = "Routes"
     if is_closed:
@@ -121,4 +131,6 @@ def _vans(figures: Figures) -> str:
             title += f", the same every day, timed on {day.label}"
         else:
             title += f" of {day.label}"
-    return section(f"{title}:", aligned(rows, [len(rows[0]) - 1]) if len(rows) > 1 else [])
+    if len(rows) == 1:
+        return ""
+    return section(f"{title}:", aligned(rows, [len(rows[0]) - 1]))

@@ -51,6 +51,7 @@ def towns(day: Day) -> pd.DataFrame:
 
 
 def trunk_lines(day: Day) -> pd.DataFrame:
+    """A row for each pair of hubs that trucks run between."""
     timetable = day.timetable
     origin, destination = np.nonzero(timetable.trucks)
     frame = pd.DataFrame(
@@ -77,6 +78,7 @@ def hubs(day: Day) -> pd.DataFrame:
     home = timetable.home
 
     def by_hub(by_node: np.ndarray) -> np.ndarray:
+        """Sum a value of each node by its hub."""
         return np.bincount(home, by_node, len(sites))
 
     frame = pd.DataFrame(
