@@ -5,8 +5,14 @@ import json
 import sys
 from pathlib import Path
 
-import hubroute as hr
+import numpy as np
 
+import hubroute as hr
+from hubroute.search.heuristic.annealing import cooling_for, improve
+from hubroute.search.instance import Instance
+from hubroute.search.workers import NEVER
+
+from .harness import timed
 from .reference import CLOSED, LARGE, OPTIMA, TABLE_2
 from .rules import COUNTRY, country
 from .special_cases import BEST_TOURS, min_max_tours
@@ -39,7 +45,24 @@ def _tours():
     return _designs([(min_max_tours(n, v), 2 * BEST_TOURS[f"{n} {v}"]) for n, v in cases], range(2))
 
 
+def _steps_a_second(name, steps=100_000):
+    """Of one thread, at its best of five runs. Every run makes the same moves."""
+    instance = Instance(country(name))
+    cooling = cooling_for(instance, steps)._replace(moves_hubs=True)
+    seconds = []
+    for _ in range(5):
+        rng = np.random.default_rng(0)
+        start = instance.unrouted(instance.random_hubs(rng))
+        if isinstance(start, np.ndarray):  # Up to format 3, the search took bare rows.
+            start = start[None]
+        seconds.append(timed(improve, instance, cooling, np.arange(1), start, rng, NEVER)[1])
+    return steps / min(seconds)
+
+
 MEASURES = {
+    "plain steps": lambda: _steps_a_second("plain"),
+    "steps with rules": lambda: _steps_a_second("all_together"),
+    "timetable steps": lambda: _steps_a_second("timetable", 30_000),
     "table 2": lambda: _proofs(TABLE_2),
     "scenarios": lambda: _proofs([OPTIMA[6], OPTIMA[9]]),
     "25 nodes": lambda: _proofs([case for case in OPTIMA if case.nodes == 25]),

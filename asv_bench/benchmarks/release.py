@@ -12,7 +12,7 @@ from .beside import MEASURES
 from .harness import Suite, needs_data
 
 _ROOT = Path(__file__).parents[2]
-_BASELINE = os.environ.get("HUBROUTE_BASELINE", "9c98e69")
+_BASELINE = os.environ.get("HUBROUTE_BASELINE", "a9a4f4f")
 # The README's first command, and then one with a rule, on an empty cache.
 _COMMANDS = {
     "first command": "turkey16 --hubs 7 --alpha 0.9 --delay-probability 0.4 --delay-factor 0.5 "
@@ -22,8 +22,11 @@ _COMMANDS = {
 
 
 class BesideRelease(Suite):
-    """Seconds for commands and proofs; for designs, the mean percent above the listed values after
-    5 s. The two sides take turns, so that a slow spell of the machine hits both."""
+    """Seconds for commands and proofs; steps a second; and for designs, the mean percent above the
+    listed values after 5 s.
+
+    The two sides take turns, so that a slow spell of the machine hits both.
+    """
 
     params = ([*_COMMANDS, *MEASURES], ["baseline", "now"])
     track_figure = harness.look_up
