@@ -15,7 +15,7 @@ from hubroute.model.formulations.columns import list_routes
 from hubroute.model.formulations.flow import Flow
 from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.formulations.route import Route
-from hubroute.model.formulations.vehicle import Vehicle
+from hubroute.model.formulations.vehicle import VehicleFormulation
 from hubroute.model.frame import add_frame, tie_frame
 from hubroute.model.recovery import keep_problem
 from hubroute.model.totals import Totals
@@ -74,7 +74,7 @@ def check_formulation(problem: Problem, name: str | None) -> None:
 def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Formulation:
     """The formulation of that name; with none, the quickest that fits."""
     if name == "vehicle" or data.kind.starts_at_hub:
-        return Vehicle(data, symmetry_breaking)
+        return VehicleFormulation(data, symmetry_breaking)
     if name != "flow" and not data.share_routes:
         if name:
             most = _MOST_ROUTES

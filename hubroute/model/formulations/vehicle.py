@@ -70,7 +70,7 @@ def _summed(design: DesignArrays, name: str, weights: np.ndarray) -> np.ndarray:
     return np.einsum("svij,sij->sv", design.known[name], weights)
 
 
-class Vehicle(Formulation):
+class VehicleFormulation(Formulation):
     name = "vehicle"
     routing_variable = "vehicle_arc"
 
