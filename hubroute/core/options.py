@@ -12,9 +12,9 @@ from typing import NamedTuple
 class Kind(Enum):
     """What an option's value is. That decides how it is checked, typed as a flag, and saved."""
 
-    HUB_COUNT = auto()  # A count, or a range of them.
+    HUB_COUNT = auto()  # A count, a range of them, or ANY.
     COUNT = auto()
-    COUNT_BY_NODE = auto()
+    COUNT_BY_NODE = auto()  # Or ANY.
     SWITCH = auto()
     CHOICE = auto()
     NODES = auto()  # Some labels.
@@ -31,6 +31,7 @@ class Kind(Enum):
     FLOWS = auto()
 
 
+ANY = "any"  # In place of a count of hubs or of vans.
 TIMES = (Kind.TIME_BY_NODE, Kind.TIME_LIMIT)
 BY_NODE = (Kind.COUNT_BY_NODE, Kind.AMOUNT_BY_NODE, Kind.LIMIT_BY_NODE, Kind.TIME_BY_NODE)
 
@@ -90,15 +91,15 @@ BY_SUBJECT = {
         Option(
             "hubs",
             Kind.HUB_COUNT,
-            "How many hubs to open, or a `range` of counts. One that cannot have its vans is "
-            "left out.",
-            "How many to open, or a range such as 4-9. Required.",
+            'How many hubs to open, a `range` of counts, or `"any"`. A count that cannot have its '
+            "vans is left out.",
+            "How many to open: a count, a range such as 4-9, or any. Required.",
         ),
         Option(
             "vehicles",
             Kind.COUNT_BY_NODE,
-            "By node: the vehicles of a hub.",
-            "Vans at each hub; 1 by default.",
+            'By node: the vehicles of a hub. With `"any"`, as many run as the plan needs.',
+            "Vans at each hub, or any; 1 by default.",
             blank_if_no_hub=1,
         ),
         Option(

@@ -45,7 +45,7 @@ def route_hubs(
     try:
         fixed = with_hubs(problem, hubs, candidates=None)
     except InputError:  # So many hubs have too many vans for the towns, or too few for tours.
-        fleet = np.maximum(problem.vehicles, 1)
+        fleet = np.maximum(problem.fleet.per_hub, 1)
         if len(hubs) == 1:
             fleet = np.maximum(fleet, problem.route_kind.fewest_vans)
         fixed = with_hubs(problem, hubs, candidates=None, vehicles=fleet, idle_vehicles=True)

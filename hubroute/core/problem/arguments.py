@@ -10,7 +10,7 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.messages import argument, either
-from hubroute.core.options import NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
+from hubroute.core.options import ANY, NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
 from hubroute.core.problem import by_node
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.flows import as_flows
@@ -41,6 +41,10 @@ def checked(option: Option, value: Any, network: Network) -> Any:
     if value is None and option.kind not in _REQUIRED:
         return None
     match option.kind:
+        case Kind.HUB_COUNT | Kind.COUNT_BY_NODE if isinstance(value, str):
+            if value != ANY:
+                raise InputError(f"`{name}` must be a whole number or {ANY!r}; got {value!r}.")
+            return value
         case Kind.HUB_COUNT:
             return _hub_counts(value)
         case Kind.COUNT:
@@ -102,7 +106,7 @@ def direct_fleet(problem: Problem) -> dict[str, Any]:
         return {}
     fleet = {"vehicles": len(problem.network.nodes), "idle_vehicles": True, "max_stops": 1}
     for name, default in (("vehicles", 1), ("max_stops", None)):
-        if getattr(problem, name) not in (default, fleet[name]):
+        if getattr(problem, name) not in (default, fleet[name], ANY):
             raise InputError(
                 f"`routes='direct'` gives each node a van of its own. Leave `{name}` out."
             )

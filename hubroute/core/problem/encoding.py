@@ -18,7 +18,7 @@ from hubroute.core.util.labels import plain, respell
 
 # A file takes the lowest format that can hold it, so that earlier releases open what they can.
 FORMAT = 1
-LATEST_FORMAT = max(option.format for option in OPTIONS.values())
+LATEST_FORMAT = 4
 _FORMAT_OF_BUDGETS = 3
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from hubroute.core.options import ANY
 from hubroute.core.problem.costs import Costs
 
 if TYPE_CHECKING:
@@ -30,15 +31,20 @@ class Fleet:
 
     Attributes:
         per_hub: By node, the vans that it has if it is a hub.
-        may_idle: Whether that is only an upper limit.
+        is_unlimited: Whether every hub may have as many as it needs.
+        may_idle: Whether `per_hub` is only an upper limit.
         max_stops: The most stops on one route, or None.
         types: The table of van types. Vans that are all alike are one row of it.
     """
 
     def __init__(self, problem: Problem) -> None:
-        counts = np.broadcast_to(problem.vehicles, len(problem.network.nodes))
-        self.per_hub = np.array([min(count, _MOST_VANS) for count in counts])
-        self.may_idle = problem.idle_vehicles
+        nodes = len(problem.network.nodes)
+        self.is_unlimited = problem.vehicles == ANY or problem.routes == "direct"
+        self.per_hub = np.full(nodes, _MOST_VANS)
+        if not self.is_unlimited:
+            counts = np.broadcast_to(problem.vehicles, nodes)
+            self.per_hub = np.array([min(count, _MOST_VANS) for count in counts])
+        self.may_idle = problem.idle_vehicles or self.is_unlimited
         self.max_stops = problem.max_stops
         costs = problem.costs or Costs()
         van = VanType(

@@ -48,9 +48,7 @@ class Places:
         if problem.hub_capacity is not None:
             self.capacity = spread(problem.hub_capacity, network)
         self.fixed = np.asarray(nodes.isin(problem.fixed_hubs))
-        self.eligible = np.ones(len(nodes), bool)
-        if problem.candidates is not None:
-            self.eligible = np.array(nodes.isin(problem.candidates))
+        self.eligible = may_be_hub(problem)
         self.vans = self._fleet.per_hub
 
         wanted = wanted_counts(problem)
@@ -100,11 +98,21 @@ class Places:
         return min(self._fleet.max_stops or self.stops, stops)
 
 
+def may_be_hub(problem: Problem) -> np.ndarray:
+    """By node, whether the problem lets it be a hub."""
+    nodes = problem.network.nodes
+    if problem.candidates is not None:
+        return np.array(nodes.isin(problem.candidates))
+    return np.ones(len(nodes), bool)
+
+
 def wanted_counts(problem: Problem) -> range:
     """The numbers of hubs that the problem asks for."""
     hubs = problem.hubs
     if isinstance(hubs, range):
         return hubs
+    if isinstance(hubs, str):
+        return range(1, max(int(may_be_hub(problem).sum()), len(problem.fixed_hubs), 1) + 1)
     return range(hubs, hubs + 1)
 
 
@@ -128,9 +136,7 @@ def check_hubs(problem: Problem) -> None:
             f"`fixed_hubs` names {len(problem.fixed_hubs)} nodes ({listing(problem.fixed_hubs)}), "
             f"but `hubs` is {problem.hubs}. Fix fewer, or open more."
         )
-    allowed = set(nodes)
-    if problem.candidates is not None:
-        allowed = set(problem.candidates)
+    allowed = set(nodes[may_be_hub(problem)])
     outside = [hub for hub in problem.fixed_hubs if hub not in allowed]
     if outside:
         raise InputError(
@@ -138,7 +144,7 @@ def check_hubs(problem: Problem) -> None:
             f"{either('the candidates', '--candidate')}. Add it."
         )
     least = _least_count(problem)
-    if least > len(allowed) and (problem.candidates is not None or problem.idle_vehicles):
+    if least > len(allowed) and (problem.candidates is not None or problem.fleet.may_idle):
         noun = "candidate"
         if problem.candidates is None:
             noun = "node"
@@ -168,13 +174,15 @@ def check_fleet(problem: Problem) -> None:
             f"{listing(nodes[unserved])} may be a hub but has 0 vehicles. "
             f"Give it one, or leave it out {either('of candidates', 'of --candidate')}."
         )
+    if problem.fleet.may_idle:
+        return
     if isinstance(problem.vehicles, int):
         needed = hubs * (problem.vehicles + 1)
         the_sum = f"{hubs} x ({problem.vehicles} + 1) = {needed}"
     else:
         needed = hubs + int(places.sums(places.vans, hubs).least)
         the_sum = f"{hubs} + {needed - hubs} = {needed}"
-    if needed > len(nodes) and not problem.idle_vehicles:
+    if needed > len(nodes):
         raise InputError(
             f"Each hub is a node and each vehicle needs a stop, which takes {the_sum} nodes, but "
             f"the network has {len(nodes)}. Lower `hubs` or `vehicles`, or allow `idle_vehicles`."

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.options import OPTIONS, PRICES, SET_BY_DIRECT_ROUTES
+from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES
 from hubroute.core.problem import arguments
 from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import Costs, stated_costs
@@ -40,8 +40,8 @@ class Problem(Frozen):
     """
 
     network: Network
-    hubs: int | range
-    vehicles: int | tuple[int, ...]
+    hubs: int | range | str
+    vehicles: int | tuple[int, ...] | str
     alpha: float
     outbound: str
     idle_vehicles: bool
@@ -76,7 +76,7 @@ class Problem(Frozen):
     def __init__(
         self,
         network: Network,
-        hubs: int | range,
+        hubs: int | range | str,
         vehicles: Any = 1,
         alpha: float = 1.0,
         *,
@@ -112,13 +112,13 @@ class Problem(Frozen):
         self._set(fixed_hubs=self.fixed_hubs or ())
         volumes, demand = volumes_and_demand(self.flows, self.demand, network)
         self._set(demand=demand, **arguments.direct_fleet(self))
-        check_hubs(self)
         self._set(
             route_kind=RouteKind.of(self.routes, self.outbound),
             fleet=Fleet(self),
             visits=Visits(self, volumes),
             scenarios=Scenarios(self, volumes),
         )
+        check_hubs(self)
         self._set(places=Places(self))
         check_fleet(self)
         arguments.check_companions(self)
@@ -190,16 +190,23 @@ def without_derived(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if name not in derived}
 
 
+def _formats_used(problem: Problem) -> set[int]:
+    """The saved formats that brought in the options and values which it uses."""
+    formats = {OPTIONS[name].format for name in options_of(problem)}
+    if problem.costs:
+        formats.update(PRICES[name].format for name in stated_costs(problem.costs))
+    if isinstance(problem.hubs, range):
+        formats.add(2)
+    if problem.routes == "direct":
+        formats.add(3)
+    if ANY in (problem.hubs, problem.vehicles):
+        formats.add(4)
+    return formats
+
+
 def options_format(problem: Problem) -> int:
     """The first saved format that can hold its options."""
-    formats = [OPTIONS[name].format for name in options_of(problem)]
-    if problem.costs:
-        formats += [PRICES[name].format for name in stated_costs(problem.costs)]
-    if isinstance(problem.hubs, range):
-        formats.append(2)
-    if problem.routes == "direct":
-        formats.append(3)
-    return max(formats)
+    return max(_formats_used(problem))
 
 
 def is_basic(problem: Problem) -> bool:
@@ -209,7 +216,7 @@ def is_basic(problem: Problem) -> bool:
 
 def plans_the_night(problem: Problem) -> bool:
     """Whether it has any of the options for parcels, trucks and a deadline."""
-    return options_format(problem) >= 3
+    return 3 in _formats_used(problem)
 
 
 def with_hubs(problem: Problem, hubs: Iterable[Label], **changes: Any) -> Problem:
