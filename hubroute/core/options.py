@@ -56,6 +56,7 @@ class Option(NamedTuple):
         choices: The values of a `CHOICE`.
         needs: An option that must be given with it.
         blank_if_no_hub: For a column of a table, what a blank means where there can be no hub.
+        is_of_towns: Whether it has no value at a site, so that sites may be left out of it.
         flag: Its flag, where that is not its name.
         metavar: What the help calls its value, where that differs from others of its kind.
     """
@@ -68,6 +69,7 @@ class Option(NamedTuple):
     choices: tuple[str, ...] = ()
     needs: Needs | None = None
     blank_if_no_hub: float | None = None
+    is_of_towns: bool = False
     flag: str = ""
     metavar: str = ""
 
@@ -123,6 +125,14 @@ BY_SUBJECT = {
             flag="--candidate",
         ),
         Option(
+            "sites",
+            Kind.NODES,
+            "Nodes that are only places for a hub. They send and receive nothing, and are never "
+            "stops. With no `candidates`, only they and the fixed hubs may be hubs.",
+            "Places for a hub that are no towns.",
+            format=4,
+        ),
+        Option(
             "routes",
             Kind.CHOICE,
             '`"open"` routes end at their hub; `"closed"` tours also start there; `"direct"` gives '
@@ -161,6 +171,7 @@ BY_SUBJECT = {
             "delayed, and is no part of `drive_time`.",
             "Spent at each stop.",
             format=2,
+            is_of_towns=True,
         ),
         Option(
             "sort_time",
@@ -198,6 +209,7 @@ BY_SUBJECT = {
             "By node: what it sends, in any unit.",
             "What each town sends.",
             format=2,
+            is_of_towns=True,
         ),
         Option(
             "capacity",
@@ -262,7 +274,7 @@ BY_SUBJECT = {
             "min_on_time",
             Kind.SHARE,
             "The least share of the volume, from 0 to 1, that is on time in each scenario. With no "
-            "`flows`, each pair of different nodes counts once.",
+            "`flows`, each pair of different towns counts once.",
             "The least share on time, as 0.9 or 90%.",
             format=3,
             needs=NEEDS_DUE,

@@ -1,16 +1,22 @@
 """Who sends how much to whom."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.problem.by_node import ByNode, spread
+from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.network import Network
+from hubroute.core.problem.sites import demand_of_towns
 from hubroute.core.util.frozen import read_only
 from hubroute.core.util.labels import as_index, listing, locate
 from hubroute.core.util.tables import as_floats, is_data_array
+
+if TYPE_CHECKING:
+    from hubroute.core.problem.problem import Problem
 
 PROPORTIONAL = "proportional"
 
@@ -55,13 +61,14 @@ def as_flows(given: Any, network: Network) -> np.ndarray | str | None:
     return read_only(values)
 
 
-def volumes_and_demand(
-    flows: np.ndarray | str | None, demand: ByNode | None, network: Network
-) -> tuple[np.ndarray | None, ByNode | None]:
+def volumes_and_demand(problem: Problem) -> tuple[np.ndarray | None, ByNode | None]:
     """The matrix of volumes and what each node sends, each worked out from the other as needed."""
+    network = problem.network
+    flows = problem.flows
+    demand = problem.demand
     if flows is None:
         return None, demand
-    sent = spread(demand, network)
+    sent = demand_of_towns(problem)
     if isinstance(flows, str):
         if np.count_nonzero(sent) < 2:
             raise InputError(

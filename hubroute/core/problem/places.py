@@ -10,6 +10,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.messages import either
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.sites import is_town, may_be_hub
 from hubroute.core.util.labels import counted, listing
 
 if TYPE_CHECKING:
@@ -27,14 +28,17 @@ class Places:
     """What each node can do as a hub, and which sets of hubs are possible.
 
     Attributes:
+        is_town: By node, whether it is no site.
+        towns: How many nodes are.
         fixed: By node, whether it must be a hub.
         eligible: By node, whether it may be one.
-        vans: By node, the vans that could run from it.
+        vans: By node, the routes that could run from it. Full vans come on top.
         sort_time: By node, the time that it takes to sort.
         rent: By node, its cost while it is open.
         capacity: By node, the most volume that it handles; inf for no limit.
         counts: The numbers of hubs that can have their vans, from the smallest up.
-        stops: The most stops that a design has, which is with the fewest hubs.
+        stops: The most stops that a design has, which is with the fewest towns as hubs.
+        may_do_nothing: Whether an open hub may be a site with no routes.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -47,6 +51,8 @@ class Places:
         self.capacity = np.full(len(nodes), np.inf)
         if problem.hub_capacity is not None:
             self.capacity = spread(problem.hub_capacity, network)
+        self.is_town = is_town(problem)
+        self.towns = int(self.is_town.sum())
         self.fixed = np.asarray(nodes.isin(problem.fixed_hubs))
         self.eligible = may_be_hub(problem)
         self.vans = self._fleet.per_hub
@@ -54,7 +60,7 @@ class Places:
         wanted = wanted_counts(problem)
         possible = [count for count in range(1, len(nodes) + 1) if count in wanted]
         self.counts = tuple(filter(self._can_have, possible)) or (wanted[0],)
-        self.stops = len(nodes) - self.counts[0]
+        self.stops = self.towns - int(self.sums(self.is_town, self.counts[0]).least)
         if self._fleet.may_idle:
             # More vans than stops could never all run, but closed tours need two.
             self.vans = np.minimum(self.vans, max(self.stops, 2))
@@ -62,14 +68,18 @@ class Places:
             self.eligible &= self.vans >= self._fewest_vans
         if self.fixed.sum() == self.counts[-1]:
             self.eligible &= self.fixed
+        self.may_do_nothing = self._fleet.may_idle and bool((self.eligible & ~self.is_town).any())
 
     def _can_have(self, count: int) -> bool:
         """Whether some choice of so many hubs has enough vans, and a stop for each if need be."""
         if not self.fixed.sum() <= count <= self.eligible.sum():
             return False
-        vans = self.sums(self.vans, count)
-        has_stops = self._fleet.may_idle or count + vans.least <= len(self.fixed)
-        return has_stops and vans.most >= self._fewest_vans
+        has_stops = self._fleet.may_idle or self.towns_needed(count) <= self.towns
+        return has_stops and self.sums(self.vans, count).most >= self._fewest_vans
+
+    def towns_needed(self, count: int) -> int:
+        """The fewest towns that so many hubs take: as hubs, and as a stop for each van."""
+        return int(self.sums(self.vans + self.is_town, count).least)
 
     def sums(self, by_node: np.ndarray, count: int) -> Span:
         """The least and the most that `by_node` can add up to over `count` hubs."""
@@ -79,6 +89,11 @@ class Places:
         least = of_fixed + free[:chosen].sum()
         most = of_fixed + free[::-1][:chosen].sum()
         return Span(float(least), float(most))
+
+    @property
+    def fewest_stops(self) -> int:
+        """The stops of a design in which as many towns as possible are hubs."""
+        return self.towns - int(self.sums(self.is_town, self.counts[-1]).most)
 
     @property
     def fewest_vans(self) -> int:
@@ -96,14 +111,6 @@ class Places:
         if not self._fleet.may_idle:  # Each other van takes a stop.
             stops -= self.fewest_vans - 1
         return min(self._fleet.max_stops or self.stops, stops)
-
-
-def may_be_hub(problem: Problem) -> np.ndarray:
-    """By node, whether the problem lets it be a hub."""
-    nodes = problem.network.nodes
-    if problem.candidates is not None:
-        return np.array(nodes.isin(problem.candidates))
-    return np.ones(len(nodes), bool)
 
 
 def wanted_counts(problem: Problem) -> range:
@@ -144,10 +151,12 @@ def check_hubs(problem: Problem) -> None:
             f"{either('the candidates', '--candidate')}. Add it."
         )
     least = _least_count(problem)
-    if least > len(allowed) and (problem.candidates is not None or problem.fleet.may_idle):
+    noun = "node"
+    if problem.candidates is not None:
         noun = "candidate"
-        if problem.candidates is None:
-            noun = "node"
+    elif problem.sites:
+        noun = "site"
+    if least > len(allowed) and (noun != "node" or problem.fleet.may_idle):
         raise InputError(
             f"{counted(least, 'hub')} cannot be chosen from "
             f"{counted(len(allowed), noun)}. Lower `hubs`, or add {noun}s."
@@ -175,6 +184,14 @@ def check_fleet(problem: Problem) -> None:
             f"Give it one, or leave it out {either('of candidates', 'of --candidate')}."
         )
     if problem.fleet.may_idle:
+        return
+    if problem.sites:
+        if places.towns_needed(hubs) > places.towns:
+            raise InputError(
+                f"Each vehicle needs a stop, so {counted(hubs, 'hub')} take at least "
+                f"{counted(places.towns_needed(hubs), 'town')}, but there are only {places.towns}. "
+                "Lower `hubs` or `vehicles`, or allow `idle_vehicles`."
+            )
         return
     if isinstance(problem.vehicles, int):
         needed = hubs * (problem.vehicles + 1)

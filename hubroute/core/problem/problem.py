@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES
+from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES, Kind
 from hubroute.core.problem import arguments
 from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import Costs, stated_costs
@@ -20,6 +20,7 @@ from hubroute.core.problem.network import Network
 from hubroute.core.problem.places import Places, check_fleet, check_hubs
 from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.problem.scenarios import Scenarios
+from hubroute.core.problem.sites import check_sites, with_blanks_filled
 from hubroute.core.problem.visits import Visits
 from hubroute.core.util import checks
 from hubroute.core.util.frozen import Frozen
@@ -66,6 +67,7 @@ class Problem(Frozen):
     truck_capacity: float | None
     due: float | None
     min_on_time: float | None
+    sites: tuple[Label, ...] | None
     # The same options, gathered by subject for the package's own use. They are not public.
     route_kind: RouteKind
     fleet: Fleet
@@ -103,14 +105,22 @@ class Problem(Frozen):
         truck_capacity: float | None = None,
         due: Any = None,
         min_on_time: float | None = None,
+        sites: Iterable[Label] | None = None,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)
         self._set(network=network)
-        for name in _DEFAULTS:
+        # The lists of nodes say which nodes the other arguments may leave out.
+        lists = [name for name in _DEFAULTS if OPTIONS[name].kind is Kind.NODES]
+        for name in lists:
             self._set(**{name: arguments.checked(OPTIONS[name], given[name], network)})
-        self._set(fixed_hubs=self.fixed_hubs or ())
-        volumes, demand = volumes_and_demand(self.flows, self.demand, network)
+        self._set(fixed_hubs=self.fixed_hubs or (), sites=self.sites or None)
+        for name in _DEFAULTS:
+            if name not in lists:
+                value = with_blanks_filled(OPTIONS[name], given[name], self)
+                self._set(**{name: arguments.checked(OPTIONS[name], value, network)})
+        check_sites(self)
+        volumes, demand = volumes_and_demand(self)
         self._set(demand=demand, **arguments.direct_fleet(self))
         self._set(
             route_kind=RouteKind.of(self.routes, self.outbound),

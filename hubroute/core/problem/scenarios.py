@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hubroute.core.problem.sites import is_town
+
 if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
 
@@ -32,10 +34,11 @@ class Scenarios:
         self.budget = network.budget
         self.share_routes = self.count > 1 and not problem.reroute
         self._flows = flows
+        self._is_town = is_town(problem)
 
     @property
     def volumes(self) -> np.ndarray:
-        """Over (origin, destination). With no flows, each pair of different nodes counts once."""
+        """Over (origin, destination). With no flows, each pair of different towns counts once."""
         if self._flows is None:
-            return 1 - np.eye(self.times.shape[1])
+            return np.outer(self._is_town, self._is_town) * (1 - np.eye(len(self._is_town)))
         return self._flows

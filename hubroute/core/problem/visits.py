@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.sites import demand_of_towns, is_town
 
 if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
@@ -23,8 +24,8 @@ class Visits:
     """
 
     def __init__(self, problem: Problem, flows: np.ndarray | None) -> None:
-        self.stop_time = spread(problem.stop_time, problem.network)
-        self.sent = spread(problem.demand, problem.network)
+        self.stop_time = spread(problem.stop_time, problem.network) * is_town(problem)
+        self.sent = demand_of_towns(problem)
         self.loads = [self.sent]
         if flows is not None:
             self.loads.append(flows.sum(axis=0))
