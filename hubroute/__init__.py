@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from hubroute.core.problem.delays import DelayBudget, Delays
     from hubroute.core.problem.network import Network
     from hubroute.core.problem.problem import Problem
+    from hubroute.core.problem.vehicle import Vehicle
     from hubroute.core.solution.audit import audit
     from hubroute.core.solution.solution import Solution
     from hubroute.io.flows import read_flows
@@ -46,6 +47,7 @@ __all__ = [
     "NoSolutionError",
     "Problem",
     "Solution",
+    "Vehicle",
     "add_to_model",
     "audit",
     "blocks_of",
@@ -67,6 +69,7 @@ _HOMES = {
     "Network": "core.problem.network",
     "Problem": "core.problem.problem",
     "Solution": "core.solution.solution",
+    "Vehicle": "core.problem.vehicle",
     "add_to_model": "model.build",
     "audit": "core.solution.audit",
     "blocks_of": "model.recovery",

@@ -25,6 +25,8 @@ _TYPED_AS: dict[Kind, tuple[Any, str | None]] = {
     Kind.TIME_BY_NODE: (str, "T|COLUMN"),
     Kind.TIME_LIMIT: (str, "T"),
     Kind.FLOWS: (str, "FILE|proportional"),
+    Kind.DISTANCES: (str, "FILE"),
+    Kind.VEHICLES: (list[str], "FILE|TYPE"),
 }
 
 

@@ -29,6 +29,8 @@ class Kind(Enum):
     TIME_LIMIT = auto()
     COSTS = auto()
     FLOWS = auto()
+    DISTANCES = auto()
+    VEHICLES = auto()  # Some of `Vehicle`.
 
 
 ANY = "any"  # In place of a count of hubs or of vans.
@@ -133,6 +135,14 @@ BY_SUBJECT = {
             format=4,
         ),
         Option(
+            "van_types",
+            Kind.VEHICLES,
+            "The types of van, each a `Vehicle`. Each route has one, keeps its limits and costs "
+            "its prices. `capacity`, `max_route_time` and `costs` hold for all types on top.",
+            "A table of types, or one as name=Van,capacity=250,cost=70. Repeat it.",
+            format=4,
+        ),
+        Option(
             "routes",
             Kind.CHOICE,
             '`"open"` routes end at their hub; `"closed"` tours also start there; `"direct"` gives '
@@ -220,6 +230,14 @@ BY_SUBJECT = {
             needs=Needs("demand", "Say what each node sends, or leave `capacity` out."),
         ),
         Option(
+            "split_loads",
+            Kind.SWITCH,
+            "Whether a town that the largest van cannot hold gets full vans of that type, straight "
+            "to its hub. The rest of its load rides a route.",
+            "A big town fills whole vans, and the rest rides a route.",
+            format=4,
+        ),
+        Option(
             "hub_capacity",
             Kind.LIMIT_BY_NODE,
             "By node: the most demand that a hub may handle, its own included; inf for none.",
@@ -234,6 +252,13 @@ BY_SUBJECT = {
             "What hubs, vans and trucks cost, as `Costs`.",
             "",  # Each of its prices has a flag.
             format=2,
+        ),
+        Option(
+            "distances",
+            Kind.DISTANCES,
+            "A matrix in km, for `km_cost` and the reports. Delays leave it alone.",
+            "The km between nodes.",
+            format=4,
         ),
         Option(
             "max_cost",

@@ -13,8 +13,11 @@ from hubroute.core.messages import argument, either
 from hubroute.core.options import ANY, NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
 from hubroute.core.problem import by_node
 from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.distances import as_distances
+from hubroute.core.problem.fleet import FullLoad
 from hubroute.core.problem.flows import as_flows
 from hubroute.core.problem.network import Network
+from hubroute.core.problem.vehicle import as_vehicles
 from hubroute.core.util import checks
 from hubroute.core.util.durations import as_time, seconds_in
 from hubroute.core.util.labels import as_list, locate
@@ -55,6 +58,8 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             if value is None or np.isscalar(value):
                 least = 1
             return by_node.amounts(name, value, network, partial(checks.whole, least=least))
+        case Kind.SWITCH if isinstance(value, FullLoad):
+            return value
         case Kind.SWITCH:
             return checks.flag(name, value)
         case Kind.CHOICE:
@@ -85,6 +90,10 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return replace(value, hub=by_node.amounts("The hub cost", value.hub, network))
         case Kind.FLOWS:
             return as_flows(value, network)
+        case Kind.DISTANCES:
+            return as_distances(value, network)
+        case Kind.VEHICLES:
+            return as_vehicles(name, value, network.unit)
 
 
 def _hub_counts(hubs: Any) -> int | range:
@@ -113,6 +122,12 @@ def direct_fleet(problem: Problem) -> dict[str, Any]:
     return fleet
 
 
+def has_costs(problem: Problem) -> bool:
+    """Whether anything has a price: by `costs`, or by a type of van."""
+    prices = ((van.cost, van.minute_cost, van.km_cost) for van in problem.van_types or ())
+    return problem.costs is not None or any(map(any, prices))
+
+
 def check_companions(problem: Problem) -> None:
     """Raise InputError if an option is given without one that it needs."""
     needs = {
@@ -124,7 +139,8 @@ def check_companions(problem: Problem) -> None:
     if for_objective:
         needs[f"minimize={problem.minimize!r}"] = for_objective
     for name, (needed, remedy, remedy_for_command) in needs.items():
-        if getattr(problem, needed) is None:
+        is_priced_by_type = needed == "costs" and has_costs(problem)
+        if getattr(problem, needed) is None and not is_priced_by_type:
             if remedy_for_command:
                 remedy = either(remedy, remedy_for_command)
             raise InputError(f"`{name}` needs {argument(needed)}. {remedy}")

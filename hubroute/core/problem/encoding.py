@@ -7,12 +7,14 @@ import numpy as np
 
 from hubroute.core.options import OPTIONS, PRICES, Kind, Option
 from hubroute.core.problem.costs import Costs, stated_costs
+from hubroute.core.problem.fleet import FullLoad
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import (
     Problem,
     options_format,
     options_of,
 )
+from hubroute.core.problem.vehicle import VEHICLE_FIELDS, Vehicle, stated_fields
 from hubroute.core.util import checks
 from hubroute.core.util.labels import plain, respell
 
@@ -42,6 +44,10 @@ def _encode(value: Any) -> Any:
         return {name: _encode(part) for name, part in stated_costs(value).items()}
     if isinstance(value, np.ndarray):
         return value.tolist()
+    if isinstance(value, FullLoad):
+        return value._asdict()
+    if isinstance(value, tuple) and value and isinstance(value[0], Vehicle):
+        return [stated_fields(vehicle) for vehicle in value]
     if isinstance(value, tuple):
         return [None if item == math.inf else plain(item) for item in value]
     return value
@@ -63,6 +69,12 @@ def _decode(option: Option, value: Any, network: Network) -> Any:
     if option.kind is Kind.COSTS and isinstance(value, dict):
         checks.known_keys(value, PRICES, "its costs")
         return Costs(**value)
+    if option.kind is Kind.VEHICLES and isinstance(value, list):
+        for stated in value:
+            checks.known_keys(stated, VEHICLE_FIELDS, f"one of its {option.name}")
+        return [Vehicle(**stated) for stated in value]
+    if option.name == "split_loads" and isinstance(value, dict):
+        return FullLoad(**value)
     if option.kind is Kind.LIMIT_BY_NODE and isinstance(value, list):
         return [math.inf if limit is None else limit for limit in value]
     return value

@@ -14,13 +14,14 @@ from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES, Ki
 from hubroute.core.problem import arguments
 from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import Costs, stated_costs
-from hubroute.core.problem.fleet import Fleet
+from hubroute.core.problem.fleet import Fleet, FullLoad, check_vans
 from hubroute.core.problem.flows import volumes_and_demand
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.places import Places, check_fleet, check_hubs
 from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.problem.scenarios import Scenarios
 from hubroute.core.problem.sites import check_sites, with_blanks_filled
+from hubroute.core.problem.vehicle import Vehicle
 from hubroute.core.problem.visits import Visits
 from hubroute.core.util import checks
 from hubroute.core.util.frozen import Frozen
@@ -68,6 +69,9 @@ class Problem(Frozen):
     due: float | None
     min_on_time: float | None
     sites: tuple[Label, ...] | None
+    van_types: tuple[Vehicle, ...] | None
+    distances: np.ndarray | None
+    split_loads: bool | FullLoad
     # The same options, gathered by subject for the package's own use. They are not public.
     route_kind: RouteKind
     fleet: Fleet
@@ -106,6 +110,9 @@ class Problem(Frozen):
         due: Any = None,
         min_on_time: float | None = None,
         sites: Iterable[Label] | None = None,
+        van_types: Iterable[Vehicle] | None = None,
+        distances: Any = None,
+        split_loads: bool = False,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)
@@ -122,12 +129,9 @@ class Problem(Frozen):
         check_sites(self)
         volumes, demand = volumes_and_demand(self)
         self._set(demand=demand, **arguments.direct_fleet(self))
-        self._set(
-            route_kind=RouteKind.of(self.routes, self.outbound),
-            fleet=Fleet(self),
-            visits=Visits(self, volumes),
-            scenarios=Scenarios(self, volumes),
-        )
+        self._set(route_kind=RouteKind.of(self.routes, self.outbound), fleet=Fleet(self))
+        check_vans(self)
+        self._set(visits=Visits(self, volumes), scenarios=Scenarios(self, volumes))
         check_hubs(self)
         self._set(places=Places(self))
         check_fleet(self)
