@@ -1,4 +1,4 @@
-"""A design: the hubs, and the routes of each scenario."""
+"""A design: the hubs, and the routes of each scenario with their types of van."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -7,24 +7,27 @@ import numpy as np
 
 from hubroute.core.util.frozen import Frozen
 
-UNROUTED = -1  # The successor of a node that has no route yet.
+UNROUTED = -1  # The successor of a closed site, and of a town that has no route yet.
 
 
 class Design(Frozen):
     """Hubs and routes, by the positions of nodes. Immutable, and not yet checked against rules.
 
     Every method yields one, and the audit, the models and the files take one. A start for the
-    search may leave nodes `UNROUTED`.
+    search may leave towns `UNROUTED`. Full vans follow from the loads, and are not part of it.
 
     Attributes:
         successor: Over (scenario, node), the next node on the way to the hub. A hub is its own.
+        van_type: Over (scenario, node), the type of a stop's van; 0 at other nodes.
     """
 
     successor: np.ndarray
+    van_type: np.ndarray
 
-    def __init__(self, successor: Any) -> None:
-        """Copies `successor`. A single row is a design for one scenario."""
+    def __init__(self, successor: Any, van_type: Any = 0) -> None:
+        """Copies the arrays. A single row is a design for one scenario."""
         self._set(successor=np.array(successor, dtype=np.int64, ndmin=2, order="C"))
+        self._set(van_type=np.where(self.is_stop, van_type, 0).astype(np.int64))
 
     @classmethod
     def unrouted(cls, hubs: np.ndarray, nodes: int) -> "Design":
@@ -36,7 +39,9 @@ class Design(Frozen):
     @classmethod
     def joined(cls, designs: Iterable["Design"]) -> "Design":
         """The scenarios of all these designs, one after another."""
-        return cls(np.concatenate([design.successor for design in designs]))
+        parts = list(designs)
+        successor = np.concatenate([part.successor for part in parts])
+        return cls(successor, np.concatenate([part.van_type for part in parts]))
 
     @property
     def days(self) -> int:
@@ -54,6 +59,11 @@ class Design(Frozen):
         return self.successor == np.arange(self.nodes)
 
     @property
+    def is_stop(self) -> np.ndarray:
+        """Over (scenario, node)."""
+        return ~self.is_hub_by_day & (self.successor != UNROUTED)
+
+    @property
     def is_hub(self) -> np.ndarray:
         """By node."""
         return self.successor[0] == np.arange(self.nodes)
@@ -66,14 +76,15 @@ class Design(Frozen):
     def arrivals(self) -> np.ndarray:
         """Over (scenario, node): how many stops have it as their successor."""
         counts = np.zeros(self.successor.shape, dtype=np.int64)
-        day, stop = np.nonzero(~self.is_hub_by_day)
+        day, stop = np.nonzero(self.is_stop)
         np.add.at(counts, (day, self.successor[day, stop]), 1)
         return counts
 
     def paths(self, day: int) -> list[list[int]]:
         """One scenario's routes from first stop to hub, ordered by hub and then by first stop."""
         successor = self.successor[day].tolist()
-        firsts = sorted(set(range(self.nodes)) - set(successor))
+        routed = {node for node in range(self.nodes) if successor[node] != UNROUTED}
+        firsts = sorted(routed - set(successor))
         paths = [[first] for first in firsts]
         for path in paths:
             while successor[path[-1]] != path[-1]:
@@ -82,23 +93,36 @@ class Design(Frozen):
 
     def on(self, days: Any) -> "Design":
         """The routes of these scenarios, given as one position, several, a slice or a mask."""
-        return Design(self.successor[days])
+        return Design(self.successor[days], self.van_type[days])
 
     def held(self, days: int, day: int = 0) -> "Design":
         """The routes of scenario `day`, in each of so many scenarios."""
-        return Design(np.broadcast_to(self.successor[day], (days, self.nodes)))
+        return Design(np.broadcast_to(self.successor[day], (days, self.nodes)), self.van_type[day])
 
     def with_days(self, days: Any, routes: "Design") -> "Design":
         """A copy in which these scenarios have the `routes` of another design."""
         successor = self.successor.copy()
         successor[days] = routes.successor
-        return Design(successor)
+        van_type = self.van_type.copy()
+        van_type[days] = routes.van_type
+        return Design(successor, van_type)
+
+    def without_hubs(self, sites: Any) -> "Design":
+        """A copy in which these sites, which have no routes, are closed."""
+        successor = self.successor.copy()
+        successor[:, sites] = UNROUTED
+        return Design(successor, self.van_type)
 
     def swapped(self, old: Sequence[int], new: Sequence[int]) -> "Design":
         """A copy in which each node of `old` and its partner in `new` have changed places."""
         partner = np.arange(self.nodes)
         partner[[*old, *new]] = [*new, *old]
-        return Design(partner[self.successor[:, partner]])
+        successor = self.successor[:, partner]
+        successor = np.where(successor == UNROUTED, UNROUTED, partner[successor])
+        return Design(successor, self.van_type[:, partner])
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Design) and np.array_equal(self.successor, other.successor)
+        if not isinstance(other, Design):
+            return False
+        has_same_routes = np.array_equal(self.successor, other.successor)
+        return has_same_routes and np.array_equal(self.van_type, other.van_type)
