@@ -10,7 +10,7 @@ import pandas as pd
 
 from hubroute.core.audit.audited import design_of
 from hubroute.core.errors import InputError
-from hubroute.core.rules import RULES
+from hubroute.core.rules import without_limits
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import listing, plain
 from hubroute.io.files import read_bytes
@@ -36,8 +36,7 @@ def stops_frame(solution: Solution, *, once: bool = False) -> pd.DataFrame:
     """With `once`, routes that all scenarios share are listed once, timed on a normal day."""
     network = solution.problem.network
     if once and len(network.scenarios) > 1:
-        free = dict.fromkeys(rule.option for rule in RULES)
-        normal = solution.problem.replace(network=network.nominal, **free)
+        normal = without_limits(solution.problem).replace(network=network.nominal)
         solution = Solution(normal, design_of(solution).on(0), method="audit")
     frame = solution.to_frame()
     return frame.assign(

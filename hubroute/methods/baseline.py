@@ -11,8 +11,9 @@ from hubroute.core.audit.audited import design_of
 from hubroute.core.audit.faults import check_design
 from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, InputError, warn
+from hubroute.core.options import ANY
 from hubroute.core.problem.problem import Problem, with_hubs
-from hubroute.core.rules import RULES
+from hubroute.core.rules import without_limits
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock
@@ -27,12 +28,21 @@ ROUTED_FREELY = "search without some limits"
 def unlimited(problem: Problem, **changes: Any) -> Problem:
     """The same times and costs, under which any sound routes are a design."""
     nodes = len(problem.network.nodes)
-    free = {"hubs": range(1, nodes + 1), "vehicles": nodes, "idle_vehicles": True, "reroute": True}
-    limits = dict.fromkeys([*(rule.option for rule in RULES), "fixed_hubs", "candidates"])
+    free: dict[str, Any] = {
+        "hubs": range(1, nodes + 1),
+        "vehicles": nodes,
+        "idle_vehicles": True,
+        "reroute": True,
+    }
+    free.update(fixed_hubs=None, candidates=None)
+    if problem.sites:
+        free["candidates"] = problem.network.nodes
+    if problem.split_loads:
+        free["vehicles"] = ANY
     free["routes"] = "open"
     if problem.route_kind.starts_at_hub:
         free["routes"] = "closed"
-    return problem.replace(**{**free, **limits, **changes})
+    return without_limits(problem).replace(**{**free, **changes})
 
 
 def route_hubs(

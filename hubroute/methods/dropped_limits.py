@@ -6,8 +6,9 @@ from typing import NamedTuple
 from hubroute.core.audit.obstacles import raise_if_plainly_infeasible
 from hubroute.core.audit.result import Result
 from hubroute.core.errors import InfeasibleError
-from hubroute.core.problem.problem import Problem, given_options
-from hubroute.core.rules import RULES
+from hubroute.core.options import SET_BY_DIRECT_ROUTES
+from hubroute.core.problem.problem import Problem
+from hubroute.core.rules import RULES, rules_of, without_limits
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
@@ -27,8 +28,9 @@ class Attempt(NamedTuple):
 
 def with_most_limits(problem: Problem, clock: Clock, params: SolveParams) -> Attempt:
     """Search with all limits, then with all but one, then with none, until a design is found."""
-    given = given_options(problem)
-    names = tuple(rule.option for rule in RULES if given.get(rule.option) is not None)
+    names = tuple(rule.option for rule in rules_of(problem))
+    if problem.routes == "direct":
+        names = tuple(name for name in names if name not in SET_BY_DIRECT_ROUTES)
     tries: list[tuple[tuple[str, ...], float]] = []  # The limits to drop, and a share of the time.
     if names:
         tries.append(((), _SHARE_WITH_ALL))
@@ -38,8 +40,8 @@ def with_most_limits(problem: Problem, clock: Clock, params: SolveParams) -> Att
 
     is_proven = False
     for dropped, share in tries:
-        eased = problem.replace(**dict.fromkeys(dropped))
-        has_no_limit_on_time = eased.max_time is None and eased.max_route_time is None
+        eased = without_limits(problem, [rule for rule in RULES if rule.option in dropped])
+        has_no_limit_on_time = eased.max_time is None and eased.fleet.longest_shift == math.inf
         if eased.minimize == "late" and dropped and has_no_limit_on_time:
             eased = eased.replace(minimize="time")  # Or it would give up on remote towns.
         try:

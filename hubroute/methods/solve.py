@@ -218,7 +218,7 @@ def _screen(problem: Problem) -> None:
             f"take less than {earliest:,.6g}. Make `due` later; it counts from the start of "
             "collection."
         )
-    is_unlimited = problem.max_time is None and problem.max_route_time is None
+    is_unlimited = problem.max_time is None and problem.fleet.longest_shift == math.inf
     if problem.minimize == "late" and is_unlimited and problem.routes != "direct":
         warn(
             "With no limit on time, `minimize='late'` gives up on remote places and strings them "

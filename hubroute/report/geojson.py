@@ -10,7 +10,6 @@ from typing import Any
 from hubroute.core.audit.audited import design_of, timing_of
 from hubroute.core.errors import InputError, warn
 from hubroute.core.messages import in_python
-from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.encoding import format_of
 from hubroute.core.problem.network import Network
 from hubroute.core.solution.solution import Solution
@@ -77,7 +76,9 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
         load = {} if volume is None else {"volume": volume}
         yield feature([first, second], kind="hub link", name=name, **load)
     routes, is_closed = timing_of(solution).routes, solution.problem.route_kind.starts_at_hub
-    times = routes.drive + routes.over_stops(spread(solution.problem.stop_time, network))
+    times = routes.drive + routes.over_stops(
+        solution.problem.visits.stop_time[solution.problem.visits.place]
+    )
     for day, scenario in enumerate(network.scenarios):
         for vehicle, path in enumerate(as_driven(design.paths(day), is_closed), 1):
             yield feature(

@@ -92,7 +92,7 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
         "service": " ".join(shares),
         "path": slowest_path(day),
         "hubs": timetable.hubs.tolist(),
-        "routes": timetable.paths,
+        "routes": [van.path for van in timetable.vans],
         "trunks": [
             [a, b, volume and float(f"{volume:.4g}")] for a, b, volume in trunk_volumes(day)
         ],

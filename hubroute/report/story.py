@@ -47,7 +47,7 @@ class Story(NamedTuple):
 def slowest_path(day: Day) -> list[int]:
     """The nodes that the slowest parcel passes, in order."""
     journey = slowest_journey(day.problem, day.timed.routes, day.number)
-    paths = {path[0]: path for path in day.timetable.paths}
+    paths = {van.visits[0]: van.path for van in day.timetable.vans}
     inbound = paths.get(journey.inbound_route, [journey.origin_hub])
     outbound = paths.get(journey.outbound_route, [journey.destination_hub])
     path = [*inbound, *day.timetable.way_out(outbound)]

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.design.design import Design
-from hubroute.core.design.timing import Routes, TimedDesign, follow, worst_times
+from hubroute.core.design.design import UNROUTED, Design
+from hubroute.core.design.routes import Routes, follow
+from hubroute.core.design.timing import TimedDesign, worst_times
 from hubroute.core.errors import AuditError
 from hubroute.core.messages import argument, either
 from hubroute.core.problem.places import hubs_in_words, wanted_counts
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.sites import may_be_hub
 from hubroute.core.rules import usages
-from hubroute.core.rules.rule import amount
+from hubroute.core.rules.rule import Rule, amount
 from hubroute.core.util.labels import counted, listing
 
 _MOST_FAULTS = 100
@@ -37,6 +39,7 @@ def check_design(problem: Problem, design: Design) -> TimedDesign:
 def check_routes(problem: Problem, design: Design) -> TimedDesign:
     """As `check_design`, but the routes may break limits such as `capacity`."""
     raise_any(_hub_faults(problem, design))
+    raise_any(_stop_faults(problem, design))
     raise_any(_merge_faults(problem, design))
     times = problem.scenarios.times
     routes = follow(problem, times, design)
@@ -64,7 +67,7 @@ def limit_breaches(problem: Problem, timed: TimedDesign) -> list[Breach]:
             place = places[i]
             message = (
                 f"{within(problem, day)}{usage.in_words(timed.routes, day, place)}, {side} the "
-                f"{_limit_name(usage.rule.option)} of {amount(usage.limit[day, place])} by "
+                f"{_limit_name(usage.rule)} of {amount(usage.limit[day, place])} by "
                 f"{excess[i]:,.8g}"
             )
             ranked.append((rank, Breach(usage.rule.option, message)))
@@ -92,7 +95,10 @@ def _hub_faults(problem: Problem, design: Design) -> Iterator[str]:
     for day in np.flatnonzero((design.is_hub_by_day != design.is_hub).any(axis=1)):
         yield f"{within(problem, day)}the hubs differ from the first scenario's"
     if not problem.reroute:
-        for day in np.flatnonzero((design.successor != design.successor[0]).any(axis=1)):
+        differs = (design.successor != design.successor[0]) | (
+            design.van_type != design.van_type[0]
+        )
+        for day in np.flatnonzero(differs.any(axis=1)):
             yield f"{within(problem, day)}the routes differ from the first's, but {_HELD}"
 
     hubs = list(nodes[design.is_hub])
@@ -101,13 +107,36 @@ def _hub_faults(problem: Problem, design: Design) -> Iterator[str]:
     missing = [hub for hub in problem.fixed_hubs if hub not in hubs]
     if missing:
         yield f"{listing(missing)} must be a hub"
-    if problem.candidates is not None:
-        allowed = set(problem.candidates)
-        barred = [hub for hub in hubs if hub not in allowed]
-        if barred:
-            yield f"{listing(barred)} is a hub but not a candidate"
+    barred = nodes[design.is_hub & ~may_be_hub(problem)]
+    if len(barred):
+        yield f"{listing(barred)} is a hub but not a candidate"
     if problem.fleet.per_hub[design.is_hub].sum() < problem.route_kind.fewest_vans:
         yield "closed tours need two vehicles or more in all"
+
+
+def _stop_faults(problem: Problem, design: Design) -> Iterator[str]:
+    """Towns on no route, sites on one, and routes that change or lack their type of van."""
+    is_town = problem.places.is_town
+    is_stop = design.is_stop
+    is_unrouted = design.successor == UNROUTED
+    types = design.van_type
+
+    def at_next(values: np.ndarray) -> np.ndarray:
+        """For each stop, the value at the node that follows it."""
+        return np.take_along_axis(values, design.successor, axis=1)
+
+    faults = {
+        "is on no route": is_town & is_unrouted,
+        "is a site, and so cannot be a stop": ~is_town & is_stop,
+        "is on a route that ends at no hub": is_stop & at_next(is_unrouted),
+        "has a type of van that the fleet lacks": (types < 0) | (types >= len(problem.fleet.types)),
+        "has another type of van than the next stop": (
+            is_stop & at_next(is_stop) & (types != at_next(types))
+        ),
+    }
+    for fault, is_wrong in faults.items():
+        for day, node in np.argwhere(is_wrong):
+            yield f"{within(problem, day)}{listing(problem.network.nodes[[node]])} {fault}"
 
 
 def _merge_faults(problem: Problem, design: Design) -> Iterator[str]:
@@ -133,26 +162,27 @@ def _route_faults(problem: Problem, design: Design, routes: Routes) -> Iterator[
     """Loops that reach no hub, and links that the design needs and the network lacks."""
     nodes = problem.network.nodes
     times = problem.scenarios.times
-    served = routes.stops.sum(axis=1) + routes.is_hub().sum(axis=1)
-    for day in np.flatnonzero(served != len(nodes)):
+    served = routes.stops[:, : len(nodes)].sum(axis=1)
+    for day in np.flatnonzero(served != design.is_stop.sum(axis=1)):
         yield f"{within(problem, day)}some stops form a loop that reaches no hub"
-
     days = np.arange(len(times))[:, None]
-    position = np.arange(len(nodes))
+    place = problem.visits.place
     used = np.zeros(times.shape, dtype=bool)
-    used[days, position, design.successor] = True
+    used[days, place, routes.following] = True
     if problem.route_kind.drives_backward:
-        used[days, design.successor, position] = True
+        used[days, routes.following, place] = True
     if problem.route_kind.starts_at_hub:
-        used[days, routes.hub, position] = True
-    used |= design.is_hub[:, None] & design.is_hub
+        used[days, routes.hub, place] = True
+    has_towns = (routes.is_hub & routes.exists)[:, : len(nodes)]
+    used |= has_towns[:, :, None] & has_towns[:, None, :]
     for day, i, j in np.argwhere(used & np.isinf(times)):
         origin, destination = nodes[[i, j]]
         yield f"{within(problem, day)}there is no link from {origin!r} to {destination!r}"
 
 
-def _limit_name(option: str) -> str:
+def _limit_name(rule: Rule) -> str:
     """A name such as "capacity" reads as a plain word. Others are named as arguments."""
-    if "_" in option:
-        return argument(option)
-    return option
+    name = rule.noun or rule.option
+    if "_" in name:
+        return argument(name)
+    return name

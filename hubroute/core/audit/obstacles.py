@@ -1,5 +1,7 @@
 """Infeasibility that can be seen without solving, and so can be explained."""
 
+import math
+
 import numpy as np
 
 from hubroute.core.audit.faults import check_routes, limit_breaches, within
@@ -7,7 +9,7 @@ from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, HubrouteError, InfeasibleError, NoSolutionError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import rules_of
-from hubroute.core.rules.rule import amount
+from hubroute.core.rules.rule import amount, sentence
 from hubroute.core.util.labels import listing
 
 _SPARSE = 1 / 3  # The share of links that are missing.
@@ -27,16 +29,17 @@ def raise_if_plainly_infeasible(problem: Problem) -> None:
             raise InfeasibleError(
                 f"No design exists: under the `{rule.option}` of {amount(np.max(rule.limit))}, "
                 f"{listing(nodes[is_forced], 4)} would each have to be a hub, but only "
-                f"{places.counts[-1]} can. Raise `{rule.option}`, or open more hubs."
+                f"{places.counts[-1]} can. {sentence(rule.remedy())}, or open more hubs."
             )
     linked = np.isfinite(problem.scenarios.times) & ~np.eye(len(nodes), dtype=bool)
     leaves = linked.any(axis=2)
     enters = linked.any(axis=1)
     needs_return = not problem.route_kind.is_mirrored
     can_be_stop = leaves & (enters | (not needs_return)) & ~places.fixed
-    can_be_hub = places.eligible & enters & (leaves | (places.counts[0] == 1 and not needs_return))
-    stranded = ~can_be_stop & ~can_be_hub
-    if len(nodes) > 1 and stranded.any():
+    may_be_alone = places.counts[0] == 1 or places.may_do_nothing
+    can_be_hub = places.eligible & enters & (leaves | (may_be_alone & (not needs_return)))
+    stranded = ~can_be_stop & ~can_be_hub & places.is_town
+    if places.towns > 1 and stranded.any():
         day = int(stranded.any(axis=1).argmax())
         raise InfeasibleError(
             f"No design exists: {within(problem, day)}{listing(nodes[stranded[day]])} lacks a link "
@@ -51,10 +54,8 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     if extended:
         remedies.append("relax the added constraints")
     for rule in rules_of(problem):
-        remedy = f"raise `{rule.option}`"
-        if rule.is_least:
-            remedy = f"lower `{rule.option}`"
-        if isinstance(rule.limit, float):
+        remedy = rule.remedy()
+        if isinstance(rule.limit, float) and math.isfinite(rule.limit):
             remedy += f" ({amount(rule.limit)})"
         remedies.append(remedy)
     if problem.scenarios.share_routes:

@@ -8,22 +8,23 @@ from functools import cached_property
 import numpy as np
 
 from hubroute.core.design.line_haul import LineHaul
-from hubroute.core.design.timing import Routes
+from hubroute.core.design.routes import Routes
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 
 
 class Night:
     """The parcels of a design, on some of its `days`.
 
-    Arrays are over scenario first. `home` is, by node, the place of its hub in `hubs`.
+    Arrays are over scenario first. `home` is, by visit, the place of its hub in `hubs`. That
+    means nothing for a closed site, which has no volume.
     """
 
     def __init__(self, problem: Problem, routes: Routes, days: slice = slice(None)) -> None:
         self._problem = problem
-        self._routes = Routes(*(field[days] for field in routes))
+        self._routes = routes.on(days)
         self._times = problem.scenarios.times[days]
-        self.hubs = np.flatnonzero(self._routes.is_hub()[0])
-        self.home = np.searchsorted(self.hubs, self._routes.hub_of_node())
+        self.hubs = np.flatnonzero(self._routes.is_hub[0])
+        self.home = np.searchsorted(self.hubs[:-1], self._routes.hub_of_visit())
 
     @cached_property
     def _direct(self) -> np.ndarray:
@@ -31,15 +32,17 @@ class Night:
         return self._times[:, self.hubs[:, None], self.hubs]
 
     @cached_property
-    def to_node(self) -> np.ndarray:
-        """Over (hub, destination): the volume from all of the hub's nodes."""
-        members = self.home[:, None, :] == np.arange(len(self.hubs))[:, None]
-        return members @ self._problem.scenarios.volumes
+    def to_visit(self) -> np.ndarray:
+        """Over (hub, visit): the volume from all of the hub's nodes."""
+        visits = self._problem.visits
+        volumes = self._problem.scenarios.volumes
+        members = self.home[:, None, : len(volumes)] == np.arange(len(self.hubs))[:, None]
+        return (members @ volumes)[:, :, visits.place] * visits.share
 
     @cached_property
     def hub_flow(self) -> np.ndarray:
         """Over (hub, hub): the volume from one's nodes to the other's."""
-        return self.to_node @ (self.home[:, :, None] == np.arange(len(self.hubs)))
+        return self.to_visit @ (self.home[:, :, None] == np.arange(len(self.hubs)))
 
     @cached_property
     def trucks(self) -> np.ndarray:
@@ -57,14 +60,6 @@ class Night:
         """By hub, the cost of the trucks that leave it."""
         return LineHaul(self._problem).cost(self.trucks, self._direct).sum(axis=2)
 
-    @property
-    def delivery_drive(self) -> np.ndarray:
-        """By first stop: a van's driving on its way out. A closed tour is driven again."""
-        if not self._problem.route_kind.drives_backward:
-            return self._routes.drive
-        standing = self._routes.over_stops(self._problem.visits.stop_time)
-        return (self._routes.outbound - standing).clip(0)
-
     @cached_property
     def ready(self) -> np.ndarray:
         """Over (hub, hub): when the parcels of the first are sorted at the second."""
@@ -75,13 +70,13 @@ class Night:
 
     @cached_property
     def loadable(self) -> np.ndarray:
-        """Over (hub, destination): the earliest that its van could leave with the hub's parcels."""
+        """Over (hub, visit): the earliest that its van could leave with the hub's parcels."""
         both = np.maximum(self.ready, self.ready.diagonal(axis1=1, axis2=2)[:, None])
         return np.take_along_axis(both, self.home[:, None, :], axis=2)
 
     @cached_property
     def is_on_time(self) -> np.ndarray:
-        """Over (hub, destination). It takes the whole route, so all stops of one van are alike."""
+        """Over (hub, visit). It takes the whole route, so all stops of one van are alike."""
         assert self._problem.due is not None
         outbound = np.take_along_axis(self._routes.outbound, self._routes.first, axis=1)
         return self.loadable + outbound[:, None, :] <= self._problem.due * (1 + PROMISE_TOLERANCE)
@@ -89,5 +84,5 @@ class Night:
     @property
     def on_time(self) -> np.ndarray:
         """The share of the volume."""
-        late, total = ((self.to_node * part).sum(axis=(1, 2)) for part in (~self.is_on_time, True))
+        late, total = ((self.to_visit * part).sum(axis=(1, 2)) for part in (~self.is_on_time, True))
         return 1 - np.divide(late, total, out=np.zeros(len(late)), where=total > 0)

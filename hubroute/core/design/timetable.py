@@ -10,6 +10,7 @@ import pandas as pd
 
 from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.night import Night
+from hubroute.core.design.routes import Van
 from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.util.durations import on_the_clock, seconds_in
@@ -23,20 +24,24 @@ class Timetable:
     """When everything happens in one scenario.
 
     Attributes:
-        home: By node, the place of its hub in `hubs`.
-        collected: By node, when its van arrives to collect.
-        outward: By node, the time from its hub until it is served.
-        local: By node, when its own hub's parcels for it are sorted.
-        leaves: By node, when its van sets out to deliver.
+        vans: All that run, in the order of their numbers.
+        home: By visit, the place of its hub in `hubs`.
+        is_served: By visit, whether parcels start and end there, as they do not at a site.
+        collected: By visit, when its van arrives to collect.
+        outward: By visit, the time from its hub until it is served.
+        local: By visit, when its own hub's parcels for it are sorted.
+        leaves: By visit, when its van sets out to deliver.
         ready: Over (hub, hub), when the first's parcels are sorted at the second.
         trucks: Over (hub, hub), how many run.
         hub_flow: Over (hub, hub), their volume.
-        to_node: Over (hub, destination), the volume.
+        to_visit: Over (hub, visit), the volume.
     """
 
     def __init__(self, problem: Problem, timed: TimedDesign, day: int) -> None:
         self._problem = problem
-        self.paths = timed.design.paths(day)
+        self.vans = timed.vans(day)
+        self._place = problem.visits.place
+        self.is_served = problem.places.is_town[self._place]
         times = problem.scenarios.times[day]
         routes = timed.routes
         self._times = times
@@ -48,40 +53,46 @@ class Timetable:
         self.ready = night.ready[0]
         self.trucks = night.trucks[0]
         self.hub_flow = night.hub_flow[0]
-        self.to_node = night.to_node[0]
+        self.to_visit = night.to_visit[0]
+        self._has_towns = routes.exists[day, self.hubs]
         self.is_on_time = None
         if problem.due is not None:
             self.is_on_time = night.is_on_time[0]
-        self.collected, self.outward = np.zeros((2, len(times)))
-        self.arrival_at_hub = inbound = routes.inbound[day, [path[0] for path in self.paths]]
-        ends = self.home[[path[-1] for path in self.paths]]
+        self.collected, self.outward = np.zeros((2, len(self._place)))
+        self.arrival_at_hub = inbound = routes.inbound[day, [van.visits[0] for van in self.vans]]
+        ends = self.home[[van.path[-1] for van in self.vans]]
         self.last_in = self.ready.diagonal() - self.sort_time[self.hubs]
         self.local = self.ready.diagonal()[self.home]
-        for van, path in enumerate(self.paths):
-            self._drive(path)
+        for number, van in enumerate(self.vans):
+            self._drive(van)
             if not problem.route_kind.pairs_with_itself:
                 # A tour delivers what the other tours collect.
-                others = inbound[(ends == ends[van]) & (np.arange(len(ends)) != van)]
-                self.local[path[:-1]] = others.max(initial=0) + self.sort_time[path[-1]]
+                others = inbound[(ends == ends[number]) & (np.arange(len(ends)) != number)]
+                self.local[van.visits] = others.max(initial=0) + self.sort_time[van.path[-1]]
         self.leaves = self._sorted().max(axis=0)
         if self.is_on_time is not None:  # It waits for the last truck that is on time, if any is.
-            waits = np.where(self.is_on_time, night.loadable[0], -np.inf).max(axis=0)
-            self.leaves = np.where(np.isfinite(waits), waits, night.loadable[0].max(axis=0))
+            loadable = night.loadable[0, self._has_towns]
+            waits = np.where(self.is_on_time[self._has_towns], loadable, -np.inf).max(axis=0)
+            self.leaves = np.where(np.isfinite(waits), waits, loadable.max(axis=0))
 
-    def _drive(self, path: list[int]) -> None:
-        """Fill `collected` and `outward` for the stops of one route."""
-        stops = path[:-1]
+    def _drive(self, van: Van) -> None:
+        """Fill `collected` and `outward` for the stops of one van."""
+        stops = van.path[:-1]
         times = self._times
         standing = self.stop_time
-        legs = times[stops, path[1:]] + standing[stops]
-        self.collected[stops] = legs.cumsum() - legs
-        way_out = self.way_out(path)
+        legs = times[stops, van.path[1:]] + standing[stops]
+        self.collected[van.visits] = legs.cumsum() - legs
+        way_out = self.way_out(van.path)
         backward = not self._problem.route_kind.is_mirrored
         if backward:
             driven = times[way_out[:-1], way_out[1:]]
         else:
             driven = times[way_out[1:], way_out[:-1]]
-        self.outward[way_out[1:]] = (driven + standing[way_out[1:]]).cumsum()
+        self.outward[self._delivered_by(van)] = (driven + standing[way_out[1:]]).cumsum()
+
+    def _delivered_by(self, van: Van) -> list[int]:
+        """A van's visits in the order of delivery."""
+        return self.way_out([*van.visits, van.path[-1]])[1:]
 
     def way_out(self, path: list[int]) -> list[int]:
         """The hub, then the stops in the order of delivery."""
@@ -90,25 +101,52 @@ class Timetable:
         return path[::-1]
 
     def _sorted(self) -> np.ndarray:
-        """Over (origin's hub, destination): when its parcels are sorted for the last van."""
+        """Over (origin's hub, visit): when its parcels are sorted for the last van.
+
+        It is 0 from a site with no routes, which sends nothing.
+        """
         is_own = self.home == np.arange(len(self.hubs))[:, None]
-        return np.where(is_own, self.local, self.ready[:, self.home])
+        times = np.where(is_own, self.local, self.ready[:, self.home])
+        return np.where(self._has_towns[:, None], times, 0.0)
 
     def earliest(self) -> np.ndarray:
-        """Over (origin's hub, destination): the delivery time, if a van met every truck."""
-        return self._sorted() + self.outward
+        """Over (origin's hub, node): the delivery time, if a van met every truck."""
+        return self._by_town(self._sorted() + self.outward)
 
     def delivered(self) -> np.ndarray:
         """The same by the timetable: what is sorted after its van has left rides on a later day."""
+        return self._by_town(self._delivered())
+
+    def _delivered(self) -> np.ndarray:
+        """As `delivered`, by visit. It is 0 at a site."""
         day = 86400 / (seconds_in(self._problem.network.unit) or 60)
-        missed = (self._sorted() - self.leaves * (1 + PROMISE_TOLERANCE)).clip(0)
-        return self.leaves + day * np.ceil(missed / day) + self.outward
+        leaves = np.where(self.is_served, self.leaves, 0.0)
+        sorted_at = np.where(self.is_served, self._sorted(), 0.0)
+        missed = (sorted_at - leaves * (1 + PROMISE_TOLERANCE)).clip(0)
+        return leaves + day * np.ceil(missed / day) + self.outward
+
+    def _by_town(self, times: np.ndarray) -> np.ndarray:
+        """From times by visit, the last at each node; 0 where there is no journey."""
+        is_journey = self._has_towns[:, None] & self.is_served
+        return self.by_node(np.where(is_journey, times, 0.0), np.maximum)
+
+    def by_node(self, by_visit: np.ndarray, combine: np.ufunc = np.add) -> np.ndarray:
+        """An array whose last axis is over visits, with those of each node combined."""
+        nodes = len(self._times)
+        split = self._place[nodes:]
+        values = by_visit[..., :nodes].copy()
+        values[..., split] = combine(values[..., split], by_visit[..., nodes:])
+        return values
+
+    def first_delivery(self) -> float:
+        """By the timetable, when the first parcel arrives; inf if there is none."""
+        return float(self._delivered()[self.to_visit > 0].min(initial=np.inf))
 
     def share_within(self, limits: np.ndarray) -> np.ndarray:
         """Of the volume, by the timetable."""
-        times = self.delivered()
-        total = self.to_node.sum()
-        late = [self.to_node[times > limit * (1 + PROMISE_TOLERANCE)].sum() for limit in limits]
+        times = self._delivered()
+        total = self.to_visit.sum()
+        late = [self.to_visit[times > limit * (1 + PROMISE_TOLERANCE)].sum() for limit in limits]
         return 1 - np.array(late) / (total or 1)
 
     def _truck_runs(self) -> Iterator[tuple[str, int, int, float]]:
@@ -129,26 +167,25 @@ class Timetable:
         """Every call of the night: collection, then the trucks, then delivery."""
         stand = self.stop_time
         nan = np.nan
-        sent = self._problem.visits.sent
-        received = self.to_node.sum(axis=0)
-        for van, (path, back) in enumerate(zip(self.paths, self.arrival_at_hub, strict=True), 1):
-            stops = path[:-1]
-            calls = zip(
-                stops,
-                self.collected[stops],
-                (self.collected + stand)[stops],
-                sent[stops].cumsum(),
-                strict=True,
-            )
-            for order, call in enumerate([*calls, (path[-1], back, nan, nan)], 1):
-                yield "collection", f"van {van}", path[-1], order, *call
+        loads = self._problem.visits.van_loads
+        sent = loads[0]
+        received = self.to_visit.sum(axis=0)
+        if self._problem.flows is not None:
+            received = loads[1]
+        for number, (van, back) in enumerate(zip(self.vans, self.arrival_at_hub, strict=True), 1):
+            *stops, hub = van.path
+            arrives = self.collected[van.visits]
+            aboard = sent[van.visits].cumsum()
+            calls = zip(stops, arrives, arrives + stand[stops], aboard, strict=True)
+            for order, call in enumerate([*calls, (hub, back, nan, nan)], 1):
+                yield "collection", f"van {number}", hub, order, *call
         for name, k, m, load in self._truck_runs():
             origin, destination = self.hubs[[k, m]]
             head = "trunk", name, origin
             yield *head, 1, origin, nan, self.ready[k, k], load
             yield *head, 2, destination, self.ready[k, m] - self.sort_time[destination], nan, nan
-        for hub in self.hubs[self.sort_time[self.hubs] > 0]:
-            if not any(path[-1] == hub for path in self.paths):  # No van shows when it is done.
+        for hub in self.hubs[self._has_towns & (self.sort_time[self.hubs] > 0)]:
+            if not any(van.path[-1] == hub for van in self.vans):  # No van shows when it is done.
                 yield (
                     "sorting",
                     "",
@@ -159,13 +196,15 @@ class Timetable:
                     self.leaves[hub],
                     nan,
                 )
-        for van, path in enumerate(self.paths, 1):
-            hub, *stops = self.way_out(path)
-            served = self.leaves[stops] + self.outward[stops]
-            aboard = received[stops][::-1].cumsum()[::-1]
+        for number, van in enumerate(self.vans, 1):
+            hub, *stops = self.way_out(van.path)
+            visits = self._delivered_by(van)
+            served = self.leaves[visits] + self.outward[visits]
+            aboard = received[visits][::-1].cumsum()[::-1]
+            start = hub, nan, self.leaves[visits[0]], aboard[0]
             calls = zip(stops, served - stand[stops], served, [*aboard[1:], 0.0], strict=True)
-            for order, call in enumerate([(hub, nan, self.leaves[stops[0]], aboard[0]), *calls], 1):
-                yield "delivery", f"van {van}", hub, order, *call
+            for order, call in enumerate([start, *calls], 1):
+                yield "delivery", f"van {number}", hub, order, *call
 
     def rows(self) -> list[tuple[Any, ...]]:
         """The calls, with nodes by position, in the order of the columns of `calls`."""

@@ -11,7 +11,8 @@ import numpy as np
 
 from hubroute.core.design.design import Design
 from hubroute.core.design.line_haul import LineHaul
-from hubroute.core.design.timing import are_paired, follow
+from hubroute.core.design.routes import follow
+from hubroute.core.design.timing import are_paired
 from hubroute.core.problem.problem import Problem
 
 Link = tuple[int, int]
@@ -21,6 +22,9 @@ class WorstDays:
     """For several plans at once, each on its own `times`, with `delays` that may still happen.
 
     Routes are numbered as `Routes.firsts` has them.
+
+    Attributes:
+        shift_limits: Over (plan, route), the longest shift of its type of van.
     """
 
     def __init__(
@@ -32,7 +36,7 @@ class WorstDays:
         links: int,
     ) -> None:
         self._problem = problem
-        self._successor = design.successor
+        self._place = problem.visits.place
         self._delays = np.broadcast_to(delays, times.shape)
         self.routes = routes = follow(problem, times, design)
         self._firsts = routes.firsts()
@@ -42,6 +46,9 @@ class WorstDays:
         self._hub, inbound, outbound = (
             x[plan, self._firsts] for x in (routes.hub, routes.inbound, routes.outbound)
         )
+        self.shift_limits = problem.fleet.by_type("max_route_time")[
+            routes.van_type[plan, self._firsts]
+        ]
         self._in, self._out, self._driven = self._largest_delays(longest)
         ends = self._hub[:, :, None], self._hub[:, None, :]
         link = LineHaul(problem).between_hubs(times[plan[:, None], *ends], *ends)
@@ -52,21 +59,28 @@ class WorstDays:
         if problem.route_kind.starts_at_hub:
             self._shifts = [(times[plan, self._hub, self._firsts] + inbound, self._driven)]
 
+    def _legs(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Over (plan, route), the two ends of each leg in turn. A route that has ended stays put."""
+        plan = np.arange(len(self._hub))[:, None]
+        here = self._place[self._firsts]
+        there = self.routes.following[plan, self._firsts]
+        while (there != here).any():
+            yield here, there
+            here = there
+            there = self.routes.following[plan, here]
+
     def _largest_delays(self, longest: int) -> list[np.ndarray]:
         """Over (count, plan, route): the most that so many links add on the way in, on the way out,
         and to a whole tour."""
         delays = self._delays
         plan = np.arange(len(self._hub))[:, None]
-        here = self._firsts
-        legs = np.zeros((3, max(longest + 1, self.most_links), *here.shape))
-        for step in range(longest):
-            there = self._successor[plan, here]
+        legs = np.zeros((3, max(longest + 1, self.most_links), *self._firsts.shape))
+        for step, (here, there) in enumerate(self._legs()):
             legs[:, step] = delays[plan, here, there]
             if self._problem.route_kind.drives_backward:
                 legs[1, step] = delays[plan, there, here]
             elif self._problem.route_kind.starts_at_hub:
                 legs[1, step] *= there != self._hub
-            here = there
         if self._problem.route_kind.starts_at_hub:
             legs[1:, longest] = delays[plan, self._hub, self._firsts]
         sums = (-np.sort(-legs, axis=1))[:, : self.most_links].cumsum(axis=1)
@@ -105,9 +119,10 @@ class WorstDays:
 
     def _path(self, plan: int, route: int) -> list[int]:
         """The nodes of one route, from its first stop to its hub."""
-        path = [int(self._firsts[plan, route])]
-        while (following := int(self._successor[plan, path[-1]])) != path[-1]:
-            path.append(following)
+        visit = int(self._firsts[plan, route])
+        path = [int(self._place[visit])]
+        while (visit := int(self.routes.following[plan, visit])) != path[-1]:
+            path.append(visit)
         return path
 
     def _way_out(self, path: list[int]) -> list[Link]:
@@ -161,8 +176,8 @@ class WorstDays:
         return float(times.flat[place]), dict(list(links.items())[:count])
 
     def longest_shift_links(self, count: int, plan: int = 0) -> list[Link]:
-        """The links that are late on the day of the longest shift."""
-        shifts = self.shifts(count)[:, plan]
+        """The links that are late on the day when a shift has the least time to spare."""
+        shifts = self.shifts(count)[:, plan] - self.shift_limits[plan]
         way, route = map(int, np.unravel_index(shifts.argmax(), shifts.shape))
         return list(self.on_shift(way, plan, route))[:count]
 
@@ -185,11 +200,10 @@ class WorstDays:
         note(self._hub[:, :, None], self._hub[:, None, :], rest + self._trunk, 0)
         inward = rest.max(axis=2)
         outward = rest.max(axis=1)
-        here = self._firsts
         is_closed = self._problem.route_kind.starts_at_hub
         if is_closed:
-            note(self._hub, here, outward)
-        while ((there := self._successor[plan, here]) != here).any():
+            note(self._hub, self._firsts, outward)
+        for here, there in self._legs():
             note(here, there, inward)
             if is_closed:
                 note(here, there, np.where(there == self._hub, -np.inf, outward))
@@ -198,7 +212,6 @@ class WorstDays:
                 note(here, there, rest.diagonal(axis1=1, axis2=2), 2)
             else:
                 note(there, here, outward)
-            here = there
         return np.where(self._delays > 0, through, -np.inf)
 
 

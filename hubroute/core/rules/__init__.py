@@ -1,6 +1,6 @@
 """The limits that a design may have to keep, one file each. See `rule.Rule`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,12 +13,15 @@ from hubroute.core.rules.on_time import MinOnTime
 from hubroute.core.rules.rule import LinearLimit, Rule, Usage
 from hubroute.core.rules.service import MaxStops, MaxTime
 from hubroute.core.rules.shift import Shift
+from hubroute.core.rules.van_counts import HubVans, TypeCount
 
 RULES: tuple[type[Rule], ...] = (
     MaxStops,
     Capacity,
     HubCapacity,
     Shift,
+    HubVans,
+    TypeCount,
     MaxCost,
     MaxTime,
     MinOnTime,
@@ -27,7 +30,7 @@ RULES: tuple[type[Rule], ...] = (
 
 def rules_of(problem: Problem) -> list[Rule]:
     """The rules that are on, in the order of `RULES`."""
-    return [rule(problem) for rule in RULES if getattr(problem, rule.option) is not None]
+    return [rule(problem) for rule in RULES if rule.is_on(problem)]
 
 
 def limits_of(problem: Problem) -> list[LinearLimit]:
@@ -45,9 +48,17 @@ def _skips_late_days(rule: Rule) -> bool:
     return rule.is_of_normal_day and len(network.scenarios) > 1 and network.budget is not None
 
 
+def without_limits(problem: Problem, rules: Iterable[type[Rule]] = RULES) -> Problem:
+    """The problem with these limits lifted. Every design has the same times and costs in it."""
+    for rule in rules:
+        if rule.is_on(problem):
+            problem = problem.replace(**rule.lifted(problem))
+    return problem
+
+
 def without_normal_day_rules(problem: Problem) -> Problem:
     """The problem as it holds on a late day of a budget, where costs and lateness are free."""
-    return problem.replace(**{rule.option: None for rule in RULES if rule.is_of_normal_day})
+    return without_limits(problem, [rule for rule in RULES if rule.is_of_normal_day])
 
 
 def forced_hubs(problem: Problem) -> np.ndarray:
@@ -62,4 +73,4 @@ def usages(problem: Problem, timed: TimedDesign) -> Iterator[Usage]:
         used = rule.measure(timed).reshape(timed.design.days, -1)
         if _skips_late_days(rule):
             used = np.broadcast_to(used[:1], used.shape)
-        yield Usage(rule, used, np.broadcast_to(rule.limit, used.shape))
+        yield Usage(rule, used, np.broadcast_to(rule.limits_on(timed.routes), used.shape))

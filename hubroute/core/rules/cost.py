@@ -13,11 +13,21 @@ from hubroute.core.util.labels import counted
 
 
 def cost_terms(problem: Problem) -> LinearLimit:
-    """A scenario's cost as a weighted sum, for the models and the search. It has no limit."""
-    (van,) = problem.fleet.types
+    """A scenario's cost as a weighted sum, for the models and the search. It has no limit.
+
+    What every type of van costs is in `run`, `drive` and `delivery`. Only what a type costs beyond
+    that has a term by type.
+    """
+    fleet = problem.fleet
     costs = problem.costs or Costs()
-    drive = van.collection_minute
-    delivery = van.delivery_minute
+    run = fleet.by_type("cost").min()
+    drive = fleet.by_type("collection_minute").min()
+    delivery = fleet.by_type("delivery_minute").min()
+    by_type = {
+        "van": fleet.by_type("cost") - run,
+        "van_time": fleet.by_type("collection_minute") - drive,
+        "van_km": fleet.by_type("km"),
+    }
     if not problem.route_kind.drives_backward:  # The van drives as far out as in.
         drive += delivery
         delivery = 0.0
@@ -26,12 +36,12 @@ def cost_terms(problem: Problem) -> LinearLimit:
         scope="scenario",
         limit=np.inf,
         hub=problem.places.rent,
-        run=van.cost,
-        drive=drive,
-        delivery=delivery,
+        run=float(run),
+        drive=float(drive),
+        delivery=float(delivery),
         truck=costs.truck,
         truck_time=costs.truck_minute,
-    )
+    )._replace(**{name: prices for name, prices in by_type.items() if prices.any()})
 
 
 class MaxCost(Rule):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubroute.core.design.timing import TimedDesign
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted, listing
 
@@ -17,6 +18,10 @@ class HubCapacity(Rule):
     wording = "handles {}"
     title = "Hub capacity"
 
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.limit = problem.places.capacity
+
     def limits(self) -> list[LinearLimit]:
         named = zip(
             (self.option, f"delivery_{self.option}"), self.problem.visits.loads, strict=False
@@ -26,12 +31,16 @@ class HubCapacity(Rule):
         ]
 
     def measure(self, timed: TimedDesign) -> np.ndarray:
-        return np.max([timed.routes.over_hubs(load) for load in self.problem.visits.loads], axis=0)
+        visits = self.problem.visits
+        handled = [
+            timed.routes.over_hubs(load[visits.place] * visits.share) for load in visits.loads
+        ]
+        return np.max(handled, axis=0)[:, : len(self.limit)]
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
-        is_site = self.problem.places.eligible
+        eligible = self.problem.places.eligible
         for load, sends in zip(self.problem.visits.loads, ("sends", "receives"), strict=False):
-            room = np.where(is_site, eased(self.limit) - load, -np.inf)
+            room = np.where(eligible, eased(self.limit) - load, -np.inf)
             second, first = np.sort(np.r_[-np.inf, room])[-2:]
             elsewhere = np.where(room == first, second, first)
             is_forced = (load > elsewhere) & np.isfinite(elsewhere)

@@ -2,15 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from hubroute.core.design.timing import Routes, TimedDesign
-from hubroute.core.problem.by_node import spread
+from hubroute.core.design.routes import Routes
+from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 
-Scope = Literal["route", "hub", "scenario"]
+Scope = Literal["route", "hub", "scenario", "van type"]
 
 
 class LinearLimit(NamedTuple):
@@ -21,10 +22,11 @@ class LinearLimit(NamedTuple):
 
     name: str
     scope: Scope
-    limit: Any  # Over a hub, one for each node; inf where there is none.
+    # Over hubs, one for each node. Over routes, one for each type of van. It is inf for none.
+    limit: Any
     stop: np.ndarray | None = None  # By node: for each stop. Over routes and hubs.
     hub: np.ndarray | None = None  # By node: for each open hub. Over hubs and scenarios.
-    run: float = 0.0  # For each route that runs. Over scenarios.
+    run: float = 0.0  # For each van that runs. Over hubs and scenarios.
     drive: float = 0.0  # For each unit of driving. Over routes and scenarios.
     outbound: float = 0.0  # For each unit of outbound time. Over routes.
     # Over scenarios: for each unit of driving out in reverse, each truck, each unit of a truck's
@@ -33,6 +35,10 @@ class LinearLimit(NamedTuple):
     truck: float = 0.0
     truck_time: float = 0.0
     late: float = 0.0
+    # Over scenarios, by type: for each van, each unit of its driving in and out, and each km.
+    van: np.ndarray | None = None
+    van_time: np.ndarray | None = None
+    van_km: np.ndarray | None = None
     first_day_only: bool = False  # Under a budget of late links, that is the normal day.
 
 
@@ -45,14 +51,32 @@ class Rule(ABC):
     is_least: ClassVar[bool] = False  # Whether the limit is the least allowed, and not the most.
     is_of_normal_day: ClassVar[bool] = False  # Under a budget of late links; or else of every day.
     title: ClassVar[str]  # As a planner says it.
+    noun: ClassVar[str] = ""  # What a fault calls the limit, if not by its option.
     kind: ClassVar[str] = "amount"  # How its figures are written: see `wording.formats`.
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        limit = getattr(problem, self.option)
-        self.limit: Any = limit
-        if self.scope == "hub":
-            self.limit = spread(limit, problem.network)
+        self.limit: Any = getattr(problem, self.option)
+
+    @classmethod
+    def is_on(cls, problem: Problem) -> bool:
+        """Whether the problem has this limit."""
+        return getattr(problem, cls.option) is not None
+
+    @classmethod
+    def lifted(cls, problem: Problem) -> dict[str, Any]:
+        """The changes to the problem that take this limit away, and leave times and costs alone."""
+        return {cls.option: None}
+
+    def remedy(self) -> str:
+        """What to do if the limit is too tight, as a clause."""
+        if self.is_least:
+            return f"lower `{self.option}`"
+        return f"raise `{self.option}`"
+
+    def limits_on(self, routes: Routes) -> Any:
+        """The limit on each of the things that `measure` gives."""
+        return self.limit
 
     def limits(self) -> list[LinearLimit]:
         """The rule as sums over a design. It has none if the engines keep it in another way."""
@@ -60,7 +84,7 @@ class Rule(ABC):
 
     @abstractmethod
     def measure(self, timed: TimedDesign) -> np.ndarray:
-        """What is used: over scenario, or over (scenario, first stop or hub)."""
+        """What is used: over scenario, or over that and the routes, nodes or types of van."""
 
     def obstacles(self) -> Iterator[str]:
         """Reasons, plain from arithmetic, why no design can keep it; each with a remedy."""
@@ -69,6 +93,46 @@ class Rule(ABC):
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         """By node, whether the limit keeps it from being a stop; and why, as said of one town."""
         yield from ()
+
+
+class VanRule(Rule):
+    """A limit that the problem sets for every van, and each type for its own.
+
+    Attributes:
+        by_type: The tighter of the two, for each type.
+        limit: The most that any type allows.
+    """
+
+    scope = "route"
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.by_type = problem.fleet.by_type(self.option)
+        self.limit = float(self.by_type.max())
+
+    @classmethod
+    def is_on(cls, problem: Problem) -> bool:
+        return bool(np.isfinite(problem.fleet.by_type(cls.option)).any())
+
+    @classmethod
+    def lifted(cls, problem: Problem) -> dict[str, Any]:
+        return {cls.option: None, **without_field(problem, cls.option)}
+
+    def remedy(self) -> str:
+        if getattr(self.problem, self.option) == self.limit:
+            return super().remedy()
+        return f"raise the {self.option} of the `van_types`"
+
+    def limits_on(self, routes: Routes) -> Any:
+        return self.by_type[routes.van_type]
+
+
+def without_field(problem: Problem, field: str) -> dict[str, Any]:
+    """The change to a problem that takes one limit from each of its types of van."""
+    if problem.van_types is None:
+        return {}
+    no_limit: dict[str, Any] = {field: None}
+    return {"van_types": [replace(vehicle, **no_limit) for vehicle in problem.van_types]}
 
 
 class Usage(NamedTuple):
@@ -97,25 +161,43 @@ class Usage(NamedTuple):
         return np.divide(part, whole, out=np.ones(self.used.shape), where=whole > 0)
 
     def in_words(self, routes: Routes, day: int, place: int) -> str:
-        """What one route, hub or scenario does, for a fault."""
-        nodes = self.rule.problem.network.nodes
-        node, hub = nodes[[place, routes.hub[day, place]]]
-        subject = {"route": f"the route from {node!r} to {hub!r} ", "hub": f"hub {node!r} "}
+        """What one route, hub, type of van or scenario does, for a fault."""
+        problem = self.rule.problem
         doing = self.rule.wording.format(amount(self.used[day, place]))
-        return subject.get(self.rule.scope, "") + doing
+        if self.rule.scope == "van type":
+            return f"the type {problem.fleet.types[place].name!r} {doing}"
+        if self.rule.scope == "scenario":
+            return doing
+        node, hub = problem.network.nodes[[problem.visits.place[place], routes.hub[day, place]]]
+        if self.rule.scope == "hub":
+            return f"hub {node!r} {doing}"
+        vehicle = "the route"
+        if place >= len(problem.network.nodes):
+            vehicle = "each full van"
+        elif problem.van_types:
+            vehicle = f"the {problem.fleet.types[routes.van_type[day, place]].name!r}"
+        return f"{vehicle} from {node!r} to {hub!r} {doing}"
 
 
 def quickest_way_on(problem: Problem) -> np.ndarray:
-    """By node: its stop and its shortest leg, in the scenario where those are longest."""
+    """By town: its stop and its shortest leg, in the scenario where those are longest. A site
+    has 0.
+    """
     network = problem.network
-    others = ~np.eye(len(network.nodes), dtype=bool)
+    places = problem.places
+    others = ~np.eye(len(network.nodes), dtype=bool) & (places.is_town | places.eligible)
     onward = network.values.min(axis=2, where=others, initial=np.inf).max(axis=0)
-    return np.where(np.isfinite(onward), onward + problem.visits.stop_time, 0.0)
+    return np.where(np.isfinite(onward) & places.is_town, onward + problem.visits.stop_time, 0.0)
 
 
 def amount(value: float) -> str:
     """A number for an error message, with all the digits that may matter."""
     return f"{value:,.10g}"
+
+
+def sentence(clause: str) -> str:
+    """A clause as the start of a sentence."""
+    return clause[0].upper() + clause[1:]
 
 
 def eased(limit: Any) -> Any:

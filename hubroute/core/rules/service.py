@@ -23,7 +23,7 @@ class MaxStops(Rule):
     def obstacles(self) -> Iterator[str]:
         places = self.problem.places
         most = places.most_vans
-        stops = len(places.vans) - places.counts[-1]
+        stops = places.fewest_stops
         if most * self.limit < stops:
             yield (
                 f"{counted(most, 'vehicle')} with `max_stops` {self.limit} "

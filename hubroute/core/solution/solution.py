@@ -12,6 +12,7 @@ from hubroute.core.audit.audited import Audited, named_day, timetable_of
 from hubroute.core.design.cost import total_cost
 from hubroute.core.design.night import Night
 from hubroute.core.errors import InputError
+from hubroute.core.problem.arguments import has_costs
 from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import origin_of
 from hubroute.core.util.durations import start_of_day
@@ -52,7 +53,8 @@ class Solution(Audited):
     @property
     def drive_time(self) -> xr.DataArray:
         """The driving of all vans as they collect, in each scenario."""
-        return self._over_scenarios(self._timed.routes.drive.sum(axis=1), "drive_time")
+        routes = self._timed.routes
+        return self._over_scenarios(routes.total(routes.drive), "drive_time")
 
     @property
     def cost(self) -> xr.DataArray:
@@ -99,13 +101,17 @@ class Solution(Audited):
         return xr.DataArray(read_only(values.copy()), [self.problem.scenarios.labels], name=name)
 
     def routes(self, scenario: Label = None) -> tuple[tuple[Label, ...], ...]:
-        """Routes from first stop to hub. With one scenario or one timetable, name none."""
+        """Routes from first stop to hub. With one scenario or one timetable, name none.
+
+        Each full van has a route of its own.
+        """
         labels = self.problem.network.nodes.tolist()
-        paths = self._timed.design.paths(named_day(self, scenario))
-        return tuple(tuple(labels[node] for node in path) for path in paths)
+        vans = self._timed.vans(named_day(self, scenario))
+        return tuple(tuple(labels[node] for node in van.path) for van in vans)
 
     def delivery_times(self, scenario: Label = None, *, timetabled: bool = False) -> xr.DataArray:
-        """Over (origin, destination): from the start of collection until a parcel is delivered.
+        """Over (origin, destination), towns only: from the start of collection until a parcel is
+        delivered.
 
         By default it is the earliest that each could arrive, if a van met every truck; the largest
         is then the scenario's worst time. `timetabled=True` follows the timetable, in which a van
@@ -114,12 +120,13 @@ class Solution(Audited):
         import xarray as xr
 
         schedule = timetable_of(self, named_day(self, scenario))
-        nodes = self.problem.network.nodes
+        towns = np.flatnonzero(self.problem.places.is_town)
+        nodes = self.problem.network.nodes[towns]
         ends = [nodes.rename("origin"), nodes.rename("destination")]
         times = schedule.earliest()
         if timetabled:
             times = schedule.delivered()
-        return xr.DataArray(times[schedule.home], ends, name="delivery_time")
+        return xr.DataArray(times[np.ix_(schedule.home[towns], towns)], ends, name="delivery_time")
 
     def timetable(self, scenario: Label = None, start: Any = None) -> pd.DataFrame:
         """A row for each call of a van or truck: leg, vehicle, hub, order, node, and the time
@@ -135,12 +142,15 @@ class Solution(Audited):
         """One row a stop: scenario, hub, vehicle, order, node and the time elapsed on arrival.
 
         Each route ends with a row for its hub. Vehicles are numbered from 1 in each scenario.
+        With `van_types`, the column `type` names each one's.
         """
         network = self.problem.network
         rows = []
         stop_time = self.problem.visits.stop_time
         for day, times in enumerate(network.values):
-            for vehicle, path in enumerate(self._timed.design.paths(day), 1):
+            for vehicle, van in enumerate(self._timed.vans(day), 1):
+                path = van.path
+                type_name = self.problem.fleet.types[van.van_type].name
                 if self.problem.route_kind.starts_at_hub:
                     here = path[-1]
                 else:
@@ -149,29 +159,35 @@ class Solution(Audited):
                 for order, node in enumerate(path, 1):
                     elapsed += times[here, node]
                     here = node
-                    rows.append((day, path[-1], vehicle, order, node, elapsed))
+                    rows.append((day, path[-1], vehicle, order, node, elapsed, type_name))
                     elapsed += stop_time[node]
         frame = pd.DataFrame(
-            rows, columns=["scenario", "hub", "vehicle", "order", "node", "elapsed"]
+            rows, columns=["scenario", "hub", "vehicle", "order", "node", "elapsed", "type"]
         )
+        if self.problem.van_types is None:
+            frame = frame.drop(columns="type")
         labels = {"scenario": network.scenarios, "hub": network.nodes, "node": network.nodes}
         return frame.assign(**{c: index[frame[c].to_numpy(int)] for c, index in labels.items()})
 
     def to_dataset(self) -> xr.Dataset:
-        """`hub`, `next_stop`, `radius`, `worst_time` `drive_time` and any `cost`."""
+        """`hub`, `next_stop`, `radius`, `worst_time` `drive_time` and any `cost`.
+
+        A closed site is its own `next_stop`, as a hub is.
+        """
         import xarray as xr
 
         network = self.problem.network
         design = self._timed.design
         routes = self._timed.routes
+        following = routes.following[:, : design.nodes]
         variables: dict[str, Any] = {
             "hub": ("node", design.is_hub),
-            "next_stop": (("scenario", "node"), network.nodes.to_numpy()[design.successor]),
-            "radius": (("scenario", "node"), routes.longest(routes.inbound)),
+            "next_stop": (("scenario", "node"), network.nodes.to_numpy()[following]),
+            "radius": (("scenario", "node"), routes.longest(routes.inbound)[:, : design.nodes]),
             "worst_time": self.worst_time,
             "drive_time": self.drive_time,
         }
-        if self.problem.costs:
+        if has_costs(self.problem):
             variables["cost"] = self.cost
         if self.problem.due is not None:
             variables["on_time"] = self.on_time
@@ -197,8 +213,11 @@ class Solution(Audited):
         """For each scenario, its figures and its routes, as JSON holds them."""
         problem = self.problem
         timed = self._timed
-        figures = {"worst_time": timed.worst_times, "drive_time": timed.routes.drive.sum(axis=1)}
-        if problem.costs:
+        figures = {
+            "worst_time": timed.worst_times,
+            "drive_time": timed.routes.total(timed.routes.drive),
+        }
+        if has_costs(problem):
             figures["cost"] = total_cost(problem, timed.routes)
         if problem.due is not None:
             figures["on_time"] = self.on_time.to_numpy()
@@ -211,8 +230,10 @@ class Solution(Audited):
             document: dict[str, Any] = {"scenario": plain(scenario)}
             for name, values in figures.items():
                 document[name] = values[day].tolist()
-            paths = timed.design.paths(day)
-            document["routes"] = [[labels[node] for node in path] for path in paths]
+            vans = timed.vans(day)
+            document["routes"] = [[labels[node] for node in van.path] for van in vans]
+            if problem.van_types:
+                document["types"] = [problem.fleet.types[van.van_type].name for van in vans]
             documents.append(document)
         return documents
 

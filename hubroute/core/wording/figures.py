@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.audit.audited import Audited, day_of, timetable_of, timing_of
-from hubroute.core.design.cost import COST_PARTS, costs_by_node
+from hubroute.core.design.cost import COST_PARTS, costs_by_visit
 from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
 from hubroute.core.design.timing import TimedDesign, time_design
+from hubroute.core.problem.arguments import has_costs
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem, is_basic
 from hubroute.core.problem.risk import combine
@@ -198,12 +199,12 @@ class Figures:
 
     @cached_property
     def _cost_parts(self) -> dict[str, np.ndarray]:
-        """The parts of the cost that have a price, over (scenario, node)."""
-        return costs_by_node(self.problem, self.timed.routes)
+        """The parts of the cost that have a price, over (scenario, visit)."""
+        return costs_by_visit(self.problem, self.timed.routes)
 
     def costs(self) -> list[Figure]:
         """The cost, its parts, and the cost of a parcel; none without costs."""
-        if self.problem.costs is None:
+        if not has_costs(self.problem):
             return []
         means = dict.fromkeys(COST_PARTS, 0.0)
         for name, part in self._cost_parts.items():
@@ -211,16 +212,17 @@ class Figures:
         figures = [Figure("cost", f"Cost{self._on_average}", sum(means.values()), "money")]
         figures += [Figure(f"{x} cost", x, mean, "money", True) for x, mean in means.items()]
         if self.problem.flows is not None:
-            each = figures[0].value / self.day.timetable.to_node.sum()
+            each = figures[0].value / self.day.timetable.to_visit.sum()
             figures.append(Figure("parcel cost", "Cost of a parcel", each, "money"))
         return figures
 
     def driving(self) -> list[Figure]:
         """All driving, and its parts."""
+        routes = self.timed.routes
         parts = {
-            "collection": self._mean(self.timed.routes.drive.sum(axis=1)),
+            "collection": self._mean(routes.total(routes.drive)),
             "trucks": self._mean(self._night.truck_time),
-            "delivery": self._mean(self._night.delivery_drive.sum(axis=1)),
+            "delivery": self._mean(routes.total(routes.drive_out)),
         }
         total = Figure("driving", f"Driving{self._on_average}", sum(parts.values()), "time")
         return [
@@ -235,7 +237,7 @@ class Figures:
         timetable = self.day.timetable
         hour = 3600 / self.formats.seconds
         last = self.day.timed.worst_times[self.day.number] / hour
-        first = timetable.delivered()[timetable.to_node > 0].min(initial=np.inf) / hour
+        first = timetable.first_delivery() / hour
         widest = 24 * max(last // 96, 1)
         step = next((x for x in _HOUR_STEPS if (_MARKS + 1) * x >= last - first), widest)
         marks = step * (np.ceil(last / step - 1e-9) - np.arange(_MARKS, 0, -1))
@@ -273,7 +275,7 @@ class Figures:
     def fleet(self) -> list[Figure]:
         """The numbers of hubs, vans and trucks."""
         timetable = self.day.timetable
-        counts = len(timetable.hubs), len(timetable.paths), int(timetable.trucks.sum())
+        counts = len(timetable.hubs), len(timetable.vans), int(timetable.trucks.sum())
         named = zip(("hubs", "vans", "trucks"), counts, strict=True)
         return [Figure(name, name.capitalize(), count, "amount") for name, count in named]
 
@@ -296,7 +298,7 @@ class Figures:
 
     def unpriced(self) -> list[str]:
         """The parts of the cost that have no price."""
-        if self.problem.costs is None:
+        if not has_costs(self.problem):
             return []
         return [name for name in COST_PARTS if name not in self._cost_parts]
 

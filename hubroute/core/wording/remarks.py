@@ -1,6 +1,7 @@
 """Sentences about a plan: how good it is, what shaped it, and what its figures assume."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from hubroute.core.problem.delays import draw
 from hubroute.core.problem.network import drawn_by, undelayed
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, is_basic
 from hubroute.core.problem.risk import combine
+from hubroute.core.problem.sites import may_be_hub
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import Usage
 from hubroute.core.util.labels import counted, plain
@@ -59,11 +61,11 @@ def journey(figures: Figures, day: Day) -> str:
     names = figures.names
     time = figures.formats.time
     hubs = dict.fromkeys((found.origin_hub, found.destination_hub))
-    if found.inbound_route == found.destination:
+    if found.origin == found.destination:
         trip = f"{names[found.destination]} to {names[found.origin_hub]} and back"
     else:
         via = joined([names[hub] for hub in hubs])
-        trip = f"{names[found.inbound_route]} to {names[found.destination]} via {via}"
+        trip = f"{names[found.origin]} to {names[found.destination]} via {via}"
     sorting = day.timetable.sort_time[list(hubs)].sum()
     parts = {
         "collecting": found.collecting,
@@ -80,8 +82,10 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
     subject = ""
     if usage.rule.scope == "hub":
         subject = f"{figures.names[place]} "
+    elif usage.rule.scope == "van type":
+        subject = f"{figures.problem.fleet.types[place].name} "
     elif usage.rule.scope == "route":
-        firsts = [path[0] for path in figures.timed.design.paths(day)]
+        firsts = [van.visits[0] for van in figures.timed.vans(day)]
         hub = figures.names[figures.timed.routes.hub[day, place]]
         subject = f"van {firsts.index(place) + 1}, of {hub}, "
     used = figures.formats.of_kind(usage.rule.kind, usage.used[day, place])
@@ -109,7 +113,8 @@ def _closest(figures: Figures) -> Iterator[tuple[Usage, int, int]]:
     """For each limit, the scenario and the van or hub that come closest to it."""
     routes = figures.timed.routes
     for usage in usages(figures.rules.replace(network=figures.network), figures.timed):
-        counts = {"route": routes.stops > 0, "hub": routes.is_hub()}.get(usage.rule.scope, True)
+        is_real = {"route": routes.stops > 0, "hub": figures.timed.design.is_hub_by_day}
+        counts = is_real.get(usage.rule.scope, True)
         share = np.where(counts & np.isfinite(usage.limit), usage.share + usage.broken, -1)
         day, place = map(int, np.unravel_index(share.argmax(), share.shape))
         is_implied = usage.rule.option == "max_stops" and figures.rules.routes == "direct"
@@ -151,7 +156,13 @@ def limits(figures: Figures) -> Iterator[str]:
     elif fixed:
         yield f"Fixed as hubs: {_some(fixed)}."
     if rules.candidates is not None and len(rules.candidates) < len(names):
-        yield f"Only {len(rules.candidates):,} of the {len(names):,} towns may be hubs."
+        noun = "towns"
+        if rules.sites:
+            noun = "towns and sites"
+        yield f"Only {len(rules.candidates):,} of the {len(names):,} {noun} may be hubs."
+    closed = names[~figures.problem.places.is_town & ~is_hub].tolist()
+    if closed:
+        yield f"Sites that are closed: {_some(closed)}."
 
 
 def breaches(figures: Figures) -> Iterator[str]:
@@ -162,6 +173,9 @@ def breaches(figures: Figures) -> Iterator[str]:
             noun = "other hub"
             if usage.rule.scope == "route":
                 noun = "other van"
+                count = int((usage.broken * figures.timed.routes.vans).max(axis=0).sum())
+            if usage.rule.scope == "van type":
+                noun = "other type"
             others = ""
             if count > 1:
                 others = f"; {counted(count - 1, noun)} also over"
@@ -172,7 +186,9 @@ def breaches(figures: Figures) -> Iterator[str]:
     missing = [str(plain(hub)) for hub in rules.fixed_hubs if hub not in hubs]
     if missing:
         yield f"Fixed hubs: it lacks {_some(missing)}."
-    barred = [str(plain(x)) for x in hubs if x not in (rules.candidates or hubs)]
+    barred = [
+        figures.names[x] for x in np.flatnonzero(figures.timed.design.is_hub & ~may_be_hub(rules))
+    ]
     if barred:
         yield f"Candidates: {_some(barred)} may not be a hub."
 
@@ -184,7 +200,7 @@ def assumptions(figures: Figures) -> Iterator[str]:
     if figures.formats.seconds and not figures.network.unit:
         yield "No unit is stated, so the times are taken as minutes."
 
-    def handling(given: float | tuple[float, ...], where: str) -> str:
+    def handling(given: np.ndarray, where: str) -> str:
         """A time by node, in words."""
         least = np.min(given)
         most = np.max(given)
@@ -194,8 +210,10 @@ def assumptions(figures: Figures) -> Iterator[str]:
             return f"{time(least)} to {time(most)} {where}"
         return f"{time(most)} {where}"
 
-    stops = handling(problem.stop_time, "at each stop")
-    hubs = problem.sort_time
+    stops = handling(problem.visits.stop_time[problem.places.is_town], "at each stop")
+    hubs = problem.places.sort_time
+    if problem.sites:
+        hubs = hubs[problem.places.eligible | figures.timed.design.is_hub]
     yield f"Handling assumed: {stops}, and {handling(hubs, 'for sorting at each hub')}."
     if problem.alpha != 1 and len(figures.solution.hubs) > 1:
         yield f"Trucks between hubs take {percent(problem.alpha)} of a van's time."
@@ -207,6 +225,7 @@ def assumptions(figures: Figures) -> Iterator[str]:
         if problem.flows is None:
             wanted = ""
         yield f"One truck runs from each hub to each other{wanted}, whatever its load."
+    yield from _full_vans(figures)
     last = figures.last_deliveries
     if last.max() > figures.timed.worst_times[last.argmax()] * (1 + 1e-9):
         yield (
@@ -229,6 +248,18 @@ def assumptions(figures: Figures) -> Iterator[str]:
             f"late, each in one direction and by {factor}. {routes} day."
         )
         yield from (note for note in figures.network.notes if isinstance(note, Assumption))
+
+
+def _full_vans(figures: Figures) -> Iterator[str]:
+    """Which towns fill vans of their own."""
+    full_load = figures.problem.fleet.full_load
+    towns = Counter(van.path[0] for van in figures.day.timetable.vans if van.is_full)
+    if full_load is not None and towns:
+        named = [f"{figures.names[town]} ({vans})" for town, vans in towns.most_common()]
+        yield (
+            f"Full vans, of {number(full_load.size)} each, go straight to the hub from "
+            f"{_some(named)}. The rest of a town's load rides a route."
+        )
 
 
 def _in_reverse(figures: Figures) -> Iterator[str]:

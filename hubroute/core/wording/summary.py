@@ -1,5 +1,6 @@
 """A plan as plain text."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from hubroute.core.audit.audited import day_of
@@ -66,7 +67,15 @@ def _lines(figures: Figures) -> list[str]:
                 beside = []
             lines.append((f"{figure.name}: {shown}", beside))
     _, vans, trucks = (int(figure.value) for figure in figures.fleet())
-    lines.insert(-1, (f"Fleet: {counted(vans, 'van')} and {counted(trucks, 'truck')}", []))
+    by_type = []
+    if figures.problem.van_types:
+        running = Counter(van.van_type for van in figures.day.timetable.vans)
+        types = figures.problem.fleet.types
+        by_type = [f"{running[number]:,} x {types[number].name}" for number in sorted(running)]
+    fleet = counted(vans, "van")
+    if by_type:
+        fleet += f" ({', '.join(by_type)})"
+    lines.insert(-1, (f"Fleet: {fleet} and {counted(trucks, 'truck')}", []))
     return [f"{line} ({', '.join(parts)})" if parts else line for line, parts in lines]
 
 
@@ -114,14 +123,18 @@ def _vans(figures: Figures) -> str:
     time = figures.formats.time
     vans = tables.vans(day)
     is_closed = figures.problem.route_kind.starts_at_hub
-    loads = [name for name in ("load in", "load out") if name in vans]
-    rows = [["Van", "Collects", "Rests", "Delivers", *map(str.capitalize, loads), "Route"]]
-    for van, path in zip(vans.to_dict("records"), day.timetable.paths, strict=True):
-        times = (time(van[name]) for name in ("collects", "rests", "delivers"))
+    types = [name for name in ("type",) if name in vans]
+    loads = [name for name in ("load in", "load out", "km") if name in vans]
+    headings = ["van", *types, "collects", "rests", "delivers", *loads, "route"]
+    rows = [list(map(str.capitalize, headings))]
+    for row, van in zip(vans.to_dict("records"), day.timetable.vans, strict=True):
+        cells = [str(row[name]) for name in ("van", *types)]
+        cells += [time(row[name]) for name in ("collects", "rests", "delivers")]
+        cells += [amount(row[name]) for name in loads]
+        path = van.path
         if is_closed:
             path = [path[-1], *path]
-        stops = " -> ".join(figures.names[node] for node in path)
-        rows.append([str(van["van"]), *times, *(amount(van[name]) for name in loads), stops])
+        rows.append([*cells, " -> ".join(figures.names[node] for node in path)])
     title = "Routes"
     if is_closed:
         title = "Closed tours"
@@ -133,4 +146,4 @@ def _vans(figures: Figures) -> str:
             title += f" of {day.label}"
     if len(rows) == 1:
         return ""
-    return section(f"{title}:", aligned(rows, [len(rows[0]) - 1]))
+    return section(f"{title}:", aligned(rows, map(headings.index, [*types, "route"])))

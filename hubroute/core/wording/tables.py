@@ -3,7 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from hubroute.core.design.cost import costs_by_node
+from hubroute.core.design.cost import costs_by_visit
+from hubroute.core.design.routes import Van
+from hubroute.core.problem.arguments import has_costs
+from hubroute.core.problem.problem import Problem
 from hubroute.core.wording.figures import Day
 
 
@@ -12,42 +15,59 @@ def vans(day: Day) -> pd.DataFrame:
     timetable = day.timetable
     routes = day.timed.routes
     problem = day.problem
-    firsts = [path[0] for path in timetable.paths]
+    firsts = [van.visits[0] for van in timetable.vans]
     inbound, outbound = (x[day.number, firsts] for x in (routes.inbound, routes.outbound))
     frame = pd.DataFrame(
         {
             "van": np.arange(len(firsts)) + 1,
-            "hub": np.array([path[-1] for path in timetable.paths], int),
+            "hub": np.array([van.path[-1] for van in timetable.vans], int),
             "stops": routes.stops[day.number, firsts],
             "collects": inbound,
             "rests": (timetable.leaves[firsts] - inbound).clip(0),
             "delivers": outbound,
         }
     )
+    if problem.van_types or len(problem.visits.split_towns):
+        frame.insert(2, "type", [type_of(problem, van) for van in timetable.vans])
     if problem.demand is not None:
-        for name, load in zip(("load in", "load out"), problem.visits.loads, strict=False):
-            frame[name] = [load[path[:-1]].sum() for path in timetable.paths]
+        for name, load in zip(("load in", "load out"), problem.visits.van_loads, strict=False):
+            frame[name] = [load[van.visits].sum() for van in timetable.vans]
+    if problem.distances is not None:
+        frame["km"] = (routes.km + routes.km_out)[day.number, firsts]
     return frame
 
 
+def type_of(problem: Problem, van: Van) -> str:
+    """The name of a van's type, and whether it is a full van."""
+    name = problem.fleet.types[van.van_type].name
+    if van.is_full:
+        return f"{name} (full)"
+    return name
+
+
 def towns(day: Day) -> pd.DataFrame:
-    """With the time of the last delivery to each, and the share of what it gets that is on time."""
+    """With the time of the last delivery to each, and the share of what it gets that is on time.
+
+    A town's `van` is that of its route. Sites are left out.
+    """
     timetable = day.timetable
-    van = np.zeros(len(timetable.home), int)
-    for number, path in enumerate(timetable.paths, 1):
-        van[path[:-1]] = number
+    nodes = len(day.problem.network.nodes)
+    numbers = np.zeros(len(timetable.home), int)
+    for number, van in enumerate(timetable.vans, 1):
+        numbers[van.visits] = number
     frame = pd.DataFrame(
         {
-            "town": np.arange(len(van)),
-            "hub": timetable.hubs[timetable.home],
-            "van": van,
+            "town": np.arange(nodes),
+            "hub": timetable.hubs[timetable.home[:nodes]],
+            "van": numbers[:nodes],
             "last delivery": timetable.delivered().max(axis=0),
         }
     )
     if timetable.is_on_time is not None:
-        received = pd.Series(timetable.to_node.sum(axis=0))
-        frame["on time"] = (timetable.to_node * timetable.is_on_time).sum(axis=0) / received
-    return frame
+        received = pd.Series(timetable.by_node(timetable.to_visit).sum(axis=0))
+        timely = timetable.by_node(timetable.to_visit * timetable.is_on_time)
+        frame["on time"] = timely.sum(axis=0) / received
+    return frame[day.problem.places.is_town].reset_index(drop=True)
 
 
 def trunk_lines(day: Day) -> pd.DataFrame:
@@ -74,31 +94,32 @@ def hubs(day: Day) -> pd.DataFrame:
     timetable = day.timetable
     problem = day.problem
     routes = day.timed.routes
-    sites = timetable.hubs
     home = timetable.home
+    visits = problem.visits
 
-    def by_hub(by_node: np.ndarray) -> np.ndarray:
-        """Sum a value of each node by its hub."""
-        return np.bincount(home, by_node, len(sites))
+    def by_hub(by_visit: np.ndarray) -> np.ndarray:
+        """Sum a value of each visit by its hub."""
+        return np.bincount(home, by_visit, len(timetable.hubs))
 
+    served = towns(day).groupby("hub")
     frame = pd.DataFrame(
         {
-            "hub": sites,
-            "towns": np.bincount(home),
-            "vans": by_hub(routes.stops[day.number] > 0).astype(int),
+            "hub": timetable.hubs,
+            "towns": served.size().reindex(timetable.hubs, fill_value=0).to_numpy(),
+            "vans": by_hub(routes.vans[day.number]).astype(int),
             "trucks out": timetable.trucks.sum(axis=1),
             "trucks in": timetable.trucks.sum(axis=0),
             "last van in": timetable.last_in,
-            "last delivery": pd.Series(timetable.delivered().max(axis=0)).groupby(home).max(),
+            "last delivery": served["last delivery"].max().reindex(timetable.hubs).to_numpy(),
         }
     )
     if problem.demand is not None:
-        for name, load in zip(("sends", "receives"), problem.visits.loads, strict=False):
-            frame[name] = by_hub(load)
+        for name, load in zip(("sends", "receives"), visits.loads, strict=False):
+            frame[name] = by_hub(load[visits.place] * visits.share)
     if problem.hub_capacity is not None:
-        frame["capacity"] = problem.places.capacity[sites]
-    if problem.costs:
-        parts = costs_by_node(problem, routes, slice(day.number, day.number + 1)).values()
+        frame["capacity"] = problem.places.capacity[timetable.hubs]
+    if has_costs(problem):
+        parts = costs_by_visit(problem, routes, slice(day.number, day.number + 1)).values()
         frame["cost"] = by_hub(sum((part[0] for part in parts), np.zeros(len(home))))
     return frame
 
@@ -109,6 +130,7 @@ KINDS = {
     **dict.fromkeys(("collects", "rests", "delivers"), "time"),
     **dict.fromkeys(("last van in", "last delivery", "last delivery before"), "moment"),
     **dict.fromkeys(("leaves", "arrives", "no later than"), "moment"),
+    "type": "text",
     "on time": "share",
     "cost": "money",
     "change": "change",

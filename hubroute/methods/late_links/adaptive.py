@@ -129,11 +129,9 @@ class DayTree:
             return
         risks = worst.each_link(left)
         risks[worst.worst_times(left) <= self._level] = -np.inf
-        shift = self._problem.max_route_time
-        if shift is not None:
-            for way, plan, route in np.argwhere(worst.shifts(left) > eased(shift)):
-                for link in worst.on_shift(way, plan, route):
-                    risks[plan, *link] = np.inf
+        for way, plan, route in np.argwhere(worst.shifts(left) > eased(worst.shift_limits)):
+            for link in worst.on_shift(way, plan, route):
+                risks[plan, *link] = np.inf
         heap = self._open.setdefault(depth, [])
         for day, (parent, risk) in enumerate(zip(batch, risks, strict=True)):
             start = design.on(day)

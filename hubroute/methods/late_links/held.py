@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from itertools import islice, takewhile
 
+import numpy as np
+
 from hubroute.core.design.design import Design
 from hubroute.core.design.worst_days import Link, WorstDays, with_late
 from hubroute.core.errors import warn
@@ -40,7 +42,7 @@ def worst_days(
     journeys = worst.ranked_links(budget.links)
     found = [next(journeys), *takewhile(lambda x: x[0] > above, islice(journeys, most - 1))]
     days = [frozenset(links) for _, links in found]
-    if problem.max_route_time is not None:
+    if np.isfinite(problem.fleet.by_type("max_route_time")).any():
         days.append(frozenset(worst.longest_shift_links(budget.links)))
     return list(dict.fromkeys(filter(None, days)))
 
