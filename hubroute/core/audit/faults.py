@@ -41,10 +41,15 @@ def check_routes(problem: Problem, design: Design) -> TimedDesign:
     raise_any(_hub_faults(problem, design))
     raise_any(_stop_faults(problem, design))
     raise_any(_merge_faults(problem, design))
-    times = problem.scenarios.times
-    routes = follow(problem, times, design)
+    routes = check_links(problem, design)
+    return TimedDesign(design, routes, worst_times(problem, problem.scenarios.times, routes))
+
+
+def check_links(problem: Problem, design: Design) -> Routes:
+    """Drive the routes. Raises AuditError if one reaches no hub, or a link is missing."""
+    routes = follow(problem, problem.scenarios.times, design)
     raise_any(_route_faults(problem, design, routes))
-    return TimedDesign(design, routes, worst_times(problem, times, routes))
+    return routes
 
 
 def broken_limits(problem: Problem, timed: TimedDesign) -> np.ndarray:

@@ -2,29 +2,43 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.core.audit.faults import raise_any, within
-from hubroute.core.design.design import Design
+from hubroute.core.audit.faults import check_links, raise_any, within
+from hubroute.core.audit.van_choice import UNKNOWN, with_cheapest_types
+from hubroute.core.design.design import UNROUTED, Design
 from hubroute.core.errors import AuditError, InputError
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.places import wanted_counts
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
-from hubroute.core.util.labels import Label, as_list, listing, locate
+from hubroute.core.util.labels import Label, as_list, counted, listing, locate, suggestion
 
 
-def audit(problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None) -> Solution:
+class _Route(NamedTuple):
+    """One route as it was given, by the positions of nodes."""
+
+    path: list[int]
+    van_type: int
+
+
+def audit(
+    problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None, types: Any = None
+) -> Solution:
     """Check and time anyone's routes, with no solver.
 
     Args:
         problem: The network and the rules.
         routes: Routes as sequences of labels, first stop to hub. One list serves every scenario;
-            a dict by scenario, or a list of lists, gives each its own.
-        hubs: By default, the ends of the routes and, with idle vehicles, the nodes on none.
+            a dict by scenario, or a list of lists, gives each its own. With `split_loads`, a town's
+            full vans may be listed, as `Solution.routes` does, or left out.
+        hubs: By default, the ends of the routes; and with idle vehicles, the towns on none and the
+            fixed sites.
+        types: The name of each route's type of van, laid out as `routes` are. Where it is left
+            out or None, a route gets the cheapest that fits.
 
     Returns:
         A `Solution` with status `"feasible"` and bound 0, since an audit proves nothing more.
@@ -34,33 +48,112 @@ def audit(problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None)
     """
     checks.instance("problem", problem, Problem)
     warn_of_units(problem)
-    return Solution(problem, design_from_labels(problem, routes, hubs), method="audit")
+    return Solution(problem, design_from_labels(problem, routes, hubs, types), method="audit")
 
 
-def design_from_labels(problem: Problem, routes: Any, hubs: Iterable[Label] | None) -> Design:
+def design_from_labels(
+    problem: Problem, routes: Any, hubs: Iterable[Label] | None, types: Any = None
+) -> Design:
     """The design of routes that are given by label, as `audit` takes them."""
     nodes = problem.network.nodes
-    scenarios = problem.scenarios.labels
-    plans = [_positions(problem, plan) for plan in _plans(problem, routes)]
-    if hubs is not None:
-        hub_nodes = set(locate(nodes, as_list(hubs), "hubs").tolist())
+    paths = [_positions(problem, plan) for plan in _plans(problem, routes)]
+    names = [None] * len(paths)
+    if types is not None:
+        names = _plans(problem, types)
+    if len(names) == 1:
+        names *= len(paths)
+    if len(paths) == 1:
+        paths *= len(names)
+    plans = [_with_types(problem, *pair) for pair in zip(paths, names, strict=True)]
+    if hubs is None:
+        hub_nodes = _implied_hubs(problem, paths)
     else:
-        hub_nodes = {route[-1] for plan in plans for route in plan}
-        absent = set(range(len(nodes))).difference(*(route for plan in plans for route in plan))
-        if problem.fleet.may_idle and len(hub_nodes | absent) in wanted_counts(problem):
-            hub_nodes |= absent
+        hub_nodes = set(locate(nodes, as_list(hubs), "hubs").tolist())
     faults: list[str] = []
     for day, plan in enumerate(plans):
         where = ""
         if len(plans) > 1:
             where = within(problem, day)
-        faults += [where + fault for fault in _visit_faults(problem, plan, hub_nodes)]
+        found = _remove_full_vans(problem, plan)
+        found = found or list(_visit_faults(problem, [route.path for route in plan], hub_nodes))
+        faults += [where + fault for fault in found]
     raise_any(faults)
-    successor = np.tile(np.arange(len(nodes)), (len(plans), 1))
-    for row, plan in zip(successor, plans, strict=True):
-        for route in plan:
-            row[route[:-1]] = route[1:]
-    return Design(np.broadcast_to(successor, (len(scenarios), len(nodes))))
+    successor = np.full((len(plans), len(nodes)), UNROUTED)
+    successor[:, list(hub_nodes)] = list(hub_nodes)
+    van_type = np.zeros_like(successor)
+    for day, plan in enumerate(plans):
+        for path, number in plan:
+            successor[day, path[:-1]] = path[1:]
+            van_type[day, path[:-1]] = number
+    shape = problem.scenarios.count, len(nodes)
+    design = Design(np.broadcast_to(successor, shape), van_type)
+    if (design.van_type == UNKNOWN).any():
+        check_links(problem, Design(design.successor))
+    return with_cheapest_types(problem, design)
+
+
+def _implied_hubs(problem: Problem, plans: list[list[list[int]]]) -> set[int]:
+    """The ends of the routes, and any hubs with no routes that the problem implies."""
+    hubs = {route[-1] for plan in plans for route in plan}
+    if not problem.fleet.may_idle:
+        return hubs
+    places = problem.places
+    needed = np.flatnonzero(places.is_town | places.fixed).tolist()
+    absent = set(needed).difference(*(route for plan in plans for route in plan))
+    if len(hubs | absent) in wanted_counts(problem):
+        return hubs | absent
+    return hubs
+
+
+def _with_types(problem: Problem, paths: list[list[int]], names: Any) -> list[_Route]:
+    """One scenario's routes, each with the number of its type."""
+    known = {van.name: number for number, van in enumerate(problem.fleet.types)}
+    if names is None:
+        names = [None] * len(paths)
+    if not _is_sequence(names) or len(names := list(names)) != len(paths):
+        raise InputError(f"types must have one name for each of the {len(paths)} routes.")
+    blank = 0
+    if len(known) > 1:
+        blank = UNKNOWN
+    for name in names:
+        if name is not None and name not in known:
+            raise InputError(
+                f"There is no type of van {name!r}. {suggestion(name, known)} Correct the name, or "
+                "add the type to `van_types`."
+            )
+    return [_Route(path, known.get(name, blank)) for path, name in zip(paths, names, strict=True)]
+
+
+def _remove_full_vans(problem: Problem, plan: list[_Route]) -> list[str]:
+    """Take any full vans out of one scenario's routes, and return what is wrong with them."""
+    full_load = problem.fleet.full_load
+    if full_load is None:
+        return []
+    faults = []
+    for town in problem.visits.split_towns.tolist():
+        calling = [route for route in plan if town in route.path[:-1]]
+        if len(calling) < 2:
+            continue
+        name = listing(problem.network.nodes[[town]])
+        needed = problem.visits.full_vans[town]
+        full = [
+            route
+            for route in calling
+            if len(route.path) == 2 and route.van_type in (full_load.van_type, UNKNOWN)
+        ]
+        if len({route.path[-1] for route in calling}) > 1:
+            faults.append(f"{name} has vans to several hubs, but a town has only one")
+        elif len(calling) != needed + 1 or len(full) < needed:
+            faults.append(
+                f"{name} is on {len(calling)} routes, but its load takes "
+                f"{counted(needed, 'full van')} of the type "
+                f"{problem.fleet.types[full_load.van_type].name!r}, straight to the hub, and one "
+                "route for the rest"
+            )
+        else:
+            for route in sorted(full, key=lambda route: route.van_type == UNKNOWN)[:needed]:
+                plan.remove(route)
+    return faults
 
 
 def _is_sequence(value: Any) -> bool:
@@ -106,11 +199,14 @@ def _visit_faults(problem: Problem, plan: list[list[int]], hubs: set[int]) -> It
     """The nodes that these routes visit twice, or never, or in the wrong role."""
     nodes = problem.network.nodes
     visits = Counter(stop for route in plan for stop in route[:-1])
+    is_town = problem.places.is_town
+    towns = np.flatnonzero(is_town).tolist()
     breaches = {
         "is visited more than once": [stop for stop, count in visits.items() if count > 1],
         "is both a hub and a stop": [stop for stop in visits if stop in hubs],
         "ends a route but is not a hub": [route[-1] for route in plan if route[-1] not in hubs],
-        "is on no route": [i for i in range(len(nodes)) if i not in visits and i not in hubs],
+        "is on no route": [town for town in towns if town not in visits and town not in hubs],
+        "is a site, and so cannot be a stop": [stop for stop in visits if not is_town[stop]],
     }
     for breach, culprits in breaches.items():
         if culprits:
