@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.audit.audited import Audited, named_day, timetable_of
-from hubroute.core.design.cost import total_cost
+from hubroute.core.design.cost import total_cost, van_costs
 from hubroute.core.design.night import Night
 from hubroute.core.errors import InputError
 from hubroute.core.problem.arguments import has_costs
@@ -108,6 +108,46 @@ class Solution(Audited):
         labels = self.problem.network.nodes.tolist()
         vans = self._timed.vans(named_day(self, scenario))
         return tuple(tuple(labels[node] for node in van.path) for van in vans)
+
+    def vans(self, scenario: Label = None) -> pd.DataFrame:
+        """A row for each van, in the order of `routes`. With one scenario or one timetable, name
+        none.
+
+        The columns are its `hub`, its `stops` as a tuple, the name of its `type`, whether it is a
+        `full` van, the volumes `sent` from its stops and `received` there, the `minutes` and `km`
+        that it drives in and out, and its `cost`. What the problem does not state is NaN: `sent`
+        with no `demand`, `received` with no `flows`, and `km` with no `distances`.
+        """
+        problem = self.problem
+        day = named_day(self, scenario)
+        routes = self._timed.routes.on(slice(day, day + 1))
+        vans = self._timed.vans(day)
+        firsts = [van.visits[0] for van in vans]
+        labels = problem.network.nodes.tolist()
+        sent, received, km = np.full((3, *routes.stops.shape), np.nan)
+        if problem.demand is not None:
+            sent = routes.over_stops(problem.visits.van_loads[0])
+        if problem.flows is not None:
+            received = routes.over_stops(problem.visits.van_loads[1])
+        if problem.distances is not None:
+            km = routes.km + routes.km_out
+        figures = {
+            "sent": sent,
+            "received": received,
+            "minutes": routes.drive + routes.drive_out,
+            "km": km,
+            "cost": sum(van_costs(problem, routes).values(), np.zeros(routes.stops.shape)),
+        }
+        frame = pd.DataFrame(
+            {
+                "hub": [labels[van.path[-1]] for van in vans],
+                "stops": [tuple(labels[stop] for stop in van.path[:-1]) for van in vans],
+                "type": [problem.fleet.types[van.van_type].name for van in vans],
+                "full": np.array([van.is_full for van in vans], bool),
+                **{name: values[0, firsts] for name, values in figures.items()},
+            }
+        )
+        return frame
 
     def delivery_times(self, scenario: Label = None, *, timetabled: bool = False) -> xr.DataArray:
         """Over (origin, destination), towns only: from the start of collection until a parcel is
