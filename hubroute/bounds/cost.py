@@ -30,6 +30,8 @@ def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
     radial = rents
     if prices.drive:
         radial = rents + prices.drive * _radial_driving(problem, places, times)
+    if problem.sites:  # The tree would have to span the closed ones.
+        return prices.run * fewest + radial
     if problem.fleet.may_idle:
         return prices.run * fewest + max(radial, _tree_bound(problem, places, times, hub, clock))
     opening = hub + prices.run * places.vans
@@ -51,7 +53,7 @@ def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarr
 
 def _fewest_routes(problem: Problem, places: Places) -> int:
     """The least number of vans that run in any design."""
-    stops = len(places.vans) - places.counts[-1]
+    stops = places.fewest_stops
     fewest = math.ceil(stops / (problem.fleet.max_stops or max(stops, 1)))
     if 0 < problem.fleet.largest_capacity < np.inf:
         demand = problem.visits.sent

@@ -60,6 +60,8 @@ class BoundProvider:
     def _can_price(self) -> bool:
         """Whether the network is small enough, and its routes short enough, for labelling."""
         places = self._problem.places
+        if self._problem.sites or len(self._problem.visits.split_towns):
+            return False  # Its argument needs every node on exactly one route, or a hub.
         is_short = places.stops <= _MOST_STOPS_A_ROUTE * places.most_vans
         return is_short and 1 < len(places.vans) <= _MOST_NODES
 

@@ -21,12 +21,12 @@ def compile_for(instance: Instance, threads: int) -> None:
     """
     if threads == 1 or instance.is_linked:
         return
-    design = instance.unrouted(np.arange(1))
+    design = instance.unrouted(np.flatnonzero(instance.places.eligible)[:1])
     values = np.zeros(1)
 
     def others() -> list[Call]:
         """The proof's kernels, each with its arguments."""
-        tree = tree_arguments(instance, instance.data.hubs)
+        tree = tree_arguments(instance, 1)
         sets = given_hubs(Candidate(design, values, 0, 0), values)
         matrices = Matrices(instance.times, instance.links, np.zeros((1, 1, 1)))
         center, _ = center_relaxation(instance, 0, 1, stop=np.ones(1, np.int64))

@@ -19,11 +19,10 @@ from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
 from hubroute.search.kernels.exact.tree import Matrices
-from hubroute.search.kernels.local.moves import Neighbourhood
 from hubroute.search.kernels.routes.late_links import LateLinks, new_late_links
 from hubroute.search.kernels.routes.line_haul import LineHaul
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
-from hubroute.search.params import REPAIR
+from hubroute.search.neighbours import neighbourhood_of, usual_leg
 from hubroute.search.workers import Workers
 
 _KERNEL_KINDS = {RouteKind.MIRROR: MIRROR, RouteKind.REVERSE: REVERSE, RouteKind.CLOSED: CLOSED}
@@ -74,6 +73,7 @@ class Instance:
         self.deadline = min(no_link, math.nextafter(promise(problem), math.inf))
         self.data = ProblemData(
             nodes=self.nodes,
+            towns=places.towns,
             hubs=places.counts[-1],
             slots=int(min(places.vans[places.eligible].max(), max(places.stops, 2))),
             kind=_KERNEL_KINDS[problem.route_kind],
@@ -82,6 +82,7 @@ class Instance:
             max_stops=max(1, places.longest_route()),
             no_link=no_link,
             fleet=places.vans.astype(np.int64),
+            is_site=~places.is_town,
             stop_time=problem.visits.stop_time,
             sort_time=places.sort_time,
         )
@@ -93,7 +94,8 @@ class Instance:
             count = is_link.sum(axis=0)
             total = times.sum(axis=0, where=is_link)
             self.typical = np.where(count, total / np.maximum(count, 1), no_link)
-        self.neighbourhood, self.leg_time = self._find_neighbours()
+        self.neighbourhood = neighbourhood_of(places, self.typical, no_link)
+        self.leg_time = usual_leg(places, self.typical, no_link)
         self._shortest: np.ndarray | None = None
         self.scaling: Scaling | None = None
         self.offset = linear.offset
@@ -104,7 +106,7 @@ class Instance:
         self.least_price = 0.0
         self._combined_as = problem
         is_plain = linear.is_blank and not self.share_routes and budget is None
-        if not is_plain:
+        if not is_plain or places.may_do_nothing:
             self._take_prices(Scaling(self, linear))
         # Whether the objective adds plans up, rather than taking the worst.
         self.is_sum = self.plans > 1 and self._combined_as.risk != "worst"
@@ -163,26 +165,6 @@ class Instance:
             return legs, legs
         return legs, arrange(self.links)
 
-    def _find_neighbours(self) -> tuple[Neighbourhood, float]:
-        """Each node's neighbours, and the time of a usual leg, which sets the temperature."""
-        apart = np.minimum(self.typical, self.typical.T)
-        np.fill_diagonal(apart, -1)
-        count = min(self.nodes, REPAIR.neighbours)
-        near = np.argpartition(apart, count - 1)[:, :count]
-        near = np.take_along_axis(
-            near, np.take_along_axis(apart, near, 1).argsort(kind="stable"), 1
-        )
-        legs = np.take_along_axis(apart, near[:, 1:4], 1)
-        legs = legs[(legs > 0) & (legs < self.data.no_link)]
-        # The median guards against a huge number that stands for a missing link.
-        if legs.size:
-            usual = min(legs.mean(), 10 * np.median(legs))
-        else:
-            usual = self.data.no_link / 100
-        movable = self.places.eligible & ~self.places.fixed
-        counts = np.isin(np.arange(self.nodes + 2), self.places.counts)
-        return Neighbourhood(near.astype(np.uint32), movable, counts), float(usual)
-
     @cached_property
     def extremes(self) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most that each link takes."""
@@ -230,7 +212,7 @@ class Instance:
         twice_the_need = 2 * stops // self.places.counts[0] // data.max_stops + 1
         slots = max(busiest + 2, twice_the_need)
         fleet = np.minimum(data.fleet, slots)
-        serves_all = fleet[hubs].sum() * data.max_stops >= self.nodes - len(hubs)
+        serves_all = fleet[hubs].sum() * data.max_stops >= self.stops_with(hubs)
         if slots >= data.slots or not serves_all:
             return data
         return data._replace(slots=slots, fleet=fleet)
@@ -262,10 +244,14 @@ class Instance:
         is_chosen = self.places.eligible[hubs].all() and np.isin(self.fixed_hubs, hubs).all()
         return bool(is_chosen) and len(hubs) in self.places.counts and not self.fleet_surplus(hubs)
 
+    def stops_with(self, hubs: np.ndarray) -> int:
+        """How many stops a design with these hubs has."""
+        return self.places.towns - int(self.places.is_town[hubs].sum())
+
     def fleet_surplus(self, hubs: np.ndarray) -> int:
         """1 if these hubs have too many vehicles for the stops, -1 if too few, else 0."""
         vehicles = self.data.fleet[hubs].sum()
-        stops = self.nodes - len(hubs)
+        stops = self.stops_with(hubs)
         if vehicles * self.data.max_stops < stops or vehicles < self.problem.route_kind.fewest_vans:
             return -1
         return int(vehicles > stops and not self.data.idle)

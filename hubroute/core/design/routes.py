@@ -173,7 +173,7 @@ def _legs_of(design: Design, is_first: np.ndarray) -> list[_Legs]:
 def _along(
     problem: Problem, matrices: np.ndarray, legs: list[_Legs], shape: tuple[int, int]
 ) -> _Driving:
-    """Add up times or distances, which have a matrix for each scenario, as the routes are driven."""
+    """Add up times or distances, given for each scenario, as the routes are driven."""
     kind = problem.route_kind
     forward, backward, to_last, to_first = np.zeros((4, *shape))
     for day, first, here, there in legs:

@@ -60,7 +60,7 @@ class WorstDays:
             self._shifts = [(times[plan, self._hub, self._firsts] + inbound, self._driven)]
 
     def _legs(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Over (plan, route), the two ends of each leg in turn. A route that has ended stays put."""
+        """Over (plan, route), the ends of each leg in turn. A route that has ended stays put."""
         plan = np.arange(len(self._hub))[:, None]
         here = self._place[self._firsts]
         there = self.routes.following[plan, self._firsts]

@@ -25,11 +25,14 @@ def forest_bounds(instance: Instance) -> np.ndarray:
     places = instance.places
     data = instance.data
     nodes = instance.nodes
+    sorting = data.sort_time[places.eligible].min()
+    if instance.problem.sites:  # The routes need not span those.
+        return np.full(instance.scenarios, _SAFETY * sorting)
     edges = spanning_tree(instance.times, np.where(places.fixed, 0.0, np.inf))[1]
     forest = np.sort(edges, axis=1)[:, : nodes - data.hubs + len(instance.fixed_hubs)].sum(axis=1)
     forest += max(0.0, data.stop_time.sum() - places.sums(data.stop_time, data.hubs).most)
     vehicles = max(min(places.most_vans, places.stops), instance.problem.route_kind.fewest_vans, 1)
-    return _SAFETY * (2 * forest / vehicles + data.sort_time[places.eligible].min())
+    return _SAFETY * (2 * forest / vehicles + sorting)
 
 
 def center_bound(
@@ -41,7 +44,10 @@ def center_bound(
     """
     nodes = instance.nodes
     size = int(
-        min(nodes, np.clip(work // nodes**2, 2 * instance.data.hubs + 4, EXACT.center_sample))
+        min(
+            instance.places.towns,
+            np.clip(work // nodes**2, 2 * instance.data.hubs + 4, EXACT.center_sample),
+        )
     )
     center, start = center_relaxation(instance, day, min(size, EXACT.center_sample), stop)
     work_limit = 50 + work // (EXACT.center_bisections * 3 * start.size)
@@ -63,7 +69,7 @@ def center_bound(
 def center_relaxation(
     instance: Instance, day: int | None, size: int, stop: np.ndarray
 ) -> tuple[Center, np.ndarray]:
-    """The relaxation on nodes picked farthest first, and the hubs that each may use."""
+    """The relaxation on towns picked farthest first, and the hubs that each may use."""
     data = instance.data
     nodes = instance.nodes
     places = instance.places
@@ -84,14 +90,14 @@ def center_relaxation(
     else:
         backward = read_only(np.ascontiguousarray(times.T))
     sample = np.zeros(size, np.int64)
-    apart = times.sum(axis=1)
+    apart = np.where(places.is_town, times.sum(axis=1), -1)
     for i in range(size):
         sample[i] = apart.argmax()
         inbound[i] = outbound[i] = shortest_paths(times, sample[[i]], stop)[0]
         if not instance.problem.route_kind.is_mirrored:
             outbound[i] = shortest_paths(backward, sample[[i]], stop)[0]
         if i == 0:
-            apart = np.full(nodes, np.inf)
+            apart = np.where(places.is_town, np.inf, -1)
         apart = np.minimum(apart, inbound[i] + outbound[i])
         apart[sample[i]] = -1
     start = np.where(

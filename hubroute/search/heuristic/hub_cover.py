@@ -66,4 +66,4 @@ def _worst_times_if_direct(
         radius = inbound[hubs].min(axis=0).max()
         onward = data.line_haul.driving(farthest_hub) + rng.random() * radius
         worst = np.maximum(worst, sorted_at_site + onward)
-    return np.ascontiguousarray(worst)
+    return np.ascontiguousarray(worst * instance.places.is_town)  # A site needs no hub.

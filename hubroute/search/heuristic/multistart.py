@@ -201,7 +201,7 @@ class Multistart:
     def _shift_hubs(self, design: Design, rng: np.random.Generator) -> Design:
         """Swap hubs with stops nearby, until that gives a hub set not yet tried."""
         instance = self._instance
-        near = instance.neighbourhood.near
+        near = instance.neighbourhood.near_options
         movable = instance.neighbourhood.movable
         for _ in range(MULTISTART.swaps_for_new_hubs):
             old = rng.choice(design.hubs)

@@ -36,6 +36,7 @@ from hubroute.search.kernels.routes.timing import (
     OUT,
     detour,
     link_hubs,
+    mark_idle_sites,
     pair_routes,
     slowest_journey,
 )
@@ -55,6 +56,7 @@ def start_tree(data: ProblemData, tree: Tree, hubs: np.ndarray, links: np.ndarra
             tree.stops[count] = node
             count += 1
     state = tree.state[0]
+    state["stops"] = count
     state["depth"] = 0
     state["branches"] = 1
     state["best"] = np.inf
@@ -98,7 +100,7 @@ def descend(
             attach(plan, tree.stops[state["depth"]], branch["entry"])
             state["depth"] += 1
         bound = _open_node(data, constraints, node, tree, matrices, day, cutoff)
-        if bound < cutoff and state["depth"] == len(tree.stops):
+        if bound < cutoff and state["depth"] == state["stops"]:
             state["best"] = bound
             store_routes(plan, successor)
         if state["depth"] == 0:
@@ -141,6 +143,8 @@ def _open_node(
     bound = 0.0
     gaps = 0
     cut = -1
+    if constraints is not None:
+        mark_idle_sites(data, tree.plan, tree.timing.is_idle)
     for rank in range(_layers_to_bound(constraints, tree)):
         layer = _layer_of_rank(constraints, tree, rank)
         scenario = scenario_of(layer, day)
@@ -161,7 +165,7 @@ def _open_node(
                 return np.inf
     if constraints is not None:
         bound, cut = bound_rows(data, constraints, node, tree, matrices, day, cutoff)
-    if bound >= cutoff or tree.state[0]["depth"] == len(tree.stops):
+    if bound >= cutoff or tree.state[0]["depth"] == tree.state[0]["stops"]:
         return bound
     for_one_stop = _branch(data, constraints, node, tree, matrices.shortest, day, cut, gaps, cutoff)
     return max(bound, for_one_stop)
@@ -236,7 +240,7 @@ def _branch(
     of them can reach cannot use all of its room.
     """
     state = tree.state[0]
-    stops = tree.stops
+    stops = tree.stops[: state["stops"]]
     places = tree.plan.place
     depth = state["depth"]
     base = state["branches"]

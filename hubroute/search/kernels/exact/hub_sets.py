@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubroute.core.jit.decorators import entry, inline
+from hubroute.core.jit.decorators import entry, index, inline
 from hubroute.search.kernels.exact.branch import BETTER, descend, start_tree
 from hubroute.search.kernels.exact.node_bound import NodeState, least_price
 from hubroute.search.kernels.exact.tree import Matrices, Tree
 from hubroute.search.kernels.routes.constraints import Constraints, for_plan
-from hubroute.search.kernels.routes.state import ProblemData, fleet_fits
+from hubroute.search.kernels.routes.state import Counts, ProblemData, fleet_fits, with_hub
 
 # What `branch_and_bound` returns.
 PAUSED = 0  # Its work or its time has run out.
@@ -180,9 +180,9 @@ def _begin_set(
 ) -> None:
     """Bound the present set by its hubs alone, and leave it at once if that refutes it."""
     cursor = sets.cursor[0]
-    vehicles = 0
+    counts = Counts(index(0), data.towns, index(0))
     for hub in sets.hubs:
-        vehicles += data.fleet[hub]
+        counts = with_hub(data, counts, hub, 1)
     cursor["rank"] = 0
     cursor["is_paused"] = 0
     cursor["value"] = 0.0
@@ -192,7 +192,7 @@ def _begin_set(
             price = least_price(constraints.objective, day, sets.hubs)
             sets.values[day] = max(sets.least[day], price)
         cursor["value"] += sets.shares[day] * sets.values[day]
-    if fleet_fits(data, data.hubs, vehicles) and cursor["value"] < cutoff:
+    if fleet_fits(data, counts) and cursor["value"] < cutoff:
         if len(sets.shares):
             cursor["phase"] = _SCREENING
         else:

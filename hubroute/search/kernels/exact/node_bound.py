@@ -67,7 +67,8 @@ def bound_rows(
     routes = constraints.routes
     layout = constraints.layout
     depth = tree.state[0]["depth"]
-    is_complete = depth == len(tree.stops)
+    stops = tree.stops[: tree.state[0]["stops"]]
+    is_complete = depth == len(stops)
     arcs = routes.paths
     tolerance = SLACK
     if is_complete:
@@ -89,11 +90,11 @@ def bound_rows(
             rate = min(rate, constraints.objective.weights[cut, feature])
         if rate > 0:
             times = matrices.times[scenario_of(layer, day)]
-            drive = _least_driving(data, plan, tree.stops, depth, node.cheapest, times)
+            drive = _least_driving(data, plan, stops, depth, node.cheapest, times)
             for vehicle in range(len(plan.room)):
                 drive -= tree.timing.routes[layer, DRIVE, vehicle]
             bound += rate * max(drive * (1 - SLACK), 0.0)
-            tree.state[0]["work"] += len(tree.stops) * (len(tree.stops) - depth + data.hubs) // 3
+            tree.state[0]["work"] += len(stops) * (len(stops) - depth + data.hubs) // 3
     return bound, cut
 
 

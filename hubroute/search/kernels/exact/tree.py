@@ -37,7 +37,11 @@ _GAP = np.dtype(
 )
 _BRANCH = np.dtype([("value", "f8"), ("rank", "f8"), ("depth", "i4"), ("entry", "u4")])
 _STATE = np.dtype(
-    [("depth", "i8"), ("branches", "i8"), ("work", "i8"), ("best", "f8"), ("root", "f8")],
+    [
+        *((name, "i8") for name in ("stops", "depth", "branches", "work")),
+        ("best", "f8"),
+        ("root", "f8"),
+    ]
 )
 
 
@@ -55,7 +59,9 @@ class Tree(NamedTuple):
     plan: Plan
     timing: Timing
     layers: np.ndarray  # Those that are scenarios, the likeliest to prune first.
-    stops: np.ndarray  # The non-hubs: first the assigned, in order of assignment, then the rest.
+    # The towns that are no hubs: first the assigned, in order of assignment, then the rest. Only
+    # the first `state.stops` count.
+    stops: np.ndarray
     gaps: np.ndarray
     rests: np.ndarray  # (layer, IN | OUT | DRIVE, gap): its route's times without that leg.
     branches: np.ndarray  # A stack of positions still to try.
@@ -64,7 +70,7 @@ class Tree(NamedTuple):
 
 def new_tree(data: ProblemData, layers: int) -> Tree:
     """Room for the deepest search that this problem allows."""
-    stops = data.nodes - data.hubs
+    stops = data.towns
     vehicles = data.hubs * data.slots
     return Tree(
         new_plan(data),
@@ -135,7 +141,7 @@ def bound_routes(
 ) -> int:
     """Bound each route's times in a layer, list the open gaps, and return how many there are."""
     plan = tree.plan
-    stops = tree.stops
+    stops = tree.stops[: tree.state[0]["stops"]]
     rests = tree.rests[layer]
     depth = tree.state[0]["depth"]
     count = 0

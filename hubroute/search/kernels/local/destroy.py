@@ -10,6 +10,7 @@ import numpy as np
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.state import (
+    IS_CLOSED,
     IS_HUB,
     STALE,
     UNASSIGNED,
@@ -20,6 +21,7 @@ from hubroute.search.kernels.routes.state import (
     detach,
     fleet_fits,
     hub_node,
+    with_hub,
 )
 from hubroute.search.params import MOVES
 
@@ -157,14 +159,38 @@ def _exchange_ends(plan: Plan, unassigned: Unassigned, a: int, b: int, rng: np.n
     _reinsert(plan, unassigned, 0, behind, b_forward)
 
 
+@inline
+def can_become_hub(plan: Plan, node: int) -> bool:
+    """Whether the node is a stop on a route, or a closed site."""
+    return plan.vehicle[node] < UNASSIGNED or plan.vehicle[node] == IS_CLOSED
+
+
+@inline
+def make_hub(plan: Plan, node: int) -> None:
+    """Mark such a node as a hub."""
+    if plan.vehicle[node] < UNASSIGNED:
+        detach(plan, node)
+    plan.vehicle[node] = IS_HUB
+
+
+@inline
+def release_hub(data: ProblemData, plan: Plan, unassigned: Unassigned, node: int) -> None:
+    """Mark a node as a hub no more. A town then needs a route."""
+    if data.is_site[node]:
+        plan.vehicle[node] = IS_CLOSED
+    else:
+        plan.vehicle[node] = UNASSIGNED
+        push(unassigned, node)
+
+
 @kernel
 def move_hub(
     data: ProblemData, plan: Plan, unassigned: Unassigned, hub: int, site: int, rng: np.ndarray
 ) -> bool:
-    """Move a hub to the stop `site`, unless that would leave too many or too few vehicles."""
+    """Move a hub to the node `site`, unless that would leave too many or too few vehicles."""
     old = index(hub_node(data, plan, hub))
-    hubs, vehicles = count_fleet(data, plan)
-    if not fleet_fits(data, hubs, vehicles + data.fleet[site] - data.fleet[old]):
+    without_old = with_hub(data, count_fleet(data, plan), old, -1)
+    if not fleet_fits(data, with_hub(data, without_old, site, 1)):
         return False
     is_own_stop = plan.vehicle[site] // data.slots == hub
     if is_own_stop and uniform(rng) < 0.5:  # Keep the order of the ring, and cut it at the new hub.
@@ -172,10 +198,8 @@ def move_hub(
         floor = unassigned.size[0]
         remove_string(plan, unassigned, index(plan.after[site]), data.nodes, is_own_stop)
         _reinsert(plan, unassigned, floor, home, is_own_stop)
-    detach(plan, site)
-    plan.vehicle[site] = IS_HUB
-    plan.vehicle[old] = UNASSIGNED
-    push(unassigned, old)
+    make_hub(plan, site)
+    release_hub(data, plan, unassigned, old)
     rebuild_rate = MOVES.rebuild_rate_elsewhere
     if is_own_stop:
         rebuild_rate = MOVES.rebuild_rate_at_own_stop

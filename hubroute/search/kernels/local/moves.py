@@ -7,9 +7,12 @@ import numpy as np
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.local.destroy import (
     Unassigned,
+    can_become_hub,
+    make_hub,
     move_hub,
     push,
     reconnect,
+    release_hub,
     remove_route,
     remove_strings,
 )
@@ -20,13 +23,13 @@ from hubroute.search.kernels.routes.state import (
     ProblemData,
     clear_plan,
     count_fleet,
-    detach,
     find_hubs,
     fleet_fits,
     hub_node,
     is_open,
     load_routes,
     open_hub,
+    with_hub,
 )
 from hubroute.search.params import MOVES
 
@@ -34,8 +37,10 @@ from hubroute.search.params import MOVES
 class Neighbourhood(NamedTuple):
     """Where moves may go."""
 
-    near: np.ndarray  # By node: itself, then other nodes, nearest first.
+    near: np.ndarray  # By node: itself, then the towns, nearest first.
     movable: np.ndarray  # By node: whether it may become, or cease to be, a hub.
+    options: np.ndarray  # The nodes that are movable; all nodes, if there are none.
+    near_options: np.ndarray  # By node: some of those, nearest first.
     counts: np.ndarray  # By number of hubs: whether it is allowed.
 
 
@@ -95,6 +100,12 @@ def move_hubs(
         shift_hubs(data, neighbourhood, plan, unassigned, rng)
 
 
+@inline
+def _any_option(neighbourhood: Neighbourhood, rng: np.ndarray) -> int:
+    """A random node that may become a hub."""
+    return index(neighbourhood.options[below(rng, len(neighbourhood.options))])
+
+
 @kernel
 def shift_hubs(
     data: ProblemData,
@@ -108,13 +119,12 @@ def shift_hubs(
         hub = below(rng, data.hubs)
         old = hub_node(data, plan, hub)
         near = neighbourhood.near[old]
-        site = index(near[int(len(near) * uniform(rng) ** 2)])
+        options = neighbourhood.near_options[old]
+        site = index(options[int(len(options) * uniform(rng) ** 2)])
         if uniform(rng) < MOVES.far_site_rate:
-            site = index(below(rng, data.nodes))
-        if (
-            not (neighbourhood.movable[old] and neighbourhood.movable[site])
-            or plan.vehicle[site] >= UNASSIGNED
-        ):
+            site = _any_option(neighbourhood, rng)
+        are_movable = neighbourhood.movable[old] and neighbourhood.movable[site]
+        if not (are_movable and can_become_hub(plan, site)):
             continue
         if is_open(data, plan, hub) and move_hub(data, plan, unassigned, hub, site, rng):
             remove_strings(
@@ -134,30 +144,29 @@ def open_or_close_hub(
     rng: np.ndarray,
 ) -> None:
     """Open one more hub, or close one."""
-    hubs, vehicles = count_fleet(data, plan)
+    counts = count_fleet(data, plan)
     change = -1
     if uniform(rng) < 0.5:
         change = 1
-    if neighbourhood.counts[hubs + change]:
+    if neighbourhood.counts[counts.hubs + change]:
         for _ in range(4 * data.hubs):
             hub = below(rng, data.hubs)
             if change > 0:
-                site = below(rng, data.nodes)
+                site = _any_option(neighbourhood, rng)
             else:
                 site = index(hub_node(data, plan, hub))
             is_ready = (change < 0) == is_open(data, plan, hub) and neighbourhood.movable[site]
-            if not is_ready or (change > 0 and plan.vehicle[site] >= UNASSIGNED):
+            if not is_ready or (change > 0 and not can_become_hub(plan, site)):
                 continue
-            if not fleet_fits(data, hubs + change, vehicles + change * data.fleet[site]):
+            if not fleet_fits(data, with_hub(data, counts, site, change)):
                 continue
             if change > 0:
-                detach(plan, site)
+                make_hub(plan, site)
                 open_hub(data, plan, hub, site)
             else:
                 for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
                     remove_route(plan, unassigned, data.nodes + vehicle)
-                plan.vehicle[site] = UNASSIGNED
-                push(unassigned, site)
+                release_hub(data, plan, unassigned, site)
                 open_hub(data, plan, hub, -1)
             remove_strings(
                 plan, unassigned, neighbourhood.near[site], below(rng, 2 * MOVES.most_removed), rng

@@ -42,6 +42,7 @@ from hubroute.search.kernels.routes.timing import (
     eighth_power,
     layer_at,
     layer_count,
+    mark_idle_sites,
     matrix_of,
     pair_grown_route,
     pair_routes,
@@ -81,6 +82,8 @@ def repair(
     else:
         is_timed = constraints.service.matters
     if is_timed:
+        if constraints is not None:
+            mark_idle_sites(data, plan, timing.is_idle)
         for i in range(layer_count(times, layers)):
             pair_routes(data, timing, layer_at(times, layers, i))
     if constraints is not None:

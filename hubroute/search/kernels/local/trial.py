@@ -24,6 +24,7 @@ from hubroute.search.kernels.routes.state import (
     copy_plan,
     count_must_fill,
     new_plan,
+    store_routes,
 )
 from hubroute.search.kernels.routes.timing import (
     DRIVE,
@@ -33,6 +34,7 @@ from hubroute.search.kernels.routes.timing import (
     is_timetable,
     layer_count,
     link_hubs,
+    mark_idle_sites,
     matrix_of,
     new_timing,
     pair_routes,
@@ -99,6 +101,7 @@ def evaluate_plans(
         unpack(data, work.trial, work.unassigned, work.hubs, successors[i])
         if work.unassigned.size[0] or count_must_fill(data, work.trial):
             return False
+        store_routes(work.trial, successors[i])  # A start may have had a site as a stop.
         link_trial(data, work, links[plans[i]])
         own = for_plan(constraints, plans[i])
         _load_all_routes(data, own, pricing, work.trial)
@@ -139,6 +142,8 @@ def evaluate_trial(
     if is_timetable(times):  # The repair has followed only some of the layers.
         least_status = CHANGED
     time_routes(data, plan, timing, times, work.layers, least_status)
+    if constraints is not None:
+        mark_idle_sites(data, plan, timing.is_idle)
     for layer in range(layer_count(times, work.layers)):
         pair_routes(data, timing, layer)
     route_time = 0.0

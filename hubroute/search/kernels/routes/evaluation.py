@@ -45,6 +45,7 @@ from hubroute.search.kernels.routes.timing import (
     OUT,
     Timing,
     link_hubs,
+    mark_idle_sites,
     pair_routes,
     slowest_now,
     time_routes,
@@ -329,7 +330,8 @@ def _count_deadlines(
             late = 0.0
             for layer in range(len(timing.worst)):
                 late = max(late, slowest_now(data.kind, timing, layer, vehicle) - deadlines[layer])
-            excess[DEADLINES] += late
+            if not timing.is_idle[vehicle // data.slots]:
+                excess[DEADLINES] += late
 
 
 @kernel
@@ -354,6 +356,7 @@ def evaluate_whole(
     guarantee = 0.0
     time_routes(data, plan, normal, late_links.times, state.order, UNCHANGED)
     link_hubs(data, plan, normal.link[0], late_links.links)
+    mark_idle_sites(data, plan, normal.is_idle)
     pair_routes(data, normal, 0)
     value, cut = evaluate(data, constraints, plan, normal, state, True)
     delay_routes(data, plan, late_links)

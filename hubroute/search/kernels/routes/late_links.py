@@ -110,6 +110,9 @@ def guarantee_from(data: ProblemData, plan: Plan, late_links: LateLinks, hub: in
     """The slowest journey that starts at this hub, on its own worst day."""
     count = late_links.routes.shape[2] - 1
     link = late_links.normal.link[0]
+    is_idle = late_links.normal.is_idle
+    if is_idle[hub]:
+        return 0.0
     own = 0.0
     if data.kind == MIRROR:  # In and out along one route, each late link counts twice.
         own = 2 * late_links.longest[IN, hub, count]
@@ -132,7 +135,7 @@ def guarantee_from(data: ProblemData, plan: Plan, late_links: LateLinks, hub: in
         at_most = (
             late_links.longest[IN, hub, count] + late_links.longest[OUT, other_hub, count] + trunk
         )
-        if other_hub != hub and link[hub, other_hub] + at_most > slowest:
+        if other_hub != hub and not is_idle[other_hub] and link[hub, other_hub] + at_most > slowest:
             on_routes = _merged(late_links.longest, hub, other_hub, count)
             with_trunk = trunk + _merged(late_links.longest, hub, other_hub, count - 1)
             slowest = max(slowest, link[hub, other_hub] + max(on_routes, with_trunk))

@@ -15,9 +15,10 @@ from hubroute.search.kernels.routes.line_haul import LineHaul
 MIRROR = 0
 REVERSE = 1
 CLOSED = 2
-# In place of a node's vehicle. Both are above any vehicle's number.
-UNASSIGNED = 2**31 - 2
-IS_HUB = 2**31 - 1
+# In place of a node's vehicle. All are above any vehicle's number.
+UNASSIGNED = 2**31 - 3
+IS_HUB = 2**31 - 2
+IS_CLOSED = 2**31 - 1  # A site that is no hub.
 # The status of a route.
 UNCHANGED = 0  # As in the last accepted plan.
 CHANGED = 1
@@ -28,6 +29,7 @@ class ProblemData(NamedTuple):
     """What every kernel knows of the problem."""
 
     nodes: int
+    towns: int
     hubs: int
     slots: int  # Vehicle numbers kept for each hub, whether or not it has that many.
     kind: int
@@ -36,6 +38,7 @@ class ProblemData(NamedTuple):
     max_stops: int
     no_link: float
     fleet: np.ndarray
+    is_site: np.ndarray
     stop_time: np.ndarray  # By node: what a stop adds to both times of its route.
     sort_time: np.ndarray  # By node: what a hub adds to each journey through it.
 
@@ -45,7 +48,7 @@ class Plan(NamedTuple):
 
     after: np.ndarray
     before: np.ndarray
-    vehicle: np.ndarray  # By entry: its vehicle, or UNASSIGNED or IS_HUB.
+    vehicle: np.ndarray  # By entry: its vehicle, or UNASSIGNED, IS_HUB or IS_CLOSED.
     place: np.ndarray  # By entry: the node where it stands.
     room: np.ndarray  # By vehicle: how many more stops it can take.
     status: np.ndarray  # By vehicle.
@@ -148,9 +151,11 @@ def open_hub(data: ProblemData, plan: Plan, hub: int, site: int) -> None:
 
 @kernel
 def clear_plan(data: ProblemData, plan: Plan, hubs: np.ndarray) -> None:
-    """Open `hubs`, with empty routes and every other node unassigned."""
+    """Open `hubs`, with empty routes and every other town unassigned."""
     for node in range(data.nodes):
         plan.vehicle[node] = UNASSIGNED
+        if data.is_site[node]:
+            plan.vehicle[node] = IS_CLOSED
     for hub in range(data.hubs):
         open_hub(data, plan, hub, hubs[hub])
 
@@ -185,7 +190,8 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
                 node = index(last)
                 while node != UNASSIGNED and plan.room[vehicle] > 0:
                     earlier = index(plan.before[node])
-                    attach(plan, int(node), data.nodes + vehicle)
+                    if plan.vehicle[node] == UNASSIGNED:
+                        attach(plan, int(node), data.nodes + vehicle)
                     node = earlier
                 plan.status[vehicle] = STALE
                 vehicle += 1
@@ -197,24 +203,40 @@ def store_routes(plan: Plan, successor: np.ndarray) -> None:
     for node in range(len(successor)):
         if plan.vehicle[node] == IS_HUB:
             successor[node] = node
+        elif plan.vehicle[node] == IS_CLOSED:
+            successor[node] = -1
         else:
             successor[node] = plan.place[plan.after[node]]
 
 
+class Counts(NamedTuple):
+    """What a choice of hubs adds up to."""
+
+    hubs: int
+    stops: int  # The towns that are no hubs.
+    vehicles: int
+
+
 @inline
-def fleet_fits(data: ProblemData, hubs: int, vehicles: int) -> bool:
-    """Whether so many vehicles can serve all stops, and can each have one if they must."""
-    stops = data.nodes - hubs
+def with_hub(data: ProblemData, counts: Counts, node: int, change: int) -> Counts:
+    """The counts once this node opens as a hub, or with a change of -1, closes."""
+    stops = counts.stops - change * (not data.is_site[node])
+    return Counts(counts.hubs + change, stops, counts.vehicles + change * data.fleet[node])
+
+
+@inline
+def fleet_fits(data: ProblemData, counts: Counts) -> bool:
+    """Whether the vehicles can serve all stops, and can each have one if they must."""
+    _, stops, vehicles = counts
     is_enough = vehicles * data.max_stops >= stops and (vehicles > 1 or data.kind != CLOSED)
     return is_enough and (data.idle or vehicles <= stops)
 
 
 @inline
-def count_fleet(data: ProblemData, plan: Plan) -> tuple[int, int]:
-    """The open hubs, and their vehicles."""
-    hubs = vehicles = 0
+def count_fleet(data: ProblemData, plan: Plan) -> Counts:
+    """The counts of the plan's open hubs."""
+    counts = Counts(index(0), data.towns, index(0))
     for hub in range(data.hubs):
         if is_open(data, plan, hub):
-            hubs = hubs + 1
-            vehicles = vehicles + data.fleet[hub_node(data, plan, hub)]
-    return hubs, vehicles
+            counts = with_hub(data, counts, index(hub_node(data, plan, hub)), 1)
+    return counts

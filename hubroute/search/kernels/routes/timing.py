@@ -20,6 +20,7 @@ from hubroute.search.kernels.routes.state import (
     ProblemData,
     hub_node,
     is_open,
+    runs,
 )
 
 # A route's three times.
@@ -43,6 +44,7 @@ class Timing(NamedTuple):
     beyond: np.ndarray
     longest: np.ndarray  # (hub, 4): its two longest inbound times, then its two longest outbound.
     worst: np.ndarray
+    is_idle: np.ndarray  # By hub, for all layers: whether it is a site with no routes.
 
 
 def new_timing(data: ProblemData, layers: int) -> Timing:
@@ -50,7 +52,8 @@ def new_timing(data: ProblemData, layers: int) -> Timing:
     by_vehicle = (3, data.hubs * data.slots)
     hubs = data.hubs
     shapes = by_vehicle, (hubs, hubs), by_vehicle, (hubs, 4), ()
-    return Timing(*(np.zeros((layers, *shape)) for shape in shapes))
+    routes, link, beyond, longest, worst = (np.zeros((layers, *shape)) for shape in shapes)
+    return Timing(routes, link, beyond, longest, worst, np.zeros(hubs, bool))
 
 
 @inline
@@ -223,6 +226,17 @@ def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray
 
 
 @kernel
+def mark_idle_sites(data: ProblemData, plan: Plan, is_idle: np.ndarray) -> None:
+    """Note the hubs that are part of no journey. A plain problem has none."""
+    for hub in range(data.hubs):
+        is_idle[hub] = data.is_site[hub_node(data, plan, hub)]
+        for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
+            if not is_idle[hub]:
+                break
+            is_idle[hub] = not runs(data, plan, vehicle)
+
+
+@kernel
 def pair_routes(data: ProblemData, timing: Timing, layer: int) -> float:
     """Fill `beyond` from the routes and links of a layer, and return its worst time."""
     routes = timing.routes[layer]
@@ -245,9 +259,10 @@ def pair_routes(data: ProblemData, timing: Timing, layer: int) -> float:
     for hub in range(data.hubs):
         onward = 0.0
         earlier = 0.0
+        slowest = 0.0
         own = link[hub, hub]
         for other_hub in range(data.hubs):
-            if other_hub != hub:
+            if other_hub != hub and not timing.is_idle[other_hub]:
                 onward = max(onward, link[hub, other_hub] + longest[other_hub, 2])
                 earlier = max(earlier, link[other_hub, hub] + longest[other_hub, 0])
         for slot in range(data.slots):
@@ -265,9 +280,11 @@ def pair_routes(data: ProblemData, timing: Timing, layer: int) -> float:
             timing.beyond[layer, ONWARD, vehicle] = max(onward, own + other_out)
             timing.beyond[layer, EARLIER, vehicle] = max(earlier, own + other_in)
             timing.beyond[layer, SORTING, vehicle] = own
-            worst = max(
-                worst, slowest_journey(data.kind, timing, layer, vehicle, inbound, outbound)
+            slowest = max(
+                slowest, slowest_journey(data.kind, timing, layer, vehicle, inbound, outbound)
             )
+        if not timing.is_idle[hub]:
+            worst = max(worst, slowest)
     timing.worst[layer] = worst
     return worst
 
