@@ -32,5 +32,10 @@ def as_candidate(instance: Instance, design: Design, values: np.ndarray) -> Cand
 
 
 def as_rows(design: Design) -> np.ndarray:
-    """A copy of its successors, of the type that the kernels read and write."""
-    return design.successor.astype(np.int32)
+    """A copy of it as the kernels read and write it: by plan, the successors and then the types."""
+    return np.hstack([design.successor, design.van_type], dtype=np.int32)
+
+
+def from_rows(rows: np.ndarray) -> Design:
+    """The design that `as_rows` would turn into these."""
+    return Design(*np.hsplit(rows, 2))

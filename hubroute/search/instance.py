@@ -76,6 +76,7 @@ class Instance:
             towns=places.towns,
             hubs=places.counts[-1],
             slots=int(min(places.vans[places.eligible].max(), max(places.stops, 2))),
+            types=len(problem.fleet.types),
             kind=_KERNEL_KINDS[problem.route_kind],
             line_haul=LineHaul(problem.alpha),
             idle=problem.fleet.may_idle,

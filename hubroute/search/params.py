@@ -38,6 +38,13 @@ class RepairParams(NamedTuple):
     followed_layers: int = 4  # Of a timetable. Each costs as much as a whole plain insertion.
 
 
+class TypeParams(NamedTuple):
+    """How often a repair tries a type of van that no single stop would pay for."""
+
+    shake_rate: float = 0.1  # For each route that has lost stops.
+    offer_rate: float = 0.2  # Of steps, for a new route.
+
+
 class PenaltyParams(NamedTuple):
     """Penalties are in legs for each usual stop's worth of excess."""
 
@@ -173,6 +180,7 @@ class PostoptimiseParams(NamedTuple):
 
 MOVES = MoveParams()
 REPAIR = RepairParams()
+TYPES = TypeParams()
 PENALTIES = PenaltyParams()
 COOLING = CoolingParams()
 MULTISTART = MultistartParams()

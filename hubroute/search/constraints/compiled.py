@@ -10,6 +10,7 @@ from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.search.constraints.linear import (
     EVERY,
     ON_PARCELS,
+    ON_TYPES,
     Feature,
     LinearModel,
     LinearRows,
@@ -26,12 +27,17 @@ from hubroute.search.kernels.routes.constraints import (
     Objective,
     RouteRows,
     Service,
+    VanTypes,
 )
 from hubroute.search.kernels.routes.parcels import Parcels
 from hubroute.search.params import NIGHT
 
 # Each scenario has its own plan; one plan has a layer for each; or one matrix stands in for all.
 Mode = Literal["apart", "layered", "merged"]
+
+
+_NO_LIMIT = 1e12  # On a route, in what a usual stop adds.
+_MOST_NODES_FOR_PATHS = 100  # Beyond these, the branch and bound has no use for shortest km.
 
 
 class ConstraintCompiler:
@@ -60,11 +66,19 @@ class ConstraintCompiler:
             self._plans = self._days
         is_timed = any(_is_timed(terms).any() for terms in both)
         start = 2 * nodes + (2 * nodes + TOTALS) * self._layers * is_timed
-        is_used = np.isin([Feature.STOP, Feature.ARC, Feature.FLOW, Feature.TRUCKS], kinds)
-        *pairs_at, self.size = (start + nodes**2 * np.r_[0, is_used.cumsum()]).tolist()
-        self._offsets = np.r_[np.arange(4) * nodes, 4 * nodes + np.arange(TOTALS), pairs_at]
-        stop, arc, flow, trucks = np.where(is_used, pairs_at, -1).tolist()
+        self._types = len(problem.fleet.types)
+        by_type = nodes * self._types
+        sizes = np.r_[[nodes**2] * 4, by_type, by_type, by_type * self._layers]
+        is_used = np.isin(np.arange(Feature.STOP, len(Feature)), kinds)
+        *firsts, self.size = (start + np.r_[0, (sizes * is_used).cumsum()]).tolist()
+        self._offsets = np.r_[np.arange(4) * nodes, 4 * nodes + np.arange(TOTALS), firsts]
+        self._layer_sizes = np.full(len(Feature), 2 * nodes + TOTALS)
+        self._layer_sizes[Feature.VAN_TIME] = by_type
+        stop, arc, flow, trucks, vans, km, van_time = np.where(is_used, firsts, -1).tolist()
         self._layout = Layout(nodes, stop, arc, flow, trucks, is_timed, Feature.DELIVERY in kinds)
+        self._van_types = None
+        if self._types > 1 or np.isin(kinds, ON_TYPES).any():
+            self._van_types = VanTypes(vans, km, van_time, *_km_of_legs(problem, km >= 0))
         self._parcels = None
         if np.isin(kinds, ON_PARCELS).any():
             self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)
@@ -100,12 +114,13 @@ class ConstraintCompiler:
             deadlines.reshape(self._plans, -1),
             service,
             self._parcels,
+            self._van_types,
         )
 
     def features(self, terms: Terms, day: Any) -> np.ndarray:
         """The number of each term's feature, in the layer of scenario `day`."""
         layer = _is_timed(terms) * (day + 1) * (self._mode == "layered")
-        return self._offsets[terms.kind] + terms.place + layer * (2 * self._nodes + TOTALS)
+        return self._offsets[terms.kind] + terms.place + layer * self._layer_sizes[terms.kind]
 
     def _copies(self, sums: LinearRows) -> np.ndarray:
         """Each limit's copies, as sorted keys of day x rows + row."""
@@ -199,7 +214,8 @@ class ConstraintCompiler:
         applies = (days == EVERY) | (days == np.arange(self._plans)[:, None])
         # A last, blank row fills up the plans that have fewer.
         rows = np.zeros(len(given) + 1, ROUTE_ROW)
-        stop, limit = np.zeros((2, len(rows), nodes))
+        stop = np.zeros((len(rows), nodes))
+        limit = np.zeros((len(rows), self._types, nodes))
         rows["arcs"] = -1
         arcs = list[np.ndarray]()
         for r, row in enumerate(given):
@@ -220,6 +236,10 @@ class ConstraintCompiler:
             limit[r] = row.limit * scale
             if row.arc is not None:
                 arcs.append(row.arc * scale * (1 - np.eye(nodes)))
+        if self._van_types is not None:  # The kernels take one type's limit from another's.
+            limit = np.minimum(limit, _NO_LIMIT)
+        if self._types > 1:
+            limit = np.concatenate([limit, limit.max(axis=1, keepdims=True)], axis=1)
         order = np.argsort(~applies, axis=1, kind="stable")[:, : applies.sum(axis=1).max()]
         chosen = np.where(np.take_along_axis(applies, order, 1), order, len(given))
         matrices = np.reshape(arcs, (-1, nodes, nodes))
@@ -232,14 +252,39 @@ class ConstraintCompiler:
 
 def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
     """By kind of feature, about how much one stop changes it."""
-    amounts = np.ones(Feature.TRUCKS + 1)
+    amounts = np.ones(len(Feature))
     nodes = len(problem.network.nodes)
     amounts[
         [Feature.DRIVE, Feature.RADIUS, Feature.WORST, Feature.DELIVERY, Feature.TRUCK_TIME]
     ] = leg
+    amounts[Feature.VAN_TIME] = 2 * leg
+    amounts[Feature.VAN_KM] = 2 * leg * km_a_minute(problem)
     amounts[Feature.LATE] = 1 / nodes
     amounts[Feature.FLOW] = problem.visits.sent.mean() / 4 or 1.0
     return amounts
+
+
+def km_a_minute(problem: Problem) -> float:
+    """The vans' usual speed; 1 if that is not known."""
+    if problem.distances is None:
+        return 1.0
+    times = problem.scenarios.times[0]
+    is_link = np.isfinite(times) & (times > 0)
+    if not is_link.any():
+        return 1.0
+    return float(np.median(problem.distances[is_link] / times[is_link])) or 1.0
+
+
+def _km_of_legs(problem: Problem, is_needed: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The `km` and the `least_km` of `VanTypes`."""
+    if problem.distances is None or not is_needed:
+        return np.zeros((1, 1)), np.zeros((1, 1))
+    km = 2 * problem.distances
+    if problem.route_kind.drives_backward:
+        km = np.ascontiguousarray(problem.distances + problem.distances.T)
+    if len(km) > _MOST_NODES_FOR_PATHS:
+        return km, np.zeros(km.shape)
+    return km, shortest_paths(km.copy())
 
 
 def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
@@ -262,7 +307,8 @@ def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
 
 def _is_timed(terms: Terms) -> np.ndarray:
     """By term, whether its feature differs between layers."""
-    return (terms.kind >= Feature.DRIVE) & (terms.kind <= Feature.LATE)
+    is_total = (terms.kind >= Feature.DRIVE) & (terms.kind <= Feature.LATE)
+    return is_total | (terms.kind == Feature.VAN_TIME)
 
 
 def _grows(sums: LinearRows) -> np.ndarray:

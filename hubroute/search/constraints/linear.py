@@ -34,9 +34,14 @@ class Feature(IntEnum):
     ARC = 10  # 1 if a van drives from the first to the second.
     FLOW = 11  # The volume from hub to hub.
     TRUCKS = 12  # The trucks from hub to hub.
+    # By hub and type of van:
+    VANS = 13  # How many run.
+    VAN_KM = 14  # Their km, in and out.
+    VAN_TIME = 15  # Their driving, in and out.
 
 
 ON_PARCELS = Feature.TRUCK_COUNT, Feature.TRUCK_TIME, Feature.LATE, Feature.FLOW, Feature.TRUCKS
+ON_TYPES = Feature.VANS, Feature.VAN_KM, Feature.VAN_TIME
 # As a day: a limit holds in each scenario, and the objective takes their mean.
 EVERY = -1
 # Half of what the audit allows, so that sums in another order still pass it.
@@ -46,7 +51,8 @@ _EASE = 1 + PROMISE_TOLERANCE / 2
 class Terms(NamedTuple):
     """The entries of sparse rows, as parallel arrays.
 
-    `place` is a node; or for a pair, first node x n + second node; or for a total, 0.
+    `place` is a node; for a pair, first node x n + second node; for a type of van, node x types +
+    type; or for a total, 0.
     """
 
     row: np.ndarray
@@ -92,7 +98,7 @@ class LinearRows(NamedTuple):
 class RouteConstraint(NamedTuple):
     """A limit on every vehicle of every hub, idle ones too."""
 
-    limit: np.ndarray  # By hub.
+    limit: np.ndarray  # By hub, or over (type of van, hub).
     stop: np.ndarray
     arc: np.ndarray | None = None
     inbound: float = 0.0
@@ -126,9 +132,9 @@ def linear_model_of(problem: Problem) -> LinearModel:
     linear = LinearModel()
     for row in limits_of(problem):
         if row.scope != "route":
-            linear = linear._replace(limits=linear.limits.then(sums_of(row, nodes)))
+            linear = linear._replace(limits=linear.limits.then(sums_of(row, problem)))
             continue
-        limit = np.full(nodes, row.limit * _EASE)
+        limit = np.outer(row.limit * _EASE, np.ones(nodes))
         stop = _by_node(row.stop, nodes)
         added = RouteConstraint(limit, stop, outbound=row.outbound, drive=row.drive)
         linear = linear._replace(routes=(*linear.routes, added))
@@ -139,7 +145,7 @@ def linear_model_of(problem: Problem) -> LinearModel:
         priced = late
     else:
         priced = cost_terms(problem)._replace(limit=0)
-    return linear._replace(objective=sums_of(priced, nodes), time_weight=0.0)
+    return linear._replace(objective=sums_of(priced, problem), time_weight=0.0)
 
 
 def is_linked(problem: Problem, linear: LinearModel) -> bool:
@@ -165,21 +171,38 @@ def _by_node(weights: np.ndarray | None, nodes: int) -> np.ndarray:
     return weights
 
 
-def sums_of(row: LinearLimit, nodes: int) -> LinearRows:
-    """One sum for the scenario, or one for each hub."""
-    node = np.arange(nodes)
+def type_terms(row: LinearLimit, hubs: np.ndarray, owner: Any, day: Any, factor: Any) -> Terms:
+    """The terms for the weights that `row` has by type of van, at these hubs, times `factor`.
+
+    The last three arguments are numbers, or columns with a line for each use of the row.
+    """
+    parts = []
+    for kind, weights in zip(ON_TYPES, (row.van, row.van_km, row.van_time), strict=True):
+        if weights is not None:
+            places = (hubs[:, None] * len(weights) + np.arange(len(weights))).ravel()
+            parts.append(terms(owner, day, kind, places, factor * np.tile(weights, len(hubs))))
+    return all_terms(parts)
+
+
+def sums_of(row: LinearLimit, problem: Problem) -> LinearRows:
+    """One sum for the scenario, or one for each node that may be a hub and has a limit."""
+    places = problem.places
+    nodes = len(places.eligible)
+    hubs = np.flatnonzero(places.eligible)
     limit = np.atleast_1d(row.limit) * _EASE
     owner = np.zeros(1, np.int64)
     if row.scope == "hub":
-        owner = node
+        hubs = hubs[np.isfinite(limit[hubs])]
+        limit = limit[hubs]
+        owner = np.arange(len(hubs))
     if row.first_day_only:
         day = 0
     else:
         day = EVERY
     parts = [
-        terms(owner, EVERY if kind == Feature.HUB else day, kind, node, weight)
+        terms(owner, EVERY if kind == Feature.HUB else day, kind, hubs, weight)
         for kind, weight in (
-            (Feature.HUB, _by_node(row.hub, nodes)),
+            (Feature.HUB, _by_node(row.hub, nodes)[hubs]),
             (Feature.RUN, row.run),
             (Feature.DRIVE, row.drive),
         )
@@ -192,7 +215,7 @@ def sums_of(row: LinearLimit, nodes: int) -> LinearRows:
     }
     parts.append(terms(0, day, list(totals), 0, list(totals.values())))
     if row.stop is not None:
-        parts.append(
-            terms(owner, EVERY, Feature.STOP, node[:, None] * nodes + node, row.stop[:, None])
-        )
+        pairs = np.arange(nodes)[:, None] * nodes + hubs
+        parts.append(terms(owner, EVERY, Feature.STOP, pairs, row.stop[:, None]))
+    parts.append(type_terms(row, hubs, 0, day, 1.0))
     return LinearRows(all_terms(parts), -limit, np.zeros(len(limit), np.int64))

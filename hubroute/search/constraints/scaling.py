@@ -8,7 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hubroute.core.problem.risk import tail_share
-from hubroute.search.constraints.compiled import ConstraintCompiler, Mode, usual_amounts
+from hubroute.search.constraints.compiled import (
+    ConstraintCompiler,
+    Mode,
+    km_a_minute,
+    usual_amounts,
+)
 from hubroute.search.constraints.linear import EVERY, ON_PARCELS, Feature, LinearModel, is_linked
 from hubroute.search.kernels.local.penalties import Scale
 from hubroute.search.kernels.routes.constraints import Constraints
@@ -109,7 +114,11 @@ class Scaling:
         amount = np.where(
             (rest.kind == Feature.STOP) | (rest.kind == Feature.ARC), 1.0, instance.data.no_link / 2
         )
-        amount = np.where(rest.kind == Feature.RUN, instance.nodes, amount)
+        amount[np.isin(rest.kind, (Feature.RUN, Feature.VANS))] = instance.nodes
+        amount[rest.kind == Feature.VAN_TIME] = instance.data.no_link
+        if instance.problem.distances is not None:
+            longest = instance.problem.distances.max()
+            amount[rest.kind == Feature.VAN_KM] = 4 * instance.nodes * longest
         if np.isin(rest.kind, ON_PARCELS).any():
             volume = instance.problem.scenarios.volumes.sum()
             trucks = instance.data.hubs**2 + volume / (instance.problem.truck_capacity or np.inf)
@@ -136,11 +145,14 @@ class Scaling:
         by_arc = size[terms.kind == Feature.ARC].sum()
         if by_arc:
             by_arc /= instance.typical[instance.typical < instance.data.no_link].sum() or 1.0
-        return float(
-            size[terms.kind == Feature.DRIVE].sum() / instance.nodes
-            + size[terms.kind == Feature.DELIVERY].sum()
-            + by_arc
+        hubs = max(
+            len(np.unique(terms.place[terms.kind == Feature.DRIVE])), instance.places.eligible.sum()
         )
+        by_hub = size[terms.kind == Feature.DRIVE].sum() / hubs
+        by_type = size[terms.kind == Feature.VAN_TIME].sum()
+        by_type += size[terms.kind == Feature.VAN_KM].sum() * km_a_minute(instance.problem)
+        by_type *= 2 / (hubs * instance.data.types)
+        return float(by_hub + by_type + size[terms.kind == Feature.DELIVERY].sum() + by_arc)
 
     def _allocation_unit(self, linear: LinearModel) -> float:
         """About what giving one stop another hub does to a row of the objective, driving aside."""
@@ -159,7 +171,9 @@ class Scaling:
             )
         stops = terms.take(terms.kind == Feature.STOP)
         if len(stops.row):
+            options = instance.neighbourhood.options
+            near = instance.neighbourhood.near_options[options, :2]
             by_hub = np.bincount(stops.place, stops.weight, nodes**2).reshape(nodes, nodes)
-            nearest = instance.neighbourhood.near[:, 1]
-            unit += COOLING.allocation_heat * np.abs(by_hub - by_hub[:, nearest]).mean()
+            differences = by_hub[:, options] - by_hub[:, near[:, -1]]
+            unit += COOLING.allocation_heat * np.abs(differences).mean()
         return float(unit) / max(len(linear.objective.constant), 1)

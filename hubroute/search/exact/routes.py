@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.core.design.design import Design
-from hubroute.search.candidate import Candidate, as_candidate, as_rows
+from hubroute.search.candidate import Candidate, as_candidate, as_rows, from_rows
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.exact.branch import BETTER
 from hubroute.search.kernels.exact.hub_sets import CURSOR, GIVEN_HUBS, HubSets, branch_and_bound
@@ -80,7 +79,7 @@ def solve_plans(
         branch_and_bound(*tree, own, matrices, np.inf, instance.ceiling, work_limit, workers.stop)
 
     workers.map(work, workers.split(plans))
-    return as_candidate(instance, Design(sets.successors), sets.values)
+    return as_candidate(instance, from_rows(sets.successors), sets.values)
 
 
 def unproven(candidate: Candidate, bounds: np.ndarray) -> np.ndarray:

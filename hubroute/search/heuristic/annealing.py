@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubroute.core.design.design import Design
-from hubroute.search.candidate import Candidate, as_candidate, as_rows
+from hubroute.search.candidate import Candidate, as_candidate, as_rows, from_rows
 from hubroute.search.heuristic.surrogates import Surrogate
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local.anneal import Cooling, anneal
@@ -160,7 +160,7 @@ def improve(*arguments: Any, **options: Any) -> Annealed:
     """Anneal some plans. It takes the arguments of `anneal_call`."""
     call = anneal_call(*arguments, **options)
     anneal(*call)
-    return Annealed(Design(call.successors), call.values)
+    return Annealed(from_rows(call.successors), call.values)
 
 
 def evaluation_call(
@@ -180,7 +180,7 @@ def adopt(instance: Instance, design: Design, constraints: Constraints | None = 
     if not call.evaluate():
         call = evaluation_call(instance, design, constraints)
         anneal(*call)  # Its first step completes each plan.
-    return as_candidate(instance, Design(call.successors), call.values)
+    return as_candidate(instance, from_rows(call.successors), call.values)
 
 
 def anneal_plans(

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from hubroute.core.audit.objective import objective_of
-from hubroute.core.design.design import Design
+from hubroute.search.candidate import from_rows
 from hubroute.search.constraints.linear import EVERY, Feature, all_terms, linear_model_of, terms
 from hubroute.search.heuristic.annealing import anneal_call, cooling_for, evaluation_call
 from hubroute.search.instance import Instance
@@ -80,7 +80,7 @@ def test_lateness_and_trucks_stay_true_through_many_steps(minimize, due):
     )  # fmt: skip
     for steps in (0, 300):
         call = annealed(Instance(problem), steps)
-        assert call.values[0] == pytest.approx(objective_of(problem, Design(call.successors)))
+        assert call.values[0] == pytest.approx(objective_of(problem, from_rows(call.successors)))
 
 
 @numba.njit(_nrt=False)
@@ -174,7 +174,7 @@ BoundProvider(problem).run(Clock(1), lambda work: [work(0)], np.zeros(1), 0, goa
 def test_a_plan_is_evaluated_as_the_audit_does_and_an_incomplete_one_is_declined(minimize):
     problem = hr.Problem(scattered(14), 3, 2, costs=hr.Costs(9, 5, 1), minimize=minimize)
     instance = Instance(problem)
-    design = Design(annealed(instance, 20).successors)
+    design = from_rows(annealed(instance, 20).successors)
     call = evaluation_call(instance, design)
     assert call.evaluate()
     assert call.values[0] == pytest.approx(objective_of(problem, design))

@@ -13,6 +13,13 @@ from hubroute.search.kernels.local.parcel_prices import (
     price_parcels,
 )
 from hubroute.search.kernels.local.penalties import Penalties, Scale
+from hubroute.search.kernels.local.type_choice import (
+    TypeChoice,
+    load_as_chosen,
+    new_type_choice,
+    price_types,
+    take_type,
+)
 from hubroute.search.kernels.routes.constraints import (
     DEADLINES,
     Constraints,
@@ -44,6 +51,7 @@ from hubroute.search.kernels.routes.state import (
     runs,
 )
 from hubroute.search.kernels.routes.timing import DRIVE, Times, Timing, driven, slowest_now
+from hubroute.search.kernels.routes.van_types import list_type_features, measure_routes
 
 
 class Pricing(NamedTuple):
@@ -57,6 +65,7 @@ class Pricing(NamedTuple):
     saved_loads: np.ndarray  # Those of the current plan.
     delivery_rate: np.ndarray  # Its one element is what driving out adds to the objective.
     parcels: ParcelPrices | None
+    types: TypeChoice | None
     late_links: LateLinks | None
 
 
@@ -76,6 +85,7 @@ def new_pricing(
         state.loads.copy(),
         np.zeros(1),
         new_parcel_prices(data, state.volumes, len(state.sums.limits)),
+        new_type_choice(data, state, penalties.rates),
         late_links,
     )
 
@@ -96,8 +106,10 @@ def begin_pricing(
     for vehicle in range(len(plan.room)):
         if plan.status[vehicle] != UNCHANGED:
             load_route(data, routes, routes.arcs, plan, state.loads, vehicle)
+    measure_routes(data, plan, state.mileage, True)
     if len(state.sums.limits):
         list_features(data, layout, plan, timing, layers, state.sums, True)
+        list_type_features(data, plan, timing, layers, state.mileage, state.sums)
         add_up(constraints.limits, constraints.objective, state.sums)
     weights = constraints.objective.weights[pricing.cut[0]]
     pricing.delivery_rate[0] = 0.0
@@ -106,6 +118,7 @@ def begin_pricing(
             pricing.delivery_rate[0] += weights[total_feature(layout, layer, Total.DELIVERY)]
     rates = pricing.penalties.rates
     price_parcels(data, constraints, pricing.parcels, plan, timing.link[0], pricing.cut[0], rates)
+    price_types(data, constraints, pricing.types, plan, pricing.cut[0])
     if layout.is_timed:
         for hub in range(data.hubs):
             rate = 0.0
@@ -131,11 +144,13 @@ def route_cost(
     rates = pricing.penalties.rates
     site = index(plan.place[data.nodes + vehicle])
     cost = hub_cost(data, pricing.parcels, node, vehicle)
-    for number in range(len(constraints.routes.rows)):
-        row = constraints.routes.rows[number]
-        load = pricing.evaluation.loads[vehicle, number]
+    routes = constraints.routes
+    loads = pricing.evaluation.loads
+    for number in range(len(routes.rows)):
+        row = routes.rows[number]
+        load = load_as_chosen(data, routes, pricing.types, plan, loads, vehicle, number)
         if not row["is_timed"] and row["arcs"] < 0:
-            more = max(load + constraints.routes.stop[number, node], 0.0) - max(load, 0.0)
+            more = max(load + routes.stop[number, node], 0.0) - max(load, 0.0)
             cost += rates[row["group"]] * more
     stop_at = constraints.layout.stop_at
     joins = -1
@@ -182,9 +197,9 @@ def layer_penalty(
         if row["is_timed"] or row["arcs"] >= 0:
             a = plan.place[behind]
             b = plan.place[plan.after[behind]]
-            load = pricing.evaluation.loads[vehicle, number] + timed_load(
-                row, times_of(timing, layer, vehicle)
-            )
+            loads = pricing.evaluation.loads
+            load = load_as_chosen(data, routes, pricing.types, plan, loads, vehicle, number)
+            load += timed_load(row, times_of(timing, layer, vehicle))
             added = added_load(
                 data.kind, routes, routes.arcs, number, a, node, b, behind >= data.nodes
             )
@@ -285,6 +300,7 @@ def count_insertion(
     values = pricing.evaluation.sums.limits
     loads = pricing.evaluation.loads
     count_parcels(data, pricing.parcels, node, vehicle)
+    take_type(data, constraints, pricing.types, plan, behind, node)
     for number in range(len(routes.rows)):
         loads[vehicle, number] += added_load(
             data.kind, routes, routes.arcs, number, a, node, b, behind >= nodes

@@ -49,7 +49,7 @@ def unpack(
     data: ProblemData, plan: Plan, unassigned: Unassigned, hubs: np.ndarray, successor: np.ndarray
 ) -> None:
     """Start from a row of successors."""
-    find_hubs(successor, hubs)
+    find_hubs(data, successor, hubs)
     clear_plan(data, plan, hubs)
     load_routes(data, plan, successor)
     for node in range(data.nodes):

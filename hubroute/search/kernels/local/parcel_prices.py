@@ -11,10 +11,10 @@ import numpy as np
 from hubroute.core.jit.decorators import index, inline, kernel
 from hubroute.search.kernels.routes.constraints import (
     Constraints,
-    Limits,
     Total,
     times_of,
     total_feature,
+    unit_price,
 )
 from hubroute.search.kernels.routes.parcels import (
     Volumes,
@@ -31,8 +31,6 @@ from hubroute.search.kernels.routes.parcels import (
 from hubroute.search.kernels.routes.state import Plan, ProblemData, hub_node
 from hubroute.search.kernels.routes.timing import Timing, add_time, added_time, set_times
 from hubroute.search.params import NIGHT
-
-_NEARLY_BROKEN = -0.5  # Rows are scaled so that a stop moves them by about 1.
 
 
 class ParcelPrices(NamedTuple):
@@ -68,19 +66,6 @@ def new_parcel_prices(data: ProblemData, volumes: Volumes | None, rows: int) -> 
 
 
 @kernel
-def _price(
-    limits: Limits, weights: np.ndarray, rows: np.ndarray, rates: np.ndarray, feature: int
-) -> float:
-    """What one unit of a feature costs now."""
-    price = weights[feature]
-    for place in range(limits.starts[feature], limits.starts[feature + 1]):
-        row = limits.entries[place]["row"]
-        if rows[row] > _NEARLY_BROKEN:
-            price += rates[limits.rows[row]["group"]] * limits.entries[place]["weight"]
-    return price
-
-
-@kernel
 def price_parcels(
     data: ProblemData,
     constraints: Constraints,
@@ -103,13 +88,13 @@ def price_parcels(
     each = minute = late = 0.0
     if layout.is_timed:
         for layer in range(len(constraints.deadlines)):
-            each += _price(
+            each += unit_price(
                 limits, weights, prices.rows, rates, total_feature(layout, layer, Total.TRUCK_COUNT)
             )
-            minute += _price(
+            minute += unit_price(
                 limits, weights, prices.rows, rates, total_feature(layout, layer, Total.TRUCK_TIME)
             )
-            late += _price(
+            late += unit_price(
                 limits, weights, prices.rows, rates, total_feature(layout, layer, Total.LATE)
             )
     prices.late[0] = late
@@ -119,9 +104,9 @@ def price_parcels(
             volume = 0.0
             truck = each + minute * truck_time(data, plan, link, hub, other_hub)
             if layout.flow_at >= 0:
-                volume = _price(limits, weights, prices.rows, rates, layout.flow_at + pair)
+                volume = unit_price(limits, weights, prices.rows, rates, layout.flow_at + pair)
             if layout.trucks_at >= 0:
-                truck += _price(limits, weights, prices.rows, rates, layout.trucks_at + pair)
+                truck += unit_price(limits, weights, prices.rows, rates, layout.trucks_at + pair)
             prices.by_pair[0, hub, other_hub] = volume
             prices.by_pair[1, hub, other_hub] = truck * (hub != other_hub)
 

@@ -19,6 +19,12 @@ from hubroute.search.kernels.local.parcel_prices import (
     best_with_lateness,
     note_position,
 )
+from hubroute.search.kernels.local.type_choice import (
+    choose_type,
+    settle_types,
+    shake_types,
+    type_cost,
+)
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.constraints import Constraints, add_feature, drive_feature
 from hubroute.search.kernels.routes.state import (
@@ -75,6 +81,7 @@ def repair(
     rng: np.ndarray,
 ) -> None:
     """Insert all unassigned stops. The timing is kept up to date in `layers` only."""
+    is_complete = unassigned.size[0] == 0  # A start that needs no repair keeps its types too.
     empty = _order_unassigned(data, plan, unassigned, matrix_of(times, 0)[0], rng)
     time_routes(data, plan, timing, times, layers, STALE)
     if constraints is None:
@@ -90,6 +97,8 @@ def repair(
         if len(constraints.routes.rows) and uniform(rng) < REPAIR.largest_first_rate:
             _sort_by_size(unassigned, constraints.routes.stop)
         begin_pricing(data, constraints, pricing, plan, timing, layers)
+        if not is_complete:
+            shake_types(data, constraints, pricing.types, plan, rng)
     while unassigned.size[0]:
         only_empty = unassigned.size[0] == empty
         node = pop(unassigned)
@@ -128,6 +137,8 @@ def repair(
         empty -= must_fill(data, plan, vehicle)
         attach(plan, node, behind)
         plan.status[vehicle] = CHANGED
+    if constraints is not None and not is_complete:
+        settle_types(data, constraints, pricing.types, plan, timing, layers)
 
 
 @kernel
@@ -245,9 +256,12 @@ def _best_position(
             last_empty = vehicle - vehicle % data.slots
         if constraints is not None:
             if np.isnan(pricing.route_costs[vehicle]):
-                pricing.route_costs[vehicle] = route_cost(
-                    data, constraints, pricing, plan, node, vehicle
+                matrix = matrix_of(times, 0)[0]
+                cost = choose_type(
+                    data, constraints, pricing.types, plan, timing, layers, matrix, behind, node
                 )
+                cost += route_cost(data, constraints, pricing, plan, node, vehicle)
+                pricing.route_costs[vehicle] = cost
             cost = pricing.route_costs[vehicle]
             if constraints.layout.arc_at >= 0:
                 cost += arc_cost(data, constraints, pricing, plan, behind, node)
@@ -271,6 +285,7 @@ def _best_position(
                 if i == 0:
                     cost += pricing.drive_rates[vehicle] * more[DRIVE]
                     cost += pricing.delivery_rate[0] * more[OUT]
+                    cost += type_cost(data, pricing.types, plan, behind, node, more)
                 added = layer_penalty(
                     data,
                     constraints,

@@ -2,7 +2,7 @@
 
 The features are open hubs, and running routes by hub; for each layer, driving by hub, radius by
 hub and the totals; then, if any row needs them, (stop, its hub), arcs, and by pair of hubs, the
-volume and the trucks.
+volume and the trucks; then by hub and type of van, the vans, their km and their driving.
 Rows are scaled so that one stop moves them by about 1, and hold if they are at most 0.
 """
 
@@ -24,6 +24,7 @@ ROUTE_ROW = np.dtype(
     [*_ON_TIMES, ("arcs", "i4"), ("group", "i4"), ("grows", "?"), ("is_timed", "?")],
     align=True,
 )
+_NEARLY_BROKEN = -0.5
 DEADLINES = 0  # The number of the group that the deadlines form.
 
 
@@ -72,7 +73,7 @@ class RouteRows(NamedTuple):
 
     rows: np.ndarray
     stop: np.ndarray  # (row, node)
-    limit: np.ndarray  # (row, hub's node)
+    limit: np.ndarray  # (row, type, hub's node). With several types, a last one has their most.
     arcs: np.ndarray  # (matrix, origin, destination)
     paths: np.ndarray  # The shortest paths over `arcs`.
 
@@ -87,6 +88,28 @@ class Service(NamedTuple):
     matters: bool  # False if times can neither cost anything nor break a deadline.
 
 
+class Sums(NamedTuple):
+    """The features that are not 0, with their amounts; and the rows that they add up to."""
+
+    features: np.ndarray
+    amounts: np.ndarray
+    listed: np.ndarray  # Its one element says how many there are.
+    limits: np.ndarray
+    objective: np.ndarray
+
+
+class VanTypes(NamedTuple):
+    """What it takes to add vans up by type. A model has None if types play no part in it."""
+
+    # The first feature of each kind, or -1. They go by hub's node and then by type, and those of
+    # the driving first by layer.
+    vans_at: int
+    km_at: int
+    time_at: int
+    km: np.ndarray  # (origin, destination): what a leg of a ring adds to the km in and out.
+    least_km: np.ndarray  # No way between the same two nodes adds less.
+
+
 class Constraints(NamedTuple):
     """Until `for_plan`, the arrays that can differ between plans have one more axis."""
 
@@ -97,6 +120,7 @@ class Constraints(NamedTuple):
     deadlines: np.ndarray  # By layer.
     service: Service
     parcels: Parcels | None
+    van_types: VanTypes | None
 
 
 @inline
@@ -116,6 +140,7 @@ def for_plan(every: Constraints | None, number: int) -> Constraints | None:
         every.deadlines[i],
         every.service,
         every.parcels,
+        every.van_types,
     )
 
 
@@ -129,6 +154,14 @@ def drive_feature(layout: Layout, layer: int, site: int) -> int:
 def total_feature(layout: Layout, layer: int, total: Total) -> int:
     """The number of the feature for one total of a layer."""
     return drive_feature(layout, layer, 2 * layout.nodes + total.value)
+
+
+@inline
+def put_feature(sums: Sums, count: int, feature: int, amount: float) -> int:
+    """List one feature after the `count` so far, and return the new count."""
+    sums.features[np.uint64(count)] = feature
+    sums.amounts[np.uint64(count)] = amount
+    return count + 1
 
 
 @inline
@@ -153,6 +186,19 @@ def added_penalty(
 
 
 @kernel
+def unit_price(
+    limits: Limits, weights: np.ndarray, rows: np.ndarray, rates: np.ndarray, feature: int
+) -> float:
+    """What one unit of a feature costs now, with its penalty in rows that are nearly broken."""
+    price = weights[feature]
+    for place in range(limits.starts[feature], limits.starts[feature + 1]):
+        row = limits.entries[place]["row"]
+        if rows[row] > _NEARLY_BROKEN:
+            price += rates[limits.rows[row]["group"]] * limits.entries[place]["weight"]
+    return price
+
+
+@kernel
 def load_route(
     data: ProblemData,
     routes: RouteRows,
@@ -165,7 +211,7 @@ def load_route(
     home = np.uint32(data.nodes + vehicle)
     exists = plan.room[vehicle] > 0 or plan.after[home] != home
     for number in range(len(routes.rows)):
-        load = -routes.limit[number, plan.place[home]]
+        load = -routes.limit[number, plan.van_type[vehicle], plan.place[home]]
         matrix = routes.rows[number]["arcs"]
         behind = home
         while True:

@@ -13,9 +13,11 @@ from hubroute.search.kernels.routes.constraints import (
     Limits,
     Objective,
     Service,
+    Sums,
     Total,
     add_feature,
     drive_feature,
+    put_feature,
     timed_load,
     times_of,
     total_feature,
@@ -36,6 +38,7 @@ from hubroute.search.kernels.routes.state import (
     Plan,
     ProblemData,
     hub_node,
+    is_empty,
     is_open,
     runs,
 )
@@ -50,16 +53,12 @@ from hubroute.search.kernels.routes.timing import (
     slowest_now,
     time_routes,
 )
-
-
-class Sums(NamedTuple):
-    """The features that are not 0, with their amounts; and the rows that they add up to."""
-
-    features: np.ndarray
-    amounts: np.ndarray
-    listed: np.ndarray  # Its one element says how many there are.
-    limits: np.ndarray
-    objective: np.ndarray
+from hubroute.search.kernels.routes.van_types import (
+    Mileage,
+    list_type_features,
+    measure_routes,
+    new_mileage,
+)
 
 
 class Evaluation(NamedTuple):
@@ -71,6 +70,7 @@ class Evaluation(NamedTuple):
     order: np.ndarray  # The layers, slowest first.
     shares: np.ndarray  # What each layer counted for in the last evaluation.
     volumes: Volumes | None
+    mileage: Mileage | None
 
 
 def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
@@ -81,6 +81,8 @@ def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
     most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * len(weights)) + TOTALS * len(weights)
     if constraints.parcels is not None:
         most += 2 * data.hubs**2
+    if constraints.van_types is not None:
+        most += data.hubs * data.types * (2 + len(weights))
     rows = (np.zeros(part.rows.shape[1]) for part in (limits, constraints.objective))
     sums = Sums(np.zeros(most, np.int64), np.zeros(most), np.zeros(1, np.int64), *rows)
     groups = 1 + max(part.rows["group"].max(initial=0) for part in (routes, limits))
@@ -92,15 +94,8 @@ def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
         np.arange(len(weights)),
         weights.copy(),
         new_volumes(data, constraints.parcels),
+        new_mileage(data, constraints.van_types),
     )
-
-
-@inline
-def _put(sums: Sums, count: int, feature: int, amount: float) -> int:
-    """List one feature after the `count` so far, and return the new count."""
-    sums.features[np.uint64(count)] = feature
-    sums.amounts[np.uint64(count)] = amount
-    return count + 1
 
 
 @inline
@@ -112,7 +107,7 @@ def _outward_driving(data: ProblemData, plan: Plan, timing: Timing, layer: int) 
     """
     drive = 0.0
     for vehicle in range(len(plan.room)):
-        if plan.after[data.nodes + vehicle] < data.nodes:
+        if not is_empty(data, plan, vehicle):
             drive += timing.routes[layer, OUT, vehicle]
     for node in range(data.nodes):
         if plan.vehicle[node] < UNASSIGNED:
@@ -145,34 +140,36 @@ def list_features(
         for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
             running += runs(data, plan, vehicle)
             if with_arcs and data.kind == CLOSED and plan.after[nodes + vehicle] < nodes:
-                count = _put(
+                count = put_feature(
                     sums, count, layout.arc_at + site * nodes + plan.after[nodes + vehicle], 1.0
                 )
-        count = _put(sums, count, site, 1.0)
-        count = _put(sums, count, nodes + site, running)
+        count = put_feature(sums, count, site, 1.0)
+        count = put_feature(sums, count, nodes + site, running)
         for i in range(timed):
             drive = 0.0
             feature = drive_feature(layout, layers[i], site)
             for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
                 drive += timing.routes[layers[i], DRIVE, vehicle]
-            count = _put(sums, count, feature, drive)
-            count = _put(sums, count, feature + nodes, timing.longest[layers[i], hub, 0])
+            count = put_feature(sums, count, feature, drive)
+            count = put_feature(sums, count, feature + nodes, timing.longest[layers[i], hub, 0])
     for i in range(timed):
-        count = _put(
+        count = put_feature(
             sums, count, total_feature(layout, layers[i], Total.WORST), timing.worst[layers[i]]
         )
         if layout.has_delivery:
             drive = _outward_driving(data, plan, timing, layers[i])
-            count = _put(sums, count, total_feature(layout, layers[i], Total.DELIVERY), drive)
+            count = put_feature(
+                sums, count, total_feature(layout, layers[i], Total.DELIVERY), drive
+            )
     if with_arcs or layout.stop_at >= 0:
         for node in range(nodes):
             vehicle = plan.vehicle[node]
             if vehicle < UNASSIGNED and layout.stop_at >= 0:
-                count = _put(
+                count = put_feature(
                     sums, count, layout.stop_at + node * nodes + plan.place[nodes + vehicle], 1.0
                 )
             if vehicle < UNASSIGNED and with_arcs:
-                count = _put(
+                count = put_feature(
                     sums, count, layout.arc_at + node * nodes + plan.place[plan.after[node]], 1.0
                 )
     sums.listed[0] = count
@@ -206,16 +203,18 @@ def _list_parcel_features(
                     data, plan, other_hub
                 )
                 if layout.flow_at >= 0 and not layer:
-                    count = _put(sums, count, layout.flow_at + pair, volume)
+                    count = put_feature(sums, count, layout.flow_at + pair, volume)
                 if layout.trucks_at >= 0 and not layer:
-                    count = _put(sums, count, layout.trucks_at + pair, these)
+                    count = put_feature(sums, count, layout.trucks_at + pair, these)
         if layout.is_timed:
             late = 0.0
             if volumes.parcels.due >= 0:
                 late = late_share(data, timing, layer, volumes)
-            count = _put(sums, count, total_feature(layout, layer, Total.TRUCK_COUNT), trucks)
-            count = _put(sums, count, total_feature(layout, layer, Total.TRUCK_TIME), time)
-            count = _put(sums, count, total_feature(layout, layer, Total.LATE), late)
+            count = put_feature(
+                sums, count, total_feature(layout, layer, Total.TRUCK_COUNT), trucks
+            )
+            count = put_feature(sums, count, total_feature(layout, layer, Total.TRUCK_TIME), time)
+            count = put_feature(sums, count, total_feature(layout, layer, Total.LATE), late)
     sums.listed[0] = count
 
 
@@ -290,6 +289,8 @@ def evaluate(
     limits = constraints.limits
     list_features(data, constraints.layout, plan, timing, state.order, sums, is_complete)
     _list_parcel_features(data, constraints.layout, plan, timing, state.volumes, sums)
+    measure_routes(data, plan, state.mileage, is_complete)
+    list_type_features(data, plan, timing, state.order, state.mileage, sums)
     add_up(limits, constraints.objective, sums)
     for group in range(len(excess)):
         excess[group] = 0.0

@@ -32,6 +32,7 @@ class ProblemData(NamedTuple):
     towns: int
     hubs: int
     slots: int  # Vehicle numbers kept for each hub, whether or not it has that many.
+    types: int  # Of van.
     kind: int
     line_haul: LineHaul
     idle: bool
@@ -52,6 +53,7 @@ class Plan(NamedTuple):
     place: np.ndarray  # By entry: the node where it stands.
     room: np.ndarray  # By vehicle: how many more stops it can take.
     status: np.ndarray  # By vehicle.
+    van_type: np.ndarray  # By vehicle. It means nothing while the vehicle is empty.
 
 
 def new_plan(data: ProblemData) -> Plan:
@@ -59,7 +61,7 @@ def new_plan(data: ProblemData) -> Plan:
     vehicles = data.hubs * data.slots
     after, before, vehicle, place = np.zeros((4, data.nodes + vehicles), np.uint32)
     place[: data.nodes] = np.arange(data.nodes)
-    return Plan(after, before, vehicle, place, *np.zeros((2, vehicles), np.int64))
+    return Plan(after, before, vehicle, place, *np.zeros((3, vehicles), np.int64))
 
 
 @kernel
@@ -72,6 +74,7 @@ def copy_plan(source: Plan, target: Plan) -> None:
     for vehicle in range(len(source.room)):
         target.place[-1 - vehicle] = source.place[-1 - vehicle]
         target.room[vehicle] = source.room[vehicle]
+        target.van_type[vehicle] = source.van_type[vehicle]
         source.status[vehicle] = target.status[vehicle] = UNCHANGED
 
 
@@ -109,6 +112,12 @@ def detach(plan: Plan, node: int) -> None:
 
 
 @inline
+def is_empty(data: ProblemData, plan: Plan, vehicle: int) -> bool:
+    """Whether the vehicle has no stop."""
+    return plan.after[data.nodes + vehicle] >= data.nodes
+
+
+@inline
 def must_fill(data: ProblemData, plan: Plan, vehicle: int) -> bool:
     """Whether the vehicle has to run and has no stop yet."""
     return (plan.room[vehicle] == data.max_stops) & (not data.idle)
@@ -126,7 +135,7 @@ def count_must_fill(data: ProblemData, plan: Plan) -> int:
 @inline
 def runs(data: ProblemData, plan: Plan, vehicle: int) -> bool:
     """Whether the vehicle has a stop, or is sure to get one."""
-    return plan.after[data.nodes + vehicle] < data.nodes or must_fill(data, plan, vehicle)
+    return not is_empty(data, plan, vehicle) or must_fill(data, plan, vehicle)
 
 
 @kernel
@@ -161,11 +170,11 @@ def clear_plan(data: ProblemData, plan: Plan, hubs: np.ndarray) -> None:
 
 
 @inline
-def find_hubs(successor: np.ndarray, hubs: np.ndarray) -> None:
-    """Write the hubs of a row of successors to `hubs`, and fill it up with -1."""
+def find_hubs(data: ProblemData, row: np.ndarray, hubs: np.ndarray) -> None:
+    """Write the hubs of a plan's row to `hubs`, and fill it up with -1."""
     count = 0
-    for node in range(len(successor)):
-        if successor[node] == node:
+    for node in range(data.nodes):
+        if row[node] == node:
             hubs[count] = node
             count += 1
     for unused in range(count, len(hubs)):
@@ -188,6 +197,7 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
             )
             if ends_here and vehicle < (hub + 1) * data.slots:
                 node = index(last)
+                plan.van_type[vehicle] = successor[data.nodes + last]
                 while node != UNASSIGNED and plan.room[vehicle] > 0:
                     earlier = index(plan.before[node])
                     if plan.vehicle[node] == UNASSIGNED:
@@ -198,15 +208,18 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
 
 
 @kernel
-def store_routes(plan: Plan, successor: np.ndarray) -> None:
-    """Write the plan to a row of successors."""
-    for node in range(len(successor)):
-        if plan.vehicle[node] == IS_HUB:
-            successor[node] = node
-        elif plan.vehicle[node] == IS_CLOSED:
-            successor[node] = -1
-        else:
-            successor[node] = plan.place[plan.after[node]]
+def store_routes(plan: Plan, row: np.ndarray) -> None:
+    """Write the plan to a row: each node's successor, and then each one's type of van."""
+    nodes = len(row) // 2
+    for node in range(nodes):
+        vehicle = plan.vehicle[node]
+        row[node] = -1
+        row[nodes + node] = 0
+        if vehicle == IS_HUB:
+            row[node] = node
+        if vehicle < UNASSIGNED:
+            row[node] = plan.place[plan.after[node]]
+            row[nodes + node] = plan.van_type[vehicle]
 
 
 class Counts(NamedTuple):

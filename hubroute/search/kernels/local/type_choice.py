@@ -1,0 +1,337 @@
+"""Which type of van each route gets. Each function takes None for a model with no types.
+
+While stops are put back, a route keeps the type that it has paid for, or moves to a dearer one if a
+stop is worth that. After the last stop, each changed route takes the type that is cheapest for it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubroute.core.jit.decorators import index, inline, kernel
+from hubroute.search.kernels.rng import below, uniform
+from hubroute.search.kernels.routes.constraints import (
+    Constraints,
+    RouteRows,
+    add_feature,
+    added_penalty,
+    load_route,
+    timed_load,
+    times_of,
+    unit_price,
+)
+from hubroute.search.kernels.routes.evaluation import Evaluation
+from hubroute.search.kernels.routes.state import UNCHANGED, Plan, ProblemData, hub_node, is_empty
+from hubroute.search.kernels.routes.timing import DRIVE, OUT, Times, Timing, added_time, driven
+from hubroute.search.kernels.routes.van_types import (
+    Mileage,
+    both_ways,
+    driving_of,
+    time_feature,
+    type_place,
+)
+from hubroute.search.params import TYPES
+
+# The parts of `TypeChoice.prices`.
+_VAN = 0
+_MINUTE = 1
+_KM = 2
+
+
+class TypeChoice(NamedTuple):
+    """The annealer's memory for choosing types."""
+
+    mileage: Mileage  # That of the evaluation,
+    values: np.ndarray  # its rows,
+    loads: np.ndarray  # and its routes' loads.
+    rates: np.ndarray  # The penalties' own.
+    prices: np.ndarray  # (hub, type, _VAN | _MINUTE | _KM), with no penalty in that of a van.
+    chosen: np.ndarray  # By vehicle: the type that it would have with the present stop.
+    offered: np.ndarray  # Its one element is the type that the next new route gets for free, or -1.
+    needs: np.ndarray  # (without | with the stop, route row): the sums of the route being priced.
+
+
+def new_type_choice(data: ProblemData, state: Evaluation, rates: np.ndarray) -> TypeChoice | None:
+    """Room for it."""
+    if state.mileage is None:
+        return None
+    return TypeChoice(
+        mileage=state.mileage,
+        values=state.sums.limits,
+        loads=state.loads,
+        rates=rates,
+        prices=np.zeros((data.hubs, data.types, 3)),
+        chosen=np.zeros(len(state.loads), np.int64),
+        offered=np.zeros(1, np.int64),
+        needs=np.zeros((2, state.loads.shape[1])),
+    )
+
+
+@kernel
+def price_types(
+    data: ProblemData, constraints: Constraints, choice: TypeChoice | None, plan: Plan, cut: int
+) -> None:
+    """Set the prices for the next repair. All layers are priced as if they moved with the first."""
+    if choice is None:
+        return
+    types = choice.mileage.types
+    limits = constraints.limits
+    weights = constraints.objective.weights[cut]
+    choice.offered[0] = -1
+    for hub in range(data.hubs):
+        for van_type in range(data.types):
+            place = type_place(data, hub_node(data, plan, hub), van_type)
+            van = minute = km = 0.0
+            if types.vans_at >= 0:
+                van = weights[types.vans_at + place]
+            if types.km_at >= 0:
+                km = unit_price(limits, weights, choice.values, choice.rates, types.km_at + place)
+            if types.time_at >= 0:
+                for layer in range(len(constraints.deadlines)):
+                    feature = time_feature(data, types, layer, place)
+                    minute += unit_price(limits, weights, choice.values, choice.rates, feature)
+            choice.prices[hub, van_type, _VAN] = van
+            choice.prices[hub, van_type, _MINUTE] = minute
+            choice.prices[hub, van_type, _KM] = km
+
+
+@kernel
+def shake_types(
+    data: ProblemData,
+    constraints: Constraints,
+    choice: TypeChoice | None,
+    plan: Plan,
+    rng: np.ndarray,
+) -> None:
+    """Now and then give a changed route a random type, or offer one to the next new route.
+
+    No single stop pays for a much larger van, so greedy insertion alone would never fill one.
+    """
+    if choice is None:
+        return
+    if uniform(rng) < TYPES.offer_rate:
+        choice.offered[0] = below(rng, data.types)
+    for vehicle in range(len(plan.room)):
+        is_changed = plan.status[vehicle] != UNCHANGED and not is_empty(data, plan, vehicle)
+        if is_changed and uniform(rng) < TYPES.shake_rate:
+            _set_type(data, constraints, choice, plan, vehicle, below(rng, data.types))
+
+
+@inline
+def _count_van(
+    data: ProblemData,
+    constraints: Constraints,
+    choice: TypeChoice,
+    plan: Plan,
+    vehicle: int,
+    amount: float,
+) -> None:
+    """Add the vehicle to the rows that count its type, or with an amount of -1, take it out."""
+    first = choice.mileage.types.vans_at
+    if first >= 0:
+        place = type_place(data, plan.place[data.nodes + vehicle], plan.van_type[vehicle])
+        add_feature(constraints.limits, choice.values, first + place, amount)
+
+
+@kernel
+def _set_type(
+    data: ProblemData,
+    constraints: Constraints,
+    choice: TypeChoice,
+    plan: Plan,
+    vehicle: int,
+    van_type: int,
+) -> None:
+    """Give a type to a vehicle that has a stop, or is about to get its first."""
+    if not is_empty(data, plan, vehicle):
+        if van_type == plan.van_type[vehicle]:
+            return
+        _count_van(data, constraints, choice, plan, vehicle, -1.0)
+    plan.van_type[vehicle] = van_type
+    _count_van(data, constraints, choice, plan, vehicle, 1.0)
+    routes = constraints.routes
+    load_route(data, routes, routes.arcs, plan, choice.loads, vehicle)
+
+
+@inline
+def _added_km(data: ProblemData, mileage: Mileage, plan: Plan, behind: int, node: int) -> float:
+    """What `node` adds to a route's km in and out, after the entry `behind`."""
+    if mileage.types.km_at < 0:
+        return 0.0
+    km = mileage.types.km
+    a = plan.place[behind]
+    b = plan.place[plan.after[behind]]
+    return driven(data.kind, km[a, node] - km[a, b], behind >= data.nodes) + km[node, b]
+
+
+@kernel
+def _cheapest_type(
+    data: ProblemData,
+    constraints: Constraints,
+    choice: TypeChoice,
+    plan: Plan,
+    timing: Timing,
+    layers: np.ndarray,
+    vehicle: int,
+    node: int,
+    more: Times,
+    more_km: float,
+) -> float:
+    """Set `chosen` for the vehicle, and return what the change of type costs on the route as it is.
+
+    `node` would add `more` to its times. It is -1 for the route by itself, and only then may a
+    route that has stops move to a cheaper type.
+    """
+    routes = constraints.routes
+    site = plan.place[data.nodes + vehicle]
+    current = plan.van_type[vehicle]
+    for number in range(len(routes.rows)):
+        row = routes.rows[number]
+        slowest = 0.0
+        if row["is_timed"]:
+            for layer in layers:
+                slowest = max(slowest, timed_load(row, times_of(timing, layer, vehicle)))
+        need = choice.loads[vehicle, number] + routes.limit[number, current, site] + slowest
+        choice.needs[0, number] = need
+        if node >= 0:
+            need += routes.stop[number, node] + timed_load(row, more)
+        choice.needs[1, number] = need
+    prices = choice.prices[vehicle // data.slots]
+    vans_at = choice.mileage.types.vans_at
+    minutes = driving_of(data, timing, choice.mileage, 0, vehicle)
+    km = choice.mileage.km[vehicle]
+    more_minutes = both_ways(data.kind, more[DRIVE], more[OUT], data.stop_time[node])
+    is_new = is_empty(data, plan, vehicle)
+    paid = prices[current, _VAN] + prices[current, _MINUTE] * minutes + prices[current, _KM] * km
+    least = np.inf
+    cost_of_best = 0.0
+    cost_now = 0.0
+    for van_type in range(data.types):
+        cost = prices[van_type, _VAN] + prices[van_type, _MINUTE] * minutes
+        cost += prices[van_type, _KM] * km
+        if node >= 0 and not is_new and cost < paid and van_type != current:
+            continue
+        is_own = van_type == current and not is_new
+        if vans_at >= 0 and len(choice.values):
+            change = 1.0 - 2.0 * is_own
+            feature = vans_at + type_place(data, site, van_type)
+            cost += change * added_penalty(
+                constraints.limits, choice.values, choice.rates, feature, change
+            )
+        with_stop = (
+            cost + prices[van_type, _MINUTE] * more_minutes + prices[van_type, _KM] * more_km
+        )
+        for number in range(len(routes.rows)):
+            rate = choice.rates[routes.rows[number]["group"]]
+            limit = routes.limit[number, van_type, site]
+            cost += rate * max(choice.needs[0, number] - limit, 0.0)
+            with_stop += rate * max(choice.needs[1, number] - limit, 0.0)
+        if is_own:
+            cost_now = cost
+        if with_stop < least or (with_stop == least and is_own):
+            least = with_stop
+            cost_of_best = cost
+            choice.chosen[vehicle] = van_type
+    if is_new:
+        return cost_of_best
+    return max(cost_of_best - cost_now, 0.0)
+
+
+@inline
+def choose_type(
+    data: ProblemData,
+    constraints: Constraints,
+    choice: TypeChoice | None,
+    plan: Plan,
+    timing: Timing,
+    layers: np.ndarray,
+    times: np.ndarray,
+    behind: int,
+    node: int,
+) -> float:
+    """Choose the type that a route would have with `node`, and return what the change costs.
+
+    It goes by the position after the entry `behind`, and holds for the route's other positions.
+    """
+    if choice is None:
+        return 0.0
+    vehicle = index(plan.vehicle[behind])
+    if choice.offered[0] >= 0 and is_empty(data, plan, vehicle):
+        choice.chosen[vehicle] = choice.offered[0]
+        return 0.0
+    more = added_time(data, plan, times, behind, node, plan.after[behind])
+    km = _added_km(data, choice.mileage, plan, behind, node)
+    return _cheapest_type(data, constraints, choice, plan, timing, layers, vehicle, node, more, km)
+
+
+@inline
+def type_cost(
+    data: ProblemData, choice: TypeChoice | None, plan: Plan, behind: int, node: int, more: Times
+) -> float:
+    """What the chosen type's own prices add, with `node` after the entry `behind`."""
+    if choice is None:
+        return 0.0
+    vehicle = plan.vehicle[behind]
+    prices = choice.prices[vehicle // data.slots, choice.chosen[vehicle]]
+    minutes = both_ways(data.kind, more[DRIVE], more[OUT], data.stop_time[node])
+    km = _added_km(data, choice.mileage, plan, behind, node)
+    return prices[_MINUTE] * minutes + prices[_KM] * km
+
+
+@inline
+def load_as_chosen(
+    data: ProblemData,
+    routes: RouteRows,
+    choice: TypeChoice | None,
+    plan: Plan,
+    loads: np.ndarray,
+    vehicle: int,
+    number: int,
+) -> float:
+    """A route's sum in the row of this number, less the limit of its chosen type."""
+    if choice is None:
+        return loads[vehicle, number]
+    site = plan.place[data.nodes + vehicle]
+    now = routes.limit[number, plan.van_type[vehicle], site]
+    return loads[vehicle, number] + (now - routes.limit[number, choice.chosen[vehicle], site])
+
+
+@inline
+def take_type(
+    data: ProblemData,
+    constraints: Constraints,
+    choice: TypeChoice | None,
+    plan: Plan,
+    behind: int,
+    node: int,
+) -> None:
+    """Give the chosen type to the route that `node` is about to join, after the entry `behind`."""
+    if choice is None:
+        return
+    vehicle = index(plan.vehicle[behind])
+    if is_empty(data, plan, vehicle):
+        choice.offered[0] = -1
+    _set_type(data, constraints, choice, plan, vehicle, choice.chosen[vehicle])
+    choice.mileage.km[vehicle] += _added_km(data, choice.mileage, plan, behind, node)
+    choice.mileage.standing[vehicle] += data.stop_time[node]
+
+
+@kernel
+def settle_types(
+    data: ProblemData,
+    constraints: Constraints,
+    choice: TypeChoice | None,
+    plan: Plan,
+    timing: Timing,
+    layers: np.ndarray,
+) -> None:
+    """Give each changed route the type that is cheapest for it, penalties included."""
+    if choice is None:
+        return
+    for vehicle in range(len(plan.room)):
+        if plan.status[vehicle] != UNCHANGED and not is_empty(data, plan, vehicle):
+            nothing = 0.0, 0.0, 0.0
+            _cheapest_type(
+                data, constraints, choice, plan, timing, layers, vehicle, -1, nothing, 0.0
+            )
+            _set_type(data, constraints, choice, plan, vehicle, choice.chosen[vehicle])
