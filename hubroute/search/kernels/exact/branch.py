@@ -98,6 +98,7 @@ def descend(
             detach(plan, tree.stops[state["depth"]])
         if branch["depth"] >= 0:
             attach(plan, tree.stops[state["depth"]], branch["entry"])
+            plan.van_type[plan.vehicle[branch["entry"]]] = branch["van_type"]
             state["depth"] += 1
         bound = _open_node(data, constraints, node, tree, matrices, day, cutoff)
         if bound < cutoff and state["depth"] == state["stops"]:
@@ -191,9 +192,7 @@ def _bound_insertion(
     time = 0.0
     slowest = 0.0
     if constraints is not None:
-        price = route_price(
-            data, constraints, node.evaluation, tree.plan, cut, stop, gap["vehicle"]
-        )
+        price = route_price(data, constraints, node.evaluation, tree.plan, cut, stop, gap)
     for rank in range(_layers_to_bound(constraints, tree)):
         layer = _layer_of_rank(constraints, tree, rank)
         paths = shortest[scenario_of(layer, day)]

@@ -10,14 +10,16 @@ from hubroute.search.kernels.routes.constraints import (
     Constraints,
     Limits,
     Objective,
+    VanTypes,
     added_load,
     drive_feature,
     load_route,
     timed_load,
 )
 from hubroute.search.kernels.routes.evaluation import Evaluation, evaluate, new_evaluation
-from hubroute.search.kernels.routes.state import CLOSED, Plan, ProblemData, hub_node, runs
+from hubroute.search.kernels.routes.state import CLOSED, Plan, ProblemData, hub_node, is_empty, runs
 from hubroute.search.kernels.routes.timing import DRIVE, Times
+from hubroute.search.kernels.routes.van_types import type_place
 
 # Sums of the same weights differ in their last digits, which must not prune.
 SLACK = 1e-11
@@ -75,6 +77,8 @@ def bound_rows(
         arcs = routes.arcs
         tolerance = 0.0
     for vehicle in range(len(plan.room)):
+        if is_empty(data, plan, vehicle):  # It may yet get any type, and so has the widest limits.
+            plan.van_type[vehicle] = routes.limit.shape[1] - 1
         load_route(data, routes, arcs, plan, state.loads, vehicle)
     bound, cut = evaluate(data, constraints, plan, tree.timing, state, is_complete)
     tree.state[0]["work"] += 60 + len(state.sums.limits) // 4 + 4 * len(state.sums.objective)
@@ -170,6 +174,18 @@ def _price_of(
 
 
 @inline
+def _price_of_type(
+    constraints: Constraints, types: VanTypes | None, values: np.ndarray, cut: int, place: int
+) -> float:
+    """What one more van at this `type_place` adds to the objective; inf if that breaks a row."""
+    if types is None:
+        return 0.0
+    if types.vans_at < 0:
+        return 0.0
+    return _price_of(constraints, values, cut, types.vans_at + place, 1.0)
+
+
+@inline
 def route_price(
     data: ProblemData,
     constraints: Constraints,
@@ -177,9 +193,10 @@ def route_price(
     plan: Plan,
     cut: int,
     stop: int,
-    vehicle: int,
+    gap: np.void,
 ) -> float:
-    """The objective's row `cut` with `stop` on the vehicle's route, its driving aside; or inf."""
+    """The objective's row `cut` with `stop` on the gap's route, its driving aside; or inf."""
+    vehicle = gap["vehicle"]
     site = plan.place[data.nodes + vehicle]
     values = state.sums.limits
     at = constraints.layout.stop_at
@@ -190,6 +207,9 @@ def route_price(
         price += _price_of(constraints, values, cut, at + stop * data.nodes + site, 1.0)
     if not runs(data, plan, vehicle):
         price += _price_of(constraints, values, cut, data.nodes + site, 1.0)
+    if is_empty(data, plan, vehicle):
+        place = type_place(data, site, gap["van_type"])
+        price += _price_of_type(constraints, constraints.van_types, values, cut, place)
     return price
 
 
@@ -212,7 +232,10 @@ def layer_price(
         more = added_load(
             data.kind, routes, routes.paths, number, gap["a"], stop, gap["b"], gap["starts"]
         )
-        load = state.loads[vehicle, number] + more + timed_load(routes.rows[number], times)
+        load = state.loads[vehicle, number]
+        if gap["starts"] and gap["ends"]:
+            load = -routes.limit[number, gap["van_type"], gap["a"]]
+        load = load + more + timed_load(routes.rows[number], times)
         if routes.rows[number]["grows"] and load > SLACK:
             return np.inf
     if not constraints.layout.is_timed:

@@ -30,12 +30,14 @@ from hubroute.search.kernels.routes.timing import (
     set_times,
 )
 
-# A gap is a leg, from node a to node b, into which a stop could go.
-_GAP = np.dtype(
-    [("entry", "u4"), ("vehicle", "u4"), ("a", "u4"), ("b", "u4"), ("starts", "?"), ("ends", "?")],
+# A gap is a leg, from node a to node b, into which a stop could go. An empty vehicle has one for
+# each type of van.
+_NUMBERS = [(name, "u4") for name in ("entry", "vehicle", "van_type", "a", "b")]
+_GAP = np.dtype([*_NUMBERS, ("starts", "?"), ("ends", "?")], align=True)
+_BRANCH = np.dtype(
+    [("value", "f8"), ("rank", "f8"), ("depth", "i4"), ("entry", "u4"), ("van_type", "u4")],
     align=True,
 )
-_BRANCH = np.dtype([("value", "f8"), ("rank", "f8"), ("depth", "i4"), ("entry", "u4")])
 _STATE = np.dtype(
     [
         *((name, "i8") for name in ("stops", "depth", "branches", "work")),
@@ -71,7 +73,7 @@ class Tree(NamedTuple):
 def new_tree(data: ProblemData, layers: int) -> Tree:
     """Room for the deepest search that this problem allows."""
     stops = data.towns
-    vehicles = data.hubs * data.slots
+    vehicles = data.hubs * (data.slots + data.types - 1)
     return Tree(
         new_plan(data),
         new_timing(data, layers),
@@ -106,6 +108,7 @@ def push_branch(tree: Tree, base: int, gap: int, value: float, rank: float) -> N
     branch["rank"] = rank
     branch["depth"] = state["depth"]
     branch["entry"] = tree.gaps[gap]["entry"]
+    branch["van_type"] = tree.gaps[gap]["van_type"]
     state["branches"] += 1
 
 
@@ -184,6 +187,7 @@ def bound_routes(
                 count += 1
                 gap["entry"] = behind
                 gap["vehicle"] = vehicle
+                gap["van_type"] = plan.van_type[vehicle] * (not is_empty)
                 gap["a"] = a
                 gap["b"] = b
                 gap["starts"] = behind == home
@@ -192,6 +196,12 @@ def bound_routes(
             behind = ahead
             if behind == home:
                 break
+        if is_open and is_empty:
+            for van_type in range(1, data.types):
+                tree.gaps[count] = tree.gaps[first]
+                tree.gaps[count]["van_type"] = van_type
+                rests[IN, count], rests[OUT, count], rests[DRIVE, count] = inbound, outbound, drive
+                count += 1
         set_times(tree.timing, layer, vehicle, (inbound, outbound, drive))
         for i in range(np.uint32(first), np.uint32(count)):
             rests[IN, i] = inbound - rests[IN, i]
