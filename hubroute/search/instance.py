@@ -16,6 +16,7 @@ from hubroute.core.problem.problem import (
 from hubroute.core.problem.risk import combine, shares
 from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.util.frozen import read_only
+from hubroute.search.constraints.full_vans import counting_full_vans
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
 from hubroute.search.kernels.exact.tree import Matrices
@@ -62,6 +63,10 @@ class Instance:
         self.delays = None
         if budget is not None:
             self.delays = read_only(delays_within(budget, times[0]))
+        delays_that_count = None
+        if budget is not None and budget.links:
+            delays_that_count = self.delays
+        linear = counting_full_vans(problem, linear, delays_that_count)
         self.times = times
         if not is_link.all():
             self.times = read_only(np.minimum(times, no_link))
@@ -71,12 +76,15 @@ class Instance:
             self.times = read_only(np.where(is_link, times, no_link))
         # Every scenario of a valid design has a worst time below this.
         self.deadline = min(no_link, math.nextafter(promise(problem), math.inf))
+        split_towns = len(problem.visits.split_towns)
+        routes_a_hub = int(min(places.vans[places.eligible].max(), max(places.stops, 2)))
         self.data = ProblemData(
             nodes=self.nodes,
             towns=places.towns,
             hubs=places.counts[-1],
-            slots=int(min(places.vans[places.eligible].max(), max(places.stops, 2))),
+            slots=routes_a_hub + bool(split_towns),
             types=len(problem.fleet.types),
+            split_towns=split_towns,
             kind=_KERNEL_KINDS[problem.route_kind],
             line_haul=LineHaul(problem.alpha),
             idle=problem.fleet.may_idle,

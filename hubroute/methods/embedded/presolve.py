@@ -58,7 +58,9 @@ def restricted(
     if (rest.constant[_by_row(rest.terms, 1, rest.constant) == 0] > 0).any():
         raise infeasible(problem, extended=True)
     # Under `reverse`, a closed arc's road may still be driven on the way out.
-    is_closed = (barred.kind == Feature.ARC) & (not problem.route_kind.drives_backward)
+    # Full vans, which arcs leave out, may drive it too.
+    is_only_use = not (problem.route_kind.drives_backward or problem.split_loads)
+    is_closed = (barred.kind == Feature.ARC) & is_only_use
     if is_closed.any():
         closed = np.zeros((days + 1, len(problem.network.nodes) ** 2), bool)
         closed[barred.day[is_closed], barred.place[is_closed]] = True

@@ -29,6 +29,7 @@ from hubroute.search.kernels.routes.constraints import (
     Service,
     VanTypes,
 )
+from hubroute.search.kernels.routes.full_vans import FullVans
 from hubroute.search.kernels.routes.parcels import Parcels
 from hubroute.search.params import NIGHT
 
@@ -82,6 +83,7 @@ class ConstraintCompiler:
         self._parcels = None
         if np.isin(kinds, ON_PARCELS).any():
             self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)
+        self._full_vans = FullVans(problem.visits.split_towns, problem.visits.share[nodes:])
         self._usual = usual_amounts(problem, leg)
 
     def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:
@@ -113,6 +115,7 @@ class ConstraintCompiler:
             routes,
             deadlines.reshape(self._plans, -1),
             service,
+            self._full_vans,
             self._parcels,
             self._van_types,
         )

@@ -22,6 +22,7 @@ from hubroute.search.kernels.exact.tree import (
     scenario_of,
 )
 from hubroute.search.kernels.routes.constraints import Constraints
+from hubroute.search.kernels.routes.full_vans import time_full_vans
 from hubroute.search.kernels.routes.state import (
     UNASSIGNED,
     ProblemData,
@@ -154,6 +155,9 @@ def _open_node(
         gaps = bound_routes(
             data, tree, matrices.times[scenario], matrices.shortest[scenario], layer
         )
+        if constraints is not None and data.split_towns:
+            towns = constraints.full_vans.towns
+            time_full_vans(data, towns, tree.plan, tree.timing, matrices.times[scenario], layer)
         bound = pair_routes(data, tree.timing, layer)
         if constraints is not None:
             if constraints.service.tail:

@@ -14,6 +14,7 @@ from hubroute.search.kernels.local.parcel_prices import keep_or_restore
 from hubroute.search.kernels.local.penalties import total_excess
 from hubroute.search.kernels.routes.constraints import Constraints, for_plan, load_route
 from hubroute.search.kernels.routes.evaluation import evaluate_whole, sort_layers
+from hubroute.search.kernels.routes.full_vans import time_full_vans
 from hubroute.search.kernels.routes.parcels import forget_volumes
 from hubroute.search.kernels.routes.state import (
     CHANGED,
@@ -145,6 +146,9 @@ def evaluate_trial(
     if constraints is not None:
         mark_idle_sites(data, plan, timing.is_idle)
     for layer in range(layer_count(times, work.layers)):
+        if constraints is not None and data.split_towns:
+            matrix = matrix_of(times, layer)[0]
+            time_full_vans(data, constraints.full_vans.towns, plan, timing, matrix, layer)
         pair_routes(data, timing, layer)
     route_time = 0.0
     drive = 0.0

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
+from hubroute.search.kernels.routes.full_vans import FullVans
 from hubroute.search.kernels.routes.parcels import Parcels
 from hubroute.search.kernels.routes.state import Plan, ProblemData
 from hubroute.search.kernels.routes.timing import DRIVE, IN, OUT, Timing, driven
@@ -119,6 +120,7 @@ class Constraints(NamedTuple):
     routes: RouteRows
     deadlines: np.ndarray  # By layer.
     service: Service
+    full_vans: FullVans
     parcels: Parcels | None
     van_types: VanTypes | None
 
@@ -139,6 +141,7 @@ def for_plan(every: Constraints | None, number: int) -> Constraints | None:
         RouteRows(routes.rows[i], routes.stop[i], routes.limit[i], routes.arcs, routes.paths),
         every.deadlines[i],
         every.service,
+        every.full_vans,
         every.parcels,
         every.van_types,
     )

@@ -22,7 +22,13 @@ from hubroute.search.kernels.routes.constraints import (
     times_of,
     total_feature,
 )
-from hubroute.search.kernels.routes.late_links import LateLinks, delay_routes, guarantee_from
+from hubroute.search.kernels.routes.full_vans import FullVans, time_full_vans
+from hubroute.search.kernels.routes.late_links import (
+    LateLinks,
+    delay_full_vans,
+    delay_routes,
+    guarantee_from,
+)
 from hubroute.search.kernels.routes.parcels import (
     Volumes,
     follow_plan,
@@ -30,6 +36,7 @@ from hubroute.search.kernels.routes.parcels import (
     new_volumes,
     truck_time,
     trucks_for,
+    with_full_vans,
 )
 from hubroute.search.kernels.routes.state import (
     CLOSED,
@@ -179,6 +186,7 @@ def list_features(
 def _list_parcel_features(
     data: ProblemData,
     layout: Layout,
+    full_vans: FullVans,
     plan: Plan,
     timing: Timing,
     volumes: Volumes | None,
@@ -210,6 +218,7 @@ def _list_parcel_features(
             late = 0.0
             if volumes.parcels.due >= 0:
                 late = late_share(data, timing, layer, volumes)
+                late = with_full_vans(data, full_vans, timing, layer, volumes, late)
             count = put_feature(
                 sums, count, total_feature(layout, layer, Total.TRUCK_COUNT), trucks
             )
@@ -288,7 +297,9 @@ def evaluate(
     excess = state.excess
     limits = constraints.limits
     list_features(data, constraints.layout, plan, timing, state.order, sums, is_complete)
-    _list_parcel_features(data, constraints.layout, plan, timing, state.volumes, sums)
+    _list_parcel_features(
+        data, constraints.layout, constraints.full_vans, plan, timing, state.volumes, sums
+    )
     measure_routes(data, plan, state.mileage, is_complete)
     list_type_features(data, plan, timing, state.order, state.mileage, sums)
     add_up(limits, constraints.objective, sums)
@@ -358,9 +369,12 @@ def evaluate_whole(
     time_routes(data, plan, normal, late_links.times, state.order, UNCHANGED)
     link_hubs(data, plan, normal.link[0], late_links.links)
     mark_idle_sites(data, plan, normal.is_idle)
+    if data.split_towns:
+        time_full_vans(data, constraints.full_vans.towns, plan, normal, late_links.times, 0)
     pair_routes(data, normal, 0)
     value, cut = evaluate(data, constraints, plan, normal, state, True)
     delay_routes(data, plan, late_links)
+    delay_full_vans(data, constraints.full_vans.towns, plan, late_links)
     for hub in range(data.hubs):
         slowest = guarantee_from(data, plan, late_links, hub)
         guarantee = max(guarantee, slowest)

@@ -9,8 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
+from hubroute.search.kernels.routes.full_vans import direct_times
 from hubroute.search.kernels.routes.line_haul import truck_driving
-from hubroute.search.kernels.routes.state import CLOSED, MIRROR, Plan, ProblemData, hub_node
+from hubroute.search.kernels.routes.state import (
+    CLOSED,
+    MIRROR,
+    UNASSIGNED,
+    Plan,
+    ProblemData,
+    hub_node,
+)
 from hubroute.search.kernels.routes.timing import IN, OUT, Timing, leg, new_timing
 
 
@@ -94,6 +102,25 @@ def delay_routes(data: ProblemData, plan: Plan, late_links: LateLinks) -> None:
                 if vehicle % data.slots:
                     known = late_links.longest[part, hub, count]
                 late_links.longest[part, hub, count] = max(known, routes[part, vehicle, count])
+
+
+@inline
+def delay_full_vans(
+    data: ProblemData, towns: np.ndarray, plan: Plan, late_links: LateLinks
+) -> None:
+    """Add to `longest` the full vans of these towns, each with its one link late."""
+    longest = late_links.longest
+    for town in towns:
+        if plan.vehicle[town] < UNASSIGNED:
+            hub = plan.vehicle[town] // data.slots
+            site = hub_node(data, plan, hub)
+            normal = direct_times(data, plan, late_links.times, town)
+            delays = late_links.delays
+            added = leg(data.kind, delays[town, site], delays[site, town], False, True)
+            for part in range(2):
+                for count in range(1, longest.shape[2]):
+                    late = normal[part] + added[part]
+                    longest[part, hub, count] = max(longest[part, hub, count], late)
 
 
 @inline

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
+from hubroute.search.kernels.routes.full_vans import FullVans
 from hubroute.search.kernels.routes.state import UNASSIGNED, Plan, ProblemData, hub_node, is_open
 from hubroute.search.kernels.routes.timing import IN, OUT, Timing
 
@@ -182,30 +183,71 @@ def truck_time(data: ProblemData, plan: Plan, link: np.ndarray, hub: int, other_
     return max(link[hub, other_hub] - sorting, 0.0)
 
 
+@inline
+def _lateness(volumes: Volumes, link: np.ndarray, hub: int, own_hub: int, outbound: float) -> float:
+    """1 if a hub's parcels miss a van of `own_hub` that takes `outbound`, blended with a ramp."""
+    last_in = volumes.last_in
+    sorted_at = max(last_in[hub] + link[hub, own_hub], last_in[own_hub] + link[own_hub, own_hub])
+    over = sorted_at - (volumes.parcels.due - outbound)
+    ramp = min(max(0.5 + over * (1 / volumes.parcels.ramp), 0.0), 1.0)
+    return volumes.blend[0] * ramp + (1 - volumes.blend[0]) * (over > 0)
+
+
 @kernel
 def late_share(data: ProblemData, timing: Timing, layer: int, volumes: Volumes) -> float:
     """Of all the volume, that of the counted nodes which is late in a layer."""
     routes = timing.routes[layer]
-    link = timing.link[layer]
     last_in = volumes.last_in
-    parcels = volumes.parcels
     late = 0.0
-    blend = volumes.blend[0]
-    slope = 1 / parcels.ramp
     for hub in range(data.hubs):
         last_in[hub] = 0.0
         for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
             last_in[hub] = max(last_in[hub], routes[IN, np.uint32(vehicle)])
     for group in range(len(volumes.hub_of) - 1):
-        other_hub = volumes.hub_of[group]
-        spare = parcels.due
+        outbound = 0.0
         if group < routes.shape[1]:  # The later groups are the hubs' own towns.
-            spare -= routes[OUT, group]
-        own = last_in[other_hub] + link[other_hub, other_hub]
+            outbound = routes[OUT, group]
         for hub in range(data.hubs):
-            over = max(last_in[hub] + link[hub, other_hub], own) - spare
-            ramp = min(max(0.5 + over * slope, 0.0), 1.0)
-            late += volumes.volume[hub, group] * (blend * ramp + (1 - blend) * (over > 0))
-    if late > parcels.least:
-        return late / parcels.total
+            lateness = _lateness(volumes, timing.link[layer], hub, volumes.hub_of[group], outbound)
+            late += volumes.volume[hub, group] * lateness
+    return _as_share(volumes.parcels, late)
+
+
+@inline
+def with_full_vans(
+    data: ProblemData,
+    full_vans: FullVans,
+    timing: Timing,
+    layer: int,
+    volumes: Volumes,
+    share: float,
+) -> float:
+    """Correct the `share` just given by `late_share`, which puts all parcels on the routes."""
+    if not data.split_towns:
+        return share
+    link = timing.link[layer]
+    late = share * volumes.parcels.total
+    for number in range(data.split_towns):
+        town = full_vans.towns[number]
+        group = volumes.group_of[town]
+        if group >= data.hubs * data.slots:  # It is a hub, or has no route yet.
+            continue
+        own_hub = volumes.hub_of[group]
+        for hub in range(len(volumes.from_hub)):
+            volumes.from_hub[hub] = 0.0
+        for other in range(data.nodes):
+            hub = volumes.hub_of[volumes.group_of[other]]
+            volumes.from_hub[hub] += volumes.parcels.received[town, other]
+        for hub in range(data.hubs):
+            direct = _lateness(volumes, link, hub, own_hub, timing.full_out[layer, number])
+            on_route = _lateness(volumes, link, hub, own_hub, timing.routes[layer, OUT, group])
+            late += full_vans.share[number] * volumes.from_hub[hub] * (direct - on_route)
+    return _as_share(volumes.parcels, late)
+
+
+@inline
+def _as_share(parcels: Parcels, volume: float) -> float:
+    """A volume as a share of all; 0 if it is only what rounding has left."""
+    if volume > parcels.least:
+        return volume / parcels.total
     return 0.0

@@ -33,6 +33,7 @@ class ProblemData(NamedTuple):
     hubs: int
     slots: int  # Vehicle numbers kept for each hub, whether or not it has that many.
     types: int  # Of van.
+    split_towns: int  # How many towns fill vans.
     kind: int
     line_haul: LineHaul
     idle: bool

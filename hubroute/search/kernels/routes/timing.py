@@ -44,6 +44,7 @@ class Timing(NamedTuple):
     beyond: np.ndarray
     longest: np.ndarray  # (hub, 4): its two longest inbound times, then its two longest outbound.
     worst: np.ndarray
+    full_out: np.ndarray  # By town that fills vans: their OUT.
     is_idle: np.ndarray  # By hub, for all layers: whether it is a site with no routes.
 
 
@@ -53,7 +54,8 @@ def new_timing(data: ProblemData, layers: int) -> Timing:
     hubs = data.hubs
     shapes = by_vehicle, (hubs, hubs), by_vehicle, (hubs, 4), ()
     routes, link, beyond, longest, worst = (np.zeros((layers, *shape)) for shape in shapes)
-    return Timing(routes, link, beyond, longest, worst, np.zeros(hubs, bool))
+    full_out = np.zeros((layers, data.split_towns))
+    return Timing(routes, link, beyond, longest, worst, full_out, np.zeros(hubs, bool))
 
 
 @inline
