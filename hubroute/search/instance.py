@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hubroute.core.design.design import UNROUTED, Design
+from hubroute.core.design.design import Design
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.problem import (
@@ -205,26 +205,6 @@ class Instance:
         if self._shortest is None:
             return None
         return Matrices(self.times, self.links, self._shortest)
-
-    def with_fewer_vehicles(self, design: Design) -> ProblemData:
-        """The data for annealing this design, less the idle vehicles that could never all run."""
-        data = self.data
-        stops = self.places.stops
-        if self.scaling and self.scaling.binds_idle_vehicles:
-            return data
-        if not data.idle or data.hubs * data.slots <= 2 * stops:
-            return data
-        hubs = design.hubs
-        nearest_hub = hubs[self.typical[:, hubs].argmin(axis=1)]
-        successor = np.where(design.successor == UNROUTED, nearest_hub, design.successor)
-        busiest = max(int(np.bincount(row, minlength=self.nodes)[hubs].max()) for row in successor)
-        twice_the_need = 2 * stops // self.places.counts[0] // data.max_stops + 1
-        slots = max(busiest + 2, twice_the_need)
-        fleet = np.minimum(data.fleet, slots)
-        serves_all = fleet[hubs].sum() * data.max_stops >= self.stops_with(hubs)
-        if slots >= data.slots or not serves_all:
-            return data
-        return data._replace(slots=slots, fleet=fleet)
 
     def unrouted(self, hubs: np.ndarray) -> Design:
         """One plan with these hubs, and no routes yet."""

@@ -88,6 +88,14 @@ class NightParams(NamedTuple):
     nodes_for_large_moves: int = 100
 
 
+class SizingParams(NamedTuple):
+    """The room that a run has beyond what its start uses."""
+
+    spare_hubs: int = 4
+    growth: float = 1.15  # For the routes of the busiest hub,
+    spare_vehicles: int = 2  # and so many more.
+
+
 class MultistartParams(NamedTuple):
     """What each run starts from, and how it is guided."""
 
@@ -183,6 +191,7 @@ REPAIR = RepairParams()
 TYPES = TypeParams()
 PENALTIES = PenaltyParams()
 COOLING = CoolingParams()
+SIZING = SizingParams()
 MULTISTART = MultistartParams()
 EXACT = ExactParams()
 ROUNDS = RoundParams()

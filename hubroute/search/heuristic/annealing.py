@@ -6,6 +6,7 @@ import numpy as np
 
 from hubroute.core.design.design import Design
 from hubroute.search.candidate import Candidate, as_candidate, as_rows, from_rows
+from hubroute.search.heuristic.sizing import sized_for
 from hubroute.search.heuristic.surrogates import Surrogate
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local.anneal import Cooling, anneal
@@ -124,7 +125,7 @@ def anneal_call(
     `surrogate` replaces the instance's times, and `constraints` its own.
     """
     times, links = surrogate or instance.layered
-    data = instance.with_fewer_vehicles(start)
+    data = sized_for(instance, start, cooling.moves_hubs)
     pricing = None
     scaling = instance.scaling
     if scaling:

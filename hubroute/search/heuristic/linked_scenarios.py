@@ -26,6 +26,7 @@ from hubroute.search.heuristic.annealing import (
 )
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
+from hubroute.search.kernels.routes.evaluation import most_features
 from hubroute.search.params import COOLING, log_uniform
 from hubroute.search.workers import Workers
 
@@ -150,18 +151,26 @@ class _Features:
         self._instance = instance
         self._lister = lister
         self.worst = np.zeros(design.days)
-        self._call = evaluation_call(instance, design, lister.constraints(np.inf, 0.0, True))
-        self._sums = self._call.pricing.evaluation.sums
-        self._keys, self._values = np.zeros((2, design.days, len(self._sums.features) + 1))
+        self._constraints = lister.constraints(np.inf, 0.0, True)
+        self._call = evaluation_call(instance, design, self._constraints)
+        # There is room for the features of any routes into these hubs.
+        widest = self._call.data._replace(slots=instance.data.slots)
+        self._keys, self._values = np.zeros(
+            (2, design.days, most_features(widest, self._constraints) + 1)
+        )
         for day in range(design.days):
             self.update(day, design.on(day))
 
     def update(self, day: int, routes: Design) -> None:
         """Take these routes as those of one scenario."""
-        call = self._call._replace(plans=np.array([day]), successors=as_rows(routes))
-        is_complete = call.evaluate()
-        assert is_complete
-        sums = self._sums
+        plan = np.array([day])
+        call = self._call._replace(plans=plan, successors=as_rows(routes))
+        if not call.evaluate():  # They have more vans than the others had room for.
+            call = evaluation_call(self._instance, routes, self._constraints)._replace(plans=plan)
+            is_complete = call.evaluate()
+            assert is_complete
+            self._call = call
+        sums = call.pricing.evaluation.sums
         self.worst[day] = call.work.timing.worst[0]
         order = sums.features[: sums.listed[0]].argsort()
         # Keys rise through all scenarios, for one binary search. Each scenario's last is unused.

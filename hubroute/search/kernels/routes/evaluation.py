@@ -80,16 +80,23 @@ class Evaluation(NamedTuple):
     mileage: Mileage | None
 
 
+def most_features(data: ProblemData, constraints: Constraints) -> int:
+    """How many features a plan can list."""
+    layers = len(constraints.service.weights)
+    most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * layers) + TOTALS * layers
+    if constraints.parcels is not None:
+        most += 2 * data.hubs**2
+    if constraints.van_types is not None:
+        most += data.hubs * data.types * (2 + layers)
+    return most
+
+
 def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
     """Room to evaluate one plan at a time."""
     weights = constraints.service.weights
     routes = constraints.routes
     limits = constraints.limits
-    most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * len(weights)) + TOTALS * len(weights)
-    if constraints.parcels is not None:
-        most += 2 * data.hubs**2
-    if constraints.van_types is not None:
-        most += data.hubs * data.types * (2 + len(weights))
+    most = most_features(data, constraints)
     rows = (np.zeros(part.rows.shape[1]) for part in (limits, constraints.objective))
     sums = Sums(np.zeros(most, np.int64), np.zeros(most), np.zeros(1, np.int64), *rows)
     groups = 1 + max(part.rows["group"].max(initial=0) for part in (routes, limits))
