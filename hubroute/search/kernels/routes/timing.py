@@ -345,5 +345,6 @@ def smoothed_worst(kind: int, timing: Timing) -> float:
     vehicles = timing.routes.shape[2]
     scale = 1 / max(timing.worst[0], 1e-300)
     for vehicle in range(vehicles):
-        total += eighth_power(scale * slowest_now(kind, timing, 0, vehicle))
+        # Only the vehicles of an idle site could be slower than the worst time.
+        total += eighth_power(min(scale * slowest_now(kind, timing, 0, vehicle), 1.0))
     return timing.worst[0] * np.sqrt(np.sqrt(np.sqrt(total / vehicles)))
