@@ -136,8 +136,8 @@ class Block:
         outcome = true_outcome(self.model, blocks_in(self.model))
         if not _is_one(self.hub).any():
             raise NoSolutionError("The solver stopped before it found a design. Give it more time.")
-        used = _is_one(branch_first(self, "arcs"))
-        design = self._formulation.design_from(used)
+        variables = self._builder.variables
+        design = self._formulation.read_design(lambda name: _is_one(variables[name]))
         factor = objective_factor(self)
         foreign = None
         if not factor:

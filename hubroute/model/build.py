@@ -13,7 +13,7 @@ from hubroute.model.builder import Builder, Existing
 from hubroute.model.data import Data
 from hubroute.model.formulations.columns import list_routes
 from hubroute.model.formulations.flow import Flow
-from hubroute.model.formulations.formulation import Formulation
+from hubroute.model.formulations.formulation import Formulation, only_by_vehicle
 from hubroute.model.formulations.route import Route
 from hubroute.model.formulations.vehicle import VehicleFormulation
 from hubroute.model.frame import add_frame, tie_frame
@@ -41,7 +41,8 @@ def add_to_model(
         model: Any linopy model. What it holds already is left alone.
         problem: The network and the rules. A `max_time` makes the model much quicker to solve.
         name: The prefix of all that is added: the hub variable is `{name}_hub`.
-        formulation: `"flow"` (the default), `"vehicle"` (that for closed tours) or `"route"`.
+        formulation: `"flow"` (the default), `"vehicle"` or `"route"`. Closed tours, `sites`,
+            `van_types` and `split_loads` need `"vehicle"`, which is then the default.
         symmetry_breaking: Whether `vehicle` numbers its vehicles in the order of their hubs.
 
     Raises:
@@ -63,9 +64,10 @@ def add_to_model(
 def check_formulation(problem: Problem, name: str | None) -> None:
     if name is not None:
         checks.choice("formulation", name, FORMULATIONS)
-    if problem.route_kind.starts_at_hub and name not in (None, "vehicle"):
+    lacking = only_by_vehicle(problem)
+    if lacking and name not in (None, "vehicle"):
         raise InputError(
-            f"The {name} formulation has no closed tours. Use the formulation vehicle."
+            f"The {name} formulation has no {' or '.join(lacking)}. Use the formulation vehicle."
         )
     if name == "route" and problem.scenarios.share_routes:
         raise InputError("The route formulation cannot take reroute=False. Use flow or vehicle.")
@@ -73,7 +75,7 @@ def check_formulation(problem: Problem, name: str | None) -> None:
 
 def choose(data: Data, name: str | None, symmetry_breaking: bool = True) -> Formulation:
     """The formulation of that name; with none, the quickest that fits."""
-    if name == "vehicle" or data.kind.starts_at_hub:
+    if name == "vehicle" or only_by_vehicle(data.problem):
         return VehicleFormulation(data, symmetry_breaking)
     if name != "flow" and not data.share_routes:
         if name:

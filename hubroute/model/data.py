@@ -33,7 +33,9 @@ class Data:
         self.most_stops = max(self.places.longest_route(), 1)
         times = problem.scenarios.times
         self.days, self.nodes = times.shape[:2]
-        self.usable = self._fits(times + self._way_out(times)) & ~self.places.fixed[:, None]
+        self.may_be_stop = self.places.is_town & ~self.places.fixed
+        self.usable = self._fits(times + self._way_out(times)) & self.may_be_stop[:, None]
+        self.usable &= self.places.is_town | self.places.eligible
         if self.share_routes:
             self.usable[:] = self.usable.all(axis=0)
         self.forward = self.driving = np.where(self.usable, times, 0.0)
@@ -50,9 +52,13 @@ class Data:
         else:
             self.least_outbound = self.least_radius
         quickest = self.least_radius[:, :, None] + links + self.least_outbound[:, None, :]
-        self.hub_link_fits = (np.isfinite(times) & (quickest <= self.ceiling)).all(axis=0)
-        np.fill_diagonal(self.hub_link_fits, True)
-        self.hub_link = np.where(self.hub_link_fits, links, 0.0)
+        self.link_fits_by_day = np.isfinite(times) & (quickest <= self.ceiling)
+        self.link_fits_by_day |= np.eye(self.nodes, dtype=bool)
+        self.hub_link_fits = self.link_fits_by_day.all(axis=0)
+        if self.places.may_do_nothing:  # A site needs its links only on the days when it is used.
+            self.hub_link = np.where(self.link_fits_by_day, links, 0.0)
+        else:
+            self.hub_link = np.where(self.hub_link_fits, links, 0.0)
 
     @cached_property
     def outward(self) -> np.ndarray:
@@ -122,7 +128,7 @@ class Data:
         reachable = self._fits(
             transposed(times) if self.kind.starts_at_hub else np.zeros(times.shape)
         )
-        return reachable & self.places.eligible & ~self.places.fixed[:, None]
+        return reachable & self.places.eligible & self.may_be_stop[:, None]
 
     def route_limit(self, legs: np.ndarray, extra_legs: int = 0) -> np.ndarray:
         """By scenario, the most that a route can take: each of its stops is left once."""

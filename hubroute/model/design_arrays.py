@@ -11,19 +11,22 @@ class DesignArrays:
     """Arrays are over (scenario, node), or (scenario, origin, destination)."""
 
     def __init__(self, design: Design) -> None:
-        self.successor = successor = design.successor
-        self._days, self._nodes = np.ogrid[: len(successor), : successor.shape[1]]
+        self._days, self._nodes = np.ogrid[: design.days, : design.nodes]
         self.is_hub = design.is_hub
+        self.is_stop = design.is_stop[0]
+        self.van_type = design.van_type
+        # A closed site is its own successor here, and so its own hub.
+        self.successor = successor = np.where(self.is_stop, design.successor, self._nodes)
         self.last = np.where(self.is_hub[successor], self._nodes, successor)
         for _ in range(len(self.is_hub).bit_length()):
             self.last = np.take_along_axis(self.last, self.last, axis=1)
         self.hub = np.take_along_axis(successor, self.last, axis=1)
-        self.is_first = np.tile(~self.is_hub, (len(successor), 1))
+        self.is_first = np.tile(self.is_stop, (len(successor), 1))
         self.is_first[self._days, successor] = False
         self.known: dict[str, np.ndarray] = {}  # The values of variables so far, by name.
 
     def _pairs(self, partner: np.ndarray) -> np.ndarray:
-        return (partner[:, :, None] == self._nodes) & ~self.is_hub[:, None]
+        return (partner[:, :, None] == self._nodes) & self.is_stop[:, None]
 
     @cached_property
     def arcs(self) -> np.ndarray:
@@ -47,7 +50,7 @@ class DesignArrays:
     def leaving(self, legs: np.ndarray) -> np.ndarray:
         """The weight of the arc out of each stop."""
         legs = np.broadcast_to(legs, (*self.successor.shape, len(self.is_hub)))
-        return legs[self._days, self._nodes, self.successor] * ~self.is_hub
+        return legs[self._days, self._nodes, self.successor] * self.is_stop
 
     def elapsed(self, legs: np.ndarray) -> np.ndarray:
         """The sum of a route's arcs up to the end of the one out of each stop."""
@@ -66,13 +69,18 @@ class DesignArrays:
     def by_route(self, values: np.ndarray | float) -> np.ndarray:
         """The sum over each route's stops, filed under its last."""
         sums = np.zeros(self.successor.shape)
-        np.add.at(sums, (self._days, self.last), values * ~self.is_hub)
+        np.add.at(sums, (self._days, self.last), values * self.is_stop)
         return sums
 
     def by_hub(self, values: np.ndarray, combine: np.ufunc = np.add) -> np.ndarray:
         totals = np.zeros(self.successor.shape)
         combine.at(totals, (self._days, self.hub), values)
         return totals
+
+    def to_hub(self, legs: np.ndarray) -> np.ndarray:
+        """The weight of the arc from each stop straight to its hub."""
+        legs = np.broadcast_to(legs, (*self.successor.shape, len(self.is_hub)))
+        return legs[self._days, self._nodes, self.hub] * self.is_stop
 
     def way_out(self, times: np.ndarray) -> np.ndarray:
         """For each first stop, the time from its hub to it."""

@@ -28,6 +28,8 @@ class Frame(NamedTuple):
     worst_time: LinearExpression
     drive_time: LinearExpression
     objective: LinearExpression
+    # At or above 1 for a hub that has towns. It is `hub`, unless a site may be open for nothing.
+    serving: LinearExpression
 
 
 def add_frame(builder: Builder, data: Data) -> Frame:
@@ -42,12 +44,15 @@ def add_frame(builder: Builder, data: Data) -> Frame:
     worst_time = builder.time("worst_time", ("scenario",), data.ceiling)
     drive_time = builder.time("drive_time", ("scenario",))
     objective = builder.time("objective", (), data.bound, scaling=data.objective_scaling)
-    return Frame(hub, radius, outbound_radius, worst_time, drive_time, objective)
+    serving = hub
+    if data.places.may_do_nothing:
+        serving = builder.real("serving", RADII, 1, None)
+    return Frame(hub, radius, outbound_radius, worst_time, drive_time, objective, serving)
 
 
 def tie_frame(builder: Builder, data: Data, frame: Frame) -> None:
     _count_hubs(builder, data, frame.hub)
-    _link_hubs(builder, data, frame.hub)
+    _link_hubs(builder, data, frame.serving)
     _bound_deliveries(builder, data, frame)
     if data.problem.minimize == "time":
         _combine_scenarios(builder, data, frame)
@@ -72,10 +77,13 @@ def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
 
 
 def _link_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
-    """Two hubs need a link each way."""
-    unlinked = np.triu(~(data.hub_link_fits & data.hub_link_fits.T))
+    """Two hubs with towns need a link each way."""
+    fits = data.hub_link_fits
+    if "scenario" in hub.dims:
+        fits = data.link_fits_by_day
+    unlinked = np.triu(~(fits & fits.swapaxes(-1, -2)))
     if unlinked.any():
-        where = builder.array(unlinked, *ARCS[1:]) > 0
+        where = builder.arcs(unlinked) > 0
         builder.require("hub_link", at_origin(hub) + at_destination(hub), "<=", 1, where)
 
 
@@ -86,7 +94,7 @@ def _bound_deliveries(builder: Builder, data: Data, frame: Frame) -> None:
     vehicle is not paired with itself.
     """
     link = builder.array(data.hub_link, *ARCS)
-    both_open = at_origin(frame.hub) + at_destination(frame.hub)
+    both_open = at_origin(frame.serving) + at_destination(frame.serving)
     delivery = at_origin(frame.radius) + link * both_open + at_destination(frame.outbound_radius)
     where = None
     if not data.kind.pairs_with_itself:
@@ -123,13 +131,14 @@ def label_stops(builder: Builder, data: Data, frame: Frame, arc: Any) -> LinearE
 
     |label[i] - label[j]| <= n (1 - arc[i,j]) takes n^2 rows, where comparing belongs takes n^3.
     """
-    allowed = data.places.eligible & ~data.places.fixed[:, None] & ~np.eye(data.nodes, dtype=bool)
+    allowed = data.places.eligible & data.may_be_stop[:, None] & ~np.eye(data.nodes, dtype=bool)
     belongs = builder.binary("belongs", ARCS, builder.arcs(allowed), value=lambda w: w.allocation)
-    builder.require("belongs_once", leaving(belongs) + frame.hub, "==", 1)
+    is_town = builder.array(data.places.is_town, "node")
+    builder.require("belongs_once", leaving(belongs) + is_town * frame.hub, "==", is_town)
     builder.require("belongs_to_hub", belongs - at_destination(frame.hub), "<=", 0)
     number = builder.array(np.arange(data.nodes), "node")
     n = data.nodes
-    label = builder.real("label", RADII, n, lambda design: design.hub)
+    label = builder.real("label", RADII, n, lambda design: design.hub * design.is_hub[design.hub])
     named = leaving(at_destination(number) * belongs) + number * frame.hub
     builder.require("hub_label", named - label, "==", 0)
     change = at_origin(label) - at_destination(label)
@@ -151,7 +160,7 @@ def order_stops(builder: Builder, data: Data, arc: LinearExpression) -> None:
         elapsed = design.elapsed(np.ones((1, 1)))
         whole = design.by_route(1.0)
         to_go = np.take_along_axis(whole, design.last, axis=1) - elapsed + 1
-        return length - 1 - to_go * ~design.is_hub
+        return length - 1 - to_go * design.is_stop
 
     order = builder.real("order", RADII, length - 1, positions)
     step = at_origin(order) - at_destination(order) + length * arc + (length - 2) * flipped(arc)

@@ -21,7 +21,8 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         outbound = inbound + design.by_route(design.way_out(times) - legs * is_last)
         legs = legs + design.way_out(times)
     radius, outbound_radius = (design.by_hub(x, np.maximum) for x in (inbound, outbound))
-    worst = _worst_times(data, design, (inbound, outbound), (radius, outbound_radius))
+    serving = design.is_hub & (data.places.is_town | (design.by_hub(design.is_first) > 0))
+    worst = _worst_times(data, design, serving, (inbound, outbound), (radius, outbound_radius))
     prices = cost_terms(problem)
     drive = legs.sum(axis=1)
     cost = (
@@ -31,7 +32,7 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         night = night_values(data, design, radius, outbound)
     else:
         night = {}
-    cost = cost + prices.delivery * (outbound.sum(axis=1) - ~design.is_hub @ data.stop_time)
+    cost = cost + prices.delivery * (outbound.sum(axis=1) - design.is_stop @ data.stop_time)
     if prices.truck or prices.truck_time:
         cost = cost + (
             night["trucks"] * (prices.truck + prices.truck_time * data.line_haul.driving())
@@ -44,6 +45,7 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         )
     return {
         "hub": design.is_hub,
+        "serving": serving,
         "radius": radius,
         "outbound_radius": outbound_radius,
         "worst_time": worst,
@@ -58,16 +60,21 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
 
 
 def _worst_times(
-    data: Data, design: DesignArrays, routes: tuple[np.ndarray, ...], radii: tuple[np.ndarray, ...]
+    data: Data,
+    design: DesignArrays,
+    serving: np.ndarray,
+    routes: tuple[np.ndarray, ...],
+    radii: tuple[np.ndarray, ...],
 ) -> np.ndarray:
     hubs = np.flatnonzero(design.is_hub)
     pairs = radii[0][:, hubs, None] + data.hub_link[:, hubs][:, :, hubs] + radii[1][:, None, hubs]
+    pairs *= serving[:, hubs, None] & serving[:, None, hubs]
     if data.kind.pairs_with_itself:
         return pairs.max(axis=(1, 2))
     # At its own hub, a tour is paired with the others only.
     apart = (pairs * ~np.eye(len(hubs), dtype=bool)).max(axis=(1, 2))
     is_other = (design.hub[:, :, None] == design.hub[:, None, :]) & ~np.eye(data.nodes, dtype=bool)
     others = (routes[1][:, None, :] * is_other).max(axis=2)
-    is_route = design.last == np.arange(data.nodes)
+    is_route = (design.last == np.arange(data.nodes)) & (design.is_stop | serving)
     together = (routes[0] + data.sort_time[design.hub] + others) * is_route
     return np.maximum(apart, together.max(axis=1))

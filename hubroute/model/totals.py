@@ -85,7 +85,7 @@ class Totals:
 
     def _tie_trucks(self, trucks: Any) -> None:
         problem = self._data.problem
-        if problem.flows is None:
+        if problem.flows is None and not problem.sites:
             allocation = None
         else:
             allocation = self.get("allocation").to_linexpr()

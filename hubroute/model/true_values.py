@@ -25,7 +25,7 @@ from hubroute.core.audit.faults import check_design
 from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, InfeasibleError, NoSolutionError, warn
 from hubroute.core.util.clock import Clock
-from hubroute.model.block import Block, branch_first, values_of
+from hubroute.model.block import Block, values_of
 from hubroute.model.column_roles import PUBLIC, own_row_labels
 
 # Values this near the true ones differ only by the solver's tolerances, and stay as they are.
@@ -75,9 +75,13 @@ class TrueValues:
 
     def _valid_design(self, block: Block, values: np.ndarray) -> Design | None:
         """None if the routes fail the audit, which `Block.solution` reports."""
-        routing = branch_first(block, "arcs")
-        used = values[self._program.columns(routing)].reshape(routing.shape) > 0.5
-        design = block._formulation.design_from(used)
+
+        def is_one(name: str) -> np.ndarray:
+            """Where the block's binaries of this name are 1."""
+            variable = block._builder.variables[name]
+            return values[self._program.columns(variable)].reshape(variable.shape) > 0.5
+
+        design = block._formulation.read_design(is_one)
         try:
             check_design(block.problem, design)
         except AuditError:

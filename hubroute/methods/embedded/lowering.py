@@ -192,10 +192,10 @@ class Lowering:
         parts.append(terms(row, EVERY, Feature.HUB, place // n, weight * is_hub))
         parts.append(terms(row, day, Feature.STOP, place, weight * ~is_hub))
         row, day, place, weight = of("visit")  # One vehicle visits a stop, and its fleet a hub.
-        parts.append(
-            terms(row, EVERY, Feature.HUB, place, weight * (self._data.places.vans[place] - 1))
-        )
-        np.add.at(constant, row, weight)
+        is_town = self._data.places.is_town[place]
+        further_vehicles = self._data.places.vans[place] - is_town
+        parts.append(terms(row, EVERY, Feature.HUB, place, weight * further_vehicles))
+        np.add.at(constant, row, weight * is_town)
         row, day, _, weight = of("drive_time")
         parts.append(terms(row, day, Feature.DRIVE, node, weight))
         row, day, _, weight = of("cost")

@@ -1,11 +1,13 @@
 """What a formulation must provide."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
 
 from hubroute.core.design.design import Design
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import LinearLimit
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin, flipped, total
 from hubroute.model.data import Data, transposed
@@ -13,6 +15,17 @@ from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.frame import Frame, label_stops
 
 Start = dict[str, np.ndarray]
+
+
+def only_by_vehicle(problem: Problem) -> list[str]:
+    """What the problem has that only the vehicle formulation can state, in words."""
+    has = {
+        "closed tours": problem.route_kind.starts_at_hub,
+        "`sites`": problem.sites,
+        "`van_types`": problem.van_types,
+        "`split_loads`": problem.split_loads,
+    }
+    return [name for name, is_used in has.items() if is_used]
 
 
 class Formulation(ABC):
@@ -77,10 +90,10 @@ class Formulation(ABC):
             out = design.known["route_outbound"]
             if not data.kind.starts_at_hub:
                 legs = transposed(data.outward)
-                return (out - design.elapsed(legs) + design.leaving(legs)) * ~design.is_hub
+                return (out - design.elapsed(legs) + design.leaving(legs)) * design.is_stop
             first_leg = design.by_route(design.way_out(data.outward))
             served += design.elapsed(data.outward) - design.leaving(data.outward)
-            return (served + np.take_along_axis(first_leg, design.last, axis=1)) * ~design.is_hub
+            return (served + np.take_along_axis(first_leg, design.last, axis=1)) * design.is_stop
 
         served = builder.time("served", RADII, longest, value)
         legs = builder.arcs(data.outward)
@@ -112,6 +125,10 @@ class Formulation(ABC):
         used = used.reshape(days, -1, *used.shape[-2:]).max(axis=1)
         successor = np.where(used.any(axis=2), used.argmax(axis=2), np.arange(self.data.nodes))
         return Design(np.broadcast_to(successor, (self.data.days, self.data.nodes)))
+
+    def read_design(self, is_one: Callable[[str], np.ndarray]) -> Design:
+        """The design in a solved model. `is_one` says where the binaries of a name are 1."""
+        return self.design_from(is_one(self.routing_variable))
 
     def nearest_design(self, design: Design) -> Design:
         """The design itself, or one at least as good, if the formulation cannot express it."""

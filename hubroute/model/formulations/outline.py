@@ -9,7 +9,7 @@ from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, Builder
 from hubroute.model.data import Data
 from hubroute.model.design_arrays import DesignArrays
-from hubroute.model.formulations.formulation import Formulation, Start
+from hubroute.model.formulations.formulation import Formulation, Start, only_by_vehicle
 from hubroute.model.formulations.vehicle import (
     VEHICLE_ARCS,
     VISITS,
@@ -27,7 +27,7 @@ class Outline(Formulation):
 
     def __init__(self, data: Data, name: str | None = None) -> None:
         super().__init__(data)
-        self.name = name or ("vehicle" if data.kind.starts_at_hub else "flow")
+        self.name = name or ("vehicle" if only_by_vehicle(data.problem) else "flow")
 
     def size(self) -> tuple[int, int]:
         return 2 * self.data.days * self.data.nodes, 0

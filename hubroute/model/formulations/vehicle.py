@@ -3,11 +3,13 @@
 The paper's x, a, b, hz and xz are `vehicle_arc`, `ends`, `through`, `base` and `visit`.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from linopy import LinearExpression
 
+from hubroute.core.design.design import Design
 from hubroute.core.rules.rule import LinearLimit, eased
 from hubroute.model.builder import (
     ARCS,
@@ -49,7 +51,7 @@ def vehicle_values(data: Data, design: DesignArrays) -> Start:
     rank = (arcs & is_hub).cumsum(axis=1)[
         np.arange(len(arcs))[:, None], design.last, design.hub
     ] - 1
-    vehicle = np.where(is_hub, -1, (fleet.cumsum() - fleet)[design.hub] + rank)
+    vehicle = np.where(design.is_stop, (fleet.cumsum() - fleet)[design.hub] + rank, -1)
     serves = vehicle[:, None, :] == np.arange(vehicles)[:, None]
     is_first = design.is_first[:, None, :]
     base = bases[:, None] == nodes
@@ -132,14 +134,20 @@ class VehicleFormulation(Formulation):
         """A vehicle starts at a node it visits, passes through it, or is based there (2, 13).
 
         One vehicle visits a stop, and n_k a hub (12). Each has one route (14), into its base (7).
+        None visits a closed site.
         """
         base = self._base
         ends = self._ends
         visit = self._visit
         builder.require("role", leaving(ends) + self._through + base - visit, "==", 0)
         builder.require("visit_base", base - visit, "<=", 0)
-        further_vehicles = builder.array(self._fleet - 1, "node")
-        builder.require("visit_once", visit.sum("vehicle") - further_vehicles * frame.hub, "==", 1)
+        is_town = builder.array(self.data.places.is_town, "node")
+        further_vehicles = builder.array(self._fleet, "node") - is_town
+        visits = visit.sum("vehicle") - further_vehicles * frame.hub
+        builder.require("visit_once", visits, "==", is_town)
+        if self.data.places.may_do_nothing:
+            builder.require("town_serves", is_town * frame.hub - frame.serving, "<=", 0)
+            builder.require("site_serves", entering(ends) - frame.serving, "<=", 0)
         if self.data.problem.fleet.may_idle:
             builder.require("reach_base", entering(ends) - base, "<=", 0)
         else:
@@ -221,10 +229,15 @@ class VehicleFormulation(Formulation):
 
         radius = frame.outbound_radius
         distribution = self._bound_radius(builder, "outbound_", time, limit, radius, value)
-        if data.sort_time.any():
-            collection = collection + (builder.array(data.sort_time, "node") * self._base).sum(
-                "node"
-            )
+        sorting = builder.array(data.sort_time, "node")
+        if data.places.may_do_nothing:
+            # An idle van may stand at an idle site, so each tour is paired with its hub by itself.
+            for name, longest in (("collected", frame.radius), ("delivered", radius)):
+                alone = longest + sorting * frame.serving - frame.worst_time
+                builder.require_time(f"{name}_at_own_hub", alone, "<=", 0)
+            collection = collection + (sorting * entering(self._ends)).sum("node")
+        elif data.sort_time.any():
+            collection = collection + (sorting * self._base).sum("node")
         builder.add_dimension("other_vehicle", self._vehicles)
         delivery = collection + distribution.rename(vehicle="other_vehicle") - frame.worst_time
         builder.require_time(
@@ -279,3 +292,8 @@ class VehicleFormulation(Formulation):
 
     def start(self, design: DesignArrays) -> Start:
         return vehicle_values(self.data, design)
+
+    def read_design(self, is_one: Callable[[str], np.ndarray]) -> Design:
+        routes = super().read_design(is_one)
+        is_closed = ~self.data.places.is_town & ~is_one("hub")
+        return routes.without_hubs(is_closed)
