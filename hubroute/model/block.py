@@ -77,8 +77,18 @@ class Block:
         return self._totals.get("hub_drive_time")
 
     @property
+    def vans(self) -> linopy.Variable:
+        """Over (scenario, node, van_type): how many run from that hub, full vans included."""
+        return self._totals.get("vans")
+
+    @property
+    def van_drive_time(self) -> linopy.Variable:
+        """Over (scenario, node, van_type): the driving of those vans, in and out."""
+        return self._totals.get("van_drive_time")
+
+    @property
     def cost(self) -> linopy.Variable:
-        """Over scenario: what it costs by `problem.costs`."""
+        """Over scenario: what it costs by `problem.costs` and the prices of its vans."""
         return self._totals.get("cost")
 
     @property
@@ -98,7 +108,7 @@ class Block:
 
     @property
     def arc(self) -> Any:
-        """Over (scenario, origin, destination): 1 where a vehicle drives. Not in `route`."""
+        """Over (scenario, origin, destination): 1 where a route leads. Not in `route`."""
         return self._exposed("arc", "flow")
 
     @property

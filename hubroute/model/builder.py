@@ -16,6 +16,7 @@ from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.digest import Digest, digest
 
 RADII = ("scenario", "node")
+BY_TYPE = (*RADII, "van_type")
 ARCS = ("scenario", "origin", "destination")
 # What a design makes of a variable. Those of the frame, and most binaries, are known by name.
 Value = Callable[[DesignArrays], Any] | None
@@ -58,6 +59,8 @@ class Builder:
         self.on_change: Callable[[], None] = lambda: None
         self._indexes = {dim: network.nodes.rename(dim) for dim in ("node", "hub", *ARCS[1:])}
         self._indexes["scenario"] = network.scenarios
+        names = [van.name for van in data.problem.fleet.types]
+        self._indexes["van_type"] = pd.Index(names, name="van_type")
         self.variables: dict[str, linopy.Variable] = {}
         self.constraints: list[str] = []
 

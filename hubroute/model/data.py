@@ -69,6 +69,23 @@ class Data:
         return np.where(np.isfinite(times), times + self.stop_time, 0.0)
 
     @cached_property
+    def driving_out(self) -> np.ndarray:
+        """What each arc of a route adds to its driving on the way out."""
+        if not self.kind.drives_backward:
+            return self.driving
+        return np.where(self.usable, transposed(self.problem.scenarios.times), 0.0)
+
+    @cached_property
+    def km(self) -> np.ndarray:
+        """Over (origin, destination): what each arc of a route adds to its km, in and out."""
+        distances = self.problem.distances
+        if distances is None:
+            return np.zeros((self.nodes, self.nodes))
+        if self.kind.drives_backward:
+            return distances + distances.T
+        return 2 * distances
+
+    @cached_property
     def longest_route(self) -> np.ndarray:
         """By scenario, more than any route takes, in or out."""
         legs = np.maximum(self.forward, transposed(self.outward))
@@ -153,11 +170,14 @@ class Data:
     def cost_scaling(self) -> float:
         prices = cost_terms(self.problem)
         assert prices.hub is not None
+        fleet = self.problem.fleet
+        minute = fleet.by_type("collection_minute") + fleet.by_type("delivery_minute")
         return scaling_for(
             prices.hub
-            + prices.run
             + prices.truck
-            + (prices.drive + prices.delivery + prices.truck_time) * self.driving[0].mean()
+            + fleet.by_type("cost").max()
+            + fleet.by_type("km").max() * self.km.mean()
+            + (minute.max() + prices.truck_time) * self.driving[0].mean()
         )
 
     @property

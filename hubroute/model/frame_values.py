@@ -4,7 +4,7 @@ import numpy as np
 
 from hubroute.core.problem.risk import combine, shares
 from hubroute.core.rules.cost import cost_terms
-from hubroute.model.data import Data
+from hubroute.model.data import Data, transposed
 from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.night import night_values
 
@@ -20,19 +20,41 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         is_last = design.is_hub[design.successor]
         outbound = inbound + design.by_route(design.way_out(times) - legs * is_last)
         legs = legs + design.way_out(times)
-    radius, outbound_radius = (design.by_hub(x, np.maximum) for x in (inbound, outbound))
+    full_vans = problem.visits.full_vans * design.is_stop
+    radius = design.by_hub(
+        np.maximum(inbound, design.to_hub(data.forward) * (full_vans > 0)), np.maximum
+    )
+    direct_out = design.to_hub(transposed(data.outward)) * (full_vans > 0)
+    outbound_radius = design.by_hub(np.maximum(outbound, direct_out), np.maximum)
     serving = design.is_hub & (data.places.is_town | (design.by_hub(design.is_first) > 0))
     worst = _worst_times(data, design, serving, (inbound, outbound), (radius, outbound_radius))
     prices = cost_terms(problem)
-    drive = legs.sum(axis=1)
-    cost = (
-        design.is_hub @ prices.hub + prices.run * design.is_first.sum(axis=1) + prices.drive * drive
+    by_hub = design.by_hub(legs + full_vans * design.to_hub(data.driving))
+    drive = by_hub.sum(axis=1)
+    first_legs = np.where(data.kind.starts_at_hub, design.way_out(times), 0.0)
+    both_ways = data.driving + data.driving_out
+    vans = _by_type(data, design, design.is_first, full_vans)
+    van_time = _by_type(
+        data,
+        design,
+        design.leaving(both_ways) + 2 * first_legs,
+        full_vans * design.to_hub(both_ways),
     )
+    cost = design.is_hub @ prices.hub + prices.run * vans.sum(axis=(1, 2)) + prices.drive * drive
+    cost = cost + prices.delivery * (van_time.sum(axis=(1, 2)) - drive)
+    if prices.van is not None:
+        cost = cost + vans.sum(axis=1) @ prices.van
+    if prices.van_time is not None:
+        cost = cost + van_time.sum(axis=1) @ prices.van_time
+    if prices.van_km is not None:
+        km = design.leaving(data.km)
+        km += data.kind.starts_at_hub * design.way_out(np.broadcast_to(data.km, times.shape))
+        by_type = _by_type(data, design, km, full_vans * design.to_hub(data.km))
+        cost = cost + by_type.sum(axis=1) @ prices.van_km
     if with_night:
         night = night_values(data, design, radius, outbound)
     else:
         night = {}
-    cost = cost + prices.delivery * (outbound.sum(axis=1) - design.is_stop @ data.stop_time)
     if prices.truck or prices.truck_time:
         cost = cost + (
             night["trucks"] * (prices.truck + prices.truck_time * data.line_haul.driving())
@@ -50,13 +72,28 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         "outbound_radius": outbound_radius,
         "worst_time": worst,
         "drive_time": drive,
-        "hub_drive_time": design.by_hub(legs),
+        "hub_drive_time": by_hub,
+        "vans": vans,
+        "van_drive_time": van_time,
         "cost": cost,
         "objective": objective,
         **night,
         "threshold": threshold,
         "excess": (worst - threshold).clip(0),
     }
+
+
+def _by_type(
+    data: Data, design: DesignArrays, on_route: np.ndarray, full: np.ndarray
+) -> np.ndarray:
+    """Over (scenario, node, type): what the stops add to their routes and their full vans."""
+    fleet = data.problem.fleet
+    sums = np.zeros((*design.hub.shape, len(fleet.types)))
+    days = np.arange(len(sums))[:, None]
+    np.add.at(sums, (days, design.hub, design.van_type), on_route)
+    if fleet.full_load is not None:
+        np.add.at(sums[..., fleet.full_load.van_type], (days, design.hub), full)
+    return sums
 
 
 def _worst_times(

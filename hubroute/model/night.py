@@ -10,7 +10,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
-from hubroute.model.data import Data, scaling_for
+from hubroute.model.data import Data, scaling_for, transposed
 from hubroute.model.design_arrays import DesignArrays
 
 _BYTES_PER_SHIPMENT = 400
@@ -146,9 +146,7 @@ class NightRows:
         builder = self._builder
         data = self._data
         volumes = self._volumes
-        due = eased(data.problem.due or 0.0)
-        longest = data.longest_route
-        ready = builder.array(longest + data.sort_time.max(), "scenario")
+        ready = builder.array(data.longest_route + data.sort_time.max(), "scenario")
         own = builder.time("sorted", RADII, ready)
         sorting = builder.array(data.sort_time, "hub")
         builder.require_time(
@@ -157,33 +155,46 @@ class NightRows:
             "<=",
             ready,
         )
-        timely = builder.whole("timely", ARCS, 1)
         links = (
             builder.array(data.hub_link, "scenario", "origin", "hub")
             * allocation.rename(node="destination")
         ).sum("hub")
-        spare = builder.array(
-            (2 * longest + data.hub_link.max(axis=(1, 2)) - due).clip(0), "scenario"
-        )
-        for name, leaves in (
-            ("timely_truck", at_origin(radius) + links),
-            ("timely_van", at_destination(own)),
-        ):
-            builder.require_time(
-                name, leaves + at_destination(outbound) + spare * timely, "<=", due + spare
-            )
-        shares = builder.array(volumes / (volumes.sum() or 1), "node", "destination")
-        share = builder.time("share_on_time", ARCS, 1, scaling=256.0)
-        sent = (shares * allocation.rename(hub="origin")).sum("node")
-        builder.require("share_sent", share - sent, "<=", 0, scaling=256.0)
-        builder.require("share_timely", share - shares.sum("node") * timely, "<=", 0, scaling=256.0)
+        waits = {"truck": at_origin(radius) + links, "van": at_destination(own)}
+        shares = volumes / (volumes.sum() or 1)
+        on_routes = data.problem.visits.share[: data.nodes]
+        timely = self._timely_share("", waits, outbound, shares * on_routes, allocation)
+        if (on_routes < 1).any():
+            way_out = builder.array(transposed(data.outward), "scenario", "node", "hub")
+            direct = (way_out * allocation).sum("hub")
+            in_full_vans = shares * (1 - on_routes)
+            timely = timely + self._timely_share("full_", waits, direct, in_full_vans, allocation)
         builder.require(
-            "on_time_share",
-            on_time - share.sum(ARCS[1:]),
-            "<=",
-            float(not volumes.any()),
-            scaling=256.0,
+            "on_time_share", on_time - timely, "<=", float(not volumes.any()), scaling=256.0
         )
+
+    def _timely_share(
+        self, kind: str, waits: dict[str, Any], outbound: Any, shares: np.ndarray, allocation: Any
+    ) -> Any:
+        """By scenario, at most the part of `shares` that is on time, on vans that take `outbound`.
+
+        `waits` are what must have happened before a van can leave with a hub's parcels.
+        """
+        builder = self._builder
+        data = self._data
+        due = eased(data.problem.due or 0.0)
+        timely = builder.whole(f"{kind}timely", ARCS, 1)
+        latest = 2 * data.longest_route + data.hub_link.max(axis=(1, 2))
+        spare = builder.array((latest - due).clip(0), "scenario")
+        for name, leaves in waits.items():
+            arrives = leaves + at_destination(outbound) + spare * timely
+            builder.require_time(f"{kind}timely_{name}", arrives, "<=", due + spare)
+        parts = builder.array(shares, "node", "destination")
+        share = builder.time(f"{kind}share_on_time", ARCS, 1, scaling=256.0)
+        sent = (parts * allocation.rename(hub="origin")).sum("node")
+        builder.require(f"{kind}share_sent", share - sent, "<=", 0, scaling=256.0)
+        if_timely = share - parts.sum("node") * timely
+        builder.require(f"{kind}share_timely", if_timely, "<=", 0, scaling=256.0)
+        return share.sum(ARCS[1:])
 
 
 def _smallest_fill(loads: np.ndarray) -> float:
@@ -223,21 +234,16 @@ def night_values(
     if problem.due is None:
         return values
     out = outbound[days, design.last]
-    own = (radius + data.sort_time)[days, design.hub]
+    own = (radius + data.sort_time * design.is_hub)[days, design.hub]
     trucked = radius[:, :, None] + np.take_along_axis(data.hub_link, design.hub[:, None, :], axis=2)
-    timely = (
-        np.maximum(trucked, own[:, None]) + out[:, None] <= eased(problem.due)
-    ) & design.is_hub[:, None]
-    share = to_node * timely / (volumes.sum() or 1)
-    if volumes.any():
-        on_time = share.sum(axis=(1, 2))
-    else:
-        on_time = np.ones(len(share))
-    return {
-        **values,
-        "route_outbound": out,
-        "sorted": own,
-        "timely": timely,
-        "share_on_time": share,
-        "on_time": on_time.clip(max=1),
-    }
+    values.update(route_outbound=out, sorted=own)
+    on_routes = problem.visits.share[: data.nodes]
+    vans = {"": (out, on_routes), "full_": (design.to_hub(transposed(data.outward)), 1 - on_routes)}
+    on_time = np.full(len(radius), float(not volumes.any()))
+    for kind, (way_out, part) in vans.items():
+        timely = np.maximum(trucked, own[:, None]) + way_out[:, None] <= eased(problem.due)
+        timely &= design.is_hub[:, None] & design.is_hub[design.hub][:, None]
+        share = to_node * part * timely / (volumes.sum() or 1)
+        values.update({f"{kind}timely": timely, f"{kind}share_on_time": share})
+        on_time += share.sum(axis=(1, 2))
+    return {**values, "on_time": on_time.clip(max=1)}

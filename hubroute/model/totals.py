@@ -1,6 +1,6 @@
 """Variables that are added only on first use, and the rows of a problem's limits."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import linopy
@@ -8,7 +8,7 @@ import numpy as np
 
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit, eased
-from hubroute.model.builder import ARCS, RADII, Builder, total
+from hubroute.model.builder import ARCS, BY_TYPE, RADII, Builder, total
 from hubroute.model.data import scaling_for
 from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.frame import Frame
@@ -18,6 +18,7 @@ ALLOCATION = (*RADII, "hub")
 # Not plain "allocation": `flow` and `route` have a looser one of that name, for stops only.
 NAMES = {"allocation": "node_allocation"}
 NAMES |= {name: name for name in ("hub_drive_time", "cost", "hub_flow", "trucks", "on_time")}
+NAMES |= {name: name for name in ("vans", "van_drive_time")}
 
 
 class Totals:
@@ -61,6 +62,10 @@ class Totals:
             return builder.time(name, ("scenario",), 1, scaling=256.0)
         if name == "cost":
             return builder.time(name, ("scenario",), scaling=self._data.cost_scaling)
+        if name == "vans":
+            return builder.time(name, BY_TYPE, scaling=1.0)
+        if name == "van_drive_time":
+            return builder.time(name, BY_TYPE)
         return builder.time(name, RADII)
 
     def _tie_allocation(self, allocation: Any) -> None:
@@ -79,6 +84,23 @@ class Totals:
         if stop_time.any():
             time = time - self._over_hubs(stop_time, np.zeros(len(stop_time)))
         builder.require_time("hub_driving", driving - time, "==", 0)
+
+    def _tie_vans(self, vans: Any) -> None:
+        counted = self._formulation.vans(self._builder)
+        self._builder.require("van_counts", vans - counted, "==", 0)
+
+    def _tie_van_drive_time(self, driving: Any) -> None:
+        """van_drive_time[k,t] = the driving in and out of the vans of type t at hub k."""
+        stop_time = self._data.stop_time
+
+        def standing() -> Any:
+            """By hub, the time at its stops."""
+            if not stop_time.any():
+                return 0
+            return self._over_hubs(stop_time, np.zeros(len(stop_time)))
+
+        time = self._formulation.van_driving(self._builder, standing)
+        self._builder.require_time("van_driving", driving - time, "==", 0)
 
     def _tie_hub_flow(self, hub_flow: Any) -> None:
         self._night.tie_hub_flow(hub_flow, self.get("allocation").to_linexpr())
@@ -132,6 +154,15 @@ class Totals:
                 builder.arcs(row.truck + row.truck_time * data.line_haul.driving())
                 * self.get("trucks")
             )
+        by_type = (
+            (row.van, partial(self.get, "vans")),
+            (row.van_time, partial(self.get, "van_drive_time")),
+            (row.van_km, partial(self._formulation.van_km, builder)),
+        )
+        for weights, amounts in by_type:
+            if weights is not None:
+                weighted = builder.array(weights, "van_type") * amounts()
+                parts = parts + weighted.sum(["node", "van_type"])
         if row.late:
             parts = parts - row.late * self.get("on_time")
         return parts, row.late - row.delivery * data.stop_time.sum()
@@ -156,6 +187,9 @@ class Totals:
                     limit - constant,
                     scaling=256.0 if row.late else scaling,
                 )
+            elif row.run:
+                running = row.run * self.get("vans").sum("van_type")
+                builder.require(row.name, running, "<=", builder.array(limit, "node"))
             else:
                 stop, hub = (np.zeros(data.nodes) if x is None else x for x in (row.stop, row.hub))
                 room = builder.array(np.minimum(limit, stop.sum() + hub.max()), "node")

@@ -47,6 +47,7 @@ def rewards_driving(block: Block) -> bool:
     names = [
         "drive_time",
         "hub_drive_time",
+        "van_drive_time",
         "cost",
         *["objective"] * (block.problem.minimize == "cost"),
     ]

@@ -1,5 +1,6 @@
 """The `flow` formulation: no vehicle index; elapsed time flows along the arcs."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from hubroute.core.rules.rule import LinearLimit, eased
 from hubroute.model.builder import ARCS, Builder, at_destination, entering, leaving, total
 from hubroute.model.data import scaling_for
 from hubroute.model.design_arrays import DesignArrays
-from hubroute.model.formulations.formulation import Formulation, Start
+from hubroute.model.formulations.formulation import Formulation, Start, as_one_type
 from hubroute.model.frame import Frame, add_allocation, order_stops, tie_driving
 
 # A cycle of legs this short, beside the longest route, could hide in a solver's tolerances.
@@ -37,8 +38,10 @@ class Flow(Formulation):
         self._allocation = add_allocation(builder, data, frame)
         builder.require("last_stop_allocated", self._last_arc - self._allocation, "<=", 0)
         self._at_hub = self._time_routes(builder, "", data.forward, frame.radius)
+        self._out_at_hub = self._at_hub
         if data.backward is not None:
-            self._time_routes(builder, "outbound_", data.backward, frame.outbound_radius)
+            radius = frame.outbound_radius
+            self._out_at_hub = self._time_routes(builder, "outbound_", data.backward, radius)
         tie_driving(builder, data, frame, total(builder.arcs(data.forward) * self._arc))
         is_instant = data.forward <= _NEARLY_ZERO * data.route_limit(data.forward)[:, None, None]
         if data.problem.fleet.max_stops or (is_instant & data.usable).any():
@@ -101,16 +104,23 @@ class Flow(Formulation):
 
     def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
         legs = self.data.arc_weights(row)
+        (limit,) = eased(row.limit)
         scaling = scaling_for(row.limit)
-        most = min(eased(row.limit), legs.max(axis=-1).sum(axis=-1).max())
+        most = min(limit, legs.max(axis=-1).sum(axis=-1).max())
         at_hub = self._accumulate(builder, f"{row.name}_", "sum", legs, most, scaling)
-        builder.require(row.name, at_hub, "<=", eased(row.limit), scaling=scaling)
+        builder.require(row.name, at_hub, "<=", limit, scaling=scaling)
 
     def running(self, builder: Builder) -> Any:
         return total(self._last_arc)
 
     def time_by_hub(self, builder: Builder) -> Any:
         return entering(self._at_hub)
+
+    def vans(self, builder: Builder) -> Any:
+        return as_one_type(builder, entering(self._last_arc))
+
+    def van_driving(self, builder: Builder, standing: Callable[[], Any]) -> Any:
+        return as_one_type(builder, entering(self._at_hub + self._out_at_hub) - 2 * standing())
 
     def allocate(self, builder: Builder, frame: Frame) -> Any:
         belongs = super().allocate(builder, frame)

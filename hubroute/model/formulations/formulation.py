@@ -57,18 +57,30 @@ class Formulation(ABC):
 
     @abstractmethod
     def running(self, builder: Builder) -> Any:
-        """By scenario, how many routes run."""
+        """By scenario, how many vans run."""
 
     @abstractmethod
     def time_by_hub(self, builder: Builder) -> Any:
-        """Over (scenario, node): the driving and the stops of all the hub's routes."""
+        """Over (scenario, node): the driving of the hub's vans, and the stops of its routes."""
+
+    @abstractmethod
+    def vans(self, builder: Builder) -> Any:
+        """Over (scenario, node, van_type): how many run from the hub."""
+
+    @abstractmethod
+    def van_driving(self, builder: Builder, standing: Callable[[], Any]) -> Any:
+        """The same for their driving, in and out. `standing` gives the time at a hub's stops."""
+
+    def van_km(self, builder: Builder) -> Any:
+        """The same for their km, in and out. Only `van_types` put a price on those."""
+        raise NotImplementedError
 
     def allocate(self, builder: Builder, frame: Frame) -> Any:
         """Over (scenario, origin, destination): exactly 1 where the stop belongs to the hub."""
         return label_stops(builder, self.data, frame, builder.variables["arc"].to_linexpr())
 
     def outbound_total(self, builder: Builder) -> Any:
-        """By scenario, the time of all routes on their way out in reverse, stops included."""
+        """By scenario, the driving out in reverse, and the stops of all routes."""
         assert self.data.backward is not None
         return total(builder.arcs(self.data.backward) * builder.variables["arc"])
 
@@ -133,3 +145,8 @@ class Formulation(ABC):
     def nearest_design(self, design: Design) -> Design:
         """The design itself, or one at least as good, if the formulation cannot express it."""
         return design
+
+
+def as_one_type(builder: Builder, by_hub: Any) -> Any:
+    """A sum by hub, as that of the only type of van."""
+    return builder.array([1], "van_type") * by_hub

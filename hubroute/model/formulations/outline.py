@@ -61,3 +61,4 @@ class Outline(Formulation):
         raise TypeError("An outline has no rows.")
 
     add = limit_routes = running = time_by_hub = _no_rows  # type: ignore[assignment]
+    vans = van_driving = _no_rows  # type: ignore[assignment]

@@ -1,6 +1,7 @@
 """The `route` formulation: one binary for each possible route, and a partition of the nodes."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_orig
 from hubroute.model.data import Data
 from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.formulations.columns import Columns
-from hubroute.model.formulations.formulation import Formulation, Start
+from hubroute.model.formulations.formulation import Formulation, Start, as_one_type
 from hubroute.model.frame import Frame, add_allocation, tie_driving
 
 
@@ -82,6 +83,13 @@ class Route(Formulation):
 
     def time_by_hub(self, builder: Builder) -> Any:
         return self._by_hub(builder, self._columns.inbound)
+
+    def vans(self, builder: Builder) -> Any:
+        return as_one_type(builder, self._by_hub(builder, np.ones(len(self._hub))))
+
+    def van_driving(self, builder: Builder, standing: Callable[[], Any]) -> Any:
+        both_ways = self._by_hub(builder, self._columns.inbound + self._columns.outbound)
+        return as_one_type(builder, both_ways - 2 * standing())
 
     def allocate(self, builder: Builder, frame: Frame) -> Any:
         return self._allocation

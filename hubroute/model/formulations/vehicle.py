@@ -22,10 +22,12 @@ from hubroute.model.builder import (
     leaving,
     total,
 )
-from hubroute.model.data import Data, scaling_for, transposed
+from hubroute.model.data import Data, transposed
 from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.formulations.formulation import Formulation, Start
+from hubroute.model.formulations.vehicle_types import VehicleTypes
 from hubroute.model.frame import Frame, order_stops, tie_driving
+from hubroute.model.full_vans import FullVans
 
 _ROUTES = ("scenario", "vehicle")
 VISITS = (*_ROUTES, "node")
@@ -55,8 +57,10 @@ def vehicle_values(data: Data, design: DesignArrays) -> Start:
     serves = vehicle[:, None, :] == np.arange(vehicles)[:, None]
     is_first = design.is_first[:, None, :]
     base = bases[:, None] == nodes
+    is_of_type = design.van_type[..., None] == np.arange(len(data.problem.fleet.types))
     return {
         "base": base,
+        "typed": base[:, :, None] & (serves @ is_of_type)[:, :, None, :],
         "vehicle_arc": serves[..., None] & arcs[:, None],
         "ends": (serves & is_first)[..., None] & base[:, None, :],
         "through": serves & ~is_first,
@@ -81,6 +85,8 @@ class VehicleFormulation(Formulation):
         self._symmetry_breaking = symmetry_breaking
         self._fleet = np.minimum(data.places.vans, data.nodes + 1)
         self._vehicles = vehicle_count(data)
+        self._sums_by_type: dict[str, Any] = {}
+        self._full_vans: FullVans | None = None
 
     def size(self) -> tuple[int, int]:
         arcs = self.data.forward.size
@@ -103,6 +109,10 @@ class VehicleFormulation(Formulation):
         self._visit_nodes(builder, frame)
         self._link_stops(builder)
         order_stops(builder, data, arc)
+        self._types = VehicleTypes(builder, data, entering(self._ends))
+        if len(data.problem.visits.split_towns):
+            self._full_vans = FullVans(builder, data, self.allocate(builder, frame))
+            self._full_vans.tie(frame)
         self._time_routes(builder, frame)
 
     def _base_vehicles(self, builder: Builder, frame: Frame) -> None:
@@ -176,7 +186,17 @@ class VehicleFormulation(Formulation):
         if data.kind.starts_at_hub:
             self._first_leg = self._close_tours(builder, frame, inbound)
             self._on_route = inbound + self._first_leg
-        tie_driving(builder, data, frame, self._on_route.sum("vehicle"))
+        on_routes = self._on_route.sum("vehicle")
+        tie_driving(builder, data, frame, self._with_full_vans(on_routes, data.driving))
+
+    def _with_full_vans(self, of_routes: Any, each_van: np.ndarray) -> Any:
+        """A sum over routes, with that of `each_van` over the full vans added.
+
+        It is by hub and by type if `of_routes` is.
+        """
+        if self._full_vans is None:
+            return of_routes
+        return of_routes + self._full_vans.shaped_like(of_routes, each_van)
 
     def _time_legs(
         self, builder: Builder, kind: str, legs: np.ndarray, radius: LinearExpression
@@ -261,24 +281,68 @@ class VehicleFormulation(Formulation):
         return builder.variables[own]
 
     def _way_out(self) -> np.ndarray:
-        return np.where(self.data.may_start, transposed(self.data.problem.scenarios.times), 0.0)
+        """Over (scenario, first stop, hub): the time of a tour's first leg; 0 for open routes."""
+        is_driven = self.data.may_start & self.data.kind.starts_at_hub
+        return np.where(is_driven, transposed(self.data.problem.scenarios.times), 0.0)
 
     def limit_routes(self, builder: Builder, row: LinearLimit) -> None:
-        load = total(builder.arcs(self.data.arc_weights(row)) * self._vehicle_arc)
+        weights = self.data.arc_weights(row)
+        load = total(builder.arcs(weights) * self._vehicle_arc)
         if self.data.kind.starts_at_hub and row.drive:
             load = load + row.drive * self._first_leg
-        builder.require(row.name, load, "<=", eased(row.limit), scaling=scaling_for(row.limit))
+        most = weights.max(axis=-1).sum(axis=-1).max() + row.drive * self._way_out().max()
+        self._types.limit(row.name, load, eased(row.limit), eased(most))
+        if self._full_vans is not None:
+            self._full_vans.limit(row)
 
     def running(self, builder: Builder) -> Any:
-        return total(self._ends).sum("vehicle")
+        routes = total(self._ends).sum("vehicle")
+        return self._with_full_vans(routes, np.ones(self.data.km.shape))
+
+    def vans(self, builder: Builder) -> Any:
+        return self._with_full_vans(self._types.typed.sum("vehicle"), np.ones(self.data.km.shape))
+
+    def van_driving(self, builder: Builder, standing: Callable[[], Any]) -> Any:
+        legs = self.data.driving + self.data.driving_out
+        return self._by_type(builder, "driving", legs, 2 * self._way_out())
+
+    def van_km(self, builder: Builder) -> Any:
+        shape = self.data.forward.shape
+        first_legs = self.data.km.T * self.data.kind.starts_at_hub
+        legs = np.broadcast_to(self.data.km, shape)
+        return self._by_type(builder, "km", legs, np.broadcast_to(first_legs, shape))
+
+    def _by_type(
+        self, builder: Builder, name: str, legs: np.ndarray, first_legs: np.ndarray
+    ) -> Any:
+        """By hub and type, the sum of `legs` over all arcs, and of `first_legs` from each hub."""
+        if name in self._sums_by_type and f"typed_{name}" in builder.variables:
+            return self._sums_by_type[name]
+
+        def value(design: DesignArrays) -> np.ndarray:
+            return _summed(design, "vehicle_arc", legs) + _summed(design, "ends", first_legs)
+
+        amount = total(builder.arcs(legs) * self._vehicle_arc)
+        if self.data.kind.starts_at_hub:
+            amount = amount + total(builder.arcs(first_legs) * self._ends)
+        longest = np.sort(legs.max(axis=2), axis=1)[:, -self.data.most_stops :].sum(axis=1)
+        most = builder.array(longest + first_legs.max(axis=(1, 2)), "scenario")
+        of_routes = self._types.by_hub_and_type(name, amount, most, value)
+        self._sums_by_type[name] = self._with_full_vans(of_routes, legs)
+        return self._sums_by_type[name]
+
+    def allocate(self, builder: Builder, frame: Frame) -> Any:
+        if "belongs" not in builder.variables:
+            super().allocate(builder, frame)
+        return builder.variables["belongs"].to_linexpr()
+
+    def outbound_total(self, builder: Builder) -> Any:
+        return self._with_full_vans(super().outbound_total(builder), self.data.driving_out)
 
     def time_by_hub(self, builder: Builder) -> Any:
         """Each vehicle's time goes wholly to its base."""
         data = self.data
-        if data.kind.starts_at_hub:
-            way_out = self._way_out()
-        else:
-            way_out = np.zeros(data.forward.shape)
+        way_out = self._way_out()
         longest = builder.array(data.route_limit(data.forward) + way_out.max((1, 2)), "scenario")
 
         def value(design: DesignArrays) -> np.ndarray:
@@ -288,7 +352,7 @@ class VehicleFormulation(Formulation):
         based = builder.time("based_time", VISITS, value=value)
         builder.require_time("time_at_base", based - longest * self._base, "<=", 0)
         builder.require_time("all_time_based", based.sum("node") - self._on_route, "==", 0)
-        return based.sum("vehicle")
+        return self._with_full_vans(based.sum("vehicle"), data.driving)
 
     def start(self, design: DesignArrays) -> Start:
         return vehicle_values(self.data, design)
@@ -296,4 +360,8 @@ class VehicleFormulation(Formulation):
     def read_design(self, is_one: Callable[[str], np.ndarray]) -> Design:
         routes = super().read_design(is_one)
         is_closed = ~self.data.places.is_town & ~is_one("hub")
-        return routes.without_hubs(is_closed)
+        van_type = 0
+        if len(self.data.problem.fleet.types) > 1:
+            of_vehicle = is_one("typed").any(axis=-2).argmax(axis=-1)
+            van_type = (is_one("visit") * of_vehicle[..., None]).max(axis=-2)
+        return Design(routes.successor, van_type).without_hubs(is_closed)
