@@ -17,6 +17,7 @@ from hubroute.search.constraints.linear import (
     Terms,
     all_terms,
     terms,
+    type_terms,
 )
 
 _SAME_FEATURE = {
@@ -26,6 +27,7 @@ _SAME_FEATURE = {
     "worst_time": Feature.WORST,
 }
 _SAME_FEATURE |= {"hub_flow": Feature.FLOW, "trucks": Feature.TRUCKS}
+_SAME_FEATURE |= {"vans": Feature.VANS, "van_drive_time": Feature.VAN_TIME}
 # Each is a matrix that every insertion consults.
 _MOST_ROUTE_ROWS = 64
 
@@ -72,7 +74,7 @@ class Lowering:
         if self._data.days == 1:
             return table.assign(day=EVERY)
         if self._problem.scenarios.share_routes:
-            shared = [ROLE[name] for name in ("allocation", "hub_flow", "trucks")]
+            shared = [ROLE[name] for name in ("allocation", "vans", "hub_flow", "trucks")]
             return table.assign(day=table["day"].mask(table["role"].isin(shared), EVERY))
         return table
 
@@ -207,6 +209,7 @@ class Lowering:
             )
         )
         parts.append(terms(row, day, Feature.DRIVE, node, weight * cost.drive))
+        parts.append(type_terms(cost, node, row, day, weight))
         totals = {
             Feature.DELIVERY: cost.delivery,
             Feature.TRUCK_COUNT: cost.truck,

@@ -28,7 +28,10 @@ from hubroute.model.true_values import review_designs
 from hubroute.search.constraints.linear import LinearModel
 
 _SHARE_FOR_DUALS = 0.04
-_TIMED = ("drive_time", "hub_drive_time", "cost", "radius", "worst_time", "on_time", "objective")
+_TIMED = (
+    "drive_time", "hub_drive_time", "van_drive_time", "cost", "radius", "worst_time", "on_time",
+    "objective",
+)  # fmt: skip
 
 
 class Embedded:

@@ -13,7 +13,7 @@ from hubroute.methods.embedded.substitution import substitute
 from hubroute.model.column_roles import FOREIGN, ROLE, edited_part, own_row_labels, roles_of
 from hubroute.model.recovery import blocks_of
 
-_TIMES = "drive_time", "hub_drive_time", "radius", "worst_time"
+_TIMES = "drive_time", "hub_drive_time", "van_drive_time", "radius", "worst_time"
 
 
 class NotLowered(InputError):
@@ -69,11 +69,15 @@ class Split:
         for block, meaning in zip(self.blocks, self.meanings, strict=True):
             is_time = np.isin(meaning.role, [ROLE[name] for name in _TIMES])
             is_time |= (meaning.role == ROLE["objective"]) & (block.problem.minimize == "time")
-            self._upper[is_time] = np.minimum(meaning.upper[is_time], longest_time(block.problem))
+            vans = block.problem.places.towns + block.problem.visits.full_vans.sum()
+            longest = longest_time(block.problem) * vans / block.problem.places.towns
+            self._upper[is_time] = np.minimum(meaning.upper[is_time], longest)
             self._lower[meaning.role != FOREIGN] = 0
             self._upper[meaning.role != FOREIGN] = np.where(is_time, self._upper, meaning.upper)[
                 meaning.role != FOREIGN
             ]
+            is_count = meaning.role == ROLE["vans"]
+            self._upper[is_count] = vans
         given = sides_of(reduced, np.arange(len(reduced.row_lower)))
         self.rows = self.tightened(given)
         # An equality stays one row for the solver, which would be slower with two.
