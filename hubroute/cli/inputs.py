@@ -64,6 +64,7 @@ class Reading:
         self._own_columns: pd.DataFrame | None = None
         self._places: NodeTable | None = None
         self._ends_are_for_flows = False
+        self.stated: dict[str, Any] = {}  # Arguments of `Problem` that the source states.
 
     def roles(self, among: Collection[str]) -> dict[str, Any]:
         from hubroute.io.hints import roles_in
@@ -119,7 +120,7 @@ class Reading:
         from hubroute.io.read import read_source, with_nodes
 
         if Path(source).is_file() or not (source in datasets.names() or source.isalnum()):
-            network, self._own_columns, self._places = read_source(
+            network, self._own_columns, self._places, self.stated = read_source(
                 source, self.nodes, wanted, **{**known, **hints}
             )
             return network

@@ -14,6 +14,7 @@ from hubroute.core.util.labels import as_index, counted, fold, listing
 from hubroute.core.util.tables import Matrices
 from hubroute.io import checks, netcdf, roads, saved, units
 from hubroute.io.benchmarks.orlib import read_orlib
+from hubroute.io.benchmarks.prodhon import read_prodhon
 from hubroute.io.benchmarks.tsplib import is_tsplib, read_tsplib
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.hints import PAIR_ROLES, PLACE_ROLES, ROLES, Hints
@@ -31,6 +32,7 @@ class Reading(NamedTuple):
     network: Network
     columns: pd.DataFrame  # The values by node that a benchmark file holds.
     places: NodeTable | None
+    options: dict[str, Any]  # Arguments of `Problem` that the file states.
 
 
 class Found(NamedTuple):
@@ -130,7 +132,8 @@ def read_source(
     said = dict.fromkeys([*first, *told(path, notes), *about_places, *told(path, [last])])
     how = {name: x for name, x in hints._asdict().items() if x is not None and x is not False}
     network = remember_origin(rebuilt(network, notes=list(said)), reading=how)
-    return Reading(network, pd.DataFrame(table and table.columns, network.nodes), places)
+    columns = pd.DataFrame(table and table.columns, network.nodes)
+    return Reading(network, columns, places, (table and table.options) or {})
 
 
 def read_by_link(path: AnyPath) -> Network:
@@ -197,7 +200,9 @@ def read_content(path: Path, hints: Hints, notes: list[str], with_places: bool =
     else:
         if not is_workbook(data) and not (hints.sheet or hints.column or hints.labels):
             content = re.sub(r"\r\n?", "\n", text.decode(data, hints.encoding, []))
-            if table := (read_tsplib if is_tsplib(content) else read_orlib)(content, notes):
+            if is_tsplib(content):
+                return Found(read_tsplib(content, notes))
+            if table := read_prodhon(content, notes) or read_orlib(content, notes):
                 return Found(table)
         grid = read_grid(data, hints, notes)
     return _read_sheets(path, data, grid, with_places)

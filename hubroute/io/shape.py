@@ -1,6 +1,6 @@
 """What each shape of file is read into."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,7 @@ class Table(NamedTuple):
     is_ordered: bool = False  # Whether its names are a router's, which the user's may replace.
     is_routed: bool = False  # Whether a router made it, and so gave 0 from each place to itself.
     moved: dict[int, float] | None = None  # The km by which a router moved places, by position.
+    options: dict[str, Any] | None = None  # Arguments of `Problem` that the file states.
 
 
 def numbered(count: int) -> list[Label]:
