@@ -123,6 +123,29 @@ class MultistartParams(NamedTuple):
     swaps_for_new_hubs: int = 30  # Tries to leave the hub sets that are known already.
 
 
+class RaceParams(NamedTuple):
+    """How sets of sites are listed and raced."""
+
+    price_steps: int = 30  # For the prices of capacity in one estimate.
+    first_price_step: float = 0.15  # Of a town's usual cost.
+    price_step_decay: float = 0.87
+    first_counts: int = 6  # The list starts from a random set of each of so many sizes.
+    swaps_a_hub: int = 6  # A hub may move to so many of its nearest sites,
+    swaps_a_set: int = 100  # or more, until a set has about so many swaps.
+    work_a_set: int = 500  # What Python spends on one, in pairs of town and hub.
+    first_estimates: int = 1_000_000  # Such pairs in each round,
+    estimates_a_step: float = 5.0  # and more for each annealing step.
+    share: float = 0.5  # Of a round's steps. The rest goes to the leaders.
+    first_steps: int = 20  # For each stop, in the first heat.
+    growth: int = 3  # From heat to heat.
+    fewest_runners: int = 2  # A heat is only held if there are steps for so many.
+    heat: float = 3.0  # The first temperature of each run, in legs.
+    first_margin: float = 0.04  # A set this far behind the best of the first heat goes on.
+    margin_decay: float = 0.6  # Longer runs tell sets apart more surely.
+    last_margin: float = 0.003  # For the long runs at the end of a round.
+    leaders_with_neighbours: int = 2
+
+
 class ExactParams(NamedTuple):
     """How much work the proofs get."""
 
@@ -193,6 +216,7 @@ PENALTIES = PenaltyParams()
 COOLING = CoolingParams()
 SIZING = SizingParams()
 MULTISTART = MultistartParams()
+RACE = RaceParams()
 EXACT = ExactParams()
 ROUNDS = RoundParams()
 NIGHT = NightParams()

@@ -127,6 +127,10 @@ class BranchAndBound:
             return 0.0
         instance = self._instance
         workers = self._workers
+        has_many_vans = instance.problem.fleet.is_unlimited and instance.data.max_stops > 1
+        is_large = instance.places.stops > EXACT.stops_in_reach
+        if is_large and has_many_vans and not instance.time_weight:
+            return 0.0  # Hub sets that are refuted by their rents alone would make it seem near.
         done, work = self._progress()
         begun = done + sum(not part.finished for part in self._subtrees)
         work_a_set = instance.nodes**2

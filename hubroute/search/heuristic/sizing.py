@@ -25,7 +25,7 @@ def sized_for(instance: Instance, design: Design, moves_hubs: bool) -> ProblemDa
         return data
     needed = max(_busiest(instance, design), 1)
     if moves_hubs:  # A hub may have to take over the routes of another.
-        needed = max(needed, 2 * _fewest_routes(instance, instance.places.is_town) // len(hubs))
+        needed = max(needed, 2 * fewest_routes(instance, instance.places.is_town) // len(hubs))
     routes = math.ceil(needed * SIZING.growth) + SIZING.spare_vehicles
     slots = routes + bool(data.split_towns)
     fleet = np.minimum(data.fleet, routes)
@@ -48,11 +48,11 @@ def _busiest(instance: Instance, design: Design) -> int:
         if instance.time_weight or instance.problem.minimize != "cost":
             routes[place] += joining.sum()  # Where time counts, each may get a van of its own.
         else:
-            routes[place] += _fewest_routes(instance, joining)
+            routes[place] += fewest_routes(instance, joining)
     return int(routes.max())
 
 
-def _fewest_routes(instance: Instance, towns: np.ndarray) -> int:
+def fewest_routes(instance: Instance, towns: np.ndarray) -> int:
     """About how many routes a mask of towns takes, by their number, their loads and the shift."""
     problem = instance.problem
     fleet = problem.fleet

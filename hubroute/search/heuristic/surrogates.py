@@ -18,6 +18,11 @@ class Surrogates:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
 
+    def usual(self) -> Surrogate:
+        """Each link at its usual time."""
+        links = self._link_range[0]
+        return read_only(self._instance.typical[None].copy()), read_only(links[None].copy())
+
     def for_hubs(self, rng: np.random.Generator) -> Surrogate:
         """Low times for legs and high ones for hub links: only a route can dodge a late road."""
         instance = self._instance

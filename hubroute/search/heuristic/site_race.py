@@ -1,0 +1,183 @@
+"""Choose sites by racing sets of them, in successive halving (Jamieson and Talwalkar, 2016).
+
+One step of the annealer cannot tell whether a site pays, since all routes near it would have to
+change first. So each set gets whole runs of its own: many get a short one, and those that come near
+the best get longer and longer ones. Sets are compared only after runs of the same length.
+"""
+
+from itertools import chain, zip_longest
+
+import numpy as np
+
+from hubroute.search.candidate import Candidate
+from hubroute.search.heuristic.annealing import cooling_for, improve
+from hubroute.search.heuristic.multistart import Multistart, Start, ranked
+from hubroute.search.heuristic.site_sets import HubSet, SiteSets
+from hubroute.search.instance import Instance
+from hubroute.search.params import EXACT, RACE
+from hubroute.search.workers import Workers
+
+
+def races_sites(instance: Instance) -> bool:
+    """Whether the race suits it: there are sites to choose, and it is their cost that counts."""
+    scaling = instance.scaling
+    if scaling is None or instance.is_linked or instance.time_weight or not scaling.drive_rate:
+        return False
+    has_choice = bool(instance.problem.sites) and instance.hub_sets > 1
+    return has_choice and instance.places.stops > EXACT.stops_in_easy_reach
+
+
+class SiteRace(Multistart):
+    """A multistart whose hubs come from the race. With several plans, the race is on one matrix."""
+
+    def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
+        super().__init__(instance, workers, rng)
+        self._sets = SiteSets(instance, workers, rng)
+        self._heats: list[dict[HubSet, Candidate]] = []  # The results of runs of each length.
+        self._surrogate = None
+        if instance.scenarios > 1:
+            self._surrogate = self._surrogates.usual()
+        if instance.budget:
+            self._surrogate = self._surrogates.for_late_links(rng)
+
+    def run(self, steps: int) -> None:
+        """One round, which takes about `steps` for each of the workers' tasks."""
+        left = steps * self._workers.task_count
+        self._sets.explore(int(RACE.estimates_a_step * left) + RACE.first_estimates)
+        for_race = RACE.share * left
+        lengths = self._lengths(for_race)
+        for number, length in enumerate(lengths):
+            places = int(for_race / (len(lengths) - number) // length)
+            spent = length * self._run_heat(number, places, length)
+            for_race -= spent
+            left -= spent
+        self._finish(left)
+
+    def _lengths(self, steps: float) -> list[int]:
+        """The steps of a run in each heat that a race of so many steps can afford."""
+        lengths = [RACE.first_steps * self._instance.places.stops]
+        while (len(lengths) + 1) * RACE.growth * lengths[-1] * RACE.fewest_runners <= steps:
+            lengths.append(RACE.growth * lengths[-1])
+        return lengths
+
+    def _run_heat(self, number: int, places: int, steps: int) -> int:
+        """Run up to so many sets that are new to this heat, and return how many ran."""
+        if number == len(self._heats):
+            self._heats.append({})
+        if number == 0:
+            hub_sets = self._newcomers()[:places]
+            starts = [self._afresh(hubs) for hubs in hub_sets]
+        else:
+            hub_sets = self._qualified(number)[:places]
+            starts = [Start(self._heats[number - 1][hubs].design, RACE.heat) for hubs in hub_sets]
+        found = self._anneal_all(starts, steps)
+        for hubs, candidate in zip(hub_sets, found, strict=True):
+            if candidate is not None:
+                self._heats[number][hubs] = candidate
+        return len(starts)
+
+    def _afresh(self, hubs: HubSet) -> Start:
+        """A start with these hubs and no routes."""
+        return Start(self._instance.unrouted(np.array(sorted(hubs))), RACE.heat)
+
+    def _newcomers(self) -> list[HubSet]:
+        """Sets that have not run yet: in turn the best by estimate, and neighbours of the leaders.
+
+        The estimate knows nothing of trucks or of a user's rows. Neighbours of each size make up
+        for that.
+        """
+        estimates = self._sets.estimates
+        raced = self._heats[0]
+        leaders = [_hubs_of(leader) for leader in self._leaders()[: RACE.leaders_with_neighbours]]
+        near = list(dict.fromkeys(chain(leaders, *map(self._sets.neighbours, leaders))))
+        self._sets.look_at(near)
+        best = sorted((hubs for hubs in estimates if hubs not in raced), key=estimates.__getitem__)
+        is_near = set(near)
+        lists = [best]
+        for size in sorted({len(hubs) for hubs in near}):
+            lists.append([hubs for hubs in best if len(hubs) == size and hubs in is_near])
+        by_size = _in_turn(lists[1:])
+        return _in_turn([best, by_size])
+
+    def _qualified(self, number: int) -> list[HubSet]:
+        """The sets that did well enough in the heat before, and have not run in this one."""
+        before = self._heats[number - 1]
+        order = sorted(before, key=lambda hubs: before[hubs].rank)
+        if not order:
+            return []
+        leader = before[order[0]]
+        margin = RACE.first_margin * RACE.margin_decay ** (number - 1)
+        limit = leader.objective + margin * abs(leader.objective + self._instance.offset)
+        near = [hubs for hubs in order if before[hubs].objective <= limit or leader.violation]
+        return [hubs for hubs in near if hubs not in self._heats[number]]
+
+    def _leaders(self) -> list[Candidate]:
+        """The best result of each set so far, the best first."""
+        results = [candidate for heat in self._heats for candidate in heat.values()]
+        if self._surrogate is None:
+            results += self._pool
+        by_hubs: dict[HubSet, Candidate] = {}
+        for candidate in ranked(results):
+            by_hubs.setdefault(_hubs_of(candidate), candidate)
+        return list(by_hubs.values())
+
+    def _anneal_all(self, starts: list[Start], steps: int) -> list[Candidate | None]:
+        """Anneal each start with its hubs held. None stands for one that time ran out on."""
+        instance = self._instance
+
+        def work(task: tuple[Start, np.random.Generator]) -> Candidate | None:
+            """One run."""
+            start, rng = task
+            cooling = cooling_for(instance, steps, start.heat)
+            stop = self._workers.stop
+            found = improve(
+                instance, cooling, np.arange(1), start.design, rng, stop, self._surrogate
+            )
+            if np.isinf(found.values[0]):
+                return None
+            return Candidate(*found, _violation(instance, found.values[0]), found.values[0])
+
+        found = self._workers.map(work, zip(starts, self._rng.spawn(len(starts)), strict=True))
+        if instance.scenarios == 1:
+            self.offer(*found)
+        return found
+
+    def _finish(self, steps: int) -> None:
+        """Spend the rest of a round on the leaders."""
+        instance = self._instance
+        leaders = self._leaders()
+        if instance.scenarios > 1:  # The ordinary round tries them on the real scenarios.
+            self.suggest([leader.design.hubs for leader in leaders[:1]] + [])
+            super().run(steps // self._workers.task_count)
+            return
+        runs = max(2, self._workers.threads)
+        if instance.places.stops <= EXACT.stops_in_reach:  # The threads must not change the answer.
+            runs = self._workers.task_count
+        if not leaders:
+            estimates = self._sets.estimates
+            hub_sets = sorted(estimates, key=estimates.__getitem__)[:runs]
+            starts = list(map(self._afresh, hub_sets))
+        else:
+            limit = leaders[0].objective * (1 + RACE.last_margin)
+            near = [leader for leader in leaders[:runs] if leader.objective <= limit]
+            starts = [Start(near[run % len(near)].design, RACE.heat) for run in range(runs)]
+        if not starts:
+            super().run(steps // self._workers.task_count)
+        self._anneal_all(starts, steps // runs)
+
+
+def _violation(instance: Instance, value: float) -> float:
+    """That of a candidate whose only plan has this value."""
+    if value >= instance.ceiling:
+        return value
+    return 0.0
+
+
+def _hubs_of(candidate: Candidate) -> HubSet:
+    """Its set of hubs."""
+    return frozenset(candidate.design.hubs.tolist())
+
+
+def _in_turn(lists: list[list[HubSet]]) -> list[HubSet]:
+    """The first of each list, then the second of each, and so on, each set once."""
+    return list(dict.fromkeys(filter(None, chain(*zip_longest(*lists)))))
