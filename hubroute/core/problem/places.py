@@ -62,8 +62,9 @@ class Places:
         self.counts = tuple(filter(self._can_have, possible)) or (wanted[0],)
         self.stops = self.towns - int(self.sums(self.is_town, self.counts[0]).least)
         if self._fleet.may_idle:
-            # More vans than stops could never all run, but closed tours need two.
-            self.vans = np.minimum(self.vans, max(self.stops, 2))
+            # More than the stops or the types' counts could never all run. Closed tours need two.
+            most = min(self.stops, self._fleet.by_type("most_running").sum())
+            self.vans = np.minimum(self.vans, max(int(most), 2))
         if self.counts == (1,):
             self.eligible &= self.vans >= self._fewest_vans
         if self.fixed.sum() == self.counts[-1]:

@@ -79,7 +79,9 @@ class ConstraintCompiler:
         self._layout = Layout(nodes, stop, arc, flow, trucks, is_timed, Feature.DELIVERY in kinds)
         self._van_types = None
         if self._types > 1 or np.isin(kinds, ON_TYPES).any():
-            self._van_types = VanTypes(vans, km, van_time, *_km_of_legs(problem, km >= 0))
+            most = problem.fleet.by_type("most_running").astype(float)
+            legs, least = _km_of_legs(problem, km >= 0)
+            self._van_types = VanTypes(vans, km, van_time, legs, least, most)
         self._parcels = None
         if np.isin(kinds, ON_PARCELS).any():
             self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)

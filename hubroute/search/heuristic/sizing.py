@@ -58,7 +58,7 @@ def fewest_routes(instance: Instance, towns: np.ndarray) -> int:
     fleet = problem.fleet
     count = int(towns.sum())
     routes = count / instance.data.max_stops
-    capacity = np.median(fleet.by_type("capacity"))
+    capacity = fleet.by_type("capacity").min()
     if capacity > 0:
         routes = max(
             routes, max(load[towns].sum() for load in problem.visits.route_loads) / capacity

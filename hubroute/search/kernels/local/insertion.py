@@ -85,7 +85,7 @@ def new_pricing(
         state.loads.copy(),
         np.zeros(1),
         new_parcel_prices(data, state.volumes, len(state.sums.limits)),
-        new_type_choice(data, state, penalties.rates),
+        new_type_choice(data, state, penalties),
         late_links,
     )
 

@@ -2,6 +2,7 @@
 
 While stops are put back, a route keeps the type that it has paid for, or moves to a dearer one if a
 stop is worth that. After the last stop, each changed route takes the type that is cheapest for it.
+Where types are counted, a route takes one that is used up only by an exchange with another route.
 """
 
 from typing import NamedTuple
@@ -9,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
+from hubroute.search.kernels.local.penalties import Penalties
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.constraints import (
     Constraints,
+    Limits,
     RouteRows,
     add_feature,
     added_penalty,
@@ -21,7 +24,14 @@ from hubroute.search.kernels.routes.constraints import (
     unit_price,
 )
 from hubroute.search.kernels.routes.evaluation import Evaluation
-from hubroute.search.kernels.routes.state import UNCHANGED, Plan, ProblemData, hub_node, is_empty
+from hubroute.search.kernels.routes.state import (
+    CHANGED,
+    UNCHANGED,
+    Plan,
+    ProblemData,
+    hub_node,
+    is_empty,
+)
 from hubroute.search.kernels.routes.timing import DRIVE, OUT, Times, Timing, added_time, driven
 from hubroute.search.kernels.routes.van_types import (
     Mileage,
@@ -30,12 +40,16 @@ from hubroute.search.kernels.routes.van_types import (
     time_feature,
     type_place,
 )
-from hubroute.search.params import TYPES
+from hubroute.search.params import PENALTIES, TYPES
 
 # The parts of `TypeChoice.prices`.
 _VAN = 0
 _MINUTE = 1
 _KM = 2
+# The parts of `TypeChoice.costs`.
+_PRICE = 0
+_ALONE = 1
+_WITH_STOP = 2
 
 
 class TypeChoice(NamedTuple):
@@ -48,10 +62,14 @@ class TypeChoice(NamedTuple):
     prices: np.ndarray  # (hub, type, _VAN | _MINUTE | _KM), with no penalty in that of a van.
     chosen: np.ndarray  # By vehicle: the type that it would have with the present stop.
     offered: np.ndarray  # Its one element is the type that the next new route gets for free, or -1.
-    needs: np.ndarray  # (without | with the stop, route row): the sums of the route being priced.
+    left: np.ndarray  # By type: how many more routes its count allows.
+    costs: np.ndarray  # (vehicle, type, _PRICE | _ALONE | _WITH_STOP): see `_price_route`.
+    used_up: float  # What a van beyond its type's count is taken to cost.
 
 
-def new_type_choice(data: ProblemData, state: Evaluation, rates: np.ndarray) -> TypeChoice | None:
+def new_type_choice(
+    data: ProblemData, state: Evaluation, penalties: Penalties
+) -> TypeChoice | None:
     """Room for it."""
     if state.mileage is None:
         return None
@@ -59,11 +77,13 @@ def new_type_choice(data: ProblemData, state: Evaluation, rates: np.ndarray) -> 
         mileage=state.mileage,
         values=state.sums.limits,
         loads=state.loads,
-        rates=rates,
+        rates=penalties.rates,
         prices=np.zeros((data.hubs, data.types, 3)),
         chosen=np.zeros(len(state.loads), np.int64),
         offered=np.zeros(1, np.int64),
-        needs=np.zeros((2, state.loads.shape[1])),
+        left=np.zeros(data.types),
+        costs=np.zeros((len(state.loads), data.types, 3)),
+        used_up=PENALTIES.most * penalties.scale.unit,
     )
 
 
@@ -78,6 +98,10 @@ def price_types(
     limits = constraints.limits
     weights = constraints.objective.weights[cut]
     choice.offered[0] = -1
+    for van_type in range(data.types):
+        choice.left[van_type] = types.most[van_type]
+    for vehicle in range(len(plan.room)):
+        choice.left[plan.van_type[vehicle]] -= not is_empty(data, plan, vehicle)
     for hub in range(data.hubs):
         for van_type in range(data.types):
             place = type_place(data, hub_node(data, plan, hub), van_type)
@@ -109,12 +133,29 @@ def shake_types(
     """
     if choice is None:
         return
-    if uniform(rng) < TYPES.offer_rate:
-        choice.offered[0] = below(rng, data.types)
     for vehicle in range(len(plan.room)):
         is_changed = plan.status[vehicle] != UNCHANGED and not is_empty(data, plan, vehicle)
         if is_changed and uniform(rng) < TYPES.shake_rate:
-            _set_type(data, constraints, choice, plan, vehicle, below(rng, data.types))
+            van_type = below(rng, data.types)
+            if choice.left[van_type] < 1:
+                _hand_over(data, constraints, choice, plan, van_type, plan.van_type[vehicle])
+            if choice.left[van_type] >= 1:
+                _set_type(data, constraints, choice, plan, vehicle, van_type)
+    van_type = below(rng, data.types)
+    if uniform(rng) < TYPES.offer_rate and choice.left[van_type] >= 1:
+        choice.offered[0] = van_type
+
+
+@inline
+def _hand_over(
+    data: ProblemData, constraints: Constraints, choice: TypeChoice, plan: Plan, old: int, new: int
+) -> None:
+    """Give the `new` type to one changed route that has the `old`, if there is any."""
+    for vehicle in range(len(plan.room)):
+        is_changed = plan.status[vehicle] != UNCHANGED and not is_empty(data, plan, vehicle)
+        if is_changed and plan.van_type[vehicle] == old:
+            _set_type(data, constraints, choice, plan, vehicle, new)
+            return
 
 
 @inline
@@ -127,6 +168,7 @@ def _count_van(
     amount: float,
 ) -> None:
     """Add the vehicle to the rows that count its type, or with an amount of -1, take it out."""
+    choice.left[plan.van_type[vehicle]] -= amount
     first = choice.mileage.types.vans_at
     if first >= 0:
         place = type_place(data, plan.place[data.nodes + vehicle], plan.van_type[vehicle])
@@ -165,9 +207,9 @@ def _added_km(data: ProblemData, mileage: Mileage, plan: Plan, behind: int, node
 
 
 @kernel
-def _cheapest_type(
+def _price_route(
     data: ProblemData,
-    constraints: Constraints,
+    routes: RouteRows,
     choice: TypeChoice,
     plan: Plan,
     timing: Timing,
@@ -176,61 +218,79 @@ def _cheapest_type(
     node: int,
     more: Times,
     more_km: float,
-) -> float:
-    """Set `chosen` for the vehicle, and return what the change of type costs on the route as it is.
-
-    `node` would add `more` to its times. It is -1 for the route by itself, and only then may a
-    route that has stops move to a cheaper type.
+) -> None:
+    """Fill the vehicle's `costs`: for each type its price, that with the penalties on the route,
+    and the same with `node` on it too. That would add `more` to its times, and is -1 for none.
     """
-    routes = constraints.routes
     site = plan.place[data.nodes + vehicle]
-    current = plan.van_type[vehicle]
+    prices = choice.prices[vehicle // data.slots]
+    costs = choice.costs[vehicle]
+    minutes = driving_of(data, timing, choice.mileage, 0, vehicle)
+    more_minutes = both_ways(data.kind, more[DRIVE], more[OUT], data.stop_time[node])
+    for van_type in range(data.types):
+        price = prices[van_type, _VAN] + prices[van_type, _MINUTE] * minutes
+        price += prices[van_type, _KM] * choice.mileage.km[vehicle]
+        added = prices[van_type, _MINUTE] * more_minutes + prices[van_type, _KM] * more_km
+        costs[van_type, _PRICE] = costs[van_type, _ALONE] = price
+        costs[van_type, _WITH_STOP] = price + added
     for number in range(len(routes.rows)):
         row = routes.rows[number]
         slowest = 0.0
         if row["is_timed"]:
             for layer in layers:
                 slowest = max(slowest, timed_load(row, times_of(timing, layer, vehicle)))
-        need = choice.loads[vehicle, number] + routes.limit[number, current, site] + slowest
-        choice.needs[0, number] = need
+        limit = routes.limit[number, plan.van_type[vehicle], site]
+        alone = with_stop = choice.loads[vehicle, number] + limit + slowest
         if node >= 0:
-            need += routes.stop[number, node] + timed_load(row, more)
-        choice.needs[1, number] = need
-    prices = choice.prices[vehicle // data.slots]
-    vans_at = choice.mileage.types.vans_at
-    minutes = driving_of(data, timing, choice.mileage, 0, vehicle)
-    km = choice.mileage.km[vehicle]
-    more_minutes = both_ways(data.kind, more[DRIVE], more[OUT], data.stop_time[node])
+            with_stop += routes.stop[number, node] + timed_load(row, more)
+        rate = choice.rates[row["group"]]
+        for van_type in range(data.types):
+            limit = routes.limit[number, van_type, site]
+            costs[van_type, _ALONE] += rate * max(alone - limit, 0.0)
+            costs[van_type, _WITH_STOP] += rate * max(with_stop - limit, 0.0)
+
+
+@inline
+def _count_penalty(
+    data: ProblemData, limits: Limits, choice: TypeChoice, site: int, van_type: int, is_own: bool
+) -> float:
+    """What the rows on this hub's vans of a type charge for a further one, or for its own."""
+    penalty = 0.0
+    if choice.left[van_type] + is_own < 1:
+        penalty = choice.used_up
+    first = choice.mileage.types.vans_at
+    if first >= 0 and len(choice.values):
+        change = 1.0 - 2.0 * is_own
+        feature = first + type_place(data, site, van_type)
+        penalty += change * added_penalty(limits, choice.values, choice.rates, feature, change)
+    return penalty
+
+
+@kernel
+def _cheapest_type(
+    data: ProblemData, limits: Limits, choice: TypeChoice, plan: Plan, vehicle: int, part: int
+) -> float:
+    """Set `chosen` by this part of the vehicle's `costs`, and return what the change of type costs
+    on the route as it is. For the sake of a stop, a route never moves to a cheaper type.
+    """
+    site = index(plan.place[data.nodes + vehicle])
+    current = plan.van_type[vehicle]
+    costs = choice.costs[vehicle]
     is_new = is_empty(data, plan, vehicle)
-    paid = prices[current, _VAN] + prices[current, _MINUTE] * minutes + prices[current, _KM] * km
     least = np.inf
     cost_of_best = 0.0
     cost_now = 0.0
     for van_type in range(data.types):
-        cost = prices[van_type, _VAN] + prices[van_type, _MINUTE] * minutes
-        cost += prices[van_type, _KM] * km
-        if node >= 0 and not is_new and cost < paid and van_type != current:
+        if part == _WITH_STOP and not is_new and costs[van_type, _PRICE] < costs[current, _PRICE]:
             continue
         is_own = van_type == current and not is_new
-        if vans_at >= 0 and len(choice.values):
-            change = 1.0 - 2.0 * is_own
-            feature = vans_at + type_place(data, site, van_type)
-            cost += change * added_penalty(
-                constraints.limits, choice.values, choice.rates, feature, change
-            )
-        with_stop = (
-            cost + prices[van_type, _MINUTE] * more_minutes + prices[van_type, _KM] * more_km
-        )
-        for number in range(len(routes.rows)):
-            rate = choice.rates[routes.rows[number]["group"]]
-            limit = routes.limit[number, van_type, site]
-            cost += rate * max(choice.needs[0, number] - limit, 0.0)
-            with_stop += rate * max(choice.needs[1, number] - limit, 0.0)
+        penalty = _count_penalty(data, limits, choice, site, van_type, is_own)
+        cost = costs[van_type, part] + penalty
         if is_own:
-            cost_now = cost
-        if with_stop < least or (with_stop == least and is_own):
-            least = with_stop
-            cost_of_best = cost
+            cost_now = costs[van_type, _ALONE] + penalty
+        if cost < least or (cost == least and is_own):
+            least = cost
+            cost_of_best = costs[van_type, _ALONE] + penalty
             choice.chosen[vehicle] = van_type
     if is_new:
         return cost_of_best
@@ -261,7 +321,8 @@ def choose_type(
         return 0.0
     more = added_time(data, plan, times, behind, node, plan.after[behind])
     km = _added_km(data, choice.mileage, plan, behind, node)
-    return _cheapest_type(data, constraints, choice, plan, timing, layers, vehicle, node, more, km)
+    _price_route(data, constraints.routes, choice, plan, timing, layers, vehicle, node, more, km)
+    return _cheapest_type(data, constraints.limits, choice, plan, vehicle, _WITH_STOP)
 
 
 @inline
@@ -309,9 +370,10 @@ def take_type(
     if choice is None:
         return
     vehicle = index(plan.vehicle[behind])
-    if is_empty(data, plan, vehicle):
-        choice.offered[0] = -1
+    was_empty = is_empty(data, plan, vehicle)
     _set_type(data, constraints, choice, plan, vehicle, choice.chosen[vehicle])
+    if was_empty or choice.left[choice.offered[0]] < 1:
+        choice.offered[0] = -1
     choice.mileage.km[vehicle] += _added_km(data, choice.mileage, plan, behind, node)
     choice.mileage.standing[vehicle] += data.stop_time[node]
 
@@ -328,10 +390,42 @@ def settle_types(
     """Give each changed route the type that is cheapest for it, penalties included."""
     if choice is None:
         return
+    is_counted = False
+    for van_type in range(data.types):
+        is_counted |= choice.left[van_type] < 1
+    for vehicle in range(len(plan.room)):
+        is_changed = plan.status[vehicle] != UNCHANGED
+        if (is_changed or is_counted) and not is_empty(data, plan, vehicle):
+            routes = constraints.routes
+            _price_route(
+                data, routes, choice, plan, timing, layers, vehicle, -1, (0.0, 0.0, 0.0), 0.0
+            )
     for vehicle in range(len(plan.room)):
         if plan.status[vehicle] != UNCHANGED and not is_empty(data, plan, vehicle):
-            nothing = 0.0, 0.0, 0.0
-            _cheapest_type(
-                data, constraints, choice, plan, timing, layers, vehicle, -1, nothing, 0.0
-            )
+            _cheapest_type(data, constraints.limits, choice, plan, vehicle, _ALONE)
             _set_type(data, constraints, choice, plan, vehicle, choice.chosen[vehicle])
+            if is_counted:
+                _exchange_types(data, constraints, choice, plan, vehicle)
+
+
+@inline
+def _exchange_types(
+    data: ProblemData, constraints: Constraints, choice: TypeChoice, plan: Plan, vehicle: int
+) -> None:
+    """Exchange types with the route for which that saves most, if it saves anything."""
+    costs = choice.costs
+    own = plan.van_type[vehicle]
+    partner = -1
+    least = 0.0
+    for other in range(len(plan.room)):
+        theirs = plan.van_type[other]
+        if theirs != own and not is_empty(data, plan, other):
+            change = costs[vehicle, theirs, _ALONE] - costs[vehicle, own, _ALONE]
+            change += costs[other, own, _ALONE] - costs[other, theirs, _ALONE]
+            if change < least:
+                least = change
+                partner = other
+    if partner >= 0:
+        _set_type(data, constraints, choice, plan, vehicle, plan.van_type[partner])
+        _set_type(data, constraints, choice, plan, partner, own)
+        plan.status[partner] = CHANGED

@@ -109,6 +109,7 @@ class VanTypes(NamedTuple):
     time_at: int
     km: np.ndarray  # (origin, destination): what a leg of a ring adds to the km in and out.
     least_km: np.ndarray  # No way between the same two nodes adds less.
+    most: np.ndarray  # By type: its count, or inf. Rows hold it too; this only guides the choice.
 
 
 class Constraints(NamedTuple):
