@@ -233,6 +233,23 @@ class Instance:
         is_chosen = self.places.eligible[hubs].all() and np.isin(self.fixed_hubs, hubs).all()
         return bool(is_chosen) and len(hubs) in self.places.counts and not self.fleet_surplus(hubs)
 
+    def routes_needed(self, towns: np.ndarray) -> int:
+        """About how many routes a mask of towns takes, by their number, their loads and the shift."""
+        problem = self.problem
+        fleet = problem.fleet
+        count = int(towns.sum())
+        routes = count / self.data.max_stops
+        capacity = fleet.by_type("capacity").min()
+        if capacity > 0:
+            routes = max(
+                routes, max(load[towns].sum() for load in problem.visits.route_loads) / capacity
+            )
+        shift = min(fleet.longest_shift, self.deadline / 2)
+        if shift > 0:
+            work = count * self.leg_time + problem.visits.stop_time[towns].sum()
+            routes = max(routes, 2 * work / shift)  # Half of a shift may go on getting there.
+        return min(math.ceil(routes), count)
+
     def stops_with(self, hubs: np.ndarray) -> int:
         """How many stops a design with these hubs has."""
         return self.places.towns - int(self.places.is_town[hubs].sum())

@@ -57,7 +57,7 @@ class Scaling:
         ceiling = 2 * (self.time_weight * instance.data.no_link + most + self.shift) + unit
         if self.is_linked:  # See `_Features.for_plan`.
             ceiling *= 4 * instance.plans
-        self.scale = Scale(instance.leg_time, float(unit), float(ceiling))
+        self.scale = Scale(instance.leg_time, float(unit), float(ceiling), self._van_share(linear))
 
     @cached_property
     def constraints(self) -> Constraints:
@@ -153,6 +153,18 @@ class Scaling:
         by_type += size[terms.kind == Feature.VAN_KM].sum() * km_a_minute(instance.problem)
         by_type *= 2 / (hubs * instance.data.types)
         return float(by_hub + by_type + size[terms.kind == Feature.DELIVERY].sum() + by_arc)
+
+    def _van_share(self, linear: LinearModel) -> float:
+        """See `Scale`. It is 0 where all vans run anyway."""
+        instance = self._instance
+        terms = linear.objective.terms
+        price = 0.0
+        for kind in (Feature.RUN, Feature.VANS):
+            weights = terms.weight[terms.kind == kind]
+            if len(weights) and instance.data.idle:
+                price += np.median(weights)
+        towns = instance.places.is_town
+        return float(price * instance.routes_needed(towns) / towns.sum())
 
     def _allocation_unit(self, linear: LinearModel) -> float:
         """About what giving one stop another hub does to a row of the objective, driving aside."""

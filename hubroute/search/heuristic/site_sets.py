@@ -10,7 +10,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from hubroute.search.constraints.linear import Feature
-from hubroute.search.heuristic.sizing import fewest_routes
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local.allocation import Allocation, Scratch, estimate_sets
 from hubroute.search.params import RACE
@@ -113,7 +112,7 @@ def _allocation_of(instance: Instance, options: np.ndarray) -> Allocation:
     loads = np.max(problem.visits.route_loads, axis=0)[towns]
     if not np.isfinite(problem.fleet.largest_capacity) or not loads.any():
         loads = np.ones(len(towns))
-    share_of_route = fewest_routes(instance, places.is_town) * loads / loads.sum()
+    share_of_route = instance.routes_needed(places.is_town) * loads / loads.sum()
     costs = instance.scaling.drive_rate * times * share_of_route.clip(max=1)
     costs += by_pair.reshape(nodes, nodes)[np.ix_(towns, options)].T
     longest = min(problem.fleet.longest_shift, instance.data.no_link / 2)

@@ -25,7 +25,7 @@ def sized_for(instance: Instance, design: Design, moves_hubs: bool) -> ProblemDa
         return data
     needed = max(_busiest(instance, design), 1)
     if moves_hubs:  # A hub may have to take over the routes of another.
-        needed = max(needed, 2 * fewest_routes(instance, instance.places.is_town) // len(hubs))
+        needed = max(needed, 2 * instance.routes_needed(instance.places.is_town) // len(hubs))
     routes = math.ceil(needed * SIZING.growth) + SIZING.spare_vehicles
     slots = routes + bool(data.split_towns)
     fleet = np.minimum(data.fleet, routes)
@@ -48,23 +48,5 @@ def _busiest(instance: Instance, design: Design) -> int:
         if instance.time_weight or instance.problem.minimize != "cost":
             routes[place] += joining.sum()  # Where time counts, each may get a van of its own.
         else:
-            routes[place] += fewest_routes(instance, joining)
+            routes[place] += instance.routes_needed(joining)
     return int(routes.max())
-
-
-def fewest_routes(instance: Instance, towns: np.ndarray) -> int:
-    """About how many routes a mask of towns takes, by their number, their loads and the shift."""
-    problem = instance.problem
-    fleet = problem.fleet
-    count = int(towns.sum())
-    routes = count / instance.data.max_stops
-    capacity = fleet.by_type("capacity").min()
-    if capacity > 0:
-        routes = max(
-            routes, max(load[towns].sum() for load in problem.visits.route_loads) / capacity
-        )
-    shift = min(fleet.longest_shift, instance.deadline / 2)
-    if shift > 0:
-        work = count * instance.leg_time + problem.visits.stop_time[towns].sum()
-        routes = max(routes, 2 * work / shift)  # Half of a shift may go on getting there.
-    return min(math.ceil(routes), count)

@@ -15,6 +15,7 @@ class Scale(NamedTuple):
     leg: float  # The time of a usual leg.
     unit: float  # What such a leg is worth in the objective.
     ceiling: float  # Above any valid plan's objective. Others score above it, by their excess.
+    van_share: float = 0.0  # A usual stop's share of what its van costs for running at all.
 
 
 class Penalties(NamedTuple):
@@ -38,8 +39,9 @@ def _unit_of_excess(scale: Scale, group: int) -> float:
 def reset_penalties(penalties: Penalties) -> None:
     """Set the rates that a run begins with."""
     for group in range(len(penalties.rates)):
-        unit = penalties.scale.unit / _unit_of_excess(penalties.scale, group)
-        penalties.rates[group] = PENALTIES.first * unit
+        # At a lower rate, the run would begin by packing all stops into a few vans.
+        first = PENALTIES.first * max(penalties.scale.unit, penalties.scale.van_share)
+        penalties.rates[group] = first / _unit_of_excess(penalties.scale, group)
         penalties.broken[group] = penalties.excess[group] = 0.0
 
 

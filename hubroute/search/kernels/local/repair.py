@@ -98,7 +98,7 @@ def repair(
             _sort_by_size(unassigned, constraints.routes.stop)
         begin_pricing(data, constraints, pricing, plan, timing, layers)
         if not is_complete:
-            shake_types(data, constraints, pricing.types, plan, rng)
+            shake_types(data, constraints, pricing.types, plan, unassigned.size[0], rng)
     while unassigned.size[0]:
         only_empty = unassigned.size[0] == empty
         node = pop(unassigned)

@@ -40,7 +40,7 @@ from hubroute.search.kernels.routes.van_types import (
     time_feature,
     type_place,
 )
-from hubroute.search.params import PENALTIES, TYPES
+from hubroute.search.params import MOVES, PENALTIES, TYPES
 
 # The parts of `TypeChoice.prices`.
 _VAN = 0
@@ -61,7 +61,8 @@ class TypeChoice(NamedTuple):
     rates: np.ndarray  # The penalties' own.
     prices: np.ndarray  # (hub, type, _VAN | _MINUTE | _KM), with no penalty in that of a van.
     chosen: np.ndarray  # By vehicle: the type that it would have with the present stop.
-    offered: np.ndarray  # Its one element is the type that the next new route gets for free, or -1.
+    offered: np.ndarray  # Its one element is a type that new routes get for free.
+    offers: np.ndarray  # Its one element is how many new routes get that.
     left: np.ndarray  # By type: how many more routes its count allows.
     costs: np.ndarray  # (vehicle, type, _PRICE | _ALONE | _WITH_STOP): see `_price_route`.
     used_up: float  # What a van beyond its type's count is taken to cost.
@@ -81,6 +82,7 @@ def new_type_choice(
         prices=np.zeros((data.hubs, data.types, 3)),
         chosen=np.zeros(len(state.loads), np.int64),
         offered=np.zeros(1, np.int64),
+        offers=np.zeros(1, np.int64),
         left=np.zeros(data.types),
         costs=np.zeros((len(state.loads), data.types, 3)),
         used_up=PENALTIES.most * penalties.scale.unit,
@@ -97,7 +99,7 @@ def price_types(
     types = choice.mileage.types
     limits = constraints.limits
     weights = constraints.objective.weights[cut]
-    choice.offered[0] = -1
+    choice.offers[0] = 0
     for van_type in range(data.types):
         choice.left[van_type] = types.most[van_type]
     for vehicle in range(len(plan.room)):
@@ -125,11 +127,14 @@ def shake_types(
     constraints: Constraints,
     choice: TypeChoice | None,
     plan: Plan,
+    unassigned: int,
     rng: np.ndarray,
 ) -> None:
     """Now and then give a changed route a random type, or offer one to the next new route.
 
     No single stop pays for a much larger van, so greedy insertion alone would never fill one.
+    Where most towns are `unassigned`, all new routes are offered one type, so that runs begin with
+    different fleets.
     """
     if choice is None:
         return
@@ -141,9 +146,10 @@ def shake_types(
                 _hand_over(data, constraints, choice, plan, van_type, plan.van_type[vehicle])
             if choice.left[van_type] >= 1:
                 _set_type(data, constraints, choice, plan, vehicle, van_type)
-    van_type = below(rng, data.types)
-    if uniform(rng) < TYPES.offer_rate and choice.left[van_type] >= 1:
-        choice.offered[0] = van_type
+    choice.offered[0] = below(rng, data.types)
+    choice.offers[0] = uniform(rng) < TYPES.offer_rate
+    if 2 * unassigned > data.towns + 2 * MOVES.most_removed:
+        choice.offers[0] = unassigned
 
 
 @inline
@@ -316,7 +322,8 @@ def choose_type(
     if choice is None:
         return 0.0
     vehicle = index(plan.vehicle[behind])
-    if choice.offered[0] >= 0 and is_empty(data, plan, vehicle):
+    is_on_offer = choice.offers[0] > 0 and choice.left[choice.offered[0]] >= 1
+    if is_on_offer and is_empty(data, plan, vehicle):
         choice.chosen[vehicle] = choice.offered[0]
         return 0.0
     more = added_time(data, plan, times, behind, node, plan.after[behind])
@@ -370,10 +377,8 @@ def take_type(
     if choice is None:
         return
     vehicle = index(plan.vehicle[behind])
-    was_empty = is_empty(data, plan, vehicle)
+    choice.offers[0] -= is_empty(data, plan, vehicle)
     _set_type(data, constraints, choice, plan, vehicle, choice.chosen[vehicle])
-    if was_empty or choice.left[choice.offered[0]] < 1:
-        choice.offered[0] = -1
     choice.mileage.km[vehicle] += _added_km(data, choice.mileage, plan, behind, node)
     choice.mileage.standing[vehicle] += data.stop_time[node]
 
