@@ -266,5 +266,5 @@ def _solve_models(
         return result, method
     if not clock.interrupted:  # A solver may overrun.
         clock = clock.or_at_least(_LEAST_SECONDS_TO_POSTOPTIMISE)
-    design = postoptimise_design(problem, result.design, clock, request.settings)
+    design = postoptimise_design(problem, result.design, clock, request.settings, closes_sites=True)
     return result._replace(design=design), method

@@ -1,12 +1,15 @@
 """The ways into the search: for a whole design, or for the routes into given hubs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.audit.idle_sites import without_idle_sites
 from hubroute.core.audit.result import Result
+from hubroute.core.audit.van_choice import UNKNOWN, with_cheapest_types
 from hubroute.core.design.design import Design
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem
@@ -87,8 +90,31 @@ def search(
         best = postoptimise(instance, best, least, clock, params.threads, last_rng, persist)
         if instance.hub_sets == 1:
             run.plan_bounds = least
+    best = _tidied(instance, best, run.heuristic.adopt, closes_sites=True)
     others = tuple(_in_full(instance, other) for other in run.heuristic.runners_up)
     return Result(_in_full(instance, best), run.true_bound(best), others=others)
+
+
+def _tidied(
+    instance: Instance, best: Candidate, evaluate: Callable[[Design], Candidate], closes_sites: bool
+) -> Candidate:
+    """The candidate with its idle sites closed and its cheapest types of van, where that is no
+    worse. The objective may not care about either, but a planner does.
+    """
+    problem = instance.problem
+    steps: list[Callable[[Design], Design]] = []
+    if closes_sites and instance.places.may_do_nothing:
+        steps.append(partial(without_idle_sites, problem))
+    if instance.data.types > 1:
+        steps.append(lambda design: with_cheapest_types(problem, Design(design.successor, UNKNOWN)))
+    for step in steps:
+        design = _in_full(instance, best)
+        tidy = step(design)
+        if tidy != design:
+            candidate = evaluate(tidy)
+            if not candidate.violation and candidate.objective <= best.objective * (1 + 1e-12):
+                best = candidate
+    return best
 
 
 def _in_full(instance: Instance, candidate: Candidate) -> Design:
@@ -105,8 +131,13 @@ def postoptimise_design(
     params: SolveParams,
     linear: LinearModel | None = None,
     budget: DelayBudget | None = None,
+    *,
+    closes_sites: bool = False,
 ) -> Design:
-    """Another method's design, with the same hubs, finished as the search's own are."""
+    """Another method's design, finished as the search's own are.
+
+    It keeps its hubs, but for any idle sites if it `closes_sites`.
+    """
     instance = Instance(problem, linear, budget)
     compile_for(instance, params.threads)
     if instance.is_linked:
@@ -117,6 +148,7 @@ def postoptimise_design(
     rng = np.random.default_rng(params.seed)
     bounds = np.zeros(instance.plans)
     candidate = postoptimise(instance, candidate, bounds, clock, params.threads, rng, persist=False)
+    candidate = _tidied(instance, candidate, partial(adopt, instance), closes_sites)
     return _in_full(instance, candidate)
 
 
