@@ -20,7 +20,7 @@ PAIR_ROLES = (
     "oneway",
 )
 PLACE_ROLES = ("name", "lat", "lon", "x", "y")
-STOP_ROLES = ("hub", "vehicle", "order", "node")
+STOP_ROLES = ("hub", "vehicle", "order", "node", "type")
 ROLES = (*PAIR_ROLES, "volume", *PLACE_ROLES, *STOP_ROLES)
 EMPTY = "empty"
 

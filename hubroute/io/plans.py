@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import Any
 
+from hubroute.core.errors import warn
+from hubroute.core.options import ANY
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.doubts import warn_of_units
@@ -99,16 +101,19 @@ class StoredPlan:
             if not isinstance(options.get("flows"), str | None):
                 given.pop("demand", None)  # A matrix of flows sets it.
             counted: dict[str, Any] = {"hubs": len(self._document.get("hubs", fleet))}
-            if {**given, **options}.get("routes") != "direct":
+            stated = {**given, **options}
+            if stated.get("routes") != "direct":
                 counted["vehicles"] = most = max(fleet.values(), default=1)
                 if len(set(fleet.values())) > 1:
                     counted["vehicles"] = [fleet.get(node, most) for node in network.nodes]
-            return Problem(network, **{**counted, **given, **options})
+            if stated.get("split_loads") and "vehicles" in counted:
+                counted["vehicles"] = ANY
+            return Problem(network, **{**counted, **stated})
 
     def audit(self, problem: Problem) -> Solution:
         warn_of_units(problem)
         with blaming(self._path):
-            days = self._days(problem.network)
+            days = self._days_for(problem)
             if self.budget and problem.scenarios.count == 1:
                 days = days[:1]
             document = {**self._document, "scenarios": days}
@@ -116,7 +121,7 @@ class StoredPlan:
 
     def under(self, problem: Problem) -> Solution:
         """Its routes alone. If its scenarios are not the problem's, its first routes serve all."""
-        days = self._days(problem.network)
+        days = self._days_for(problem)
         ends = list(dict.fromkeys(route[-1] for route in days[0]["routes"]))
         document = {"hubs": self._document.get("hubs", ends), "scenarios": days}
         labels = {str(day.get("scenario")) for day in days}
@@ -124,6 +129,18 @@ class StoredPlan:
             document["scenarios"] = days[:1]
         with blaming(self._path):
             return Solution(problem, design_in(document, problem), method="audit")
+
+    def _days_for(self, problem: Problem) -> list[dict[str, Any]]:
+        """Its scenarios for this problem. One whose vans are all alike has no use for types."""
+        days = self._days(problem.network)
+        if problem.van_types:
+            return days
+        if any(any(day.get("types") or ()) for day in days):
+            warn(
+                f"{self._path.name} names types of van, but there are no `van_types`. They are not "
+                "used."
+            )
+        return [{**day, "types": None} for day in days]
 
     def _days(self, network: Network) -> list[dict[str, Any]]:
         """With the network's spelling of each name."""

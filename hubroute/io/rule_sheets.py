@@ -13,12 +13,15 @@ from hubroute.core.options import OPTIONS, PRICES, Kind
 from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import Network, origin_of
 from hubroute.core.problem.problem import Problem, given_options
+from hubroute.core.problem.vehicle import VEHICLE_FIELDS, stated_fields
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import plain
 from hubroute.io.files import read_bytes
+from hubroute.io.fleet import FLEET_SHEET, vehicles_in
+from hubroute.io.hints import Hints
 from hubroute.io.sheets import Shown
-from hubroute.io.table.grid import as_label, is_workbook
+from hubroute.io.table.grid import as_label, is_workbook, read_grid
 from hubroute.io.table.numbers import Cell
 from hubroute.io.table.workbook import read_sheets
 from hubroute.io.typed import check_format
@@ -49,6 +52,10 @@ def rule_sheets(
     matrices = {}
     if isinstance(problem.flows, np.ndarray):
         matrices["Flows"], options["flows"] = problem.flows, _ON_A_SHEET
+    if problem.distances is not None:
+        matrices["Distances"], options["distances"] = problem.distances, _ON_A_SHEET
+    if problem.van_types:
+        options["van_types"] = _ON_A_SHEET
     for name, value in options.items():
         if isinstance(value, list) and value:
             columns[name] = [int(x in value) for x in names] if name in _SETS else value
@@ -70,6 +77,9 @@ def rule_sheets(
         "Rules": pd.DataFrame(rows, columns=["rule", "value"]),
         "Nodes": pd.DataFrame(columns),
     }
+    if problem.van_types:
+        fleet = pd.DataFrame(map(stated_fields, problem.van_types), columns=VEHICLE_FIELDS)
+        sheets[FLEET_SHEET] = fleet.astype(object)
     for name, matrix in matrices.items():
         sheets[name] = pd.DataFrame(matrix, columns=names)
         sheets[name].insert(0, "from \\ to", columns["node"], allow_duplicates=True)
@@ -82,7 +92,7 @@ def read_rules(path: Path) -> dict[str, Any]:
     sheets = read_sheets(data, ["Rules", "Nodes"]) if is_workbook(data) else {}
     if len(sheets) < 2 or sheets["Rules"][:1] != [["rule", "value"]]:
         return {}
-    sheets |= read_sheets(data, ["Flows", "Times", "Delay factors"])
+    sheets |= read_sheets(data, ["Flows", "Times", "Delay factors", "Distances"])
     facts = {str(name): _value(str(name), cell) for name, cell in sheets["Rules"][1:] if name}
     check_format(facts)
     heading, *rows = sheets["Nodes"]
@@ -97,6 +107,11 @@ def read_rules(path: Path) -> dict[str, Any]:
         facts["costs"] = {part: facts.pop(PRICES[part].name) for part in costs}
     if facts.get("flows") == _ON_A_SHEET:
         facts["flows"] = _matrix(sheets, "Flows", nodes)
+    if facts.get("distances") == _ON_A_SHEET:
+        facts["distances"] = _matrix(sheets, "Distances", nodes)
+    if facts.get("van_types") == _ON_A_SHEET:
+        vehicles = vehicles_in(read_grid(data, Hints(sheet=FLEET_SHEET), []))
+        facts["van_types"] = list(map(stated_fields, vehicles))
     if (facts.get("budget") or {}).get("factor") == _ON_A_SHEET:
         facts["budget"]["factor"] = _matrix(sheets, "Delay factors", nodes)
     kept = ("objective", "times", "reading", "delays", "budget", "start")

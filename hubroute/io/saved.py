@@ -9,7 +9,7 @@ import numpy as np
 
 from hubroute.core.audit.audited import design_of, timing_of
 from hubroute.core.audit.result import ModelResult
-from hubroute.core.design.design import Design
+from hubroute.core.design.design import UNROUTED, Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.encoding import decode_options
 from hubroute.core.problem.network import Network, origin_of, undelayed
@@ -18,7 +18,7 @@ from hubroute.core.solution.audit import design_from_labels
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.durations import time_of_day
-from hubroute.core.util.labels import respell
+from hubroute.core.util.labels import fold, respell
 from hubroute.io import netcdf, typed
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.table.records import as_document
@@ -31,6 +31,7 @@ _PLAN_KEYS = (
 )  # fmt: skip
 _SCENARIO_KEYS = (
     "scenario", "routes", "worst_time", "drive_time", "cost", "on_time", "hub_flow", "trucks",
+    "types",
 )  # fmt: skip
 
 
@@ -57,6 +58,8 @@ def write_netcdf(solution: Solution, path: Path, start: float | None = None) -> 
         "successor": (("scenario", "node"), design_of(solution).successor),
         "worst_time": ("scenario", timing_of(solution).worst_times),
     }
+    if solution.problem.van_types:
+        arrays["van_type"] = ("scenario", "node"), design_of(solution).van_type
     netcdf.write(path, solution.problem.network, arrays, document)
 
 
@@ -84,6 +87,8 @@ def _seal(document: dict[str, Any], network: Network, design: Design) -> str:
         (design.successor, "<i8"),
     ):
         digest.update(np.ascontiguousarray(array, kind).data)
+    if design.van_type.any():
+        digest.update(np.ascontiguousarray(design.van_type, "<i8").data)
     return digest.hexdigest()
 
 
@@ -132,9 +137,17 @@ def open_saved(path: Path) -> tuple[dict[str, Any], Network | None, Design | Non
         raise InputError("it holds no solution. To read a network from it, use read_network.")
     _check_keys(about)
     successor = dataset["successor"].to_numpy()
-    if not np.isin(successor, np.arange(dataset.sizes["node"])).all():
-        raise InputError("its variable successor must hold positions of nodes, counted from 0.")
-    return about, netcdf.network_in(dataset, about), Design(successor)
+    if not np.isin(successor, np.arange(UNROUTED, dataset.sizes["node"])).all():
+        raise InputError(
+            "its variable successor must hold positions of nodes, counted from 0; or -1 for a "
+            "closed site."
+        )
+    van_type = np.zeros(successor.shape)
+    if "van_type" in dataset:
+        van_type = dataset["van_type"].to_numpy()
+    if van_type.shape != successor.shape or (van_type != van_type.round()).any():
+        raise InputError("its variable van_type must hold positions of types, counted from 0.")
+    return about, netcdf.network_in(dataset, about), Design(successor, van_type)
 
 
 def _check_keys(document: dict[str, Any]) -> None:
@@ -169,7 +182,20 @@ def design_in(document: dict[str, Any], problem: Problem) -> Design:
         if problem.fleet.may_idle and "hubs" in document
         else None
     )
+    types = [_type_names(problem, day.get("types"), len(day["routes"])) for day in days]
     if len(plans) == 1:
-        return design_from_labels(problem, plans[0], hubs)
+        return design_from_labels(problem, plans[0], hubs, types[0])
     labels = respell(network.scenarios, (day["scenario"] for day in days))
-    return design_from_labels(problem, dict(zip(labels, plans, strict=True)), hubs)
+    by_day, types_by_day = (dict(zip(labels, each, strict=True)) for each in (plans, types))
+    return design_from_labels(problem, by_day, hubs, types_by_day)
+
+
+def _type_names(problem: Problem, typed: Any, routes: int) -> Any:
+    """One scenario's types as the problem spells them. None stands for each that is not given."""
+    if typed is None:
+        return [None] * routes
+    if not isinstance(typed, list):
+        return typed
+    names = [van.name for van in problem.fleet.types]
+    spelt = {fold(name): name for name in names} | {name: name for name in names}
+    return [spelt.get(name, spelt.get(fold(name), name)) if name else None for name in typed]

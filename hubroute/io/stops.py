@@ -12,7 +12,7 @@ from hubroute.core.audit.audited import design_of
 from hubroute.core.errors import InputError
 from hubroute.core.rules import without_limits
 from hubroute.core.solution.solution import Solution
-from hubroute.core.util.labels import listing, plain
+from hubroute.core.util.labels import fold, listing, plain
 from hubroute.io.files import read_bytes
 from hubroute.io.hints import Hints
 from hubroute.io.table.columns import header_with, named_column, note_unused
@@ -25,6 +25,7 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
 # Each role takes the first free column whose heading has one of its words, the earlier the better.
 _HEADINGS = {
     "scenario": ["scenario"],
+    "type": ["type", "kind", "class"],
     "hub": ["hub", "depot", "terminal", "branch"],
     "vehicle": ["vehicle", "van", "route", "tour", "round", "driver"],
     "node": ["node", "town", "city", "place", "location", "site", "customer", "name"],
@@ -95,13 +96,17 @@ def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
         labels = grid.labels(rows, columns[name])
         # Only a text file has apostrophes added. A workbook's cells hold text as it is.
         frame[name] = labels if is_workbook(data) else list(map(from_csv_text, labels))
-        if name != "node":  # A merged cell, or a name that is written once for many rows.
+        if name not in (
+            "node",
+            "type",
+        ):  # A merged cell, or a name that is written once for many rows.
             frame[name] = frame[name].mask(frame[name] == "").ffill().fillna("")
     if "order" in columns:
         frame["order"] = grid.numbers(grid.cells[rows, columns["order"]]).values
         for row in rows[frame["order"].isna()][:1]:
             raise InputError(f"{grid.place(row, columns['order'])}: the order must be a number.")
     days: dict[Any, list[list[str]]] = {}
+    types: dict[Any, list[str | None]] = {}
     keys = [name for name in ("scenario", "hub", "vehicle") if name in frame]
     for _, stops in frame.groupby(keys, sort=False):
         route = stops.sort_values("order", kind="stable")["node"].tolist()
@@ -111,9 +116,21 @@ def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
         days.setdefault(stops["scenario"].iloc[0], []).append(
             route if hub == route[-1] else [*route, hub]
         )
-    scenarios = [{"scenario": label, "routes": routes} for label, routes in days.items()]
+        types.setdefault(stops["scenario"].iloc[0], []).append(_type_of(stops))
+    scenarios = [{"scenario": day, "routes": days[day], "types": types[day]} for day in days]
     has_others = bool(grid.sheet) and len(sheet_names(data)) > 1 and hints.sheet is None
     return {"scenarios": scenarios, "is_among_other_sheets": has_others}
+
+
+def _type_of(stops: pd.DataFrame) -> str | None:
+    """The type that the rows of one van name, if any does."""
+    named = list(dict.fromkeys(filter(None, stops.get("type", ()))))
+    if len({fold(name) for name in named}) > 1:
+        raise InputError(
+            f"the van {stops['vehicle'].iloc[0]!r} has several types: {listing(named)}. Give it "
+            "one."
+        )
+    return next(iter(named), None)
 
 
 def _find_roles(grid: Grid) -> tuple[int, dict[str, int]] | None:
