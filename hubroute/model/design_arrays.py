@@ -16,7 +16,7 @@ class DesignArrays:
         self.is_stop = design.is_stop[0]
         self.van_type = design.van_type
         # A closed site is its own successor here, and so its own hub.
-        self.successor = successor = np.where(self.is_stop, design.successor, self._nodes)
+        self.successor = successor = design.following
         self.last = np.where(self.is_hub[successor], self._nodes, successor)
         for _ in range(len(self.is_hub).bit_length()):
             self.last = np.take_along_axis(self.last, self.last, axis=1)

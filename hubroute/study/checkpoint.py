@@ -15,6 +15,7 @@ from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.encoding import FORMAT, encode_options
 from hubroute.core.problem.network import Network, undelayed
 from hubroute.core.problem.problem import Problem, is_basic, options_of
+from hubroute.core.problem.vehicle import Vehicle
 from hubroute.core.util.labels import plain
 from hubroute.core.util.tables import is_data_array
 from hubroute.io.files import AnyPath, as_path, blaming, check_writable, replacing
@@ -63,7 +64,7 @@ def _as_json(value: Any) -> Any:
         return [value.network, options_of(value) if is_basic(value) else encode_options(value)]
     if isinstance(value, Network):
         return [value.nodes, value.scenarios, value.values, value.probabilities, undelayed(value)]
-    if isinstance(value, Delays):
+    if isinstance(value, Delays | Vehicle):
         return vars(value)
     if isinstance(value, Costs):
         return stated_costs(value)

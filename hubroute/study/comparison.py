@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.network import Network
@@ -71,9 +70,7 @@ def robust_vs_nominal(
         )
         batches = [Batch(normal_day.network), *source.batches(size)]
         tasks = [
-            (normal_day, batch, Design(design["successor"]))
-            for design in designs
-            for batch in batches
+            (normal_day, batch, pieces.design_in(design)) for design in designs for batch in batches
         ]
         routed = runner.map("routes", pieces.reroute, tasks, len(tasks))
         days = ((normal_day, batch) for batch in source.batches(_FORESEEN_AT_ONCE))

@@ -160,9 +160,8 @@ def _solve_cell(network: Network, values: dict[str, Any], params: SolveParams) -
 def _as_solution(problem: Problem, piece: Piece) -> Solution:
     tolerance = float(piece["gap"]) if piece["status"] == "optimal" else -1.0
     bound = float(piece["bound"])
-    return Solution(
-        problem, Design(piece["successors"]), method="search", bound=bound, tolerance=tolerance
-    )
+    design = Design(piece["successors"], piece.get("van_types", 0))
+    return Solution(problem, design, method="search", bound=bound, tolerance=tolerance)
 
 
 def _earlier_figures(network: Network, values: dict[str, Any], piece: Piece, seed: int) -> Piece:

@@ -8,6 +8,7 @@ import xarray as xr
 from hubroute.core.audit.audited import design_of, timing_of
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.sites import may_be_hub
 from hubroute.core.rules import usages
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
@@ -32,7 +33,7 @@ def hub_outage(
     checkpoint: AnyPath | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Shut each hub in turn, and serve its town as a stop. All routes are planned anew.
+    """Shut each hub in turn, and serve any town there as a stop. All routes are planned anew.
 
     Where no design keeps every limit, the figures are those of one that breaks some. A design with
     a guarantee is studied on its normal day.
@@ -82,10 +83,10 @@ def _without(
     from hubroute.methods.dropped_limits import with_most_limits
 
     nodes, others = problem.network.nodes, [hub for hub in hubs if hub != closed]
-    sites = [x for x in problem.candidates or nodes if x != closed] if stands_in else others
+    sites = [x for x in nodes[may_be_hub(problem)] if x != closed] if stands_in else others
     try:
         if len(sites) < max(len(others) + stands_in, 1):
-            raise InputError("No other town may be a hub." if stands_in else "No hub is left.")
+            raise InputError("No other place may be a hub." if stands_in else "No hub is left.")
         shut = problem.replace(hubs=len(others) + stands_in, fixed_hubs=others, candidates=sites)
     except InputError as error:
         return {**pieces.failure(len(nodes), "infeasible", error), "broken": ""}

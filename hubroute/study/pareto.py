@@ -77,7 +77,7 @@ def pareto_front(
     trade = _Trade(problem, expression, extend, {"solver": solver, "formulation": formulation})
     with running(problem, None, time_limit, seed, executor, None, progress) as runner:
         found = runner.map("ends", _point, [(trade, None, ()), (trade, np.inf, ())], 2)
-        ends = tuple(Design(piece["successor"]) for piece in found)
+        ends = tuple(map(pieces.design_in, found))
         limits = np.unique(np.linspace(found[0]["objective"], found[1]["objective"], points))[1:-1]
         found += runner.map(
             "points", _point, [(trade, limit, ends) for limit in limits], len(limits)
@@ -86,11 +86,13 @@ def pareto_front(
     for piece in sorted(found, key=lambda piece: (piece["objective"], piece["value"])):
         if not front or _eased(piece["value"]) < front[-1]["value"]:
             front.append(piece)
-    network, successor = problem.network, pieces.stacked(front, "successor")
+    network = problem.network
+    designs = list(map(pieces.design_in, front))
+    following = np.array([design.following for design in designs])
     variables = {
         **{key: ("point", pieces.stacked(front, key)) for key in ("objective", "value", "proven")},
-        "hub": (("point", "node"), [Design(each).is_hub for each in successor]),
-        "next_stop": (("point", "scenario", "node"), network.nodes.to_numpy()[successor]),
+        "hub": (("point", "node"), [design.is_hub for design in designs]),
+        "next_stop": (("point", "scenario", "node"), network.nodes.to_numpy()[following]),
     }
     result = as_result(
         "pareto_front",
@@ -182,4 +184,5 @@ def _point(
         "value": value + solves.constant,
         "proven": solves.are_proven,
         "successor": design_of(best).successor,
+        "van_type": design_of(best).van_type,
     }

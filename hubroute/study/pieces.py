@@ -16,6 +16,7 @@ from hubroute.core.audit.obstacles import (
 from hubroute.core.design.design import Design
 from hubroute.core.design.timing import time_design
 from hubroute.core.errors import HubrouteError, InfeasibleError, NoSolutionError
+from hubroute.core.problem.arguments import are_priced
 from hubroute.core.problem.problem import Problem, is_basic, options_of
 from hubroute.core.rules import rules_of
 from hubroute.core.solution.solution import Solution
@@ -53,14 +54,23 @@ def design(problem: Problem, params: SolveParams, *, is_whole: bool = False) -> 
         problem, found.design, method="search", bound=found.bound, tolerance=params.gap
     )
     facts = {name: getattr(solution, name) for name in ("status", "objective", "bound", "gap")}
-    return {
+    piece = {
         **facts,
         "time": time_of(solution),
         "message": "",
         "hub": found.design.is_hub,
         "successor": found.design.successor[0],
-        **({**figures_of(solution), "successors": found.design.successor} if is_whole else {}),
+        "van_type": found.design.van_type[0],
     }
+    if is_whole:
+        piece.update(figures_of(solution))
+        piece.update(successors=found.design.successor, van_types=found.design.van_type)
+    return piece
+
+
+def design_in(piece: Piece) -> Design:
+    """The routes that a piece holds. One from a checkpoint of an earlier release has no types."""
+    return Design(piece["successor"], piece.get("van_type", 0))
 
 
 def figures_of(solution: Solution) -> dict[str, float]:
@@ -79,7 +89,8 @@ def figures_of(solution: Solution) -> dict[str, float]:
 def figure_names(problem: Problem | dict[str, Any]) -> list[str]:
     """Those that a problem with these options has."""
     options = options_of(problem) if isinstance(problem, Problem) else problem
-    names = ["objective", "worst_time", *["cost"] * (options.get("costs") is not None)]
+    is_priced = are_priced(options.get("costs"), options.get("van_types"))
+    names = ["objective", "worst_time", *["cost"] * is_priced]
     return names + ["on_time", "last_delivery"] * (options.get("due") is not None)
 
 

@@ -68,7 +68,15 @@ def stress_test(
     _warn_if_seen(problem.network, source)
     has_many = problem.scenarios.count > 1 and problem.reroute
     day = None if held is None and has_many else day_of(solution, held)
-    inputs = ("stress_test", problem, design_of(solution).successor, day, scenarios)
+    inputs: tuple[Any, ...] = (
+        "stress_test",
+        problem,
+        design_of(solution).successor,
+        day,
+        scenarios,
+    )
+    if problem.van_types:
+        inputs += (design_of(solution).van_type,)
     with running(problem, inputs, time_limit, seed, executor, checkpoint, progress) as runner:
         routes = _usual_routes(solution, runner) if day is None else design_of(solution).on(day)
         light = problem.replace(network=problem.network.nominal, minimize="time")
@@ -109,7 +117,7 @@ def _usual_routes(solution: Solution, runner: Runner) -> Design:
         pieces.unpromised(problem), solution.hubs, network=problem.network.nominal
     )
     (found,) = runner.map("routes", pieces.design, [(normal_day,)], 1)
-    return Design(pieces.require_design(found)["successor"])
+    return pieces.design_in(pieces.require_design(found))
 
 
 def _statistics(

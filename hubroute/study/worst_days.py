@@ -67,7 +67,7 @@ def worst_case(solution: Solution, budget: DelayBudget, *, held: Label = None) -
         "delay": ("road", delays[origins, destinations]),
         "time_if_late": ("road", np.maximum(alone[origins, destinations], times[0])),
         "hub": ("node", routes.is_hub),
-        "next_stop": ("node", labels[routes.successor[0]]),
+        "next_stop": ("node", labels[routes.following[0]]),
     }
     places = network.coordinates
     variables |= (

@@ -64,6 +64,11 @@ class Design(Frozen):
         return ~self.is_hub_by_day & (self.successor != UNROUTED)
 
     @property
+    def following(self) -> np.ndarray:
+        """As `successor`, but a closed site is its own, so that each is the position of a node."""
+        return np.where(self.successor == UNROUTED, np.arange(self.nodes), self.successor)
+
+    @property
     def is_hub(self) -> np.ndarray:
         """By node."""
         return self.successor[0] == np.arange(self.nodes)

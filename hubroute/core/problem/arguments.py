@@ -123,9 +123,15 @@ def direct_fleet(problem: Problem) -> dict[str, Any]:
 
 
 def has_costs(problem: Problem) -> bool:
-    """Whether anything has a price: by `costs`, or by a type of van."""
-    prices = ((van.cost, van.minute_cost, van.km_cost) for van in problem.van_types or ())
-    return problem.costs is not None or any(map(any, prices))
+    """Whether anything has a price."""
+    return are_priced(problem.costs, problem.van_types)
+
+
+def are_priced(costs: Any, van_types: Any) -> bool:
+    """Whether these two arguments of `Problem` hold any price."""
+    prices = ("cost", "minute_cost", "km_cost")
+    vans = as_list(van_types)
+    return costs is not None or any(getattr(van, name, 0) for van in vans for name in prices)
 
 
 def check_companions(problem: Problem) -> None:

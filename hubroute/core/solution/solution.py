@@ -219,10 +219,9 @@ class Solution(Audited):
         network = self.problem.network
         design = self._timed.design
         routes = self._timed.routes
-        following = routes.following[:, : design.nodes]
         variables: dict[str, Any] = {
             "hub": ("node", design.is_hub),
-            "next_stop": (("scenario", "node"), network.nodes.to_numpy()[following]),
+            "next_stop": (("scenario", "node"), network.nodes.to_numpy()[design.following]),
             "radius": (("scenario", "node"), routes.longest(routes.inbound)[:, : design.nodes]),
             "worst_time": self.worst_time,
             "drive_time": self.drive_time,
