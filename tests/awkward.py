@@ -119,7 +119,9 @@ def value_of(problem, **options):
         return math.inf
     assert solution.status == "optimal"
     routes = {day: solution.routes(day) for day in problem.network.scenarios}
-    assert hr.audit(problem, routes, hubs=solution.hubs).objective == solution.objective
+    types = {day: solution.vans(day)["type"].tolist() for day in routes}
+    audited = hr.audit(problem, routes, hubs=solution.hubs, types=types)
+    assert audited.objective == solution.objective
     return solution.objective
 
 

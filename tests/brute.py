@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from functools import lru_cache
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -15,23 +17,110 @@ def within(value, limit):
     return limit is None or value <= limit * (1 + 1e-9)
 
 
-def plans(problem, hubs):
-    """Every way to route the other nodes, as a list of (hub, stops) with one for each vehicle."""
-    count = len(problem.network.nodes)
-    bases = [hub for hub in hubs for _ in range(at(problem.vehicles, hub))]
-    stops = [node for node in range(count) if node not in hubs]
-    if problem.routes == "direct":
-        for homes in itertools.product(hubs, repeat=len(stops)):
-            yield [(hub, ()) for hub in hubs] + [
-                (k, (i,)) for k, i in zip(homes, stops, strict=True)
-            ]
+class Van(tuple):
+    """A pair of hub and stops, which also knows its type and whether it is a full van."""
+
+    def __new__(cls, hub, stops, kind=0, is_full=False):
+        van = super().__new__(cls, (hub, stops))
+        van.kind, van.is_full = kind, is_full
+        return van
+
+
+@lru_cache(8)
+def towns(problem):
+    return [i for i, node in enumerate(problem.network.nodes) if node not in (problem.sites or ())]
+
+
+def vehicles_at(problem, hub):
+    is_unlimited = problem.vehicles == "any" or problem.routes == "direct"
+    return math.inf if is_unlimited else at(problem.vehicles, hub)
+
+
+def of_type(problem, van, field, otherwise):
+    value = problem.van_types and getattr(problem.van_types[van.kind], field)
+    return otherwise if value is None else value
+
+
+@lru_cache(8)
+def loads(problem):
+    """By node, what it sends; and with flows, what it receives."""
+    nodes, served = range(len(problem.network.nodes)), towns(problem)
+    found = [[at(problem.demand, node) * (node in served) for node in nodes]]
+    if problem.flows is not None:
+        found.append([sum(column) for column in zip(*volumes(problem), strict=True)])
+    return found
+
+
+@lru_cache(8)
+def full_loads(problem):
+    """Their type; and by town that has any, their number and the share that each carries."""
+    if not problem.split_loads:
+        return 0, {}
+    sizes = [x.capacity for x in problem.van_types] if problem.van_types else [math.inf]
+    sizes = [min(size, problem.capacity or math.inf) for size in sizes]
+    size = max(sizes)
+    greater = enumerate(map(max, zip(*loads(problem), strict=True)))
+    return sizes.index(size), {
+        town: (math.ceil(load / size - 1e-10) - 1, size / load)
+        for town, load in greater
+        if load > size * (1 + 1e-10)
+    }
+
+
+def share(problem, van, town):
+    """The part of a town's volume that is on this van."""
+    count, each = full_loads(problem)[1].get(town, (0, 0))
+    return each if van.is_full else 1 - count * each
+
+
+def _as_routes(stops):
+    """Every way to put these stops into routes, whose order among themselves does not count."""
+    if not stops:
+        yield []
         return
-    least, most = 0 if problem.idle_vehicles else 1, problem.max_stops or count
-    for cuts in itertools.combinations_with_replacement(range(len(stops) + 1), len(bases) - 1):
+    for routes in _as_routes(stops[1:]):
+        yield [(stops[0],), *routes]
+        for i, route in enumerate(routes):
+            for j in range(len(route) + 1):
+                yield [*routes[:i], (*route[:j], stops[0], *route[j:]), *routes[i + 1 :]]
+
+
+def _plans_with_idle_vans(problem, hubs, stops):
+    """Each hub also has one empty van, which stands for its own parcels."""
+    for routes in _as_routes(stops):
+        if all(len(route) <= (problem.max_stops or math.inf) for route in routes):
+            for homes in itertools.product(hubs, repeat=len(routes)):
+                yield [(hub, ()) for hub in hubs] + list(zip(homes, routes, strict=True))
+
+
+def _plans_with_all_vans(problem, hubs, stops):
+    bases = [hub for hub in hubs for _ in range(at(problem.vehicles, hub))]
+    for cuts in itertools.combinations(range(1, len(stops)), len(bases) - 1):
         spans = list(itertools.pairwise((0, *cuts, len(stops))))
-        if all(least <= b - a <= most for a, b in spans):
+        if all(1 <= b - a <= (problem.max_stops or math.inf) for a, b in spans):
             for order in itertools.permutations(stops):
                 yield [(hub, order[a:b]) for hub, (a, b) in zip(bases, spans, strict=True)]
+
+
+def plans(problem, hubs):
+    """Every way to route the other towns, as a list with a `Van` for each vehicle."""
+    stops = [node for node in towns(problem) if node not in hubs]
+    may_idle = problem.idle_vehicles or problem.vehicles == "any"
+    full_type, full = full_loads(problem)
+    kinds = range(len(problem.van_types or "1"))
+    for routes in (_plans_with_idle_vans if may_idle else _plans_with_all_vans)(
+        problem, hubs, stops
+    ):
+        full_vans = [
+            Van(hub, (town,), full_type, True)
+            for hub, served in routes
+            for town in served
+            for _ in range(full.get(town, [0])[0])
+        ]
+        running = [hub for hub, served in routes + full_vans if served]
+        if all(running.count(hub) <= vehicles_at(problem, hub) for hub in hubs):
+            for chosen in itertools.product(*(kinds if served else [0] for _, served in routes)):
+                yield [Van(*x, kind) for x, kind in zip(routes, chosen, strict=True)] + full_vans
 
 
 def along(t, *path):
@@ -42,20 +131,21 @@ def driving(problem, t, hub, stops):
     return along(t, *[hub] * (problem.routes == "closed"), *stops, hub)
 
 
+@lru_cache(8)
 def volumes(problem):
-    n = len(problem.network.nodes)
+    nodes, served = range(len(problem.network.nodes)), towns(problem)
     if problem.flows is None:
-        return [[float(i != j) for j in range(n)] for i in range(n)]
+        return [[float(i != j and i in served and j in served) for j in nodes] for i in nodes]
     if not isinstance(problem.flows, str):
         return problem.flows.tolist()
-    v = [at(problem.demand, i) for i in range(n)]
-    return [[(i != j) * v[i] * v[j] / (sum(v) - v[i]) for j in range(n)] for i in range(n)]
+    v = [at(problem.demand, i) * (i in served) for i in nodes]
+    return [[(i != j) * v[i] * v[j] / (sum(v) - v[i]) for j in nodes] for i in nodes]
 
 
 def members(plan):
     nodes = {hub: [hub] for hub, _ in plan}
     for hub, stops in plan:
-        nodes[hub] += stops
+        nodes[hub] += [stop for stop in stops if stop not in nodes[hub]]
     return nodes
 
 
@@ -68,17 +158,26 @@ def trucks(problem, plan):
     return counts
 
 
+def both_ways(problem, t, hub, stops):
+    """The driving in, and the driving out."""
+    way_in = driving(problem, t, hub, stops)
+    if problem.outbound == "reverse" and problem.routes != "closed":
+        return way_in, along(t, hub, *stops[::-1])
+    return way_in, way_in
+
+
 def cost(problem, t, plan):
-    costs = problem.costs
-    if costs is None:
-        return 0
+    costs = problem.costs or SimpleNamespace(
+        hub=0, vehicle=0, minute=0, delivery_minute=0, truck=0, truck_minute=0
+    )
     total = sum(at(costs.hub, hub) for hub in {hub for hub, _ in plan})
-    for hub, stops in plan:
-        out = driving(problem, t, hub, stops)
-        total += bool(stops) * costs.vehicle + costs.minute * out
-        if problem.outbound == "reverse" and problem.routes != "closed":
-            out = along(t, hub, *stops[::-1])
-        total += costs.delivery_minute * out
+    for van in (van for van in plan if van[1]):
+        way_in, way_out = both_ways(problem, t, *van)
+        total += costs.vehicle + costs.minute * way_in + costs.delivery_minute * way_out
+        total += of_type(problem, van, "cost", 0)
+        total += of_type(problem, van, "minute_cost", 0) * (way_in + way_out)
+        if km_cost := of_type(problem, van, "km_cost", 0):
+            total += km_cost * sum(both_ways(problem, problem.distances, *van))
     if costs.truck or costs.truck_minute:
         for (k, m), count in trucks(problem, plan).items():
             total += count * (costs.truck + costs.truck_minute * problem.alpha * t[k][m])
@@ -104,31 +203,35 @@ def late_share(problem, t, plan):
         sorting = sum(at(problem.sort_time, hub) for hub in {k, m})
         return last_in[k] + problem.alpha * t[k][m] + sorting
 
-    groups = [(m, stops, legs(problem, t, m, stops)[1]) for m, stops in plan]
+    groups = [
+        (van[0], {j: share(problem, van, j) for j in van[1]}, legs(problem, t, *van)[1])
+        for van in plan
+    ]
     late = sum(
-        w[i][j]
-        for m, stops, out in groups + [(m, [m], 0) for m in nodes]
+        w[i][j] * part
+        for m, parts, out in groups + [(m, {m: 1}, 0) for m in nodes]
         for k in nodes
         if not within(max(ready(k, m), ready(m, m)) + out, problem.due)
         for i in nodes[k]
-        for j in stops
+        for j, part in parts.items()
     )
     return late / sum(map(sum, w))
 
 
 def carries(problem, plan):
-    nodes, limits = range(len(problem.network.nodes)), problem.hub_capacity
-    loads = [[at(problem.demand, node) for node in nodes]]
-    if problem.flows is not None:
-        loads.append([sum(column) for column in zip(*volumes(problem), strict=True)])
-    return all(
-        all(within(sum(load[i] for i in stops), problem.capacity) for _, stops in plan)
-        and all(
-            limits is None or within(sum(load[i] for i in served), at(limits, hub))
-            for hub, served in members(plan).items()
-        )
-        for load in loads
-    )
+    for load in loads(problem):
+        for van in plan:
+            aboard = sum(load[i] * share(problem, van, i) for i in van[1])
+            if not within(aboard, problem.capacity):
+                return False
+            if not within(aboard, of_type(problem, van, "capacity", None)):
+                return False
+        for hub, served in members(plan).items():
+            limit = None if problem.hub_capacity is None else at(problem.hub_capacity, hub)
+            if not within(sum(load[i] for i in served), limit):
+                return False
+    running = [van.kind for van in plan if van[1]]
+    return all(within(running.count(i), x.count) for i, x in enumerate(problem.van_types or ()))
 
 
 def worst_time(problem, t, plan):
@@ -136,8 +239,13 @@ def worst_time(problem, t, plan):
     inbound, outbound, shifts = zip(*(legs(problem, t, *van) for van in plan), strict=True)
     if not within(max(shifts), problem.max_route_time):
         return math.inf
+    for van, shift in zip(plan, shifts, strict=True):
+        if not within(shift, of_type(problem, van, "max_route_time", None)):
+            return math.inf
     worst = 0.0
-    for (u, (k, _)), (w, (m, _)) in itertools.product(enumerate(plan), repeat=2):
+    serving = {hub for hub, stops in plan if stops or hub in towns(problem)}
+    journeys = [(u, hub) for u, (hub, _) in enumerate(plan) if hub in serving]
+    for (u, k), (w, m) in itertools.product(journeys, repeat=2):
         if math.isinf(t[k][m]):
             return math.inf
         if u != w or problem.routes != "closed":
@@ -185,11 +293,13 @@ def objective(problem, values):
 
 def hub_sets(problem):
     nodes = list(problem.network.nodes)
-    allowed = [nodes.index(node) for node in problem.candidates or nodes]
+    sites = problem.sites and {*problem.sites, *problem.fixed_hubs}
+    allowed = sorted(nodes.index(node) for node in problem.candidates or sites or nodes)
     fixed = {nodes.index(node) for node in problem.fixed_hubs}
-    for count in problem.hubs if isinstance(problem.hubs, range) else [problem.hubs]:
+    counts = range(1, len(nodes) + 1) if problem.hubs == "any" else problem.hubs
+    for count in counts if isinstance(counts, range) else [counts]:
         for hubs in itertools.combinations(allowed, count):
-            vehicles = sum(at(problem.vehicles, hub) for hub in hubs)
+            vehicles = sum(vehicles_at(problem, hub) for hub in hubs)
             if fixed <= set(hubs) and (problem.routes != "closed" or vehicles > 1):
                 yield hubs
 

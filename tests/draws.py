@@ -18,27 +18,27 @@ LIMITS = ("max_time", "max_route_time", "max_cost", "min_on_time", "capacity", "
 RISKS = ("risk worst", "risk mean", "risk cvar")
 
 
-def _used_by(problem, plan):
+def used_by(problem, plan):
     """By limit, the most that the plan needs in any scenario."""
     days = problem.network.values.tolist()
-    loads = [[brute.at(problem.demand, node) for node in range(len(days[0]))]]
-    if problem.flows is not None:
-        loads.append(np.sum(brute.volumes(problem), axis=0))
+    loads = brute.loads(problem)
 
     def most_load(groups):
         return max(sum(load[node] for node in nodes) for load in loads for nodes in groups)
 
-    return {
+    used = {
         "max_time": max(brute.worst_time(problem, times, plan) for times in days),
         "max_route_time": max(brute.legs(problem, t, *van)[2] for t in days for van in plan),
         "max_cost": max(brute.cost(problem, times, plan) for times in days),
-        "min_on_time": max(1 - max(brute.late_share(problem, t, plan) for t in days), 0),
         "capacity": most_load([stops for _, stops in plan]),
         "hub_capacity": most_load(brute.members(plan).values()),
     }
+    if problem.due is not None:
+        used["min_on_time"] = max(1 - max(brute.late_share(problem, t, plan) for t in days), 0)
+    return used
 
 
-def _sound_plans(problem):
+def sound_plans(problem):
     plans = (plan for hubs in brute.hub_sets(problem) for plan in brute.plans(problem, hubs))
     days = problem.network.values.tolist()
     return [
@@ -61,8 +61,8 @@ def binding(seed, nodes=(3, 5), days=2, **changes):
         problem = problem.replace(**dict.fromkeys(LIMITS), **changes)
         if rng.random() < 0.3:
             problem = _with_outward_driving(problem, rng)
-        if plans := _sound_plans(problem):
-            used = _used_by(problem, plans[rng.integers(len(plans))])
+        if plans := sound_plans(problem):
+            used = used_by(problem, plans[rng.integers(len(plans))])
             return problem.replace(**{name: used[name] for name in LIMITS if rng.random() < 0.3})
 
 
