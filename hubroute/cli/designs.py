@@ -93,7 +93,7 @@ def solve(
         against = budget(late_links, delaying.delay_factor, network)
     problem = rules.problem(network if against else delaying.applied(network), reading)
     output.check_for_solution(
-        problem.network, source, reading.nodes, rules.flows, planning.baseline
+        problem.network, source, reading.nodes, *rules.files(), planning.baseline
     )
     planning.check(problem.network)
     arguments = {"seed": delaying.seed, "progress": True, "against": against, **solving.arguments()}
@@ -148,7 +148,7 @@ def audit(
     given, problem, solution, faults = open_plan(plan, source, rules, reading, delaying)
     planning.start = rules.start
     planning.check(problem.network)
-    output.check_for_solution(problem.network, plan, source, reading.nodes, rules.flows)
+    output.check_for_solution(problem.network, plan, source, reading.nodes, *rules.files())
     if faults is None:
         print("The routes keep all the rules.", file=sys.stderr)
     if isinstance(given.objective, int | float) and not math.isclose(
@@ -176,7 +176,7 @@ def export(
     """Write the model to a file, for any solver. Example: hubroute export cab10 --hubs 3 -o m.lp"""
     from hubroute.methods.export import export_model
 
-    spare_inputs(output, source, reading.nodes, rules.flows)
+    spare_inputs(output, source, reading.nodes, *rules.files())
     rules.refuse_idle_start()
     problem = rules.problem(delaying.applied(rules.network(source, reading)), reading)
     rows, columns = export_model(problem, output, formulation, symmetry_breaking)

@@ -110,6 +110,8 @@ class Reading:
             raise InputError(
                 f"--first is {self.first}, but there are only {len(network.nodes)} nodes."
             )
+        if self.stated:
+            raise InputError("This file says which nodes are sites, so leave --first out.")
         return network.select(network.nodes[: self.first])
 
     def _read(
@@ -179,14 +181,25 @@ class Reading:
             return own.loc[network.nodes, name.lower()].to_numpy(), ""
         return self.places(flag, name).column(name, network.nodes, needed)
 
+    def distances(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
+        from hubroute.io.distances import read_distances
+
+        km, notes = read_distances(path, self._all_nodes(network), **hints)
+        print(*map(for_command, notes), sep="\n", file=sys.stderr)
+        return km
+
+    def _all_nodes(self, network: "Network") -> "Network":
+        """The network as it was read, before --first cut it down."""
+        if self._whole is None or not network.nodes.isin(self._whole.nodes).all():
+            return network
+        return self._whole
+
     def flows(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
         import numpy as np
 
         from hubroute import read_flows
 
-        whole = self._whole
-        if whole is None or not network.nodes.isin(whole.nodes).all():
-            whole = network
+        whole = self._all_nodes(network)
         try:
             flows = read_flows(path, whole, columns=self.roles([*_ENDS, "volume"]), **hints)
         except MissingColumn:

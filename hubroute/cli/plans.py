@@ -48,7 +48,8 @@ def open_plan(
     if plan.had_other_times(network):
         print("These are not the times that the plan was made on.", file=sys.stderr)
     rules.start = rules.start or plan.start
-    problem = plan.problem(network, rules.options(network, reading, plan.costs(network)))
+    stated = {**reading.stated, **plan.options(network)}
+    problem = plan.problem(network, rules.options(network, reading, stated))
     try:
         solution, faults = plan.audit(problem), None
     except AuditError as error:

@@ -1,5 +1,7 @@
 """Options that describe the hubs, the fleet and a carrier's rules."""
 
+import os
+import sys
 from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from datetime import timedelta
@@ -10,21 +12,28 @@ from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading
 from hubroute.cli.option_flags import FLAGGED, OptionFlags
 from hubroute.core.errors import InputError, warn
+from hubroute.core.messages import for_command
 from hubroute.core.options import (
+    ANY,
     BY_NODE,
     HUBS_AND_VANS,
+    LOADS_AND_COSTS,
     PARCELS,
     PRICES,
     TIMES,
     Kind,
+    Option,
     flag_of,
 )
 
 if TYPE_CHECKING:
-    from hubroute import Costs, Network, Problem
+    import numpy as np
+
+    from hubroute import Network, Problem, Vehicle
 
 ruling = panel(HUBS_AND_VANS)
 _parcels = panel(PARCELS)
+_costs = panel(LOADS_AND_COSTS)
 
 
 @dataclass
@@ -39,6 +48,8 @@ class ProblemFlags(OptionFlags):
     ] = None
     flows_sheet: Annotated[str | None, _parcels("The flows' sheet, in a workbook.")] = None
     flows_column: Annotated[str | None, _parcels("Their column, in a table of pairs.")] = None
+    distances_sheet: Annotated[str | None, _costs("The distances' sheet, in a workbook.")] = None
+    distances_column: Annotated[str | None, _costs("Their column, in a table of pairs.")] = None
     start: Annotated[
         str | None, _parcels("When collection starts, such as 18:00.", metavar="H:MM")
     ] = None
@@ -78,39 +89,64 @@ class ProblemFlags(OptionFlags):
                 'Here --start only serves a --due such as "day 2 10:00". Leave it out.'
             )
 
-    def options(
-        self, network: "Network", reading: Reading, costs: "Costs | None" = None
-    ) -> dict[str, Any]:
-        """Arguments for `Problem`. Flags for costs change only their own part of `costs`."""
-        from hubroute import Costs
+    def files(self) -> list[str | None]:
+        """What has been typed where a file may be, so that no output overwrites one."""
+        return [self.flows, self.distances, *(self.van_types or ())]
 
-        options = self.given()
-        options.pop("start", None)
-        for name, typed in self._given_of(Kind.NODES).items():
-            options[name] = towns(flag_of(name), typed, network, reading)
-        if (moment := values.day_and_time(self.due or "")) is not None:
-            options["due"] = _after_start(moment, self.start, network)
-        sites = [*options.get("candidates", network.nodes), *options.get("fixed_hubs", ())]
+    def options(
+        self, network: "Network", reading: Reading, beneath: dict[str, Any]
+    ) -> dict[str, Any]:
+        """Arguments for `Problem`: those `beneath`, which a file states, and the flags on top.
+
+        A flag for a price changes only its own part of the costs.
+        """
+        from hubroute import Costs
+        from hubroute.core.problem.problem import without_derived
+
+        typed = {name: value for name, value in self.given().items() if name in FLAGGED}
+        for name, texts in self._given_of(Kind.NODES).items():
+            typed[name] = towns(flag_of(name), texts, network, reading)
+        typed |= self._counts_and_times(network)
+        lists = {**beneath, **typed}
         self.blanks: dict[str, list[Any]] = {}
         for name in sorted(self._given_of(*TIMES, *BY_NODE)):
-            if isinstance(options[name], str):
-                options[name] = self._amount(name, network, reading, sites)
+            if isinstance(typed[name], str):
+                typed[name] = self._amount(name, network, reading, lists)
+        prices = {part: typed.pop(x.name) for part, x in PRICES.items() if x.name in typed}
+        if prices:
+            typed["costs"] = replace(beneath.get("costs") or Costs(), **prices)
+        if self.vehicles_at:
+            usual = typed.get("vehicles", 1)
+            typed["vehicles"] = _fleets(usual, self.vehicles_at, network)
+        typed |= self._from_files(network, reading)
+        return without_derived({**beneath, **typed}) | typed
+
+    def _counts_and_times(self, network: "Network") -> dict[str, Any]:
+        """The options whose text has a form of its own, such as "4-9", "90%" or "day 2 10:00"."""
+        options: dict[str, Any] = {}
         if self.hubs is not None:
             options["hubs"] = values.count_or_range(self.hubs)
-        for name, typed in self._given_of(Kind.SHARE).items():
-            options[name] = values.share(flag_of(name), typed)
-        prices = {
-            part: options.pop(price.name) for part, price in PRICES.items() if price.name in options
-        }
-        if prices:
-            options["costs"] = replace(costs or Costs(), **prices)
-        if typed := options.pop("vehicles_at", None):
-            options["vehicles"] = _fleets(options.get("vehicles", 1), typed, network)
-        how = {x: options.pop(f"flows_{x}") for x in ("sheet", "column") if f"flows_{x}" in options}
-        if self._has_flows_file():
-            options["flows"] = reading.flows(options["flows"], network, **how)
-        elif how:
-            raise InputError(f"--flows-{next(iter(how))} needs --flows FILE. Name the file.")
+        for name, text in self._given_of(Kind.SHARE).items():
+            options[name] = values.share(flag_of(name), text)
+        moment = values.day_and_time(self.due or "")
+        if moment is not None:
+            options["due"] = _after_start(moment, self.start, network)
+        return options
+
+    def _from_files(self, network: "Network", reading: Reading) -> dict[str, Any]:
+        """The options that have files of their own."""
+        options: dict[str, Any] = {}
+        readers = {"flows": reading.flows, "distances": reading.distances}
+        for name, read in readers.items():
+            how = {part: getattr(self, f"{name}_{part}") for part in ("sheet", "column")}
+            how = {part: value for part, value in how.items() if value is not None}
+            path = getattr(self, name)
+            if path is not None and (name, path) != ("flows", "proportional"):
+                options[name] = read(path, network, **how)
+            elif how:
+                raise InputError(f"--{name}-{next(iter(how))} needs --{name} FILE. Name the file.")
+        for name, texts in self._given_of(Kind.VEHICLES).items():
+            options[name] = [vehicle for text in texts for vehicle in _vehicles(text)]
         return options
 
     def warn_of_blanks(self, hubs: Collection[Any]) -> None:
@@ -122,11 +158,15 @@ class ProblemFlags(OptionFlags):
     def problem(self, network: "Network", reading: Reading) -> "Problem":
         from hubroute import Problem
 
-        if self.hubs is None:
+        options = self.options(network, reading, reading.stated)
+        if "hubs" not in options:
             raise InputError("Say how many hubs to open, with --hubs.")
-        return Problem(network, **self.options(network, reading))
+        return Problem(network, **options)
 
-    def _amount(self, name: str, network: "Network", reading: Reading, sites: list[Any]) -> Any:
+    def _amount(
+        self, name: str, network: "Network", reading: Reading, lists: dict[str, Any]
+    ) -> Any:
+        """A number, a time or a column. `lists` has the options that name nodes."""
         import numpy as np
 
         from hubroute.core.util.durations import as_time, span_of
@@ -134,12 +174,14 @@ class ProblemFlags(OptionFlags):
         option = FLAGGED[name]
         flag = flag_of(name)
         text = getattr(self, name)
+        if option.kind is Kind.COUNT_BY_NODE and values.is_any(text):
+            return ANY
         if option.kind in BY_NODE and values.number_or_span(text) is None:
-            needed = network.nodes.isin(sites) if option.blank_if_no_hub is not None else None
-            column, unit = reading.column_of(flag, text, network, needed)
+            column, unit = reading.column_of(flag, text, network, _needed(option, network, lists))
             if option.kind in TIMES and (span := span_of(unit)):
                 column = column * as_time(flag, span, network.unit)
-            self.blanks[text] = list(network.nodes[np.isnan(column)])
+            if not option.is_of_towns:
+                self.blanks[text] = list(network.nodes[np.isnan(column)])
             column = np.where(np.isnan(column), option.blank_if_no_hub or 0, column)
             return dict(zip(network.nodes, column.tolist(), strict=True))
         value = values.time(flag, text)
@@ -148,6 +190,29 @@ class ProblemFlags(OptionFlags):
         if option.kind in TIMES and isinstance(value, float):
             _doubt_hours(name, value, network)
         return as_time(flag, value, network.unit)
+
+
+def _needed(option: Option, network: "Network", lists: dict[str, Any]) -> "np.ndarray | None":
+    """By node, whether a column must have a value for it; None if all must, whatever the flags."""
+    nodes = network.nodes
+    sites = lists.get("sites") or ()
+    if option.is_of_towns and sites:
+        return ~nodes.isin(sites)
+    if option.blank_if_no_hub is None:
+        return None
+    candidates = lists.get("candidates") or sites or nodes
+    return nodes.isin([*candidates, *(lists.get("fixed_hubs") or ())])
+
+
+def _vehicles(text: str) -> list["Vehicle"]:
+    """The types in a file, or the one that the text describes."""
+    from hubroute.io.fleet import read_vehicles, vehicle_from_text
+
+    if "=" in text and not os.path.isfile(text):  # noqa: PTH113 - Path raises on a long name.
+        return [vehicle_from_text(text)]
+    vehicles, notes = read_vehicles(text)
+    print(*map(for_command, notes), sep="\n", file=sys.stderr)
+    return vehicles
 
 
 def towns(flag: str, typed: list[str], network: "Network", reading: Reading | None) -> list[Any]:
@@ -204,6 +269,11 @@ def _doubt_hours(name: str, value: float, network: "Network") -> None:
 def _fleets(usual: Any, typed: list[str], network: "Network") -> dict[Any, int]:
     from hubroute.core.util.labels import respell
 
+    if usual == ANY:
+        raise InputError(
+            "--vehicles-at does not work with --vehicles any. Give a large --vehicles, with "
+            "--idle-vehicles."
+        )
     fleets = usual if isinstance(usual, dict) else dict.fromkeys(network.nodes, usual)
     for node, _, count in (text.rpartition("=") for text in typed):
         if not node or not count.isdecimal():

@@ -17,9 +17,9 @@ from hubroute.cli.outputs import Output
 from hubroute.cli.plans import OtherSource, open_plan
 from hubroute.cli.rules import ProblemFlags, ruling
 from hubroute.cli.signals import INTERRUPTED_STATUS
-from hubroute.cli.values import seconds, time
+from hubroute.cli.values import is_any, seconds, time
 from hubroute.core.errors import InputError, import_extra
-from hubroute.core.options import OPTIONS, flag_of
+from hubroute.core.options import ANY, OPTIONS, flag_of
 
 studying = panel("Study")
 _DESIGN = "design.nc"
@@ -131,7 +131,7 @@ def stress(
     """
     from hubroute.core.util.labels import respell
 
-    output.check_for_study(source, test_file, reading.nodes, rules.flows)
+    output.check_for_study(source, test_file, reading.nodes, *rules.files())
     rules.refuse_idle_start()
     suffix = Path(source).suffix.lower()
     if rules.hubs is None and suffix in (".json", ".nc") and roads is None:
@@ -190,7 +190,7 @@ def compare(
 
     Example: hubroute compare days.csv --hubs 3
     """
-    output.check_for_study(source, reading.nodes, rules.flows)
+    output.check_for_study(source, reading.nodes, *rules.files())
     rules.refuse_idle_start()
     problem = rules.problem(delays.applied(rules.network(source, reading)), reading)
     with running.arguments(delays.seed) as arguments:
@@ -211,7 +211,7 @@ def procedure(
 
     Example: hubroute procedure days.csv --hubs 3 --samples 10
     """
-    output.check_for_study(source, reading.nodes, rules.flows)
+    output.check_for_study(source, reading.nodes, *rules.files())
     rules.refuse_idle_start()
     problem = rules.problem(rules.network(source, reading), reading)
     common = delays.recipe(problem.network, delays.scenarios, delays.seed)
@@ -230,8 +230,8 @@ def sweep(
     reading: Reading,
     running: Running,
     output: Output,
-    hubs: Annotated[list[str], ruling("Such as 2,3,5 or 2-6.", metavar="LIST")],
-    vehicles: Annotated[list[str] | None, ruling("Such as 1-3.", metavar="LIST")] = None,
+    hubs: Annotated[list[str], ruling("Such as 2,3,5 or 2-6; or any.", metavar="LIST")],
+    vehicles: Annotated[list[str] | None, ruling("Such as 1-3; or any.", metavar="LIST")] = None,
     alpha: Annotated[list[str] | None, ruling("Such as 0.6,0.8,1.", metavar="LIST")] = None,
     delay_probability: Annotated[
         list[str] | None, delaying("Such as 0.2,0.4.", metavar="LIST")
@@ -243,7 +243,7 @@ def sweep(
 
     Example: hubroute sweep turkey16 --hubs 3-6 --alpha 0.8,1
     """
-    output.check_for_study(source, reading.nodes, rules.flows)
+    output.check_for_study(source, reading.nodes, *rules.files())
     rules.refuse_idle_start()
     network = rules.network(source, reading)
     if vehicles and rules.vehicles_at:
@@ -257,7 +257,7 @@ def sweep(
     }
     values = {name: _listed(name, texts, network) for name, texts in lists.items() if texts}
     values = {
-        **rules.options(network, reading),
+        **rules.options(network, reading, reading.stated),
         **values,
         "scenarios": delays.scenarios,
         "symmetric": delays.symmetric_delays,
@@ -270,6 +270,8 @@ def sweep(
 def _listed(name: str, texts: list[str], network: Any) -> Any:
     if name in ("probability", "factor") and len(texts) == 1 and Path(texts[0]).is_file():
         return number_or_matrix(texts[0], network)
+    if name in ("hubs", "vehicles") and len(texts) == 1 and is_any(texts[0]):
+        return ANY
     from hubroute.study.grid import require_few_cells
 
     values: list[float] = []

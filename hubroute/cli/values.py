@@ -4,6 +4,7 @@ import re
 from datetime import timedelta
 
 from hubroute.core.errors import InputError
+from hubroute.core.options import ANY
 
 _CLOCK = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d))?")
 
@@ -44,8 +45,15 @@ def share(flag: str, text: str) -> float:
     return value
 
 
-def count_or_range(text: str) -> int | range:
+def is_any(text: str | None) -> bool:
+    """Whether "any" stands in place of a count."""
+    return (text or "").strip().lower() == ANY
+
+
+def count_or_range(text: str) -> int | range | str:
+    if is_any(text):
+        return ANY
     ends = re.fullmatch(r"\s*(-?\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?", text)
     if not ends or (ends[2] and int(ends[1]) > int(ends[2])):
-        raise InputError(f"--hubs takes a count, or a rising range such as 4-9; got {text!r}.")
+        raise InputError(f"--hubs takes a count, a rising range such as 4-9, or any; got {text!r}.")
     return range(int(ends[1]), int(ends[2]) + 1) if ends[2] else int(ends[1])

@@ -63,7 +63,7 @@ def read_flows(
                 "Give a number, 0 or more."
             )
         nodes = pd.Index(table.nodes) if network is None else network.nodes
-        at = np.arange(len(nodes)) if network is None else _positions(table.nodes, nodes)
+        at = np.arange(len(nodes)) if network is None else positions_among(table.nodes, nodes)
     flows = np.zeros((len(nodes), len(nodes)))
     np.add.at(flows, np.ix_(at, at), volumes)
     if len(silent := np.setdiff1d(np.arange(len(nodes)), at)):
@@ -77,7 +77,7 @@ def read_flows(
     return frame
 
 
-def _positions(names: list[Any], nodes: pd.Index) -> np.ndarray:
+def positions_among(names: list[Any], nodes: pd.Index) -> np.ndarray:
     """By label, whatever its case and accents. A file with no labels is in the network's order."""
     if names == numbered(len(names)):
         if len(names) != len(nodes):

@@ -5,7 +5,6 @@ from typing import Any
 
 from hubroute.core.errors import warn
 from hubroute.core.options import ANY
-from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import Network, rebuilt
@@ -88,27 +87,24 @@ class StoredPlan:
     def had_other_times(self, network: Network) -> bool:
         return not self.budget and self._document.get("times") not in (None, times_digest(network))
 
-    def costs(self, network: Network) -> Costs | None:
+    def options(self, network: Network) -> dict[str, Any]:
+        """The arguments of `Problem` that the file holds."""
         with blaming(self._path):
-            return options_in(self._document, network).get("costs")
+            return without_derived(options_in(self._document, network))
 
     def problem(self, network: Network, options: dict[str, Any]) -> Problem:
-        """`options` override the file's. With neither, hubs and vehicles are counted."""
+        """The problem with these arguments. Hubs and vehicles are counted, if they lack them."""
         with blaming(self._path):
             days = self._days(network)
             fleet = Counter(route[-1] for route in days[0]["routes"])
-            given = without_derived(options_in(self._document, network))
-            if not isinstance(options.get("flows"), str | None):
-                given.pop("demand", None)  # A matrix of flows sets it.
             counted: dict[str, Any] = {"hubs": len(self._document.get("hubs", fleet))}
-            stated = {**given, **options}
-            if stated.get("routes") != "direct":
+            if options.get("routes") != "direct":
                 counted["vehicles"] = most = max(fleet.values(), default=1)
                 if len(set(fleet.values())) > 1:
                     counted["vehicles"] = [fleet.get(node, most) for node in network.nodes]
-            if stated.get("split_loads") and "vehicles" in counted:
+            if options.get("split_loads") and "vehicles" in counted:
                 counted["vehicles"] = ANY
-            return Problem(network, **{**counted, **stated})
+            return Problem(network, **{**counted, **options})
 
     def audit(self, problem: Problem) -> Solution:
         warn_of_units(problem)

@@ -234,7 +234,7 @@ class Instance:
         return bool(is_chosen) and len(hubs) in self.places.counts and not self.fleet_surplus(hubs)
 
     def routes_needed(self, towns: np.ndarray) -> int:
-        """About how many routes a mask of towns takes, by their number, their loads and the shift."""
+        """About how many routes a mask of towns takes, by their number, loads and the shift."""
         problem = self.problem
         fleet = problem.fleet
         count = int(towns.sum())
