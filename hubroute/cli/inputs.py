@@ -56,6 +56,10 @@ class Reading:
         str | None, _reading("What stands for no road: 0, 9999, or empty.", metavar="VALUE")
     ] = None
     labels: Annotated[str | None, _reading("A matrix's labels: both, rows, columns, none.")] = None
+    sites_in: Annotated[
+        str | None,
+        _reading("It has only site-to-town times: the sites are rows or columns.", metavar="SIDE"),
+    ] = None
     decimal: Annotated[str | None, _reading("The decimal mark: . or ,")] = None
     encoding: Annotated[str | None, _reading("A text file's encoding, such as cp1254.")] = None
 
@@ -65,6 +69,13 @@ class Reading:
         self._places: NodeTable | None = None
         self._ends_are_for_flows = False
         self.stated: dict[str, Any] = {}  # Arguments of `Problem` that the source states.
+
+    @property
+    def has_only_site_times(self) -> bool:
+        """Whether the source that was read gives only the times between sites and towns."""
+        from hubroute.core.problem.network import origin_of
+
+        return bool(self.stated) and "sites_in" in origin_of(self._whole).get("reading", ())  # type: ignore[arg-type]
 
     def roles(self, among: Collection[str]) -> dict[str, Any]:
         from hubroute.io.hints import roles_in
@@ -88,12 +99,15 @@ class Reading:
         before: dict[str, Any] | None = None,
         wanted: Collection[str] = (),
         other_roles: Collection[str] = (),
+        may_be: dict[str, Any] | None = None,
     ) -> "Network":
         """`before` says how the source was read for a plan, and flags override it.
 
         `wanted` are the columns that flags name, and `other_roles` those that other files have.
+        `may_be` are hints that follow from the problem, and hold only where none is given.
         """
         known = {name: value for name, value in (before or {}).items() if name in vars(self)}
+        known = {**(may_be or {}), **known}
         try:
             network = self._read(source, known, self._hints(other_roles), wanted)
         except InputError:
@@ -183,8 +197,12 @@ class Reading:
 
     def distances(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
         from hubroute.io.distances import read_distances
+        from hubroute.io.hints import EITHER_SIDE
 
-        km, notes = read_distances(path, self._all_nodes(network), **hints)
+        whole = self._all_nodes(network)
+        if self.has_only_site_times:
+            hints.update(sites_in=EITHER_SIDE, site_names=tuple(self.stated["sites"]))
+        km, notes = read_distances(path, whole, **hints)
         print(*map(for_command, notes), sep="\n", file=sys.stderr)
         return km
 

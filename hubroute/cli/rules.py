@@ -72,6 +72,11 @@ class ProblemFlags(OptionFlags):
     ) -> "Network":
         wanted = [*self.column_names(), *how.pop("wanted", ())]
         other_roles = [*other_roles, *["volume"] * self._has_flows_file()]
+        if self.routes == "direct" and self.flows is None:
+            from hubroute.io.hints import EITHER_SIDE
+
+            names = [name.strip() for text in self.sites or () for name in [text, *text.split(",")]]
+            how["may_be"] = {"sites_in": EITHER_SIDE, "site_names": tuple(names)}
         return reading.network(source, wanted=wanted, other_roles=other_roles, **how)
 
     def column_names(self) -> list[str]:
@@ -119,7 +124,10 @@ class ProblemFlags(OptionFlags):
             usual = typed.get("vehicles", 1)
             typed["vehicles"] = _fleets(usual, self.vehicles_at, network)
         typed |= self._from_files(network, reading)
-        return without_derived({**beneath, **typed}) | typed
+        options = without_derived({**beneath, **typed}) | typed
+        if reading.has_only_site_times:
+            _check_site_table(options, reading.stated["sites"])
+        return options
 
     def _counts_and_times(self, network: "Network") -> dict[str, Any]:
         """The options whose text has a form of its own, such as "4-9", "90%" or "day 2 10:00"."""
@@ -190,6 +198,22 @@ class ProblemFlags(OptionFlags):
         if option.kind in TIMES and isinstance(value, float):
             _doubt_hours(name, value, network)
         return as_time(flag, value, network.unit)
+
+
+def _check_site_table(options: dict[str, Any], sites: list[str]) -> None:
+    """Raise InputError if the problem needs times that a table of sites and towns lacks."""
+    from hubroute.core.util.labels import listing
+
+    if options.get("routes") != "direct" or options.get("flows") is not None:
+        raise InputError(
+            "The file has no times between towns, nor between sites. Give --routes direct and no "
+            "--flows; or give a table of all places to all."
+        )
+    if set(options["sites"]) != set(sites):
+        raise InputError(
+            f"The file's sites are {listing(sites)}. Leave --sites out, and limit the choice with "
+            "--candidate. If those are its towns, say so with --sites-in."
+        )
 
 
 def _needed(option: Option, network: "Network", lists: dict[str, Any]) -> "np.ndarray | None":

@@ -23,6 +23,7 @@ PLACE_ROLES = ("name", "lat", "lon", "x", "y")
 STOP_ROLES = ("hub", "vehicle", "order", "node", "type")
 ROLES = (*PAIR_ROLES, "volume", *PLACE_ROLES, *STOP_ROLES)
 EMPTY = "empty"
+EITHER_SIDE = "either"  # The table may be one of sites and towns alone, or any other.
 
 
 class Hints(NamedTuple):
@@ -39,6 +40,8 @@ class Hints(NamedTuple):
     shortest_paths: bool = False
     columns: Any = None  # Once checked, a heading or a number for each role.
     no_link: Any = None  # Once checked, EMPTY or a number.
+    sites_in: str | None = None
+    site_names: tuple[str, ...] = ()  # Any that the user has named, to tell which side they are on.
     holds_volumes: bool = False
 
     def checked(self) -> "Hints":
@@ -51,6 +54,8 @@ class Hints(NamedTuple):
             shortest_paths=checks.flag("shortest_paths", self.shortest_paths),
             columns=roles_in(self.columns) or None,
             no_link=_no_link(self.no_link),
+            sites_in=self.sites_in
+            and checks.choice("sites_in", self.sites_in, ("rows", "columns", EITHER_SIDE)),
         )
 
     def role(self, name: str) -> str | int | None:

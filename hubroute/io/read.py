@@ -56,6 +56,7 @@ def read_network(
     shortest_paths: bool = False,
     columns: Mapping[str, str | int] | str | None = None,
     no_link: float | str | None = None,
+    sites_in: str | None = None,
 ) -> Network:
     """Read a table, points, netCDF, a router's JSON, a benchmark file, or a saved plan's network.
 
@@ -83,6 +84,9 @@ def read_network(
             `scenario`, `weight`, `reverse` and `oneway`; and for places, `name`, `lat`, `lon`,
             `x` and `y`.
         no_link: What stands for no road: a number, or `"empty"`.
+        sites_in: For a table of times between sites and towns alone, where the sites are:
+            `"rows"` or `"columns"`. In a table of pairs, the origins count as rows. Each time holds
+            both ways, and links between sites are 0, which suits `routes="direct"` with no flows.
     """
     return read_source(**locals()).network
 
@@ -130,10 +134,20 @@ def read_source(
         (places.notes if places and isinstance(note, checks.Misplaced) else notes).append(note)
     about_places = told(places.path, places.notes) if places and places.notes is not notes else []
     said = dict.fromkeys([*first, *told(path, notes), *about_places, *told(path, [last])])
-    how = {name: x for name, x in hints._asdict().items() if x is not None and x is not False}
+    hints = hints._replace(sites_in=table and table.sites_in, site_names=())
+    if table and table.sites_in:  # Only now, since the checks would doubt these links.
+        network = _with_sites_linked(network, table)
+    how = {name: x for name, x in hints._asdict().items() if x is not Hints._field_defaults[name]}
     network = remember_origin(rebuilt(network, notes=list(said)), reading=how)
     columns = pd.DataFrame(table and table.columns, network.nodes)
     return Reading(network, columns, places, (table and table.options) or {})
+
+
+def _with_sites_linked(network: Network, table: Table) -> Network:
+    """The network with no time between any two of the table's sites."""
+    assert table.options is not None
+    is_site = np.isin(table.nodes, table.options["sites"])
+    return rebuilt(network, lambda times: np.where(is_site[:, None] & is_site, 0.0, times))
 
 
 def read_by_link(path: AnyPath) -> Network:

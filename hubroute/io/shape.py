@@ -32,6 +32,7 @@ class Table(NamedTuple):
     is_routed: bool = False  # Whether a router made it, and so gave 0 from each place to itself.
     moved: dict[int, float] | None = None  # The km by which a router moved places, by position.
     options: dict[str, Any] | None = None  # Arguments of `Problem` that the file states.
+    sites_in: str | None = None  # If it has only times between sites and towns, the sites' side.
 
 
 def numbered(count: int) -> list[Label]:

@@ -217,6 +217,10 @@ def assumptions(figures: Figures) -> Iterator[str]:
     yield f"Handling assumed: {stops}, and {handling(hubs, 'for sorting at each hub')}."
     if problem.alpha != 1 and len(figures.solution.hubs) > 1:
         yield f"Trucks between hubs take {percent(problem.alpha)} of a van's time."
+    open_hubs = figures.timed.design.hubs
+    between_hubs = problem.scenarios.times[:, open_hubs[:, None], open_hubs]
+    if problem.sites and len(open_hubs) > 1 and not between_hubs.any():
+        yield "The links between sites are taken as 0."
     unpriced = figures.unpriced()
     if unpriced:
         yield f"The cost leaves out {joined(unpriced)}, for which no price is given."

@@ -7,7 +7,7 @@ import numpy as np
 from hubroute.core.errors import InputError
 from hubroute.core.messages import in_python
 from hubroute.core.util.labels import counted, listing
-from hubroute.io.hints import PAIR_ROLES
+from hubroute.io.hints import EITHER_SIDE, PAIR_ROLES
 from hubroute.io.shape import Table
 from hubroute.io.table.grid import Grid
 from hubroute.io.table.header import words
@@ -18,10 +18,33 @@ from hubroute.io.table.pairs.ends import named_ends, unnamed_ends
 from hubroute.io.table.pairs.read import read_pairs
 from hubroute.io.table.pairs.roles import VOLUME_WORDS
 from hubroute.io.table.points import find_axes, read_points
+from hubroute.io.table.sites import read_site_matrix, site_and_town_ends
+from hubroute.io.table.square import FOR_SITES_AND_TOWNS
 from hubroute.io.table.unlabelled import find_unlabelled
 
 
 def read_table(grid: Grid) -> Table:
+    """The table in a grid, in the first layout that fits."""
+    sites_in = grid.hints.sites_in
+    if sites_in is None:
+        return _read_all_to_all(grid)
+    if ends := site_and_town_ends(grid):
+        return read_pairs(grid, ends)
+    table: Table | None
+    try:
+        table = _read_all_to_all(grid)
+    except InputError:
+        is_pairs = named_ends(grid) is not None
+        if is_pairs or (table := read_site_matrix(grid)) is None:
+            raise
+    if table.sites_in is None and sites_in != EITHER_SIDE:
+        table = read_site_matrix(grid)
+    if table is None:
+        raise InputError("its rows and its columns share places. Leave `sites_in` out.")
+    return table
+
+
+def _read_all_to_all(grid: Grid) -> Table:
     hints = grid.hints
     is_pairs = hints.scenario_column is not None or hints.names_any(*PAIR_ROLES, "volume")
     if is_pairs and (ends := named_ends(grid) or unnamed_ends(grid)):
@@ -86,4 +109,12 @@ def _no_layout(grid: Grid) -> InputError:
         f"its {counted(len(counts), 'row')} of {counted(usual, 'cell')}{detail} are not a square "
         f"matrix of numbers. Give one; or a table headed origin, destination, {what}{points}. "
         f"Other headings can be named, as in --columns origin=A,destination=B,{what}=C."
+        + _if_of_sites(grid)
     )
+
+
+def _if_of_sites(grid: Grid) -> str:
+    """A hint to add to that error."""
+    if grid.hints.holds_volumes or grid.hints.sites_in:
+        return ""
+    return f" {FOR_SITES_AND_TOWNS}"

@@ -43,7 +43,7 @@ def read_matrix(grid: Grid, square: Square) -> Table:
         pair += "" if grid.hints.holds_volumes else " in scenario 'nominal'"
         raise bad_value(grid, grid.place(rows[i], columns[j]), pair, cells[i, j], values[i, j])
     _note_the_rest(grid, square)
-    unit = unit or _unit_in_corner(grid, square)
+    unit = unit or unit_in_corner(_corner(grid, square), square.labels or [])
     return Table(description, values[None], nodes, unit, is_abstract=labels is None)
 
 
@@ -80,16 +80,16 @@ def _corner(grid: Grid, square: Square) -> np.ndarray:
     return grid.cells[:top, : max(left, 1)].ravel()[::-1]
 
 
-def _unit_in_corner(grid: Grid, square: Square) -> str:
+def unit_in_corner(corner: np.ndarray, labels: list[str]) -> str:
     """Above and beside the values: a unit by itself, or in brackets as in "Time (s)"."""
-    for cell in _corner(grid, square):
+    for cell in corner:
         text = fold(cell)
         for word in [
             text,
             *re.findall(r"[(\[](?:in )?(\w+)[)\]]", text),
             *re.findall(r"\bin (\w+)$", text),
         ]:
-            if word in UNITS and not (word == text and cell in (square.labels or ())):
+            if word in UNITS and not (word == text and cell in labels):
                 return unit_in(f"{text} {word}")
     return ""
 

@@ -6,11 +6,16 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import listing
+from hubroute.io.notes import flag
 from hubroute.io.table.grid import as_label
 from hubroute.io.table.numbers import Cell, is_blank, is_number
 
 # Codes, names and the like may fill this many columns beside it.
 LABEL_COLUMNS = 4
+FOR_SITES_AND_TOWNS = (
+    "Times between sites and towns alone serve --routes direct with no --flows; or give "
+    f"{flag('sites_in', 'rows')} or columns."
+)
 
 
 class Square(NamedTuple):
@@ -22,11 +27,11 @@ class Square(NamedTuple):
     description: str
 
 
-def mismatch(only_rows: list[str], only_columns: list[str]) -> InputError:
+def mismatch(only_rows: list[str], only_columns: list[str], remark: str = "") -> InputError:
     return InputError(
         f"rows and columns must have the same labels. "
         f"Only in rows: {listing(only_rows) or 'none'}. "
-        f"Only in columns: {listing(only_columns) or 'none'}. Correct, add or remove them."
+        f"Only in columns: {listing(only_columns) or 'none'}. Correct, add or remove them.{remark}"
     )
 
 

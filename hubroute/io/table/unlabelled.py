@@ -4,7 +4,13 @@ import numpy as np
 
 from hubroute.io.table.grid import HEAD, Grid
 from hubroute.io.table.numbers import is_blank, is_number
-from hubroute.io.table.square import LABEL_COLUMNS, Square, is_nothing, mismatch
+from hubroute.io.table.square import (
+    FOR_SITES_AND_TOWNS,
+    LABEL_COLUMNS,
+    Square,
+    is_nothing,
+    mismatch,
+)
 
 
 def _is_data(row: np.ndarray) -> bool:
@@ -79,9 +85,11 @@ def _label_square(
     ):
         return None
     if above in worded and len(worded) > 1 and wanted not in ("rows", "columns"):
-        raise mismatch(
-            [x for x in worded[-2] if x not in above], [x for x in above if x not in worded[-2]]
-        )
+        only_rows = [x for x in worded[-2] if x not in above]
+        remark = ""
+        if only_rows == worded[-2] and not grid.hints.holds_volumes:
+            remark = f" {FOR_SITES_AND_TOWNS}"
+        raise mismatch(only_rows, [x for x in above if x not in worded[-2]], remark)
     if wanted == "none" or not sides:
         return Square(rows, columns, None, "a matrix without labels")
     if wanted == "rows":

@@ -104,7 +104,8 @@ def unnamed_ends(grid: Grid) -> Ends | None:
     looks_like_times = any(is_number(x) and not x.isdecimal() for x in origins | destinations)
     is_one_set = 3 * len(origins & destinations) >= len(origins | destinations)
     is_worded = not any(map(is_number, origins | destinations))
-    is_sure = grid.hints.value_column is not None or (grid.hints.holds_volumes and is_worded)
+    may_differ = grid.hints.holds_volumes or grid.hints.sites_in is not None
+    is_sure = grid.hints.value_column is not None or (may_differ and is_worded)
     if not is_sure and (looks_like_times or not is_one_set or len(rows) < cells.shape[1]):
         return None
     grid.notes.append("The first two columns are taken as origin and destination.")

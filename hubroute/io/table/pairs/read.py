@@ -17,6 +17,7 @@ from hubroute.io.table.pairs.ends import Ends
 from hubroute.io.table.pairs.roles import PairColumns, marks_two_way
 from hubroute.io.table.pairs.spelling import check_case_and_accents, check_slips
 from hubroute.io.table.points import degrees
+from hubroute.io.table.sites import Side, with_sites
 
 # Whether a road may be driven forwards and backwards, as OpenStreetMap and its extracts say.
 _WAYS = {
@@ -82,7 +83,14 @@ def read_pairs(grid: Grid, ends: Ends) -> Table:
         if not hints.shortest_paths:
             _check_rows(table, grid, rows)
         table = _with_ways_back(table, back, ways, grid)
-        table = table if hints.shortest_paths else _completed(table, grid)
+        if not hints.shortest_paths:
+            if hints.sites_in and not np.isin(origins, destinations).any():
+                sides = (
+                    Side([nodes[i] for i in pd.unique(at)], columns.heading[end[0]])
+                    for at, end in ((origins, ends.origin), (destinations, ends.destination))
+                )
+                table = with_sites(table, grid, *sides)
+            table = _completed(table, grid)
     note_unused(grid, header, columns.used)
     return table
 
@@ -172,7 +180,11 @@ def _check_rows(table: Table, grid: Grid, rows: np.ndarray) -> None:
 
 def _completed(table: Table, grid: Grid) -> Table:
     values = _as_matrices(table)
-    if missing := int((np.isnan(values) & ~np.eye(len(table.nodes), dtype=bool)).sum()):
+    is_expected = ~np.eye(len(table.nodes), dtype=bool)
+    if table.options:
+        is_site = np.isin(table.nodes, table.options["sites"])
+        is_expected = is_site[:, None] != is_site
+    if missing := int((np.isnan(values) & is_expected).sum()):
         grid.notes.append(
             f"{counted(missing, 'pair')} left out, counting each direction: read as no link."
         )
