@@ -9,9 +9,11 @@ import numpy as np
 
 from hubroute.core.audit.audited import design_of
 from hubroute.core.audit.faults import check_design
+from hubroute.core.audit.van_choice import UNKNOWN, with_cheapest_types
 from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, InputError, warn
 from hubroute.core.options import ANY
+from hubroute.core.problem.fleet import type_number
 from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.rules import without_limits
 from hubroute.core.solution.solution import Solution
@@ -80,7 +82,22 @@ def on_problem(problem: Problem, baseline: Solution) -> Design:
     design = design_of(baseline)
     if not theirs.scenarios.equals(network.scenarios):
         design = design.held(problem.scenarios.count)
-    return design
+    return _with_same_types(problem, design, baseline.problem)
+
+
+def _with_same_types(problem: Problem, design: Design, theirs: Problem) -> Design:
+    """A design of another problem, with its types of van matched by name.
+
+    If that problem has no types, each route gets the cheapest that fits.
+    """
+    if not problem.van_types:
+        return Design(design.successor)
+    if not theirs.van_types:
+        return with_cheapest_types(problem, Design(design.successor, UNKNOWN))
+    numbers = np.zeros(len(theirs.van_types), np.int64)
+    for used in np.unique(design.van_type[design.is_stop]):
+        numbers[used] = type_number(problem, theirs.van_types[used].name)
+    return Design(design.successor, numbers[design.van_type])
 
 
 def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[Design, ...]:

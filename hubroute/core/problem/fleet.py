@@ -11,6 +11,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.options import ANY
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.vehicle import Vehicle
+from hubroute.core.util.labels import fold, suggestion
 
 if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
@@ -100,6 +101,20 @@ def _van_type(problem: Problem, vehicle: Vehicle) -> VanType:
         collection_minute=vehicle.minute_cost + costs.minute,
         delivery_minute=vehicle.minute_cost + costs.delivery_minute,
         km=vehicle.km_cost,
+    )
+
+
+def type_number(problem: Problem, name: str) -> int:
+    """The row of the type with this name, in any letter case. Raises InputError if there is none."""
+    names = [van.name for van in problem.fleet.types]
+    if name in names:
+        return names.index(name)
+    alike = [number for number, known in enumerate(names) if fold(known) == fold(name)]
+    if len(alike) == 1:
+        return alike[0]
+    raise InputError(
+        f"There is no type of van {name!r}. {suggestion(name, names)} Correct the name, or add "
+        "the type to `van_types`."
     )
 
 

@@ -11,11 +11,12 @@ from hubroute.core.audit.van_choice import UNKNOWN, with_cheapest_types
 from hubroute.core.design.design import UNROUTED, Design
 from hubroute.core.errors import AuditError, InputError
 from hubroute.core.problem.doubts import warn_of_units
+from hubroute.core.problem.fleet import type_number
 from hubroute.core.problem.places import wanted_counts
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
-from hubroute.core.util.labels import Label, as_list, counted, listing, locate, suggestion
+from hubroute.core.util.labels import Label, as_list, counted, listing, locate
 
 
 class _Route(NamedTuple):
@@ -107,21 +108,15 @@ def _implied_hubs(problem: Problem, plans: list[list[list[int]]]) -> set[int]:
 
 def _with_types(problem: Problem, paths: list[list[int]], names: Any) -> list[_Route]:
     """One scenario's routes, each with the number of its type."""
-    known = {van.name: number for number, van in enumerate(problem.fleet.types)}
     if names is None:
         names = [None] * len(paths)
     if not _is_sequence(names) or len(names := list(names)) != len(paths):
         raise InputError(f"types must have one name for each of the {len(paths)} routes.")
     blank = 0
-    if len(known) > 1:
+    if len(problem.fleet.types) > 1:
         blank = UNKNOWN
-    for name in names:
-        if name is not None and name not in known:
-            raise InputError(
-                f"There is no type of van {name!r}. {suggestion(name, known)} Correct the name, or "
-                "add the type to `van_types`."
-            )
-    return [_Route(path, known.get(name, blank)) for path, name in zip(paths, names, strict=True)]
+    numbers = [blank if name is None else type_number(problem, name) for name in names]
+    return [_Route(*pair) for pair in zip(paths, numbers, strict=True)]
 
 
 def _remove_full_vans(problem: Problem, plan: list[_Route]) -> list[str]:
