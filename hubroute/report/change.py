@@ -73,7 +73,8 @@ class Change:
     def _movers(self) -> tuple[dict[Any, float], dict[Any, float]]:
         """The towns whose mean delivery time, to and from others, falls most and rises most."""
         change = _mean_delivery(self.after.solution) - _mean_delivery(self.before.solution)
-        order, nodes = np.argsort(change, kind="stable"), self.after.network.nodes
+        order = np.argsort(change, kind="stable")
+        nodes = self.after.network.nodes[self.after.problem.places.is_town]
         noise = 1e-9 * self.after.timed.worst_times.max()
         gains, losses = (
             {
@@ -144,12 +145,13 @@ def _as_json(figures: Figures, after: Figures) -> dict[str, float]:
 
 
 def _mean_delivery(solution: Audited) -> np.ndarray:
-    """By node: to and from all others, averaged over the scenarios."""
-    network = solution.problem.network
-    total = np.zeros(count := len(network.nodes))
-    for day, weight in enumerate(network.probabilities):
-        schedule = timetable_of(solution, day)
-        times, home = schedule.delivered(), schedule.home
-        both_ways = times.sum(axis=1)[home] + np.bincount(home) @ times
+    """By town: to and from all others, averaged over the scenarios."""
+    count = solution.problem.places.towns
+    total = np.zeros(count)
+    for day, weight in enumerate(solution.problem.network.probabilities):
+        timetable = timetable_of(solution, day)
+        times = timetable.delivered()[:, timetable.towns]
+        home = timetable.home[timetable.towns]
+        both_ways = times.sum(axis=1)[home] + np.bincount(home, minlength=len(times)) @ times
         total += weight * (both_ways - 2 * times[home, np.arange(count)])
     return total / max(2 * count - 2, 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple, cast
 
+import numpy as np
 import pandas as pd
 
 from hubroute.core.design.timing import slowest_journey
@@ -30,17 +31,21 @@ class Story(NamedTuple):
         """What is new for one depot, whether it is open or closes."""
         if self.change is None:
             return
-        old, new = (
-            day.timetable.hubs[day.timetable.home] == hub
-            for day in (self.change.before.day, self.figures.day)
-        )
-        if not old[hub] or not new[hub]:
-            yield "A new hub." if new[hub] else "It closes."
-        for verb, moves in (("Takes over", new & ~old), ("Hands over", old & ~new)):
-            names = [self.figures.names[town] for town in moves.nonzero()[0] if town != hub]
-            if names and old[hub]:
+        before = self.change.before.day.timetable
+        after = self.figures.day.timetable
+        if hub not in before.hubs:
+            yield "A new hub."
+            return
+        if hub not in after.hubs:
+            yield "It closes."
+        old = before.towns_of(hub)
+        new = after.towns_of(hub)
+        moves = {"Takes over": np.setdiff1d(new, old), "Hands over": np.setdiff1d(old, new)}
+        for verb, towns in moves.items():
+            names = [self.figures.names[town] for town in towns if town != hub]
+            if names:
                 yield f"{verb} {joined(names)}."
-        if (old == new).all():
+        if np.array_equal(old, new) and hub in after.hubs:
             yield "It keeps its towns."
 
 

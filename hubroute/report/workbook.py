@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubroute.core.problem.arguments import has_costs
 from hubroute.core.util.durations import day_and_minute
 from hubroute.core.util.labels import plain
 from hubroute.core.wording import remarks, summary, tables
@@ -51,6 +52,8 @@ class _Cells:
         figures, seconds = self._figures, self._figures.formats.seconds
         if kind == "name":
             return self._nodes[value]
+        if kind == "text":
+            return value
         if not np.isfinite(value):
             return None
         if kind == "change":  # Excel cannot show a span of time below 0.
@@ -127,7 +130,7 @@ def _as_sheet(rows: list[list[Any]], titles: list[str]) -> pd.DataFrame:
 
 def _scenarios(figures: Figures) -> pd.DataFrame:
     solution, problem = figures.solution, figures.problem
-    names = ["worst_time", "drive_time", *["cost"] * bool(problem.costs)]
+    names = ["worst_time", "drive_time", *["cost"] * has_costs(problem)]
     names += ["on_time"] * (problem.due is not None)
     labels = [plain(label) for label in problem.scenarios.labels]
     return pd.DataFrame({"scenario": labels, **{x: getattr(solution, x).to_numpy() for x in names}})
@@ -156,12 +159,16 @@ def _extras(figures: Figures) -> pd.DataFrame:
 
 
 def _deliveries(figures: Figures, cells: _Cells) -> pd.DataFrame:
-    names, timetable = [plain(node) for node in figures.network.nodes], figures.day.timetable
-    by_hub = [[cells.one("time", time) for time in row] for row in timetable.delivered().tolist()]
+    timetable = figures.day.timetable
+    towns = timetable.towns
+    names = [cells.one("name", town) for town in towns]
+    homes = timetable.home[towns]
+    times = timetable.delivered()[:, towns].tolist()
+    by_hub = [[cells.one("time", time) for time in row] for row in times]
     if len(names) > _MOST_ORIGINS:
-        rows = [[names[hub], *row] for hub, row in zip(timetable.hubs, by_hub, strict=True)]
+        rows = [[cells.one("name", timetable.hubs[k]), *by_hub[k]] for k in np.unique(homes)]
         return pd.DataFrame(rows, columns=["from any town of the hub", *names])
-    rows = [[name, *by_hub[home]] for name, home in zip(names, timetable.home, strict=True)]
+    rows = [[name, *by_hub[home]] for name, home in zip(names, homes, strict=True)]
     return pd.DataFrame(rows, columns=["from \\ to", *names])
 
 

@@ -26,6 +26,7 @@ class Timetable:
     Attributes:
         vans: All that run, in the order of their numbers.
         home: By visit, the place of its hub in `hubs`.
+        towns: The positions of all nodes but sites.
         is_served: By visit, whether parcels start and end there, as they do not at a site.
         collected: By visit, when its van arrives to collect.
         outward: By visit, the time from its hub until it is served.
@@ -41,6 +42,7 @@ class Timetable:
         self._problem = problem
         self.vans = timed.vans(day)
         self._place = problem.visits.place
+        self.towns = np.flatnonzero(problem.places.is_town)
         self.is_served = problem.places.is_town[self._place]
         times = problem.scenarios.times[day]
         routes = timed.routes
@@ -137,6 +139,10 @@ class Timetable:
         values = by_visit[..., :nodes].copy()
         values[..., split] = combine(values[..., split], by_visit[..., nodes:])
         return values
+
+    def towns_of(self, hub: int) -> np.ndarray:
+        """The towns of the hub at this node, which is among them if it is a town."""
+        return self.towns[self.hubs[self.home[self.towns]] == hub]
 
     def first_delivery(self) -> float:
         """By the timetable, when the first parcel arrives; inf if there is none."""

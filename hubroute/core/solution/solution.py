@@ -160,7 +160,7 @@ class Solution(Audited):
         import xarray as xr
 
         schedule = timetable_of(self, named_day(self, scenario))
-        towns = np.flatnonzero(self.problem.places.is_town)
+        towns = schedule.towns
         nodes = self.problem.network.nodes[towns]
         ends = [nodes.rename("origin"), nodes.rename("destination")]
         times = schedule.earliest()
