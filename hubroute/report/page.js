@@ -30,6 +30,7 @@ function showMap() {
   byId("service").textContent = scenario.service;
   byId("key").textContent = [
     "Squares are hubs, and vans have their hub's colour.",
+    ...(homes.some((home, node) => home === node && !scenario.hubs.includes(node)) ? ["Hollow squares are closed sites."] : []),
     hasVolumes ? "Grey lines are trucks, wider for more parcels." : "Dashed lines are trucks.",
     onTime ? "Green towns are reached on time, and hollow red ones late." : "Yellow marks the slowest journey.",
   ].join(" ");
@@ -42,7 +43,7 @@ function showMap() {
   fillTable(
     byId("deliveries"),
     ["To", "Takes", ...(data.hasClock ? ["Delivered"] : []), ...(onTime ? ["On time"] : [])],
-    [...takes.keys()].filter((node) => node !== town).sort((a, b) => length(b) - length(a)).map((node) => [
+    data.towns.filter((node) => node !== town).sort((a, b) => length(b) - length(a)).map((node) => [
       data.labels[node],
       takes[node],
       ...(data.hasClock ? [text(scenario.arrives[origin][node])] : []),
@@ -87,6 +88,8 @@ function listRoutes(scenario) {
   const body = byId("routes");
   body.replaceChildren();
   byId("routes-heading").textContent = scenario.label ? `Vans: ${scenario.label}` : "Vans";
+  byId("type-heading").hidden = !scenario.types;
+  byId("km-heading").hidden = !scenario.km;
   scenario.routes.forEach((route, van) => {
     const row = add(body, "tr");
     const driven = data.isClosed ? [route.at(-1), ...route] : route;
@@ -94,6 +97,8 @@ function listRoutes(scenario) {
     add(row, "td", { style: `font-weight: 600; color: ${data.colours[route.at(-1)]}` }, data.labels[route.at(-1)]);
     add(row, "td", {}, driven.map((node) => data.labels[node]).join(" → "));
     ["Collects", "Rests", "Delivers"].forEach((label, i) => add(row, "td", { "data-label": label }, text(scenario.vans[van][i])));
+    if (scenario.types) add(row, "td", { "data-label": "Type" }, text(scenario.types[van]));
+    if (scenario.km) add(row, "td", { "data-label": "Km" }, text(scenario.km[van]));
   });
 }
 
@@ -104,7 +109,8 @@ function addSheets(scenario) {
   scenario.routes.forEach((route, van) => {
     const sheet = add(byId("sheets"), "details");
     const [collects, rests, delivers] = scenario.vans[van].map(text);
-    add(sheet, "summary", {}, [`Van ${van + 1}`, `hub ${data.labels[route.at(-1)]}`, scenario.label].filter(Boolean).join(", "));
+    const type = scenario.types && text(scenario.types[van]);
+    add(sheet, "summary", {}, [`Van ${van + 1}`, type, `hub ${data.labels[route.at(-1)]}`, scenario.label].filter(Boolean).join(", "));
     add(sheet, "p", {}, `It collects for ${collects}, rests for ${rests}, and delivers for ${delivers}.`);
     [["Collection", first], ["Delivery", first + scenario.calls.length / 2]].forEach(([caption, start]) => {
       const calls = scenario.calls.slice(start, start + route.length);
@@ -149,7 +155,7 @@ function showView(isBefore) {
 
 data.scenarios.forEach((scenario, day) => add(picker, "option", { value: day }, `${scenario.label} (${scenario.time})`));
 const byName = new Intl.Collator(undefined, { numeric: true });
-for (const node of [...data.labels.keys()].sort((a, b) => byName.compare(data.labels[a], data.labels[b]))) {
+for (const node of [...data.towns].sort((a, b) => byName.compare(data.labels[a], data.labels[b]))) {
   add(townPicker, "option", { value: node }, data.labels[node]);
 }
 byId("spread-section").hidden = data.drawn < 2;

@@ -133,16 +133,14 @@ def _table(figures: Figures, frame: pd.DataFrame) -> str:
 def _depots(story: Story) -> Iterator[str]:
     figures, colours = story.figures, colours_of(story)
     timetable = figures.day.timetable
-    for place, row in enumerate(tables.hubs(figures.day).to_dict("records")):
+    for row in tables.hubs(figures.day).to_dict("records"):
         hub, counts = row.pop("hub"), f"{counted(row.pop('towns'), 'town')}, "
         counts += counted(row.pop("vans"), "van")
         facts = {
             "Trucks": f"{number(row.pop('trucks out'))} out, {number(row.pop('trucks in'))} in"
         }
         facts |= {str(name).capitalize(): _cell(figures, str(name), x) for name, x in row.items()}
-        towns = [
-            figures.names[town] for town in (timetable.home == place).nonzero()[0] if town != hub
-        ]
+        towns = [figures.names[town] for town in timetable.towns_of(hub) if town != hub]
         yield _depot(
             figures.names[hub], colours[hub], counts, facts,
             [f"Serves {', '.join(sorted(towns))}."] * bool(towns) + list(story.hub_changes(hub)),

@@ -40,6 +40,7 @@ def page_data(story: Story) -> dict[str, Any]:
         "isClosed": figures.problem.route_kind.starts_at_hub,
         "colours": colours_of(story),
         "labels": figures.names,
+        "towns": figures.day.timetable.towns.tolist(),
         "points": _on_page(points).tolist(),
         "land": _land(figures, points),
         "surroundings": _SURROUNDINGS * _SPAN,
@@ -81,7 +82,12 @@ class _Texts:
 
 def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
     timetable, problem = day.timetable, day.problem
-    delivered, vans = timetable.delivered(), tables.vans(day)[["collects", "rests", "delivers"]]
+    delivered = timetable.delivered()
+    vans = tables.vans(day)
+    spans = vans[["collects", "rests", "delivers"]].to_numpy().tolist()
+    on_time = None
+    if timetable.is_on_time is not None:  # A town with full vans is on time if all its vans are.
+        on_time = timetable.by_node(timetable.is_on_time, np.logical_and).astype(int).tolist()
     has_load = {"collection": problem.demand is not None, "delivery": problem.flows is not None}
     shares = [f"{x.title}: {figures.shown(x)}." for x in figures.shares(day=day)]
     return {
@@ -96,7 +102,9 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
         "trunks": [
             [a, b, volume and float(f"{volume:.4g}")] for a, b, volume in trunk_volumes(day)
         ],
-        "vans": [list(map(texts.span, times)) for times in vans.to_numpy().tolist()],
+        "vans": [list(map(texts.span, times)) for times in spans],
+        "types": "type" in vans and [texts.of(name) for name in vans["type"]],
+        "km": "km" in vans and [texts.of(amount(km)) for km in vans["km"]],
         "calls": [
             [node, texts.moment(arrival), texts.moment(departure)]
             + [texts.of(amount(load)) if has_load[leg] and not np.isnan(load) else 0]
@@ -107,9 +115,7 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
         "takes": [list(map(texts.span, row)) for row in delivered.tolist()],
         "arrives": figures.start is not None
         and [list(map(texts.moment, row)) for row in delivered.tolist()],
-        "onTime": None
-        if timetable.is_on_time is None
-        else timetable.is_on_time.astype(int).tolist(),
+        "onTime": on_time,
     }
 
 

@@ -3,6 +3,8 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 
+const towns = new Set(data.towns);
+
 function add(parent, tag, attributes = {}, text = "") {
   const element = document.createElementNS(parent.namespaceURI, tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -103,7 +105,7 @@ class Chart {
   }
 
   townAt([x, y]) {
-    const apart = this.screen.map((point) => Math.hypot(point[0] - x, point[1] - y));
+    const apart = this.screen.map((point, node) => (towns.has(node) ? Math.hypot(point[0] - x, point[1] - y) : Infinity));
     const least = Math.min(...apart);
     return least < 18 ? apart.indexOf(least) : null;
   }
@@ -168,8 +170,10 @@ class Chart {
       add(this.marks, "circle", { cx: x, cy: y, r: half + 5, fill: "none", stroke: "#22272e", "stroke-width": 2 });
     }
     const paint = { class: "town", "data-node": node, fill: data.colours[this.homes[node]], stroke: "#fff" };
-    if (this.onTime) Object.assign(paint, this.onTime[node] ? { fill: "#1a7f37" } : { class: "town late", fill: "#fff", stroke: "#b3261e", "stroke-width": 2 });
-    const mark = this.hubs.has(node)
+    const isSite = !towns.has(node);
+    if (isSite && !this.hubs.has(node)) Object.assign(paint, { class: "closed", fill: "#fff", "fill-opacity": 0.6, stroke: "#57606A" });
+    if (this.onTime && !isSite) Object.assign(paint, this.onTime[node] ? { fill: "#1a7f37" } : { class: "town late", fill: "#fff", stroke: "#b3261e", "stroke-width": 2 });
+    const mark = this.hubs.has(node) || isSite
       ? add(this.marks, "rect", { x: x - half, y: y - half, width: 2 * half, height: 2 * half, ...paint })
       : add(this.marks, "circle", { cx: x, cy: y, r: radius, ...paint });
     add(mark, "title", {}, data.labels[node]);
@@ -186,7 +190,7 @@ class Chart {
       const isBold = this.hubs.has(node) || node === this.town;
       const letters = [...data.labels[node]];
       const name = letters.length > 26 ? `${letters.slice(0, 25).join("")}…` : data.labels[node];
-      const text = this.remarks && node !== this.town ? `${name} ${this.remarks[node]}` : name;
+      const text = this.remarks && node !== this.town && towns.has(node) ? `${name} ${this.remarks[node]}` : name;
       const font = `${isBold ? 700 : 400} ${size + isBold}px system-ui, sans-serif`;
       this.pen.font = font;
       const [w, h, gap] = [this.pen.measureText(text).width / 2 + 1.5, 0.68 * (size + isBold), radius + 2 + 2 * isBold];
