@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from hubroute.core.audit.audited import design_of, timing_of
+from hubroute.core.audit.audited import timing_of
 from hubroute.core.errors import InputError, warn
 from hubroute.core.messages import in_python
 from hubroute.core.problem.encoding import format_of
@@ -60,9 +60,11 @@ def write_geojson(solution: Solution, path: Path) -> None:
 
 
 def _features(solution: Solution) -> Iterator[dict[str, Any]]:
-    network, design = solution.problem.network, design_of(solution)
+    problem = solution.problem
+    network = problem.network
+    timed = timing_of(solution)
     places, names = places_of(network), [plain(node) for node in network.nodes]
-    hubs = design.hubs.tolist()
+    hubs = timed.design.hubs.tolist()
 
     def feature(nodes: list[int], **properties: Any) -> dict[str, Any]:
         line = _line([places[node] for node in nodes], "lat" in network.coordinates)  # type: ignore[operator]
@@ -70,17 +72,26 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     for node, name in enumerate(names):
-        yield feature([node], kind="hub" if node in hubs else "stop", name=name)
+        kind = "stop"
+        if node in hubs:
+            kind = "hub"
+        elif not problem.places.is_town[node]:
+            kind = "closed site"
+        yield feature([node], kind=kind, name=name)
     for first, second, volume in trunk_volumes(Figures(solution).day):
         name = f"{names[first]} - {names[second]}"
         load = {} if volume is None else {"volume": volume}
         yield feature([first, second], kind="hub link", name=name, **load)
-    routes, is_closed = timing_of(solution).routes, solution.problem.route_kind.starts_at_hub
-    times = routes.drive + routes.over_stops(
-        solution.problem.visits.stop_time[solution.problem.visits.place]
-    )
+    visits = problem.visits
+    times = timed.routes.drive + timed.routes.over_stops(visits.stop_time[visits.place])
     for day, scenario in enumerate(network.scenarios):
-        for vehicle, path in enumerate(as_driven(design.paths(day), is_closed), 1):
+        for vehicle, van in enumerate(timed.vans(day), 1):
+            path = as_driven(van.path, problem.route_kind.starts_at_hub)
+            about: dict[str, Any] = {}
+            if problem.van_types:
+                about["type"] = problem.van_types[van.van_type].name
+            if problem.split_loads:
+                about["full"] = van.is_full
             yield feature(
                 path,
                 kind="route",
@@ -88,5 +99,6 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
                 scenario=plain(scenario),
                 hub=names[path[-1]],
                 vehicle=vehicle,
-                time=float(times[day, path[is_closed]]),
+                time=float(times[day, van.visits[0]]),
+                **about,
             )

@@ -86,14 +86,15 @@ def place_names(
     texts: list[str],
     sizes: np.ndarray,
     is_hub: np.ndarray,
-    successor: np.ndarray,
+    legs: np.ndarray,
 ) -> list[Name]:
     """Put each name where it covers least, hubs first; leave out those that would cover another.
 
-    `points` and the font `sizes` are in one unit.
+    `points` and the font `sizes` are in one unit. `legs` are the pairs of nodes that lines join.
     """
     along = np.linspace(0.1, 0.9, 12)[:, None, None]
-    on_routes = (points + along * (points[successor] - points)).reshape(-1, 2)
+    starts, ends = points[legs.T]
+    on_routes = (starts + along * (ends - starts)).reshape(-1, 2)
     radius = sizes * np.where(is_hub, 0.75, 0.4)
     centres, halves = np.zeros((0, 2)), np.zeros((0, 2))
     names = []

@@ -31,9 +31,10 @@ from hubroute.report.layout import (
     positions,
     shorten,
 )
-from hubroute.report.story import slowest_path, trunk_volumes
+from hubroute.report.story import as_driven, slowest_path, trunk_volumes
 
 _MARGIN = np.array([0.085, 0.05])
+_CLOSED = -1
 _HEADER_INCHES, _FOOTER_INCHES = 0.95, 0.45
 
 
@@ -43,8 +44,8 @@ class Drawing(NamedTuple):
     names: list[str]
     points: np.ndarray
     coordinates: pd.DataFrame | None
-    successor: np.ndarray
-    is_closed: bool
+    hubs: np.ndarray
+    routes: list[list[int]]  # As they are driven. A node that is on none, and no hub, is closed.
     trunk_lines: list[tuple[int, int, float | None]]
     marked: Sequence[tuple[int, int]]
     marked_as: str
@@ -57,9 +58,11 @@ def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
     about = " · ".join(filter(None, [network.name, day.label, remarks.standing(figures)]))
     if ax is not None:
         ax.set_title(figures.formats.time(day.timetable.delivered().max()), **AS_TEXT)
+    is_closed = solution.problem.route_kind.starts_at_hub
+    routes = [as_driven(van.path, is_closed) for van in day.timetable.vans]
     drawing = Drawing(
         figures.names, positions(network), network.coordinates,
-        day.timed.design.successor[day.number], solution.problem.route_kind.starts_at_hub,
+        day.timetable.hubs, routes,
         trunk_volumes(day), list(pairwise(slowest_path(day))),
         "Slowest journey",
         (figures.headline(), about, f"Slowest journey: {remarks.journey(figures, day)}"),
@@ -105,14 +108,23 @@ def _page(drawing: Drawing, extent: np.ndarray) -> Axes:
     trunk = {"Trucks": Line2D([], [], color=FAINT, linestyle=(0, (4, 3)), linewidth=0.9)}
     if _has_volumes(drawing):
         trunk = {"Trucks, by volume": Line2D([], [], color=INK, alpha=0.25, linewidth=5)}
+    square: dict[str, Any] = {"color": INK, "marker": "s", "markersize": 8, "linestyle": ""}
+    places = {"Hub": Line2D([], [], **square)}
+    if (_homes(drawing) == _CLOSED).any():
+        places["Closed site"] = Line2D([], [], markerfacecolor="white", **square)
     keys = {
-        "Hub": Line2D([], [], color=INK, marker="s", markersize=8, linestyle=""),
+        **places,
         "Van, in its hub's colour": Line2D([], [], color=COLOURS[0], marker=">", linewidth=1.8),
         **trunk,
         drawing.marked_as: Line2D([], [], color=HIGHLIGHT, linewidth=8),
     }
     figure.legend(
-        list(keys.values()), list(keys), loc="lower center", ncols=4, frameon=False, fontsize=10
+        list(keys.values()),
+        list(keys),
+        loc="lower center",
+        ncols=len(keys),
+        frameon=False,
+        fontsize=10,
     )
     return figure.add_axes((0, _FOOTER_INCHES / whole, 1, height / whole))
 
@@ -126,16 +138,24 @@ def _draw_land(ax: Axes, drawing: Drawing, low: np.ndarray, high: np.ndarray) ->
     ax.text(0.995, 0.006, CREDIT, transform=ax.transAxes, ha="right", size=6, color="#57606A")
 
 
-def _hub_of(successor: np.ndarray) -> np.ndarray:
-    hub = successor
-    for _ in range(len(hub).bit_length()):
-        hub = hub[hub]
-    return hub
+def _homes(drawing: Drawing) -> np.ndarray:
+    """By node, the place of its hub among the hubs, or `_CLOSED`."""
+    homes = np.full(len(drawing.points), _CLOSED)
+    homes[drawing.hubs] = np.arange(len(drawing.hubs))
+    for route in drawing.routes:
+        homes[route] = homes[route[-1]]
+    return homes
 
 
-def _colours(successor: np.ndarray) -> np.ndarray:
+def _colours(drawing: Drawing) -> np.ndarray:
     """By node, the colour of its hub."""
-    return np.array(COLOURS)[np.unique(_hub_of(successor), return_inverse=True)[1] % len(COLOURS)]
+    return np.array(COLOURS)[_homes(drawing) % len(COLOURS)]
+
+
+def _legs(drawing: Drawing) -> np.ndarray:
+    """Over (leg, from | to). One that several vans drive is listed once."""
+    legs = {leg for route in drawing.routes for leg in pairwise(route)}
+    return np.array(sorted(legs), int).reshape(-1, 2)
 
 
 def _draw_trunk_lines(ax: Axes, drawing: Drawing) -> None:
@@ -149,11 +169,9 @@ def _draw_trunk_lines(ax: Axes, drawing: Drawing) -> None:
 
 
 def _draw_routes(ax: Axes, drawing: Drawing, size: float, scale: float) -> None:
-    points, successor, nodes = drawing.points, drawing.successor, np.arange(len(drawing.points))
-    legs = np.c_[nodes, successor][successor != nodes]
-    if drawing.is_closed:
-        legs = np.r_[legs, np.c_[_hub_of(successor), nodes][~np.isin(nodes, successor)]]
-    colours = _colours(successor)[legs[:, 0]].tolist()
+    points = drawing.points
+    legs = _legs(drawing)
+    colours = _colours(drawing)[legs[:, 0]].tolist()
     ax.add_collection(
         LineCollection(list(points[legs]), colors=colours, linewidths=size / 5.5, zorder=2),
         autolim=False,
@@ -174,9 +192,14 @@ def _draw_routes(ax: Axes, drawing: Drawing, size: float, scale: float) -> None:
 
 
 def _draw_nodes(ax: Axes, drawing: Drawing, size: float, scale: float) -> None:
-    points, successor, colours = drawing.points, drawing.successor, _colours(drawing.successor)
-    is_hub = successor == np.arange(len(points))
-    for chosen, marker, across in ((~is_hub, "o", 0.65), (is_hub, "s", 1.25)):
+    points = drawing.points
+    colours = _colours(drawing)
+    is_hub = np.isin(np.arange(len(points)), drawing.hubs)
+    is_closed = _homes(drawing) == _CLOSED
+    if is_closed.any():
+        x, y = points[is_closed].T
+        ax.scatter(x, y, size**2, "white", marker="s", edgecolors=INK, linewidths=0.7, zorder=2.8)
+    for chosen, marker, across in ((~is_hub & ~is_closed, "o", 0.65), (is_hub, "s", 1.25)):
         x, y = points[chosen].T
         ax.scatter(
             x,
@@ -190,7 +213,7 @@ def _draw_nodes(ax: Axes, drawing: Drawing, size: float, scale: float) -> None:
         )
     texts = [shorten(name) for name in drawing.names]
     sizes = np.where(is_hub, 1.15 * size, size)
-    for name in place_names(points * scale, texts, sizes, is_hub, successor):
+    for name in place_names(points * scale, texts, sizes, is_hub, _legs(drawing)):
         if name.leader is not None:
             ends = points[name.node] + np.array([(0, 0), name.leader]) / scale
             ax.plot(*ends.T, color=INK, linewidth=0.4, zorder=2.5)

@@ -74,6 +74,8 @@ def trunk_volumes(day: Day) -> list[tuple[int, int, float | None]]:
     ]
 
 
-def as_driven(paths: list[list[int]], is_closed: bool) -> list[list[int]]:
+def as_driven(path: list[int], is_closed: bool) -> list[int]:
     """A closed tour also starts at its hub."""
-    return [path[-1:] * is_closed + path for path in paths]
+    if is_closed:
+        return [path[-1], *path]
+    return path

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from hubroute.core.design.design import UNROUTED, Design
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import counted, plain
 from hubroute.report.layout import AS_TEXT, COLOURS, INK, as_points
+from hubroute.report.story import as_driven
 from hubroute.study.tabulate import plans_tested, study_of, tables
 from hubroute.study.text import formats_of
 
@@ -179,9 +181,12 @@ def _worst_roads(result: xr.Dataset, ax: Axes | None) -> Figure:
         " · ".join(f"{count} late: {time(x)}" for count, x in enumerate(times)),
         f"Late on the worst day: {late or 'none'}",
     )
+    is_own = ends[2] == np.arange(len(nodes))
+    design = Design(np.where(is_own & ~result["hub"].to_numpy(), UNROUTED, ends[2]))
+    routes = [as_driven(path, result.attrs["kind"] == "closed") for path in design.paths(0)]
     drawing = Drawing(
-        [str(plain(node)) for node in nodes], as_points(places), places, ends[2],
-        result.attrs["kind"] == "closed", [(a, b, None) for a, b in trunks],
+        [str(plain(node)) for node in nodes], as_points(places), places, design.hubs,
+        routes, [(a, b, None) for a, b in trunks],
         list(zip(ends[0][is_late], ends[1][is_late], strict=True)),
         "Late on a worst day", titles,
     )  # fmt: skip
