@@ -67,7 +67,7 @@ def test_an_edited_file_loses_its_proof_and_a_newer_one_is_refused(robust, tmp_p
     edited = hr.load_solution(path)
     assert (edited.status, edited.bound) == ("feasible", 0)
     assert edited.worst_time[0] > robust.worst_time[0]
-    path.write_text(json.dumps({**document, "format": 4}))
+    path.write_text(json.dumps({**document, "format": 99}))
     with pytest.raises(hr.InputError, match="Upgrade"):
         hr.load_solution(path)
 

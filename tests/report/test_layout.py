@@ -8,7 +8,7 @@ def test_all_81_names_find_room():
     network = hr.datasets.load("turkey81")
     points = positions(network) * 920
     names = place_names(
-        points, list(network.nodes), np.full(81, 9.0), np.arange(81) < 9, np.arange(81)
+        points, list(network.nodes), np.full(81, 9.0), np.arange(81) < 9, np.zeros((0, 2), int)
     )
     assert len(names) == 81
 

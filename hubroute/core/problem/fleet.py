@@ -105,7 +105,7 @@ def _van_type(problem: Problem, vehicle: Vehicle) -> VanType:
 
 
 def type_number(problem: Problem, name: str) -> int:
-    """The row of the type with this name, in any letter case. Raises InputError if there is none."""
+    """The row of the type with this name, in any letter case. Raises InputError if none has it."""
     names = [van.name for van in problem.fleet.types]
     if name in names:
         return names.index(name)

@@ -12,7 +12,7 @@ FLOWS = "1 2 3\n4 5 6\n7 8 9\n"
 )
 def test_hub_files_give_distances_and_demands(tmp_path, text):
     (tmp_path / "in.txt").write_text(text)
-    network, columns, _ = read_source(tmp_path / "in.txt")
+    network, columns, *_ = read_source(tmp_path / "in.txt")
     assert network.values[0].tolist() == [[0, 3, 5], [3, 0, 4], [5, 4, 0]]
     assert columns["demand"].tolist() == [6, 15, 24]
 

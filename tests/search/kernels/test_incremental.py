@@ -66,7 +66,7 @@ def test_route_times_and_loads_stay_true_through_many_steps(problem):
             assert work.timing.routes[g, :, v] == pytest.approx(expected, abs=1e-8)
         if stops and call.constraints:
             rows = call.constraints.routes
-            expected = rows.stop[0][:, stops].sum(axis=1) - rows.limit[0][:, hub]
+            expected = rows.stop[0][:, stops].sum(axis=1) - rows.limit[0][:, 0, hub]
             assert call.pricing.evaluation.loads[v] == pytest.approx(expected, abs=1e-8)
 
 
