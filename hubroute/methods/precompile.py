@@ -11,12 +11,14 @@ from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.vehicle import Vehicle
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.machine import available_cores
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.search.driver import search
 from hubroute.search.exact.root_bounds import RootBounds
 from hubroute.search.heuristic.annealing import adopt
+from hubroute.search.heuristic.site_sets import SiteSets
 from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
 
@@ -33,16 +35,19 @@ def compile_all() -> Path:
     priced = plain.replace(costs=Costs(minute=1), minimize="cost")
     timetable = plain.replace(network=network.with_delays(0.5, 1, 2), reroute=False)
     night = [each.replace(due=30, min_on_time=0.01) for each in (plain, timetable)]
-    for problem in (plain, priced, timetable, *night):
+    with_km = {"distances": network.values[0], "van_types": [Vehicle("van", km_cost=1)]}
+    typed = [each.replace(**with_km, minimize="cost") for each in (plain, timetable, *night)]
+    for problem in (plain, priced, timetable, *night, *typed):
         found = search(problem, Clock(None), SolveParams(gap=0, threads=available_cores()))
         assert found.design is not None
         adopt(Instance(problem), found.design)
     budget = DelayBudget(1, 1)
-    for problem in (plain, night[0]):
+    for problem in (plain, night[0], typed[0], typed[2]):
         found = search(problem, Clock(None), SolveParams(gap=0), rounds=range(1), budget=budget)
         assert found.design is not None
         adopt(Instance(problem, budget=budget), found.design)
     RootBounds(Instance(plain), Serial()).run(None, 1)
+    SiteSets(Instance(priced), Serial(), np.random.default_rng(0))
     loaded = plain.replace(demand=[3, 3, 3, 1, 1, 1], hub_capacity=6)
     for problem in (plain, priced, loaded):
         BoundProvider(problem).run(Clock(0.5), lambda work: [work(0)], np.zeros(1), 0, 40, None)
