@@ -5,6 +5,7 @@ from collections import Counter
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 import hubroute as hr
 from tests import awkward, brute, draws
@@ -40,7 +41,7 @@ def _with_a_fleet(problem, rng, types):
             changes["demand"] = np.multiply(problem.demand, is_town)
     if rng.random() < 0.4:
         changes["hubs"] = "any"
-    if rng.random() < 0.5 and problem.routes != "direct":
+    if rng.random() < 0.7 and problem.routes != "direct":
         changes.update([("vehicles", "any") if rng.random() < 0.5 else ("idle_vehicles", True)])
     if rng.random() < 0.6:
         changes["distances"] = rng.choice([0, 1, 2, 5, 9], (n, n))
@@ -49,7 +50,9 @@ def _with_a_fleet(problem, rng, types):
     if types:
         problem = problem.replace(van_types=_van_types(rng, most_load, "distances" in changes))
     if problem.fleet.may_idle and problem.routes != "closed" and rng.random() < 0.7:
-        capacity = None if types else most_load * rng.choice([0.3, 0.5, 0.7])
+        capacity = most_load * rng.choice([0.3, 0.5, 0.7])
+        if types and rng.random() < 0.3:
+            capacity = None
         problem = problem.replace(split_loads=True, capacity=capacity)
     return problem
 
@@ -101,4 +104,23 @@ def assert_they_cover(problems, least):
             features["priced km"] = is_priced and any(x.km_cost for x in types)
         counts.update({name: int(has) for name, has in features.items()})
     assert counts
-    assert {name: n for name, n in counts.items() if n < least} == {}
+    assert min(counts.values()) >= least, counts
+
+
+VAN = hr.Vehicle("van", capacity=4, cost=10, minute_cost=1)
+LORRY = hr.Vehicle("lorry", capacity=10, cost=30, km_cost=2)
+PLACES = {"West": 0, "East": 100, "Far": 500, "Ash": 10, "Birch": 30, "City": 90, "Dale": 120}
+ROUTES = [["Birch", "Ash", "West"], ["City", "East"], ["Dale", "East"]]
+
+
+def line(**changes):
+    """Three sites and four towns on a line. City fills two lorries, and a km takes two minutes."""
+    at = np.array(list(PLACES.values()), float)
+    times = pd.DataFrame(np.abs(at[:, None] - at), list(PLACES), list(PLACES))
+    network = hr.Network(times, unit="min", coordinates=np.c_[at, at % 7])
+    problem = hr.Problem(
+        network, "any", "any", sites=["West", "East", "Far"], distances=times / 2,
+        demand={"Ash": 1, "Birch": 2, "City": 23, "Dale": 6}, van_types=[VAN, LORRY],
+        split_loads=True, costs=hr.Costs(hub=50), minimize="cost",
+    )  # fmt: skip
+    return problem.replace(**changes)

@@ -3,14 +3,14 @@
 from collections import Counter
 from typing import Any
 
-from hubroute.core.errors import warn
+from hubroute.core.errors import InputError, warn
 from hubroute.core.options import ANY
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import Network, rebuilt
 from hubroute.core.problem.problem import Problem, without_derived
 from hubroute.core.solution.solution import Solution
-from hubroute.core.util.labels import as_index, fold, plain, respell
+from hubroute.core.util.labels import as_index, fold, listing, plain, respell
 from hubroute.io.files import AnyPath, as_path, blaming
 from hubroute.io.hints import Hints
 from hubroute.io.notes import told
@@ -130,6 +130,8 @@ class StoredPlan:
         """Its scenarios for this problem. One whose vans are all alike has no use for types."""
         days = self._days(problem.network)
         if problem.van_types:
+            for day in days:
+                _refuse_several_types(day)
             return days
         if any(any(day.get("types") or ()) for day in days):
             warn(
@@ -153,3 +155,12 @@ class StoredPlan:
             {**day, "routes": [[meant[x] for x in route] for route in day["routes"]]}
             for day in days
         ]
+
+
+def _refuse_several_types(day: dict[str, Any]) -> None:
+    """Raise if the rows of one van named more than one type."""
+    for route, named in zip(day["routes"], day.get("types") or (), strict=False):
+        if isinstance(named, list):
+            raise InputError(
+                f"the van through {route[0]!r} has several types: {listing(named)}. Give it one."
+            )

@@ -25,12 +25,13 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
 # Each role takes the first free column whose heading has one of its words, the earlier the better.
 _HEADINGS = {
     "scenario": ["scenario"],
-    "type": ["type", "kind", "class"],
     "hub": ["hub", "depot", "terminal", "branch"],
     "vehicle": ["vehicle", "van", "route", "tour", "round", "driver"],
     "node": ["node", "town", "city", "place", "location", "site", "customer", "name"],
     "order": ["order", "sequence", "seq", "position", "no", "number", "nr", "stop"],
 }
+# A heading such as "Customer type" is no type of van, so these must be the whole heading.
+_TYPE_HEADINGS = ["type", "van type", "vehicle type", "type of van", "type of vehicle"]
 
 
 def stops_frame(solution: Solution, *, once: bool = False) -> pd.DataFrame:
@@ -96,17 +97,15 @@ def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
         labels = grid.labels(rows, columns[name])
         # Only a text file has apostrophes added. A workbook's cells hold text as it is.
         frame[name] = labels if is_workbook(data) else list(map(from_csv_text, labels))
-        if name not in (
-            "node",
-            "type",
-        ):  # A merged cell, or a name that is written once for many rows.
+        if name not in ("node", "type"):
+            # A blank is a merged cell, or a name that is written once for many rows.
             frame[name] = frame[name].mask(frame[name] == "").ffill().fillna("")
     if "order" in columns:
         frame["order"] = grid.numbers(grid.cells[rows, columns["order"]]).values
         for row in rows[frame["order"].isna()][:1]:
             raise InputError(f"{grid.place(row, columns['order'])}: the order must be a number.")
     days: dict[Any, list[list[str]]] = {}
-    types: dict[Any, list[str | None]] = {}
+    types: dict[Any, list[str | list[str] | None]] = {}
     keys = [name for name in ("scenario", "hub", "vehicle") if name in frame]
     for _, stops in frame.groupby(keys, sort=False):
         route = stops.sort_values("order", kind="stable")["node"].tolist()
@@ -118,24 +117,24 @@ def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
         )
         types.setdefault(stops["scenario"].iloc[0], []).append(_type_of(stops))
     scenarios = [{"scenario": day, "routes": days[day], "types": types[day]} for day in days]
+    if not scenarios:  # Where every town is a hub, no van runs.
+        scenarios = [{"scenario": "nominal", "routes": []}]
     has_others = bool(grid.sheet) and len(sheet_names(data)) > 1 and hints.sheet is None
     return {"scenarios": scenarios, "is_among_other_sheets": has_others}
 
 
-def _type_of(stops: pd.DataFrame) -> str | None:
-    """The type that the rows of one van name, if any does."""
+def _type_of(stops: pd.DataFrame) -> str | list[str] | None:
+    """The type that the rows of one van name, if any does. A list, if they disagree."""
     named = list(dict.fromkeys(filter(None, stops.get("type", ()))))
     if len({fold(name) for name in named}) > 1:
-        raise InputError(
-            f"the van {stops['vehicle'].iloc[0]!r} has several types: {listing(named)}. Give it "
-            "one."
-        )
+        return named
     return next(iter(named), None)
 
 
 def _find_roles(grid: Grid) -> tuple[int, dict[str, int]] | None:
     """The header, and the column of each role. It needs at least a vehicle and a node."""
-    given = {role: name for role in _HEADINGS if (name := grid.hints.role(role)) is not None}
+    roles = [*_HEADINGS, "type"]
+    given = {role: name for role in roles if (name := grid.hints.role(role)) is not None}
     headers = [header_with(grid, list(given.values()))] if given else range(len(grid.cells[:HEAD]))
     for header in headers:
         try:
@@ -143,6 +142,9 @@ def _find_roles(grid: Grid) -> tuple[int, dict[str, int]] | None:
         except InputError:
             return None
         heading = [words(cell) for cell in grid.cells[header, :50]]
+        for number, named in enumerate(heading):
+            if " ".join(named) in _TYPE_HEADINGS and number not in columns.values():
+                columns.setdefault("type", number)
         for role, names in _HEADINGS.items():
             free = [j for j in range(len(heading)) if j not in columns.values()]
             fits = (
