@@ -4,7 +4,7 @@ import pytest
 import hubroute as hr
 from hubroute.bounds.cost import cost_bound
 from hubroute.core.util.clock import Clock
-from tests import awkward, brute, draws
+from tests import awkward, brute, draws, fleets
 from tests.conftest import scattered
 
 
@@ -54,3 +54,12 @@ def test_it_is_most_of_a_proven_optimum(routes):
     problem = hr.Problem(scattered(11), 2, 2, costs=costs, minimize="cost", routes=routes)
     optimum = awkward.value_of(problem)
     assert 0.75 * optimum < cost_bound(problem, problem.network.values[0], Clock(None)) <= optimum
+
+
+def test_nor_does_one_with_sites_types_and_full_vans():
+    cases = [fleets.solved(seed, days=1, minimize="cost") for seed in range(80)]
+    bounds = np.array([bound_of(problem) for problem, _ in cases])
+    optima = np.array([optimum for _, optimum in cases])
+    assert (bounds <= optima * (1 + 1e-9)).all()
+    assert ((bounds > 0.8 * optima) & (optima > 0)).sum() >= 5
+    fleets.assert_they_cover([problem for problem, _ in cases], least=3)

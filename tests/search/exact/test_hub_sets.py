@@ -9,7 +9,7 @@ from hubroute.search.exact.hub_sets import BranchAndBound
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
-from tests import awkward, brute, draws
+from tests import awkward, brute, draws, fleets
 from tests.conftest import scattered
 from tests.rows import Case
 from tests.search import engines
@@ -78,3 +78,17 @@ def share_after_two_runs(problem):
 def test_one_hub_set_is_no_reason_to_keep_proving_long_routes():
     assert share_after_two_runs(hr.Problem(scattered(100), 1, 3, fixed_hubs=[0])) == 0
     assert share_after_two_runs(hr.Problem(scattered(28), 1, 2, fixed_hubs=[0])) > 1
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [{"types": False}, {}, pytest.param({"night": True}, marks=pytest.mark.slow)],
+    ids=["sites", "types", "night"],
+)
+def test_proof_alone_equals_brute_force_with_sites_types_and_full_vans(kinds):
+    kinds = {"days": 1 + bool(kinds.get("night")), **kinds}
+    cases = [fleets.solved(seed, **kinds) for seed in range(80)]
+    for problem, optimum in cases:
+        assert optimum < math.inf
+        engines.assert_the_proof_is_right(problem, 2000, optimum)
+    fleets.assert_they_cover([problem for problem, _ in cases], least=3)

@@ -10,7 +10,7 @@ from hubroute.core.problem.risk import combine
 from hubroute.search.exact.root_bounds import RootBounds, center_bound, forest_bounds
 from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
-from tests import awkward, brute, draws
+from tests import awkward, brute, draws, fleets
 from tests.conftest import scattered, searched
 
 
@@ -59,3 +59,14 @@ def test_the_search_owes_part_of_its_bound_to_them(monkeypatch):
     with_them = searched(problem, 2)
     monkeypatch.setattr(RootBounds, "run", lambda self, best, work: None)
     assert searched(problem, 2).bound < with_them.bound <= with_them.objective
+
+
+def test_nor_do_they_with_sites_types_and_full_vans():
+    cases = [fleets.solved(seed, minimize="time", days=1) for seed in range(60)]
+    reached = 0
+    for problem, optimum in cases:
+        root_bounds = RootBounds(Instance(problem), Serial())
+        root_bounds.run(None, 10**6)
+        assert root_bounds.values[0] <= optimum * (1 + 1e-12)
+        reached += root_bounds.values[0] > 0.9 * optimum
+    assert reached >= 10

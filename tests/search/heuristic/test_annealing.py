@@ -7,7 +7,9 @@ from hubroute.search.heuristic.annealing import cooling_for, improve
 from hubroute.search.instance import Instance
 from hubroute.search.params import COOLING
 from hubroute.search.workers import NEVER
+from tests import fleets
 from tests.conftest import scattered
+from tests.search import engines
 
 
 def test_one_run_sorts_shuffled_towns_along_a_road():
@@ -43,3 +45,11 @@ def test_ramps_steer_a_run_on_steps(night):
     cooling = cooling_for(instance, 500, COOLING.hot)
     assert routes_after(cooling) == routes_after(cooling)
     assert routes_after(cooling) != routes_after(cooling._replace(blend=0.0))
+
+
+@pytest.mark.parametrize("days", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_annealer_alone_reaches_the_optimum_with_sites_types_and_full_vans(days):
+    problems = [fleets.make(seed, days=days) for seed in range(100, 140)]
+    for problem in problems:
+        engines.assert_the_annealer_is_right(problem, rounds=20, steps=300)
+    fleets.assert_they_cover(problems, least=2)
