@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
+from tests import fleets
 from tests.rows import Case
 
 
@@ -48,3 +49,19 @@ def test_a_row_that_cannot_be_lowered_is_named(cab6):
         hr.solve(problem, extend=dawdle, method="search")
     with pytest.warns(hr.HubrouteWarning, match="not_too_soon"):
         assert hr.solve(problem, extend=dawdle).objective == hr.solve(problem).objective
+
+
+def _one_lorry_from_the_west(block):
+    block.model.add_constraints(block.vans.sel(node="West", van_type="lorry") >= 1)
+
+
+def _little_driving_by_van(block):
+    block.model.add_constraints(block.van_drive_time.sel(van_type="van").sum() <= 25)
+
+
+@pytest.mark.parametrize("rows", [_one_lorry_from_the_west, _little_driving_by_van])
+def test_the_search_takes_rows_on_vans_and_their_driving(rows, search_alone):
+    found = hr.solve(fleets.line(), extend=rows, method="search")
+    assert (found.method, found.status) == ("search", "optimal")
+    assert found.objective == hr.solve(fleets.line()).objective + 20
+    assert found.vans()["type"].iloc[0] == "lorry"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import hubroute as hr
 from hubroute.core.util.clock import Clock
 from hubroute.methods.late_links import generation
-from tests import budgets
+from tests import budgets, fleets
 from tests.conftest import scattered
 
 pytestmark = [
@@ -171,3 +171,14 @@ def test_the_bound_alone_never_passes_the_guarantee():
             feasible += 1
             assert bound_alone(problem, budget, 2 * optimum + 1) <= optimum * (1 + 1e-9)
     assert feasible >= 35
+
+
+@pytest.mark.slow
+def test_so_it_does_with_sites_types_and_full_vans():
+    problems = [
+        fleets.make(seed, nodes=(3, 4), days=1, risk="worst", reroute=bool(seed % 2))
+        for seed in range(40)
+    ]
+    for number, problem in enumerate(problems):
+        assert_matches_every_day(problem, hr.DelayBudget(1 + number % 3 // 2, 0.5))
+    fleets.assert_they_cover(problems, least=1)
