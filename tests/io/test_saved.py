@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
-from tests import awkward, brute, budgets
+from tests import awkward, brute, budgets, fleets
 
 LABELS = st.one_of(
     st.text(max_size=4),
@@ -134,3 +134,24 @@ def test_an_unknown_rule_in_a_workbook_is_an_error(run):
     cell.value = "max_route_tme"
     book.save("plan.xlsx")
     assert "Did you mean 'max_route_time'" in run("audit plan.xlsx", status=2)[1]
+
+
+@pytest.mark.parametrize("name", ["format4.json", "format4.nc"])
+def test_files_of_format_4_still_open(name):
+    solution = hr.load_solution(Path(__file__).parents[1] / "saved" / name)
+    assert (solution.status, solution.objective) == ("optimal", 370)
+    assert solution.problem.van_types == (fleets.VAN, fleets.LORRY)
+    assert solution.vans().equals(hr.audit(fleets.line(), fleets.ROUTES).vans())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_sites_types_and_full_vans_come_back_whole(seed, run):
+    solution = hr.solve(fleets.make(seed, days=1))
+    saved = solution.to_dict()
+    for suffix in ("json", "nc"):
+        solution.save(f"plan.{suffix}")
+        assert hr.load_solution(f"plan.{suffix}").to_dict() == saved
+    solution.save("plan.xlsx")
+    audited = json.loads(run("audit plan.xlsx --json")[0])
+    assert audited["format"] == 4
+    assert audited["scenarios"] == [{**saved["scenarios"][0], "scenario": "nominal"}]
