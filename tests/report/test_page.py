@@ -7,6 +7,7 @@ import pytest
 
 import hubroute as hr
 from hubroute.core.wording.formats import Formats
+from tests import fleets
 from tests.conftest import need
 
 
@@ -113,3 +114,14 @@ def test_the_map_shows_volumes_lateness_and_todays_network(visit, country):
     assert 0 < answers.count("late") <= page.locator("#map .late").count() < 81
     page.get_by_role("button", name="Before").click()
     assert set(page.locator("#map rect.town").all_text_contents()) == set(before.hubs)
+
+
+def test_sites_are_no_towns_and_each_van_has_its_type(visit):
+    page = visit(hr.audit(fleets.line(due=140), fleets.ROUTES))
+    assert page.locator("#map .closed title").all_text_contents() == ["Far"]
+    assert page.locator("#town option").all_text_contents()[1:] == ["Ash", "Birch", "City", "Dale"]
+    types = page.locator("#routes [data-label=Type]").all_text_contents()
+    assert types == ["van", "lorry (full)", "lorry (full)", "van", "lorry"]
+    page.select_option("#town", label="Birch")
+    rows = [row.split("\t") for row in page.locator("#deliveries tbody tr").all_inner_texts()]
+    assert {row[0]: row[-1] for row in rows} == {"Ash": "yes", "City": "yes", "Dale": "late"}
