@@ -1,10 +1,15 @@
 """Sites and mixed fleets, against published records and beside PyVRP."""
 
+import math
+
 import numpy as np
 
 import hubroute as hr
 from hubroute.io.read import read_source
 
+from . import harness
+from .harness import Suite, in_fresh_process, needs_data, timed
+from .pyvrp_race import pyvrp_cost
 from .reference import DATA
 
 # The best known costs: as NEO-LRP lists them, or lower where He, Hao and Wu's solutions are.
@@ -51,3 +56,69 @@ def mixed_fleet(name):
         network, 1, "any", routes="closed", sites=[0], demand=demand, van_types=vans,
         minimize="cost",
     )  # fmt: skip
+
+
+def _beside_pyvrp(problem, best_known, seconds=30):
+    ours = hr.solve(problem, time_limit=seconds)
+    return {
+        "percent_above": 100 * (ours.objective / best_known - 1),
+        "pyvrp_percent_above": 100 * (pyvrp_cost(problem, seconds) / best_known - 1),
+    }
+
+
+class LocationRouting(Suite):
+    """Percent above the best known cost, after 30 s on two cores."""
+
+    params = ([*PRODHON, *TUZUN], ["percent_above", "pyvrp_percent_above"])
+    track_figure = harness.look_up
+
+    def setup_cache(self):
+        return needs_data(lambda: {name: self.measure(name) for name in self.params[0]})
+
+    def measure(self, name):
+        return _beside_pyvrp(location_routing(name), (PRODHON | TUZUN)[name])
+
+
+class MixedFleets(LocationRouting):
+    """The same for types of van, from one depot."""
+
+    params = (list(FLEETS), LocationRouting.params[1])
+
+    def setup_cache(self):  # asv tells caches apart by the place of this method.
+        return super().setup_cache()
+
+    def measure(self, name):
+        return _beside_pyvrp(mixed_fleet(name), FLEETS[name])
+
+
+def many_towns(towns, sites):
+    """Random places, with tight sites and two types of van."""
+    rng = np.random.default_rng(0)
+    x, y = 1000 * rng.random((2, sites + towns))
+    demand = rng.integers(1, 30, towns)
+    vans = [hr.Vehicle("small", 150, 200, 0.4), hr.Vehicle("large", 300, 350, 0.5)]
+    return hr.Problem(
+        hr.Network(np.hypot(x[:, None] - x, y[:, None] - y)), "any", "any", sites=range(sites),
+        demand=demand, van_types=vans, hub_capacity=demand.sum() // 10, max_route_time=480,
+        costs=hr.Costs(hub=rng.integers(1500, 3000, sites + towns)), minimize="cost",
+    )  # fmt: skip
+
+
+def _at_scale(towns, sites, seconds=60):
+    valid_at = []
+
+    def note(progress):
+        if math.isfinite(progress.best):
+            valid_at.append(progress.seconds)
+
+    found, wall = timed(hr.solve, many_towns(towns, sites), time_limit=seconds, progress=note)
+    return {"cost": found.objective, "seconds": wall, "seconds_to_a_plan": valid_at[0]}
+
+
+class ManySites(Suite):
+    params = (["2000 100"], ["cost", "seconds", "seconds_to_a_plan", "peak_gb"])
+    track_figure = harness.look_up
+
+    def setup_cache(self):
+        cases = self.params[0]
+        return {case: in_fresh_process(_at_scale, *map(int, case.split())) for case in cases}
