@@ -32,6 +32,9 @@ class RepairParams(NamedTuple):
     neighbours: int = 48  # Kept for each node; enough to start the strings of the largest move.
     behind: int = 20  # A stop is tried behind this many neighbours,
     ahead: int = 6  # ahead of this many, and at both ends of every route.
+    # Where the worst time does not count, a far route seldom wins. Only so many get a try:
+    near_routes: int = 4  # those of the nearest stops,
+    random_routes: int = 3  # a few others, which may have room left, and an empty one of each hub.
     blink_rate: float = 0.02  # SISR's chance to pass over the best position.
     shuffle_rate: float = 0.8  # Otherwise stops go back in the order of their strings.
     largest_first_rate: float = 0.4  # Small stops fill the last room more easily.

@@ -62,6 +62,7 @@ class Pricing(NamedTuple):
     cut: np.ndarray  # The row of the objective that is highest for the current plan.
     drive_rates: np.ndarray  # By vehicle: what driving adds to that row.
     route_costs: np.ndarray  # By vehicle: of the present node, wherever on the route; or NaN.
+    shortlist: np.ndarray  # The vehicles at whose ends the present node is tried.
     saved_loads: np.ndarray  # Those of the current plan.
     delivery_rate: np.ndarray  # Its one element is what driving out adds to the objective.
     parcels: ParcelPrices | None
@@ -82,6 +83,7 @@ def new_pricing(
         np.zeros(1, np.int64),
         rates,
         costs,
+        np.arange(len(state.loads), dtype=np.uint32),
         state.loads.copy(),
         np.zeros(1),
         new_parcel_prices(data, state.volumes, len(state.sums.limits)),

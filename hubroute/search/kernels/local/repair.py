@@ -185,21 +185,70 @@ def _sort_by_size(unassigned: Unassigned, weights: np.ndarray) -> None:
             nodes[j - 1], nodes[j] = nodes[j], nodes[j - 1]
 
 
+@kernel
+def _shortlist_routes(
+    data: ProblemData, plan: Plan, near: np.ndarray, shortlist: np.ndarray, rng: np.ndarray
+) -> int:
+    """List a few vehicles at whose ends to try a stop, and return how many.
+
+    If no hub has an empty vehicle, it lists all, since the others might have no room.
+    """
+    count = 0
+    for hub in range(data.hubs):
+        for vehicle in range((hub + 1) * data.slots - 1, hub * data.slots - 1, -1):
+            if plan.room[vehicle] == data.max_stops:
+                shortlist[count] = vehicle
+                count += 1
+                break
+    if count == 0:
+        for vehicle in range(len(shortlist)):
+            shortlist[vehicle] = vehicle
+        return len(shortlist)
+    last = count + REPAIR.near_routes
+    for node in near[: REPAIR.behind]:
+        vehicle = plan.vehicle[node]
+        if count < last and vehicle < UNASSIGNED and vehicle != shortlist[count - 1]:
+            shortlist[count] = vehicle
+            count += 1
+    for _ in range(REPAIR.random_routes):
+        shortlist[count] = below(rng, len(shortlist))
+        count += 1
+    return count
+
+
 @inline
-def _position(data: ProblemData, plan: Plan, near: np.ndarray, i: int) -> np.uint32:
+def _position(
+    data: ProblemData,
+    constraints: Constraints | None,
+    pricing: Pricing,
+    plan: Plan,
+    near: np.ndarray,
+    vehicles: int,
+    i: int,
+) -> np.uint32:
     """The entry behind which to try a stop: a neighbour, a hub, or the entry before either."""
     behind = min(len(near), REPAIR.behind)
-    fronts = behind + len(plan.room)
+    fronts = behind + vehicles
     if i < behind:
         return near[i]
     if i < fronts:
-        return np.uint32(data.nodes + i - behind)
+        return _home(data, constraints, pricing, i - behind)
     if i < fronts + REPAIR.ahead:
         u = near[i - fronts]
         if plan.vehicle[u] < UNASSIGNED:
             return plan.before[u]
         return u
-    return plan.before[data.nodes + i - fronts - REPAIR.ahead]
+    return plan.before[_home(data, constraints, pricing, i - fronts - REPAIR.ahead)]
+
+
+@inline
+def _home(
+    data: ProblemData, constraints: Constraints | None, pricing: Pricing, i: int
+) -> np.uint32:
+    """The own entry of the i-th vehicle that is tried."""
+    if constraints is not None:
+        return np.uint32(data.nodes + pricing.shortlist[i])
+    return np.uint32(data.nodes + i)
 
 
 @inline
@@ -232,6 +281,9 @@ def _best_position(
             pricing.route_costs[vehicle] = np.nan
         for i in range(count):
             time_now += time_weight * timing.worst[layer_at(times, layers, i)]
+        is_crowded = vehicles > data.hubs + REPAIR.near_routes + REPAIR.random_routes
+        if is_crowded and data.idle and not constraints.service.matters:
+            vehicles = _shortlist_routes(data, plan, near, pricing.shortlist, rng)
     positions = min(len(near), REPAIR.behind) + vehicles
     if data.nodes > REPAIR.behind and data.max_stops > 1:  # Or those are all that there are.
         positions += REPAIR.ahead + vehicles
@@ -239,7 +291,7 @@ def _best_position(
     best = np.uint32(0)
     last_empty = -data.slots
     for position in range(positions):
-        behind = _position(data, plan, near, position)
+        behind = _position(data, constraints, pricing, plan, near, vehicles, position)
         vehicle = plan.vehicle[behind]
         cost = 0.0
         if (
