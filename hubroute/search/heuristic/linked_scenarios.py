@@ -27,6 +27,7 @@ from hubroute.search.heuristic.annealing import (
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.routes.evaluation import most_features
+from hubroute.search.kernels.routes.stop_sums import NO_HUB
 from hubroute.search.params import COOLING, log_uniform
 from hubroute.search.workers import Workers
 
@@ -172,11 +173,16 @@ class _Features:
             self._call = call
         sums = call.pricing.evaluation.sums
         self.worst[day] = call.work.timing.worst[0]
-        order = sums.features[: sums.listed[0]].argsort()
+        hub_of = call.pricing.evaluation.stops.hub_of
+        stops = np.flatnonzero(hub_of != NO_HUB)
+        pairs = self._constraints.layout.stop_at + stops * len(hub_of) + hub_of[stops]
+        features = np.r_[sums.features[: sums.listed[0]], pairs]
+        amounts = np.r_[sums.amounts[: sums.listed[0]], np.ones(len(stops))]
+        order = features.argsort()
         # Keys rise through all scenarios, for one binary search. Each scenario's last is unused.
         self._keys[day] = (day + 1) * self._lister.size - 0.5
-        self._keys[day, : len(order)] = day * self._lister.size + sums.features[order]
-        self._values[day, : len(order)] = sums.amounts[order]
+        self._keys[day, : len(order)] = day * self._lister.size + features[order]
+        self._values[day, : len(order)] = amounts[order]
 
     def _products(self, rows: LinearRows) -> np.ndarray:
         """By term, its weight times the amount of its feature."""

@@ -18,6 +18,7 @@ from hubroute.search.kernels.routes.constraints import (
 )
 from hubroute.search.kernels.routes.evaluation import Evaluation, evaluate, new_evaluation
 from hubroute.search.kernels.routes.state import CLOSED, Plan, ProblemData, hub_node, is_empty, runs
+from hubroute.search.kernels.routes.stop_sums import forget_stops
 from hubroute.search.kernels.routes.timing import DRIVE, Times
 from hubroute.search.kernels.routes.van_types import type_place
 
@@ -80,6 +81,7 @@ def bound_rows(
         if is_empty(data, plan, vehicle):  # It may yet get any type, and so has the widest limits.
             plan.van_type[vehicle] = routes.limit.shape[1] - 1
         load_route(data, routes, arcs, plan, state.loads, vehicle)
+    forget_stops(state.stops)
     bound, cut = evaluate(data, constraints, plan, tree.timing, state, is_complete)
     tree.state[0]["work"] += 60 + len(state.sums.limits) // 4 + 4 * len(state.sums.objective)
     for excess in state.excess:

@@ -32,6 +32,7 @@ from hubroute.search.kernels.routes.state import (
     ProblemData,
     store_routes,
 )
+from hubroute.search.kernels.routes.stop_sums import forget_stops
 from hubroute.search.kernels.routes.timing import (
     Timing,
     add_time,
@@ -141,6 +142,7 @@ def _anneal_plan(
     if constraints is not None:
         reset_penalties(pricing.penalties)
         forget_volumes(pricing.evaluation.volumes)
+        forget_stops(pricing.evaluation.stops)
         pricing.cut[0] = 0
         time_floor = constraints.service.floor
         blend = set_blend(pricing.parcels, cooling.blend)

@@ -50,6 +50,7 @@ from hubroute.search.kernels.routes.state import (
     hub_node,
     runs,
 )
+from hubroute.search.kernels.routes.stop_sums import follow_stops
 from hubroute.search.kernels.routes.timing import DRIVE, Times, Timing, driven, slowest_now
 from hubroute.search.kernels.routes.van_types import list_type_features, measure_routes
 
@@ -112,7 +113,8 @@ def begin_pricing(
     if len(state.sums.limits):
         list_features(data, layout, plan, timing, layers, state.sums, True)
         list_type_features(data, plan, timing, layers, state.mileage, state.sums)
-        add_up(constraints.limits, constraints.objective, state.sums)
+        follow_stops(data, constraints, plan, state.stops)
+        add_up(constraints.limits, constraints.objective, state.stops, state.sums)
     weights = constraints.objective.weights[pricing.cut[0]]
     pricing.delivery_rate[0] = 0.0
     if layout.has_delivery:

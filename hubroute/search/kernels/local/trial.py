@@ -27,6 +27,7 @@ from hubroute.search.kernels.routes.state import (
     new_plan,
     store_routes,
 )
+from hubroute.search.kernels.routes.stop_sums import forget_stops
 from hubroute.search.kernels.routes.timing import (
     DRIVE,
     IN,
@@ -194,6 +195,7 @@ def evaluate_afresh(
             work.trial.status[vehicle] = STALE
     if constraints is not None:
         forget_volumes(pricing.evaluation.volumes)
+        forget_stops(pricing.evaluation.stops)
     return evaluate_trial(data, constraints, pricing, work, times)
 
 

@@ -49,6 +49,7 @@ from hubroute.search.kernels.routes.state import (
     is_open,
     runs,
 )
+from hubroute.search.kernels.routes.stop_sums import StopSums, follow_stops, new_stop_sums
 from hubroute.search.kernels.routes.timing import (
     DRIVE,
     IN,
@@ -72,6 +73,7 @@ class Evaluation(NamedTuple):
     """The memory for evaluating a plan under a linear model."""
 
     sums: Sums
+    stops: StopSums
     loads: np.ndarray  # (vehicle, route row)
     excess: np.ndarray  # By group.
     order: np.ndarray  # The layers, slowest first.
@@ -103,6 +105,7 @@ def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
     loads = np.zeros((data.hubs * data.slots, routes.rows.shape[1]))
     return Evaluation(
         sums,
+        new_stop_sums(data, constraints),
         loads,
         np.zeros(groups),
         np.arange(len(weights)),
@@ -139,7 +142,7 @@ def list_features(
     sums: Sums,
     with_arcs: bool,
 ) -> None:
-    """Fill `sums` with the plan's features and their amounts, but for those of parcels."""
+    """List the plan's features and their amounts, but for those of parcels and stops."""
     nodes = data.nodes
     count = 0
     with_arcs = with_arcs and layout.arc_at >= 0
@@ -175,14 +178,9 @@ def list_features(
             count = put_feature(
                 sums, count, total_feature(layout, layers[i], Total.DELIVERY), drive
             )
-    if with_arcs or layout.stop_at >= 0:
+    if with_arcs:
         for node in range(nodes):
-            vehicle = plan.vehicle[node]
-            if vehicle < UNASSIGNED and layout.stop_at >= 0:
-                count = put_feature(
-                    sums, count, layout.stop_at + node * nodes + plan.place[nodes + vehicle], 1.0
-                )
-            if vehicle < UNASSIGNED and with_arcs:
+            if plan.vehicle[node] < UNASSIGNED:
                 count = put_feature(
                     sums, count, layout.arc_at + node * nodes + plan.place[plan.after[node]], 1.0
                 )
@@ -235,15 +233,15 @@ def _list_parcel_features(
 
 
 @kernel
-def add_up(limits: Limits, objective: Objective, sums: Sums) -> None:
-    """Work out every limit and every row of the objective from the listed features."""
+def add_up(limits: Limits, objective: Objective, stops: StopSums, sums: Sums) -> None:
+    """Work out the limits and the objective's rows, from the stops and the listed features."""
     for row in range(len(sums.limits)):
-        sums.limits[row] = limits.rows[row]["constant"]
+        sums.limits[row] = limits.rows[row]["constant"] + stops.limits[row]
     if len(sums.limits):
         for i in range(sums.listed[0]):
             add_feature(limits, sums.limits, sums.features[i], sums.amounts[i])
     for row in range(len(sums.objective)):
-        height = objective.rows[row]["constant"]
+        height = objective.rows[row]["constant"] + stops.objective[row]
         for i in range(sums.listed[0]):
             height += objective.weights[row, sums.features[i]] * sums.amounts[i]
         sums.objective[row] = height
@@ -309,7 +307,8 @@ def evaluate(
     )
     measure_routes(data, plan, state.mileage, is_complete)
     list_type_features(data, plan, timing, state.order, state.mileage, sums)
-    add_up(limits, constraints.objective, sums)
+    follow_stops(data, constraints, plan, state.stops)
+    add_up(limits, constraints.objective, state.stops, sums)
     for group in range(len(excess)):
         excess[group] = 0.0
     for i in range(len(sums.limits)):
