@@ -11,6 +11,7 @@ from hubroute.search.heuristic.annealing import Annealed, adopt, anneal_plans, c
 from hubroute.search.heuristic.hub_cover import covering_hubs, has_short_routes
 from hubroute.search.heuristic.surrogates import Surrogate, Surrogates
 from hubroute.search.instance import Instance
+from hubroute.search.kernels.routes.constraints import Constraints
 from hubroute.search.params import COOLING, EXACT, MULTISTART, log_uniform
 from hubroute.search.workers import Workers
 
@@ -20,6 +21,7 @@ class Start(NamedTuple):
 
     design: Design
     heat: float
+    constraints: Constraints | None = None  # In place of the instance's own.
 
 
 class Multistart:
@@ -95,6 +97,8 @@ class Multistart:
             hubs = self._covering_hubs(rng)
             if hubs is not None:
                 return Start(instance.unrouted(hubs), COOLING.cold)
+        if turn == 2 and pool and (start := _with_fewer_of_a_type(instance, pool[0].design, rng)):
+            return start
         if pool and turn < 3:
             parent = pool[0]
             if task:
@@ -143,7 +147,9 @@ class Multistart:
         cooling = cooling_for(instance, steps, start.heat, guide, smoothing)
         cooling = cooling._replace(moves_hubs=instance.hub_sets > 1)
         stop = self._workers.stop
-        found = improve(instance, cooling, np.arange(1), start.design, rng, stop, surrogate)
+        found = improve(
+            instance, cooling, np.arange(1), start.design, rng, stop, surrogate, start.constraints
+        )
         if np.isinf(found.values[0]):
             return None
         return found
@@ -235,6 +241,28 @@ def ranked(candidates: Iterable[Candidate | None]) -> list[Candidate]:
 def is_large(instance: Instance) -> bool:
     """Whether a few long runs do better than many short ones."""
     return instance.nodes > MULTISTART.large_network
+
+
+def _with_fewer_of_a_type(
+    instance: Instance, design: Design, rng: np.random.Generator
+) -> Start | None:
+    """A start with the hubs of this design, whose run is held to fewer vans of one type.
+
+    A better mix may be several changes of type away, each of which alone costs too much. It is None
+    where there is no mix to choose, or the runs are on other times than the instance's.
+    """
+    if instance.scaling is None or instance.data.types == 1 or instance.scenarios > 1:
+        return None
+    constraints = instance.scaling.constraints
+    is_first_stop = design.is_stop[0] & (design.arrivals()[0] == 0)
+    used = design.van_type[0, is_first_stop]
+    if constraints.van_types is None or not len(used):
+        return None
+    van_type = rng.choice(np.unique(used))
+    most = constraints.van_types.most.copy()
+    most[van_type] = rng.integers(np.count_nonzero(used == van_type))
+    held = constraints._replace(van_types=constraints.van_types._replace(most=most))
+    return Start(instance.unrouted(design.hubs), COOLING.hot, held)
 
 
 def _some_heat(rng: np.random.Generator) -> float:
