@@ -139,11 +139,11 @@ class RaceParams(NamedTuple):
     first_estimates: int = 1_000_000  # Such pairs in each round,
     estimates_a_step: float = 5.0  # and more for each annealing step.
     share: float = 0.5  # Of a round's steps. The rest goes to the leaders.
-    first_steps: int = 20  # For each stop, in the first heat.
-    growth: int = 3  # From heat to heat.
-    fewest_runners: int = 2  # A heat is only held if there are steps for so many.
+    first_steps: int = 20  # For each stop, in the first stage.
+    growth: int = 3  # From stage to stage.
+    fewest_runners: int = 2  # A stage is only held if there are steps for so many.
     heat: float = 3.0  # The first temperature of each run, in legs.
-    first_margin: float = 0.04  # A set this far behind the best of the first heat goes on.
+    first_margin: float = 0.04  # A set this far behind the best of the first stage goes on.
     margin_decay: float = 0.6  # Longer runs tell sets apart more surely.
     last_margin: float = 0.003  # For the long runs at the end of a round.
     leaders_with_neighbours: int = 2

@@ -33,7 +33,7 @@ class SiteRace(Multistart):
     def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
         super().__init__(instance, workers, rng)
         self._sets = SiteSets(instance, workers, rng)
-        self._heats: list[dict[HubSet, Candidate]] = []  # The results of runs of each length.
+        self._stages: list[dict[HubSet, Candidate]] = []  # The results of runs of each length.
         self._surrogate = None
         if instance.scenarios > 1:
             self._surrogate = self._surrogates.usual()
@@ -48,32 +48,32 @@ class SiteRace(Multistart):
         lengths = self._lengths(for_race)
         for number, length in enumerate(lengths):
             places = int(for_race / (len(lengths) - number) // length)
-            spent = length * self._run_heat(number, places, length)
+            spent = length * self._run_stage(number, places, length)
             for_race -= spent
             left -= spent
         self._finish(left)
 
     def _lengths(self, steps: float) -> list[int]:
-        """The steps of a run in each heat that a race of so many steps can afford."""
+        """The steps of a run in each stage that a race of so many steps can afford."""
         lengths = [RACE.first_steps * self._instance.places.stops]
         while (len(lengths) + 1) * RACE.growth * lengths[-1] * RACE.fewest_runners <= steps:
             lengths.append(RACE.growth * lengths[-1])
         return lengths
 
-    def _run_heat(self, number: int, places: int, steps: int) -> int:
-        """Run up to so many sets that are new to this heat, and return how many ran."""
-        if number == len(self._heats):
-            self._heats.append({})
+    def _run_stage(self, number: int, places: int, steps: int) -> int:
+        """Run up to so many sets that are new to this stage, and return how many ran."""
+        if number == len(self._stages):
+            self._stages.append({})
         if number == 0:
             hub_sets = self._newcomers()[:places]
             starts = [self._afresh(hubs) for hubs in hub_sets]
         else:
             hub_sets = self._qualified(number)[:places]
-            starts = [Start(self._heats[number - 1][hubs].design, RACE.heat) for hubs in hub_sets]
+            starts = [Start(self._stages[number - 1][hubs].design, RACE.heat) for hubs in hub_sets]
         found = self._anneal_all(starts, steps)
         for hubs, candidate in zip(hub_sets, found, strict=True):
             if candidate is not None:
-                self._heats[number][hubs] = candidate
+                self._stages[number][hubs] = candidate
         return len(starts)
 
     def _afresh(self, hubs: HubSet) -> Start:
@@ -87,7 +87,7 @@ class SiteRace(Multistart):
         for that.
         """
         estimates = self._sets.estimates
-        raced = self._heats[0]
+        raced = self._stages[0]
         leaders = [_hubs_of(leader) for leader in self._leaders()[: RACE.leaders_with_neighbours]]
         near = list(dict.fromkeys(chain(leaders, *map(self._sets.neighbours, leaders))))
         self._sets.look_at(near)
@@ -100,8 +100,8 @@ class SiteRace(Multistart):
         return _in_turn([best, by_size])
 
     def _qualified(self, number: int) -> list[HubSet]:
-        """The sets that did well enough in the heat before, and have not run in this one."""
-        before = self._heats[number - 1]
+        """The sets that did well enough in the stage before, and have not run in this one."""
+        before = self._stages[number - 1]
         order = sorted(before, key=lambda hubs: before[hubs].rank)
         if not order:
             return []
@@ -109,11 +109,11 @@ class SiteRace(Multistart):
         margin = RACE.first_margin * RACE.margin_decay ** (number - 1)
         limit = leader.objective + margin * abs(leader.objective + self._instance.offset)
         near = [hubs for hubs in order if before[hubs].objective <= limit or leader.violation]
-        return [hubs for hubs in near if hubs not in self._heats[number]]
+        return [hubs for hubs in near if hubs not in self._stages[number]]
 
     def _leaders(self) -> list[Candidate]:
         """The best result of each set so far, the best first."""
-        results = [candidate for heat in self._heats for candidate in heat.values()]
+        results = [candidate for stage in self._stages for candidate in stage.values()]
         if self._surrogate is None:
             results += self._pool
         by_hubs: dict[HubSet, Candidate] = {}
@@ -147,7 +147,7 @@ class SiteRace(Multistart):
         instance = self._instance
         leaders = self._leaders()
         if instance.scenarios > 1:  # The ordinary round tries them on the real scenarios.
-            self.suggest([leader.design.hubs for leader in leaders[:1]] + [])
+            self.suggest([leader.design.hubs for leader in leaders[:1]])
             super().run(steps // self._workers.task_count)
             return
         runs = max(2, self._workers.threads)
