@@ -8,7 +8,7 @@ from hubroute.core.rules.cost import cost_terms
 from hubroute.methods.embedded.rows import Rows
 from hubroute.methods.embedded.split import NotLowered, Split
 from hubroute.model.column_roles import FOREIGN, INTERNAL, ROLE, held_from_above
-from hubroute.model.formulations.vehicle import vehicle_count
+from hubroute.model.formulations.vehicle import all_have_a_hub, has_one_pool, vehicle_count
 from hubroute.search.constraints.linear import (
     EVERY,
     Feature,
@@ -119,7 +119,7 @@ class Lowering:
         covered = heads.groupby(["shape", "day"])["vehicle"].transform("nunique")
         why = "it does not hold for every vehicle alike"
         self._refuse(rows, heads.index[covered < self._vehicles], why)
-        if self._data.places.fewest_vans < self._vehicles:
+        if not all_have_a_hub(self._data):
             why = "it needs a vehicle that may have no hub to run"
             self._refuse(rows, heads.index[rows.constant[heads.index] > 0], why)
 
@@ -194,6 +194,9 @@ class Lowering:
         parts.append(terms(row, EVERY, Feature.HUB, place // n, weight * is_hub))
         parts.append(terms(row, day, Feature.STOP, place, weight * ~is_hub))
         row, day, place, weight = of("visit")  # One vehicle visits a stop, and its fleet a hub.
+        if has_one_pool(self._data):
+            at_hubs = row[self._data.places.eligible[place]]
+            self._refuse(rows, at_hubs, "it counts a hub's idle vehicles, which may be any number")
         is_town = self._data.places.is_town[place]
         further_vehicles = self._data.places.vans[place] - is_town
         parts.append(terms(row, EVERY, Feature.HUB, place, weight * further_vehicles))

@@ -10,6 +10,7 @@ import numpy as np
 from linopy import LinearExpression
 
 from hubroute.core.design.design import Design
+from hubroute.core.options import ANY
 from hubroute.core.rules.rule import LinearLimit, eased
 from hubroute.model.builder import (
     ARCS,
@@ -34,11 +35,31 @@ VISITS = (*_ROUTES, "node")
 VEHICLE_ARCS = (*_ROUTES, "origin", "destination")
 
 
+def has_one_pool(data: Data) -> bool:
+    """Whether hubs take what they need from one pool of vehicles, and have no fleet of their own.
+
+    Each hub takes one more, which stays idle, so that closed tours are timed as with idle vans.
+    """
+    return data.problem.vehicles == ANY
+
+
 def vehicle_count(data: Data) -> int:
+    """How many vehicles the model numbers."""
+    if has_one_pool(data):
+        hubs = data.places.counts[-1]
+        busy_hubs = min(data.days, hubs)  # Each scenario may run all its vans from another hub.
+        if data.share_routes:
+            busy_hubs = 1
+        return busy_hubs * int(data.places.vans.max()) + hubs
     most = data.places.most_vans
     if data.problem.fleet.may_idle:
         return most
     return min(most, data.places.stops)
+
+
+def all_have_a_hub(data: Data) -> bool:
+    """Whether every vehicle has a hub, whichever are chosen."""
+    return not has_one_pool(data) and data.places.fewest_vans >= vehicle_count(data)
 
 
 def vehicle_values(data: Data, design: DesignArrays) -> Start:
@@ -48,6 +69,8 @@ def vehicle_values(data: Data, design: DesignArrays) -> Start:
     arcs = design.arcs
     is_hub = design.is_hub
     fleet = np.minimum(data.places.vans, data.nodes + 1) * is_hub
+    if has_one_pool(data):
+        fleet = (arcs.sum(axis=1).max(axis=0) + 1) * is_hub
     bases = np.full(vehicles, -1)
     bases[: fleet.sum()] = np.repeat(nodes, fleet)
     rank = (arcs & is_hub).cumsum(axis=1)[
@@ -124,12 +147,15 @@ class VehicleFormulation(Formulation):
         base = self._base
         hub = frame.hub
         builder.require("base_at_hub", base - hub, "<=", 0)
-        is_fixed_fleet = self.data.places.fewest_vans == self._vehicles
-        bases = base.sum("node")
-        builder.require("one_base", bases, "==" if is_fixed_fleet else "<=", 1)
         builder.require(
-            "fleet", base.sum("vehicle") - builder.array(self._fleet, "node") * hub, "==", 0
+            "one_base", base.sum("node"), "==" if all_have_a_hub(self.data) else "<=", 1
         )
+        if has_one_pool(self.data):
+            routes = entering(self._ends).sum("vehicle")
+            builder.require("fleet", routes + hub - base.sum("vehicle"), "<=", 0)
+        else:
+            fleets = builder.array(self._fleet, "node") * hub
+            builder.require("fleet", base.sum("vehicle") - fleets, "==", 0)
         if self._symmetry_breaking and self._vehicles > 1:
             not_after = builder.array(np.tri(self.data.nodes), "node", "origin")
             later = base.isel(vehicle=slice(1, None))
@@ -152,9 +178,11 @@ class VehicleFormulation(Formulation):
         builder.require("role", leaving(ends) + self._through + base - visit, "==", 0)
         builder.require("visit_base", base - visit, "<=", 0)
         is_town = builder.array(self.data.places.is_town, "node")
-        further_vehicles = builder.array(self._fleet, "node") - is_town
-        visits = visit.sum("vehicle") - further_vehicles * frame.hub
-        builder.require("visit_once", visits, "==", is_town)
+        if has_one_pool(self.data):
+            further_vehicles = base.sum("vehicle") - is_town * frame.hub
+        else:
+            further_vehicles = (builder.array(self._fleet, "node") - is_town) * frame.hub
+        builder.require("visit_once", visit.sum("vehicle") - further_vehicles, "==", is_town)
         if self.data.places.may_do_nothing:
             builder.require("town_serves", is_town * frame.hub - frame.serving, "<=", 0)
             builder.require("site_serves", entering(ends) - frame.serving, "<=", 0)

@@ -47,3 +47,8 @@ def test_vans_and_their_driving_are_exact_whichever_way_they_are_pulled(sense):
     for variable, expected in ((block.vans, by_type.size()), (block.van_drive_time, by_type.sum())):
         found = variable.solution.squeeze("scenario").to_series()
         np.testing.assert_allclose(found, expected.reindex(found.index, fill_value=0), atol=1e-5)
+
+
+def test_any_number_of_vans_is_one_pool_for_all_hubs():
+    block = hr.add_to_model(linopy.Model(), fleets.line())
+    assert block.visit.sizes["vehicle"] == 4 + 3  # One for each town, and an idle one at each site.
