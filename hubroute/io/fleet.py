@@ -14,7 +14,7 @@ from hubroute.io.hints import Hints
 from hubroute.io.notes import told
 from hubroute.io.table.columns import note_unused
 from hubroute.io.table.grid import HEAD, Grid, as_label, other_sheets, read_grid
-from hubroute.io.table.header import unit_in, words
+from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.numbers import Cell, is_blank
 
 FLEET_SHEET = "Fleet"
@@ -54,8 +54,11 @@ def _header(grid: Grid) -> int:
     return -1
 
 
-def vehicles_in(grid: Grid) -> list[Vehicle]:
-    """The types in one table. A blank cell is no limit, or no price."""
+def vehicles_in(grid: Grid, *, has_only_vans: bool = False) -> list[Vehicle]:
+    """The types in one table. An empty cell is no limit, or no price.
+
+    Totals and footnotes are left out, unless it is known that it `has_only_vans`.
+    """
     header = _header(grid)
     if header < 0:
         raise InputError(
@@ -70,10 +73,15 @@ def vehicles_in(grid: Grid) -> list[Vehicle]:
         if field in VEHICLE_FIELDS:
             columns[field] = column
     note_unused(grid, header, columns.values())
-    rows = np.arange(header + 1, len(grid.cells))
+    if has_only_vans:
+        rows = np.arange(header + 1, len(grid.cells))
+    else:
+        rows = body_rows(grid, header, list(columns.values())[:2])
     rows = rows[(grid.cells[rows][:, list(columns.values())] != "").any(axis=1)]
     if not len(rows):
         raise InputError("it has headings, but no van. Add a row for each type.")
+    for row in rows[grid.cells[rows, columns["name"]] == ""][:1]:
+        raise InputError(f"{grid.place(row, columns['name'])} is empty. Give the van a name.")
     stated: list[dict[str, Any]] = [{"name": x} for x in grid.labels(rows, columns.pop("name"))]
     for field, column in columns.items():
         for fields, value in zip(stated, _values(grid, header, rows, column), strict=True):
@@ -87,7 +95,10 @@ def _values(grid: Grid, header: int, rows: np.ndarray, column: int) -> list[Any]
     heading = grid.cells[header, column]
     cells = grid.cells[rows, column]
     is_time = _field_of(heading) == "max_route_time"
-    is_given = np.array([not is_blank(x) and as_label(x).lower() not in _UNLIMITED for x in cells])
+    if _field_of(heading).endswith("cost"):  # A price that is not known must not pass for none.
+        is_given = np.array([x not in ("", "-") for x in cells])
+    else:
+        is_given = np.array([not (is_blank(x) or as_label(x).lower() in _UNLIMITED) for x in cells])
     numbers, unit = grid.measures(np.where(is_given, cells, ""), heading)
     span = span_of(unit or unit_in(heading))
     values: list[Any] = []
@@ -95,7 +106,9 @@ def _values(grid: Grid, header: int, rows: np.ndarray, column: int) -> list[Any]
         if not counts:
             values.append(None)
         elif np.isnan(number) or (unit and span and not is_time):
-            raise InputError(f"{grid.place(row, column)}: {as_label(cell)!r} is no number.")
+            raise InputError(
+                f"{grid.place(row, column)}: {as_label(cell)!r} is no number. Type one."
+            )
         elif is_time and span:
             values.append(number * span)
         else:

@@ -110,7 +110,7 @@ def read_rules(path: Path) -> dict[str, Any]:
     if facts.get("distances") == _ON_A_SHEET:
         facts["distances"] = _matrix(sheets, "Distances", nodes)
     if facts.get("van_types") == _ON_A_SHEET:
-        vehicles = vehicles_in(read_grid(data, Hints(sheet=FLEET_SHEET), []))
+        vehicles = vehicles_in(read_grid(data, Hints(sheet=FLEET_SHEET), []), has_only_vans=True)
         facts["van_types"] = list(map(stated_fields, vehicles))
     if (facts.get("budget") or {}).get("factor") == _ON_A_SHEET:
         facts["budget"]["factor"] = _matrix(sheets, "Delay factors", nodes)

@@ -13,6 +13,8 @@ FLEET = [hr.Vehicle("3.5 t", 250, 70.5, max_route_time=SHIFT), hr.Vehicle("Rigid
     "text",
     [
         "name,capacity,cost,max_route_time,count\n3.5 t,250,70.5,4:30,\nRigid,900,,,2",
+        "name,capacity,cost,max_route_time,count\n3.5 t,250,70.5,4:30,\nRigid,900,,,2\n"
+        "Total,1150,70.5,,2\nPrices as of May",
         "Fleet, 2026\n\nType;Capacity;Cost (EUR);Max route time (h);Count\n"
         "3.5 t;250;70,5;4,5;any\n\nRigid;900;0;;2\n",
     ],
@@ -32,6 +34,9 @@ def test_a_type_as_text():
     ("text", "message"),
     [
         ("name,cost,capacity\nVan,5,lots", "line 2, column 3: 'lots' is no number"),
+        ("name,capacity,cost\nVan,5,n/a", "'n/a' is no number"),
+        ("name,capacity,cost\nVan,5,inf", "cost of the vehicle 'Van'"),
+        ("name,capacity,cost\n,5,1\nVan,5,1", "line 2, column 1 is empty"),
         ("name,Parcels\nVan,5", "Head its columns with name"),
         ("name,cost\nVan,-5", "cost of the vehicle 'Van'"),
     ],
