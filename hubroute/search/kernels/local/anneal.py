@@ -165,7 +165,7 @@ def _anneal_plan(
         if moves_hubs or links_are_stale:
             link_trial(data, work, links)
 
-        if constraints is not None and is_timetable(times):
+        if constraints is not None and times.ndim == 3:  # Numba drops the call on this test.
             _choose_layers(work.followed, pricing.evaluation.order, rng)
         repair(
             data,
