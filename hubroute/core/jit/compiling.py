@@ -10,11 +10,14 @@ from importlib import import_module
 from typing import Any
 
 import numba
+from numba._dispatcher import compute_fingerprint
 
 from hubroute.core.jit.cache import writable_folder
 from hubroute.core.util.compile_time import COMPILE_TIME
 
 Call = tuple[Any, Sequence[Any]]  # An entry, and arguments of the types that it will get.
+# Working out a signature would take a tenth of a small solve, and its fingerprint next to nothing.
+_KNOWN_TO_BE_COMPILED: set[tuple[Any, bytes]] = set()
 
 
 def compile_together(own: Call, others: Callable[[], Sequence[Call]]) -> None:
@@ -22,9 +25,13 @@ def compile_together(own: Call, others: Callable[[], Sequence[Call]]) -> None:
 
     This only saves time: whatever is still missing is compiled when it is first called.
     """
-    kernel = own[0]
-    signature = _signature(own[1])
+    kernel, own_arguments = own
+    key = kernel, compute_fingerprint(tuple(own_arguments))
+    if key in _KNOWN_TO_BE_COMPILED:
+        return
+    signature = _signature(own_arguments)
     if kernel.is_compiled(signature):
+        _KNOWN_TO_BE_COMPILED.add(key)
         return
     typed = [(other, _signature(arguments)) for other, arguments in others()]
     jobs = [(k.__module__, k.__name__, types) for k, types in typed if not k.is_compiled(types)]
