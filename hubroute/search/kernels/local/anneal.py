@@ -193,7 +193,7 @@ def _anneal_plan(
             threshold -= penalty_of(pricing.penalties, pricing.evaluation.excess)
         is_accepted = proposed <= threshold
         if is_accepted:
-            accept(constraints, pricing, work, trial.cut)
+            accept(pricing, work, trial.cut)
             energy = proposed
 
         may_be_record = True
@@ -211,7 +211,7 @@ def _anneal_plan(
             break
 
         if not is_accepted:
-            undo(constraints, pricing, work)
+            undo(pricing, work)
         links_are_stale = moves_hubs and not is_accepted
         if constraints is not None:
             set_blend(pricing.parcels, blend)

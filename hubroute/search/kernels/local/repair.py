@@ -219,36 +219,36 @@ def _shortlist_routes(
 @inline
 def _position(
     data: ProblemData,
-    constraints: Constraints | None,
-    pricing: Pricing,
     plan: Plan,
     near: np.ndarray,
+    shortlist: np.ndarray | None,
     vehicles: int,
     i: int,
 ) -> np.uint32:
-    """The entry behind which to try a stop: a neighbour, a hub, or the entry before either."""
+    """The entry behind which to try a stop: a neighbour, a hub, or the entry before either.
+
+    The hubs' entries are those of so many `vehicles`, from the `shortlist` if there is one.
+    """
     behind = min(len(near), REPAIR.behind)
     fronts = behind + vehicles
     if i < behind:
         return near[i]
     if i < fronts:
-        return _home(data, constraints, pricing, i - behind)
+        return _home(data.nodes, shortlist, i - behind)
     if i < fronts + REPAIR.ahead:
         u = near[i - fronts]
         if plan.vehicle[u] < UNASSIGNED:
             return plan.before[u]
         return u
-    return plan.before[_home(data, constraints, pricing, i - fronts - REPAIR.ahead)]
+    return plan.before[_home(data.nodes, shortlist, i - fronts - REPAIR.ahead)]
 
 
 @inline
-def _home(
-    data: ProblemData, constraints: Constraints | None, pricing: Pricing, i: int
-) -> np.uint32:
+def _home(nodes: int, shortlist: np.ndarray | None, i: int) -> np.uint32:
     """The own entry of the i-th vehicle that is tried."""
-    if constraints is not None:
-        return np.uint32(data.nodes + pricing.shortlist[i])
-    return np.uint32(data.nodes + i)
+    if shortlist is None:
+        return np.uint32(nodes + i)
+    return np.uint32(nodes + shortlist[i])
 
 
 @inline
@@ -291,7 +291,10 @@ def _best_position(
     best = np.uint32(0)
     last_empty = -data.slots
     for position in range(positions):
-        behind = _position(data, constraints, pricing, plan, near, vehicles, position)
+        if constraints is None:
+            behind = _position(data, plan, near, None, vehicles, position)
+        else:
+            behind = _position(data, plan, near, pricing.shortlist, vehicles, position)
         vehicle = plan.vehicle[behind]
         cost = 0.0
         if (

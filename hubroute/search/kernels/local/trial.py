@@ -200,9 +200,7 @@ def evaluate_afresh(
 
 
 @kernel
-def _copy_route_figures(
-    constraints: Constraints | None, pricing: Pricing, work: Workspace, is_accepted: bool
-) -> None:
+def _copy_route_figures(pricing: Pricing | None, work: Workspace, is_accepted: bool) -> None:
     """Save the times and loads of the changed routes, or else restore them."""
     source = work.saved_routes
     target = work.timing.routes
@@ -214,23 +212,23 @@ def _copy_route_figures(
         for layer in range(len(source)):
             for part in range(3):
                 target[layer, part, vehicle] = source[layer, part, vehicle]
-        if constraints is not None:
+        if pricing is not None:
             loads = pricing.evaluation.loads
             for row in range(loads.shape[1]):
                 if is_accepted:
                     pricing.saved_loads[vehicle, row] = loads[vehicle, row]
                 else:
                     loads[vehicle, row] = pricing.saved_loads[vehicle, row]
-    if constraints is not None:
+    if pricing is not None:
         keep_or_restore(pricing.parcels, pricing.evaluation.sums.limits, is_accepted)
 
 
 @inline
-def accept(constraints: Constraints | None, pricing: Pricing, work: Workspace, cut: int) -> None:
+def accept(pricing: Pricing | None, work: Workspace, cut: int) -> None:
     """Make the trial the current plan. `cut` is the highest row of its objective."""
-    _copy_route_figures(constraints, pricing, work, True)
+    _copy_route_figures(pricing, work, True)
     copy_plan(work.trial, work.current)
-    if constraints is not None:
+    if pricing is not None:
         state = pricing.evaluation
         pricing.cut[0] = cut
         for group in range(len(state.excess)):
@@ -239,7 +237,7 @@ def accept(constraints: Constraints | None, pricing: Pricing, work: Workspace, c
 
 
 @inline
-def undo(constraints: Constraints | None, pricing: Pricing, work: Workspace) -> None:
+def undo(pricing: Pricing | None, work: Workspace) -> None:
     """Put the trial back to the current plan."""
-    _copy_route_figures(constraints, pricing, work, False)
+    _copy_route_figures(pricing, work, False)
     copy_plan(work.current, work.trial)
