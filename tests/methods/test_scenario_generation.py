@@ -39,6 +39,7 @@ def test_decompose_with_no_search_behind_it_equals_brute_force(seed):
 
 
 @pytest.mark.usefixtures("patient_clock")
+@pytest.mark.slow
 def test_decompose_out_of_time_gives_a_design_and_a_true_gap():
     problem = hr.Problem(scattered(40).with_delays(0.4, 0.5, 6), 4)
     solution = hr.solve(problem, method="decompose", time_limit=3)
