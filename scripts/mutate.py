@@ -15,6 +15,7 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+PYTEST_FLAGS = ["-xq", "--tb=no", "-m", "slow or not slow"]
 TESTS_FAILED = 1  # Any other status of pytest means that it passed, or could not run.
 
 
@@ -38,7 +39,7 @@ def first_failure(mutation):
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__"))
         (copy / "hubroute" / mutation["file"]).write_text(mutated(mutation), encoding="utf-8")
         done = subprocess.run(
-            [sys.executable, "-m", "pytest", "-xq", "--tb=no", f"tests/{mutation['tests']}"],
+            [sys.executable, "-m", "pytest", *PYTEST_FLAGS, f"tests/{mutation['tests']}"],
             cwd=copy,
             env={**os.environ, "PYTHONPATH": str(copy)},
             capture_output=True,
