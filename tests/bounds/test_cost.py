@@ -56,6 +56,7 @@ def test_it_is_most_of_a_proven_optimum(routes):
     assert 0.75 * optimum < cost_bound(problem, problem.network.values[0], Clock(None)) <= optimum
 
 
+@pytest.mark.slow
 def test_nor_does_one_with_sites_types_and_full_vans():
     cases = [fleets.solved(seed, days=1, minimize="cost") for seed in range(80)]
     bounds = np.array([bound_of(problem) for problem, _ in cases])

@@ -31,10 +31,8 @@ def test_no_design_beats_the_bound(problem, overshoot):
     assert bound_alone(problem, overshoot * optimum + 0.1) <= optimum * (1 + 1e-9)
 
 
-@pytest.mark.parametrize(
-    ("minimize", "count"),
-    [("late", 100), ("cost", 50), pytest.param("time", 80, marks=pytest.mark.slow)],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("minimize", "count"), [("late", 100), ("cost", 50), ("time", 80)])
 def test_nor_does_any_design_of_a_night(minimize, count):
     cases = [draws.solved(seed, minimize=minimize, due=2 + seed % 5) for seed in range(count)]
     bounds = np.array([bound_alone(problem, 1.5 * optimum + 0.1) for problem, optimum in cases])

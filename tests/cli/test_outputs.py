@@ -33,6 +33,7 @@ def in_a_new_process(line, folder, before=""):
 FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "failed", "written"),
     [

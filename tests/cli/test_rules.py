@@ -64,6 +64,7 @@ def test_a_column_needs_its_file(run):
     assert "--nodes" in run("solve cab10 --hubs 2 --demand parcels", status=2)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("patient_clock")
 def test_a_country_in_two_spreadsheets(run):
     network = hr.datasets.load("turkey81")

@@ -40,6 +40,7 @@ def with_energy_for_trucks(problem, price):
     return model, block
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loads", LOADS)
 @pytest.mark.parametrize(("method", "price"), [("milp", -90), ("search", -90), ("search", 90)])
 def test_trucks_are_exact_whatever_their_price(loads, method, price, search_alone):

@@ -25,6 +25,7 @@ def pickled(model, _=None):
     return pickle.loads(pickle.dumps(model))
 
 
+@pytest.mark.slow
 def test_a_solved_model_pickles_with_its_block(cab6):
     model = with_a_capacity(hr.Problem(cab6, 2))
     hr.solve_model(model)
@@ -61,7 +62,8 @@ def test_a_block_that_cannot_be_recovered_is_named(cab10):
         assert hr.blocks_of(model) == ()
 
 
-@pytest.mark.parametrize("name", ["cab25", pytest.param("turkey81", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["cab25", "turkey81"])
 def test_a_file_leaves_large_sums_of_floats_unchanged(name, tmp_path):
     model = through_a_file(with_a_capacity(hr.Problem(hr.datasets.load(name), 3)), tmp_path)
     (block,) = hr.blocks_of(model)

@@ -62,6 +62,7 @@ def test_a_row_that_only_false_times_keep_is_named():
     assert (outcome.status, assert_true_figures(block).status) == ("invalid", "feasible")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:With the true figures")
 def test_solve_returns_no_design_that_breaks_such_a_row():
     with pytest.raises(hr.NoSolutionError, match="row long is broken"):

@@ -11,6 +11,7 @@ from tests.conftest import need
 from tests.study.samples import FRESH, Counting
 
 
+@pytest.mark.slow
 def test_a_process_pool_gives_the_serial_result(robust):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         result = hr.study.stress_test(robust, FRESH, executor=pool)

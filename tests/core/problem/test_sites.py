@@ -45,7 +45,7 @@ def test_an_open_site_with_no_routes_pays_rent_but_is_in_no_journey():
     assert list(idle.delivery_times().indexes["origin"]) == ["Ash", "Birch", "City", "Dale"]
 
 
-@pytest.mark.parametrize("method", ["search", "milp"])
+@pytest.mark.parametrize("method", ["search", pytest.param("milp", marks=pytest.mark.slow)])
 def test_a_site_that_does_nothing_is_closed_unless_it_is_needed(method):
     problem = fleets.line(minimize="time", costs=None, van_types=None, split_loads=False)
     assert "Far" not in hr.solve(problem, method=method).hubs

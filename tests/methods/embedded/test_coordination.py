@@ -150,6 +150,7 @@ def test_a_huge_reward_that_cannot_be_had_proves_nothing_false():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("patient_clock")
 def test_a_short_run_on_a_cost_has_the_tree_bound():
     problem = hr.Problem(scattered(120), 4, 2, costs=hr.Costs(minute=1), minimize="cost")

@@ -7,6 +7,7 @@ from tests import fleets
 from tests.rows import Case
 
 
+@pytest.mark.slow
 @settings(max_examples=14)
 @given(seed=st.integers(0, 2**32), with_host=st.booleans())
 def test_the_search_alone_agrees_with_brute_force(seed, with_host, search_alone):

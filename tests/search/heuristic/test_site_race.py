@@ -21,6 +21,7 @@ def tight_sites(seed):
     )  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_the_race_alone_does_as_well_as_routing_every_set(seed):
     problem = tight_sites(seed)
