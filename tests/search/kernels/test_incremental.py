@@ -136,7 +136,7 @@ def test_the_price_of_an_insertion_is_what_it_really_adds(routes):
     objective = linear.objective._replace(terms=all_terms([linear.objective.terms, tolls]))
     call = annealed(Instance(problem, linear._replace(objective=objective, time_weight=2.0)), 50)
     row, sums = call.successors[0], call.pricing.evaluation.sums
-    stops, limits = np.flatnonzero(row != np.arange(12)), sums.limits.copy()
+    stops, limits = np.flatnonzero(row[:12] != np.arange(12)), sums.limits.copy()
     given = call[:4]
     for node in stops:
         for u in [*stops[stops != node], *range(12, 18)]:
@@ -153,13 +153,19 @@ import hubroute as hr
 from hubroute.bounds.provider import BoundProvider
 from hubroute.core.jit import graphs
 from hubroute.core.util.clock import Clock
-from tests import awkward
+from tests import awkward, fleets
 from tests.conftest import scattered, searched
 
 with pytest.raises(IndexError):  # The checks are on.
     graphs.shortest_paths(np.ones((2, 2)), np.array([5]))
 for seed in range(150):
     awkward.value_of(awkward.make(seed, nodes=(2, 8), carrier=seed % 2))
+for seed in range(40):
+    awkward.value_of(fleets.make(seed, days=1))
+vans = [hr.Vehicle("small", 3, 50, 1), hr.Vehicle("large", 5, 90, 1.2, count=9)]
+loads = {"demand": np.r_[[0] * 6, 12, [1] * 63], "hub_capacity": 30, "split_loads": True}
+sites = {"sites": range(6), "van_types": vans, "minimize": "cost"}
+searched(hr.Problem(scattered(70), "any", "any", **sites, **loads), 3)
 problem = hr.Problem(scattered(70), range(3, 6), 2, demand=1, capacity=12)
 goal = searched(problem, 3).objective
 BoundProvider(problem).run(Clock(1), lambda work: [work(0)], np.zeros(1), 0, goal, None)
