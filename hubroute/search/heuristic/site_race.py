@@ -93,11 +93,10 @@ class SiteRace(Multistart):
         self._sets.look_at(near)
         best = sorted((hubs for hubs in estimates if hubs not in raced), key=estimates.__getitem__)
         is_near = set(near)
-        lists = [best]
+        by_size = []
         for size in sorted({len(hubs) for hubs in near}):
-            lists.append([hubs for hubs in best if len(hubs) == size and hubs in is_near])
-        by_size = _in_turn(lists[1:])
-        return _in_turn([best, by_size])
+            by_size.append([hubs for hubs in best if len(hubs) == size and hubs in is_near])
+        return _in_turn([best, _in_turn(by_size)])
 
     def _qualified(self, number: int) -> list[HubSet]:
         """The sets that did well enough in the stage before, and have not run in this one."""
@@ -161,9 +160,10 @@ class SiteRace(Multistart):
             limit = leaders[0].objective * (1 + RACE.last_margin)
             near = [leader for leader in leaders[:runs] if leader.objective <= limit]
             starts = [Start(near[run % len(near)].design, RACE.heat) for run in range(runs)]
-        if not starts:
+        if starts:
+            self._anneal_all(starts, steps // runs)
+        else:
             super().run(steps // self._workers.task_count)
-        self._anneal_all(starts, steps // runs)
 
 
 def _violation(instance: Instance, value: float) -> float:
