@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.jit.graphs import shortest_paths, spanning_tree
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.cost import cost_terms

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hubroute.bounds.kernels.ng_routes import build_graph
-from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.jit.graphs import shortest_paths
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import forced_hubs, limits_of
 from hubroute.core.rules.rule import eased

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.night import Night
 from hubroute.core.design.routes import Routes
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 
 COST_PARTS = ("hubs", "vans", "collection", "trucks", "delivery")

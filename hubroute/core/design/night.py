@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.routes import Routes
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.night import Night
 from hubroute.core.design.routes import Van
 from hubroute.core.design.timing import TimedDesign
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.util.durations import on_the_clock, seconds_in
 

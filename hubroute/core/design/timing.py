@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.design.design import Design
-from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.routes import Routes, Van, follow, vans_of
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 
 _CELLS_AT_ONCE = 2**22

@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from hubroute.core.design.design import Design
-from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.routes import follow
 from hubroute.core.design.timing import are_paired
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 
 Link = tuple[int, int]

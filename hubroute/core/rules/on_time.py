@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubroute.core.design.line_haul import LineHaul
 from hubroute.core.design.night import Night
 from hubroute.core.design.timing import TimedDesign
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 
