@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths, spanning_tree
-from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.cost import cost_terms
@@ -41,7 +40,7 @@ def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
 def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarray:
     """By node, the least that its trucks cost if it is a hub: its own parcels must reach the
     others."""
-    line_haul = LineHaul(problem)
+    line_haul = problem.line_haul
     if not line_haul.is_priced:
         return np.zeros(len(times))
     others = places.counts[0] - 1

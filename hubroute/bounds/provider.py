@@ -20,13 +20,13 @@ _SHARE_OF_THE_REST = 0.6
 
 
 class BoundProvider:
-    """The bounds of one problem, which keep their work between calls. With `links`, trucks take
-    those times and not the network's.
+    """The bounds of one problem, which keep their work between calls. With `for_trucks`, the
+    trucks' times follow from that matrix and not from the network's.
     """
 
-    def __init__(self, problem: Problem, links: np.ndarray | None = None) -> None:
+    def __init__(self, problem: Problem, for_trucks: np.ndarray | None = None) -> None:
         self._problem = problem
-        self._links = links
+        self._for_trucks = for_trucks
         self._tree: BranchAndPrice | None = None
         self._cost: float | None = None
 
@@ -47,9 +47,7 @@ class BoundProvider:
             return self.cost_bound(clock), []
         if not clock.expired and goal > 0 and self._can_price():
             if self._tree is None:
-                self._tree = BranchAndPrice(
-                    Relaxation(problem, self._matrix(values), 1.001 * goal, self._links), known
-                )
+                self._tree = BranchAndPrice(self._relaxation(values, 1.001 * goal), known)
             tree = self._tree
             outlook = min(_SHARE_OF_THE_REST * clock.remaining_in_all, 600)
             share_out(lambda thread: tree.work(thread, clock, goal, 2 * outlook, settle))
@@ -65,19 +63,28 @@ class BoundProvider:
         is_short = places.stops <= _MOST_STOPS_A_ROUTE * places.most_vans
         return is_short and 1 < len(places.vans) <= _MOST_NODES
 
-    def _matrix(self, values: np.ndarray) -> np.ndarray:
-        """Times on which no design is slower than its objective."""
+    def _relaxation(self, values: np.ndarray, top: float) -> Relaxation:
+        """The relaxation on one matrix for vans and one for trucks."""
         problem = self._problem
-        times = self._problem.scenarios.times
-        if not problem.reroute or len(times) == 1:
-            return self._mean()
+        times = for_trucks = problem.scenarios.times
+        if self._for_trucks is not None:
+            for_trucks = self._for_trucks[None]
+        links = self._matrix(problem.line_haul.links(for_trucks), values)
+        return Relaxation(problem, self._matrix(times, values), top, links)
+
+    def _matrix(self, times: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """From times by scenario, those on which no design is slower than its objective."""
+        problem = self._problem
+        if len(times) == 1:
+            return times[0]
+        if not problem.reroute:
+            return self._mean(times)
         if only_worst_counts(problem):
             return times[values.argmax()]
         return times.min(axis=0)
 
-    def _mean(self) -> np.ndarray:
+    def _mean(self, times: np.ndarray) -> np.ndarray:
         """Each link's mean time; inf if it is ever missing."""
-        times = self._problem.scenarios.times
         weights = self._problem.scenarios.weights
         mean = np.tensordot(weights, np.nan_to_num(times, posinf=0.0), 1)
         return np.where(np.isinf(times).any(axis=0), np.inf, mean)
@@ -99,5 +106,5 @@ class BoundProvider:
             elif problem.reroute:
                 self._cost = cost_bound(problem, times.min(axis=0), brief)
             else:
-                self._cost = cost_bound(problem, self._mean(), brief)
+                self._cost = cost_bound(problem, self._mean(times), brief)
         return self._cost or 0.0

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.problem import Problem, promise
 from hubroute.core.rules import limits_of
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit
-from hubroute.model.line_haul import LineHaul
 
 
 class Data:
@@ -44,15 +44,16 @@ class Data:
         self.backward = None
         if self.kind.drives_backward:
             self.backward = np.where(self.usable, transposed(times) + self.stop_time[:, None], 0.0)
-        self.line_haul = LineHaul(problem)
-        links = self.line_haul.between_hubs()
+        self.line_haul = problem.line_haul
+        node = np.arange(self.nodes)
+        links = self.line_haul.between_hubs(times, (node[:, None], node))
         self.least_radius = self._least_radius(self.forward)
         if self.kind.drives_backward:
             self.least_outbound = self._least_radius(self.backward)
         else:
             self.least_outbound = self.least_radius
         quickest = self.least_radius[:, :, None] + links + self.least_outbound[:, None, :]
-        self.link_fits_by_day = np.isfinite(times) & (quickest <= self.ceiling)
+        self.link_fits_by_day = np.isfinite(links) & (quickest <= self.ceiling)
         self.link_fits_by_day |= np.eye(self.nodes, dtype=bool)
         self.hub_link_fits = self.link_fits_by_day.all(axis=0)
         if self.places.may_do_nothing:  # A site needs its links only on the days when it is used.
@@ -158,8 +159,16 @@ class Data:
 
     @cached_property
     def either_way(self) -> np.ndarray:
-        """Discounted shortest paths where each link takes the lesser of its two directions."""
-        return np.minimum(self.line_haul.least_driving(), 2 * self.ceiling + 1)
+        """Shortest paths by van or by truck, where each link takes its quicker direction."""
+        times = self.problem.scenarios.times
+        quicker = np.minimum(times, self.line_haul.links(times))
+        paths = shortest_paths(np.minimum(quicker, transposed(quicker)))
+        return np.minimum(np.nan_to_num(paths, posinf=0.0), 2 * self.ceiling + 1)
+
+    @cached_property
+    def truck_driving(self) -> np.ndarray:
+        """A truck's time at the wheel on each link."""
+        return np.nan_to_num(self.line_haul.driving(self.problem.scenarios.times), posinf=0.0)
 
     @cached_property
     def scaling(self) -> float:

@@ -170,15 +170,16 @@ def order_stops(builder: Builder, data: Data, arc: LinearExpression) -> None:
 def add_allocation(builder: Builder, data: Data, frame: Frame) -> LinearExpression:
     """allocation[i,k]: node i is a stop of hub k. The rows on it only tighten the relaxation.
 
-    With d the shortest paths, and m those of min(t, t.T), for all nodes i, k and l:
+    Let d be the vans' shortest paths. Let m be the shortest paths where each link takes the least
+    of a van's and a truck's time, in either direction. For all nodes i, k and l:
 
         radius[k] >= d[i,k] allocation[i,k]
-        radius[k] + alpha m[k,l] + outbound_radius[l] <= worst_time
-        sum_k (d[i,k] + alpha m[k,l]) allocation[i,k] + outbound_radius[l] <= worst_time
+        radius[k] + m[k,l] + outbound_radius[l] <= worst_time
+        sum_k (d[i,k] + m[k,l]) allocation[i,k] + outbound_radius[l] <= worst_time
 
-    They hold for hubs since m <= t. A non-hub l has radius 0 and is served by some hub q, so
-    alpha m[k,l] <= alpha t[k,q] + m[q,l] as alpha <= 1, and m[q,l] is at most q's radius in
-    either direction; so the row follows from that of q. The same goes for a non-hub k.
+    They hold for hubs, since no trucks get from k to l in less than m[k,l]. A non-hub l has radius
+    0 and is served by some hub q. Then m[k,l] <= m[k,q] + m[q,l], and m[q,l] is at most q's radius
+    in either direction; so the row follows from that of q. The same goes for a non-hub k.
     """
     paths = shortest_paths(np.where(data.usable, data.forward, np.inf))
     limit = data.route_limit(data.forward)[:, None, None] * (1 + 1e-12)

@@ -57,7 +57,7 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         night = {}
     if prices.truck or prices.truck_time:
         cost = cost + (
-            night["trucks"] * (prices.truck + prices.truck_time * data.line_haul.driving())
+            night["trucks"] * (prices.truck + prices.truck_time * data.truck_driving)
         ).sum(axis=(1, 2))
     objective = combine(problem, worst)
     threshold = worst[shares(problem, worst) > 0].min()

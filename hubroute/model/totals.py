@@ -151,8 +151,7 @@ class Totals:
             parts = parts + row.delivery * self._formulation.outbound_total(builder)
         if row.truck or row.truck_time:
             parts = parts + total(
-                builder.arcs(row.truck + row.truck_time * data.line_haul.driving())
-                * self.get("trucks")
+                builder.arcs(row.truck + row.truck_time * data.truck_driving) * self.get("trucks")
             )
         by_type = (
             (row.van, partial(self.get, "vans")),

@@ -21,7 +21,6 @@ from hubroute.search.constraints.linear import LinearModel, linear_model_of
 from hubroute.search.constraints.scaling import Scaling
 from hubroute.search.kernels.exact.tree import Matrices
 from hubroute.search.kernels.routes.late_links import LateLinks, new_late_links
-from hubroute.search.kernels.routes.line_haul import LineHaul
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
 from hubroute.search.neighbours import neighbourhood_of, usual_leg
 from hubroute.search.workers import Workers
@@ -63,6 +62,8 @@ class Instance:
         self.delays = None
         if budget is not None:
             self.delays = read_only(delays_within(budget, times[0]))
+            for_trucks = problem.line_haul.link_delays(times[0], self.delays)
+            self.link_delays = read_only(np.minimum(for_trucks, no_link))
         delays_that_count = None
         if budget is not None and budget.links:
             delays_that_count = self.delays
@@ -70,7 +71,10 @@ class Instance:
         self.times = times
         if not is_link.all():
             self.times = read_only(np.minimum(times, no_link))
-        self.links = self.times
+        links = problem.line_haul.links(times)
+        self.links = read_only(np.minimum(links, no_link, out=links))  # The trucks' times.
+        if np.array_equal(self.links, self.times):
+            self.links = self.times
         if linear.closed_arcs is not None:
             is_link &= ~linear.closed_arcs
             self.times = read_only(np.where(is_link, times, no_link))
@@ -86,7 +90,6 @@ class Instance:
             types=len(problem.fleet.types),
             split_towns=split_towns,
             kind=_KERNEL_KINDS[problem.route_kind],
-            line_haul=LineHaul(problem.alpha),
             idle=problem.fleet.may_idle,
             max_stops=max(1, places.longest_route()),
             no_link=no_link,
@@ -98,11 +101,8 @@ class Instance:
         self.free_sites = np.flatnonzero(places.eligible & ~places.fixed)
         self.fixed_hubs = np.flatnonzero(places.fixed)
         self.hub_sets = sum(map(self.sets_of, places.counts))
-        self.typical = self.times[0]
-        if self.scenarios > 1:
-            count = is_link.sum(axis=0)
-            total = times.sum(axis=0, where=is_link)
-            self.typical = np.where(count, total / np.maximum(count, 1), no_link)
+        self.typical = self._usual(self.times)
+        self.typical_links = self._usual(self.links)
         self.neighbourhood = neighbourhood_of(places, self.typical, no_link)
         self.leg_time = usual_leg(places, self.typical, no_link)
         self._shortest: np.ndarray | None = None
@@ -119,6 +119,15 @@ class Instance:
             self._take_prices(Scaling(self, linear))
         # Whether the objective adds plans up, rather than taking the worst.
         self.is_sum = self.plans > 1 and self._combined_as.risk != "worst"
+
+    def _usual(self, times: np.ndarray) -> np.ndarray:
+        """Each link's mean time over the scenarios that have it."""
+        if len(times) == 1:
+            return times[0]
+        is_link = times < self.data.no_link
+        count = is_link.sum(axis=0)
+        total = times.sum(axis=0, where=is_link)
+        return np.where(count, total / np.maximum(count, 1), self.data.no_link)
 
     def _take_prices(self, scaling: Scaling) -> None:
         """Set what differs from a plain problem, which has only the worst time to lower."""
@@ -179,12 +188,17 @@ class Instance:
         """The least and the most that each link takes."""
         return self.times.min(axis=0), self.times.max(axis=0)
 
+    @cached_property
+    def slowest_links(self) -> np.ndarray:
+        """The most that a truck takes on each link."""
+        return self.links.max(axis=0)
+
     def late_links(self, data: ProblemData) -> LateLinks | None:
         """The kernels' memory for a guarantee, or None with no budget of late links."""
         if self.budget is None or self.delays is None:
             return None
         deadline = float(min(np.nextafter(self.deadline, 0), data.no_link / 2))
-        matrices = self.times[0], self.links[0], self.delays
+        matrices = self.times[0], self.links[0], self.delays, self.link_delays
         return new_late_links(data, *matrices, self.budget.links, deadline)
 
     @property

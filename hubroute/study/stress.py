@@ -11,9 +11,10 @@ from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, is_basic, with_hubs
+from hubroute.core.problem.problem import is_basic, with_hubs
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.durations import as_time
 from hubroute.core.util.labels import Label
 from hubroute.core.wording.figures import time_of

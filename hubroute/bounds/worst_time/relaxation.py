@@ -4,7 +4,6 @@ import numpy as np
 
 from hubroute.bounds.kernels.ng_routes import build_graph
 from hubroute.core.jit.graphs import shortest_paths
-from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import forced_hubs, limits_of
 from hubroute.core.rules.rule import eased
@@ -18,7 +17,10 @@ _PATH_WIDTHS = 28, 96  # The stops that a column of the master has room for. It 
 
 
 class Relaxation:
-    """It can refute worst times up to `top`. Nodes are reordered, so that customers come first."""
+    """It can refute worst times up to `top`. Nodes are reordered, so that customers come first.
+
+    `times` are the vans' and `links` the trucks', which by default follow from those.
+    """
 
     def __init__(
         self, problem: Problem, times: np.ndarray, top: float, links: np.ndarray | None = None
@@ -30,7 +32,7 @@ class Relaxation:
         sorting = problem.places.sort_time
         back = times.T
         if links is None:
-            links = times
+            links = problem.line_haul.links(times)
         self.offset = 0.0  # What every journey takes beyond what is modelled.
         if self.is_closed:
             legs = np.minimum(times, back)
@@ -45,7 +47,7 @@ class Relaxation:
             links = np.maximum(links, links.T)
         legs = shortest_paths(legs + problem.visits.stop_time[:, None])
         # Any metric below the links will do, so a missing one may take the longest that counts.
-        links = shortest_paths(np.where(np.isfinite(links), LineHaul(problem).driving(links), top))
+        links = shortest_paths(np.where(np.isfinite(links), links, top))
         stops_a_route = places.stops / min(places.most_vans, max(places.stops, 1))
         self.steps = int(np.clip(_STEPS_A_LEG * stops_a_route, *_STEPS))
         self.path_width = int(np.clip(4 * stops_a_route, *_PATH_WIDTHS))

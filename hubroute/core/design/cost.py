@@ -4,7 +4,6 @@ import numpy as np
 
 from hubroute.core.design.night import Night
 from hubroute.core.design.routes import Routes
-from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 
 COST_PARTS = ("hubs", "vans", "collection", "trucks", "delivery")
@@ -24,7 +23,7 @@ def costs_by_visit(
         parts["hubs"] = problem.places.rent[problem.visits.place] * routes.is_hub
     for name, each in van_costs(problem, routes).items():
         parts[name] = routes.vans * each
-    if LineHaul(problem).is_priced:
+    if problem.line_haul.is_priced:
         parts["trucks"] = np.zeros(night.home.shape)
         parts["trucks"][:, night.hubs] = night.truck_costs
     return {name: parts[name] for name in COST_PARTS if name in parts}

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from hubroute.core.design.routes import Routes
-from hubroute.core.problem.line_haul import LineHaul
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.problem.problem import Problem
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 
 
 class Night:
@@ -25,6 +25,7 @@ class Night:
         self._times = problem.scenarios.times[days]
         self.hubs = np.flatnonzero(self._routes.is_hub[0])
         self.home = np.searchsorted(self.hubs[:-1], self._routes.hub_of_visit())
+        self._ends = self.hubs[:, None], self.hubs
 
     @cached_property
     def _direct(self) -> np.ndarray:
@@ -48,25 +49,25 @@ class Night:
     def trucks(self) -> np.ndarray:
         """Over (hub, hub): how many trucks run."""
         flow = self.hub_flow * ~np.eye(len(self.hubs), dtype=bool)
-        return LineHaul(self._problem).trucks_for(flow)
+        return self._problem.line_haul.trucks_for(flow)
 
     @property
     def truck_time(self) -> np.ndarray:
         """The driving of all trucks."""
-        return LineHaul(self._problem).total_driving(self.trucks, self._direct).sum(axis=(1, 2))
+        return self._problem.line_haul.total_driving(self.trucks, self._direct, self._ends).sum(
+            axis=(1, 2)
+        )
 
     @property
     def truck_costs(self) -> np.ndarray:
         """By hub, the cost of the trucks that leave it."""
-        return LineHaul(self._problem).cost(self.trucks, self._direct).sum(axis=2)
+        return self._problem.line_haul.cost(self.trucks, self._direct, self._ends).sum(axis=2)
 
     @cached_property
     def ready(self) -> np.ndarray:
         """Over (hub, hub): when the parcels of the first are sorted at the second."""
         last_in = self._routes.longest(self._routes.inbound)[:, self.hubs, None]
-        return last_in + LineHaul(self._problem).between_hubs(
-            self._direct, self.hubs[:, None], self.hubs
-        )
+        return last_in + self._problem.line_haul.between_hubs(self._direct, self._ends)
 
     @cached_property
     def loadable(self) -> np.ndarray:

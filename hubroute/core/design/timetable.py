@@ -11,8 +11,8 @@ import pandas as pd
 from hubroute.core.design.night import Night
 from hubroute.core.design.routes import Van
 from hubroute.core.design.timing import TimedDesign
-from hubroute.core.problem.line_haul import LineHaul
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.problem.problem import Problem
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.durations import on_the_clock, seconds_in
 
 _COLUMNS = ["leg", "vehicle", "hub", "order", "node", "arrival", "departure", "load"]
@@ -157,7 +157,7 @@ class Timetable:
 
     def _truck_runs(self) -> Iterator[tuple[str, int, int, float]]:
         """Each truck's name, its two places in `hubs`, and its load. Full trucks come first."""
-        line_haul = LineHaul(self._problem)
+        line_haul = self._problem.line_haul
         first = 1
         for origin, destination in np.argwhere(self.trucks):
             volume = self.hub_flow[origin, destination]

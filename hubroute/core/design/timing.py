@@ -8,7 +8,6 @@ import numpy as np
 
 from hubroute.core.design.design import Design
 from hubroute.core.design.routes import Routes, Van, follow, vans_of
-from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 
 _CELLS_AT_ONCE = 2**22
@@ -79,7 +78,7 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
         outbound_route=outward,
         destination=destination,
         collecting=float(routes.inbound[day, inward]),
-        between_hubs=float(LineHaul(problem).between_hubs(direct, origin_hub, destination_hub)),
+        between_hubs=float(problem.line_haul.between_hubs(direct, (origin_hub, destination_hub))),
         delivering=float(routes.outbound[day, outward]),
     )
 
@@ -93,7 +92,7 @@ def _deliveries(problem: Problem, times: np.ndarray, routes: Routes, days: slice
     origin = hub[:, :, None]
     destination = hub[:, None, :]
     direct = times[days][np.arange(len(hub))[:, None, None], origin, destination]
-    link = LineHaul(problem).between_hubs(direct, origin, destination)
+    link = problem.line_haul.between_hubs(direct, (origin, destination))
     total = inbound[:, :, None] + link + outbound[:, None, :]
     return np.where(are_paired(problem, firsts), total, 0.0)
 

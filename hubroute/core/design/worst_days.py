@@ -12,7 +12,6 @@ import numpy as np
 from hubroute.core.design.design import Design
 from hubroute.core.design.routes import follow
 from hubroute.core.design.timing import are_paired
-from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.problem import Problem
 
 Link = tuple[int, int]
@@ -51,10 +50,13 @@ class WorstDays:
         ]
         self._in, self._out, self._driven = self._largest_delays(longest)
         ends = self._hub[:, :, None], self._hub[:, None, :]
-        link = LineHaul(problem).between_hubs(times[plan[:, None], *ends], *ends)
+        direct = times[plan[:, None], *ends]
+        link = problem.line_haul.between_hubs(direct, ends)
         total = inbound[:, :, None] + link + outbound[:, None, :]
         self._base = np.where(are_paired(problem, self._firsts), total, -np.inf)
-        self._trunk = LineHaul(problem).driving(self._delays[plan[:, None], *ends])
+        self._trunk = problem.line_haul.link_delays(
+            direct, self._delays[plan[:, None], *ends], ends
+        )
         self._shifts = [(inbound, self._in), (outbound, self._out)]
         if problem.route_kind.starts_at_hub:
             self._shifts = [(times[plan, self._hub, self._firsts] + inbound, self._driven)]

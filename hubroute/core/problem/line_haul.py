@@ -1,22 +1,31 @@
-"""The trucks between hubs, as the audit and the bounds work them out.
+"""The trucks between hubs: how long they take, how many a volume needs, and what they cost."""
 
-The model and the search each have their own, so that each can be checked against this one.
-"""
+from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hubroute.core.problem.costs import Costs
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.util.checks import PROMISE_TOLERANCE
+
+if TYPE_CHECKING:
+    from hubroute.core.problem.problem import Problem
 
 
 class LineHaul:
-    """How long trucks take, how many a volume needs, and what they cost."""
+    """The options on trucks, in one form. Nothing else reads `alpha`.
+
+    Its methods take a van's times on some links. Those are whole matrices, unless `ends` gives the
+    links' origins and destinations, as two arrays of nodes that broadcast against the times.
+
+    Attributes:
+        capacity: The most volume on one truck, or None.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._alpha = problem.alpha
-        self._capacity = problem.truck_capacity
+        self.capacity = problem.truck_capacity
         self._sort_time = problem.places.sort_time
         self._costs = problem.costs or Costs()
 
@@ -30,18 +39,24 @@ class LineHaul:
         """Whether trucks cost anything."""
         return bool(self._costs.truck or self._costs.truck_minute)
 
-    def driving(self, van_times: Any) -> np.ndarray:
-        """A truck's times on links that a van drives in `van_times`. A missing link stays inf."""
+    def driving(self, van_times: Any, ends: Any = ...) -> np.ndarray:
+        """A truck's time at the wheel. A missing link stays inf."""
         times = np.array(van_times, dtype=float)
         np.multiply(times, self._alpha, out=times, where=np.isfinite(times))
         return times
 
-    def between_hubs(self, van_times: Any, origin: Any, destination: Any) -> np.ndarray:
-        """The time from the last van's arrival at one hub until its parcels are sorted at another.
+    def links(self, van_times: Any, ends: Any = ...) -> np.ndarray:
+        """A truck's time from leaving to arriving. It never falls as a van's time rises."""
+        return self.driving(van_times, ends)
 
-        `origin` and `destination` are nodes, in arrays that broadcast against `van_times`.
-        """
-        times = self.driving(van_times)
+    def link_delays(self, van_times: np.ndarray, delays: np.ndarray, ends: Any = ...) -> np.ndarray:
+        """What a truck loses on links where a van loses `delays`."""
+        return self.driving(delays, ends)
+
+    def between_hubs(self, van_times: Any, ends: tuple[Any, Any]) -> np.ndarray:
+        """From the last van's arrival at one hub until its parcels are sorted at another."""
+        origin, destination = ends
+        times = self.links(van_times, ends)
         if self._sort_time.any():
             second_sort = np.where(origin == destination, 0.0, self._sort_time[destination])
             times += self._sort_time[origin] + second_sort
@@ -49,22 +64,22 @@ class LineHaul:
 
     def trucks_for(self, volume: np.ndarray) -> np.ndarray:
         """How many trucks each volume takes. With no capacity, one takes any volume."""
-        if self._capacity is None:
+        if self.capacity is None:
             return (volume > 0).astype(int)
-        return np.ceil(volume / (self._capacity * (1 + PROMISE_TOLERANCE))).astype(int)
+        return np.ceil(volume / (self.capacity * (1 + PROMISE_TOLERANCE))).astype(int)
 
     def loads(self, volume: float, trucks: int) -> list[float]:
         """What each of the trucks for one volume carries. Full ones come first."""
-        full = [self._capacity or 0.0] * (trucks - 1)
+        full = [self.capacity or 0.0] * (trucks - 1)
         return [*full, volume - sum(full)]
 
-    def total_driving(self, trucks: np.ndarray, van_times: np.ndarray) -> np.ndarray:
+    def total_driving(self, trucks: np.ndarray, van_times: np.ndarray, ends: Any = ...) -> Any:
         """By link, the driving of all its trucks."""
-        return trucks * self.driving(np.where(trucks > 0, van_times, 0.0))
+        return trucks * self.driving(np.where(trucks > 0, van_times, 0.0), ends)
 
-    def cost(self, trucks: np.ndarray, van_times: np.ndarray) -> np.ndarray:
+    def cost(self, trucks: np.ndarray, van_times: np.ndarray, ends: Any = ...) -> np.ndarray:
         """By link, the cost of all its trucks."""
         cost = self._costs.truck * trucks
         if self._costs.truck_minute:
-            cost = cost + self._costs.truck_minute * self.total_driving(trucks, van_times)
+            cost = cost + self._costs.truck_minute * self.total_driving(trucks, van_times, ends)
         return cost

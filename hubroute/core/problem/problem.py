@@ -16,6 +16,7 @@ from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.fleet import Fleet, FullLoad, check_vans
 from hubroute.core.problem.flows import volumes_and_demand
+from hubroute.core.problem.line_haul import LineHaul
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.places import Places, check_fleet, check_hubs
 from hubroute.core.problem.route_kind import RouteKind
@@ -24,11 +25,9 @@ from hubroute.core.problem.sites import check_sites, with_blanks_filled
 from hubroute.core.problem.vehicle import Vehicle
 from hubroute.core.problem.visits import Visits
 from hubroute.core.util import checks
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, listing
-
-# Sums of the same legs differ in their last digits; a promise is kept if it is met this closely.
-PROMISE_TOLERANCE = 1e-9
 
 
 class Problem(Frozen):
@@ -78,6 +77,7 @@ class Problem(Frozen):
     visits: Visits
     scenarios: Scenarios
     places: Places
+    line_haul: LineHaul
 
     def __init__(
         self,
@@ -136,6 +136,7 @@ class Problem(Frozen):
         self._set(places=Places(self))
         check_fleet(self)
         arguments.check_companions(self)
+        self._set(line_haul=LineHaul(self))
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from hubroute.core.design.night import Night
 from hubroute.core.design.timing import TimedDesign
-from hubroute.core.problem.line_haul import LineHaul
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 
 _MOST_NODES_FOR_PATHS = 500
 
@@ -16,8 +16,8 @@ _MOST_NODES_FOR_PATHS = 500
 def earliest_deliveries(problem: Problem) -> np.ndarray:
     """Over (origin, destination): in no design and no scenario is a parcel on time by less.
 
-    It is sorted at least once, after a van has come in. It travels at best `alpha` times the
-    shortest path, and `mirror` may time any link in either direction.
+    It is sorted at least once, after a van has come in. It takes at best the shortest path, with
+    each link by van or by truck, and `mirror` may time any link in either direction.
     """
     network = problem.network
     places = problem.places
@@ -30,10 +30,11 @@ def earliest_deliveries(problem: Problem) -> np.ndarray:
         first_van = np.nan_to_num(legs.min(axis=0), posinf=0)
     sort_time = problem.places.sort_time[places.eligible]
     apart = np.zeros((nodes, nodes))
-    if nodes <= _MOST_NODES_FOR_PATHS and LineHaul(problem).takes_time:
+    if nodes <= _MOST_NODES_FOR_PATHS and problem.line_haul.takes_time:
         from hubroute.core.jit.graphs import shortest_paths
 
-        apart = LineHaul(problem).driving(shortest_paths(np.minimum(times, times.T)))
+        quicker = np.minimum(times, problem.line_haul.links(times))
+        apart = shortest_paths(np.minimum(quicker, quicker.T))
     return np.maximum(apart + sort_time.min(), (first_van[places.eligible] + sort_time).min())
 
 

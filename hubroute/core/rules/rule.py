@@ -9,7 +9,8 @@ import numpy as np
 
 from hubroute.core.design.routes import Routes
 from hubroute.core.design.timing import TimedDesign
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.problem.problem import Problem
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 
 Scope = Literal["route", "hub", "scenario", "van type"]
 

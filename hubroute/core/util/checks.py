@@ -8,6 +8,9 @@ from typing import Any
 from hubroute.core.errors import InputError
 from hubroute.core.messages import argument
 
+# Sums of the same legs differ in their last digits; a promise is kept if it is met this closely.
+PROMISE_TOLERANCE = 1e-9
+
 
 def whole(name: str, value: Any, least: int = 1) -> int:
     """A whole number of at least `least`."""

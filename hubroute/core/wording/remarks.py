@@ -12,11 +12,12 @@ from hubroute.core.design.timing import slowest_journey, time_design
 from hubroute.core.messages import Assumption, Message, either
 from hubroute.core.problem.delays import draw
 from hubroute.core.problem.network import drawn_by, undelayed
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, is_basic
+from hubroute.core.problem.problem import is_basic
 from hubroute.core.problem.risk import combine
 from hubroute.core.problem.sites import may_be_hub
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import Usage
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.figures import Day, Figures, time_of
 from hubroute.core.wording.formats import joined, number, percent

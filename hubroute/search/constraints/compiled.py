@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.core.jit.graphs import shortest_paths
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.problem.problem import Problem
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.search.constraints.linear import (
     EVERY,
     ON_PARCELS,

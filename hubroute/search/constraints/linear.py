@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubroute.core.problem.problem import PROMISE_TOLERANCE, Problem
+from hubroute.core.problem.problem import Problem
 from hubroute.core.rules import limits_of
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit
+from hubroute.core.util.checks import PROMISE_TOLERANCE
 
 
 class Feature(IntEnum):

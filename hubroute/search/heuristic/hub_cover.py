@@ -61,9 +61,10 @@ def _worst_times_if_direct(
         outbound = times + standing
     sorted_at_site = inbound + data.sort_time[:, None]
     worst = sorted_at_site + outbound
-    if data.line_haul.takes_time:  # A hub far from the others has less time left for its own nodes.
-        farthest_hub = np.minimum(times[:, hubs], data.no_link / 2).max(axis=1, keepdims=True)
+    if instance.problem.line_haul.takes_time:
+        # A hub far from the others has less time left for its own nodes.
+        to_hubs = np.minimum(instance.typical_links[:, hubs], data.no_link / 2)
         radius = inbound[hubs].min(axis=0).max()
-        onward = data.line_haul.driving(farthest_hub) + rng.random() * radius
+        onward = to_hubs.max(axis=1, keepdims=True) + rng.random() * radius
         worst = np.maximum(worst, sorted_at_site + onward)
     return np.ascontiguousarray(worst * instance.places.is_town)  # A site needs no hub.

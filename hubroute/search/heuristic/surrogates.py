@@ -20,28 +20,20 @@ class Surrogates:
 
     def usual(self) -> Surrogate:
         """Each link at its usual time."""
-        links = self._link_range[0]
+        links = self._instance.typical_links
         return read_only(self._instance.typical[None].copy()), read_only(links[None].copy())
 
     def for_hubs(self, rng: np.random.Generator) -> Surrogate:
         """Low times for legs and high ones for hub links: only a route can dodge a late road."""
         instance = self._instance
         least = instance.extremes[0]
-        typical, most = self._link_range
+        typical = instance.typical_links
+        most = instance.slowest_links
         lateness = rng.uniform(*MULTISTART.link_lateness[instance.problem.risk != "mean"])
         legs = least + rng.random() * (instance.typical - least)
         late = typical + min(lateness, 1) * (most - typical)
         links = np.where(most < instance.data.no_link, late, most)
         return read_only(legs[None]), read_only(links[None])
-
-    @cached_property
-    def _link_range(self) -> tuple[np.ndarray, np.ndarray]:
-        """The usual time of each link between hubs, and its longest."""
-        instance = self._instance
-        if instance.links is instance.times:
-            return instance.typical, instance.extremes[1]
-        # Roads closed to vans still carry trucks.
-        return np.median(instance.links, axis=0), instance.links.max(axis=0)
 
     def for_shared_routes(self, rng: np.random.Generator) -> Surrogate:
         """Times for a timetable, in which a link's delays count by how large they are."""
@@ -75,12 +67,11 @@ class Surrogates:
             usual = np.take_along_axis(delays, near.astype(int), 1).mean()
         threshold = usual * log_uniform(rng, *MULTISTART.delay_thresholds)
 
-        def padded(times: np.ndarray, above: float) -> np.ndarray:
-            """The times, plus the part of each delay that is `above` a threshold."""
-            return read_only(np.minimum(times + (delays - above).clip(0), data.no_link))
+        def padded(times: np.ndarray, added: np.ndarray) -> np.ndarray:
+            """The times, plus the part of each delay that is above the threshold."""
+            return read_only(np.minimum(times + (added - threshold).clip(0), data.no_link))
 
-        for_trucks = data.line_haul.as_van_time(threshold)
-        return padded(instance.times, threshold), padded(instance.links, for_trucks)
+        return padded(instance.times, delays), padded(instance.links, instance.link_delays)
 
 
 def certainty_equivalents(

@@ -12,7 +12,7 @@ class Center(NamedTuple):
 
     inbound: np.ndarray  # (sample, hub)
     outbound: np.ndarray  # (sample, hub)
-    link: np.ndarray  # (hub, hub), discounted.
+    link: np.ndarray  # (hub, hub): the least by truck, with sorting.
     shared: np.ndarray  # (sample, sample): with closed tours, the way from one to the other.
     closed: bool
     hubs: int

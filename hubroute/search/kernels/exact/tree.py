@@ -51,7 +51,7 @@ class Matrices(NamedTuple):
     """Over (scenario, origin, destination)."""
 
     times: np.ndarray
-    links: np.ndarray  # Between hubs: a road closed to vans may still carry trucks.
+    links: np.ndarray  # The trucks' times.
     shortest: np.ndarray
 
 

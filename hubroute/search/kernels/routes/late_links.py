@@ -10,7 +10,6 @@ import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
 from hubroute.search.kernels.routes.full_vans import direct_times
-from hubroute.search.kernels.routes.line_haul import truck_driving
 from hubroute.search.kernels.routes.state import (
     CLOSED,
     MIRROR,
@@ -27,7 +26,8 @@ class LateLinks(NamedTuple):
 
     times: np.ndarray  # The legs of a normal day, and its links between hubs.
     links: np.ndarray
-    delays: np.ndarray  # What each link adds when it is late.
+    delays: np.ndarray  # What each link adds when it is late: for a van,
+    link_delays: np.ndarray  # and for a truck.
     deadline: float  # For the guarantee.
     normal: Timing
     # (IN | OUT | DRIVE, vehicle, count): its times with so many of its own links late.
@@ -40,6 +40,7 @@ def new_late_links(
     times: np.ndarray,
     links: np.ndarray,
     delays: np.ndarray,
+    link_delays: np.ndarray,
     count: int,
     deadline: float,
 ) -> LateLinks:
@@ -47,7 +48,8 @@ def new_late_links(
     counts = min(count, 2 * data.max_stops + 2) + 1  # No journey has more links.
     routes = np.zeros((3, data.hubs * data.slots, counts))
     longest = np.zeros((2, data.hubs, counts))
-    return LateLinks(times, links, delays, deadline, new_timing(data, 1), routes, longest)
+    normal = new_timing(data, 1)
+    return LateLinks(times, links, delays, link_delays, deadline, normal, routes, longest)
 
 
 @inline
@@ -155,10 +157,7 @@ def guarantee_from(data: ProblemData, plan: Plan, late_links: LateLinks, hub: in
                     own = max(own, _merged(late_links.routes, vehicle, other, count))
     slowest = link[hub, hub] + own
     for other_hub in range(data.hubs):
-        trunk = truck_driving(
-            data.line_haul,
-            late_links.delays[hub_node(data, plan, hub), hub_node(data, plan, other_hub)],
-        )
+        trunk = late_links.link_delays[hub_node(data, plan, hub), hub_node(data, plan, other_hub)]
         at_most = (
             late_links.longest[IN, hub, count] + late_links.longest[OUT, other_hub, count] + trunk
         )

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import index, inline, kernel
-from hubroute.search.kernels.routes.line_haul import LineHaul
 
 # The kinds of route.
 MIRROR = 0
@@ -35,7 +34,6 @@ class ProblemData(NamedTuple):
     types: int  # Of van.
     split_towns: int  # How many towns fill vans.
     kind: int
-    line_haul: LineHaul
     idle: bool
     max_stops: int
     no_link: float

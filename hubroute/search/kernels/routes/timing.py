@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.jit.decorators import inline, kernel
-from hubroute.search.kernels.routes.line_haul import truck_driving
 from hubroute.search.kernels.routes.state import (
     CHANGED,
     CLOSED,
@@ -38,7 +37,7 @@ class Timing(NamedTuple):
     """The first axis of each array is the layer."""
 
     routes: np.ndarray  # (IN | OUT | DRIVE, vehicle)
-    link: np.ndarray  # (hub, hub): discounted, and with sorting.
+    link: np.ndarray  # (hub, hub): by truck, and with sorting.
     # (ONWARD | EARLIER | SORTING, vehicle): the longest that its parcels travel on other vehicles
     # after it, and before it; and their time at its hub.
     beyond: np.ndarray
@@ -205,7 +204,7 @@ def set_times(timing: Timing, layer: int, vehicle: int, times: Times) -> None:
 
 @kernel
 def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray) -> None:
-    """Fill `link` with one layer's times between hubs, sorting included.
+    """Fill `link` from the trucks' `times` in one layer, sorting included.
 
     A link to an unused hub number is so far below 0 that it never counts.
     """
@@ -213,14 +212,10 @@ def link_hubs(data: ProblemData, plan: Plan, link: np.ndarray, times: np.ndarray
         for other_hub in range(data.hubs):
             a = hub_node(data, plan, hub)
             b = hub_node(data, plan, other_hub)
-            if times[a, b] >= data.no_link:
-                direct = times[a, b]
-            else:
-                direct = truck_driving(data.line_haul, times[a, b])
             if a == b:
                 time = data.sort_time[a]
             else:
-                time = data.sort_time[a] + direct + data.sort_time[b]
+                time = data.sort_time[a] + times[a, b] + data.sort_time[b]
             if is_open(data, plan, hub) and is_open(data, plan, other_hub):
                 link[hub, other_hub] = time
             else:
