@@ -13,9 +13,9 @@ from hubroute.core.messages import argument, either
 from hubroute.core.options import ANY, NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
 from hubroute.core.problem import by_node
 from hubroute.core.problem.costs import Costs
-from hubroute.core.problem.distances import as_distances
 from hubroute.core.problem.fleet import FullLoad
 from hubroute.core.problem.flows import as_flows
+from hubroute.core.problem.link_values import as_distances
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.vehicle import as_vehicles
 from hubroute.core.util import checks
