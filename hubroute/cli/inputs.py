@@ -206,6 +206,14 @@ class Reading:
         print(*map(for_command, notes), sep="\n", file=sys.stderr)
         return km
 
+    def alpha(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
+        """The trucks' times in a file, as multiples of the vans'."""
+        from hubroute.io.truck_times import read_alpha
+
+        alpha, notes = read_alpha(path, self._all_nodes(network), **hints)
+        print(*map(for_command, notes), sep="\n", file=sys.stderr)
+        return alpha
+
     def _all_nodes(self, network: "Network") -> "Network":
         """The network as it was read, before --first cut it down."""
         if self._whole is None or not network.nodes.isin(self._whole.nodes).all():

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from hubroute.cli import values
 from hubroute.cli.groups import panel
-from hubroute.cli.inputs import Reading
+from hubroute.cli.inputs import Reading, number_or_matrix
 from hubroute.cli.option_flags import FLAGGED, OptionFlags
 from hubroute.core.errors import InputError, warn
 from hubroute.core.messages import for_command
@@ -21,6 +21,7 @@ from hubroute.core.options import (
     PARCELS,
     PRICES,
     TIMES,
+    TIMING,
     Kind,
     Option,
     flag_of,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 ruling = panel(HUBS_AND_VANS)
 _parcels = panel(PARCELS)
 _costs = panel(LOADS_AND_COSTS)
+_timing = panel(TIMING)
 
 
 @dataclass
@@ -50,6 +52,11 @@ class ProblemFlags(OptionFlags):
     flows_column: Annotated[str | None, _parcels("Their column, in a table of pairs.")] = None
     distances_sheet: Annotated[str | None, _costs("The distances' sheet, in a workbook.")] = None
     distances_column: Annotated[str | None, _costs("Their column, in a table of pairs.")] = None
+    truck_times: Annotated[
+        str | None, _timing("The trucks' own times, in place of --alpha.", metavar="FILE")
+    ] = None
+    truck_times_sheet: Annotated[str | None, _timing("Their sheet, in a workbook.")] = None
+    truck_times_column: Annotated[str | None, _timing("Their column, in a table of pairs.")] = None
     start: Annotated[
         str | None, _parcels("When collection starts, such as 18:00.", metavar="H:MM")
     ] = None
@@ -96,7 +103,7 @@ class ProblemFlags(OptionFlags):
 
     def files(self) -> list[str | None]:
         """What has been typed where a file may be, so that no output overwrites one."""
-        return [self.flows, self.distances, *(self.van_types or ())]
+        return [self.flows, self.distances, self.alpha, self.truck_times, *(self.van_types or ())]
 
     def options(
         self, network: "Network", reading: Reading, beneath: dict[str, Any]
@@ -136,6 +143,12 @@ class ProblemFlags(OptionFlags):
             options["hubs"] = values.count_or_range(self.hubs)
         for name, text in self._given_of(Kind.SHARE).items():
             options[name] = values.share(flag_of(name), text)
+        if self.alpha is not None:
+            options["alpha"] = number_or_matrix(self.alpha, network)
+        if self.truck_break is not None:
+            options["truck_break"] = values.two_times("--truck-break", self.truck_break)
+            if isinstance(options["truck_break"][0], float):
+                _doubt_break(options["truck_break"][0], network)
         moment = values.day_and_time(self.due or "")
         if moment is not None:
             options["due"] = _after_start(moment, self.start, network)
@@ -145,6 +158,7 @@ class ProblemFlags(OptionFlags):
         """The options that have files of their own."""
         options: dict[str, Any] = {}
         readers = {"flows": reading.flows, "distances": reading.distances}
+        readers["truck_times"] = reading.alpha
         for name, read in readers.items():
             how = {part: getattr(self, f"{name}_{part}") for part in ("sheet", "column")}
             how = {part: value for part, value in how.items() if value is not None}
@@ -152,7 +166,12 @@ class ProblemFlags(OptionFlags):
             if path is not None and (name, path) != ("flows", "proportional"):
                 options[name] = read(path, network, **how)
             elif how:
-                raise InputError(f"--{name}-{next(iter(how))} needs --{name} FILE. Name the file.")
+                flag = flag_of(name)
+                raise InputError(f"{flag}-{next(iter(how))} needs {flag} FILE. Name the file.")
+        if "truck_times" in options:
+            if self.alpha is not None:
+                raise InputError("--truck-times sets --alpha. Leave one of them out.")
+            options["alpha"] = options.pop("truck_times")
         for name, texts in self._given_of(Kind.VEHICLES).items():
             options[name] = [vehicle for text in texts for vehicle in _vehicles(text)]
         return options
@@ -288,6 +307,12 @@ def _doubt_hours(name: str, value: float, network: "Network") -> None:
             f"{flag} {value:g} is taken as {value:g} minutes. If you mean hours, write "
             f"{flag} {minutes // 60}:{minutes % 60:02}."
         )
+
+
+def _doubt_break(every: float, network: "Network") -> None:
+    """No driver needs a break every few minutes."""
+    if network.unit in ("min", "") and 0 < every <= 12:
+        warn(f"--truck-break is taken as every {every:g} minutes. For hours, write 4:30,0:45.")
 
 
 def _fleets(usual: Any, typed: list[str], network: "Network") -> dict[Any, int]:

@@ -248,6 +248,8 @@ def sweep(
     network = rules.network(source, reading)
     if vehicles and rules.vehicles_at:
         raise InputError("A sweep takes --vehicles or --vehicles-at, not both.")
+    if alpha and rules.truck_times:
+        raise InputError("--truck-times sets --alpha. Leave one of them out.")
     lists = {
         "hubs": hubs,
         "vehicles": vehicles,
@@ -268,7 +270,7 @@ def sweep(
 
 
 def _listed(name: str, texts: list[str], network: Any) -> Any:
-    if name in ("probability", "factor") and len(texts) == 1 and Path(texts[0]).is_file():
+    if name not in ("hubs", "vehicles") and len(texts) == 1 and Path(texts[0]).is_file():
         return number_or_matrix(texts[0], network)
     if name in ("hubs", "vehicles") and len(texts) == 1 and is_any(texts[0]):
         return ANY

@@ -24,6 +24,16 @@ def time(flag: str, text: str) -> float | timedelta:
     return value
 
 
+def two_times(flag: str, text: str) -> list[float | timedelta]:
+    """Such as "4:30,0:45" or "270,45"."""
+    parts = text.split(",")
+    if len(parts) != 2:
+        raise InputError(
+            f"{flag} takes two times with a comma between, as 4:30,0:45; got {text!r}."
+        )
+    return [time(flag, part) for part in parts]
+
+
 def seconds(flag: str, text: str) -> float:
     value = time(flag, text)
     return value.total_seconds() if isinstance(value, timedelta) else value

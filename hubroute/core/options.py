@@ -18,8 +18,9 @@ class Kind(Enum):
     SWITCH = auto()
     CHOICE = auto()
     NODES = auto()  # Some labels.
-    FRACTION = auto()  # From 0 to 1.
-    POSITIVE_FRACTION = auto()
+    FACTOR_BY_LINK = auto()  # One number, or a matrix.
+    BREAK = auto()  # Two times.
+    POSITIVE_FRACTION = auto()  # Up to 1.
     SHARE = auto()  # A fraction that may be typed in percent.
     AMOUNT_BY_NODE = auto()
     LIMIT = auto()  # An amount, where inf is none.
@@ -170,9 +171,18 @@ BY_SUBJECT = {
     TIMING: (
         Option(
             "alpha",
-            Kind.FRACTION,
-            "Hub-to-hub links take `alpha` times their time. From 0 to 1.",
-            "Scales hub-to-hub times; 1 by default.",
+            Kind.FACTOR_BY_LINK,
+            "A truck between hubs drives `alpha` times as long as a van: one number of 0 or more, "
+            "or a matrix of them, whose diagonal is ignored.",
+            "A truck's time over a van's; 1 by default.",
+        ),
+        Option(
+            "truck_break",
+            Kind.BREAK,
+            "A pair `(every, pause)`: a truck stands for `pause` after each `every` of driving, "
+            "unless it has arrived. Pauses have no price.",
+            "A truck's driving before each break, and its length, as 4:30,0:45.",
+            format=5,
         ),
         Option(
             "stop_time",

@@ -28,8 +28,10 @@ from hubroute.io.typed import check_format
 
 _BY_NODE, _ON_A_SHEET = "by node", "on its sheet"
 _MOST_NODES_FOR_TIMES = 300
+_MATRIX_SHEETS = {"flows": "Flows", "distances": "Distances", "alpha": "Alpha"}
 _SETS = ("open_hubs", *(name for name, option in OPTIONS.items() if option.kind is Kind.NODES))
 _LIMITS = [name for name, option in OPTIONS.items() if option.kind is Kind.LIMIT_BY_NODE]
+_PAIRS = [name for name, option in OPTIONS.items() if option.kind is Kind.BREAK]
 
 
 def times_digest(network: Network) -> str:
@@ -50,14 +52,14 @@ def rule_sheets(
     options.update({PRICES[part].name: value for part, value in options.pop("costs", {}).items()})
     columns: dict[str, Any] = {"node": pd.Series(names, dtype=object)}
     matrices = {}
-    if isinstance(problem.flows, np.ndarray):
-        matrices["Flows"], options["flows"] = problem.flows, _ON_A_SHEET
-    if problem.distances is not None:
-        matrices["Distances"], options["distances"] = problem.distances, _ON_A_SHEET
+    for name, sheet in _MATRIX_SHEETS.items():
+        if isinstance(getattr(problem, name), np.ndarray):
+            matrices[sheet] = getattr(problem, name)
+            options[name] = _ON_A_SHEET
     if problem.van_types:
         options["van_types"] = _ON_A_SHEET
     for name, value in options.items():
-        if isinstance(value, list) and value:
+        if isinstance(value, list) and value and name not in _PAIRS:
             columns[name] = [int(x in value) for x in names] if name in _SETS else value
             options[name] = _BY_NODE
     if (places := network.coordinates) is not None:
@@ -92,7 +94,7 @@ def read_rules(path: Path) -> dict[str, Any]:
     sheets = read_sheets(data, ["Rules", "Nodes"]) if is_workbook(data) else {}
     if len(sheets) < 2 or sheets["Rules"][:1] != [["rule", "value"]]:
         return {}
-    sheets |= read_sheets(data, ["Flows", "Times", "Delay factors", "Distances"])
+    sheets |= read_sheets(data, [*_MATRIX_SHEETS.values(), "Times", "Delay factors"])
     facts = {str(name): _value(str(name), cell) for name, cell in sheets["Rules"][1:] if name}
     check_format(facts)
     heading, *rows = sheets["Nodes"]
@@ -105,10 +107,9 @@ def read_rules(path: Path) -> dict[str, Any]:
             facts[name] = [node for node, cell in zip(nodes, cells, strict=True) if cell]
     if costs := [part for part, price in PRICES.items() if price.name in facts]:
         facts["costs"] = {part: facts.pop(PRICES[part].name) for part in costs}
-    if facts.get("flows") == _ON_A_SHEET:
-        facts["flows"] = _matrix(sheets, "Flows", nodes)
-    if facts.get("distances") == _ON_A_SHEET:
-        facts["distances"] = _matrix(sheets, "Distances", nodes)
+    for name, sheet in _MATRIX_SHEETS.items():
+        if facts.get(name) == _ON_A_SHEET:
+            facts[name] = _matrix(sheets, sheet, nodes)
     if facts.get("van_types") == _ON_A_SHEET:
         vehicles = vehicles_in(read_grid(data, Hints(sheet=FLEET_SHEET), []), has_only_vans=True)
         facts["van_types"] = list(map(stated_fields, vehicles))

@@ -15,8 +15,9 @@ from hubroute.core.problem import by_node
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.fleet import FullLoad
 from hubroute.core.problem.flows import as_flows
-from hubroute.core.problem.link_values import as_distances
+from hubroute.core.problem.link_values import as_link_values
 from hubroute.core.problem.network import Network
+from hubroute.core.problem.truck_times import as_alpha, as_truck_break
 from hubroute.core.problem.vehicle import as_vehicles
 from hubroute.core.util import checks
 from hubroute.core.util.durations import as_time, seconds_in
@@ -31,7 +32,7 @@ _REQUIRED = (
     Kind.COUNT_BY_NODE,
     Kind.SWITCH,
     Kind.CHOICE,
-    Kind.FRACTION,
+    Kind.FACTOR_BY_LINK,
     Kind.POSITIVE_FRACTION,
 )
 
@@ -67,7 +68,11 @@ def checked(option: Option, value: Any, network: Network) -> Any:
         case Kind.NODES:
             positions = locate(network.nodes, as_list(value), name)
             return tuple(network.nodes[np.unique(positions)])
-        case Kind.FRACTION | Kind.SHARE:
+        case Kind.FACTOR_BY_LINK:
+            return as_alpha(value, network)
+        case Kind.BREAK:
+            return as_truck_break(value, network)
+        case Kind.SHARE:
             return checks.number(name, value, 1)
         case Kind.POSITIVE_FRACTION:
             return checks.number(name, value, 1, positive=True)
@@ -91,7 +96,7 @@ def checked(option: Option, value: Any, network: Network) -> Any:
         case Kind.FLOWS:
             return as_flows(value, network)
         case Kind.DISTANCES:
-            return as_distances(value, network)
+            return as_link_values(name, value, network, blank=0.0)
         case Kind.VEHICLES:
             return as_vehicles(name, value, network.unit)
 

@@ -20,7 +20,7 @@ from hubroute.core.util.labels import plain, respell
 
 # A file takes the lowest format that can hold it, so that earlier releases open what they can.
 FORMAT = 1
-LATEST_FORMAT = 4
+LATEST_FORMAT = 5
 _FORMAT_OF_BUDGETS = 3
 
 

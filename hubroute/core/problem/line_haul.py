@@ -25,6 +25,7 @@ class LineHaul:
 
     def __init__(self, problem: Problem) -> None:
         self._alpha = problem.alpha
+        self._break = problem.truck_break
         self.capacity = problem.truck_capacity
         self._sort_time = problem.places.sort_time
         self._costs = problem.costs or Costs()
@@ -32,7 +33,7 @@ class LineHaul:
     @property
     def takes_time(self) -> bool:
         """False if trucks arrive the moment that they leave."""
-        return self._alpha > 0
+        return bool(np.any(self._alpha))
 
     @property
     def is_priced(self) -> bool:
@@ -42,16 +43,35 @@ class LineHaul:
     def driving(self, van_times: Any, ends: Any = ...) -> np.ndarray:
         """A truck's time at the wheel. A missing link stays inf."""
         times = np.array(van_times, dtype=float)
-        np.multiply(times, self._alpha, out=times, where=np.isfinite(times))
+        alpha = self._alpha
+        if isinstance(alpha, np.ndarray):
+            alpha = alpha[ends]
+        np.multiply(times, alpha, out=times, where=np.isfinite(times))
         return times
 
     def links(self, van_times: Any, ends: Any = ...) -> np.ndarray:
         """A truck's time from leaving to arriving. It never falls as a van's time rises."""
-        return self.driving(van_times, ends)
+        times = self.driving(van_times, ends)
+        if self._break is not None:
+            spells = np.ceil(times / (self._break.every * (1 + PROMISE_TOLERANCE)))
+            times += self._break.pause * np.nan_to_num(spells - 1, posinf=0.0).clip(0)
+        return times
+
+    def slowest_link(self, van_time: float) -> float:
+        """No truck takes longer on a link that a van drives within `van_time`.
+
+        It is in proportion to that time, and so holds for delayed times once it is scaled.
+        """
+        driving = van_time * float(np.max(self._alpha))
+        if self._break is None:
+            return driving
+        return driving * (1 + self._break.pause / self._break.every)
 
     def link_delays(self, van_times: np.ndarray, delays: np.ndarray, ends: Any = ...) -> np.ndarray:
-        """What a truck loses on links where a van loses `delays`."""
-        return self.driving(delays, ends)
+        """What a truck loses on links where a van loses `delays`. That may include a break."""
+        normal = self.links(van_times, ends)
+        late = self.links(van_times + delays, ends)
+        return np.subtract(late, normal, out=np.zeros(normal.shape), where=np.isfinite(normal))
 
     def between_hubs(self, van_times: Any, ends: tuple[Any, Any]) -> np.ndarray:
         """From the last van's arrival at one hub until its parcels are sorted at another."""

@@ -22,6 +22,7 @@ from hubroute.core.problem.places import Places, check_fleet, check_hubs
 from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.problem.scenarios import Scenarios
 from hubroute.core.problem.sites import check_sites, with_blanks_filled
+from hubroute.core.problem.truck_times import TruckBreak
 from hubroute.core.problem.vehicle import Vehicle
 from hubroute.core.problem.visits import Visits
 from hubroute.core.util import checks
@@ -43,7 +44,7 @@ class Problem(Frozen):
     network: Network
     hubs: int | range | str
     vehicles: int | tuple[int, ...] | str
-    alpha: float
+    alpha: float | np.ndarray
     outbound: str
     idle_vehicles: bool
     fixed_hubs: tuple[Label, ...]
@@ -71,6 +72,7 @@ class Problem(Frozen):
     van_types: tuple[Vehicle, ...] | None
     distances: np.ndarray | None
     split_loads: bool | FullLoad
+    truck_break: TruckBreak | None
     # The same options, gathered by subject for the package's own use. They are not public.
     route_kind: RouteKind
     fleet: Fleet
@@ -84,7 +86,7 @@ class Problem(Frozen):
         network: Network,
         hubs: int | range | str,
         vehicles: Any = 1,
-        alpha: float = 1.0,
+        alpha: Any = 1.0,
         *,
         outbound: str = "mirror",
         idle_vehicles: bool = False,
@@ -113,6 +115,7 @@ class Problem(Frozen):
         van_types: Iterable[Vehicle] | None = None,
         distances: Any = None,
         split_loads: bool = False,
+        truck_break: tuple[Any, Any] | None = None,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)
@@ -216,6 +219,8 @@ def _formats_used(problem: Problem) -> set[int]:
         formats.add(3)
     if ANY in (problem.hubs, problem.vehicles):
         formats.add(4)
+    if np.ndim(problem.alpha) or problem.alpha > 1:
+        formats.add(5)
     return formats
 
 
@@ -250,9 +255,7 @@ def promise(problem: Problem) -> float:
 def longest_time(problem: Problem) -> float:
     """More than any delivery, or all the driving, can take: each has fewer than 2n legs."""
     times = problem.scenarios.times
-    leg = (
-        times.max(where=np.isfinite(times), initial=0)
-        + np.max(problem.stop_time)
-        + np.max(problem.sort_time)
-    )
+    by_van = float(times.max(where=np.isfinite(times), initial=0))
+    leg = max(by_van, problem.line_haul.slowest_link(by_van))
+    leg = leg + np.max(problem.stop_time) + np.max(problem.sort_time)
     return 4 * times.shape[1] * (float(leg) or 1.0)

@@ -21,6 +21,7 @@ from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.figures import Day, Figures, time_of
 from hubroute.core.wording.formats import joined, number, percent
+from hubroute.core.wording.line_haul import truck_times
 
 _FRESH_DAYS = (40, 1000)
 _CELLS_OF_FRESH_DAYS = 10_000_000
@@ -216,8 +217,7 @@ def assumptions(figures: Figures) -> Iterator[str]:
     if problem.sites:
         hubs = hubs[problem.places.eligible | figures.timed.design.is_hub]
     yield f"Handling assumed: {stops}, and {handling(hubs, 'for sorting at each hub')}."
-    if problem.alpha != 1 and len(figures.solution.hubs) > 1:
-        yield f"Trucks between hubs take {percent(problem.alpha)} of a van's time."
+    yield from truck_times(figures)
     open_hubs = figures.timed.design.hubs
     between_hubs = problem.scenarios.times[:, open_hubs[:, None], open_hubs]
     if problem.sites and len(open_hubs) > 1 and not between_hubs.any():
