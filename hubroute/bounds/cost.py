@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths, spanning_tree
+from hubroute.core.problem.line_haul import total_over_types
 from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.cost import cost_terms
@@ -16,15 +17,19 @@ _PATIENCE = 12
 _SAFETY = 1e-9
 
 
-def cost_bound(problem: Problem, times: np.ndarray, clock: Clock) -> float:
+def cost_bound(
+    problem: Problem, times: np.ndarray, clock: Clock, for_trucks: np.ndarray | None = None
+) -> float:
     """No design costs less on these times. It is the better of a bound by distance and load, and
-    one by a tree.
+    one by a tree. With `for_trucks`, the trucks are priced on those times.
     """
+    if for_trucks is None:
+        for_trucks = times
     places = problem.places
     prices = cost_terms(problem)
     assert prices.hub is not None
     fewest = _fewest_routes(problem, places)
-    hub = prices.hub + _trucks_out(problem, places, times)
+    hub = prices.hub + _trucks_out(problem, places, for_trucks)
     rents = places.sums(hub, places.counts[0]).least
     radial = rents
     if prices.drive:
@@ -44,8 +49,8 @@ def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarr
     if not line_haul.is_priced:
         return np.zeros(len(times))
     others = places.counts[0] - 1
-    trucks = line_haul.trucks_for(problem.scenarios.volumes)
-    prices = line_haul.cost(trucks, np.nan_to_num(times, posinf=0))
+    each = line_haul.prices(times)
+    prices = total_over_types(line_haul.mix(problem.scenarios.volumes, each), each)
     prices = np.where(places.eligible & ~np.eye(len(times), dtype=bool), prices, np.inf)
     return np.nan_to_num(np.sort(prices, axis=1)[:, :others], posinf=0).sum(axis=1)
 

@@ -106,5 +106,8 @@ class BoundProvider:
             elif problem.reroute:
                 self._cost = cost_bound(problem, times.min(axis=0), brief)
             else:
-                self._cost = cost_bound(problem, self._mean(times), brief)
+                for_trucks = self._mean(times)
+                if len(problem.line_haul.types) > 1:  # Each scenario may take another mix.
+                    for_trucks = times.min(axis=0)
+                self._cost = cost_bound(problem, self._mean(times), brief, for_trucks)
         return self._cost or 0.0

@@ -103,7 +103,8 @@ class ProblemFlags(OptionFlags):
 
     def files(self) -> list[str | None]:
         """What has been typed where a file may be, so that no output overwrites one."""
-        return [self.flows, self.distances, self.alpha, self.truck_times, *(self.van_types or ())]
+        fleets = [*(self.van_types or ()), *(self.truck_types or ())]
+        return [self.flows, self.distances, self.alpha, self.truck_times, *fleets]
 
     def options(
         self, network: "Network", reading: Reading, beneath: dict[str, Any]
@@ -173,7 +174,7 @@ class ProblemFlags(OptionFlags):
                 raise InputError("--truck-times sets --alpha. Leave one of them out.")
             options["alpha"] = options.pop("truck_times")
         for name, texts in self._given_of(Kind.VEHICLES).items():
-            options[name] = [vehicle for text in texts for vehicle in _vehicles(text)]
+            options[name] = [vehicle for text in texts for vehicle in _vehicles(name, text)]
         return options
 
     def warn_of_blanks(self, hubs: Collection[Any]) -> None:
@@ -247,13 +248,13 @@ def _needed(option: Option, network: "Network", lists: dict[str, Any]) -> "np.nd
     return nodes.isin([*candidates, *(lists.get("fixed_hubs") or ())])
 
 
-def _vehicles(text: str) -> list["Vehicle"]:
+def _vehicles(option: str, text: str) -> list["Vehicle"]:
     """The types in a file, or the one that the text describes."""
     from hubroute.io.fleet import read_vehicles, vehicle_from_text
 
     if "=" in text and not os.path.isfile(text):  # noqa: PTH113 - Path raises on a long name.
-        return [vehicle_from_text(text)]
-    vehicles, notes = read_vehicles(text)
+        return [vehicle_from_text(text, option)]
+    vehicles, notes = read_vehicles(text, option)
     print(*map(for_command, notes), sep="\n", file=sys.stderr)
     return vehicles
 

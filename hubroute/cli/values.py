@@ -28,9 +28,7 @@ def two_times(flag: str, text: str) -> list[float | timedelta]:
     """Such as "4:30,0:45" or "270,45"."""
     parts = text.split(",")
     if len(parts) != 2:
-        raise InputError(
-            f"{flag} takes two times with a comma between, as 4:30,0:45; got {text!r}."
-        )
+        raise InputError(f"{flag} takes two times, such as 4:30,0:45; got {text!r}.")
     return [time(flag, part) for part in parts]
 
 

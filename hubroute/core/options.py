@@ -299,6 +299,15 @@ BY_SUBJECT = {
             needs=Needs("flows", "Say who sends what to whom, or leave it out."),
         ),
         Option(
+            "truck_types",
+            Kind.VEHICLES,
+            "The types of truck, each a `Vehicle`, in place of `truck_capacity`. Each lane takes "
+            "the cheapest mix that carries its volume. `costs` hold for all types on top.",
+            "A table of types, or one as name=Artic,capacity=2600,cost=190. Repeat it.",
+            format=5,
+            needs=Needs("flows", "Say who sends what to whom, or leave it out."),
+        ),
+        Option(
             "due",
             Kind.TIME_LIMIT,
             "When deliveries should be done, from the start of collection.",

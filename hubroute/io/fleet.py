@@ -1,4 +1,4 @@
-"""Read types of van: from a table with a row for each, or from one line of text."""
+"""Read types of van or truck: from a table with a row for each, or from one line of text."""
 
 from datetime import timedelta
 from typing import Any
@@ -17,12 +17,13 @@ from hubroute.io.table.grid import HEAD, Grid, as_label, other_sheets, read_grid
 from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.numbers import Cell, is_blank
 
-FLEET_SHEET = "Fleet"
+SHEETS = {"van_types": "Fleet", "truck_types": "Truck types"}
 _UNLIMITED = ("inf", "any", "unlimited", "none")
 
 
-def read_vehicles(path: AnyPath) -> tuple[list[Vehicle], list[str]]:
-    """The types in a table, and notes on how it was read. A workbook's sheet Fleet comes first.
+def read_vehicles(path: AnyPath, option: str = "van_types") -> tuple[list[Vehicle], list[str]]:
+    """The types in a table, and notes on how it was read. Of a workbook's sheets, that which
+    `SHEETS` names for this option comes first.
 
     A column counts only if its heading is the name of a field of `Vehicle`, in any letter case and
     with any unit in brackets, since a price by the hour must never pass for one by the minute.
@@ -32,17 +33,19 @@ def read_vehicles(path: AnyPath) -> tuple[list[Vehicle], list[str]]:
         data = read_bytes(path)
         first = read_grid(data, Hints(), [])
         grids = [first, *other_sheets(data, first)]
-        grids.sort(key=lambda grid: (grid.sheet.lower() != FLEET_SHEET.lower(), _header(grid) < 0))
+        sheet = SHEETS[option].lower()
+        grids.sort(key=lambda grid: (grid.sheet.lower() != sheet, _header(grid) < 0))
         vehicles = vehicles_in(grids[0])
     names = listing(vehicle.name for vehicle in vehicles)
-    said = f"Read {path.name} as {counted(len(vehicles), 'type')} of van: {names}."
+    kind = option.removesuffix("_types")
+    said = f"Read {path.name} as {counted(len(vehicles), 'type')} of {kind}: {names}."
     return vehicles, [said, *told(path, grids[0].notes)]
 
 
 def _field_of(heading: Cell) -> str:
     """The field that a heading names, or some other text."""
     name = "_".join(words(as_label(heading).partition("(")[0].partition("[")[0]))
-    return {"type": "name", "vehicle": "name", "van": "name"}.get(name, name)
+    return {"type": "name", "vehicle": "name", "van": "name", "truck": "name"}.get(name, name)
 
 
 def _header(grid: Grid) -> int:
@@ -54,15 +57,15 @@ def _header(grid: Grid) -> int:
     return -1
 
 
-def vehicles_in(grid: Grid, *, has_only_vans: bool = False) -> list[Vehicle]:
+def vehicles_in(grid: Grid, *, has_only_vehicles: bool = False) -> list[Vehicle]:
     """The types in one table. An empty cell is no limit, or no price.
 
-    Totals and footnotes are left out, unless it is known that it `has_only_vans`.
+    Totals and footnotes are left out, unless it is known that it `has_only_vehicles`.
     """
     header = _header(grid)
     if header < 0:
         raise InputError(
-            f"it is no table of vans. Head its columns with name, and any of "
+            f"it is no table of vans or trucks. Head its columns with name, and any of "
             f"{', '.join(VEHICLE_FIELDS[1:])}."
         )
     columns: dict[str, int] = {}
@@ -73,7 +76,7 @@ def vehicles_in(grid: Grid, *, has_only_vans: bool = False) -> list[Vehicle]:
         if field in VEHICLE_FIELDS:
             columns[field] = column
     note_unused(grid, header, columns.values())
-    if has_only_vans:
+    if has_only_vehicles:
         rows = np.arange(header + 1, len(grid.cells))
     else:
         rows = body_rows(grid, header, list(columns.values())[:2])
@@ -116,7 +119,7 @@ def _values(grid: Grid, header: int, rows: np.ndarray, column: int) -> list[Any]
     return values
 
 
-def vehicle_from_text(text: str) -> Vehicle:
+def vehicle_from_text(text: str, option: str = "van_types") -> Vehicle:
     """From text such as "name=Van,capacity=250,max_route_time=4:30"."""
     fields: dict[str, Any] = {}
     for part in text.split(","):
@@ -124,18 +127,18 @@ def vehicle_from_text(text: str) -> Vehicle:
         field = _field_of(key)
         if not has_value or field not in VEHICLE_FIELDS or field in fields:
             raise InputError(
-                f"`van_types` takes a file, or each field once as in name=Van,capacity=250; got "
+                f"`{option}` takes a file, or each field once as in name=Van,capacity=250; got "
                 f"{part.strip()!r}. {suggestion(key, VEHICLE_FIELDS)}"
             )
         fields[field] = value
         if field != "name":
-            fields[field] = _number(field, value)
+            fields[field] = _number(option, field, value)
     if "name" not in fields:
-        raise InputError(f"`van_types`: give {text!r} a name, as in name=Van.")
+        raise InputError(f"`{option}`: give {text!r} a name, as in name=Van.")
     return Vehicle(**fields)
 
 
-def _number(field: str, text: str) -> float | timedelta:
+def _number(option: str, field: str, text: str) -> float | timedelta:
     """A number; or for the shift, also hours and minutes."""
     hours, is_span, minutes = text.partition(":")
     try:
@@ -143,4 +146,4 @@ def _number(field: str, text: str) -> float | timedelta:
             return timedelta(hours=int(hours), minutes=int(minutes))
         return float(text)
     except (ValueError, OverflowError):
-        raise InputError(f"`van_types`: {field} must be a number; got {text!r}.") from None
+        raise InputError(f"`{option}`: {field} must be a number; got {text!r}.") from None

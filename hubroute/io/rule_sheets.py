@@ -18,7 +18,7 @@ from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import plain
 from hubroute.io.files import read_bytes
-from hubroute.io.fleet import FLEET_SHEET, vehicles_in
+from hubroute.io.fleet import SHEETS, vehicles_in
 from hubroute.io.hints import Hints
 from hubroute.io.sheets import Shown
 from hubroute.io.table.grid import as_label, is_workbook, read_grid
@@ -56,8 +56,7 @@ def rule_sheets(
         if isinstance(getattr(problem, name), np.ndarray):
             matrices[sheet] = getattr(problem, name)
             options[name] = _ON_A_SHEET
-    if problem.van_types:
-        options["van_types"] = _ON_A_SHEET
+    options.update({name: _ON_A_SHEET for name in SHEETS if name in options})
     for name, value in options.items():
         if isinstance(value, list) and value and name not in _PAIRS:
             columns[name] = [int(x in value) for x in names] if name in _SETS else value
@@ -79,9 +78,10 @@ def rule_sheets(
         "Rules": pd.DataFrame(rows, columns=["rule", "value"]),
         "Nodes": pd.DataFrame(columns),
     }
-    if problem.van_types:
-        fleet = pd.DataFrame(map(stated_fields, problem.van_types), columns=VEHICLE_FIELDS)
-        sheets[FLEET_SHEET] = fleet.astype(object)
+    for name, sheet in SHEETS.items():
+        if name in options:
+            stated = map(stated_fields, getattr(problem, name))
+            sheets[sheet] = pd.DataFrame(stated, columns=VEHICLE_FIELDS).astype(object)
     for name, matrix in matrices.items():
         sheets[name] = pd.DataFrame(matrix, columns=names)
         sheets[name].insert(0, "from \\ to", columns["node"], allow_duplicates=True)
@@ -110,9 +110,10 @@ def read_rules(path: Path) -> dict[str, Any]:
     for name, sheet in _MATRIX_SHEETS.items():
         if facts.get(name) == _ON_A_SHEET:
             facts[name] = _matrix(sheets, sheet, nodes)
-    if facts.get("van_types") == _ON_A_SHEET:
-        vehicles = vehicles_in(read_grid(data, Hints(sheet=FLEET_SHEET), []), has_only_vans=True)
-        facts["van_types"] = list(map(stated_fields, vehicles))
+    for name, sheet in SHEETS.items():
+        if facts.get(name) == _ON_A_SHEET:
+            vehicles = vehicles_in(read_grid(data, Hints(sheet=sheet), []), has_only_vehicles=True)
+            facts[name] = list(map(stated_fields, vehicles))
     if (facts.get("budget") or {}).get("factor") == _ON_A_SHEET:
         facts["budget"]["factor"] = _matrix(sheets, "Delay factors", nodes)
     kept = ("objective", "times", "reading", "delays", "budget", "start")

@@ -102,6 +102,14 @@ class Block:
         return self._totals.get("trucks")
 
     @property
+    def lane_trucks(self) -> linopy.Variable:
+        """Over (scenario, wave, origin, destination, truck_type): the same, by lane and type.
+
+        The waves are 1 and 2. Each lane has the cheapest mix at the problem's own prices.
+        """
+        return self._totals.get("lane_trucks")
+
+    @property
     def on_time(self) -> linopy.Variable:
         """Over scenario: held at or below the share of the volume that is on time."""
         return self._totals.get("on_time")
@@ -230,7 +238,8 @@ def values_of(block: Block, given: Design) -> list[tuple[linopy.Variable, np.nda
     builder = block._builder
     formulation = block._formulation
     design = DesignArrays(given)
-    with_night = plans_the_night(block.problem) or "trucks" in builder.variables
+    counts_trucks = not builder.variables.keys().isdisjoint({"trucks", "lane_trucks"})
+    with_night = plans_the_night(block.problem) or counts_trucks
     design.known.update(
         frame_values(formulation.data, design, with_night=with_night), **formulation.start(design)
     )

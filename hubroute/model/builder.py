@@ -18,6 +18,7 @@ from hubroute.model.digest import Digest, digest
 RADII = ("scenario", "node")
 BY_TYPE = (*RADII, "van_type")
 ARCS = ("scenario", "origin", "destination")
+LANES = ("scenario", "wave", "origin", "destination")
 # What a design makes of a variable. Those of the frame, and most binaries, are known by name.
 Value = Callable[[DesignArrays], Any] | None
 
@@ -61,6 +62,9 @@ class Builder:
         self._indexes["scenario"] = network.scenarios
         names = [van.name for van in data.problem.fleet.types]
         self._indexes["van_type"] = pd.Index(names, name="van_type")
+        names = [truck.name for truck in data.line_haul.types]
+        self._indexes["truck_type"] = pd.Index(names, name="truck_type")
+        self.add_dimension("wave", 2)
         self.variables: dict[str, linopy.Variable] = {}
         self.constraints: list[str] = []
 
@@ -87,10 +91,12 @@ class Builder:
         self.integers.add(name)
         return self._variable(name, *self._planned(dims, upper), value, lower, binary=True)
 
-    def whole(self, name: str, dims: tuple[str, ...], upper: Any) -> linopy.LinearExpression:
+    def whole(
+        self, name: str, dims: tuple[str, ...], upper: Any, value: Value = None
+    ) -> linopy.LinearExpression:
         """A count that differs by scenario even under one timetable."""
         self.integers.add(name)
-        return self._variable(name, dims, upper, None, integer=True)
+        return self._variable(name, dims, upper, value, integer=True)
 
     def real(
         self, name: str, dims: tuple[str, ...], upper: Any, value: Value, scaling: float = 1.0

@@ -15,7 +15,8 @@ from hubroute.model.totals import NAMES
 # `trucks`.
 PUBLIC = (
     "hub", "allocation", "arc", "vehicle_arc", "visit", "drive_time", "hub_drive_time", "vans",
-    "van_drive_time", "hub_flow", "cost", "trucks", "radius", "worst_time", "on_time", "objective",
+    "van_drive_time", "hub_flow", "cost", "lane_trucks", "trucks", "radius", "worst_time",
+    "on_time", "objective",
 )  # fmt: skip
 ROLE = {name: role for role, name in enumerate(PUBLIC)}
 INTERNAL, FOREIGN = len(PUBLIC), len(PUBLIC) + 1
@@ -27,7 +28,7 @@ class ColumnRoles(NamedTuple):
     role: np.ndarray  # A position in PUBLIC, or INTERNAL, or FOREIGN.
     day: np.ndarray
     vehicle: np.ndarray
-    place: np.ndarray  # A node; or first node x n + second node; or node x types + type.
+    place: np.ndarray  # Its flat position over the other dimensions, such as node x types + type.
     lower: np.ndarray  # The bounds and integrality that the block gave it.
     upper: np.ndarray
     is_integer: np.ndarray

@@ -166,9 +166,14 @@ class Data:
         return np.minimum(np.nan_to_num(paths, posinf=0.0), 2 * self.ceiling + 1)
 
     @cached_property
-    def truck_driving(self) -> np.ndarray:
-        """A truck's time at the wheel on each link."""
-        return np.nan_to_num(self.line_haul.driving(self.problem.scenarios.times), posinf=0.0)
+    def truck_prices(self) -> np.ndarray:
+        """Also over type: what one truck costs on each link; 0 where it cannot run."""
+        return np.nan_to_num(self.line_haul.prices(self.problem.scenarios.times), posinf=0.0)
+
+    @property
+    def has_plain_lanes(self) -> bool:
+        """Whether the trucks from one hub to another follow from their volume by rounding up."""
+        return len(self.line_haul.types) == 1
 
     @cached_property
     def scaling(self) -> float:
@@ -183,10 +188,10 @@ class Data:
         minute = fleet.by_type("collection_minute") + fleet.by_type("delivery_minute")
         return scaling_for(
             prices.hub
-            + prices.truck
+            + self.line_haul.by_type("cost").max()
             + fleet.by_type("cost").max()
-            + fleet.by_type("km").max() * self.km.mean()
-            + (minute.max() + prices.truck_time) * self.driving[0].mean()
+            + (fleet.by_type("km").max() + self.line_haul.by_type("km").max()) * self.km.mean()
+            + (minute.max() + self.line_haul.by_type("minute").max()) * self.driving[0].mean()
         )
 
     @property

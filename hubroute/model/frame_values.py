@@ -55,10 +55,8 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         night = night_values(data, design, radius, outbound)
     else:
         night = {}
-    if prices.truck or prices.truck_time:
-        cost = cost + (
-            night["trucks"] * (prices.truck + prices.truck_time * data.truck_driving)
-        ).sum(axis=(1, 2))
+    if prices.truck_cost:
+        cost = cost + night["truck_cost"]
     objective = combine(problem, worst)
     threshold = worst[shares(problem, worst) > 0].min()
     if problem.minimize != "time":

@@ -1,21 +1,20 @@
 """The variables on parcels: volumes and trucks between hubs, and the share on time."""
 
 import math
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.problem.line_haul import total_over_types
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
 from hubroute.model.data import Data, scaling_for, transposed
 from hubroute.model.design_arrays import DesignArrays
+from hubroute.model.truck_steps import smallest_fill
 
 _BYTES_PER_SHIPMENT = 400
-# A solver's tolerances cannot tell a smaller share of a truck from none.
-_FINEST_FILL = 1e-4
 
 
 class NightRows:
@@ -64,17 +63,23 @@ class NightRows:
     def _require_trucks(self, trucks: Any, hub: Any, allocation: Any, hub_flow: Any) -> None:
         """hub_flow <= truck_capacity x trucks; and a truck runs wherever any parcel must go."""
         builder = self._builder
-        capacity = self._data.line_haul.capacity
+        capacity = self._data.line_haul.largest_capacity
         distinct = builder.distinct(*ARCS[1:])
         if allocation is None:
             builder.require(
                 "one_truck", at_origin(hub) + at_destination(hub) - trucks, "<=", 1, distinct
             )
             return
-        if capacity is not None:
+        if capacity < math.inf:
             builder.require(
                 "truck_loads", hub_flow - eased(capacity) * trucks, "<=", 0, distinct, self.scaling
             )
+        self.require_any_truck(trucks, allocation)
+
+    def require_any_truck(self, trucks: Any, allocation: Any) -> None:
+        """Keep `trucks` above 0 from each hub to each other that it has a parcel for."""
+        builder = self._builder
+        distinct = builder.distinct(*ARCS[1:])
         # Counted in pairs and not by volume, which tolerances could take for none.
         is_sent = builder.array(self._volumes > 0, "node", "origin")
         share = is_sent / is_sent.sum("origin").clip(1)
@@ -89,13 +94,13 @@ class NightRows:
         trucks <= hub_flow / truck_capacity + (1 - least fill) lane_used
         """
         builder = self._builder
-        capacity = self._data.line_haul.capacity
+        capacity = self._data.line_haul.largest_capacity
         lane_used = self._add_lane_used(hub, allocation)
-        if capacity is None:
+        if capacity == math.inf:
             builder.require("no_spare_truck", trucks - lane_used, "<=", 0)
             return
         filled = builder.distinct(*ARCS[1:]) / capacity * hub_flow
-        room = 1 - _smallest_fill(self._volumes / capacity) / 2
+        room = 1 - smallest_fill(self._volumes / capacity) / 2
         builder.require("no_spare_truck", trucks - filled - room * lane_used, "<=", 0)
 
     def _add_lane_used(self, hub: Any, allocation: Any) -> Any:
@@ -197,23 +202,24 @@ class NightRows:
         return share.sum(ARCS[1:])
 
 
-def _smallest_fill(loads: np.ndarray) -> float:
-    """The least share of a truck that a sum of `loads`, in trucks, can leave for the last one.
-
-    That is a step of which 1 and every load are multiples. With none, it is 0, and the rows allow
-    one empty truck behind trucks that are exactly full. The check after a solve finds that.
-    """
-    steps = 1
-    while steps * _FINEST_FILL <= 1:
-        in_steps = loads * steps
-        is_off = np.abs(in_steps - in_steps.round()) > 1e-12 * in_steps
-        if not is_off.any():
-            return 1 / steps
-        fraction = Fraction(loads[is_off][0]).limit_denominator(round(1 / _FINEST_FILL))
-        if steps % fraction.denominator == 0:
-            break
-        steps = math.lcm(steps, fraction.denominator)
-    return 0.0
+def _lane_values(data: Data, design: DesignArrays, flow: np.ndarray) -> dict[str, np.ndarray]:
+    """The volume and the trucks on each lane, and by scenario, what all trucks cost."""
+    hubs = np.flatnonzero(design.is_hub)
+    ends = hubs[:, None], hubs
+    volume = np.zeros((data.days, 2, data.nodes, data.nodes))
+    volume[:, 0, *ends] = flow[:, *ends] * ~np.eye(len(hubs), dtype=bool)
+    prices = data.line_haul.prices(data.problem.scenarios.times[:, *ends], ends)[:, None]
+    mix = data.line_haul.mix(volume[:, :, *ends], prices)
+    lane_trucks = np.zeros((*volume.shape, mix.shape[-1]))
+    lane_trucks[:, :, *ends] = mix
+    trucks = np.zeros(flow.shape)
+    trucks[:, *ends] = mix.sum(axis=(1, 4))
+    return {
+        "lane_volume": volume,
+        "lane_trucks": lane_trucks,
+        "trucks": trucks,
+        "truck_cost": total_over_types(mix, prices).sum(axis=(1, 2, 3)),
+    }
 
 
 def night_values(
@@ -229,8 +235,7 @@ def night_values(
     to_node[:, hubs] = members[:, :, hubs].transpose(0, 2, 1) @ volumes
     flow = np.zeros(members.shape)
     flow[:, hubs[:, None], hubs] = to_node[:, hubs] @ members[:, :, hubs]
-    filled = data.line_haul.trucks_for(flow)
-    values = {"hub_flow": flow, "trucks": filled * ~np.eye(data.nodes, dtype=bool)}
+    values = {"hub_flow": flow, **_lane_values(data, design, flow)}
     if problem.due is None:
         return values
     out = outbound[days, design.last]

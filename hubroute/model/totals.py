@@ -1,5 +1,6 @@
 """Variables that are added only on first use, and the rows of a problem's limits."""
 
+import math
 from functools import cached_property, partial
 from typing import Any
 
@@ -8,17 +9,18 @@ import numpy as np
 
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit, eased
-from hubroute.model.builder import ARCS, BY_TYPE, RADII, Builder, total
+from hubroute.model.builder import ARCS, BY_TYPE, LANES, RADII, Builder, total
 from hubroute.model.data import scaling_for
 from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.frame import Frame
+from hubroute.model.lanes import tie_lanes
 from hubroute.model.night import NightRows
 
 ALLOCATION = (*RADII, "hub")
 # Not plain "allocation": `flow` and `route` have a looser one of that name, for stops only.
 NAMES = {"allocation": "node_allocation"}
 NAMES |= {name: name for name in ("hub_drive_time", "cost", "hub_flow", "trucks", "on_time")}
-NAMES |= {name: name for name in ("vans", "van_drive_time")}
+NAMES |= {name: name for name in ("vans", "van_drive_time", "lane_trucks")}
 
 
 class Totals:
@@ -57,6 +59,8 @@ class Totals:
             return builder.time(name, ARCS, scaling=self._night.scaling)
         if name == "trucks":
             return builder.whole(name, ARCS, np.inf)
+        if name == "lane_trucks":
+            return builder.whole(name, (*LANES, "truck_type"), np.inf)
         if name == "on_time":
             self._night.require(name, "due")
             return builder.time(name, ("scenario",), 1, scaling=256.0)
@@ -105,13 +109,26 @@ class Totals:
     def _tie_hub_flow(self, hub_flow: Any) -> None:
         self._night.tie_hub_flow(hub_flow, self.get("allocation").to_linexpr())
 
+    def _tie_lane_trucks(self, lane_trucks: Any) -> None:
+        builder = self._builder
+        if self._data.has_plain_lanes:
+            direct = builder.array([[1], [0]], "wave", "truck_type") * self.get("trucks")
+            builder.require("direct_trucks", lane_trucks - direct, "==", 0)
+            return
+        allocation, hub_flow = (self.get(name).to_linexpr() for name in ("allocation", "hub_flow"))
+        tie_lanes(builder, self._data, self._night, lane_trucks, allocation, hub_flow)
+
     def _tie_trucks(self, trucks: Any) -> None:
+        if not self._data.has_plain_lanes:
+            on_lanes = self.get("lane_trucks").sum(["wave", "truck_type"])
+            self._builder.require("all_trucks", trucks - on_lanes, "==", 0)
+            return
         problem = self._data.problem
         if problem.flows is None and not problem.sites:
             allocation = None
         else:
             allocation = self.get("allocation").to_linexpr()
-        if self._data.line_haul.capacity is None:
+        if self._data.line_haul.largest_capacity == math.inf:
             hub_flow = None
         else:
             hub_flow = self.get("hub_flow")
@@ -137,6 +154,15 @@ class Totals:
         weighted = self._builder.array(weights, "node", "hub") * self.get("allocation")
         return weighted.sum("node").rename(hub="node")
 
+    def _truck_cost(self) -> Any:
+        """By scenario."""
+        builder = self._builder
+        prices = self._data.truck_prices
+        if self._data.has_plain_lanes:
+            return total(builder.arcs(prices[..., 0]) * self.get("trucks"))
+        priced = builder.array(prices, *ARCS, "truck_type") * self.get("lane_trucks")
+        return priced.sum([*LANES[1:], "truck_type"])
+
     def _over_scenarios(self, row: LinearLimit) -> tuple[Any, float]:
         """Its terms, and a constant."""
         builder = self._builder
@@ -149,10 +175,8 @@ class Totals:
             parts = parts + row.run * self._formulation.running(builder)
         if row.delivery:
             parts = parts + row.delivery * self._formulation.outbound_total(builder)
-        if row.truck or row.truck_time:
-            parts = parts + total(
-                builder.arcs(row.truck + row.truck_time * data.truck_driving) * self.get("trucks")
-            )
+        if row.truck_cost:
+            parts = parts + row.truck_cost * self._truck_cost()
         by_type = (
             (row.van, partial(self.get, "vans")),
             (row.van_time, partial(self.get, "van_drive_time")),

@@ -84,9 +84,10 @@ class NightParams(NamedTuple):
     first_blend: float = 1.0  # The ramp's share at the start of a run. It ends at 0,
     stages: int = 25  # in so many stages, each of which evaluates the current plan afresh.
     timed_routes: int = 4  # Lateness is priced on the cheapest few routes for a stop only.
-    # The temperature for a usual amount of: trucks, their driving, lateness, and by pair of hubs,
-    # volume and trucks.
-    heats: tuple[float, ...] = 0.1, 0.5, 0.5, 0.3, 0.1
+    # The temperature for a usual amount of: the trucks' cost, lateness, and by pair of hubs, volume
+    # and trucks.
+    heats: tuple[float, ...] = 0.5, 0.5, 0.3, 0.1
+    truck_share: float = 0.2  # Of a truck's own price, in that usual amount of their cost.
     # Beyond these nodes, moves of whole routes get rarer, since each moved stop costs O(n).
     nodes_for_large_moves: int = 100
 

@@ -89,7 +89,7 @@ def figures_of(solution: Solution) -> dict[str, float]:
 def figure_names(problem: Problem | dict[str, Any]) -> list[str]:
     """Those that a problem with these options has."""
     options = options_of(problem) if isinstance(problem, Problem) else problem
-    is_priced = are_priced(options.get("costs"), options.get("van_types"))
+    is_priced = are_priced(options)
     names = ["objective", "worst_time", *["cost"] * is_priced]
     return names + ["on_time", "last_delivery"] * (options.get("due") is not None)
 

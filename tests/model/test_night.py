@@ -8,7 +8,7 @@ import pytest
 
 import hubroute as hr
 from hubroute.model.column_roles import edited_part
-from hubroute.model.night import _smallest_fill
+from hubroute.model.truck_steps import smallest_fill
 from tests import brute
 from tests.conftest import scattered
 
@@ -74,4 +74,4 @@ def test_a_model_saved_with_one_sided_trucks_gains_the_rows_that_it_lacks(tmp_pa
     ("loads", "fill"), [([2, 5], 1), ([1 / 3, 0.5], 1 / 6), ([np.pi], 0), ([1e-13], 0)]
 )
 def test_the_smallest_fill_is_the_common_step_of_the_loads(loads, fill):
-    assert _smallest_fill(np.array(loads)) == fill
+    assert smallest_fill(np.array(loads)) == fill

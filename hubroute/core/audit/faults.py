@@ -179,10 +179,18 @@ def _route_faults(problem: Problem, design: Design, routes: Routes) -> Iterator[
     if problem.route_kind.starts_at_hub:
         used[days, routes.hub, place] = True
     has_towns = (routes.is_hub & routes.exists)[:, : len(nodes)]
-    used |= has_towns[:, :, None] & has_towns[:, None, :]
-    for day, i, j in np.argwhere(used & np.isinf(times)):
+    by_truck = has_towns[:, :, None] & has_towns[:, None, :]
+    for day, i, j in np.argwhere((used | by_truck) & np.isinf(times)):
         origin, destination = nodes[[i, j]]
         yield f"{within(problem, day)}there is no link from {origin!r} to {destination!r}"
+    lanes = np.nonzero(by_truck & np.isfinite(times))
+    is_too_long = np.isinf(problem.line_haul.links(times[lanes], lanes[1:]))
+    for day, i, j in np.transpose(lanes)[is_too_long]:
+        origin, destination = nodes[[i, j]]
+        yield (
+            f"{within(problem, day)}the lane from {origin!r} to {destination!r} is longer than "
+            "the max_route_time of all `truck_types`"
+        )
 
 
 def _limit_name(rule: Rule) -> str:

@@ -62,6 +62,8 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
         remedies.append("let routes adapt (`reroute`)")
     if np.isinf(problem.scenarios.times).any():
         remedies.append("add missing links")
+    if np.isfinite(problem.line_haul.by_type("max_driving")).all():
+        remedies.append("raise the max_route_time of the `truck_types`")
     if problem.fixed_hubs or problem.candidates:
         remedies.append("free the choice of hubs")
     remedies.append("change the number of hubs or vehicles")

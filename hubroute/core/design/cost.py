@@ -25,7 +25,7 @@ def costs_by_visit(
         parts[name] = routes.vans * each
     if problem.line_haul.is_priced:
         parts["trucks"] = np.zeros(night.home.shape)
-        parts["trucks"][:, night.hubs] = night.truck_costs
+        parts["trucks"][:, night.hubs] = night.lane_costs.sum(axis=(1, 3))
     return {name: parts[name] for name in COST_PARTS if name in parts}
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from hubroute.core.design.routes import Routes
+from hubroute.core.problem.line_haul import total_over_types
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.checks import PROMISE_TOLERANCE
 
@@ -46,22 +47,46 @@ class Night:
         return self.to_visit @ (self.home[:, :, None] == np.arange(len(self.hubs)))
 
     @cached_property
+    def lane_volume(self) -> np.ndarray:
+        """Over (wave, hub, hub)."""
+        return (self.hub_flow * ~np.eye(len(self.hubs), dtype=bool))[:, None]
+
+    @cached_property
+    def _prices(self) -> np.ndarray:
+        """Over (any wave, hub, hub, type): what one truck costs."""
+        return self._problem.line_haul.prices(self._direct, self._ends)[:, None]
+
+    @cached_property
+    def lane_trucks(self) -> np.ndarray:
+        """Over (wave, hub, hub, type): how many run."""
+        return self._problem.line_haul.mix(self.lane_volume, self._prices)
+
+    @property
+    def lane_costs(self) -> np.ndarray:
+        """Over (wave, hub, hub)."""
+        return total_over_types(self.lane_trucks, self._prices)
+
+    @property
     def trucks(self) -> np.ndarray:
-        """Over (hub, hub): how many trucks run."""
-        flow = self.hub_flow * ~np.eye(len(self.hubs), dtype=bool)
-        return self._problem.line_haul.trucks_for(flow)
+        """Over (hub, hub): how many run, of all waves and types."""
+        return self.lane_trucks.sum(axis=(1, 4))
 
     @property
     def truck_time(self) -> np.ndarray:
         """The driving of all trucks."""
-        return self._problem.line_haul.total_driving(self.trucks, self._direct, self._ends).sum(
-            axis=(1, 2)
-        )
+        driving = self._problem.line_haul.driving(self._direct, self._ends)
+        return total_over_types(self.trucks[..., None], driving[..., None]).sum(axis=(1, 2))
 
-    @property
-    def truck_costs(self) -> np.ndarray:
-        """By hub, the cost of the trucks that leave it."""
-        return self._problem.line_haul.cost(self.trucks, self._direct, self._ends).sum(axis=2)
+    @cached_property
+    def links(self) -> np.ndarray:
+        """Over (hub, hub): a truck's time from leaving to arriving."""
+        return self._problem.line_haul.links(self._direct, self._ends)
+
+    @cached_property
+    def leaves(self) -> np.ndarray:
+        """Over (wave, hub, hub): when the trucks of each lane leave."""
+        sorted_at_own_hub = self.ready.diagonal(axis1=1, axis2=2)
+        return np.broadcast_to(sorted_at_own_hub[:, None, :, None], self.lane_volume.shape)
 
     @cached_property
     def ready(self) -> np.ndarray:

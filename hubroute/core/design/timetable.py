@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hubroute.core.design.lanes import Lane, lanes_of
 from hubroute.core.design.night import Night
 from hubroute.core.design.routes import Van
 from hubroute.core.design.timing import TimedDesign
@@ -50,6 +52,7 @@ class Timetable:
         self.stop_time = problem.visits.stop_time
         self.sort_time = problem.places.sort_time
         night = Night(problem, routes, slice(day, day + 1))
+        self._night = night
         self.hubs = night.hubs
         self.home = night.home[0]
         self.ready = night.ready[0]
@@ -76,6 +79,11 @@ class Timetable:
             loadable = night.loadable[0, self._has_towns]
             waits = np.where(self.is_on_time[self._has_towns], loadable, -np.inf).max(axis=0)
             self.leaves = np.where(np.isfinite(waits), waits, loadable.max(axis=0))
+
+    @cached_property
+    def lanes(self) -> list[Lane]:
+        """Those that trucks run on."""
+        return lanes_of(self._problem, self._night)
 
     def _drive(self, van: Van) -> None:
         """Fill `collected` and `outward` for the stops of one van."""
@@ -155,19 +163,16 @@ class Timetable:
         late = [self.to_visit[times > limit * (1 + PROMISE_TOLERANCE)].sum() for limit in limits]
         return 1 - np.array(late) / (total or 1)
 
-    def _truck_runs(self) -> Iterator[tuple[str, int, int, float]]:
-        """Each truck's name, its two places in `hubs`, and its load. Full trucks come first."""
-        line_haul = self._problem.line_haul
+    def _truck_runs(self) -> Iterator[tuple[str, Lane, float]]:
+        """Each truck's name, its lane, and its load. Full trucks come first."""
         first = 1
-        for origin, destination in np.argwhere(self.trucks):
-            volume = self.hub_flow[origin, destination]
-            count = int(self.trucks[origin, destination])
-            if count > _MOST_TRUCKS_LISTED:
-                yield f"trucks {first} to {first + count - 1}", origin, destination, volume
+        for lane in self.lanes:
+            if lane.truck_count > _MOST_TRUCKS_LISTED:
+                yield f"trucks {first} to {first + lane.truck_count - 1}", lane, lane.volume
             else:
-                for number, load in enumerate(line_haul.loads(volume, count), first):
-                    yield f"truck {number}", origin, destination, load
-            first += count
+                for number, load in enumerate(lane.loads(), first):
+                    yield f"truck {number}", lane, load
+            first += lane.truck_count
 
     def _calls(self) -> Iterator[tuple[Any, ...]]:
         """Every call of the night: collection, then the trucks, then delivery."""
@@ -185,11 +190,10 @@ class Timetable:
             calls = zip(stops, arrives, arrives + stand[stops], aboard, strict=True)
             for order, call in enumerate([*calls, (hub, back, nan, nan)], 1):
                 yield "collection", f"van {number}", hub, order, *call
-        for name, k, m, load in self._truck_runs():
-            origin, destination = self.hubs[[k, m]]
-            head = "trunk", name, origin
-            yield *head, 1, origin, nan, self.ready[k, k], load
-            yield *head, 2, destination, self.ready[k, m] - self.sort_time[destination], nan, nan
+        for name, lane, load in self._truck_runs():
+            head = "trunk", name, lane.origin
+            yield *head, 1, lane.origin, nan, lane.leaves, load
+            yield *head, 2, lane.destination, lane.arrives, nan, nan
         for hub in self.hubs[self._has_towns & (self.sort_time[self.hubs] > 0)]:
             if not any(van.path[-1] == hub for van in self.vans):  # No van shows when it is done.
                 yield (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -129,14 +130,16 @@ def direct_fleet(problem: Problem) -> dict[str, Any]:
 
 def has_costs(problem: Problem) -> bool:
     """Whether anything has a price."""
-    return are_priced(problem.costs, problem.van_types)
+    return are_priced(vars(problem))
 
 
-def are_priced(costs: Any, van_types: Any) -> bool:
-    """Whether these two arguments of `Problem` hold any price."""
+def are_priced(options: Mapping[str, Any]) -> bool:
+    """Whether these arguments of `Problem` hold any price."""
+    if options.get("costs") is not None:
+        return True
+    vehicles = as_list(options.get("van_types")) + as_list(options.get("truck_types"))
     prices = ("cost", "minute_cost", "km_cost")
-    vans = as_list(van_types)
-    return costs is not None or any(getattr(van, name, 0) for van in vans for name in prices)
+    return any(getattr(vehicle, name, 0) for vehicle in vehicles for name in prices)
 
 
 def check_companions(problem: Problem) -> None:

@@ -119,13 +119,14 @@ def type_number(problem: Problem, name: str) -> int:
 
 
 def check_vans(problem: Problem) -> None:
-    """Raise InputError if a type of van, or `split_loads`, lacks an option that it needs."""
-    for vehicle in problem.van_types or ():
+    """Raise InputError if a type of vehicle, or `split_loads`, lacks an option that it needs."""
+    for vehicle in (*(problem.van_types or ()), *(problem.truck_types or ())):
         if vehicle.km_cost and problem.distances is None:
             raise InputError(
                 f"The km_cost of the vehicle {vehicle.name!r} needs `distances`. Give the km "
                 "between the nodes, or price it by the minute."
             )
+    for vehicle in problem.van_types or ():
         if vehicle.capacity < math.inf and problem.demand is None:
             raise InputError(
                 f"The capacity of the vehicle {vehicle.name!r} needs `demand`. Say what each town "

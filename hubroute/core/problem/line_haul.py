@@ -2,15 +2,33 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from hubroute.core.errors import InputError
 from hubroute.core.problem.costs import Costs
+from hubroute.core.problem.truck_mix import cheapest_mix
+from hubroute.core.problem.vehicle import Vehicle
 from hubroute.core.util.checks import PROMISE_TOLERANCE
 
 if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
+
+
+class TruckType(NamedTuple):
+    """One row of the table of trucks, with the problem's own prices worked in.
+
+    A limit that is off is inf.
+    """
+
+    name: str
+    capacity: float
+    max_driving: float  # On one lane.
+    cost: float  # For each truck that runs,
+    minute: float  # each minute that it drives,
+    km: float  # and each km.
 
 
 class LineHaul:
@@ -20,15 +38,27 @@ class LineHaul:
     links' origins and destinations, as two arrays of nodes that broadcast against the times.
 
     Attributes:
-        capacity: The most volume on one truck, or None.
+        types: The table of truck types. Trucks that are all alike are one row of it.
+        waves: How many waves of trucks may run.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._alpha = problem.alpha
         self._break = problem.truck_break
-        self.capacity = problem.truck_capacity
         self._sort_time = problem.places.sort_time
-        self._costs = problem.costs or Costs()
+        self._distances = problem.distances
+        self.waves = 1
+        vehicles = problem.truck_types or [Vehicle("truck", problem.truck_capacity or math.inf)]
+        self.types = tuple(_truck_type(x, problem.costs or Costs()) for x in vehicles)
+
+    def by_type(self, field: str) -> np.ndarray:
+        """One column of the table of types."""
+        return np.array([getattr(truck, field) for truck in self.types])
+
+    @property
+    def largest_capacity(self) -> float:
+        """The most that any truck carries."""
+        return max(truck.capacity for truck in self.types)
 
     @property
     def takes_time(self) -> bool:
@@ -38,7 +68,7 @@ class LineHaul:
     @property
     def is_priced(self) -> bool:
         """Whether trucks cost anything."""
-        return bool(self._costs.truck or self._costs.truck_minute)
+        return any(truck.cost or truck.minute or truck.km for truck in self.types)
 
     def driving(self, van_times: Any, ends: Any = ...) -> np.ndarray:
         """A truck's time at the wheel. A missing link stays inf."""
@@ -50,8 +80,14 @@ class LineHaul:
         return times
 
     def links(self, van_times: Any, ends: Any = ...) -> np.ndarray:
-        """A truck's time from leaving to arriving. It never falls as a van's time rises."""
+        """A truck's time from leaving to arriving; inf if no type may drive so far.
+
+        It never falls as a van's time rises.
+        """
         times = self.driving(van_times, ends)
+        longest = self.by_type("max_driving").max()
+        if longest < math.inf:
+            times[times > longest * (1 + PROMISE_TOLERANCE)] = np.inf
         if self._break is not None:
             spells = np.ceil(times / (self._break.every * (1 + PROMISE_TOLERANCE)))
             times += self._break.pause * np.nan_to_num(spells - 1, posinf=0.0).clip(0)
@@ -82,24 +118,57 @@ class LineHaul:
             times += self._sort_time[origin] + second_sort
         return times
 
-    def trucks_for(self, volume: np.ndarray) -> np.ndarray:
-        """How many trucks each volume takes. With no capacity, one takes any volume."""
-        if self.capacity is None:
-            return (volume > 0).astype(int)
-        return np.ceil(volume / (self.capacity * (1 + PROMISE_TOLERANCE))).astype(int)
+    def km(self, ends: Any = ...) -> Any:
+        """The length of each link; 0 with no distances."""
+        if self._distances is None:
+            return 0.0
+        return self._distances[ends]
 
-    def loads(self, volume: float, trucks: int) -> list[float]:
-        """What each of the trucks for one volume carries. Full ones come first."""
-        full = [self.capacity or 0.0] * (trucks - 1)
-        return [*full, volume - sum(full)]
+    def prices(self, van_times: Any, ends: Any = ...) -> np.ndarray:
+        """Over (..., type), what one truck costs; inf if it may not drive so far."""
+        driving = self.driving(van_times, ends)[..., None]
+        minute = self.by_type("minute")
+        # On a missing link, 0 times the time would be no number.
+        prices = self.by_type("cost") + minute * np.where(minute > 0, driving, 0.0)
+        prices += self.by_type("km") * np.asarray(self.km(ends))[..., None]
+        may_drive = driving <= self.by_type("max_driving") * (1 + PROMISE_TOLERANCE)
+        return np.where(may_drive, prices, np.inf)
 
-    def total_driving(self, trucks: np.ndarray, van_times: np.ndarray, ends: Any = ...) -> Any:
-        """By link, the driving of all its trucks."""
-        return trucks * self.driving(np.where(trucks > 0, van_times, 0.0), ends)
+    def mix(self, volume: np.ndarray, prices: np.ndarray) -> np.ndarray:
+        """Over (..., type), the cheapest trucks for each volume at these `prices`."""
+        return cheapest_mix(volume, prices, self.by_type("capacity") * (1 + PROMISE_TOLERANCE))
 
-    def cost(self, trucks: np.ndarray, van_times: np.ndarray, ends: Any = ...) -> np.ndarray:
-        """By link, the cost of all its trucks."""
-        cost = self._costs.truck * trucks
-        if self._costs.truck_minute:
-            cost = cost + self._costs.truck_minute * self.total_driving(trucks, van_times, ends)
-        return cost
+
+def total_over_types(trucks: np.ndarray, each: np.ndarray) -> np.ndarray:
+    """By lane, the sum of a figure over its trucks. A type that does not run may have inf."""
+    return (trucks * np.where(trucks > 0, each, 0.0)).sum(axis=-1)
+
+
+def _truck_type(vehicle: Vehicle, costs: Costs) -> TruckType:
+    """The row of one type."""
+    max_driving = vehicle.max_route_time
+    if max_driving is None:
+        max_driving = math.inf
+    return TruckType(
+        name=vehicle.name,
+        capacity=vehicle.capacity,
+        max_driving=max_driving,
+        cost=vehicle.cost + costs.truck,
+        minute=vehicle.minute_cost + costs.truck_minute,
+        km=vehicle.km_cost,
+    )
+
+
+def check_trucks(problem: Problem) -> None:
+    """Raise InputError if the options on trucks do not go together."""
+    if problem.truck_types and problem.truck_capacity is not None:
+        raise InputError(
+            "`truck_types` take the place of `truck_capacity`. Give each type its capacity, and "
+            "leave `truck_capacity` out."
+        )
+    for vehicle in problem.truck_types or ():
+        if vehicle.count is not None:
+            raise InputError(
+                f"`truck_types` cannot have a count, and {vehicle.name!r} has {vehicle.count}. "
+                "Each lane takes as many trucks as it needs, so leave the count out."
+            )

@@ -16,7 +16,7 @@ from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.fleet import Fleet, FullLoad, check_vans
 from hubroute.core.problem.flows import volumes_and_demand
-from hubroute.core.problem.line_haul import LineHaul
+from hubroute.core.problem.line_haul import LineHaul, check_trucks
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.places import Places, check_fleet, check_hubs
 from hubroute.core.problem.route_kind import RouteKind
@@ -73,6 +73,7 @@ class Problem(Frozen):
     distances: np.ndarray | None
     split_loads: bool | FullLoad
     truck_break: TruckBreak | None
+    truck_types: tuple[Vehicle, ...] | None
     # The same options, gathered by subject for the package's own use. They are not public.
     route_kind: RouteKind
     fleet: Fleet
@@ -116,6 +117,7 @@ class Problem(Frozen):
         distances: Any = None,
         split_loads: bool = False,
         truck_break: tuple[Any, Any] | None = None,
+        truck_types: Iterable[Vehicle] | None = None,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)
@@ -139,6 +141,7 @@ class Problem(Frozen):
         self._set(places=Places(self))
         check_fleet(self)
         arguments.check_companions(self)
+        check_trucks(self)
         self._set(line_haul=LineHaul(self))
 
     def replace(self, **changes: Any) -> Problem:

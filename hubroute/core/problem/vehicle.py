@@ -13,7 +13,10 @@ from hubroute.core.util.durations import as_time, is_duration
 
 @dataclass(frozen=True)
 class Vehicle:
-    """What one type of van carries and costs. A minute is one unit of the network's time.
+    """What one type of van or truck carries and costs. A minute is one unit of the network's time.
+
+    A truck pays for one way, its `max_route_time` limits its driving on one lane, and it has no
+    `count`.
 
     Attributes:
         name: What outputs and baselines call it.

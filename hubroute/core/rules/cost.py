@@ -6,7 +6,6 @@ import numpy as np
 
 from hubroute.core.design.cost import total_cost
 from hubroute.core.design.timing import TimedDesign
-from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
 from hubroute.core.util.labels import counted
@@ -19,7 +18,6 @@ def cost_terms(problem: Problem) -> LinearLimit:
     that has a term by type.
     """
     fleet = problem.fleet
-    costs = problem.costs or Costs()
     run = fleet.by_type("cost").min()
     drive = fleet.by_type("collection_minute").min()
     delivery = fleet.by_type("delivery_minute").min()
@@ -39,8 +37,7 @@ def cost_terms(problem: Problem) -> LinearLimit:
         run=float(run),
         drive=float(drive),
         delivery=float(delivery),
-        truck=costs.truck,
-        truck_time=costs.truck_minute,
+        truck_cost=float(problem.line_haul.is_priced),
     )._replace(**{name: prices for name, prices in by_type.items() if prices.any()})
 
 

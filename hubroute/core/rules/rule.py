@@ -30,11 +30,10 @@ class LinearLimit(NamedTuple):
     run: float = 0.0  # For each van that runs. Over hubs and scenarios.
     drive: float = 0.0  # For each unit of driving. Over routes and scenarios.
     outbound: float = 0.0  # For each unit of outbound time. Over routes.
-    # Over scenarios: for each unit of driving out in reverse, each truck, each unit of a truck's
-    # driving, and the whole share that is late.
+    # Over scenarios: for each unit of driving out in reverse, each unit of the trucks' cost, and
+    # the whole share that is late.
     delivery: float = 0.0
-    truck: float = 0.0
-    truck_time: float = 0.0
+    truck_cost: float = 0.0
     late: float = 0.0
     # Over scenarios, by type: for each van, each unit of its driving in and out, and each km.
     van: np.ndarray | None = None

@@ -225,7 +225,8 @@ def assumptions(figures: Figures) -> Iterator[str]:
     unpriced = figures.unpriced()
     if unpriced:
         yield f"The cost leaves out {joined(unpriced)}, for which no price is given."
-    if problem.truck_capacity is None and len(figures.solution.hubs) > 1 and not is_basic(problem):
+    is_unlimited = np.isinf(problem.line_haul.by_type("capacity")).all()
+    if is_unlimited and len(figures.solution.hubs) > 1 and not is_basic(problem):
         wanted = " that it has parcels for"
         if problem.flows is None:
             wanted = ""

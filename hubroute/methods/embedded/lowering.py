@@ -26,7 +26,7 @@ _SAME_FEATURE = {
     "radius": Feature.RADIUS,
     "worst_time": Feature.WORST,
 }
-_SAME_FEATURE |= {"hub_flow": Feature.FLOW, "trucks": Feature.TRUCKS}
+_SAME_FEATURE |= {"hub_flow": Feature.FLOW}
 _SAME_FEATURE |= {"vans": Feature.VANS, "van_drive_time": Feature.VAN_TIME}
 # Each is a matrix that every insertion consults.
 _MOST_ROUTE_ROWS = 64
@@ -74,7 +74,11 @@ class Lowering:
         if self._data.days == 1:
             return table.assign(day=EVERY)
         if self._problem.scenarios.share_routes:
-            shared = [ROLE[name] for name in ("allocation", "vans", "hub_flow", "trucks")]
+            on_trucks = [ROLE["trucks"], ROLE["lane_trucks"]]
+            if len(self._problem.line_haul.types) > 1:
+                why = "it counts trucks of several types, whose mix may differ by scenario"
+                self._refuse(rows, table["row"][table["role"].isin(on_trucks)], why)
+            shared = [ROLE[name] for name in ("allocation", "vans", "hub_flow")] + on_trucks
             return table.assign(day=table["day"].mask(table["role"].isin(shared), EVERY))
         return table
 
@@ -189,6 +193,11 @@ class Lowering:
         ):
             row, day, place, weight = of(name)
             parts.append(terms(row, day, kind, place, weight))
+        types = len(self._problem.line_haul.types)
+        row, day, place, weight = of("trucks")
+        parts.append(terms(row, day, Feature.TRUCKS, place * types + np.arange(types), weight))
+        row, day, place, weight = of("lane_trucks")
+        parts.append(terms(row, day, Feature.TRUCKS, place, weight * (place < n * n * types)))
         row, day, place, weight = of("allocation")
         is_hub = place % (n + 1) == 0
         parts.append(terms(row, EVERY, Feature.HUB, place // n, weight * is_hub))
@@ -213,11 +222,7 @@ class Lowering:
         )
         parts.append(terms(row, day, Feature.DRIVE, node, weight * cost.drive))
         parts.append(type_terms(cost, node, row, day, weight))
-        totals = {
-            Feature.DELIVERY: cost.delivery,
-            Feature.TRUCK_COUNT: cost.truck,
-            Feature.TRUCK_TIME: cost.truck_time,
-        }
+        totals = {Feature.DELIVERY: cost.delivery, Feature.TRUCK_COST: cost.truck_cost}
         parts.append(terms(row, day, list(totals), 0, weight * list(totals.values())))
         row, day, _, weight = of("on_time")
         parts.append(terms(row, day, Feature.LATE, 0, -weight))

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.problem import Problem
-from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.search.constraints.linear import (
     EVERY,
     ON_PARCELS,
@@ -17,6 +16,7 @@ from hubroute.search.constraints.linear import (
     LinearRows,
     Terms,
 )
+from hubroute.search.constraints.night import parcels_of, trucks_of, usual_truck_cost
 from hubroute.search.kernels.routes.constraints import (
     ENTRY,
     ROUTE_ROW,
@@ -31,8 +31,6 @@ from hubroute.search.kernels.routes.constraints import (
     VanTypes,
 )
 from hubroute.search.kernels.routes.full_vans import FullVans
-from hubroute.search.kernels.routes.parcels import Parcels
-from hubroute.search.params import NIGHT
 
 # Each scenario has its own plan; one plan has a layer for each; or one matrix stands in for all.
 Mode = Literal["apart", "layered", "merged"]
@@ -70,22 +68,33 @@ class ConstraintCompiler:
         start = 2 * nodes + (2 * nodes + TOTALS) * self._layers * is_timed
         self._types = len(problem.fleet.types)
         by_type = nodes * self._types
-        sizes = np.r_[[nodes**2] * 4, by_type, by_type, by_type * self._layers]
+        by_truck = nodes**2 * len(problem.line_haul.types)
+        sizes = np.r_[[nodes**2] * 3, by_truck, by_type, by_type, by_type * self._layers]
         is_used = np.isin(np.arange(Feature.STOP, len(Feature)), kinds)
         *firsts, self.size = (start + np.r_[0, (sizes * is_used).cumsum()]).tolist()
         self._offsets = np.r_[np.arange(4) * nodes, 4 * nodes + np.arange(TOTALS), firsts]
         self._layer_sizes = np.full(len(Feature), 2 * nodes + TOTALS)
         self._layer_sizes[Feature.VAN_TIME] = by_type
         stop, arc, flow, trucks, vans, km, van_time = np.where(is_used, firsts, -1).tolist()
-        self._layout = Layout(nodes, stop, arc, flow, trucks, is_timed, Feature.DELIVERY in kinds)
+        self._layout = Layout(
+            nodes=nodes,
+            stop_at=stop,
+            arc_at=arc,
+            flow_at=flow,
+            trucks_at=trucks,
+            is_timed=is_timed,
+            has_delivery=Feature.DELIVERY in kinds,
+            has_truck_cost=Feature.TRUCK_COST in kinds,
+        )
         self._van_types = None
         if self._types > 1 or np.isin(kinds, ON_TYPES).any():
             most = problem.fleet.by_type("most_running").astype(float)
             legs, least = _km_of_legs(problem, km >= 0)
             self._van_types = VanTypes(vans, km, van_time, legs, least, most)
-        self._parcels = None
+        self._parcels = self._trucks = None
         if np.isin(kinds, ON_PARCELS).any():
             self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)
+            self._trucks = trucks_of(problem)
         self._full_vans = FullVans(problem.visits.split_towns, problem.visits.share[nodes:])
         self._usual = usual_amounts(problem, leg)
 
@@ -120,6 +129,7 @@ class ConstraintCompiler:
             service,
             self._full_vans,
             self._parcels,
+            self._trucks,
             self._van_types,
         )
 
@@ -260,9 +270,8 @@ def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
     """By kind of feature, about how much one stop changes it."""
     amounts = np.ones(len(Feature))
     nodes = len(problem.network.nodes)
-    amounts[
-        [Feature.DRIVE, Feature.RADIUS, Feature.WORST, Feature.DELIVERY, Feature.TRUCK_TIME]
-    ] = leg
+    amounts[[Feature.DRIVE, Feature.RADIUS, Feature.WORST, Feature.DELIVERY]] = leg
+    amounts[Feature.TRUCK_COST] = usual_truck_cost(problem, leg, leg * km_a_minute(problem))
     amounts[Feature.VAN_TIME] = 2 * leg
     amounts[Feature.VAN_KM] = 2 * leg * km_a_minute(problem)
     amounts[Feature.LATE] = 1 / nodes
@@ -291,24 +300,6 @@ def _km_of_legs(problem: Problem, is_needed: bool) -> tuple[np.ndarray, np.ndarr
     if len(km) > _MOST_NODES_FOR_PATHS:
         return km, np.zeros(km.shape)
     return km, shortest_paths(km.copy())
-
-
-def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
-    """The volumes as the kernels take them. Lateness is kept up only if it `counts_late`."""
-    volumes = np.array(problem.scenarios.volumes, order="C")
-    total = float(volumes.sum()) or 1.0
-    due = -1.0
-    if counts_late:
-        due = (problem.due or 0.0) * (1 + PROMISE_TOLERANCE / 2)
-    return Parcels(
-        volumes,
-        np.ascontiguousarray(volumes.T),
-        total,
-        least=min(volumes.min(where=volumes > 0, initial=total) / 2, 1e-10 * total),
-        truck_capacity=(problem.truck_capacity or np.inf) * (1 + PROMISE_TOLERANCE),
-        due=due,
-        ramp=NIGHT.ramp * leg,
-    )
 
 
 def _is_timed(terms: Terms) -> np.ndarray:

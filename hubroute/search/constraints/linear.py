@@ -27,21 +27,21 @@ class Feature(IntEnum):
     # The totals of a scenario:
     WORST = 4  # The slowest delivery.
     DELIVERY = 5  # The driving of all vans on their way out.
-    TRUCK_COUNT = 6
-    TRUCK_TIME = 7  # The driving of all trucks.
-    LATE = 8  # The share of the volume that is late.
+    TRUCK_COST = 6  # Of all lanes, each with its cheapest mix.
+    LATE = 7  # The share of the volume that is late.
     # By pair of nodes:
-    STOP = 9  # 1 if the first is a stop of the hub at the second.
-    ARC = 10  # 1 if a van drives from the first to the second.
-    FLOW = 11  # The volume from hub to hub.
-    TRUCKS = 12  # The trucks from hub to hub.
+    STOP = 8  # 1 if the first is a stop of the hub at the second.
+    ARC = 9  # 1 if a van drives from the first to the second.
+    FLOW = 10  # The volume from hub to hub.
+    # By wave, pair of nodes and type of truck:
+    TRUCKS = 11
     # By hub and type of van:
-    VANS = 13  # How many run.
-    VAN_KM = 14  # Their km, in and out.
-    VAN_TIME = 15  # Their driving, in and out.
+    VANS = 12  # How many run.
+    VAN_KM = 13  # Their km, in and out.
+    VAN_TIME = 14  # Their driving, in and out.
 
 
-ON_PARCELS = Feature.TRUCK_COUNT, Feature.TRUCK_TIME, Feature.LATE, Feature.FLOW, Feature.TRUCKS
+ON_PARCELS = Feature.TRUCK_COST, Feature.LATE, Feature.FLOW, Feature.TRUCKS
 ON_TYPES = Feature.VANS, Feature.VAN_KM, Feature.VAN_TIME
 # As a day: a limit holds in each scenario, and the objective takes their mean.
 EVERY = -1
@@ -53,7 +53,7 @@ class Terms(NamedTuple):
     """The entries of sparse rows, as parallel arrays.
 
     `place` is a node; for a pair, first node x n + second node; for a type of van, node x types +
-    type; or for a total, 0.
+    type; for trucks, (wave x n x n + pair) x types + type; or for a total, 0.
     """
 
     row: np.ndarray
@@ -210,8 +210,7 @@ def sums_of(row: LinearLimit, problem: Problem) -> LinearRows:
     ]
     totals = {
         Feature.DELIVERY: row.delivery,
-        Feature.TRUCK_COUNT: row.truck,
-        Feature.TRUCK_TIME: row.truck_time,
+        Feature.TRUCK_COST: row.truck_cost,
         Feature.LATE: row.late,
     }
     parts.append(terms(0, day, list(totals), 0, list(totals.values())))

@@ -88,7 +88,7 @@ class Scaling:
             self.time_weight > 0
             or problem.max_time is not None
             or np.isfinite(linear.deadlines).any()
-            or instance.extremes[1].max() >= no_link
+            or max(instance.extremes[1].max(), instance.slowest_links.max()) >= no_link
             or np.isin(kinds, (Feature.RADIUS, Feature.WORST)).any()
         )
         if problem.risk == "worst":
@@ -121,10 +121,13 @@ class Scaling:
             amount[rest.kind == Feature.VAN_KM] = 4 * instance.nodes * longest
         if np.isin(rest.kind, ON_PARCELS).any():
             volume = instance.problem.scenarios.volumes.sum()
-            trucks = instance.data.hubs**2 + volume / (instance.problem.truck_capacity or np.inf)
+            line_haul = instance.problem.line_haul
+            trucks = instance.data.hubs**2 + volume / line_haul.by_type("capacity").min()
             leg = instance.data.no_link / (4 * instance.nodes)
+            km = np.max(line_haul.km())
+            dearest = max(x.cost + x.minute * leg + x.km * km for x in line_haul.types)
             for kind, largest in zip(
-                ON_PARCELS, (trucks, trucks * leg, 1, volume, trucks), strict=True
+                ON_PARCELS, (trucks * dearest, 1, volume, trucks), strict=True
             ):
                 amount[rest.kind == kind] = largest
         weights = instance.problem.scenarios.weights
@@ -175,12 +178,11 @@ class Scaling:
         unit = 0.0
         for kind, heat in zip(ON_PARCELS, NIGHT.heats, strict=True):
             size = np.abs(terms.weight[terms.kind == kind]).sum()
-            unit += (
-                heat
-                * usual[kind]
-                * size
-                / (nodes**2 if kind in (Feature.FLOW, Feature.TRUCKS) else 1)
-            )
+            if kind in (Feature.FLOW, Feature.TRUCKS):
+                size /= nodes**2
+            if kind == Feature.TRUCKS:
+                size /= len(instance.problem.line_haul.types)
+            unit += heat * usual[kind] * size
         stops = terms.take(terms.kind == Feature.STOP)
         if len(stops.row):
             options = instance.neighbourhood.options

@@ -23,6 +23,7 @@ from hubroute.search.kernels.exact.tree import (
 )
 from hubroute.search.kernels.routes.constraints import Constraints
 from hubroute.search.kernels.routes.full_vans import time_full_vans
+from hubroute.search.kernels.routes.lanes import link_lanes
 from hubroute.search.kernels.routes.state import (
     UNASSIGNED,
     ProblemData,
@@ -152,6 +153,8 @@ def _open_node(
         scenario = scenario_of(layer, day)
         if layer:
             link_hubs(data, tree.plan, tree.timing.link[layer], matrices.links[scenario])
+        if constraints is not None:
+            link_lanes(data, tree.plan, node.evaluation.lanes, matrices.links[scenario], layer)
         gaps = bound_routes(
             data, tree, matrices.times[scenario], matrices.shortest[scenario], layer
         )

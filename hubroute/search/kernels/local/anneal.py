@@ -163,7 +163,7 @@ def _anneal_plan(
         elif moves:
             _remove_stops(data, work, neighbourhood, times, large_moves, rng)
         if moves_hubs or links_are_stale:
-            link_trial(data, work, links)
+            link_trial(data, pricing, work, links)
 
         if constraints is not None and times.ndim == 3:  # Numba drops the call on this test.
             _choose_layers(work.followed, pricing.evaluation.order, rng)

@@ -87,7 +87,7 @@ def new_pricing(
         np.arange(len(state.loads), dtype=np.uint32),
         state.loads.copy(),
         np.zeros(1),
-        new_parcel_prices(data, state.volumes, len(state.sums.limits)),
+        new_parcel_prices(data, state),
         new_type_choice(data, state, penalties),
         late_links,
     )
@@ -121,7 +121,7 @@ def begin_pricing(
         for layer in range(len(timing.worst)):
             pricing.delivery_rate[0] += weights[total_feature(layout, layer, Total.DELIVERY)]
     rates = pricing.penalties.rates
-    price_parcels(data, constraints, pricing.parcels, plan, timing.link[0], pricing.cut[0], rates)
+    price_parcels(data, constraints, pricing.parcels, plan, pricing.cut[0], rates)
     price_types(data, constraints, pricing.types, plan, pricing.cut[0])
     if layout.is_timed:
         for hub in range(data.hubs):

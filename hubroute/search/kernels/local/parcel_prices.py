@@ -16,6 +16,8 @@ from hubroute.search.kernels.routes.constraints import (
     total_feature,
     unit_price,
 )
+from hubroute.search.kernels.routes.evaluation import Evaluation
+from hubroute.search.kernels.routes.lanes import Lanes, lane_cost, largest_trucks, trucks_feature
 from hubroute.search.kernels.routes.parcels import (
     Volumes,
     copy_volumes,
@@ -25,40 +27,47 @@ from hubroute.search.kernels.routes.parcels import (
     group_for,
     late_share,
     new_volumes,
-    truck_time,
-    trucks_for,
 )
 from hubroute.search.kernels.routes.state import Plan, ProblemData, hub_node
 from hubroute.search.kernels.routes.timing import Timing, add_time, added_time, set_times
 from hubroute.search.params import NIGHT
 
+# The parts of `ParcelPrices.totals`.
+LATE = 0
+TRUCK_COST = 1
+
 
 class ParcelPrices(NamedTuple):
     """The annealer's memory for pricing parcels."""
 
-    volumes: Volumes  # Those of the evaluation.
+    volumes: Volumes  # Those of the evaluation,
+    lanes: Lanes  # and its lanes.
     saved: Volumes  # Those of the current plan,
     rows: np.ndarray  # and the values of its rows.
-    by_pair: np.ndarray  # (volume | truck, hub, hub)
-    late: np.ndarray  # Its one element is the price of the whole late share.
+    by_pair: np.ndarray  # (hub, hub): of a unit of volume.
+    by_lane: np.ndarray  # (wave, hub, hub): of one of the largest trucks, beyond its cost.
+    totals: np.ndarray  # Of the whole share that is LATE, and of a unit of TRUCK_COST.
     hub_costs: np.ndarray  # By hub: of the present stop; or NaN.
     costs: np.ndarray  # By vehicle: of its cheapest position, lateness aside,
     entries: np.ndarray  # and that position.
 
 
-def new_parcel_prices(data: ProblemData, volumes: Volumes | None, rows: int) -> ParcelPrices | None:
-    """Room for it, in a model with so many rows; None if there are no parcels."""
-    if volumes is None:
+def new_parcel_prices(data: ProblemData, state: Evaluation) -> ParcelPrices | None:
+    """Room for it; None if there are no parcels."""
+    volumes = state.volumes
+    if volumes is None or state.lanes is None:
         return None
     saved = new_volumes(data, volumes.parcels)
     assert saved is not None
     vehicles = data.hubs * data.slots
     return ParcelPrices(
         volumes,
+        state.lanes,
         saved,
-        np.zeros(rows),
-        np.zeros((2, data.hubs, data.hubs)),
-        np.zeros(1),
+        np.zeros(len(state.sums.limits)),
+        np.zeros((data.hubs, data.hubs)),
+        np.zeros((len(state.lanes.volume), data.hubs, data.hubs)),
+        np.zeros(2),
         np.zeros(data.hubs),
         np.zeros(vehicles),
         np.zeros(vehicles, np.uint32),
@@ -71,7 +80,6 @@ def price_parcels(
     constraints: Constraints,
     prices: ParcelPrices | None,
     plan: Plan,
-    link: np.ndarray,
     cut: int,
     rates: np.ndarray,
 ) -> None:
@@ -85,30 +93,26 @@ def price_parcels(
     layout = constraints.layout
     limits = constraints.limits
     weights = constraints.objective.weights[cut]
-    each = minute = late = 0.0
+    prices.totals[LATE] = prices.totals[TRUCK_COST] = 0.0
     if layout.is_timed:
         for layer in range(len(constraints.deadlines)):
-            each += unit_price(
-                limits, weights, prices.rows, rates, total_feature(layout, layer, Total.TRUCK_COUNT)
-            )
-            minute += unit_price(
-                limits, weights, prices.rows, rates, total_feature(layout, layer, Total.TRUCK_TIME)
-            )
-            late += unit_price(
-                limits, weights, prices.rows, rates, total_feature(layout, layer, Total.LATE)
-            )
-    prices.late[0] = late
+            for part, total in ((LATE, Total.LATE), (TRUCK_COST, Total.TRUCK_COST)):
+                feature = total_feature(layout, layer, total)
+                prices.totals[part] += unit_price(limits, weights, prices.rows, rates, feature)
+    largest = prices.lanes.costs.trucks.types[0]["number"]
     for hub in range(data.hubs):
         for other_hub in range(data.hubs):
             pair = index(hub_node(data, plan, hub)) * data.nodes + hub_node(data, plan, other_hub)
-            volume = 0.0
-            truck = each + minute * truck_time(data, plan, link, hub, other_hub)
+            price = 0.0
             if layout.flow_at >= 0:
-                volume = unit_price(limits, weights, prices.rows, rates, layout.flow_at + pair)
-            if layout.trucks_at >= 0:
-                truck += unit_price(limits, weights, prices.rows, rates, layout.trucks_at + pair)
-            prices.by_pair[0, hub, other_hub] = volume
-            prices.by_pair[1, hub, other_hub] = truck * (hub != other_hub)
+                price = unit_price(limits, weights, prices.rows, rates, layout.flow_at + pair)
+            prices.by_pair[hub, other_hub] = price
+            if layout.trucks_at < 0 or hub == other_hub:
+                continue
+            for wave in range(len(prices.by_lane)):
+                lane = wave, hub, other_hub
+                feature = trucks_feature(data, layout, plan, prices.lanes, lane) + largest
+                prices.by_lane[lane] = unit_price(limits, weights, prices.rows, rates, feature)
 
 
 @inline
@@ -121,19 +125,28 @@ def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
         prices.hub_costs[hub] = np.nan
     for vehicle in range(len(prices.costs)):
         prices.costs[vehicle] = np.inf
-    return prices.late[0] > 0
+    return prices.totals[LATE] > 0
+
+
+@inline
+def added_trucks(prices: ParcelPrices, wave: int, hub: int, other_hub: int, more: float) -> float:
+    """What the trucks for `more` volume on a lane cost."""
+    lanes = prices.lanes
+    volume = lanes.volume[wave, hub, other_hub]
+    cost = 0.0
+    if prices.totals[TRUCK_COST]:
+        cost = lane_cost(lanes, 0, hub, other_hub, volume + more)
+        cost = prices.totals[TRUCK_COST] * (cost - lane_cost(lanes, 0, hub, other_hub, volume))
+    if prices.by_lane[wave, hub, other_hub]:
+        added = largest_trucks(lanes, volume + more) - largest_trucks(lanes, volume)
+        cost += prices.by_lane[wave, hub, other_hub] * added
+    return cost
 
 
 @inline
 def _pair_cost(prices: ParcelPrices, hub: int, other_hub: int, more: float) -> float:
     """What `more` volume from one hub to another costs, trucks included."""
-    cost = prices.by_pair[0, hub, other_hub] * more
-    volumes = prices.volumes
-    if prices.by_pair[1, hub, other_hub]:
-        volume = volumes.between[hub, other_hub]
-        added = trucks_for(volumes, volume + more) - trucks_for(volumes, volume)
-        cost += prices.by_pair[1, hub, other_hub] * added
-    return cost
+    return prices.by_pair[hub, other_hub] * more + added_trucks(prices, 0, hub, other_hub, more)
 
 
 @inline
@@ -144,7 +157,7 @@ def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, vehicle:
     hub = np.uint32(vehicle // data.slots)
     volumes = prices.volumes
     if np.isnan(prices.hub_costs[hub]):
-        cost = prices.by_pair[0, hub, hub] * volumes.parcels.sent[node, node]
+        cost = prices.by_pair[hub, hub] * volumes.parcels.sent[node, node]
         for other_hub in range(data.hubs):
             cost += _pair_cost(prices, hub, other_hub, volumes.to_hub[other_hub])
             cost += _pair_cost(prices, other_hub, hub, volumes.from_hub[other_hub])
@@ -191,7 +204,8 @@ def best_with_lateness(
             timing, 0, vehicle, added_time(data, plan, times, behind, node, plan.after[behind]), 1.0
         )
         count_node(prices.volumes, node, group, 1.0)
-        cost = prices.costs[vehicle] + prices.late[0] * late_share(data, timing, 0, prices.volumes)
+        late = late_share(data, timing, 0, prices.volumes)
+        cost = prices.costs[vehicle] + prices.totals[LATE] * late
         count_node(prices.volumes, node, group, -1.0)
         set_times(timing, 0, vehicle, before)
         if cost < least:
@@ -226,8 +240,7 @@ def set_blend(prices: ParcelPrices | None, blend: float) -> float:
     """Return the blend that now holds: 0, if there are no steps for a ramp to smooth."""
     if prices is None:
         return 0.0
-    parcels = prices.volumes.parcels
-    prices.volumes.blend[0] = blend * (parcels.due >= 0 or parcels.truck_capacity < np.inf)
+    prices.volumes.blend[0] = blend * prices.volumes.parcels.has_steps
     return prices.volumes.blend[0]
 
 

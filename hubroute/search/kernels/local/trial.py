@@ -15,6 +15,7 @@ from hubroute.search.kernels.local.penalties import total_excess
 from hubroute.search.kernels.routes.constraints import Constraints, for_plan, load_route
 from hubroute.search.kernels.routes.evaluation import evaluate_whole, sort_layers
 from hubroute.search.kernels.routes.full_vans import time_full_vans
+from hubroute.search.kernels.routes.lanes import link_lanes
 from hubroute.search.kernels.routes.parcels import forget_volumes
 from hubroute.search.kernels.routes.state import (
     CHANGED,
@@ -104,7 +105,7 @@ def evaluate_plans(
         if work.unassigned.size[0] or count_must_fill(data, work.trial):
             return False
         store_routes(work.trial, successors[i])  # A start may have had a site as a stop.
-        link_trial(data, work, links[plans[i]])
+        link_trial(data, pricing, work, links[plans[i]])
         own = for_plan(constraints, plans[i])
         _load_all_routes(data, own, pricing, work.trial)
         values[i] = evaluate_afresh(data, own, pricing, work, times[plans[i]]).score
@@ -123,10 +124,15 @@ def _load_all_routes(
 
 
 @inline
-def link_trial(data: ProblemData, work: Workspace, links: np.ndarray) -> None:
-    """Time the links between the trial's hubs, in every layer."""
+def link_trial(
+    data: ProblemData, pricing: Pricing | None, work: Workspace, links: np.ndarray
+) -> None:
+    """Time and price the links between the trial's hubs, in every layer."""
     for layer in range(layer_count(links, work.layers)):
-        link_hubs(data, work.trial, work.timing.link[layer], matrix_of(links, layer)[0])
+        matrix = matrix_of(links, layer)[0]
+        link_hubs(data, work.trial, work.timing.link[layer], matrix)
+        if pricing is not None:
+            link_lanes(data, work.trial, pricing.evaluation.lanes, matrix, layer)
 
 
 @kernel

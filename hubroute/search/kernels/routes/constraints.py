@@ -2,7 +2,8 @@
 
 The features are open hubs, and running routes by hub; for each layer, driving by hub, radius by
 hub and the totals; then, if any row needs them, (stop, its hub), arcs, and by pair of hubs, the
-volume and the trucks; then by hub and type of van, the vans, their km and their driving.
+volume; by lane and type, the trucks; then by hub and type of van, the vans, their km and their
+driving.
 Rows are scaled so that one stop moves them by about 1, and hold if they are at most 0.
 """
 
@@ -16,6 +17,7 @@ from hubroute.search.kernels.routes.full_vans import FullVans
 from hubroute.search.kernels.routes.parcels import Parcels
 from hubroute.search.kernels.routes.state import Plan, ProblemData
 from hubroute.search.kernels.routes.timing import DRIVE, IN, OUT, Timing, driven
+from hubroute.search.kernels.routes.trucks import Trucks
 
 # `grows` marks rows that no further stop can lower. Rows of one `group` share a penalty.
 ROW = np.dtype([("constant", "f8"), ("group", "i4"), ("grows", "?")], align=True)
@@ -34,9 +36,8 @@ class Total(IntEnum):
 
     WORST = 0
     DELIVERY = 1
-    TRUCK_COUNT = 2
-    TRUCK_TIME = 3
-    LATE = 4
+    TRUCK_COST = 2
+    LATE = 3
 
 
 TOTALS = len(Total)
@@ -52,6 +53,7 @@ class Layout(NamedTuple):
     trucks_at: int
     is_timed: bool  # Whether any row uses the features of layers.
     has_delivery: bool
+    has_truck_cost: bool
 
 
 class Limits(NamedTuple):
@@ -123,6 +125,7 @@ class Constraints(NamedTuple):
     service: Service
     full_vans: FullVans
     parcels: Parcels | None
+    trucks: Trucks | None  # A model has both or neither.
     van_types: VanTypes | None
 
 
@@ -144,6 +147,7 @@ def for_plan(every: Constraints | None, number: int) -> Constraints | None:
         every.service,
         every.full_vans,
         every.parcels,
+        every.trucks,
         every.van_types,
     )
 

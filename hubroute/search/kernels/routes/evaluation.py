@@ -23,6 +23,7 @@ from hubroute.search.kernels.routes.constraints import (
     total_feature,
 )
 from hubroute.search.kernels.routes.full_vans import FullVans, time_full_vans
+from hubroute.search.kernels.routes.lanes import Lanes, link_lanes, list_lane_features, new_lanes
 from hubroute.search.kernels.routes.late_links import (
     LateLinks,
     delay_full_vans,
@@ -34,8 +35,6 @@ from hubroute.search.kernels.routes.parcels import (
     follow_plan,
     late_share,
     new_volumes,
-    truck_time,
-    trucks_for,
     with_full_vans,
 )
 from hubroute.search.kernels.routes.state import (
@@ -79,6 +78,7 @@ class Evaluation(NamedTuple):
     order: np.ndarray  # The layers, slowest first.
     shares: np.ndarray  # What each layer counted for in the last evaluation.
     volumes: Volumes | None
+    lanes: Lanes | None
     mileage: Mileage | None
 
 
@@ -86,8 +86,8 @@ def most_features(data: ProblemData, constraints: Constraints) -> int:
     """How many features a plan can list."""
     layers = len(constraints.service.weights)
     most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * layers) + TOTALS * layers
-    if constraints.parcels is not None:
-        most += 2 * data.hubs**2
+    if constraints.trucks is not None:
+        most += data.hubs**2 * (1 + len(constraints.trucks.types))
     if constraints.van_types is not None:
         most += data.hubs * data.types * (2 + layers)
     return most
@@ -103,6 +103,7 @@ def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
     sums = Sums(np.zeros(most, np.int64), np.zeros(most), np.zeros(1, np.int64), *rows)
     groups = 1 + max(part.rows["group"].max(initial=0) for part in (routes, limits))
     loads = np.zeros((data.hubs * data.slots, routes.rows.shape[1]))
+    volumes = new_volumes(data, constraints.parcels)
     return Evaluation(
         sums,
         new_stop_sums(data, constraints),
@@ -110,7 +111,8 @@ def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
         np.zeros(groups),
         np.arange(len(weights)),
         weights.copy(),
-        new_volumes(data, constraints.parcels),
+        volumes,
+        new_lanes(data, constraints.trucks, volumes, len(weights)),
         new_mileage(data, constraints.van_types),
     )
 
@@ -197,37 +199,23 @@ def _list_parcel_features(
     volumes: Volumes | None,
     sums: Sums,
 ) -> None:
-    """Add the features of parcels to `sums`: volumes, trucks and lateness."""
+    """Add the volumes between hubs and the lateness to `sums`."""
     if volumes is None:
         return
     follow_plan(data, plan, volumes)
     count = sums.listed[0]
-    for layer in range(len(timing.worst)):
-        trucks = time = 0.0
+    if layout.flow_at >= 0:
         for hub in range(data.hubs):
+            first = layout.flow_at + index(hub_node(data, plan, hub)) * data.nodes
             for other_hub in range(data.hubs):
-                if not (is_open(data, plan, hub) and is_open(data, plan, other_hub)):
-                    continue
-                volume = max(volumes.between[hub, other_hub], 0.0)
-                these = trucks_for(volumes, volume) * (hub != other_hub)
-                trucks += these
-                time += these * truck_time(data, plan, timing.link[layer], hub, other_hub)
-                pair = index(hub_node(data, plan, hub)) * data.nodes + hub_node(
-                    data, plan, other_hub
-                )
-                if layout.flow_at >= 0 and not layer:
-                    count = put_feature(sums, count, layout.flow_at + pair, volume)
-                if layout.trucks_at >= 0 and not layer:
-                    count = put_feature(sums, count, layout.trucks_at + pair, these)
-        if layout.is_timed:
-            late = 0.0
-            if volumes.parcels.due >= 0:
-                late = late_share(data, timing, layer, volumes)
-                late = with_full_vans(data, full_vans, timing, layer, volumes, late)
-            count = put_feature(
-                sums, count, total_feature(layout, layer, Total.TRUCK_COUNT), trucks
-            )
-            count = put_feature(sums, count, total_feature(layout, layer, Total.TRUCK_TIME), time)
+                if is_open(data, plan, hub) and is_open(data, plan, other_hub):
+                    volume = max(volumes.between[hub, other_hub], 0.0)
+                    feature = first + index(hub_node(data, plan, other_hub))
+                    count = put_feature(sums, count, feature, volume)
+    if volumes.parcels.due >= 0:
+        for layer in range(len(timing.worst)):
+            late = late_share(data, timing, layer, volumes)
+            late = with_full_vans(data, full_vans, timing, layer, volumes, late)
             count = put_feature(sums, count, total_feature(layout, layer, Total.LATE), late)
     sums.listed[0] = count
 
@@ -305,6 +293,7 @@ def evaluate(
     _list_parcel_features(
         data, constraints.layout, constraints.full_vans, plan, timing, state.volumes, sums
     )
+    list_lane_features(data, constraints.layout, plan, state.lanes, sums, is_complete)
     measure_routes(data, plan, state.mileage, is_complete)
     list_type_features(data, plan, timing, state.order, state.mileage, sums)
     follow_stops(data, constraints, plan, state.stops)
@@ -374,6 +363,7 @@ def evaluate_whole(
     guarantee = 0.0
     time_routes(data, plan, normal, late_links.times, state.order, UNCHANGED)
     link_hubs(data, plan, normal.link[0], late_links.links)
+    link_lanes(data, plan, state.lanes, late_links.links, 0)
     mark_idle_sites(data, plan, normal.is_idle)
     if data.split_towns:
         time_full_vans(data, constraints.full_vans.towns, plan, normal, late_links.times, 0)

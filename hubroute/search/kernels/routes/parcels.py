@@ -21,7 +21,7 @@ class Parcels(NamedTuple):
     received: np.ndarray  # The same, transposed.
     total: float
     least: float  # A volume below this is what rounding has left of none.
-    truck_capacity: float
+    has_steps: bool  # Whether lateness counts, or trucks can be full.
     due: float  # Negative if lateness does not count.
     ramp: float
 
@@ -160,27 +160,6 @@ def copy_volumes(source: Volumes | None, target: Volumes) -> None:
             target.volume[hub, group] = source.volume[hub, group]
         for other_hub in range(len(source.between)):
             target.between[hub, other_hub] = source.between[hub, other_hub]
-
-
-@inline
-def trucks_for(volumes: Volumes, volume: float) -> float:
-    """The trucks for a volume, blended with a ramp. The ramp is one truck for any volume, and
-    beyond the first, as many as are filled.
-    """
-    if volume <= volumes.parcels.least:
-        return 0.0
-    filled = volume / volumes.parcels.truck_capacity
-    blend = volumes.blend[0]
-    return (1 - blend) * max(np.ceil(filled), 1.0) + blend * max(filled + 0.5, 1.0)
-
-
-@inline
-def truck_time(data: ProblemData, plan: Plan, link: np.ndarray, hub: int, other_hub: int) -> float:
-    """A truck's driving from one hub to another: their link, less the sorting."""
-    sorting = (
-        data.sort_time[hub_node(data, plan, hub)] + data.sort_time[hub_node(data, plan, other_hub)]
-    )
-    return max(link[hub, other_hub] - sorting, 0.0)
 
 
 @inline

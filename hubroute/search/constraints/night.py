@@ -1,0 +1,53 @@
+"""A problem's parcels and trucks, as the kernels take them."""
+
+import math
+
+import numpy as np
+
+from hubroute.core.problem.problem import Problem
+from hubroute.core.rules.rule import eased
+from hubroute.core.util.checks import PROMISE_TOLERANCE
+from hubroute.search.kernels.routes.parcels import Parcels
+from hubroute.search.kernels.routes.trucks import TRUCK_TYPE, Trucks
+from hubroute.search.params import NIGHT
+
+
+def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
+    """The volumes. Lateness is kept up only if it `counts_late`."""
+    volumes = np.array(problem.scenarios.volumes, order="C")
+    total = float(volumes.sum()) or 1.0
+    due = -1.0
+    if counts_late:
+        due = (problem.due or 0.0) * (1 + PROMISE_TOLERANCE / 2)
+    return Parcels(
+        volumes,
+        np.ascontiguousarray(volumes.T),
+        total,
+        least=min(volumes.min(where=volumes > 0, initial=total) / 2, 1e-10 * total),
+        has_steps=counts_late or bool(np.isfinite(problem.line_haul.by_type("capacity")).any()),
+        due=due,
+        ramp=NIGHT.ramp * leg,
+    )
+
+
+def trucks_of(problem: Problem) -> Trucks:
+    """The types of truck, and what it takes to price them."""
+    line_haul = problem.line_haul
+    capacity = eased(line_haul.by_type("capacity"))
+    types = np.zeros(len(capacity), TRUCK_TYPE)
+    types["number"] = np.arange(len(types))
+    types["capacity"] = np.minimum(capacity, 2 * (problem.scenarios.volumes.sum() or 1.0))
+    types["longest"] = eased(line_haul.by_type("max_driving"))
+    for price in ("cost", "minute", "km"):
+        types[price] = line_haul.by_type(price)
+    distances = np.zeros((1, 1))
+    if types["km"].any():
+        distances = np.array(problem.distances)
+    every, pause = problem.truck_break or (math.inf, 0.0)
+    return Trucks(types[np.argsort(-capacity, kind="stable")], distances, eased(every), pause)
+
+
+def usual_truck_cost(problem: Problem, minutes: float, km: float) -> float:
+    """About how much one stop changes the trucks' cost, where a usual leg is so long."""
+    truck = max(problem.line_haul.types, key=lambda truck: truck.capacity)
+    return NIGHT.truck_share * truck.cost + truck.minute * minutes + truck.km * km or 1.0
