@@ -34,12 +34,15 @@ def cost_bound(
     radial = rents
     if prices.drive:
         radial = rents + prices.drive * _radial_driving(problem, places, times)
-    if problem.sites:  # The tree would have to span the closed ones.
-        return prices.run * fewest + radial
-    if problem.fleet.may_idle:
-        return prices.run * fewest + max(radial, _tree_bound(problem, places, times, hub, clock))
-    opening = hub + prices.run * places.vans
-    return max(radial + prices.run * fewest, _tree_bound(problem, places, times, opening, clock))
+    vans = prices.run * fewest
+    tree = 0.0  # With sites, it would have to span the closed ones.
+    if not problem.sites and problem.fleet.may_idle:
+        tree = vans + _tree_bound(problem, places, times, hub, clock)
+    elif not problem.sites:
+        tree = _tree_bound(problem, places, times, hub + prices.run * places.vans, clock)
+    # Each parcel is sorted at least once.
+    sorting = places.parcel_cost[places.eligible].min() * problem.scenarios.volumes.sum()
+    return float(sorting + max(vans + radial, tree))
 
 
 def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarray:

@@ -363,7 +363,16 @@ PRICES = {
     ),
     "truck": Option("truck_cost", Kind.LIMIT, "", "Of a truck that runs.", format=3),
     "truck_minute": Option("truck_minute_cost", Kind.LIMIT, "", "Of a truck's minute.", format=3),
+    "parcel": Option(
+        "parcel_cost",
+        Kind.AMOUNT_BY_NODE,
+        "",
+        "Of sorting one unit at a hub.",
+        format=5,
+        blank_if_no_hub=0.0,
+    ),
 }
+PRICES_BY_NODE = tuple(name for name, price in PRICES.items() if price.kind in BY_NODE)
 # `routes="direct"` gives these their values.
 SET_BY_DIRECT_ROUTES = ("vehicles", "idle_vehicles", "max_stops")
 

@@ -189,6 +189,7 @@ class Data:
         return scaling_for(
             prices.hub
             + self.line_haul.by_type("cost").max()
+            + self.places.parcel_cost * self.problem.visits.sent.mean()
             + fleet.by_type("cost").max()
             + (fleet.by_type("km").max() + self.line_haul.by_type("km").max()) * self.km.mean()
             + (minute.max() + self.line_haul.by_type("minute").max()) * self.driving[0].mean()

@@ -57,6 +57,9 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         night = {}
     if prices.truck_cost:
         cost = cost + night["truck_cost"]
+    if prices.sorting:
+        by_pair = data.places.parcel_cost_by_pair(np.arange(data.nodes))
+        cost = cost + (by_pair * night["hub_flow"]).sum(axis=(1, 2))
     objective = combine(problem, worst)
     threshold = worst[shares(problem, worst) > 0].min()
     if problem.minimize != "time":

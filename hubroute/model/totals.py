@@ -177,6 +177,9 @@ class Totals:
             parts = parts + row.delivery * self._formulation.outbound_total(builder)
         if row.truck_cost:
             parts = parts + row.truck_cost * self._truck_cost()
+        if row.sorting:
+            by_pair = builder.arcs(data.places.parcel_cost_by_pair(np.arange(data.nodes)))
+            parts = parts + row.sorting * total(by_pair * self.get("hub_flow"))
         by_type = (
             (row.van, partial(self.get, "vans")),
             (row.van_time, partial(self.get, "van_drive_time")),

@@ -6,7 +6,7 @@ from hubroute.core.design.night import Night
 from hubroute.core.design.routes import Routes
 from hubroute.core.problem.problem import Problem
 
-COST_PARTS = ("hubs", "vans", "collection", "trucks", "delivery")
+COST_PARTS = ("hubs", "sorting", "vans", "collection", "trucks", "delivery")
 
 
 def costs_by_visit(
@@ -14,13 +14,17 @@ def costs_by_visit(
 ) -> dict[str, np.ndarray]:
     """Each part of the cost, over (scenario, visit). A part with no price is left out.
 
-    A hub bears its rent and the trucks that leave it. Vans' costs are filed with their route.
+    A hub bears its rent, its sorting and the trucks that leave it. Vans' costs are filed with their
+    route.
     """
     night = Night(problem, routes, days)
     routes = routes.on(days)
     parts = {}
     if problem.places.rent.any():
         parts["hubs"] = problem.places.rent[problem.visits.place] * routes.is_hub
+    if problem.places.parcel_cost.any():
+        parts["sorting"] = np.zeros(night.home.shape)
+        parts["sorting"][:, night.hubs] = problem.places.parcel_cost[night.hubs] * night.sorted
     for name, each in van_costs(problem, routes).items():
         parts[name] = routes.vans * each
     if problem.line_haul.is_priced:

@@ -46,6 +46,12 @@ class Night:
         """Over (hub, hub): the volume from one's nodes to the other's."""
         return self.to_visit @ (self.home[:, :, None] == np.arange(len(self.hubs)))
 
+    @property
+    def sorted(self) -> np.ndarray:
+        """By hub, the volume that it sorts."""
+        flow = self.hub_flow
+        return flow.sum(axis=1) + flow.sum(axis=2) - flow.diagonal(axis1=1, axis2=2)
+
     @cached_property
     def lane_volume(self) -> np.ndarray:
         """Over (wave, hub, hub)."""

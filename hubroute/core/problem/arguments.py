@@ -11,7 +11,7 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.messages import argument, either
-from hubroute.core.options import ANY, NEEDS_COSTS, NEEDS_DUE, OPTIONS, Kind, Option
+from hubroute.core.options import ANY, NEEDS_COSTS, NEEDS_DUE, OPTIONS, PRICES_BY_NODE, Kind, Option
 from hubroute.core.problem import by_node
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.fleet import FullLoad
@@ -93,7 +93,11 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return checks.limit(name, as_time(name, value, network.unit))
         case Kind.COSTS:
             checks.instance(name, value, Costs)
-            return replace(value, hub=by_node.amounts("The hub cost", value.hub, network))
+            prices = {
+                price: by_node.amounts(f"The {price} cost", getattr(value, price), network)
+                for price in PRICES_BY_NODE
+            }
+            return replace(value, **prices)
         case Kind.FLOWS:
             return as_flows(value, network)
         case Kind.DISTANCES:
@@ -158,6 +162,11 @@ def check_companions(problem: Problem) -> None:
             if remedy_for_command:
                 remedy = either(remedy, remedy_for_command)
             raise InputError(f"`{name}` needs {argument(needed)}. {remedy}")
+    if problem.places.parcel_cost.any() and problem.flows is None:
+        raise InputError(
+            f"{either('Costs(parcel)', '--parcel-cost')} needs `flows`. Say who sends what to "
+            "whom, or leave it out."
+        )
     if problem.due is not None and seconds_in(problem.network.unit) is None:
         raise InputError(
             f"`due` needs times, but the network is in {problem.network.unit}. Give a speed."

@@ -35,6 +35,7 @@ class Places:
         vans: By node, the routes that could run from it. Full vans come on top.
         sort_time: By node, the time that it takes to sort.
         rent: By node, its cost while it is open.
+        parcel_cost: By node, its cost for each unit that it sorts.
         capacity: By node, the most volume that it handles; inf for no limit.
         counts: The numbers of hubs that can have their vans, from the smallest up.
         stops: The most stops that a design has, which is with the fewest towns as hubs.
@@ -47,7 +48,9 @@ class Places:
         self._fleet = problem.fleet
         self._fewest_vans = problem.route_kind.fewest_vans
         self.sort_time = spread(problem.sort_time, network)
-        self.rent = spread((problem.costs or Costs()).hub, network)
+        costs = problem.costs or Costs()
+        self.rent = spread(costs.hub, network)
+        self.parcel_cost = spread(costs.parcel, network)
         self.capacity = np.full(len(nodes), np.inf)
         if problem.hub_capacity is not None:
             self.capacity = spread(problem.hub_capacity, network)
@@ -70,6 +73,11 @@ class Places:
         if self.fixed.sum() == self.counts[-1]:
             self.eligible &= self.fixed
         self.may_do_nothing = self._fleet.may_idle and bool((self.eligible & ~self.is_town).any())
+
+    def parcel_cost_by_pair(self, hubs: np.ndarray) -> np.ndarray:
+        """Over these hubs twice: what a unit from one to the other costs to sort at its ends."""
+        each = self.parcel_cost[hubs]
+        return each[:, None] + each * (hubs[:, None] != hubs)
 
     def _can_have(self, count: int) -> bool:
         """Whether some choice of so many hubs has enough vans, and a stop for each if need be."""

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
-from hubroute.core.options import PRICES, Kind, Option
+from hubroute.core.options import PRICES, PRICES_BY_NODE, Kind, Option
 from hubroute.core.problem.by_node import spread
 from hubroute.core.problem.costs import Costs
 from hubroute.core.util.labels import listing
@@ -44,7 +44,11 @@ def with_blanks_filled(option: Option, given: Any, problem: Problem) -> Any:
     if not problem.sites:
         return given
     if option.kind is Kind.COSTS and isinstance(given, Costs):
-        return replace(given, hub=with_blanks_filled(PRICES["hub"], given.hub, problem))
+        prices = {
+            name: with_blanks_filled(PRICES[name], getattr(given, name), problem)
+            for name in PRICES_BY_NODE
+        }
+        return replace(given, **prices)
     nodes = problem.network.nodes
     towns = nodes[is_town(problem)]
     if option.kind is Kind.FLOWS and _is_unlabelled(given, (len(towns), len(towns))):

@@ -38,6 +38,7 @@ def cost_terms(problem: Problem) -> LinearLimit:
         drive=float(drive),
         delivery=float(delivery),
         truck_cost=float(problem.line_haul.is_priced),
+        sorting=float(problem.places.parcel_cost.any()),
     )._replace(**{name: prices for name, prices in by_type.items() if prices.any()})
 
 

@@ -35,6 +35,7 @@ class LinearLimit(NamedTuple):
     delivery: float = 0.0
     truck_cost: float = 0.0
     late: float = 0.0
+    sorting: float = 0.0  # Over scenarios: for each unit of the cost of sorting.
     # Over scenarios, by type: for each van, each unit of its driving in and out, and each km.
     van: np.ndarray | None = None
     van_time: np.ndarray | None = None

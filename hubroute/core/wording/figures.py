@@ -202,11 +202,16 @@ class Figures:
         """The parts of the cost that have a price, over (scenario, visit)."""
         return costs_by_visit(self.problem, self.timed.routes)
 
+    @property
+    def _cost_names(self) -> list[str]:
+        """The parts that are listed. With no price of its own, sorting is part of the hubs."""
+        return [name for name in COST_PARTS if name != "sorting" or name in self._cost_parts]
+
     def costs(self) -> list[Figure]:
         """The cost, its parts, and the cost of a parcel; none without costs."""
         if not has_costs(self.problem):
             return []
-        means = dict.fromkeys(COST_PARTS, 0.0)
+        means = dict.fromkeys(self._cost_names, 0.0)
         for name, part in self._cost_parts.items():
             means[name] = self._mean(part.sum(axis=1))
         figures = [Figure("cost", f"Cost{self._on_average}", sum(means.values()), "money")]
@@ -300,7 +305,7 @@ class Figures:
         """The parts of the cost that have no price."""
         if not has_costs(self.problem):
             return []
-        return [name for name in COST_PARTS if name not in self._cost_parts]
+        return [name for name in self._cost_names if name not in self._cost_parts]
 
     def moment(self, time: float) -> str:
         """On the clock if there is a start; or else as time since collection began."""

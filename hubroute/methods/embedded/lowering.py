@@ -16,6 +16,7 @@ from hubroute.search.constraints.linear import (
     RouteConstraint,
     Terms,
     all_terms,
+    sorting_terms,
     terms,
     type_terms,
 )
@@ -222,6 +223,8 @@ class Lowering:
         )
         parts.append(terms(row, day, Feature.DRIVE, node, weight * cost.drive))
         parts.append(type_terms(cost, node, row, day, weight))
+        if cost.sorting:
+            parts.append(sorting_terms(self._problem, row, day, weight * cost.sorting))
         totals = {Feature.DELIVERY: cost.delivery, Feature.TRUCK_COST: cost.truck_cost}
         parts.append(terms(row, day, list(totals), 0, weight * list(totals.values())))
         row, day, _, weight = of("on_time")

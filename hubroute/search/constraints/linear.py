@@ -185,6 +185,14 @@ def type_terms(row: LinearLimit, hubs: np.ndarray, owner: Any, day: Any, factor:
     return all_terms(parts)
 
 
+def sorting_terms(problem: Problem, owner: Any, day: Any, factor: Any) -> Terms:
+    """The terms for the cost of sorting, times `factor`. The arguments are as for `type_terms`."""
+    places = problem.places
+    hubs = np.flatnonzero(places.eligible)
+    pairs = (hubs[:, None] * len(places.eligible) + hubs).ravel()
+    return terms(owner, day, Feature.FLOW, pairs, factor * places.parcel_cost_by_pair(hubs).ravel())
+
+
 def sums_of(row: LinearLimit, problem: Problem) -> LinearRows:
     """One sum for the scenario, or one for each node that may be a hub and has a limit."""
     places = problem.places
@@ -218,4 +226,6 @@ def sums_of(row: LinearLimit, problem: Problem) -> LinearRows:
         pairs = np.arange(nodes)[:, None] * nodes + hubs
         parts.append(terms(owner, EVERY, Feature.STOP, pairs, row.stop[:, None]))
     parts.append(type_terms(row, hubs, 0, day, 1.0))
+    if row.sorting:
+        parts.append(sorting_terms(problem, 0, day, row.sorting))
     return LinearRows(all_terms(parts), -limit, np.zeros(len(limit), np.int64))
