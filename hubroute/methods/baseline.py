@@ -91,13 +91,13 @@ def _with_same_types(problem: Problem, design: Design, theirs: Problem) -> Desig
     If that problem has no types, each route gets the cheapest that fits.
     """
     if not problem.van_types:
-        return Design(design.successor)
+        return design.with_types(0)
     if not theirs.van_types:
-        return with_cheapest_types(problem, Design(design.successor, UNKNOWN))
+        return with_cheapest_types(problem, design.with_types(UNKNOWN))
     numbers = np.zeros(len(theirs.van_types), np.int64)
     for used in np.unique(design.van_type[design.is_stop]):
         numbers[used] = type_number(problem, theirs.van_types[used].name)
-    return Design(design.successor, numbers[design.van_type])
+    return design.with_types(numbers[design.van_type])
 
 
 def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[Design, ...]:

@@ -106,7 +106,7 @@ def _tidied(
     if closes_sites and instance.places.may_do_nothing:
         steps.append(partial(without_idle_sites, problem))
     if instance.data.types > 1:
-        steps.append(lambda design: with_cheapest_types(problem, Design(design.successor, UNKNOWN)))
+        steps.append(lambda design: with_cheapest_types(problem, design.with_types(UNKNOWN)))
     for step in steps:
         design = _in_full(instance, best)
         tidy = step(design)

@@ -8,12 +8,14 @@ from hubroute.core.problem.problem import Problem
 
 
 def without_idle_sites(problem: Problem, design: Design) -> Design:
-    """The design less its sites with no route in any scenario, as far as the problem allows.
+    """The design less its sites with no route and no transfer, as far as the problem allows.
 
     The dearest are closed first. No time or cost rises by it.
     """
     places = problem.places
     is_idle = design.is_hub & ~places.is_town & ~places.fixed & ~design.arrivals().any(axis=0)
+    design = design.without_unused_via(places.is_town)
+    is_idle[design.hubs[design.full_via[design.is_transferred]]] = False
     idle = np.flatnonzero(is_idle)
     idle = idle[np.argsort(-places.rent[idle], kind="stable")]
     for count in range(len(idle), 0, -1):

@@ -21,7 +21,7 @@ def with_cheapest_types(problem: Problem, design: Design) -> Design:
     if not is_unknown.any():
         return design
     types = range(len(problem.fleet.types))
-    routes = time_design(problem, Design(design.successor, design.van_type.clip(0))).routes
+    routes = time_design(problem, design.with_types(design.van_type.clip(0))).routes
     cost, excess = np.stack([_as_one_type(problem, design, number) for number in types], axis=-1)
     if problem.scenarios.share_routes:
         cost[:] = np.tensordot(problem.scenarios.weights, cost, 1)
@@ -37,14 +37,14 @@ def with_cheapest_types(problem: Problem, design: Design) -> Design:
         free = np.flatnonzero(is_free[day])
         chosen[day, free] = _assigned(rank[day, free], counts - taken, dearest / 2)
     by_stop = np.take_along_axis(chosen, routes.first, axis=1)[:, : design.nodes]
-    return Design(design.successor, np.where(is_unknown, by_stop, design.van_type))
+    return design.with_types(np.where(is_unknown, by_stop, design.van_type))
 
 
 def _as_one_type(problem: Problem, design: Design, number: int) -> np.ndarray:
     """Over (cost | excess, scenario, visit), for each route if it had this type. The excess is the
     share by which it passes the type's limits.
     """
-    timed = time_design(problem, Design(design.successor, number))
+    timed = time_design(problem, design.with_types(number))
     zeros = np.zeros(timed.routes.stops.shape)
     cost = sum(van_costs(problem, timed.routes).values(), zeros)
     excess = zeros

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubroute.core.design.design import Design
 from hubroute.core.design.timing import slowest_journey, time_design
 from hubroute.core.messages import Assumption, Message, either
 from hubroute.core.problem.delays import draw
@@ -303,7 +302,9 @@ def _on_fresh_days(figures: Figures) -> Iterator[str]:
     normal = undelayed(network)
     if delays is None or normal is None or len(network.scenarios) == 1:
         return
-    distinct = Design(np.unique(figures.timed.design.successor, axis=0)[:_ROUTE_SETS_TRIED])
+    design = figures.timed.design
+    distinct = design.on(np.unique(design.successor, axis=0, return_index=True)[1])
+    distinct = distinct.on(slice(_ROUTE_SETS_TRIED))
     count = int(np.clip(_CELLS_OF_FRESH_DAYS // normal.size, *_FRESH_DAYS))
     fresh = replace(delays, seed=delays.seed + 1)
     step = max(_CELLS_AT_ONCE // normal.size, 1)
@@ -312,7 +313,7 @@ def _on_fresh_days(figures: Figures) -> Iterator[str]:
     for first in range(0, count, step):
         times = draw(fresh, normal, network.nodes, first, min(first + step, count))
         held = (distinct.held(len(times), day) for day in range(distinct.days))
-        worst = [time_design(problem, design, times).worst_times for design in held]
+        worst = [time_design(problem, routes, times).worst_times for routes in held]
         kept += int((np.min(worst, axis=0) <= limit).sum())
     stated = figures.formats.time(time_of(figures.solution))
     said = (
