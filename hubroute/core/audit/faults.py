@@ -41,6 +41,8 @@ def check_routes(problem: Problem, design: Design) -> TimedDesign:
     raise_any(_hub_faults(problem, design))
     raise_any(_stop_faults(problem, design))
     raise_any(_merge_faults(problem, design))
+    design = design.without_unused_via(problem.places.is_town)
+    raise_any(_transfer_faults(problem, design))
     routes = check_links(problem, design)
     return TimedDesign(design, routes, worst_times(problem, problem.scenarios.times, routes))
 
@@ -163,6 +165,26 @@ def _merge_faults(problem: Problem, design: Design) -> Iterator[str]:
         )
 
 
+def _transfer_faults(problem: Problem, design: Design) -> Iterator[str]:
+    """Pairs of hubs that send by a way which they may not, or by another in each scenario."""
+    if design.via is None:
+        return
+    if not problem.transfers:
+        yield "some parcels ride a second wave of trucks, which needs `transfers`"
+        return
+    labels = problem.network.nodes[design.hubs].tolist()
+    is_barred = design.is_transferred & ~problem.line_haul.may_transfer[design.hubs][design.via]
+    for day, origin, destination in np.argwhere(is_barred):
+        via = labels[design.via[day, origin, destination]]
+        yield (
+            f"{within(problem, day)}{labels[origin]!r} sends to {labels[destination]!r} via "
+            f"{via!r}, which is not among the `transfers`"
+        )
+    if not problem.reroute:
+        for day in np.flatnonzero((design.via != design.via[0]).any(axis=(1, 2))):
+            yield f"{within(problem, day)}the transfers differ from the first's, but {_HELD}"
+
+
 def _route_faults(problem: Problem, design: Design, routes: Routes) -> Iterator[str]:
     """Loops that reach no hub, and links that the design needs and the network lacks."""
     nodes = problem.network.nodes
@@ -178,8 +200,10 @@ def _route_faults(problem: Problem, design: Design, routes: Routes) -> Iterator[
         used[days, routes.following, place] = True
     if problem.route_kind.starts_at_hub:
         used[days, routes.hub, place] = True
-    has_towns = (routes.is_hub & routes.exists)[:, : len(nodes)]
-    by_truck = has_towns[:, :, None] & has_towns[:, None, :]
+    by_truck = np.zeros(times.shape, dtype=bool)
+    pairs = np.nonzero(design.served_pairs(problem.places.is_town))
+    first, via, last = design.hubs[[pairs[1], design.full_via[pairs], pairs[2]]]
+    by_truck[pairs[0], first, via] = by_truck[pairs[0], via, last] = True
     for day, i, j in np.argwhere((used | by_truck) & np.isinf(times)):
         origin, destination = nodes[[i, j]]
         yield f"{within(problem, day)}there is no link from {origin!r} to {destination!r}"

@@ -4,6 +4,7 @@ Like `timing`, it shares no code with the models or the search. Hubs are in the 
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,15 @@ from hubroute.core.design.routes import Routes
 from hubroute.core.problem.line_haul import total_over_types
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.checks import PROMISE_TOLERANCE
+
+
+class _Pairs(NamedTuple):
+    """Some pairs of hubs, as parallel arrays."""
+
+    day: np.ndarray
+    origin: np.ndarray
+    via: np.ndarray
+    destination: np.ndarray
 
 
 class Night:
@@ -27,6 +37,17 @@ class Night:
         self.hubs = np.flatnonzero(self._routes.is_hub[0])
         self.home = np.searchsorted(self.hubs[:-1], self._routes.hub_of_visit())
         self._ends = self.hubs[:, None], self.hubs
+
+    @cached_property
+    def _second_wave(self) -> _Pairs:
+        """The pairs of hubs with towns that ride the second wave."""
+        via = self._routes.via
+        if via is None:
+            return _Pairs(*np.zeros((4, 0), int))
+        has_towns = self._routes.exists[:, self.hubs]
+        is_served = has_towns[:, :, None] & has_towns[:, None, :]
+        pairs = np.nonzero(is_served & (via != np.arange(len(self.hubs))))
+        return _Pairs(pairs[0], pairs[1], via[pairs], pairs[2])
 
     @cached_property
     def _direct(self) -> np.ndarray:
@@ -47,15 +68,30 @@ class Night:
         return self.to_visit @ (self.home[:, :, None] == np.arange(len(self.hubs)))
 
     @property
+    def transferred(self) -> np.ndarray:
+        """By hub, the volume that changes trucks there."""
+        day, origin, via, destination = self._second_wave
+        volume = np.zeros((len(self.home), len(self.hubs)))
+        np.add.at(volume, (day, via), self.hub_flow[day, origin, destination] * (via != origin))
+        return volume
+
+    @property
     def sorted(self) -> np.ndarray:
         """By hub, the volume that it sorts."""
         flow = self.hub_flow
-        return flow.sum(axis=1) + flow.sum(axis=2) - flow.diagonal(axis1=1, axis2=2)
+        own = flow.diagonal(axis1=1, axis2=2)
+        return flow.sum(axis=1) + flow.sum(axis=2) - own + self.transferred
 
     @cached_property
     def lane_volume(self) -> np.ndarray:
         """Over (wave, hub, hub)."""
-        return (self.hub_flow * ~np.eye(len(self.hubs), dtype=bool))[:, None]
+        day, origin, via, destination = self._second_wave
+        carried = self.hub_flow[day, origin, destination]
+        volume = np.stack([self.hub_flow, np.zeros(self.hub_flow.shape)], axis=1)
+        volume[day, 0, origin, destination] = 0.0
+        np.add.at(volume[:, 0], (day, origin, via), carried)
+        np.add.at(volume[:, 1], (day, via, destination), carried)
+        return volume * ~np.eye(len(self.hubs), dtype=bool)
 
     @cached_property
     def _prices(self) -> np.ndarray:
@@ -89,16 +125,33 @@ class Night:
         return self._problem.line_haul.links(self._direct, self._ends)
 
     @cached_property
+    def _first_ready(self) -> np.ndarray:
+        """Over (hub, hub): when the first wave from one is sorted at the other."""
+        last_in = self._routes.longest(self._routes.inbound)[:, self.hubs, None]
+        return last_in + self._problem.line_haul.between_hubs(self._direct, self._ends)
+
+    @cached_property
     def leaves(self) -> np.ndarray:
-        """Over (wave, hub, hub): when the trucks of each lane leave."""
-        sorted_at_own_hub = self.ready.diagonal(axis1=1, axis2=2)
-        return np.broadcast_to(sorted_at_own_hub[:, None, :, None], self.lane_volume.shape)
+        """Over (wave, hub, hub): when the trucks of each lane leave.
+
+        Those of the second wave wait for every pair that is sent by them, with parcels or not.
+        """
+        day, origin, via, destination = self._second_wave
+        leaves = np.zeros((len(self.home), 2, len(self.hubs), len(self.hubs)))
+        leaves[:, 0] = self._first_ready.diagonal(axis1=1, axis2=2)[:, :, None]
+        np.maximum.at(leaves[:, 1], (day, via, destination), self._first_ready[day, origin, via])
+        return leaves
 
     @cached_property
     def ready(self) -> np.ndarray:
         """Over (hub, hub): when the parcels of the first are sorted at the second."""
-        last_in = self._routes.longest(self._routes.inbound)[:, self.hubs, None]
-        return last_in + self._problem.line_haul.between_hubs(self._direct, self._ends)
+        day, origin, via, destination = self._second_wave
+        if not len(day):
+            return self._first_ready
+        arrives = self.leaves[:, 1] + self._problem.line_haul.onward(self._direct, self._ends)
+        ready = self._first_ready.copy()
+        ready[day, origin, destination] = arrives[day, via, destination]
+        return ready
 
     @cached_property
     def loadable(self) -> np.ndarray:

@@ -31,10 +31,12 @@ class Routes(NamedTuple):
     km_out: np.ndarray
     first: np.ndarray  # For every visit, where its own route is filed,
     following: np.ndarray  # and the node that comes next on it; its own, if it is no stop.
+    via: np.ndarray | None  # That of the design, over (scenario, hub, hub).
 
     def on(self, days: slice) -> "Routes":
         """The routes of these scenarios."""
-        return Routes(*(field[days] for field in self))
+        arrays = {name: x[days] for name, x in self._asdict().items() if x is not None}
+        return self._replace(**arrays)
 
     def total(self, each_van: np.ndarray) -> np.ndarray:
         """By scenario, the sum of a figure over all vans."""
@@ -151,6 +153,7 @@ def follow(problem: Problem, times: np.ndarray, design: Design) -> Routes:
         km_out=by_km.delivering,
         first=first_stop,
         following=following,
+        via=design.via,
     )
 
 

@@ -31,6 +31,7 @@ class Journey(NamedTuple):
     origin: int
     inbound_route: int
     origin_hub: int
+    via: int  # One of the two hubs, unless it changes trucks at a third.
     destination_hub: int
     outbound_route: int
     destination: int
@@ -66,7 +67,7 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
     inward, outward = routes.firsts(days)[0, list(pair)].tolist()
     origin_hub = int(routes.hub[day, inward])
     destination_hub = int(routes.hub[day, outward])
-    direct = times[day, origin_hub, destination_hub]
+    ends = np.full((1, 1, 1), origin_hub), np.full((1, 1, 1), destination_hub)
     destination = int(problem.visits.place[outward])
     if problem.route_kind.starts_at_hub:
         destination = int(routes.last[day, outward])
@@ -74,11 +75,12 @@ def slowest_journey(problem: Problem, routes: Routes, day: int) -> Journey:
         origin=int(problem.visits.place[inward]),
         inbound_route=inward,
         origin_hub=origin_hub,
+        via=_via(routes.on(days), *ends).item(),
         destination_hub=destination_hub,
         outbound_route=outward,
         destination=destination,
         collecting=float(routes.inbound[day, inward]),
-        between_hubs=float(problem.line_haul.between_hubs(direct, (origin_hub, destination_hub))),
+        between_hubs=_between_hubs(problem, times[days], routes.on(days), *ends).item(),
         delivering=float(routes.outbound[day, outward]),
     )
 
@@ -89,12 +91,34 @@ def _deliveries(problem: Problem, times: np.ndarray, routes: Routes, days: slice
     hub = np.take_along_axis(routes.hub[days], firsts, axis=1)
     inbound = np.take_along_axis(routes.inbound[days], firsts, axis=1)
     outbound = np.take_along_axis(routes.outbound[days], firsts, axis=1)
-    origin = hub[:, :, None]
-    destination = hub[:, None, :]
-    direct = times[days][np.arange(len(hub))[:, None, None], origin, destination]
-    link = problem.line_haul.between_hubs(direct, (origin, destination))
+    link = _between_hubs(problem, times[days], routes.on(days), hub[:, :, None], hub[:, None, :])
     total = inbound[:, :, None] + link + outbound[:, None, :]
     return np.where(are_paired(problem, firsts), total, 0.0)
+
+
+def _via(routes: Routes, origin: np.ndarray, destination: np.ndarray) -> np.ndarray:
+    """The node that each pair of hubs sends by. All are over scenario and two further axes."""
+    if routes.via is None:
+        return destination
+    hubs = np.flatnonzero(routes.is_hub[0])
+    day = np.arange(len(routes.via))[:, None, None]
+    return hubs[routes.via[day, hubs.searchsorted(origin), hubs.searchsorted(destination)]]
+
+
+def _between_hubs(
+    problem: Problem, times: np.ndarray, routes: Routes, origin: np.ndarray, destination: np.ndarray
+) -> np.ndarray:
+    """For such pairs, the time from the last van's arrival until the parcels are sorted at the end.
+
+    It leaves out any wait for other hubs' parcels in the second wave. That changes no worst time:
+    those waited for go to the same hub, and arrive with them.
+    """
+    day = np.arange(len(times))[:, None, None]
+    via = _via(routes, origin, destination)
+    time = problem.line_haul.between_hubs(times[day, origin, via], (origin, via))
+    if routes.via is not None:
+        time += problem.line_haul.onward(times[day, via, destination], (via, destination))
+    return time
 
 
 def are_paired(problem: Problem, firsts: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ import numpy as np
 from hubroute.core.design.design import Design
 from hubroute.core.design.routes import follow
 from hubroute.core.design.timing import are_paired
+from hubroute.core.problem.line_haul import refuse_transfers_under_late_links
 from hubroute.core.problem.problem import Problem
 
 Link = tuple[int, int]
@@ -34,6 +35,8 @@ class WorstDays:
         design: Design,
         links: int,
     ) -> None:
+        if design.via is not None:
+            refuse_transfers_under_late_links()
         self._problem = problem
         self._place = problem.visits.place
         self._delays = np.broadcast_to(delays, times.shape)

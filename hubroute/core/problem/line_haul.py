@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from hubroute.core.errors import InputError
+from hubroute.core.messages import either
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.truck_mix import cheapest_mix
 from hubroute.core.problem.vehicle import Vehicle
@@ -39,7 +40,8 @@ class LineHaul:
 
     Attributes:
         types: The table of truck types. Trucks that are all alike are one row of it.
-        waves: How many waves of trucks may run.
+        waves: How many waves of trucks may run: two with transfers, and otherwise one.
+        may_transfer: By node, whether pairs of other hubs may send by it while it is a hub.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -47,7 +49,11 @@ class LineHaul:
         self._break = problem.truck_break
         self._sort_time = problem.places.sort_time
         self._distances = problem.distances
-        self.waves = 1
+        self._eligible = np.flatnonzero(problem.places.eligible)
+        self.waves = 1 + bool(problem.transfers)
+        self.may_transfer = np.full(len(self._sort_time), problem.transfers is True)
+        if isinstance(problem.transfers, tuple):
+            self.may_transfer = np.array(problem.network.nodes.isin(problem.transfers))
         vehicles = problem.truck_types or [Vehicle("truck", problem.truck_capacity or math.inf)]
         self.types = tuple(_truck_type(x, problem.costs or Costs()) for x in vehicles)
 
@@ -118,6 +124,26 @@ class LineHaul:
             times += self._sort_time[origin] + second_sort
         return times
 
+    def onward(self, van_times: Any, ends: tuple[Any, Any]) -> np.ndarray:
+        """From leaving in the second wave until parcels are sorted; 0 where they are there."""
+        via, destination = ends
+        return self.links(van_times, ends) + self._sort_time[destination] * (via != destination)
+
+    def least_links(self, links: np.ndarray, stop: np.ndarray | None = None) -> np.ndarray:
+        """From whole matrices of `links`, the least that trucks take from one hub to another.
+
+        With transfers, those are the shortest paths among the nodes that may be hubs. `stop` is as
+        for `shortest_paths`.
+        """
+        if self.waves == 1:
+            return links
+        from hubroute.core.jit.graphs import shortest_paths
+
+        among = ..., self._eligible[:, None], self._eligible
+        least = links.copy()
+        least[among] = shortest_paths(links[among], stop=stop)
+        return least
+
     def km(self, ends: Any = ...) -> Any:
         """The length of each link; 0 with no distances."""
         if self._distances is None:
@@ -159,6 +185,14 @@ def _truck_type(vehicle: Vehicle, costs: Costs) -> TruckType:
     )
 
 
+def refuse_transfers_under_late_links() -> NoReturn:
+    """A guarantee counts one link between hubs on each journey."""
+    raise InputError(
+        f"{either('A budget of late links', '--late-links')} does not work with `transfers`, nor "
+        "with a plan or a baseline that has any. Leave them out, or draw scenarios of delays."
+    )
+
+
 def check_trucks(problem: Problem) -> None:
     """Raise InputError if the options on trucks do not go together."""
     if problem.truck_types and problem.truck_capacity is not None:
@@ -166,6 +200,10 @@ def check_trucks(problem: Problem) -> None:
             "`truck_types` take the place of `truck_capacity`. Give each type its capacity, and "
             "leave `truck_capacity` out."
         )
+    if problem.transfers and problem.route_kind.starts_at_hub:
+        raise InputError("`transfers` do not work with `routes='closed'`. Leave one out.")
+    if problem.transfers and problem.scenarios.budget:
+        refuse_transfers_under_late_links()
     for vehicle in problem.truck_types or ():
         if vehicle.count is not None:
             raise InputError(

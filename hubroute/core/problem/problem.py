@@ -74,6 +74,7 @@ class Problem(Frozen):
     split_loads: bool | FullLoad
     truck_break: TruckBreak | None
     truck_types: tuple[Vehicle, ...] | None
+    transfers: bool | tuple[Label, ...] = False
     # The same options, gathered by subject for the package's own use. They are not public.
     route_kind: RouteKind
     fleet: Fleet

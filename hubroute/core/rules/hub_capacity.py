@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubroute.core.design.night import Night
+from hubroute.core.design.routes import Routes
 from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
@@ -11,7 +13,9 @@ from hubroute.core.util.labels import counted, listing
 
 
 class HubCapacity(Rule):
-    """No hub's nodes send more than this. With flows, they receive no more either."""
+    """No hub's nodes send more than this. With flows, they receive no more either, and no more
+    changes trucks there.
+    """
 
     option = "hub_capacity"
     scope = "hub"
@@ -26,16 +30,35 @@ class HubCapacity(Rule):
         named = zip(
             (self.option, f"delivery_{self.option}"), self.problem.visits.loads, strict=False
         )
-        return [
+        rows = [
             LinearLimit(name, self.scope, self.limit, stop=load, hub=load) for name, load in named
         ]
+        if self.problem.transfers:
+            rows.append(LinearLimit("transfer_capacity", self.scope, self.limit, transferred=1.0))
+        return rows
 
     def measure(self, timed: TimedDesign) -> np.ndarray:
+        return np.maximum(self._own(timed.routes), self._transferred(timed.routes))
+
+    def wording_at(self, routes: Routes, day: int, place: int) -> str:
+        routes = routes.on(slice(day, day + 1))
+        if self._transferred(routes)[0, place] > self._own(routes)[0, place]:
+            return "handles {} in transfers"
+        return self.wording
+
+    def _own(self, routes: Routes) -> np.ndarray:
+        """Over (scenario, node): the greater of what its towns send and receive."""
         visits = self.problem.visits
-        handled = [
-            timed.routes.over_hubs(load[visits.place] * visits.share) for load in visits.loads
-        ]
+        handled = [routes.over_hubs(load[visits.place] * visits.share) for load in visits.loads]
         return np.max(handled, axis=0)[:, : len(self.limit)]
+
+    def _transferred(self, routes: Routes) -> np.ndarray:
+        """Over (scenario, node): the volume that changes trucks there."""
+        volume = np.zeros((len(routes.hub), len(self.limit)))
+        if routes.via is not None:
+            night = Night(self.problem, routes)
+            volume[:, night.hubs] = night.transferred
+        return volume
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         eligible = self.problem.places.eligible

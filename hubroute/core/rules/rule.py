@@ -28,6 +28,7 @@ class LinearLimit(NamedTuple):
     stop: np.ndarray | None = None  # By node: for each stop. Over routes and hubs.
     hub: np.ndarray | None = None  # By node: for each open hub. Over hubs and scenarios.
     run: float = 0.0  # For each van that runs. Over hubs and scenarios.
+    transferred: float = 0.0  # For each unit that changes trucks. Over hubs.
     drive: float = 0.0  # For each unit of driving. Over routes and scenarios.
     outbound: float = 0.0  # For each unit of outbound time. Over routes.
     # Over scenarios: for each unit of driving out in reverse, each unit of the trucks' cost, and
@@ -78,6 +79,10 @@ class Rule(ABC):
     def limits_on(self, routes: Routes) -> Any:
         """The limit on each of the things that `measure` gives."""
         return self.limit
+
+    def wording_at(self, routes: Routes, day: int, place: int) -> str:
+        """The `wording` for one of the things that `measure` gives."""
+        return self.wording
 
     def limits(self) -> list[LinearLimit]:
         """The rule as sums over a design. It has none if the engines keep it in another way."""
@@ -164,7 +169,7 @@ class Usage(NamedTuple):
     def in_words(self, routes: Routes, day: int, place: int) -> str:
         """What one route, hub, type of van or scenario does, for a fault."""
         problem = self.rule.problem
-        doing = self.rule.wording.format(amount(self.used[day, place]))
+        doing = self.rule.wording_at(routes, day, place).format(amount(self.used[day, place]))
         if self.rule.scope == "van type":
             return f"the type {problem.fleet.types[place].name!r} {doing}"
         if self.rule.scope == "scenario":

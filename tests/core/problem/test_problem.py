@@ -14,7 +14,7 @@ from tests.core.samples import lettered
         (lambda: hr.Network([[0, 1, 2], [1, 0, 2]]), "square"),
         (lambda: hr.Network(pd.DataFrame(np.eye(2), ["A", "A"], ["A", "A"])), "'A' is repeated"),
         (lambda: hr.Problem(lettered(), 2, 2), r"2 x \(2 \+ 1\) = 6.*idle_vehicles"),
-        (lambda: hr.Problem(lettered(), 1, alpha=1.2), "alpha.*from 0 to 1"),
+        (lambda: hr.Problem(lettered(), 1, alpha=-0.2), "alpha.*0 or more"),
         (lambda: hr.Problem(lettered(), 1, fixed_hubs=["a"]), "Did you mean 'A'"),
         (lambda: hr.Problem(hr.Network(np.ones((5, 5))), 1, fixed_hubs=[0, 1]), "hubs is 1"),
         (lambda: hr.Problem(lettered(), 1, routes="closed"), "two vehicles"),
