@@ -49,7 +49,7 @@ def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarr
     """By node, the least that its trucks cost if it is a hub: its own parcels must reach the
     others."""
     line_haul = problem.line_haul
-    if not line_haul.is_priced:
+    if not line_haul.is_priced or problem.transfers:  # One truck could then take all of them.
         return np.zeros(len(times))
     others = places.counts[0] - 1
     each = line_haul.prices(times)

@@ -33,6 +33,7 @@ class Relaxation:
         back = times.T
         if links is None:
             links = problem.line_haul.links(times)
+        links = problem.line_haul.least_links(links)  # Each direction may go its own way.
         self.offset = 0.0  # What every journey takes beyond what is modelled.
         if self.is_closed:
             legs = np.minimum(times, back)

@@ -79,7 +79,7 @@ def center_relaxation(
     else:
         times = instance.times[day]
         links = instance.links[day]
-    link = links + data.sort_time[:, None]
+    link = instance.problem.line_haul.least_links(links, stop) + data.sort_time[:, None]
     link += data.sort_time * (1 - np.eye(nodes))
     inbound, outbound = np.zeros((2, size, nodes))
     if instance.problem.route_kind.is_mirrored:
