@@ -19,6 +19,7 @@ from hubroute.model.formulations.vehicle import VehicleFormulation
 from hubroute.model.frame import add_frame, tie_frame
 from hubroute.model.recovery import keep_problem
 from hubroute.model.totals import Totals
+from hubroute.model.transfers import add_transfers
 
 FORMULATIONS = ("vehicle", "flow", "route")
 # Beyond the first, `flow` is usually quicker; beyond the second, `route` is hopeless.
@@ -117,6 +118,8 @@ def add_block(
         totals = Totals(builder, frame, formulation)
         if formulation.has_rows:
             tie_frame(builder, data, frame)
+            if data.problem.transfers:
+                add_transfers(builder, data, frame)
             formulation.add(builder, frame)
             totals.add_limits()
     return Block(builder, formulation, totals)

@@ -17,7 +17,8 @@ class Data:
     """Arrays over (scenario, origin, destination), all finite. Unusable arcs have time 0.
 
     No scenario's worst time may exceed `ceiling`, which is the caller's bound or `max_time`.
-    `forward` and `backward` include the stop at the arc's origin; `driving` does not.
+    `forward` and `backward` include the stop at the arc's origin; `driving` does not. `hub_link`
+    includes the sorting at both ends. With transfers, it is only the least that any way takes.
     """
 
     def __init__(self, problem: Problem, bound: float = math.inf) -> None:
@@ -46,7 +47,8 @@ class Data:
             self.backward = np.where(self.usable, transposed(times) + self.stop_time[:, None], 0.0)
         self.line_haul = problem.line_haul
         node = np.arange(self.nodes)
-        links = self.line_haul.between_hubs(times, (node[:, None], node))
+        sorting = self.sort_time[:, None] + self.sort_time * (node[:, None] != node)
+        links = self.line_haul.least_links(self.line_haul.links(times)) + sorting
         self.least_radius = self._least_radius(self.forward)
         if self.kind.drives_backward:
             self.least_outbound = self._least_radius(self.backward)
@@ -173,7 +175,7 @@ class Data:
     @property
     def has_plain_lanes(self) -> bool:
         """Whether the trucks from one hub to another follow from their volume by rounding up."""
-        return len(self.line_haul.types) == 1
+        return len(self.line_haul.types) == 1 and self.line_haul.waves == 1
 
     @cached_property
     def scaling(self) -> float:

@@ -13,6 +13,8 @@ class DesignArrays:
     def __init__(self, design: Design) -> None:
         self._days, self._nodes = np.ogrid[: design.days, : design.nodes]
         self.is_hub = design.is_hub
+        self.hubs = design.hubs
+        self.via = design.hubs[design.full_via]  # Nodes, over (scenario, hub, hub).
         self.is_stop = design.is_stop[0]
         self.van_type = design.van_type
         # A closed site is its own successor here, and so its own hub.
@@ -41,6 +43,10 @@ class DesignArrays:
     def members(self) -> np.ndarray:
         """Of all nodes to hubs, each hub to itself."""
         return self.allocation | np.diag(self.is_hub)
+
+    def has_towns(self, is_town: np.ndarray) -> np.ndarray:
+        """Whether each node is a hub with a route, or a hub and a town."""
+        return self.is_hub & (is_town | (self.by_hub(self.is_first) > 0))
 
     @property
     def tours_out(self) -> np.ndarray:

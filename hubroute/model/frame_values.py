@@ -7,6 +7,7 @@ from hubroute.core.rules.cost import cost_terms
 from hubroute.model.data import Data, transposed
 from hubroute.model.design_arrays import DesignArrays
 from hubroute.model.night import night_values
+from hubroute.model.transfers import design_links
 
 
 def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[str, np.ndarray]:
@@ -26,7 +27,7 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
     )
     direct_out = design.to_hub(transposed(data.outward)) * (full_vans > 0)
     outbound_radius = design.by_hub(np.maximum(outbound, direct_out), np.maximum)
-    serving = design.is_hub & (data.places.is_town | (design.by_hub(design.is_first) > 0))
+    serving = design.has_towns(data.places.is_town)
     worst = _worst_times(data, design, serving, (inbound, outbound), (radius, outbound_radius))
     prices = cost_terms(problem)
     by_hub = design.by_hub(legs + full_vans * design.to_hub(data.driving))
@@ -60,6 +61,7 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
     if prices.sorting:
         by_pair = data.places.parcel_cost_by_pair(np.arange(data.nodes))
         cost = cost + (by_pair * night["hub_flow"]).sum(axis=(1, 2))
+        cost = cost + night["transferred"] @ data.places.parcel_cost
     objective = combine(problem, worst)
     threshold = worst[shares(problem, worst) > 0].min()
     if problem.minimize != "time":
@@ -104,8 +106,9 @@ def _worst_times(
     routes: tuple[np.ndarray, ...],
     radii: tuple[np.ndarray, ...],
 ) -> np.ndarray:
-    hubs = np.flatnonzero(design.is_hub)
-    pairs = radii[0][:, hubs, None] + data.hub_link[:, hubs][:, :, hubs] + radii[1][:, None, hubs]
+    hubs = design.hubs
+    links = design_links(data, design)[:, hubs[:, None], hubs]
+    pairs = radii[0][:, hubs, None] + links + radii[1][:, None, hubs]
     pairs *= serving[:, hubs, None] & serving[:, None, hubs]
     if data.kind.pairs_with_itself:
         return pairs.max(axis=(1, 2))

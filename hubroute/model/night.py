@@ -1,7 +1,7 @@
 """The variables on parcels: volumes and trucks between hubs, and the share on time."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,18 @@ from hubroute.core.util.machine import require_memory
 from hubroute.model.builder import ARCS, RADII, Builder, at_destination, at_origin
 from hubroute.model.data import Data, scaling_for, transposed
 from hubroute.model.design_arrays import DesignArrays
+from hubroute.model.transfers import add_trucks_in, ready_values
 from hubroute.model.truck_steps import smallest_fill
 
 _BYTES_PER_SHIPMENT = 400
+
+
+class _Waits(NamedTuple):
+    """What must be sorted before a node's van can leave with a hub's parcels."""
+
+    truck: Any  # Those parcels.
+    van: Any  # The parcels of the node's own hub.
+    latest: np.ndarray  # By scenario, no earlier than either.
 
 
 class NightRows:
@@ -160,11 +169,15 @@ class NightRows:
             "<=",
             ready,
         )
-        links = (
-            builder.array(data.hub_link, "scenario", "origin", "hub")
-            * allocation.rename(node="destination")
-        ).sum("hub")
-        waits = {"truck": at_origin(radius) + links, "van": at_destination(own)}
+        if data.line_haul.waves > 1:
+            trucks_in, latest = add_trucks_in(builder, data, radius, allocation)
+            latest = np.maximum(latest, data.longest_route + data.sort_time.max())
+        else:
+            links = builder.array(data.hub_link, "scenario", "origin", "hub")
+            links = (links * allocation.rename(node="destination")).sum("hub")
+            trucks_in = at_origin(radius) + links
+            latest = data.longest_route + data.hub_link.max(axis=(1, 2))
+        waits = _Waits(trucks_in, at_destination(own), latest)
         shares = volumes / (volumes.sum() or 1)
         on_routes = data.problem.visits.share[: data.nodes]
         timely = self._timely_share("", waits, outbound, shares * on_routes, allocation)
@@ -178,19 +191,16 @@ class NightRows:
         )
 
     def _timely_share(
-        self, kind: str, waits: dict[str, Any], outbound: Any, shares: np.ndarray, allocation: Any
+        self, kind: str, waits: _Waits, outbound: Any, shares: np.ndarray, allocation: Any
     ) -> Any:
-        """By scenario, at most the part of `shares` that is on time, on vans that take `outbound`.
-
-        `waits` are what must have happened before a van can leave with a hub's parcels.
-        """
+        """By scenario, at most the part of `shares` that is on time on vans of `outbound`."""
         builder = self._builder
         data = self._data
         due = eased(data.problem.due or 0.0)
         timely = builder.whole(f"{kind}timely", ARCS, 1)
-        latest = 2 * data.longest_route + data.hub_link.max(axis=(1, 2))
+        latest = waits.latest + data.longest_route
         spare = builder.array((latest - due).clip(0), "scenario")
-        for name, leaves in waits.items():
+        for name, leaves in (("truck", waits.truck), ("van", waits.van)):
             arrives = leaves + at_destination(outbound) + spare * timely
             builder.require_time(f"{kind}timely_{name}", arrives, "<=", due + spare)
         parts = builder.array(shares, "node", "destination")
@@ -203,11 +213,16 @@ class NightRows:
 
 
 def _lane_values(data: Data, design: DesignArrays, flow: np.ndarray) -> dict[str, np.ndarray]:
-    """The volume and the trucks on each lane, and by scenario, what all trucks cost."""
-    hubs = np.flatnonzero(design.is_hub)
-    ends = hubs[:, None], hubs
+    """The volume and the trucks on each lane, what changes trucks, and what all trucks cost."""
+    ends = origin, destination = design.hubs[:, None], design.hubs
+    day = np.arange(data.days)[:, None, None]
+    via = design.via
+    sent = flow[:, *ends]
     volume = np.zeros((data.days, 2, data.nodes, data.nodes))
-    volume[:, 0, *ends] = flow[:, *ends] * ~np.eye(len(hubs), dtype=bool)
+    np.add.at(volume[:, 0], (day, origin, via), sent * (via != origin))
+    np.add.at(volume[:, 1], (day, via, destination), sent * (via != destination))
+    transferred = np.zeros((data.days, data.nodes))
+    np.add.at(transferred, (day, via), sent * (via != origin) * (via != destination))
     prices = data.line_haul.prices(data.problem.scenarios.times[:, *ends], ends)[:, None]
     mix = data.line_haul.mix(volume[:, :, *ends], prices)
     lane_trucks = np.zeros((*volume.shape, mix.shape[-1]))
@@ -216,6 +231,7 @@ def _lane_values(data: Data, design: DesignArrays, flow: np.ndarray) -> dict[str
     trucks[:, *ends] = mix.sum(axis=(1, 4))
     return {
         "lane_volume": volume,
+        "transferred": transferred,
         "lane_trucks": lane_trucks,
         "trucks": trucks,
         "truck_cost": total_over_types(mix, prices).sum(axis=(1, 2, 3)),
@@ -240,8 +256,8 @@ def night_values(
         return values
     out = outbound[days, design.last]
     own = (radius + data.sort_time * design.is_hub)[days, design.hub]
-    trucked = radius[:, :, None] + np.take_along_axis(data.hub_link, design.hub[:, None, :], axis=2)
-    values.update(route_outbound=out, sorted=own)
+    values.update(ready_values(data, design, radius), route_outbound=out, sorted=own)
+    trucked = values["trucks_in"]
     on_routes = problem.visits.share[: data.nodes]
     vans = {"": (out, on_routes), "full_": (design.to_hub(transposed(data.outward)), 1 - on_routes)}
     on_time = np.full(len(radius), float(not volumes.any()))

@@ -13,7 +13,7 @@ from hubroute.model.builder import ARCS, BY_TYPE, LANES, RADII, Builder, total
 from hubroute.model.data import scaling_for
 from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.frame import Frame
-from hubroute.model.lanes import tie_lanes
+from hubroute.model.lanes import LaneRows
 from hubroute.model.night import NightRows
 
 ALLOCATION = (*RADII, "hub")
@@ -115,8 +115,11 @@ class Totals:
             direct = builder.array([[1], [0]], "wave", "truck_type") * self.get("trucks")
             builder.require("direct_trucks", lane_trucks - direct, "==", 0)
             return
+        self._lanes().tie_trucks(lane_trucks)
+
+    def _lanes(self) -> LaneRows:
         allocation, hub_flow = (self.get(name).to_linexpr() for name in ("allocation", "hub_flow"))
-        tie_lanes(builder, self._data, self._night, lane_trucks, allocation, hub_flow)
+        return LaneRows(self._builder, self._data, self._night, allocation, hub_flow)
 
     def _tie_trucks(self, trucks: Any) -> None:
         if not self._data.has_plain_lanes:
@@ -180,6 +183,9 @@ class Totals:
         if row.sorting:
             by_pair = builder.arcs(data.places.parcel_cost_by_pair(np.arange(data.nodes)))
             parts = parts + row.sorting * total(by_pair * self.get("hub_flow"))
+        if row.sorting and data.problem.transfers:
+            each = row.sorting * builder.array(data.places.parcel_cost, "node")
+            parts = parts + (each * self._lanes().transferred()).sum("node")
         by_type = (
             (row.van, partial(self.get, "vans")),
             (row.van_time, partial(self.get, "van_drive_time")),
@@ -213,6 +219,10 @@ class Totals:
                     limit - constant,
                     scaling=256.0 if row.late else scaling,
                 )
+            elif row.transferred:
+                room = builder.array(np.minimum(limit, data.problem.visits.sent.sum()), "node")
+                surplus = row.transferred * self._lanes().transferred() - room * self._frame.hub
+                builder.require(row.name, surplus, "<=", 0, scaling=scaling)
             elif row.run:
                 running = row.run * self.get("vans").sum("van_type")
                 builder.require(row.name, running, "<=", builder.array(limit, "node"))

@@ -140,6 +140,15 @@ class Formulation(ABC):
 
     def read_design(self, is_one: Callable[[str], np.ndarray]) -> Design:
         """The design in a solved model. `is_one` says where the binaries of a name are 1."""
+        design = self.read_routes(is_one)
+        if not (self.has_rows and self.data.problem.transfers and len(design.hubs)):
+            return design
+        origin, destination, hub = np.ix_(design.hubs, design.hubs, design.hubs)
+        via = is_one("via")[..., origin, destination, hub]
+        return design.with_via(np.where(via.any(axis=-1), via.argmax(axis=-1), design.full_via))
+
+    def read_routes(self, is_one: Callable[[str], np.ndarray]) -> Design:
+        """The same with no transfers."""
         return self.design_from(is_one(self.routing_variable))
 
     def nearest_design(self, design: Design) -> Design:

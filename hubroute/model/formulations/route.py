@@ -103,7 +103,10 @@ class Route(Formulation):
         builder.require_time("served_within", times - outbound, "<=", 0)
 
     def nearest_design(self, design: Design) -> Design:
-        return self.design_from(self.start(DesignArrays(design))["route"] > 0)
+        nearest = self.design_from(self.start(DesignArrays(design))["route"] > 0)
+        if not np.array_equal(nearest.hubs, design.hubs):  # It lists none for some route.
+            return nearest
+        return nearest.with_via(design.via)
 
     def _exclude_far_hubs(self, builder: Builder, frame: Frame) -> None:
         """Node i cannot ride a route that is too slow for hub l, while l is a hub."""

@@ -385,8 +385,8 @@ class VehicleFormulation(Formulation):
     def start(self, design: DesignArrays) -> Start:
         return vehicle_values(self.data, design)
 
-    def read_design(self, is_one: Callable[[str], np.ndarray]) -> Design:
-        routes = super().read_design(is_one)
+    def read_routes(self, is_one: Callable[[str], np.ndarray]) -> Design:
+        routes = super().read_routes(is_one)
         is_closed = ~self.data.places.is_town & ~is_one("hub")
         van_type = 0
         if len(self.data.problem.fleet.types) > 1:
