@@ -1,5 +1,6 @@
 """A design that the search holds. It may still use missing links or break limits."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -31,11 +32,26 @@ def as_candidate(instance: Instance, design: Design, values: np.ndarray) -> Cand
     return Candidate(design, values, violation, instance.combine(values))
 
 
-def as_rows(design: Design) -> np.ndarray:
-    """A copy of it as the kernels read and write it: by plan, the successors and then the types."""
-    return np.hstack([design.successor, design.van_type], dtype=np.int32)
+def row_length(instance: Instance, hubs: int) -> int:
+    """That of a plan in the kernels, if they have room for so many hubs."""
+    return 2 * instance.nodes + instance.has_transfers * hubs**2
 
 
-def from_rows(rows: np.ndarray) -> Design:
+def as_rows(instance: Instance, design: Design, hubs: int) -> np.ndarray:
+    """A copy of it as kernels with room for so many hubs read and write it, with a row a plan."""
+    parts = [design.successor, design.van_type]
+    if instance.has_transfers:
+        spare = 0, hubs - len(design.hubs)
+        parts.append(np.pad(design.full_via, ((0, 0), spare, spare)).reshape(design.days, -1))
+    return np.hstack(parts, dtype=np.int32)
+
+
+def from_rows(instance: Instance, rows: np.ndarray) -> Design:
     """The design that `as_rows` would turn into these."""
-    return Design(*np.hsplit(rows, 2))
+    successor, van_type, via = np.hsplit(rows, [instance.nodes, 2 * instance.nodes])
+    design = Design(successor, van_type)
+    if not instance.has_transfers:
+        return design
+    room = math.isqrt(via.shape[1])
+    hubs = len(design.hubs)
+    return design.with_via(via.reshape(len(rows), room, room)[:, :hubs, :hubs])

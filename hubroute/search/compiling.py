@@ -27,7 +27,7 @@ def compile_for(instance: Instance, threads: int) -> None:
     def others() -> list[Call]:
         """The proof's kernels, each with its arguments."""
         tree = tree_arguments(instance, 1)
-        sets = given_hubs(Candidate(design, values, 0, 0), values)
+        sets = given_hubs(instance, Candidate(design, values, 0, 0), values)
         matrices = Matrices(instance.times, instance.links, np.zeros((1, 1, 1)))
         center, _ = center_relaxation(instance, 0, 1, stop=np.ones(1, np.int64))
         return [

@@ -98,11 +98,13 @@ def search(
 def _tidied(
     instance: Instance, best: Candidate, evaluate: Callable[[Design], Candidate], closes_sites: bool
 ) -> Candidate:
-    """The candidate with its idle sites closed and its cheapest types of van, where that is no
-    worse. The objective may not care about either, but a planner does.
+    """The candidate with direct trucks, its idle sites closed and its cheapest types of van, where
+    that is no worse. The objective may not care about those, but a planner does.
     """
     problem = instance.problem
     steps: list[Callable[[Design], Design]] = []
+    if instance.has_transfers:
+        steps.append(lambda design: design.with_via(None))
     if closes_sites and instance.places.may_do_nothing:
         steps.append(partial(without_idle_sites, problem))
     if instance.data.types > 1:

@@ -47,6 +47,7 @@ class Instance:
         times = problem.scenarios.times
         self.scenarios, self.nodes = times.shape[:2]
         self.share_routes = problem.scenarios.share_routes
+        self.has_transfers = bool(problem.transfers)
         # Shared routes are timed on the mean of the scenarios, and then on each.
         self.layers = 1
         if self.share_routes:
@@ -115,7 +116,7 @@ class Instance:
         self.least_price = 0.0
         self._combined_as = problem
         is_plain = linear.is_blank and not self.share_routes and budget is None
-        if not is_plain or places.may_do_nothing:
+        if not is_plain or places.may_do_nothing or self.has_transfers:
             self._take_prices(Scaling(self, linear))
         # Whether the objective adds plans up, rather than taking the worst.
         self.is_sum = self.plans > 1 and self._combined_as.risk != "worst"

@@ -92,6 +92,22 @@ class NightParams(NamedTuple):
     nodes_for_large_moves: int = 100
 
 
+class LaneParams(NamedTuple):
+    """The moves on lanes, where there are transfers."""
+
+    rate: float = 0.5  # Of steps.
+    heat: float = 2.0  # Times the temperature of other steps, since a truck outweighs a stop.
+    tries: int = 4  # To find a change, since evaluating a step costs more than making it.
+    empty_rate: float = 0.6  # Of moves, that take all pairs off one lane.
+    close_rate: float = 0.5  # Of those, that keep them off it.
+    offer_rate: float = 0.5  # Of those, that also offer another lane, as all other moves do.
+    busy_hub_rate: float = 0.5  # Of offers, at a hub that some pair goes by already.
+    favour_rate: float = 0.6  # Of offers, that are priced as if their trucks were full.
+    other_pairs: float = 1.5  # So many more are taken off at random.
+    largest_first_rate: float = 0.5
+    blink_rate: float = 0.02
+
+
 class SizingParams(NamedTuple):
     """The room that a run has beyond what its start uses."""
 
@@ -224,6 +240,7 @@ RACE = RaceParams()
 EXACT = ExactParams()
 ROUNDS = RoundParams()
 NIGHT = NightParams()
+LANES = LaneParams()
 POSTOPTIMISE = PostoptimiseParams()
 
 

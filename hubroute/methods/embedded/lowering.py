@@ -195,10 +195,13 @@ class Lowering:
             row, day, place, weight = of(name)
             parts.append(terms(row, day, kind, place, weight))
         types = len(self._problem.line_haul.types)
+        waves = self._problem.line_haul.waves
         row, day, place, weight = of("trucks")
-        parts.append(terms(row, day, Feature.TRUCKS, place * types + np.arange(types), weight))
+        each = (np.arange(waves)[:, None] * n * n * types + np.arange(types)).ravel()
+        parts.append(terms(row, day, Feature.TRUCKS, place * types + each, weight))
         row, day, place, weight = of("lane_trucks")
-        parts.append(terms(row, day, Feature.TRUCKS, place, weight * (place < n * n * types)))
+        may_run = place < waves * n * n * types
+        parts.append(terms(row, day, Feature.TRUCKS, place, weight * may_run))
         row, day, place, weight = of("allocation")
         is_hub = place % (n + 1) == 0
         parts.append(terms(row, EVERY, Feature.HUB, place // n, weight * is_hub))

@@ -68,20 +68,22 @@ class ConstraintCompiler:
         start = 2 * nodes + (2 * nodes + TOTALS) * self._layers * is_timed
         self._types = len(problem.fleet.types)
         by_type = nodes * self._types
-        by_truck = nodes**2 * len(problem.line_haul.types)
-        sizes = np.r_[[nodes**2] * 3, by_truck, by_type, by_type, by_type * self._layers]
+        by_truck = problem.line_haul.waves * nodes**2 * len(problem.line_haul.types)
+        sizes = np.r_[[nodes**2] * 3, by_truck, nodes, by_type, by_type, by_type * self._layers]
         is_used = np.isin(np.arange(Feature.STOP, len(Feature)), kinds)
         *firsts, self.size = (start + np.r_[0, (sizes * is_used).cumsum()]).tolist()
         self._offsets = np.r_[np.arange(4) * nodes, 4 * nodes + np.arange(TOTALS), firsts]
         self._layer_sizes = np.full(len(Feature), 2 * nodes + TOTALS)
         self._layer_sizes[Feature.VAN_TIME] = by_type
-        stop, arc, flow, trucks, vans, km, van_time = np.where(is_used, firsts, -1).tolist()
+        at = np.where(is_used, firsts, -1).tolist()
+        stop, arc, flow, trucks, transferred, vans, km, van_time = at
         self._layout = Layout(
             nodes=nodes,
             stop_at=stop,
             arc_at=arc,
             flow_at=flow,
             trucks_at=trucks,
+            transferred_at=transferred,
             is_timed=is_timed,
             has_delivery=Feature.DELIVERY in kinds,
             has_truck_cost=Feature.TRUCK_COST in kinds,
@@ -92,7 +94,7 @@ class ConstraintCompiler:
             legs, least = _km_of_legs(problem, km >= 0)
             self._van_types = VanTypes(vans, km, van_time, legs, least, most)
         self._parcels = self._trucks = None
-        if np.isin(kinds, ON_PARCELS).any():
+        if problem.transfers or np.isin(kinds, ON_PARCELS).any():
             self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)
             self._trucks = trucks_of(problem)
         self._full_vans = FullVans(problem.visits.split_towns, problem.visits.share[nodes:])
@@ -275,7 +277,7 @@ def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
     amounts[Feature.VAN_TIME] = 2 * leg
     amounts[Feature.VAN_KM] = 2 * leg * km_a_minute(problem)
     amounts[Feature.LATE] = 1 / nodes
-    amounts[Feature.FLOW] = problem.visits.sent.mean() / 4 or 1.0
+    amounts[[Feature.FLOW, Feature.TRANSFERRED]] = problem.visits.sent.mean() / 4 or 1.0
     return amounts
 
 

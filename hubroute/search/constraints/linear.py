@@ -35,13 +35,15 @@ class Feature(IntEnum):
     FLOW = 10  # The volume from hub to hub.
     # By wave, pair of nodes and type of truck:
     TRUCKS = 11
+    # By hub:
+    TRANSFERRED = 12  # The volume that changes trucks there.
     # By hub and type of van:
-    VANS = 12  # How many run.
-    VAN_KM = 13  # Their km, in and out.
-    VAN_TIME = 14  # Their driving, in and out.
+    VANS = 13  # How many run.
+    VAN_KM = 14  # Their km, in and out.
+    VAN_TIME = 15  # Their driving, in and out.
 
 
-ON_PARCELS = Feature.TRUCK_COST, Feature.LATE, Feature.FLOW, Feature.TRUCKS
+ON_PARCELS = Feature.TRUCK_COST, Feature.LATE, Feature.FLOW, Feature.TRUCKS, Feature.TRANSFERRED
 ON_TYPES = Feature.VANS, Feature.VAN_KM, Feature.VAN_TIME
 # As a day: a limit holds in each scenario, and the objective takes their mean.
 EVERY = -1
@@ -190,7 +192,14 @@ def sorting_terms(problem: Problem, owner: Any, day: Any, factor: Any) -> Terms:
     places = problem.places
     hubs = np.flatnonzero(places.eligible)
     pairs = (hubs[:, None] * len(places.eligible) + hubs).ravel()
-    return terms(owner, day, Feature.FLOW, pairs, factor * places.parcel_cost_by_pair(hubs).ravel())
+    at_ends = factor * places.parcel_cost_by_pair(hubs).ravel()
+    on_the_way = factor * (places.parcel_cost * problem.line_haul.may_transfer)[hubs]
+    return all_terms(
+        [
+            terms(owner, day, Feature.FLOW, pairs, at_ends),
+            terms(owner, day, Feature.TRANSFERRED, hubs, on_the_way),
+        ]
+    )
 
 
 def sums_of(row: LinearLimit, problem: Problem) -> LinearRows:
@@ -214,6 +223,7 @@ def sums_of(row: LinearLimit, problem: Problem) -> LinearRows:
             (Feature.HUB, _by_node(row.hub, nodes)[hubs]),
             (Feature.RUN, row.run),
             (Feature.DRIVE, row.drive),
+            (Feature.TRANSFERRED, row.transferred),
         )
     ]
     totals = {

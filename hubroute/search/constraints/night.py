@@ -27,6 +27,7 @@ def parcels_of(problem: Problem, counts_late: bool, leg: float) -> Parcels:
         has_steps=counts_late or bool(np.isfinite(problem.line_haul.by_type("capacity")).any()),
         due=due,
         ramp=NIGHT.ramp * leg,
+        has_transfers=bool(problem.transfers),
     )
 
 
@@ -44,7 +45,8 @@ def trucks_of(problem: Problem) -> Trucks:
     if types["km"].any():
         distances = np.array(problem.distances)
     every, pause = problem.truck_break or (math.inf, 0.0)
-    return Trucks(types[np.argsort(-capacity, kind="stable")], distances, eased(every), pause)
+    largest_first = types[np.argsort(-capacity, kind="stable")]
+    return Trucks(largest_first, distances, line_haul.may_transfer, eased(every), pause)
 
 
 def usual_truck_cost(problem: Problem, minutes: float, km: float) -> float:

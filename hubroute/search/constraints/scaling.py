@@ -73,7 +73,7 @@ class Scaling:
         """The same for one matrix that stands in for all scenarios; None if that is a plain
         problem.
         """
-        if self.linear.is_blank:
+        if self.linear.is_blank and not self._instance.has_transfers:
             return None
         return self.compile(self.linear, "merged")
 
@@ -123,13 +123,13 @@ class Scaling:
             volume = instance.problem.scenarios.volumes.sum()
             line_haul = instance.problem.line_haul
             trucks = instance.data.hubs**2 + volume / line_haul.by_type("capacity").min()
+            trucks *= line_haul.waves
             leg = instance.data.no_link / (4 * instance.nodes)
             km = np.max(line_haul.km())
             dearest = max(x.cost + x.minute * leg + x.km * km for x in line_haul.types)
-            for kind, largest in zip(
-                ON_PARCELS, (trucks * dearest, 1, volume, trucks), strict=True
-            ):
-                amount[rest.kind == kind] = largest
+            largest = trucks * dearest, 1, volume, trucks, volume
+            for kind, each in zip(ON_PARCELS, largest, strict=True):
+                amount[rest.kind == kind] = each
         weights = instance.problem.scenarios.weights
         amount /= np.where((rest.day == EVERY) | (weights[rest.day] == 0), 1.0, weights[rest.day])
         falls, rises = (
@@ -176,12 +176,13 @@ class Scaling:
         nodes = self._instance.nodes
         usual = usual_amounts(instance.problem, instance.leg_time)
         unit = 0.0
-        for kind, heat in zip(ON_PARCELS, NIGHT.heats, strict=True):
+        # No stop is moved for what it transfers, so that last kind has no heat.
+        for kind, heat in zip(ON_PARCELS[:-1], NIGHT.heats, strict=True):
             size = np.abs(terms.weight[terms.kind == kind]).sum()
             if kind in (Feature.FLOW, Feature.TRUCKS):
                 size /= nodes**2
             if kind == Feature.TRUCKS:
-                size /= len(instance.problem.line_haul.types)
+                size /= len(instance.problem.line_haul.types) * instance.problem.line_haul.waves
             unit += heat * usual[kind] * size
         stops = terms.take(terms.kind == Feature.STOP)
         if len(stops.row):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubroute.search.candidate import Candidate, as_candidate, from_rows
+from hubroute.search.candidate import Candidate, as_candidate, from_rows, row_length
 from hubroute.search.exact.routes import tree_arguments
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.exact.hub_sets import (
@@ -55,7 +55,7 @@ class _Subtree:
             shares=shares,
             least=np.zeros(plans),
             values=np.zeros(plans),
-            successors=np.zeros((plans, 2 * instance.nodes), np.int32),
+            successors=np.zeros((plans, row_length(instance, hubs)), np.int32),
             cursor=np.zeros(1, CURSOR),
         )
         self._sets.cursor["skip"] = self._number
@@ -97,7 +97,8 @@ class _Subtree:
                 if value >= limit:
                     sets.cursor["phase"] = BETWEEN_SETS
             elif instance.combine(sets.values) < limit:
-                best = as_candidate(instance, from_rows(sets.successors), sets.values.copy())
+                design = from_rows(instance, sets.successors)
+                best = as_candidate(instance, design, sets.values.copy())
                 limit = cutoff(best.objective)
 
 

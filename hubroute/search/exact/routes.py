@@ -28,14 +28,14 @@ class TreeArguments(NamedTuple):
 def tree_arguments(instance: Instance, hubs: int) -> TreeArguments:
     """A new tree for designs with so many hubs."""
     data = instance.data._replace(hubs=hubs)
-    tree = new_tree(data, instance.layers)
+    tree = new_tree(data, instance.layers, instance.has_transfers)
     if instance.scaling is None:
         return TreeArguments(data, None, None, tree)
     constraints = instance.scaling.constraints
     return TreeArguments(data, constraints, new_node_state(data, constraints), tree)
 
 
-def given_hubs(candidate: Candidate, bounds: np.ndarray) -> HubSets:
+def given_hubs(instance: Instance, candidate: Candidate, bounds: np.ndarray) -> HubSets:
     """The kernel's task of bettering a candidate's routes. It writes to `bounds` itself."""
     cursor = np.zeros(1, CURSOR)
     cursor["phase"] = GIVEN_HUBS
@@ -48,7 +48,7 @@ def given_hubs(candidate: Candidate, bounds: np.ndarray) -> HubSets:
         shares=np.zeros(0),
         least=bounds,
         values=candidate.values.copy(),
-        successors=as_rows(candidate.design),
+        successors=as_rows(instance, candidate.design, len(candidate.design.hubs)),
         cursor=cursor,
     )
 
@@ -70,7 +70,7 @@ def solve_plans(
     matrices = instance.matrices(workers)
     if matrices is None:
         return candidate
-    sets = given_hubs(candidate, bounds)
+    sets = given_hubs(instance, candidate, bounds)
 
     def work(part: np.ndarray) -> None:
         """Solve these plans, with a tree and a cursor of their own."""
@@ -79,7 +79,7 @@ def solve_plans(
         branch_and_bound(*tree, own, matrices, np.inf, instance.ceiling, work_limit, workers.stop)
 
     workers.map(work, workers.split(plans))
-    return as_candidate(instance, from_rows(sets.successors), sets.values)
+    return as_candidate(instance, from_rows(instance, sets.successors), sets.values)
 
 
 def unproven(candidate: Candidate, bounds: np.ndarray) -> np.ndarray:

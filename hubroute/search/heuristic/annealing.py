@@ -145,7 +145,7 @@ def anneal_call(
         times=times,
         links=links,
         plans=plans,
-        successors=as_rows(start),
+        successors=as_rows(instance, start, data.hubs),
         values=np.full(len(plans), np.inf),
         rng=rng.integers(2**63, size=1, dtype=np.uint64),
         stop=stop,
@@ -157,11 +157,11 @@ def layers_in(times: np.ndarray) -> int:
     return np.atleast_3d(times).shape[2]
 
 
-def improve(*arguments: Any, **options: Any) -> Annealed:
+def improve(instance: Instance, *arguments: Any, **options: Any) -> Annealed:
     """Anneal some plans. It takes the arguments of `anneal_call`."""
-    call = anneal_call(*arguments, **options)
+    call = anneal_call(instance, *arguments, **options)
     anneal(*call)
-    return Annealed(from_rows(call.successors), call.values)
+    return Annealed(from_rows(instance, call.successors), call.values)
 
 
 def evaluation_call(
@@ -181,7 +181,7 @@ def adopt(instance: Instance, design: Design, constraints: Constraints | None = 
     if not call.evaluate():
         call = evaluation_call(instance, design, constraints)
         anneal(*call)  # Its first step completes each plan.
-    return as_candidate(instance, from_rows(call.successors), call.values)
+    return as_candidate(instance, from_rows(instance, call.successors), call.values)
 
 
 def anneal_plans(

@@ -165,7 +165,8 @@ class _Features:
     def update(self, day: int, routes: Design) -> None:
         """Take these routes as those of one scenario."""
         plan = np.array([day])
-        call = self._call._replace(plans=plan, successors=as_rows(routes))
+        rows = as_rows(self._instance, routes, self._call.data.hubs)
+        call = self._call._replace(plans=plan, successors=rows)
         if not call.evaluate():  # They have more vans than the others had room for.
             call = evaluation_call(self._instance, routes, self._constraints)._replace(plans=plan)
             is_complete = call.evaluate()

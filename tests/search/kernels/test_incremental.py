@@ -79,8 +79,10 @@ def test_lateness_and_trucks_stay_true_through_many_steps(minimize, due):
         costs=hr.Costs(truck=50, truck_minute=1), minimize=minimize,
     )  # fmt: skip
     for steps in (0, 300):
-        call = annealed(Instance(problem), steps)
-        assert call.values[0] == pytest.approx(objective_of(problem, from_rows(call.successors)))
+        instance = Instance(problem)
+        call = annealed(instance, steps)
+        design = from_rows(instance, call.successors)
+        assert call.values[0] == pytest.approx(objective_of(problem, design))
 
 
 @numba.njit(_nrt=False)
@@ -180,7 +182,7 @@ BoundProvider(problem).run(Clock(1), lambda work: [work(0)], np.zeros(1), 0, goa
 def test_a_plan_is_evaluated_as_the_audit_does_and_an_incomplete_one_is_declined(minimize):
     problem = hr.Problem(scattered(14), 3, 2, costs=hr.Costs(9, 5, 1), minimize=minimize)
     instance = Instance(problem)
-    design = from_rows(annealed(instance, 20).successors)
+    design = from_rows(instance, annealed(instance, 20).successors)
     call = evaluation_call(instance, design)
     assert call.evaluate()
     assert call.values[0] == pytest.approx(objective_of(problem, design))

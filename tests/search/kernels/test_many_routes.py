@@ -33,7 +33,7 @@ def test_all_routes_are_tried_only_where_the_worst_time_counts(max_time, tries_a
     call = after_a_run(problem)
     shortlist = call.pricing.shortlist
     assert (shortlist == np.arange(len(shortlist))).all() == tries_all
-    found = hr.Solution(problem, from_rows(call.successors), method="audit")
+    found = hr.Solution(problem, from_rows(Instance(problem), call.successors), method="audit")
     assert found.objective == pytest.approx(call.values[0] + Instance(problem).offset)
 
 

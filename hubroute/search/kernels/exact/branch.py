@@ -1,6 +1,7 @@
 """Branch and bound (Land and Doig, 1960) over the routes of one plan, for given hubs.
 
-It inserts the stop that is hardest to place, and tries its cheapest position first.
+It inserts the stop that is hardest to place, and tries its cheapest position first. With transfers,
+it then decides the way of each pair of hubs.
 """
 
 import numpy as np
@@ -21,9 +22,11 @@ from hubroute.search.kernels.exact.tree import (
     push_branch,
     scenario_of,
 )
+from hubroute.search.kernels.exact.ways import clear_ways, push_ways, set_way
 from hubroute.search.kernels.routes.constraints import Constraints
 from hubroute.search.kernels.routes.full_vans import time_full_vans
-from hubroute.search.kernels.routes.lanes import link_lanes
+from hubroute.search.kernels.routes.lanes import link_lanes, store_via
+from hubroute.search.kernels.routes.parcels import UNDECIDED
 from hubroute.search.kernels.routes.state import (
     UNASSIGNED,
     ProblemData,
@@ -48,17 +51,21 @@ BETTER = 1 - 1e-12
 
 
 @inline
-def start_tree(data: ProblemData, tree: Tree, hubs: np.ndarray, links: np.ndarray) -> None:
+def start_tree(
+    data: ProblemData, node: NodeState | None, tree: Tree, hubs: np.ndarray, links: np.ndarray
+) -> None:
     """Begin a new tree, with these hubs open and no stop assigned."""
     clear_plan(data, tree.plan, hubs)
     link_hubs(data, tree.plan, tree.timing.link[0], links)
     count = 0
-    for node in range(data.nodes):
-        if tree.plan.vehicle[node] == UNASSIGNED:
-            tree.stops[count] = node
+    for town in range(data.nodes):
+        if tree.plan.vehicle[town] == UNASSIGNED:
+            tree.stops[count] = town
             count += 1
     state = tree.state[0]
-    state["stops"] = count
+    state["stops"] = state["levels"] = count
+    if node is not None:
+        state["levels"] += clear_ways(node.evaluation.lanes)
     state["depth"] = 0
     state["branches"] = 1
     state["best"] = np.inf
@@ -97,15 +104,23 @@ def descend(
             continue
         while state["depth"] > max(branch["depth"], 0):
             state["depth"] -= 1
-            detach(plan, tree.stops[state["depth"]])
+            if constraints is not None and state["depth"] >= state["stops"]:
+                set_way(node.evaluation.lanes, state["depth"] - state["stops"], UNDECIDED)
+            else:
+                detach(plan, tree.stops[state["depth"]])
         if branch["depth"] >= 0:
-            attach(plan, tree.stops[state["depth"]], branch["entry"])
-            plan.van_type[plan.vehicle[branch["entry"]]] = branch["van_type"]
+            if constraints is not None and state["depth"] >= state["stops"]:
+                set_way(node.evaluation.lanes, state["depth"] - state["stops"], branch["entry"])
+            else:
+                attach(plan, tree.stops[state["depth"]], branch["entry"])
+                plan.van_type[plan.vehicle[branch["entry"]]] = branch["van_type"]
             state["depth"] += 1
         bound = _open_node(data, constraints, node, tree, matrices, day, cutoff)
-        if bound < cutoff and state["depth"] == state["stops"]:
+        if bound < cutoff and state["depth"] == state["levels"]:
             state["best"] = bound
             store_routes(plan, successor)
+            if constraints is not None:
+                store_via(data, plan, node.evaluation.lanes, successor)
         if state["depth"] == 0:
             state["root"] = bound
         if state["work"] >= work_limit or stop[0]:
@@ -139,7 +154,7 @@ def _open_node(
     day: int,
     cutoff: float,
 ) -> float:
-    """Return a bound on the present node, which is exact if all stops are assigned. If it may beat
+    """Return a bound on the present node, which is exact at the last level. If it may beat
     `cutoff`, its branches are pushed.
     """
     layers = tree.layers
@@ -154,7 +169,8 @@ def _open_node(
         if layer:
             link_hubs(data, tree.plan, tree.timing.link[layer], matrices.links[scenario])
         if constraints is not None:
-            link_lanes(data, tree.plan, node.evaluation.lanes, matrices.links[scenario], layer)
+            links = matrices.links[scenario]
+            link_lanes(data, tree.plan, node.evaluation.lanes, tree.timing, links, layer)
         gaps = bound_routes(
             data, tree, matrices.times[scenario], matrices.shortest[scenario], layer
         )
@@ -173,7 +189,10 @@ def _open_node(
                 return np.inf
     if constraints is not None:
         bound, cut = bound_rows(data, constraints, node, tree, matrices, day, cutoff)
-    if bound >= cutoff or tree.state[0]["depth"] == tree.state[0]["stops"]:
+    if bound >= cutoff or tree.state[0]["depth"] == tree.state[0]["levels"]:
+        return bound
+    if constraints is not None and tree.state[0]["depth"] >= tree.state[0]["stops"]:
+        push_ways(data, node.evaluation.lanes, tree, bound)
         return bound
     for_one_stop = _branch(data, constraints, node, tree, matrices.shortest, day, cut, gaps, cutoff)
     return max(bound, for_one_stop)

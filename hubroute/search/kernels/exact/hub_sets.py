@@ -96,7 +96,7 @@ def branch_and_bound(
             else:
                 limit = ceiling
         if not cursor["is_paused"]:
-            start_tree(data, tree, sets.hubs, matrices.links[day])
+            start_tree(data, node, tree, sets.hubs, matrices.links[day])
         done = descend(
             data,
             for_plan(constraints, day),

@@ -71,7 +71,7 @@ def bound_rows(
     layout = constraints.layout
     depth = tree.state[0]["depth"]
     stops = tree.stops[: tree.state[0]["stops"]]
-    is_complete = depth == len(stops)
+    is_complete = depth >= len(stops)
     arcs = routes.paths
     tolerance = SLACK
     if is_complete:

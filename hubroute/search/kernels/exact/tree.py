@@ -40,7 +40,7 @@ _BRANCH = np.dtype(
 )
 _STATE = np.dtype(
     [
-        *((name, "i8") for name in ("stops", "depth", "branches", "work")),
+        *((name, "i8") for name in ("stops", "levels", "depth", "branches", "work")),
         ("best", "f8"),
         ("root", "f8"),
     ]
@@ -56,7 +56,10 @@ class Matrices(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """A depth-first search that can be paused and resumed."""
+    """A depth-first search that can be paused and resumed.
+
+    It has a level for each stop. With transfers, one follows for the way of each pair of hubs.
+    """
 
     plan: Plan
     timing: Timing
@@ -70,10 +73,11 @@ class Tree(NamedTuple):
     state: np.ndarray
 
 
-def new_tree(data: ProblemData, layers: int) -> Tree:
+def new_tree(data: ProblemData, layers: int, has_transfers: bool) -> Tree:
     """Room for the deepest search that this problem allows."""
     stops = data.towns
     vehicles = data.hubs * (data.slots + data.types - 1)
+    branches = stops * (stops + 1) // 2 + stops * vehicles + has_transfers * data.hubs**3 + 1
     return Tree(
         new_plan(data),
         new_timing(data, layers),
@@ -81,7 +85,7 @@ def new_tree(data: ProblemData, layers: int) -> Tree:
         np.zeros(stops, np.uint32),
         np.zeros(stops + vehicles, _GAP),
         np.zeros((layers, 3, stops + vehicles)),
-        np.empty(stops * (stops + 1) // 2 + stops * vehicles + 1, _BRANCH),
+        np.empty(branches, _BRANCH),
         np.zeros(1, _STATE),
     )
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from hubroute.core.jit.decorators import entry, inline, kernel
 from hubroute.search.kernels.local.insertion import Pricing
+from hubroute.search.kernels.local.lane_moves import Penalised, change_lanes
 from hubroute.search.kernels.local.moves import (
     Neighbourhood,
     destroy,
     move_hubs,
-    unpack,
 )
-from hubroute.search.kernels.local.parcel_prices import large_move_share, set_blend
+from hubroute.search.kernels.local.parcel_prices import large_move_share, price_parcels, set_blend
 from hubroute.search.kernels.local.penalties import penalty_of, reset_penalties, update_penalties
 from hubroute.search.kernels.local.repair import Guide, repair
 from hubroute.search.kernels.local.trial import (
@@ -22,15 +22,17 @@ from hubroute.search.kernels.local.trial import (
     evaluate_afresh,
     evaluate_trial,
     link_trial,
+    load_trial,
+    store_trial,
     undo,
 )
 from hubroute.search.kernels.rng import below, uniform
 from hubroute.search.kernels.routes.constraints import Constraints, for_plan
+from hubroute.search.kernels.routes.lanes import has_transfers
 from hubroute.search.kernels.routes.parcels import forget_volumes
 from hubroute.search.kernels.routes.state import (
     CHANGED,
     ProblemData,
-    store_routes,
 )
 from hubroute.search.kernels.routes.stop_sums import forget_stops
 from hubroute.search.kernels.routes.timing import (
@@ -38,10 +40,11 @@ from hubroute.search.kernels.routes.timing import (
     add_time,
     added_time,
     is_timetable,
+    mark_idle_sites,
     matrix_of,
     smoothed_worst,
 )
-from hubroute.search.params import MOVES, NIGHT
+from hubroute.search.params import LANES, MOVES, NIGHT
 
 _TIE = 1e-12  # Sums of the same legs differ by this much.
 
@@ -128,9 +131,10 @@ def _anneal_plan(
     """Anneal one plan until its score is `enough`. Return that, with the routes in `successor`.
 
     Each step destroys a part of the trial, repairs it, evaluates it, and accepts or undoes it.
-    Step 0 destroys nothing, and so only completes the start.
+    With transfers, some steps do that to its lanes instead. Step 0 destroys nothing, and so only
+    completes the start.
     """
-    unpack(data, work.trial, work.unassigned, work.hubs, successor)
+    load_trial(data, pricing, work, successor)
     temperature = cooling.hot
     cooling_rate = (cooling.cold / cooling.hot) ** (1 / max(cooling.steps, 1))
     best = Record(np.inf, np.inf)
@@ -139,6 +143,7 @@ def _anneal_plan(
     time_floor = 0.0
     blend = 0.0
     large_moves = 1.0
+    lane_rate = 0.0
     if constraints is not None:
         reset_penalties(pricing.penalties)
         forget_volumes(pricing.evaluation.volumes)
@@ -147,6 +152,7 @@ def _anneal_plan(
         time_floor = constraints.service.floor
         blend = set_blend(pricing.parcels, cooling.blend)
         large_moves = large_move_share(data, pricing.parcels)
+        lane_rate = LANES.rate * has_transfers(pricing.evaluation.lanes)
     links_are_stale = True
 
     for step in range(cooling.steps + 1):
@@ -157,6 +163,8 @@ def _anneal_plan(
             moves = False
             energy = np.inf
 
+        moves_lanes = moves and lane_rate > 0 and uniform(rng) < lane_rate
+        moves &= not moves_lanes
         moves_hubs = moves and cooling.moves_hubs and uniform(rng) < large_moves * MOVES.hub_rate
         if moves_hubs:
             move_hubs(data, neighbourhood, work.trial, work.unassigned, rng)
@@ -167,19 +175,24 @@ def _anneal_plan(
 
         if constraints is not None and times.ndim == 3:  # Numba drops the call on this test.
             _choose_layers(work.followed, pricing.evaluation.order, rng)
-        repair(
-            data,
-            constraints,
-            pricing,
-            work.trial,
-            work.timing,
-            work.unassigned,
-            times,
-            work.followed,
-            neighbourhood.near,
-            Guide(time_floor, cooling.weight, cooling.smoothing / len(work.trial.room)),
-            rng,
-        )
+        if not moves_lanes:
+            repair(
+                data,
+                constraints,
+                pricing,
+                work.trial,
+                work.timing,
+                work.unassigned,
+                times,
+                work.followed,
+                neighbourhood.near,
+                Guide(time_floor, cooling.weight, cooling.smoothing / len(work.trial.room)),
+                rng,
+            )
+        changes_lanes = moves_lanes or (moves_hubs and lane_rate > 0)
+        if constraints is not None and changes_lanes:
+            _send_anew(data, constraints, pricing, work, rng)
+            link_trial(data, pricing, work, links)
 
         trial = evaluate_trial(data, constraints, pricing, work, times)
         if cooling.polish and step == 0:
@@ -187,7 +200,10 @@ def _anneal_plan(
             if not is_timetable(times):
                 time_floor = max(time_floor, work.timing.worst[0])
         proposed = _energy(data.kind, cooling, work.timing, trial, least_objective)
-        threshold = energy - temperature * np.log(1 - uniform(rng))
+        heat = temperature
+        if moves_lanes:
+            heat *= LANES.heat
+        threshold = energy - heat * np.log(1 - uniform(rng))
         if constraints is not None:
             threshold += penalty_of(pricing.penalties, pricing.penalties.excess)
             threshold -= penalty_of(pricing.penalties, pricing.evaluation.excess)
@@ -206,19 +222,34 @@ def _anneal_plan(
             trial = evaluate_afresh(data, constraints, pricing, work, times)
             if trial.score <= best.score * (1 + _TIE):
                 best = Record(min(best.score, trial.score), trial.tie_break)
-                store_routes(work.trial, successor)
+                store_trial(data, pricing, work, successor)
         if best.score <= enough or stop[0]:
             break
 
         if not is_accepted:
             undo(pricing, work)
-        links_are_stale = moves_hubs and not is_accepted
+        links_are_stale = (moves_hubs or moves_lanes) and not is_accepted
         if constraints is not None:
             set_blend(pricing.parcels, blend)
             has_no_plan = best.score >= pricing.penalties.scale.ceiling
             update_penalties(pricing.penalties, step, cooling.steps, has_no_plan)
         temperature *= cooling_rate
     return best.score
+
+
+@inline
+def _send_anew(
+    data: ProblemData, constraints: Constraints, pricing: Pricing, work: Workspace, rng: np.ndarray
+) -> None:
+    """Change the ways of some pairs of the trial's hubs."""
+    rates = pricing.penalties.rates
+    cut = pricing.cut[0]
+    mark_idle_sites(data, work.trial, work.timing.is_idle)
+    price_parcels(data, constraints, pricing.parcels, work.trial, cut, rates)
+    rows = Penalised(pricing.evaluation.sums.limits, rates, cut)
+    change_lanes(
+        data, constraints, pricing.parcels, work.trial, work.current, work.timing, rows, rng
+    )
 
 
 @inline

@@ -17,7 +17,13 @@ from hubroute.search.kernels.routes.constraints import (
     unit_price,
 )
 from hubroute.search.kernels.routes.evaluation import Evaluation
-from hubroute.search.kernels.routes.lanes import Lanes, lane_cost, largest_trucks, trucks_feature
+from hubroute.search.kernels.routes.lanes import (
+    Lanes,
+    lane_cost,
+    largest_trucks,
+    load_lanes,
+    trucks_feature,
+)
 from hubroute.search.kernels.routes.parcels import (
     Volumes,
     copy_volumes,
@@ -35,6 +41,7 @@ from hubroute.search.params import NIGHT
 # The parts of `ParcelPrices.totals`.
 LATE = 0
 TRUCK_COST = 1
+_PAIR = np.dtype([("origin", "i8"), ("destination", "i8"), ("via", "i8"), ("volume", "f8")])
 
 
 class ParcelPrices(NamedTuple):
@@ -50,6 +57,9 @@ class ParcelPrices(NamedTuple):
     hub_costs: np.ndarray  # By hub: of the present stop; or NaN.
     costs: np.ndarray  # By vehicle: of its cheapest position, lateness aside,
     entries: np.ndarray  # and that position.
+    shared: np.ndarray  # (wave, hub): what the present stop adds to its hub's lanes with that one.
+    pairs: np.ndarray  # For the moves on lanes: the pairs of hubs,
+    last_out: np.ndarray  # and by hub, its longest way out.
 
 
 def new_parcel_prices(data: ProblemData, state: Evaluation) -> ParcelPrices | None:
@@ -71,6 +81,9 @@ def new_parcel_prices(data: ProblemData, state: Evaluation) -> ParcelPrices | No
         np.zeros(data.hubs),
         np.zeros(vehicles),
         np.zeros(vehicles, np.uint32),
+        np.zeros((2, data.hubs)),
+        np.zeros(volumes.via.size, _PAIR),
+        np.zeros(data.hubs),
     )
 
 
@@ -106,6 +119,11 @@ def price_parcels(
             price = 0.0
             if layout.flow_at >= 0:
                 price = unit_price(limits, weights, prices.rows, rates, layout.flow_at + pair)
+            if layout.transferred_at >= 0:
+                via = prices.volumes.via[hub, other_hub]
+                if via != hub and via != other_hub:
+                    feature = layout.transferred_at + index(hub_node(data, plan, via))
+                    price += unit_price(limits, weights, prices.rows, rates, feature)
             prices.by_pair[hub, other_hub] = price
             if layout.trucks_at < 0 or hub == other_hub:
                 continue
@@ -116,11 +134,13 @@ def price_parcels(
 
 
 @inline
-def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
+def begin_stop(data: ProblemData, prices: ParcelPrices | None, node: int) -> bool:
     """Prepare to price one node's positions. Returns whether its lateness has a price."""
     if prices is None:
         return False
     gather(prices.volumes, node)
+    if len(prices.lanes.via):
+        load_lanes(data, prices.volumes, prices.lanes)
     for hub in range(len(prices.hub_costs)):
         prices.hub_costs[hub] = np.nan
     for vehicle in range(len(prices.costs)):
@@ -131,6 +151,8 @@ def begin_stop(prices: ParcelPrices | None, node: int) -> bool:
 @inline
 def added_trucks(prices: ParcelPrices, wave: int, hub: int, other_hub: int, more: float) -> float:
     """What the trucks for `more` volume on a lane cost."""
+    if hub == other_hub or not more:
+        return 0.0
     lanes = prices.lanes
     volume = lanes.volume[wave, hub, other_hub]
     cost = 0.0
@@ -144,9 +166,29 @@ def added_trucks(prices: ParcelPrices, wave: int, hub: int, other_hub: int, more
 
 
 @inline
-def _pair_cost(prices: ParcelPrices, hub: int, other_hub: int, more: float) -> float:
-    """What `more` volume from one hub to another costs, trucks included."""
-    return prices.by_pair[hub, other_hub] * more + added_trucks(prices, 0, hub, other_hub, more)
+def _trucks_for_stop(data: ProblemData, prices: ParcelPrices, hub: int) -> float:
+    """What the trucks cost for the parcels of the stop last gathered, if it joins this hub."""
+    volumes = prices.volumes
+    shared = prices.shared
+    cost = 0.0
+    if not len(volumes.via):
+        for other in range(data.hubs):
+            cost += added_trucks(prices, 0, hub, other, volumes.to_hub[other])
+            cost += added_trucks(prices, 0, other, hub, volumes.from_hub[other])
+        return cost
+    for other in range(data.hubs):
+        shared[0, other] = shared[1, other] = 0.0
+    for other in range(data.hubs):
+        way_out = index(volumes.via[hub, other])
+        way_in = index(volumes.via[other, hub])
+        shared[0, way_out] += volumes.to_hub[other]
+        shared[1, way_in] += volumes.from_hub[other]
+        cost += added_trucks(prices, 1, way_out, other, volumes.to_hub[other])
+        cost += added_trucks(prices, 0, other, way_in, volumes.from_hub[other])
+    for other in range(data.hubs):
+        cost += added_trucks(prices, 0, hub, other, shared[0, other])
+        cost += added_trucks(prices, 1, other, hub, shared[1, other])
+    return cost
 
 
 @inline
@@ -154,14 +196,14 @@ def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, vehicle:
     """What the volume and the trucks cost, if `node` joins this vehicle's hub."""
     if prices is None:
         return 0.0
-    hub = np.uint32(vehicle // data.slots)
+    hub = index(vehicle) // data.slots
     volumes = prices.volumes
     if np.isnan(prices.hub_costs[hub]):
         cost = prices.by_pair[hub, hub] * volumes.parcels.sent[node, node]
         for other_hub in range(data.hubs):
-            cost += _pair_cost(prices, hub, other_hub, volumes.to_hub[other_hub])
-            cost += _pair_cost(prices, other_hub, hub, volumes.from_hub[other_hub])
-        prices.hub_costs[hub] = cost
+            cost += prices.by_pair[hub, other_hub] * volumes.to_hub[other_hub]
+            cost += prices.by_pair[other_hub, hub] * volumes.from_hub[other_hub]
+        prices.hub_costs[hub] = cost + _trucks_for_stop(data, prices, hub)
     return prices.hub_costs[hub]
 
 

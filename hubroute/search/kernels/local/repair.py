@@ -276,7 +276,7 @@ def _best_position(
     scale = 1 / max(timing.worst[0], guide.floor, 1e-300)
     counts_late = False
     if constraints is not None:
-        counts_late = begin_stop(pricing.parcels, node)
+        counts_late = begin_stop(data, pricing.parcels, node)
         for vehicle in range(vehicles):
             pricing.route_costs[vehicle] = np.nan
         for i in range(count):

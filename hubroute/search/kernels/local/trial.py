@@ -15,7 +15,7 @@ from hubroute.search.kernels.local.penalties import total_excess
 from hubroute.search.kernels.routes.constraints import Constraints, for_plan, load_route
 from hubroute.search.kernels.routes.evaluation import evaluate_whole, sort_layers
 from hubroute.search.kernels.routes.full_vans import time_full_vans
-from hubroute.search.kernels.routes.lanes import link_lanes
+from hubroute.search.kernels.routes.lanes import count_indirect, link_lanes, load_via, store_via
 from hubroute.search.kernels.routes.parcels import forget_volumes
 from hubroute.search.kernels.routes.state import (
     CHANGED,
@@ -65,7 +65,7 @@ class Evaluated(NamedTuple):
     objective: float
     score: float  # The objective; or, if the plan breaks a limit, a value above the ceiling.
     route_time: float  # The sum of all routes' times, in and out.
-    tie_break: float  # Decides between equal scores. It is mostly the driving.
+    tie_break: float  # Decides between equal scores. It is mostly the driving and the transfers.
     cut: int  # The highest row of the objective.
 
 
@@ -101,15 +101,36 @@ def evaluate_plans(
     It returns False, and stops, at a plan that leaves out a stop or a vehicle that must run.
     """
     for i in range(len(plans)):
-        unpack(data, work.trial, work.unassigned, work.hubs, successors[i])
+        load_trial(data, pricing, work, successors[i])
         if work.unassigned.size[0] or count_must_fill(data, work.trial):
             return False
-        store_routes(work.trial, successors[i])  # A start may have had a site as a stop.
         link_trial(data, pricing, work, links[plans[i]])
+        # A start may have had a site as a stop, or a transfer at a hub that allows none.
+        store_trial(data, pricing, work, successors[i])
         own = for_plan(constraints, plans[i])
         _load_all_routes(data, own, pricing, work.trial)
         values[i] = evaluate_afresh(data, own, pricing, work, times[plans[i]]).score
     return True
+
+
+@inline
+def load_trial(
+    data: ProblemData, pricing: Pricing | None, work: Workspace, row: np.ndarray
+) -> None:
+    """Make the trial the plan in this row."""
+    unpack(data, work.trial, work.unassigned, work.hubs, row)
+    if pricing is not None:
+        load_via(data, pricing.evaluation.lanes, row)
+
+
+@inline
+def store_trial(
+    data: ProblemData, pricing: Pricing | None, work: Workspace, row: np.ndarray
+) -> None:
+    """Write the trial to a row."""
+    store_routes(work.trial, row)
+    if pricing is not None:
+        store_via(data, work.trial, pricing.evaluation.lanes, row)
 
 
 @inline
@@ -132,7 +153,7 @@ def link_trial(
         matrix = matrix_of(links, layer)[0]
         link_hubs(data, work.trial, work.timing.link[layer], matrix)
         if pricing is not None:
-            link_lanes(data, work.trial, pricing.evaluation.lanes, matrix, layer)
+            link_lanes(data, work.trial, pricing.evaluation.lanes, work.timing, matrix, layer)
 
 
 @kernel
@@ -177,7 +198,7 @@ def evaluate_trial(
         usual *= COOLING.usual_day_weight * len(plan.room)
         route_time += usual
         drive += usual
-    tie_break = drive
+    tie_break = drive + pricing.penalties.scale.leg * count_indirect(state.lanes, timing.is_idle)
     if not service.time_weight:
         tie_break += slowest
     score = objective

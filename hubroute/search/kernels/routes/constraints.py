@@ -2,8 +2,8 @@
 
 The features are open hubs, and running routes by hub; for each layer, driving by hub, radius by
 hub and the totals; then, if any row needs them, (stop, its hub), arcs, and by pair of hubs, the
-volume; by lane and type, the trucks; then by hub and type of van, the vans, their km and their
-driving.
+volume; by lane and type, the trucks; by hub, the volume that it transfers; then by hub and type of
+van, the vans, their km and their driving.
 Rows are scaled so that one stop moves them by about 1, and hold if they are at most 0.
 """
 
@@ -51,6 +51,7 @@ class Layout(NamedTuple):
     arc_at: int
     flow_at: int
     trucks_at: int
+    transferred_at: int
     is_timed: bool  # Whether any row uses the features of layers.
     has_delivery: bool
     has_truck_cost: bool

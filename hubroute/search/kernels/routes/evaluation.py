@@ -23,7 +23,13 @@ from hubroute.search.kernels.routes.constraints import (
     total_feature,
 )
 from hubroute.search.kernels.routes.full_vans import FullVans, time_full_vans
-from hubroute.search.kernels.routes.lanes import Lanes, link_lanes, list_lane_features, new_lanes
+from hubroute.search.kernels.routes.lanes import (
+    Lanes,
+    link_lanes,
+    list_lane_features,
+    load_lanes,
+    new_lanes,
+)
 from hubroute.search.kernels.routes.late_links import (
     LateLinks,
     delay_full_vans,
@@ -87,7 +93,7 @@ def most_features(data: ProblemData, constraints: Constraints) -> int:
     layers = len(constraints.service.weights)
     most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * layers) + TOTALS * layers
     if constraints.trucks is not None:
-        most += data.hubs**2 * (1 + len(constraints.trucks.types))
+        most += data.hubs + data.hubs**2 * (1 + 2 * len(constraints.trucks.types))
     if constraints.van_types is not None:
         most += data.hubs * data.types * (2 + layers)
     return most
@@ -284,7 +290,8 @@ def evaluate(
 ) -> tuple[float, int]:
     """The objective and its highest row, from the timing and the loads.
 
-    It fills `excess`, but for the deadlines. While stops are unassigned, all are lower bounds.
+    It fills `excess`, but for the deadlines. While stops are unassigned or ways undecided, all are
+    lower bounds.
     """
     sums = state.sums
     excess = state.excess
@@ -293,7 +300,8 @@ def evaluate(
     _list_parcel_features(
         data, constraints.layout, constraints.full_vans, plan, timing, state.volumes, sums
     )
-    list_lane_features(data, constraints.layout, plan, state.lanes, sums, is_complete)
+    is_final = load_lanes(data, state.volumes, state.lanes) and is_complete
+    list_lane_features(data, constraints.layout, plan, state.lanes, sums, is_final)
     measure_routes(data, plan, state.mileage, is_complete)
     list_type_features(data, plan, timing, state.order, state.mileage, sums)
     follow_stops(data, constraints, plan, state.stops)
@@ -301,7 +309,7 @@ def evaluate(
     for group in range(len(excess)):
         excess[group] = 0.0
     for i in range(len(sums.limits)):
-        if sums.limits[i] > 0 and (is_complete or limits.rows[i]["grows"]):
+        if sums.limits[i] > 0 and (is_final or limits.rows[i]["grows"]):
             excess[limits.rows[i]["group"]] += sums.limits[i]
     for number in range(len(constraints.routes.rows)):
         row = constraints.routes.rows[number]
@@ -315,7 +323,7 @@ def evaluate(
     price = 0.0
     highest = -1
     for i in range(len(sums.objective)):
-        counts = is_complete or constraints.objective.rows[i]["grows"]
+        counts = is_final or constraints.objective.rows[i]["grows"]
         if counts and (highest < 0 or sums.objective[i] > price):
             price = sums.objective[i]
             highest = i
@@ -363,7 +371,7 @@ def evaluate_whole(
     guarantee = 0.0
     time_routes(data, plan, normal, late_links.times, state.order, UNCHANGED)
     link_hubs(data, plan, normal.link[0], late_links.links)
-    link_lanes(data, plan, state.lanes, late_links.links, 0)
+    link_lanes(data, plan, state.lanes, normal, late_links.links, 0)
     mark_idle_sites(data, plan, normal.is_idle)
     if data.split_towns:
         time_full_vans(data, constraints.full_vans.towns, plan, normal, late_links.times, 0)

@@ -13,6 +13,8 @@ from hubroute.search.kernels.routes.full_vans import FullVans
 from hubroute.search.kernels.routes.state import UNASSIGNED, Plan, ProblemData, hub_node, is_open
 from hubroute.search.kernels.routes.timing import IN, OUT, Timing
 
+UNDECIDED = -1  # In place of the hub that a pair goes by.
+
 
 class Parcels(NamedTuple):
     """Who sends what to whom, and the rules for it."""
@@ -24,6 +26,7 @@ class Parcels(NamedTuple):
     has_steps: bool  # Whether lateness counts, or trucks can be full.
     due: float  # Negative if lateness does not count.
     ramp: float
+    has_transfers: bool
 
 
 class Volumes(NamedTuple):
@@ -34,12 +37,17 @@ class Volumes(NamedTuple):
     parcels: Parcels
     hub_of: np.ndarray  # By group.
     group_of: np.ndarray  # By node: where it is counted now.
+    members: np.ndarray  # By group: how many nodes that makes.
+    via: np.ndarray  # (hub, hub): the hub that each pair goes by; empty with no transfers.
     volume: np.ndarray  # (hub, group)
     between: np.ndarray  # (hub, hub): the same, summed by hub.
     to_group: np.ndarray  # What the node last gathered sends to each group,
     to_hub: np.ndarray  # and to each hub;
     from_hub: np.ndarray  # and what it receives from each.
     last_in: np.ndarray  # By hub: when its last van is in.
+    # (hub, hub): when the first can send its vans out with the second's parcels. The last row is
+    # scratch.
+    loadable: np.ndarray
     blend: np.ndarray  # Its one element is the share of the ramps, beside the true steps.
 
 
@@ -55,12 +63,15 @@ def new_volumes(data: ProblemData, parcels: Parcels | None) -> Volumes | None:
         parcels=parcels,
         hub_of=hub_of.astype(np.uint32),
         group_of=np.full(data.nodes, len(hub_of) - 1, np.uint32),
+        members=np.zeros(len(hub_of), np.int32),
+        via=np.zeros((data.hubs * parcels.has_transfers,) * 2, np.int32),
         volume=np.zeros((len(hubs), len(hub_of))),
         between=np.zeros((len(hubs), len(hubs))),
         to_group=np.zeros(len(hub_of)),
         to_hub=np.zeros(len(hubs)),
         from_hub=np.zeros(len(hubs)),
         last_in=np.zeros(len(hubs)),
+        loadable=np.zeros((len(hubs), len(hubs))),
         blend=np.zeros(1),
     )
 
@@ -105,6 +116,7 @@ def count_node(volumes: Volumes, node: int, group: int, sign: float) -> None:
         volumes.between[hub, k] += sign * volumes.to_hub[k]
     volumes.volume[hub, group] += own
     volumes.between[hub, hub] += own
+    volumes.members[group] += int(sign)
     if sign > 0:
         volumes.group_of[node] = group
     else:
@@ -146,15 +158,21 @@ def forget_volumes(volumes: Volumes | None) -> None:
     for hub in range(len(volumes.between)):
         for group in range(len(volumes.hub_of)):
             volumes.volume[hub, group] = volumes.between[hub, volumes.hub_of[group]] = 0.0
+            volumes.members[group] = 0
 
 
 @kernel
 def copy_volumes(source: Volumes | None, target: Volumes) -> None:
-    """Make `target` count the nodes as `source` does."""
+    """Make `target` count the nodes, and send between hubs, as `source` does."""
     if source is None:
         return
     for node in range(len(source.group_of)):
         target.group_of[node] = source.group_of[node]
+    for group in range(len(source.members)):
+        target.members[group] = source.members[group]
+    for hub in range(len(source.via)):
+        for other_hub in range(len(source.via)):
+            target.via[hub, other_hub] = source.via[hub, other_hub]
     for hub in range(len(source.between)):
         for group in range(len(source.hub_of)):
             target.volume[hub, group] = source.volume[hub, group]
@@ -163,13 +181,45 @@ def copy_volumes(source: Volumes | None, target: Volumes) -> None:
 
 
 @inline
-def _lateness(volumes: Volumes, link: np.ndarray, hub: int, own_hub: int, outbound: float) -> float:
-    """1 if a hub's parcels miss a van of `own_hub` that takes `outbound`, blended with a ramp."""
-    last_in = volumes.last_in
-    sorted_at = max(last_in[hub] + link[hub, own_hub], last_in[own_hub] + link[own_hub, own_hub])
-    over = sorted_at - (volumes.parcels.due - outbound)
+def _lateness(volumes: Volumes, loadable: float, outbound: float) -> float:
+    """1 if parcels `loadable` then miss a van that takes `outbound`, blended with a ramp."""
+    over = loadable - (volumes.parcels.due - outbound)
     ramp = min(max(0.5 + over * (1 / volumes.parcels.ramp), 0.0), 1.0)
     return volumes.blend[0] * ramp + (1 - volumes.blend[0]) * (over > 0)
+
+
+@inline
+def _time_arrivals(data: ProblemData, timing: Timing, layer: int, volumes: Volumes) -> None:
+    """Fill `loadable` from `last_in`. The pairs on one lane of the second wave arrive together."""
+    link = timing.link[layer]
+    last_in = volumes.last_in
+    second_wave = volumes.loadable[data.hubs]
+    for own_hub in range(data.hubs):
+        loadable = volumes.loadable[own_hub]
+        own = last_in[own_hub] + link[own_hub, own_hub]
+        for hub in range(data.hubs):
+            loadable[hub] = max(last_in[hub] + link[hub, own_hub], own)
+            second_wave[hub] = 0.0
+        for hub in range(len(volumes.via)):
+            via = volumes.via[hub, own_hub]
+            if via != UNDECIDED and not timing.is_idle[hub]:
+                second_wave[via] = max(second_wave[via], loadable[hub])
+        for hub in range(len(volumes.via)):
+            via = volumes.via[hub, own_hub]
+            if via != UNDECIDED and via != own_hub:
+                loadable[hub] = max(loadable[hub], second_wave[via])
+
+
+@kernel
+def late_volume(
+    data: ProblemData, volumes: Volumes, routes: np.ndarray, hub: int, own_hub: int, loadable: float
+) -> float:
+    """How much of one hub's volume for the nodes of `own_hub` is late, if it is `loadable` then."""
+    own_town = len(volumes.hub_of) - 1 - data.hubs + own_hub
+    late = volumes.volume[hub, own_town] * _lateness(volumes, loadable, 0.0)
+    for group in range(own_hub * data.slots, (own_hub + 1) * data.slots):
+        late += volumes.volume[hub, group] * _lateness(volumes, loadable, routes[OUT, group])
+    return late
 
 
 @kernel
@@ -182,13 +232,16 @@ def late_share(data: ProblemData, timing: Timing, layer: int, volumes: Volumes) 
         last_in[hub] = 0.0
         for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
             last_in[hub] = max(last_in[hub], routes[IN, np.uint32(vehicle)])
+    _time_arrivals(data, timing, layer, volumes)
     for group in range(len(volumes.hub_of) - 1):
+        if not volumes.members[group]:
+            continue
+        loadable = volumes.loadable[volumes.hub_of[group]]
         outbound = 0.0
         if group < routes.shape[1]:  # The later groups are the hubs' own towns.
             outbound = routes[OUT, group]
         for hub in range(data.hubs):
-            lateness = _lateness(volumes, timing.link[layer], hub, volumes.hub_of[group], outbound)
-            late += volumes.volume[hub, group] * lateness
+            late += volumes.volume[hub, group] * _lateness(volumes, loadable[hub], outbound)
     return _as_share(volumes.parcels, late)
 
 
@@ -204,22 +257,21 @@ def with_full_vans(
     """Correct the `share` just given by `late_share`, which puts all parcels on the routes."""
     if not data.split_towns:
         return share
-    link = timing.link[layer]
     late = share * volumes.parcels.total
     for number in range(data.split_towns):
         town = full_vans.towns[number]
         group = volumes.group_of[town]
         if group >= data.hubs * data.slots:  # It is a hub, or has no route yet.
             continue
-        own_hub = volumes.hub_of[group]
+        loadable = volumes.loadable[volumes.hub_of[group]]
         for hub in range(len(volumes.from_hub)):
             volumes.from_hub[hub] = 0.0
         for other in range(data.nodes):
             hub = volumes.hub_of[volumes.group_of[other]]
             volumes.from_hub[hub] += volumes.parcels.received[town, other]
         for hub in range(data.hubs):
-            direct = _lateness(volumes, link, hub, own_hub, timing.full_out[layer, number])
-            on_route = _lateness(volumes, link, hub, own_hub, timing.routes[layer, OUT, group])
+            direct = _lateness(volumes, loadable[hub], timing.full_out[layer, number])
+            on_route = _lateness(volumes, loadable[hub], timing.routes[layer, OUT, group])
             late += full_vans.share[number] * volumes.from_hub[hub] * (direct - on_route)
     return _as_share(volumes.parcels, late)
 

@@ -209,7 +209,7 @@ def load_routes(data: ProblemData, plan: Plan, successor: np.ndarray) -> None:
 @kernel
 def store_routes(plan: Plan, row: np.ndarray) -> None:
     """Write the plan to a row: each node's successor, and then each one's type of van."""
-    nodes = len(row) // 2
+    nodes = len(plan.after) - len(plan.room)
     for node in range(nodes):
         vehicle = plan.vehicle[node]
         row[node] = -1

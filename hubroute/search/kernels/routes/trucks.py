@@ -23,6 +23,7 @@ class Trucks(NamedTuple):
 
     types: np.ndarray  # The largest first. One with no capacity has twice the whole volume.
     distances: np.ndarray  # (origin, destination); a single 0 if km have no price.
+    may_transfer: np.ndarray  # By node.
     every: float  # The driving before a break,
     pause: float  # and its length.
 
