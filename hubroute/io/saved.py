@@ -31,7 +31,7 @@ _PLAN_KEYS = (
 )  # fmt: skip
 _SCENARIO_KEYS = (
     "scenario", "routes", "worst_time", "drive_time", "cost", "on_time", "hub_flow", "trucks",
-    "types",
+    "types", "via", "lanes",
 )  # fmt: skip
 
 
@@ -60,6 +60,8 @@ def write_netcdf(solution: Solution, path: Path, start: float | None = None) -> 
     }
     if solution.problem.van_types:
         arrays["van_type"] = ("scenario", "node"), design_of(solution).van_type
+    if solution.problem.transfers:
+        arrays["via"] = ("scenario", "origin_hub", "destination_hub"), design_of(solution).full_via
     netcdf.write(path, solution.problem.network, arrays, document)
 
 
@@ -89,6 +91,8 @@ def _seal(document: dict[str, Any], network: Network, design: Design) -> str:
         digest.update(np.ascontiguousarray(array, kind).data)
     if design.van_type.any():
         digest.update(np.ascontiguousarray(design.van_type, "<i8").data)
+    if design.via is not None:
+        digest.update(np.ascontiguousarray(design.via, "<i8").data)
     return digest.hexdigest()
 
 
@@ -147,7 +151,16 @@ def open_saved(path: Path) -> tuple[dict[str, Any], Network | None, Design | Non
         van_type = dataset["van_type"].to_numpy()
     if van_type.shape != successor.shape or (van_type != van_type.round()).any():
         raise InputError("its variable van_type must hold positions of types, counted from 0.")
-    return about, netcdf.network_in(dataset, about), Design(successor, van_type)
+    design = Design(successor, van_type)
+    if "via" in dataset:
+        via = dataset["via"].to_numpy()
+        if via.shape != design.full_via.shape or not np.isin(via, range(len(design.hubs))).all():
+            raise InputError(
+                "its variable via must hold, for each pair of hubs, the place of a hub among the "
+                "hubs, counted from 0."
+            )
+        design = design.with_via(via)
+    return about, netcdf.network_in(dataset, about), design
 
 
 def _check_keys(document: dict[str, Any]) -> None:
@@ -183,11 +196,12 @@ def design_in(document: dict[str, Any], problem: Problem) -> Design:
         else None
     )
     types = [_type_names(problem, day.get("types"), len(day["routes"])) for day in days]
+    via = [[respell(network.nodes, row) for row in day.get("via") or ()] for day in days]
     if len(plans) == 1:
-        return design_from_labels(problem, plans[0], hubs, types[0])
+        return design_from_labels(problem, plans[0], hubs, types[0], via[0])
     labels = respell(network.scenarios, (day["scenario"] for day in days))
-    by_day, types_by_day = (dict(zip(labels, each, strict=True)) for each in (plans, types))
-    return design_from_labels(problem, by_day, hubs, types_by_day)
+    by_day = [dict(zip(labels, each, strict=True)) for each in (plans, types, via)]
+    return design_from_labels(problem, by_day[0], hubs, *by_day[1:])
 
 
 def _type_names(problem: Problem, typed: Any, routes: int) -> Any:

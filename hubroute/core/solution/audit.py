@@ -15,6 +15,7 @@ from hubroute.core.problem.fleet import type_number
 from hubroute.core.problem.places import wanted_counts
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution
+from hubroute.core.solution.via import transfer_hubs, via_by_day, with_via
 from hubroute.core.util import checks
 from hubroute.core.util.labels import Label, as_list, counted, listing, locate
 
@@ -27,7 +28,12 @@ class _Route(NamedTuple):
 
 
 def audit(
-    problem: Problem, routes: Any, *, hubs: Iterable[Label] | None = None, types: Any = None
+    problem: Problem,
+    routes: Any,
+    *,
+    hubs: Iterable[Label] | None = None,
+    types: Any = None,
+    via: Any = None,
 ) -> Solution:
     """Check and time anyone's routes, with no solver.
 
@@ -36,10 +42,13 @@ def audit(
         routes: Routes as sequences of labels, first stop to hub. One list serves every scenario;
             a dict by scenario, or a list of lists, gives each its own. With `split_loads`, a town's
             full vans may be listed, as `Solution.routes` does, or left out.
-        hubs: By default, the ends of the routes; and with idle vehicles, the towns on none and the
-            fixed sites.
+        hubs: By default, the ends of the routes and the transfer hubs; and with idle vehicles, the
+            towns on no route and the fixed sites.
         types: The name of each route's type of van, laid out as `routes` are. Where it is left
             out or None, a route gets the cheapest that fits.
+        via: The hub that each pair of hubs sends by: as `Solution.via` has it, as a dict by pair,
+            or as a table of From, To and Via; or a dict of those by scenario. A pair that is blank
+            or left out goes direct, in the second wave if that lane carries transfers.
 
     Returns:
         A `Solution` with status `"feasible"` and bound 0, since an audit proves nothing more.
@@ -49,11 +58,11 @@ def audit(
     """
     checks.instance("problem", problem, Problem)
     warn_of_units(problem)
-    return Solution(problem, design_from_labels(problem, routes, hubs, types), method="audit")
+    return Solution(problem, design_from_labels(problem, routes, hubs, types, via), method="audit")
 
 
 def design_from_labels(
-    problem: Problem, routes: Any, hubs: Iterable[Label] | None, types: Any = None
+    problem: Problem, routes: Any, hubs: Iterable[Label] | None, types: Any = None, via: Any = None
 ) -> Design:
     """The design of routes that are given by label, as `audit` takes them."""
     nodes = problem.network.nodes
@@ -66,8 +75,11 @@ def design_from_labels(
     if len(paths) == 1:
         paths *= len(names)
     plans = [_with_types(problem, *pair) for pair in zip(paths, names, strict=True)]
+    transfers = []
+    if via is not None:
+        transfers = via_by_day(problem, via)
     if hubs is None:
-        hub_nodes = _implied_hubs(problem, paths)
+        hub_nodes = _implied_hubs(problem, paths, transfer_hubs(transfers))
     else:
         hub_nodes = set(locate(nodes, as_list(hubs), "hubs").tolist())
     faults: list[str] = []
@@ -88,14 +100,17 @@ def design_from_labels(
             van_type[day, path[:-1]] = number
     shape = problem.scenarios.count, len(nodes)
     design = Design(np.broadcast_to(successor, shape), van_type)
+    if transfers:
+        design = with_via(problem, design, transfers)
     if (design.van_type == UNKNOWN).any():
-        check_links(problem, Design(design.successor))
+        check_links(problem, design.with_types(0))
     return with_cheapest_types(problem, design)
 
 
-def _implied_hubs(problem: Problem, plans: list[list[list[int]]]) -> set[int]:
-    """The ends of the routes, and any hubs with no routes that the problem implies."""
+def _implied_hubs(problem: Problem, plans: list[list[list[int]]], via: set[int]) -> set[int]:
+    """The ends of the routes, and any hubs with no routes that `via` or the problem implies."""
     hubs = {route[-1] for plan in plans for route in plan}
+    hubs |= via.difference(*(route for plan in plans for route in plan))
     if not problem.fleet.may_idle:
         return hubs
     places = problem.places

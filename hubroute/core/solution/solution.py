@@ -10,11 +10,13 @@ import pandas as pd
 
 from hubroute.core.audit.audited import Audited, named_day, timetable_of
 from hubroute.core.design.cost import total_cost, van_costs
+from hubroute.core.design.lanes import lanes_of
 from hubroute.core.design.night import Night
 from hubroute.core.errors import InputError
 from hubroute.core.problem.arguments import has_costs
 from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import origin_of
+from hubroute.core.solution.via import via_rows
 from hubroute.core.util.durations import start_of_day
 from hubroute.core.util.frozen import read_only
 from hubroute.core.util.labels import Label, plain
@@ -25,6 +27,10 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_LANE_COLUMNS = [
+    "wave", "origin", "destination", "volume", "trucks", "fill", "leave", "arrive", "km", "cost",
+]  # fmt: skip
 
 
 class Solution(Audited):
@@ -82,8 +88,37 @@ class Solution(Audited):
 
     @property
     def trucks(self) -> xr.DataArray:
-        """Over (scenario, origin, destination), hubs only: how many trucks run."""
+        """Over (scenario, origin, destination), hubs only: the trucks of all waves and types."""
         return self._over_hubs("trucks")
+
+    @property
+    def lane_trucks(self) -> xr.DataArray:
+        """Over (scenario, wave, origin, destination, truck_type), hubs only: how many run."""
+        import xarray as xr
+
+        scenarios, *ends = self.trucks.indexes.values()
+        types = pd.Index(self.problem.line_haul.by_type("name").tolist(), name="truck_type")
+        coords = [scenarios, pd.Index([1, 2], name="wave"), *ends, types]
+        counts = Night(self.problem, self._timed.routes).lane_trucks
+        return xr.DataArray(counts, coords, name="lane_trucks")
+
+    @property
+    def via(self) -> xr.DataArray:
+        """Over (scenario, origin, destination): the label of the hub that a pair of hubs sends by.
+
+        It is the destination for trucks that go direct in the first wave, and the origin for those
+        that go direct in the second. It is None where the pair is not two hubs with towns.
+        """
+        import xarray as xr
+
+        network = self.problem.network
+        design = self._timed.design
+        labels = np.array(network.nodes.tolist(), object)[design.hubs][design.full_via]
+        via = np.full(network.values.shape, None)
+        is_served = design.served_pairs(self.problem.places.is_town)
+        via[:, design.hubs[:, None], design.hubs] = np.where(is_served, labels, np.array(None))
+        ends = [network.nodes.rename(dim) for dim in ("origin", "destination")]
+        return xr.DataArray(via, [network.scenarios, *ends], name="via")
 
     def _over_hubs(self, name: str) -> xr.DataArray:
         """The array of `Night` with this name, labelled."""
@@ -149,6 +184,31 @@ class Solution(Audited):
         )
         return frame
 
+    def lanes(self, scenario: Label = None) -> pd.DataFrame:
+        """A row for each lane that trucks run on. With one scenario or one timetable, name none.
+
+        The columns are its `wave`, 1 or 2; its `origin` and `destination`; its `volume`; how many
+        `trucks` carry that, and their `fill`, from 0 to 1; the time elapsed when they `leave` and
+        `arrive`; its length in `km`; and the `cost` of all its trucks. What the problem does not
+        state is NaN: `volume` with no `flows`, `fill` with no capacity, and `km` with no
+        `distances`. `lane_trucks` has the trucks by type.
+        """
+        rows = self._lane_rows(named_day(self, scenario), self.problem.network.nodes.tolist())
+        frame = pd.DataFrame(rows, columns=_LANE_COLUMNS)
+        if self.problem.flows is None:
+            frame["volume"] = np.nan
+        return frame
+
+    def _lane_rows(self, day: int, labels: list[Label]) -> list[tuple[Any, ...]]:
+        """Those of one scenario, with these labels for the nodes."""
+        night = Night(self.problem, self._timed.routes, slice(day, day + 1))
+        rows = []
+        for lane in lanes_of(self.problem, night):
+            ends = labels[lane.origin], labels[lane.destination]
+            load = lane.volume, lane.truck_count, lane.fill
+            rows.append((lane.wave, *ends, *load, lane.leaves, lane.arrives, lane.km, lane.cost))
+        return rows
+
     def delivery_times(self, scenario: Label = None, *, timetabled: bool = False) -> xr.DataArray:
         """Over (origin, destination), towns only: from the start of collection until a parcel is
         delivered.
@@ -210,7 +270,7 @@ class Solution(Audited):
         return frame.assign(**{c: index[frame[c].to_numpy(int)] for c, index in labels.items()})
 
     def to_dataset(self) -> xr.Dataset:
-        """`hub`, `next_stop`, `radius`, `worst_time` `drive_time` and any `cost`.
+        """`hub`, `next_stop`, `radius`, `worst_time`, `drive_time`, and any `cost` or `via`.
 
         A closed site is its own `next_stop`, as a hub is.
         """
@@ -230,6 +290,8 @@ class Solution(Audited):
             variables["cost"] = self.cost
         if self.problem.due is not None:
             variables["on_time"] = self.on_time
+        if self.problem.transfers:
+            variables["via"] = self.via
         return xr.Dataset(variables, coords={"node": network.nodes}, attrs=self._standing())
 
     def _standing(self) -> dict[str, Any]:
@@ -273,6 +335,11 @@ class Solution(Audited):
             document["routes"] = [[labels[node] for node in van.path] for van in vans]
             if problem.van_types:
                 document["types"] = [problem.fleet.types[van.van_type].name for van in vans]
+            if problem.transfers:
+                rows = via_rows(problem, timed.design, day)
+                document["via"] = [[labels[node] for node in row] for row in rows]
+            if problem.transfers or problem.truck_types:
+                document["lanes"] = [_as_record(row) for row in self._lane_rows(day, labels)]
             documents.append(document)
         return documents
 
@@ -299,3 +366,8 @@ class Solution(Audited):
 
     def __repr__(self) -> str:
         return summarize(Figures(self))
+
+
+def _as_record(lane: tuple[Any, ...]) -> dict[str, Any]:
+    """A row of `lanes` for JSON, which has no NaN."""
+    return {name: x for name, x in zip(_LANE_COLUMNS, lane, strict=True) if not pd.isna(x)}
