@@ -7,6 +7,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from hubroute.cli import designs, studies, what_if
 from hubroute.cli.groups import flattened
+from hubroute.cli.option_flags import with_switches_filled
 
 
 class _PlainHelp:
@@ -23,7 +24,8 @@ class _Group(_PlainHelp, TyperGroup):
 
 
 class _Command(_PlainHelp, TyperCommand):
-    pass
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, with_switches_filled(args))
 
 
 app = typer.Typer(

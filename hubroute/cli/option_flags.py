@@ -5,7 +5,7 @@ from dataclasses import field, make_dataclass
 from typing import Annotated, Any
 
 from hubroute.cli.groups import panel
-from hubroute.core.options import BY_SUBJECT, PRICES, Kind, Option, flag_of
+from hubroute.core.options import ANY, BY_SUBJECT, PRICES, Kind, Option, flag_of
 
 # By kind: the type that the flag is read as, and what the help calls its value.
 _TYPED_AS: dict[Kind, tuple[Any, str | None]] = {
@@ -15,6 +15,7 @@ _TYPED_AS: dict[Kind, tuple[Any, str | None]] = {
     Kind.SWITCH: (bool, None),
     Kind.CHOICE: (str, "KIND"),
     Kind.NODES: (list[str], "A,B|COLUMN"),
+    Kind.SWITCH_OR_NODES: (list[str], "[A,B|COLUMN]"),
     Kind.FACTOR_BY_LINK: (str, "A|FILE"),
     Kind.BREAK: (str, "T,T"),
     Kind.POSITIVE_FRACTION: (float, "SHARE"),
@@ -50,5 +51,22 @@ def _as_field(subject: str, option: Option) -> tuple[str, Any, Any]:
 
 
 FLAGGED = {option.name: option for _, option in _with_subjects()}
+NONE = "none"  # In place of a list of nodes.
+
+
+def with_switches_filled(arguments: list[str]) -> list[str]:
+    """The command line, with a value for each flag that may stand alone, as Typer needs one."""
+    flags = [flag_of(x.name) for x in FLAGGED.values() if x.kind is Kind.SWITCH_OR_NODES]
+    negated = {f"--no-{flag[2:]}": flag for flag in flags}
+    filled = []
+    for argument, following in zip(arguments, [*arguments[1:], "-"], strict=False):
+        if argument in flags and following.startswith("-"):
+            argument = f"{argument}={ANY}"
+        elif argument in negated:
+            argument = f"{negated[argument]}={NONE}"
+        filled.append(argument)
+    return filled
+
+
 # Each field is None unless its flag is given.
 OptionFlags: Any = make_dataclass("OptionFlags", [_as_field(*pair) for pair in _with_subjects()])

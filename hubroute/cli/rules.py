@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from hubroute.cli import values
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading, number_or_matrix
-from hubroute.cli.option_flags import FLAGGED, OptionFlags
+from hubroute.cli.option_flags import FLAGGED, NONE, OptionFlags
 from hubroute.core.errors import InputError, warn
 from hubroute.core.messages import for_command
 from hubroute.core.options import (
@@ -88,7 +88,7 @@ class ProblemFlags(OptionFlags):
 
     def column_names(self) -> list[str]:
         """What has been typed where a column may be."""
-        lists = self._given_of(Kind.NODES).values()
+        lists = self._given_of(Kind.NODES, Kind.SWITCH_OR_NODES).values()
         return [*self._given_of(*BY_NODE).values(), *(text for texts in lists for text in texts)]
 
     def _has_flows_file(self) -> bool:
@@ -119,6 +119,8 @@ class ProblemFlags(OptionFlags):
         typed = {name: value for name, value in self.given().items() if name in FLAGGED}
         for name, texts in self._given_of(Kind.NODES).items():
             typed[name] = towns(flag_of(name), texts, network, reading)
+        for name, texts in self._given_of(Kind.SWITCH_OR_NODES).items():
+            typed[name] = _switch_or_towns(flag_of(name), texts, network, reading)
         typed |= self._counts_and_times(network)
         lists = {**beneath, **typed}
         self.blanks: dict[str, list[Any]] = {}
@@ -273,6 +275,15 @@ def towns(flag: str, typed: list[str], network: "Network", reading: Reading | No
             found += respell(network.nodes, [x.strip() for x in text.split(",") if x.strip()])
     locate(network.nodes, found, flag)
     return found
+
+
+def _switch_or_towns(flag: str, typed: list[str], network: "Network", reading: Reading) -> Any:
+    """True for any node, False for none, or else as `towns`."""
+    switches = {ANY: True, "yes": True, "true": True, NONE: False, "no": False, "false": False}
+    word = typed[-1].strip().lower()
+    if word in switches and typed[-1] not in network.nodes:
+        return switches[word]
+    return towns(flag, typed, network, reading)
 
 
 def _after_start(moment: timedelta, start: str | None, network: "Network") -> timedelta:

@@ -18,6 +18,7 @@ class Kind(Enum):
     SWITCH = auto()
     CHOICE = auto()
     NODES = auto()  # Some labels.
+    SWITCH_OR_NODES = auto()
     FACTOR_BY_LINK = auto()  # One number, or a matrix.
     BREAK = auto()  # Two times.
     POSITIVE_FRACTION = auto()  # Up to 1.
@@ -304,6 +305,16 @@ BY_SUBJECT = {
             "The types of truck, each a `Vehicle`, in place of `truck_capacity`. Each lane takes "
             "the cheapest mix that carries its volume. `costs` hold for all types on top.",
             "A table of types, or one as name=Artic,capacity=2600,cost=190. Repeat it.",
+            format=5,
+            needs=Needs("flows", "Say who sends what to whom, or leave it out."),
+        ),
+        Option(
+            "transfers",
+            Kind.SWITCH_OR_NODES,
+            "True, or the nodes that may be transfer hubs. Trucks then run in two waves, and each "
+            "pair of hubs sends direct or by one further hub. `hub_capacity` also holds, by "
+            "itself, for the volume that a hub transfers.",
+            "Parcels may change trucks at a third hub: at any, or only at these.",
             format=5,
             needs=Needs("flows", "Say who sends what to whom, or leave it out."),
         ),

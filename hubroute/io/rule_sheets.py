@@ -29,7 +29,8 @@ from hubroute.io.typed import check_format
 _BY_NODE, _ON_A_SHEET = "by node", "on its sheet"
 _MOST_NODES_FOR_TIMES = 300
 _MATRIX_SHEETS = {"flows": "Flows", "distances": "Distances", "alpha": "Alpha"}
-_SETS = ("open_hubs", *(name for name, option in OPTIONS.items() if option.kind is Kind.NODES))
+_SETS = ["open_hubs"]
+_SETS += [name for name, x in OPTIONS.items() if x.kind in (Kind.NODES, Kind.SWITCH_OR_NODES)]
 _LIMITS = [name for name, option in OPTIONS.items() if option.kind is Kind.LIMIT_BY_NODE]
 _PAIRS = [name for name, option in OPTIONS.items() if option.kind is Kind.BREAK]
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.options import OPTIONS
 from hubroute.core.problem.network import Network
@@ -160,7 +159,7 @@ def _solve_cell(network: Network, values: dict[str, Any], params: SolveParams) -
 def _as_solution(problem: Problem, piece: Piece) -> Solution:
     tolerance = float(piece["gap"]) if piece["status"] == "optimal" else -1.0
     bound = float(piece["bound"])
-    design = Design(piece["successors"], piece.get("van_types", 0))
+    design = pieces.design_in(piece, pieces.EVERY_DAY)
     return Solution(problem, design, method="search", bound=bound, tolerance=tolerance)
 
 

@@ -183,6 +183,5 @@ def _point(
         "objective": best.objective,
         "value": value + solves.constant,
         "proven": solves.are_proven,
-        "successor": design_of(best).successor,
-        "van_type": design_of(best).van_type,
+        **pieces.as_piece(design_of(best)),
     }

@@ -26,6 +26,8 @@ from hubroute.core.wording.figures import Figures, time_of
 from hubroute.study.checkpoint import Piece
 from hubroute.study.source import Batch
 
+EVERY_DAY = "s"  # The suffix for the routes of all scenarios, in a piece that has the first's too.
+
 
 def design(problem: Problem, params: SolveParams, *, is_whole: bool = False) -> Piece:
     """The best hubs, their objective and status, and the routes of the first scenario.
@@ -59,18 +61,24 @@ def design(problem: Problem, params: SolveParams, *, is_whole: bool = False) -> 
         "time": time_of(solution),
         "message": "",
         "hub": found.design.is_hub,
-        "successor": found.design.successor[0],
-        "van_type": found.design.van_type[0],
+        **as_piece(found.design.on(0)),
     }
     if is_whole:
         piece.update(figures_of(solution))
-        piece.update(successors=found.design.successor, van_types=found.design.van_type)
+        piece.update(as_piece(found.design, EVERY_DAY))
     return piece
 
 
-def design_in(piece: Piece) -> Design:
+def as_piece(design: Design, suffix: str = "") -> Piece:
+    """A design's arrays, under names with this suffix."""
+    arrays = {name + suffix: getattr(design, name) for name in ("successor", "van_type", "via")}
+    return {name: array for name, array in arrays.items() if array is not None}
+
+
+def design_in(piece: Piece, suffix: str = "") -> Design:
     """The routes that a piece holds. One from a checkpoint of an earlier release has no types."""
-    return Design(piece["successor"], piece.get("van_type", 0))
+    types = piece.get(f"van_type{suffix}", 0)
+    return Design(piece[f"successor{suffix}"], types, piece.get(f"via{suffix}"))
 
 
 def figures_of(solution: Solution) -> dict[str, float]:

@@ -78,6 +78,8 @@ def stress_test(
     )
     if problem.van_types:
         inputs += (design_of(solution).van_type,)
+    if problem.transfers:
+        inputs += (design_of(solution).full_via,)
     with running(problem, inputs, time_limit, seed, executor, checkpoint, progress) as runner:
         routes = _usual_routes(solution, runner) if day is None else design_of(solution).on(day)
         light = problem.replace(network=problem.network.nominal, minimize="time")

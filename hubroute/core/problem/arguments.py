@@ -43,6 +43,8 @@ def checked(option: Option, value: Any, network: Network) -> Any:
     name = option.name
     if value is None and option.kind is Kind.TIME_BY_NODE:
         return 0.0
+    if value is None and option.kind is Kind.SWITCH_OR_NODES:
+        return False
     if value is None and option.kind not in _REQUIRED:
         return None
     match option.kind:
@@ -66,7 +68,9 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return checks.flag(name, value)
         case Kind.CHOICE:
             return checks.choice(name, value, option.choices)
-        case Kind.NODES:
+        case Kind.SWITCH_OR_NODES if isinstance(value, bool | np.bool_):
+            return bool(value)
+        case Kind.NODES | Kind.SWITCH_OR_NODES:
             positions = locate(network.nodes, as_list(value), name)
             return tuple(network.nodes[np.unique(positions)])
         case Kind.FACTOR_BY_LINK:
@@ -146,12 +150,17 @@ def are_priced(options: Mapping[str, Any]) -> bool:
     return any(getattr(vehicle, name, 0) for vehicle in vehicles for name in prices)
 
 
+def _is_off(value: Any) -> bool:
+    """Whether an option with this value does nothing. A limit of 0 does."""
+    return value is None or value is False
+
+
 def check_companions(problem: Problem) -> None:
     """Raise InputError if an option is given without one that it needs."""
     needs = {
         option.name: option.needs
         for option in OPTIONS.values()
-        if option.needs and getattr(problem, option.name) is not None
+        if option.needs and not _is_off(getattr(problem, option.name))
     }
     for_objective = {"cost": NEEDS_COSTS, "late": NEEDS_DUE}.get(problem.minimize)
     if for_objective:

@@ -61,7 +61,7 @@ def decode_options(given: dict[str, Any], network: Network) -> dict[str, Any]:
 
 def _decode(option: Option, value: Any, network: Network) -> Any:
     """One option's value, as `Problem` takes it."""
-    if option.kind is Kind.NODES and value:
+    if option.kind in (Kind.NODES, Kind.SWITCH_OR_NODES) and value and value is not True:
         return respell(network.nodes, value)
     if option.kind is Kind.HUB_COUNT and isinstance(value, dict):
         checks.known_keys(value, ("start", "stop", "step"), "its range of hubs")

@@ -74,7 +74,7 @@ class Problem(Frozen):
     split_loads: bool | FullLoad
     truck_break: TruckBreak | None
     truck_types: tuple[Vehicle, ...] | None
-    transfers: bool | tuple[Label, ...] = False
+    transfers: bool | tuple[Label, ...]
     # The same options, gathered by subject for the package's own use. They are not public.
     route_kind: RouteKind
     fleet: Fleet
@@ -119,6 +119,7 @@ class Problem(Frozen):
         split_loads: bool = False,
         truck_break: tuple[Any, Any] | None = None,
         truck_types: Iterable[Vehicle] | None = None,
+        transfers: bool | Iterable[Label] = False,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)
@@ -132,6 +133,7 @@ class Problem(Frozen):
             if name not in lists:
                 value = with_blanks_filled(OPTIONS[name], given[name], self)
                 self._set(**{name: arguments.checked(OPTIONS[name], value, network)})
+        self._set(transfers=self.transfers or False)
         check_sites(self)
         volumes, demand = volumes_and_demand(self)
         self._set(demand=demand, **arguments.direct_fleet(self))
