@@ -93,7 +93,7 @@ def solve(
         against = budget(late_links, delaying.delay_factor, network)
     problem = rules.problem(network if against else delaying.applied(network), reading)
     output.check_for_solution(
-        problem.network, source, reading.nodes, *rules.files(), planning.baseline
+        problem.network, source, reading.nodes, *rules.files(), *planning.files()
     )
     planning.check(problem.network)
     arguments = {"seed": delaying.seed, "progress": True, "against": against, **solving.arguments()}
@@ -138,6 +138,10 @@ def audit(
     planning: Planning,
     output: Output,
     source: OtherSource = None,
+    lanes: Annotated[
+        str | None,
+        panel("The plan")("Its table of From, To and Via, in another file.", metavar="FILE"),
+    ] = None,
 ) -> None:
     """Check and time a saved or edited plan. Example: hubroute audit plan.xlsx
 
@@ -145,10 +149,11 @@ def audit(
     """
     from hubroute.core.wording.formats import Formats
 
-    given, problem, solution, faults = open_plan(plan, source, rules, reading, delaying)
+    given, problem, solution, faults = open_plan(plan, source, rules, reading, delaying, lanes)
     planning.start = rules.start
     planning.check(problem.network)
-    output.check_for_solution(problem.network, plan, source, reading.nodes, *rules.files())
+    inputs = plan, source, lanes, reading.nodes, *rules.files(), *planning.files()
+    output.check_for_solution(problem.network, *inputs)
     if faults is None:
         print("The routes keep all the rules.", file=sys.stderr)
     if isinstance(given.objective, int | float) and not math.isclose(

@@ -9,6 +9,7 @@ from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading
 from hubroute.cli.rules import towns
 from hubroute.core.errors import AuditError, InputError
+from hubroute.core.messages import for_command
 
 if TYPE_CHECKING:
     from hubroute import Network, Problem, Solution
@@ -27,6 +28,15 @@ class Planning:
             "Today's network, to compare with: its routes, or its hubs as A,B,C.", metavar="PLAN"
         ),
     ] = None
+
+    baseline_lanes: Annotated[
+        str | None,
+        _planning("Its table of From, To and Via, in another file.", metavar="FILE"),
+    ] = None
+
+    def files(self) -> list[str | None]:
+        """What has been typed where a file may be, so that no output overwrites one."""
+        return [self.baseline, self.baseline_lanes]
 
     def check(self, network: "Network") -> None:
         from hubroute.core.util.durations import start_of_day
@@ -52,6 +62,9 @@ class Planning:
         from hubroute.methods.baseline import route_hubs, unlimited
         from hubroute.methods.progress import listening
 
+        is_plan = self.baseline is not None and _is_file(Path(self.baseline))
+        if self.baseline_lanes and (not is_plan or _hub_list(Path(self.baseline or ""))):
+            raise InputError("--baseline-lanes needs a --baseline with routes. Name that file.")
         if self.baseline is None:
             return None
         network, path, names = problem.network, Path(self.baseline), [self.baseline]
@@ -63,9 +76,9 @@ class Planning:
             names = listed
         else:
             try:
-                plan = StoredPlan(path, reading.roles(self.roles()))
+                plan = StoredPlan(path, reading.roles(self.roles()), self.baseline_lanes)
                 for note in plan.notes:
-                    print(note, file=sys.stderr)
+                    print(for_command(note), file=sys.stderr)
                 return plan.under(unlimited(problem))
             except AuditError as error:
                 raise InputError(f"--baseline {path}: {error.marked}") from None

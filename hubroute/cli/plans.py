@@ -29,7 +29,12 @@ class Opened(NamedTuple):
 
 
 def open_plan(
-    path: str, source: str | None, rules: ProblemFlags, reading: Reading, delaying: Delaying
+    path: str,
+    source: str | None,
+    rules: ProblemFlags,
+    reading: Reading,
+    delaying: Delaying,
+    lanes: str | None = None,
 ) -> Opened:
     from hubroute import Solution
     from hubroute.core.audit.audited import design_of
@@ -39,7 +44,7 @@ def open_plan(
     from hubroute.methods.baseline import unlimited
     from hubroute.methods.late_links.held import with_worst_days
 
-    plan = StoredPlan(path, reading.roles(STOP_ROLES))
+    plan = StoredPlan(path, reading.roles(STOP_ROLES), lanes)
     for note in plan.notes:
         print(note, file=sys.stderr)
     network = delaying.applied(_network(plan, path, source, rules, reading))

@@ -1,6 +1,7 @@
 """Audit a plan in any file, saved or edited by hand, against a network."""
 
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 from hubroute.core.errors import InputError, warn
@@ -18,16 +19,20 @@ from hubroute.io.rule_sheets import read_rules, times_digest
 from hubroute.io.saved import design_in, open_saved, options_in
 from hubroute.io.shape import numbered
 from hubroute.io.stops import as_csv_text, read_stops
+from hubroute.io.via import VIA_SHEET, Rows, read_via
 
 
 class StoredPlan:
     """Routes by label, and whatever else the file says: its network, options and objective.
 
     A workbook holds at most a normal day's times. It says how its source was read, and how delays
-    were drawn on it. `columns` name the roles in a table of stops.
+    were drawn on it. `columns` name the roles in a table of stops. `lanes` is a table of From, To
+    and Via, in place of any that the file has.
     """
 
-    def __init__(self, path: AnyPath, columns: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self, path: AnyPath, columns: dict[str, Any] | None = None, lanes: AnyPath | None = None
+    ) -> None:
         self._path, self._columns, notes = as_path(path), columns, list[str]()
         with blaming(self._path):
             document, self.network, design = open_saved(self._path)
@@ -48,6 +53,18 @@ class StoredPlan:
             if self.network is None and (own := self._document.get("own_network")) is not None:
                 self.network = self._located(own)
         self.notes = told(self._path, notes)
+        if lanes is not None:
+            self._take_lanes(as_path(lanes))
+
+    def _take_lanes(self, path: Path) -> None:
+        """Replace the plan's transfers by those in a table."""
+        notes: list[str] = []
+        with blaming(path):
+            rows = read_via(path, notes)
+            if rows is None:
+                raise InputError("it is no table of lanes. Head its columns From, To and Via.")
+            _add_via(self._document["scenarios"], rows)
+        self.notes += told(path, notes)
 
     def _located(self, network: Network) -> Network:
         places = self._document.get("coordinates")
@@ -59,6 +76,10 @@ class StoredPlan:
         rules = read_rules(self._path)
         hints = Hints(sheet="Stops" if rules else None, columns=self._columns)
         document = {**rules, **read_stops(self._path, hints, notes)}
+        if not rules:
+            _add_via(document["scenarios"], read_via(self._path, notes) or {})
+        elif rules["problem"].get("transfers"):
+            _add_via(document["scenarios"], read_via(self._path, notes, VIA_SHEET) or {})
         if rules:  # The stops may have been edited, so they say which hubs have routes.
             routes = [route for day in document["scenarios"] for route in day["routes"]]
             named = {node for route in routes for node in route}
@@ -97,7 +118,9 @@ class StoredPlan:
         with blaming(self._path):
             days = self._days(network)
             fleet = Counter(route[-1] for route in days[0]["routes"])
-            counted: dict[str, Any] = {"hubs": len(self._document.get("hubs", fleet))}
+            counted: dict[str, Any] = {"hubs": len(self._hubs(days[0]))}
+            if options.get("flows") is not None and _has_transfers(days):
+                counted["transfers"] = True
             if options.get("routes") != "direct":
                 counted["vehicles"] = most = max(fleet.values(), default=1)
                 if len(set(fleet.values())) > 1:
@@ -116,19 +139,34 @@ class StoredPlan:
             return Solution(problem, design_in(document, problem), method="audit")
 
     def under(self, problem: Problem) -> Solution:
-        """Its routes alone. If its scenarios are not the problem's, its first routes serve all."""
+        """Its routes and its transfers, whether or not the problem allows any.
+
+        If its scenarios are not the problem's, its first routes serve all.
+        """
         days = self._days_for(problem)
-        ends = list(dict.fromkeys(route[-1] for route in days[0]["routes"]))
-        document = {"hubs": self._document.get("hubs", ends), "scenarios": days}
+        if _has_transfers(days):
+            problem = problem.replace(transfers=True)
+        document = {"hubs": self._hubs(days[0]), "scenarios": days}
         labels = {str(day.get("scenario")) for day in days}
         if labels != {str(plain(label)) for label in problem.scenarios.labels}:
             document["scenarios"] = days[:1]
         with blaming(self._path):
             return Solution(problem, design_in(document, problem), method="audit")
 
+    def _hubs(self, day: dict[str, Any]) -> list[Any]:
+        """Those that it lists; or else the ends of its routes, and any transfer hubs on none."""
+        routed = {node for route in day["routes"] for node in route}
+        others = [row[2] for row in day["via"] if row[2] not in ("", *row[:2], *routed)]
+        ends = [route[-1] for route in day["routes"]]
+        return self._document.get("hubs", list(dict.fromkeys([*ends, *others])))
+
     def _days_for(self, problem: Problem) -> list[dict[str, Any]]:
         """Its scenarios for this problem. One whose vans are all alike has no use for types."""
         days = self._days(problem.network)
+        if problem.flows is None and _has_transfers(days):
+            warn(f"{self._path.name} names transfers, but there are no `flows`. They are not used.")
+        if problem.flows is None:
+            days = [{**day, "via": []} for day in days]
         if problem.van_types:
             for day in days:
                 _refuse_several_types(day)
@@ -143,7 +181,9 @@ class StoredPlan:
     def _days(self, network: Network) -> list[dict[str, Any]]:
         """With the network's spelling of each name."""
         days, nodes = self._document["scenarios"], network.nodes
-        typed = list(dict.fromkeys(x for day in days for route in day["routes"] for x in route))
+        days = [{**day, "via": day.get("via") or []} for day in days]
+        lists = (names for day in days for names in (*day["routes"], *day["via"]))
+        typed = list(dict.fromkeys(name for names in lists for name in names))
         folded = {fold(node): node for node in nodes}
         # A .csv that was saved again as a workbook still has its apostrophes.
         folded = {fold(as_csv_text(node)): node for node in nodes} | folded
@@ -151,10 +191,26 @@ class StoredPlan:
             text: label if label in nodes else folded.get(fold(text), text)
             for text, label in zip(typed, respell(nodes, typed), strict=True)
         }
-        return [
-            {**day, "routes": [[meant[x] for x in route] for route in day["routes"]]}
-            for day in days
-        ]
+        for day in days:
+            for key in ("routes", "via"):
+                day[key] = [[meant[name] for name in names] for names in day[key]]
+        return days
+
+
+def _add_via(days: list[dict[str, Any]], rows: Rows) -> None:
+    """Give each scenario its rows of From, To and Via. Those of only one scenario serve all."""
+    labels = [str(day.get("scenario")) for day in days]
+    if len(rows) == 1 and (len(days) == 1 or set(rows).isdisjoint(labels)):
+        rows = {None: next(iter(rows.values()))}
+    for label in rows.keys() - {None, *labels}:
+        raise InputError(f"its lanes name the scenario {label!r}, which has no routes. Correct it.")
+    for day, label in zip(days, labels, strict=True):
+        day["via"] = [*rows.get(None, ()), *rows.get(label, ())]
+
+
+def _has_transfers(days: list[dict[str, Any]]) -> bool:
+    """Whether some pair of hubs is sent in the second wave."""
+    return any(row[-1] not in ("", None, row[1]) for day in days for row in day["via"])
 
 
 def _refuse_several_types(day: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from hubroute.io.table.grid import HEAD, Grid, is_workbook, other_sheets, read_g
 from hubroute.io.table.header import body_rows, find_columns, words
 from hubroute.io.table.numbers import is_number
 from hubroute.io.table.workbook import sheet_names
+from hubroute.io.via import find_via, via_frame
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
 # Each role takes the first free column whose heading has one of its words, the earlier the better.
@@ -67,7 +69,11 @@ def write_frame_csv(frame: pd.DataFrame, path: Path) -> None:
 
 
 def write_csv(solution: Solution, path: Path) -> None:
-    write_frame_csv(stops_frame(solution), path)
+    """The stops. Any transfers follow in rows and columns of their own, so that none is lost."""
+    frame = stops_frame(solution)
+    if design_of(solution).via is not None:
+        frame = pd.concat([frame.astype(object), via_frame(solution)])
+    write_frame_csv(frame, path)
 
 
 def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
@@ -90,7 +96,13 @@ def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
     notes += [f"Read the routes from the sheet {grid.sheet!r}."] * (
         bool(grid.sheet) and not hints.sheet
     )
-    note_unused(grid, header, [*columns.values(), *find_columns(grid.cells[header], ["elapsed"])])
+    used = [*columns.values(), *find_columns(grid.cells[header], ["elapsed"])]
+    lanes = find_via(grid)
+    if lanes is not None:
+        used += lanes.columns.values()
+        is_stop = (grid.cells[:, columns["node"]] != "") | (np.arange(len(grid.cells)) <= header)
+        grid = replace(grid, cells=grid.cells[is_stop], lines=grid.lines[is_stop])
+    note_unused(grid, header, used)
     rows = body_rows(grid, header, [columns["node"]] * 2)
     frame = pd.DataFrame({"scenario": "nominal", "order": np.arange(len(rows))})
     for name in columns.keys() - {"order"}:

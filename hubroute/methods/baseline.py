@@ -39,12 +39,21 @@ def unlimited(problem: Problem, **changes: Any) -> Problem:
     free.update(fixed_hubs=None, candidates=None)
     if problem.sites:
         free["candidates"] = problem.network.nodes
+    if problem.transfers:
+        free["transfers"] = True
     if problem.split_loads:
         free["vehicles"] = ANY
     free["routes"] = "open"
     if problem.route_kind.starts_at_hub:
         free["routes"] = "closed"
     return without_limits(problem).replace(**{**free, **changes})
+
+
+def unlimited_for(problem: Problem, design: Design) -> Problem:
+    """The same for one design. A baseline keeps its transfers, even where the problem has none."""
+    if design.via is None:
+        return unlimited(problem)
+    return unlimited(problem, transfers=True)
 
 
 def route_hubs(
@@ -82,6 +91,9 @@ def on_problem(problem: Problem, baseline: Solution) -> Design:
     design = design_of(baseline)
     if not theirs.scenarios.equals(network.scenarios):
         design = design.held(problem.scenarios.count)
+    if design.via is not None and problem.flows is None:
+        warn("The baseline has transfers, but there are no `flows`. They are not used.")
+        design = design.with_via(None)
     return _with_same_types(problem, design, baseline.problem)
 
 
@@ -112,7 +124,7 @@ def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[Design, .
         check_design(problem, design)
     except AuditError:
         with suppress(AuditError):
-            today = Solution(unlimited(problem), design, method="audit")
+            today = Solution(unlimited_for(problem, design), design, method="audit")
             for breach in islice(breaches(Figures(today, rules=problem)), 1):
                 warn(f"The baseline breaks a rule, and so may beat the result. {breach}")
         return ()

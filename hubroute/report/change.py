@@ -14,7 +14,7 @@ from hubroute.core.wording import remarks, tables
 from hubroute.core.wording.figures import Figure, Figures, time_of
 from hubroute.core.wording.formats import joined
 from hubroute.core.wording.summary import aligned, section
-from hubroute.methods.baseline import ROUTED_FREELY, on_problem, unlimited
+from hubroute.methods.baseline import ROUTED_FREELY, on_problem, unlimited_for
 from hubroute.methods.late_links.held import with_worst_days
 
 _TOWNS_NAMED = 3
@@ -25,7 +25,8 @@ class Change:
     """Both are timed and priced by the new plan's problem."""
 
     def __init__(self, after: Figures, baseline: Solution) -> None:
-        free, design = unlimited(after.problem), on_problem(after.problem, baseline)
+        design = on_problem(after.problem, baseline)
+        free = unlimited_for(after.problem, design)
         if budget := after.network.budget:  # Its own worst days are not the new plan's.
             free, design = with_worst_days(free, budget, design.on(0))
         today = Solution(free, design, method="held" if after.guarantee else "audit")
@@ -41,6 +42,10 @@ class Change:
             else "Before is the baseline's hubs with routes that hubroute optimised. The routes "
             "driven today may be slower and dearer."
         )
+        if self.before.timed.design.via is not None and self._method == "audit":
+            said += " It keeps its own transfers."
+        elif self.after.problem.transfers and self._method == "audit":
+            said += " It lists no transfers, so its trucks are taken to go direct."
         if self._method == ROUTED_FREELY:
             said += " No routes were found within all the limits, so some limits were dropped."
         return said + " Its routes are held on late days." * bool(self.after.network.budget)
