@@ -7,7 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from hubroute.core.audit.audited import timing_of
+from hubroute.core.audit.audited import timetable_of, timing_of
+from hubroute.core.design.lanes import Lane
 from hubroute.core.errors import InputError, warn
 from hubroute.core.messages import in_python
 from hubroute.core.problem.encoding import format_of
@@ -15,6 +16,7 @@ from hubroute.core.problem.network import Network
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import plain
 from hubroute.core.wording.figures import Figures
+from hubroute.core.wording.line_haul import by_type
 from hubroute.report.story import as_driven, trunk_volumes
 
 
@@ -59,6 +61,14 @@ def write_geojson(solution: Solution, path: Path) -> None:
     path.write_text(json.dumps(collection, ensure_ascii=False), encoding="utf-8")
 
 
+def _lane_facts(lane: Lane) -> dict[str, Any]:
+    """A lane's properties. JSON has no NaN, so a fill with no capacity is left out."""
+    facts = {"wave": lane.wave, "volume": lane.volume, "trucks": lane.truck_count}
+    if not math.isnan(lane.fill):
+        facts["fill"] = lane.fill
+    return {**facts, "types": by_type([lane]), "leave": lane.leaves, "arrive": lane.arrives}
+
+
 def _features(solution: Solution) -> Iterator[dict[str, Any]]:
     problem = solution.problem
     network = problem.network
@@ -82,6 +92,13 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
         name = f"{names[first]} - {names[second]}"
         load = {} if volume is None else {"volume": volume}
         yield feature([first, second], kind="hub link", name=name, **load)
+    if problem.transfers or problem.truck_types:
+        for day, scenario in enumerate(network.scenarios):
+            for lane in timetable_of(solution, day).lanes:
+                ends = [lane.origin, lane.destination]
+                name = " - ".join(str(names[node]) for node in ends)
+                facts = _lane_facts(lane)
+                yield feature(ends, kind="lane", name=name, scenario=plain(scenario), **facts)
     visits = problem.visits
     times = timed.routes.drive + timed.routes.over_stops(visits.stop_time[visits.place])
     for day, scenario in enumerate(network.scenarios):

@@ -31,7 +31,7 @@ from hubroute.report.layout import (
     positions,
     shorten,
 )
-from hubroute.report.story import as_driven, slowest_path, trunk_volumes
+from hubroute.report.story import as_driven, slowest_path, transfer_hubs, trunk_volumes
 
 _MARGIN = np.array([0.085, 0.05])
 _CLOSED = -1
@@ -50,6 +50,7 @@ class Drawing(NamedTuple):
     marked: Sequence[tuple[int, int]]
     marked_as: str
     titles: tuple[str, str, str]
+    transfer_hubs: Sequence[int] = ()
 
 
 def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
@@ -66,6 +67,7 @@ def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
         trunk_volumes(day), list(pairwise(slowest_path(day))),
         "Slowest journey",
         (figures.headline(), about, f"Slowest journey: {remarks.journey(figures, day)}"),
+        transfer_hubs(day),
     )  # fmt: skip
     return draw(drawing, ax)
 
@@ -110,6 +112,9 @@ def _page(drawing: Drawing, extent: np.ndarray) -> Axes:
         trunk = {"Trucks, by volume": Line2D([], [], color=INK, alpha=0.25, linewidth=5)}
     square: dict[str, Any] = {"color": INK, "marker": "s", "markersize": 8, "linestyle": ""}
     places = {"Hub": Line2D([], [], **square)}
+    if drawing.transfer_hubs:
+        ring = {**square, "marker": "o", "markersize": 12, "markerfacecolor": "none"}
+        places["Transfer hub"] = Line2D([], [], **ring)
     if (_homes(drawing) == _CLOSED).any():
         places["Closed site"] = Line2D([], [], markerfacecolor="white", **square)
     keys = {
@@ -199,6 +204,9 @@ def _draw_nodes(ax: Axes, drawing: Drawing, size: float, scale: float) -> None:
     if is_closed.any():
         x, y = points[is_closed].T
         ax.scatter(x, y, size**2, "white", marker="s", edgecolors=INK, linewidths=0.7, zorder=2.8)
+    if drawing.transfer_hubs:
+        x, y = points[list(drawing.transfer_hubs)].T
+        ax.scatter(x, y, (2.6 * size) ** 2, "none", edgecolors=INK, linewidths=1.2, zorder=2.9)
     for chosen, marker, across in ((~is_hub & ~is_closed, "o", 0.65), (is_hub, "s", 1.25)):
         x, y = points[chosen].T
         ax.scatter(

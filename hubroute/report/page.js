@@ -18,6 +18,22 @@ function fillTable(table, heading, rows) {
   }
 }
 
+function listLanes(scenario) {
+  const table = byId("lanes");
+  table.replaceChildren();
+  byId("lanes-section").hidden = !scenario.laneCount;
+  byId("lanes-heading").textContent = ["Lanes", showsBefore && "before", scenario.label].filter(Boolean).join(", ");
+  byId("lanes-note").textContent = scenario.lanes
+    ? "The trucks of a lane leave together. Wave 1 leaves when its hub has sorted its own vans' loads, and any wave 2 when all that it takes is sorted."
+    : `The ${scenario.laneCount} lanes are too many to list here. The workbook has them.`;
+  if (!scenario.lanes) return;
+  const [heading, ...rows] = scenario.lanes.map((row) => row.map(text));
+  fillTable(table, heading, rows);
+  for (const row of table.rows) {
+    heading.forEach((title, column) => row.cells[column].classList.toggle("name", ["From", "To", "Types"].includes(title)));
+  }
+}
+
 function showMap() {
   const scenario = showsBefore ? data.before : current();
   const town = townPicker.value === "" ? null : Number(townPicker.value);
@@ -31,6 +47,7 @@ function showMap() {
   byId("key").textContent = [
     "Squares are hubs, and vans have their hub's colour.",
     ...(homes.some((home, node) => home === node && !scenario.hubs.includes(node)) ? ["Hollow squares are closed sites."] : []),
+    ...(scenario.via ? ["Parcels change trucks at the ringed hubs."] : []),
     hasVolumes ? "Grey lines are trucks, wider for more parcels." : "Dashed lines are trucks.",
     onTime ? "Green towns are reached on time, and hollow red ones late." : "Yellow marks the slowest journey.",
   ].join(" ");
@@ -38,16 +55,18 @@ function showMap() {
   if (town === null) return chart.show(scenario, homes, null, null, null);
   const takes = scenario.takes[origin].map(text);
   const length = (node) => spanRanks.get(scenario.takes[origin][node]);
+  const changesAt = (node) => data.labels[scenario.via[origin][scenario.hubs.indexOf(homes[node])]] ?? "";
   byId("town-heading").textContent = `From ${data.labels[town]}${showsBefore ? ", before" : ""}, slowest first`;
   byId("deliveries").replaceChildren();
   fillTable(
     byId("deliveries"),
-    ["To", "Takes", ...(data.hasClock ? ["Delivered"] : []), ...(onTime ? ["On time"] : [])],
+    ["To", "Takes", ...(data.hasClock ? ["Delivered"] : []), ...(onTime ? ["On time"] : []), ...(scenario.via ? ["Changes trucks at"] : [])],
     data.towns.filter((node) => node !== town).sort((a, b) => length(b) - length(a)).map((node) => [
       data.labels[node],
       takes[node],
       ...(data.hasClock ? [text(scenario.arrives[origin][node])] : []),
       ...(onTime ? [onTime[node] ? "yes" : "late"] : []),
+      ...(scenario.via ? [changesAt(node)] : []),
     ]),
   );
   return chart.show(scenario, homes, town, onTime ? null : takes.map((time) => time.replace(/ (?=h|min)/g, "")), onTime);
@@ -150,6 +169,7 @@ function showView(isBefore) {
   showsBefore = isBefore;
   byId("view-plan").setAttribute("aria-pressed", !isBefore);
   byId("view-before").setAttribute("aria-pressed", isBefore);
+  listLanes(isBefore ? data.before : current());
   showMap();
 }
 

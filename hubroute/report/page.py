@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from pathlib import Path
 from string import Template
-from typing import Any
 
 import pandas as pd
 
@@ -104,15 +103,6 @@ def _figures(story: Story) -> str:
     )
 
 
-def _cell(figures: Figures, column: str, value: Any) -> str:
-    kind = tables.KINDS.get(column, "amount")
-    if kind == "name":
-        return figures.names[value]
-    if kind == "change":
-        return figures.formats.change("time", 0, value)
-    return figures.moment(value) if kind == "moment" else figures.formats.of_kind(kind, value)
-
-
 def _table(figures: Figures, frame: pd.DataFrame) -> str:
     rows = sorted(
         frame.to_dict("records"), key=lambda row: (row["hub"], figures.names[row["town"]])
@@ -120,7 +110,11 @@ def _table(figures: Figures, frame: pd.DataFrame) -> str:
     body = "".join(
         "<tr>"
         + "".join(
-            _tag("td", _cell(figures, str(name), x), "name" * (tables.KINDS[str(name)] == "name"))
+            _tag(
+                "td",
+                tables.cell(figures, str(name), x),
+                "name" * (tables.KINDS[str(name)] == "name"),
+            )
             for name, x in row.items()
         )
         + "</tr>"
@@ -139,7 +133,9 @@ def _depots(story: Story) -> Iterator[str]:
         facts = {
             "Trucks": f"{number(row.pop('trucks out'))} out, {number(row.pop('trucks in'))} in"
         }
-        facts |= {str(name).capitalize(): _cell(figures, str(name), x) for name, x in row.items()}
+        facts |= {
+            str(name).capitalize(): tables.cell(figures, str(name), x) for name, x in row.items()
+        }
         towns = [figures.names[town] for town in timetable.towns_of(hub) if town != hub]
         yield _depot(
             figures.names[hub], colours[hub], counts, facts,

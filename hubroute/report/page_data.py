@@ -10,10 +10,11 @@ from hubroute.core.wording.figures import Day, Figures
 from hubroute.core.wording.formats import amount
 from hubroute.report.globe import globe_of
 from hubroute.report.layout import COLOURS, positions
-from hubroute.report.story import Story, slowest_path, trunk_volumes
+from hubroute.report.story import Story, slowest_path, transfer_hubs, trunk_volumes
 
 # The nodes span this many units, and the land goes so many spans beyond them.
 _SPAN, _SURROUNDINGS = 10_000, 1.0
+_MOST_LANES = 100_000  # Over all scenarios. More would make the page slow to write and to open.
 
 
 def colours_of(story: Story) -> dict[int, str]:
@@ -102,6 +103,10 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
         "trunks": [
             [a, b, volume and float(f"{volume:.4g}")] for a, b, volume in trunk_volumes(day)
         ],
+        "transferHubs": transfer_hubs(day),
+        "via": _via(day),
+        "laneCount": len(timetable.lanes),
+        "lanes": _lanes(figures, day, texts),
         "vans": [list(map(texts.span, times)) for times in spans],
         "types": "type" in vans and [texts.of(name) for name in vans["type"]],
         "km": "km" in vans and [texts.of(amount(km)) for km in vans["km"]],
@@ -117,6 +122,21 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
         and [list(map(texts.moment, row)) for row in delivered.tolist()],
         "onTime": on_time,
     }
+
+
+def _via(day: Day) -> list[list[int]] | None:
+    """Over (hub, hub), the node where the pair changes trucks, or -1. None if no pair does."""
+    design = day.timed.design.on(day.number)
+    if not design.is_transferred.any():
+        return None
+    return np.where(design.is_transferred, design.hubs[design.full_via], -1)[0].tolist()
+
+
+def _lanes(figures: Figures, day: Day, texts: _Texts) -> list[list[int]] | None:
+    """The table of lanes, its headings first; None if there are none, or too many."""
+    if not 0 < len(day.timetable.lanes) * figures.problem.scenarios.count <= _MOST_LANES:
+        return None
+    return [list(map(texts.of, row)) for row in tables.in_words(figures, tables.lanes(day))]
 
 
 def _on_page(points: np.ndarray) -> np.ndarray:

@@ -112,7 +112,7 @@ class Chart {
 
   // By node: `remarks` follow the names, and `onTime` colours the towns.
   show(scenario, homes, town, remarks, onTime) {
-    Object.assign(this, { homes, town, remarks, onTime, hubs: new Set(scenario.hubs) });
+    Object.assign(this, { homes, town, remarks, onTime, hubs: new Set(scenario.hubs), transferHubs: new Set(scenario.transferHubs) });
     this.routes = scenario.routes.map((route) => (data.isClosed ? [route.at(-1), ...route] : route));
     const through = (nodes) => `M${nodes.map((node) => data.points[node]).join("L")}`;
     const most = scenario.trunks.reduce((largest, line) => Math.max(largest, line[2]), 0);
@@ -168,6 +168,9 @@ class Chart {
     const half = radius + 2.5;
     if (node === this.town) {
       add(this.marks, "circle", { cx: x, cy: y, r: half + 5, fill: "none", stroke: "#22272e", "stroke-width": 2 });
+    }
+    if (this.transferHubs.has(node)) {
+      add(this.marks, "circle", { class: "transfer", cx: x, cy: y, r: 1.9 * half, fill: "none", stroke: "#22272e", "stroke-width": 1.2 });
     }
     const paint = { class: "town", "data-node": node, fill: data.colours[this.homes[node]], stroke: "#fff" };
     const isSite = !towns.has(node);

@@ -1,5 +1,6 @@
 """What the page and the workbook both show: a plan's figures, and perhaps today's beside them."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple, cast
@@ -55,23 +56,25 @@ def slowest_path(day: Day) -> list[int]:
     paths = {van.visits[0]: van.path for van in day.timetable.vans}
     inbound = paths.get(journey.inbound_route, [journey.origin_hub])
     outbound = paths.get(journey.outbound_route, [journey.destination_hub])
-    path = [*inbound, *day.timetable.way_out(outbound)]
+    path = [*inbound, journey.via, *day.timetable.way_out(outbound)]
     return [path[0], *(b for a, b in pairwise(path) if a != b)]
 
 
 def trunk_volumes(day: Day) -> list[tuple[int, int, float | None]]:
     """Each pair of hubs that trucks join, with the volume both ways if there are flows."""
-    timetable, has_flows = day.timetable, day.problem.flows is not None
-    runs, volumes = (x + x.T for x in (timetable.trucks, timetable.hub_flow))
-    return [
-        (
-            int(timetable.hubs[k]),
-            int(timetable.hubs[m]),
-            float(volumes[k, m]) if has_flows else None,
-        )
-        for k, m in zip(*runs.nonzero(), strict=True)
-        if k < m
-    ]
+    volumes: dict[tuple[int, int], float] = defaultdict(float)
+    for lane in day.timetable.lanes:
+        ends = lane.origin, lane.destination
+        volumes[min(ends), max(ends)] += lane.volume
+    if day.problem.flows is None:
+        return [(*pair, None) for pair in sorted(volumes)]
+    return [(*pair, volumes[pair]) for pair in sorted(volumes)]
+
+
+def transfer_hubs(day: Day) -> list[int]:
+    """The nodes at which parcels change trucks."""
+    design = day.timed.design.on(day.number)
+    return np.unique(design.hubs[design.full_via[design.is_transferred]]).tolist()
 
 
 def as_driven(path: list[int], is_closed: bool) -> list[int]:

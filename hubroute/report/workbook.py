@@ -17,6 +17,7 @@ from hubroute.core.wording.formats import whole_minutes
 from hubroute.io.rule_sheets import rule_sheets
 from hubroute.io.sheets import Heading, Shown, write_sheets
 from hubroute.io.stops import stops_frame
+from hubroute.io.via import VIA_SHEET, via_frame
 from hubroute.report.story import Story
 
 # All towns of one hub have the same delivery times, so a large network lists them by hub.
@@ -32,14 +33,24 @@ def write_workbook(story: Story, path: Path) -> None:
         "Hubs": cells.of(tables.hubs(figures.day)),
         "Towns": cells.of(story.towns()),
         "Vans": cells.of(tables.vans(figures.day)),
+        "Lanes": cells.of(tables.lanes(figures.day)),
         "Timetable": _timetable(figures, cells),
         "Delivery times": _deliveries(figures, cells),
         **dict(_hub_sheets(story, cells)),
         "Stops": stops_frame(story.solution, once=not figures.rules.reroute),
+        **_via_sheet(story),
         "Scenarios": _scenarios(figures),
         **rule_sheets(story.solution, figures.rules, figures.start),
     }
     write_sheets(sheets, path, opens_at="Summary", keyed="Delivery times")
+
+
+def _via_sheet(story: Story) -> dict[str, pd.DataFrame]:
+    """The sheet in which a planner edits the transfers, if there may be any."""
+    rules = story.figures.rules
+    if not (rules.transfers or story.solution.problem.transfers):
+        return {}
+    return {VIA_SHEET: via_frame(story.solution, once=not rules.reroute)}
 
 
 class _Cells:
@@ -175,7 +186,7 @@ def _deliveries(figures: Figures, cells: _Cells) -> pd.DataFrame:
 def _hub_sheets(story: Story, cells: _Cells) -> Iterator[tuple[str, pd.DataFrame]]:
     figures = story.figures
     hubs, towns, vans = tables.hubs(figures.day), story.towns(), tables.vans(figures.day)
-    lines, calls, taken = tables.trunk_lines(figures.day), figures.calls, set[str]()
+    lines, calls, taken = tables.lanes(figures.day), figures.calls, set[str]()
     calls = (
         calls[["vehicle", "leg", "hub"]]
         .assign(town=calls["node"], arrives=calls["arrival"], leaves=calls["departure"])

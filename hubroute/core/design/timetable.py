@@ -36,7 +36,7 @@ class Timetable:
         leaves: By visit, when its van sets out to deliver.
         ready: Over (hub, hub), when the first's parcels are sorted at the second.
         trucks: Over (hub, hub), how many run.
-        hub_flow: Over (hub, hub), their volume.
+        transferred: By hub, the volume that changes trucks there.
         to_visit: Over (hub, visit), the volume.
     """
 
@@ -57,7 +57,7 @@ class Timetable:
         self.home = night.home[0]
         self.ready = night.ready[0]
         self.trucks = night.trucks[0]
-        self.hub_flow = night.hub_flow[0]
+        self.transferred = night.transferred[0]
         self.to_visit = night.to_visit[0]
         self._has_towns = routes.exists[day, self.hubs]
         self.is_on_time = None

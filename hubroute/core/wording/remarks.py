@@ -20,7 +20,7 @@ from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.figures import Day, Figures, time_of
 from hubroute.core.wording.formats import joined, number, percent
-from hubroute.core.wording.line_haul import truck_times
+from hubroute.core.wording.line_haul import barred_transfers, truck_times, ways
 
 _FRESH_DAYS = (40, 1000)
 _CELLS_OF_FRESH_DAYS = 10_000_000
@@ -61,7 +61,7 @@ def journey(figures: Figures, day: Day) -> str:
     found = slowest_journey(day.problem, day.timed.routes, day.number)
     names = figures.names
     time = figures.formats.time
-    hubs = dict.fromkeys((found.origin_hub, found.destination_hub))
+    hubs = dict.fromkeys((found.origin_hub, found.via, found.destination_hub))
     if found.origin == found.destination:
         trip = f"{names[found.destination]} to {names[found.origin_hub]} and back"
     else:
@@ -93,7 +93,8 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
     where = ""
     if np.ptp(usage.share.max(axis=1)) > 1e-9:
         where = figures.when(day)
-    return subject + usage.rule.wording.format(used) + where
+    wording = usage.rule.wording_at(figures.timed.routes, day, place)
+    return subject + wording.format(used) + where
 
 
 def _limit(figures: Figures, usage: Usage, limit: float) -> str:
@@ -192,6 +193,7 @@ def breaches(figures: Figures) -> Iterator[str]:
     ]
     if barred:
         yield f"Candidates: {_some(barred)} may not be a hub."
+    yield from barred_transfers(figures)
 
 
 def assumptions(figures: Figures) -> Iterator[str]:
@@ -217,6 +219,7 @@ def assumptions(figures: Figures) -> Iterator[str]:
         hubs = hubs[problem.places.eligible | figures.timed.design.is_hub]
     yield f"Handling assumed: {stops}, and {handling(hubs, 'for sorting at each hub')}."
     yield from truck_times(figures)
+    yield from ways(figures)
     open_hubs = figures.timed.design.hubs
     between_hubs = problem.scenarios.times[:, open_hubs[:, None], open_hubs]
     if problem.sites and len(open_hubs) > 1 and not between_hubs.any():
@@ -229,7 +232,10 @@ def assumptions(figures: Figures) -> Iterator[str]:
         wanted = " that it has parcels for"
         if problem.flows is None:
             wanted = ""
-        yield f"One truck runs from each hub to each other{wanted}, whatever its load."
+        where = f"from each hub to each other{wanted}"
+        if problem.transfers:
+            where = "on each lane"
+        yield f"One truck runs {where}, whatever its load."
     yield from _full_vans(figures)
     last = figures.last_deliveries
     if last.max() > figures.timed.worst_times[last.argmax()] * (1 + 1e-9):

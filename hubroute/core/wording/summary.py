@@ -7,7 +7,7 @@ from hubroute.core.audit.audited import day_of
 from hubroute.core.problem.problem import is_basic
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import counted
-from hubroute.core.wording import remarks, tables
+from hubroute.core.wording import line_haul, remarks, tables
 from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures
 from hubroute.core.wording.formats import amount, exact
 
@@ -24,6 +24,7 @@ def summarize(figures: Figures, worded: Callable[[str], str] = str) -> str:
         section("What it assumes:", map(worded, remarks.assumptions(figures))),
         "\n".join([slowest(figures), *clock(figures)]),
         _vans(figures),
+        _lanes(figures),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -75,7 +76,10 @@ def _lines(figures: Figures) -> list[str]:
     fleet = counted(vans, "van")
     if by_type:
         fleet += f" ({', '.join(by_type)})"
-    lines.insert(-1, (f"Fleet: {fleet} and {counted(trucks, 'truck')}", []))
+    fleet += f" and {counted(trucks, 'truck')}"
+    if trucks and figures.problem.truck_types:
+        fleet += f" ({line_haul.by_type(figures.day.timetable.lanes)})"
+    lines.insert(-1, (f"Fleet: {fleet}", []))
     return [f"{line} ({', '.join(parts)})" if parts else line for line, parts in lines]
 
 
@@ -115,6 +119,16 @@ def clock(figures: Figures) -> Iterator[str]:
     elif figures.day.label:
         said += f" ({figures.day.label})"
     yield f"{said}."
+
+
+def _lanes(figures: Figures) -> str:
+    """The table of lanes, where they do not follow plainly from the hubs."""
+    day = figures.day
+    if not (figures.problem.transfers or figures.problem.truck_types) or not day.timetable.lanes:
+        return ""
+    lanes = tables.lanes(day)
+    words = [i for i, name in enumerate(lanes) if name in ("from", "to", "types")]
+    return section(f"Lanes{day.when}:", aligned(tables.in_words(figures, lanes), words))
 
 
 def _vans(figures: Figures) -> str:

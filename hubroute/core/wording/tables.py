@@ -1,4 +1,6 @@
-"""A plan by hub, by van and by town, on the day that is shown. Nodes are positions."""
+"""A plan by hub, van, lane and town, on the day that is shown. Nodes are positions."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -7,7 +9,8 @@ from hubroute.core.design.cost import costs_by_visit
 from hubroute.core.design.routes import Van
 from hubroute.core.problem.arguments import has_costs
 from hubroute.core.problem.problem import Problem
-from hubroute.core.wording.figures import Day
+from hubroute.core.wording.figures import Day, Figures
+from hubroute.core.wording.line_haul import by_type
 
 
 def vans(day: Day) -> pd.DataFrame:
@@ -70,23 +73,52 @@ def towns(day: Day) -> pd.DataFrame:
     return frame[day.problem.places.is_town].reset_index(drop=True)
 
 
-def trunk_lines(day: Day) -> pd.DataFrame:
-    """A row for each pair of hubs that trucks run between."""
-    timetable = day.timetable
-    origin, destination = np.nonzero(timetable.trucks)
-    frame = pd.DataFrame(
-        {
-            "from": timetable.hubs[origin],
-            "to": timetable.hubs[destination],
-            "trucks": timetable.trucks[origin, destination],
-            "leaves": timetable.ready[origin, origin],
-            "arrives": timetable.ready[origin, destination]
-            - timetable.sort_time[timetable.hubs[destination]],
-        }
-    )
-    if day.problem.flows is not None:
-        frame["load"] = timetable.hub_flow[origin, destination]
-    return frame
+def lanes(day: Day) -> pd.DataFrame:
+    """A row for each lane that trucks run on. What the problem does not state is left out."""
+    problem = day.problem
+    every = day.timetable.lanes
+    columns = {
+        "wave": [lane.wave for lane in every],
+        "from": [lane.origin for lane in every],
+        "to": [lane.destination for lane in every],
+        "volume": [lane.volume for lane in every],
+        "trucks": [lane.truck_count for lane in every],
+        "types": [by_type([lane]) for lane in every],
+        "fill": [lane.fill for lane in every],
+        "leaves": [lane.leaves for lane in every],
+        "arrives": [lane.arrives for lane in every],
+        "km": [lane.km for lane in every],
+        "cost": [lane.cost for lane in every],
+    }
+    is_stated = {
+        "volume": problem.flows is not None,
+        "types": bool(problem.truck_types),
+        "fill": np.isfinite(problem.line_haul.by_type("capacity")).any(),
+        "km": problem.distances is not None,
+        "cost": problem.line_haul.is_priced,
+    }
+    return pd.DataFrame({name: x for name, x in columns.items() if is_stated.get(name, True)})
+
+
+def cell(figures: Figures, column: str, value: Any) -> str:
+    """One value of these tables in words."""
+    kind = KINDS.get(column, "amount")
+    if kind == "name":
+        return figures.names[value]
+    if kind == "text":
+        return str(value)
+    if kind == "change":
+        return figures.formats.change("time", 0, value)
+    if kind == "moment":
+        return figures.moment(value)
+    return figures.formats.of_kind(kind, value)
+
+
+def in_words(figures: Figures, frame: pd.DataFrame) -> list[list[str]]:
+    """One of these tables as rows of text, the first of which has the headings."""
+    names = list(map(str, frame.columns))
+    columns = [[cell(figures, name, x) for x in frame[name].tolist()] for name in names]
+    return [[name.capitalize() for name in names], *map(list, zip(*columns, strict=True))]
 
 
 def hubs(day: Day) -> pd.DataFrame:
@@ -116,6 +148,8 @@ def hubs(day: Day) -> pd.DataFrame:
     if problem.demand is not None:
         for name, load in zip(("sends", "receives"), visits.loads, strict=False):
             frame[name] = by_hub(load[visits.place] * visits.share)
+    if problem.transfers:
+        frame["transfers"] = timetable.transferred
     if problem.hub_capacity is not None:
         frame["capacity"] = problem.places.capacity[timetable.hubs]
     if has_costs(problem):
@@ -130,8 +164,8 @@ KINDS = {
     **dict.fromkeys(("collects", "rests", "delivers"), "time"),
     **dict.fromkeys(("last van in", "last delivery", "last delivery before"), "moment"),
     **dict.fromkeys(("leaves", "arrives", "no later than"), "moment"),
-    "type": "text",
-    "on time": "share",
+    **dict.fromkeys(("type", "types"), "text"),
+    **dict.fromkeys(("on time", "fill"), "share"),
     "cost": "money",
     "change": "change",
 }
