@@ -120,7 +120,8 @@ def value_of(problem, **options):
     assert solution.status == "optimal"
     routes = {day: solution.routes(day) for day in problem.network.scenarios}
     types = {day: solution.vans(day)["type"].tolist() for day in routes}
-    audited = hr.audit(problem, routes, hubs=solution.hubs, types=types)
+    via = solution.via if problem.transfers else None
+    audited = hr.audit(problem, routes, hubs=solution.hubs, types=types, via=via)
     assert audited.objective == solution.objective
     return solution.objective
 

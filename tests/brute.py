@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from functools import lru_cache
 from types import SimpleNamespace
 
@@ -24,6 +25,18 @@ class Van(tuple):
         van = super().__new__(cls, (hub, stops))
         van.kind, van.is_full = kind, is_full
         return van
+
+
+class Plan(list):
+    """A list of vans, which also knows the hub that each pair of hubs sends by."""
+
+    def __init__(self, vans, via):
+        super().__init__(vans)
+        self.via = via
+
+
+def via_of(plan, k, m):
+    return getattr(plan, "via", {}).get((k, m), m)
 
 
 @lru_cache(8)
@@ -102,7 +115,22 @@ def _plans_with_all_vans(problem, hubs, stops):
                 yield [(hub, order[a:b]) for hub, (a, b) in zip(bases, spans, strict=True)]
 
 
+def serving(problem, plan):
+    return sorted({hub for hub, stops in plan if stops or hub in towns(problem)})
+
+
 def plans(problem, hubs):
+    """Every way to route the towns and to send between hubs."""
+    transfers = problem.transfers
+    nodes = problem.network.nodes
+    third = [hub for hub in hubs if transfers is True or nodes[hub] in (transfers or ())]
+    for vans in _routings(problem, hubs):
+        pairs = list(itertools.permutations(serving(problem, vans), 2)) if transfers else []
+        for chosen in itertools.product(*(sorted({*pair, *third}) for pair in pairs)):
+            yield Plan(vans, dict(zip(pairs, chosen, strict=True)))
+
+
+def _routings(problem, hubs):
     """Every way to route the other towns, as a list with a `Van` for each vehicle."""
     stops = [node for node in towns(problem) if node not in hubs]
     may_idle = problem.idle_vehicles or problem.vehicles == "any"
@@ -149,13 +177,103 @@ def members(plan):
     return nodes
 
 
+def hub_flows(problem, plan):
+    w, nodes = volumes(problem), members(plan)
+    return {(k, m): sum(w[i][j] for i in nodes[k] for j in nodes[m]) for k in nodes for m in nodes}
+
+
+def lane_volumes(problem, plan):
+    """By (wave, origin, destination), for the lanes that have any."""
+    lanes = Counter()
+    for (k, m), volume in hub_flows(problem, plan).items():
+        via = via_of(plan, k, m)
+        lanes[1, k, via] += volume * (via != k)
+        lanes[2, via, m] += volume * (via != m)
+    return +lanes
+
+
+def transferred(problem, plan, hub):
+    flows = hub_flows(problem, plan).items()
+    return sum(x for pair, x in flows if hub not in pair and via_of(plan, *pair) == hub)
+
+
+def truck_driving(problem, t, k, m):
+    alpha = problem.alpha if isinstance(problem.alpha, float) else problem.alpha[k][m]
+    return math.inf if math.isinf(t[k][m]) else alpha * t[k][m]
+
+
+def truck_offers(problem, t, k, m):
+    """By type, its capacity and its price; None if it may not drive this lane."""
+    driving, costs = truck_driving(problem, t, k, m), problem.costs
+    shared = (costs.truck, costs.truck_minute) if costs else (0, 0)
+    driving_paid = 0 if math.isinf(driving) else driving
+    if not problem.truck_types:
+        return [(problem.truck_capacity or math.inf, shared[0] + shared[1] * driving_paid)]
+    km = 0 if problem.distances is None else problem.distances[k][m]
+    each = shared[0] + shared[1] * driving_paid
+    return [
+        (x.capacity, each + x.cost + x.minute_cost * driving_paid + x.km_cost * km)
+        if within(driving, x.max_route_time)
+        else None
+        for x in problem.truck_types
+    ]
+
+
+def link(problem, t, k, m):
+    driving = truck_driving(problem, t, k, m)
+    if k == m or math.isinf(driving) or not any(truck_offers(problem, t, k, m)):
+        return 0 if k == m else math.inf
+    every, pause = problem.truck_break or (1, 0)
+    return driving + pause * max(math.ceil(driving / every - 1e-9) - 1, 0)
+
+
+@lru_cache(2**14)
+def cheapest_trucks(offers, volume):
+    """The cost, and the count of each type. On a tie: the fewest, the largest, the first listed."""
+    choices = [range(math.ceil(volume / x[0]) + 2) if x else [0] for x in offers]
+    by_size = sorted(range(len(offers)), key=lambda i: -offers[i][0] if offers[i] else 0)
+    ranked = []
+    for counts in itertools.product(*choices):
+        running = [(count, *x) for count, x in zip(counts, offers, strict=True) if count]
+        if within(volume, sum(count * size for count, size, _ in running)):
+            price = sum(count * each for count, _, each in running)
+            rank = round(price, 9), sum(counts), [-counts[i] for i in by_size]
+            ranked.append((rank, price, counts))
+    return min(ranked)[1:] if ranked else (math.inf, (0,) * len(offers))
+
+
+def lane_trucks(problem, t, plan):
+    """By lane that runs: its cost, and its count of each type."""
+    return {
+        lane: cheapest_trucks(tuple(truck_offers(problem, t, *lane[1:])), volume)
+        for lane, volume in lane_volumes(problem, plan).items()
+    }
+
+
 def trucks(problem, plan):
-    """By pair of hubs that has any."""
-    w, nodes, counts = volumes(problem), members(plan), {}
-    for k, m in itertools.permutations(nodes, 2):
-        if volume := sum(w[i][j] for i in nodes[k] for j in nodes[m]):
-            counts[k, m] = max(math.ceil(volume / (problem.truck_capacity or math.inf) - 1e-9), 1)
-    return counts
+    """By pair of hubs that has any, in the first scenario."""
+    counts = Counter()
+    for (_, k, m), (_, mix) in lane_trucks(problem, problem.network.values[0], plan).items():
+        counts[k, m] += sum(mix)
+    return dict(counts)
+
+
+def ready_times(problem, t, plan, last_in):
+    """By pair of hubs with towns: when the first's parcels are sorted at the second."""
+    hubs = serving(problem, plan)
+
+    def first(k, m):
+        sorting = sum(at(problem.sort_time, hub) for hub in {k, m})
+        return last_in[k] + link(problem, t, k, m) + sorting
+
+    def ready(k, m):
+        via = via_of(plan, k, m)
+        if via == m:
+            return first(k, m)
+        leaves = max(first(other, via) for other in hubs if via_of(plan, other, m) == via)
+        return leaves + link(problem, t, via, m) + at(problem.sort_time, m)
+
+    return {(k, m): ready(k, m) for k in hubs for m in hubs}
 
 
 def both_ways(problem, t, hub, stops):
@@ -178,9 +296,11 @@ def cost(problem, t, plan):
         total += of_type(problem, van, "minute_cost", 0) * (way_in + way_out)
         if km_cost := of_type(problem, van, "km_cost", 0):
             total += km_cost * sum(both_ways(problem, problem.distances, *van))
-    if costs.truck or costs.truck_minute:
-        for (k, m), count in trucks(problem, plan).items():
-            total += count * (costs.truck + costs.truck_minute * problem.alpha * t[k][m])
+    if costs.truck or costs.truck_minute or problem.truck_types:
+        total += sum(price for price, _ in lane_trucks(problem, t, plan).values())
+    if np.any(getattr(costs, "parcel", 0)):
+        for (k, m), volume in hub_flows(problem, plan).items():
+            total += volume * sum(at(costs.parcel, hub) for hub in {k, via_of(plan, k, m), m})
     return total
 
 
@@ -198,11 +318,7 @@ def legs(problem, t, hub, stops):
 def late_share(problem, t, plan):
     w, nodes = volumes(problem), members(plan)
     last_in = {k: max(legs(problem, t, *van)[0] for van in plan if van[0] == k) for k in nodes}
-
-    def ready(k, m):
-        sorting = sum(at(problem.sort_time, hub) for hub in {k, m})
-        return last_in[k] + problem.alpha * t[k][m] + sorting
-
+    ready = ready_times(problem, t, plan, last_in)
     groups = [
         (van[0], {j: share(problem, van, j) for j in van[1]}, legs(problem, t, *van)[1])
         for van in plan
@@ -211,7 +327,7 @@ def late_share(problem, t, plan):
         w[i][j] * part
         for m, parts, out in groups + [(m, {m: 1}, 0) for m in nodes]
         for k in nodes
-        if not within(max(ready(k, m), ready(m, m)) + out, problem.due)
+        if (k, m) in ready and not within(max(ready[k, m], ready[m, m]) + out, problem.due)
         for i in nodes[k]
         for j, part in parts.items()
     )
@@ -230,6 +346,8 @@ def carries(problem, plan):
             limit = None if problem.hub_capacity is None else at(problem.hub_capacity, hub)
             if not within(sum(load[i] for i in served), limit):
                 return False
+            if limit is not None and not within(transferred(problem, plan, hub), limit):
+                return False
     running = [van.kind for van in plan if van[1]]
     return all(within(running.count(i), x.count) for i, x in enumerate(problem.van_types or ()))
 
@@ -243,14 +361,15 @@ def worst_time(problem, t, plan):
         if not within(shift, of_type(problem, van, "max_route_time", None)):
             return math.inf
     worst = 0.0
-    serving = {hub for hub, stops in plan if stops or hub in towns(problem)}
-    journeys = [(u, hub) for u, (hub, _) in enumerate(plan) if hub in serving]
+    hubs = serving(problem, plan)
+    journeys = [(u, hub) for u, (hub, _) in enumerate(plan) if hub in hubs]
+    last_in = {k: max(inbound[u] for u, hub in journeys if hub == k) for k in hubs}
+    ready = ready_times(problem, t, plan, last_in)
     for (u, k), (w, m) in itertools.product(journeys, repeat=2):
-        if math.isinf(t[k][m]):
-            return math.inf
-        if u != w or problem.routes != "closed":
-            sorting = sum(at(problem.sort_time, hub) for hub in {k, m})
-            worst = max(worst, inbound[u] + problem.alpha * t[k][m] + sorting + outbound[w])
+        if k != m:
+            worst = max(worst, ready[k, m] + outbound[w])
+        elif u != w or problem.routes != "closed":
+            worst = max(worst, inbound[u] + at(problem.sort_time, k) + outbound[w])
     if math.isinf(worst) or not within(worst, problem.max_time) or not carries(problem, plan):
         return math.inf
     if problem.min_on_time and late_share(problem, t, plan) > 1 - problem.min_on_time + 1e-9:

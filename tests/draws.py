@@ -31,7 +31,10 @@ def used_by(problem, plan):
         "max_route_time": max(brute.legs(problem, t, *van)[2] for t in days for van in plan),
         "max_cost": max(brute.cost(problem, times, plan) for times in days),
         "capacity": most_load([stops for _, stops in plan]),
-        "hub_capacity": most_load(brute.members(plan).values()),
+        "hub_capacity": max(
+            most_load(brute.members(plan).values()),
+            *(brute.transferred(problem, plan, hub) for hub in brute.members(plan)),
+        ),
     }
     if problem.due is not None:
         used["min_on_time"] = max(1 - max(brute.late_share(problem, t, plan) for t in days), 0)
