@@ -96,7 +96,6 @@ class LaneParams(NamedTuple):
     """The moves on lanes, where there are transfers."""
 
     rate: float = 0.5  # Of steps.
-    heat: float = 2.0  # Times the temperature of other steps, since a truck outweighs a stop.
     tries: int = 4  # To find a change, since evaluating a step costs more than making it.
     empty_rate: float = 0.6  # Of moves, that take all pairs off one lane.
     close_rate: float = 0.5  # Of those, that keep them off it.

@@ -200,10 +200,7 @@ def _anneal_plan(
             if not is_timetable(times):
                 time_floor = max(time_floor, work.timing.worst[0])
         proposed = _energy(data.kind, cooling, work.timing, trial, least_objective)
-        heat = temperature
-        if moves_lanes:
-            heat *= LANES.heat
-        threshold = energy - heat * np.log(1 - uniform(rng))
+        threshold = energy - temperature * np.log(1 - uniform(rng))
         if constraints is not None:
             threshold += penalty_of(pricing.penalties, pricing.penalties.excess)
             threshold -= penalty_of(pricing.penalties, pricing.evaluation.excess)
