@@ -97,7 +97,9 @@ class ConstraintCompiler:
         if problem.transfers or np.isin(kinds, ON_PARCELS).any():
             self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)
             self._trucks = trucks_of(problem)
-        self._full_vans = FullVans(problem.visits.split_towns, problem.visits.share[nodes:])
+        visits = problem.visits
+        size = np.sum(visits.loads, axis=0, keepdims=True)
+        self._full_vans = FullVans(visits.split_towns, visits.share[nodes:], size)
         self._usual = usual_amounts(problem, leg)
 
     def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:

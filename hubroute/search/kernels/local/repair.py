@@ -21,6 +21,7 @@ from hubroute.search.kernels.local.parcel_prices import (
 )
 from hubroute.search.kernels.local.type_choice import (
     choose_type,
+    is_new_plan,
     settle_types,
     shake_types,
     type_cost,
@@ -94,8 +95,8 @@ def repair(
         for i in range(layer_count(times, layers)):
             pair_routes(data, timing, layer_at(times, layers, i))
     if constraints is not None:
-        if len(constraints.routes.rows) and uniform(rng) < REPAIR.largest_first_rate:
-            _sort_by_size(unassigned, constraints.routes.stop)
+        if len(constraints.routes.rows):
+            _largest_first(data, constraints, unassigned, rng)
         begin_pricing(data, constraints, pricing, plan, timing, layers)
         if not is_complete:
             shake_types(data, constraints, pricing.types, plan, unassigned.size[0], rng)
@@ -171,9 +172,27 @@ def _order_unassigned(
     return 0
 
 
+@inline
+def _largest_first(
+    data: ProblemData, constraints: Constraints, unassigned: Unassigned, rng: np.ndarray
+) -> None:
+    """Now and then put the largest stops on top.
+
+    A first plan always begins with the towns that fill vans. No later step could make room at a
+    full hub for one of those.
+    """
+    sizes = constraints.routes.stop
+    is_sorted = uniform(rng) < REPAIR.largest_first_rate
+    if data.split_towns and is_new_plan(data, unassigned.size[0]):
+        sizes = constraints.full_vans.size
+        is_sorted = True
+    if is_sorted:
+        _sort_by_size(unassigned, sizes)
+
+
 @kernel
 def _sort_by_size(unassigned: Unassigned, weights: np.ndarray) -> None:
-    """Largest on top, by their `weights` in all route rows."""
+    """Largest on top, by the sum of their `weights` in all rows."""
     nodes = unassigned.nodes
     for i in range(1, unassigned.size[0]):
         for j in range(i, 0, -1):

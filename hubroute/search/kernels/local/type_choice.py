@@ -121,6 +121,12 @@ def price_types(
             choice.prices[hub, van_type, _KM] = km
 
 
+@inline
+def is_new_plan(data: ProblemData, unassigned: int) -> bool:
+    """Whether so many unassigned stops are most of the plan, and more than any move removes."""
+    return 2 * unassigned > data.towns + 2 * MOVES.most_removed
+
+
 @kernel
 def shake_types(
     data: ProblemData,
@@ -148,7 +154,7 @@ def shake_types(
                 _set_type(data, constraints, choice, plan, vehicle, van_type)
     choice.offered[0] = below(rng, data.types)
     choice.offers[0] = uniform(rng) < TYPES.offer_rate
-    if 2 * unassigned > data.towns + 2 * MOVES.most_removed:
+    if is_new_plan(data, unassigned):
         choice.offers[0] = unassigned
 
 

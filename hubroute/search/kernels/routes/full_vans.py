@@ -14,10 +14,11 @@ from hubroute.search.kernels.routes.timing import IN, OUT, Times, Timing, detour
 
 
 class FullVans(NamedTuple):
-    """The towns that fill vans. The arrays are empty if there are none."""
+    """The towns that fill vans. The first two arrays are empty if there are none."""
 
     towns: np.ndarray
     share: np.ndarray  # Of each one's volume, the part that rides its full vans.
+    size: np.ndarray  # Over (1, node): all that each sends and receives.
 
 
 @inline
