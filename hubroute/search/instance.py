@@ -15,6 +15,7 @@ from hubroute.core.problem.problem import (
 )
 from hubroute.core.problem.risk import combine, shares
 from hubroute.core.problem.route_kind import RouteKind
+from hubroute.core.rules.rule import eased
 from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.full_vans import counting_full_vans
 from hubroute.search.constraints.linear import LinearModel, linear_model_of
@@ -23,6 +24,7 @@ from hubroute.search.kernels.exact.tree import Matrices
 from hubroute.search.kernels.routes.late_links import LateLinks, new_late_links
 from hubroute.search.kernels.routes.state import CLOSED, MIRROR, REVERSE, ProblemData
 from hubroute.search.neighbours import neighbourhood_of, usual_leg
+from hubroute.search.params import REPAIR
 from hubroute.search.workers import Workers
 
 _KERNEL_KINDS = {RouteKind.MIRROR: MIRROR, RouteKind.REVERSE: REVERSE, RouteKind.CLOSED: CLOSED}
@@ -188,6 +190,21 @@ class Instance:
     def extremes(self) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most that each link takes."""
         return self.times.min(axis=0), self.times.max(axis=0)
+
+    @cached_property
+    def reach(self) -> np.ndarray:
+        """Over (town, node): False if no van gets from the first to a hub there within a shift.
+
+        It is empty where there is no shift, or the shortest paths would take too long.
+        """
+        hubs = np.flatnonzero(self.places.eligible)
+        shift = eased(self.problem.fleet.longest_shift)
+        if shift == math.inf or len(hubs) * self.nodes**2 > REPAIR.work_for_reach:
+            return np.ones((0, 0), bool)
+        reach = np.ones((self.nodes, self.nodes), bool)
+        to_hubs = shortest_paths(self.extremes[0].T, hubs).T
+        reach[:, hubs] = to_hubs + self.data.stop_time[:, None] <= shift
+        return reach
 
     @cached_property
     def slowest_links(self) -> np.ndarray:

@@ -39,6 +39,7 @@ class RepairParams(NamedTuple):
     shuffle_rate: float = 0.8  # Otherwise stops go back in the order of their strings.
     largest_first_rate: float = 0.4  # Small stops fill the last room more easily.
     followed_layers: int = 4  # Of a timetable. Each costs as much as a whole plain insertion.
+    work_for_reach: int = 200_000_000  # To find the hubs beyond a shift: a few tenths of a second.
 
 
 class TypeParams(NamedTuple):

@@ -134,7 +134,8 @@ def anneal_call(
         elif constraints is None:
             constraints = scaling.constraints
         if constraints:
-            pricing = new_pricing(data, constraints, scaling.scale, instance.late_links(data))
+            late_links = instance.late_links(data)
+            pricing = new_pricing(data, constraints, scaling.scale, instance.reach, late_links)
     return AnnealCall(
         data=data,
         constraints=constraints,

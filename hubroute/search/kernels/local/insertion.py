@@ -66,13 +66,18 @@ class Pricing(NamedTuple):
     shortlist: np.ndarray  # The vehicles at whose ends the present node is tried.
     saved_loads: np.ndarray  # Those of the current plan.
     delivery_rate: np.ndarray  # Its one element is what driving out adds to the objective.
+    reach: np.ndarray  # See `Instance.reach`.
     parcels: ParcelPrices | None
     types: TypeChoice | None
     late_links: LateLinks | None
 
 
 def new_pricing(
-    data: ProblemData, constraints: Constraints, scale: Scale, late_links: LateLinks | None = None
+    data: ProblemData,
+    constraints: Constraints,
+    scale: Scale,
+    reach: np.ndarray,
+    late_links: LateLinks | None,
 ) -> Pricing:
     """Room to price insertions under these constraints."""
     state = new_evaluation(data, constraints)
@@ -87,6 +92,7 @@ def new_pricing(
         np.arange(len(state.loads), dtype=np.uint32),
         state.loads.copy(),
         np.zeros(1),
+        reach,
         new_parcel_prices(data, state),
         new_type_choice(data, state, penalties),
         late_links,
@@ -131,6 +137,14 @@ def begin_pricing(
                 rate += weights[drive_feature(layout, layer, site)]
             for vehicle in range(hub * data.slots, (hub + 1) * data.slots):
                 pricing.drive_rates[vehicle] = rate
+
+
+@inline
+def is_out_of_reach(
+    data: ProblemData, pricing: Pricing, plan: Plan, node: int, vehicle: int
+) -> bool:
+    """Whether no route from `node` to this vehicle's hub could keep the shift."""
+    return len(pricing.reach) > 0 and not pricing.reach[node, plan.place[data.nodes + vehicle]]
 
 
 @inline

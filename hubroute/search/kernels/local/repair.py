@@ -11,6 +11,7 @@ from hubroute.search.kernels.local.insertion import (
     arc_cost,
     begin_pricing,
     count_insertion,
+    is_out_of_reach,
     layer_penalty,
     route_cost,
 )
@@ -329,12 +330,17 @@ def _best_position(
                 continue
             last_empty = vehicle - vehicle % data.slots
         if constraints is not None:
+            # Even at a high penalty, such a hub would hide that those in reach are overfull.
+            is_last_resort = is_out_of_reach(data, pricing, plan, node, vehicle)
+            if is_last_resort and least < np.inf:
+                continue
             if np.isnan(pricing.route_costs[vehicle]):
                 matrix = matrix_of(times, 0)[0]
                 cost = choose_type(
                     data, constraints, pricing.types, plan, timing, layers, matrix, behind, node
                 )
                 cost += route_cost(data, constraints, pricing, plan, node, vehicle)
+                cost += is_last_resort * pricing.penalties.scale.ceiling
                 pricing.route_costs[vehicle] = cost
             cost = pricing.route_costs[vehicle]
             if constraints.layout.arc_at >= 0:
