@@ -265,13 +265,17 @@ class Instance:
         is_chosen = self.places.eligible[hubs].all() and np.isin(self.fixed_hubs, hubs).all()
         return bool(is_chosen) and len(hubs) in self.places.counts and not self.fleet_surplus(hubs)
 
-    def routes_needed(self, towns: np.ndarray) -> int:
-        """About how many routes a mask of towns takes, by their number, loads and the shift."""
+    def routes_needed(self, towns: np.ndarray, capacity: float | None = None) -> int:
+        """About how many routes a mask of towns takes, by their number, loads and the shift.
+
+        The vans have this `capacity`, which by default is that of the smallest.
+        """
         problem = self.problem
         fleet = problem.fleet
         count = int(towns.sum())
         routes = count / self.data.max_stops
-        capacity = fleet.by_type("capacity").min()
+        if capacity is None:
+            capacity = fleet.by_type("capacity").min()
         if capacity > 0:
             routes = max(
                 routes, max(load[towns].sum() for load in problem.visits.route_loads) / capacity

@@ -146,13 +146,11 @@ class MultistartParams(NamedTuple):
 class RaceParams(NamedTuple):
     """How sets of sites are listed and raced."""
 
-    price_steps: int = 30  # For the prices of capacity in one estimate.
-    first_price_step: float = 0.15  # Of a town's usual cost.
-    price_step_decay: float = 0.87
     first_counts: int = 6  # The list starts from a random set of each of so many sizes.
     swaps_a_hub: int = 6  # A hub may move to so many of its nearest sites,
     swaps_a_set: int = 100  # or more, until a set has about so many swaps.
     work_a_set: int = 500  # What Python spends on one, in pairs of town and hub.
+    flows_a_pair: int = 30  # Adding up so many flows takes as long as one such pair.
     first_estimates: int = 1_000_000  # Such pairs in each round,
     estimates_a_step: float = 5.0  # and more for each annealing step.
     share: float = 0.5  # Of a round's steps. The rest goes to the leaders.

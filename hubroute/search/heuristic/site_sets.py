@@ -1,7 +1,7 @@
 """List sets of hubs by a quick estimate of their cost, so that only promising ones are annealed.
 
 A route costs about its length out to its stops, shared among them. So each town has a cost at each
-hub, and what is left is a location problem with capacities.
+hub, and what is left is a location problem with capacities. The trucks are priced on its answer.
 """
 
 import heapq
@@ -9,9 +9,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hubroute.search.constraints.linear import Feature
+from hubroute.search.constraints.linear import Feature, Terms
 from hubroute.search.instance import Instance
-from hubroute.search.kernels.local.allocation import Allocation, Scratch, estimate_sets
+from hubroute.search.kernels.local.allocation import Allocation, estimate_sets, new_scratch
+from hubroute.search.kernels.local.haul_estimate import HaulPrices
 from hubroute.search.params import RACE
 from hubroute.search.workers import Workers
 
@@ -21,15 +22,19 @@ HubSet = frozenset[int]
 class SiteSets:
     """A best-first search over sets of hubs, by opening, closing or swapping one.
 
+    The estimates keep the share `slack` of each hub's capacity free.
+
     Attributes:
         estimates: For each allowed set that has room for all demand and has been looked at.
     """
 
-    def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
+    def __init__(
+        self, instance: Instance, workers: Workers, rng: np.random.Generator, slack: float = 0.0
+    ) -> None:
         self._instance = instance
         self._workers = workers
         self._options = np.flatnonzero(instance.places.eligible)
-        self._allocation = _allocation_of(instance, self._options)
+        self._allocation = _allocation_of(instance, self._options, slack)
         self.estimates: dict[HubSet, float] = {}
         self._seen: set[HubSet] = set()
         self._unexpanded: list[tuple[float, float, list[int]]] = []
@@ -46,7 +51,12 @@ class SiteSets:
         while work > 0 and self._unexpanded and not self._workers.clock.expired:
             *_, hubs = heapq.heappop(self._unexpanded)
             new = self.look_at(self.neighbours(frozenset(hubs)))
-            work -= (1 + new) * (len(hubs) * len(self._allocation.loads) + RACE.work_a_set)
+            each = len(hubs) * self._allocation.loads.size + RACE.work_a_set
+            work -= (1 + new) * (each + self._allocation.haul.flows.size // RACE.flows_a_pair)
+
+    def ranking(self) -> list[HubSet]:
+        """The sets that have an estimate, the best first."""
+        return sorted(self.estimates, key=self.estimates.__getitem__)
 
     def neighbours(self, hubs: HubSet) -> list[HubSet]:
         """The sets of an allowed size with one hub more, one fewer, or one moved nearby."""
@@ -74,7 +84,7 @@ class SiteSets:
         masks = masks[:, self._options]
         parts = np.array_split(masks, self._workers.threads)
         values = np.concatenate(self._workers.map(self._estimate, parts))
-        demand = self._allocation.loads.sum()
+        demand = self._allocation.loads[0].sum()
         shortfalls = (demand * (1 - 1e-9) - masks @ self._allocation.capacity).clip(0)
         for hubs, value, shortfall in zip(new, values, shortfalls, strict=True):
             heapq.heappush(self._unexpanded, (shortfall, value, sorted(hubs)))
@@ -84,16 +94,14 @@ class SiteSets:
 
     def _estimate(self, masks: np.ndarray) -> np.ndarray:
         """The estimate of each set; inf for any that time ran out on."""
-        options, towns = self._allocation.costs.shape
-        prices, used = np.zeros((2, options))
-        scratch = Scratch(prices, used, np.zeros(towns), np.zeros(towns, np.int64))
+        scratch = new_scratch(self._allocation, int(masks.sum(axis=1).max(initial=0)))
         values = np.full(len(masks), np.inf)
         sets = np.ascontiguousarray(masks)
         estimate_sets(self._allocation, scratch, sets, values, self._workers.stop)
         return values
 
 
-def _allocation_of(instance: Instance, options: np.ndarray) -> Allocation:
+def _allocation_of(instance: Instance, options: np.ndarray, slack: float) -> Allocation:
     """The location problem that stands in for the instance."""
     assert instance.scaling is not None
     problem = instance.problem
@@ -102,29 +110,60 @@ def _allocation_of(instance: Instance, options: np.ndarray) -> Allocation:
     towns = np.flatnonzero(places.is_town)
     objective = instance.scaling.linear.objective
     priced = objective.terms.take(objective.terms.row == objective.constant.argmax())
-    is_rent = priced.kind == Feature.HUB
-    rents = np.bincount(priced.place[is_rent], priced.weight[is_rent], nodes)
-    is_stop = priced.kind == Feature.STOP
-    by_pair = np.bincount(priced.place[is_stop], priced.weight[is_stop], nodes**2)
+    rents = _weights_of(priced, Feature.HUB, nodes)
+    by_pair = _weights_of(priced, Feature.STOP, nodes**2)
     times = instance.typical[np.ix_(towns, options)].T
     if problem.route_kind.starts_at_hub:
         times = times + instance.typical[np.ix_(options, towns)]
     loads = np.max(problem.visits.route_loads, axis=0)[towns]
     if not np.isfinite(problem.fleet.largest_capacity) or not loads.any():
         loads = np.ones(len(towns))
-    share_of_route = instance.routes_needed(places.is_town) * loads / loads.sum()
+    usual_van = problem.fleet.by_type("capacity").mean()  # The price of driving is their mean too.
+    share_of_route = instance.routes_needed(places.is_town, usual_van) * loads / loads.sum()
     costs = instance.scaling.drive_rate * times * share_of_route.clip(max=1)
     costs += by_pair.reshape(nodes, nodes)[np.ix_(towns, options)].T
     longest = min(problem.fleet.longest_shift, instance.data.no_link / 2)
     is_too_far = times + problem.visits.stop_time[towns] > longest
     is_too_far &= options[:, None] != towns
     usual = float(np.abs(costs[~is_too_far]).sum() / max((~is_too_far).sum(), 1))
-    costs[is_too_far] = np.abs(rents).max() + len(towns) * usual + 1
-    sent = problem.visits.sent[towns]
+    # Even a small part of a town that has to go there must spoil the set.
+    costs[is_too_far] = 100 * (np.abs(rents).max() + len(towns) * usual + 1)
+    handled = np.array(problem.visits.loads)[:, towns]
+    if problem.hub_capacity is None:
+        handled = handled[:1]
     return Allocation(
         costs=np.ascontiguousarray(costs),
-        rents=rents[options].astype(float),
-        capacity=np.minimum(places.capacity[options], sent.sum()),
-        loads=sent,
-        first_step=RACE.first_price_step * usual / (sent.mean() or 1.0),
+        rents=rents[options],
+        capacity=np.minimum((1 - slack) * places.capacity[options], handled[0].sum()),
+        loads=np.ascontiguousarray(handled),
+        haul=_haul_prices(instance, priced, options),
     )
+
+
+def _haul_prices(instance: Instance, priced: Terms, options: np.ndarray) -> HaulPrices:
+    """What the objective's terms charge for moving parcels between the options."""
+    problem = instance.problem
+    line_haul = problem.line_haul
+    nodes = instance.nodes
+    if not np.isin(priced.kind, (Feature.TRUCK_COST, Feature.FLOW)).any():
+        blank = np.zeros((0, 0))
+        return HaulPrices(blank, blank, blank, blank, np.zeros(0))
+    ends = np.ix_(options, options)
+    towns = np.flatnonzero(problem.places.is_town)
+    weight = _weights_of(priced, Feature.TRUCK_COST, 1)
+    each = line_haul.prices(instance.typical[ends], ends)
+    each = weight * np.minimum(each, instance.ceiling)
+    transfer = _weights_of(priced, Feature.TRANSFERRED, nodes)
+    return HaulPrices(
+        flows=problem.scenarios.volumes[np.ix_(towns, towns)],
+        by_volume=_weights_of(priced, Feature.FLOW, nodes**2).reshape(nodes, nodes)[ends],
+        cheapest=each.min(axis=-1),
+        rate=(each / line_haul.by_type("capacity")).min(axis=-1),
+        transfer=np.where(line_haul.may_transfer, transfer, np.inf)[options],
+    )
+
+
+def _weights_of(priced: Terms, kind: Feature, size: int) -> np.ndarray:
+    """By place, the weights on one kind of feature."""
+    own = priced.take(priced.kind == kind)
+    return np.bincount(own.place, own.weight, size).astype(float)
