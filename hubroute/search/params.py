@@ -162,6 +162,10 @@ class RaceParams(NamedTuple):
     margin_decay: float = 0.6  # Longer runs tell sets apart more surely.
     last_margin: float = 0.003  # For the long runs at the end of a round.
     leaders_with_neighbours: int = 2
+    dropped_a_retry: int = 3  # In each round, one in so many dropped sets gets a second run.
+    # While most runs find no valid plan, sets are also listed with these shares of each hub's
+    # capacity kept free, one after another.
+    slacks: tuple[float, ...] = 0.03, 0.06, 0.12, 0.24
 
 
 class ExactParams(NamedTuple):

@@ -5,6 +5,7 @@ change first. So each set gets whole runs of its own: many get a short one, and 
 the best get longer and longer ones. Sets are compared only after runs of the same length.
 """
 
+from collections import Counter
 from itertools import chain, zip_longest
 
 import numpy as np
@@ -33,7 +34,12 @@ class SiteRace(Multistart):
     def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
         super().__init__(instance, workers, rng)
         self._sets = SiteSets(instance, workers, rng)
+        # The list to go by. Where the cheapest sets are too tight to fill, it has roomier ones.
+        self._roomy = self._sets
+        self._slacks = list(RACE.slacks)
+        self._failures = 0  # How many more runs from scratch have failed than not, on that list.
         self._stages: list[dict[HubSet, Candidate]] = []  # The results of runs of each length.
+        self._first_runs: Counter[HubSet] = Counter()
         self._surrogate = None
         if instance.scenarios > 1:
             self._surrogate = self._surrogates.usual()
@@ -43,7 +49,12 @@ class SiteRace(Multistart):
     def run(self, steps: int) -> None:
         """One round, which takes about `steps` for each of the workers' tasks."""
         left = steps * self._workers.task_count
-        self._sets.explore(int(RACE.estimates_a_step * left) + RACE.first_estimates)
+        if self._failures > 0 and self._slacks and self._instance.problem.hub_capacity is not None:
+            self._roomy = SiteSets(self._instance, self._workers, self._rng, self._slacks.pop(0))
+            self._roomy.look_at(self._sets.ranking()[:1])
+            self._failures = 0
+        for sets in dict.fromkeys([self._sets, self._roomy]):
+            sets.explore(int(RACE.estimates_a_step * left) + RACE.first_estimates)
         for_race = RACE.share * left
         lengths = self._lengths(for_race)
         for number, length in enumerate(lengths):
@@ -67,36 +78,50 @@ class SiteRace(Multistart):
         if number == 0:
             hub_sets = self._newcomers()[:places]
             starts = [self._afresh(hubs) for hubs in hub_sets]
+            self._first_runs.update(hub_sets)
         else:
             hub_sets = self._qualified(number)[:places]
             starts = [Start(self._stages[number - 1][hubs].design, RACE.heat) for hubs in hub_sets]
         found = self._anneal_all(starts, steps)
+        if number == 0:
+            self._count_failures(found)
         for hubs, candidate in zip(hub_sets, found, strict=True):
-            if candidate is not None:
-                self._stages[number][hubs] = candidate
+            for best in ranked([self._stages[number].get(hubs), candidate])[:1]:
+                self._stages[number][hubs] = best
         return len(starts)
+
+    def _count_failures(self, found: list[Candidate | None]) -> None:
+        """Note how runs from scratch have fared. Only sets that fit the list to go by count."""
+        for candidate in filter(None, found):
+            if _hubs_of(candidate) in self._roomy.estimates:
+                self._failures += 2 * bool(candidate.violation) - 1
 
     def _afresh(self, hubs: HubSet) -> Start:
         """A start with these hubs and no routes."""
         return Start(self._instance.unrouted(np.array(sorted(hubs))), RACE.heat)
 
     def _newcomers(self) -> list[HubSet]:
-        """Sets that have not run yet: in turn the best by estimate, and neighbours of the leaders.
+        """Sets for the first stage: in turn the best by estimate, neighbours of the leaders, and
+        those that get a second chance.
 
-        The estimate knows nothing of trucks or of a user's rows. Neighbours of each size make up
-        for that.
+        The estimate knows nothing of deadlines or of a user's rows. Neighbours of each size make up
+        for that. And a short run can go badly wrong, where big towns fill the hubs.
         """
-        estimates = self._sets.estimates
         raced = self._stages[0]
         leaders = [_hubs_of(leader) for leader in self._leaders()[: RACE.leaders_with_neighbours]]
         near = list(dict.fromkeys(chain(leaders, *map(self._sets.neighbours, leaders))))
-        self._sets.look_at(near)
-        best = sorted((hubs for hubs in estimates if hubs not in raced), key=estimates.__getitem__)
+        self._roomy.look_at(near)
+        ranking = self._roomy.ranking()
+        best = [hubs for hubs in ranking if hubs not in raced]
         is_near = set(near)
         by_size = []
         for size in sorted({len(hubs) for hubs in near}):
             by_size.append([hubs for hubs in best if len(hubs) == size and hubs in is_near])
-        return _in_turn([best, _in_turn(by_size)])
+        advanced = set(chain(*self._stages[1:]))
+        dropped = [x for x in ranking if self._first_runs[x] == 1 and x not in advanced]
+        again = dropped[: len(dropped) // RACE.dropped_a_retry]
+        cheapest = [hubs for hubs in self._sets.ranking() if hubs not in raced]
+        return _in_turn([best, _in_turn(by_size), again, cheapest])
 
     def _qualified(self, number: int) -> list[HubSet]:
         """The sets that did well enough in the stage before, and have not run in this one."""
@@ -152,18 +177,19 @@ class SiteRace(Multistart):
         runs = max(2, self._workers.threads)
         if instance.places.stops <= EXACT.stops_in_reach:  # The threads must not change the answer.
             runs = self._workers.task_count
-        if not leaders:
-            estimates = self._sets.estimates
-            hub_sets = sorted(estimates, key=estimates.__getitem__)[:runs]
-            starts = list(map(self._afresh, hub_sets))
+        has_no_leader = not leaders or (leaders[0].violation > 0 and not self._stages[0])
+        if has_no_leader:
+            starts = list(map(self._afresh, self._roomy.ranking()[:runs]))
         else:
             limit = leaders[0].objective * (1 + RACE.last_margin)
             near = [leader for leader in leaders[:runs] if leader.objective <= limit]
             starts = [Start(near[run % len(near)].design, RACE.heat) for run in range(runs)]
-        if starts:
-            self._anneal_all(starts, steps // runs)
-        else:
+        if not starts:
             super().run(steps // self._workers.task_count)
+            return
+        found = self._anneal_all(starts, steps // runs)
+        if has_no_leader:
+            self._count_failures(found)
 
 
 def _violation(instance: Instance, value: float) -> float:
