@@ -1,6 +1,7 @@
 import pytest
 
 import hubroute as hr
+from hubroute.io.table.text import split
 
 
 @pytest.mark.parametrize(
@@ -23,3 +24,9 @@ def test_a_stray_byte_in_utf8_is_pointed_out(tmp_path):
     (tmp_path / "in.csv").write_bytes("İzmir,Ağrı\n0,1\n2,0\n".encode() + b"caf\xe9")
     with pytest.raises(hr.InputError, match="line 4"):
         hr.read_network(tmp_path / "in.csv")
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_a_table_of_names_alone_is_split(separator):
+    rows = [["From", "To", "Via"], ["New York", "San Jose", "St Louis"]]
+    assert split("\n".join(map(separator.join, rows)))[0] == rows
