@@ -103,7 +103,7 @@ def _rows_in(grid: Grid, header: int, columns: dict[str, int]) -> Rows:
     """A From that is written once for several rows holds for them all."""
     found: Rows = {}
     origin = ""
-    for row in body_rows(grid, header, [columns["from"], columns["to"]]):
+    for row in body_rows(grid, header, needed=[]):
         cells: dict[str, Any] = {role: grid.labels([row], x)[0] for role, x in columns.items()}
         if not (cells["from"] or cells["to"] or cells["via"]):
             continue
