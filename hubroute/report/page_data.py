@@ -14,7 +14,7 @@ from hubroute.report.story import Story, slowest_path, transfer_hubs, trunk_volu
 
 # The nodes span this many units, and the land goes so many spans beyond them.
 _SPAN, _SURROUNDINGS = 10_000, 1.0
-_MOST_LANES = 100_000  # Over all scenarios. More would make the page slow to write and to open.
+_MOST_LANES = 5000  # Over all scenarios. With more, only the first one shown lists its lanes.
 
 
 def colours_of(story: Story) -> dict[int, str]:
@@ -134,7 +134,11 @@ def _via(day: Day) -> list[list[int]] | None:
 
 def _lanes(figures: Figures, day: Day, texts: _Texts) -> list[list[int]] | None:
     """The table of lanes, its headings first; None if there are none, or too many."""
-    if not 0 < len(day.timetable.lanes) * figures.problem.scenarios.count <= _MOST_LANES:
+    count = len(day.timetable.lanes)
+    is_shown_first = day.problem is figures.day.problem and day.number == figures.day.number
+    if not is_shown_first:
+        count *= figures.problem.scenarios.count
+    if not 0 < count <= _MOST_LANES:
         return None
     return [list(map(texts.of, row)) for row in tables.in_words(figures, tables.lanes(day))]
 

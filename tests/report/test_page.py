@@ -7,7 +7,7 @@ import pytest
 
 import hubroute as hr
 from hubroute.core.wording.formats import Formats
-from tests import fleets
+from tests import fleets, hauls
 from tests.conftest import need
 
 
@@ -125,3 +125,17 @@ def test_sites_are_no_towns_and_each_van_has_its_type(visit):
     page.select_option("#town", label="Birch")
     rows = [row.split("\t") for row in page.locator("#deliveries tbody tr").all_inner_texts()]
     assert {row[0]: row[-1] for row in rows} == {"Ash": "yes", "City": "yes", "Dale": "late"}
+
+
+def test_lanes_are_listed_and_a_journey_goes_through_its_transfer_hub(visit):
+    plan = hr.audit(hauls.star(), [], via=hauls.BY_MID)
+    page = visit(plan, baseline=hr.audit(hauls.star(), []), start="20:00")
+    rows = page.locator("#lanes tbody tr").all_inner_texts()
+    assert len(rows) == 6
+    assert all(text in rows[-1] for text in ("Mid", "1 x artic", "75", "22:30", "00:40"))
+    assert (page.locator("#map .trunk").count(), page.locator("#map .transfer").count()) == (3, 1)
+    page.select_option("#town", label="North")
+    journeys = [row.split("\t") for row in page.locator("#deliveries tbody tr").all_inner_texts()]
+    assert {row[0]: row[-1] for row in journeys} == {"East": "Mid", "South": "Mid", "Mid": ""}
+    page.get_by_role("button", name="Before").click()
+    assert page.locator("#lanes tbody tr").count() == 12
