@@ -81,7 +81,7 @@ class CoolingParams(NamedTuple):
 class NightParams(NamedTuple):
     """Trucks and lateness are steps, which hide progress, so each is blended with a ramp."""
 
-    ramp: float = 3.0  # In legs: the time over which lateness rises from none to all.
+    ramp: float = 6.0  # In legs: the time over which lateness rises from none to all.
     first_blend: float = 1.0  # The ramp's share at the start of a run. It ends at 0,
     stages: int = 25  # in so many stages, each of which evaluates the current plan afresh.
     timed_routes: int = 4  # Lateness is priced on the cheapest few routes for a stop only.
