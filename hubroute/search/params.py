@@ -143,6 +143,23 @@ class MultistartParams(NamedTuple):
     swaps_for_new_hubs: int = 30  # Tries to leave the hub sets that are known already.
 
 
+class ShortRunParams(NamedTuple):
+    """The runs that choose hubs for the share that is late."""
+
+    steps: int = 60  # For each stop. Thirty times as many give little better hubs.
+    pool: int = 100  # Hub sets that are nearly as good lie far apart.
+    loss_a_use: float = 0.012  # Of a member's objective, in the choice of the next parent.
+    # A short run misjudges hubs by several points. So the first run from a member, and then one in
+    uses_a_held_run: int = 8  # so many, holds its hubs,
+    held_length: int = 2  # and is so many times as long.
+    heats: tuple[float, float] = 1.0, 6.0
+    warmer_end: float = 3.0  # Times the usual last temperature, at which hubs no longer move.
+    blends: tuple[float, float] = 0.3, 1.0
+    guide: float = 0.1
+    shift_rate: float = 0.5  # Of runs, that begin with other hubs than their parent's,
+    most_shifts: int = 3  # by up to so many swaps.
+
+
 class RaceParams(NamedTuple):
     """How sets of sites are listed and raced."""
 
@@ -238,6 +255,7 @@ PENALTIES = PenaltyParams()
 COOLING = CoolingParams()
 SIZING = SizingParams()
 MULTISTART = MultistartParams()
+SHORT_RUNS = ShortRunParams()
 RACE = RaceParams()
 EXACT = ExactParams()
 ROUNDS = RoundParams()

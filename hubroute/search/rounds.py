@@ -17,6 +17,7 @@ from hubroute.search.exact.root_bounds import RootBounds
 from hubroute.search.exact.routes import solve_plans, unproven, work_beside
 from hubroute.search.heuristic.linked_scenarios import LinkedScenarios
 from hubroute.search.heuristic.multistart import Multistart
+from hubroute.search.heuristic.short_runs import ShortRuns, wants_short_runs
 from hubroute.search.heuristic.site_race import SiteRace, races_sites
 from hubroute.search.instance import Instance
 from hubroute.search.params import EXACT
@@ -61,6 +62,8 @@ class Rounds:
             self.heuristic = LinkedScenarios(instance, workers, rng)
         elif races_sites(instance):
             self.heuristic = SiteRace(instance, workers, rng)
+        elif wants_short_runs(instance):
+            self.heuristic = ShortRuns(instance, workers, rng)
         else:
             self.heuristic = Multistart(instance, workers, rng)
         self._exact = BranchAndBound(instance, workers, self._cutoff)

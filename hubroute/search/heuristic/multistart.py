@@ -27,6 +27,8 @@ class Start(NamedTuple):
 class Multistart:
     """Keeps a pool of the best candidates, each with other hubs, and anneals from them."""
 
+    _pool_size = MULTISTART.pool
+
     def __init__(self, instance: Instance, workers: Workers, rng: np.random.Generator) -> None:
         self._instance = instance
         self._workers = workers
@@ -64,7 +66,7 @@ class Multistart:
         for candidate in ranked([*self._pool, *candidates]):
             by_hubs.setdefault(_key(candidate.design), candidate)
         self._tried.update(by_hubs)
-        self._pool = list(by_hubs.values())[: MULTISTART.pool]
+        self._pool = list(by_hubs.values())[: self._pool_size]
 
     def run(self, steps: int) -> None:
         """One round, in which each task anneals for about `steps`."""
