@@ -55,14 +55,24 @@ class SiteRace(Multistart):
             self._failures = 0
         for sets in dict.fromkeys([self._sets, self._roomy]):
             sets.explore(int(RACE.estimates_a_step * left) + RACE.first_estimates)
-        for_race = RACE.share * left
-        lengths = self._lengths(for_race)
-        for number, length in enumerate(lengths):
-            places = int(for_race / (len(lengths) - number) // length)
-            spent = length * self._run_stage(number, places, length)
-            for_race -= spent
-            left -= spent
+        leader = self._leading_hubs()
+        left -= self._race(RACE.share * left)
+        if self._leading_hubs() != leader:  # Better sets may be near, and gain more than long runs.
+            left -= self._race(RACE.share * left)
         self._finish(left)
+
+    def _leading_hubs(self) -> list[HubSet]:
+        """The best set so far, if there is one."""
+        return list(map(_hubs_of, self._leaders()[:1]))
+
+    def _race(self, steps: float) -> int:
+        """Hold each stage that so many steps can afford, and return how many they took."""
+        lengths = self._lengths(steps)
+        spent = 0
+        for number, length in enumerate(lengths):
+            places = int((steps - spent) / (len(lengths) - number) // length)
+            spent += length * self._run_stage(number, places, length)
+        return spent
 
     def _lengths(self, steps: float) -> list[int]:
         """The steps of a run in each stage that a race of so many steps can afford."""
