@@ -6,21 +6,48 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 import hubroute as hr
 from tests import awkward, brute, draws
 
 _MOST_PLANS = 2500
+TOWNS = ["Mid", "North", "East", "South"]
+RIGID = hr.Vehicle("rigid", capacity=2, cost=8, minute_cost=0.01)
+ARTIC = hr.Vehicle("artic", capacity=4, cost=10, minute_cost=0.01)
+BY_MID = dict.fromkeys(itertools.permutations(TOWNS[1:], 2), "Mid")
 
 
-def _truck_types(rng, most_volume, has_km):
+def star(**changes):
+    """Four hubs that each send 1 to each other. By Mid it costs 81, and direct 123."""
+    times = np.full((4, 4), 150.0)
+    times[0] = times[:, 0] = 100
+    np.fill_diagonal(times, 0)
+    places = pd.DataFrame({"lat": [40, 41, 40, 39], "lon": [0, -0.5, 1.3, -0.5]}, TOWNS)
+    network = hr.Network(pd.DataFrame(times, TOWNS, TOWNS), unit="min", coordinates=places)
+    problem = hr.Problem(
+        network, 4, idle_vehicles=True, flows=1 - np.eye(4), sort_time=10,
+        truck_types=[RIGID, ARTIC], truck_break=(90, 30), transfers=["Mid"],
+        costs=hr.Costs(parcel=0.5), minimize="cost",
+    )  # fmt: skip
+    return problem.replace(**changes)
+
+
+def slow_rim(transfers):
+    """The star, where trucks take 900 between outer hubs and 100 to Mid. Only time counts."""
+    alpha = np.full((4, 4), 6)
+    alpha[0] = alpha[:, 0] = 1
+    return star(alpha=alpha, transfers=transfers, truck_break=None, sort_time=0, minimize="time")
+
+
+def _truck_types(rng, most_volume):
     return [
         hr.Vehicle(
             name,
             capacity=rng.choice([2, 3, 5, 8]) * max(1, round(most_volume / 25)),
             cost=rng.choice([0, 2, 3, 7]),
             minute_cost=rng.choice([0, 0.25, 1]),
-            km_cost=rng.choice([0, 0.5]) * has_km,
+            km_cost=rng.choice([0, 0.5]),
             max_route_time=rng.integers(2, 14) if rng.random() < 0.3 else None,
         )
         for name in ["rigid", "artic", "odd"][: rng.choice([1, 2, 2, 2, 3])]
@@ -42,7 +69,7 @@ def _with_a_line_haul(problem, rng, transfers):
     if rng.random() < 0.5:
         changes["truck_break"] = rng.choice([1, 2, 5]), rng.choice([1, 4])
     if rng.random() < 0.6:
-        changes["truck_types"] = _truck_types(rng, flows.sum(), True)
+        changes["truck_types"] = _truck_types(rng, flows.sum())
     elif rng.random() < 0.7:
         changes["truck_capacity"] = rng.integers(3, 12)
     prices = {"truck": rng.choice([0, 3, 10])}

@@ -11,7 +11,7 @@ from tests.cli.samples import DELAYS
 @pytest.mark.parametrize(
     ("line", "status", "words"),
     [
-        ("solve cab10 --hubs 3 --alpha 2", 2, "alpha"),
+        ("solve cab10 --hubs 3 --alpha -2", 2, "alpha"),
         ("solve cab10 --hubs 6", 2, "= 12"),
         ("solve cab10", 2, "--hubs"),
         ("solve cab10 --hubs 3 --fix-hub Chicgo", 2, "'Chicago'"),

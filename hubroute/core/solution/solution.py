@@ -107,7 +107,7 @@ class Solution(Audited):
         """Over (scenario, origin, destination): the label of the hub that a pair of hubs sends by.
 
         It is the destination for trucks that go direct in the first wave, and the origin for those
-        that go direct in the second. It is None where the pair is not two hubs with towns.
+        that go direct in the second. It is missing where the pair is not two hubs with towns.
         """
         import xarray as xr
 
