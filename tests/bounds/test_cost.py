@@ -4,7 +4,7 @@ import pytest
 import hubroute as hr
 from hubroute.bounds.cost import cost_bound
 from hubroute.core.util.clock import Clock
-from tests import awkward, brute, draws, fleets
+from tests import awkward, brute, draws, fleets, hauls
 from tests.conftest import scattered
 
 
@@ -64,3 +64,16 @@ def test_nor_does_one_with_sites_types_and_full_vans():
     assert (bounds <= optima * (1 + 1e-9)).all()
     assert ((bounds > 0.8 * optima) & (optima > 0)).sum() >= 5
     fleets.assert_they_cover([problem for problem, _ in cases], least=3)
+
+
+def test_sorting_and_a_mix_of_trucks_are_exact_where_every_town_is_a_hub():
+    direct = hauls.star(transfers=False, flows=np.full((4, 4), 5) - 5 * np.eye(4), costs=None)
+    assert bound_of(direct) == pytest.approx(12 * (10 + 8) + 2 * 15)
+    one_hub = hr.Problem(
+        direct.network, 1, flows=direct.flows, costs=hr.Costs(parcel=[3, 2, 4, 5]), minimize="cost"
+    )
+    assert bound_of(one_hub) == pytest.approx(2 * 60)
+
+
+def test_trucks_that_are_shared_cost_less_than_one_for_each_pair():
+    assert bound_of(hauls.star()) <= 81 < bound_of(hauls.star(transfers=False))

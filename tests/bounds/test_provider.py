@@ -10,7 +10,7 @@ import hubroute as hr
 from hubroute.bounds.provider import BoundProvider
 from hubroute.bounds.worst_time import master
 from hubroute.core.util.clock import Clock
-from tests import awkward, brute, draws
+from tests import awkward, brute, draws, hauls
 from tests.conftest import scattered
 
 
@@ -108,3 +108,28 @@ def test_a_gap_stops_the_search_early():
 def test_it_ends_by_itself_where_its_relaxation_takes_no_time():
     problem = hr.Problem(hr.Network([[0, 0], [0, 0]]), 1)
     assert bound_alone(problem, 1.0) == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("transfers", [False, True])
+@pytest.mark.parametrize("minimize", ["time", "cost", "late"])
+def test_no_line_haul_beats_the_bound(minimize, transfers):
+    kinds = {"transfers": transfers, "nodes": (3, 4), "minimize": minimize}
+    cases = [hauls.solved(seed, due=3 + seed % 9, **kinds) for seed in range(30)]
+    bounds = np.array([bound_alone(problem, 1.5 * optimum + 0.1) for problem, optimum in cases])
+    optima = np.array([optimum for _, optimum in cases])
+    assert (bounds <= optima * (1 + 1e-9) + 1e-12).all()
+    assert ((bounds > 0.5 * optima) & (optima > 0)).sum() >= 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("transfers", "optimum"), [(True, 200), (False, 900)])
+def test_the_certificate_is_tight_where_a_transfer_avoids_a_slow_link(transfers, optimum):
+    problem = hauls.slow_rim(transfers)
+    assert 0.98 * optimum < bound_alone(problem, 1000) <= optimum
+
+
+def test_a_transfer_that_avoids_a_slow_link_may_be_on_time():
+    late = {"due": 200, "minimize": "late", "max_time": 1000}
+    assert bound_alone(hauls.slow_rim(True).replace(**late), 1) == 0
+    assert bound_alone(hauls.slow_rim(False).replace(**late), 1) == pytest.approx(0.5)

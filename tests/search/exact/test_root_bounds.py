@@ -10,7 +10,7 @@ from hubroute.core.problem.risk import combine
 from hubroute.search.exact.root_bounds import RootBounds, center_bound, forest_bounds
 from hubroute.search.instance import Instance
 from hubroute.search.workers import Serial
-from tests import awkward, brute, draws, fleets
+from tests import awkward, brute, draws, fleets, hauls
 from tests.conftest import scattered, searched
 
 
@@ -70,3 +70,17 @@ def test_nor_do_they_with_sites_types_and_full_vans():
         assert root_bounds.values[0] <= optimum * (1 + 1e-12)
         reached += root_bounds.values[0] > 0.9 * optimum
     assert reached >= 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("transfers", [False, True])
+def test_nor_do_they_with_slow_trucks_or_transfers(transfers):
+    cases = [hauls.solved(x, transfers=transfers, nodes=(3, 4), minimize="time") for x in range(25)]
+    reached = 0
+    for problem, optimum in [*cases, (hauls.slow_rim(transfers), [900, 200][transfers])]:
+        root_bounds = RootBounds(Instance(problem), Serial())
+        root_bounds.run(None, 10**6)
+        bound = combine(problem, root_bounds.values)
+        assert bound <= optimum * (1 + 1e-12)
+        reached += bound > 0.6 * optimum
+    assert reached >= 3
