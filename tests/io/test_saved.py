@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
-from tests import awkward, brute, budgets, fleets
+from tests import awkward, brute, budgets, fleets, hauls
 
 LABELS = st.one_of(
     st.text(max_size=4),
@@ -154,4 +154,27 @@ def test_sites_types_and_full_vans_come_back_whole(seed, run):
     solution.save("plan.xlsx")
     audited = json.loads(run("audit plan.xlsx --json")[0])
     assert audited["format"] == 4
+    assert audited["scenarios"] == [{**saved["scenarios"][0], "scenario": "nominal"}]
+
+
+@pytest.mark.parametrize("name", ["format5.json", "format5.nc"])
+def test_files_of_format_5_still_open(name):
+    solution = hr.load_solution(Path(__file__).parents[1] / "saved" / name)
+    problem = solution.problem
+    assert (solution.status, solution.objective, problem.alpha[1, 2]) == ("optimal", 81, 2)
+    assert (problem.truck_types, problem.truck_break) == ((hauls.RIGID, hauls.ARTIC), (90, 30))
+    assert solution.via.equals(hr.audit(hauls.star(), [], via=hauls.BY_MID).via)
+
+
+@pytest.mark.filterwarnings("ignore:With no limit on time")
+@pytest.mark.parametrize("seed", range(6))
+def test_a_line_haul_comes_back_whole(seed, run):
+    solution = hr.solve(hauls.make(seed, seed > 0, (3, 4), days=1))
+    saved = solution.to_dict()
+    for suffix in ("json", "nc"):
+        solution.save(f"plan.{suffix}")
+        assert hr.load_solution(f"plan.{suffix}").to_dict() == saved
+    solution.save("plan.xlsx")
+    audited = json.loads(run("audit plan.xlsx --json")[0])
+    assert audited["format"] == 5
     assert audited["scenarios"] == [{**saved["scenarios"][0], "scenario": "nominal"}]
