@@ -25,7 +25,7 @@ function listLanes(scenario) {
   byId("lanes-heading").textContent = ["Lanes", showsBefore && "before", scenario.label].filter(Boolean).join(", ");
   byId("lanes-note").textContent = scenario.lanes
     ? "The trucks of a lane leave together. Wave 1 leaves when its hub has sorted its own vans' loads, and any wave 2 when all that it takes is sorted."
-    : `The ${scenario.laneCount} lanes of this scenario are left out to keep the page small. A saved .json plan has them.`;
+    : `The ${scenario.laneCount} lanes of this scenario are left out to keep the page small.`;
   if (!scenario.lanes) return;
   const [heading, ...rows] = scenario.lanes.map((row) => row.map(text));
   fillTable(table, heading, rows);
