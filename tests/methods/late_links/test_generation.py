@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import hubroute as hr
 from hubroute.core.util.clock import Clock
 from hubroute.methods.late_links import generation
-from tests import budgets, fleets
+from tests import budgets, fleets, hauls
 from tests.conftest import scattered
 
 pytestmark = [
@@ -182,3 +182,10 @@ def test_so_it_does_with_sites_types_and_full_vans():
     for number, problem in enumerate(problems):
         assert_matches_every_day(problem, hr.DelayBudget(1 + number % 3 // 2, 0.5))
     fleets.assert_they_cover(problems, least=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_a_late_link_may_cost_a_truck_a_break_or_its_lane(seed):
+    problem = hauls.make(seed, nodes=(3, 4), days=1, risk="worst", reroute=seed % 2 == 0)
+    assert_matches_every_day(problem, hr.DelayBudget(1 + seed % 3 // 2, 0.5 + seed % 3))
