@@ -132,4 +132,4 @@ def test_the_certificate_is_tight_where_a_transfer_avoids_a_slow_link(transfers,
 def test_a_transfer_that_avoids_a_slow_link_may_be_on_time():
     late = {"due": 200, "minimize": "late", "max_time": 1000}
     assert bound_alone(hauls.slow_rim(True).replace(**late), 1) == 0
-    assert bound_alone(hauls.slow_rim(False).replace(**late), 1) == pytest.approx(0.5)
+    assert bound_alone(hauls.slow_rim(True).replace(**late | {"due": 149}), 1) == pytest.approx(0.5)
