@@ -29,6 +29,7 @@ def files(run):
         Path(f"{name}.csv").write_text(text)
 
 
+@pytest.mark.slow
 def test_every_output_shows_the_lanes(run):
     outputs = [f"-o plan.{x}" for x in ("xlsx", "csv", "geojson", "png", "html")]
     out, _ = run(f"solve {RULES} --transfers Mid {' '.join(outputs)}")
@@ -41,6 +42,7 @@ def test_every_output_shows_the_lanes(run):
     assert "Cost: 81" in run(f"audit plan.csv {RULES} --transfers")[0]
 
 
+@pytest.mark.slow
 def test_direct_trucks_that_run_half_empty_bring_a_suggestion(run):
     rules = RULES.replace("trucks.csv", "name=artic,capacity=4,cost=10")
     assert "12 of the 12 are under half full" in " ".join(run(f"solve {rules}")[0].split())
@@ -50,6 +52,7 @@ def test_direct_trucks_that_run_half_empty_bring_a_suggestion(run):
 
 
 @pytest.mark.filterwarnings("default:The baseline breaks a rule")
+@pytest.mark.slow
 def test_a_baseline_keeps_its_own_lanes_where_the_problem_has_no_transfers(run):
     line = f"solve {RULES} --baseline today.csv --baseline-lanes lanes.csv --json"
     out, err = run(line)
@@ -59,6 +62,7 @@ def test_a_baseline_keeps_its_own_lanes_where_the_problem_has_no_transfers(run):
     assert "114" in json.dumps(found["baseline"])  # One truck fewer, and one more sorting.
 
 
+@pytest.mark.slow
 def test_the_trucks_own_times_set_alpha(run):
     flags = "--truck-times roads.csv --truck-times-column"
     found = json.loads(run(f"solve {RULES} --json {flags}", "truck minutes")[0])

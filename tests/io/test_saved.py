@@ -144,17 +144,20 @@ def test_files_of_format_4_still_open(name):
     assert solution.vans().equals(hr.audit(fleets.line(), fleets.ROUTES).vans())
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_sites_types_and_full_vans_come_back_whole(seed, run):
-    solution = hr.solve(fleets.make(seed, days=1))
+def assert_it_comes_back_whole(solution, run, version):
     saved = solution.to_dict()
     for suffix in ("json", "nc"):
         solution.save(f"plan.{suffix}")
         assert hr.load_solution(f"plan.{suffix}").to_dict() == saved
     solution.save("plan.xlsx")
     audited = json.loads(run("audit plan.xlsx --json")[0])
-    assert audited["format"] == 4
+    assert audited["format"] == version
     assert audited["scenarios"] == [{**saved["scenarios"][0], "scenario": "nominal"}]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_sites_types_and_full_vans_come_back_whole(seed, run):
+    assert_it_comes_back_whole(hr.solve(fleets.make(seed, days=1)), run, 4)
 
 
 @pytest.mark.parametrize("name", ["format5.json", "format5.nc"])
@@ -166,15 +169,8 @@ def test_files_of_format_5_still_open(name):
     assert solution.via.equals(hr.audit(hauls.star(), [], via=hauls.BY_MID).via)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:With no limit on time")
 @pytest.mark.parametrize("seed", range(6))
 def test_a_line_haul_comes_back_whole(seed, run):
-    solution = hr.solve(hauls.make(seed, seed > 0, (3, 4), days=1))
-    saved = solution.to_dict()
-    for suffix in ("json", "nc"):
-        solution.save(f"plan.{suffix}")
-        assert hr.load_solution(f"plan.{suffix}").to_dict() == saved
-    solution.save("plan.xlsx")
-    audited = json.loads(run("audit plan.xlsx --json")[0])
-    assert audited["format"] == 5
-    assert audited["scenarios"] == [{**saved["scenarios"][0], "scenario": "nominal"}]
+    assert_it_comes_back_whole(hr.solve(hauls.make(seed, seed > 0, (3, 4), days=1)), run, 5)
