@@ -115,7 +115,7 @@ def test_it_ends_by_itself_where_its_relaxation_takes_no_time():
 @pytest.mark.parametrize("minimize", ["time", "cost", "late"])
 def test_no_line_haul_beats_the_bound(minimize, transfers):
     kinds = {"transfers": transfers, "nodes": (3, 4), "minimize": minimize}
-    cases = [hauls.solved(seed, due=3 + seed % 9, **kinds) for seed in range(30)]
+    cases = [hauls.solved(seed, due=0.5 + seed % 4, **kinds) for seed in range(30)]
     bounds = np.array([bound_alone(problem, 1.5 * optimum + 0.1) for problem, optimum in cases])
     optima = np.array([optimum for _, optimum in cases])
     assert (bounds <= optima * (1 + 1e-9) + 1e-12).all()
@@ -123,9 +123,15 @@ def test_no_line_haul_beats_the_bound(minimize, transfers):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("transfers", "optimum"), [(True, 200), (False, 900)])
+@pytest.mark.parametrize(("transfers", "optimum"), [(True, 200), (False, 600)])
 def test_the_certificate_is_tight_where_a_transfer_avoids_a_slow_link(transfers, optimum):
-    problem = hauls.slow_rim(transfers)
+    """Trucks are quick only one way round a triangle."""
+    others = 1 - np.eye(3)
+    alpha = np.array([[0, 1, 6], [6, 0, 1], [1, 6, 0]]) / 8
+    problem = hr.Problem(
+        hr.Network(800 * others), 3, 1, alpha, idle_vehicles=True, flows=others, transfers=transfers
+    )
+    assert brute.optimum(problem) == optimum
     assert 0.98 * optimum < bound_alone(problem, 1000) <= optimum
 
 
