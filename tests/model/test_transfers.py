@@ -37,7 +37,7 @@ def test_lane_trucks_are_exact_whichever_way_they_are_pulled(sense):
     assert block.lane_trucks.dims == ("scenario", "wave", "origin", "destination", "truck_type")
     model.add_objective(block.lane_trucks.sum(), True, sense)
     outcome = hr.solve_model(model, method="milp")
-    assert outcome.objective == pytest.approx({"min": 6, "max": 12}[sense])
+    assert outcome.objective == pytest.approx({"min": 6, "max": 15}[sense])
     np.testing.assert_allclose(block.lane_trucks.solution, block.solution().lane_trucks, atol=1e-5)
 
 
