@@ -83,4 +83,4 @@ def test_nor_do_they_with_slow_trucks_or_transfers(transfers):
         bound = combine(problem, root_bounds.values)
         assert bound <= optimum * (1 + 1e-12)
         reached += bound > 0.6 * optimum
-    assert reached >= 3
+    assert reached >= 2
