@@ -64,7 +64,7 @@ class Multistart:
         """Keep the best candidate of each of the best few hub sets."""
         by_hubs: dict[bytes, Candidate] = {}
         for candidate in ranked([*self._pool, *candidates]):
-            by_hubs.setdefault(_key(candidate.design), candidate)
+            by_hubs.setdefault(hub_key(candidate.design), candidate)
         self._tried.update(by_hubs)
         self._pool = list(by_hubs.values())[: self._pool_size]
 
@@ -189,7 +189,7 @@ class Multistart:
         if found is None:
             return None
         start = found.design
-        if _key(start) in self._tried:
+        if hub_key(start) in self._tried:
             start = self._shift_hubs(start, rng)
         brief = cooling_for(instance, steps // instance.plans, COOLING.mild)
         plans = np.arange(instance.plans)
@@ -218,7 +218,7 @@ class Multistart:
                 swapped = design.swapped([old], [new])
                 if not instance.fleet_surplus(swapped.hubs):
                     design = swapped
-            if _key(design) not in self._tried:
+            if hub_key(design) not in self._tried:
                 break
         return design
 
@@ -272,6 +272,6 @@ def _some_heat(rng: np.random.Generator) -> float:
     return log_uniform(rng, COOLING.mild, COOLING.hot)
 
 
-def _key(design: Design) -> bytes:
+def hub_key(design: Design) -> bytes:
     """The same for all designs with the same hubs."""
     return design.hubs.tobytes()

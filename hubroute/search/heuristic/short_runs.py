@@ -13,7 +13,7 @@ from hubroute.core.design.design import Design
 from hubroute.search.candidate import Candidate, as_candidate
 from hubroute.search.constraints.linear import Feature
 from hubroute.search.heuristic.annealing import Annealed, cooling_for, improve
-from hubroute.search.heuristic.multistart import Multistart, is_large
+from hubroute.search.heuristic.multistart import Multistart, hub_key, is_large
 from hubroute.search.instance import Instance
 from hubroute.search.params import COOLING, EXACT, SHORT_RUNS, log_uniform
 from hubroute.search.workers import Workers
@@ -60,12 +60,12 @@ class ShortRuns(Multistart):
 
         def standing(member: Candidate) -> tuple[float, float]:
             """Its rank, made worse by its uses."""
-            uses = self._uses[member.design.hubs.tobytes()]
+            uses = self._uses[hub_key(member.design)]
             return member.violation, member.objective * (1 + SHORT_RUNS.loss_a_use * uses)
 
         design = min(self._pool, key=standing).design
-        uses = self._uses[design.hubs.tobytes()]
-        self._uses[design.hubs.tobytes()] += 1
+        uses = self._uses[hub_key(design)]
+        self._uses[hub_key(design)] += 1
         return design, uses
 
     def _short_run(
