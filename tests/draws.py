@@ -102,7 +102,7 @@ def features(problem):
     }
 
 
-def assert_they_cover(problems, least, but=()):
+def assert_they_cover(problems, least, but=(), features=features):
     """Each feature, `but` for these, is in at least so many of the problems."""
     counts = Counter()
     for problem in problems:

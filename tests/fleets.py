@@ -1,7 +1,6 @@
 """Small problems with sites, types of van and full loads, on top of all the older options."""
 
 import itertools
-from collections import Counter
 from functools import cache
 
 import numpy as np
@@ -81,30 +80,30 @@ def solved(seed, **kinds):
     return problem, brute.optimum(problem)
 
 
+def _features(problem):
+    types = problem.van_types or ()
+    is_priced = problem.minimize == "cost" or problem.max_cost is not None
+    has_full_vans = bool(brute.full_loads(problem)[1])
+    features = {
+        "sites that may be idle": problem.places.may_do_nothing,
+        "sites whose vans all run": bool(problem.sites) and not problem.fleet.may_idle,
+        "any hubs": problem.hubs == "any",
+        "any vans": problem.vehicles == "any",
+        "full vans": has_full_vans,
+        "priced full vans": has_full_vans and is_priced,
+        "closed tours": problem.routes == "closed",
+        "reversed routes": problem.route_kind.drives_backward,
+    }
+    if types:
+        features["counts"] = any(x.count is not None for x in types)
+        features["a type's shift"] = any(x.max_route_time is not None for x in types)
+        features["priced km"] = is_priced and any(x.km_cost for x in types)
+    return features
+
+
 def assert_they_cover(problems, least):
     """Each thing that these options bring is in at least so many of the problems."""
-    counts = Counter()
-    for problem in problems:
-        types = problem.van_types or ()
-        is_priced = problem.minimize == "cost" or problem.max_cost is not None
-        has_full_vans = bool(brute.full_loads(problem)[1])
-        features = {
-            "sites that may be idle": problem.places.may_do_nothing,
-            "sites whose vans all run": bool(problem.sites) and not problem.fleet.may_idle,
-            "any hubs": problem.hubs == "any",
-            "any vans": problem.vehicles == "any",
-            "full vans": has_full_vans,
-            "priced full vans": has_full_vans and is_priced,
-            "closed tours": problem.routes == "closed",
-            "reversed routes": problem.route_kind.drives_backward,
-        }
-        if types:
-            features["counts"] = any(x.count is not None for x in types)
-            features["a type's shift"] = any(x.max_route_time is not None for x in types)
-            features["priced km"] = is_priced and any(x.km_cost for x in types)
-        counts.update({name: int(has) for name, has in features.items()})
-    assert counts
-    assert min(counts.values()) >= least, counts
+    draws.assert_they_cover(problems, least, features=_features)
 
 
 VAN = hr.Vehicle("van", capacity=4, cost=10, minute_cost=1)

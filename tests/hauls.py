@@ -1,7 +1,6 @@
 """Small problems with slow trucks, breaks, types of truck and transfers, on top of all the rest."""
 
 import itertools
-from collections import Counter
 from dataclasses import replace
 from functools import cache
 
@@ -104,21 +103,21 @@ def solved(seed, **kinds):
     return problem, brute.optimum(problem)
 
 
+def _features(problem):
+    types = problem.truck_types or ()
+    is_priced = problem.minimize == "cost" or problem.max_cost is not None
+    features = {
+        "slower trucks": np.max(problem.alpha) > 1,
+        "alpha by link": np.ndim(problem.alpha) > 0,
+        "breaks": problem.truck_break is not None,
+        "a priced mix": is_priced and len(types) > 1,
+        "a type's most driving": any(x.max_route_time is not None for x in types),
+        "sites": bool(problem.sites),
+        "lateness": problem.minimize == "late" or problem.min_on_time is not None,
+    }
+    return features
+
+
 def assert_they_cover(problems, least):
     """Each thing that these options bring is in at least so many of the problems."""
-    counts = Counter()
-    for problem in problems:
-        types = problem.truck_types or ()
-        is_priced = problem.minimize == "cost" or problem.max_cost is not None
-        features = {
-            "slower trucks": np.max(problem.alpha) > 1,
-            "alpha by link": np.ndim(problem.alpha) > 0,
-            "breaks": problem.truck_break is not None,
-            "a priced mix": is_priced and len(types) > 1,
-            "a type's most driving": any(x.max_route_time is not None for x in types),
-            "sites": bool(problem.sites),
-            "lateness": problem.minimize == "late" or problem.min_on_time is not None,
-        }
-        counts.update({name: int(has) for name, has in features.items()})
-    assert counts
-    assert min(counts.values()) >= least, counts
+    draws.assert_they_cover(problems, least, features=_features)
