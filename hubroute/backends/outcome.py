@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import linopy
 
 from hubroute.backends.registry import BACKENDS
-from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError
+from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError, OutOfTime, Unbounded
 from hubroute.core.problem.risk import relative_gap
 
 # The widest gap that solvers call optimal unless told otherwise.
@@ -52,14 +52,6 @@ class Outcome:
         if self.gap <= self.tolerance + 1e-9:
             return "optimal"
         return "feasible"
-
-
-class OutOfTime(NoSolutionError):
-    """Time, or the user, stopped the solver. Nothing else may be blamed on the time limit."""
-
-
-class Unbounded(InputError):
-    """The objective can be bettered without end."""
 
 
 def unbounded() -> InputError:

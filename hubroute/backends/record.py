@@ -8,10 +8,10 @@ import numpy as np
 from linopy import constants
 from linopy.solvers import Solver
 
-from hubroute.backends.outcome import Outcome, Unbounded
+from hubroute.backends.outcome import Outcome
 from hubroute.backends.program import Names, Program, row_scaling
 from hubroute.backends.trial import Trial
-from hubroute.core.errors import InfeasibleError, InputError
+from hubroute.core.errors import InfeasibleError, InputError, Unbounded
 
 
 def forget(model: linopy.Model, condition: str = "unknown") -> None:

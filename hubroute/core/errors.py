@@ -75,6 +75,37 @@ class NoSolutionError(HubrouteError):
         self.was_interrupted = was_interrupted
 
 
+class OutOfTime(NoSolutionError):
+    """Time, or the user, stopped the solver. Nothing else may be blamed on the time limit."""
+
+
+class Unbounded(InputError):
+    """The objective can be bettered without end."""
+
+
+class NotLowered(InputError):
+    """The search cannot stand in for this model. `reason` names the part at fault."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    @property
+    def marked(self) -> str:
+        """The whole message."""
+        return f"The search cannot take {self.reason}. Use `method='auto'` or 'milp'."
+
+
+class NotInFormulation(InputError, AttributeError):
+    """The block has no such variable, but one of the formulation `needed` would."""
+
+    needed = "vehicle"
+
+
+class InvalidAnswer(NoSolutionError):
+    """The values meet the rows within tolerance, but the routes fail the audit."""
+
+
 class HubrouteWarning(_Marked, UserWarning):
     """The call went ahead, but not quite as it was asked."""
 

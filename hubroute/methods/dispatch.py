@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
-from hubroute.core.errors import InfeasibleError, InputError, NoSolutionError, warn
+from hubroute.core.errors import (
+    InfeasibleError,
+    InputError,
+    NoSolutionError,
+    NotLowered,
+    OutOfTime,
+    warn,
+)
 from hubroute.core.messages import argument
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
@@ -83,8 +90,6 @@ def search_then_solver(
     The solver runs instead if the search cannot take the model, unless the user `insists` on the
     search. It runs afterwards if the model is small and there is no proof yet.
     """
-    from hubroute.backends.outcome import OutOfTime
-    from hubroute.methods.embedded.split import NotLowered
 
     try:
         embedded = prepare()

@@ -1,11 +1,11 @@
 """`extend` under the search: the user's rows go on an outline, and routing rows are never built."""
 
 from hubroute.core.audit.result import Result
+from hubroute.core.errors import NotLowered
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.methods.dispatch import search_then_solver
 from hubroute.methods.embedded.run import Embedded
-from hubroute.methods.embedded.split import NotLowered
 from hubroute.methods.milp import solve_milp
 from hubroute.methods.model_run import OWN_BLOCK, outline, result_of
 from hubroute.methods.options import Request

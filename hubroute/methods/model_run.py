@@ -6,16 +6,21 @@ from typing import Any
 
 import linopy
 
-from hubroute.backends.outcome import OutOfTime
 from hubroute.backends.run import run_solver
 from hubroute.core.audit.audited import design_of
 from hubroute.core.audit.result import ModelResult, Result
 from hubroute.core.design.design import Design
-from hubroute.core.errors import InfeasibleError, NoSolutionError
+from hubroute.core.errors import (
+    InfeasibleError,
+    InvalidAnswer,
+    NoSolutionError,
+    NotInFormulation,
+    OutOfTime,
+)
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.methods.options import Request
-from hubroute.model.block import Block, InvalidAnswer, NotInFormulation, branch_first, start_from
+from hubroute.model.block import Block, branch_first, start_from
 from hubroute.model.build import add_block, choose, require_room
 from hubroute.model.data import Data
 from hubroute.model.formulations.formulation import Formulation

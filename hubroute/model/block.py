@@ -9,7 +9,12 @@ import numpy as np
 from hubroute.backends.outcome import Outcome
 from hubroute.core.audit.result import ModelResult
 from hubroute.core.design.design import Design
-from hubroute.core.errors import AuditError, InputError, NoSolutionError
+from hubroute.core.errors import (
+    AuditError,
+    InvalidAnswer,
+    NoSolutionError,
+    NotInFormulation,
+)
 from hubroute.core.problem.problem import Problem, plans_the_night
 from hubroute.core.solution.solution import Solution
 from hubroute.model.builder import Builder
@@ -20,16 +25,6 @@ from hubroute.model.totals import Totals
 
 # Solvers accept rows that are violated by about this much.
 SOLVER_TOLERANCE = 1e-6
-
-
-class NotInFormulation(InputError, AttributeError):
-    """The block has no such variable, but one of the formulation `needed` would."""
-
-    needed = "vehicle"
-
-
-class InvalidAnswer(NoSolutionError):
-    """The values meet the rows within tolerance, but the routes fail the audit."""
 
 
 class Block:

@@ -7,10 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.backends.backend import Settings
-from hubroute.backends.outcome import Unbounded
 from hubroute.backends.program import Program
 from hubroute.backends.verdict import referee, settle
-from hubroute.core.errors import InfeasibleError, NoSolutionError
+from hubroute.core.errors import InfeasibleError, NoSolutionError, Unbounded
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.rows import Rows, differing_from
 from hubroute.methods.embedded.split import Split

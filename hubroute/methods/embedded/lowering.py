@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from hubroute.core.errors import NotLowered
 from hubroute.core.problem.risk import only_worst_counts
 from hubroute.core.rules.cost import cost_terms
 from hubroute.methods.embedded.rows import Rows
-from hubroute.methods.embedded.split import NotLowered, Split
+from hubroute.methods.embedded.split import Split
 from hubroute.model.column_roles import FOREIGN, INTERNAL, ROLE, held_from_above
 from hubroute.model.formulations.vehicle import all_have_a_hub, has_one_pool, vehicle_count
 from hubroute.search.constraints.linear import (

@@ -7,7 +7,7 @@ import linopy
 import numpy as np
 
 from hubroute.backends.backend import Settings
-from hubroute.backends.outcome import Outcome, OutOfTime
+from hubroute.backends.outcome import Outcome
 from hubroute.backends.registry import BACKENDS
 from hubroute.backends.review import Reviewed
 from hubroute.backends.run import deliver
@@ -15,13 +15,13 @@ from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import referee, settle
 from hubroute.core.audit.obstacles import describe_miss, infeasible, not_found
 from hubroute.core.design.design import Design
-from hubroute.core.errors import NoSolutionError
+from hubroute.core.errors import NoSolutionError, NotLowered, OutOfTime
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.compile_time import COMPILE_TIME
 from hubroute.methods.embedded.benders import Benders
 from hubroute.methods.embedded.coordination import Coordinator
-from hubroute.methods.embedded.split import NotLowered, Split
+from hubroute.methods.embedded.split import Split
 from hubroute.model.block import objective_factor
 from hubroute.model.column_roles import ROLE
 from hubroute.model.true_values import review_designs

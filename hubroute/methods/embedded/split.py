@@ -6,7 +6,7 @@ from scipy import sparse
 
 from hubroute.backends.check import crossed_limits
 from hubroute.backends.program import as_program, is_plain
-from hubroute.core.errors import InfeasibleError, InputError
+from hubroute.core.errors import InfeasibleError, NotLowered
 from hubroute.core.problem.problem import longest_time
 from hubroute.methods.embedded.rows import Rows, bounding, sides_of, stacked, tightened
 from hubroute.methods.embedded.substitution import substitute
@@ -14,19 +14,6 @@ from hubroute.model.column_roles import FOREIGN, ROLE, edited_part, own_row_labe
 from hubroute.model.recovery import blocks_of
 
 _TIMES = "drive_time", "hub_drive_time", "van_drive_time", "radius", "worst_time"
-
-
-class NotLowered(InputError):
-    """The search cannot stand in for this model. `reason` names the part at fault."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason = reason
-
-    @property
-    def marked(self) -> str:
-        """The whole message."""
-        return f"The search cannot take {self.reason}. Use `method='auto'` or 'milp'."
 
 
 class Split:

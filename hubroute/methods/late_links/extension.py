@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from hubroute.core.audit.result import ModelResult
 from hubroute.core.design.design import Design
-from hubroute.core.errors import InputError
+from hubroute.core.errors import InputError, NotLowered
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.methods.options import Request
@@ -27,7 +27,6 @@ class Extension:
     def _embedded(self, problem: Problem) -> Embedded | None:
         """The outline of this problem with the user's rows; None if the search cannot take them."""
         from hubroute.methods.embedded.run import Embedded
-        from hubroute.methods.embedded.split import NotLowered
         from hubroute.methods.model_run import outline
         from hubroute.model.block import objective_factor
 
