@@ -1,6 +1,5 @@
 """The parts of a saved file that JSON holds: labels with their types, options, and the format."""
 
-import datetime
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,7 +18,7 @@ from hubroute.core.problem.network import (
     remember_undelayed,
 )
 from hubroute.core.util import checks
-from hubroute.core.util.labels import Label, as_index
+from hubroute.core.util.labels import Label, as_index, from_json, to_json
 from hubroute.core.util.tables import Matrices, as_floats
 
 _NETWORK_KEYS = (
@@ -29,22 +28,7 @@ _NETWORK_KEYS = (
 
 
 def encode(labels: Iterable[Label]) -> list[Any]:
-    return [_encode(label) for label in labels]
-
-
-def _encode(label: Label) -> Any:
-    if isinstance(label, datetime.datetime):
-        return {"datetime": label.isoformat(), "zone": getattr(label.tzinfo, "key", None)}
-    return {"date": label.isoformat()} if isinstance(label, datetime.date) else label
-
-
-def _decode(label: Any) -> Label:
-    if not isinstance(label, dict):
-        return label
-    if "date" in label:
-        return datetime.date.fromisoformat(label["date"])
-    moment = pd.Timestamp(label["datetime"])
-    return moment.tz_convert(label["zone"]) if label["zone"] else moment
+    return [to_json(label) for label in labels]
 
 
 def describe(network: Network) -> dict[str, Any]:
@@ -65,8 +49,8 @@ def describe(network: Network) -> dict[str, Any]:
 def restore(about: dict[str, Any], times: Any, undelayed: Any) -> Network:
     """In `times` and `undelayed`, None stands for no link."""
     checks.known_keys(about, _NETWORK_KEYS, "its network")
-    nodes = as_index(map(_decode, about["nodes"]), "node")
-    scenarios = as_index(map(_decode, about["scenarios"]), "scenario")
+    nodes = as_index(map(from_json, about["nodes"]), "node")
+    scenarios = as_index(map(from_json, about["scenarios"]), "scenario")
     network = Network(
         Matrices(
             _with_links(times).reshape(len(scenarios), len(nodes), len(nodes)), nodes, scenarios

@@ -104,6 +104,27 @@ def plain(label: Label) -> str | int | float:
     return label
 
 
+def to_json(label: Label) -> Any:
+    """A label as JSON can hold it with its type."""
+    if isinstance(label, datetime.datetime):
+        return {"datetime": label.isoformat(), "zone": getattr(label.tzinfo, "key", None)}
+    if isinstance(label, datetime.date):
+        return {"date": label.isoformat()}
+    return label
+
+
+def from_json(saved: Any) -> Label:
+    """The label that `to_json` gave this for."""
+    if not isinstance(saved, dict):
+        return saved
+    if "date" in saved:
+        return datetime.date.fromisoformat(saved["date"])
+    moment = pd.Timestamp(saved["datetime"])
+    if saved["zone"]:
+        return moment.tz_convert(saved["zone"])
+    return moment
+
+
 def respell(index: pd.Index, typed: Iterable[Label]) -> list[Label]:
     """The labels that text from a command line or a file stands for; the rest stay as typed."""
     known = {str(plain(label)): label for label in index}
