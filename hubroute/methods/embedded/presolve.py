@@ -125,23 +125,13 @@ def _with_caps(problem: Problem, caps: Terms) -> tuple[Problem, LinearModel]:
     return problem, linear
 
 
-def _kept(sums: LinearRows, keep: np.ndarray) -> LinearRows:
-    """The rows that a mask keeps, numbered anew."""
-    given = sums.terms.take(keep[sums.terms.row])
-    given = given._replace(row=(keep.cumsum() - 1)[given.row])
-    return LinearRows(
-        given, sums.constant[keep], np.unique(sums.group[keep], return_inverse=True)[1]
-    )
-
-
 def _binding(sums: LinearRows) -> LinearRows:
     """Without the limits that no design can break."""
     given = sums.terms
     rises = np.where(
         np.isin(given.kind, (Feature.HUB, Feature.STOP, Feature.ARC)), given.weight, np.inf
     )
-    return _kept(
-        sums,
+    return sums.only(
         sums.constant + _by_row(given, np.where(given.weight > 0, rises, 0), sums.constant) > 0,
     )
 
@@ -161,4 +151,4 @@ def _once_for_all_days(sums: LinearRows, days: int) -> LinearRows:
     keep = np.ones(len(sums.constant), bool)
     keep[copies.index[copies.duplicated("shape")]] = False
     day = np.where(np.isin(sums.terms.row, copies.index), EVERY, sums.terms.day)
-    return _kept(sums._replace(terms=all_terms([sums.terms._replace(day=day)])), keep)
+    return sums._replace(terms=all_terms([sums.terms._replace(day=day)])).only(keep)

@@ -88,6 +88,13 @@ class LinearRows(NamedTuple):
     constant: np.ndarray = np.zeros(0)
     group: np.ndarray = np.zeros(0, np.int64)  # Limits of one group share a penalty.
 
+    def only(self, keep: np.ndarray) -> "LinearRows":
+        """The rows that a mask keeps, numbered anew."""
+        given = self.terms.take(keep[self.terms.row])
+        given = given._replace(row=(keep.cumsum() - 1)[given.row])
+        groups = np.unique(self.group[keep], return_inverse=True)[1]
+        return LinearRows(given, self.constant[keep], groups)
+
     def then(self, more: "LinearRows") -> "LinearRows":
         """These rows, followed by `more`, in groups of their own."""
         later = more.terms._replace(row=more.terms.row + len(self.constant))
