@@ -15,7 +15,7 @@ from hubroute.backends.trial import Trial
 from hubroute.backends.verdict import settle
 from hubroute.core.errors import InfeasibleError, NoSolutionError
 from hubroute.core.util.clock import Clock
-from hubroute.methods.embedded.rows import Rows, new_rows, one_row
+from hubroute.methods.embedded.rows import Rows, elastic, new_rows, one_row
 from hubroute.methods.embedded.split import Split
 
 # Large enough for a solver to notice, and small enough to seldom change which rows bind.
@@ -174,18 +174,8 @@ class Host:
         if not count or clock.expired:
             return None
         size = sizes_of(program).rows[links]
-        zeros = np.zeros(2 * count)
         size = np.maximum(size, abs(self._links[links]).max(axis=1).toarray().ravel() * 1e-3)
-        slack = sparse.csr_array((size, (links, np.arange(count))), (len(self._is_link), count))
-        elastic = program._replace(
-            labels=np.arange(len(program.cost) + 2 * count),
-            cost=np.r_[0 * program.cost, zeros + 1],
-            lower=np.r_[program.lower, zeros],
-            upper=np.r_[program.upper, zeros + np.inf],
-            is_integer=np.zeros(len(program.cost) + 2 * count, bool),
-            rows=sparse.hstack([program.rows, slack, -slack], "csr"),
-        )
-        found = self._solve_lp(elastic, clock)
+        found = self._solve_lp(elastic(program, links, size), clock)
         if found.values is None or found.duals is None:
             return None
         lacks = np.bincount(

@@ -73,6 +73,24 @@ def differing_from(columns: np.ndarray, values: np.ndarray) -> Rows:
     return one_row(np.where(is_one, 1.0, -1.0 * columns), 1.0 - is_one.sum())
 
 
+def elastic(program: Program, rows: np.ndarray, sizes: np.ndarray) -> Program:
+    """The program that minimises by how many `sizes` these rows are broken.
+
+    Its last columns are the rows' slack in one direction, and then in the other.
+    """
+    count = len(rows)
+    zeros = np.zeros(2 * count)
+    slack = sparse.csr_array((sizes, (rows, np.arange(count))), (len(program.row_lower), count))
+    return program._replace(
+        labels=np.arange(len(program.cost) + 2 * count),
+        cost=np.r_[0 * program.cost, zeros + 1],
+        lower=np.r_[program.lower, zeros],
+        upper=np.r_[program.upper, zeros + np.inf],
+        is_integer=np.r_[program.is_integer, zeros > 0],
+        rows=sparse.hstack([program.rows, slack, -slack], "csr"),
+    )
+
+
 def tightened(rows: Rows, lower: np.ndarray, upper: np.ndarray, is_binary: np.ndarray) -> Rows:
     """The same rows, with no binary's coefficient larger than it needs to be (Savelsbergh, 1994).
 
