@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.audit.audited import Audited, day_of, timetable_of
+from hubroute.core.solution.on_problem import on_problem
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import seconds_in
 from hubroute.core.util.labels import plain
@@ -14,7 +15,7 @@ from hubroute.core.wording import remarks, tables
 from hubroute.core.wording.figures import Figure, Figures, time_of
 from hubroute.core.wording.formats import joined
 from hubroute.core.wording.summary import aligned, section
-from hubroute.methods.baseline import ROUTED_FREELY, on_problem, unlimited_for
+from hubroute.methods.baseline import ROUTED_FREELY, unlimited_for
 from hubroute.methods.late_links.held import with_worst_days
 
 _TOWNS_NAMED = 3

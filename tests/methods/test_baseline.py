@@ -1,7 +1,7 @@
 import pytest
 
 import hubroute as hr
-from hubroute.methods.baseline import on_problem
+from hubroute.core.solution.on_problem import on_problem
 from tests.fleets import LORRY, ROUTES, VAN, line
 
 
