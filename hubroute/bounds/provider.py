@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubroute.bounds.cost import cost_bound
+from hubroute.bounds.cost.quick import cost_bound
 from hubroute.bounds.worst_time.branching import BranchAndPrice, Settle
 from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.problem.problem import Problem

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import hubroute as hr
-from hubroute.bounds.cost import cost_bound
+from hubroute.bounds.cost.quick import cost_bound
 from hubroute.core.util.clock import Clock
 from tests import awkward, brute, draws, fleets, hauls
 from tests.conftest import scattered

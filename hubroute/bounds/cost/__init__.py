@@ -1,0 +1,1 @@
+"""Bounds on the cost of a design. docs/bounds.md gives the arguments."""
