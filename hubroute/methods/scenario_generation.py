@@ -15,7 +15,7 @@ from hubroute.core.audit.result import Result
 from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem, with_hubs
-from hubroute.core.problem.risk import combine_minimised, shares
+from hubroute.core.problem.risk import combine_minimised, objective_risk
 from hubroute.core.rules import without_normal_day_rules
 from hubroute.core.util.clock import Clock
 from hubroute.methods.milp import short_search, solve_milp
@@ -97,10 +97,7 @@ def _master(part: Problem, upper: float, request: Request, clock: Clock) -> Resu
 
 def _counting(problem: Problem, values: np.ndarray) -> np.ndarray:
     """The scenarios that make up the objective, and the slowest, which may have no routes."""
-    weights = problem.scenarios.weights
-    if problem.minimize == "time":
-        weights = shares(problem, values)
-    counts = weights > 0
+    counts = objective_risk(problem).shares(values) > 0
     counts[values.argmax()] = True
     return counts
 

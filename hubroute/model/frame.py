@@ -6,6 +6,7 @@ import numpy as np
 from linopy import LinearExpression
 
 from hubroute.core.jit.graphs import shortest_paths
+from hubroute.core.problem.risk import objective_risk
 from hubroute.model.builder import (
     ARCS,
     RADII,
@@ -55,7 +56,7 @@ def tie_frame(builder: Builder, data: Data, frame: Frame) -> None:
     _link_hubs(builder, data, frame.serving)
     _bound_deliveries(builder, data, frame)
     if data.problem.minimize == "time":
-        _combine_scenarios(builder, data, frame)
+        combine_scenarios(builder, data, frame.worst_time, frame.objective)
 
 
 def _count_hubs(builder: Builder, data: Data, hub: LinearExpression) -> None:
@@ -102,21 +103,24 @@ def _bound_deliveries(builder: Builder, data: Data, frame: Frame) -> None:
     builder.require_time("delivery", delivery - frame.worst_time, "<=", link, where)
 
 
-def _combine_scenarios(builder: Builder, data: Data, frame: Frame) -> None:
-    """The cvar is that of Rockafellar and Uryasev: the least threshold + mean excess / tail."""
-    problem = data.problem
-    worst_time = frame.worst_time
-    weight = builder.array(problem.scenarios.weights, "scenario")
-    if problem.risk == "worst":
-        combined: Any = worst_time
-    elif problem.risk == "mean":
-        combined = (weight * worst_time).sum()
+def combine_scenarios(builder: Builder, data: Data, by_scenario: Any, objective: Any) -> None:
+    """Hold `objective` at or above the risk of what is minimised.
+
+    The cvar is that of Rockafellar and Uryasev: the least threshold + mean excess / tail.
+    """
+    risk = objective_risk(data.problem)
+    scaling = data.objective_scaling
+    weight = builder.array(risk.weights, "scenario")
+    if risk.kind == "worst":
+        combined: Any = by_scenario
+    elif risk.kind == "mean":
+        combined = (weight * by_scenario).sum()
     else:
-        threshold = builder.time("threshold", ())
-        excess = builder.time("excess", ("scenario",))
-        builder.require_time("tail", worst_time - threshold - excess, "<=", 0)
-        combined = threshold + (np.minimum(weight / problem.tail, 1) * excess).sum()
-    builder.require_time("risk", combined - frame.objective, "<=", 0)
+        threshold = builder.time("threshold", (), scaling=scaling)
+        excess = builder.time("excess", ("scenario",), scaling=scaling)
+        builder.require("tail", by_scenario - threshold - excess, "<=", 0, scaling=scaling)
+        combined = threshold + (np.minimum(weight / risk.tail, 1) * excess).sum()
+    builder.require("risk", combined - objective, "<=", 0, scaling=scaling)
 
 
 def tie_driving(builder: Builder, data: Data, frame: Frame, on_routes: Any) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.core.problem.risk import combine, shares
+from hubroute.core.problem.risk import objective_risk
 from hubroute.core.rules.cost import cost_terms
 from hubroute.model.data import Data, transposed
 from hubroute.model.design_arrays import DesignArrays
@@ -62,12 +62,13 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         by_pair = data.places.parcel_cost_by_pair(np.arange(data.nodes))
         cost = cost + (by_pair * night["hub_flow"]).sum(axis=(1, 2))
         cost = cost + night["transferred"] @ data.places.parcel_cost
-    objective = combine(problem, worst)
-    threshold = worst[shares(problem, worst) > 0].min()
-    if problem.minimize != "time":
-        objective = problem.scenarios.weights @ (
-            cost if problem.minimize == "cost" else 1 - night["on_time"]
-        )
+    minimised = worst
+    if problem.minimize == "cost":
+        minimised = cost
+    elif problem.minimize == "late":
+        minimised = 1 - night["on_time"]
+    risk = objective_risk(problem)
+    threshold = minimised[risk.shares(minimised) > 0].min()
     return {
         "hub": design.is_hub,
         "serving": serving,
@@ -79,10 +80,10 @@ def frame_values(data: Data, design: DesignArrays, *, with_night: bool) -> dict[
         "vans": vans,
         "van_drive_time": van_time,
         "cost": cost,
-        "objective": objective,
+        "objective": risk.combine(minimised),
         **night,
         "threshold": threshold,
-        "excess": (worst - threshold).clip(0),
+        "excess": (minimised - threshold).clip(0),
     }
 
 

@@ -8,12 +8,8 @@ import numpy as np
 from hubroute.core.design.design import Design
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.delays import DelayBudget, delays_within
-from hubroute.core.problem.problem import (
-    Problem,
-    longest_time,
-    promise,
-)
-from hubroute.core.problem.risk import combine, shares
+from hubroute.core.problem.problem import Problem, longest_time, promise
+from hubroute.core.problem.risk import Risk, combine, time_risk
 from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.frozen import read_only
@@ -116,12 +112,12 @@ class Instance:
         # A plan's value is at least its worst time times this weight, plus the least price.
         self.time_weight = 1.0
         self.least_price = 0.0
-        self._combined_as = problem
+        self.risk = time_risk(problem)  # How the values of the plans combine.
         is_plain = linear.is_blank and not self.share_routes and budget is None
         if not is_plain or places.may_do_nothing or self.has_transfers:
             self._take_prices(Scaling(self, linear))
         # Whether the objective adds plans up, rather than taking the worst.
-        self.is_sum = self.plans > 1 and self._combined_as.risk != "worst"
+        self.is_sum = self.plans > 1 and self.risk.kind != "worst"
 
     def _usual(self, times: np.ndarray) -> np.ndarray:
         """Each link's mean time over the scenarios that have it."""
@@ -141,9 +137,9 @@ class Instance:
         self.time_weight = scaling.time_weight
         self.least_price = scaling.least_price
         if scaling.prices_routes:
-            self._combined_as = self.problem.replace(risk="mean")
+            self.risk = Risk.of(self.problem, "mean")
         elif not scaling.time_weight:
-            self._combined_as = self.problem.replace(risk="worst")
+            self.risk = Risk.of(self.problem, "worst")
 
     def sets_of(self, hubs: int) -> int:
         """How many sets of so many hubs there are."""
@@ -152,13 +148,13 @@ class Instance:
     def combine(self, values: np.ndarray) -> float:
         """The objective, from the values of the plans."""
         if self.is_sum:
-            return combine(self._combined_as, values)
+            return self.risk.combine(values)
         return float(values.max())
 
     def shares(self, values: np.ndarray) -> np.ndarray:
         """What each plan counts for in the objective, given their values."""
         if self.plans > 1:
-            return shares(self._combined_as, values)
+            return self.risk.shares(values)
         return np.ones(1)
 
     def least_values(self, least_times: np.ndarray) -> np.ndarray:

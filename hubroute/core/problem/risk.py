@@ -1,35 +1,68 @@
-"""How the worst times of the scenarios combine into one objective."""
+"""How the figures of the scenarios combine into one objective."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from hubroute.core.problem.problem import Problem
 
 
-def tail_share(problem: Problem) -> float:
-    """The probability that the objective averages over: the mean is the cvar of everything."""
-    if problem.risk == "cvar":
-        return problem.tail
-    return 1.0
+class Risk(NamedTuple):
+    """One way to combine a figure of each scenario.
+
+    Attributes:
+        kind: "worst", "mean" or "cvar".
+        tail: The probability that is averaged, worst first. The mean is the cvar of everything.
+        weights: By scenario.
+    """
+
+    kind: str
+    tail: float
+    weights: np.ndarray
+
+    @classmethod
+    def of(cls, problem: Problem, kind: str) -> "Risk":
+        """The risk of this kind, over a problem's scenarios."""
+        tail = 1.0
+        if kind == "cvar":
+            tail = problem.tail
+        return cls(str(kind), tail, problem.scenarios.weights)
+
+    def shares(self, values: np.ndarray) -> np.ndarray:
+        """What each scenario counts for, given these values. They understate any other values."""
+        if self.kind == "mean":
+            return self.weights.copy()
+        order = np.argsort(-values, kind="stable")
+        result = np.zeros(len(order))
+        if self.kind == "worst":
+            result[order[0]] = 1.0
+        else:
+            weights = self.weights[order]
+            before = weights.cumsum() - weights
+            result[order] = np.clip(self.tail - before, 0, weights) / self.tail
+        return result
+
+    def combine(self, values: np.ndarray) -> float:
+        """One figure. Every scenario needs routes, so one inf makes it inf whatever its weight."""
+        if self.kind == "worst" or np.isinf(values).any():
+            return float(values.max())
+        return float(self.shares(values) @ values)
 
 
-def shares(problem: Problem, worst_times: np.ndarray) -> np.ndarray:
-    """What each scenario counts for in the objective. Against any other times, they understate."""
-    order = np.argsort(-worst_times, kind="stable")
-    result = np.zeros(len(order))
-    if problem.risk == "worst":
-        result[order[0]] = 1.0
-    else:
-        weights = problem.scenarios.weights[order]
-        tail = tail_share(problem)
-        result[order] = np.clip(tail - (weights.cumsum() - weights), 0, weights) / tail
-    return result
+def time_risk(problem: Problem) -> Risk:
+    """How its worst times combine."""
+    return Risk.of(problem, problem.risk)
+
+
+def objective_risk(problem: Problem) -> Risk:
+    """How the times, the costs or the late shares combine, whichever it minimises."""
+    kinds = {"time": problem.risk, "cost": "mean", "late": "mean"}
+    return Risk.of(problem, kinds[problem.minimize])
 
 
 def combine(problem: Problem, worst_times: np.ndarray) -> float:
-    """The objective. Every scenario needs routes, so one inf makes it inf whatever its weight."""
-    if problem.risk == "worst" or np.isinf(worst_times).any():
-        return float(worst_times.max())
-    return float(shares(problem, worst_times) @ worst_times)
+    """The worst times as one figure."""
+    return time_risk(problem).combine(worst_times)
 
 
 def only_worst_counts(problem: Problem) -> bool:
@@ -38,10 +71,8 @@ def only_worst_counts(problem: Problem) -> bool:
 
 
 def combine_minimised(problem: Problem, values: np.ndarray) -> float:
-    """The objective, from each scenario's time or cost, whichever is minimised."""
-    if problem.minimize == "time" or np.isinf(values).any():
-        return combine(problem, values)
-    return float(problem.scenarios.weights @ values)
+    """The objective, from each scenario's value of what is minimised."""
+    return objective_risk(problem).combine(values)
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hubroute.core.problem.risk import tail_share
+from hubroute.core.problem.risk import time_risk
 from hubroute.search.constraints.compiled import (
     ConstraintCompiler,
     Mode,
@@ -94,7 +94,7 @@ class Scaling:
         if problem.risk == "worst":
             tail = 0.0
         else:
-            tail = tail_share(problem)
+            tail = time_risk(problem).tail
         deadline = min(np.nextafter(instance.deadline, 0), no_link / 2)
         return compiler.constraints(deadline, tail, bool(matters))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from hubroute.core.jit.graphs import shortest_paths, spanning_tree
-from hubroute.core.problem.risk import shares
+from hubroute.core.problem.risk import time_risk
 from hubroute.core.util.frozen import read_only
 from hubroute.search.candidate import Candidate
 from hubroute.search.instance import Instance
@@ -142,7 +142,7 @@ class RootBounds:
             self.values = np.maximum(self.values, self._raise([None], [0.0], [goals.min()], work))
         is_sum = instance.problem.risk != "worst"
         if is_sum:
-            gain = shares(instance.problem, goals) * (goals - self.values)
+            gain = time_risk(instance.problem).shares(goals) * (goals - self.values)
             count = 4 * workers.task_count
         else:
             gain = goals

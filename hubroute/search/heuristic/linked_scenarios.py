@@ -7,7 +7,7 @@ have in each row held fixed.
 import numpy as np
 
 from hubroute.core.design.design import Design
-from hubroute.core.problem.risk import combine, shares
+from hubroute.core.problem.risk import combine, time_risk
 from hubroute.search.candidate import Candidate, as_rows
 from hubroute.search.constraints.compiled import ConstraintCompiler
 from hubroute.search.constraints.linear import (
@@ -18,12 +18,7 @@ from hubroute.search.constraints.linear import (
     all_terms,
     terms,
 )
-from hubroute.search.heuristic.annealing import (
-    adopt,
-    cooling_for,
-    evaluation_call,
-    improve,
-)
+from hubroute.search.heuristic.annealing import adopt, cooling_for, evaluation_call, improve
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.routes.evaluation import most_features
@@ -111,7 +106,7 @@ class LinkedScenarios(Multistart):
         design = start.design
         worst = start.values
         problem = instance.problem
-        counts = shares(problem, worst)
+        counts = time_risk(problem).shares(worst)
         # Times below those that count are free. Another level makes them all move together.
         shift = np.exp(rng.normal(-0.01, rng.choice([0.02, 0.25])))
         if problem.risk == "mean":
