@@ -27,6 +27,7 @@ _TYPED_AS: dict[Kind, tuple[Any, str | None]] = {
     Kind.TIME_BY_NODE: (str, "T|COLUMN"),
     Kind.TIME_LIMIT: (str, "T"),
     Kind.FLOWS: (str, "FILE|proportional"),
+    Kind.WEIGHTS: (str, "W,W"),
     Kind.DISTANCES: (str, "FILE"),
     Kind.VEHICLES: (list[str], "FILE|TYPE"),
 }

@@ -146,6 +146,8 @@ class ProblemFlags(OptionFlags):
             options["hubs"] = values.count_or_range(self.hubs)
         for name, text in self._given_of(Kind.SHARE).items():
             options[name] = values.share(flag_of(name), text)
+        if self.weights is not None:
+            options["weights"] = values.numbers("--weights", self.weights)
         if self.alpha is not None:
             options["alpha"] = number_or_matrix(self.alpha, network)
         if self.truck_break is not None:

@@ -32,6 +32,14 @@ def two_times(flag: str, text: str) -> list[float | timedelta]:
     return [time(flag, part) for part in parts]
 
 
+def numbers(flag: str, text: str) -> list[float]:
+    """Such as "46,6"."""
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} takes numbers with commas between; got {text!r}.") from None
+
+
 def seconds(flag: str, text: str) -> float:
     value = time(flag, text)
     return value.total_seconds() if isinstance(value, timedelta) else value

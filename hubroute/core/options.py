@@ -33,6 +33,7 @@ class Kind(Enum):
     FLOWS = auto()
     DISTANCES = auto()
     VEHICLES = auto()  # Some of `Vehicle`.
+    WEIGHTS = auto()  # A number for each scenario.
 
 
 ANY = "any"  # In place of a count of hubs or of vans.
@@ -344,6 +345,13 @@ BY_SUBJECT = {
             format=2,
             choices=("time", "cost", "late"),
             metavar="WHAT",
+        ),
+        Option(
+            "weights",
+            Kind.WEIGHTS,
+            "How likely each scenario is, in order or by label, in place of the network's weights.",
+            "How likely each scenario is, in order, as 46,6.",
+            format=6,
         ),
         Option(
             "risk",

@@ -108,6 +108,8 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return as_link_values(name, value, network, blank=0.0)
         case Kind.VEHICLES:
             return as_vehicles(name, value, network.unit)
+        case Kind.WEIGHTS:  # They are checked once the scenarios are known.
+            return value
 
 
 def _hub_counts(hubs: Any) -> int | range:

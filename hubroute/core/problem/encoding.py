@@ -9,18 +9,14 @@ from hubroute.core.options import OPTIONS, PRICES, Kind, Option
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.fleet import FullLoad
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.problem import (
-    Problem,
-    options_format,
-    options_of,
-)
+from hubroute.core.problem.problem import Problem, options_format, options_of
 from hubroute.core.problem.vehicle import VEHICLE_FIELDS, Vehicle, stated_fields
 from hubroute.core.util import checks
 from hubroute.core.util.labels import plain, respell
 
 # A file takes the lowest format that can hold it, so that earlier releases open what they can.
 FORMAT = 1
-LATEST_FORMAT = 5
+LATEST_FORMAT = 6
 _FORMAT_OF_BUDGETS = 3
 
 

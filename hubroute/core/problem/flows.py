@@ -9,6 +9,7 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.by_node import ByNode
+from hubroute.core.problem.by_scenario import ByScenario
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.sites import demand_of_towns
 from hubroute.core.util.frozen import read_only
@@ -61,30 +62,54 @@ def as_flows(given: Any, network: Network) -> np.ndarray | str | None:
     return read_only(values)
 
 
-def volumes_and_demand(problem: Problem) -> tuple[np.ndarray | None, ByNode | None]:
-    """The matrix of volumes and what each node sends, each worked out from the other as needed."""
-    network = problem.network
+def volumes_and_demand(problem: Problem) -> tuple[ByScenario | None, ByNode | ByScenario | None]:
+    """The flows and what each node sends, each worked out from the other as needed.
+
+    The flows have one entry, unless they are stated by scenario.
+    """
     flows = problem.flows
     demand = problem.demand
+    nodes = problem.network.nodes
     if flows is None:
         return None, demand
-    sent = demand_of_towns(problem)
     if isinstance(flows, str):
-        if np.count_nonzero(sent) < 2:
-            raise InputError(
-                f"`flows={PROPORTIONAL!r}` needs `demand`, above 0 at two nodes or more. Say what "
-                "each sends."
-            )
-        volumes = np.outer(sent / (sent.sum() - sent), sent)
-        np.fill_diagonal(volumes, 0)
-        return read_only(volumes), demand
-    if not flows.any():
+        if isinstance(demand, ByScenario):
+            return _proportional(demand), demand
+        return _proportional(ByScenario.of(demand_of_towns(problem), nodes)), demand
+    volumes = flows
+    if not isinstance(volumes, ByScenario):
+        volumes = ByScenario(volumes[None], [0], [1.0], nodes)
+    if not volumes.totals.any():
         raise InputError("All flows are 0. Give some volume, or leave `flows` out.")
-    differs = ~np.isclose(sent, flows.sum(axis=1), rtol=1e-9, atol=0)
-    if demand is not None and differs.any():
-        node = differs.argmax()
+    sent = volumes.summed(2)
+    if demand is not None:
+        _check_demand(demand_of_towns(problem), np.asarray(sent), nodes)
+    if isinstance(flows, ByScenario):
+        return volumes, sent
+    return volumes, tuple(sent.on(0).tolist())
+
+
+def _proportional(demand: ByScenario) -> ByScenario:
+    """Each node's demand, spread over the others by theirs."""
+    sent = demand.bases
+    if (np.count_nonzero(sent, axis=1) < 2).any():
         raise InputError(
-            f"The demand of {listing(network.nodes[[node]])} is {sent[node]:.10g}, but its flows "
-            f"add up to {flows[node].sum():.10g}. Leave `demand` out: the flows set it."
+            f"`flows={PROPORTIONAL!r}` needs `demand`, above 0 at two nodes or more. Say what "
+            "each sends."
         )
-    return flows, tuple(flows.sum(axis=1).tolist())
+    of_others = sent.sum(axis=1, keepdims=True) - sent
+    volumes = (sent / of_others)[:, :, None] * sent[:, None, :]
+    return demand.replace(bases=volumes * (1 - np.eye(sent.shape[1])))
+
+
+def _check_demand(demand: np.ndarray, sent: np.ndarray, nodes: pd.Index) -> None:
+    """Raise InputError unless the demand is what the flows send. Both are over (volume, node)."""
+    remedy = "Leave `demand` out: the flows set it."
+    if len(demand) not in (1, len(sent)):
+        raise InputError(f"`demand` and `flows` have different scenarios. {remedy}")
+    demand = np.broadcast_to(demand, sent.shape)
+    for day, node in np.argwhere(~np.isclose(demand, sent, rtol=1e-9, atol=0))[:1]:
+        raise InputError(
+            f"The demand of {listing(nodes[[node]])} is {demand[day, node]:.10g}, but its flows "
+            f"add up to {sent[day, node]:.10g}. {remedy}"
+        )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -215,8 +216,29 @@ def rebuilt(
     before = None
     if network._undelayed is not None:
         before = convert(network._undelayed)
-    copy = remember_undelayed(_like(network, times, weights, **changes), before)
-    return remember_budget(copy, network.budget)
+    like = remember_undelayed(_like(network, times, weights, **changes), before)
+    return remember_budget(like, network.budget)
+
+
+def with_weights(network: Network, weights: np.ndarray) -> Network:
+    """The same network with other weights. It shares its times."""
+    like = copy.copy(network)
+    like._set(probabilities=_probabilities(weights, network.scenarios))
+    return like
+
+
+def repeated(network: Network, labels: pd.Index, weights: np.ndarray) -> Network:
+    """Each scenario several times in a row, under these labels. A single one is not copied."""
+    nodes = len(network.nodes)
+    if len(network.scenarios) == 1:
+        values = np.broadcast_to(network.values, (len(labels), nodes, nodes))
+    else:
+        require_network_fits(nodes, len(labels))
+        values = network.values.repeat(len(labels) // len(network.scenarios), axis=0)
+    like = copy.copy(network)
+    like._set(values=values, scenarios=labels, probabilities=_probabilities(weights, labels))
+    remember_undelayed(like, network.nominal.values[0])
+    return remember_origin(like, delays=None)
 
 
 def undelayed(network: Network) -> np.ndarray | None:

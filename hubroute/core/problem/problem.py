@@ -13,6 +13,7 @@ import numpy as np
 from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES, Kind
 from hubroute.core.problem import arguments
 from hubroute.core.problem.by_node import ByNode
+from hubroute.core.problem.by_scenario import ByScenario
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.fleet import Fleet, FullLoad, check_vans
 from hubroute.core.problem.flows import volumes_and_demand
@@ -35,7 +36,8 @@ class Problem(Frozen):
     """Choose hubs, then routes for each scenario, so that the slowest delivery is fastest.
 
     Immutable. Each argument is also an attribute. "By node" means one number, or one for each
-    node, in order or by label. Any time may be a `timedelta`.
+    node, in order or by label. Any time may be a `timedelta`. With `weights` or volumes by
+    scenario, the attribute `network` has the scenarios and the weights that follow from those.
 
     Args:
         network: The travel times.
@@ -56,7 +58,7 @@ class Problem(Frozen):
     routes: str
     stop_time: ByNode
     sort_time: ByNode
-    demand: ByNode | None
+    demand: ByNode | ByScenario | None
     capacity: float | None
     hub_capacity: ByNode | None
     max_route_time: float | None
@@ -64,7 +66,7 @@ class Problem(Frozen):
     max_cost: float | None
     minimize: str
     reroute: bool
-    flows: np.ndarray | str | None
+    flows: np.ndarray | ByScenario | str | None
     truck_capacity: float | None
     due: float | None
     min_on_time: float | None
@@ -75,7 +77,9 @@ class Problem(Frozen):
     truck_break: TruckBreak | None
     truck_types: tuple[Vehicle, ...] | None
     transfers: bool | tuple[Label, ...]
+    weights: tuple[float, ...] | None
     # The same options, gathered by subject for the package's own use. They are not public.
+    given_network: Network  # Before `weights`, or volumes by scenario, changed its scenarios.
     route_kind: RouteKind
     fleet: Fleet
     visits: Visits
@@ -120,10 +124,11 @@ class Problem(Frozen):
         truck_break: tuple[Any, Any] | None = None,
         truck_types: Iterable[Vehicle] | None = None,
         transfers: bool | Iterable[Label] = False,
+        weights: Any = None,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)
-        self._set(network=network)
+        self._set(network=network, given_network=network)
         # The lists of nodes say which nodes the other arguments may leave out.
         lists = [name for name in _DEFAULTS if OPTIONS[name].kind is Kind.NODES]
         for name in lists:
@@ -139,7 +144,9 @@ class Problem(Frozen):
         self._set(demand=demand, **arguments.direct_fleet(self))
         self._set(route_kind=RouteKind.of(self.routes, self.outbound), fleet=Fleet(self))
         check_vans(self)
-        self._set(visits=Visits(self, volumes), scenarios=Scenarios(self, volumes))
+        self._set(scenarios=Scenarios(self, volumes))
+        self._set(network=self.scenarios.network, weights=self.scenarios.stated_weights)
+        self._set(visits=Visits(self))
         check_hubs(self)
         self._set(places=Places(self))
         check_fleet(self)
@@ -149,7 +156,7 @@ class Problem(Frozen):
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed."""
-        return Problem(**{"network": self.network, **given_options(self), **changes})
+        return Problem(**{"network": self.given_network, **given_options(self), **changes})
 
     def __repr__(self) -> str:
         shown = []

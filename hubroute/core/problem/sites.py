@@ -12,6 +12,7 @@ import pandas as pd
 from hubroute.core.errors import InputError
 from hubroute.core.options import PRICES, PRICES_BY_NODE, Kind, Option
 from hubroute.core.problem.by_node import spread
+from hubroute.core.problem.by_scenario import ByScenario
 from hubroute.core.problem.costs import Costs
 from hubroute.core.util.labels import listing
 from hubroute.core.util.tables import is_data_array
@@ -77,11 +78,13 @@ def _is_unlabelled(given: Any, shape: tuple[int, ...]) -> bool:
 
 
 def demand_of_towns(problem: Problem) -> np.ndarray:
-    """By node, its `demand`. One number stands for every town, and for no site."""
+    """Over (stated volume, node), the `demand`. One number stands for every town, and no site."""
+    if isinstance(problem.demand, ByScenario):
+        return np.asarray(problem.demand)
     demand = spread(problem.demand, problem.network)
     if np.isscalar(problem.demand):
-        return demand * is_town(problem)
-    return demand
+        demand *= is_town(problem)
+    return demand[None]
 
 
 def check_sites(problem: Problem) -> None:
@@ -90,7 +93,10 @@ def check_sites(problem: Problem) -> None:
     is_site = ~is_town(problem)
     if is_site.all():
         raise InputError("Every node is a site, so there is no town to serve. Name fewer `sites`.")
-    volumes = {"has `demand`": demand_of_towns(problem)}
+    volumes = {"has `demand`": demand_of_towns(problem).max(axis=0)}
+    if isinstance(problem.flows, ByScenario):
+        volumes["sends `flows`"] = np.max(problem.flows.summed(2), axis=0)
+        volumes["receives `flows`"] = np.max(problem.flows.summed(1), axis=0)
     if isinstance(problem.flows, np.ndarray):
         volumes["sends `flows`"] = problem.flows.sum(axis=1)
         volumes["receives `flows`"] = problem.flows.sum(axis=0)

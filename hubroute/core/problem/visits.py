@@ -38,13 +38,13 @@ class Visits:
         route_loads: The same by node, for the part that rides a route.
     """
 
-    def __init__(self, problem: Problem, flows: np.ndarray | None) -> None:
+    def __init__(self, problem: Problem) -> None:
         nodes = len(problem.network.nodes)
         self.stop_time = spread(problem.stop_time, problem.network) * is_town(problem)
-        self.sent = demand_of_towns(problem)
+        self.sent = demand_of_towns(problem)[0]
         self.loads = [self.sent]
-        if flows is not None:
-            self.loads.append(flows.sum(axis=0))
+        if problem.flows is not None:
+            self.loads.append(problem.scenarios.volumes.sum(axis=0))
         greater = np.max(self.loads, axis=0)
         full_load = problem.fleet.full_load
         self.full_vans = np.zeros(nodes, np.int64)

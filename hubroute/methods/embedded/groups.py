@@ -11,6 +11,7 @@ from hubroute.core.problem.encoding import encode_options
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.places import Places
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.scenarios import stated_volumes
 from hubroute.methods.embedded.master import Master
 from hubroute.methods.embedded.rows import Rows, one_row
 from hubroute.methods.embedded.split import Split
@@ -67,6 +68,8 @@ def groups_of(split: Split, masters: list[Master]) -> list[Group]:
 def _can_merge(split: Split, first: Master, second: Master) -> bool:
     """Whether two blocks differ only in their times, and rows give them the same hubs."""
     problems = first.block.problem, second.block.problem
+    if any(stated_volumes(problem) is not None for problem in problems):
+        return False
     apart = "fixed_hubs", "candidates", "risk", "tail", "reroute"
     options = [{k: v for k, v in encode_options(p).items() if k not in apart} for p in problems]
     if (
@@ -102,6 +105,7 @@ def _merged(problems: list[Problem], weights: np.ndarray) -> Problem:
     return problems[0].replace(
         network=times,
         risk="mean",
+        weights=None,
         reroute=True,
         fixed_hubs=np.flatnonzero(np.any([each.fixed for each in places], axis=0)),
         candidates=np.flatnonzero(np.all([each.eligible for each in places], axis=0)),
