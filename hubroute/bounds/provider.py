@@ -42,7 +42,7 @@ class BoundProvider:
         """See `search.bound_provider.BoundProvider`."""
         problem = self._problem
         if problem.minimize == "late":
-            return 1 - most_on_time(problem), []
+            return float((problem.scenarios.weights * (1 - most_on_time(problem))).sum()), []
         if problem.minimize == "cost":
             return self.cost_bound(clock), []
         if not clock.expired and goal > 0 and self._can_price():

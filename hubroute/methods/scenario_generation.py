@@ -44,7 +44,7 @@ def decompose(problem: Problem, request: Request, clock: Clock) -> Result:
         best = searched.design
     upper = objective_of(problem, best)
     lower = 0.0
-    values = problem.scenarios.times.sum(axis=(1, 2))
+    values = problem.scenarios.times.sum(axis=(1, 2)) + problem.visits.sent.sum(axis=1)
     if searched.design is not None:
         values = _route(problem, searched.design, request, clock.portion(0.2))[1]
     chosen = _counting(problem, values)

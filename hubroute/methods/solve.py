@@ -211,8 +211,8 @@ def _screen(problem: Problem) -> None:
     """Raise or warn of what can be seen without a search."""
     raise_if_plainly_infeasible(problem)
     warn_of_units(problem)
-    if problem.due is not None and most_on_time(problem) < 1e-12:
-        earliest = earliest_deliveries(problem)[problem.scenarios.volumes > 0].min()
+    if problem.due is not None and most_on_time(problem).max() < 1e-12:
+        earliest = earliest_deliveries(problem)[problem.scenarios.flows.bases.any(axis=0)].min()
         raise InputError(
             f"Nothing can be delivered by the due time of {problem.due:,.10g}: no parcel can "
             f"take less than {earliest:,.6g}. Make `due` later; it counts from the start of "

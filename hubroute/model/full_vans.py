@@ -22,7 +22,7 @@ class FullVans:
         self._builder = builder
         self._data = data
         self._belongs = belongs
-        self._count = data.problem.visits.full_vans[:, None]
+        self._count = data.problem.visits.on(0).full_vans[:, None]
         self.van_type = data.problem.fleet.full_load.van_type
 
     def by_hub(self, each_van: np.ndarray) -> Any:

@@ -179,7 +179,7 @@ class NightRows:
             latest = data.longest_route + data.hub_link.max(axis=(1, 2))
         waits = _Waits(trucks_in, at_destination(own), latest)
         shares = volumes / (volumes.sum() or 1)
-        on_routes = data.problem.visits.share[: data.nodes]
+        on_routes = data.problem.visits.on(0).share[: data.nodes]
         timely = self._timely_share("", waits, outbound, shares * on_routes, allocation)
         if (on_routes < 1).any():
             way_out = builder.array(transposed(data.outward), "scenario", "node", "hub")
@@ -258,7 +258,7 @@ def night_values(
     own = (radius + data.sort_time * design.is_hub)[days, design.hub]
     values.update(ready_values(data, design, radius), route_outbound=out, sorted=own)
     trucked = values["trucks_in"]
-    on_routes = problem.visits.share[: data.nodes]
+    on_routes = problem.visits.on(0).share[: data.nodes]
     vans = {"": (out, on_routes), "full_": (design.to_hub(transposed(data.outward)), 1 - on_routes)}
     on_time = np.full(len(radius), float(not volumes.any()))
     for kind, (way_out, part) in vans.items():

@@ -220,7 +220,9 @@ class Totals:
                     scaling=256.0 if row.late else scaling,
                 )
             elif row.transferred:
-                room = builder.array(np.minimum(limit, data.problem.visits.sent.sum()), "node")
+                room = builder.array(
+                    np.minimum(limit, data.problem.visits.on(0).sent.sum()), "node"
+                )
                 surplus = row.transferred * self._lanes().transferred() - room * self._frame.hub
                 builder.require(row.name, surplus, "<=", 0, scaling=scaling)
             elif row.run:

@@ -274,7 +274,8 @@ class Instance:
             capacity = fleet.by_type("capacity").min()
         if capacity > 0:
             routes = max(
-                routes, max(load[towns].sum() for load in problem.visits.route_loads) / capacity
+                routes,
+                max(load[towns].sum() for load in problem.visits.on(0).route_loads) / capacity,
             )
         shift = min(fleet.longest_shift, self.deadline / 2)
         if shift > 0:

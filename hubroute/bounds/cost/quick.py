@@ -63,7 +63,7 @@ def _fewest_routes(problem: Problem, places: Places) -> int:
     stops = places.fewest_stops
     fewest = math.ceil(stops / (problem.fleet.max_stops or max(stops, 1)))
     if 0 < problem.fleet.largest_capacity < np.inf:
-        demand = problem.visits.sent
+        demand = problem.visits.on(0).sent
         carried = demand.sum() - places.sums(demand, places.counts[-1]).most
         fewest = max(fewest, math.ceil(carried / eased(problem.fleet.largest_capacity) - 1e-9))
     if problem.fleet.may_idle:
@@ -84,7 +84,7 @@ def _radial_driving(problem: Problem, places: Places, times: np.ndarray) -> floa
         shortest_paths(np.vstack([to_hubs, np.pad(way, ((0, 0), (1, 0)))]), np.arange(1))[0, 1:]
         for way in ways
     )
-    share = problem.visits.sent / eased(problem.fleet.largest_capacity)
+    share = problem.visits.on(0).sent / eased(problem.fleet.largest_capacity)
     return float(share @ np.nan_to_num(far, posinf=0.0)) * (1 - _SAFETY)
 
 

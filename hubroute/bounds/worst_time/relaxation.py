@@ -92,7 +92,7 @@ class Relaxation:
 
     def _loads(self, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         """In usual loads: each customer's, and by hub, the most that all its routes can bring."""
-        demand = problem.visits.sent[self.order]
+        demand = problem.visits.sent.min(axis=0)[self.order]  # No scenario has less.
         room = np.full(len(demand), demand.sum())
         capacity = problem.fleet.largest_capacity
         if np.isfinite(capacity):

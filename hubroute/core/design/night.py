@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.design.routes import Routes
+from hubroute.core.problem.by_scenario import of_days
 from hubroute.core.problem.line_haul import total_over_types
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.checks import PROMISE_TOLERANCE
@@ -32,6 +33,7 @@ class Night:
 
     def __init__(self, problem: Problem, routes: Routes, days: slice = slice(None)) -> None:
         self._problem = problem
+        self._days = days
         self._routes = routes.on(days)
         self._times = problem.scenarios.times[days]
         self.hubs = np.flatnonzero(self._routes.is_hub[0])
@@ -57,10 +59,12 @@ class Night:
     @cached_property
     def to_visit(self) -> np.ndarray:
         """Over (hub, visit): the volume from all of the hub's nodes."""
-        visits = self._problem.visits
-        volumes = self._problem.scenarios.volumes
-        members = self.home[:, None, : len(volumes)] == np.arange(len(self.hubs))[:, None]
-        return (members @ volumes)[:, :, visits.place] * visits.share
+        visits = self._problem.visits.on(self._days)
+        flows = self._problem.scenarios.flows
+        members = self.home[:, None, : len(flows.nodes)] == np.arange(len(self.hubs))[:, None]
+        bases = of_days(flows.bases, of_days(flows.base_of, self._days))
+        to_node = members @ bases * of_days(flows.factors, self._days)[:, None, None]
+        return to_node[:, :, visits.place] * visits.share[:, None]
 
     @cached_property
     def hub_flow(self) -> np.ndarray:

@@ -123,12 +123,15 @@ def follow(problem: Problem, times: np.ndarray, design: Design) -> Routes:
     vans = stops.clip(max=1)
     van_type = design.van_type[:, visits.place]
     if problem.fleet.full_load is not None:
-        day, split = np.nonzero(is_stop[:, visits.split_towns])
+        full_vans = np.broadcast_to(visits.full_vans, is_stop.shape)
+        # In a scenario where a town fills no van, that visit has no parcels, and joins its route.
+        first_stop[:, design.nodes :] = first_stop[:, visits.split_towns]
+        day, split = np.nonzero((is_stop & (full_vans > 0))[:, visits.split_towns])
         town = visits.split_towns[split]
         full = _Legs(day, design.nodes + split, town, hub[day, first_stop[day, town]])
         drive(full, full.first)
         legs.append(full)
-        vans[day, full.first] = visits.full_vans[town]
+        vans[day, full.first] = full_vans[day, town]
         van_type[day, full.first] = problem.fleet.full_load.van_type
     by_time = _along(problem, times, legs, shape)
     by_km = _Driving(*np.broadcast_to(0.0, (4, *shape)))

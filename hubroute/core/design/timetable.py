@@ -27,6 +27,7 @@ class Timetable:
 
     Attributes:
         vans: All that run, in the order of their numbers.
+        visits: The problem's, with the volumes of this scenario.
         home: By visit, the place of its hub in `hubs`.
         towns: The positions of all nodes but sites.
         is_served: By visit, whether parcels start and end there, as they do not at a site.
@@ -43,6 +44,7 @@ class Timetable:
     def __init__(self, problem: Problem, timed: TimedDesign, day: int) -> None:
         self._problem = problem
         self.vans = timed.vans(day)
+        self.visits = problem.visits.on(day)
         self._place = problem.visits.place
         self.towns = np.flatnonzero(problem.places.is_town)
         self.is_served = problem.places.is_town[self._place]
@@ -178,7 +180,7 @@ class Timetable:
         """Every call of the night: collection, then the trucks, then delivery."""
         stand = self.stop_time
         nan = np.nan
-        loads = self._problem.visits.van_loads
+        loads = self.visits.van_loads
         sent = loads[0]
         received = self.to_visit.sum(axis=0)
         if self._problem.flows is not None:

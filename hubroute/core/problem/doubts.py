@@ -13,7 +13,7 @@ def warn_of_units(problem: Problem) -> None:
     capacity = problem.line_haul.largest_capacity
     if capacity == math.inf:
         return
-    volume = problem.scenarios.volumes.sum()
+    volume = problem.scenarios.flows.totals.max()
     truckloads = volume / capacity
     if truckloads > _MOST_TRUCKLOADS:
         stated = "`truck_capacity`"

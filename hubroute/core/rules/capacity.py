@@ -8,7 +8,7 @@ import numpy as np
 
 from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.problem import Problem
-from hubroute.core.rules.rule import LinearLimit, VanRule, amount, eased, sentence
+from hubroute.core.rules.rule import LinearLimit, VanRule, amount, eased, in_limit, peak, sentence
 from hubroute.core.util.labels import counted, listing
 
 _VERBS = "sends", "receives"  # For `Visits.loads`.
@@ -29,7 +29,9 @@ class Capacity(VanRule):
     def limits(self) -> list[LinearLimit]:
         names = self.option, f"delivery_{self.option}"
         named = zip(names, self.problem.visits.route_loads, strict=False)
-        return [LinearLimit(name, self.scope, self.by_type, stop=load) for name, load in named]
+        return [
+            LinearLimit(name, self.scope, self.by_type, stop=in_limit(load)) for name, load in named
+        ]
 
     def measure(self, timed: TimedDesign) -> np.ndarray:
         loads = self.problem.visits.van_loads
@@ -37,15 +39,15 @@ class Capacity(VanRule):
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         for load, sends in zip(self.problem.visits.route_loads, _VERBS, strict=False):
-            yield load > eased(self.limit), f"it {sends} more than a van holds"
+            yield load.max(axis=0) > eased(self.limit), f"it {sends} more than a van holds"
 
     def obstacles(self) -> Iterator[str]:
         if math.isinf(self.limit):
             return
         for demand, sends in zip(self.problem.visits.loads, _VERBS, strict=False):
             if self.problem.fleet.full_load is None:
-                yield from self._heavy_towns(demand, sends)
-            yield from self._too_few_vans(demand, sends)
+                yield from self._heavy_towns(demand.max(axis=0), sends)
+            yield from self._too_few_vans(peak(demand), sends)
 
     def _heavy_towns(self, demand: np.ndarray, sends: str) -> Iterator[str]:
         """Towns that no van holds and that cannot all be hubs. `sends` is the verb for `demand`."""
@@ -75,9 +77,8 @@ class Capacity(VanRule):
         """A reason, if all vans together cannot carry the `demand`."""
         places = self.problem.places
         hubs = places.counts[-1]
-        vans = np.minimum(
-            self.problem.fleet.per_hub, places.vans + self.problem.visits.full_vans.sum()
-        )
+        full_vans = self.problem.visits.full_vans.sum(axis=1).max()
+        vans = np.minimum(self.problem.fleet.per_hub, places.vans + full_vans)
         served = places.sums(vans * self.limit + demand, hubs).most
         if demand.sum() > eased(served):
             vehicles = int(places.sums(vans, hubs).most)

@@ -8,7 +8,7 @@ from hubroute.core.design.night import Night
 from hubroute.core.design.routes import Routes
 from hubroute.core.design.timing import TimedDesign
 from hubroute.core.problem.problem import Problem
-from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased
+from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased, in_limit, peak
 from hubroute.core.util.labels import counted, listing
 
 
@@ -27,9 +27,8 @@ class HubCapacity(Rule):
         self.limit = problem.places.capacity
 
     def limits(self) -> list[LinearLimit]:
-        named = zip(
-            (self.option, f"delivery_{self.option}"), self.problem.visits.loads, strict=False
-        )
+        names = self.option, f"delivery_{self.option}"
+        named = zip(names, map(in_limit, self.problem.visits.loads), strict=False)
         rows = [
             LinearLimit(name, self.scope, self.limit, stop=load, hub=load) for name, load in named
         ]
@@ -41,28 +40,30 @@ class HubCapacity(Rule):
         return np.maximum(self._own(timed.routes), self._transferred(timed.routes))
 
     def wording_at(self, routes: Routes, day: int, place: int) -> str:
-        routes = routes.on(slice(day, day + 1))
-        if self._transferred(routes)[0, place] > self._own(routes)[0, place]:
+        days = slice(day, day + 1)
+        if self._transferred(routes, days)[0, place] > self._own(routes, days)[0, place]:
             return "handles {} in transfers"
         return self.wording
 
-    def _own(self, routes: Routes) -> np.ndarray:
+    def _own(self, routes: Routes, days: slice = slice(None)) -> np.ndarray:
         """Over (scenario, node): the greater of what its towns send and receive."""
-        visits = self.problem.visits
-        handled = [routes.over_hubs(load[visits.place] * visits.share) for load in visits.loads]
+        visits = self.problem.visits.on(days)
+        routes = routes.on(days)
+        handled = [routes.over_hubs(load[:, visits.place] * visits.share) for load in visits.loads]
         return np.max(handled, axis=0)[:, : len(self.limit)]
 
-    def _transferred(self, routes: Routes) -> np.ndarray:
+    def _transferred(self, routes: Routes, days: slice = slice(None)) -> np.ndarray:
         """Over (scenario, node): the volume that changes trucks there."""
-        volume = np.zeros((len(routes.hub), len(self.limit)))
+        volume = np.zeros((len(routes.hub[days]), len(self.limit)))
         if routes.via is not None:
-            night = Night(self.problem, routes)
+            night = Night(self.problem, routes, days)
             volume[:, night.hubs] = night.transferred
         return volume
 
     def forced_hubs(self) -> Iterator[tuple[np.ndarray, str]]:
         eligible = self.problem.places.eligible
-        for load, sends in zip(self.problem.visits.loads, ("sends", "receives"), strict=False):
+        loads = map(peak, self.problem.visits.loads)
+        for load, sends in zip(loads, ("sends", "receives"), strict=False):
             room = np.where(eligible, eased(self.limit) - load, -np.inf)
             second, first = np.sort(np.r_[-np.inf, room])[-2:]
             elsewhere = np.where(room == first, second, first)
@@ -74,12 +75,12 @@ class HubCapacity(Rule):
         places = self.problem.places
         loads = self.problem.visits.loads
         hubs = places.counts[-1]
-        demand = loads[0]
-        most = np.max(loads, axis=0)
+        demand = peak(loads[0])
+        most = np.max(loads, axis=(0, 1))
         room = np.where(places.fixed, self.limit, self.limit[places.eligible].max())
         for node in np.flatnonzero(most > eased(room)):
             verb = "receives"
-            if most[node] == demand[node]:
+            if most[node] == loads[0][:, node].max():
                 verb = "sends"
             yield (
                 f"{listing(network.nodes[[node]])} {verb} {amount(most[node])}, and the "

@@ -38,13 +38,12 @@ def earliest_deliveries(problem: Problem) -> np.ndarray:
     return np.maximum(apart + sort_time.min(), (first_van[places.eligible] + sort_time).min())
 
 
-def most_on_time(problem: Problem) -> float:
-    """No design has a larger share on time, in any scenario."""
-    volumes = problem.scenarios.volumes
-    late = volumes[earliest_deliveries(problem) > eased(problem.due) * (1 + PROMISE_TOLERANCE)]
-    if volumes.any():
-        return float(1 - late.sum() / volumes.sum())
-    return 1.0
+def most_on_time(problem: Problem) -> np.ndarray:
+    """No design has a larger share on time. It is by scenario, or has one entry for all."""
+    flows = problem.scenarios.flows
+    is_late = earliest_deliveries(problem) > eased(problem.due) * (1 + PROMISE_TOLERANCE)
+    late = flows.replace(bases=flows.bases * is_late).totals
+    return 1 - late / np.where(flows.totals > 0, flows.totals, 1.0)
 
 
 class MinOnTime(Rule):
@@ -68,7 +67,7 @@ class MinOnTime(Rule):
         return Night(self.problem, timed.routes).on_time
 
     def obstacles(self) -> Iterator[str]:
-        most = most_on_time(self.problem)
+        most = most_on_time(self.problem).min()
         if most < self.limit - 2 * PROMISE_TOLERANCE:
             yield (
                 f"at most {most:.1%} can be delivered by the due time of "

@@ -25,6 +25,7 @@ class LinearLimit(NamedTuple):
     scope: Scope
     # Over hubs, one for each node. Over routes, one for each type of van. It is inf for none.
     limit: Any
+    # These two may also be over (scenario, node), in a limit over routes or hubs.
     stop: np.ndarray | None = None  # By node: for each stop. Over routes and hubs.
     hub: np.ndarray | None = None  # By node: for each open hub. Over hubs and scenarios.
     run: float = 0.0  # For each van that runs. Over hubs and scenarios.
@@ -183,6 +184,18 @@ class Usage(NamedTuple):
         elif problem.van_types:
             vehicle = f"the {problem.fleet.types[routes.van_type[day, place]].name!r}"
         return f"{vehicle} from {node!r} to {hub!r} {doing}"
+
+
+def in_limit(loads: np.ndarray) -> np.ndarray:
+    """Loads of `Visits` as a `LinearLimit` has them: by node alone, unless volumes vary."""
+    if len(loads) == 1:
+        return loads[0]
+    return loads
+
+
+def peak(loads: np.ndarray) -> np.ndarray:
+    """From loads over (scenario, node), those of the scenario with the most in all."""
+    return loads[loads.sum(axis=1).argmax()]
 
 
 def quickest_way_on(problem: Problem) -> np.ndarray:

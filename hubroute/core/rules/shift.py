@@ -72,8 +72,8 @@ class Shift(VanRule):
         stop_time = problem.visits.stop_time[towns, None]
         way_in = times[:, towns[:, None], hubs]
         direct = self._shift(way_in, times[:, hubs, towns[:, None]]) + stop_time
-        limits = np.full(len(towns), self.limit)
-        fills_vans = problem.visits.full_vans[towns] > 0
+        limits = np.full(direct.shape[:2], self.limit)
+        fills_vans = np.broadcast_to(problem.visits.full_vans[:, towns] > 0, limits.shape)
         if problem.fleet.full_load is not None:
             limits[fills_vans] = self.by_type[problem.fleet.full_load.van_type]
         noun = "candidate"
@@ -85,16 +85,17 @@ class Shift(VanRule):
             if excess[day, i] <= 0:
                 return
             shifts = direct[day, i]
-            if not fills_vans[i]:  # A way through other towns may be quicker than the direct one.
+            if not fills_vans[day, i]:  # A way through other towns may be quicker.
                 shifts = self._by_any_way(times[day], towns[i])[hubs]
             least = shifts.min()
-            if math.isfinite(least) and least > eased(limits[i]):
+            limit = limits[day, i]
+            if math.isfinite(least) and least > eased(limit):
                 town, nearest = nodes[[towns[i], hubs[shifts.argmin()]]]
                 yield (
                     f"no {noun} can reach {town!r} within the shift. The nearest is {nearest!r}, "
                     f"which takes {amount(least)}, stops included. That is "
-                    f"{amount(least - limits[i])} over the `max_route_time` of "
-                    f"{amount(limits[i])}. {sentence(self.remedy())}, or add a {noun} nearer to it."
+                    f"{amount(least - limit)} over the `max_route_time` of "
+                    f"{amount(limit)}. {sentence(self.remedy())}, or add a {noun} nearer to it."
                 )
 
     def _by_any_way(self, times: np.ndarray, town: int) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from hubroute.core.design.timing import TimedDesign
 from hubroute.core.options import ANY
 from hubroute.core.problem.problem import Problem
-from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased, without_field
+from hubroute.core.rules.rule import LinearLimit, Rule, amount, eased, peak, without_field
 from hubroute.core.util.labels import counted
 
 
@@ -34,7 +34,7 @@ class HubVans(Rule):
         return {cls.option: ANY}
 
     def limits(self) -> list[LinearLimit]:
-        most = len(self.limit) + self.problem.visits.full_vans.sum()
+        most = len(self.limit) + self.problem.visits.full_vans.sum(axis=1).max()
         return [LinearLimit("hub_vans", self.scope, np.minimum(self.limit, most), run=1)]
 
     def measure(self, timed: TimedDesign) -> np.ndarray:
@@ -91,7 +91,7 @@ class TypeCount(Rule):
             )
         is_available = self.limit > 0
         room = self.limit[is_available] @ problem.fleet.by_type("capacity")[is_available]
-        demand = problem.visits.sent
+        demand = peak(problem.visits.sent)
         carried = demand.sum() - places.sums(demand, hubs).most
         if carried > eased(room) + 1e-9 * demand.sum():
             yield (

@@ -87,7 +87,10 @@ def design_from_labels(
         where = ""
         if len(plans) > 1:
             where = within(problem, day)
-        found = _remove_full_vans(problem, plan)
+        full_vans = None
+        if len(plans) > 1 or not problem.scenarios.volumes_vary:
+            full_vans = problem.visits.on(day).full_vans
+        found = _remove_full_vans(problem, plan, full_vans)
         found = found or list(_visit_faults(problem, [route.path for route in plan], hub_nodes))
         faults += [where + fault for fault in found]
     raise_any(faults)
@@ -134,18 +137,29 @@ def _with_types(problem: Problem, paths: list[list[int]], names: Any) -> list[_R
     return [_Route(*pair) for pair in zip(paths, numbers, strict=True)]
 
 
-def _remove_full_vans(problem: Problem, plan: list[_Route]) -> list[str]:
-    """Take any full vans out of one scenario's routes, and return what is wrong with them."""
+def _remove_full_vans(
+    problem: Problem, plan: list[_Route], full_vans: np.ndarray | None
+) -> list[str]:
+    """Take any full vans out of one scenario's routes, and return what is wrong with them.
+
+    `full_vans` are those that each town takes. None allows any number, for a list of routes that
+    serves several volumes.
+    """
     full_load = problem.fleet.full_load
     if full_load is None:
         return []
     faults = []
-    for town in problem.visits.split_towns.tolist():
+    towns = problem.places.is_town
+    if full_vans is not None:
+        towns = full_vans
+    for town in np.flatnonzero(towns).tolist():
         calling = [route for route in plan if town in route.path[:-1]]
         if len(calling) < 2:
             continue
         name = listing(problem.network.nodes[[town]])
-        needed = problem.visits.full_vans[town]
+        needed = len(calling) - 1
+        if full_vans is not None:
+            needed = full_vans[town]
         full = [
             route
             for route in calling

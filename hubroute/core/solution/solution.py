@@ -161,9 +161,9 @@ class Solution(Audited):
         labels = problem.network.nodes.tolist()
         sent, received, km = np.full((3, *routes.stops.shape), np.nan)
         if problem.demand is not None:
-            sent = routes.over_stops(problem.visits.van_loads[0])
+            sent = routes.over_stops(problem.visits.on(day).van_loads[0])
         if problem.flows is not None:
-            received = routes.over_stops(problem.visits.van_loads[1])
+            received = routes.over_stops(problem.visits.on(day).van_loads[1])
         if problem.distances is not None:
             km = routes.km + routes.km_out
         figures = {

@@ -217,7 +217,9 @@ class Figures:
         figures = [Figure("cost", f"Cost{self._on_average}", sum(means.values()), "money")]
         figures += [Figure(f"{x} cost", x, mean, "money", True) for x, mean in means.items()]
         if self.problem.flows is not None:
-            each = figures[0].value / self.day.timetable.to_visit.sum()
+            scenarios = self.problem.scenarios
+            volume = self._mean(np.broadcast_to(scenarios.flows.totals, scenarios.count))
+            each = figures[0].value / (volume or np.nan)
             figures.append(Figure("parcel cost", "Cost of a parcel", each, "money"))
         return figures
 

@@ -33,7 +33,7 @@ def vans(day: Day) -> pd.DataFrame:
     if problem.van_types or len(problem.visits.split_towns):
         frame.insert(2, "type", [type_of(problem, van) for van in timetable.vans])
     if problem.demand is not None:
-        for name, load in zip(("load in", "load out"), problem.visits.van_loads, strict=False):
+        for name, load in zip(("load in", "load out"), timetable.visits.van_loads, strict=False):
             frame[name] = [load[van.visits].sum() for van in timetable.vans]
     if problem.distances is not None:
         frame["km"] = (routes.km + routes.km_out)[day.number, firsts]
@@ -127,7 +127,7 @@ def hubs(day: Day) -> pd.DataFrame:
     problem = day.problem
     routes = day.timed.routes
     home = timetable.home
-    visits = problem.visits
+    visits = timetable.visits
 
     def by_hub(by_visit: np.ndarray) -> np.ndarray:
         """Sum a value of each visit by its hub."""

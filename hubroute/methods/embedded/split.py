@@ -56,7 +56,7 @@ class Split:
         for block, meaning in zip(self.blocks, self.meanings, strict=True):
             is_time = np.isin(meaning.role, [ROLE[name] for name in _TIMES])
             is_time |= (meaning.role == ROLE["objective"]) & (block.problem.minimize == "time")
-            vans = block.problem.places.towns + block.problem.visits.full_vans.sum()
+            vans = block.problem.places.towns + block.problem.visits.full_vans.sum(axis=1).max()
             longest = longest_time(block.problem) * vans / block.problem.places.towns
             self._upper[is_time] = np.minimum(meaning.upper[is_time], longest)
             self._lower[meaning.role != FOREIGN] = 0

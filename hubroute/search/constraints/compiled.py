@@ -98,8 +98,8 @@ class ConstraintCompiler:
             self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)
             self._trucks = trucks_of(problem)
         visits = problem.visits
-        size = np.sum(visits.loads, axis=0, keepdims=True)
-        self._full_vans = FullVans(visits.split_towns, visits.share[nodes:], size)
+        size = np.sum(visits.on(0).loads, axis=0, keepdims=True)
+        self._full_vans = FullVans(visits.split_towns, visits.on(0).share[nodes:], size)
         self._usual = usual_amounts(problem, leg)
 
     def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:
@@ -279,7 +279,7 @@ def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
     amounts[Feature.VAN_TIME] = 2 * leg
     amounts[Feature.VAN_KM] = 2 * leg * km_a_minute(problem)
     amounts[Feature.LATE] = 1 / nodes
-    amounts[[Feature.FLOW, Feature.TRANSFERRED]] = problem.visits.sent.mean() / 4 or 1.0
+    amounts[[Feature.FLOW, Feature.TRANSFERRED]] = problem.visits.on(0).sent.mean() / 4 or 1.0
     return amounts
 
 

@@ -108,7 +108,7 @@ def _on_pairs(problem: Problem, given: Terms) -> Terms:
             part = part._replace(place=hub).take(van_type == problem.fleet.full_load.van_type)
         part = part.take(problem.places.eligible[part.place])
         day = part.day.clip(0, len(amounts) - 1)
-        vans = problem.visits.full_vans[towns, None] * (towns[:, None] != part.place)
+        vans = problem.visits.on(0).full_vans[towns, None] * (towns[:, None] != part.place)
         weights = part.weight * vans * amounts[day, :, np.searchsorted(hubs, part.place)].T
         pairs = towns[:, None] * nodes + part.place
         parts.append(terms(part.row, part.day, Feature.STOP, pairs, weights))

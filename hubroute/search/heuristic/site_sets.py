@@ -115,7 +115,7 @@ def _allocation_of(instance: Instance, options: np.ndarray, slack: float) -> All
     times = instance.typical[np.ix_(towns, options)].T
     if problem.route_kind.starts_at_hub:
         times = times + instance.typical[np.ix_(options, towns)]
-    loads = np.max(problem.visits.route_loads, axis=0)[towns]
+    loads = np.max(problem.visits.on(0).route_loads, axis=0)[towns]
     if not np.isfinite(problem.fleet.largest_capacity) or not loads.any():
         loads = np.ones(len(towns))
     usual_van = problem.fleet.by_type("capacity").mean()  # The price of driving is their mean too.
@@ -128,7 +128,7 @@ def _allocation_of(instance: Instance, options: np.ndarray, slack: float) -> All
     usual = float(np.abs(costs[~is_too_far]).sum() / max((~is_too_far).sum(), 1))
     # Even a small part of a town that has to go there must spoil the set.
     costs[is_too_far] = 100 * (np.abs(rents).max() + len(towns) * usual + 1)
-    handled = np.array(problem.visits.loads)[:, towns]
+    handled = np.array(problem.visits.on(0).loads)[:, towns]
     if problem.hub_capacity is None:
         handled = handled[:1]
     return Allocation(

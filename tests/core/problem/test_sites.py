@@ -26,7 +26,7 @@ def test_bad_input_names_its_cause(changes, message):
 
 def test_towns_alone_may_be_given_in_order_by_label_or_as_one_number():
     for demand in (2, [2] * 4, dict.fromkeys(["Dale", "City", "Birch", "Ash"], 2)):
-        assert fleets.line(demand=demand).visits.sent.tolist() == [0, 0, 0, 2, 2, 2, 2]
+        assert fleets.line(demand=demand).visits.sent[0].tolist() == [0, 0, 0, 2, 2, 2, 2]
     assert fleets.line(demand=None, flows=np.ones((4, 4))).visits.sent.sum() == 16
 
 
