@@ -16,6 +16,7 @@ from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem, with_hubs
 from hubroute.core.problem.risk import combine_minimised, objective_risk
+from hubroute.core.problem.variants import on_scenarios
 from hubroute.core.rules import without_normal_day_rules
 from hubroute.core.util.clock import Clock
 from hubroute.methods.milp import short_search, solve_milp
@@ -106,10 +107,9 @@ def _part(problem: Problem, chosen: np.ndarray) -> Problem:
     """The tail keeps its probability, so it is a larger share of the scenarios that are left."""
     network = problem.network
     tail = problem.tail / max(network.probabilities[chosen].sum(), problem.tail)
-    part = network.select(scenarios=network.scenarios[chosen])
     if network.budget and not chosen[0]:
         problem = without_normal_day_rules(problem)
-    return problem.replace(network=part, tail=tail)
+    return on_scenarios(problem, chosen, tail=tail)
 
 
 def _route(

@@ -23,6 +23,7 @@ from hubroute.core.problem.delays import DelayBudget, in_node_order
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import days_of
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.variants import on_times
 from hubroute.core.rules.on_time import earliest_deliveries, most_on_time
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
@@ -204,7 +205,7 @@ def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, Dela
             f"{either('against', '--late-links')} guards the worst day, and has no weights for "
             f"`risk={problem.risk!r}`. Leave `risk` out."
         )
-    return problem.replace(network=days_of(normal_day(problem.network), budget)), budget
+    return on_times(problem, days_of(normal_day(problem.network), budget)), budget
 
 
 def _screen(problem: Problem) -> None:

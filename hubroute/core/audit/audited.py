@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from hubroute.core.audit.faults import check_design
 from hubroute.core.audit.objective import ROUNDING, minimised_values
 from hubroute.core.audit.result import ModelResult, trusted_bound
@@ -11,6 +13,7 @@ from hubroute.core.design.timing import TimedDesign
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import combine_minimised, relative_gap
+from hubroute.core.problem.variants import volume_weights
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, listing, locate
 
@@ -93,6 +96,13 @@ def day_of(solution: Audited, scenario: Label) -> int:
     if scenario is None:
         return int(solution._timed.worst_times.argmax())
     return int(locate(solution.problem.scenarios.labels, [scenario], "scenario")[0])
+
+
+def usual_day(solution: Audited) -> int:
+    """Where volumes vary, the position of the slowest scenario that has the likeliest."""
+    problem = solution.problem
+    is_usual = problem.scenarios.volume_of == volume_weights(problem).argmax()
+    return int(np.where(is_usual, solution._timed.worst_times, -1).argmax())
 
 
 def named_day(solution: Audited, scenario: Label) -> int:

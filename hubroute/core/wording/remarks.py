@@ -14,6 +14,7 @@ from hubroute.core.problem.network import drawn_by, undelayed
 from hubroute.core.problem.problem import is_basic
 from hubroute.core.problem.risk import combine
 from hubroute.core.problem.sites import may_be_hub
+from hubroute.core.problem.variants import on_scenarios_of
 from hubroute.core.rules import usages
 from hubroute.core.rules.rule import Usage
 from hubroute.core.util.checks import PROMISE_TOLERANCE
@@ -114,7 +115,7 @@ def _limit(figures: Figures, usage: Usage, limit: float) -> str:
 def _closest(figures: Figures) -> Iterator[tuple[Usage, int, int]]:
     """For each limit, the scenario and the van or hub that come closest to it."""
     routes = figures.timed.routes
-    for usage in usages(figures.rules.replace(network=figures.network), figures.timed):
+    for usage in usages(on_scenarios_of(figures.rules, figures.problem), figures.timed):
         is_real = {"route": routes.stops > 0, "hub": figures.timed.design.is_hub_by_day}
         counts = is_real.get(usage.rule.scope, True)
         share = np.where(counts & np.isfinite(usage.limit), usage.share + usage.broken, -1)

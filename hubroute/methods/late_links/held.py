@@ -12,6 +12,7 @@ from hubroute.core.messages import Assumption
 from hubroute.core.problem.delays import SCENARIOS_SET_ASIDE, DelayBudget, delays_within
 from hubroute.core.problem.network import Network, days_of, rebuilt
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.variants import on_times
 
 Day = frozenset[Link]  # The links that are late.
 
@@ -30,7 +31,7 @@ def on_days(problem: Problem, budget: DelayBudget, days: Iterable[Day]) -> Probl
     normal = problem.network.nominal
     delays = delays_within(budget, normal.values[0])
     late = (with_late(normal.values[0], delays, day) for day in days)
-    return problem.replace(network=days_of(normal, budget, late))
+    return on_times(problem, days_of(normal, budget, late))
 
 
 def worst_days(
