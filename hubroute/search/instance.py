@@ -11,6 +11,7 @@ from hubroute.core.problem.delays import DelayBudget, delays_within
 from hubroute.core.problem.problem import Problem, longest_time, promise
 from hubroute.core.problem.risk import Risk, combine, time_risk
 from hubroute.core.problem.route_kind import RouteKind
+from hubroute.core.problem.variants import equally_likely
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.frozen import read_only
 from hubroute.search.constraints.full_vans import counting_full_vans
@@ -37,12 +38,14 @@ class Instance:
     def __init__(
         self, problem: Problem, linear: LinearModel | None = None, budget: DelayBudget | None = None
     ) -> None:
+        if linear is None:
+            linear = linear_model_of(problem)
+        if linear.risk == "worst":  # A scenario of weight 0 would lose its terms, but it counts.
+            problem = equally_likely(problem)
         self.problem = problem
         self.budget = budget
         self.places = places = problem.places
-        if linear is None:
-            linear = linear_model_of(problem)
-        times = problem.scenarios.times
+        times = read_only(np.ascontiguousarray(problem.scenarios.times))
         self.scenarios, self.nodes = times.shape[:2]
         self.share_routes = problem.scenarios.share_routes
         self.has_transfers = bool(problem.transfers)
@@ -137,7 +140,7 @@ class Instance:
         self.time_weight = scaling.time_weight
         self.least_price = scaling.least_price
         if scaling.prices_routes:
-            self.risk = Risk.of(self.problem, "mean")
+            self.risk = Risk.of(self.problem, scaling.linear.risk)
         elif not scaling.time_weight:
             self.risk = Risk.of(self.problem, "worst")
 

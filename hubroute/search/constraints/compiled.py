@@ -7,6 +7,7 @@ from scipy import sparse
 
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.risk import Risk
 from hubroute.search.constraints.linear import (
     EVERY,
     ON_PARCELS,
@@ -54,6 +55,7 @@ class ConstraintCompiler:
         self._mode = mode
         self._weights = weights
         self._days = len(weights)
+        self._risk = Risk.of(problem, linear.risk)
         both = linear.limits.terms, linear.objective.terms
         kinds = np.unique(np.concatenate([terms.kind for terms in both]))
         self._layers = 1
@@ -201,6 +203,8 @@ class ConstraintCompiler:
 
     def _objective(self, sums: LinearRows) -> Objective:
         """The objective's rows, as a dense array of weights for each plan."""
+        if self._mode == "layered" and self._risk.kind != "mean":
+            return self._objective_by_layer(sums)
         weights = np.zeros((self._plans, max(len(sums.constant), 1), self.size))
         terms = sums.terms
         common = terms.take(terms.day == EVERY)
@@ -222,7 +226,26 @@ class ConstraintCompiler:
         if len(sums.constant):
             rows["constant"] = sums.constant
             rows["grows"] = _grows(sums)
-        return Objective(weights, rows)
+        return Objective(weights, rows, np.zeros(weights.shape[1]), 0.0)
+
+    def _objective_by_layer(self, sums: LinearRows) -> Objective:
+        """A risk over shared routes: the one row as it is in each scenario, after their mean."""
+        terms = sums.terms
+        common = terms.take(terms.day == EVERY)
+        own = terms.take(terms.day != EVERY)
+        days = np.arange(self._days)[:, None]
+        weights = np.zeros((1 + self._days, self.size))
+        np.add.at(weights[1:], (days, self.features(common, days)), common.weight)
+        cells = own.day, self.features(own, own.day)
+        np.add.at(weights[1:], cells, own.weight / self._weights[own.day])
+        weights[0] = self._weights @ weights[1:]
+        rows = np.zeros((1, len(weights)), ROW)
+        rows["constant"] = sums.constant
+        rows["grows"] = _grows(sums)
+        tail = 0.0
+        if self._risk.kind == "cvar":
+            tail = self._risk.tail
+        return Objective(weights[None], rows, np.r_[0.0, self._weights], tail)
 
     def _route_rows(self, first_group: int) -> RouteRows:
         """The limits on single routes, scaled. Their groups are numbered from `first_group`."""

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.risk import objective_risk
 from hubroute.core.rules import limits_of
 from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import LinearLimit
@@ -119,7 +120,11 @@ class RouteConstraint(NamedTuple):
 
 class LinearModel(NamedTuple):
     """Minimise `time_weight` x the combined worst time + the highest row of `objective` + `offset`,
-    with no row of `limits` above 0."""
+    with no row of `limits` above 0.
+
+    With another `risk` than the mean, the objective has one row, whose parts in the scenarios are
+    combined by that risk, and the time has no weight.
+    """
 
     limits: LinearRows = LinearRows()
     routes: tuple[RouteConstraint, ...] = ()
@@ -128,6 +133,7 @@ class LinearModel(NamedTuple):
     deadlines: Any = np.inf  # By scenario: the most that its worst time may be.
     closed_arcs: np.ndarray | None = None  # Over (scenario, origin, destination).
     offset: float = 0.0
+    risk: str = "mean"
 
     @property
     def is_blank(self) -> bool:
@@ -155,7 +161,8 @@ def linear_model_of(problem: Problem) -> LinearModel:
         priced = late
     else:
         priced = cost_terms(problem)._replace(limit=0)
-    return linear._replace(objective=sums_of(priced, problem), time_weight=0.0)
+    risk = objective_risk(problem).kind
+    return linear._replace(objective=sums_of(priced, problem), time_weight=0.0, risk=risk)
 
 
 def is_linked(problem: Problem, linear: LinearModel) -> bool:

@@ -89,6 +89,9 @@ def bound_rows(
             return np.inf, cut
     if is_complete or bound >= cutoff or cut < 0 or not layout.is_timed:
         return bound, cut
+    with_driving = bound
+    if constraints.objective.tail:  # More driving is sure to raise only the mean, in the row `cut`.
+        with_driving = state.sums.objective[cut]
     for layer in tree.layers:  # Every stop is left once, so the driving must still rise.
         rate = np.inf
         for hub in range(data.hubs):
@@ -99,9 +102,9 @@ def bound_rows(
             drive = _least_driving(data, plan, stops, depth, node.cheapest, times)
             for vehicle in range(len(plan.room)):
                 drive -= tree.timing.routes[layer, DRIVE, vehicle]
-            bound += rate * max(drive * (1 - SLACK), 0.0)
+            with_driving += rate * max(drive * (1 - SLACK), 0.0)
             tree.state[0]["work"] += len(stops) * (len(stops) - depth + data.hubs) // 3
-    return bound, cut
+    return max(bound, with_driving), cut
 
 
 @kernel

@@ -66,10 +66,15 @@ class Limits(NamedTuple):
 
 
 class Objective(NamedTuple):
-    """The highest row counts. There are several where they are Benders cuts."""
+    """The highest row counts. There are several where they are Benders cuts, or scenarios.
+
+    With a `tail`, the mean of that share of the highest rows counts. Row 0 is then the mean of all.
+    """
 
     weights: np.ndarray  # (row, feature)
     rows: np.ndarray
+    probabilities: np.ndarray  # By row.
+    tail: float
 
 
 class RouteRows(NamedTuple):
@@ -142,7 +147,7 @@ def for_plan(every: Constraints | None, number: int) -> Constraints | None:
     return Constraints(
         every.layout,
         Limits(limits.starts[i], limits.entries, limits.rows[i]),
-        Objective(objective.weights[i], objective.rows[i]),
+        Objective(objective.weights[i], objective.rows[i], objective.probabilities, objective.tail),
         RouteRows(routes.rows[i], routes.stop[i], routes.limit[i], routes.arcs, routes.paths),
         every.deadlines[i],
         every.service,

@@ -83,6 +83,8 @@ class Evaluation(NamedTuple):
     excess: np.ndarray  # By group.
     order: np.ndarray  # The layers, slowest first.
     shares: np.ndarray  # What each layer counted for in the last evaluation.
+    row_order: np.ndarray  # The same two for the rows of an objective with a tail.
+    row_shares: np.ndarray
     volumes: Volumes | None
     lanes: Lanes | None
     mileage: Mileage | None
@@ -117,6 +119,8 @@ def new_evaluation(data: ProblemData, constraints: Constraints) -> Evaluation:
         np.zeros(groups),
         np.arange(len(weights)),
         weights.copy(),
+        np.arange(len(sums.objective)),
+        np.zeros(len(sums.objective)),
         volumes,
         new_lanes(data, constraints.trucks, volumes, len(weights)),
         new_mileage(data, constraints.van_types),
@@ -256,6 +260,38 @@ def sort_layers(worst: np.ndarray, order: np.ndarray, count: int) -> None:
             order[j] = layer
 
 
+@kernel
+def _share_tail(
+    values: np.ndarray, weights: np.ndarray, tail: float, order: np.ndarray, shares: np.ndarray
+) -> None:
+    """Set `shares` to what each value counts for in the mean of the highest `tail` of weight."""
+    sort_layers(values, order, len(values))
+    left = tail
+    for place in order:
+        shares[place] = min(left, weights[place]) / tail
+        left = max(0.0, left - weights[place])
+
+
+@inline
+def _price(objective: Objective, state: Evaluation, is_final: bool) -> tuple[float, int]:
+    """What the objective's rows come to, and a row that is no higher and guides well."""
+    heights = state.sums.objective
+    price = 0.0
+    if objective.tail:
+        shares = state.row_shares
+        _share_tail(heights, objective.probabilities, objective.tail, state.row_order, shares)
+        for row in range(len(heights)):
+            price += shares[row] * heights[row]
+        return price, index(0)
+    highest = index(-1)
+    for row in range(len(heights)):
+        counts = is_final or objective.rows[row]["grows"]
+        if counts and (highest < 0 or heights[row] > price):
+            price = heights[row]
+            highest = row
+    return price, highest
+
+
 @inline
 def combined_time(
     service: Service, worst: np.ndarray, order: np.ndarray, shares: np.ndarray
@@ -265,12 +301,8 @@ def combined_time(
     For a tail, it sets `shares` to what each counts for.
     """
     time = 0.0
-    left = service.tail
     if 0 < service.tail < 1:
-        sort_layers(worst, order, len(worst))
-        for layer in order:
-            shares[layer] = min(left, service.weights[layer]) / service.tail
-            left = max(0.0, left - service.weights[layer])
+        _share_tail(worst, service.weights, service.tail, order, shares)
     for layer in range(len(worst)):
         if service.tail:
             time = time + shares[layer] * worst[layer]
@@ -320,13 +352,7 @@ def evaluate(
                     for layer in range(len(timing.worst)):
                         most = max(most, timed_load(row, times_of(timing, layer, vehicle)))
                 excess[row["group"]] += max(state.loads[vehicle, number] + most, 0.0)
-    price = 0.0
-    highest = -1
-    for i in range(len(sums.objective)):
-        counts = is_final or constraints.objective.rows[i]["grows"]
-        if counts and (highest < 0 or sums.objective[i] > price):
-            price = sums.objective[i]
-            highest = i
+    price, highest = _price(constraints.objective, state, is_final)
     time = combined_time(constraints.service, timing.worst, state.order, state.shares)
     return constraints.service.time_weight * time + price, highest
 
