@@ -28,6 +28,7 @@ def _carrier_options(rng, n, hubs, sometimes):
         "max_cost": sometimes(0.3, rng.integers(5, 35)),
         "minimize": sometimes(0.35, "cost", "time"),
         "reroute": rng.random() < 0.65,
+        "cost_risk": "mean",
     }
 
 

@@ -36,6 +36,10 @@ class Kind(Enum):
     WEIGHTS = auto()  # A number for each scenario.
 
 
+class Unstated(str):
+    """A default choice, which can be told from the same choice made on purpose."""
+
+
 ANY = "any"  # In place of a count of hubs or of vans.
 TIMES = (Kind.TIME_BY_NODE, Kind.TIME_LIMIT)
 BY_NODE = (Kind.COUNT_BY_NODE, Kind.AMOUNT_BY_NODE, Kind.LIMIT_BY_NODE, Kind.TIME_BY_NODE)
@@ -359,6 +363,14 @@ BY_SUBJECT = {
             'How the times of scenarios combine: `"worst"`, the weighted `"mean"`, or `"cvar"`.',
             "Over scenarios: worst (the default), mean or cvar.",
             choices=("worst", "mean", "cvar"),
+        ),
+        Option(
+            "cost_risk",
+            Kind.CHOICE,
+            'How their costs combine: the weighted `"mean"`, the `"worst"`, or `"cvar"`.',
+            "The same for costs: mean (the default), worst or cvar.",
+            format=6,
+            choices=("mean", "worst", "cvar"),
         ),
         Option(
             "tail",

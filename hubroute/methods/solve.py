@@ -20,7 +20,7 @@ from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError, warn
 from hubroute.core.messages import either
 from hubroute.core.problem.delays import DelayBudget, in_node_order
-from hubroute.core.problem.doubts import warn_of_units
+from hubroute.core.problem.doubts import warn_of_doubts
 from hubroute.core.problem.network import days_of
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.variants import on_times
@@ -200,6 +200,11 @@ def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, Dela
     """The problem on the normal day of this budget, and the budget in node order."""
     checks.instance("against", budget, DelayBudget)
     budget = in_node_order(budget, problem.network.nodes)
+    if problem.cost_risk != "mean":
+        raise InputError(
+            f"{either('against', '--late-links')} counts only the cost of a normal day. Leave "
+            "`cost_risk` out."
+        )
     if problem.risk != "worst":
         raise InputError(
             f"{either('against', '--late-links')} guards the worst day, and has no weights for "
@@ -211,7 +216,7 @@ def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, Dela
 def _screen(problem: Problem) -> None:
     """Raise or warn of what can be seen without a search."""
     raise_if_plainly_infeasible(problem)
-    warn_of_units(problem)
+    warn_of_doubts(problem)
     if problem.due is not None and most_on_time(problem).max() < 1e-12:
         earliest = earliest_deliveries(problem)[problem.scenarios.flows.bases.any(axis=0)].min()
         raise InputError(

@@ -39,7 +39,8 @@ class Block:
         problem: The problem that it models.
         name: The prefix of its variables and rows.
         formulation: `"vehicle"`, `"flow"` or `"route"`.
-        objective: The scenarios' worst times, combined by `problem.risk`; or their mean cost.
+        objective: The scenarios' worst times, combined by `problem.risk`; or their costs,
+            combined by `problem.cost_risk`; or their mean share that is late.
         hub: Over node: 1 at a hub.
         radius: Over (scenario, node): the time of a hub's longest route.
         worst_time: Over scenario: the slowest delivery.

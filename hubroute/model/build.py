@@ -4,7 +4,7 @@ import linopy
 
 from hubroute.core.audit.obstacles import raise_if_plainly_infeasible
 from hubroute.core.errors import InputError, warn
-from hubroute.core.problem.doubts import warn_of_units
+from hubroute.core.problem.doubts import warn_of_doubts
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util import checks
 from hubroute.core.util.machine import require_memory
@@ -56,7 +56,7 @@ def add_to_model(
         raise InputError(f"name must be some text, to prefix the block's variables; got {name!r}.")
     check_formulation(problem, formulation)
     raise_if_plainly_infeasible(problem)
-    warn_of_units(problem)
+    warn_of_doubts(problem)
     block = add_block(model, name, choose(Data(problem), formulation or "flow", symmetry_breaking))
     keep_problem(block, formulation=block.formulation, symmetry_breaking=bool(symmetry_breaking))
     return block

@@ -37,7 +37,7 @@ class ColumnRoles(NamedTuple):
 def held_from_above(problem: Problem) -> list[int]:
     """The roles whose variables may lie above their true values."""
     names = ["radius", "worst_time"]
-    if problem.minimize != "cost":
+    if problem.minimize != "cost" or problem.cost_risk != "mean":
         names.append("objective")
     return [ROLE[name] for name in names]
 

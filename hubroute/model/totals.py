@@ -12,7 +12,7 @@ from hubroute.core.rules.rule import LinearLimit, eased
 from hubroute.model.builder import ARCS, BY_TYPE, LANES, RADII, Builder, total
 from hubroute.model.data import scaling_for
 from hubroute.model.formulations.formulation import Formulation
-from hubroute.model.frame import Frame
+from hubroute.model.frame import Frame, combine_scenarios
 from hubroute.model.lanes import LaneRows
 from hubroute.model.night import NightRows
 
@@ -233,16 +233,20 @@ class Totals:
                 room = builder.array(np.minimum(limit, stop.sum() + hub.max()), "node")
                 surplus = self._over_hubs(stop, hub) - room * self._frame.hub
                 builder.require(row.name, surplus, "<=", 0, scaling=scaling)
-        if data.problem.minimize != "time":
-            weight = builder.array(data.problem.scenarios.weights, "scenario")
-            is_cost = data.problem.minimize == "cost"
-            mean = (
-                weight * (self.get("cost") if is_cost else -self.get("on_time"))
-            ).sum() - self._frame.objective
-            if is_cost:
-                name = "mean_cost"
-                side = 0
-            else:
-                name = "mean_late"
-                side = -1
-            builder.require(name, mean, "==", side, scaling=data.objective_scaling)
+        self._tie_objective()
+
+    def _tie_objective(self) -> None:
+        """That of a cost, or of the share that is late. The frame ties that of a time."""
+        builder = self._builder
+        problem = self._data.problem
+        objective = self._frame.objective
+        scaling = self._data.objective_scaling
+        weight = builder.array(problem.scenarios.weights, "scenario")
+        if problem.minimize == "late":
+            mean = -(weight * self.get("on_time")).sum() - objective
+            builder.require("mean_late", mean, "==", -1, scaling=scaling)
+        elif problem.minimize == "cost" and problem.cost_risk == "mean":
+            mean = (weight * self.get("cost")).sum() - objective
+            builder.require("mean_cost", mean, "==", 0, scaling=scaling)
+        elif problem.minimize == "cost":
+            combine_scenarios(builder, self._data, self.get("cost").to_linexpr(), objective)

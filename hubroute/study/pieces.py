@@ -89,7 +89,7 @@ def figures_of(solution: Solution) -> dict[str, float]:
         "objective": solution.objective,
         "worst_time": time_of(solution),
         "last_delivery": values["slowest"],
-        "cost": values.get("cost", np.nan),
+        "cost": values.get("cost at risk", values.get("cost", np.nan)),
         "on_time": values.get("on time", np.nan),
     }
 

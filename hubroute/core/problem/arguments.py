@@ -11,7 +11,16 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.messages import argument, either
-from hubroute.core.options import ANY, NEEDS_COSTS, NEEDS_DUE, OPTIONS, PRICES_BY_NODE, Kind, Option
+from hubroute.core.options import (
+    ANY,
+    NEEDS_COSTS,
+    NEEDS_DUE,
+    OPTIONS,
+    PRICES_BY_NODE,
+    Kind,
+    Option,
+    Unstated,
+)
 from hubroute.core.problem import by_node
 from hubroute.core.problem.costs import Costs
 from hubroute.core.problem.fleet import FullLoad
@@ -66,6 +75,8 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return value
         case Kind.SWITCH:
             return checks.flag(name, value)
+        case Kind.CHOICE if isinstance(value, Unstated):
+            return value
         case Kind.CHOICE:
             return checks.choice(name, value, option.choices)
         case Kind.SWITCH_OR_NODES if isinstance(value, bool | np.bool_):
@@ -167,6 +178,8 @@ def check_companions(problem: Problem) -> None:
     for_objective = {"cost": NEEDS_COSTS, "late": NEEDS_DUE}.get(problem.minimize)
     if for_objective:
         needs[f"minimize={problem.minimize!r}"] = for_objective
+    if problem.cost_risk != "mean":
+        needs["cost_risk"] = NEEDS_COSTS
     for name, (needed, remedy, remedy_for_command) in needs.items():
         is_priced_by_type = needed == "costs" and has_costs(problem)
         if getattr(problem, needed) is None and not is_priced_by_type:

@@ -3,9 +3,21 @@
 import math
 
 from hubroute.core.errors import warn
+from hubroute.core.options import Unstated
 from hubroute.core.problem.problem import Problem
 
 _MOST_TRUCKLOADS = 5000  # More than a country's night.
+
+
+def warn_of_doubts(problem: Problem) -> None:
+    """Warn of each doubt about a problem that is about to be solved."""
+    warn_of_units(problem)
+    is_for_cost = problem.minimize == "cost" and problem.scenarios.count > 1
+    if is_for_cost and problem.risk == "cvar" and isinstance(problem.cost_risk, Unstated):
+        warn(
+            "The mean cost is minimised, since `risk='cvar'` is about times. To minimise the cost "
+            "of the dearest scenarios, give `cost_risk='cvar'`."
+        )
 
 
 def warn_of_units(problem: Problem) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES, Kind
+from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES, Kind, Unstated
 from hubroute.core.problem import arguments
 from hubroute.core.problem.by_node import ByNode
 from hubroute.core.problem.by_scenario import ByScenario
@@ -30,6 +30,8 @@ from hubroute.core.util import checks
 from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.frozen import Frozen
 from hubroute.core.util.labels import Label, listing
+
+_MEAN = Unstated("mean")
 
 
 class Problem(Frozen):
@@ -78,6 +80,7 @@ class Problem(Frozen):
     truck_types: tuple[Vehicle, ...] | None
     transfers: bool | tuple[Label, ...]
     weights: tuple[float, ...] | None
+    cost_risk: str
     # The same options, gathered by subject for the package's own use. They are not public.
     given_network: Network  # Before `weights`, or volumes by scenario, changed its scenarios.
     route_kind: RouteKind
@@ -125,6 +128,7 @@ class Problem(Frozen):
         truck_types: Iterable[Vehicle] | None = None,
         transfers: bool | Iterable[Label] = False,
         weights: Any = None,
+        cost_risk: str = _MEAN,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)
@@ -208,7 +212,10 @@ def options_of(problem: Problem) -> dict[str, Any]:
 
 def given_options(problem: Problem) -> dict[str, Any]:
     """The same without those that others set, so that those others can be changed."""
-    return without_derived(options_of(problem))
+    options = without_derived(options_of(problem))
+    if not isinstance(problem.cost_risk, Unstated):
+        options["cost_risk"] = problem.cost_risk
+    return options
 
 
 def without_derived(options: dict[str, Any]) -> dict[str, Any]:

@@ -56,7 +56,7 @@ def time_risk(problem: Problem) -> Risk:
 
 def objective_risk(problem: Problem) -> Risk:
     """How the times, the costs or the late shares combine, whichever it minimises."""
-    kinds = {"time": problem.risk, "cost": "mean", "late": "mean"}
+    kinds = {"time": problem.risk, "cost": problem.cost_risk, "late": "mean"}
     return Risk.of(problem, kinds[problem.minimize])
 
 

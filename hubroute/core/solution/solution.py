@@ -42,7 +42,8 @@ class Solution(Audited):
         problem: The problem that it solves.
         status: `"optimal"` if proven to within the gap asked for, else `"feasible"`.
         objective: The worst times of the scenarios, combined by `problem.risk`; or under
-            `minimize="cost"` or `"late"`, their costs or late shares, averaged by their weights.
+            `minimize="cost"`, their costs, combined by `problem.cost_risk`; or under `"late"`, the
+            mean share that is late.
         bound: No design has a lower objective. 0 if the model minimised something else.
         gap: `(objective - bound) / objective`; or the model's gap, if it had its own objective.
         hubs: Their labels, in network order.

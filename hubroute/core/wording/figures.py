@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.audit.audited import Audited, day_of, timetable_of, timing_of
-from hubroute.core.design.cost import COST_PARTS, costs_by_visit
+from hubroute.core.design.cost import COST_PARTS, costs_by_visit, total_cost
 from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
 from hubroute.core.design.timing import TimedDesign, time_design
 from hubroute.core.problem.arguments import has_costs
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem, is_basic
-from hubroute.core.problem.risk import combine
+from hubroute.core.problem.risk import Risk, combine
 from hubroute.core.util.durations import on_the_clock
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.formats import Formats
@@ -159,11 +159,14 @@ class Figures:
             return f", whichever {roads} late"
         if len(self.network.scenarios) == 1:
             return ""
-        return {
-            "worst": " in any scenario",
-            "mean": " on average",
-            "cvar": f" averaged over the worst {100 * self.problem.tail:g}% of scenarios",
-        }[self.problem.risk]
+        return {"worst": " in any scenario", "mean": " on average", "cvar": self._over_tail}[
+            self.problem.risk
+        ]
+
+    @property
+    def _over_tail(self) -> str:
+        """The words for a cvar."""
+        return f" averaged over the worst {100 * self.problem.tail:g}% of scenarios"
 
     def times(self) -> list[Figure]:
         """The slowest delivery; and under `due`, the same if vans waited for every truck."""
@@ -221,7 +224,16 @@ class Figures:
             volume = self._mean(np.broadcast_to(scenarios.flows.totals, scenarios.count))
             each = figures[0].value / (volume or np.nan)
             figures.append(Figure("parcel cost", "Cost of a parcel", each, "money"))
-        return figures
+        return [*self._cost_at_risk(), *figures]
+
+    def _cost_at_risk(self) -> list[Figure]:
+        """The costs combined by `cost_risk`; none where that is their mean."""
+        risk = Risk.of(self.problem, self.problem.cost_risk)
+        if risk.kind == "mean" or self.problem.scenarios.count == 1:
+            return []
+        name = "Cost" + {"worst": " in the dearest scenario", "cvar": self._over_tail}[risk.kind]
+        value = risk.combine(total_cost(self.problem, self.timed.routes))
+        return [Figure("cost at risk", name, value, "money")]
 
     def driving(self) -> list[Figure]:
         """All driving, and its parts."""
@@ -328,7 +340,8 @@ class Figures:
             name += ","  # The name then ends in a clause.
         parts = []
         if self.rules.minimize == "cost":
-            parts += [f"a night costs {self.shown(figure)}" for figure in self.costs()[:1]]
+            cost = self.costs()[0]
+            parts.append(f"a night costs {self.shown(cost)}{cost.name.removeprefix('Cost')}")
         for figure in self.on_time():
             parts.append(f"{self.shown(figure)} of {self.parcels} are on time")
         last = f"the {name} takes {self.shown(slowest)}"

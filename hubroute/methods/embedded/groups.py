@@ -105,6 +105,7 @@ def _merged(problems: list[Problem], weights: np.ndarray) -> Problem:
     return problems[0].replace(
         network=times,
         risk="mean",
+        cost_risk="mean",
         weights=None,
         reroute=True,
         fixed_hubs=np.flatnonzero(np.any([each.fixed for each in places], axis=0)),
