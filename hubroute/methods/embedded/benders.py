@@ -153,6 +153,24 @@ class Benders:
         point = Point(master.written(design, point.values), designs)
         if np.isnan(point.values[split.in_block]).any():
             return point
+        best = self.best.cost
+        point, least = self._with_host(point, host)
+        if point.cost <= best:
+            master.weigh_scenarios_as_in(design)
+        if not any(design == other for _, other in self.earlier[number]):
+            # One that cannot win may still be a good start.
+            rank = point.cost
+            if least > best:
+                rank = least
+            self.earlier[number].append((rank, design))
+        return point
+
+    def _with_host(self, point: Point, host: Host) -> tuple[Point, float]:
+        """Solve the host for a point that has all designs, and keep it if it is the best.
+
+        Returns the point, and the least that its designs can cost.
+        """
+        split = self.split
         values = np.nan_to_num(point.values)
         best = self.best.cost
         wanted = best
@@ -174,16 +192,10 @@ class Benders:
                 cost = math.inf
             else:
                 cost = float(split.whole.cost @ values)
-            point = Point(values, designs, cost)
+            point = Point(values, point.designs, cost)
         if cost <= best and math.isfinite(cost):
             self.best = point
-        if not any(design == other for _, other in self.earlier[number]):
-            # One that cannot win may still be a good start.
-            rank = cost
-            if outside + reply.least > best:
-                rank = outside + reply.least
-            self.earlier[number].append((rank, design))
-        return point
+        return point, outside + reply.least
 
     def postoptimise(self, clock: Clock) -> None:
         """Better routes in the scenarios that do not count, unless the host minds."""

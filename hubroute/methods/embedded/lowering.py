@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import NotLowered
-from hubroute.core.problem.risk import only_worst_counts
+from hubroute.core.problem.risk import objective_risk
 from hubroute.core.rules.cost import cost_terms
 from hubroute.methods.embedded.rows import Rows
 from hubroute.methods.embedded.split import Split
@@ -48,6 +48,19 @@ class Lowering:
         self._nodes = self._data.nodes
         self._vehicles = vehicle_count(self._data)
         self.owns = split.owned[number]
+        self.cost_shares = self._problem.scenarios.weights
+
+    def cost_and_rents(self, rows: Rows) -> LinearRows | None:
+        """An objective that has only the block's cost and its hubs, with that cost as a plain mean.
+        It is None for any other.
+        """
+        table = self.table(rows)
+        is_cost = table["role"] == ROLE["objective"]
+        is_plain = (is_cost | (table["role"] == ROLE["hub"])).all()
+        if len(rows.constant) > 1 or not (is_plain and is_cost.any()):
+            return None
+        as_mean = table.assign(role=table["role"].mask(is_cost, ROLE["cost"]))
+        return self._sums(rows, as_mean, is_limit=False)
 
     def _refuse(self, rows: Rows, refused: "pd.Series[int] | np.ndarray", why: str) -> None:
         """Raise NotLowered for the first of the `refused` rows, if there is any."""
@@ -95,7 +108,10 @@ class Lowering:
         return sums._replace(constant=constant), on_routes
 
     def objective(self, rows: Rows) -> LinearRows:
-        """These rows as an objective, of which the highest counts."""
+        """These rows as an objective, of which the highest counts.
+
+        A risk on the cost is taken as the mean by `cost_shares`, which is never above it.
+        """
         table, single = self._over_fleet(rows, self.table(rows), is_limit=False)
         self._refuse(rows, single["row"], "it tells vehicles apart")
         return self._sums(rows, table, is_limit=False)
@@ -245,15 +261,20 @@ class Lowering:
         role = ROLE[{"time": "worst_time", "cost": "cost", "late": "on_time"}[problem.minimize]]
         if self._data.days == 1 or not len(uses):
             return pd.concat([rest, uses.assign(role=role)])
-        if problem.minimize != "time" or problem.risk == "mean":
-            days = pd.DataFrame({"share": problem.scenarios.weights}).reset_index(names="each")
+        risk = objective_risk(problem)
+        is_priced_cost = problem.minimize == "cost" and not is_limit
+        if risk.kind == "mean" or is_priced_cost:
+            shares = risk.weights
+            if is_priced_cost:
+                shares = self.cost_shares
+            days = pd.DataFrame({"share": shares}).reset_index(names="each")
             each = uses.merge(days, "cross")
             each = each.assign(role=role, day=each["each"], weight=each["weight"] * each["share"])
             return pd.concat([rest, each[table.columns]])
         # A limit on the worst case is a limit on each scenario, unless it names some already.
-        is_plain = is_limit and only_worst_counts(problem)
+        is_plain = is_limit and risk.kind == "worst"
         stuck = uses["row"].isin(rest["row"][rest["day"] != EVERY]) | (not is_plain)
-        why = f"it uses block.objective, which is not linear under risk={problem.risk!r}"
+        why = f"it uses block.objective, which is not linear under the risk {risk.kind!r}"
         self._refuse(rows, uses["row"][stuck], why)
         return pd.concat([rest, uses.assign(role=role)])
 

@@ -7,9 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from hubroute.backends.backend import Settings
+from hubroute.core.audit.objective import values_if_valid
 from hubroute.core.audit.result import Result
 from hubroute.core.design.design import Design
 from hubroute.core.problem.problem import Problem, with_hubs
+from hubroute.core.problem.risk import objective_risk
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.lowering import Lowering
 from hubroute.methods.embedded.presolve import restricted
@@ -18,10 +20,12 @@ from hubroute.methods.embedded.split import Split
 from hubroute.methods.search import search_with_bounds
 from hubroute.model.block import values_of
 from hubroute.model.column_roles import ROLE
-from hubroute.search.constraints.linear import EVERY, Feature, LinearModel, LinearRows
+from hubroute.search.constraints.linear import EVERY, Feature, LinearModel, LinearRows, is_linked
 from hubroute.search.driver import search
 
 _SHARE_FOR_ONE_TIMETABLE = 0.7
+# Of the mean in a risk on the cost, so that the scenarios outside its tail are routed with care.
+_SHARE_OF_THE_MEAN = 0.05
 _FEW_TIES = 1000  # Up to here, it also pays to let scenarios change their tied parts in turn.
 
 
@@ -103,13 +107,26 @@ class Master:
             limits = limits.then(more)
             routes = (*routes, *more_routes)
         problem, linear = restricted(self.block.problem, limits, routes)
-        priced = self._lowering.objective(cuts.on(self.owns, values))
+        own_cuts = cuts.on(self.owns, values)
+        if linear.risk != "mean":
+            priced = self._lowering.cost_and_rents(own_cuts)
+            if priced is not None and not is_linked(problem, linear):
+                return problem, linear._replace(objective=priced)
+        priced = self._lowering.objective(own_cuts)
         weight = self.time_weight
         is_time = (priced.terms.kind == Feature.WORST) & (priced.terms.day == EVERY)
         if len(priced.constant) == 1 and is_time.any():  # Insertions go by the weight, not by this.
             weight += priced.terms.weight[is_time].sum()
             priced = priced._replace(terms=priced.terms.take(~is_time))
-        return problem, linear._replace(objective=priced, time_weight=weight)
+        return problem, linear._replace(objective=priced, time_weight=weight, risk="mean")
+
+    def weigh_scenarios_as_in(self, design: Design) -> None:
+        """Take the scenarios that are dearest in this design as the tail of a risk on the cost."""
+        problem = self.block.problem
+        if problem.minimize == "cost" and problem.cost_risk != "mean":
+            risk = objective_risk(problem)
+            tail = risk.shares(values_if_valid(problem, design))
+            self._lowering.cost_shares = tail + _SHARE_OF_THE_MEAN * (risk.weights - tail)
 
     def search(
         self,
