@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubroute.bounds.cost.quick import cost_bound
+from hubroute.bounds.cost.days import mean_over
 from hubroute.bounds.worst_time.branching import BranchAndPrice, Settle
 from hubroute.bounds.worst_time.relaxation import Relaxation
 from hubroute.core.problem.problem import Problem
@@ -15,7 +15,6 @@ from hubroute.core.util.clock import Clock
 # Beyond these, labelling takes too long to pay.
 _MOST_NODES = 300
 _MOST_STOPS_A_ROUTE = 45
-_CELLS_FOR_EACH_SCENARIO = 200_000
 _SHARE_OF_THE_REST = 0.6
 
 
@@ -28,7 +27,6 @@ class BoundProvider:
         self._problem = problem
         self._for_trucks = for_trucks
         self._tree: BranchAndPrice | None = None
-        self._cost: float | None = None
 
     def run(
         self,
@@ -44,7 +42,7 @@ class BoundProvider:
         if problem.minimize == "late":
             return float((problem.scenarios.weights * (1 - most_on_time(problem))).sum()), []
         if problem.minimize == "cost":
-            return self.cost_bound(clock), []
+            return 0.0, []
         if not clock.expired and goal > 0 and self._can_price():
             if self._tree is None:
                 self._tree = BranchAndPrice(self._relaxation(values, 1.001 * goal), known)
@@ -78,36 +76,7 @@ class BoundProvider:
         if len(times) == 1:
             return times[0]
         if not problem.reroute:
-            return self._mean(times)
+            return mean_over(times, problem.scenarios.weights)
         if only_worst_counts(problem):
             return times[values.argmax()]
         return times.min(axis=0)
-
-    def _mean(self, times: np.ndarray) -> np.ndarray:
-        """Each link's mean time; inf if it is ever missing."""
-        weights = self._problem.scenarios.weights
-        mean = np.tensordot(weights, np.nan_to_num(times, posinf=0.0), 1)
-        return np.where(np.isinf(times).any(axis=0), np.inf, mean)
-
-    def cost_bound(self, clock: Clock) -> float:
-        """A bound on the mean cost. It is worked out once, and is 0 until there has been time for
-        that.
-        """
-        if self._cost is None and not clock.expired:
-            problem = self._problem
-            times = self._problem.scenarios.times
-            brief = clock.or_at_least(min(1.0, clock.remaining_in_all / 10))
-            if problem.reroute and times.size <= _CELLS_FOR_EACH_SCENARIO:
-                each = [
-                    cost_bound(problem, t, brief.portion(1 / (len(times) - i)))
-                    for i, t in enumerate(times)
-                ]
-                self._cost = float(problem.scenarios.weights @ each)
-            elif problem.reroute:
-                self._cost = cost_bound(problem, times.min(axis=0), brief)
-            else:
-                for_trucks = self._mean(times)
-                if len(problem.line_haul.types) > 1:  # Each scenario may take another mix.
-                    for_trucks = times.min(axis=0)
-                self._cost = cost_bound(problem, self._mean(times), brief, for_trucks)
-        return self._cost or 0.0

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from hubroute.bounds.cost.quick import quick_bound
 from hubroute.bounds.provider import BoundProvider
 from hubroute.core.audit.objective import objective_of
 from hubroute.core.audit.result import Result
@@ -38,13 +39,11 @@ def search_with_bounds(
     )
     if linear is not None:
         return found
-    return with_cost_bound(problem, found, clock, bound_provider)
+    return with_cost_bound(problem, found, clock)
 
 
-def with_cost_bound(
-    problem: Problem, found: Result, clock: Clock, provider: BoundProvider | None = None
-) -> Result:
-    """A short run may end before the bounds' first turn, and the one on a cost is quick."""
+def with_cost_bound(problem: Problem, found: Result, clock: Clock) -> Result:
+    """The result with the quick bound on cost, where that is higher than its own."""
     if problem.minimize != "cost":
         return found
     if found.bound >= objective_of(problem, found.design) * (1 - 1e-6):
@@ -54,7 +53,7 @@ def with_cost_bound(
     else:
         brief = Clock(_SECONDS_FOR_A_COST_BOUND)
     try:
-        bound = (provider or BoundProvider(problem)).cost_bound(brief)
+        bound = quick_bound(problem, brief)
     except KeyboardInterrupt:  # The design must not be lost for the sake of its bound.
         clock.interrupt()
         return found

@@ -32,7 +32,7 @@ def test_no_design_beats_the_bound(problem, overshoot):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("minimize", "count"), [("late", 100), ("cost", 50), ("time", 80)])
+@pytest.mark.parametrize(("minimize", "count"), [("late", 100), ("time", 80)])
 def test_nor_does_any_design_of_a_night(minimize, count):
     cases = [draws.solved(seed, minimize=minimize, due=2 + seed % 5) for seed in range(count)]
     bounds = np.array([bound_alone(problem, 1.5 * optimum + 0.1) for problem, optimum in cases])
@@ -112,7 +112,7 @@ def test_it_ends_by_itself_where_its_relaxation_takes_no_time():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("transfers", [False, True])
-@pytest.mark.parametrize("minimize", ["time", "cost", "late"])
+@pytest.mark.parametrize("minimize", ["time", "late"])
 def test_no_line_haul_beats_the_bound(minimize, transfers):
     kinds = {"transfers": transfers, "nodes": (3, 4), "minimize": minimize}
     cases = [hauls.solved(seed, due=0.5 + seed % 4, **kinds) for seed in range(30)]

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 
 import hubroute as hr
 from asv_bench.benchmarks.reference import CLOSED, OPTIMA, TABLE_2
-from hubroute.bounds.provider import BoundProvider
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.search import with_cost_bound
@@ -125,5 +124,5 @@ def test_ctrl_c_after_the_rounds_loses_no_design(cab10, monkeypatch):
     problem = hr.Problem(cab10, 3, costs=hr.Costs(minute=1), minimize="cost")
     assert hr.solve(problem, progress=lambda now: now.stage == "routing" and interrupt()).hubs
     found = search(problem, Clock(None), SolveParams(gap=0))._replace(bound=0.0)
-    monkeypatch.setattr(BoundProvider, "cost_bound", interrupt)
+    monkeypatch.setattr("hubroute.methods.search.quick_bound", interrupt)
     assert with_cost_bound(problem, found, Clock(None)) is found

@@ -1,9 +1,10 @@
-"""A bound on the cost of one scenario, by Lagrangian relaxation to a tree (Held and Karp, 1970)."""
+"""A rough bound on the cost, for networks too large and runs too short for branch and price."""
 
 import math
 
 import numpy as np
 
+from hubroute.bounds.cost.days import mean_over
 from hubroute.core.jit.graphs import shortest_paths, spanning_tree
 from hubroute.core.problem.line_haul import total_over_types
 from hubroute.core.problem.places import Places
@@ -12,12 +13,29 @@ from hubroute.core.rules.cost import cost_terms
 from hubroute.core.rules.rule import eased
 from hubroute.core.util.clock import Clock
 
+_CELLS_FOR_EACH_SCENARIO = 200_000
 _PASSES = 400
 _PATIENCE = 12
 _SAFETY = 1e-9
 
 
-def cost_bound(
+def quick_bound(problem: Problem, clock: Clock) -> float:
+    """A bound on the mean cost, which no risk on the cost is below."""
+    times = problem.scenarios.times
+    weights = problem.scenarios.weights
+    if not problem.reroute:
+        for_trucks = mean_over(times, weights)
+        if len(problem.line_haul.types) > 1:  # Each scenario may take another mix.
+            for_trucks = times.min(axis=0)
+        return _on_times(problem, mean_over(times, weights), clock, for_trucks)
+    if times.size > _CELLS_FOR_EACH_SCENARIO:
+        return _on_times(problem, times.min(axis=0), clock)
+    shares = 1 / np.arange(len(times), 0, -1)
+    each = [_on_times(problem, t, clock.portion(x)) for t, x in zip(times, shares, strict=True)]
+    return float(weights @ each)
+
+
+def _on_times(
     problem: Problem, times: np.ndarray, clock: Clock, for_trucks: np.ndarray | None = None
 ) -> float:
     """No design costs less on these times. It is the better of a bound by distance and load, and
@@ -41,7 +59,7 @@ def cost_bound(
     elif not problem.sites:
         tree = _tree_bound(problem, places, times, hub + prices.run * places.vans, clock)
     # Each parcel is sorted at least once.
-    sorting = places.parcel_cost[places.eligible].min() * problem.scenarios.volumes.sum()
+    sorting = places.parcel_cost[places.eligible].min() * problem.scenarios.flows.totals.min()
     return float(sorting + max(vans + radial, tree))
 
 
@@ -53,7 +71,7 @@ def _trucks_out(problem: Problem, places: Places, times: np.ndarray) -> np.ndarr
         return np.zeros(len(times))
     others = places.counts[0] - 1
     each = line_haul.prices(times)
-    prices = total_over_types(line_haul.mix(problem.scenarios.volumes, each), each)
+    prices = total_over_types(line_haul.mix(problem.scenarios.volumes_on().min(axis=0), each), each)
     prices = np.where(places.eligible & ~np.eye(len(times), dtype=bool), prices, np.inf)
     return np.nan_to_num(np.sort(prices, axis=1)[:, :others], posinf=0).sum(axis=1)
 
@@ -63,7 +81,7 @@ def _fewest_routes(problem: Problem, places: Places) -> int:
     stops = places.fewest_stops
     fewest = math.ceil(stops / (problem.fleet.max_stops or max(stops, 1)))
     if 0 < problem.fleet.largest_capacity < np.inf:
-        demand = problem.visits.on(0).sent
+        demand = problem.visits.sent.min(axis=0)
         carried = demand.sum() - places.sums(demand, places.counts[-1]).most
         fewest = max(fewest, math.ceil(carried / eased(problem.fleet.largest_capacity) - 1e-9))
     if problem.fleet.may_idle:
@@ -84,14 +102,14 @@ def _radial_driving(problem: Problem, places: Places, times: np.ndarray) -> floa
         shortest_paths(np.vstack([to_hubs, np.pad(way, ((0, 0), (1, 0)))]), np.arange(1))[0, 1:]
         for way in ways
     )
-    share = problem.visits.on(0).sent / eased(problem.fleet.largest_capacity)
+    share = problem.visits.sent.min(axis=0) / eased(problem.fleet.largest_capacity)
     return float(share @ np.nan_to_num(far, posinf=0.0)) * (1 - _SAFETY)
 
 
 def _tree_bound(
     problem: Problem, places: Places, times: np.ndarray, rents: np.ndarray, clock: Clock
 ) -> float:
-    """A bound on the rents and the driving, raised by subgradient steps.
+    """A bound on the rents and the driving, raised by subgradient steps (Held and Karp, 1970).
 
     Routes form a tree on a root above the hubs, where a stop has at most two edges and a hub one
     for each vehicle. Any multipliers on those limits, and on the number of hubs, give a bound.

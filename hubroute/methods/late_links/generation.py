@@ -161,7 +161,7 @@ class Generation:
             budget=self._budget,
         )
         if not rounds and not self._extension.is_on:
-            found = with_cost_bound(problem, found, clock, provider)
+            found = with_cost_bound(problem, found, clock)
         self.bound = max(self.bound, found.bound)
         self.nearest = found.nearest
         if found.design is not None:

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 import hubroute as hr
-from hubroute.bounds.cost.quick import cost_bound
+from hubroute.bounds.cost.quick import quick_bound
 from hubroute.core.util.clock import Clock
 from tests import awkward, brute, draws, fleets, hauls
 from tests.conftest import scattered
 
 
 def bound_of(problem):
-    return cost_bound(problem, problem.network.values[0], Clock(None))
+    return quick_bound(problem, Clock(None))
 
 
 def test_no_design_costs_less():
@@ -53,7 +53,7 @@ def test_it_is_most_of_a_proven_optimum(routes):
     costs = hr.Costs(hub=300, minute=1)
     problem = hr.Problem(scattered(11), 2, 2, costs=costs, minimize="cost", routes=routes)
     optimum = awkward.value_of(problem)
-    assert 0.75 * optimum < cost_bound(problem, problem.network.values[0], Clock(None)) <= optimum
+    assert 0.75 * optimum < quick_bound(problem, Clock(None)) <= optimum
 
 
 @pytest.mark.slow
