@@ -37,7 +37,8 @@ class Builder:
     Every linopy operation costs some milliseconds whatever its size. So each variable becomes an
     expression only once, and a row's sides are given apart, which saves subtracting them.
 
-    Under one timetable, only times differ by scenario: other variables lose that dimension.
+    Under one timetable, only times and volumes differ by scenario. Other variables lose that
+    dimension.
 
     Parts that are `existing` are looked up, and only the others are added. So a block that an
     earlier release saved gains the rows that it lacks.
@@ -77,13 +78,23 @@ class Builder:
     def array(self, values: Any, *dims: str) -> xr.DataArray:
         return xr.DataArray(np.asarray(values, dtype=float), self.coords(dims))
 
+    def by_volume(self, values: np.ndarray, *dims: str) -> xr.DataArray:
+        """Over scenario and `dims`; or over `dims` alone, if the first axis has only one entry."""
+        if values.ndim == len(dims):
+            return self.array(values, *dims)
+        if len(values) == 1:
+            return self.array(values[0], *dims)
+        return self.array(values, "scenario", *dims)
+
     def distinct(self, first: str, second: str) -> xr.DataArray:
         """True off the diagonal of two dimensions with the same labels."""
         return self.array(np.eye(len(self._indexes[first])), first, second) == 0
 
     def arcs(self, values: np.ndarray) -> xr.DataArray:
         """Over pairs of nodes, and over scenarios if `values` are."""
-        return self.array(values, *ARCS[-values.ndim :])
+        if values.ndim == 3 and len(values) == len(self._indexes["scenario"]):
+            return self.array(values, *ARCS)
+        return self.by_volume(values, *ARCS[1:])
 
     def binary(
         self, name: str, dims: tuple[str, ...], upper: Any = 1, lower: Any = 0, value: Value = None

@@ -89,6 +89,11 @@ class Data:
         return 2 * distances
 
     @cached_property
+    def volumes(self) -> np.ndarray:
+        """The flows. Their first axis has only one entry unless volumes vary."""
+        return self.problem.scenarios.volumes_on()
+
+    @cached_property
     def longest_route(self) -> np.ndarray:
         """By scenario, more than any route takes, in or out."""
         legs = np.maximum(self.forward, transposed(self.outward))
@@ -105,7 +110,7 @@ class Data:
             stop = np.zeros(self.nodes)
         else:
             stop = row.stop
-        weights = stop[:, None] * self.usable.any(axis=0)
+        weights = stop[..., None] * self.usable.any(axis=0)
         if row.drive or row.outbound:
             if self.backward is None:
                 outbound = self.forward

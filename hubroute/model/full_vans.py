@@ -22,7 +22,7 @@ class FullVans:
         self._builder = builder
         self._data = data
         self._belongs = belongs
-        self._count = data.problem.visits.on(0).full_vans[:, None]
+        self._count = data.problem.visits.full_vans[:, :, None]
         self.van_type = data.problem.fleet.full_load.van_type
 
     def by_hub(self, each_van: np.ndarray) -> Any:
@@ -43,7 +43,7 @@ class FullVans:
         """A full van needs its link, and radius[k] >= time[i,k] belongs[i,k], in and out."""
         data = self._data
         builder = self._builder
-        has_any = builder.array(self._count[:, 0], "origin") > 0
+        has_any = builder.by_volume(self._count[..., 0], "origin") > 0
         self._forbid("full_van_link", ~data.usable)
         ways = [("", data.forward, frame.radius)]
         if data.backward is not None:

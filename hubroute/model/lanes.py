@@ -30,7 +30,7 @@ class LaneRows:
         if "carried" not in builder.variables:
             scaling = self._night.scaling
             carried = builder.time("carried", VIA, np.inf, _carried_value, scaling)
-            most = self._data.problem.scenarios.volumes.sum() * builder.variables["via"]
+            most = self._data.problem.scenarios.flows.totals.max() * builder.variables["via"]
             all_ways = carried.sum("hub") - self._hub_flow
             builder.require("all_carried", all_ways, "==", 0, scaling=scaling)
             builder.require("carried_via", carried - most, "<=", 0, scaling=scaling)

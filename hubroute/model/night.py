@@ -32,8 +32,8 @@ class NightRows:
     def __init__(self, builder: Builder, data: Data) -> None:
         self._builder = builder
         self._data = data
-        self._volumes = data.problem.scenarios.volumes
-        self.scaling = scaling_for(self._volumes.sum(axis=1))
+        self._volumes = data.volumes
+        self.scaling = scaling_for(self._volumes.sum(axis=2))
 
     def require(self, name: str, option: str) -> None:
         if getattr(self._data.problem, option) is None:
@@ -53,8 +53,8 @@ class NightRows:
             return design.members[..., None] * (volumes @ design.members)[:, :, None, :]
 
         shipped = builder.time("shipped", (*RADII, *ARCS[1:]), np.inf, value, self.scaling)
-        sent = builder.array(volumes.sum(axis=1), "node") * allocation.rename(hub="origin")
-        to_others = builder.array(volumes, "node", "origin") * allocation.rename(
+        sent = builder.by_volume(volumes.sum(axis=2), "node") * allocation.rename(hub="origin")
+        to_others = builder.by_volume(volumes, "node", "origin") * allocation.rename(
             node="origin", hub="destination"
         )
         for name, row in (
@@ -90,7 +90,7 @@ class NightRows:
         builder = self._builder
         distinct = builder.distinct(*ARCS[1:])
         # Counted in pairs and not by volume, which tolerances could take for none.
-        is_sent = builder.array(self._volumes > 0, "node", "origin")
+        is_sent = builder.by_volume(self._volumes > 0, "node", "origin")
         share = is_sent / is_sent.sum("origin").clip(1)
         reaches = (share * allocation.rename(node="origin", hub="destination")).sum("origin")
         builder.require(
@@ -129,7 +129,7 @@ class NightRows:
         builder.require("lane_from_hub", lane_used - at_origin(hub), "<=", 0)
         builder.require("lane_to_hub", lane_used - at_destination(hub), "<=", 0)
         is_sent = self._volumes > 0
-        if (is_sent | np.eye(len(is_sent), dtype=bool)).all():
+        if (is_sent | np.eye(self._data.nodes, dtype=bool)).all():
             return lane_used
 
         def value(design: DesignArrays) -> np.ndarray:
@@ -137,7 +137,7 @@ class NightRows:
 
         self._require_room_for_shipments("trucks")
         sends = builder.time("sends", (*RADII, *ARCS[1:]), 1, value, 1.0)
-        receivers = builder.array(is_sent, "node", "origin") * allocation.rename(
+        receivers = builder.by_volume(is_sent, "node", "origin") * allocation.rename(
             node="origin", hub="destination"
         )
         builder.require("sender_at_hub", sends - allocation.rename(hub="origin"), "<=", 0)
@@ -178,17 +178,17 @@ class NightRows:
             trucks_in = at_origin(radius) + links
             latest = data.longest_route + data.hub_link.max(axis=(1, 2))
         waits = _Waits(trucks_in, at_destination(own), latest)
-        shares = volumes / (volumes.sum() or 1)
-        on_routes = data.problem.visits.on(0).share[: data.nodes]
+        totals = volumes.sum(axis=(1, 2))
+        shares = volumes / np.where(totals > 0, totals, 1)[:, None, None]
+        on_routes = data.problem.visits.share[:, None, : data.nodes]
         timely = self._timely_share("", waits, outbound, shares * on_routes, allocation)
         if (on_routes < 1).any():
             way_out = builder.array(transposed(data.outward), "scenario", "node", "hub")
             direct = (way_out * allocation).sum("hub")
             in_full_vans = shares * (1 - on_routes)
             timely = timely + self._timely_share("full_", waits, direct, in_full_vans, allocation)
-        builder.require(
-            "on_time_share", on_time - timely, "<=", float(not volumes.any()), scaling=256.0
-        )
+        is_empty = builder.by_volume(totals == 0)
+        builder.require("on_time_share", on_time - timely, "<=", is_empty, scaling=256.0)
 
     def _timely_share(
         self, kind: str, waits: _Waits, outbound: Any, shares: np.ndarray, allocation: Any
@@ -203,7 +203,7 @@ class NightRows:
         for name, leaves in (("truck", waits.truck), ("van", waits.van)):
             arrives = leaves + at_destination(outbound) + spare * timely
             builder.require_time(f"{kind}timely_{name}", arrives, "<=", due + spare)
-        parts = builder.array(shares, "node", "destination")
+        parts = builder.by_volume(shares, "node", "destination")
         share = builder.time(f"{kind}share_on_time", ARCS, 1, scaling=256.0)
         sent = (parts * allocation.rename(hub="origin")).sum("node")
         builder.require(f"{kind}share_sent", share - sent, "<=", 0, scaling=256.0)
@@ -243,7 +243,7 @@ def night_values(
 ) -> dict[str, np.ndarray]:
     """What a design makes of those variables. `outbound` is by route, under its last stop."""
     problem = data.problem
-    volumes = data.problem.scenarios.volumes
+    volumes = data.volumes
     members = design.members
     hubs = np.flatnonzero(design.is_hub)
     days = np.arange(len(radius))[:, None]
@@ -258,13 +258,14 @@ def night_values(
     own = (radius + data.sort_time * design.is_hub)[days, design.hub]
     values.update(ready_values(data, design, radius), route_outbound=out, sorted=own)
     trucked = values["trucks_in"]
-    on_routes = problem.visits.on(0).share[: data.nodes]
+    on_routes = problem.visits.share[:, None, : data.nodes]
+    totals = volumes.sum(axis=(1, 2))
     vans = {"": (out, on_routes), "full_": (design.to_hub(transposed(data.outward)), 1 - on_routes)}
-    on_time = np.full(len(radius), float(not volumes.any()))
+    on_time = np.zeros(len(radius)) + (totals == 0)
     for kind, (way_out, part) in vans.items():
         timely = np.maximum(trucked, own[:, None]) + way_out[:, None] <= eased(problem.due)
         timely &= design.is_hub[:, None] & design.is_hub[design.hub][:, None]
-        share = to_node * part * timely / (volumes.sum() or 1)
+        share = to_node * part * timely / np.where(totals > 0, totals, 1)[:, None, None]
         values.update({f"{kind}timely": timely, f"{kind}share_on_time": share})
         on_time += share.sum(axis=(1, 2))
     return {**values, "on_time": on_time.clip(max=1)}

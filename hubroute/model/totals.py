@@ -153,8 +153,8 @@ class Totals:
         )
 
     def _over_hubs(self, stop: np.ndarray, hub: np.ndarray) -> Any:
-        weights = np.where(np.eye(len(stop), dtype=bool), hub, stop[:, None])
-        weighted = self._builder.array(weights, "node", "hub") * self.get("allocation")
+        weights = np.where(np.eye(self._data.nodes, dtype=bool), hub[..., None], stop[..., None])
+        weighted = self._builder.by_volume(weights, "node", "hub") * self.get("allocation")
         return weighted.sum("node").rename(hub="node")
 
     def _truck_cost(self) -> Any:
@@ -220,9 +220,8 @@ class Totals:
                     scaling=256.0 if row.late else scaling,
                 )
             elif row.transferred:
-                room = builder.array(
-                    np.minimum(limit, data.problem.visits.on(0).sent.sum()), "node"
-                )
+                most = data.problem.scenarios.flows.totals.max()
+                room = builder.array(np.minimum(limit, most), "node")
                 surplus = row.transferred * self._lanes().transferred() - room * self._frame.hub
                 builder.require(row.name, surplus, "<=", 0, scaling=scaling)
             elif row.run:
@@ -230,7 +229,8 @@ class Totals:
                 builder.require(row.name, running, "<=", builder.array(limit, "node"))
             else:
                 stop, hub = (np.zeros(data.nodes) if x is None else x for x in (row.stop, row.hub))
-                room = builder.array(np.minimum(limit, stop.sum() + hub.max()), "node")
+                most = stop.sum(axis=-1).max() + hub.max()
+                room = builder.array(np.minimum(limit, most), "node")
                 surplus = self._over_hubs(stop, hub) - room * self._frame.hub
                 builder.require(row.name, surplus, "<=", 0, scaling=scaling)
         self._tie_objective()

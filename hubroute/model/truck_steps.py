@@ -64,8 +64,8 @@ def tie_lane_trucks(
 def _list_steps(data: Data) -> _Steps:
     """Each step begins just above what the one before carries, until all the volume fits."""
     line_haul = data.line_haul
-    flows = data.problem.scenarios.volumes * ~np.eye(data.nodes, dtype=bool)
-    total = flows.sum() or 1.0
+    flows = data.volumes * ~np.eye(data.nodes, dtype=bool)
+    total = flows.sum(axis=(1, 2)).max() or 1.0
     smallest_flow = flows.min(where=flows > 0, initial=total)
     capacity = np.minimum(line_haul.by_type("capacity"), total)
     require_memory(

@@ -76,7 +76,8 @@ def _loads(
 ) -> np.ndarray:
     """The row's sum with each node as a new first stop. Quicker orders never have more."""
     stop = (0 if row.stop is None else row.stop) - row.drive * data.stop_time
-    so_far = stop[routes.path[:, 1:]].sum(axis=1, keepdims=True)
+    stop = np.broadcast_to(stop, (data.days, data.nodes))[routes.day]
+    so_far = np.take_along_axis(stop, routes.path[:, 1:], axis=1).sum(axis=1, keepdims=True)
     return so_far + stop + row.drive * inbound + row.outbound * outbound
 
 
