@@ -8,7 +8,11 @@ import numpy as np
 from hubroute.core.design.design import Design
 from hubroute.core.jit.graphs import shortest_paths
 from hubroute.core.problem.delays import DelayBudget, delays_within
-from hubroute.core.problem.problem import Problem, longest_time, promise
+from hubroute.core.problem.problem import (
+    Problem,
+    longest_time,
+    promise,
+)
 from hubroute.core.problem.risk import Risk, combine, time_risk
 from hubroute.core.problem.route_kind import RouteKind
 from hubroute.core.problem.variants import equally_likely
@@ -276,10 +280,8 @@ class Instance:
         if capacity is None:
             capacity = fleet.by_type("capacity").min()
         if capacity > 0:
-            routes = max(
-                routes,
-                max(load[towns].sum() for load in problem.visits.on(0).route_loads) / capacity,
-            )
+            volume = max(load[:, towns].sum(axis=1).max() for load in problem.visits.route_loads)
+            routes = max(routes, volume / capacity)
         shift = min(fleet.longest_shift, self.deadline / 2)
         if shift > 0:
             work = count * self.leg_time + problem.visits.stop_time[towns].sum()

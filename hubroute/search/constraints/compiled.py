@@ -17,7 +17,8 @@ from hubroute.search.constraints.linear import (
     LinearRows,
     Terms,
 )
-from hubroute.search.constraints.night import parcels_of, trucks_of, usual_truck_cost
+from hubroute.search.constraints.night import parcels_of, trucks_of, usual_truck_cost, volume_layers
+from hubroute.search.constraints.volumes import for_all_scenarios
 from hubroute.search.kernels.routes.constraints import (
     ENTRY,
     ROUTE_ROW,
@@ -32,21 +33,34 @@ from hubroute.search.kernels.routes.constraints import (
     VanTypes,
 )
 from hubroute.search.kernels.routes.full_vans import FullVans
+from hubroute.search.kernels.routes.parcels import MULTIPLE
 
 # Each scenario has its own plan; one plan has a layer for each; or one matrix stands in for all.
 Mode = Literal["apart", "layered", "merged"]
 
 
+_TIMED = (*range(Feature.DRIVE, Feature.LATE + 1), Feature.VAN_TIME)
+_BY_VOLUME = Feature.FLOW, Feature.TRUCKS, Feature.TRANSFERRED
 _NO_LIMIT = 1e12  # On a route, in what a usual stop adds.
 _MOST_NODES_FOR_PATHS = 100  # Beyond these, the branch and bound has no use for shortest km.
 
 
 class ConstraintCompiler:
     """Lays out one linear model. The plans' objectives are scaled so that their mean is the true
-    objective.
+    objective. With weights for a `volume`, all plans have the mean of the volumes by those.
     """
 
-    def __init__(self, linear: LinearModel, problem: Problem, leg: float, mode: Mode) -> None:
+    def __init__(
+        self,
+        linear: LinearModel,
+        problem: Problem,
+        leg: float,
+        mode: Mode,
+        volume: np.ndarray | None = None,
+    ) -> None:
+        if mode == "layered":
+            linear = linear._replace(routes=for_all_scenarios(linear.routes))
+            volume = problem.scenarios.weights
         nodes = len(problem.network.nodes)
         weights = problem.scenarios.weights
         self._linear = linear
@@ -61,22 +75,30 @@ class ConstraintCompiler:
         self._layers = 1
         if mode == "layered":
             self._layers = self._days + 1
+        volume_count = 1  # How many layers have volumes of their own.
+        if problem.scenarios.volumes_vary:
+            volume_count = self._layers
+        self._layered_kinds = list(_TIMED) + list(_BY_VOLUME) * (volume_count > 1)
         differs = any((terms.day != EVERY).any() for terms in both)
         differs |= any(row.day != EVERY for row in linear.routes) or np.ndim(linear.deadlines) > 0
+        differs |= any(row.stop.ndim == 2 for row in linear.routes)
         self._plans = 1
         if mode == "apart" and differs:
             self._plans = self._days
-        is_timed = any(_is_timed(terms).any() for terms in both)
+        is_timed = bool(np.isin(kinds, _TIMED).any())
         start = 2 * nodes + (2 * nodes + TOTALS) * self._layers * is_timed
         self._types = len(problem.fleet.types)
         by_type = nodes * self._types
         by_truck = problem.line_haul.waves * nodes**2 * len(problem.line_haul.types)
-        sizes = np.r_[[nodes**2] * 3, by_truck, nodes, by_type, by_type, by_type * self._layers]
+        by_volume = np.array([nodes**2, by_truck, nodes])
+        by_van = by_type * np.array([1, 1, self._layers])
+        sizes = np.r_[nodes**2, nodes**2, by_volume * volume_count, by_van]
         is_used = np.isin(np.arange(Feature.STOP, len(Feature)), kinds)
         *firsts, self.size = (start + np.r_[0, (sizes * is_used).cumsum()]).tolist()
         self._offsets = np.r_[np.arange(4) * nodes, 4 * nodes + np.arange(TOTALS), firsts]
         self._layer_sizes = np.full(len(Feature), 2 * nodes + TOTALS)
         self._layer_sizes[Feature.VAN_TIME] = by_type
+        self._layer_sizes[list(_BY_VOLUME)] = by_volume
         at = np.where(is_used, firsts, -1).tolist()
         stop, arc, flow, trucks, transferred, vans, km, van_time = at
         self._layout = Layout(
@@ -86,6 +108,7 @@ class ConstraintCompiler:
             flow_at=flow,
             trucks_at=trucks,
             transferred_at=transferred,
+            volume_layers=volume_count,
             is_timed=is_timed,
             has_delivery=Feature.DELIVERY in kinds,
             has_truck_cost=Feature.TRUCK_COST in kinds,
@@ -96,12 +119,16 @@ class ConstraintCompiler:
             legs, least = _km_of_legs(problem, km >= 0)
             self._van_types = VanTypes(vans, km, van_time, legs, least, most)
         self._parcels = self._trucks = None
+        self._multiples = np.zeros((1, 1), MULTIPLE)
         if problem.transfers or np.isin(kinds, ON_PARCELS).any():
-            self._parcels = parcels_of(problem, Feature.LATE in kinds, leg)
+            flows = volume_layers(problem, volume, each=mode == "layered")
+            self._parcels = parcels_of(problem, flows, Feature.LATE in kinds, leg)
             self._trucks = trucks_of(problem)
-        visits = problem.visits
-        size = np.sum(visits.on(0).loads, axis=0, keepdims=True)
-        self._full_vans = FullVans(visits.split_towns, visits.on(0).share[nodes:], size)
+            multiples = np.zeros(len(flows), MULTIPLE)
+            multiples["base"] = flows.base_of
+            multiples["factor"] = flows.factors
+            self._multiples = multiples.reshape(-1, min(volume_count, len(flows)))
+        self._full_vans = _full_vans(problem, self._layers, volume)
         self._usual = usual_amounts(problem, leg)
 
     def constraints(self, deadline: float, tail: float, matters: bool) -> Constraints:
@@ -134,14 +161,19 @@ class ConstraintCompiler:
             deadlines.reshape(self._plans, -1),
             service,
             self._full_vans,
+            self._multiples,
             self._parcels,
             self._trucks,
             self._van_types,
         )
 
+    def _is_layered(self, terms: Terms) -> np.ndarray:
+        """By term, whether its feature differs between layers."""
+        return np.isin(terms.kind, self._layered_kinds)
+
     def features(self, terms: Terms, day: Any) -> np.ndarray:
         """The number of each term's feature, in the layer of scenario `day`."""
-        layer = _is_timed(terms) * (day + 1) * (self._mode == "layered")
+        layer = self._is_layered(terms) * (day + 1) * (self._mode == "layered")
         return self._offsets[terms.kind] + terms.place + layer * self._layer_sizes[terms.kind]
 
     def _copies(self, sums: LinearRows) -> np.ndarray:
@@ -155,7 +187,7 @@ class ConstraintCompiler:
             repeats[terms.row[is_own]] = False
             single = terms.day[is_own] * count + terms.row[is_own]
         else:
-            repeats[terms.row[_is_timed(terms) & ~is_own]] = self._mode == "layered"
+            repeats[terms.row[self._is_layered(terms) & ~is_own]] = self._mode == "layered"
             single = np.flatnonzero(~repeats)
         many = np.arange(self._days)[:, None] * count + np.flatnonzero(repeats)
         return np.unique(np.r_[single, many.ravel()])
@@ -210,8 +242,8 @@ class ConstraintCompiler:
         common = terms.take(terms.day == EVERY)
         own = terms.take(terms.day != EVERY)
         if self._mode == "layered":
-            timed = common.take(_is_timed(common))
-            common = common.take(~_is_timed(common))
+            timed = common.take(self._is_layered(common))
+            common = common.take(~self._is_layered(common))
             features = self.features(timed, np.arange(self._days)[:, None])
             np.add.at(weights[0], (timed.row, features), self._weights[:, None] * timed.weight)
         np.add.at(weights[0], (common.row, self.features(common, 0)), common.weight)
@@ -257,7 +289,7 @@ class ConstraintCompiler:
         applies = (days == EVERY) | (days == np.arange(self._plans)[:, None])
         # A last, blank row fills up the plans that have fewer.
         rows = np.zeros(len(given) + 1, ROUTE_ROW)
-        stop = np.zeros((len(rows), nodes))
+        stop = np.zeros((self._plans, len(rows), nodes))
         limit = np.zeros((len(rows), self._types, nodes))
         rows["arcs"] = -1
         arcs = list[np.ndarray]()
@@ -275,7 +307,7 @@ class ConstraintCompiler:
             else:
                 matrix = len(arcs)
             rows[r] = (*(times * scale), matrix, first_group + r, grows, times.any())
-            stop[r] = row.stop * scale
+            stop[:, r] = row.stop * scale
             limit[r] = row.limit * scale
             if row.arc is not None:
                 arcs.append(row.arc * scale * (1 - np.eye(nodes)))
@@ -290,7 +322,8 @@ class ConstraintCompiler:
             paths = shortest_paths(matrices.clip(0))
         else:
             paths = matrices
-        return RouteRows(rows[chosen], stop[chosen], limit[chosen], matrices, paths)
+        stop = stop[np.arange(self._plans)[:, None], chosen]
+        return RouteRows(rows[chosen], stop, limit[chosen], matrices, paths)
 
 
 def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
@@ -302,7 +335,7 @@ def usual_amounts(problem: Problem, leg: float) -> np.ndarray:
     amounts[Feature.VAN_TIME] = 2 * leg
     amounts[Feature.VAN_KM] = 2 * leg * km_a_minute(problem)
     amounts[Feature.LATE] = 1 / nodes
-    amounts[[Feature.FLOW, Feature.TRANSFERRED]] = problem.visits.on(0).sent.mean() / 4 or 1.0
+    amounts[[Feature.FLOW, Feature.TRANSFERRED]] = problem.visits.sent.mean() / 4 or 1.0
     return amounts
 
 
@@ -329,10 +362,18 @@ def _km_of_legs(problem: Problem, is_needed: bool) -> tuple[np.ndarray, np.ndarr
     return km, shortest_paths(km.copy())
 
 
-def _is_timed(terms: Terms) -> np.ndarray:
-    """By term, whether its feature differs between layers."""
-    is_total = (terms.kind >= Feature.DRIVE) & (terms.kind <= Feature.LATE)
-    return is_total | (terms.kind == Feature.VAN_TIME)
+def _full_vans(problem: Problem, layers: int, volume: np.ndarray | None) -> FullVans:
+    """Their shares by plan and layer. With weights for a `volume`, there is one plan."""
+    visits = problem.visits
+    shares = visits.share[:, len(problem.network.nodes) :]
+    if len(shares) == 1 or volume is None:
+        shares = shares[:, None].repeat(layers, axis=1)
+    elif layers > 1:  # The layer of the mean must not be slower than every scenario.
+        shares = np.r_[shares.min(axis=0, keepdims=True), shares][None]
+    else:
+        shares = (volume @ shares)[None, None]
+    size = np.sum(visits.loads, axis=0).max(axis=0, keepdims=True)
+    return FullVans(visits.split_towns, np.ascontiguousarray(shares), size)
 
 
 def _grows(sums: LinearRows) -> np.ndarray:

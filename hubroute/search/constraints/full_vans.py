@@ -30,26 +30,29 @@ def counting_full_vans(
     """
     if not len(problem.visits.split_towns):
         return linear
-    days = problem.scenarios.count
-    limits = _once_a_day(linear.limits, days)
+    limits = _once_a_day(problem, linear.limits)
     limits = limits._replace(terms=all_terms([limits.terms, _on_pairs(problem, limits.terms)]))
     priced = linear.objective.terms
-    added = _on_pairs(problem, _mean_by_day(priced, problem.scenarios.weights))
+    added = _on_pairs(problem, _mean_by_day(problem, priced))
     return linear._replace(
         limits=limits.then(_too_far(problem, linear, delays)),
         objective=linear.objective._replace(terms=all_terms([priced, added])),
     )
 
 
-def _differs_by_day(given: Terms, days: int) -> np.ndarray:
+def _differs_by_day(problem: Problem, given: Terms) -> np.ndarray:
     """By term, whether it is of every scenario, though a full van adds another amount in each."""
-    return (given.day == EVERY) & np.isin(given.kind, _TIMED) & (days > 1)
+    kinds = list(_TIMED)
+    if problem.scenarios.volumes_vary:
+        kinds += [Feature.RUN, *ON_TYPES]
+    return (given.day == EVERY) & np.isin(given.kind, kinds) & (problem.scenarios.count > 1)
 
 
-def _once_a_day(limits: LinearRows, days: int) -> LinearRows:
+def _once_a_day(problem: Problem, limits: LinearRows) -> LinearRows:
     """The same limits, with a copy for each scenario of those that have such a term."""
     given = limits.terms
-    is_copied = np.isin(np.arange(len(limits.constant)), given.row[_differs_by_day(given, days)])
+    days = problem.scenarios.count
+    is_copied = np.isin(np.arange(len(limits.constant)), given.row[_differs_by_day(problem, given)])
     copies = np.where(is_copied, days, 1)
     first = copies.cumsum() - copies
     single = given.take(~is_copied[given.row])
@@ -63,9 +66,10 @@ def _once_a_day(limits: LinearRows, days: int) -> LinearRows:
     return LinearRows(all_terms(parts), limits.constant.repeat(copies), limits.group.repeat(copies))
 
 
-def _mean_by_day(priced: Terms, weights: np.ndarray) -> Terms:
+def _mean_by_day(problem: Problem, priced: Terms) -> Terms:
     """An objective's terms, with each such mean over the scenarios written out."""
-    is_mean = _differs_by_day(priced, len(weights))
+    weights = problem.scenarios.weights
+    is_mean = _differs_by_day(problem, priced)
     mean = priced.take(is_mean)
     day = np.arange(len(weights))[:, None]
     each = terms(mean.row, day, mean.kind, mean.place, weights[:, None] * mean.weight)
@@ -108,7 +112,8 @@ def _on_pairs(problem: Problem, given: Terms) -> Terms:
             part = part._replace(place=hub).take(van_type == problem.fleet.full_load.van_type)
         part = part.take(problem.places.eligible[part.place])
         day = part.day.clip(0, len(amounts) - 1)
-        vans = problem.visits.on(0).full_vans[towns, None] * (towns[:, None] != part.place)
+        full_vans = problem.visits.full_vans[:, towns]
+        vans = full_vans[part.day.clip(0, len(full_vans) - 1)].T * (towns[:, None] != part.place)
         weights = part.weight * vans * amounts[day, :, np.searchsorted(hubs, part.place)].T
         pairs = towns[:, None] * nodes + part.place
         parts.append(terms(part.row, part.day, Feature.STOP, pairs, weights))
@@ -134,7 +139,7 @@ def _too_far(problem: Problem, linear: LinearModel, delays: np.ndarray | None) -
             load += row.inbound * (way_in + standing) + row.outbound * (way_out + standing)
             limit = np.broadcast_to(row.limit, (len(problem.fleet.types), nodes))
             is_barred |= load > limit[problem.fleet.full_load.van_type, hubs]
-    is_barred &= towns != hubs
+    is_barred &= (towns != hubs) & (problem.visits.full_vans[:, towns] > 0)
     days = np.arange(len(times))
     if problem.scenarios.share_routes or (is_barred == is_barred[0]).all():
         is_barred = is_barred.any(axis=0, keepdims=True)

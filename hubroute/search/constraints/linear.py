@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hubroute.core.problem.by_scenario import undominated
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.risk import objective_risk
 from hubroute.core.rules import limits_of
@@ -110,12 +111,18 @@ class RouteConstraint(NamedTuple):
     """A limit on every vehicle of every hub, idle ones too."""
 
     limit: np.ndarray  # By hub, or over (type of van, hub).
-    stop: np.ndarray
+    stop: np.ndarray  # By node, or over (scenario, node).
     arc: np.ndarray | None = None
     inbound: float = 0.0
     outbound: float = 0.0
     drive: float = 0.0
     day: int = EVERY
+
+    def on(self, day: int) -> "RouteConstraint":
+        """The limit with the loads of one scenario."""
+        if self.stop.ndim == 1:
+            return self
+        return self._replace(stop=self.stop[day])
 
 
 class LinearModel(NamedTuple):
@@ -216,8 +223,29 @@ def sorting_terms(problem: Problem, owner: Any, day: Any, factor: Any) -> Terms:
     )
 
 
+def _loads_by_scenario(row: LinearLimit, problem: Problem) -> LinearRows:
+    """A limit on each hub's loads, with a sum for each scenario that may bind."""
+    assert row.stop is not None and row.hub is not None
+    nodes = len(row.limit)
+    days = np.arange(len(row.stop))
+    if problem.scenarios.share_routes:
+        days = undominated(np.hstack([row.stop, row.hub]))
+    hubs = np.flatnonzero(problem.places.eligible & np.isfinite(row.limit))
+    owner = np.arange(len(days) * len(hubs)).reshape(len(days), 1, len(hubs))
+    day = days[:, None, None]
+    pairs = np.arange(nodes)[:, None] * nodes + hubs
+    parts = [
+        terms(owner, day, Feature.HUB, hubs, row.hub[day, hubs]),
+        terms(owner, day, Feature.STOP, pairs, row.stop[days, :, None]),
+    ]
+    limits = np.tile(row.limit[hubs] * _EASE, len(days))
+    return LinearRows(all_terms(parts), -limits, np.zeros(len(limits), np.int64))
+
+
 def sums_of(row: LinearLimit, problem: Problem) -> LinearRows:
     """One sum for the scenario, or one for each node that may be a hub and has a limit."""
+    if row.stop is not None and row.stop.ndim == 2:
+        return _loads_by_scenario(row, problem)
     places = problem.places
     nodes = len(places.eligible)
     hubs = np.flatnonzero(places.eligible)

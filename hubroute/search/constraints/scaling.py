@@ -77,12 +77,14 @@ class Scaling:
             return None
         return self.compile(self.linear, "merged")
 
-    def compile(self, linear: LinearModel, mode: Mode) -> Constraints:
-        """The kernels' form of any linear model on this problem."""
+    def compile(
+        self, linear: LinearModel, mode: Mode, volume: np.ndarray | None = None
+    ) -> Constraints:
+        """The kernels' form of any linear model on this problem. See `ConstraintCompiler`."""
         instance = self._instance
         problem = instance.problem
         no_link = instance.data.no_link
-        compiler = ConstraintCompiler(linear, problem, instance.leg_time, mode)
+        compiler = ConstraintCompiler(linear, problem, instance.leg_time, mode, volume)
         kinds = np.r_[linear.limits.terms.kind, linear.objective.terms.kind]
         matters = (
             self.time_weight > 0
@@ -120,7 +122,7 @@ class Scaling:
             longest = instance.problem.distances.max()
             amount[rest.kind == Feature.VAN_KM] = 4 * instance.nodes * longest
         if np.isin(rest.kind, ON_PARCELS).any():
-            volume = instance.problem.scenarios.volumes.sum()
+            volume = instance.problem.scenarios.flows.totals.max()
             line_haul = instance.problem.line_haul
             trucks = instance.data.hubs**2 + volume / line_haul.by_type("capacity").min()
             trucks *= line_haul.waves

@@ -18,7 +18,12 @@ from hubroute.search.constraints.linear import (
     all_terms,
     terms,
 )
-from hubroute.search.heuristic.annealing import adopt, cooling_for, evaluation_call, improve
+from hubroute.search.heuristic.annealing import (
+    adopt,
+    cooling_for,
+    evaluation_call,
+    improve,
+)
 from hubroute.search.heuristic.multistart import Multistart
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.routes.evaluation import most_features
@@ -123,7 +128,7 @@ class LinkedScenarios(Multistart):
                 break
             own = LinearModel(
                 features.for_plan(linear.limits, day),
-                tuple(row for row in linear.routes if row.day in (EVERY, day)),
+                tuple(row.on(day) for row in linear.routes if row.day in (EVERY, day)),
                 features.for_plan(linear.objective, day, is_objective=True),
                 linear.time_weight * weights[day] * plans,
                 np.broadcast_to(linear.deadlines, plans)[day],

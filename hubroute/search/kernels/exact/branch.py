@@ -175,8 +175,8 @@ def _open_node(
             data, tree, matrices.times[scenario], matrices.shortest[scenario], layer
         )
         if constraints is not None and data.split_towns:
-            towns = constraints.full_vans.towns
-            time_full_vans(data, towns, tree.plan, tree.timing, matrices.times[scenario], layer)
+            vans = constraints.full_vans
+            time_full_vans(data, vans, tree.plan, tree.timing, matrices.times[scenario], layer)
         bound = pair_routes(data, tree.timing, layer)
         if constraints is not None:
             if constraints.service.tail:

@@ -18,7 +18,7 @@ from hubroute.search.kernels.routes.constraints import (
     added_penalty,
 )
 from hubroute.search.kernels.routes.lanes import carry, load_lanes, may_go, way_time
-from hubroute.search.kernels.routes.parcels import UNDECIDED, late_volume
+from hubroute.search.kernels.routes.parcels import UNDECIDED, late_volume, total_volume
 from hubroute.search.kernels.routes.state import Plan, ProblemData, hub_node, is_open
 from hubroute.search.kernels.routes.timing import IN, OUT, Timing
 from hubroute.search.params import LANES
@@ -246,8 +246,9 @@ def _count_pair(
         prices.volumes.via[origin, destination] = UNDECIDED
     first = constraints.layout.transferred_at
     if first >= 0 and via != origin and via != destination:
-        feature = first + index(hub_node(data, plan, via))
-        add_feature(constraints.limits, rows.values, feature, sign * pair["volume"])
+        for layer in range(constraints.layout.volume_layers):
+            feature = first + layer * data.nodes + index(hub_node(data, plan, via))
+            add_feature(constraints.limits, rows.values, feature, sign * pair["volume"])
 
 
 @inline
@@ -277,9 +278,10 @@ def _best_way(
             cost += _truck_price(prices, move, _lane_of(pair, via, wave), volume)
         first = constraints.layout.transferred_at
         if first >= 0 and via != origin and via != destination:
-            feature = first + index(hub_node(data, plan, via))
-            cost += constraints.objective.weights[rows.cut, feature] * volume
-            cost += added_penalty(constraints.limits, rows.values, rows.rates, feature, volume)
+            for layer in range(constraints.layout.volume_layers):
+                feature = first + layer * data.nodes + index(hub_node(data, plan, via))
+                cost += constraints.objective.weights[rows.cut, feature] * volume
+                cost += added_penalty(constraints.limits, rows.values, rows.rates, feature, volume)
         if cost >= least:
             continue
         ready = prices.volumes.last_in[origin]
@@ -342,4 +344,4 @@ def _added_lateness(
             if volumes.via[hub, destination] == via:
                 late += late_volume(data, volumes, routes, hub, destination, ready)
                 late -= late_volume(data, volumes, routes, hub, destination, others)
-    return late / volumes.parcels.total
+    return late / total_volume(volumes)

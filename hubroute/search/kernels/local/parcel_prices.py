@@ -26,6 +26,7 @@ from hubroute.search.kernels.routes.lanes import (
 )
 from hubroute.search.kernels.routes.parcels import (
     Volumes,
+    change_volumes,
     copy_volumes,
     count_node,
     follow_plan,
@@ -33,6 +34,7 @@ from hubroute.search.kernels.routes.parcels import (
     group_for,
     late_share,
     new_volumes,
+    own_volume,
 )
 from hubroute.search.kernels.routes.state import Plan, ProblemData, hub_node
 from hubroute.search.kernels.routes.timing import Timing, add_time, added_time, set_times
@@ -98,10 +100,11 @@ def price_parcels(
 ) -> None:
     """Set the prices of volume, trucks and lateness for the next repair.
 
-    The totals of all layers are priced as if they moved with the first.
+    The totals and the volumes of all layers are priced as if they moved with the first.
     """
     if prices is None:
         return
+    change_volumes(prices.volumes, constraints.multiples[0])
     follow_plan(data, plan, prices.volumes)
     layout = constraints.layout
     limits = constraints.limits
@@ -112,25 +115,50 @@ def price_parcels(
             for part, total in ((LATE, Total.LATE), (TRUCK_COST, Total.TRUCK_COST)):
                 feature = total_feature(layout, layer, total)
                 prices.totals[part] += unit_price(limits, weights, prices.rows, rates, feature)
-    largest = prices.lanes.costs.trucks.types[0]["number"]
     for hub in range(data.hubs):
         for other_hub in range(data.hubs):
-            pair = index(hub_node(data, plan, hub)) * data.nodes + hub_node(data, plan, other_hub)
+            prices.by_pair[hub, other_hub] = 0.0
+            for wave in range(len(prices.by_lane)):
+                prices.by_lane[wave, hub, other_hub] = 0.0
+    for layer in range(layout.volume_layers):
+        _price_pairs(data, constraints, prices, plan, cut, rates, layer)
+
+
+@inline
+def _price_pairs(
+    data: ProblemData,
+    constraints: Constraints,
+    prices: ParcelPrices,
+    plan: Plan,
+    cut: int,
+    rates: np.ndarray,
+    layer: int,
+) -> None:
+    """Add one layer's part to the prices by pair and by lane."""
+    layout = constraints.layout
+    limits = constraints.limits
+    weights = constraints.objective.weights[cut]
+    largest = prices.lanes.costs.trucks.types[0]["number"]
+    for hub in range(data.hubs):
+        origin = layer * data.nodes + index(hub_node(data, plan, hub))
+        for other_hub in range(data.hubs):
             price = 0.0
             if layout.flow_at >= 0:
-                price = unit_price(limits, weights, prices.rows, rates, layout.flow_at + pair)
+                feature = layout.flow_at + origin * data.nodes + hub_node(data, plan, other_hub)
+                price = unit_price(limits, weights, prices.rows, rates, feature)
             if layout.transferred_at >= 0:
                 via = prices.volumes.via[hub, other_hub]
                 if via != hub and via != other_hub:
-                    feature = layout.transferred_at + index(hub_node(data, plan, via))
+                    place = layer * data.nodes + index(hub_node(data, plan, via))
+                    feature = layout.transferred_at + place
                     price += unit_price(limits, weights, prices.rows, rates, feature)
-            prices.by_pair[hub, other_hub] = price
+            prices.by_pair[hub, other_hub] += price
             if layout.trucks_at < 0 or hub == other_hub:
                 continue
             for wave in range(len(prices.by_lane)):
                 lane = wave, hub, other_hub
-                feature = trucks_feature(data, layout, plan, prices.lanes, lane) + largest
-                prices.by_lane[lane] = unit_price(limits, weights, prices.rows, rates, feature)
+                feature = trucks_feature(data, layout, plan, prices.lanes, layer, lane) + largest
+                prices.by_lane[lane] += unit_price(limits, weights, prices.rows, rates, feature)
 
 
 @inline
@@ -199,7 +227,7 @@ def hub_cost(data: ProblemData, prices: ParcelPrices | None, node: int, vehicle:
     hub = index(vehicle) // data.slots
     volumes = prices.volumes
     if np.isnan(prices.hub_costs[hub]):
-        cost = prices.by_pair[hub, hub] * volumes.parcels.sent[node, node]
+        cost = prices.by_pair[hub, hub] * own_volume(volumes, node)
         for other_hub in range(data.hubs):
             cost += prices.by_pair[hub, other_hub] * volumes.to_hub[other_hub]
             cost += prices.by_pair[other_hub, hub] * volumes.from_hub[other_hub]

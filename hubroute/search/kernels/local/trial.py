@@ -176,7 +176,7 @@ def evaluate_trial(
     for layer in range(layer_count(times, work.layers)):
         if constraints is not None and data.split_towns:
             matrix = matrix_of(times, layer)[0]
-            time_full_vans(data, constraints.full_vans.towns, plan, timing, matrix, layer)
+            time_full_vans(data, constraints.full_vans, plan, timing, matrix, layer)
         pair_routes(data, timing, layer)
     route_time = 0.0
     drive = 0.0

@@ -52,6 +52,7 @@ class Layout(NamedTuple):
     flow_at: int
     trucks_at: int
     transferred_at: int
+    volume_layers: int  # The last three kinds have so many layers: one, unless volumes vary.
     is_timed: bool  # Whether any row uses the features of layers.
     has_delivery: bool
     has_truck_cost: bool
@@ -130,6 +131,7 @@ class Constraints(NamedTuple):
     deadlines: np.ndarray  # By layer.
     service: Service
     full_vans: FullVans
+    multiples: np.ndarray  # By layer that has volumes of its own: which those are.
     parcels: Parcels | None
     trucks: Trucks | None  # A model has both or neither.
     van_types: VanTypes | None
@@ -144,6 +146,7 @@ def for_plan(every: Constraints | None, number: int) -> Constraints | None:
     objective = every.objective
     routes = every.routes
     i = min(number, len(limits.rows) - 1)
+    vans = every.full_vans
     return Constraints(
         every.layout,
         Limits(limits.starts[i], limits.entries, limits.rows[i]),
@@ -151,7 +154,8 @@ def for_plan(every: Constraints | None, number: int) -> Constraints | None:
         RouteRows(routes.rows[i], routes.stop[i], routes.limit[i], routes.arcs, routes.paths),
         every.deadlines[i],
         every.service,
-        every.full_vans,
+        FullVans(vans.towns, vans.share[min(number, len(vans.share) - 1)], vans.size),
+        every.multiples[min(number, len(every.multiples) - 1)],
         every.parcels,
         every.trucks,
         every.van_types,

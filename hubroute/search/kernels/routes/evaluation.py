@@ -38,6 +38,7 @@ from hubroute.search.kernels.routes.late_links import (
 )
 from hubroute.search.kernels.routes.parcels import (
     Volumes,
+    change_volumes,
     follow_plan,
     late_share,
     new_volumes,
@@ -95,7 +96,8 @@ def most_features(data: ProblemData, constraints: Constraints) -> int:
     layers = len(constraints.service.weights)
     most = 2 * data.nodes + data.hubs * (2 + data.slots + 2 * layers) + TOTALS * layers
     if constraints.trucks is not None:
-        most += data.hubs + data.hubs**2 * (1 + 2 * len(constraints.trucks.types))
+        by_volume = data.hubs + data.hubs**2 * (1 + 2 * len(constraints.trucks.types))
+        most += by_volume * constraints.layout.volume_layers
     if constraints.van_types is not None:
         most += data.hubs * data.types * (2 + layers)
     return most
@@ -208,26 +210,58 @@ def _list_parcel_features(
     timing: Timing,
     volumes: Volumes | None,
     sums: Sums,
+    layers: tuple[int, int],
 ) -> None:
-    """Add the volumes between hubs and the lateness to `sums`."""
+    """Add the volumes between hubs and the lateness to `sums`, for the range of `layers` that has
+    the present volumes.
+    """
     if volumes is None:
         return
     follow_plan(data, plan, volumes)
     count = sums.listed[0]
     if layout.flow_at >= 0:
         for hub in range(data.hubs):
-            first = layout.flow_at + index(hub_node(data, plan, hub)) * data.nodes
+            origin = layers[0] * data.nodes + index(hub_node(data, plan, hub))
+            first = layout.flow_at + origin * data.nodes
             for other_hub in range(data.hubs):
                 if is_open(data, plan, hub) and is_open(data, plan, other_hub):
                     volume = max(volumes.between[hub, other_hub], 0.0)
                     feature = first + index(hub_node(data, plan, other_hub))
                     count = put_feature(sums, count, feature, volume)
     if volumes.parcels.due >= 0:
-        for layer in range(len(timing.worst)):
+        for layer in range(layers[0], layers[1]):
             late = late_share(data, timing, layer, volumes)
             late = with_full_vans(data, full_vans, timing, layer, volumes, late)
             count = put_feature(sums, count, total_feature(layout, layer, Total.LATE), late)
     sums.listed[0] = count
+
+
+@inline
+def _list_by_volume(
+    data: ProblemData,
+    constraints: Constraints,
+    plan: Plan,
+    timing: Timing,
+    state: Evaluation,
+    is_complete: bool,
+) -> bool:
+    """List all that follows from parcels. Returns whether no stop and no way is left to decide.
+
+    The first layer comes last, since insertions go by its volumes.
+    """
+    layout = constraints.layout
+    sums = state.sums
+    is_final = is_complete
+    end = len(timing.worst)
+    for first in range(len(constraints.multiples) - 1, -1, -1):
+        layers = index(first), index(end)
+        change_volumes(state.volumes, constraints.multiples[first])
+        vans = constraints.full_vans
+        _list_parcel_features(data, layout, vans, plan, timing, state.volumes, sums, layers)
+        is_final = load_lanes(data, state.volumes, state.lanes) and is_complete
+        list_lane_features(data, layout, plan, state.lanes, sums, layers, is_final)
+        end = first
+    return is_final
 
 
 @kernel
@@ -329,11 +363,7 @@ def evaluate(
     excess = state.excess
     limits = constraints.limits
     list_features(data, constraints.layout, plan, timing, state.order, sums, is_complete)
-    _list_parcel_features(
-        data, constraints.layout, constraints.full_vans, plan, timing, state.volumes, sums
-    )
-    is_final = load_lanes(data, state.volumes, state.lanes) and is_complete
-    list_lane_features(data, constraints.layout, plan, state.lanes, sums, is_final)
+    is_final = _list_by_volume(data, constraints, plan, timing, state, is_complete)
     measure_routes(data, plan, state.mileage, is_complete)
     list_type_features(data, plan, timing, state.order, state.mileage, sums)
     follow_stops(data, constraints, plan, state.stops)
@@ -400,7 +430,7 @@ def evaluate_whole(
     link_lanes(data, plan, state.lanes, normal, late_links.links, 0)
     mark_idle_sites(data, plan, normal.is_idle)
     if data.split_towns:
-        time_full_vans(data, constraints.full_vans.towns, plan, normal, late_links.times, 0)
+        time_full_vans(data, constraints.full_vans, plan, normal, late_links.times, 0)
     pair_routes(data, normal, 0)
     value, cut = evaluate(data, constraints, plan, normal, state, True)
     delay_routes(data, plan, late_links)

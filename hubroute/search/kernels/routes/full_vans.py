@@ -17,7 +17,7 @@ class FullVans(NamedTuple):
     """The towns that fill vans. The first two arrays are empty if there are none."""
 
     towns: np.ndarray
-    share: np.ndarray  # Of each one's volume, the part that rides its full vans.
+    share: np.ndarray  # (layer, town): the part of its volume that rides its full vans.
     size: np.ndarray  # Over (1, node): all that each sends and receives.
 
 
@@ -36,14 +36,14 @@ def direct_times(data: ProblemData, plan: Plan, times: np.ndarray, town: int) ->
 
 @kernel
 def time_full_vans(
-    data: ProblemData, towns: np.ndarray, plan: Plan, timing: Timing, times: np.ndarray, layer: int
+    data: ProblemData, vans: FullVans, plan: Plan, timing: Timing, times: np.ndarray, layer: int
 ) -> None:
-    """Time the full vans of those `towns` that have a route, on the matrix of one layer."""
+    """Time the full vans of the towns that have a route, on the matrix of one layer."""
     for hub in range(data.hubs):
         set_times(timing, layer, stand_in(data, hub * data.slots), (0.0, 0.0, 0.0))
-    for number in range(len(towns)):
-        town = towns[number]
-        if plan.vehicle[town] < UNASSIGNED:
+    for number in range(len(vans.towns)):
+        town = vans.towns[number]
+        if plan.vehicle[town] < UNASSIGNED and vans.share[layer, number] > 0:
             direct = direct_times(data, plan, times, town)
             vehicle = stand_in(data, plan.vehicle[town])
             for part in (IN, OUT):

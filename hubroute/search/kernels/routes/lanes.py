@@ -229,32 +229,46 @@ def largest_trucks(lanes: Lanes, volume: float) -> float:
 
 @inline
 def trucks_feature(
-    data: ProblemData, layout: Layout, plan: Plan, lanes: Lanes, lane: tuple[int, int, int]
+    data: ProblemData,
+    layout: Layout,
+    plan: Plan,
+    lanes: Lanes,
+    layer: int,
+    lane: tuple[int, int, int],
 ) -> int:
     """The number of the feature for the first type of truck on a lane."""
     wave, hub, other_hub = lane
-    origin = wave * data.nodes + index(hub_node(data, plan, hub))
+    origin = (layer * len(lanes.volume) + wave) * data.nodes + index(hub_node(data, plan, hub))
     pair = origin * data.nodes + index(hub_node(data, plan, other_hub))
     return layout.trucks_at + pair * len(lanes.costs.trucks.types)
 
 
 @kernel
 def list_lane_features(
-    data: ProblemData, layout: Layout, plan: Plan, lanes: Lanes | None, sums: Sums, is_final: bool
+    data: ProblemData,
+    layout: Layout,
+    plan: Plan,
+    lanes: Lanes | None,
+    sums: Sums,
+    layers: tuple[int, int],
+    is_final: bool,
 ) -> None:
-    """Add the transfers, the trucks and their cost to `sums`. Unless the volumes are final, they
-    are bounds.
+    """Add the transfers, the trucks and their cost to `sums`, for the range of `layers` that has
+    the present volumes. Unless the volumes are final, they are bounds.
     """
     if lanes is None:
         return
     count = sums.listed[0]
+    first, end = layers
     if layout.transferred_at >= 0:
         for hub in range(data.hubs):
             if lanes.transferred[hub] > lanes.least:
-                feature = layout.transferred_at + index(hub_node(data, plan, hub))
+                feature = (
+                    layout.transferred_at + first * data.nodes + index(hub_node(data, plan, hub))
+                )
                 count = put_feature(sums, count, feature, lanes.transferred[hub])
     if layout.has_truck_cost:
-        for layer in range(len(lanes.costs.links)):
+        for layer in range(first, end):
             cost = 0.0
             for volume in lanes.volume:
                 for hub in range(data.hubs):
@@ -270,7 +284,7 @@ def list_lane_features(
             for other_hub in range(data.hubs):
                 are_open = is_open(data, plan, hub) and is_open(data, plan, other_hub)
                 if are_open and hub != other_hub:
-                    _list_trucks(data, layout, plan, lanes, sums, (wave, hub, other_hub))
+                    _list_trucks(data, layout, plan, lanes, sums, layers, (wave, hub, other_hub))
 
 
 @inline
@@ -280,17 +294,18 @@ def _list_trucks(
     plan: Plan,
     lanes: Lanes,
     sums: Sums,
+    layers: tuple[int, int],
     lane: tuple[int, int, int],
 ) -> None:
-    """Add one lane's trucks by type. They are those of the last layer."""
+    """Add one lane's trucks by type. They are those of the last of these layers."""
     costs = lanes.costs
     types = costs.trucks.types
     volume = lanes.volume[lane]
-    first = trucks_feature(data, layout, plan, lanes, lane)
+    first = trucks_feature(data, layout, plan, lanes, layers[0], lane)
     if len(types) == 1:
         sums.listed[0] = put_feature(sums, sums.listed[0], first, largest_trucks(lanes, volume))
     elif volume > lanes.least:
-        cheapest_mix(types, costs.prices[-1, lane[1], lane[2]], costs.counts, volume)
+        cheapest_mix(types, costs.prices[layers[1] - 1, lane[1], lane[2]], costs.counts, volume)
         for place in range(len(types)):
             count = float(costs.counts[place]["best"])
             feature = first + types[place]["number"]

@@ -14,14 +14,16 @@ from hubroute.search.kernels.routes.state import UNASSIGNED, Plan, ProblemData, 
 from hubroute.search.kernels.routes.timing import IN, OUT, Timing
 
 UNDECIDED = -1  # In place of the hub that a pair goes by.
+# The volumes of one scenario are a factor times one of the matrices in `Parcels`.
+MULTIPLE = np.dtype([("base", "i8"), ("factor", "f8")])
 
 
 class Parcels(NamedTuple):
     """Who sends what to whom, and the rules for it."""
 
-    sent: np.ndarray  # (origin, destination)
+    sent: np.ndarray  # (base, origin, destination)
     received: np.ndarray  # The same, transposed.
-    total: float
+    totals: np.ndarray  # By base.
     least: float  # A volume below this is what rounding has left of none.
     has_steps: bool  # Whether lateness counts, or trucks can be full.
     due: float  # Negative if lateness does not count.
@@ -35,6 +37,7 @@ class Volumes(NamedTuple):
     """
 
     parcels: Parcels
+    multiple: np.ndarray  # Its one element says which volumes are counted.
     hub_of: np.ndarray  # By group.
     group_of: np.ndarray  # By node: where it is counted now.
     members: np.ndarray  # By group: how many nodes that makes.
@@ -61,6 +64,7 @@ def new_volumes(data: ProblemData, parcels: Parcels | None) -> Volumes | None:
         hub_of = np.r_[hubs[:-1].repeat(data.slots), hubs]
     return Volumes(
         parcels=parcels,
+        multiple=np.zeros(1, MULTIPLE),
         hub_of=hub_of.astype(np.uint32),
         group_of=np.full(data.nodes, len(hub_of) - 1, np.uint32),
         members=np.zeros(len(hub_of), np.int32),
@@ -84,6 +88,39 @@ def group_for(data: ProblemData, volumes: Volumes, vehicle: int) -> int:
     return index(vehicle) // data.slots
 
 
+@inline
+def own_volume(volumes: Volumes, node: int) -> float:
+    """What a node sends to itself."""
+    now = volumes.multiple[0]
+    return now["factor"] * volumes.parcels.sent[now["base"], node, node]
+
+
+@inline
+def total_volume(volumes: Volumes) -> float:
+    """That of all nodes; 1 if there is none."""
+    now = volumes.multiple[0]
+    return now["factor"] * volumes.parcels.totals[now["base"]] or 1.0
+
+
+@kernel
+def change_volumes(volumes: Volumes | None, wanted: np.void) -> None:
+    """Go over to the volumes of another scenario. `follow_plan` must come next."""
+    if volumes is None:
+        return
+    now = volumes.multiple[0]
+    if now["base"] != wanted["base"] or not now["factor"]:
+        forget_volumes(volumes)
+    elif now["factor"] != wanted["factor"]:
+        ratio = wanted["factor"] / now["factor"]
+        for hub in range(len(volumes.between)):
+            for group in range(len(volumes.hub_of)):
+                volumes.volume[hub, group] *= ratio
+            for other_hub in range(len(volumes.between)):
+                volumes.between[hub, other_hub] *= ratio
+    now["base"] = wanted["base"]
+    now["factor"] = wanted["factor"]
+
+
 @kernel
 def gather(volumes: Volumes | None, node: int) -> None:
     """Sum the flows of a node that is not counted, by where the others are."""
@@ -93,13 +130,17 @@ def gather(volumes: Volumes | None, node: int) -> None:
         volumes.to_group[group] = 0.0
     for hub in range(len(volumes.to_hub)):
         volumes.to_hub[hub] = volumes.from_hub[hub] = 0.0
-    sent = volumes.parcels.sent[node]
-    received = volumes.parcels.received[node]
+    now = volumes.multiple[0]
+    sent = volumes.parcels.sent[now["base"], node]
+    received = volumes.parcels.received[now["base"], node]
     for other in range(len(sent)):
         group = volumes.group_of[other]
         volumes.to_group[group] += sent[other]
         volumes.from_hub[volumes.hub_of[group]] += received[other]
+    for hub in range(len(volumes.from_hub)):
+        volumes.from_hub[hub] *= now["factor"]
     for group in range(len(volumes.to_group)):
+        volumes.to_group[group] *= now["factor"]
         volumes.to_hub[volumes.hub_of[group]] += volumes.to_group[group]
 
 
@@ -107,7 +148,7 @@ def gather(volumes: Volumes | None, node: int) -> None:
 def count_node(volumes: Volumes, node: int, group: int, sign: float) -> None:
     """Add the node last gathered to a group, or with a sign of -1, take it out."""
     hub = volumes.hub_of[group]
-    own = sign * volumes.parcels.sent[node, node]
+    own = sign * own_volume(volumes, node)
     for other in range(len(volumes.to_group)):
         volumes.volume[hub, other] += sign * volumes.to_group[other]
     for k in range(len(volumes.to_hub)):
@@ -242,7 +283,7 @@ def late_share(data: ProblemData, timing: Timing, layer: int, volumes: Volumes) 
             outbound = routes[OUT, group]
         for hub in range(data.hubs):
             late += volumes.volume[hub, group] * _lateness(volumes, loadable[hub], outbound)
-    return _as_share(volumes.parcels, late)
+    return _as_share(volumes, late)
 
 
 @inline
@@ -257,7 +298,8 @@ def with_full_vans(
     """Correct the `share` just given by `late_share`, which puts all parcels on the routes."""
     if not data.split_towns:
         return share
-    late = share * volumes.parcels.total
+    now = volumes.multiple[0]
+    late = share * total_volume(volumes)
     for number in range(data.split_towns):
         town = full_vans.towns[number]
         group = volumes.group_of[town]
@@ -268,17 +310,19 @@ def with_full_vans(
             volumes.from_hub[hub] = 0.0
         for other in range(data.nodes):
             hub = volumes.hub_of[volumes.group_of[other]]
-            volumes.from_hub[hub] += volumes.parcels.received[town, other]
+            volumes.from_hub[hub] += (
+                now["factor"] * volumes.parcels.received[now["base"], town, other]
+            )
         for hub in range(data.hubs):
             direct = _lateness(volumes, loadable[hub], timing.full_out[layer, number])
             on_route = _lateness(volumes, loadable[hub], timing.routes[layer, OUT, group])
-            late += full_vans.share[number] * volumes.from_hub[hub] * (direct - on_route)
-    return _as_share(volumes.parcels, late)
+            late += full_vans.share[layer, number] * volumes.from_hub[hub] * (direct - on_route)
+    return _as_share(volumes, late)
 
 
 @inline
-def _as_share(parcels: Parcels, volume: float) -> float:
+def _as_share(volumes: Volumes, volume: float) -> float:
     """A volume as a share of all; 0 if it is only what rounding has left."""
-    if volume > parcels.least:
-        return volume / parcels.total
+    if volume > volumes.parcels.least:
+        return volume / total_volume(volumes)
     return 0.0
