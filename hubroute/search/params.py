@@ -133,6 +133,7 @@ class MultistartParams(NamedTuple):
     # How far a surrogate's links between hubs lie from their usual time toward their slowest:
     # under a mean, and under any other risk.
     link_lateness: tuple[tuple[float, float], ...] = (0.0, 0.8), (0.4, 1.2)
+    peak_volumes: int = 3  # The hubs that a surrogate chooses must hold so many of the largest.
     surrogate_cells: int = 8_000_000  # Of more times, a sample of the scenarios will do.
     # In usual delays of a leg: the range of the threshold above which a delay pads its link.
     delay_thresholds: tuple[float, float] = 1.0, 5.0

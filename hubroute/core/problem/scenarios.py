@@ -121,11 +121,6 @@ class Scenarios:
         pairs = np.outer(self._is_town, self._is_town) * (1 - np.eye(len(self._is_town)))
         return ByScenario(pairs[None], [0], [1.0], self.network.nodes)
 
-    @property
-    def volumes(self) -> np.ndarray:
-        """Over (origin, destination), in the first scenario."""
-        return self.flows.on(0)
-
     def volumes_on(self, days: Any = slice(None)) -> np.ndarray:
         """The flows of these scenarios, as `of_days` would give them."""
         if len(self.flows) > 1:

@@ -1,5 +1,7 @@
 """Rows on a block's columns, read from the model's arrays, as sums over a design's features."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -93,7 +95,9 @@ class Lowering:
             if len(self._problem.line_haul.types) > 1:
                 why = "it counts trucks of several types, whose mix may differ by scenario"
                 self._refuse(rows, table["row"][table["role"].isin(on_trucks)], why)
-            shared = [ROLE[name] for name in ("allocation", "vans", "hub_flow")] + on_trucks
+            shared = [ROLE["allocation"]]
+            if not self._problem.scenarios.volumes_vary:
+                shared += [ROLE["vans"], ROLE["hub_flow"], *on_trucks]
             return table.assign(day=table["day"].mask(table["role"].isin(shared), EVERY))
         return table
 
@@ -236,11 +240,10 @@ class Lowering:
         row, day, _, weight = of("cost")
         cost = cost_terms(self._problem)
         parts.append(terms(row, EVERY, Feature.HUB, node, weight * cost.hub))
-        parts.append(
-            terms(
-                row, EVERY if self._data.share_routes else day, Feature.RUN, node, weight * cost.run
-            )
-        )
+        day_of_vans: Any = day
+        if self._data.share_routes and not self._problem.scenarios.volumes_vary:
+            day_of_vans = EVERY
+        parts.append(terms(row, day_of_vans, Feature.RUN, node, weight * cost.run))
         parts.append(terms(row, day, Feature.DRIVE, node, weight * cost.drive))
         parts.append(type_terms(cost, node, row, day, weight))
         if cost.sorting:

@@ -15,6 +15,7 @@ from hubroute.search.constraints.compiled import (
     usual_amounts,
 )
 from hubroute.search.constraints.linear import EVERY, ON_PARCELS, Feature, LinearModel, is_linked
+from hubroute.search.constraints.volumes import on_usual_volume, usual_volume
 from hubroute.search.kernels.local.penalties import Scale
 from hubroute.search.kernels.routes.constraints import Constraints
 from hubroute.search.params import COOLING, NIGHT
@@ -75,7 +76,8 @@ class Scaling:
         """
         if self.linear.is_blank and not self._instance.has_transfers:
             return None
-        return self.compile(self.linear, "merged")
+        problem = self._instance.problem
+        return self.compile(on_usual_volume(self.linear, problem), "merged", usual_volume(problem))
 
     def compile(
         self, linear: LinearModel, mode: Mode, volume: np.ndarray | None = None

@@ -9,7 +9,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from hubroute.core.rules.rule import peak
 from hubroute.search.constraints.linear import Feature, Terms
+from hubroute.search.constraints.night import volume_layers
+from hubroute.search.constraints.volumes import usual_volume
 from hubroute.search.instance import Instance
 from hubroute.search.kernels.local.allocation import Allocation, estimate_sets, new_scratch
 from hubroute.search.kernels.local.haul_estimate import HaulPrices
@@ -115,7 +118,7 @@ def _allocation_of(instance: Instance, options: np.ndarray, slack: float) -> All
     times = instance.typical[np.ix_(towns, options)].T
     if problem.route_kind.starts_at_hub:
         times = times + instance.typical[np.ix_(options, towns)]
-    loads = np.max(problem.visits.on(0).route_loads, axis=0)[towns]
+    loads = np.max(problem.visits.route_loads, axis=0).mean(axis=0)[towns]
     if not np.isfinite(problem.fleet.largest_capacity) or not loads.any():
         loads = np.ones(len(towns))
     usual_van = problem.fleet.by_type("capacity").mean()  # The price of driving is their mean too.
@@ -128,7 +131,7 @@ def _allocation_of(instance: Instance, options: np.ndarray, slack: float) -> All
     usual = float(np.abs(costs[~is_too_far]).sum() / max((~is_too_far).sum(), 1))
     # Even a small part of a town that has to go there must spoil the set.
     costs[is_too_far] = 100 * (np.abs(rents).max() + len(towns) * usual + 1)
-    handled = np.array(problem.visits.on(0).loads)[:, towns]
+    handled = np.array([peak(load)[towns] for load in problem.visits.loads])
     if problem.hub_capacity is None:
         handled = handled[:1]
     return Allocation(
@@ -154,8 +157,9 @@ def _haul_prices(instance: Instance, priced: Terms, options: np.ndarray) -> Haul
     each = line_haul.prices(instance.typical[ends], ends)
     each = weight * np.minimum(each, instance.ceiling)
     transfer = _weights_of(priced, Feature.TRANSFERRED, nodes)
+    flows = volume_layers(problem, usual_volume(problem), each=False).on(0)
     return HaulPrices(
-        flows=problem.scenarios.volumes[np.ix_(towns, towns)],
+        flows=flows[np.ix_(towns, towns)],
         by_volume=_weights_of(priced, Feature.FLOW, nodes**2).reshape(nodes, nodes)[ends],
         cheapest=each.min(axis=-1),
         rate=(each / line_haul.by_type("capacity")).min(axis=-1),

@@ -26,6 +26,8 @@ def sized_for(instance: Instance, design: Design, moves_hubs: bool) -> ProblemDa
     needed = max(_busiest(instance, design), 1)
     if moves_hubs:  # A hub may have to take over the routes of another.
         needed = max(needed, 2 * instance.routes_needed(instance.places.is_town) // len(hubs))
+    if instance.problem.scenarios.volumes_vary:  # The start may be one for a smaller volume.
+        needed = max(needed, 2 * instance.routes_needed(instance.places.is_town) // len(hubs))
     routes = math.ceil(needed * SIZING.growth) + SIZING.spare_vehicles
     slots = routes + bool(data.split_towns)
     fleet = np.minimum(data.fleet, routes)
