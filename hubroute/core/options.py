@@ -65,6 +65,7 @@ class Option(NamedTuple):
         choices: The values of a `CHOICE`.
         needs: An option that must be given with it.
         blank_if_no_hub: For a column of a table, what a blank means where there can be no hub.
+        by_scenario: Whether it may have a dimension `scenario`.
         is_of_towns: Whether it has no value at a site, so that sites may be left out of it.
         flag: Its flag, where that is not its name.
         metavar: What the help calls its value, where that differs from others of its kind.
@@ -78,6 +79,7 @@ class Option(NamedTuple):
     choices: tuple[str, ...] = ()
     needs: Needs | None = None
     blank_if_no_hub: float | None = None
+    by_scenario: bool = False
     is_of_towns: bool = False
     flag: str = ""
     metavar: str = ""
@@ -232,9 +234,10 @@ BY_SUBJECT = {
         Option(
             "demand",
             Kind.AMOUNT_BY_NODE,
-            "By node: what it sends, in any unit.",
+            "By node: what it sends, in any unit. It may also be by `scenario`.",
             "What each town sends.",
             format=2,
+            by_scenario=True,
             is_of_towns=True,
         ),
         Option(
@@ -291,9 +294,11 @@ BY_SUBJECT = {
             Kind.FLOWS,
             "The volume from each node to each, the diagonal included: a matrix, which also sets "
             '`demand`; or `"proportional"`, to spread each node\'s `demand` by that of the others. '
-            "`capacity` and `hub_capacity` then hold for what is received too.",
+            "`capacity` and `hub_capacity` then hold for what is received too. A matrix may "
+            "also be by `scenario`.",
             "Who sends what to whom.",
             format=3,
+            by_scenario=True,
         ),
         Option(
             "truck_capacity",
@@ -344,7 +349,7 @@ BY_SUBJECT = {
         Option(
             "minimize",
             Kind.CHOICE,
-            '`"time"`; or `"cost"`, or the share that is `"late"`, averaged over the scenarios.',
+            '`"time"`; or `"cost"`, or the mean share that is `"late"`.',
             "time (the default), cost or late.",
             format=2,
             choices=("time", "cost", "late"),

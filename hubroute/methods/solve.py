@@ -23,6 +23,7 @@ from hubroute.core.problem.delays import DelayBudget, in_node_order
 from hubroute.core.problem.doubts import warn_of_doubts
 from hubroute.core.problem.network import days_of
 from hubroute.core.problem.problem import Problem
+from hubroute.core.problem.scenarios import refuse_volumes_under_late_links
 from hubroute.core.problem.variants import on_times
 from hubroute.core.rules.on_time import earliest_deliveries, most_on_time
 from hubroute.core.solution.solution import Solution
@@ -200,6 +201,8 @@ def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, Dela
     """The problem on the normal day of this budget, and the budget in node order."""
     checks.instance("against", budget, DelayBudget)
     budget = in_node_order(budget, problem.network.nodes)
+    if problem.scenarios.volumes_vary:
+        refuse_volumes_under_late_links()
     if problem.cost_risk != "mean":
         raise InputError(
             f"{either('against', '--late-links')} counts only the cost of a normal day. Leave "

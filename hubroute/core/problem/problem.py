@@ -6,13 +6,15 @@ import inspect
 import math
 import re
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES, Kind, Unstated
+from hubroute.core.errors import InputError
+from hubroute.core.options import ANY, OPTIONS, PRICES, SET_BY_DIRECT_ROUTES, Kind, Option, Unstated
 from hubroute.core.problem import arguments
-from hubroute.core.problem.by_node import ByNode
+from hubroute.core.problem.by_node import ByNode, spread
 from hubroute.core.problem.by_scenario import ByScenario
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.fleet import Fleet, FullLoad, check_vans
@@ -21,11 +23,12 @@ from hubroute.core.problem.line_haul import LineHaul, check_trucks
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.places import Places, check_fleet, check_hubs
 from hubroute.core.problem.route_kind import RouteKind
-from hubroute.core.problem.scenarios import Scenarios
-from hubroute.core.problem.sites import check_sites, with_blanks_filled
+from hubroute.core.problem.scenarios import Scenarios, stated_volumes
+from hubroute.core.problem.sites import check_sites, is_town, with_blanks_filled
 from hubroute.core.problem.truck_times import TruckBreak
 from hubroute.core.problem.vehicle import Vehicle
 from hubroute.core.problem.visits import Visits
+from hubroute.core.problem.volume_arguments import as_by_scenario, has_scenarios
 from hubroute.core.util import checks
 from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.frozen import Frozen
@@ -140,8 +143,7 @@ class Problem(Frozen):
         self._set(fixed_hubs=self.fixed_hubs or (), sites=self.sites or None)
         for name in _DEFAULTS:
             if name not in lists:
-                value = with_blanks_filled(OPTIONS[name], given[name], self)
-                self._set(**{name: arguments.checked(OPTIONS[name], value, network)})
+                self._set(**{name: self._checked(OPTIONS[name], given[name])})
         self._set(transfers=self.transfers or False)
         check_sites(self)
         volumes, demand = volumes_and_demand(self)
@@ -157,6 +159,27 @@ class Problem(Frozen):
         arguments.check_companions(self)
         check_trucks(self)
         self._set(line_haul=LineHaul(self))
+
+    def _checked(self, option: Option, given: Any) -> Any:
+        """One argument, in the form that is kept."""
+        if option.by_scenario and has_scenarios(option, given):
+            return as_by_scenario(option, given, self.network.nodes, partial(self._array, option))
+        return arguments.checked(option, with_blanks_filled(option, given, self), self.network)
+
+    def _array(self, option: Option, given: Any) -> np.ndarray:
+        """One scenario of `demand` or `flows`, in node order."""
+        value = arguments.checked(option, with_blanks_filled(option, given, self), self.network)
+        if isinstance(value, str) or value is None:
+            raise InputError(f"`{option.name}` must hold numbers; got {value!r}.")
+        if np.isscalar(value):
+            return spread(value, self.network) * is_town(self)  # type: ignore[arg-type]
+        return np.asarray(value)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        if stated_volumes(self) is None:
+            return super().__reduce_ex__(protocol)
+        # Pickle would write out the times that its scenarios share.
+        return partial(Problem, self.given_network, **given_options(self)), ()
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed."""
