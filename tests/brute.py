@@ -39,7 +39,7 @@ def via_of(plan, k, m):
     return getattr(plan, "via", {}).get((k, m), m)
 
 
-@lru_cache(8)
+@lru_cache(32)
 def towns(problem):
     return [i for i, node in enumerate(problem.network.nodes) if node not in (problem.sites or ())]
 
@@ -54,7 +54,7 @@ def of_type(problem, van, field, otherwise):
     return otherwise if value is None else value
 
 
-@lru_cache(8)
+@lru_cache(32)
 def loads(problem):
     """By node, what it sends; and with flows, what it receives."""
     nodes, served = range(len(problem.network.nodes)), towns(problem)
@@ -64,7 +64,7 @@ def loads(problem):
     return found
 
 
-@lru_cache(8)
+@lru_cache(32)
 def full_loads(problem):
     """Their type; and by town that has any, their number and the share that each carries."""
     if not problem.split_loads:
@@ -130,25 +130,33 @@ def plans(problem, hubs):
             yield Plan(vans, dict(zip(pairs, chosen, strict=True)))
 
 
+def with_full_vans(problem, vans):
+    """None if a hub then runs too many."""
+    full_type, full = full_loads(problem)
+    vans = vans + [
+        Van(hub, (town,), full_type, True)
+        for hub, served in vans
+        for town in served
+        for _ in range(full.get(town, [0])[0])
+    ]
+    running = Counter(hub for hub, served in vans if served)
+    return (
+        vans if all(count <= vehicles_at(problem, hub) for hub, count in running.items()) else None
+    )
+
+
 def _routings(problem, hubs):
     """Every way to route the other towns, as a list with a `Van` for each vehicle."""
     stops = [node for node in towns(problem) if node not in hubs]
     may_idle = problem.idle_vehicles or problem.vehicles == "any"
-    full_type, full = full_loads(problem)
     kinds = range(len(problem.van_types or "1"))
     for routes in (_plans_with_idle_vans if may_idle else _plans_with_all_vans)(
         problem, hubs, stops
     ):
-        full_vans = [
-            Van(hub, (town,), full_type, True)
-            for hub, served in routes
-            for town in served
-            for _ in range(full.get(town, [0])[0])
-        ]
-        running = [hub for hub, served in routes + full_vans if served]
-        if all(running.count(hub) <= vehicles_at(problem, hub) for hub in hubs):
-            for chosen in itertools.product(*(kinds if served else [0] for _, served in routes)):
-                yield [Van(*x, kind) for x, kind in zip(routes, chosen, strict=True)] + full_vans
+        for chosen in itertools.product(*(kinds if served else [0] for _, served in routes)):
+            vans = [Van(*x, kind) for x, kind in zip(routes, chosen, strict=True)]
+            if (vans := with_full_vans(problem, vans)) is not None:
+                yield vans
 
 
 def along(t, *path):
@@ -159,7 +167,7 @@ def driving(problem, t, hub, stops):
     return along(t, *[hub] * (problem.routes == "closed"), *stops, hub)
 
 
-@lru_cache(8)
+@lru_cache(32)
 def volumes(problem):
     nodes, served = range(len(problem.network.nodes)), towns(problem)
     if problem.flows is None:
@@ -388,26 +396,52 @@ def value(problem, t, plan):
     return (cost if problem.minimize == "cost" else late_share)(problem, t, plan)
 
 
-def best_times(problem, hubs):
-    """Or whatever else is minimised."""
-    options = list(plans(problem, hubs))
+@lru_cache(32)
+def days(problem):
+    """By scenario, a problem with only its volumes, and its times."""
+    times = problem.network.values.tolist()
+    name = "flows" if np.ndim(problem.flows) == 3 else "demand"
+    stated = getattr(problem, name)
+    if np.ndim(stated) < 2 + (name == "flows"):
+        return [(problem, t) for t in times]
+    labels = list(problem.network.scenarios)
+    order = range(len(labels)) if stated.labels is None else map(list(stated.labels).index, labels)
+    alone = {"network": problem.network.nominal, "weights": None}
     return [
-        min((value(problem, t, plan) for plan in options), default=math.inf)
-        for t in problem.network.values.tolist()
+        (problem.replace(**alone, **{name: np.asarray(stated)[day]}), t)
+        for day, t in zip(order, times, strict=True)
     ]
 
 
-def risk(problem, times):
-    weights = problem.network.probabilities
-    if problem.risk == "worst" or math.inf in times:
-        return max(times)
-    tail = problem.tail if problem.risk == "cvar" else 1
-    return min(level + weights @ np.maximum(np.array(times) - level, 0) / tail for level in times)
+def best_times(problem, hubs):
+    """Or whatever else is minimised."""
+    options = {day: list(plans(day, hubs)) for day in dict(days(problem))}
+    return [
+        min((value(day, t, plan) for plan in options[day]), default=math.inf)
+        for day, t in days(problem)
+    ]
+
+
+def held_values(problem, plan):
+    """By scenario, the value of these routes, with the full vans that its volumes take."""
+    values = []
+    for day, t in days(problem):
+        vans = with_full_vans(day, [van for van in plan if not van.is_full])
+        values.append(math.inf if vans is None else value(day, t, Plan(vans, plan.via)))
+    return values
+
+
+def risk(problem, values, kind=None):
+    weights, kind = problem.network.probabilities, kind or problem.risk
+    if kind == "worst" or math.inf in values:
+        return max(values)
+    tail = problem.tail if kind == "cvar" else 1
+    return min(x + weights @ np.maximum(np.array(values) - x, 0) / tail for x in values)
 
 
 def objective(problem, values):
-    is_mean = problem.minimize != "time" and math.inf not in values
-    return problem.network.probabilities @ values if is_mean else risk(problem, values)
+    kinds = {"time": problem.risk, "cost": problem.cost_risk, "late": "mean"}
+    return risk(problem, values, kinds[problem.minimize])
 
 
 def hub_sets(problem):
@@ -425,10 +459,9 @@ def hub_sets(problem):
 
 def optimum(problem):
     """inf if there is no design."""
-    days = problem.network.values.tolist()
     if problem.reroute:
         designs = (best_times(problem, hubs) for hubs in hub_sets(problem))
     else:
-        every = (plan for hubs in hub_sets(problem) for plan in plans(problem, hubs))
-        designs = ([value(problem, t, plan) for t in days] for plan in every)
+        every = (plan for hubs in hub_sets(problem) for plan in plans(days(problem)[0][0], hubs))
+        designs = (held_values(problem, plan) for plan in every)
     return min((objective(problem, values) for values in designs), default=math.inf)
