@@ -36,7 +36,7 @@ _SCENARIO_KEYS = (
 
 
 def write_json(solution: Solution, path: Path, start: float | None = None) -> None:
-    network, document = solution.problem.network, _document(solution, start)
+    network, document = solution.problem.given_network, _document(solution, start)
     before_delays = undelayed(network)
     document["network"] = {
         **typed.describe(network),
@@ -54,15 +54,20 @@ def write_json(solution: Solution, path: Path, start: float | None = None) -> No
 def write_netcdf(solution: Solution, path: Path, start: float | None = None) -> None:
     document = _document(solution, start)
     del document["scenarios"]
-    arrays = {
-        "successor": (("scenario", "node"), design_of(solution).successor),
-        "worst_time": ("scenario", timing_of(solution).worst_times),
-    }
-    if solution.problem.van_types:
-        arrays["van_type"] = ("scenario", "node"), design_of(solution).van_type
-    if solution.problem.transfers:
-        arrays["via"] = ("scenario", "origin_hub", "destination_hub"), design_of(solution).full_via
-    netcdf.write(path, solution.problem.network, arrays, document)
+    problem = solution.problem
+    design = design_of(solution)
+    arrays: dict[str, Any] = {}
+    days = "scenario"
+    if not problem.scenarios.labels.equals(problem.given_network.scenarios):
+        days = "volume_scenario"  # The dimension `scenario` is that of the times.
+        arrays[days] = days, netcdf.storable(problem.scenarios.labels)
+    arrays["successor"] = (days, "node"), design.successor
+    arrays["worst_time"] = days, timing_of(solution).worst_times
+    if problem.van_types:
+        arrays["van_type"] = (days, "node"), design.van_type
+    if problem.transfers:
+        arrays["via"] = (days, "origin_hub", "destination_hub"), design.full_via
+    netcdf.write(path, problem.given_network, arrays, document)
 
 
 def _without_inf(times: np.ndarray) -> list[Any]:
@@ -74,7 +79,7 @@ def _without_inf(times: np.ndarray) -> list[Any]:
 
 def _document(solution: Solution, start: float | None) -> dict[str, Any]:
     document = solution.to_dict()
-    seal = _seal(document, solution.problem.network, design_of(solution))
+    seal = _seal(document, solution.problem.given_network, design_of(solution))
     return {**document, **({} if start is None else {"start": time_of_day(start)}), "seal": seal}
 
 

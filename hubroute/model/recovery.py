@@ -34,7 +34,7 @@ def keep_problem(block: Block, **choices: Any) -> None:
     recipe = {
         "format": _FORMAT,
         "problem": encode_options(problem),
-        "network": typed.describe(problem.network),
+        "network": typed.describe(problem.given_network),
         **choices,
     }
 
@@ -44,7 +44,7 @@ def keep_problem(block: Block, **choices: Any) -> None:
         text = json.dumps({**recipe, **parts}, default=float).encode()
         _store(model, name + _RECIPE, np.frombuffer(zlib.compress(text), np.int8))
 
-    _store(model, name + _TIMES, problem.scenarios.times.ravel())
+    _store(model, name + _TIMES, problem.given_network.values.ravel())
     keep_recipe()
     block._builder.on_change = keep_recipe
 

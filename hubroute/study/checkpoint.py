@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.errors import InputError
+from hubroute.core.problem.by_scenario import ByScenario
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.encoding import FORMAT, encode_options
@@ -64,7 +65,7 @@ def _as_json(value: Any) -> Any:
         return [value.network, options_of(value) if is_basic(value) else encode_options(value)]
     if isinstance(value, Network):
         return [value.nodes, value.scenarios, value.values, value.probabilities, undelayed(value)]
-    if isinstance(value, Delays | Vehicle):
+    if isinstance(value, Delays | Vehicle | ByScenario):
         return vars(value)
     if isinstance(value, Costs):
         return stated_costs(value)

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
-from tests import awkward, brute, budgets, fleets, hauls
+from tests import awkward, brute, budgets, fleets, hauls, seasons
 
 LABELS = st.one_of(
     st.text(max_size=4),
@@ -167,6 +167,14 @@ def test_files_of_format_5_still_open(name):
     assert (solution.status, solution.objective, problem.alpha[1, 2]) == ("optimal", 81, 2)
     assert (problem.truck_types, problem.truck_break) == ((hauls.RIGID, hauls.ARTIC), (90, 30))
     assert solution.via.equals(hr.audit(hauls.star(), [], via=hauls.BY_MID).via)
+
+
+@pytest.mark.parametrize("name", ["format6.json", "format6.nc"])
+def test_files_of_format_6_still_open(name):
+    solution = hr.load_solution(Path(__file__).parents[1] / "saved" / name)
+    expected = hr.audit(seasons.season(cost_risk="cvar", tail=0.2), fleets.ROUTES)
+    assert solution.objective == expected.objective
+    assert solution.problem.demand.to_xarray().equals(expected.problem.demand.to_xarray())
 
 
 @pytest.mark.slow

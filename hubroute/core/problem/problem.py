@@ -260,6 +260,8 @@ def _formats_used(problem: Problem) -> set[int]:
         formats.add(2)
     if problem.routes == "direct":
         formats.add(3)
+    if stated_volumes(problem) is not None:
+        formats.add(6)
     if ANY in (problem.hubs, problem.vehicles):
         formats.add(4)
     if np.ndim(problem.alpha) or problem.alpha > 1:
