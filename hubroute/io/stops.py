@@ -11,6 +11,7 @@ import pandas as pd
 
 from hubroute.core.audit.audited import design_of
 from hubroute.core.errors import InputError
+from hubroute.core.problem.variants import on_normal_day
 from hubroute.core.rules import without_limits
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import fold, listing, plain
@@ -40,7 +41,7 @@ def stops_frame(solution: Solution, *, once: bool = False) -> pd.DataFrame:
     """With `once`, routes that all scenarios share are listed once, timed on a normal day."""
     network = solution.problem.network
     if once and len(network.scenarios) > 1:
-        normal = without_limits(solution.problem).replace(network=network.nominal)
+        normal = on_normal_day(without_limits(solution.problem))
         solution = Solution(normal, design_of(solution).on(0), method="audit")
     frame = solution.to_frame()
     return frame.assign(

@@ -11,7 +11,7 @@ import pandas as pd
 from hubroute.core.problem.arguments import has_costs
 from hubroute.core.util.durations import day_and_minute
 from hubroute.core.util.labels import plain
-from hubroute.core.wording import remarks, summary, tables
+from hubroute.core.wording import remarks, summary, tables, volumes
 from hubroute.core.wording.figures import Figure, Figures
 from hubroute.core.wording.formats import whole_minutes
 from hubroute.io.rule_sheets import rule_sheets
@@ -30,6 +30,7 @@ def write_workbook(story: Story, path: Path) -> None:
     titles = ["item", "value", *["before", "change"] * bool(story.change)]
     sheets = {
         "Summary": _as_sheet(list(_summary(story, cells)), titles),
+        **_volume_sheet(figures, cells),
         "Hubs": cells.of(tables.hubs(figures.day)),
         "Towns": cells.of(story.towns()),
         "Vans": cells.of(tables.vans(figures.day)),
@@ -51,6 +52,13 @@ def _via_sheet(story: Story) -> dict[str, pd.DataFrame]:
     if not (rules.transfers or story.solution.problem.transfers):
         return {}
     return {VIA_SHEET: via_frame(story.solution, once=not rules.reroute)}
+
+
+def _volume_sheet(figures: Figures, cells: "_Cells") -> dict[str, pd.DataFrame]:
+    """The figures of each volume, if they vary."""
+    if not figures.problem.scenarios.volumes_vary:
+        return {}
+    return {"By volume": cells.of(volumes.by_volume(figures))}
 
 
 class _Cells:
@@ -109,6 +117,7 @@ def _summary(story: Story, cells: _Cells) -> Iterator[list[Any]]:
         yield [name, cells.figure(new), *before]
     where = [f"The other sheets show {figures.day.label}."] * bool(figures.day.label)
     sections = {
+        "What overflows, by hub": list(volumes.overflows(figures)),
         "It breaks these rules": list(remarks.breaches(figures)),
         "The night": [
             *where,

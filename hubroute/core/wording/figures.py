@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubroute.core.audit.audited import Audited, day_of, timetable_of, timing_of
+from hubroute.core.audit.audited import Audited, day_of, timetable_of, timing_of, usual_day
 from hubroute.core.design.cost import COST_PARTS, costs_by_visit, total_cost
 from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
@@ -15,6 +15,8 @@ from hubroute.core.problem.arguments import has_costs
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem, is_basic
 from hubroute.core.problem.risk import Risk, combine
+from hubroute.core.problem.scenarios import stated_volumes
+from hubroute.core.problem.variants import on_normal_day
 from hubroute.core.util.durations import on_the_clock
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.formats import Formats
@@ -57,7 +59,8 @@ class Figures:
 
     `start` is in seconds after midnight. `rules` are those asked for, if the plan breaks some.
     Costs, driving and the share on time are averages over the scenarios. Other figures are of
-    `day`: the normal day where routes are held, and otherwise the slowest.
+    `day`: the normal day where routes are held, and otherwise the slowest. Where volumes vary, it
+    has the likeliest.
     """
 
     def __init__(
@@ -86,6 +89,13 @@ class Figures:
     def label(self, number: int) -> str:
         """The name of the scenario at this position; empty if it is the only one."""
         label = f"scenario {plain(self.network.scenarios[number])}"
+        volumes = stated_volumes(self.problem)
+        if (
+            volumes is not None
+            and volumes.is_crossed
+            and len(volumes) == len(self.network.scenarios)
+        ):
+            label = f"volume {plain(self.network.scenarios[number])}"
         if self.network.budget:
             if number:
                 label = f"late day {number}"
@@ -102,6 +112,8 @@ class Figures:
         preposition = "in"
         if self.problem.scenarios.budget:
             preposition = "on"
+        if self.label(number).startswith("volume"):
+            preposition = "at"
         return f" {preposition} {self.label(number)}"
 
     def scenario(self, number: int) -> Day:
@@ -116,9 +128,11 @@ class Figures:
         """The scenario whose routes and timetable are shown."""
         if self.network.budget:
             return self.scenario(0)
+        if self.problem.scenarios.volumes_vary:  # The mean of volumes is no night that happens.
+            return self.scenario(usual_day(self.solution))
         if not self.rules.scenarios.share_routes:
             return self.scenario(day_of(self.solution, None))
-        normal = self.problem.replace(network=self.network.nominal)
+        normal = on_normal_day(self.problem)
         timed = time_design(normal, self.timed.design.on(0))
         return Day(NORMAL_DAY, f" on {NORMAL_DAY}", normal, timed, 0, Timetable(normal, timed, 0))
 
@@ -131,7 +145,9 @@ class Figures:
             calls.loc[(calls["leg"] != "collection") | (self.problem.demand is None), "load"] = (
                 np.nan
             )
-        if self.rules.scenarios.share_routes and not self.network.budget:
+        # Other volumes have other trucks, so their calls cannot be compared.
+        has_same_calls = not (self.network.budget or self.problem.scenarios.volumes_vary)
+        if self.rules.scenarios.share_routes and has_same_calls:
             days = (timetable_of(self.solution, day) for day in range(self.problem.scenarios.count))
             times = (calls[["arrival", "departure"]].to_numpy(float), *(x.times() for x in days))
             calls["latest"] = np.max([np.fmin(*each.T) for each in times], axis=0)

@@ -14,7 +14,7 @@ def number(value: float, whole_from: float = 1000) -> str:
         if math.isnan(value):
             return "-"
         return "none"
-    if abs(value) >= whole_from or value == round(value):
+    if abs(value) >= whole_from or math.isclose(value, round(value), rel_tol=1e-12):
         return f"{value:,.0f}"
     if abs(value) >= 1:
         return f"{value:.2f}"

@@ -3,13 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+import numpy as np
+
 from hubroute.core.audit.audited import day_of
 from hubroute.core.problem.problem import is_basic
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import counted
-from hubroute.core.wording import line_haul, remarks, tables
+from hubroute.core.wording import line_haul, remarks, tables, volumes
 from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures
 from hubroute.core.wording.formats import amount, exact
+
+_MOST_VOLUMES = 9
 
 
 def summarize(figures: Figures, worded: Callable[[str], str] = str) -> str:
@@ -18,8 +22,10 @@ def summarize(figures: Figures, worded: Callable[[str], str] = str) -> str:
     hubs = ", ".join(figures.names[hub] for hub in figures.day.timetable.hubs)
     head = [first, f"Status: {remarks.standing(figures)}", f"Hubs: {hubs}", *rest]
     parts = [
-        "\n".join([*head, *spread(figures)]),
+        section("What overflows, by hub:", volumes.overflows(figures)),
         section("It breaks these rules:", remarks.breaches(figures)),
+        "\n".join([*head, *spread(figures)]),
+        _volumes(figures),
         section("What shaped it:", remarks.limits(figures)),
         section("What it assumes:", map(worded, remarks.assumptions(figures))),
         "\n".join([slowest(figures), *clock(figures)]),
@@ -119,6 +125,20 @@ def clock(figures: Figures) -> Iterator[str]:
     elif figures.day.label:
         said += f" ({figures.day.label})"
     yield f"{said}."
+
+
+def _volumes(figures: Figures) -> str:
+    """The table of volumes. Of many, it has some from the smallest to the largest."""
+    table = volumes.by_volume(figures)
+    if table.empty:
+        return ""
+    title = "By volume:"
+    if len(table) > _MOST_VOLUMES:
+        title = f"By volume, {_MOST_VOLUMES} of {len(table):,}, from the smallest to the largest:"
+        ranks = np.linspace(0, len(table) - 1, _MOST_VOLUMES).round().astype(int)
+        table = table.sort_values("volume").iloc[ranks]
+    words = [i for i, name in enumerate(table) if name in ("scenario", "fullest hub")]
+    return section(title, aligned(tables.in_words(figures, table), words))
 
 
 def _lanes(figures: Figures) -> str:

@@ -160,12 +160,12 @@ def hubs(day: Day) -> pd.DataFrame:
 
 # How each column is written. A "moment" is on the clock, if there is a start.
 KINDS = {
-    **dict.fromkeys(("hub", "town", "from", "to", "hub before"), "name"),
+    **dict.fromkeys(("hub", "town", "from", "to", "hub before", "fullest hub"), "name"),
     **dict.fromkeys(("collects", "rests", "delivers"), "time"),
     **dict.fromkeys(("last van in", "last delivery", "last delivery before"), "moment"),
     **dict.fromkeys(("leaves", "arrives", "no later than"), "moment"),
-    **dict.fromkeys(("type", "types"), "text"),
-    **dict.fromkeys(("on time", "fill"), "share"),
+    **dict.fromkeys(("type", "types", "scenario"), "text"),
+    **dict.fromkeys(("on time", "fill", "weight", "of capacity"), "share"),
     "cost": "money",
     "change": "change",
 }
