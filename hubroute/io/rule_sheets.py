@@ -10,6 +10,7 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.options import OPTIONS, PRICES, Kind
+from hubroute.core.problem.by_scenario import ByScenario
 from hubroute.core.problem.encoding import encode_options, format_of
 from hubroute.core.problem.network import Network, origin_of
 from hubroute.core.problem.problem import Problem, given_options
@@ -17,6 +18,7 @@ from hubroute.core.problem.vehicle import VEHICLE_FIELDS, stated_fields
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import plain
+from hubroute.io import volume_sheets as by_scenario
 from hubroute.io.files import read_bytes
 from hubroute.io.fleet import SHEETS, vehicles_in
 from hubroute.io.hints import Hints
@@ -44,7 +46,7 @@ def rule_sheets(
 ) -> dict[str, pd.DataFrame]:
     """A rule a row, its value in JSON. What differs by node has a column on the second sheet, and
     what differs by pair has a sheet of its own."""
-    network = solution.problem.network
+    network = solution.problem.given_network
     names = [plain(node) for node in network.nodes]
     options = {
         name: x for name, x in encode_options(problem).items() if name in given_options(problem)
@@ -57,6 +59,15 @@ def rule_sheets(
         if isinstance(getattr(problem, name), np.ndarray):
             matrices[sheet] = getattr(problem, name)
             options[name] = _ON_A_SHEET
+    others = {}
+    for name in options:
+        volumes = getattr(problem, name, None)
+        if isinstance(volumes, ByScenario):
+            others = by_scenario.volume_sheets(volumes)
+            options[name] = {"by scenario": _ON_A_SHEET, "is_crossed": volumes.is_crossed}
+    if "weights" in options:
+        others[by_scenario.WEIGHTS] = pd.DataFrame({"weight": options["weights"]})
+        options["weights"] = _ON_A_SHEET
     options.update({name: _ON_A_SHEET for name in SHEETS if name in options})
     for name, value in options.items():
         if isinstance(value, list) and value and name not in _PAIRS:
@@ -86,7 +97,7 @@ def rule_sheets(
     for name, matrix in matrices.items():
         sheets[name] = pd.DataFrame(matrix, columns=names)
         sheets[name].insert(0, "from \\ to", columns["node"], allow_duplicates=True)
-    return sheets
+    return sheets | others
 
 
 def read_rules(path: Path) -> dict[str, Any]:
@@ -96,6 +107,7 @@ def read_rules(path: Path) -> dict[str, Any]:
     if len(sheets) < 2 or sheets["Rules"][:1] != [["rule", "value"]]:
         return {}
     sheets |= read_sheets(data, [*_MATRIX_SHEETS.values(), "Times", "Delay factors"])
+    sheets |= read_sheets(data, [by_scenario.BASES, by_scenario.FACTORS, by_scenario.WEIGHTS])
     facts = {str(name): _value(str(name), cell) for name, cell in sheets["Rules"][1:] if name}
     check_format(facts)
     heading, *rows = sheets["Nodes"]
@@ -111,6 +123,11 @@ def read_rules(path: Path) -> dict[str, Any]:
     for name, sheet in _MATRIX_SHEETS.items():
         if facts.get(name) == _ON_A_SHEET:
             facts[name] = _matrix(sheets, sheet, nodes)
+    for name in ("demand", "flows"):
+        if isinstance(facts.get(name), dict):
+            facts[name] = by_scenario.read_volumes(sheets, nodes, facts[name]["is_crossed"])
+    if facts.get("weights") == _ON_A_SHEET:
+        facts["weights"] = by_scenario.columns_of(sheets, by_scenario.WEIGHTS)["weight"]
     for name, sheet in SHEETS.items():
         if facts.get(name) == _ON_A_SHEET:
             vehicles = vehicles_in(read_grid(data, Hints(sheet=sheet), []), has_only_vehicles=True)

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubroute as hr
+from hubroute.core.problem.variants import at_volumes
 from tests import awkward, brute, budgets, fleets, hauls, seasons
 
 LABELS = st.one_of(
@@ -175,6 +176,29 @@ def test_files_of_format_6_still_open(name):
     expected = hr.audit(seasons.season(cost_risk="cvar", tail=0.2), fleets.ROUTES)
     assert solution.objective == expected.objective
     assert solution.problem.demand.to_xarray().equals(expected.problem.demand.to_xarray())
+
+
+@pytest.mark.parametrize("reroute", [True, False])
+@pytest.mark.parametrize("volumes", ["multiples", "unrelated", "crossed"])
+def test_volumes_by_scenario_come_back_whole(volumes, reroute, run):
+    problem = seasons.season(reroute=reroute, cost_risk="worst")
+    if volumes == "unrelated":
+        flows = np.pad(np.random.default_rng(0).random((2, 4, 4)), ((0, 0), (3, 0), (3, 0)))
+        problem = problem.replace(
+            demand=None, flows=flows * [1, 1, 1, 1, 1, 7, 1], van_types=None, capacity=30
+        )
+    if volumes == "crossed":
+        delayed = fleets.line().network.with_delays(0.5, 1, 2)
+        problem = at_volumes(fleets.line(network=delayed, reroute=reroute), {1: 46, 1.5: 6})
+    solution = hr.audit(problem, fleets.ROUTES)
+    saved = solution.to_dict()
+    for suffix in ("json", "nc"):
+        solution.save(f"plan.{suffix}")
+        assert hr.load_solution(f"plan.{suffix}").to_dict() == saved
+    solution.save("plan.xlsx")
+    audited = json.loads(run("audit plan.xlsx --json")[0])
+    assert (audited["format"], audited["objective"]) == (6, pytest.approx(saved["objective"]))
+    assert [x["routes"] for x in audited["scenarios"]] == [x["routes"] for x in saved["scenarios"]]
 
 
 @pytest.mark.slow
