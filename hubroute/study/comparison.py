@@ -7,9 +7,11 @@ import xarray as xr
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.delays import Delays
+from hubroute.core.problem.doubts import warn_of_doubts
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import Problem, is_basic
 from hubroute.core.problem.risk import combine_minimised
+from hubroute.core.problem.variants import on_normal_day
 from hubroute.core.util import checks
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
@@ -30,7 +32,7 @@ def robust_vs_nominal(
     checkpoint: AnyPath | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Compare the hubs for `problem` with those for `problem.network.nominal`.
+    """Compare the hubs for `problem` with those for a normal day, which has the mean volume.
 
     Both are re-routed in the same scenarios, or with `reroute=False`, keep their routes.
     Foresight chooses hubs anew in each. What the problem minimises is compared.
@@ -43,16 +45,18 @@ def robust_vs_nominal(
         Over `design` ("robust", "nominal", "foresight"): `worst_time` and `proven` by scenario;
             `objective`, those times combined by `problem.risk`; `regret`, its excess over
             foresight's; `normal_day`; `hub` by node; and `hubs_proven`. `gain` is what robust hubs
-            save in `objective`, and `cost` what they lose on a normal day.
+            save in `objective`, and `cost` what they lose on a normal day. `value` is what is
+            minimised, by scenario: inf where no valid routes were found.
     """
     checks.instance("problem", problem, Problem)
     if problem.scenarios.count == 1:
         raise InputError(
-            "With one scenario, robust hubs are nominal ones. Add delays or observed days."
+            "With one scenario, robust hubs are nominal ones. Add delays, volumes or observed days."
         )
-    source = Source(problem.network, scenarios)
-    normal_day = problem.replace(network=problem.network.nominal)
-    judged, size = problem.replace(network=source.whole()), source.batch_size()
+    warn_of_doubts(problem)
+    source = Source(problem, scenarios)
+    normal_day = on_normal_day(problem)
+    judged, size = source.whole(), source.batch_size()
     with running(
         problem,
         ("robust_vs_nominal", problem, scenarios),

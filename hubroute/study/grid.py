@@ -57,7 +57,7 @@ def sweep(
     if not isinstance(base, Problem):
         checks.instance("base", base, Network)
     network, options = (
-        (base.network, given_options(base)) if isinstance(base, Problem) else (base, {})
+        (base.given_network, given_options(base)) if isinstance(base, Problem) else (base, {})
     )
     for name in set(values) - {*OPTIONS, *AXES}:
         raise InputError(f"sweep has no option {name!r}. {suggestion(name, {*OPTIONS, *AXES})}")

@@ -21,7 +21,7 @@ from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
 from hubroute.study.runner import running
-from hubroute.study.source import as_result
+from hubroute.study.source import about, as_result
 
 
 def hub_outage(
@@ -74,7 +74,7 @@ def hub_outage(
     variables |= {f"normal_{name}": normal_figures[name] for name in pieces.figure_names(problem)}
     closed = nodes[nodes.isin(hubs)].rename("closed")
     result = as_result("hub_outage", problem.network, variables, closed=closed)
-    return result.drop_vars("node").assign_attrs(minimize=problem.minimize)
+    return result.drop_vars("node").assign_attrs(about(vars(problem)))
 
 
 def _without(

@@ -19,7 +19,7 @@ from hubroute.methods.solve import Starts, solve
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
 from hubroute.study.runner import running
-from hubroute.study.source import as_result
+from hubroute.study.source import about, as_result
 
 if TYPE_CHECKING:
     from hubroute.model.block import Block
@@ -101,7 +101,7 @@ def pareto_front(
         point=np.arange(len(front)) + 1,
         scenario=network.scenarios,
     )
-    return result.assign_attrs(expression=name, minimize=problem.minimize)
+    return result.assign_attrs(about(vars(problem)), expression=name)
 
 
 def _eased(limit: float) -> float:

@@ -18,6 +18,7 @@ from hubroute.core.design.timing import time_design
 from hubroute.core.errors import HubrouteError, InfeasibleError, NoSolutionError
 from hubroute.core.problem.arguments import are_priced
 from hubroute.core.problem.problem import Problem, is_basic, options_of
+from hubroute.core.problem.variants import on_scenarios
 from hubroute.core.rules import rules_of
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.clock import Clock
@@ -133,7 +134,7 @@ def reroute(problem: Problem, batch: Batch, routes: Design, params: SolveParams)
     """
     from hubroute.search.driver import route
 
-    problem = problem.replace(network=batch.network())
+    problem = batch.applied(problem)
     free, days = unpromised(problem), problem.scenarios.count
     held = replanned = routes.held(days)
     bounds = np.full(days, np.inf)
@@ -159,11 +160,11 @@ def limit_names(problem: Problem) -> list[str]:
 
 def foresee(problem: Problem, batch: Batch, params: SolveParams) -> Piece:
     """In each scenario, the objective and the worst time with hubs chosen for it alone."""
-    network = batch.network()
+    problem = batch.applied(unpromised(problem))
+    count = problem.scenarios.count
     if params.time_limit is not None:
-        params = params.replace(time_limit=params.time_limit / len(network.scenarios))
-    days = (network.select(scenarios=[day]) for day in network.scenarios)
-    found = [design(unpromised(problem).replace(network=day), params) for day in days]
+        params = params.replace(time_limit=params.time_limit / count)
+    found = [design(on_scenarios(problem, [day]), params) for day in range(count)]
     return {
         "best": np.nan_to_num(stacked(found, "objective"), nan=np.inf),
         "time": np.nan_to_num([piece["time"] for piece in found], nan=np.inf),

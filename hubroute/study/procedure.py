@@ -10,12 +10,13 @@ from hubroute.core.errors import InputError
 from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.network import Network, rebuilt
 from hubroute.core.problem.problem import Problem, with_hubs
+from hubroute.core.problem.variants import on_scenarios, on_times
 from hubroute.core.util import checks
 from hubroute.core.util.machine import require_network_fits
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.runner import running
-from hubroute.study.source import Batch, Source, as_result
+from hubroute.study.source import Batch, Source, about, as_result
 
 
 def paper_procedure(
@@ -52,15 +53,13 @@ def paper_procedure(
     sample_size = checks.whole("sample_size", sample_size)
     seed, nodes = checks.whole("seed", seed, least=0), problem.network.nodes
     require_network_fits(len(nodes), sample_size)
-    source = Source(problem.network, scenarios)
+    source = Source(problem, scenarios)
     if len(source.labels) == 1:
         raise InputError("There is only one scenario to sample from. Add delays or observed days.")
-    common, numbers = problem.replace(network=source.whole()), np.arange(1, samples + 1)
+    common, numbers = source.whole(), np.arange(1, samples + 1)
     inputs = ("paper_procedure", problem, scenarios, samples, sample_size)
     with running(problem, inputs, time_limit, seed, executor, checkpoint, progress) as runner:
-        small = (
-            (problem.replace(network=_sample(source, sample_size, int(r), seed)),) for r in numbers
-        )
+        small = ((_sample(common, source, sample_size, int(r), seed),) for r in numbers)
         solved = list(
             map(pieces.require_design, runner.map("samples", pieces.design, small, samples))
         )
@@ -95,14 +94,15 @@ def paper_procedure(
         variables,
         sample=numbers,
         candidate=np.arange(len(order)) + 1,
-    ).assign_attrs(minimize=problem.minimize)
+    ).assign_attrs(about(vars(problem)))
 
 
-def _sample(source: Source, size: int, number: int, seed: int) -> Network:
+def _sample(whole: Problem, source: Source, size: int, number: int, seed: int) -> Problem:
+    """The problem on the sample of this number. `whole` has all scenarios of the source."""
     if source.delays is not None:
-        return Batch(
-            source.base, replace(source.delays, seed=source.delays.seed + number), 0, size
-        ).network()
+        delays = replace(source.delays, seed=source.delays.seed + number)
+        return on_times(whole, Batch(source.base, delays, 0, size).network())
     drawn = np.random.default_rng([seed, number]).choice(len(source.labels), size, p=source.weights)
     days, counts = np.unique(drawn, return_counts=True)
-    return rebuilt(source.base.select(scenarios=source.labels[days]), weights=counts)
+    part = on_scenarios(whole, days)
+    return part.replace(network=rebuilt(part.given_network, weights=counts))

@@ -1,5 +1,6 @@
 """How a design's hubs fare in scenarios that they were not chosen for."""
 
+from collections.abc import Mapping
 from statistics import NormalDist
 from typing import Any
 
@@ -12,6 +13,7 @@ from hubroute.core.errors import InputError, warn
 from hubroute.core.problem.delays import Delays
 from hubroute.core.problem.network import Network
 from hubroute.core.problem.problem import is_basic, with_hubs
+from hubroute.core.problem.variants import at_volumes, on_normal_day
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.checks import PROMISE_TOLERANCE
@@ -34,6 +36,7 @@ def stress_test(
     promise: Any = None,
     held: Label = None,
     confidence: float = 0.95,
+    volumes: Mapping[float, float] | None = None,
     time_limit: float | None = 60,
     seed: int = 0,
     executor: Any = None,
@@ -50,6 +53,8 @@ def stress_test(
         promise: A promised time. By default `max_time`, or else the design's own time.
         held: The scenario of `solution` whose routes are held. By default, a normal day's best.
         confidence: That of the interval around `on_time`.
+        volumes: The weight of each multiple of its volume. Each scenario is combined with each of
+            those, or by default, with each of the design's own volumes.
 
     Returns:
         Over `plan` ("replanned", "held") and `scenario`: `worst_time`, inf where a link that is
@@ -59,15 +64,18 @@ def stress_test(
             carrier's limits, `broken` is the share that breaks each, over `plan` and `limit`.
     """
     checks.instance("solution", solution, Solution)
-    problem, source = solution.problem, Source(solution.problem.network, scenarios)
+    problem = solution.problem
+    if volumes is not None:
+        problem = at_volumes(problem, volumes)
+    source = Source(problem, scenarios)
     promise = next(
         time for time in (promise, problem.max_time, time_of(solution)) if time is not None
     )
     promise = checks.number("promise", as_time("promise", promise, problem.network.unit))
     if not 0 < checks.number("confidence", confidence, 1) < 1:
         raise InputError(f"confidence must lie between 0 and 1, such as 0.95; got {confidence!r}.")
-    _warn_if_seen(problem.network, source)
-    has_many = problem.scenarios.count > 1 and problem.reroute
+    _warn_if_seen(problem.given_network, source)
+    has_many = solution.problem.scenarios.count > 1 and problem.reroute
     day = None if held is None and has_many else day_of(solution, held)
     inputs: tuple[Any, ...] = (
         "stress_test",
@@ -82,7 +90,7 @@ def stress_test(
         inputs += (design_of(solution).full_via,)
     with running(problem, inputs, time_limit, seed, executor, checkpoint, progress) as runner:
         routes = _usual_routes(solution, runner) if day is None else design_of(solution).on(day)
-        light = problem.replace(network=problem.network.nominal, minimize="time")
+        light = on_normal_day(problem, minimize="time")
         size = source.batch_size()
         tasks = ((light, batch, routes) for batch in source.batches(size))
         found = runner.map("batches", pieces.reroute, tasks, source.count(size))
@@ -116,9 +124,7 @@ def _warn_if_seen(designed_on: Network, source: Source) -> None:
 
 def _usual_routes(solution: Solution, runner: Runner) -> Design:
     problem = solution.problem
-    normal_day = with_hubs(
-        pieces.unpromised(problem), solution.hubs, network=problem.network.nominal
-    )
+    normal_day = with_hubs(on_normal_day(pieces.unpromised(problem)), solution.hubs)
     (found,) = runner.map("routes", pieces.design, [(normal_day,)], 1)
     return pieces.design_in(pieces.require_design(found))
 

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubroute.core.audit.audited import day_of, design_of
+from hubroute.core.audit.audited import day_of, design_of, usual_day
 from hubroute.core.design.timing import time_design
 from hubroute.core.design.worst_days import WorstDays
 from hubroute.core.problem.delays import DelayBudget, delays_within, in_node_order
 from hubroute.core.problem.network import Network
+from hubroute.core.problem.variants import on_scenarios
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.labels import Label
@@ -40,9 +41,12 @@ def worst_case(solution: Solution, budget: DelayBudget, *, held: Label = None) -
     """
     checks.instance("solution", solution, Solution)
     problem, network = solution.problem, solution.problem.network
-    budget, normal = in_node_order(budget, network.nodes), normal_day(network)
+    budget, normal = in_node_order(budget, network.nodes), normal_day(problem.given_network)
     require_memory(budget.links * (100 + 4 * len(network.nodes)), "The result", "Use fewer links.")
-    routes = design_of(solution).on(_day_to_hold(solution, normal, held))
+    day = _day_to_hold(solution, normal, held)
+    routes = design_of(solution).on(day)
+    if problem.scenarios.volumes_vary:  # Its full vans are those of the scenario that is held.
+        problem = on_scenarios(problem, [day])
     delays = delays_within(budget, normal.values[0])
     worst = WorstDays(problem, normal.values, delays, routes, max(budget.links, 1))
     counts = np.arange(budget.links + 1)
@@ -92,6 +96,8 @@ def _day_to_hold(solution: Solution, normal: Network, held: Label) -> int:
     if held is not None:
         return day_of(solution, held)
     scenarios = solution.problem.scenarios
+    if scenarios.volumes_vary:
+        return usual_day(solution)
     if "nominal" in list(scenarios.labels):
         return list(scenarios.labels).index("nominal")
     design = design_of(solution)
