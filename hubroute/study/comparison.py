@@ -16,7 +16,7 @@ from hubroute.core.util import checks
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.runner import running
-from hubroute.study.source import Batch, Source, as_result
+from hubroute.study.source import Batch, Source, about, as_result
 
 _DESIGNS = ["robust", "nominal", "foresight"]
 _FORESEEN_AT_ONCE = 10
@@ -96,6 +96,7 @@ def robust_vs_nominal(
             ("design", "scenario"),
             np.vstack([proven[:, 1:], pieces.joined(foreseen, "proven")]),
         ),
+        "value": (("design", "scenario"), values[:, 1:]),
         "weight": ("scenario", source.weights),
         "objective": ("design", objective),
         "regret": ("design", regret),
@@ -108,6 +109,11 @@ def robust_vs_nominal(
         "gain": gain,
         "cost": values[0, 0] - values[1, 0],
     }
-    return as_result(
+    result = as_result(
         "robust_vs_nominal", problem.network, variables, design=_DESIGNS, scenario=source.labels
     )
+    if problem.scenarios.volumes_vary:
+        result = result.assign_attrs(varies="volume")
+    if problem.minimize == "time":
+        return result
+    return result.assign_attrs(about(vars(problem)))

@@ -16,11 +16,13 @@ from hubroute.core.util.labels import counted, plain
 from hubroute.report.layout import AS_TEXT, COLOURS, INK, as_points
 from hubroute.report.story import as_driven
 from hubroute.study.tabulate import plans_tested, study_of, tables
-from hubroute.study.text import formats_of
+from hubroute.study.text import formats_of, loss_of_the_mean
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_TITLE_WIDTH = 70
 
 
 def plot(result: xr.Dataset, *, ax: Axes | None = None) -> Figure:
@@ -51,7 +53,7 @@ def _distributions(result: xr.Dataset, ax: Axes, dim: str, time: str) -> None:
     from matplotlib.ticker import PercentFormatter
 
     for label, colour in zip(result[dim].to_numpy(), COLOURS, strict=False):
-        times = result["worst_time"].sel({dim: label}).to_numpy()
+        times = result.get("value", result["worst_time"]).sel({dim: label}).to_numpy()
         order = np.argsort(times)[: np.isfinite(times).sum()]
         shares = result["weight"].to_numpy()[order].cumsum()
         steps = np.r_[times[order][:1], times[order]], np.r_[0 * shares[:1], shares]
@@ -71,6 +73,8 @@ def _stress(result: xr.Dataset, ax: Axes, time: str) -> str:
 
 def _comparison(result: xr.Dataset, ax: Axes, time: str) -> str:
     _distributions(result, ax, "design", time)
+    if "varies" in result.attrs:
+        return textwrap.fill(loss_of_the_mean(result), _TITLE_WIDTH)
     gain, cost = result["gain"].item(), result["cost"].item()
     return f"Robust hubs gain {gain:.4g} under delay, and cost {cost:.4g} on a normal day"
 

@@ -64,7 +64,12 @@ def _comparison(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     verdict = _frame(result, "gain", "cost").set_axis(
         ["gain under delay", "cost on a normal day"], axis=1
     )
-    return {"Designs": designs, "Robust hubs": verdict}
+    if "varies" not in result.attrs:
+        return {"Designs": designs, "Robust hubs": verdict}
+    designs["design"] = ["all volumes", "the mean volume", "each volume"]
+    by_volume = pd.DataFrame(result["value"].to_numpy().T, columns=designs["design"].tolist())
+    by_volume.insert(0, "scenario", result.indexes["scenario"])
+    return {"Designs": designs, "By volume": by_volume}
 
 
 def _procedure(result: xr.Dataset) -> dict[str, pd.DataFrame]:

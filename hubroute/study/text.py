@@ -10,11 +10,12 @@ import xarray as xr
 from hubroute.core.messages import for_command
 from hubroute.core.rules import RULES
 from hubroute.core.util.labels import counted, plain
-from hubroute.core.wording.formats import Formats, percent
+from hubroute.core.wording.formats import Formats, joined, percent
 from hubroute.core.wording.summary import aligned, section
 from hubroute.study.tabulate import tables
 
 _MINIMISED = "as minimised"
+_MOST_NAMED = 5
 # By column: its heading, and the kind of its figures.
 _COLUMNS = {
     "plan": ("Routes", "word"),
@@ -55,6 +56,11 @@ _COLUMNS = {
     ),
     **dict.fromkeys(("objective", "sample_objective", "score", "optimum"), ("", _MINIMISED)),
     **{name: (name.capitalize(), _MINIMISED) for name in ("regret", "min", "mean", "max")},
+    "all volumes": ("Hubs for all", _MINIMISED),
+    "the mean volume": ("For the mean", _MINIMISED),
+    "each volume": ("For each", _MINIMISED),
+    "weight": ("Weight", "share"),
+    "breaks": ("Breaks", "limits"),
     "gain under delay": ("Gain under delay", _MINIMISED),
     "cost on a normal day": ("Loss on a normal day", _MINIMISED),
 }
@@ -96,6 +102,39 @@ def formats_of(result: xr.Dataset) -> Formats:
     return Formats.of(result.attrs.get("unit", ""), assumes_minutes=is_planned)
 
 
+def minimised_in(result: xr.Dataset) -> tuple[str, str]:
+    """The heading for what its plans minimise, and the kind of that figure."""
+    others = {"cost": ("Cost", "money"), "late": ("Late", "share")}
+    return others.get(result.attrs.get("minimize", ""), ("Slowest", "time"))
+
+
+def loss_of_the_mean(result: xr.Dataset) -> str:
+    """From a comparison or a test on volumes, what planning for the mean volume would lose."""
+    formats = formats_of(result)
+    heading, kind = minimised_in(result)
+    if result.attrs["study"] == "volume_test":
+        planned, real = (result[name].item() for name in ("at_mean", "over_volumes"))
+        failing = result["volume"][result["broken"].sel(plan="replanned") != ""]
+    else:
+        planned, real = result["objective"].to_numpy()[:2]
+        failing = result["scenario"][np.isinf(result["value"].sel(design="nominal"))]
+    if len(failing):
+        names = [str(plain(x)) for x in failing.to_index()]
+        where = joined(names) if len(names) <= _MOST_NAMED else counted(len(names), "volume")
+        hubs = {"volume_test": "these hubs"}.get(result.attrs["study"], "the hubs for the mean")
+        return f"Planning for the mean would fail: at {where}, no valid plan was found for {hubs}."
+    before, after = (formats.of_kind(kind, x) for x in (planned, real))
+    change = formats.change(kind, planned, real)
+    if result.attrs["study"] == "volume_test":
+        return (
+            f"{heading}: {before} at the mean volume, and {after} on average over the volumes. "
+            f"What planning for the mean would miss: {change}."
+        )
+    if real <= planned:
+        return "Planning for the mean volume would lose nothing here."
+    return f"Planning for the mean volume would lose {change.lstrip('+')}: {after}, not {before}."
+
+
 def _narrowed(table: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
     """Without columns that say nothing, or that another repeats."""
     repeated = ["worst_time"] * ("last_delivery" in table)
@@ -115,9 +154,7 @@ def _narrowed(table: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
 
 def _lines(table: pd.DataFrame, result: xr.Dataset) -> list[str]:
     formats = formats_of(result)
-    minimised = {"cost": ("Cost", "money"), "late": ("Late", "share")}.get(
-        result.attrs.get("minimize", ""), ("Slowest", "time")
-    )
+    minimised = minimised_in(result)
     columns, left = [], []
     for j, (name, column) in enumerate(table.items()):
         is_level = str(name).endswith("%")
@@ -132,7 +169,7 @@ def _lines(table: pd.DataFrame, result: xr.Dataset) -> list[str]:
             heading, kind = heading or minimised[0], minimised[1]
         if name == "on_time" and result.attrs["study"] == "stress_test":
             heading = "Days"
-        left += [j] * (kind in ("text", "word"))
+        left += [j] * (kind in ("text", "word", "limits"))
         columns.append([heading, *(_cell(formats, kind, x) for x in column.tolist())])
     return aligned(list(zip(*columns, strict=True)), left) if len(table) else []
 
@@ -140,6 +177,8 @@ def _lines(table: pd.DataFrame, result: xr.Dataset) -> list[str]:
 def _cell(formats: Formats, kind: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if kind == "limits":
+        return ", ".join(_WORDS.get(limit, limit) for limit in value.split(", "))
     if kind in ("text", "word"):
         return _WORDS.get(value, value) if kind == "word" else str(plain(value))
     return "-" * (value < 0) + formats.of_kind(kind, abs(value))
@@ -148,6 +187,8 @@ def _cell(formats: Formats, kind: str, value: Any) -> str:
 def _remarks(result: xr.Dataset) -> Iterator[str]:
     if "due" in result.attrs:
         yield "The slowest delivery is given as if vans wait for every truck."
+    if "varies" in result.attrs or result.sizes.get("volume", 0) > 1:
+        yield loss_of_the_mean(result)
     if result.attrs["study"] == "hub_outage":
         statuses = {*result["status"].to_numpy(), *result["stand_in_status"].to_numpy()}
         if statuses & {"infeasible", "stopped"}:
