@@ -19,6 +19,7 @@ from hubroute.study.plots import plot
 from hubroute.study.procedure import paper_procedure
 from hubroute.study.stress import stress_test
 from hubroute.study.tabulate import tables
+from hubroute.study.volumes import volume_test
 from hubroute.study.worst_days import worst_case
 
 __all__ = [
@@ -30,5 +31,6 @@ __all__ = [
     "stress_test",
     "sweep",
     "tables",
+    "volume_test",
     "worst_case",
 ]

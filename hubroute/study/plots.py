@@ -79,6 +79,20 @@ def _comparison(result: xr.Dataset, ax: Axes, time: str) -> str:
     return f"Robust hubs gain {gain:.4g} under delay, and cost {cost:.4g} on a normal day"
 
 
+def _volume_test(result: xr.Dataset, ax: Axes, measure: str) -> str:
+    places = np.arange(result.sizes["volume"])
+    names = {"replanned": "Routes planned anew", "held": "Routes as planned"}
+    for (plan, name), shift, colour in zip(names.items(), (-0.2, 0.2), COLOURS, strict=False):
+        own = result.sel(plan=plan)
+        bars = ax.bar(places + shift, own["objective"], 0.38, color=colour, label=name)
+        ax.bar_label(bars, ["breaks\na limit" * bool(x) for x in own["broken"].data], size=8)
+    ax.set_xticks(places, [str(plain(x)) for x in result.indexes["volume"]], **AS_TEXT)
+    ax.set(xlabel="Volume", ylabel=measure)
+    ax.margins(y=0.25)
+    _label_axis(ax.yaxis, result, _kind(result))
+    return "The same hubs under other volumes"
+
+
 def _procedure(result: xr.Dataset, ax: Axes, time: str) -> str:
     candidates = result["candidate"].to_numpy()
     ax.scatter(
@@ -238,6 +252,7 @@ _PLOTS: dict[str, Callable[[xr.Dataset, Axes, str], str]] = {
     "stress_test": _stress,
     "robust_vs_nominal": _comparison,
     "paper_procedure": _procedure,
+    "volume_test": _volume_test,
     "sweep": _sweep,
     "pareto_front": _front,
     "hub_outage": _outage,

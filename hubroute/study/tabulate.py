@@ -72,6 +72,15 @@ def _comparison(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     return {"Designs": designs, "By volume": by_volume}
 
 
+def _volume_test(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    names = [x for x in ("cost", "last_delivery", "worst_time", "on_time") if x in result]
+    table = _frame(result, *names, "weight", "vans", "trucks", "status", "broken")
+    columns = ["volume", "weight", *names, "vans", "trucks", "status", "breaks"]
+    table = table.rename(columns={"broken": "breaks"})
+    titles = {"replanned": "Routes planned anew for each volume", "held": "Routes as planned"}
+    return {title: table.loc[table["plan"] == plan, columns] for plan, title in titles.items()}
+
+
 def _procedure(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     samples = _frame(result, "sample_objective", "sample_status").assign(
         hubs=_names(result["sample_hub"])
@@ -136,6 +145,7 @@ _TABLES: dict[str, Callable[[xr.Dataset], dict[str, pd.DataFrame]]] = {
     "stress_test": _stress,
     "robust_vs_nominal": _comparison,
     "paper_procedure": _procedure,
+    "volume_test": _volume_test,
     "sweep": _sweep,
     "pareto_front": _front,
     "worst_case": _worst_case,
