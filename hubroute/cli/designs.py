@@ -149,15 +149,17 @@ def audit(
     """
     from hubroute.core.wording.formats import Formats
 
-    given, problem, solution, faults = open_plan(plan, source, rules, reading, delaying, lanes)
+    given, problem, solution, faults, _ = open_plan(plan, source, rules, reading, delaying, lanes)
     planning.start = rules.start
     planning.check(problem.network)
     inputs = plan, source, lanes, reading.nodes, *rules.files(), *planning.files()
     output.check_for_solution(problem.network, *inputs)
     if faults is None:
         print("The routes keep all the rules.", file=sys.stderr)
-    if isinstance(given.objective, int | float) and not math.isclose(
-        given.objective, solution.objective, rel_tol=1e-9
+    if (
+        rules.volume is None
+        and isinstance(given.objective, int | float)
+        and not math.isclose(given.objective, solution.objective, rel_tol=1e-9)
     ):
         kind = {"time": "time", "cost": "money", "late": "share"}[problem.minimize]
         formats = Formats.of(problem.network.unit)

@@ -26,6 +26,7 @@ class Opened(NamedTuple):
     rules: "Problem"
     solution: "Solution"  # With no limits, if it breaks the rules.
     faults: AuditError | None
+    before_volume: "Problem"  # The rules, before --volume changed them.
 
 
 def open_plan(
@@ -62,6 +63,10 @@ def open_plan(
             solution, faults = plan.under(unlimited(problem)), error
         except AuditError:
             raise error from None
+    before_volume = problem
+    if rules.volume is not None:  # The full vans that it lists are those of its own volumes.
+        problem = rules.at_volume(problem)
+        solution, faults = audited_again(solution, problem)
     is_of_its_days = len(network.scenarios) == 1 or network.budget
     if plan.budget and is_of_its_days and not problem.reroute and faults is None:
         budget, routes = in_node_order(plan.budget, network.nodes), design_of(solution).on(0)
@@ -72,7 +77,21 @@ def open_plan(
             solution, faults = Solution(unlimited(problem), design, method="held"), error
     elif plan.budget and faults is None:
         print("Its guarantee is not checked: that takes hubroute solve.", file=sys.stderr)
-    return Opened(plan, problem, solution, faults)
+    return Opened(plan, problem, solution, faults, before_volume)
+
+
+def audited_again(solution: "Solution", problem: "Problem") -> tuple["Solution", AuditError | None]:
+    """Its design under other rules, with its faults. If it has any, it is timed with no limits."""
+    from hubroute import Solution
+    from hubroute.core.solution.on_problem import on_problem
+    from hubroute.methods.baseline import unlimited_for
+
+    design = on_problem(problem, solution)
+    try:
+        again, faults = Solution(problem, design, method="audit"), None
+    except AuditError as error:
+        again, faults = Solution(unlimited_for(problem, design), design, method="audit"), error
+    return again, faults
 
 
 def _network(

@@ -48,6 +48,12 @@ class ProblemFlags(OptionFlags):
     vehicles_at: Annotated[
         list[str] | None, ruling("Vans at one town. Repeat it.", metavar="TOWN=V")
     ] = None
+    volume: Annotated[
+        str | None,
+        _parcels(
+            "Times the volumes: 1.4; or scenarios with weights, as 1:46,1.4:6.", metavar="F:W"
+        ),
+    ] = None
     flows_sheet: Annotated[str | None, _parcels("The flows' sheet, in a workbook.")] = None
     flows_column: Annotated[str | None, _parcels("Their column, in a table of pairs.")] = None
     distances_sheet: Annotated[str | None, _costs("The distances' sheet, in a workbook.")] = None
@@ -78,7 +84,7 @@ class ProblemFlags(OptionFlags):
         self, source: str, reading: Reading, other_roles: Collection[str] = (), **how: Any
     ) -> "Network":
         wanted = [*self.column_names(), *how.pop("wanted", ())]
-        other_roles = [*other_roles, *["volume"] * self._has_flows_file()]
+        other_roles = [*other_roles, *["volume"] * self.has_flows_file()]
         if self.routes == "direct" and self.flows is None:
             from hubroute.io.hints import EITHER_SIDE
 
@@ -91,7 +97,8 @@ class ProblemFlags(OptionFlags):
         lists = self._given_of(Kind.NODES, Kind.SWITCH_OR_NODES).values()
         return [*self._given_of(*BY_NODE).values(), *(text for texts in lists for text in texts)]
 
-    def _has_flows_file(self) -> bool:
+    def has_flows_file(self) -> bool:
+        """Whether --flows names a file."""
         return self.flows not in (None, "proportional")
 
     def refuse_idle_start(self) -> None:
@@ -134,6 +141,8 @@ class ProblemFlags(OptionFlags):
             usual = typed.get("vehicles", 1)
             typed["vehicles"] = _fleets(usual, self.vehicles_at, network)
         typed |= self._from_files(network, reading)
+        if typed.keys() & {"flows", "demand"} and _has_scenarios_of_volume(beneath):
+            beneath = {**beneath, "weights": None}
         options = without_derived({**beneath, **typed}) | typed
         if reading.has_only_site_times:
             _check_site_table(options, reading.stated["sites"])
@@ -146,7 +155,7 @@ class ProblemFlags(OptionFlags):
             options["hubs"] = values.count_or_range(self.hubs)
         for name, text in self._given_of(Kind.SHARE).items():
             options[name] = values.share(flag_of(name), text)
-        if self.weights is not None:
+        if self.weights is not None and not self._has_factors():
             options["weights"] = values.numbers("--weights", self.weights)
         if self.alpha is not None:
             options["alpha"] = number_or_matrix(self.alpha, network)
@@ -187,7 +196,31 @@ class ProblemFlags(OptionFlags):
             if names := ", ".join(repr(hub) for hub in hubs if hub in blank):
                 warn(f"The baseline's hub {names} has no {column!r}, which flatters it. Give one.")
 
+    def _has_factors(self) -> bool:
+        """Whether --volume makes scenarios."""
+        return "," in (self.volume or "")
+
+    def at_volume(self, problem: "Problem") -> "Problem":
+        """The problem under --volume."""
+        from hubroute.core.problem.variants import at_mean_volume, at_volumes
+
+        if self.volume is None:
+            return problem
+        if self.volume.strip().lower() == "mean":
+            return at_mean_volume(problem)
+        problem = at_volumes(problem, values.weights_by_factor(self.volume))
+        if self.weights is None or not self._has_factors():
+            return problem
+        if ":" in self.volume:
+            raise InputError("--volume has weights of its own. Leave --weights out.")
+        return problem.replace(weights=values.numbers("--weights", self.weights))
+
     def problem(self, network: "Network", reading: Reading) -> "Problem":
+        """The problem that the flags state."""
+        return self.at_volume(self.before_volume(network, reading))
+
+    def before_volume(self, network: "Network", reading: Reading) -> "Problem":
+        """The same with the volumes as they were given."""
         from hubroute import Problem
 
         options = self.options(network, reading, reading.stated)
@@ -222,6 +255,13 @@ class ProblemFlags(OptionFlags):
         if option.kind in TIMES and isinstance(value, float):
             _doubt_hours(name, value, network)
         return as_time(flag, value, network.unit)
+
+
+def _has_scenarios_of_volume(options: dict[str, Any]) -> bool:
+    """Whether these arguments of `Problem` have volumes by scenario, which any weights are of."""
+    from hubroute.core.problem.by_scenario import ByScenario
+
+    return any(isinstance(value, ByScenario) for value in options.values())
 
 
 def _check_site_table(options: dict[str, Any], sites: list[str]) -> None:

@@ -17,7 +17,7 @@ from hubroute.cli.outputs import Output
 from hubroute.cli.plans import OtherSource, open_plan
 from hubroute.cli.rules import ProblemFlags, ruling
 from hubroute.cli.signals import INTERRUPTED_STATUS
-from hubroute.cli.values import is_any, seconds, time
+from hubroute.cli.values import is_any, seconds, time, weights_by_factor
 from hubroute.core.errors import InputError, import_extra
 from hubroute.core.options import ANY, OPTIONS, flag_of
 
@@ -123,7 +123,7 @@ def stress(
     ] = None,
     roads: OtherSource = None,
 ) -> None:
-    """Take a plan's hubs to fresh scenarios.
+    """Take a plan's hubs to fresh scenarios of delay, or to other volumes.
 
     Example: hubroute stress plan.json --delay-probability 0.4 --delay-factor 0.5
 
@@ -133,12 +133,17 @@ def stress(
 
     output.check_for_study(source, test_file, reading.nodes, *rules.files())
     rules.refuse_idle_start()
+    factors = None
+    has_delays = bool(test_file or delays.delay_probability or delays.delay_factor)
+    if rules.volume is not None:
+        factors = weights_by_factor(rules.volume)
+        rules.volume = None  # The plan is for the volumes as they stand, and the factors test it.
     suffix = Path(source).suffix.lower()
     if rules.hubs is None and suffix in (".json", ".nc") and roads is None:
         solution, network = (saved := hr.load_solution(source)), saved.problem.network
         _refuse_carrier_flags(rules)
     elif rules.hubs is None and (suffix == ".xlsx" or roads is not None):
-        _, problem, solution, faults = open_plan(source, roads, rules, reading, Delaying())
+        _, problem, solution, faults, _ = open_plan(source, roads, rules, reading, Delaying())
         network = problem.network
         if faults:
             raise faults
@@ -147,12 +152,18 @@ def stress(
             raise InputError("With --hubs, SOURCE is the network. Leave the second file out.")
         solution, network = None, rules.network(source, reading)
     promised = None if promise is None else time("--promise", promise)
-    fresh: Any
-    if test_file is not None:
+    fresh: Any = None
+    has_volumes = (
+        factors or rules.has_flows_file() or (solution and solution.problem.scenarios.volumes_vary)
+    )
+    if has_volumes and not has_delays:
+        if promise or held:
+            raise InputError("--promise and --held are for a test on delays. Leave them out.")
+    elif test_file is not None:
         fresh = reading.network(test_file)
     elif delays.delay_probability is None or delays.delay_factor is None:
         raise InputError(
-            "Say what to test on: --delay-probability and --delay-factor, or --test-file."
+            "Say what to test on: --delay-probability and --delay-factor, --test-file, or --volume."
         )
     else:
         count = delays.scenarios if solution is not None and delays.scenarios else test_scenarios
@@ -164,9 +175,12 @@ def stress(
             )
             solution = running.design(problem, delays.seed, arguments["time_limit"])
         day = held and respell(solution.problem.scenarios.labels, [held])[0]
-        output.give_study(
-            hr.study.stress_test(solution, fresh, promise=promised, held=day, **arguments)
-        )
+        if fresh is None:
+            result = hr.study.volume_test(solution, factors, **arguments)
+        else:
+            how: dict[str, Any] = {"promise": promised, "held": day, "volumes": factors}
+            result = hr.study.stress_test(solution, fresh, **how, **arguments)
+        output.give_study(result)
 
 
 def _refuse_carrier_flags(rules: ProblemFlags) -> None:
@@ -189,6 +203,8 @@ def compare(
     """Compare robust hubs with nominal ones, and both with perfect foresight.
 
     Example: hubroute compare days.csv --hubs 3
+
+    With --volume, or a log of flows, the nominal hubs are those for the mean volume.
     """
     output.check_for_study(source, reading.nodes, *rules.files())
     rules.refuse_idle_start()
@@ -265,8 +281,21 @@ def sweep(
         "symmetric": delays.symmetric_delays,
         "plans": plans,
     }
+    if rules.volume is not None:
+        values |= _under_volume(rules, network, values)
     with running.arguments(delays.seed) as arguments:
         output.give_study(hr.study.sweep(network, **values, **arguments))
+
+
+def _under_volume(rules: ProblemFlags, network: Any, values: dict[str, Any]) -> dict[str, Any]:
+    """The volumes and weights that --volume makes of those among a sweep's `values`."""
+    from hubroute.core.problem.variants import volume_option
+
+    stated: dict[str, Any] = {
+        name: values.get(name) for name in ("demand", "flows", "sites", "weights")
+    }
+    problem = rules.at_volume(hr.Problem(network.nominal, ANY, ANY, **stated))
+    return {name: getattr(problem, name) for name in (volume_option(problem), "weights")}
 
 
 def _listed(name: str, texts: list[str], network: Any) -> Any:

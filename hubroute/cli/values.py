@@ -40,6 +40,23 @@ def numbers(flag: str, text: str) -> list[float]:
         raise InputError(f"{flag} takes numbers with commas between; got {text!r}.") from None
 
 
+def weights_by_factor(text: str) -> dict[float, float]:
+    """Such as "1:46,1.4:6"; or "1,1.4", which are as likely as each other."""
+    pairs = [part.split(":") for part in text.split(",")]
+    try:
+        weights = {float(factor): float(next(iter(rest), 1)) for factor, *rest in pairs}
+    except ValueError:
+        weights = {}
+    if not weights or {len(pair) for pair in pairs} not in ({1}, {2}):
+        raise InputError(
+            "--volume takes a factor, such as 1.4; or several, each with its weight, such as "
+            f"1:46,1.4:6; or mean. Got {text!r}."
+        )
+    if len(weights) < len(pairs):
+        raise InputError(f"--volume {text} has a factor twice. Give it once, with all its weight.")
+    return weights
+
+
 def seconds(flag: str, text: str) -> float:
     value = time(flag, text)
     return value.total_seconds() if isinstance(value, timedelta) else value

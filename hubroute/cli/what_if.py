@@ -36,7 +36,7 @@ def worst_case(
 
     output.check_for_study(plan, source, reading.nodes, *rules.files())
     rules.refuse_idle_start()
-    given, problem, solution, faults = open_plan(plan, source, rules, reading, Delaying())
+    given, problem, solution, faults, _ = open_plan(plan, source, rules, reading, Delaying())
     if faults:
         warn(f"The plan breaks its rules on a normal day: {faults.faults[0].marked}.")
     is_own = given.budget and late_links is None and delay_factor is None
@@ -60,7 +60,7 @@ def outage(
     """Shut each hub in turn, and find the best stand-in. Example: hubroute outage plan.xlsx"""
     output.check_for_study(plan, source, reading.nodes, *rules.files())
     rules.refuse_idle_start()
-    given, _, solution, faults = open_plan(plan, source, rules, reading, delays)
+    given, _, solution, faults, _ = open_plan(plan, source, rules, reading, delays)
     if faults:
         raise faults
     if given.budget:
