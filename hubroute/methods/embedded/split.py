@@ -8,6 +8,7 @@ from hubroute.backends.check import crossed_limits
 from hubroute.backends.program import as_program, is_plain
 from hubroute.core.errors import InfeasibleError, NotLowered
 from hubroute.core.problem.problem import longest_time
+from hubroute.methods.embedded.pinning import pinned_values, without_pinned
 from hubroute.methods.embedded.rows import Rows, bounding, sides_of, stacked, tightened
 from hubroute.methods.embedded.substitution import substitute
 from hubroute.model.column_roles import FOREIGN, ROLE, edited_part, own_row_labels, roles_of
@@ -45,9 +46,15 @@ class Split:
         self.own_rows = is_own
         self.added = whole.part(~is_own, np.ones(len(self.role), bool), 0 * whole.cost)
         is_switch = self.role <= ROLE["visit"]
-        reduced, self.definitions, self.constant = substitute(
-            self.added, ~self.in_block, self.role <= ROLE["trucks"], is_switch
+        pinned = pinned_values(self.added, ~self.in_block)
+        reduced, pinned_cost = without_pinned(self.added, pinned)
+        reduced, definitions, defined_cost = substitute(
+            reduced, ~self.in_block & np.isnan(pinned), self.role <= ROLE["trucks"], is_switch
         )
+        if crossed_limits(reduced, None):
+            raise InfeasibleError("The model is infeasible: the values that it fixes break a row.")
+        self.definitions = definitions.with_constants(pinned)
+        self.constant = pinned_cost + defined_cost
         self.in_host = ~self.in_block
         self.in_host[self.definitions.columns] = False
         self.is_binary = is_switch | (whole.is_integer & (whole.lower >= 0) & (whole.upper <= 1))

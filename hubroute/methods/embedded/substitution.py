@@ -23,6 +23,16 @@ class Definitions(NamedTuple):
         values[self.columns] = self.matrix @ np.nan_to_num(values) + self.constant
         return values
 
+    def with_constants(self, values: np.ndarray) -> "Definitions":
+        """These, and one for each column whose value is not NaN."""
+        columns = np.flatnonzero(~np.isnan(values))
+        blank = sparse.csr_array((len(columns), len(values)))
+        return Definitions(
+            np.r_[self.columns, columns],
+            sparse.vstack([self.matrix, blank], "csr"),
+            np.r_[self.constant, values[columns]],
+        )
+
 
 def substitute(
     program: Program, in_host: np.ndarray, is_exact: np.ndarray, is_whole: np.ndarray
