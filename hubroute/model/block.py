@@ -7,18 +7,22 @@ import linopy
 import numpy as np
 
 from hubroute.backends.outcome import Outcome
+from hubroute.core.audit.faults import check_design
 from hubroute.core.audit.result import ModelResult
 from hubroute.core.design.design import Design
 from hubroute.core.errors import (
     AuditError,
+    InputError,
     InvalidAnswer,
     NoSolutionError,
     NotInFormulation,
 )
 from hubroute.core.problem.problem import Problem, plans_the_night
+from hubroute.core.solution.on_problem import on_problem
 from hubroute.core.solution.solution import Solution
 from hubroute.model.builder import Builder
 from hubroute.model.design_arrays import DesignArrays
+from hubroute.model.fixing import hold_at, release
 from hubroute.model.formulations.formulation import Formulation
 from hubroute.model.frame_values import frame_values
 from hubroute.model.totals import Totals
@@ -135,6 +139,29 @@ class Block:
             error.needed = needed
             raise error
         return variable
+
+    def fix(self, solution: Solution | None) -> None:
+        """Hold the block at a plan: its hubs, routes, types and transfers. None sets it free again.
+
+        A plan with other scenarios has its routes held in all. It sets the bounds of the binaries,
+        so any solver keeps to it, and so does a copy of the model.
+
+        Raises:
+            AuditError: The plan breaks a rule of the block's problem.
+        """
+        if not self._formulation.has_rows:
+            raise KeyError(f"{self.name}_routes")
+        if solution is None:
+            release(self)
+            return
+        design = on_problem(self.problem, solution, "solution")
+        check_design(self.problem, design)
+        if self._formulation.nearest_design(design) != design:
+            raise InputError(
+                "The route formulation has only the quickest order of each route, and the plan "
+                "has another. Use formulation='flow'."
+            )
+        hold_at(values_of(self, design))
 
     def solution(self) -> Solution:
         """The audited design in the solved model, just as the solver left it.

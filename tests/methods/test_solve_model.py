@@ -4,6 +4,7 @@ import xarray as xr
 
 import hubroute as hr
 from hubroute.methods.embedded.split import Split
+from tests import fleets
 
 
 def modelled(problem, **options):
@@ -17,6 +18,43 @@ def modelled(problem, **options):
 def poor(cab6):
     a, b, c, d, e, f = cab6.nodes
     return hr.audit(hr.Problem(cab6, 2), [[a, b, c], [d, e, f]])
+
+
+@pytest.mark.parametrize("formulation", ["flow", "vehicle"])
+def test_a_fixed_block_keeps_its_plan_in_every_method_until_it_is_freed(poor, formulation):
+    model, block = modelled(poor.problem, formulation=formulation)
+    block.fix(poor)
+    for method in ("milp", "search"):
+        outcome = hr.solve_model(model, method=method)
+        assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(poor.objective))
+        assert block.solution().routes() == poor.routes()
+    assert Split(model.copy()).blocks == []
+    block.fix(None)
+    best = hr.solve(poor.problem).objective
+    assert hr.solve_model(model, method="search").objective == pytest.approx(best)
+
+
+def test_one_block_is_searched_beside_one_that_is_fixed(poor, search_alone):
+    model, today = modelled(poor.problem)
+    later = hr.add_to_model(model, poor.problem, "later")
+    model.add_constraints(later.hub - today.hub >= 0, name="hubs_stay")
+    model.add_objective(today.objective + later.objective, overwrite=True)
+    today.fix(poor)
+    outcome = hr.solve_model(model, method="search")
+    rerouted = hr.solve(poor.problem.replace(fixed_hubs=poor.hubs)).objective
+    assert (outcome.status, outcome.objective) == (
+        "optimal",
+        pytest.approx(poor.objective + rerouted),
+    )
+
+
+def test_fix_keeps_types_and_refuses_a_plan_that_breaks_a_rule():
+    plan = hr.audit(fleets.line(), fleets.ROUTES, types=["lorry"] * 3)
+    model, block = modelled(plan.problem)
+    block.fix(plan)
+    assert hr.solve_model(model).objective == pytest.approx(plan.objective)
+    with pytest.raises(hr.AuditError, match="max_cost"):
+        modelled(plan.problem.replace(max_cost=plan.objective - 1))[1].fix(plan)
 
 
 @pytest.mark.parametrize("how", ["rows", "bounds", "chain"])

@@ -165,6 +165,11 @@ class Benders:
             self.earlier[number].append((rank, design))
         return point
 
+    def solve_host_alone(self, clock: Clock) -> None:
+        """With every block held at a design, that is all there is to do."""
+        self.clock = clock
+        _, self.bound = self._with_host(self.blank, self.host)
+
     def _with_host(self, point: Point, host: Host) -> tuple[Point, float]:
         """Solve the host for a point that has all designs, and keep it if it is the best.
 

@@ -64,7 +64,7 @@ class Host:
         self._varying = np.flatnonzero(
             self.linked & split.in_block & (program.lower < program.upper)
         )
-        roles = np.array([meaning.role[self._varying] for meaning in split.meanings])
+        roles = np.array([split.role, *(x.role for x in split.meanings)])[:, self._varying]
         self._family = np.unique(roles, axis=1, return_inverse=True)[1]
         own = abs(rows[:, free])
         self._parts = np.arange(0)  # By row, the number of its independent part of the host.

@@ -82,7 +82,10 @@ class Embedded:
         left = clock.remaining * (1 - _SHARE_FOR_DUALS * self._duals)
         clock = clock.within(max(left - self._seconds_to_deliver, left / 2))
         try:
-            Coordinator(self._benders, clock, is_brief=is_brief).run(self._starts)
+            if self.blocks:
+                Coordinator(self._benders, clock, is_brief=is_brief).run(self._starts)
+            else:
+                self._benders.solve_host_alone(clock)
         except KeyboardInterrupt:
             clock.interrupt()
         self._has_timed_out = clock.remaining <= 0.1 * left
@@ -138,10 +141,10 @@ class Embedded:
             block._formulation.design = design
         if math.isclose(found.bound, found.cost, rel_tol=1e-9, abs_tol=1e-12):
             found = found._replace(bound=found.cost)
-        reviewed = Reviewed(found, split.in_block, split.own_rows)
+        reviewed = Reviewed(found, split.in_any_block, split.own_rows)
         if method == "milp":
             reviewed = review_designs(
-                self.blocks, self.settings, clock, split.whole, split.names, found
+                split.all_blocks, self.settings, clock, split.whole, split.names, found
             )
         return deliver(
             split.model,
@@ -157,7 +160,7 @@ class Embedded:
 
     def _why_none(self, clock: Clock) -> Exception:
         """The error to raise when there are no values."""
-        problem = self.problems[0]
+        problem = self._split.all_blocks[0].problem
         if self._benders.bound == math.inf:
             return infeasible(problem, extended=True)
         miss = ""

@@ -6,12 +6,16 @@ from scipy import sparse
 
 from hubroute.backends.check import crossed_limits
 from hubroute.backends.program import as_program, is_plain
-from hubroute.core.errors import InfeasibleError, NotLowered
+from hubroute.core.audit.faults import check_design
+from hubroute.core.design.design import Design
+from hubroute.core.errors import AuditError, InfeasibleError, NotLowered
 from hubroute.core.problem.problem import longest_time
 from hubroute.methods.embedded.pinning import pinned_values, without_pinned
 from hubroute.methods.embedded.rows import Rows, bounding, sides_of, stacked, tightened
 from hubroute.methods.embedded.substitution import substitute
+from hubroute.model.block import Block, values_of
 from hubroute.model.column_roles import FOREIGN, ROLE, edited_part, own_row_labels, roles_of
+from hubroute.model.fixing import held_design
 from hubroute.model.recovery import blocks_of
 
 _TIMES = "drive_time", "hub_drive_time", "van_drive_time", "radius", "worst_time"
@@ -21,32 +25,43 @@ class Split:
     """`whole` is the model as it stands. `program` has the same columns and only the user's rows,
     with defined variables substituted and big Ms cut down; `rows` are those again, side by side.
 
-    Masks over the columns say whose they are: `owned` by each block, `in_host`, or defined.
+    Masks over the columns say whose they are: `owned` by each block, `in_host`, or defined. A block
+    that is held at a design is not among `blocks`. Its columns are defined, as constants.
     """
 
     def __init__(self, model: linopy.Model) -> None:
         self.model = model
-        self.blocks = list(blocks_of(model))
-        if not self.blocks:
+        self.all_blocks = blocks_of(model)
+        if not self.all_blocks:
             raise NotLowered("a model with no block from add_to_model")
         if not is_plain(model):
             raise NotLowered("a quadratic objective, or SOS, indicator or semi-continuous parts")
-        for name in filter(None, map(edited_part, self.blocks)):
+        for name in filter(None, map(edited_part, self.all_blocks)):
             raise NotLowered(f"{name}, which is the block's own and has been changed or removed")
         self.whole, self.names = whole, names = as_program(model)
         reason = crossed_limits(whole, names)
         if reason:
             raise InfeasibleError(f"The model is infeasible: {reason}. Correct that.")
+        held = {block: held_design(block) for block in self.all_blocks}
+        self.blocks = [block for block, design in held.items() if design is None]
         self.meanings = [roles_of(block, whole) for block in self.blocks]
         self.owned = [meaning.role != FOREIGN for meaning in self.meanings]
-        self.role = np.min([meaning.role for meaning in self.meanings], axis=0)
+        self.role = np.min(
+            [np.full(len(whole.cost), FOREIGN), *(x.role for x in self.meanings)], axis=0
+        )
         self.in_block = self.role != FOREIGN
         self.is_hub = self.role == ROLE["hub"]
-        is_own = np.isin(names.row_labels, np.concatenate([*map(own_row_labels, self.blocks)]))
+        is_own = np.isin(names.row_labels, np.concatenate([*map(own_row_labels, self.all_blocks)]))
         self.own_rows = is_own
         self.added = whole.part(~is_own, np.ones(len(self.role), bool), 0 * whole.cost)
         is_switch = self.role <= ROLE["visit"]
-        pinned = pinned_values(self.added, ~self.in_block)
+        self.in_any_block = self.in_block.copy()
+        lower = whole.lower.copy()
+        upper = whole.upper.copy()
+        for block, design in held.items():
+            if design is not None:
+                self._hold(block, design, lower, upper)
+        pinned = pinned_values(self.added._replace(lower=lower, upper=upper), ~self.in_block)
         reduced, pinned_cost = without_pinned(self.added, pinned)
         reduced, definitions, defined_cost = substitute(
             reduced, ~self.in_block & np.isnan(pinned), self.role <= ROLE["trucks"], is_switch
@@ -86,6 +101,23 @@ class Split:
         )
         named = self.rows._replace(source=np.flatnonzero(~is_own)[self.rows.source])
         self.rows = stacked([named, *self._changed_bounds()])
+
+    def _hold(self, block: Block, design: Design, lower: np.ndarray, upper: np.ndarray) -> None:
+        """Set both bounds of a block's columns to the values that its design gives them."""
+        try:
+            check_design(block.problem, design)
+        except AuditError as error:
+            raise InfeasibleError(
+                f"The bounds of the block {block.name!r} leave it no design: "
+                f"{error.faults[0].marked}. Relax them."
+            ) from None
+        for variable, value in values_of(block, design):
+            columns = self.whole.columns(variable)
+            values = np.ravel(value).astype(float)
+            if not np.allclose(values, values.clip(lower[columns], upper[columns])):
+                raise NotLowered(f"{variable.name}, whose bounds shut out the block's held design")
+            lower[columns] = upper[columns] = values
+            self.in_any_block[columns] = True
 
     def rows_on(self, columns: np.ndarray) -> np.ndarray:
         """A mask of the rows of `program` that touch these columns."""
