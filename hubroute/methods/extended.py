@@ -19,7 +19,9 @@ def search_extended(
     def prepare() -> Embedded:
         """Build the outline with the user's rows, ready for the search."""
         try:
-            return Embedded(outline(problem, request).model, request.settings, request.starts)
+            return Embedded(
+                outline(problem, request).model, request.settings, {OWN_BLOCK: request.starts}
+            )
         except KeyError as error:
             if not any(f"{OWN_BLOCK}_" in str(key) for key in error.args):
                 raise

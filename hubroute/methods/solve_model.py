@@ -1,21 +1,29 @@
 """The front door for a linopy model of the user's own."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from typing import Any, cast
 
 import linopy
 
+from hubroute.backends.backend import Settings
 from hubroute.backends.outcome import Outcome
 from hubroute.backends.record import solving
 from hubroute.backends.registry import make_settings, missing_features
 from hubroute.backends.run import run_solver
-from hubroute.core.errors import warn
+from hubroute.core.audit.faults import check_design
+from hubroute.core.design.design import Design
+from hubroute.core.errors import AuditError, InputError, warn
+from hubroute.core.solution.on_problem import on_problem
+from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
-from hubroute.core.util.clock import Clock
+from hubroute.core.util.clock import Clock, Progress
+from hubroute.core.util.labels import listing, suggestion
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.dispatch import method_for_model, search_then_solver
+from hubroute.methods.progress import listening
+from hubroute.model.block import Block, start_from
 from hubroute.model.recovery import blocks_of
 from hubroute.model.true_values import review_designs, true_outcome
 
@@ -32,6 +40,9 @@ def solve_model(
     seed: int = 0,
     log: bool | str | PathLike[str] = False,
     solver_options: Mapping[str, Any] | None = None,
+    solver_name: str | None = None,
+    start: Solution | Mapping[str, Solution] | None = None,
+    progress: bool | Callable[[Progress], None] = False,
 ) -> Outcome:
     """Solve your own linopy model, and put the values in it as `model.solve` would.
 
@@ -53,6 +64,10 @@ def solve_model(
         seed: For the random choices of the search and the solver.
         log: True sends the solver's log to stderr; a path appends it to that file.
         solver_options: Options by the solver's own names. They override those above.
+        solver_name: The same as `solver`, under linopy's name for it.
+        start: A plan to begin with; or for several blocks, a plan by the name of each. If the plans
+            keep all rows, the search's result is never worse.
+        progress: As for `solve`.
 
     Raises:
         InputError: The objective is unbounded, or `"search"` cannot take a part that it names.
@@ -60,19 +75,69 @@ def solve_model(
         NoSolutionError: It stopped before it found any.
     """
     params = SolveParams.checked(time_limit, gap, threads, seed)
-    clock = Clock(params.time_limit)
     checks.instance("model", model, linopy.Model)
     method = checks.choice("method", method, ("auto", "milp", "search"))
-    settings = make_settings(params, solver, log, solver_options)
+    if solver is not None and solver_name not in (None, solver):
+        raise InputError(f"solver is {solver!r}, but solver_name is {solver_name!r}. Give one.")
+    settings = make_settings(params, solver or solver_name, log, solver_options)
     duals = checks.flag("duals", duals)
-    blocks = blocks_of(model)
-    for notice in missing_features(settings):
-        warn(notice)
+    with listening(progress) as listener:
+        clock = Clock(params.time_limit, listener)
+        blocks = blocks_of(model)
+        starts = _starts(blocks, start)
+        for notice in missing_features(settings, bool(starts) and method == "milp"):
+            warn(notice)
+        outcome = _solve(model, blocks, starts, method, settings, clock, duals)
+        clock.report("done", outcome.objective, outcome.bound)
+    return outcome
+
+
+def _starts(blocks: Sequence[Block], start: Any) -> dict[Block, Design]:
+    """The design of each block that has a start. It warns of any that breaks its block's rules."""
+    if start is None:
+        return {}
+    by_name = {block.name: block for block in blocks}
+    if not blocks:
+        raise InputError("start is a plan for a block, and the model has none. Leave it out.")
+    if not isinstance(start, Mapping):
+        if len(blocks) > 1:
+            raise InputError(
+                f"The model has the blocks {listing(by_name)}, so start must map their names to "
+                "plans."
+            )
+        start = {blocks[0].name: start}
+    designs = {}
+    for name, plan in start.items():
+        if name not in by_name:
+            raise InputError(f"start: there is no block {name!r}. {suggestion(name, by_name)}")
+        block = by_name[name]
+        design = on_problem(block.problem, plan, "start")
+        try:
+            check_design(block.problem, design)
+        except AuditError as error:
+            warn(f"The start of the block {name!r} is not used: {error.faults[0].marked}.")
+        else:
+            designs[block] = design
+    return designs
+
+
+def _solve(
+    model: linopy.Model,
+    blocks: Sequence[Block],
+    starts: dict[Block, Design],
+    method: str,
+    settings: Settings,
+    clock: Clock,
+    duals: bool,
+) -> Outcome:
+    """Run the search, the solver or both, on arguments that have been checked."""
 
     def by_solver_alone() -> Outcome:
         """Hand the whole model to the solver."""
         review = partial(review_designs, blocks, settings, clock)
-        outcome = run_solver(model, settings, clock, duals=duals, review=review)
+        hints = [pair for block, design in starts.items() for pair in start_from(block, design)]
+        clock.report("solving the model")
+        outcome = run_solver(model, settings, clock, hints, duals=duals, review=review)
         if blocks:
             return true_outcome(model, blocks)
         return outcome
@@ -89,7 +154,8 @@ def solve_model(
         return by_solver_alone()
 
     with solving(model):
-        prepare = partial(Embedded, model, settings, duals=duals)
+        by_name = {block.name: [design] for block, design in starts.items()}
+        prepare = partial(Embedded, model, settings, by_name, duals=duals)
         embedded, second = search_then_solver(
             prepare, solver_run, clock, insists=method == "search"
         )

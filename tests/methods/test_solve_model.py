@@ -5,6 +5,7 @@ import xarray as xr
 import hubroute as hr
 from hubroute.methods.embedded.split import Split
 from tests import fleets
+from tests.conftest import scattered
 
 
 def modelled(problem, **options):
@@ -18,6 +19,36 @@ def modelled(problem, **options):
 def poor(cab6):
     a, b, c, d, e, f = cab6.nodes
     return hr.audit(hr.Problem(cab6, 2), [[a, b, c], [d, e, f]])
+
+
+def test_it_takes_linopys_name_for_the_solver_and_tells_of_progress(poor):
+    model, _ = modelled(poor.problem)
+    told = []
+    outcome = hr.solve_model(model, solver_name="scip", method="milp", progress=told.append)
+    assert outcome.solver == "scip"
+    assert told[-1].best == pytest.approx(outcome.objective)
+    with pytest.raises(hr.InputError, match="Give one"):
+        hr.solve_model(model, "highs", solver_name="scip")
+
+
+def test_with_no_time_the_result_is_the_start():
+    problem = hr.Problem(scattered(30), 3, 2)
+    plan = hr.solve(problem, time_limit=None, gap=0.9)
+    model = linopy.Model()
+    blocks = [hr.add_to_model(model, problem, name) for name in "ab"]
+    model.add_objective(blocks[0].objective + blocks[1].objective)
+    outcome = hr.solve_model(model, start={"a": plan, "b": plan}, time_limit=1e-6)
+    assert outcome.objective == pytest.approx(2 * plan.objective)
+    with pytest.raises(hr.InputError, match="map their names"):
+        hr.solve_model(model, start=plan)
+    with pytest.raises(hr.InputError, match="no block 'c'"):
+        hr.solve_model(model, start={"c": plan})
+
+
+def test_a_start_that_breaks_a_rule_is_named(poor):
+    model, _ = modelled(poor.problem.replace(max_time=poor.objective - 1))
+    with pytest.warns(hr.HubrouteWarning, match="start of the block 'hubroute' is not used"):
+        hr.solve_model(model, start=poor)
 
 
 @pytest.mark.parametrize("formulation", ["flow", "vehicle"])

@@ -67,16 +67,20 @@ class Coordinator:
         self._alone_turns = 0
         self._seconds_a_round: dict[int, float] = {}
 
-    def run(self, starts: Sequence[Design]) -> None:
+    def run(self, starts: Sequence[Sequence[Design]]) -> None:
         """Search until there is a proof or time is up. A brief run also ends once it stalls.
 
-        `starts` are designs of the first block.
+        `starts` are designs to begin with, by block.
         """
         benders = self._benders
         stage = self._first_stage
-        benders.earlier[0] += [(math.inf, start) for start in starts]
+        point = benders.blank
+        for number, designs in enumerate(starts):
+            benders.earlier[number] += [(math.inf, design) for design in designs]
+            for design in designs[:1]:
+                point = benders.tried(number, design, point, benders.host)
         if self._count == 1 and not benders.host.linked.any():
-            self._search_once(starts)
+            self._search_once(starts[0])
             if not benders.was_rejected or benders.is_settled:
                 return
         moves: list[Callable[[], bool]] = [self._relax]

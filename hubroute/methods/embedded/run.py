@@ -1,7 +1,7 @@
 """Solve a model that holds blocks by the search, and put the values into it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import linopy
 import numpy as np
@@ -36,21 +36,21 @@ _TIMED = (
 
 class Embedded:
     """One run of the search on a user's model. Making one raises NotLowered if the search cannot
-    stand in for the blocks.
+    stand in for the blocks. `starts` are designs to begin with, by the names of blocks.
     """
 
     def __init__(
         self,
         model: linopy.Model,
         settings: Settings,
-        starts: Sequence[Design] = (),
+        starts: Mapping[str, Sequence[Design]] | None = None,
         *,
         duals: bool = False,
     ) -> None:
         began = COMPILE_TIME.now()
         self._split = Split(model)
         self.settings = settings
-        self._starts = starts
+        self._starts = [(starts or {}).get(block.name, ()) for block in self._split.blocks]
         self._duals = duals
         if settings.solver not in BACKENDS and self._split.in_host.any():
             raise NotLowered(f"a host on {settings.solver}, which gives it no duals")
