@@ -65,9 +65,7 @@ def no_design() -> NoSolutionError:
 
 
 def proven_infeasible() -> InfeasibleError:
-    return InfeasibleError(
-        "The solver proved the model infeasible. Relax the added rows, `max_time` or `max_stops`."
-    )
+    return InfeasibleError("The solver proved the model infeasible. Relax its rows or its bounds.")
 
 
 def read_outcome(model: linopy.Model) -> Outcome:

@@ -17,7 +17,7 @@ from hubroute.core.audit.obstacles import (
 )
 from hubroute.core.audit.result import Result
 from hubroute.core.design.design import Design
-from hubroute.core.errors import InputError, warn
+from hubroute.core.errors import HubrouteError, InfeasibleError, InputError, NoSolutionError, warn
 from hubroute.core.messages import either
 from hubroute.core.problem.delays import DelayBudget, in_node_order
 from hubroute.core.problem.doubts import warn_of_doubts
@@ -31,7 +31,7 @@ from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock, Progress
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.baseline import valid_starts
-from hubroute.methods.dispatch import method_for_problem
+from hubroute.methods.dispatch import is_small, method_for_problem
 from hubroute.methods.late_links.held import normal_day
 from hubroute.methods.options import Request
 from hubroute.methods.progress import listening
@@ -152,7 +152,12 @@ def solve(
         if request is None:
             return search_with_bounds(problem, clock, params, starts=starts)
         asked = request._replace(starts=tuple(starts))
-        result, method = _solve_models(problem, chosen, asked, clock, insists)
+        try:
+            result, method = _solve_models(problem, chosen, asked, clock, insists)
+        except (InfeasibleError, NoSolutionError) as error:
+            if against:
+                raise
+            raise _with_rows_named(error, problem, request) from None
         return result
 
     with listening(progress) as listener:
@@ -183,9 +188,10 @@ def solve(
             if objective_of(problem, start) < objective_of(problem, result.design):
                 result = Result(start, result.bound)
     if result.design is None:
+        error = not_found(clock.interrupted, describe_miss(problem, result.nearest))
         if math.isinf(result.bound):
-            raise infeasible(problem, extended=extend is not None)
-        raise not_found(clock.interrupted, describe_miss(problem, result.nearest))
+            error = infeasible(problem, extended=extend is not None)
+        raise _with_rows_named(error, problem, request)
     return Solution(
         problem,
         result.design,
@@ -195,6 +201,26 @@ def solve(
         seconds=clock.elapsed,
         model_result=result.model_result,
     )
+
+
+def _with_rows_named(
+    error: HubrouteError, problem: Problem, request: Request | None
+) -> HubrouteError:
+    """The error of a run that found no design, with any rows of `extend` that are to blame."""
+    if request is None or request.extend is None or problem.scenarios.budget:
+        return error
+    from hubroute.methods.embedded.conflict import explained
+    from hubroute.methods.model_run import build, outline
+    from hubroute.model.data import Data
+
+    try:
+        block = None
+        if is_small([problem]):
+            block = build(Data(problem), request, Clock(None))
+        block = block or outline(problem, request)
+    except KeyError:  # It uses what only a full model has.
+        return error
+    return explained(error, block.model, [block], request.settings)
 
 
 def _on_normal_day(problem: Problem, budget: DelayBudget) -> tuple[Problem, DelayBudget]:

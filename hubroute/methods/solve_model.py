@@ -14,7 +14,7 @@ from hubroute.backends.registry import make_settings, missing_features
 from hubroute.backends.run import run_solver
 from hubroute.core.audit.faults import check_design
 from hubroute.core.design.design import Design
-from hubroute.core.errors import AuditError, InputError, warn
+from hubroute.core.errors import AuditError, InfeasibleError, InputError, NoSolutionError, warn
 from hubroute.core.solution.on_problem import on_problem
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
@@ -71,7 +71,7 @@ def solve_model(
 
     Raises:
         InputError: The objective is unbounded, or `"search"` cannot take a part that it names.
-        InfeasibleError: It is proven that no values meet the rows.
+        InfeasibleError: It is proven that no values meet the rows. It names those to blame.
         NoSolutionError: It stopped before it found any.
     """
     params = SolveParams.checked(time_limit, gap, threads, seed)
@@ -87,7 +87,12 @@ def solve_model(
         starts = _starts(blocks, start)
         for notice in missing_features(settings, bool(starts) and method == "milp"):
             warn(notice)
-        outcome = _solve(model, blocks, starts, method, settings, clock, duals)
+        try:
+            outcome = _solve(model, blocks, starts, method, settings, clock, duals)
+        except (InfeasibleError, NoSolutionError) as error:
+            from hubroute.methods.embedded.conflict import explained
+
+            raise explained(error, model, blocks, settings) from None
         clock.report("done", outcome.objective, outcome.bound)
     return outcome
 

@@ -61,5 +61,5 @@ def test_rows_that_need_slow_orders_do_not_use_the_route_formulation(cab6):
 
 
 def test_added_rows_can_be_infeasible(cab6):
-    with pytest.raises(hr.InfeasibleError, match="added constraints"):
+    with pytest.raises(hr.InfeasibleError, match="No design keeps the row"):
         hr.solve(hr.Problem(cab6, 3), extend=lambda b: b.model.add_constraints(b.hub.sum() <= 1))

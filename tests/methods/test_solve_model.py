@@ -106,3 +106,23 @@ def test_pinned_binaries_leave_the_search_plain_rows(cab6, how):
     searched = hr.solve_model(model, method="search").objective
     assert electric.solution.equals(1.0 * given)
     assert searched == pytest.approx(hr.solve_model(model, method="milp").objective)
+
+
+@pytest.mark.parametrize(("nodes", "method"), [(6, "milp"), (6, "search"), (30, "auto")])
+def test_the_rows_that_cannot_hold_together_are_named(nodes, method):
+    model, block = modelled(hr.Problem(scattered(nodes), 2))
+    model.add_constraints(block.hub.sel(node=[0, 1, 2]).sum() <= 2, name="harmless")
+    model.add_constraints(block.hub.sel(node=[0, 1]).sum() >= 2, name="west")
+    model.add_constraints(block.hub.sel(node=[3, 4]).sum() >= 1, name="east")
+    with pytest.raises(hr.InfeasibleError, match="the rows west and east together") as raised:
+        hr.solve_model(model, method=method)
+    assert "max_" not in str(raised.value)
+
+
+def test_a_row_that_no_routes_can_keep_is_named_also_from_extend():
+    def extend(block):
+        block.model.add_constraints(block.hub.sum() <= 5, name="harmless")
+        block.model.add_constraints(block.worst_time <= 10, name="promise")
+
+    with pytest.raises(hr.InfeasibleError, match=r"the row promise\[nominal\]"):
+        hr.solve(hr.Problem(scattered(20), 3), extend=extend)

@@ -166,7 +166,7 @@ class Embedded:
         miss = ""
         if len(self.problems) == 1:
             miss = describe_miss(problem, self._benders.nearest)
-        hint = miss or " The added constraints may be too tight."
+        hint = miss
         if self._benders.was_rejected:
             hint = (
                 " Rounding broke a row of each design found: bring the rows' coefficients closer "
