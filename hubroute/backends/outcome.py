@@ -25,6 +25,11 @@ class Outcome:
         seconds: How long it took.
         method: `"milp"` or `"search"`: what found the values.
         notes: What to know before reading the values or the duals.
+        host_alone: The objective with all variables of the blocks at 0, and only the rows that have
+            others. It is None if the gap is closed, if only the blocks have a cost, or if those
+            rows then have no optimum.
+        net_gap: The gap between what the objective and the bound add to `host_alone`. Where the
+            host is most of the objective, this says how good the design is, and `gap` does not.
     """
 
     objective: float
@@ -35,6 +40,16 @@ class Outcome:
     method: str = "milp"
     notes: tuple[str, ...] = ()
     breaks_a_row: bool = field(default=False, repr=False)
+    host_alone: float | None = None
+    net_gap: float | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        net_gap = None
+        if self.host_alone is not None:
+            net_gap = relative_gap(self.objective - self.host_alone, self.bound - self.host_alone)
+        elif self.status == "optimal":
+            net_gap = self.gap
+        vars(self)["net_gap"] = net_gap
 
     @property
     def gap(self) -> float:

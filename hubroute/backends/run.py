@@ -1,6 +1,7 @@
 """Solve any linopy model with one set of options and one set of outcomes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import linopy
 import numpy as np
@@ -15,13 +16,14 @@ from hubroute.backends.record import record, solving
 from hubroute.backends.registry import BACKENDS
 from hubroute.backends.review import Review, Reviewed, as_found
 from hubroute.backends.scaling import sizes_of
-from hubroute.backends.verdict import settle
+from hubroute.backends.verdict import referee, settle
 from hubroute.core.audit.result import trusted_bound
-from hubroute.core.errors import InputError, NoSolutionError, warn
+from hubroute.core.errors import HubrouteError, InputError, NoSolutionError, warn
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.labels import listing
 
-_SECONDS_FOR_DUALS = 3.0  # Beyond the time limit, if need be.
+_SECONDS_FOR_DUALS = 3.0  # Beyond the time limit, if need be,
+_SECONDS_FOR_THE_HOST_ALONE = 3.0  # and so are these.
 
 
 def run_solver(
@@ -96,7 +98,28 @@ def deliver(
         notes=reviewed.notes,
         breaks_a_row=reviewed.breaks_a_row,
     )
+    if outcome.status == "feasible":
+        outcome = replace(outcome, host_alone=_host_alone(program, reviewed, settings, clock))
     return record(model, program, names, found, outcome)
+
+
+def _host_alone(
+    program: Program, reviewed: Reviewed, settings: Settings, clock: Clock
+) -> float | None:
+    """See `Outcome`."""
+    in_host = ~reviewed.design_columns
+    if in_host.all() or not program.cost[in_host].any() or clock.interrupted:
+        return None
+    rows = abs(program.rows) @ in_host.astype(float) > 0
+    host = program.part(rows, in_host, np.zeros(len(in_host)))
+    careless = referee(settings).replace(careful=False)
+    try:
+        found = settle(host, careless, clock.or_at_least(_SECONDS_FOR_THE_HOST_ALONE))
+    except HubrouteError:
+        return None
+    if found.end != "optimal":
+        return None
+    return program.sign * found.cost + 0.0
 
 
 def _with_prices(

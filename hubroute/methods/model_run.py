@@ -7,8 +7,8 @@ from typing import Any
 import linopy
 
 from hubroute.backends.run import run_solver
-from hubroute.core.audit.audited import design_of
-from hubroute.core.audit.result import ModelResult, Result
+from hubroute.core.audit.audited import design_of, model_result_of
+from hubroute.core.audit.result import Result
 from hubroute.core.design.design import Design
 from hubroute.core.errors import (
     InfeasibleError,
@@ -122,7 +122,4 @@ def attempt(block: Block | None, request: Request, clock: Clock, start: Design |
 def result_of(block: Block) -> Result:
     """The design and the bound in a block that has been solved."""
     solution = block.solution()
-    foreign = None
-    if solution.model_objective is not None:
-        foreign = ModelResult(solution.model_objective, solution.gap)
-    return Result(design_of(solution), solution.bound, foreign)
+    return Result(design_of(solution), solution.bound, model_result_of(solution))

@@ -182,7 +182,7 @@ class Block:
         factor = objective_factor(self)
         foreign = None
         if not factor:
-            foreign = ModelResult(outcome.objective, outcome.gap)
+            foreign = ModelResult(outcome.objective, outcome.gap, outcome.net_gap)
         try:
             solution = Solution(
                 self.problem,

@@ -5,7 +5,7 @@ import xarray as xr
 import hubroute as hr
 from hubroute.methods.embedded.split import Split
 from tests import fleets
-from tests.conftest import scattered
+from tests.conftest import given_time_enough, scattered
 
 
 def modelled(problem, **options):
@@ -126,3 +126,15 @@ def test_a_row_that_no_routes_can_keep_is_named_also_from_extend():
 
     with pytest.raises(hr.InfeasibleError, match=r"the row promise\[nominal\]"):
         hr.solve(hr.Problem(scattered(20), 3), extend=extend)
+
+
+def test_the_gap_is_also_given_net_of_the_host_alone():
+    model, block = modelled(hr.Problem(scattered(40), 4, 2))
+    power = model.add_variables(0, name="power")
+    model.add_constraints(power - 0.1 * block.drive_time.sum() >= 50_000)
+    model.add_objective(block.objective + power, overwrite=True)
+    outcome = given_time_enough(lambda seconds: hr.solve_model(model, time_limit=seconds), 0.5)
+    assert outcome.host_alone == pytest.approx(50_000)
+    own = outcome.objective - 50_000
+    assert outcome.net_gap == pytest.approx((outcome.objective - outcome.bound) / own)
+    assert outcome.net_gap > 10 * outcome.gap

@@ -31,6 +31,7 @@ class Audited(Frozen):
     method: str
     seconds: float
     _timed: TimedDesign
+    _model_result: ModelResult | None = None
 
     def __init__(
         self,
@@ -58,7 +59,8 @@ class Audited(Frozen):
         model_objective = None
         gap = relative_gap(objective, bound)
         if model_result is not None:
-            model_objective, gap = model_result
+            model_objective = model_result.objective
+            gap = model_result.gap
         status = "feasible"
         if gap <= tolerance + ROUNDING:
             status = "optimal"
@@ -73,6 +75,7 @@ class Audited(Frozen):
             method=method,
             seconds=seconds,
             _timed=timed,
+            _model_result=model_result,
         )
 
 
@@ -84,6 +87,11 @@ def design_of(solution: Audited) -> Design:
 def timing_of(solution: Audited) -> TimedDesign:
     """Its design, with the figures of each route."""
     return solution._timed
+
+
+def model_result_of(solution: Audited) -> ModelResult | None:
+    """The outcome of the model that it came from, if that had an objective of its own."""
+    return solution._model_result
 
 
 def timetable_of(solution: Audited, day: int) -> Timetable:

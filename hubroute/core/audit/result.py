@@ -17,6 +17,7 @@ class ModelResult(NamedTuple):
 
     objective: float
     gap: float
+    net_gap: float | None = None  # Net of what its host costs alone, if that is known.
 
 
 class Result(NamedTuple):
