@@ -12,6 +12,7 @@ from hubroute.core.problem.risk import relative_gap
 from hubroute.core.util.clock import Progress
 from hubroute.core.util.compile_time import on_compile
 from hubroute.core.wording.formats import exact
+from hubroute.core.wording.gaps import WIDE, gap_in_words
 
 
 @contextmanager
@@ -81,5 +82,7 @@ def _in_words(now: Progress) -> str:
     parts = [now.stage.capitalize()]
     if math.isfinite(now.best):
         gap = relative_gap(now.best, now.bound)
-        parts += [f"best {exact(now.best)}", f"bound {exact(now.bound)}", f"gap {gap:.2%}"]
+        parts += [f"best {exact(now.best)}", f"bound {exact(now.bound)}"]
+        if gap <= WIDE:
+            parts.append(f"{gap_in_words(gap)} than optimal")
     return "   ".join([*parts, f"{now.seconds:.1f} s"])

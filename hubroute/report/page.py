@@ -44,6 +44,7 @@ def write_page(story: Story, path: Path) -> None:
         ),
         depots="".join(_depots(story)),
         shaped=_list("What shaped the plan", remarks.limits(figures))
+        + _list("What is proven", remarks.proofs(figures))
         + _list("What it assumes", [*remarks.assumptions(figures), *summary.spread(figures)]),
         figures=_figures(story),
         towns=_table(figures, story.towns().drop(columns="van")),

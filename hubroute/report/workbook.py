@@ -128,6 +128,7 @@ def _summary(story: Story, cells: _Cells) -> Iterator[list[Any]]:
         "Against the baseline": [change.how_made(), *change.remarks()] if change else [],
         "The baseline breaks these rules": change.breaches() if change else [],
         "What shaped it": list(remarks.limits(figures)),
+        "What is proven": list(remarks.proofs(figures)),
         "What it assumes": list(remarks.assumptions(figures)),
     }
     for title, lines in sections.items():

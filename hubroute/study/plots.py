@@ -13,6 +13,7 @@ import xarray as xr
 from hubroute.core.design.design import UNROUTED, Design
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import counted, plain
+from hubroute.core.wording.formats import percent
 from hubroute.report.layout import AS_TEXT, COLOURS, INK, as_points
 from hubroute.report.story import as_driven
 from hubroute.study.tabulate import plans_tested, study_of, tables
@@ -104,7 +105,7 @@ def _procedure(result: xr.Dataset, ax: Axes, time: str) -> str:
     )
     ax.axhline(float(result["optimum"]), color=COLOURS[1], label="Best on the common sample")
     ax.set(xlabel="Candidate hub set (larger if found more often)", ylabel=time, xticks=candidates)
-    return f"The winner lies {result['winner_gap'].item():.2%} above the best design"
+    return f"The winner lies {percent(result['winner_gap'].item())} above the best design"
 
 
 def _label_axis(axis: Any, result: xr.Dataset, kind: str) -> None:

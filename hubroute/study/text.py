@@ -10,7 +10,8 @@ import xarray as xr
 from hubroute.core.messages import for_command
 from hubroute.core.rules import RULES
 from hubroute.core.util.labels import counted, plain
-from hubroute.core.wording.formats import Formats, joined, percent
+from hubroute.core.wording.formats import Formats, joined
+from hubroute.core.wording.gaps import WIDE, gap_in_words
 from hubroute.core.wording.summary import aligned, section
 from hubroute.study.tabulate import tables
 
@@ -140,10 +141,9 @@ def _narrowed(table: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
     repeated = ["worst_time"] * ("last_delivery" in table)
     if result.attrs["study"] == "sweep":
         repeated += ["objective", "gap"]
-        has_bound = (table["status"] == "feasible") & (table["gap"] < 0.5)
-        excess = np.ceil(1000 * table["gap"] / (1 - table["gap"]).clip(lower=0.5)) / 1000
-        within = [f"within {percent(share)}" for share in excess]
-        table = table.assign(status=table["status"].mask(has_bound, pd.Series(within)))
+        has_bound = (table["status"] == "feasible") & (table["gap"] <= WIDE)
+        within = table["gap"].fillna(1).map(gap_in_words)
+        table = table.assign(status=table["status"].mask(has_bound, within))
         figures = [x for x in ("cost", "worst_time", "last_delivery", "on_time") if x in table]
         axes = list(table.columns[: list(table.columns).index("status")])
         repeated += [axis for axis in axes if len(table) > 1 and table[axis].nunique() == 1]

@@ -1,5 +1,4 @@
 import os
-import pty
 import subprocess
 import sys
 
@@ -53,8 +52,8 @@ def test_progress_shows_on_a_terminal_only():
         "--gap",
         "0.3",
     ]
-    assert "gap" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    reader, terminal = pty.openpty()
+    assert "bound" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    reader, terminal = pytest.importorskip("pty", reason="Windows has none").openpty()
     subprocess.run(
         command,
         stdout=subprocess.DEVNULL,
@@ -62,7 +61,7 @@ def test_progress_shows_on_a_terminal_only():
         check=True,
         env={**os.environ, "TERM": "xterm"},
     )
-    assert "gap" in os.read(reader, 100_000).decode(errors="replace")
+    assert "bound" in os.read(reader, 100_000).decode(errors="replace")
     os.close(reader)
     os.close(terminal)
 

@@ -138,3 +138,4 @@ def test_the_gap_is_also_given_net_of_the_host_alone():
     own = outcome.objective - 50_000
     assert outcome.net_gap == pytest.approx((outcome.objective - outcome.bound) / own)
     assert outcome.net_gap > 10 * outcome.gap
+    assert "Net of the host alone" in str(block.solution())

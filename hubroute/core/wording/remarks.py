@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubroute.core.audit.audited import model_result_of
 from hubroute.core.design.timing import slowest_journey, time_design
 from hubroute.core.messages import Assumption, Message, either
 from hubroute.core.problem.delays import draw
@@ -21,6 +22,7 @@ from hubroute.core.util.checks import PROMISE_TOLERANCE
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.figures import Day, Figures, time_of
 from hubroute.core.wording.formats import joined, number, percent
+from hubroute.core.wording.gaps import NEGLIGIBLE, WIDE, gap_in_words
 from hubroute.core.wording.line_haul import barred_transfers, truck_times, ways
 
 _FRESH_DAYS = (40, 1000)
@@ -28,33 +30,56 @@ _CELLS_OF_FRESH_DAYS = 10_000_000
 _CELLS_AT_ONCE = 2_000_000
 _ROUTE_SETS_TRIED = 10
 _NAMED = 8
+_COMPARED = {
+    "time": ("fastest", "slower"),
+    "cost": ("cheapest", "dearer"),
+    "late": ("most punctual", "worse"),
+}
 
 
 def standing(figures: Figures) -> str:
-    """How good the plan is proven to be."""
+    """How good the plan is proven to be, for a headline. `proofs` gives what this leaves out."""
     solution = figures.solution
-    best, worse = {
-        "time": ("fastest", "slower"),
-        "cost": ("cheapest", "dearer"),
-        "late": ("most punctual", ""),
-    }[solution.problem.minimize]
+    best, worse = _COMPARED[solution.problem.minimize]
     if solution.model_objective is not None:
         value = f"the model's own objective, which is {solution.model_objective:,.8g}"
-        if solution.gap > 1e-6:
-            return f"within {percent(solution.gap)} of the best for {value}"
-        return f"optimal for {value}"
-    if solution.gap <= 1e-6:
+        if solution.gap <= NEGLIGIBLE:
+            return f"optimal for {value}"
+        if solution.gap > WIDE:
+            return f"the best found for {value}"
+        return f"{gap_in_words(solution.gap)} than the best for {value}"
+    if solution.gap <= NEGLIGIBLE:
         return f"optimal: proven the {best} possible"
     if solution.method == "audit":
         return "checked as given, and not compared with other plans"
-    if solution.bound == 0:
+    if solution.gap > WIDE:
         return "the best found; a better plan may exist"
-    if not worse:
+    if solution.problem.minimize == "late":
         return f"the best found; no plan has more than {percent(1 - solution.bound)} on time"
-    excess = math.ceil(1000 * (solution.objective / solution.bound - 1)) / 10
-    if excess > 1:
-        excess = math.ceil(excess)
-    return f"at most {excess:g}% {worse} than the best possible"
+    return f"{gap_in_words(solution.gap, worse)} than the best possible"
+
+
+def proofs(figures: Figures) -> Iterator[str]:
+    """What is known of better plans, where `standing` does not say it."""
+    solution = figures.solution
+    minimize = solution.problem.minimize
+    if solution.gap <= NEGLIGIBLE or solution.method == "audit":
+        return
+    result = model_result_of(solution)
+    if result and result.net_gap is not None:
+        yield f"Net of the host alone, it is {gap_in_words(result.net_gap)} than the best."
+    if solution.gap <= WIDE:
+        return
+    if result:
+        yield f"For the model's objective, it is {gap_in_words(solution.gap)} than the best."
+    elif minimize == "late":
+        yield "The share on time has no useful bound, so nothing says how near the best it is."
+    elif solution.bound > 0:
+        least = figures.formats.of_kind({"cost": "money", "time": "time"}[minimize], solution.bound)
+        gap = gap_in_words(solution.gap, _COMPARED[minimize][1])
+        yield f"The bound is {least}, so this plan is {gap} than the best possible."
+    else:
+        yield "There was no time for a bound."
 
 
 def journey(figures: Figures, day: Day) -> str:

@@ -27,6 +27,7 @@ def summarize(figures: Figures, worded: Callable[[str], str] = str) -> str:
         "\n".join([*head, *spread(figures)]),
         _volumes(figures),
         section("What shaped it:", remarks.limits(figures)),
+        section("What is proven:", remarks.proofs(figures)),
         section("What it assumes:", map(worded, remarks.assumptions(figures))),
         "\n".join([slowest(figures), *clock(figures)]),
         _vans(figures),
