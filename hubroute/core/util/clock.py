@@ -68,6 +68,10 @@ class Clock:
         """Make every clock of this call run out now."""
         self._interrupt.set()
 
+    def end(self) -> None:
+        """Make this clock run out now, and no other."""
+        self._limit = 0.0
+
     def portion(self, share: float, *, quiet: bool = False) -> "Clock":
         """A clock for one step, which runs out after `share` of the time left."""
         return self._step(share * self.remaining, quiet)
