@@ -1,0 +1,139 @@
+"""Rows under the cost of the line haul: its trucks, and sorting beyond the first hub."""
+
+import numpy as np
+
+from hubroute.bounds.cost.days import Day
+from hubroute.bounds.cost.relaxation import Relaxation, Rows, stacked
+from hubroute.bounds.kernels.transport import Choices, charge_towns
+
+_USED = 1e-3
+_MOST_USED = 6  # Of a town's hubs in a fractional solution.
+_TOWNS_TRIED = 4  # Of each hub, for a parcel that makes a lane run.
+_BROKEN = 0.1
+_MOST_LANE_ROWS = 200  # In one round.
+
+
+class Haul:
+    """A lane costs at least one truck if it has any volume, and at least its volume in full trucks.
+    Each cut takes one of those two for each lane.
+    """
+
+    def __init__(self, relaxation: Relaxation, number: int) -> None:
+        self._relaxation = relaxation
+        self._number = number
+        day = relaxation.days[number]
+        prices = relaxation.prices
+        towns = np.ix_(relaxation.towns, relaxation.towns)
+        hubs = np.ix_(relaxation.hubs, relaxation.hubs)
+        self._flows = np.ascontiguousarray(day.flows[towns])
+        self._must_send = day.must_send[towns]
+        self._sorting = prices.by_pair[hubs] - prices.by_pair[hubs].min(axis=1, keepdims=True)
+        self._cheapest = prices.trucks * _finite(day.cheapest_truck[hubs])
+        self._rates = prices.trucks * _finite(day.truck_rate[hubs])
+        if relaxation.problem.transfers:
+            self._rates = self._by_any_way(day)
+        self._possible = _choices(1.0 * (relaxation.may_stop[number] | relaxation.is_own))
+
+    def _by_any_way(self, day: Day) -> np.ndarray:
+        """The rates, where parcels may also go by any third hub that allows it."""
+        relaxation = self._relaxation
+        may_transfer = relaxation.problem.line_haul.may_transfer
+        transfer = np.where(may_transfer, relaxation.prices.transfer, np.inf)[relaxation.hubs]
+        by_third = (self._rates[:, :, None] + transfer[:, None] + self._rates).min(axis=1)
+        return np.minimum(self._rates, by_third)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether it can cost anything."""
+        return bool(self._cheapest.any() or self._sorting.any())
+
+    def own_parcels(self) -> Rows:
+        """A town that is a hub sends a truck to each other hub that it has parcels for."""
+        relaxation = self._relaxation
+        own = relaxation.is_own
+        sends = (own.T @ self._must_send @ own) & (not relaxation.problem.transfers)
+        trucks = np.where(np.eye(len(sends), dtype=bool), np.inf, self._cheapest * sends)
+        others = min(relaxation.problem.places.counts[0], len(sends)) - 1
+        least = np.sort(trucks, axis=1)[:, :others].sum(axis=1)
+        variables = np.r_[relaxation.haul[self._number], relaxation.is_open]
+        return relaxation.rows(variables, np.r_[1, -least], lower=0)
+
+    def cuts(self, values: np.ndarray, least_gain: float) -> Rows:
+        """Those that these values break. The one on the cost must do so by `least_gain`."""
+        relaxation = self._relaxation
+        number = self._number
+        allocation = values[relaxation.allocation[number]].clip(0)
+        variables = [relaxation.haul[[number]], relaxation.allocation[number].ravel()]
+        parts = []
+        by_truck = np.zeros(self._rates.shape, bool)
+        if len(relaxation.runs_lane):
+            runs, rows = self._running_lanes(allocation, values)
+            parts.append(rows)
+            volume = allocation.T @ self._flows @ allocation
+            by_truck = self._cheapest * runs > self._rates * volume
+            variables.append(relaxation.runs_lane[number][by_truck])
+        charges = self._charges(self._sorting + self._rates * ~by_truck, allocation)
+        weights = np.r_[1, -charges.ravel(), -self._cheapest[by_truck]]
+        cut = relaxation.rows(np.concatenate(variables), weights, lower=0)
+        is_broken = cut.matrix @ values < -least_gain
+        is_broken |= bool(parts and len(parts[0].lower))
+        parts.append(Rows(*(part[is_broken] for part in cut)))
+        return stacked(parts)
+
+    def _charges(self, rates: np.ndarray, allocation: np.ndarray) -> np.ndarray:
+        """Over (town, hub): no design's flows cost less at these rates than its towns' charges."""
+        is_possible = self._relaxation.may_stop[self._number] | self._relaxation.is_own
+        charges = np.zeros(allocation.shape)
+        if not is_possible.any(axis=1).all():  # There is no design, which the master will show.
+            return charges
+        shares = (allocation + 1e-9) * is_possible
+        used = _choices(shares * (shares >= np.minimum(_USED, shares.max(axis=1, keepdims=True))))
+        used = used._replace(count=used.count.clip(max=_MOST_USED))
+        scratch = np.zeros((4, len(rates)))
+        back = np.ascontiguousarray(rates.T)
+        charge_towns(self._flows, rates, back, shares, used, self._possible, scratch, charges)
+        return charges
+
+    def _running_lanes(self, allocation: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, Rows]:
+        """If a town of one hub sends to a town at one of some others, a lane to those runs.
+
+        Returns about how far each lane runs, and the rows that these values break.
+        """
+        relaxation = self._relaxation
+        hubs = np.arange(len(relaxation.hubs))
+        lanes = relaxation.runs_lane[self._number]
+        at_hub = relaxation.allocation[self._number]
+        order = np.argsort(-(allocation + 1e-3 * self._must_send.mean(axis=1)[:, None]), axis=0)
+        senders = order[:_TOWNS_TRIED].T
+        # Each hub's surest town is tried with that hub alone, and with all its hubs.
+        receivers = np.tile(order[0], 2)
+        ends = np.vstack([np.eye(len(hubs), dtype=bool), allocation[order[0]] > _USED])
+        ends = ends & (hubs[:, None, None] != hubs)  # Over (origin, set, hub).
+        sends = self._must_send[senders[:, :, None], receivers]
+        sending = np.where(sends, allocation[senders, hubs[:, None]][:, :, None], -1.0)
+        needed = sending.max(axis=1) + (ends * allocation[receivers]).sum(axis=2) - 1
+        lacking = needed - (ends * values[lanes][:, None]).sum(axis=2)
+        lacking[:, len(hubs) :] *= ends[:, len(hubs) :].sum(axis=2) > 1
+        worst = np.argsort(-lacking, axis=None, kind="stable")[:_MOST_LANE_ROWS]
+        origin, chosen = np.unravel_index(worst[lacking.ravel()[worst] > _BROKEN], lacking.shape)
+        sender = senders[origin, sending.argmax(axis=1)[origin, chosen]]
+        ends = ends[origin, chosen]
+        variables = np.column_stack(
+            [at_hub[sender, origin], at_hub[receivers[chosen]], lanes[origin]]
+        )
+        weights = np.column_stack([np.ones(len(origin)), ends, -1 * ends])
+        runs = np.outer(*[allocation.max(axis=0)] * 2)
+        return np.maximum(runs, values[lanes]), relaxation.rows(variables, weights, upper=1)
+
+
+def _finite(prices: np.ndarray) -> np.ndarray:
+    """Prices between hubs, with 0 from each to itself. A missing link gets a high one."""
+    prices = prices.copy()
+    np.fill_diagonal(prices, 0)
+    return np.minimum(prices, 3 * prices.max(where=np.isfinite(prices), initial=0.0))
+
+
+def _choices(shares: np.ndarray) -> Choices:
+    """By town, the hubs at which it has a share, the largest first."""
+    hubs = np.argsort(-shares, axis=1, kind="stable").astype(np.uint32)
+    return Choices(np.ascontiguousarray(hubs), np.count_nonzero(shares, axis=1))
