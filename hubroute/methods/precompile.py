@@ -15,6 +15,7 @@ from hubroute.core.problem.vehicle import Vehicle
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.machine import available_cores
 from hubroute.core.util.solve_params import SolveParams
+from hubroute.methods.prices import cost_bound_for
 from hubroute.search.driver import search
 from hubroute.search.exact.root_bounds import RootBounds
 from hubroute.search.heuristic.annealing import adopt
@@ -49,6 +50,13 @@ def compile_all() -> Path:
     RootBounds(Instance(plain), Serial()).run(None, 1)
     SiteSets(Instance(priced), Serial(), np.random.default_rng(0))
     loaded = plain.replace(demand=[3, 3, 3, 1, 1, 1], hub_capacity=6)
-    for problem in (plain, priced, loaded):
+    for problem in (plain, loaded):
         BoundProvider(problem).run(Clock(0.5), lambda work: [work(0)], np.zeros(1), 0, 40, None)
+    sorting = Costs(minute=1, parcel=np.arange(6))
+    cost_bound = cost_bound_for(
+        priced.replace(flows=np.ones((6, 6)), hub_capacity=30, costs=sorting)
+    )
+    assert cost_bound is not None
+    cost_bound.aim(1000, np.zeros(1))
+    cost_bound.work(Clock(5))
     return folder

@@ -10,6 +10,7 @@ from hubroute.core.design.design import Design
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
+from hubroute.methods.prices import cost_bound_for
 from hubroute.search.constraints.linear import LinearModel
 from hubroute.search.driver import search
 
@@ -36,6 +37,7 @@ def search_with_bounds(
         linear=linear,
         starts=starts,
         bound_provider=bound_provider,
+        price_bound=cost_bound_for(problem, linear),
     )
     if linear is not None:
         return found

@@ -32,6 +32,28 @@ class BoundProvider(Protocol):
         """
 
 
+class PriceBound(Protocol):
+    """A bound on the priced part of the objective. It works on one thread, beside the search."""
+
+    @property
+    def bound(self) -> float:
+        """No design has a lower value. It may be read at any time."""
+
+    @property
+    def hub_sets(self) -> list[np.ndarray]:
+        """Those that its relaxation favours."""
+
+    @property
+    def is_done(self) -> bool:
+        """Whether further work would be wasted."""
+
+    def aim(self, goal: float, values: np.ndarray) -> None:
+        """Set the bound that would end the work. `values` say how dear each scenario is."""
+
+    def work(self, clock: Clock) -> None:
+        """Raise the bound until it is done or `clock` runs out."""
+
+
 class Provided(NamedTuple):
     """What one turn of the provider has given."""
 

@@ -15,7 +15,7 @@ from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
-from hubroute.search.bound_provider import BoundProvider
+from hubroute.search.bound_provider import BoundProvider, PriceBound
 from hubroute.search.candidate import Candidate
 from hubroute.search.compiling import compile_for
 from hubroute.search.constraints.linear import LinearModel
@@ -40,6 +40,7 @@ def search(
     linear: LinearModel | None = None,
     starts: Sequence[Design] = (),
     bound_provider: BoundProvider | None = None,
+    price_bound: PriceBound | None = None,
     proves: bool = True,
     budget: DelayBudget | None = None,
 ) -> Result:
@@ -54,6 +55,7 @@ def search(
         linear: Takes the place of the problem's own linear model.
         starts: Designs to begin with. They need not keep the rules.
         bound_provider: Gets a share of the time, once the design is good and no proof is in sight.
+        price_bound: Gets a thread from then on.
         proves: If False, no time goes to bounds, unless the network is small enough to finish.
         budget: Late links. The routes are then held, and their times are guarantees.
     """
@@ -66,14 +68,17 @@ def search(
         share_left_over = share_for_postoptimising(instance, params.threads, clock.remaining)
 
     with Workers(params.threads, clock.portion(1 - share_left_over)) as workers:
-        run = Rounds(instance, workers, params.gap, rng, bound_provider, rounds is None, proves)
+        bounds = bound_provider, price_bound
+        run = Rounds(instance, workers, params.gap, rng, *bounds, rounds is None, proves)
         try:
             run.begin_with(starts)
             run.run(count() if rounds is None else rounds)
         except KeyboardInterrupt:
             clock.interrupt()
         if run.best is None and not (run.is_settled or clock.expired or rounds):
-            workers.clock = clock  # With nothing to postoptimise, the time kept for that is free.
+            workers.clock = clock.portion(
+                1
+            )  # With nothing to postoptimise, the time kept for that is free.
             run.run_until_a_design()
 
     best = run.best

@@ -224,6 +224,10 @@ class RoundParams(NamedTuple):
     most_steps_to_fill: int = 40_000  # For each stop, in that round.
     last_round: int = 7  # The first to reach `most_steps`.
     steady_round: int = 4  # The first that is long enough to time, with a design worth bounding.
+    # A run is short once less is left than so many times what has passed. The bound on cost then
+    # starts at once, unless too few seconds are left for it to get anywhere.
+    short_run: float = 9.0
+    least_seconds_for_prices: float = 2.0
     stops_for_one_run: int = 500  # Beyond these, one long run beats several.
     least_gain: float = 0.002  # A round that gains less has stalled.
     # The bounds' seconds for each of the annealer's: while it gains, once it has stalled, and

@@ -10,7 +10,8 @@ import numpy as np
 
 from hubroute.core.design.design import Design
 from hubroute.core.problem.risk import combine
-from hubroute.search.bound_provider import BoundProvider, ask_for_bound
+from hubroute.core.util.clock import Clock
+from hubroute.search.bound_provider import BoundProvider, PriceBound, ask_for_bound
 from hubroute.search.candidate import Candidate
 from hubroute.search.exact.hub_sets import BranchAndBound
 from hubroute.search.exact.root_bounds import RootBounds
@@ -46,12 +47,15 @@ class Rounds:
         gap: float,
         rng: np.random.Generator,
         provider: BoundProvider | None,
+        price_bound: PriceBound | None,
         fills_time: bool,
         proves: bool,
     ) -> None:
         self._instance = instance
         self._workers = workers
         self._provider = provider
+        self._price_bound = price_bound
+        self._provided = 0.0  # The provider's own bound.
         self._gap = 0.0
         if gap > _NEGLIGIBLE_GAP:
             self._gap = gap
@@ -119,11 +123,27 @@ class Rounds:
         is_impossible = times.max() >= instance.deadline or least.max() >= instance.ceiling
         if is_impossible and self.best is None:
             return np.inf
+        proven = max(self._proven, self._provided, self._least_for_time + self._least_price)
         if instance.is_linked:
-            time = combine(instance.problem, times)
-            least_objective = instance.time_weight * time + instance.least_price
-            return max(self._proven, least_objective)
-        return max(self._proven, instance.combine(least))
+            return proven
+        return max(proven, instance.combine(least))
+
+    @property
+    def _least_for_time(self) -> float:
+        """A bound on what the worst times add to the objective."""
+        instance = self._instance
+        if not instance.time_weight:
+            return 0.0
+        by_root = instance.time_weight * combine(instance.problem, self._root_bounds.values)
+        return max(by_root, self._provided - instance.least_price)
+
+    @property
+    def _least_price(self) -> float:
+        """A bound on the rest of the objective."""
+        instance = self._instance
+        if self._price_bound is None or instance.scaling is None:
+            return instance.least_price
+        return max(instance.least_price, self._price_bound.bound + instance.scaling.shift)
 
     def true_bound(self, best: Candidate) -> float:
         """The bound on the true objective. Within rounding of that of `best`, it is that."""
@@ -157,10 +177,11 @@ class Rounds:
     def _run_round(self, number: int) -> bool:
         """Return whether there is reason, and time, for another."""
         self._number = number
-        steps = self._schedule.steps(number, self._proves and self._exact.share() > 0)
+        is_proving = self._proves and self._exact.share() > 0
+        steps = self._schedule.steps(number, is_proving, self._workers.free_threads)
         stages = [self.heuristic.run]
         if self._proves:
-            stages += [self._branch, self._raise_root_bounds, self._ask_provider]
+            stages += [self._branch, self._raise_root_bounds, self._ask_for_bounds]
         for stage in stages:
             stage(steps)
             self.report("searching")
@@ -200,22 +221,47 @@ class Rounds:
         work = EXACT.least_work + steps * EXACT.work_a_step // 4
         self._root_bounds.run(self.heuristic.best, work)
 
-    def _ask_provider(self, steps: int) -> None:
-        """End the round, and give the provider its share of the time."""
+    def _ask_for_bounds(self, steps: int) -> None:
+        """End the round, and give the bounds their share of the time."""
         leader = self.heuristic.best
         rank = None
         if leader:
             rank = leader.rank
         self._schedule.end_round(rank)
-        if self._provider is None or self.best is None:
+        if self.best is None:
             return
         hardness = self._root_bounds.values
         if self._instance.plans > 1:
             hardness = self.best.values
         seconds = self._schedule.seconds_for_bounds(self._exact.share())
+        self._raise_price_bound(hardness)
+        if self._provider is None:
+            return
         provided = ask_for_bound(
             self._provider, self._instance, self._workers, hardness, self.bound, self._goal, seconds
         )
         self.heuristic.offer(*provided.candidates)
-        self.heuristic.suggest(provided.hub_sets)
-        self._proven = max(self._proven, provided.bound)
+        if provided.hub_sets:
+            self.heuristic.suggest(provided.hub_sets)
+        self._provided = max(self._provided, provided.bound)
+
+    def _raise_price_bound(self, hardness: np.ndarray) -> None:
+        """Aim it at the best design. It gets a thread, however near another proof seems."""
+        price_bound = self._price_bound
+        scaling = self._instance.scaling
+        if price_bound is None or scaling is None:
+            return
+        price_bound.aim(self._goal - self._least_for_time - scaling.shift, hardness)
+        # On a small network, the seed alone must fix the answer, and not the speed of the bound.
+        if self._instance.places.stops > EXACT.stops_in_reach:
+            self.heuristic.suggest(price_bound.hub_sets)
+        seconds = self._schedule.seconds_for_price_bound()
+
+        def work(clock: Clock) -> None:
+            """A proof ends the round that runs beside it."""
+            price_bound.work(clock)
+            if self.is_settled:
+                self._workers.clock.end()
+
+        if seconds and not price_bound.is_done:
+            self._workers.work_beside(work, seconds)

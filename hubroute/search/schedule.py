@@ -28,9 +28,10 @@ class RoundSchedule:
         self._rank: tuple[float, float] | None = None
         self._has_gained = True
         self._idle_rounds = 0
+        self._threads = 1
 
-    def steps(self, number: int, is_proving: bool) -> int:
-        """The annealing steps of the round with this number, for each task.
+    def steps(self, number: int, is_proving: bool, threads: int) -> int:
+        """The annealing steps of the round with this number, for each task, on so many `threads`.
 
         A run that the clock cuts off is still hot and is lost, so the last is made to fit.
         """
@@ -42,12 +43,14 @@ class RoundSchedule:
         if self._fills_time and self._seconds and not is_proving and math.isfinite(left):
             # The whole of the last round, so that the bounds keep their share of this one.
             fitting = ROUNDS.fill * left * self._steps / (self._clock.elapsed - self._began)
+            fitting *= threads / self._threads
             if 2 * steps > fitting or (
                 stops > ROUNDS.stops_for_one_run and number >= ROUNDS.steady_round
             ):
                 steps = max(min(fitting, stops * ROUNDS.most_steps_to_fill), stops)
         self._number = number
         self._steps = int(steps)
+        self._threads = threads
         self._began = self._clock.elapsed
         return self._steps
 
@@ -66,6 +69,14 @@ class RoundSchedule:
             self._idle_rounds = min(self._idle_rounds + 1, ROUNDS.most_idle_rounds)
         else:
             self._idle_rounds = 0
+
+    def seconds_for_price_bound(self) -> float:
+        """The time that the bound on cost gets now. A short run may never get to a steady round."""
+        left = self._clock.remaining
+        is_short = ROUNDS.least_seconds_for_prices < left < ROUNDS.short_run * self._clock.elapsed
+        if is_short and self._number < ROUNDS.steady_round:
+            return self._seconds * ROUNDS.bounds_while_gaining
+        return self.seconds_for_bounds(proof_share=0)
 
     def seconds_for_bounds(self, proof_share: float) -> float:
         """The time that the provider of bounds gets now. `proof_share` is that of the branch and

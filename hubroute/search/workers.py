@@ -1,7 +1,7 @@
 """The threads that run kernels, while the calling thread watches the clock and the keyboard."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
@@ -24,13 +24,35 @@ class Workers:
         self.task_count = max(ROUNDS.tasks, threads)
         self.stop = np.zeros(1, np.int64)
         self._pool = ThreadPoolExecutor(threads, "hubroute")
+        self._side_clock = clock.portion(1, quiet=True)
+        self._side_task: Future[None] | None = None
 
     def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *_: object) -> None:
         self.stop[0] = 1
+        self._side_clock.end()
         self._pool.shutdown()
+        if self._side_task is not None:
+            self._side_task.result()
+
+    @property
+    def free_threads(self) -> int:
+        """How many of them `map` can use now."""
+        is_taken = self._side_task is not None and not self._side_task.done()
+        return self.threads - is_taken
+
+    def work_beside(self, work: Callable[[Clock], None], seconds: float) -> None:
+        """Start `work` on one thread, beside later tasks, unless it still runs. If there is only
+        one thread, run it now for `seconds`.
+        """
+        if self.threads == 1:
+            self.map(work, [self.clock.within(seconds)])
+        elif self.free_threads == self.threads:
+            if self._side_task is not None:
+                self._side_task.result()
+            self._side_task = self._pool.submit(work, self._side_clock)
 
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
         """Results in order. When time runs out, `stop` is set and tasks return what they have."""

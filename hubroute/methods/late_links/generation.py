@@ -23,6 +23,7 @@ from hubroute.core.util.solve_params import SolveParams
 from hubroute.methods.late_links.adaptive import DayTree
 from hubroute.methods.late_links.extension import Extension
 from hubroute.methods.late_links.held import Day, on_days, with_worst_days, worst_days
+from hubroute.methods.prices import cost_bound_for
 from hubroute.methods.search import with_cost_bound
 from hubroute.search.driver import postoptimise_design, route, search
 
@@ -142,13 +143,14 @@ class Generation:
         """Search for held routes with the least guarantee."""
         assert self._task is not None
         problem, linear = self._task
-        provider = guarantee_bounds(problem, self._budget)
         starts = []
         if self.best:
             starts.append(self.best.design.on(0))
-        in_search = None
+        provider = None
+        price_bound = None
         if not rounds:
-            in_search = provider
+            provider = guarantee_bounds(problem, self._budget)
+            price_bound = cost_bound_for(problem, linear)
         found = search(
             problem,
             clock,
@@ -157,7 +159,8 @@ class Generation:
             polished=rounds is None,
             linear=linear,
             starts=starts,
-            bound_provider=in_search,
+            bound_provider=provider,
+            price_bound=price_bound,
             budget=self._budget,
         )
         if not rounds and not self._extension.is_on:
