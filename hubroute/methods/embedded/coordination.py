@@ -8,6 +8,7 @@ blocks, trap those in local optima; so there are further moves, which share the 
 - `_explore` asks the first stage for other hubs and decisions, for all blocks at once.
 - `_perturb` changes an integer that follows from the routes, and has the routes follow it.
 - `_intensify` searches longer from one of the best points, with its integers fixed.
+- `_raise_bound` bounds the blocks' costs, at the host's prices.
 """
 
 import math
@@ -21,6 +22,7 @@ from hubroute.core.design.design import Design
 from hubroute.core.errors import InfeasibleError
 from hubroute.core.util.clock import Clock
 from hubroute.methods.embedded.benders import Benders, Point
+from hubroute.methods.embedded.cost_facts import CostFacts
 from hubroute.methods.embedded.first_stage import FirstStage, Target, least_cost
 from hubroute.methods.embedded.groups import groups_of
 from hubroute.methods.embedded.rows import Rows, bounding, differing_from
@@ -43,6 +45,7 @@ _LEEWAY = 0.05
 _FRUITLESS_MOVES = 6  # Of each kind, after which a brief run ends.
 _NEAR_SITES = 8
 _LEAST_SECONDS_FOR_A_BOUND = 1.0
+_SECONDS_A_BOUNDING_TURN = 2.0
 
 
 class Coordinator:
@@ -60,6 +63,7 @@ class Coordinator:
         self._first_stage = FirstStage(benders.split, benders.settings)
         self._groups = groups_of(benders.split, benders.masters)
         self._facts: list[Rows] = []
+        self._cost_facts: CostFacts | None = None
         self._taboos: list[Rows] = []  # Cuts that only steer, and may shut out the optimum.
         self._elites: dict[bytes, tuple[Point, int]] = {}  # By first stage, with its last round.
         self._relaxed_round = _FIRST_ROUND
@@ -99,6 +103,8 @@ class Coordinator:
             )
         for _ in self._groups:
             self._design_alone(follows=len(moves) > 1)
+        if not self._is_brief:
+            moves.append(self._raise_bound)
         whole = self._clock
         has_many = self._count > 1 and not self._is_brief
         share = 1.0
@@ -117,9 +123,12 @@ class Coordinator:
         clock = self._clock
         effort = dict.fromkeys(moves, 0.0)
         fruitless = dict.fromkeys(moves, 0)
-        while effort and not (benders.is_settled or clock.expired):
-            move = min(effort, key=effort.__getitem__)
+        while not (benders.is_settled or clock.expired):
             before = benders.best.cost
+            ready = [move for move in effort if before < math.inf or move != self._raise_bound]
+            if not ready:
+                return
+            move = min(ready, key=effort.__getitem__)
             began = clock.elapsed
             has_more = move()
             has_gained = benders.best.cost < before - 1e-9 * abs(benders.best.cost)
@@ -301,9 +310,7 @@ class Coordinator:
         if not passes:
             found = with_cost_bound(group.problem, found, self._clock)
         self._facts.append(group.fact(found.bound))
-        brief = self._clock.portion(0.1).or_at_least(_LEAST_SECONDS_FOR_A_BOUND)
-        least = least_cost(self._split, self._split.program.cost, self._facts, settings, brief)
-        benders.bound = max(benders.bound, least + self._split.constant)
+        self._bound_by([])
         if found.design is None:
             return True
         group.starts = [found.design, *found.others]
@@ -316,6 +323,21 @@ class Coordinator:
                 [designs.get(number) for number in range(self._count)], level, differs=False
             )
         return True
+
+    def _raise_bound(self) -> bool:
+        """Give the bounds on cost a turn. Returns whether they can use another."""
+        self._cost_facts = self._cost_facts or CostFacts(self._benders, self._groups)
+        if not self._cost_facts.is_done:
+            self._bound_by(self._cost_facts.raised(self._clock.within(_SECONDS_A_BOUNDING_TURN)))
+        return not self._cost_facts.is_done
+
+    def _bound_by(self, more: list[Rows]) -> None:
+        """Raise the bound to that of the LP with all facts so far, and these."""
+        benders = self._benders
+        brief = self._clock.portion(0.1).or_at_least(_LEAST_SECONDS_FOR_A_BOUND)
+        facts = [*self._facts, *more]
+        least = least_cost(self._split, self._split.program.cost, facts, benders.settings, brief)
+        benders.bound = max(benders.bound, least + self._split.constant)
 
     def _explore(self) -> bool:
         """Try a point near the best: with other decisions in the host, or with one hub moved
