@@ -9,7 +9,7 @@ import numpy as np
 
 from hubroute.core.errors import InputError
 from hubroute.core.messages import in_python
-from hubroute.io.table.spans import minutes_in
+from hubroute.core.util.spans import minutes_in
 from hubroute.io.units import UNITS
 
 Cell: TypeAlias = str | float
