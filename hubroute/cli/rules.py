@@ -26,6 +26,7 @@ from hubroute.core.options import (
     Option,
     flag_of,
 )
+from hubroute.core.util.spans import number_or_span
 
 if TYPE_CHECKING:
     import numpy as np
@@ -241,7 +242,7 @@ class ProblemFlags(OptionFlags):
         text = getattr(self, name)
         if option.kind is Kind.COUNT_BY_NODE and values.is_any(text):
             return ANY
-        if option.kind in BY_NODE and values.number_or_span(text) is None:
+        if option.kind in BY_NODE and number_or_span(text) is None:
             column, unit = reading.column_of(flag, text, network, _needed(option, network, lists))
             if option.kind in TIMES and (span := span_of(unit)):
                 column = column * as_time(flag, span, network.unit)

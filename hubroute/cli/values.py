@@ -5,17 +5,7 @@ from datetime import timedelta
 
 from hubroute.core.errors import InputError
 from hubroute.core.options import ANY
-
-_CLOCK = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d))?")
-
-
-def number_or_span(text: str) -> float | timedelta | None:
-    if clock := _CLOCK.fullmatch(text.strip()):
-        return timedelta(hours=int(clock[1]), minutes=int(clock[2]), seconds=int(clock[3] or 0))
-    try:
-        return float(text)
-    except ValueError:
-        return None
+from hubroute.core.util.spans import number_or_span
 
 
 def time(flag: str, text: str) -> float | timedelta:

@@ -9,6 +9,7 @@ from hubroute.core.errors import InputError
 from hubroute.core.problem.vehicle import VEHICLE_FIELDS, Vehicle
 from hubroute.core.util.durations import span_of
 from hubroute.core.util.labels import counted, listing, suggestion
+from hubroute.core.util.spans import number_or_span
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.hints import Hints
 from hubroute.io.notes import told
@@ -140,10 +141,7 @@ def vehicle_from_text(text: str, option: str = "van_types") -> Vehicle:
 
 def _number(option: str, field: str, text: str) -> float | timedelta:
     """A number; or for the shift, also hours and minutes."""
-    hours, is_span, minutes = text.partition(":")
-    try:
-        if is_span and field == "max_route_time":
-            return timedelta(hours=int(hours), minutes=int(minutes))
-        return float(text)
-    except (ValueError, OverflowError):
-        raise InputError(f"`{option}`: {field} must be a number; got {text!r}.") from None
+    value = number_or_span(text)
+    if value is None or (isinstance(value, timedelta) and field != "max_route_time"):
+        raise InputError(f"`{option}`: {field} must be a number; got {text!r}.")
+    return value

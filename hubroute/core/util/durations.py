@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import re
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.messages import argument
+from hubroute.core.util.spans import number_or_span
 
 _SECONDS = {
     **dict.fromkeys(["s", "sec", "seconds"], 1),
@@ -58,14 +58,12 @@ def start_of_day(start: Any, unit: str) -> float | None:
     as_time("start", datetime.timedelta(0), unit)
     if isinstance(start, datetime.time | datetime.datetime):
         start = f"{start:%H:%M:%S}"
-    if isinstance(start, str):
-        clock = re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", start.strip())
-        if clock:
-            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-            start = datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds)
-    if not is_duration(start) or not 0 <= pd.Timedelta(start).total_seconds() < 86400:
+    span = start
+    if isinstance(start, str) and ":" in start:
+        span = number_or_span(start)
+    if not is_duration(span) or not 0 <= pd.Timedelta(span).total_seconds() < 86400:
         raise InputError(f"`start` must be a time of day, such as '18:00'; got {str(start)!r}.")
-    return pd.Timedelta(start).total_seconds()
+    return pd.Timedelta(span).total_seconds()
 
 
 def time_of_day(seconds: float) -> str:

@@ -93,7 +93,7 @@ class NodeTable:
         with blaming(self.path):
             rows, column = self._cells(name, nodes)
             cells = grid.cells[rows, column]
-            values, unit = grid.numbers(cells)
+            values, unit = grid.measures(cells, name)
             is_bad = ~(values >= 0)
             if needed is not None:
                 is_bad &= needed | ~np.array([is_blank(cell) for cell in cells])

@@ -22,7 +22,6 @@ _DIGITS = (
 )
 _NUMBER = re.compile(rf"[-+−]?(?:(?:{_DIGITS})(?: ?(?:{_UNIT}|°))?|inf|infinity|∞)", re.IGNORECASE)
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
-_CLOCK = re.compile(r"(-?)(\d{1,18}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _BLANKS = frozenset(["", "-", "--", "–", "—", ".", "x", "na", "n/a", "#n/a", "nan", "null", "none"])
 
 
@@ -119,10 +118,12 @@ def _number(word: str) -> float:
     try:
         return math.nan if "_" in word else float(word)
     except ValueError:
-        if not (clock := _CLOCK.fullmatch(word)):
-            return math.nan
-        minutes = 60 * int(clock[2]) + int(clock[3]) + float(clock[4] or 0) / 60
-        return -minutes if clock[1] else minutes
+        minutes = minutes_in(word.removeprefix("-"))
+    if minutes is None or ":" not in word:
+        return math.nan
+    if word.startswith("-"):
+        return -minutes
+    return minutes
 
 
 def _find_decimal(text: str, separator: str, notes: list[str]) -> str:
