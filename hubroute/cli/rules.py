@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from hubroute.cli import values
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading, number_or_matrix
-from hubroute.cli.option_flags import FLAGGED, NONE, OptionFlags
+from hubroute.cli.option_flags import FLAGGED, OptionFlags
 from hubroute.core.errors import InputError, warn
 from hubroute.core.messages import for_command
 from hubroute.core.options import (
@@ -96,7 +96,10 @@ class ProblemFlags(OptionFlags):
     def column_names(self) -> list[str]:
         """What has been typed where a column may be."""
         lists = self._given_of(Kind.NODES, Kind.SWITCH_OR_NODES).values()
-        return [*self._given_of(*BY_NODE).values(), *(text for texts in lists for text in texts)]
+        return [
+            *self._given_of(*BY_NODE).values(),
+            *(part for texts in lists for text in texts for part in (text, text.partition("=")[0])),
+        ]
 
     def has_flows_file(self) -> bool:
         """Whether --flows names a file."""
@@ -312,7 +315,7 @@ def towns(flag: str, typed: list[str], network: "Network", reading: Reading | No
     for text in typed:
         if (whole := respell(network.nodes, [text])[0]) in network.nodes:
             found.append(whole)
-        elif reading is not None and reading.has_column(text):
+        elif reading and (reading.has_column(text) or reading.has_column(text.partition("=")[0])):
             found += reading.places(flag, text).marked(text, network.nodes)
         else:
             found += respell(network.nodes, [x.strip() for x in text.split(",") if x.strip()])
@@ -322,10 +325,15 @@ def towns(flag: str, typed: list[str], network: "Network", reading: Reading | No
 
 def _switch_or_towns(flag: str, typed: list[str], network: "Network", reading: Reading) -> Any:
     """True for any node, False for none, or else as `towns`."""
-    switches = {ANY: True, "yes": True, "true": True, NONE: False, "no": False, "false": False}
-    word = typed[-1].strip().lower()
-    if word in switches and typed[-1] not in network.nodes:
-        return switches[word]
+    from hubroute.core.util.answers import yes_or_no
+    from hubroute.core.util.labels import respell
+
+    answer = values.is_any(typed[-1]) or yes_or_no(typed[-1])
+    is_name = respell(network.nodes, typed[-1:])[0] in network.nodes or reading.has_column(
+        typed[-1]
+    )
+    if answer is not None and not is_name:
+        return answer
     return towns(flag, typed, network, reading)
 
 

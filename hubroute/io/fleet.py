@@ -13,7 +13,9 @@ from hubroute.core.util.spans import number_or_span
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.hints import Hints
 from hubroute.io.notes import told
-from hubroute.io.table.columns import note_unused
+from hubroute.io.table.columns import (
+    note_unused,
+)
 from hubroute.io.table.grid import HEAD, Grid, as_label, other_sheets, read_grid
 from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.numbers import Cell, is_blank

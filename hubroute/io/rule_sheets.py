@@ -16,6 +16,7 @@ from hubroute.core.problem.network import Network, origin_of
 from hubroute.core.problem.problem import Problem, given_options
 from hubroute.core.problem.vehicle import VEHICLE_FIELDS, stated_fields
 from hubroute.core.solution.solution import Solution
+from hubroute.core.util.answers import yes_or_no
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import plain
 from hubroute.io import volume_sheets as by_scenario
@@ -169,7 +170,13 @@ def _value(name: str, cell: Any) -> Any:
         return json.loads(cell) if isinstance(cell, str) else cell
     except ValueError:
         if cell.isalpha():  # As a planner would type a word.
-            return {"true": True, "false": False}.get(cell.lower(), cell)
+            is_switch = name in OPTIONS and OPTIONS[name].kind in (
+                Kind.SWITCH,
+                Kind.SWITCH_OR_NODES,
+            )
+            if is_switch and yes_or_no(cell) is not None:
+                return yes_or_no(cell)
+            return cell
         raise InputError(
             f"on its sheet Rules, {name} is {cell!r}. Give a number, or null."
         ) from None

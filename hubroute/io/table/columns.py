@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hubroute.core.errors import MissingColumn
+from hubroute.core.errors import InputError, MissingColumn
+from hubroute.core.util.answers import yes_or_no
 from hubroute.core.util.labels import fold, listing, suggestion
 from hubroute.io.notes import Doubt
 from hubroute.io.table.grid import HEAD, Grid, as_label
@@ -51,6 +52,27 @@ def header_with(grid: Grid, wanted: list[str | int]) -> int:
     top = is_data.index(True) if any(is_data) else 1
     counts = [len(names & set(map(fold, row[:200]))) for row in grid.cells[:top]]
     return int(np.argmax(counts)) if any(counts) else top - 1
+
+
+def marked_cells(cells: list[str], name: str, wanted: str | None = None) -> np.ndarray:
+    """Whether each cell of the column `name` says yes, or has the `wanted` value.
+
+    Any number but 0 says yes, so that a column of vans or rents can mark the hubs.
+    """
+    if wanted is not None:
+        is_wanted = np.array([fold(cell) == fold(wanted) for cell in cells])
+        if not is_wanted.any():
+            known = dict.fromkeys(cells)
+            raise InputError(f"no row has the {name} {wanted!r}. {suggestion(wanted, known)}")
+        return is_wanted
+    answers = [yes_or_no(cell) for cell in cells]
+    unknown = [x for x, answer in zip(cells, answers, strict=True) if answer is None]
+    if others := list(dict.fromkeys(x for x in unknown if not is_number(x))):
+        raise InputError(
+            f"its column {name!r} has {listing(others)}, which is neither yes nor no. Write those; "
+            f'or say which value marks a row, as in "{name}={others[0]}".'
+        )
+    return np.array([answer is not False for answer in answers])
 
 
 def note_unused(grid: Grid, header: int, used: Collection[int]) -> None:

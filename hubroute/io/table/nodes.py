@@ -9,12 +9,13 @@ import pandas as pd
 from hubroute.core.errors import InputError, MissingColumn
 from hubroute.core.problem.coordinates import great_circles
 from hubroute.core.problem.network import Network, rebuilt
+from hubroute.core.util.answers import yes_or_no
 from hubroute.core.util.labels import Label, as_index, fold, listing, suggestion
 from hubroute.io.files import AnyPath, as_path, blaming, read_bytes
 from hubroute.io.hints import Hints
 from hubroute.io.notes import Doubt
 from hubroute.io.shape import numbered
-from hubroute.io.table.columns import header_with, heading_of, note_unused
+from hubroute.io.table.columns import header_with, heading_of, marked_cells, note_unused
 from hubroute.io.table.grid import HEAD, Grid, as_label, other_sheets, read_grid
 from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.labelled import find_labelled
@@ -23,8 +24,6 @@ from hubroute.io.table.pairs.ends import named_ends
 from hubroute.io.table.points import NAME_WORDS, find_axes, name_column, names_in, read_places
 from hubroute.io.table.square import is_nothing
 from hubroute.io.table.totals import is_total_row
-
-_NO = frozenset(["", "-", "0", "no", "n", "false", "nein", "non", "nie", "hayir"])
 
 
 class NodeTable:
@@ -113,14 +112,17 @@ class NodeTable:
         return values, unit or unit_in(name)
 
     def marked(self, name: str, nodes: pd.Index) -> list[Label]:
-        """The nodes that a column names; or else those that it gives anything but a blank or no."""
+        """The nodes that a column names or marks with yes; or, for "type=depot", with a value."""
+        wanted = None
+        if not self.has_column(name):
+            name, _, wanted = (part.strip() for part in name.partition("="))
         with blaming(self.path):
             cells = self._grid.labels(*self._cells(name, nodes))
-        named = [cell for cell in dict.fromkeys(cells) if fold(cell) not in _NO]
-        at = _match(pd.Index(named, dtype=object), list(nodes))
-        if named and (at >= 0).all() and not all(map(is_number, named)):
-            return list(nodes[at])
-        return [node for node, cell in zip(nodes, cells, strict=True) if fold(cell) not in _NO]
+            named = [cell for cell in dict.fromkeys(cells) if yes_or_no(cell) is None]
+            at = _match(pd.Index(named, dtype=object), list(nodes))
+            if wanted is None and named and (at >= 0).all() and not all(map(is_number, named)):
+                return list(nodes[at])
+            return list(nodes[marked_cells(cells, name, wanted)])
 
     def _require(self, rows: np.ndarray, nodes: pd.Index) -> np.ndarray:
         if (rows < 0).any():

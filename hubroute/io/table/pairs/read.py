@@ -5,6 +5,7 @@ import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.problem.coordinates import as_coordinates
+from hubroute.core.util.answers import yes_or_no
 from hubroute.core.util.labels import counted, fold
 from hubroute.core.util.machine import require_network_fits
 from hubroute.io.shape import Edges, Table
@@ -20,14 +21,11 @@ from hubroute.io.table.points import degrees
 from hubroute.io.table.sites import Side, with_sites
 
 # Whether a road may be driven forwards and backwards, as OpenStreetMap and its extracts say.
+_FORWARDS, _BACKWARDS, _BOTH = (True, False), (False, True), (True, True)
 _WAYS = {
-    **dict.fromkeys(["yes", "y", "true", "1", "ft", "forward"], (True, False)),
-    **dict.fromkeys(["no", "n", "false", "0", "", "b", "both", "2", "unknown"], (True, True)),
-    **dict.fromkeys(["-1", "reverse", "reversed", "tf", "backward"], (False, True)),
-}
-_TWO_WAYS = {
-    **dict.fromkeys(["yes", "y", "true", "t", "1"], (True, True)),
-    **dict.fromkeys(["no", "n", "false", "f", "0"], (True, False)),
+    **dict.fromkeys(["ft", "forward"], _FORWARDS),
+    **dict.fromkeys(["b", "both", "2", "unknown"], _BOTH),
+    **dict.fromkeys(["-1", "reverse", "reversed", "tf", "backward"], _BACKWARDS),
 }
 # OSMnx writes no units, and QNEAT3 leaves these columns empty where there is no path.
 _OSMNX_UNITS = {"travel_time": "s", "length": "m"}
@@ -114,8 +112,16 @@ def _ways(grid: Grid, rows: np.ndarray, column: int, heading: Cell) -> np.ndarra
     """For each row, whether it holds forwards and backwards."""
     codes, found = pd.factorize(np.array([fold(x) for x in grid.labels(rows, column)], object))
     # T and F are true and false, unless there is a B: Geofabrik's F is forwards, and its T back.
-    known = _WAYS | {"t": _WAYS["-1" if "b" in found else "1"], "f": _WAYS[str(int("b" in found))]}
-    known, kind = (_TWO_WAYS, "two-way") if marks_two_way(heading) else (known, "one-way")
+    known = dict(_WAYS)
+    by_answer, kind = {True: _FORWARDS, False: _BOTH}, "one-way"
+    if "b" in found:
+        known |= {"f": _FORWARDS, "t": _BACKWARDS}
+    if marks_two_way(heading):
+        known = {}
+        by_answer, kind = {True: _BOTH, False: _FORWARDS}, "two-way"
+        found = np.array([word or "(blank)" for word in found])
+    answers = {word: yes_or_no(word) for word in found}
+    known = {word: by_answer[x] for word, x in answers.items() if x is not None} | known
     for k in (k for k, word in enumerate(found) if word not in known):
         place = grid.place(rows[np.argmax(codes == k)], column)
         raise InputError(f"{place}: is {found[k]!r} a {kind} road? Write yes or no.")
