@@ -11,19 +11,26 @@ from hubroute.io.table.numbers import Cell, is_blank, is_number
 from hubroute.io.table.totals import is_total_row
 from hubroute.io.units import UNITS
 
-TIME_WORDS = frozenset(["time", "times", "duration", "traveltime", "zeit", "sure"])
-_PER = frozenset(
-    ["", "sec", "min", "h", "hr", "hour", "day", "week", "month", "year", "km", "mile"]
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+TIME_WORDS = word_set("time times duration traveltime zeit sure")
+ORIGIN_WORDS = word_set(
+    "origin from source src start orig o i u von nereden origen input sender shipper consignor "
+    "inputid sourceid originid fromid"
 )
+DESTINATION_WORDS = word_set(
+    "destination to target dst dest end d j v nach nereye destino receiver consignee recipient "
+    "targetid dstid destinationid toid"
+)
+_PER = {"", *word_set("sec min h hr hour day week month year km mile")}
 
 
 def words(cell: Cell) -> list[str]:
     """The words of a heading: "TravelTime (min)" has travel, time and min."""
     return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_label(cell))))
-
-
-def word_set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
 
 
 def is_rate(heading: Cell) -> bool:

@@ -9,6 +9,8 @@ from hubroute.core.errors import InputError
 from hubroute.io.table.columns import header_with, heading_of, named_column
 from hubroute.io.table.grid import HEAD, Grid
 from hubroute.io.table.header import (
+    DESTINATION_WORDS,
+    ORIGIN_WORDS,
     body_rows,
     find_columns,
     find_header,
@@ -18,11 +20,7 @@ from hubroute.io.table.header import (
 from hubroute.io.table.numbers import is_number
 from hubroute.io.table.points import AXES, find_axes
 
-_ORIGIN = word_set("origin from source src start orig o i u von nereden origen input sender")
-_ORIGIN |= word_set("inputid sourceid originid fromid")
-_DESTINATION = word_set("destination to target dst dest end d j v nach nereye destino receiver")
-_DESTINATION |= word_set("targetid dstid destinationid toid recipient")
-_NOT_A_NAME = word_set("lat lon lng latitude longitude x y time date tw window hour shift")
+_NOT_A_NAME = word_set("x y time date tw window hour shift").union(*AXES["lat", "lon"])
 
 
 class Ends(NamedTuple):
@@ -37,7 +35,7 @@ def named_ends(grid: Grid) -> Ends | None:
     given = [grid.hints.role("origin"), grid.hints.role("destination")]
     if any(wanted is not None for wanted in given):
         header = header_with(grid, [wanted for wanted in given if wanted is not None])
-    elif (found := find_header(grid, _ORIGIN, _DESTINATION)) is not None:
+    elif (found := find_header(grid, ORIGIN_WORDS, DESTINATION_WORDS)) is not None:
         header = found
     else:
         return _ends_in_order(grid)
@@ -46,13 +44,13 @@ def named_ends(grid: Grid) -> Ends | None:
         find_columns(heading, names, _NOT_A_NAME)[:1]
         if wanted is None
         else [named_column(grid, header, wanted)]
-        for wanted, names in zip(given, (_ORIGIN, _DESTINATION), strict=True)
+        for wanted, names in zip(given, (ORIGIN_WORDS, DESTINATION_WORDS), strict=True)
     ]
     if any(wanted is not None for wanted in given):
         if not all(ends) or ends[0] == ends[1]:
             raise InputError("name both ends, as in --columns origin=A,destination=B.")
     elif not all(ends):
-        ends = [_coordinates_of(heading, names) for names in (_ORIGIN, _DESTINATION)]
+        ends = [_coordinates_of(heading, names) for names in (ORIGIN_WORDS, DESTINATION_WORDS)]
     elif _lists_places(grid, header, [*ends[0], *ends[1]]):
         return None
     return Ends(header, *ends) if all(ends) else None
@@ -85,7 +83,7 @@ def _lists_places(grid: Grid, header: int, ends: list[int]) -> bool:
     if (found := find_axes(grid)) is None or found[0] != header:
         return False
     heading, body = grid.cells[header], grid.cells[header + 1 : header + 200]
-    if set(words(heading[found[2][0]])) & (_ORIGIN | _DESTINATION):
+    if set(words(heading[found[2][0]])) & (ORIGIN_WORDS | DESTINATION_WORDS):
         return False
     is_span = bool(set(words(heading[ends[0]])) & {"start", "from"})
     is_span &= all(is_number(cell) or cell == "" for cell in body[:, ends].ravel())
