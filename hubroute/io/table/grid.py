@@ -55,13 +55,14 @@ class Grid:
     def labels(self, rows: Any, columns: Any) -> list[str]:
         return [as_label(cell) for cell in self.cells[rows, columns]]
 
-    def numbers(self, cells: np.ndarray) -> Numbers:
-        return numbers.parse(cells, self.separator, self.hints.decimal, self.notes)
+    def numbers(self, cells: np.ndarray, in_seconds: bool = False) -> Numbers:
+        decimal = self.hints.decimal
+        return numbers.parse(cells, self.separator, decimal, self.notes, in_seconds, self.cells)
 
     def measures(self, cells: np.ndarray, heading: Cell = "") -> Numbers:
         """Times or distances. 23:30 is hours and minutes, unless a heading or the user says not."""
         in_seconds = self.hints.unit == "s" or bool(_MINUTES_SECONDS.search(as_label(heading)))
-        return numbers.parse(cells, self.separator, self.hints.decimal, self.notes, in_seconds)
+        return self.numbers(cells, in_seconds)
 
     def unlink(self, cells: np.ndarray, values: np.ndarray, *, if_empty: bool = False) -> None:
         """Make inf of whatever the user says is no link, in place."""

@@ -21,6 +21,7 @@ _DIGITS = (
     r"|\d+:\d\d(?::\d\d(?:[.,]\d+)?)?"  # 1:30
 )
 _NUMBER = re.compile(rf"[-+−]?(?:(?:{_DIGITS})(?: ?(?:{_UNIT}|°))?|inf|infinity|∞)", re.IGNORECASE)
+_ROWS_FOR_A_MARK = 200
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
 _BLANKS = frozenset(["", "-", "--", "–", "—", ".", "x", "na", "n/a", "#n/a", "nan", "null", "none"])
 
@@ -49,10 +50,12 @@ def parse(
     decimal: str | None,
     notes: list[str],
     in_seconds: bool = False,
+    table: np.ndarray | None = None,
 ) -> Numbers:
     """Read all cells by one convention. Those that a workbook holds as numbers are left alone.
 
-    With `in_seconds`, 23:30 is minutes and seconds.
+    With `in_seconds`, 23:30 is minutes and seconds. The other cells of their `table` may show
+    which is the decimal mark.
     """
     flat = cells.ravel()
     is_text = np.fromiter(map(isinstance, flat.tolist(), repeat(str)), bool, len(flat))
@@ -64,7 +67,7 @@ def parse(
     if text.encode(errors="replace").translate(None, b"0123456789\n.,"):
         text = _spans_as_clocks(text)
         text, unit = _strip(text)
-    if (decimal or _find_decimal(text, separator, notes)) == ",":
+    if (decimal or _find_decimal(text, separator, notes, values[~is_text], table)) == ",":
         text = text.replace(".", "\0").replace(",", ".").replace("\0", ",")
     if "," in text:
         grouped = r"(?m)^[-+]?[1-9]\d{0,2}(?:,\d\d\d?)*,\d{3}(?:\.\d*)?$"
@@ -126,8 +129,13 @@ def _number(word: str) -> float:
     return minutes
 
 
-def _find_decimal(text: str, separator: str, notes: list[str]) -> str:
-    """The decimal mark. A value such as 1,234 says nothing by itself, so others must tell."""
+def _find_decimal(
+    text: str, separator: str, notes: list[str], stored: np.ndarray, table: np.ndarray | None
+) -> str:
+    """The decimal mark. A value such as 1,234 says nothing by itself, so others must tell.
+
+    `stored` are the values beside these that a workbook holds as numbers.
+    """
     if "," not in text and (separator == "," or "." not in text):
         return "."
     certain = {mark: _sure_decimal(mark, text) for mark in ".,"}
@@ -151,12 +159,18 @@ def _find_decimal(text: str, separator: str, notes: list[str]) -> str:
     small = np.median(
         [abs(float(word.replace(",", "."))) for word in doubtful if word.count(word[-4]) == 1]
     )
-    if whole and np.median(whole) >= 20 * small:
+    sizes = [*whole, *stored]
+    if sizes and np.median(sizes) >= 20 * small:
         notes.append(
             f"By its size, {doubtful[0]!r} is read as thousands. If not, give the decimal mark."
         )
         return other
-    if (mark == "." and separator != ";") or (mark == "," and separator == ";"):
+    usual = "," if separator == ";" else "."
+    is_other_decimal = table is not None and _has_decimal(other, table)
+    if is_other_decimal and other == usual:
+        notes.append(f"Like the table's other numbers, {doubtful[0]!r} is read as thousands.")
+        return other
+    if mark == usual and not is_other_decimal:
         notes.append(
             f"{doubtful[0]!r} is read as a decimal. If it is thousands, give the decimal mark."
         )
@@ -165,6 +179,12 @@ def _find_decimal(text: str, separator: str, notes: list[str]) -> str:
         f"{doubtful[0]!r} could be a decimal or thousands. Say which is the decimal mark, with "
         f"--decimal . or --decimal ,{in_python('decimal=')}."
     )
+
+
+def _has_decimal(mark: str, table: np.ndarray) -> bool:
+    """Whether `mark` is surely the decimal mark in some cell near the top."""
+    texts = [cell for cell in table[:_ROWS_FOR_A_MARK].ravel() if isinstance(cell, str)]
+    return _sure_decimal(mark, "\n".join(texts)) is not None
 
 
 def _sure_decimal(mark: str, text: str) -> str | None:
