@@ -11,9 +11,10 @@ import typer
 
 import hubroute as hr
 from hubroute.cli import values
+from hubroute.cli.delays import Delaying, budget
+from hubroute.cli.delays import delaying as delay_option
 from hubroute.cli.groups import panel
-from hubroute.cli.inputs import Delaying, Reading, Source, budget
-from hubroute.cli.inputs import delaying as delay_option
+from hubroute.cli.inputs import Reading, Source
 from hubroute.cli.outputs import Output, spare_inputs
 from hubroute.cli.planning import Planning
 from hubroute.cli.plans import OtherSource, PlanFile, open_plan

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from hubroute.cli.inputs import Delaying, Reading
+from hubroute.cli.delays import Delaying
+from hubroute.cli.inputs import Reading
 from hubroute.cli.rules import ProblemFlags
 from hubroute.core.errors import AuditError, InputError
 

@@ -8,8 +8,9 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated, Any
 
 from hubroute.cli import values
+from hubroute.cli.delays import number_or_matrix
 from hubroute.cli.groups import panel
-from hubroute.cli.inputs import Reading, number_or_matrix
+from hubroute.cli.inputs import Reading
 from hubroute.cli.option_flags import FLAGGED, OptionFlags
 from hubroute.core.errors import InputError, warn
 from hubroute.core.messages import for_command

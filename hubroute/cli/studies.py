@@ -11,8 +11,9 @@ from typing import Annotated, Any
 import typer
 
 import hubroute as hr
+from hubroute.cli.delays import Delaying, delaying, number_or_matrix
 from hubroute.cli.groups import panel
-from hubroute.cli.inputs import Delaying, Reading, Source, delaying, number_or_matrix
+from hubroute.cli.inputs import Reading, Source
 from hubroute.cli.outputs import Output
 from hubroute.cli.plans import OtherSource, open_plan
 from hubroute.cli.rules import ProblemFlags, ruling

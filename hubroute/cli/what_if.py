@@ -4,7 +4,8 @@ import sys
 from typing import Annotated
 
 import hubroute as hr
-from hubroute.cli.inputs import Delaying, Reading, budget, delaying
+from hubroute.cli.delays import Delaying, budget, delaying
+from hubroute.cli.inputs import Reading
 from hubroute.cli.outputs import Output
 from hubroute.cli.plans import OtherSource, PlanFile, open_plan
 from hubroute.cli.rules import ProblemFlags

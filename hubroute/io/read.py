@@ -150,10 +150,10 @@ def _with_sites_linked(network: Network, table: Table) -> Network:
     return rebuilt(network, lambda times: np.where(is_site[:, None] & is_site, 0.0, times))
 
 
-def read_by_link(path: AnyPath) -> Network:
+def read_by_link(path: AnyPath, hints: Hints) -> Network:
     """A figure for each link, such as its chance of being late. It skips the checks of times."""
     with blaming(path := as_path(path)), np.errstate(all="ignore"):
-        content = read_content(path, Hints(), []).content
+        content = read_content(path, hints, []).content
         if isinstance(content, Network):
             return content
         return _as_network(_with_all_links(content, Hints(), None, []), path, Hints(), None, [])[0]
