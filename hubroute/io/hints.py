@@ -23,6 +23,7 @@ PLACE_ROLES = ("name", "lat", "lon", "x", "y")
 STOP_ROLES = ("hub", "vehicle", "order", "node", "type")
 ROLES = (*PAIR_ROLES, "volume", *PLACE_ROLES, *STOP_ROLES)
 EMPTY = "empty"
+ROWS = "rows"  # In place of a column of volumes: each row counts as one.
 EITHER_SIDE = "either"  # The table may be one of sites and towns alone, or any other.
 
 

@@ -25,7 +25,11 @@ def flows(tmp_path):
         ";Århus;B\nÅrhus;1;5,0\nC;7;0\nB;0;0",
         "town,code,Århus,B,C\nÅrhus,11,1,5,0\nB,12,0,0,0\nC,13,7,0,0",
         "1,5,0\n0,0,0\n7,0,0",
-        "date,from,to,km,parcels\n1,Århus,B,9,2\n2,ÅRHUS,b,9,3\n2,C,Århus,4,7\n3,Århus,Århus,0,1",
+        "date,from,to,km,parcels\n1,Århus,B,9,2\n1,ÅRHUS,b,9,3\n1,C,Århus,4,7\n1,Århus,Århus,0,1",
+        "from,to,volume\nÅrhus,Århus,1\nÅrhus,B,5\nB,C,\nC,Århus,7",
+        "order_id,from,to,price,items\n71,Århus,Århus,9,1\n72,Århus,B,8,5\n73,C,Århus,7,7",
+        "Consignee,Shipper,Pallets\nÅrhus,Århus,1\nB,Århus,5\nÅrhus,C,7",
+        "to \\ from,Århus,B,C\nÅrhus,1,,7\nB,5,,\nC,,,",
     ],
 )
 def test_a_matrix_and_a_log_of_shipments_are_matched_by_label(flows, text, encoding):
@@ -37,16 +41,24 @@ def test_a_matrix_and_a_log_of_shipments_are_matched_by_label(flows, text, encod
     [
         ("from,to,volume\nB,Arhuss,5\nB,D,1", "no place 'Arhuss', 'D'. Did you mean 'Århus'"),
         ("from,to,volume\nB,C,-5", "line 2.*volume from 'B' to 'C' is negative"),
-        ("from,to,volume\nC,B,1\nB,C,", "volume from 'B' to 'C' is missing"),
-        (",B,C\nB,0,\nC,1,0", "volume from 'B' to 'C' is missing"),
+        ("from,to,volume\nC,B,1\nB,C,#REF!", "line 3.*#REF!"),
+        ("from,to,stars\nC,B,4\nB,C,5", "'stars'.*--flows-column rows"),
         ("from,to,revenue\nB,C,9.5", "'revenue'.*--flows-column"),
-        ("ref,from,to" + "".join(f"\n{7001 + i},B,C" for i in range(30)), "'ref'.*column of 1s"),
+        ("ref,from,to" + "".join(f"\n{7001 + i},B,C" for i in range(30)), "'ref'.*column rows"),
         ("from,to,parcels,kg\nB,C,1,2", "'parcels', 'kg'.*--flows-column"),
     ],
 )
 def test_faults_are_named(flows, text, words):
     with pytest.raises(hr.InputError, match=words):
         flows(text)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("state", ["done", "Cancelled"]), ("unit", ["kg", "tonnes"])]
+)
+def test_a_column_that_casts_doubt_on_the_volumes_is_named(flows, heading, cells):
+    with pytest.warns(hr.HubrouteWarning, match=repr(heading)):
+        flows(f"from,to,quantity,{heading}\nB,C,1,{cells[0]}\nC,B,2,{cells[1]}")
 
 
 def test_or_library_files_hold_flows(flows):

@@ -129,3 +129,27 @@ def test_other_real_files(data):
         hr.read_network(data / "real/cab25_pairs.txt")
     pairs = hr.read_network(data / "real/cab25_pairs.txt", column=4)
     np.testing.assert_allclose(pairs.values, hr.read_network(data / "cab25.csv").values, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("from,to,stars\nA,B,4\nB,A,5", "'stars'.*--column"),
+        (
+            "from,to,cutoff_time,value\nA,B,18:00,20\nB,C,17:00,90\nA,C,19:30,45\nC,A,16:00,46",
+            "'value'.*--column",
+        ),
+        ("name,lat,lon\nA,50.1,8\nB,#N/A,9\nC,51,9", r"#N/A(?!.*\binf\b)"),
+        (
+            '{"type": "FeatureCollection", "features": ['
+            '{"type": "Feature", "properties": {"name": "A"}, "geometry": null},'
+            '{"type": "Feature", "properties": {"name": "B"},'
+            ' "geometry": {"type": "Point", "coordinates": [8, 50]}}]}',
+            r"feature 1 \('A'\) has no geometry",
+        ),
+    ],
+)
+def test_what_is_in_doubt_is_not_guessed(tmp_path, text, words):
+    (tmp_path / "in.txt").write_text(text)
+    with pytest.raises(hr.InputError, match=words):
+        hr.read_network(tmp_path / "in.txt")

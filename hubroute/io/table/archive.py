@@ -28,8 +28,8 @@ class Survey(NamedTuple):
 def error_cell(place: str, shown: str, count: int) -> InputError:
     others = f", and {count - 1} more cells hold errors" if count > 1 else ""
     return InputError(
-        f"{place} holds the spreadsheet error {shown}{others}. Mend the formula, or write inf, "
-        "which means no link."
+        f"{place} holds the spreadsheet error {shown}{others}. Mend the formula, or type the "
+        "value in its place."
     )
 
 

@@ -24,6 +24,12 @@ _WEIGHTY = {
     "tw window windows": "may be a time window. Time windows are not planned for",
     "delay penalty wait waiting toll": "may add to each trip. If so, add it to the values",
 }
+_WEIGHTY_FOR_VOLUMES = {
+    "status state cancelled canceled void": (
+        "may say that some rows never shipped. If so, take those out"
+    ),
+    "uom unit units": "may say that the volumes are in different units. If so, convert them to one",
+}
 
 
 def heading_of(grid: Grid, header: int) -> np.ndarray:
@@ -82,7 +88,11 @@ def note_unused(grid: Grid, header: int, used: Collection[int]) -> None:
     if unused:
         names = listing((title(grid, header, j) for j in unused), 30)
         grid.notes.append(f"Columns not used: {names}.")
-    for signs, advice in _WEIGHTY.items():
+    weighty = _WEIGHTY
+    if grid.hints.holds_volumes:  # A column that says the same of every row changes nothing.
+        weighty = _WEIGHTY_FOR_VOLUMES
+        unused = [j for j in unused if len({*map(fold, grid.cells[header + 1 :, j]), ""}) > 2]
+    for signs, advice in weighty.items():
         if found := [heading[j] for j in unused if set(words(heading[j])) & set(signs.split())]:
             doubt = f"{listing(found)}: not used, but {advice}"
             grid.notes.append(Doubt(doubt if doubt.endswith(".") else f"{doubt}."))

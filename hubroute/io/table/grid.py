@@ -64,6 +64,13 @@ class Grid:
         in_seconds = self.hints.unit == "s" or bool(_MINUTES_SECONDS.search(as_label(heading)))
         return self.numbers(cells, in_seconds)
 
+    def fill_blanks(self, cells: np.ndarray, values: np.ndarray) -> None:
+        """Make 0 of each volume that is blank, in place."""
+        is_blank = (cells == "") | (cells == "-")
+        values[is_blank] = 0
+        if is_blank.any():
+            self.notes.append(f"{counted(int(is_blank.sum()), 'blank')}: read as 0.")
+
     def unlink(self, cells: np.ndarray, values: np.ndarray, *, if_empty: bool = False) -> None:
         """Make inf of whatever the user says is no link, in place."""
         if if_empty or self.hints.no_link == EMPTY:

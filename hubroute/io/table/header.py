@@ -66,12 +66,9 @@ def find_header(grid: Grid, first: Collection[str], second: Collection[str]) -> 
     for row, heading in enumerate(grid.cells[:HEAD]):
         one, other = find_columns(heading, first, second), find_columns(heading, second, first)
         below = grid.cells[row + 1 : row + 3]
-        if (
-            one
-            and other
-            and any(map(is_number, below.ravel()))
-            and not any(map(is_number, heading))
-        ):
+        # A log of shipments may have no number at all.
+        has_data = grid.hints.holds_volumes or any(map(is_number, below.ravel()))
+        if one and other and has_data and not any(map(is_number, heading)):
             return row
     return None
 

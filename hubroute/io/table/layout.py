@@ -80,16 +80,15 @@ def sheet_of_links(grids: list[Grid]) -> Grid:
             f"which sheet holds the volumes: {listing(grid.sheet for grid in options)}? Say so "
             f"with --flows-sheet{in_python('sheet=')}."
         )
-    is_first_unlabelled = grids[0] not in links and find_axes(grids[0]) is None and not of_volumes
-    if is_first_unlabelled and find_unlabelled(grids[0]):
-        return grids[0]
     return next(iter([*fitting, *links, grids[0]]))
 
 
 def _holds_links(grid: Grid) -> bool:
-    """Whether its headings show a matrix or a table of pairs."""
+    """Whether it is a matrix, or its headings show a table of pairs."""
     try:
-        return bool(find_labelled(grid) or named_ends(grid))
+        if find_labelled(grid) or named_ends(grid):
+            return True
+        return find_axes(grid) is None and find_unlabelled(grid) is not None
     except InputError:
         return False
 

@@ -8,10 +8,10 @@ from hubroute.core.errors import InputError
 from hubroute.core.util.labels import fold, listing
 from hubroute.core.util.machine import require_network_fits
 from hubroute.io.hints import EMPTY
-from hubroute.io.notes import flag
+from hubroute.io.notes import Doubt, flag
 from hubroute.io.shape import Table, numbered
 from hubroute.io.table.grid import Grid, as_label
-from hubroute.io.table.header import unit_in
+from hubroute.io.table.header import DESTINATION_WORDS, ORIGIN_WORDS, unit_in, words
 from hubroute.io.table.numbers import Cell, is_blank
 from hubroute.io.table.square import Square
 from hubroute.io.units import UNITS
@@ -33,6 +33,8 @@ def read_matrix(grid: Grid, square: Square) -> Table:
         grid.notes.append("The blank diagonal is filled with 0.")
     if grid.hints.holds_volumes:
         np.fill_diagonal(values, np.where(list(map(is_blank, cells.diagonal())), 0, diagonal))
+        np.fill_diagonal(cells, 0.0)
+        grid.fill_blanks(cells, values)
     else:
         np.fill_diagonal(values, 0)
         _mirror_triangle(cells, values, grid.notes)
@@ -43,6 +45,8 @@ def read_matrix(grid: Grid, square: Square) -> Table:
         pair += "" if grid.hints.holds_volumes else " in scenario 'nominal'"
         raise bad_value(grid, grid.place(rows[i], columns[j]), pair, cells[i, j], values[i, j])
     _note_the_rest(grid, square)
+    if _has_origins_across(grid, square, is_symmetric=np.array_equal(values, values.T)):
+        values = values.T.copy()
     unit = unit or unit_in_corner(_corner(grid, square), square.labels or [])
     return Table(description, values[None], nodes, unit, is_abstract=labels is None)
 
@@ -73,6 +77,20 @@ def _note_the_rest(grid: Grid, square: Square) -> None:
         known = " ".join([*grid.notes, *map(repr, square.labels or ())]) if found else ""
         if unused := [name for name in found if repr(name) not in known]:
             grid.notes.append(f"{kind} not used: {listing(unused)}.")
+
+
+def _has_origins_across(grid: Grid, square: Square, is_symmetric: bool) -> bool:
+    """Whether its corner says so, as "to \\\\ from" does. One that names only "to" is a doubt."""
+    corner = next(filter(None, map(as_label, _corner(grid, square))), "")
+    ends = [x for x in words(corner) if x in ORIGIN_WORDS | DESTINATION_WORDS and len(x) > 1]
+    if is_symmetric or not ends or ends[0] in ORIGIN_WORDS or corner in (square.labels or ()):
+        return False
+    if ORIGIN_WORDS.isdisjoint(ends):
+        doubt = f"Its corner says {corner!r}, but its rows are read as origins. If they are"
+        grid.notes.append(Doubt(f"{doubt} destinations, write to \\ from there."))
+        return False
+    grid.notes.append(f"Its corner says {corner!r}, so its columns are the origins.")
+    return True
 
 
 def _corner(grid: Grid, square: Square) -> np.ndarray:

@@ -58,6 +58,7 @@ def as_rows(document: Any, notes: list[str]) -> list[list[Cell]]:
         document = document[lists[0]]
     if not _are_records(document):
         raise unknown_layout()
+    _require_geometries(document)
     flat = [_flat(_feature(x) if x.get("type") == "Feature" else x) for x in document]
     heading = list(dict.fromkeys(key for record in flat for key in record))
     return [[*heading], *([record.get(key, "") for key in heading] for record in flat)]
@@ -65,6 +66,17 @@ def as_rows(document: Any, notes: list[str]) -> list[list[Cell]]:
 
 def _are_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(x, dict) for x in value)
+
+
+def _require_geometries(records: list[dict[str, Any]]) -> None:
+    """Among features that have a place, one that has none must not be lost."""
+    lacking = [number for number, record in enumerate(records) if not record.get("geometry")]
+    if 0 < len(lacking) < len(records):
+        values = list(_feature(records[lacking[0]]).values())
+        raise InputError(
+            f"its feature {lacking[0] + 1} ({listing(values, 2)}) has no geometry. Give it a "
+            "point, or remove it."
+        )
 
 
 def _feature(feature: dict[str, Any]) -> dict[str, Any]:

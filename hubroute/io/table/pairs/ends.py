@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hubroute.core.errors import InputError
-from hubroute.io.table.columns import header_with, heading_of, named_column
+from hubroute.core.messages import in_python
+from hubroute.io.table.columns import header_with, heading_of, named_column, title
 from hubroute.io.table.grid import HEAD, Grid
 from hubroute.io.table.header import (
     DESTINATION_WORDS,
@@ -41,7 +42,7 @@ def named_ends(grid: Grid) -> Ends | None:
         return _ends_in_order(grid)
     heading = heading_of(grid, header)
     ends = [
-        find_columns(heading, names, _NOT_A_NAME)[:1]
+        _fullest(grid, header, find_columns(heading, names, _NOT_A_NAME))
         if wanted is None
         else [named_column(grid, header, wanted)]
         for wanted, names in zip(given, (ORIGIN_WORDS, DESTINATION_WORDS), strict=True)
@@ -54,6 +55,12 @@ def named_ends(grid: Grid) -> Ends | None:
     elif _lists_places(grid, header, [*ends[0], *ends[1]]):
         return None
     return Ends(header, *ends) if all(ends) else None
+
+
+def _fullest(grid: Grid, header: int, columns: list[int]) -> list[int]:
+    """The first of these columns that is filled in, as a list of one or none."""
+    body = grid.cells[header + 1 : header + 200]
+    return sorted(columns, key=lambda column: 2 * (body[:, column] == "").sum() > len(body))[:1]
 
 
 def _coordinates_of(heading: np.ndarray, end: frozenset[str]) -> list[int]:
@@ -106,5 +113,11 @@ def unnamed_ends(grid: Grid) -> Ends | None:
     is_sure = grid.hints.value_column is not None or (may_differ and is_worded)
     if not is_sure and (looks_like_times or not is_one_set or len(rows) < cells.shape[1]):
         return None
+    if grid.hints.holds_volumes and top > 0:  # Volumes that are read backward look no different.
+        first, second = (title(grid, top - 1, column) for column in (0, 1))
+        raise InputError(
+            f"which of {first!r} and {second!r} sends? Say so, as in --columns "
+            f'"origin={first},destination={second}"{in_python("columns=")}.'
+        )
     grid.notes.append("The first two columns are taken as origin and destination.")
     return Ends(top - 1, [0], [1])

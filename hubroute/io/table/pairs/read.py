@@ -44,8 +44,12 @@ def read_pairs(grid: Grid, ends: Ends) -> Table:
         scenario, weight = columns.scenario(origins * len(nodes) + destinations)
         oneway = columns.direction()
         check_case_and_accents(nodes, grid.notes)
-    column = columns.values()
-    reverse = None if hints.holds_volumes else columns.reverse_of(column)
+    reverse = None
+    if hints.holds_volumes:
+        column = columns.volumes()
+    else:
+        column = columns.values()
+        reverse = columns.reverse_of(column)
     days, labels = np.zeros(len(rows), int), ["nominal"]
     if scenario is not None:
         days, labels = _scenarios(grid, rows, scenario)
@@ -54,7 +58,9 @@ def read_pairs(grid: Grid, ends: Ends) -> Table:
     def measure(column: int) -> tuple[np.ndarray, str]:
         cells, heading = grid.cells[rows, column], columns.heading[column]
         values, unit = grid.measures(cells, heading)
-        if not hints.holds_volumes:
+        if hints.holds_volumes:
+            grid.fill_blanks(cells, values)
+        else:
             values[(origins == destinations) & ~(values > 0)] = 0
             grid.unlink(cells, values, if_empty=column == reverse or words(heading) in _QNEAT_COSTS)
         if reverse is not None:  # As pgRouting has it, a negative cost closes that direction.
@@ -65,11 +71,14 @@ def read_pairs(grid: Grid, ends: Ends) -> Table:
             raise bad_value(grid, grid.place(rows[k], column), pair, cells[k], values[k])
         return values, unit or unit_in(heading) or _unit_below(grid, header, rows, column)
 
-    given, unit = measure(column)
-    if {"u", "v", "osmid"} <= set(map(fold, columns.heading)) and hints.unit is None:
-        unit = unit or _OSMNX_UNITS.get(fold(columns.heading[column]), "")
+    given, unit = np.ones(len(rows)), ""
+    shape = "a table of pairs, each row of which counts as one"
+    if column is not None:
+        given, unit = measure(column)
+        shape = f"a table of pairs, with values from column {columns.title(column)}"
+        if {"u", "v", "osmid"} <= set(map(fold, columns.heading)) and hints.unit is None:
+            unit = unit or _OSMNX_UNITS.get(fold(columns.heading[column]), "")
     weights = None if weight is None else _weights(grid, rows, weight, days, labels)
-    shape = f"a table of pairs, with values from column {columns.title(column)}"
     table = Table(shape, given, nodes, unit, tuple(labels), weights, coordinates)
     table = table._replace(edges=Edges(days, origins, destinations))
     table = table._replace(is_ordered=coordinates is not None)

@@ -7,10 +7,11 @@ import pandas as pd
 
 from hubroute.core.errors import InputError, MissingColumn
 from hubroute.core.messages import in_python
-from hubroute.core.util.labels import listing
+from hubroute.core.util.labels import fold, listing
+from hubroute.io.hints import ROWS
 from hubroute.io.notes import Doubt
 from hubroute.io.table.columns import heading_of, named_column, title
-from hubroute.io.table.grid import Grid, as_label
+from hubroute.io.table.grid import Grid
 from hubroute.io.table.header import TIME_WORDS, find_columns, is_rate, word_set, words
 from hubroute.io.table.numbers import Cell, is_number
 from hubroute.io.table.pairs.ends import Ends
@@ -20,6 +21,11 @@ _TIME = TIME_WORDS | {word for word, unit in UNITS.items() if unit in TIMES and 
 _DISTANCE = word_set("distance dist length mesafe") | {word for word in UNITS if UNITS[word] in KM}
 VOLUME_WORDS = word_set(
     "volume flow flows parcels packages shipments pieces quantity qty demand kg tonnes"
+)
+# These name a volume too, but give way to those above.
+_MEASURES = word_set(
+    "weight tons tonnage pallets items units orders consignments count trips loads cartons lbs "
+    "parcel package volumes menge pakete adet"
 )
 _IDENTIFIERS = word_set(
     "id key osmid gid fid seq index code no number zip lat lon lng x y date year"
@@ -33,11 +39,11 @@ _MONEY = word_set("price revenue cost fee charge eur usd gbp")
 # With no words but these, a heading speaks of the trip itself.
 _OF_A_TRIP = word_set(
     "travel drive driving trip transit journey lead road route total net avg average mean "
-    "estimated in car van truck cost agg hh mm ss value"
+    "estimated in car van truck cost agg hh mm ss value weight"
 )
 _OF_A_TRIP |= _TIME | _DISTANCE
 _SAMPLE = 2000  # The rows whose values are looked at.
-_FEWEST_TO_COMPARE, _FEWEST_SERIALS = 6, 20  # In fewer rows, a pattern may be chance.
+_FEWEST_TO_COMPARE = 6  # In fewer rows, a pattern may be chance.
 _LEAST_CORRELATION = 0.5  # By rank. Times and distances have far more, even across road classes.
 _SCENARIO, _WEIGHT = ("scenario", "senaryo", "day", "date"), word_set("weight probability prob")
 _REVERSE = word_set("reverse back return backward")
@@ -79,6 +85,39 @@ class PairColumns:
                 grid.notes.append(Doubt(f"{doubt} If it should, give --scenario-column."))
             return None, self.take(hints.role("weight"), [])
         return column, self.take(hints.role("weight"), find_columns(self.heading, _WEIGHT))
+
+    def _is_word(self, wanted: str | int | None, word: str) -> bool:
+        """Whether the user has typed this word in place of a column, and none has that name."""
+        return fold(wanted or "") == word and word not in map(fold, self.heading)
+
+    def volumes(self) -> int | None:
+        """The column that the user or its heading names; None if each row counts as one."""
+        wanted = self._grid.hints.value_column
+        if self._is_word(wanted, ROWS):
+            return None
+        if wanted is not None:
+            return self.take(wanted, [])
+        numeric = [
+            j for j in range(len(self.heading)) if j not in self.used and self._is_numeric(j)
+        ]
+        possible = [j for j in numeric if self._could_hold_volumes(j)]
+        named = (find_columns(self.heading, kind) for kind in (VOLUME_WORDS, _MEASURES))
+        options = next(filter(None, ([j for j in each if j in possible] for each in named)), [])
+        if self._header < 0:  # With no headings at all, a third column can mean nothing else.
+            options = numeric
+        if len(options) == 1:
+            return self.take(None, options)
+        choices = [self.title(j) for j in options or numeric]
+        question = "no column holds volumes."
+        if choices:
+            question = f"which column holds the volumes: {listing(choices)}? Say so, as in "
+            question += f'--flows-column "{choices[0]}"{in_python("column=")}.'
+        raise InputError(f"{question} To count each row as one, give --flows-column {ROWS}.")
+
+    def _could_hold_volumes(self, column: int) -> bool:
+        """Whether its heading is not that of an id, a price or a time."""
+        found = words(self.heading[column])
+        return not (_IDENTIFIERS & set(found[-1:]) or set(found) & {*_MONEY, *_TIME, "rate"})
 
     def _repeats(self, column: int, pairs: np.ndarray) -> bool:
         days, labels = pd.factorize(self._grid.cells[self._rows, column])
@@ -122,30 +161,26 @@ class PairColumns:
         hints, heading = self._grid.hints, self.heading
         free = set(range(len(heading))) - self.used - spoken_for
         numeric = [j for j in sorted(free) if self._is_numeric(j)]
-        what = "volume" if hints.holds_volumes else "time"
         if not numeric:
             raise MissingColumn(
-                f"no column holds {what}s. Add one named {what}, beside origin and destination."
+                "no column holds times. Add one named time, beside origin and destination."
             )
         # QNEAT3 also gives the parts of this sum, each under a heading with "cost".
         for j in (j for j in numeric if words(heading[j]) == ["total", "cost"]):
             return j
         possible = [j for j in numeric if self._could_hold_values(j)]
         kinds = [_DISTANCE, _TIME] if hints.speed or hints.unit in KM else [_TIME, _DISTANCE]
-        named = [
-            [j for j in find_columns(heading, kind) if j in possible]
-            for kind in ([VOLUME_WORDS] if hints.holds_volumes else kinds)
-        ]
-        options = next(filter(None, named), possible)
-        if len(options) == 1 and not hints.holds_volumes:
+        named = [[j for j in find_columns(heading, kind) if j in possible] for kind in kinds]
+        options = next(filter(None, named), [])
+        if not options and (len(possible) > 1 or all(map(self._is_of_a_trip, possible))):
+            options = possible
+        if len(options) == 1:
             options = [*self._rivals(options[0], possible), *options]
         if len(options) != 1:
             choices = [self.title(j) for j in options or numeric]
-            flag = "--flows-column" if hints.holds_volumes else "--column"
-            counts = " If each row is one parcel, add a column of 1s." * hints.holds_volumes
             raise InputError(
-                f"which column holds the {what}s: {listing(choices)}? Say so, as in "
-                f'{flag} "{choices[0]}"{in_python("column=")}.{counts * (not options)}'
+                f"which column holds the times: {listing(choices)}? Say so, as in "
+                f'--column "{choices[0]}"{in_python("column=")}.'
             )
         if hints.speed and not named[0] and named[1]:
             raise InputError(
@@ -161,30 +196,24 @@ class PairColumns:
             return False
         if found & _IDENTIFIERS and not found & (_TIME | _DISTANCE | VOLUME_WORDS):
             return False
-        if self._grid.hints.holds_volumes:
-            is_other = found & {*_TIME, *_DISTANCE, *_SCENARIO, *_MONEY} or self._is_serial(column)
-            return bool(found & VOLUME_WORDS) or not is_other
         is_moment = found in ({"hour"}, {"day"}) or {"of", "day"} <= found
         return not (is_moment or is_rate(cell) or found & (_NOT_A_LENGTH | VOLUME_WORDS | _REVERSE))
 
-    def _is_serial(self, column: int) -> bool:
-        """Whether it numbers the rows of a log, in which pairs repeat and its values never do."""
-        values = self._sample(column)
-        pairs = set(zip(*map(self._sample, self._ends), strict=True))
-        is_whole = all(as_label(cell).isdecimal() for cell in values)
-        return is_whole and len(set(values)) == len(values) > max(len(pairs), _FEWEST_SERIALS)
+    def _is_of_a_trip(self, column: int) -> bool:
+        """Whether its heading speaks of the trip alone, or it has none."""
+        return set(words(self.heading[column])) <= _OF_A_TRIP
 
     def _rivals(self, column: int, possible: list[int]) -> list[int]:
         """Other columns to ask about, if the values of `column` do not bear its heading out."""
         others = [j for j in possible if j != column]
-        if len(self._rows) < _FEWEST_TO_COMPARE or not others:
+        if len(self._rows) >= _FEWEST_TO_COMPARE:
+            others = [j for j in others if not self._follows_one_end(j)]
+            if self._follows_one_end(column):
+                return others
+        if self._is_of_a_trip(column):
             return []
-        others = [j for j in others if not self._follows_one_end(j)]
-        if self._follows_one_end(column):
-            return others
-        if set(words(self.heading[column])) <= _OF_A_TRIP:
-            return []
-        lengths = [j for j in others if set(words(self.heading[j])) & {"cost", *_TIME, *_DISTANCE}]
+        signs = {"cost", "value", *_TIME, *_DISTANCE}
+        lengths = [j for j in others if set(words(self.heading[j])) & signs]
         return [] if any(self._rise_together(column, j) for j in lengths) else lengths
 
     def _follows_one_end(self, column: int) -> bool:
