@@ -197,20 +197,21 @@ class Reading:
 
     def distances(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
         from hubroute.io.distances import read_distances
-        from hubroute.io.hints import EITHER_SIDE
+        from hubroute.io.hints import EITHER_SIDE, Hints
 
         whole = self._all_nodes(network)
         if self.has_only_site_times:
             hints.update(sites_in=EITHER_SIDE, site_names=tuple(self.stated["sites"]))
-        km, notes = read_distances(path, whole, **hints)
+        km, notes = read_distances(path, whole, Hints(**hints), self._places)
         print(*map(for_command, notes), sep="\n", file=sys.stderr)
         return km
 
     def alpha(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
         """The trucks' times in a file, as multiples of the vans'."""
+        from hubroute.io.hints import Hints
         from hubroute.io.truck_times import read_alpha
 
-        alpha, notes = read_alpha(path, self._all_nodes(network), **hints)
+        alpha, notes = read_alpha(path, self._all_nodes(network), Hints(**hints), self._places)
         print(*map(for_command, notes), sep="\n", file=sys.stderr)
         return alpha
 

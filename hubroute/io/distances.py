@@ -1,7 +1,5 @@
 """Read the km between nodes, with the reader of times."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -14,18 +12,21 @@ from hubroute.io.hints import Hints
 from hubroute.io.notes import told
 from hubroute.io.read import read_content
 from hubroute.io.shape import Table
+from hubroute.io.table.nodes import NodeTable
 
 
-def read_distances(path: AnyPath, network: Network, **given: Any) -> tuple[pd.DataFrame, list[str]]:
+def read_distances(
+    path: AnyPath, network: Network, hints: Hints, places: NodeTable | None
+) -> tuple[pd.DataFrame, list[str]]:
     """The km between the network's nodes, and notes on how the file was read.
 
-    `given` are hints, such as its `sheet`. Values with no unit are km. A pair that the file leaves
-    out has inf; or 0, if its link takes no time.
+    Values with no unit are km. A pair that the file leaves out has inf; or 0, if its link takes no
+    time.
     """
     path = as_path(path)
     notes: list[str] = []
     # With a speed, the reader looks for a column of distances, and not one of times.
-    hints = Hints(speed=1.0, **given).checked()
+    hints = hints._replace(speed=1.0).checked()
     with blaming(path), np.errstate(all="ignore"):
         table = read_content(path, hints, notes).content
         if not isinstance(table, Table) or table.unit in units.TIMES:
@@ -35,7 +36,7 @@ def read_distances(path: AnyPath, network: Network, **given: Any) -> tuple[pd.Da
             )
         if len(table.scenarios) > 1:
             raise InputError("it has several scenarios, but distances are the same in all.")
-        at = positions_among(table.nodes, network.nodes)
+        at = positions_among(table, network, places)
     km = np.full(network.values.shape[1:], np.inf)
     km[np.ix_(at, at)] = table.values[0] * units.KM[table.unit or "km"]
     km[np.isinf(km) & ~network.values.any(axis=0)] = 0

@@ -24,6 +24,7 @@ STOP_ROLES = ("hub", "vehicle", "order", "node", "type")
 ROLES = (*PAIR_ROLES, "volume", *PLACE_ROLES, *STOP_ROLES)
 EMPTY = "empty"
 ROWS = "rows"  # In place of a column of volumes: each row counts as one.
+NO_COLUMN = "none"  # In place of a column of scenarios: all days are added up.
 EITHER_SIDE = "either"  # The table may be one of sites and towns alone, or any other.
 
 
@@ -42,8 +43,9 @@ class Hints(NamedTuple):
     columns: Any = None  # Once checked, a heading or a number for each role.
     no_link: Any = None  # Once checked, EMPTY or a number.
     sites_in: str | None = None
-    site_names: tuple[str, ...] = ()  # Any that the user has named, to tell which side they are on.
+    site_names: tuple[str, ...] = ()  # Any that the user has named. They have no volumes.
     holds_volumes: bool = False
+    wanted: tuple[str, ...] = ()  # Sheets and columns that other readings of the file will use.
 
     def checked(self) -> "Hints":
         sides = ("both", "rows", "columns", "none")
@@ -58,6 +60,14 @@ class Hints(NamedTuple):
             sites_in=self.sites_in
             and checks.choice("sites_in", self.sites_in, ("rows", "columns", EITHER_SIDE)),
         )
+
+    def is_wanted(self, name: object) -> bool:
+        """Whether this sheet or column is used elsewhere, and so is not left over."""
+        return fold(name) in map(fold, self.wanted)
+
+    def for_any_table(self) -> "Hints":
+        """Those that hold for every file of a run, whatever it is about."""
+        return Hints(decimal=self.decimal, encoding=self.encoding, wanted=self.wanted)
 
     def role(self, name: str) -> str | int | None:
         return (self.columns or {}).get(name)

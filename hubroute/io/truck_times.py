@@ -1,7 +1,5 @@
 """Read the trucks' own times, with the reader of the vans'."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -15,18 +13,21 @@ from hubroute.io.hints import Hints
 from hubroute.io.notes import told
 from hubroute.io.read import read_content
 from hubroute.io.shape import Table
+from hubroute.io.table.nodes import NodeTable
 
 
-def read_alpha(path: AnyPath, network: Network, **given: Any) -> tuple[pd.DataFrame, list[str]]:
+def read_alpha(
+    path: AnyPath, network: Network, hints: Hints, places: NodeTable | None
+) -> tuple[pd.DataFrame, list[str]]:
     """The trucks' times in a file over the vans' on a normal day, and notes on how it was read.
 
-    `given` are hints, such as its `sheet`. Values with no unit are in the network's.
+    Values with no unit are in the network's.
     """
     path = as_path(path)
     notes: list[str] = []
     nodes = network.nodes
     with blaming(path), np.errstate(all="ignore"):
-        table = read_content(path, Hints(**given).checked(), notes).content
+        table = read_content(path, hints.checked(), notes).content
         if not isinstance(table, Table) or table.unit in units.KM or table.edges is not None:
             raise InputError(
                 "it holds no table of times. Name the trucks' with --truck-times-sheet or "
@@ -41,7 +42,7 @@ def read_alpha(path: AnyPath, network: Network, **given: Any) -> tuple[pd.DataFr
             )
         by_van = network.nominal.values[0]
         by_truck = np.full(by_van.shape, np.nan)
-        at = positions_among(table.nodes, nodes)
+        at = positions_among(table, network, places)
         by_truck[np.ix_(at, at)] = times
         alpha = np.where((by_truck == by_van) | np.isinf(by_van), 1.0, by_truck / by_van)
         np.fill_diagonal(alpha, 1.0)

@@ -43,6 +43,8 @@ def test_a_matrix_and_a_log_of_shipments_are_matched_by_label(flows, text, encod
         ("from,to,volume\nB,C,-5", "line 2.*volume from 'B' to 'C' is negative"),
         ("from,to,volume\nC,B,1\nB,C,#REF!", "line 3.*#REF!"),
         ("from,to,stars\nC,B,4\nB,C,5", "'stars'.*--flows-column rows"),
+        ("day,from,to,parcels\nMon,C,B,4\nTue,C,B,5", "'day' has 2 days.*--scenario-column"),
+        ("sent,from,to,parcels\n2026-03-02 9:10,C,B,4\n2026-03-03 8:00,B,C,5", "'sent' has 2 days"),
         ("from,to,revenue\nB,C,9.5", "'revenue'.*--flows-column"),
         ("ref,from,to" + "".join(f"\n{7001 + i},B,C" for i in range(30)), "'ref'.*column rows"),
         ("from,to,parcels,kg\nB,C,1,2", "'parcels', 'kg'.*--flows-column"),
@@ -53,12 +55,26 @@ def test_faults_are_named(flows, text, words):
         flows(text)
 
 
+def test_rows_are_counted_and_days_added_up_only_on_request(flows):
+    log = "day,from,to,stars\nMon,C,B,4\nTue,C,B,5\nTue,B,C,5"
+    counted = flows(log, column="rows", scenario_column="none")
+    assert (counted.loc["C", "B"], counted.loc["B", "C"]) == (2, 1)
+    by_day = flows(log, column="rows", scenario_column="day")
+    assert by_day.sum(["origin", "destination"]).values.tolist() == [1, 2]
+
+
 @pytest.mark.parametrize(
     ("heading", "cells"), [("state", ["done", "Cancelled"]), ("unit", ["kg", "tonnes"])]
 )
 def test_a_column_that_casts_doubt_on_the_volumes_is_named(flows, heading, cells):
     with pytest.warns(hr.HubrouteWarning, match=repr(heading)):
         flows(f"from,to,quantity,{heading}\nB,C,1,{cells[0]}\nC,B,2,{cells[1]}")
+
+
+def test_places_may_be_named_by_another_column_of_the_nodes(flows, tmp_path):
+    (tmp_path / "nodes.csv").write_text("name,code\nÅrhus,31\nB,17\nC,25", encoding="utf-8")
+    text = "from,to,parcels\n31,31,1\n31,17,5\n25,31,7"
+    assert flows(text, nodes=tmp_path / "nodes.csv").to_numpy().tolist() == FLOWS
 
 
 def test_or_library_files_hold_flows(flows):

@@ -72,6 +72,15 @@ class NodeTable:
                 self._used.add(column)
         return best
 
+    def names_for(self, keys: list[Label]) -> list[Label]:
+        """The names of the rows that one of its columns, such as one of ids, gives these keys."""
+        for column in range(len(self._grid.columns)):
+            cells = self._grid.labels(self._rows, column)
+            rows = _match(pd.Index(keys, dtype=object), cells)
+            if (rows >= 0).all() and len(set(cells)) == len(cells):
+                return [self.names[row] for row in rows]
+        return keys
+
     def has_column(self, name: str) -> bool:
         return fold(name) in map(fold, heading_of(self._grid, self._header))
 

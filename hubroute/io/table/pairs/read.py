@@ -15,7 +15,7 @@ from hubroute.io.table.header import body_rows, unit_in, words
 from hubroute.io.table.matrix import bad_value
 from hubroute.io.table.numbers import Cell
 from hubroute.io.table.pairs.ends import Ends
-from hubroute.io.table.pairs.roles import PairColumns, marks_two_way
+from hubroute.io.table.pairs.roles import PairColumns, day_in, marks_two_way
 from hubroute.io.table.pairs.spelling import check_case_and_accents, check_slips
 from hubroute.io.table.points import degrees
 from hubroute.io.table.sites import Side, with_sites
@@ -40,7 +40,9 @@ def read_pairs(grid: Grid, ends: Ends) -> Table:
     nodes, origins, destinations, coordinates = _places(grid, ends, rows)
     columns = PairColumns(grid, ends, rows)
     scenario = weight = oneway = None
-    if not hints.holds_volumes:
+    if hints.holds_volumes:
+        scenario = columns.scenario_of_volumes()
+    else:
         scenario, weight = columns.scenario(origins * len(nodes) + destinations)
         oneway = columns.direction()
         check_case_and_accents(nodes, grid.notes)
@@ -209,10 +211,12 @@ def _completed(table: Table, grid: Grid) -> Table:
 def _added_up(table: Table, notes: list[str]) -> Table:
     assert table.edges is not None
     count = len(table.nodes)
-    pairs = table.edges.origin * count + table.edges.destination
+    pairs = (table.edges.day * count + table.edges.origin) * count + table.edges.destination
     if (distinct := len(pd.unique(pairs))) < len(pairs):
         notes.append(f"Its {len(pairs):,} rows are added up into {counted(distinct, 'pair')}.")
-    volumes = np.bincount(pairs, table.values, count**2).reshape(1, count, count)
+    volumes = np.bincount(pairs, table.values, len(table.scenarios) * count**2).reshape(
+        -1, count, count
+    )
     return table._replace(values=volumes, edges=None)
 
 
@@ -223,7 +227,10 @@ def _unit_below(grid: Grid, header: int, rows: np.ndarray, column: int) -> str:
 
 def _scenarios(grid: Grid, rows: np.ndarray, column: int) -> tuple[np.ndarray, list[str]]:
     """In the file's order; but hours or days that the user has pointed to, in their own."""
-    days, found = pd.factorize(np.array(_labels(grid, rows, column), dtype=object))
+    given = _labels(grid, rows, column)
+    if grid.hints.holds_volumes:  # A log may give the moment of each shipment.
+        given = list(map(day_in, given))
+    days, found = pd.factorize(np.array(given, dtype=object))
     labels = found.tolist()
     if grid.hints.scenario_column is None and grid.hints.role("scenario") is None:
         return days, labels

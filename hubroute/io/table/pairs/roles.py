@@ -1,5 +1,6 @@
 """Which column of a table of pairs holds what. A guess needs a heading and values that agree."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +9,10 @@ import pandas as pd
 from hubroute.core.errors import InputError, MissingColumn
 from hubroute.core.messages import in_python
 from hubroute.core.util.labels import fold, listing
-from hubroute.io.hints import ROWS
+from hubroute.io.hints import NO_COLUMN, ROWS
 from hubroute.io.notes import Doubt
 from hubroute.io.table.columns import heading_of, named_column, title
-from hubroute.io.table.grid import Grid
+from hubroute.io.table.grid import Grid, as_label
 from hubroute.io.table.header import TIME_WORDS, find_columns, is_rate, word_set, words
 from hubroute.io.table.numbers import Cell, is_number
 from hubroute.io.table.pairs.ends import Ends
@@ -27,6 +28,7 @@ _MEASURES = word_set(
     "weight tons tonnage pallets items units orders consignments count trips loads cartons lbs "
     "parcel package volumes menge pakete adet"
 )
+_DAY = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}")
 _IDENTIFIERS = word_set(
     "id key osmid gid fid seq index code no number zip lat lon lng x y date year"
 )
@@ -51,6 +53,14 @@ _REVERSE = word_set("reverse back return backward")
 
 def marks_two_way(heading: Cell) -> bool:
     return any(word in "".join(words(heading)) for word in ("twoway", "bidirectional", "bothways"))
+
+
+def day_in(label: str) -> str:
+    """The date that a moment begins with; or else the whole label."""
+    date = _DAY.match(label)
+    if date is None:
+        return label
+    return date[0]
 
 
 class PairColumns:
@@ -85,6 +95,37 @@ class PairColumns:
                 grid.notes.append(Doubt(f"{doubt} If it should, give --scenario-column."))
             return None, self.take(hints.role("weight"), [])
         return column, self.take(hints.role("weight"), find_columns(self.heading, _WEIGHT))
+
+    def scenario_of_volumes(self) -> int | None:
+        """The column that the user has named, or one that is headed "scenario".
+
+        With neither, a log of several days is refused, since it would pass for one night.
+        """
+        hints = self._grid.hints
+        wanted = hints.scenario_column
+        if wanted is None:
+            wanted = hints.role("scenario")
+        if self._is_word(wanted, NO_COLUMN):
+            return None
+        column = self.take(wanted, find_columns(self.heading, _SCENARIO[:2]))
+        dated = [j for j in range(len(self.heading)) if j not in self.used and self._has_days(j)]
+        days = {j: len({*map(day_in, self._grid.labels(self._rows, j))} - {""}) for j in dated}
+        if column is None and min(days.values(), default=0) > 1:
+            name = self.title(dated[0])
+            raise InputError(
+                f"its column {name!r} has {days[dated[0]]:,} days, and a plan is for one night. "
+                f'For a scenario for each day, give --scenario-column "{name}"'
+                f"{in_python('scenario_column=')}; for their mean, add --volume mean. To add them "
+                f"all up, give --scenario-column {NO_COLUMN}."
+            )
+        return column
+
+    def _has_days(self, column: int) -> bool:
+        """Whether it is headed as a day, or holds dates."""
+        heading = self.heading[column]
+        is_named = words(heading)[-1:] in (["day"], ["date"], ["weekday"], ["week"])
+        is_named &= not is_rate(heading) and not VOLUME_WORDS & set(words(heading))
+        return is_named or bool(_DAY.match(as_label(self._sample(column)[0])))
 
     def _is_word(self, wanted: str | int | None, word: str) -> bool:
         """Whether the user has typed this word in place of a column, and none has that name."""
