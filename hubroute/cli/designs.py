@@ -117,7 +117,8 @@ def check(source: Source, reading: Reading) -> None:
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", hr.HubrouteWarning)
-        network = reading.network(source, quiet=True)
+        reading.is_quiet = True
+    network = reading.network(source)
     doubts = list(
         dict.fromkeys(Message(f"Warning: {marks_of(warning.message)}") for warning in caught)
     )
@@ -184,7 +185,7 @@ def export(
     """Write the model to a file, for any solver. Example: hubroute export cab10 --hubs 3 -o m.lp"""
     from hubroute.methods.export import export_model
 
-    spare_inputs(output, source, reading.nodes, *rules.files())
+    spare_inputs(output, source, *reading.files(), *rules.files())
     rules.refuse_idle_start()
     problem = rules.problem(delaying.applied(rules.network(source, reading)), reading)
     rows, columns = export_model(problem, output, formulation, symmetry_breaking)

@@ -1,8 +1,9 @@
 """Options that say how to read the files."""
 
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, fields
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,12 +20,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from hubroute import Network
+    from hubroute.io.hints import Hints
     from hubroute.io.table.nodes import NodeTable
 
 Source = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A file, or cab10, cab25, turkey16 or turkey81.")
 ]
 _reading = panel("Reading")
+_OF_OTHER_TABLES = "first", "nodes"
+_OF_ANY_TABLE = "decimal", "encoding"
 _ENDS = ("origin", "destination")
 
 
@@ -40,7 +44,8 @@ class Reading:
         bool, _reading("The file lists roads: take the quickest paths.", "--shortest-paths")
     ] = False
     scenario_column: Annotated[
-        str | None, _reading("Make a scenario of each value in this column.", metavar="COLUMN")
+        str | None,
+        _reading("A scenario for each value in this column, of roads or flows.", metavar="COLUMN"),
     ] = None
     first: Annotated[int | None, _reading("Keep only the first N nodes.", metavar="N")] = None
     nodes: Annotated[
@@ -67,15 +72,54 @@ class Reading:
         self._whole: Network | None = None
         self._own_columns: pd.DataFrame | None = None
         self._places: NodeTable | None = None
-        self._ends_are_for_flows = False
+        self._only_for_flows: set[str] = set()  # Roles and flags that did not fit the source.
         self.stated: dict[str, Any] = {}  # Arguments of `Problem` that the source states.
+        self.wanted: list[str] = []  # The sheets and columns that flags name.
+        self.is_quiet = False
+        self.notes: list[str] = []
+
+    def tell(self, notes: Iterable[str]) -> None:
+        """Keep these notes on how files were read, and unless it `is_quiet`, print the new ones."""
+        for note in notes:
+            if note not in self.notes and not self.is_quiet:
+                print(for_command(note), file=sys.stderr)
+            self.notes.append(note)
 
     @property
     def has_only_site_times(self) -> bool:
         """Whether the source that was read gives only the times between sites and towns."""
         from hubroute.core.problem.network import origin_of
 
-        return bool(self.stated) and "sites_in" in origin_of(self._whole).get("reading", ())  # type: ignore[arg-type]
+        if not self.stated or self._whole is None:
+            return False
+        return "sites_in" in origin_of(self._whole).get("reading", ())
+
+    def files(self) -> list[str | None]:
+        """What has been typed where a file may be, so that no output overwrites one."""
+        return [self.nodes]
+
+    def hints(self, **more: Any) -> "Hints":
+        """How to read any other table of the run, with these hints of its own."""
+        from hubroute.io.hints import Hints
+
+        return Hints(
+            decimal=self.decimal, encoding=self.encoding, wanted=tuple(self.wanted), **more
+        )
+
+    def _read_places(self) -> "NodeTable | None":
+        """The table of nodes that the flags name, with any sites."""
+        from hubroute.io.hints import PLACE_ROLES
+        from hubroute.io.table.nodes import NodeTable
+
+        if self.nodes is None:
+            return None
+        columns = self.roles(PLACE_ROLES)
+        return NodeTable.read(self.nodes, self.hints(columns=columns))
+
+    def _want(self, names: Collection[str]) -> None:
+        """Note the sheets and columns that flags name, so that none is said to be left over."""
+        own = self.sheet, self.column
+        self.wanted += [*names, *filter(None, own)]
 
     def roles(self, among: Collection[str]) -> dict[str, Any]:
         from hubroute.io.hints import roles_in
@@ -86,16 +130,17 @@ class Reading:
         """Those that were given, and that say how to read the source."""
         from hubroute.io.hints import ROLES
 
-        names = {field.name for field in fields(self)} - {"first", "nodes"}
+        names = {field.name for field in fields(self)} - set(_OF_OTHER_TABLES)
         given = {name: getattr(self, name) for name in sorted(names)}
         given["columns"] = self.roles(set(ROLES) - set(other_roles)) or None
+        if "scenario" in other_roles:
+            given["scenario_column"] = None
         return {name: x for name, x in given.items() if x is not None and x is not False}
 
     def network(
         self,
         source: str,
         *,
-        quiet: bool = False,
         before: dict[str, Any] | None = None,
         wanted: Collection[str] = (),
         other_roles: Collection[str] = (),
@@ -108,15 +153,19 @@ class Reading:
         """
         known = {name: value for name, value in (before or {}).items() if name in vars(self)}
         known = {**(may_be or {}), **known}
-        try:
-            network = self._read(source, known, self._hints(other_roles), wanted)
-        except InputError:
-            if "volume" not in other_roles or not self.roles(_ENDS):
-                raise
-            network = self._read(source, known, self._hints([*other_roles, *_ENDS]), wanted)
-            self._ends_are_for_flows = True
-        for note in () if quiet else network.notes:
-            print(for_command(note), file=sys.stderr)
+        self._want(wanted)
+        refusals = []
+        for for_flows in _parts_of(self._shared_roles() * ("volume" in other_roles)):
+            try:
+                network = self._read(source, known, self._hints([*other_roles, *for_flows]))
+            except InputError as error:
+                refusals.append(error)
+            else:
+                self._only_for_flows = set(for_flows)
+                break
+        else:
+            raise refusals[-1]
+        self.tell(network.notes)
         self._whole = network
         if self.first is None:
             return network
@@ -128,49 +177,60 @@ class Reading:
             raise InputError("This file says which nodes are sites, so leave --first out.")
         return network.select(network.nodes[: self.first])
 
-    def _read(
-        self, source: str, known: dict[str, Any], hints: dict[str, Any], wanted: Collection[str]
-    ) -> "Network":
+    def _shared_roles(self) -> list[tuple[str, ...]]:
+        """The groups of roles that were named, and that the roads and the flows may both have."""
+        groups: list[tuple[str, ...]] = []
+        if self.roles(_ENDS):
+            groups.append(_ENDS)
+        if self.roles(["scenario"]) or self.scenario_column is not None:
+            groups.append(("scenario",))
+        return groups
+
+    def _read(self, source: str, known: dict[str, Any], hints: dict[str, Any]) -> "Network":
+        """The source: a plan's workbook, another file, or a built-in network."""
         from hubroute import datasets
         from hubroute.io.hints import PLACE_ROLES
-        from hubroute.io.read import read_source, with_nodes
+        from hubroute.io.read import read_source
 
         if Path(source).is_file() or not (source in datasets.names() or source.isalnum()):
             network, self._own_columns, self._places, self.stated = read_source(
-                source, self.nodes, wanted, **{**known, **hints}
+                source, self._read_places(), self.wanted, **{**known, **hints}
             )
             return network
         network = datasets.load(source)
         if self.nodes is not None and set(hints.get("columns", ())) <= set(PLACE_ROLES):
             hints.pop("columns", None)
-        for name in hints:
+        for name in hints.keys() - _OF_ANY_TABLE:
             raise InputError(
                 f"{source} is built in, and in minutes already. Leave out {flag_of(name)}."
             )
-        if self.nodes is not None:
-            network, self._places = with_nodes(network, self.nodes, self.roles(PLACE_ROLES), wanted)
-        return network
+        return self._with_places(network)
 
-    def beside(self, network: "Network", wanted: Collection[str]) -> "Network":
+    def beside(self, network: "Network", wanted: Collection[str], has_flows: bool) -> "Network":
         """A plan's own network, for which only a table of nodes may be given."""
         from hubroute.io.hints import PLACE_ROLES, STOP_ROLES
-        from hubroute.io.read import with_nodes
 
-        for name in self._hints([*PLACE_ROLES, *STOP_ROLES, *_ENDS, "volume"]):
+        self._want(wanted)
+        for_flows = ["scenario"] * has_flows
+        self._only_for_flows = set(for_flows)
+        hints = self._hints([*PLACE_ROLES, *STOP_ROLES, *_ENDS, "volume", *for_flows])
+        for name in hints.keys() - _OF_ANY_TABLE:
             raise InputError(
                 f"{flag_of(name)} says how to read a SOURCE. Name one, or leave it out."
             )
-        if self.nodes is None:
+        return self._with_places(network)
+
+    def _with_places(self, network: "Network") -> "Network":
+        """A network that came from no table of roads, with any table of its nodes."""
+        from hubroute.io.read import with_nodes
+
+        self._places = self._read_places()
+        if self._places is None:
             return network
-        network, self._places = with_nodes(network, self.nodes, self.roles(PLACE_ROLES), wanted)
-        return network
+        return with_nodes(network, self._places, self.wanted)
 
     def places(self, flag: str, name: str) -> "NodeTable":
-        from hubroute.io.hints import PLACE_ROLES, Hints
-        from hubroute.io.table.nodes import NodeTable
-
-        if self._places is None and self.nodes is not None:
-            self._places = NodeTable.read(self.nodes, Hints(columns=self.roles(PLACE_ROLES)))
+        """The table of nodes, of which this flag names a column."""
         if self._places is None:
             own = self._own_columns
             known = (
@@ -183,8 +243,7 @@ class Reading:
         return self._places
 
     def has_column(self, name: str) -> bool:
-        has_table = self._places is not None or self.nodes is not None
-        return has_table and self.places("", name).has_column(name)
+        return self._places is not None and self._places.has_column(name)
 
     def column_of(
         self, flag: str, name: str, network: "Network", needed: "np.ndarray | None" = None
@@ -197,22 +256,21 @@ class Reading:
 
     def distances(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
         from hubroute.io.distances import read_distances
-        from hubroute.io.hints import EITHER_SIDE, Hints
+        from hubroute.io.hints import EITHER_SIDE
 
         whole = self._all_nodes(network)
         if self.has_only_site_times:
             hints.update(sites_in=EITHER_SIDE, site_names=tuple(self.stated["sites"]))
-        km, notes = read_distances(path, whole, Hints(**hints), self._places)
-        print(*map(for_command, notes), sep="\n", file=sys.stderr)
+        km, notes = read_distances(path, whole, self.hints(**hints), self._places)
+        self.tell(notes)
         return km
 
     def alpha(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
         """The trucks' times in a file, as multiples of the vans'."""
-        from hubroute.io.hints import Hints
         from hubroute.io.truck_times import read_alpha
 
-        alpha, notes = read_alpha(path, self._all_nodes(network), Hints(**hints), self._places)
-        print(*map(for_command, notes), sep="\n", file=sys.stderr)
+        alpha, notes = read_alpha(path, self._all_nodes(network), self.hints(**hints), self._places)
+        self.tell(notes)
         return alpha
 
     def _all_nodes(self, network: "Network") -> "Network":
@@ -221,18 +279,27 @@ class Reading:
             return network
         return self._whole
 
-    def flows(self, path: str, network: "Network", **hints: Any) -> "pd.DataFrame":
+    def flows(self, path: str, network: "Network", **hints: Any) -> Any:
+        """The volumes in a file. It gets as many of the roles that were named as it has."""
         import numpy as np
 
-        from hubroute import read_flows
+        from hubroute.io.flows import flows_in
 
         whole = self._all_nodes(network)
-        try:
-            flows = read_flows(path, whole, columns=self.roles([*_ENDS, "volume"]), **hints)
-        except MissingColumn:
-            if self._ends_are_for_flows or not self.roles(_ENDS):
-                raise
-            flows = read_flows(path, whole, columns=self.roles(["volume"]), **hints)
+        optional = [x for x in self._shared_roles() if self._only_for_flows.isdisjoint(x)]
+        for left_out in _parts_of(optional):
+            roles = {*_ENDS, "volume", "scenario"} - set(left_out)
+            hints["scenario_column"] = None
+            if "scenario" in roles:
+                hints["scenario_column"] = self.scenario_column
+            try:
+                given = self.hints(columns=self.roles(roles), **hints)
+                flows = flows_in(path, whole, given, self._places)
+                break
+            except MissingColumn as error:
+                refusal = error
+        else:
+            raise refusal
         volumes, times = flows.to_numpy(), whole.values[0]
         with np.errstate(all="ignore"):
             is_copy = np.allclose(volumes / volumes.sum(), times / times.sum(), rtol=1e-9, atol=0)
@@ -241,5 +308,14 @@ class Reading:
                 f"--flows {path} gives the roads' own values. Name the volumes with --flows-sheet "
                 "or --flows-column."
             )
-        print(*map(for_command, flows.attrs["notes"]), sep="\n", file=sys.stderr)
+        self.tell(flows.attrs["notes"])
+        if flows.ndim == 3:
+            return flows.sel(origin=list(network.nodes), destination=list(network.nodes))
         return flows.loc[network.nodes, network.nodes]
+
+
+def _parts_of(groups: list[tuple[str, ...]]) -> Iterator[list[str]]:
+    """The roles of none of these groups, then of each, and so on up to all."""
+    for count in range(len(groups) + 1):
+        for chosen in combinations(groups, count):
+            yield [role for group in chosen for role in group]

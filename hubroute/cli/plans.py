@@ -101,7 +101,7 @@ def _network(
     from hubroute.io.hints import STOP_ROLES
 
     if source is None and plan.network is not None:
-        return reading.beside(plan.network, wanted=rules.column_names())
+        return reading.beside(plan.network, rules.column_names(), rules.has_flows_file())
     if source is None and not plan.is_among_other_sheets:
         raise InputError(f"{path} holds no network. Name the file of roads after it.")
     network = rules.network(source or path, reading, STOP_ROLES, before=plan.reading)

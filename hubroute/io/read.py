@@ -92,11 +92,19 @@ def read_network(
 
 
 def read_source(
-    path: AnyPath, nodes: AnyPath | None = None, wanted: Collection[str] = (), **given: Any
+    path: AnyPath,
+    nodes: AnyPath | NodeTable | None = None,
+    wanted: Collection[str] = (),
+    **given: Any,
 ) -> Reading:
-    """`wanted` are columns by node that the caller will use, and that so are not left over."""
-    hints, path, notes = Hints(**given).checked(), as_path(path), list[str]()
-    places = None if nodes is None else NodeTable.read(nodes, _for_roles(hints, PLACE_ROLES, True))
+    """`wanted` are sheets and columns that the caller will use, and that so are not left over."""
+    hints = Hints(**given, wanted=tuple(wanted)).checked()
+    path, notes = as_path(path), list[str]()
+    places = None
+    if isinstance(nodes, NodeTable):
+        places = nodes
+    elif nodes is not None:
+        places = NodeTable.read(nodes, _for_roles(hints, PLACE_ROLES, True))
     with blaming(path), np.errstate(all="ignore"):
         own = hints if places is None else _for_roles(hints, tuple(set(ROLES) - set(PLACE_ROLES)))
         content, own_places, sheets = read_content(path, own, notes, places is None)
@@ -129,12 +137,14 @@ def read_source(
     ):
         notes.append(Doubt("Its service times count only with --stop-time service_time."))
     if len(sheets) > 1:
-        notes.append(_sheets_read(sheets, places if places and places.path == path else None))
+        notes.append(
+            _sheets_read(sheets, places if places and places.path == path else None, hints)
+        )
     for note in checks.findings(network, _km_in_a_unit(unit, hints.speed), unit):
         (places.notes if places and isinstance(note, checks.Misplaced) else notes).append(note)
     about_places = told(places.path, places.notes) if places and places.notes is not notes else []
     said = dict.fromkeys([*first, *told(path, notes), *about_places, *told(path, [last])])
-    hints = hints._replace(sites_in=table and table.sites_in, site_names=())
+    hints = hints._replace(sites_in=table and table.sites_in, site_names=(), wanted=())
     if table and table.sites_in:  # Only now, since the checks would doubt these links.
         network = _with_sites_linked(network, table)
     how = {name: x for name, x in hints._asdict().items() if x is not Hints._field_defaults[name]}
@@ -159,20 +169,19 @@ def read_by_link(path: AnyPath, hints: Hints) -> Network:
         return _as_network(_with_all_links(content, Hints(), None, []), path, Hints(), None, [])[0]
 
 
-def with_nodes(
-    network: Network, nodes: AnyPath, columns: dict[str, Any], wanted: Collection[str]
-) -> tuple[Network, NodeTable]:
+def with_nodes(network: Network, places: NodeTable, wanted: Collection[str]) -> Network:
     """A network that came from no file, with a table of its nodes."""
-    places = NodeTable.read(nodes, Hints(columns=columns))
     network = places.applied(network)
     places.account(network.nodes, wanted)
     notes = told(places.path, [*places.notes, *checks.findings(network)])
-    return rebuilt(network, notes=[*network.notes, *notes]), places
+    return rebuilt(network, notes=[*network.notes, *notes])
 
 
 def _for_roles(hints: Hints, roles: tuple[str, ...], alone: bool = False) -> Hints:
     columns = {role: name for role, name in (hints.columns or {}).items() if role in roles}
-    return Hints(columns=columns) if alone else hints._replace(columns=columns)
+    if alone:
+        hints = hints.for_any_table()
+    return hints._replace(columns=columns)
 
 
 def _refuse_unused_hints(content: Network | Table, hints: Hints, *, has_places: bool) -> None:
@@ -184,11 +193,12 @@ def _refuse_unused_hints(content: Network | Table, hints: Hints, *, has_places: 
         raise InputError(f"it has no use for the role {listing(unused)}. Leave it out of columns.")
 
 
-def _sheets_read(sheets: tuple[str, ...], places: NodeTable | None) -> str:
+def _sheets_read(sheets: tuple[str, ...], places: NodeTable | None, hints: Hints) -> str:
     note = f"Read the sheet {sheets[0]!r}"
     if places and places.sheet != sheets[0]:
         note += f", and {places.sheet!r} for the places"
     unused = [name for name in sheets[1:] if not places or name != places.sheet]
+    unused = [name for name in unused if not hints.is_wanted(name)]
     return (
         f"{note}. Sheets not used for the network: {listing(unused, 30)}." if unused else f"{note}."
     )

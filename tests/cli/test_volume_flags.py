@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hubroute as hr
@@ -32,6 +33,18 @@ def test_beside_delays_it_makes_every_combination(run):
 @pytest.mark.parametrize("text", ["1:46,1.4", "x", "1,1", "0", "1:2:3", "-1", "1:0,2:0", "nan"])
 def test_a_volume_that_cannot_be_read_is_refused(run, text):
     assert "Error" in run(f"solve {CHEAPEST}", f"--volume={text}", status=2)[1]
+
+
+def test_a_log_of_shipments_has_a_scenario_for_each_day(run, cab6):
+    a, b, c = cab6.nodes[:3]
+    rows = [("Mon", a, b, 2), ("Mon", a, b, 3), ("Tue", b, c, 7), ("Tue", c, a, 1)]
+    pd.DataFrame(rows, columns=["date", "from", "to", "parcels"]).to_csv("log.csv", index=False)
+    line = "solve cab10 --first 6 --hubs 2 --flows log.csv --scenario-column date --json"
+    days = json.loads(run(line)[0])["scenarios"]
+    assert {x["scenario"]: np.sum(x["hub_flow"]) for x in days} == {"Mon": 5, "Tue": 8}
+    (mean,) = json.loads(run(line, "--volume", "mean")[0])["scenarios"]
+    assert np.sum(mean["hub_flow"]) == 6.5
+    assert "no column 'day'" in run(line.replace("date", "day"), status=2)[1]
 
 
 def test_an_audit_at_the_peak_leads_with_what_overflows(run):

@@ -83,7 +83,9 @@ def marked_cells(cells: list[str], name: str, wanted: str | None = None) -> np.n
 
 def note_unused(grid: Grid, header: int, used: Collection[int]) -> None:
     heading = heading_of(grid, header)
-    unused = [j for j in range(len(heading)) if j not in used]
+    unused = [
+        j for j, cell in enumerate(heading) if j not in used and not grid.hints.is_wanted(cell)
+    ]
     unused = [j for j in unused if (grid.cells[header + 1 :, j] != "").any()]
     if unused:
         names = listing((title(grid, header, j) for j in unused), 30)
