@@ -1,7 +1,5 @@
 """Options that describe the hubs, the fleet and a carrier's rules."""
 
-import os
-import sys
 from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from datetime import timedelta
@@ -12,8 +10,8 @@ from hubroute.cli.delays import number_or_matrix
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading
 from hubroute.cli.option_flags import FLAGGED, OptionFlags
+from hubroute.cli.settings import is_file
 from hubroute.core.errors import InputError, warn
-from hubroute.core.messages import for_command
 from hubroute.core.options import (
     ANY,
     BY_NODE,
@@ -38,6 +36,7 @@ ruling = panel(HUBS_AND_VANS)
 _parcels = panel(PARCELS)
 _costs = panel(LOADS_AND_COSTS)
 _timing = panel(TIMING)
+_OF_TABLES = "_sheet", "_column", "_rows"
 
 
 @dataclass
@@ -65,6 +64,17 @@ class ProblemFlags(OptionFlags):
     ] = None
     truck_times_sheet: Annotated[str | None, _timing("Their sheet, in a workbook.")] = None
     truck_times_column: Annotated[str | None, _timing("Their column, in a table of pairs.")] = None
+    van_types_sheet: Annotated[str | None, ruling("Their sheet, in a workbook.")] = None
+    van_rows: Annotated[
+        str | None, ruling("Which rows of that table are vans.", metavar="A,B|COLUMN")
+    ] = None
+    truck_types_sheet: Annotated[str | None, _parcels("Their sheet, in a workbook.")] = None
+    truck_rows: Annotated[
+        str | None, _parcels("Which rows of that table are trucks.", metavar="A,B|COLUMN")
+    ] = None
+    fleet_columns: Annotated[
+        str | None, ruling("Its columns, as name=Type,hour_cost=Wage.", metavar="FIELDS")
+    ] = None
     start: Annotated[
         str | None, _parcels("When collection starts, such as 18:00.", metavar="H:MM")
     ] = None
@@ -95,11 +105,12 @@ class ProblemFlags(OptionFlags):
         return reading.network(source, wanted=wanted, other_roles=other_roles, **how)
 
     def column_names(self) -> list[str]:
-        """What has been typed where a column may be."""
+        """What has been typed where a column or a sheet may be."""
         lists = self._given_of(Kind.NODES, Kind.SWITCH_OR_NODES).values()
         return [
             *self._given_of(*BY_NODE).values(),
             *(part for texts in lists for text in texts for part in (text, text.partition("=")[0])),
+            *(text for name, text in self.given().items() if name.endswith(_OF_TABLES)),
         ]
 
     def has_flows_file(self) -> bool:
@@ -144,7 +155,7 @@ class ProblemFlags(OptionFlags):
             typed["costs"] = replace(beneath.get("costs") or Costs(), **prices)
         if self.vehicles_at:
             usual = typed.get("vehicles", 1)
-            typed["vehicles"] = _fleets(usual, self.vehicles_at, network)
+            typed["vehicles"] = _vans_by_hub(usual, self.vehicles_at, network)
         typed |= self._from_files(network, reading)
         if typed.keys() & {"flows", "demand"} and _has_scenarios_of_volume(beneath):
             beneath = {**beneath, "weights": None}
@@ -191,8 +202,31 @@ class ProblemFlags(OptionFlags):
             if self.alpha is not None:
                 raise InputError("--truck-times sets --alpha. Leave one of them out.")
             options["alpha"] = options.pop("truck_times")
+        return options | self._fleets(reading)
+
+    def _fleets(self, reading: Reading) -> dict[str, Any]:
+        """The types of van and of truck: each from a file, or from a text that describes one."""
+        from hubroute.io.fleet import FIELDS, read_vehicles, vehicle_from_text
+        from hubroute.io.hints import roles_in
+
+        options: dict[str, list[Vehicle]] = {}
+        unused = {name for name in self.given() if name.endswith(("_types_sheet", "_rows"))}
+        unused |= self.given().keys() & {"fleet_columns"}
         for name, texts in self._given_of(Kind.VEHICLES).items():
-            options[name] = [vehicle for text in texts for vehicle in _vehicles(name, text)]
+            options[name] = []
+            sheet, rows = f"{name}_sheet", name.replace("types", "rows")
+            for text in texts:
+                if "=" in text and not is_file(text):
+                    options[name].append(vehicle_from_text(text, name))
+                    continue
+                columns = roles_in(self.fleet_columns, FIELDS)
+                hints = reading.hints(sheet=getattr(self, sheet), columns=columns)
+                vehicles, notes = read_vehicles(text, name, hints, getattr(self, rows))
+                reading.tell(notes)
+                options[name] += vehicles
+                unused -= {sheet, rows, "fleet_columns"}
+        for name in sorted(unused):
+            raise InputError(f"{flag_of(name)} needs a table of types. Name it, or leave this out.")
         return options
 
     def warn_of_blanks(self, hubs: Collection[Any]) -> None:
@@ -297,17 +331,6 @@ def _needed(option: Option, network: "Network", lists: dict[str, Any]) -> "np.nd
     return nodes.isin([*candidates, *(lists.get("fixed_hubs") or ())])
 
 
-def _vehicles(option: str, text: str) -> list["Vehicle"]:
-    """The types in a file, or the one that the text describes."""
-    from hubroute.io.fleet import read_vehicles, vehicle_from_text
-
-    if "=" in text and not os.path.isfile(text):  # noqa: PTH113 - Path raises on a long name.
-        return [vehicle_from_text(text, option)]
-    vehicles, notes = read_vehicles(text, option)
-    print(*map(for_command, notes), sep="\n", file=sys.stderr)
-    return vehicles
-
-
 def towns(flag: str, typed: list[str], network: "Network", reading: Reading | None) -> list[Any]:
     """Names, with or without commas between them; or a column that marks them."""
     from hubroute.core.util.labels import locate, respell
@@ -379,7 +402,7 @@ def _doubt_break(every: float, network: "Network") -> None:
         warn(f"--truck-break is taken as every {every:g} minutes. For hours, write 4:30,0:45.")
 
 
-def _fleets(usual: Any, typed: list[str], network: "Network") -> dict[Any, int]:
+def _vans_by_hub(usual: Any, typed: list[str], network: "Network") -> dict[Any, int]:
     from hubroute.core.util.labels import respell
 
     if usual == ANY:

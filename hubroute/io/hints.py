@@ -1,7 +1,7 @@
 """What the user has said about a file. It wins over any guess."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from hubroute.core.errors import InputError
@@ -83,7 +83,7 @@ class Hints(NamedTuple):
         return any(self.role(name) is not None for name in roles)
 
 
-def roles_in(given: Any) -> dict[str, str | int]:
+def roles_in(given: Any, roles: Collection[str] = ROLES) -> dict[str, str | int]:
     """From a mapping, or from text such as "origin=u,destination=v"."""
     if isinstance(given, str):
         pairs: list[list[str]] = []
@@ -101,8 +101,8 @@ def roles_in(given: Any) -> dict[str, str | int]:
             f"`columns` gives each role a column, as in origin=u,destination=v; got {given!r}."
         )
     for role in given:
-        if fold(role) not in ROLES:
-            raise InputError(f"`columns`: there is no role {role!r}. {suggestion(role, ROLES)}")
+        if fold(role) not in roles:
+            raise InputError(f"`columns`: there is no role {role!r}. {suggestion(role, roles)}")
     return {fold(role): column for role, column in given.items()}
 
 

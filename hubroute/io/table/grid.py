@@ -50,7 +50,10 @@ class Grid:
 
     def place(self, row: int, column: int) -> str:
         line = "line" if self.separator else "row"
-        return f"{line} {self.lines[row]}, column {self.columns[column]}"
+        place = f"{line} {self.lines[row]}, column {self.columns[column]}"
+        if self.hints.sheet is None:
+            return place
+        return f"sheet {self.sheet!r}, {place}"
 
     def labels(self, rows: Any, columns: Any) -> list[str]:
         return [as_label(cell) for cell in self.cells[rows, columns]]
