@@ -21,13 +21,14 @@ if TYPE_CHECKING:
 
     from hubroute import Network
     from hubroute.io.hints import Hints
+    from hubroute.io.site_table import SiteTable
     from hubroute.io.table.nodes import NodeTable
 
 Source = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A file, or cab10, cab25, turkey16 or turkey81.")
 ]
 _reading = panel("Reading")
-_OF_OTHER_TABLES = "first", "nodes"
+_OF_OTHER_TABLES = "first", "nodes", "nodes_sheet", "sites_table", "sites_sheet", "site_status"
 _OF_ANY_TABLE = "decimal", "encoding"
 _ENDS = ("origin", "destination")
 
@@ -51,6 +52,14 @@ class Reading:
     nodes: Annotated[
         str | None, _reading("A row for each node: its place, and any COLUMN.", metavar="FILE")
     ] = None
+    nodes_sheet: Annotated[str | None, _reading("Its sheet, in a workbook.")] = None
+    sites_table: Annotated[
+        str | None, _reading("A row for each site, beside those of --nodes.", metavar="FILE")
+    ] = None
+    sites_sheet: Annotated[str | None, _reading("Its sheet, in a workbook.")] = None
+    site_status: Annotated[
+        str | None, _reading("Its column of open, closed or consider.", metavar="COLUMN")
+    ] = None
     sheet: Annotated[str | None, _reading("A workbook's sheet, by name or number.")] = None
     column: Annotated[str | None, _reading("The column of values, by name or number.")] = None
     columns: Annotated[
@@ -72,6 +81,7 @@ class Reading:
         self._whole: Network | None = None
         self._own_columns: pd.DataFrame | None = None
         self._places: NodeTable | None = None
+        self._sites: SiteTable | None = None
         self._only_for_flows: set[str] = set()  # Roles and flags that did not fit the source.
         self.stated: dict[str, Any] = {}  # Arguments of `Problem` that the source states.
         self.wanted: list[str] = []  # The sheets and columns that flags name.
@@ -96,7 +106,7 @@ class Reading:
 
     def files(self) -> list[str | None]:
         """What has been typed where a file may be, so that no output overwrites one."""
-        return [self.nodes]
+        return [self.nodes, self.sites_table]
 
     def hints(self, **more: Any) -> "Hints":
         """How to read any other table of the run, with these hints of its own."""
@@ -106,19 +116,43 @@ class Reading:
             decimal=self.decimal, encoding=self.encoding, wanted=tuple(self.wanted), **more
         )
 
+    def site_options(self, network: "Network") -> dict[str, Any]:
+        """The arguments of `Problem` that a table of sites states."""
+        if self._sites is None:
+            return {}
+        return self._sites.options(network.nodes)
+
     def _read_places(self) -> "NodeTable | None":
         """The table of nodes that the flags name, with any sites."""
         from hubroute.io.hints import PLACE_ROLES
+        from hubroute.io.site_table import SiteTable
         from hubroute.io.table.nodes import NodeTable
 
+        for name, needed in (
+            ("nodes_sheet", "nodes"),
+            ("sites_sheet", "sites_table"),
+            ("site_status", "sites_table"),
+        ):
+            if getattr(self, name) is not None and getattr(self, needed) is None:
+                raise InputError(f"{flag_of(name)} needs {flag_of(needed)} FILE. Name the file.")
+        if self.nodes is None and self.sites_table is not None:
+            raise InputError(
+                "A table of sites needs a table of towns. Fill in the sheet Towns, or give --nodes."
+            )
         if self.nodes is None:
             return None
         columns = self.roles(PLACE_ROLES)
-        return NodeTable.read(self.nodes, self.hints(columns=columns))
+        towns = NodeTable.read(self.nodes, self.hints(sheet=self.nodes_sheet, columns=columns))
+        if self.sites_table is None:
+            return towns
+        axes = {role: name for role, name in columns.items() if role != "name"}
+        sites = NodeTable.read(self.sites_table, self.hints(sheet=self.sites_sheet, columns=axes))
+        self._sites = SiteTable.of(towns, sites, self.site_status)
+        return self._sites.places
 
     def _want(self, names: Collection[str]) -> None:
         """Note the sheets and columns that flags name, so that none is said to be left over."""
-        own = self.sheet, self.column
+        own = self.nodes_sheet, self.sites_sheet, self.site_status, self.sheet, self.column
         self.wanted += [*names, *filter(None, own)]
 
     def roles(self, among: Collection[str]) -> dict[str, Any]:
@@ -286,6 +320,7 @@ class Reading:
         from hubroute.io.flows import flows_in
 
         whole = self._all_nodes(network)
+        hints["site_names"] = tuple(self.site_options(whole).get("sites", ()))
         optional = [x for x in self._shared_roles() if self._only_for_flows.isdisjoint(x)]
         for left_out in _parts_of(optional):
             roles = {*_ENDS, "volume", "scenario"} - set(left_out)

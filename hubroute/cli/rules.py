@@ -139,6 +139,7 @@ class ProblemFlags(OptionFlags):
         from hubroute import Costs
         from hubroute.core.problem.problem import without_derived
 
+        beneath = {**beneath, **reading.site_options(network)}
         typed = {name: value for name, value in self.given().items() if name in FLAGGED}
         for name, texts in self._given_of(Kind.NODES).items():
             typed[name] = towns(flag_of(name), texts, network, reading)

@@ -132,7 +132,7 @@ def stress(
     """
     from hubroute.core.util.labels import respell
 
-    output.check_for_study(source, test_file, reading.nodes, *rules.files())
+    output.check_for_study(source, test_file, *reading.files(), *rules.files())
     rules.refuse_idle_start()
     factors = None
     has_delays = bool(test_file or delays.delay_probability or delays.delay_factor)
@@ -207,7 +207,7 @@ def compare(
 
     With --volume, or a log of flows, the nominal hubs are those for the mean volume.
     """
-    output.check_for_study(source, reading.nodes, *rules.files())
+    output.check_for_study(source, *reading.files(), *rules.files())
     rules.refuse_idle_start()
     problem = rules.problem(delays.applied(rules.network(source, reading)), reading)
     with running.arguments(delays.seed) as arguments:
@@ -228,7 +228,7 @@ def procedure(
 
     Example: hubroute procedure days.csv --hubs 3 --samples 10
     """
-    output.check_for_study(source, reading.nodes, *rules.files())
+    output.check_for_study(source, *reading.files(), *rules.files())
     rules.refuse_idle_start()
     problem = rules.problem(rules.network(source, reading), reading)
     common = delays.recipe(problem.network, delays.scenarios, delays.seed)

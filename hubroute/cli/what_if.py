@@ -35,7 +35,7 @@ def worst_case(
     """
     from hubroute.core.util.labels import respell
 
-    output.check_for_study(plan, source, reading.nodes, *rules.files())
+    output.check_for_study(plan, source, *reading.files(), *rules.files())
     rules.refuse_idle_start()
     given, problem, solution, faults, _ = open_plan(plan, source, rules, reading, Delaying())
     if faults:
@@ -59,7 +59,7 @@ def outage(
     source: OtherSource = None,
 ) -> None:
     """Shut each hub in turn, and find the best stand-in. Example: hubroute outage plan.xlsx"""
-    output.check_for_study(plan, source, reading.nodes, *rules.files())
+    output.check_for_study(plan, source, *reading.files(), *rules.files())
     rules.refuse_idle_start()
     given, _, solution, faults, _ = open_plan(plan, source, rules, reading, delays)
     if faults:

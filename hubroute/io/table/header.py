@@ -74,7 +74,10 @@ def find_header(grid: Grid, first: Collection[str], second: Collection[str]) -> 
 
 
 def body_rows(grid: Grid, header: int, needed: list[int]) -> np.ndarray:
-    """The rows under a header, without repeats of it, a row of units, a total, or footnotes."""
+    """The rows under a header, without repeats of it, a row of units, a total, or footnotes.
+
+    With no `needed` columns it is a table of names alone, which has no units.
+    """
     cells = grid.cells
     rows = np.arange(header + 1, len(cells))
     if header >= 0:
@@ -83,7 +86,7 @@ def body_rows(grid: Grid, header: int, needed: list[int]) -> np.ndarray:
     last = len(rows)
     while last and _is_footnote(cells[rows[last - 1]], needed):
         last -= 1
-    first = int(last > 0 and _is_units(cells[rows[0]]))
+    first = int(last > 0 and len(needed) > 0 and _is_units(cells[rows[0]]))
     if last < len(rows):
         grid.notes.append(f"Left out the text from line {grid.lines[rows[last]]} on.")
     return rows[first:last]

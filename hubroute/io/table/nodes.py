@@ -18,6 +18,7 @@ from hubroute.io.shape import numbered
 from hubroute.io.table.columns import header_with, heading_of, marked_cells, note_unused
 from hubroute.io.table.grid import HEAD, Grid, as_label, other_sheets, read_grid
 from hubroute.io.table.header import body_rows, unit_in, words
+from hubroute.io.table.joined import Body, JoinedGrid
 from hubroute.io.table.labelled import find_labelled
 from hubroute.io.table.numbers import is_blank, is_number
 from hubroute.io.table.pairs.ends import named_ends
@@ -39,6 +40,8 @@ class NodeTable:
             self._rows = body_rows(grid, self._header, axes or [0, 0])
             self.names = names_in(grid, self._header, self._rows, axes)
             name = name_column(grid, self._header, self._rows, axes)
+        self._axes = axes
+        self._name = name
         self._used = {*axes} if name is None else {*axes, name}
         as_index(self.names, "node")
 
@@ -47,11 +50,20 @@ class NodeTable:
         """Of a workbook's sheets, one with coordinates; or else the first that is no matrix."""
         with blaming(path := as_path(path)):
             grid = read_grid(data := read_bytes(path), hints or Hints(), [])
-            if grid.sheet and not _has_axes(grid):
+            if grid.sheet and grid.hints.sheet is None and not _has_axes(grid):
                 grids = [grid, *other_sheets(data, grid)]
                 lists = [x for x in grids if _has_axes(x)] or [x for x in grids if _is_list(x)]
                 grid = next(iter(lists), grid)
             return cls(path, grid)
+
+    def body(self) -> Body:
+        """Its rows, with the names and any coordinates under headings that every table shares."""
+        heading = [as_label(cell) for cell in heading_of(self._grid, self._header)]
+        if self.places is not None:
+            for column, axis in zip(self._axes, self.places, strict=True):
+                heading[column] = str(axis)
+        columns = {title: j for j, title in enumerate(heading) if title and j != self._name}
+        return Body(self._grid, self._rows, self.names, columns, self.path.name)
 
     @property
     def sheet(self) -> str:
@@ -120,6 +132,12 @@ class NodeTable:
                 )
         return values, unit or unit_in(name)
 
+    def texts(self, name: str) -> list[tuple[str, str]]:
+        """For each of its rows, the text in one column, and where that stands."""
+        with blaming(self.path):
+            rows, column = self._cells(name, pd.Index(self.names, dtype=object))
+        return [(as_label(self._grid.cells[x, column]), self._grid.place(x, column)) for x in rows]
+
     def marked(self, name: str, nodes: pd.Index) -> list[Label]:
         """The nodes that a column names or marks with yes; or, for "type=depot", with a value."""
         wanted = None
@@ -137,7 +155,10 @@ class NodeTable:
         if (rows < 0).any():
             unused = np.delete(np.array(self.names, object), rows[rows >= 0])
             hint = f" {suggestion(nodes[rows < 0][0], unused)}" if len(unused) else ""
-            raise InputError(f"No row for {listing(nodes[rows < 0], 30)}. Add one.{hint}")
+            missing = listing(nodes[rows < 0], 30)
+            if isinstance(self._grid, JoinedGrid):
+                missing += " among the towns or the sites"
+            raise InputError(f"No row for {missing}. Add one.{hint}")
         return rows
 
     def account(self, nodes: pd.Index, wanted: Collection[str] = ()) -> None:
