@@ -55,7 +55,9 @@ class Drawing(NamedTuple):
 
 def draw_map(solution: Solution, scenario: Label, ax: Axes | None) -> Figure:
     figures, network = Figures(solution), solution.problem.network
-    day = figures.scenario(day_of(solution, scenario))
+    day = figures.slowest_day
+    if scenario is not None:
+        day = figures.scenario(day_of(solution, scenario))
     about = " · ".join(filter(None, [network.name, day.label, remarks.standing(figures)]))
     if ax is not None:
         ax.set_title(figures.formats.time(day.timetable.delivered().max()), **AS_TEXT)

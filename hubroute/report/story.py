@@ -8,7 +8,6 @@ from typing import NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from hubroute.core.design.timing import slowest_journey
 from hubroute.core.solution.solution import Solution
 from hubroute.core.wording import tables
 from hubroute.core.wording.figures import Day, Figures
@@ -52,7 +51,7 @@ class Story(NamedTuple):
 
 def slowest_path(day: Day) -> list[int]:
     """The nodes that the slowest parcel passes, in order."""
-    journey = slowest_journey(day.problem, day.timed.routes, day.number)
+    journey = day.slowest_journey()
     paths = {van.visits[0]: van.path for van in day.timetable.vans}
     inbound = paths.get(journey.inbound_route, [journey.origin_hub])
     outbound = paths.get(journey.outbound_route, [journey.destination_hub])

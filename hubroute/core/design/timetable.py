@@ -127,9 +127,9 @@ class Timetable:
 
     def delivered(self) -> np.ndarray:
         """The same by the timetable: what is sorted after its van has left rides on a later day."""
-        return self._by_town(self._delivered())
+        return self._by_town(self.delivered_by_visit())
 
-    def _delivered(self) -> np.ndarray:
+    def delivered_by_visit(self) -> np.ndarray:
         """As `delivered`, by visit. It is 0 at a site."""
         day = 86400 / (seconds_in(self._problem.network.unit) or 60)
         leaves = np.where(self.is_served, self.leaves, 0.0)
@@ -156,11 +156,11 @@ class Timetable:
 
     def first_delivery(self) -> float:
         """By the timetable, when the first parcel arrives; inf if there is none."""
-        return float(self._delivered()[self.to_visit > 0].min(initial=np.inf))
+        return float(self.delivered_by_visit()[self.to_visit > 0].min(initial=np.inf))
 
     def share_within(self, limits: np.ndarray) -> np.ndarray:
         """Of the volume, by the timetable."""
-        times = self._delivered()
+        times = self.delivered_by_visit()
         total = self.to_visit.sum()
         late = [self.to_visit[times > limit * (1 + PROMISE_TOLERANCE)].sum() for limit in limits]
         return 1 - np.array(late) / (total or 1)

@@ -38,6 +38,7 @@ class Journey(NamedTuple):
     collecting: float
     between_hubs: float  # With the sorting.
     delivering: float
+    waiting: float = 0.0  # Sorted at its last hub, for a van.
 
 
 def time_design(problem: Problem, design: Design, times: np.ndarray | None = None) -> TimedDesign:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from hubroute.core.audit.audited import Audited, day_of, timetable_of, timing_of, usual_day
 from hubroute.core.design.cost import COST_PARTS, costs_by_visit, total_cost
+from hubroute.core.design.journey import slowest_by_timetable
 from hubroute.core.design.night import Night
 from hubroute.core.design.timetable import Timetable
-from hubroute.core.design.timing import TimedDesign, time_design
+from hubroute.core.design.timing import Journey, TimedDesign, slowest_journey, time_design
 from hubroute.core.problem.arguments import has_costs
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.problem import Problem, is_basic
@@ -47,6 +48,13 @@ class Day(NamedTuple):
     timed: TimedDesign
     number: int
     timetable: Timetable
+    waits_for_trucks: bool  # Whether its slowest delivery is given as if vans waited for them all.
+
+    def slowest_journey(self) -> Journey:
+        """That of its slowest delivery."""
+        if self.waits_for_trucks:
+            return slowest_journey(self.problem, self.timed.routes, self.number)
+        return slowest_by_timetable(self.problem, self.timed, self.number, self.timetable)
 
 
 def time_of(solution: Audited) -> float:
@@ -118,10 +126,20 @@ class Figures:
 
     def scenario(self, number: int) -> Day:
         """The scenario at this position, with its clock."""
-        timetable = timetable_of(self.solution, number)
-        return Day(
-            self.label(number), self.when(number), self.problem, self.timed, number, timetable
-        )
+        return self._day(self.label(number), self.when(number), self.problem, self.timed, number)
+
+    def _day(self, label: str, when: str, problem: Problem, timed: TimedDesign, number: int) -> Day:
+        """One scenario of this plan's routes. A guarantee is of vans that wait for every truck."""
+        timetable = Timetable(problem, timed, number)
+        waits = problem.due is None or self.guarantee is not None
+        return Day(label, when, problem, timed, number, timetable, waits)
+
+    @cached_property
+    def slowest_day(self) -> Day:
+        """The scenario that has the slowest delivery of all."""
+        if self.guarantee:
+            return self.scenario(day_of(self.solution, None))
+        return self.scenario(int(self.last_deliveries.argmax()))
 
     @cached_property
     def day(self) -> Day:
@@ -131,10 +149,10 @@ class Figures:
         if self.problem.scenarios.volumes_vary:  # The mean of volumes is no night that happens.
             return self.scenario(usual_day(self.solution))
         if not self.rules.scenarios.share_routes:
-            return self.scenario(day_of(self.solution, None))
+            return self.slowest_day
         normal = on_normal_day(self.problem)
         timed = time_design(normal, self.timed.design.on(0))
-        return Day(NORMAL_DAY, f" on {NORMAL_DAY}", normal, timed, 0, Timetable(normal, timed, 0))
+        return self._day(NORMAL_DAY, f" on {NORMAL_DAY}", normal, timed, 0)
 
     @cached_property
     def calls(self) -> pd.DataFrame:

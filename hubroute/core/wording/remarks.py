@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubroute.core.audit.audited import model_result_of
-from hubroute.core.design.timing import slowest_journey, time_design
+from hubroute.core.design.timing import time_design
 from hubroute.core.messages import Assumption, Message, either
 from hubroute.core.problem.delays import draw
 from hubroute.core.problem.network import drawn_by, undelayed
@@ -84,7 +84,7 @@ def proofs(figures: Figures) -> Iterator[str]:
 
 def journey(figures: Figures, day: Day) -> str:
     """The slowest journey of a day: where it goes, and what takes its time."""
-    found = slowest_journey(day.problem, day.timed.routes, day.number)
+    found = day.slowest_journey()
     names = figures.names
     time = figures.formats.time
     hubs = dict.fromkeys((found.origin_hub, found.via, found.destination_hub))
@@ -98,6 +98,7 @@ def journey(figures: Figures, day: Day) -> str:
         "collecting": found.collecting,
         "sorting": sorting,
         "by truck": found.between_hubs - sorting,
+        "waiting for a van": found.waiting,
         "delivering": found.delivering,
     }
     spent = ", ".join(f"{time(x)} {name}" for name, x in parts.items() if x > 1e-9)

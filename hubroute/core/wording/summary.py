@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from hubroute.core.audit.audited import day_of
 from hubroute.core.problem.problem import is_basic
 from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import counted
@@ -103,11 +102,14 @@ def spread(figures: Figures) -> Iterator[str]:
 
 def slowest(figures: Figures, day: Day | None = None) -> str:
     """A line on the slowest journey of a day, by default the slowest day."""
-    day = day or figures.scenario(day_of(figures.solution, None))
+    day = day or figures.slowest_day
     waiting = ""
-    if figures.problem.due is not None:
+    if figures.problem.due is not None and day.waits_for_trucks:
         waiting = ", if vans wait for every truck"
-    time = figures.formats.time(day.timed.worst_times[day.number])
+    last = day.timetable.delivered().max()
+    if day.waits_for_trucks:
+        last = day.timed.worst_times[day.number]
+    time = figures.formats.time(last)
     return f"Slowest journey{day.when}{waiting}, {time}: {remarks.journey(figures, day)}"
 
 
