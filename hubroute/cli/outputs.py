@@ -117,8 +117,10 @@ class Output:
 def _as_text(story: "Story") -> str:
     from hubroute.core.wording.summary import summarize
 
-    text = summarize(story.figures, for_command)
-    return text if story.change is None else f"{text}\n\n{story.change}"
+    if story.change is None:
+        return summarize(story.figures, for_command)
+    text = summarize(story.figures, for_command, [story.change.hubs_in_words()])
+    return f"{text}\n\n{story.change}"
 
 
 def _as_json(story: "Story", start: str | None) -> str:

@@ -12,17 +12,18 @@ from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import seconds_in
 from hubroute.core.util.labels import plain
 from hubroute.core.wording import remarks, tables
-from hubroute.core.wording.figures import Figure, Figures, time_of
+from hubroute.core.wording.figures import Day, Figures, time_of
 from hubroute.core.wording.formats import joined
-from hubroute.core.wording.summary import aligned, section
+from hubroute.core.wording.summary import section
 from hubroute.methods.baseline import ROUTED_FREELY, unlimited_for
 from hubroute.methods.late_links.held import with_worst_days
+from hubroute.report.comparison import Comparison
 
 _TOWNS_NAMED = 3
 _HOURS_IN_JSON = [12.0, 24.0, 48.0]
 
 
-class Change:
+class Change(Comparison):
     """Both are timed and priced by the new plan's problem."""
 
     def __init__(self, after: Figures, baseline: Solution) -> None:
@@ -31,10 +32,9 @@ class Change:
         if budget := after.network.budget:  # Its own worst days are not the new plan's.
             free, design = with_worst_days(free, budget, design.on(0))
         today = Solution(free, design, method="held" if after.guarantee else "audit")
-        self.before, self.after = Figures(today, after.start, after.rules), after
-        self.before.formats, self._method = after.formats, baseline.method
-        self.opened = [plain(hub) for hub in after.solution.hubs if hub not in today.hubs]
-        self.closed = [plain(hub) for hub in today.hubs if hub not in after.solution.hubs]
+        super().__init__(Figures(today, after.start, after.rules), after)
+        self.before.formats = after.formats
+        self._method = baseline.method
 
     def how_made(self) -> str:
         said = (
@@ -54,22 +54,14 @@ class Change:
     def breaches(self) -> list[str]:
         return list(remarks.breaches(self.before))
 
-    def pairs(self) -> list[tuple[Figure, Figure]]:
-        hours = self.after.hour_marks()
-        return list(zip(self.before.all(hours), self.after.all(hours), strict=True))
+    @cached_property
+    def _towns_before(self) -> pd.DataFrame:
+        return tables.towns(self.before.day)
 
-    def cells(self, old: Figure, new: Figure) -> list[str]:
-        """Before, after, and the change."""
-        shown = [self.before.shown(old), self.after.shown(new)]
-        change = self.after.formats.change(new.kind, old.value, new.value)
-        return [*shown, "" if self.after.is_unpriced(new) else change]
-
-    def name(self, old: Figure, new: Figure) -> str:
-        """Shares are of each plan's own slowest scenario, which may differ."""
-        return new.name if old.name == new.name else f"{new.title or new.name}, on its slowest day"
-
-    def towns(self) -> pd.DataFrame:
-        old, new = (tables.towns(figures.day) for figures in (self.before, self.after))
+    def towns(self, day: Day) -> pd.DataFrame:
+        """The table of towns on one day of the new plan, with the baseline's figures beside."""
+        old = self._towns_before
+        new = tables.towns(day)
         new.insert(1, "hub before", old["hub"])
         new.insert(4, "last delivery before", old["last delivery"])
         new.insert(6, "change", new["last delivery"] - old["last delivery"])
@@ -105,14 +97,9 @@ class Change:
         ]
 
     def __str__(self) -> str:
-        rows = [["", "Before", "After", "Change"]]
-        rows += [
-            ["  " * new.is_part + self.name(old, new), *self.cells(old, new)]
-            for old, new in self.pairs()
-        ]
         broken = [f"Before breaks a rule. {breach}" for breach in self.breaches()]
         return section(
-            "Against the baseline:", [self.how_made(), *broken, *aligned(rows), *self.remarks()]
+            "Against the baseline:", [self.how_made(), *broken, *self.table(), *self.remarks()]
         )
 
     def to_dict(self) -> dict[str, Any]:

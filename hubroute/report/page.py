@@ -26,10 +26,13 @@ def write_page(story: Story, path: Path) -> None:
     assets, data = files("hubroute.report"), page_data(story)
     hubs = ", ".join(figures.names[hub] for hub in figures.day.timetable.hubs)
     standing = remarks.standing(figures)
+    lead = [f"Hubs: {hubs}.", f"The plan is {standing}.", *summary.clock(figures)]
+    if change is not None:
+        lead.insert(1, change.hubs_in_words())
     words = {
         "title": figures.network.name or "Parcel network",
         "headline": f"{figures.headline()}.",
-        "lead": " ".join([f"Hubs: {hubs}. The plan is {standing}.", *summary.clock(figures)]),
+        "lead": " ".join(lead),
         "when": f"Times are those of {figures.day.label}." * bool(figures.day.label),
         "notes": " ".join([*figures.network.notes, *[CREDIT] * (data["land"] is not None)]),
     }

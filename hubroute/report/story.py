@@ -8,6 +8,7 @@ from typing import NamedTuple, cast
 import numpy as np
 import pandas as pd
 
+from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.solution import Solution
 from hubroute.core.wording import tables
 from hubroute.core.wording.figures import Day, Figures
@@ -24,15 +25,33 @@ class Story(NamedTuple):
         """The plan that the figures are of."""
         return cast(Solution, self.figures.solution)
 
-    def towns(self) -> pd.DataFrame:
-        return self.change.towns() if self.change else tables.towns(self.figures.day)
+    @classmethod
+    def of(
+        cls,
+        solution: Solution,
+        start: float | None,
+        baseline: Solution | None,
+        rules: Problem | None = None,
+    ) -> "Story":
+        """The arguments are as for `Figures`. A route that is as in the baseline keeps its name."""
+        figures = Figures(solution, start, rules)
+        if baseline is None:
+            return cls(figures)
+        return cls(figures, Change(figures, baseline))
 
-    def hub_changes(self, hub: int) -> Iterator[str]:
+    def towns(self, day: Day | None = None) -> pd.DataFrame:
+        """The table of towns on one day, by default that which is shown."""
+        day = day or self.figures.day
+        if self.change is None:
+            return tables.towns(day)
+        return self.change.towns(day)
+
+    def hub_changes(self, hub: int, day: Day | None = None) -> Iterator[str]:
         """What is new for one depot, whether it is open or closes."""
         if self.change is None:
             return
         before = self.change.before.day.timetable
-        after = self.figures.day.timetable
+        after = (day or self.figures.day).timetable
         if hub not in before.hubs:
             yield "A new hub."
             return

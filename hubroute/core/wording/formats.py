@@ -50,10 +50,12 @@ def whole_minutes(minutes: float) -> int:
 
 
 class Formats(NamedTuple):
-    """`seconds` are those in one of the network's units; None if that is no unit of time."""
+    """How the figures of one plan are written."""
 
     unit: str
-    seconds: int | None
+    seconds: int | None  # In one of the network's units; None if that is no unit of time.
+    currency: str = ""
+    has_whole_loads: bool = False  # Whether volumes are counts, so that no part of one is shown.
 
     @classmethod
     def of(cls, unit: str, *, assumes_minutes: bool = False) -> "Formats":

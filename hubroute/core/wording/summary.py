@@ -15,11 +15,16 @@ from hubroute.core.wording.formats import amount, exact
 _MOST_VOLUMES = 9
 
 
-def summarize(figures: Figures, worded: Callable[[str], str] = str) -> str:
-    """`worded` puts a `Message` into words, which by default are those for Python."""
+def summarize(
+    figures: Figures, worded: Callable[[str], str] = str, on_hubs: Sequence[str] = ()
+) -> str:
+    """`worded` puts a `Message` into words, which by default are those for Python.
+
+    The lines `on_hubs` follow the list of hubs.
+    """
     first, *rest = _lines(figures)
     hubs = ", ".join(figures.names[hub] for hub in figures.day.timetable.hubs)
-    head = [first, f"Status: {remarks.standing(figures)}", f"Hubs: {hubs}", *rest]
+    head = [first, f"Status: {remarks.standing(figures)}", f"Hubs: {hubs}", *on_hubs, *rest]
     parts = [
         section("What overflows, by hub:", volumes.overflows(figures)),
         section("It breaks these rules:", remarks.breaches(figures)),
