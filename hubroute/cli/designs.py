@@ -79,7 +79,7 @@ def solve(
     Ctrl-C stops early with the best plan so far.
     --output writes .html, .xlsx, .json, .nc, .csv, .geojson, .png, .svg or .pdf.
     """
-    network = rules.network(source, reading, planning.roles(), wanted=[planning.baseline or ""])
+    network = rules.network(source, reading, planning.roles(), wanted=planning.column_names())
     against = None
     if late_links is not None:
         if (
@@ -99,7 +99,7 @@ def solve(
     planning.check(problem.network)
     arguments = {"seed": delaying.seed, "progress": True, "against": against, **solving.arguments()}
     brief = min(checks.time_limit(arguments["time_limit"]) or 300, 300) / 6
-    today = planning.today(problem, reading, brief, solving.threads, delaying.seed)
+    today = planning.today(problem, problem, reading, brief, solving.threads, delaying.seed)
     if today is not None:
         arguments["time_limit"] -= min(today.seconds, brief)
         rules.warn_of_blanks(today.hubs)
@@ -167,7 +167,7 @@ def audit(
         formats = Formats.of(problem.network.unit)
         stated, found = (formats.of_kind(kind, x) for x in (given.objective, solution.objective))
         print(f"The file states {stated}; its routes give {found}.", file=sys.stderr)
-    today = planning.today(problem, reading, 10)
+    today = planning.today(problem, problem, reading, 10)
     output.give_solution(solution, planning.start, today, problem if faults else None)
     if faults:
         raise faults

@@ -46,9 +46,8 @@ def open_plan(
     from hubroute.methods.baseline import unlimited
     from hubroute.methods.late_links.held import with_worst_days
 
-    plan = StoredPlan(path, reading.roles(STOP_ROLES), lanes)
-    for note in plan.notes:
-        print(note, file=sys.stderr)
+    plan = StoredPlan(path, reading.hints(columns=reading.roles(STOP_ROLES)), lanes)
+    reading.tell(plan.notes)
     network = delaying.applied(_network(plan, path, source, rules, reading))
     if plan.delays and len(network.scenarios) == 1 and delaying.scenarios is None:
         network = network.with_delays(**plan.delays)

@@ -1,20 +1,30 @@
 """Audit a plan in any file, saved or edited by hand, against a network."""
 
+import difflib
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from hubroute.core.design.design import Design
 from hubroute.core.errors import InputError, warn
 from hubroute.core.options import ANY
 from hubroute.core.problem.delays import DelayBudget
 from hubroute.core.problem.doubts import warn_of_units
 from hubroute.core.problem.network import Network, rebuilt
 from hubroute.core.problem.problem import Problem, without_derived
+from hubroute.core.solution.adapted import (
+    Listed,
+    adapted,
+    changes_in_words,
+    is_adaptable,
+    lost_and_new,
+    without_full_vans,
+)
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import as_index, fold, listing, plain, respell
 from hubroute.io.files import AnyPath, as_path, blaming
 from hubroute.io.hints import Hints
-from hubroute.io.notes import told
+from hubroute.io.notes import Doubt, told
 from hubroute.io.rule_sheets import read_rules, times_digest
 from hubroute.io.saved import design_in, open_saved, options_in
 from hubroute.io.shape import numbered
@@ -26,14 +36,21 @@ class StoredPlan:
     """Routes by label, and whatever else the file says: its network, options and objective.
 
     A workbook holds at most a normal day's times. It says how its source was read, and how delays
-    were drawn on it. `columns` name the roles in a table of stops. `lanes` is a table of From, To
-    and Via, in place of any that the file has.
+    were drawn on it. `hints` say how to read a table of stops. `lanes` is a table of From, To and
+    Via, on any `lanes_sheet`, in place of any that the file has.
     """
 
     def __init__(
-        self, path: AnyPath, columns: dict[str, Any] | None = None, lanes: AnyPath | None = None
+        self,
+        path: AnyPath,
+        hints: Hints | None = None,
+        lanes: AnyPath | None = None,
+        lanes_sheet: str | None = None,
     ) -> None:
-        self._path, self._columns, notes = as_path(path), columns, list[str]()
+        self._path = as_path(path)
+        self._hints = hints or Hints()
+        self._has_other_lanes = lanes is not None
+        notes: list[str] = []
         with blaming(self._path):
             document, self.network, design = open_saved(self._path)
             if design is not None and self.network is not None:
@@ -54,13 +71,13 @@ class StoredPlan:
                 self.network = self._located(own)
         self.notes = told(self._path, notes)
         if lanes is not None:
-            self._take_lanes(as_path(lanes))
+            self._take_lanes(as_path(lanes), lanes_sheet)
 
-    def _take_lanes(self, path: Path) -> None:
+    def _take_lanes(self, path: Path, sheet: str | None) -> None:
         """Replace the plan's transfers by those in a table."""
         notes: list[str] = []
         with blaming(path):
-            rows = read_via(path, notes)
+            rows = read_via(path, self._hints.for_any_table()._replace(sheet=sheet), notes)
             if rows is None:
                 raise InputError("it is no table of lanes. Head its columns From, To and Via.")
             _add_via(self._document["scenarios"], rows)
@@ -74,12 +91,14 @@ class StoredPlan:
 
     def _from_table(self, notes: list[str]) -> dict[str, Any]:
         rules = read_rules(self._path)
-        hints = Hints(sheet="Stops" if rules else None, columns=self._columns)
+        hints = self._hints
+        for_lanes = hints.for_any_table()
+        if rules:  # We wrote it, so the user's way of writing numbers does not hold.
+            hints = Hints(sheet="Stops", columns=hints.columns)
+            for_lanes = Hints(sheet=VIA_SHEET)
         document = {**rules, **read_stops(self._path, hints, notes)}
-        if not rules:
-            _add_via(document["scenarios"], read_via(self._path, notes) or {})
-        elif rules["problem"].get("transfers"):
-            _add_via(document["scenarios"], read_via(self._path, notes, VIA_SHEET) or {})
+        if not self._has_other_lanes and (not rules or rules["problem"].get("transfers")):
+            _add_via(document["scenarios"], read_via(self._path, for_lanes, notes) or {})
         if rules:  # The stops may have been edited, so they say which hubs have routes.
             routes = [route for day in document["scenarios"] for route in day["routes"]]
             named = {node for route in routes for node in route}
@@ -118,7 +137,7 @@ class StoredPlan:
         with blaming(self._path):
             days = self._days(network)
             fleet = Counter(route[-1] for route in days[0]["routes"])
-            counted: dict[str, Any] = {"hubs": len(self._hubs(days[0]))}
+            counted: dict[str, Any] = {"hubs": len(self._hubs(network, days[0]))}
             if options.get("flows") is not None and _has_transfers(days):
                 counted["transfers"] = True
             if options.get("routes") != "direct":
@@ -146,19 +165,43 @@ class StoredPlan:
         days = self._days_for(problem)
         if _has_transfers(days):
             problem = problem.replace(transfers=True)
-        document = {"hubs": self._hubs(days[0]), "scenarios": days}
+        with blaming(self._path):
+            return Solution(problem, self._design(problem, days), method="audit")
+
+    def as_baseline(self, problem: Problem) -> Design:
+        """Its design on a problem whose towns or volumes may have changed. `notes` say how."""
+        days = self._days_for(problem)
+        if _has_transfers(days):
+            problem = problem.replace(transfers=True)
+        for day in days:
+            types = day.get("types") or [None] * len(day["routes"])
+            plan = Listed(day["routes"], types, day["via"], self._hubs(problem.network, days[0]))
+            if "problem" in self._document:
+                plan = without_full_vans(plan)
+            if any(lost_and_new(problem, plan)) and is_adaptable(problem, plan):
+                self.notes += told(self._path, _changes(problem, plan))
+                plan = adapted(problem, plan)
+            day.update(plan._asdict())
+        self.notes = list(dict.fromkeys(self.notes))
+        with blaming(self._path):
+            return self._design(problem, days)
+
+    def _design(self, problem: Problem, days: list[dict[str, Any]]) -> Design:
+        """These routes. If their scenarios are not the problem's, the first serve all."""
+        hubs = days[0].get("hubs", self._hubs(problem.network, days[0]))
+        document = {"hubs": hubs, "scenarios": days}
         labels = {str(day.get("scenario")) for day in days}
         if labels != {str(plain(label)) for label in problem.scenarios.labels}:
             document["scenarios"] = days[:1]
-        with blaming(self._path):
-            return Solution(problem, design_in(document, problem), method="audit")
+        return design_in(document, problem)
 
-    def _hubs(self, day: dict[str, Any]) -> list[Any]:
+    def _hubs(self, network: Network, day: dict[str, Any]) -> list[Any]:
         """Those that it lists; or else the ends of its routes, and any transfer hubs on none."""
         routed = {node for route in day["routes"] for node in route}
         others = [row[2] for row in day["via"] if row[2] not in ("", *row[:2], *routed)]
         ends = [route[-1] for route in day["routes"]]
-        return self._document.get("hubs", list(dict.fromkeys([*ends, *others])))
+        hubs = self._document.get("hubs", [*ends, *others])
+        return list(dict.fromkeys(_spellings(network, hubs).values()))
 
     def _days_for(self, problem: Problem) -> list[dict[str, Any]]:
         """Its scenarios for this problem. One whose vans are all alike has no use for types."""
@@ -180,21 +223,36 @@ class StoredPlan:
 
     def _days(self, network: Network) -> list[dict[str, Any]]:
         """With the network's spelling of each name."""
-        days, nodes = self._document["scenarios"], network.nodes
-        days = [{**day, "via": day.get("via") or []} for day in days]
+        days = [{**day, "via": day.get("via") or []} for day in self._document["scenarios"]]
         lists = (names for day in days for names in (*day["routes"], *day["via"]))
-        typed = list(dict.fromkeys(name for names in lists for name in names))
-        folded = {fold(node): node for node in nodes}
-        # A .csv that was saved again as a workbook still has its apostrophes.
-        folded = {fold(as_csv_text(node)): node for node in nodes} | folded
-        meant = {
-            text: label if label in nodes else folded.get(fold(text), text)
-            for text, label in zip(typed, respell(nodes, typed), strict=True)
-        }
+        meant = _spellings(network, [name for names in lists for name in names])
         for day in days:
             for key in ("routes", "via"):
                 day[key] = [[meant[name] for name in names] for names in day[key]]
         return days
+
+
+def _spellings(network: Network, names: list[Any]) -> dict[Any, Any]:
+    """By name as it was typed, the network's label. An unknown name stays as it is."""
+    nodes = network.nodes
+    typed = list(dict.fromkeys(names))
+    folded = {fold(node): node for node in nodes}
+    # A .csv that was saved again as a workbook still has its apostrophes.
+    folded = {fold(as_csv_text(node)): node for node in nodes} | folded
+    return {
+        text: label if label in nodes else folded.get(fold(text), text)
+        for text, label in zip(typed, respell(nodes, typed), strict=True)
+    }
+
+
+def _changes(problem: Problem, plan: Listed) -> list[str]:
+    """Notes on the towns that a baseline gains and loses. One that may be a slip is a doubt."""
+    notes = [f"{change}." for change in changes_in_words(problem, plan)]
+    lost, new = ([str(node) for node in nodes] for nodes in lost_and_new(problem, plan))
+    for name in lost:
+        for alike in difflib.get_close_matches(name, new, n=1, cutoff=0.75):
+            notes.append(Doubt(f"If {name!r} is meant to be {alike!r}, correct its name."))
+    return notes
 
 
 def _add_via(days: list[dict[str, Any]], rows: Rows) -> None:

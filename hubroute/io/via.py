@@ -73,13 +73,14 @@ def find_via(grid: Grid) -> ViaTable | None:
     return None
 
 
-def read_via(path: Path, notes: list[str], sheet: str | None = None) -> Rows | None:
+def read_via(path: Path, hints: Hints, notes: list[str]) -> Rows | None:
     """The rows of From, To and Via in a file, as text; None if it has no such table.
 
-    A Via that says the pair goes direct is empty. Only the `sheet` is read, if one is named.
+    A Via that says the pair goes direct is empty. Only one sheet is read, if `hints` name it.
     """
     data = read_bytes(path)
-    first = read_grid(data, Hints(sheet=sheet), [])
+    sheet = hints.sheet
+    first = read_grid(data, hints, [])
     others = other_sheets(data, first) if sheet is None else ()
     tables = list(filter(None, map(find_via, itertools.chain([first], others))))
     tables = [table for table in tables if fold(table.grid.sheet) in _SHEETS][:1] or tables

@@ -27,6 +27,11 @@ ROUTED_FREELY = "search without some limits"
 
 def unlimited(problem: Problem, **changes: Any) -> Problem:
     """The same times and costs, under which any sound routes are a design."""
+    return with_any_hubs(without_limits(problem), **changes)
+
+
+def with_any_hubs(problem: Problem, **changes: Any) -> Problem:
+    """The problem with any hubs, and any number of vans at each. It keeps its limits."""
     nodes = len(problem.network.nodes)
     free: dict[str, Any] = {
         "hubs": range(1, nodes + 1),
@@ -44,7 +49,7 @@ def unlimited(problem: Problem, **changes: Any) -> Problem:
     free["routes"] = "open"
     if problem.route_kind.starts_at_hub:
         free["routes"] = "closed"
-    return without_limits(problem).replace(**{**free, **changes})
+    return problem.replace(**{**free, **changes})
 
 
 def unlimited_for(problem: Problem, design: Design) -> Problem:
@@ -82,8 +87,7 @@ def route_hubs(
 def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[Design, ...]:
     """The baseline's design, if there is one and it keeps the rules.
 
-    If it breaks one, this warns.
-    """
+    If it breaks one, this warns."""
     if baseline is None:
         return ()
     design = on_problem(problem, baseline)

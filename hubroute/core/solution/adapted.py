@@ -23,6 +23,18 @@ class Listed(NamedTuple):
         return list(dict.fromkeys([*(x for route in self.routes for x in route), *self.hubs]))
 
 
+def without_full_vans(plan: Listed) -> Listed:
+    """A saved plan lists a town's full vans before its route. Those follow the volumes."""
+    last = {town: number for number, route in enumerate(plan.routes) for town in route[:-1]}
+    longer = {town for route in plan.routes if len(route) > 2 for town in route[:-1]}
+    kept = [
+        number
+        for number, route in enumerate(plan.routes)
+        if len(route) != 2 or (last[route[0]] == number and route[0] not in longer)
+    ]
+    return plan._replace(routes=[plan.routes[x] for x in kept], types=[plan.types[x] for x in kept])
+
+
 def lost_and_new(problem: Problem, plan: Listed) -> tuple[list[Label], list[Label]]:
     """The plan's nodes that the network lacks, and the network's towns that the plan lacks."""
     nodes = problem.network.nodes
