@@ -61,16 +61,14 @@ class Output:
     ) -> None:
         """`rules` are those that were asked for, if the plan breaks some."""
         from hubroute.core.util.durations import start_of_day
-        from hubroute.core.wording.figures import Figures
-        from hubroute.report.change import Change
         from hubroute.report.save import save_story
         from hubroute.report.story import Story
 
-        figures = Figures(solution, start_of_day(start, solution.problem.network.unit), rules)
+        seconds = start_of_day(start, solution.problem.network.unit)
 
         @cache
         def story() -> Story:
-            return Story(figures, None if baseline is None else Change(figures, baseline))
+            return Story.of(solution, seconds, baseline, rules)
 
         def text() -> str:
             return _as_json(story(), start) if self.as_json else _as_text(story())

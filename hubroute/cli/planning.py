@@ -101,7 +101,7 @@ class Planning:
                 plan = StoredPlan(path, hints, self.baseline_lanes, self.baseline_lanes_sheet)
                 design = plan.as_baseline(with_any_hubs(stated))
                 reading.tell(plan.notes)
-                return Solution(unlimited_for(stated, design), design, method="audit")
+                return plan.named(Solution(unlimited_for(stated, design), design, method="audit"))
             except AuditError as error:
                 raise InputError(f"--baseline {path}: {error.marked}") from None
         hubs = towns("--baseline", names, network, reading)

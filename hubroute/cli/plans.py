@@ -77,13 +77,14 @@ def open_plan(
             solution, faults = Solution(unlimited(problem), design, method="held"), error
     elif plan.budget and faults is None:
         print("Its guarantee is not checked: that takes hubroute solve.", file=sys.stderr)
-    return Opened(plan, problem, solution, faults, before_volume)
+    return Opened(plan, problem, plan.named(solution), faults, before_volume)
 
 
 def audited_again(solution: "Solution", problem: "Problem") -> tuple["Solution", AuditError | None]:
     """Its design under other rules, with its faults. If it has any, it is timed with no limits."""
     from hubroute import Solution
     from hubroute.core.solution.on_problem import on_problem
+    from hubroute.core.solution.route_names import with_names_of
     from hubroute.methods.baseline import unlimited_for
 
     design = on_problem(problem, solution)
@@ -91,7 +92,7 @@ def audited_again(solution: "Solution", problem: "Problem") -> tuple["Solution",
         again, faults = Solution(problem, design, method="audit"), None
     except AuditError as error:
         again, faults = Solution(unlimited_for(problem, design), design, method="audit"), error
-    return again, faults
+    return with_names_of(again, solution), faults
 
 
 def _network(

@@ -20,6 +20,7 @@ from hubroute.core.solution.adapted import (
     lost_and_new,
     without_full_vans,
 )
+from hubroute.core.solution.route_names import with_route_names
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import as_index, fold, listing, plain, respell
 from hubroute.io.files import AnyPath, as_path, blaming
@@ -185,6 +186,13 @@ class StoredPlan:
         self.notes = list(dict.fromkeys(self.notes))
         with blaming(self._path):
             return self._design(problem, days)
+
+    def named(self, solution: Solution) -> Solution:
+        """The solution with the names that the file gives to its routes."""
+        routes, names = zip(([], ""), *self._document.get("names", ()), strict=True)
+        meant = _spellings(solution.problem.network, [x for route in routes for x in route])
+        paths = (tuple(meant[node] for node in route) for route in routes[1:])
+        return with_route_names(solution, dict(zip(paths, names[1:], strict=True)))
 
     def _design(self, problem: Problem, days: list[dict[str, Any]]) -> Design:
         """These routes. If their scenarios are not the problem's, the first serve all."""

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubroute.core.audit.audited import design_of
+from hubroute.core.audit.audited import design_of, timing_of, van_labels
 from hubroute.core.errors import InputError
 from hubroute.core.problem.variants import on_normal_day
 from hubroute.core.rules import without_limits
+from hubroute.core.solution.route_names import has_route_names, with_names_of
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.labels import fold, listing, plain
 from hubroute.io.files import read_bytes
@@ -25,6 +26,7 @@ from hubroute.io.table.workbook import sheet_names
 from hubroute.io.via import find_via, via_frame
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
+_NO_NAME = re.compile(r"(?i)(van |vehicle |route )?\d*")
 # Each role takes the first free column whose heading has one of its words, the earlier the better.
 _HEADINGS = {
     "scenario": ["scenario"],
@@ -42,8 +44,14 @@ def stops_frame(solution: Solution, *, once: bool = False) -> pd.DataFrame:
     network = solution.problem.network
     if once and len(network.scenarios) > 1:
         normal = on_normal_day(without_limits(solution.problem))
-        solution = Solution(normal, design_of(solution).on(0), method="audit")
+        held = Solution(normal, design_of(solution).on(0), method="audit")
+        solution = with_names_of(held, solution)
     frame = solution.to_frame()
+    if has_route_names(solution):
+        days = map(timing_of(solution).vans, range(solution.problem.scenarios.count))
+        labelled = [x for vans in days for x in zip(van_labels(solution, vans), vans, strict=True)]
+        labels = [label for label, van in labelled for _ in van.path]
+        frame["vehicle"] = pd.Series(labels, dtype=object)
     return frame.assign(
         **{name: frame[name].astype(object).map(plain) for name in ("scenario", "hub", "node")}
     )
@@ -119,6 +127,7 @@ def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
             raise InputError(f"{grid.place(row, columns['order'])}: the order must be a number.")
     days: dict[Any, list[list[str]]] = {}
     types: dict[Any, list[str | list[str] | None]] = {}
+    names: list[tuple[list[str], str]] = []
     keys = [name for name in ("scenario", "hub", "vehicle") if name in frame]
     for _, stops in frame.groupby(keys, sort=False):
         route = stops.sort_values("order", kind="stable")["node"].tolist()
@@ -128,12 +137,14 @@ def read_stops(path: Path, hints: Hints, notes: list[str]) -> dict[str, Any]:
         days.setdefault(stops["scenario"].iloc[0], []).append(
             route if hub == route[-1] else [*route, hub]
         )
+        if not _NO_NAME.fullmatch(name := stops["vehicle"].iloc[0]):
+            names.append((days[stops["scenario"].iloc[0]][-1], name))
         types.setdefault(stops["scenario"].iloc[0], []).append(_type_of(stops))
     scenarios = [{"scenario": day, "routes": days[day], "types": types[day]} for day in days]
     if not scenarios:  # Where every town is a hub, no van runs.
         scenarios = [{"scenario": "nominal", "routes": []}]
     has_others = bool(grid.sheet) and len(sheet_names(data)) > 1 and hints.sheet is None
-    return {"scenarios": scenarios, "is_among_other_sheets": has_others}
+    return {"scenarios": scenarios, "is_among_other_sheets": has_others, "names": names}
 
 
 def _type_of(stops: pd.DataFrame) -> str | list[str] | None:

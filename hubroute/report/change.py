@@ -8,6 +8,7 @@ import pandas as pd
 
 from hubroute.core.audit.audited import Audited, day_of, timetable_of
 from hubroute.core.solution.on_problem import on_problem
+from hubroute.core.solution.route_names import with_names_of
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import seconds_in
 from hubroute.core.util.labels import plain
@@ -32,6 +33,7 @@ class Change(Comparison):
         if budget := after.network.budget:  # Its own worst days are not the new plan's.
             free, design = with_worst_days(free, budget, design.on(0))
         today = Solution(free, design, method="held" if after.guarantee else "audit")
+        today = with_names_of(today, baseline)
         super().__init__(Figures(today, after.start, after.rules), after)
         self.before.formats = after.formats
         self._method = baseline.method

@@ -8,11 +8,9 @@ from hubroute.core.errors import InputError
 from hubroute.core.problem.network import Network
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.durations import start_of_day
-from hubroute.core.wording.figures import Figures
 from hubroute.io import saved, stops
 from hubroute.io.files import AnyPath, check_writable, replacing
 from hubroute.report import geojson, page, workbook
-from hubroute.report.change import Change
 from hubroute.report.story import Story
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -56,8 +54,8 @@ def save_solution(solution: Solution, path: AnyPath, start: Any, baseline: Solut
     ):
         unshown = "start" if baseline is None else "baseline"
         raise InputError(f"A {suffix} shows no {unshown}. Use .xlsx or .html.")
-    figures = Figures(solution, start_of_day(start, solution.problem.network.unit))
-    save_story(Story(figures, None if baseline is None else Change(figures, baseline)), path)
+    seconds = start_of_day(start, solution.problem.network.unit)
+    save_story(Story.of(solution, seconds, baseline), path)
 
 
 def save_story(story: Story, path: AnyPath) -> None:

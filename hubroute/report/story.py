@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubroute.core.problem.problem import Problem
+from hubroute.core.solution.route_names import with_names_of
 from hubroute.core.solution.solution import Solution
 from hubroute.core.wording import tables
 from hubroute.core.wording.figures import Day, Figures
@@ -34,7 +35,7 @@ class Story(NamedTuple):
         rules: Problem | None = None,
     ) -> "Story":
         """The arguments are as for `Figures`. A route that is as in the baseline keeps its name."""
-        figures = Figures(solution, start, rules)
+        figures = Figures(with_names_of(solution, baseline), start, rules)
         if baseline is None:
             return cls(figures)
         return cls(figures, Change(figures, baseline))

@@ -45,9 +45,7 @@ def test_todays_sheet_is_a_baseline_and_says_what_it_breaks(run):
     cells = " ".join(str(row[0]) for row in book["Summary"].values)
     for text in (out, Path("plan.html").read_text(), cells):
         assert "with its own routes" in text
-        assert (
-            "Shift of 3 h 30 min for each leg, collecting or delivering: van 3, of Pinner" in text
-        )
+        assert "Shift of 3 h 30 min for each leg, collecting or delivering: P1, of Pinner" in text
     assert len([name for name in book.sheetnames if name.startswith("Hub ")]) == 2
     towns = {row[0]: row[1] for row in book["Towns"].values}
     assert (towns["town"], towns["Stroud"], towns["Redcar"]) == ("hub before", "Marlow", "Pinner")

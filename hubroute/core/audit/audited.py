@@ -1,6 +1,7 @@
 """A design that has passed the audit, and what is proven about it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from hubroute.core.audit.faults import check_design
 from hubroute.core.audit.objective import ROUNDING, minimised_values
 from hubroute.core.audit.result import ModelResult, trusted_bound
 from hubroute.core.design.design import Design
+from hubroute.core.design.routes import Van
 from hubroute.core.design.timetable import Timetable
 from hubroute.core.design.timing import TimedDesign
 from hubroute.core.errors import InputError
@@ -32,6 +34,7 @@ class Audited(Frozen):
     seconds: float
     _timed: TimedDesign
     _model_result: ModelResult | None = None
+    _route_names: Mapping[tuple[Label, ...], str] = MappingProxyType({})
 
     def __init__(
         self,
@@ -97,6 +100,19 @@ def model_result_of(solution: Audited) -> ModelResult | None:
 def timetable_of(solution: Audited, day: int) -> Timetable:
     """The clock of one scenario."""
     return Timetable(solution.problem, solution._timed, day)
+
+
+def van_labels(solution: Audited, vans: list[Van]) -> list[int | str]:
+    """For the vans of one scenario: each one's name if its route has one, or else its number."""
+    nodes = solution.problem.network.nodes.tolist()
+    labels: list[int | str] = []
+    for number, van in enumerate(vans, 1):
+        name = solution._route_names.get(tuple(nodes[node] for node in van.path))
+        if name is None or van.is_full:
+            labels.append(number)
+        else:
+            labels.append(name)
+    return labels
 
 
 def day_of(solution: Audited, scenario: Label) -> int:

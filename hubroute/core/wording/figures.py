@@ -6,7 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubroute.core.audit.audited import Audited, day_of, timetable_of, timing_of, usual_day
+from hubroute.core.audit.audited import (
+    Audited,
+    day_of,
+    timetable_of,
+    timing_of,
+    usual_day,
+    van_labels,
+)
 from hubroute.core.design.cost import COST_PARTS, costs_by_visit, total_cost
 from hubroute.core.design.journey import slowest_by_timetable
 from hubroute.core.design.night import Night
@@ -48,6 +55,7 @@ class Day(NamedTuple):
     timed: TimedDesign
     number: int
     timetable: Timetable
+    van_labels: list[int | str]  # A name or a number for each.
     waits_for_trucks: bool  # Whether its slowest delivery is given as if vans waited for them all.
 
     def slowest_journey(self) -> Journey:
@@ -55,6 +63,10 @@ class Day(NamedTuple):
         if self.waits_for_trucks:
             return slowest_journey(self.problem, self.timed.routes, self.number)
         return slowest_by_timetable(self.problem, self.timed, self.number, self.timetable)
+
+    def van_names(self) -> list[str]:
+        """Each van's own name, or such as "van 3"."""
+        return [label if isinstance(label, str) else f"van {label}" for label in self.van_labels]
 
 
 def time_of(solution: Audited) -> float:
@@ -131,8 +143,9 @@ class Figures:
     def _day(self, label: str, when: str, problem: Problem, timed: TimedDesign, number: int) -> Day:
         """One scenario of this plan's routes. A guarantee is of vans that wait for every truck."""
         timetable = Timetable(problem, timed, number)
+        labels = van_labels(self.solution, timetable.vans)
         waits = problem.due is None or self.guarantee is not None
-        return Day(label, when, problem, timed, number, timetable, waits)
+        return Day(label, when, problem, timed, number, timetable, labels, waits)
 
     @cached_property
     def slowest_day(self) -> Day:
@@ -159,6 +172,8 @@ class Figures:
         """The day's timetable, with nodes by position. Where routes are held through scenarios,
         `latest` is the latest that each call is reached, or else left, in any of them."""
         calls = self.day.timetable.calls()
+        names = {f"van {number}": name for number, name in enumerate(self.day.van_names(), 1)}
+        calls["vehicle"] = [names.get(vehicle, vehicle) for vehicle in calls["vehicle"]]
         if self.problem.flows is None:
             calls.loc[(calls["leg"] != "collection") | (self.problem.demand is None), "load"] = (
                 np.nan

@@ -113,9 +113,10 @@ def _doing(figures: Figures, usage: Usage, day: int, place: int) -> str:
     elif usage.rule.scope == "van type":
         subject = f"{figures.problem.fleet.types[place].name} "
     elif usage.rule.scope == "route":
-        firsts = [van.visits[0] for van in figures.timed.vans(day)]
+        scenario = figures.scenario(day)
+        firsts = [van.visits[0] for van in scenario.timetable.vans]
         hub = figures.names[figures.timed.routes.hub[day, place]]
-        subject = f"van {firsts.index(place) + 1}, of {hub}, "
+        subject = f"{scenario.van_names()[firsts.index(place)]}, of {hub}, "
     used = figures.formats.of_kind(usage.rule.kind, usage.used[day, place])
     where = ""
     if np.ptp(usage.share.max(axis=1)) > 1e-9:

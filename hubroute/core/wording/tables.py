@@ -22,7 +22,7 @@ def vans(day: Day) -> pd.DataFrame:
     inbound, outbound = (x[day.number, firsts] for x in (routes.inbound, routes.outbound))
     frame = pd.DataFrame(
         {
-            "van": np.arange(len(firsts)) + 1,
+            "van": pd.Series(day.van_labels, dtype=object),
             "hub": np.array([van.path[-1] for van in timetable.vans], int),
             "stops": routes.stops[day.number, firsts],
             "collects": inbound,
@@ -55,14 +55,14 @@ def towns(day: Day) -> pd.DataFrame:
     """
     timetable = day.timetable
     nodes = len(day.problem.network.nodes)
-    numbers = np.zeros(len(timetable.home), int)
-    for number, van in enumerate(timetable.vans, 1):
-        numbers[van.visits] = number
+    labels = np.zeros(len(timetable.home), object)
+    for label, van in zip(day.van_labels, timetable.vans, strict=True):
+        labels[van.visits] = label
     frame = pd.DataFrame(
         {
             "town": np.arange(nodes),
             "hub": timetable.hubs[timetable.home[:nodes]],
-            "van": numbers[:nodes],
+            "van": labels[:nodes],
             "last delivery": timetable.delivered().max(axis=0),
         }
     )
@@ -164,7 +164,7 @@ KINDS = {
     **dict.fromkeys(("collects", "rests", "delivers"), "time"),
     **dict.fromkeys(("last van in", "last delivery", "last delivery before"), "moment"),
     **dict.fromkeys(("leaves", "arrives", "no later than"), "moment"),
-    **dict.fromkeys(("type", "types", "scenario"), "text"),
+    **dict.fromkeys(("type", "types", "scenario", "van"), "text"),
     **dict.fromkeys(("on time", "fill", "weight", "of capacity"), "share"),
     "cost": "money",
     "change": "change",
