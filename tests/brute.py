@@ -342,6 +342,12 @@ def late_share(problem, t, plan):
     return late / sum(map(sum, w))
 
 
+def moves(problem, plan):
+    nodes, homes = problem.network.nodes, problem.home_hubs
+    pairs = [(i, hub) for hub, served in members(plan).items() for i in served]
+    return homes and sum(i in towns(problem) and homes[i] not in (None, nodes[k]) for i, k in pairs)
+
+
 def carries(problem, plan):
     for load in loads(problem):
         for van in plan:
@@ -356,6 +362,8 @@ def carries(problem, plan):
                 return False
             if limit is not None and not within(transferred(problem, plan, hub), limit):
                 return False
+    if not within(moves(problem, plan), problem.max_moves):
+        return False
     running = [van.kind for van in plan if van[1]]
     return all(within(running.count(i), x.count) for i, x in enumerate(problem.van_types or ()))
 

@@ -11,6 +11,8 @@ from hubroute.core.options import ANY, BY_SUBJECT, PRICES, Kind, Option, flag_of
 _TYPED_AS: dict[Kind, tuple[Any, str | None]] = {
     Kind.HUB_COUNT: (str, "P"),
     Kind.COUNT: (int, "N"),
+    Kind.COUNT_OR_ZERO: (int, "N"),
+    Kind.NODE_BY_NODE: (str, "COLUMN"),
     Kind.COUNT_BY_NODE: (str, "N|COLUMN"),
     Kind.SWITCH: (bool, None),
     Kind.CHOICE: (str, "KIND"),

@@ -108,7 +108,7 @@ class ProblemFlags(OptionFlags):
         """What has been typed where a column or a sheet may be."""
         lists = self._given_of(Kind.NODES, Kind.SWITCH_OR_NODES).values()
         return [
-            *self._given_of(*BY_NODE).values(),
+            *self._given_of(*BY_NODE, Kind.NODE_BY_NODE).values(),
             *(part for texts in lists for text in texts for part in (text, text.partition("=")[0])),
             *(text for name, text in self.given().items() if name.endswith(_OF_TABLES)),
         ]
@@ -145,6 +145,10 @@ class ProblemFlags(OptionFlags):
             typed[name] = towns(flag_of(name), texts, network, reading)
         for name, texts in self._given_of(Kind.SWITCH_OR_NODES).items():
             typed[name] = _switch_or_towns(flag_of(name), texts, network, reading)
+        if self.home_hubs is not None:
+            typed["home_hubs"] = reading.places("--home-hubs", self.home_hubs).named_nodes(
+                self.home_hubs, network.nodes
+            )
         typed |= self._counts_and_times(network)
         lists = {**beneath, **typed}
         self.blanks: dict[str, list[Any]] = {}

@@ -14,11 +14,13 @@ class Kind(Enum):
 
     HUB_COUNT = auto()  # A count, a range of them, or ANY.
     COUNT = auto()
+    COUNT_OR_ZERO = auto()
     COUNT_BY_NODE = auto()  # Or ANY.
     SWITCH = auto()
     CHOICE = auto()
     NODES = auto()  # Some labels.
     SWITCH_OR_NODES = auto()
+    NODE_BY_NODE = auto()  # A label or None for each.
     FACTOR_BY_LINK = auto()  # One number, or a matrix.
     BREAK = auto()  # Two times.
     POSITIVE_FRACTION = auto()  # Up to 1.
@@ -174,6 +176,26 @@ BY_SUBJECT = {
             "Routes adapt to each scenario (the default), or are one timetable.",
             format=2,
             flag="--reroute/--no-reroute",
+        ),
+        Option(
+            "max_moves",
+            Kind.COUNT_OR_ZERO,
+            "The most towns that may leave their `home_hubs`, in each scenario.",
+            "The most towns that may leave their hub in the baseline.",
+            format=7,
+            needs=Needs(
+                "home_hubs",
+                "Give those; or give `max_moves` to solve, with a `baseline`.",
+                "Name that column; or in solve or audit, give --baseline.",
+            ),
+        ),
+        Option(
+            "home_hubs",
+            Kind.NODE_BY_NODE,
+            "By node: the hub that serves it today. A town with none is free to go anywhere.",
+            "Each town's hub today, in place of a baseline's.",
+            format=7,
+            needs=Needs("max_moves", "Say how many towns may leave them."),
         ),
     ),
     TIMING: (

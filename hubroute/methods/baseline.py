@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.audit.audited import design_of
-from hubroute.core.audit.faults import check_design
+from hubroute.core.audit.audited import design_of, hubs_by_town
+from hubroute.core.audit.faults import check_design, check_routes
 from hubroute.core.design.design import Design
 from hubroute.core.errors import AuditError, InputError, warn
 from hubroute.core.options import ANY
@@ -84,6 +84,16 @@ def route_hubs(
     return Solution(unlimited(problem), design_of(found), method=method, seconds=clock.elapsed)
 
 
+def with_most_moves(problem: Problem, baseline: Solution | None, max_moves: int) -> Problem:
+    """The problem in which at most so many towns leave their hub in the baseline."""
+    if baseline is None:
+        raise InputError("`max_moves` counts from a `baseline`. Give one.")
+    nodes = problem.network.nodes
+    hub_of = hubs_by_town(baseline)
+    homes = {town: hub for town, hub in hub_of.items() if town in nodes and hub in nodes}
+    return problem.replace(max_moves=max_moves, home_hubs=homes)
+
+
 def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[Design, ...]:
     """The baseline's design, if there is one and it keeps the rules.
 
@@ -100,3 +110,13 @@ def valid_starts(problem: Problem, baseline: Solution | None) -> tuple[Design, .
                 warn(f"The baseline breaks a rule, and so may beat the result. {breach}")
         return ()
     return (design,)
+
+
+def near_start(problem: Problem, baseline: Solution) -> Design:
+    """A start from a baseline that breaks a rule. Under `max_moves`, all designs lie near it."""
+    design = on_problem(problem, baseline).with_via(None)
+    try:
+        check_routes(problem, design)
+    except AuditError:
+        return Design.unrouted(design.hubs, design.nodes).held(design.days)
+    return design

@@ -30,7 +30,7 @@ from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
 from hubroute.core.util.clock import Clock, Progress
 from hubroute.core.util.solve_params import SolveParams
-from hubroute.methods.baseline import valid_starts
+from hubroute.methods.baseline import near_start, valid_starts, with_most_moves
 from hubroute.methods.dispatch import is_small, method_for_problem
 from hubroute.methods.late_links.held import normal_day
 from hubroute.methods.options import Request
@@ -68,6 +68,7 @@ def solve(
     symmetry_breaking: bool = True,
     baseline: Solution | Starts | None = None,
     against: DelayBudget | None = None,
+    max_moves: int | None = None,
 ) -> Solution:
     """Find hubs and routes. It stops at proof, at `time_limit`, or at Ctrl-C with the best so far.
 
@@ -96,6 +97,8 @@ def solve(
             is no `extend`, the result is never worse.
         against: Days with late links. The worst time is then a guarantee over all of them, and
             the result's scenarios are the normal day and the worst days found.
+        max_moves: The most towns that may leave their hub in the `baseline`. The result's problem
+            has it as a rule.
 
     Raises:
         InputError: An argument cannot be used.
@@ -103,6 +106,8 @@ def solve(
         NoSolutionError: The run stopped before it found a design.
     """
     checks.instance("problem", problem, Problem)
+    if max_moves is not None and not isinstance(baseline, Starts):
+        problem = with_most_moves(problem, baseline, max_moves)
     if against is None:
         against = problem.scenarios.budget
     if against is not None:
@@ -111,6 +116,9 @@ def solve(
         starts = baseline.designs
     else:
         starts = valid_starts(problem, baseline)
+    near_misses: tuple[Design, ...] = ()
+    if problem.max_moves is not None and isinstance(baseline, Solution) and not starts:
+        near_misses = (near_start(problem, baseline),)
     params = SolveParams.checked(time_limit, gap, threads, seed)
     for_models = {
         "solver": solver,
@@ -150,7 +158,7 @@ def solve(
 
         nonlocal method
         if request is None:
-            return search_with_bounds(problem, clock, params, starts=starts)
+            return search_with_bounds(problem, clock, params, starts=(*starts, *near_misses))
         asked = request._replace(starts=tuple(starts))
         try:
             result, method = _solve_models(problem, chosen, asked, clock, insists)

@@ -176,6 +176,9 @@ class Totals:
         parts = row.drive * frame.drive_time + (builder.array(hub, "node") * frame.hub).sum()
         if row.run:
             parts = parts + row.run * self._formulation.running(builder)
+        if row.served is not None:
+            weighted = builder.array(row.served, "node", "hub") * self.get("allocation")
+            parts = parts + weighted.sum(["node", "hub"])
         if row.delivery:
             parts = parts + row.delivery * self._formulation.outbound_total(builder)
         if row.truck_cost:

@@ -129,6 +129,14 @@ def usual_day(solution: Audited) -> int:
     return int(np.where(is_usual, solution._timed.worst_times, -1).argmax())
 
 
+def hubs_by_town(solution: Audited) -> dict[Label, Label]:
+    """The hub of each town, by label, in the scenario that `usual_day` gives."""
+    nodes = solution.problem.network.nodes
+    towns = np.flatnonzero(solution.problem.places.is_town)
+    hubs = solution._timed.routes.hub_of_visit()[usual_day(solution), towns]
+    return dict(zip(nodes[towns], nodes[hubs], strict=True))
+
+
 def named_day(solution: Audited, scenario: Label) -> int:
     """As `day_of`, but the scenario may be left out only if all have the same routes."""
     scenarios = solution.problem.scenarios

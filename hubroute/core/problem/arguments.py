@@ -8,6 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from hubroute.core.errors import InputError
 from hubroute.core.messages import argument, either
@@ -31,7 +32,7 @@ from hubroute.core.problem.truck_times import as_alpha, as_truck_break
 from hubroute.core.problem.vehicle import as_vehicles
 from hubroute.core.util import checks
 from hubroute.core.util.durations import as_time, seconds_in
-from hubroute.core.util.labels import as_list, locate
+from hubroute.core.util.labels import Label, as_list, locate
 
 if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
@@ -65,6 +66,10 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return _hub_counts(value)
         case Kind.COUNT:
             return checks.whole(name, value)
+        case Kind.COUNT_OR_ZERO:
+            return checks.whole(name, value, least=0)
+        case Kind.NODE_BY_NODE:
+            return _node_by_node(name, value, network)
         case Kind.COUNT_BY_NODE:
             # A single node may have none, as long as it is no candidate.
             least = 0
@@ -121,6 +126,25 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return as_vehicles(name, value, network.unit)
         case Kind.WEIGHTS:  # They are checked once the scenarios are known.
             return value
+
+
+def _node_by_node(name: str, value: Any, network: Network) -> tuple[Label | None, ...]:
+    """For each node a label of the network's, or None. They are given in order, or by label."""
+    nodes = network.nodes
+    if hasattr(value, "to_series"):
+        value = value.to_series()
+    if isinstance(value, Mapping | pd.Series):
+        by_place = dict(zip(locate(nodes, value.keys(), name), dict(value).values(), strict=True))
+        value = [by_place.get(place) for place in range(len(nodes))]
+    labels = as_list(value)
+    if len(labels) != len(nodes):
+        raise InputError(
+            f"`{name}` has {len(labels)} values for {len(nodes)} nodes. Give one each."
+        )
+    is_blank = [np.ndim(label) == 0 and pd.isna(label) for label in labels]
+    given = [label for label, blank in zip(labels, is_blank, strict=True) if not blank]
+    found = iter(nodes[locate(nodes, given, name)])
+    return tuple(None if blank else next(found) for blank in is_blank)
 
 
 def _hub_counts(hubs: Any) -> int | range:

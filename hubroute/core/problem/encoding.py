@@ -11,7 +11,11 @@ from hubroute.core.problem.by_scenario import ByScenario
 from hubroute.core.problem.costs import Costs, stated_costs
 from hubroute.core.problem.fleet import FullLoad
 from hubroute.core.problem.network import Network
-from hubroute.core.problem.problem import Problem, options_format, options_of
+from hubroute.core.problem.problem import (
+    Problem,
+    options_format,
+    options_of,
+)
 from hubroute.core.problem.vehicle import VEHICLE_FIELDS, Vehicle, stated_fields
 from hubroute.core.util import checks
 from hubroute.core.util.labels import as_index, from_json, plain, respell, to_json
@@ -19,7 +23,7 @@ from hubroute.core.util.tables import as_floats
 
 # A file takes the lowest format that can hold it, so that earlier releases open what they can.
 FORMAT = 1
-LATEST_FORMAT = 6
+LATEST_FORMAT = 7
 _FORMAT_OF_BUDGETS = 3
 _VOLUME_KEYS = "bases", "base_of", "factors", "scenarios", "is_crossed"
 
@@ -96,6 +100,8 @@ def _decode(option: Option, value: Any, network: Network) -> Any:
     """One option's value, as `Problem` takes it."""
     if option.kind in (Kind.NODES, Kind.SWITCH_OR_NODES) and value and value is not True:
         return respell(network.nodes, value)
+    if option.kind is Kind.NODE_BY_NODE and isinstance(value, list):
+        return respell(network.nodes, [None if label == "" else label for label in value])
     if option.by_scenario and isinstance(value, dict):
         return _decode_volumes(option.name, value, network)
     if option.kind is Kind.HUB_COUNT and isinstance(value, dict):

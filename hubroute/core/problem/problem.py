@@ -84,6 +84,8 @@ class Problem(Frozen):
     transfers: bool | tuple[Label, ...]
     weights: tuple[float, ...] | None
     cost_risk: str
+    max_moves: int | None
+    home_hubs: tuple[Label | None, ...] | None
     # The same options, gathered by subject for the package's own use. They are not public.
     given_network: Network  # Before `weights`, or volumes by scenario, changed its scenarios.
     route_kind: RouteKind
@@ -132,6 +134,8 @@ class Problem(Frozen):
         transfers: bool | Iterable[Label] = False,
         weights: Any = None,
         cost_risk: str = _MEAN,
+        max_moves: int | None = None,
+        home_hubs: Any = None,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)

@@ -9,6 +9,7 @@ from hubroute.core.problem.problem import Problem
 from hubroute.core.rules.capacity import Capacity
 from hubroute.core.rules.cost import MaxCost
 from hubroute.core.rules.hub_capacity import HubCapacity
+from hubroute.core.rules.moves import MaxMoves
 from hubroute.core.rules.on_time import MinOnTime
 from hubroute.core.rules.rule import LinearLimit, Rule, Usage
 from hubroute.core.rules.service import MaxStops, MaxTime
@@ -25,6 +26,7 @@ RULES: tuple[type[Rule], ...] = (
     MaxCost,
     MaxTime,
     MinOnTime,
+    MaxMoves,
 )
 
 

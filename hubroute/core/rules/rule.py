@@ -28,6 +28,7 @@ class LinearLimit(NamedTuple):
     # These two may also be over (scenario, node), in a limit over routes or hubs.
     stop: np.ndarray | None = None  # By node: for each stop. Over routes and hubs.
     hub: np.ndarray | None = None  # By node: for each open hub. Over hubs and scenarios.
+    served: np.ndarray | None = None  # Over (node, hub): if it serves the node. Over scenarios.
     run: float = 0.0  # For each van that runs. Over hubs and scenarios.
     transferred: float = 0.0  # For each unit that changes trucks. Over hubs.
     drive: float = 0.0  # For each unit of driving. Over routes and scenarios.

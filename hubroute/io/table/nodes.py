@@ -138,6 +138,18 @@ class NodeTable:
             rows, column = self._cells(name, pd.Index(self.names, dtype=object))
         return [(as_label(self._grid.cells[x, column]), self._grid.place(x, column)) for x in rows]
 
+    def named_nodes(self, name: str, nodes: pd.Index) -> list[Label | None]:
+        """By node, the node that a column names; None where it is blank."""
+        with blaming(self.path):
+            rows, column = self._cells(name, nodes)
+            cells = self._grid.labels(rows, column)
+            at = _match(pd.Index(cells, dtype=object), list(nodes))
+            for row, cell, place in zip(rows, cells, at, strict=True):
+                if place < 0 and not is_blank(cell):
+                    where = self._grid.place(row, column)
+                    raise InputError(f"{where}: there is no {cell!r}. {suggestion(cell, nodes)}")
+        return [nodes[place] if place >= 0 else None for place in at]
+
     def marked(self, name: str, nodes: pd.Index) -> list[Label]:
         """The nodes that a column names or marks with yes; or, for "type=depot", with a value."""
         wanted = None

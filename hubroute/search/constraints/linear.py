@@ -277,6 +277,11 @@ def sums_of(row: LinearLimit, problem: Problem) -> LinearRows:
     if row.stop is not None:
         pairs = np.arange(nodes)[:, None] * nodes + hubs
         parts.append(terms(owner, EVERY, Feature.STOP, pairs, row.stop[:, None]))
+    if row.served is not None:
+        node = np.arange(nodes)[:, None]
+        as_stop = row.served[:, hubs] * (node != hubs)
+        parts.append(terms(0, EVERY, Feature.STOP, node * nodes + hubs, as_stop))
+        parts.append(terms(0, EVERY, Feature.HUB, hubs, row.served[hubs, hubs]))
     parts.append(type_terms(row, hubs, 0, day, 1.0))
     if row.sorting:
         parts.append(sorting_terms(problem, 0, day, row.sorting))
