@@ -13,6 +13,7 @@ _TYPED_AS: dict[Kind, tuple[Any, str | None]] = {
     Kind.COUNT: (int, "N"),
     Kind.COUNT_OR_ZERO: (int, "N"),
     Kind.NODE_BY_NODE: (str, "COLUMN"),
+    Kind.SYMBOL: (str, "NAME"),
     Kind.COUNT_BY_NODE: (str, "N|COLUMN"),
     Kind.SWITCH: (bool, None),
     Kind.CHOICE: (str, "KIND"),

@@ -21,6 +21,7 @@ class Kind(Enum):
     NODES = auto()  # Some labels.
     SWITCH_OR_NODES = auto()
     NODE_BY_NODE = auto()  # A label or None for each.
+    SYMBOL = auto()  # A few letters.
     FACTOR_BY_LINK = auto()  # One number, or a matrix.
     BREAK = auto()  # Two times.
     POSITIVE_FRACTION = auto()  # Up to 1.
@@ -293,6 +294,14 @@ BY_SUBJECT = {
             "What hubs, vans and trucks cost, as `Costs`.",
             "",  # Each of its prices has a flag.
             format=2,
+        ),
+        Option(
+            "currency",
+            Kind.SYMBOL,
+            'What the prices are in, such as `"EUR"`. It is only ever printed.',
+            "What the prices are in, such as EUR.",
+            format=7,
+            needs=NEEDS_COSTS,
         ),
         Option(
             "distances",

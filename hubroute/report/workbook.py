@@ -84,8 +84,15 @@ class _Cells:
             if (minutes := value * seconds / 60) < 5 and minutes % 1:
                 return Shown(minutes / 1440, "[h]:mm:ss")
             return Shown(whole_minutes(minutes) / 1440, "[h]:mm")
-        is_whole = abs(value) >= 1000 or value == round(value)
-        return Shown(float(value), "0.0%" if kind == "share" else "#,##0" if is_whole else "0.00")
+        if kind == "share":
+            return Shown(float(value), "0.0%")
+        style = "0.00"
+        is_counted = kind == "load" and figures.formats.has_whole_loads
+        if abs(value) >= 1000 or value == round(value) or is_counted:
+            style = "#,##0"
+        if kind == "money" and figures.formats.currency:
+            style += f' "{figures.formats.currency}"'
+        return Shown(float(value), style)
 
     def figure(self, figure: Figure) -> Any:
         if self._figures.is_unpriced(figure):

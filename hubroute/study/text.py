@@ -100,7 +100,8 @@ def as_text(result: xr.Dataset) -> str:
 
 def formats_of(result: xr.Dataset) -> Formats:
     is_planned = any(name in result for name in ("cost", "last_delivery"))
-    return Formats.of(result.attrs.get("unit", ""), assumes_minutes=is_planned)
+    formats = Formats.of(result.attrs.get("unit", ""), assumes_minutes=is_planned)
+    return formats._replace(currency=result.attrs.get("currency", ""))
 
 
 def minimised_in(result: xr.Dataset) -> tuple[str, str]:

@@ -206,3 +206,19 @@ def test_volumes_by_scenario_come_back_whole(volumes, reroute, run):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_line_haul_comes_back_whole(seed, run):
     assert_it_comes_back_whole(hr.solve(hauls.make(seed, seed > 0, (3, 4), days=1)), run, 5)
+
+
+def with_moves_and_a_currency():
+    homes = {"Ash": "East", "City": "East"}
+    return hr.audit(fleets.line(max_moves=1, home_hubs=homes, currency="€"), fleets.ROUTES)
+
+
+def test_moves_and_a_currency_come_back_whole(run):
+    assert_it_comes_back_whole(with_moves_and_a_currency(), run, 7)
+
+
+@pytest.mark.parametrize("name", ["format7.json", "format7.nc"])
+def test_files_of_format_7_still_open(name):
+    solution = hr.load_solution(Path(__file__).parents[1] / "saved" / name)
+    assert solution.problem.home_hubs == (None, None, None, "East", None, "East", None)
+    assert str(solution).startswith("Cost: 370 € (hubs 100,")

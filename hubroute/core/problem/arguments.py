@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -37,6 +38,7 @@ from hubroute.core.util.labels import Label, as_list, locate
 if TYPE_CHECKING:
     from hubroute.core.problem.problem import Problem
 
+_SYMBOL = re.compile(r'[^\s"\\]{1,8}')
 # For these kinds, None is no value. For the others, it turns the option off.
 _REQUIRED = (
     Kind.HUB_COUNT,
@@ -70,6 +72,10 @@ def checked(option: Option, value: Any, network: Network) -> Any:
             return checks.whole(name, value, least=0)
         case Kind.NODE_BY_NODE:
             return _node_by_node(name, value, network)
+        case Kind.SYMBOL:
+            if not (isinstance(value, str) and _SYMBOL.fullmatch(value)):
+                raise InputError(f"`{name}` must be a few letters, such as EUR; got {value!r}.")
+            return value
         case Kind.COUNT_BY_NODE:
             # A single node may have none, as long as it is no candidate.
             least = 0

@@ -86,6 +86,7 @@ class Problem(Frozen):
     cost_risk: str
     max_moves: int | None
     home_hubs: tuple[Label | None, ...] | None
+    currency: str | None
     # The same options, gathered by subject for the package's own use. They are not public.
     given_network: Network  # Before `weights`, or volumes by scenario, changed its scenarios.
     route_kind: RouteKind
@@ -136,6 +137,7 @@ class Problem(Frozen):
         cost_risk: str = _MEAN,
         max_moves: int | None = None,
         home_hubs: Any = None,
+        currency: str | None = None,
     ) -> None:
         given = locals()
         checks.instance("network", network, Network)

@@ -74,6 +74,14 @@ def time_of(solution: Audited) -> float:
     return combine(solution.problem, timing_of(solution).worst_times)
 
 
+def _has_whole_loads(problem: Problem) -> bool:
+    """Whether each town sends a whole number, before any factor on the volumes."""
+    volumes = stated_volumes(problem)
+    if volumes is not None:
+        return bool((volumes.bases % 1 == 0).all())
+    return problem.demand is not None and bool((np.asarray(problem.demand) % 1 == 0).all())
+
+
 class Figures:
     """Every figure of one plan.
 
@@ -95,6 +103,9 @@ class Figures:
         self.names = [str(plain(x)) for x in self.network.nodes]
         is_planned = start is not None or not is_basic(self.rules)
         self.formats = Formats.of(self.network.unit, assumes_minutes=is_planned)
+        self.formats = self.formats._replace(
+            currency=self.problem.currency or "", has_whole_loads=_has_whole_loads(self.problem)
+        )
         self.parcels = "parcels"
         if self.problem.flows is None:
             self.parcels = "pairs of towns"
@@ -362,6 +373,8 @@ class Figures:
         """Its value in words."""
         if self.is_unpriced(figure):
             return "no price"
+        if figure.is_part:  # The whole has the currency.
+            return self.formats._replace(currency="").of_kind(figure.kind, figure.value)
         return self.formats.of_kind(figure.kind, figure.value)
 
     def unpriced(self) -> list[str]:

@@ -41,6 +41,8 @@ def percent(share: float) -> str:
         return "-"
     if min(abs(share), abs(1 - share)) < 1e-12:
         return f"{abs(share):.0%}"
+    if share > 1:
+        return f"{max(share, 1.001):.1%}".replace(".0%", "%")
     return f"{np.clip(share, 0.001, 0.999):.1%}".replace(".0%", "%")
 
 
@@ -88,8 +90,21 @@ class Formats(NamedTuple):
         return f"{hours:,} h {minutes} min"
 
     def of_kind(self, kind: str, value: float) -> str:
-        """`kind` is "time", "share", "money" or "amount"."""
-        return {"time": self.time, "share": percent, "money": number}.get(kind, amount)(value)
+        """`kind` is "time", "share", "money", "load" or "amount"."""
+        kinds = {"time": self.time, "share": percent, "money": self.money, "load": self.load}
+        return kinds.get(kind, amount)(value)
+
+    def money(self, value: float) -> str:
+        """With any currency."""
+        if not math.isfinite(value):
+            return number(value)
+        return f"{number(value)} {self.currency}".rstrip()
+
+    def load(self, value: float) -> str:
+        """A volume."""
+        if self.has_whole_loads:
+            return number(value, whole_from=0)
+        return amount(value)
 
     def change(self, kind: str, before: float, after: float) -> str:
         """The difference between two figures, with its sign; empty if one is not finite."""

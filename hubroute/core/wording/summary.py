@@ -10,7 +10,7 @@ from hubroute.core.util.durations import time_of_day
 from hubroute.core.util.labels import counted
 from hubroute.core.wording import line_haul, remarks, tables, volumes
 from hubroute.core.wording.figures import NORMAL_DAY, Day, Figures
-from hubroute.core.wording.formats import amount, exact
+from hubroute.core.wording.formats import exact
 
 _MOST_VOLUMES = 9
 
@@ -172,7 +172,7 @@ def _vans(figures: Figures) -> str:
     for row, van in zip(vans.to_dict("records"), day.timetable.vans, strict=True):
         cells = [str(row[name]) for name in ("van", *types)]
         cells += [time(row[name]) for name in ("collects", "rests", "delivers")]
-        cells += [amount(row[name]) for name in loads]
+        cells += [tables.cell(figures, name, row[name]) for name in loads]
         path = van.path
         if is_closed:
             path = [path[-1], *path]

@@ -166,6 +166,8 @@ KINDS = {
     **dict.fromkeys(("leaves", "arrives", "no later than"), "moment"),
     **dict.fromkeys(("type", "types", "scenario", "van"), "text"),
     **dict.fromkeys(("on time", "fill", "weight", "of capacity"), "share"),
+    **dict.fromkeys(("load", "load in", "load out", "volume", "handles"), "load"),
+    **dict.fromkeys(("sends", "receives", "transfers"), "load"),
     "cost": "money",
     "change": "change",
 }
