@@ -23,6 +23,7 @@ from hubroute.report.story import Story
 # All towns of one hub have the same delivery times, so a large network lists them by hub.
 _MOST_ORIGINS = 300
 _MOST_HUB_SHEETS = 60
+_SHEET_NAME = 31
 
 
 def write_workbook(story: Story, path: Path) -> None:
@@ -230,8 +231,15 @@ def _hub_sheets(story: Story, cells: _Cells) -> Iterator[tuple[str, pd.DataFrame
 
 
 def _sheet_name(hub: str, taken: set[str]) -> str:
-    """Excel allows 31 characters, forbids a few, and ignores case."""
-    name = "Hub " + re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", hub)[:22].strip()
-    name += f" {len(taken) + 1}" * (name.lower() in taken)
+    """Excel allows 31 characters, forbids a few, and ignores case.
+
+    A name that is cut or repeated gets a number in front, so that it cannot pass for another hub's.
+    """
+    allowed = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", hub).strip()
+    name = f"Hub {allowed}"
+    if len(name) > _SHEET_NAME or name.lower() in taken:
+        name = f"Hub#{len(taken) + 1} {allowed}"
+    if len(name) > _SHEET_NAME:
+        name = f"{name[: _SHEET_NAME - 11]}…{name[-10:]}"
     taken.add(name.lower())
     return name

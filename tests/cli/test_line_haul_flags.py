@@ -34,7 +34,7 @@ def test_every_output_shows_the_lanes(run):
     outputs = [f"-o plan.{x}" for x in ("xlsx", "csv", "geojson", "png", "html")]
     out, _ = run(f"solve {RULES} --transfers Mid {' '.join(outputs)}")
     assert all(part in out for part in ("Cost: 81 (", "trucks 66", "sorting 15"))
-    assert "Of 12 pairs of hubs, 6 change trucks on the way, at Mid (6)" in out
+    assert "Parcels change trucks for 6 of 12 pairs of hubs, at Mid (6)" in out
     lanes = pd.read_excel("plan.xlsx", "Lanes", engine="openpyxl")
     assert lanes["wave"].tolist() == [1, 1, 1, 2, 2, 2]
     features = [x["properties"] for x in json.loads(Path("plan.geojson").read_text())["features"]]

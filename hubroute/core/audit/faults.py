@@ -15,7 +15,7 @@ from hubroute.core.problem.places import hubs_in_words, wanted_counts
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import may_be_hub
 from hubroute.core.rules import usages
-from hubroute.core.rules.rule import Rule, amount
+from hubroute.core.rules.rule import Rule
 from hubroute.core.util.labels import counted, listing
 
 _MOST_FAULTS = 100
@@ -74,9 +74,10 @@ def limit_breaches(problem: Problem, timed: TimedDesign) -> list[Breach]:
             place = places[i]
             message = (
                 f"{within(problem, day)}{usage.in_words(timed.routes, day, place)}, {side} the "
-                f"{_limit_name(usage.rule)} of {amount(usage.limit[day, place])} by "
-                f"{excess[i]:,.8g}"
+                f"{_limit_name(usage.rule)} of {usage.rule.exactly(usage.limit[day, place])}"
             )
+            if usage.rule.kind != "share":
+                message += f" by {excess[i]:,.8g}"
             ranked.append((rank, Breach(usage.rule.option, message)))
     ranked.sort(key=lambda pair: pair[0])
     return [breach for _, breach in ranked]

@@ -56,7 +56,7 @@ def infeasible(problem: Problem, *, extended: bool = False) -> InfeasibleError:
     for rule in rules_of(problem):
         remedy = rule.remedy()
         if isinstance(rule.limit, float) and math.isfinite(rule.limit):
-            remedy += f" ({amount(rule.limit)})"
+            remedy += f" ({rule.exactly(rule.limit)})"
         remedies.append(remedy)
     if problem.scenarios.share_routes:
         remedies.append("let routes adapt (`reroute`)")

@@ -1,5 +1,6 @@
 """What a rule must provide."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
@@ -77,6 +78,12 @@ class Rule(ABC):
         if self.is_least:
             return f"lower `{self.option}`"
         return f"raise `{self.option}`"
+
+    def exactly(self, value: float) -> str:
+        """One of its figures for an error. A share is rounded down, so that a miss shows."""
+        if self.kind == "share":
+            return f"{math.floor(10_000 * value + 1e-6) / 100:g}%"
+        return amount(value)
 
     def limits_on(self, routes: Routes) -> Any:
         """The limit on each of the things that `measure` gives."""
@@ -171,7 +178,8 @@ class Usage(NamedTuple):
     def in_words(self, routes: Routes, day: int, place: int) -> str:
         """What one route, hub, type of van or scenario does, for a fault."""
         problem = self.rule.problem
-        doing = self.rule.wording_at(routes, day, place).format(amount(self.used[day, place]))
+        used = self.rule.exactly(self.used[day, place])
+        doing = self.rule.wording_at(routes, day, place).format(used)
         if self.rule.scope == "van type":
             return f"the type {problem.fleet.types[place].name!r} {doing}"
         if self.rule.scope == "scenario":

@@ -27,7 +27,7 @@ from hubroute.core.problem.scenarios import stated_volumes
 from hubroute.core.problem.variants import on_normal_day
 from hubroute.core.util.durations import on_the_clock
 from hubroute.core.util.labels import counted, plain
-from hubroute.core.wording.formats import Formats
+from hubroute.core.wording.formats import Formats, percent
 
 # Shares are given within multiples of one of these numbers of hours.
 _HOUR_STEPS = (0.25, 0.5, 1, 2, 3, 4, 6, 12, 24)
@@ -320,7 +320,10 @@ class Figures:
         widest = 24 * max(last // 96, 1)
         step = next((x for x in _HOUR_STEPS if (_MARKS + 1) * x >= last - first), widest)
         marks = step * (np.ceil(last / step - 1e-9) - np.arange(_MARKS, 0, -1))
-        return [float(mark) for mark in marks if mark >= first and mark > 0]
+        marks = marks[(marks >= first) & (marks > 0)]
+        # A later mark that adds no parcel would say the same again.
+        shares = [percent(share) for share in timetable.share_within(marks * hour)]
+        return marks[np.sort(np.unique(shares, return_index=True)[1])].tolist()
 
     def shares(self, hours: list[float] | None = None, day: Day | None = None) -> list[Figure]:
         """The share of parcels that is delivered within each of these hours, on one day."""

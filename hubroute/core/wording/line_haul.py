@@ -31,7 +31,7 @@ def ways(figures: Figures) -> Iterator[str]:
     if transfers:
         hubs = [f"{figures.names[hub]} ({count:,})" for hub, count in transfers.most_common()]
         yield (
-            f"Of {counted(pairs, 'pair')} of hubs, {transfers.total():,} change trucks on the way"
+            f"Parcels change trucks for {transfers.total():,} of {counted(pairs, 'pair')} of hubs"
             f"{day.when}, at {joined(hubs)}. Trucks of the second wave wait for all that they take."
         )
     elif figures.rules.transfers:

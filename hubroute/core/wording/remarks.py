@@ -30,6 +30,10 @@ _CELLS_OF_FRESH_DAYS = 10_000_000
 _CELLS_AT_ONCE = 2_000_000
 _ROUTE_SETS_TRIED = 10
 _NAMED = 8
+MIRRORED = (
+    "A van's way out is timed as its way in, so a road that is late on its way in is late on its "
+    "way out too."
+)
 _COMPARED = {
     "time": ("fastest", "slower"),
     "cost": ("cheapest", "dearer"),
@@ -286,6 +290,8 @@ def assumptions(figures: Figures) -> Iterator[str]:
             f"The guarantee is proven for every day with up to {counted(budget.links, 'road')} "
             f"late, each in one direction and by {factor}. {routes} day."
         )
+        if problem.route_kind.is_mirrored:
+            yield MIRRORED
         yield from (note for note in figures.network.notes if isinstance(note, Assumption))
 
 
