@@ -1,48 +1,10 @@
-import importlib.util
 import itertools
-import shutil
 
 import numpy as np
-import pytest
 
 import hubroute as hr
 from hubroute.core.wording.formats import Formats
 from tests import fleets, hauls
-from tests.conftest import need
-
-
-@pytest.fixture(scope="module")
-def browser():
-    need(shutil.which("chromium") and importlib.util.find_spec("playwright"), "a browser")
-    from playwright.sync_api import sync_playwright
-
-    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Each page must load nothing else, and log nothing."""
-    complaints, requests, path = [], [], tmp_path / "plan.html"
-
-    def visit(solution, width=1100, **extras):
-        solution.save(path, **extras)
-        page = browser.new_page(viewport={"width": width, "height": 800})
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(path.as_uri())
-        return page
-
-    yield visit
-    assert (complaints, requests) == ([], [path.as_uri()])
-
-
-@pytest.fixture(scope="module")
-def country():
-    problem = hr.Problem(hr.datasets.load("turkey81"), 9, stop_time=10, sort_time=30)
-    return hr.audit(problem, np.reshape(list(problem.network.nodes), (9, 9)).tolist())
 
 
 def test_a_town_shows_its_delivery_times(visit, country):
