@@ -9,12 +9,11 @@ from string import Template
 
 import pandas as pd
 
-from hubroute.core.util.labels import counted
 from hubroute.core.wording import remarks, summary, tables
 from hubroute.core.wording.figures import Figure, Figures
-from hubroute.core.wording.formats import number
 from hubroute.report.globe import CREDIT
-from hubroute.report.page_data import colours_of, page_data
+from hubroute.report.page_data import colours_of, page_data, when_in_words
+from hubroute.report.page_hubs import Card, cards, town_table
 from hubroute.report.story import Story
 
 _SCRIPTS = ("page_map.js", "page.js")
@@ -33,7 +32,7 @@ def write_page(story: Story, path: Path) -> None:
         "title": figures.network.name or "Parcel network",
         "headline": f"{figures.headline()}.",
         "lead": " ".join(lead),
-        "when": f"Times are those of {figures.day.label}." * bool(figures.day.label),
+        "when": when_in_words(figures.day),
         "notes": " ".join([*figures.network.notes, *[CREDIT] * (data["land"] is not None)]),
     }
     page = Template((assets / "page.html").read_text(encoding="utf-8")).substitute(
@@ -45,12 +44,12 @@ def write_page(story: Story, path: Path) -> None:
         + _alert(
             "Before breaks rules that this plan is held to:", change.breaches() if change else []
         ),
-        depots="".join(_depots(story)),
+        depots="".join(_depot(story, card) for card in cards(story, figures.day)),
         shaped=_list("What shaped the plan", remarks.limits(figures))
         + _list("What is proven", remarks.proofs(figures))
         + _list("What it assumes", [*remarks.assumptions(figures), *summary.spread(figures)]),
         figures=_figures(story),
-        towns=_table(figures, story.towns().drop(columns="van")),
+        towns=_table(figures, town_table(story, figures.day)),
         # With no "<" in it, the data cannot end the element that holds it.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         script="\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS),
@@ -108,51 +107,26 @@ def _figures(story: Story) -> str:
 
 
 def _table(figures: Figures, frame: pd.DataFrame) -> str:
-    rows = sorted(
-        frame.to_dict("records"), key=lambda row: (row["hub"], figures.names[row["town"]])
-    )
-    body = "".join(
-        "<tr>"
-        + "".join(
-            _tag(
-                "td",
-                tables.cell(figures, str(name), x),
-                "name" * (tables.KINDS[str(name)] == "name"),
-            )
-            for name, x in row.items()
-        )
-        + "</tr>"
-        for row in rows
-    )
-    head = "".join(_tag("th", x.capitalize(), "name" * (tables.KINDS[x] == "name")) for x in frame)
-    return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    """One of `wording.tables`, with its words flush left."""
+    styles = ["name" * (tables.KINDS.get(x) in ("name", "text")) for x in frame]
+
+    def row(tag: str, cells: list[str]) -> str:
+        """One line of it."""
+        tagged = (_tag(tag, *pair) for pair in zip(cells, styles, strict=True))
+        return f"<tr>{''.join(tagged)}</tr>"
+
+    head, *rows = tables.in_words(figures, frame)
+    body = "".join(row("td", cells) for cells in rows)
+    return f'<table class="figures"><thead>{row("th", head)}</thead><tbody>{body}</tbody></table>'
 
 
-def _depots(story: Story) -> Iterator[str]:
-    figures, colours = story.figures, colours_of(story)
-    timetable = figures.day.timetable
-    for row in tables.hubs(figures.day).to_dict("records"):
-        hub, counts = row.pop("hub"), f"{counted(row.pop('towns'), 'town')}, "
-        counts += counted(row.pop("vans"), "van")
-        facts = {
-            "Trucks": f"{number(row.pop('trucks out'))} out, {number(row.pop('trucks in'))} in"
-        }
-        facts |= {
-            str(name).capitalize(): tables.cell(figures, str(name), x) for name, x in row.items()
-        }
-        towns = [figures.names[town] for town in timetable.towns_of(hub) if town != hub]
-        yield _depot(
-            figures.names[hub], colours[hub], counts, facts,
-            [f"Serves {', '.join(sorted(towns))}."] * bool(towns) + list(story.hub_changes(hub)),
-        )  # fmt: skip
-    for hub in story.change.before.day.timetable.hubs.tolist() if story.change else ():
-        if hub not in timetable.hubs:
-            yield _depot(figures.names[hub], "#9AA3AD", "", {}, list(story.hub_changes(hub)))
-
-
-def _depot(name: str, colour: str, counts: str, facts: dict[str, str], lines: list[str]) -> str:
-    listed = "".join(_tag("dt", key) + _tag("dd", value) for key, value in facts.items())
-    return (
-        f'<div class="depot" style="border-top-color: {colour}">{_tag("h3", name)}'
-        f"{_tag('p', counts, 'quiet')}<dl>{listed}</dl>{''.join(_tag('p', x) for x in lines)}</div>"
-    )
+def _depot(story: Story, card: Card) -> str:
+    """One hub's card, for readers whose scripts are off."""
+    colour = "#9AA3AD"
+    if card.counts:
+        colour = colours_of(story)[card.hub]
+    heading = _tag("h3", story.figures.names[card.hub]) + _tag("p", card.counts, "quiet")
+    facts = "".join(_tag("dt", name) + _tag("dd", value) for name, value in card.facts.items())
+    lines = "".join(_tag("p", line) for line in card.lines)
+    style = f"border-top-color: {colour}"
+    return f'<div class="depot" style="{style}">{heading}<dl>{facts}</dl>{lines}</div>'

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from hubroute.core.problem.encoding import format_of
-from hubroute.core.wording import summary, tables
+from hubroute.core.wording import remarks, summary, tables
 from hubroute.core.wording.figures import Day, Figures
 from hubroute.core.wording.formats import amount
 from hubroute.report.globe import globe_of
 from hubroute.report.layout import COLOURS, positions
+from hubroute.report.page_hubs import Card, cards, town_table
 from hubroute.report.story import Story, slowest_path, transfer_hubs, trunk_volumes
 
 # The nodes span this many units, and the land goes so many spans beyond them.
@@ -30,7 +31,8 @@ def page_data(story: Story) -> dict[str, Any]:
     points, texts = positions(figures.network), _Texts(figures)
     days = [figures.scenario(day) for day in range(len(figures.network.scenarios))]
     is_own = figures.day.problem is figures.problem
-    scenarios = [_scenario(figures, day, texts) for day in days + [figures.day] * (not is_own)]
+    hours = figures.hour_marks()
+    scenarios = [_scenario(story, day, texts, hours) for day in days + [figures.day] * (not is_own)]
     shown = figures.day.number if is_own else len(days)
     if "latest" in figures.calls:
         calls = figures.calls[figures.calls["leg"].isin(["collection", "delivery"])]
@@ -47,11 +49,16 @@ def page_data(story: Story) -> dict[str, Any]:
         "surroundings": _SURROUNDINGS * _SPAN,
         "drawn": 0 if figures.guarantee else len(days),
         "shown": shown,
-        "scenarios": scenarios,
-        "before": change and _scenario(change.before, change.before.day, texts),
+        "scenarios": [scenarios[0], *(_unlike(each, scenarios[0]) for each in scenarios[1:])],
+        "before": change and _scenario(Story(change.before), change.before.day, texts, hours),
         "texts": list(texts.places),
         "spansInOrder": texts.spans_in_order(),
     }
+
+
+def _unlike(scenario: dict[str, Any], first: dict[str, Any]) -> dict[str, Any]:
+    """The parts in which a scenario differs from the first. The script takes the rest from that."""
+    return {name: part for name, part in scenario.items() if part != first.get(name)}
 
 
 class _Texts:
@@ -81,22 +88,63 @@ class _Texts:
         return self._known[key]
 
 
-def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
+def when_in_words(day: Day) -> str:
+    """A note on which day the hubs and towns are shown for; empty if there is only one."""
+    if not day.label:
+        return ""
+    return f"Times are those of {day.label}."
+
+
+def _late_in_words(figures: Figures, roads: list[str]) -> str:
+    """The late roads of one day, and how they count; empty if there are none."""
+    if not roads:
+        return ""
+    said = f"Late roads: {'; '.join(roads)}."
+    if figures.problem.route_kind.is_mirrored:
+        said += f" {remarks.MIRRORED}"
+    return said
+
+
+def _card(card: Card, texts: _Texts) -> list[Any]:
+    """A hub's card, with the values of its facts. All cards of a day have the same facts."""
+    facts = list(map(texts.of, card.facts.values()))
+    return [card.hub, texts.of(card.counts), facts, list(map(texts.of, card.lines))]
+
+
+def _scenario(story: Story, day: Day, texts: _Texts, hours: list[float]) -> dict[str, Any]:
+    """All that the page shows of one day. Shares are given within each of these `hours`."""
+    hub_cards = list(cards(story, day))
+    figures = story.figures
+    late = remarks.late_roads(figures, day)
+    towns = tables.in_words(figures, town_table(story, day))
+    names = None
+    if any(isinstance(label, str) for label in day.van_labels):
+        names = [texts.of(x) if isinstance(x, str) else 0 for x in day.van_labels]
     timetable, problem = day.timetable, day.problem
     delivered = timetable.delivered()
+    lanes = _lanes(figures, day, texts)
     vans = tables.vans(day)
     spans = vans[["collects", "rests", "delivers"]].to_numpy().tolist()
     on_time = None
     if timetable.is_on_time is not None:  # A town with full vans is on time if all its vans are.
         on_time = timetable.by_node(timetable.is_on_time, np.logical_and).astype(int).tolist()
     has_load = {"collection": problem.demand is not None, "delivery": problem.flows is not None}
-    shares = [f"{x.title}: {figures.shown(x)}." for x in figures.shares(day=day)]
+    shares = [f"{x.title}: {figures.shown(x)}." for x in figures.shares(hours, day)]
     return {
         "label": day.label,
         "last": float(delivered.max()),
         "time": figures.formats.time(delivered.max()),
         "journey": f"{summary.slowest(figures, day)}.",
         "service": " ".join(shares),
+        "latest": None,
+        "when": texts.of(when_in_words(day)),
+        "late": [road[:2] for road in late],
+        "lateInWords": texts.of(_late_in_words(figures, [road[2] for road in late])),
+        "cards": [_card(card, texts) for card in hub_cards],
+        "factNames": list(hub_cards[0].facts),
+        "townNames": [list(map(texts.of, row[:2])) for row in towns],
+        "townFigures": [list(map(texts.of, row[2:])) for row in towns],
+        "vanNames": names,
         "path": slowest_path(day),
         "hubs": timetable.hubs.tolist(),
         "routes": [van.path for van in timetable.vans],
@@ -106,13 +154,14 @@ def _scenario(figures: Figures, day: Day, texts: _Texts) -> dict[str, Any]:
         "transferHubs": transfer_hubs(day),
         "via": _via(day),
         "laneCount": len(timetable.lanes),
-        "lanes": _lanes(figures, day, texts),
+        "lanes": lanes,
+        "laneEnds": lanes and [[lane.origin, lane.destination] for lane in timetable.lanes],
         "vans": [list(map(texts.span, times)) for times in spans],
         "types": "type" in vans and [texts.of(name) for name in vans["type"]],
         "km": "km" in vans and [texts.of(amount(km)) for km in vans["km"]],
         "calls": [
             [node, texts.moment(arrival), texts.moment(departure)]
-            + [texts.of(amount(load)) if has_load[leg] and not np.isnan(load) else 0]
+            + [texts.of(figures.formats.load(load)) if has_load[leg] and not np.isnan(load) else 0]
             * has_load["collection"]
             for leg, _, _, _, node, arrival, departure, load in timetable.rows()
             if leg in has_load

@@ -3,6 +3,7 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 
+data.scenarios = data.scenarios.map((scenario) => ({ ...data.scenarios[0], ...scenario }));
 const towns = new Set(data.towns);
 
 function add(parent, tag, attributes = {}, text = "") {

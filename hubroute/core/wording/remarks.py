@@ -86,6 +86,18 @@ def proofs(figures: Figures) -> Iterator[str]:
         yield "There was no time for a bound."
 
 
+def late_roads(figures: Figures, day: Day) -> list[tuple[int, int, str]]:
+    """Under a budget of late links, those of one day: their two ends, and the same in words."""
+    if figures.network.budget is None:
+        return []
+    times = figures.problem.scenarios.times
+    roads = []
+    for start, end in np.argwhere(times[day.number] > times[0]).tolist():
+        delay = figures.formats.time(times[day.number, start, end] - times[0, start, end])
+        roads.append((start, end, f"{figures.names[start]} to {figures.names[end]}, by {delay}"))
+    return roads
+
+
 def journey(figures: Figures, day: Day) -> str:
     """The slowest journey of a day: where it goes, and what takes its time."""
     found = day.slowest_journey()

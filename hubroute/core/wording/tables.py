@@ -133,16 +133,18 @@ def hubs(day: Day) -> pd.DataFrame:
         """Sum a value of each visit by its hub."""
         return np.bincount(home, by_visit, len(timetable.hubs))
 
-    served = towns(day).groupby("hub")
+    own = home[timetable.towns]
+    last_delivery = np.full(len(timetable.hubs), np.nan)
+    np.fmax.at(last_delivery, own, timetable.delivered().max(axis=0)[timetable.towns])
     frame = pd.DataFrame(
         {
             "hub": timetable.hubs,
-            "towns": served.size().reindex(timetable.hubs, fill_value=0).to_numpy(),
+            "towns": np.bincount(own, minlength=len(timetable.hubs)),
             "vans": by_hub(routes.vans[day.number]).astype(int),
             "trucks out": timetable.trucks.sum(axis=1),
             "trucks in": timetable.trucks.sum(axis=0),
             "last van in": timetable.last_in,
-            "last delivery": served["last delivery"].max().reindex(timetable.hubs).to_numpy(),
+            "last delivery": last_delivery,
         }
     )
     if problem.demand is not None:

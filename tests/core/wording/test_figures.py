@@ -72,6 +72,7 @@ def test_all_outputs_show_the_timetables_figures(tmp_path, problem):
         assert (sentence, None) in sheet
     data = json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
     for day, scenario in zip(days, data["scenarios"], strict=False):
+        scenario = data["scenarios"][0] | scenario
         times = plan.delivery_times(day, timetabled=True).values[scenario["hubs"]]
         takes = [data["texts"][place] for row in scenario["takes"] for place in row]
         assert takes == [figures.formats.time(time) for time in times.ravel()]
