@@ -1,80 +1,107 @@
-const [picker, townPicker] = [byId("scenario"), byId("town")];
-const chart = new Chart(byId("map"), (town) => {
-  townPicker.value = town ?? "";
-  showMap();
-});
-const text = (place) => data.texts[place];
+// The page has one state, which is kept in its address. Every part is drawn from that alone.
+const state = { day: data.shown, before: false, from: null, to: null, hub: null };
+const pickers = { from: byId("town"), to: byId("to") };
+const chart = new Chart(byId("map"), (town) => change({ from: town }));
 const spanRanks = new Map(data.spansInOrder.map((place, rank) => [place, rank]));
-let showsBefore = false;
-const current = () => data.scenarios[picker.value];
+const current = () => (state.before ? data.before : data.scenarios[state.day]);
+let listed = null; // The scenario that the tables show.
 
-function fillTable(table, heading, rows) {
-  const head = add(add(table, "thead"), "tr");
-  for (const title of heading) add(head, "th", {}, title);
-  const body = add(table, "tbody");
-  for (const cells of rows) {
-    const row = add(body, "tr");
-    for (const cell of cells) add(row, "td", {}, cell);
-  }
+function change(parts) {
+  Object.assign(state, parts);
+  const given = Object.entries(state).filter(([, value]) => value !== null && value !== false);
+  history.replaceState(null, "", `#${new URLSearchParams(given.map(([name, value]) => [name, Number(value)]))}`);
+  draw();
 }
 
-function listLanes(scenario) {
-  const table = byId("lanes");
-  table.replaceChildren();
-  byId("lanes-section").hidden = !scenario.laneCount;
-  byId("lanes-heading").textContent = ["Lanes", showsBefore && "before", scenario.label].filter(Boolean).join(", ");
-  byId("lanes-note").textContent = scenario.lanes
-    ? "The trucks of a lane leave together. Wave 1 leaves when its hub has sorted its own vans' loads, and any wave 2 when all that it takes is sorted."
-    : `The ${scenario.laneCount} lanes of this scenario are left out to keep the page small.`;
-  if (!scenario.lanes) return;
-  const [heading, ...rows] = scenario.lanes.map((row) => row.map(text));
-  fillTable(table, heading, rows);
-  for (const row of table.rows) {
-    heading.forEach((title, column) => row.cells[column].classList.toggle("name", ["From", "To", "Types"].includes(title)));
-  }
+function restore() {
+  const given = new URLSearchParams(location.hash.slice(1));
+  const among = (name, allowed) => (given.has(name) && allowed(Number(given.get(name))) ? Number(given.get(name)) : null);
+  state.day = among("day", (day) => day in data.scenarios) ?? data.shown;
+  state.before = given.has("before") && Boolean(data.before);
+  for (const end of ["from", "to"]) state[end] = among(end, (node) => towns.has(node));
+  state.hub = among("hub", (node) => node in data.labels);
+  draw();
 }
 
-function showMap() {
-  const scenario = showsBefore ? data.before : current();
-  const town = townPicker.value === "" ? null : Number(townPicker.value);
+function draw() {
+  const scenario = current();
+  const title = (name) => [name, state.before && "before", scenario.label].filter(Boolean).join(", ");
+  byId("scenario").value = state.day;
+  for (const end of ["from", "to"]) {
+    pickers[end].value = state[end] ?? "";
+    if (document.activeElement !== byId(`find-${end}`)) byId(`find-${end}`).value = "";
+  }
+  byId("view-plan").setAttribute("aria-pressed", !state.before);
+  byId("view-before").setAttribute("aria-pressed", state.before);
+  if (listed !== scenario) {
+    listed = scenario;
+    for (const note of document.querySelectorAll(".when")) note.textContent = text(scenario.when);
+    byId("hubs-heading").textContent = state.before ? "Hubs, before" : "Hubs";
+    byId("towns-heading").textContent = state.before ? "Towns, before" : "Towns";
+    listHubs(scenario, (hub) => {
+      change({ hub });
+      byId("hub-heading").focus();
+    });
+    const rows = scenario.townNames.map((names, row) => [...names, ...scenario.townFigures[row]]);
+    fillFromTexts(byId("town-table").firstElementChild, rows);
+    listLanes(scenario, title);
+    listRoutes(scenario, title);
+    listSheets(scenario);
+    if (data.drawn > 1) drawSpread();
+  }
+  listOneHub(scenario, scenario.hubs.includes(state.hub) ? state.hub : null, title);
+  showMap(scenario);
+}
+
+function showMap(scenario) {
   const homes = [...data.labels.keys()];
   for (const route of scenario.routes) for (const node of route) homes[node] = route.at(-1);
-  const origin = scenario.hubs.indexOf(homes[town]);
-  const onTime = town === null ? null : scenario.onTime?.[origin];
+  const hubOf = (town) => scenario.hubs.indexOf(homes[town]);
+  const town = state.from ?? state.to;
+  // The map shows deliveries from the chosen town; or with only a destination, those to it.
+  const ends = (node) => (state.from === null ? [node, state.to] : [state.from, node]);
+  const along = (table) => data.labels.map((_, node) => table[hubOf(ends(node)[0])]?.[ends(node)[1]] ?? 0);
+  const onTime = town !== null && scenario.onTime ? along(scenario.onTime) : null;
   const hasVolumes = scenario.trunks.some((line) => line[2] !== null);
-  byId("journey").textContent = (showsBefore ? "Before. " : "") + scenario.journey;
+  byId("journey").textContent = (state.before ? "Before. " : "") + scenario.journey;
   byId("service").textContent = scenario.service;
+  byId("late-roads").textContent = text(scenario.lateInWords);
   byId("key").textContent = [
     "Squares are hubs, and vans have their hub's colour.",
     ...(homes.some((home, node) => home === node && !scenario.hubs.includes(node)) ? ["Hollow squares are closed sites."] : []),
     ...(scenario.via ? ["Parcels change trucks at the ringed hubs."] : []),
     hasVolumes ? "Grey lines are trucks, wider for more parcels." : "Dashed lines are trucks.",
-    onTime ? "Green towns are reached on time, and hollow red ones late." : "Yellow marks the slowest journey.",
+    ...(scenario.late.length ? ["Red dotted lines are late roads."] : []),
+    onTime ? "For green towns it is on time, and for hollow red ones late." : "Yellow marks the slowest journey.",
   ].join(" ");
   byId("town-section").hidden = town === null;
   if (town === null) return chart.show(scenario, homes, null, null, null);
-  const takes = scenario.takes[origin].map(text);
-  const length = (node) => spanRanks.get(scenario.takes[origin][node]);
-  const changesAt = (node) => data.labels[scenario.via[origin][scenario.hubs.indexOf(homes[node])]] ?? "";
-  byId("town-heading").textContent = `From ${data.labels[town]}${showsBefore ? ", before" : ""}, slowest first`;
-  byId("deliveries").replaceChildren();
+  const takes = along(scenario.takes);
+  const arrives = data.hasClock && along(scenario.arrives);
+  const isOnePair = state.from !== null && state.to !== null;
+  const others = isOnePair ? [state.to] : data.towns.filter((node) => node !== town);
+  const changesAt = (node) => data.labels[scenario.via[hubOf(ends(node)[0])][hubOf(ends(node)[1])]] ?? "";
+  const journey = [["From", state.from], [state.from === null ? "To" : "to", state.to]].filter(([, node]) => node !== null);
+  byId("town-heading").textContent = [
+    journey.map(([word, node]) => `${word} ${data.labels[node]}`).join(" "), state.before && "before", !isOnePair && "slowest first",
+  ].filter(Boolean).join(", ");
   fillTable(
     byId("deliveries"),
-    ["To", "Takes", ...(data.hasClock ? ["Delivered"] : []), ...(onTime ? ["On time"] : []), ...(scenario.via ? ["Changes trucks at"] : [])],
-    data.towns.filter((node) => node !== town).sort((a, b) => length(b) - length(a)).map((node) => [
+    [state.from === null ? "From" : "To", "Takes", ...(arrives ? ["Delivered"] : []), ...(onTime ? ["On time"] : []), ...(scenario.via ? ["Changes trucks at"] : [])],
+    others.sort((a, b) => spanRanks.get(takes[b]) - spanRanks.get(takes[a])).map((node) => [
       data.labels[node],
-      takes[node],
-      ...(data.hasClock ? [text(scenario.arrives[origin][node])] : []),
+      text(takes[node]),
+      ...(arrives ? [text(arrives[node])] : []),
       ...(onTime ? [onTime[node] ? "yes" : "late"] : []),
       ...(scenario.via ? [changesAt(node)] : []),
     ]),
   );
-  return chart.show(scenario, homes, town, onTime ? null : takes.map((time) => time.replace(/ (?=h|min)/g, "")), onTime);
+  return chart.show(scenario, homes, town, onTime ? null : takes.map((time) => text(time).replace(/ (?=h|min)/g, "")), onTime);
 }
 
 function drawSpread() {
   const spread = byId("spread");
-  const [shown, across] = [Number(picker.value), spread.clientWidth];
+  const [shown, across] = [state.day, spread.clientWidth];
   const hadFocus = spread.contains(document.activeElement);
   spread.replaceChildren();
   spread.setAttribute("viewBox", `0 0 ${across} 190`);
@@ -95,100 +122,50 @@ function drawSpread() {
       x: 1 + i * width, y: 160 - height, width: width - 2, height, tabindex: 0, role: "button",
       fill: bin.includes(shown) ? "#D55E00" : "#0072B2", "aria-label": `${bin.length} ${upTo}`,
     });
-    bar.addEventListener("click", () => show(bin.at(-1)));
-    bar.addEventListener("keydown", (event) => event.key === "Enter" && show(bin.at(-1)));
+    bar.addEventListener("click", () => change({ day: bin.at(-1), before: false }));
+    bar.addEventListener("keydown", (event) => event.key === "Enter" && change({ day: bin.at(-1), before: false }));
     if (hadFocus && bin.includes(shown)) bar.focus();
     add(spread, "text", { x: (i + 0.5) * width, y: 154 - height }, bin.length);
     add(spread, "text", { x: (i + 0.5) * width, y: 180 }, upTo);
   });
 }
 
-function listRoutes(scenario) {
-  const body = byId("routes");
-  body.replaceChildren();
-  byId("routes-heading").textContent = scenario.label ? `Vans: ${scenario.label}` : "Vans";
-  byId("type-heading").hidden = !scenario.types;
-  byId("km-heading").hidden = !scenario.km;
-  scenario.routes.forEach((route, van) => {
-    const row = add(body, "tr");
-    const driven = data.isClosed ? [route.at(-1), ...route] : route;
-    add(row, "td", { "data-label": "Van" }, van + 1);
-    add(row, "td", { style: `font-weight: 600; color: ${data.colours[route.at(-1)]}` }, data.labels[route.at(-1)]);
-    add(row, "td", {}, driven.map((node) => data.labels[node]).join(" → "));
-    ["Collects", "Rests", "Delivers"].forEach((label, i) => add(row, "td", { "data-label": label }, text(scenario.vans[van][i])));
-    if (scenario.types) add(row, "td", { "data-label": "Type" }, text(scenario.types[van]));
-    if (scenario.km) add(row, "td", { "data-label": "Km" }, text(scenario.km[van]));
+// A name without its case and its accents. Some letters have a stroke, which is no accent.
+const PLAIN = { ı: "i", ł: "l", ø: "o", đ: "d", ß: "ss", æ: "ae", œ: "oe" };
+const fold = (name) => name.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replace(/[ıłøđßæœ]/g, (letter) => PLAIN[letter]);
+const byName = new Intl.Collator("en", { numeric: true });
+const names = data.labels.map(fold);
+const inOrder = [...data.towns].sort((a, b) => byName.compare(names[a], names[b]));
+
+function find(typed) {
+  const wanted = fold(typed).trim();
+  if (!wanted) return null;
+  const tests = [(name) => name === wanted, (name) => name.startsWith(wanted), (name) => name.includes(wanted)];
+  return tests.map((test) => inOrder.find((node) => test(names[node]))).find((node) => node !== undefined) ?? null;
+}
+
+for (const [end, picker] of Object.entries(pickers)) {
+  for (const node of inOrder) add(picker, "option", { value: node }, data.labels[node]);
+  picker.addEventListener("change", () => change({ [end]: picker.value === "" ? null : Number(picker.value) }));
+  byId(`find-${end}`).addEventListener("input", (event) => change({ [end]: find(event.target.value) }));
+  // The browser's own search in a list minds accents, so typing goes to the search box.
+  picker.addEventListener("keydown", (event) => {
+    if (/^[\p{L}\p{N}]$/u.test(event.key) && !event.ctrlKey && !event.metaKey) byId(`find-${end}`).focus();
   });
 }
-
-// The calls list every van's collection, and then every van's delivery.
-function addSheets(scenario) {
-  byId("sheets").replaceChildren();
-  let first = 0;
-  scenario.routes.forEach((route, van) => {
-    const sheet = add(byId("sheets"), "details");
-    const [collects, rests, delivers] = scenario.vans[van].map(text);
-    const type = scenario.types && text(scenario.types[van]);
-    add(sheet, "summary", {}, [`Van ${van + 1}`, type, `hub ${data.labels[route.at(-1)]}`, scenario.label].filter(Boolean).join(", "));
-    add(sheet, "p", {}, `It collects for ${collects}, rests for ${rests}, and delivers for ${delivers}.`);
-    [["Collection", first], ["Delivery", first + scenario.calls.length / 2]].forEach(([caption, start]) => {
-      const calls = scenario.calls.slice(start, start + route.length);
-      const hasLoad = calls.some((call) => call[3]);
-      const table = add(add(sheet, "div", { class: "wide" }), "table", { class: "figures" });
-      add(table, "caption", {}, data.hasClock ? caption : `${caption}, in time from the start of collection`);
-      fillTable(
-        table,
-        ["Town", "Arrive", "Leave", ...(scenario.latest ? ["No later than"] : []), ...(hasLoad ? ["Leaves with"] : [])],
-        calls.map(([node, arrival, departure, load], i) => [
-          data.labels[node], text(arrival), text(departure),
-          ...(scenario.latest ? [text(scenario.latest[start + i])] : []), ...(hasLoad ? [text(load)] : []),
-        ]),
-      );
-    });
-    first += route.length;
-    add(sheet, "button", {}, `Print van ${van + 1}`).addEventListener("click", () => printSheets([sheet]));
-  });
-}
-
-function printSheets(chosen) {
-  for (const sheet of byId("sheets").children) sheet.classList.toggle("chosen", chosen.includes(sheet));
-  for (const sheet of chosen) sheet.open = true;
-  document.body.classList.add("sheets");
-  window.print();
-}
-
-function show(day) {
-  picker.value = day;
-  showView(false);
-  if (data.drawn > 1) drawSpread();
-  listRoutes(current());
-  addSheets(current());
-}
-
-function showView(isBefore) {
-  showsBefore = isBefore;
-  byId("view-plan").setAttribute("aria-pressed", !isBefore);
-  byId("view-before").setAttribute("aria-pressed", isBefore);
-  listLanes(isBefore ? data.before : current());
-  showMap();
-}
-
-data.scenarios.forEach((scenario, day) => add(picker, "option", { value: day }, `${scenario.label} (${scenario.time})`));
-const byName = new Intl.Collator(undefined, { numeric: true });
-for (const node of [...data.towns].sort((a, b) => byName.compare(data.labels[a], data.labels[b]))) {
-  add(townPicker, "option", { value: node }, data.labels[node]);
-}
+data.scenarios.forEach((scenario, day) => add(byId("scenario"), "option", { value: day }, `${scenario.label} (${scenario.time})`));
 byId("spread-section").hidden = data.drawn < 2;
 byId("scenario-label").hidden = data.scenarios.length < 2;
 byId("views").hidden = !data.before;
-byId("view-plan").addEventListener("click", () => showView(false));
-byId("view-before").addEventListener("click", () => showView(true));
-picker.addEventListener("change", () => show(Number(picker.value)));
-townPicker.addEventListener("change", showMap);
+byId("view-plan").addEventListener("click", () => change({ before: false }));
+byId("view-before").addEventListener("click", () => change({ before: true }));
+byId("scenario").addEventListener("change", (event) => change({ day: Number(event.target.value), before: false }));
 byId("print-all").addEventListener("click", () => printSheets([...byId("sheets").children]));
+byId("print-hub").addEventListener("click", () => printOnly("one-hub"));
+byId("close-hub").addEventListener("click", () => change({ hub: null }));
 window.addEventListener("beforeprint", () => chart.fit(700));
 window.addEventListener("afterprint", () => {
-  document.body.classList.remove("sheets");
+  document.body.className = "";
   chart.fit();
 });
 window.addEventListener("resize", () => {
@@ -196,4 +173,5 @@ window.addEventListener("resize", () => {
   chart.fit();
   if (data.drawn > 1) drawSpread();
 });
-show(data.shown);
+for (const event of ["pageshow", "hashchange"]) window.addEventListener(event, restore);
+restore();

@@ -9,14 +9,14 @@ from string import Template
 
 import pandas as pd
 
-from hubroute.core.wording import remarks, summary, tables
+from hubroute.core.wording import remarks, summary, tables, volumes
 from hubroute.core.wording.figures import Figure, Figures
 from hubroute.report.globe import CREDIT
 from hubroute.report.page_data import colours_of, page_data, when_in_words
 from hubroute.report.page_hubs import Card, cards, town_table
 from hubroute.report.story import Story
 
-_SCRIPTS = ("page_map.js", "page.js")
+_SCRIPTS = ("page_map.js", "page_tables.js", "page.js")
 _CARDS = 4
 
 
@@ -39,8 +39,10 @@ def write_page(story: Story, path: Path) -> None:
         {name: html.escape(text) for name, text in words.items()},
         style=(assets / "page.css").read_text(encoding="utf-8"),
         cards="".join(_cards(story)),
-        warnings=_alert("This plan breaks these rules:", list(remarks.breaches(figures)))
-        + (_tag("p", change.how_made(), "quiet") if change else "")
+        breaches=_alert("What overflows, by hub:", list(volumes.overflows(figures)))
+        + _alert("This plan breaks these rules:", list(remarks.breaches(figures))),
+        volumes=_volumes(figures),
+        warnings=(_tag("p", change.how_made(), "quiet") if change else "")
         + _alert(
             "Before breaks rules that this plan is held to:", change.breaches() if change else []
         ),
@@ -104,6 +106,15 @@ def _figures(story: Story) -> str:
         f"{''.join(_tag('th', x) for x in heading)}</tr></thead><tbody>{rows}</tbody></table></div>"
         + _list("", story.change.remarks() if story.change else ())
     )
+
+
+def _volumes(figures: Figures) -> str:
+    """The section on each volume; empty unless they vary."""
+    frame = volumes.by_volume(figures)
+    if frame.empty:
+        return ""
+    table = f'<div class="scroller" tabindex="0">{_table(figures, frame)}</div>'
+    return f'<section id="volumes">{_tag("h2", "By volume")}{table}</section>'
 
 
 def _table(figures: Figures, frame: pd.DataFrame) -> str:

@@ -106,8 +106,10 @@ class Chart {
   }
 
   townAt([x, y]) {
+    const named = this.names.find(([node, a, b, w, h]) => towns.has(node) && Math.abs(x - a) <= w && Math.abs(y - b) <= h);
     const apart = this.screen.map((point, node) => (towns.has(node) ? Math.hypot(point[0] - x, point[1] - y) : Infinity));
     const least = Math.min(...apart);
+    if (named && least > 6) return named[0];
     return least < 18 ? apart.indexOf(least) : null;
   }
 
@@ -128,6 +130,9 @@ class Chart {
     if (!onTime) add(this.lines, "path", { d: through(scenario.path), stroke: "#FFD84D", "stroke-width": 9, opacity: 0.75 });
     for (const route of this.routes) {
       add(this.lines, "path", { class: "route", d: through(route), stroke: data.colours[route.at(-1)], "stroke-width": 1.8, opacity: onTime ? 0.35 : 1 });
+    }
+    for (const road of scenario.late) {
+      add(this.lines, "path", { class: "late-road", d: through(road), stroke: "#b3261e", "stroke-width": 4, "stroke-dasharray": "1 7" });
     }
     if (this.scale) this.redraw();
     else this.fit();
@@ -188,9 +193,9 @@ class Chart {
     const taken = nodes.filter((node) => nodes.length < 400 || this.hubs.has(node))
       .map((node) => [...this.screen[node], radius, radius]);
     const size = this.width < 600 ? 10 : 12;
-    let named = 0;
+    this.names = [];
     for (const node of nodes) {
-      if (named > 200) break;
+      if (this.names.length > 200) break;
       const isBold = this.hubs.has(node) || node === this.town;
       const letters = [...data.labels[node]];
       const name = letters.length > 26 ? `${letters.slice(0, 25).join("")}…` : data.labels[node];
@@ -206,7 +211,7 @@ class Chart {
       const spot = spots.find(isFree(false)) || (isBold && spots.find(isFree(true)));
       if (!spot) continue;
       taken.push([...spot, w, h]);
-      named += 1;
+      this.names.push([node, ...spot, w, h]);
       add(this.marks, "text", { x: spot[0], y: spot[1], style: `font: ${font}` }, text);
     }
   }

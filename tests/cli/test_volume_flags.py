@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ def test_volume_makes_weighted_scenarios_and_shows_each(run):
     row = out.partition("By volume:")[2].splitlines()[3].split()
     assert row[:5] == ["1.4", "11.5%", "84", f"{plan.cost[1].item():,.0f}", str(len(peak))]
     assert row[-2] == f"{14 * (1 + fullest.iloc[0])}"
+    assert f"<td>{row[3]}</td>" in Path("plan.html").read_text()
 
 
 def test_beside_delays_it_makes_every_combination(run):
