@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from hubroute.bounds.cost.quick import quick_bound
 from hubroute.bounds.provider import BoundProvider
-from hubroute.core.audit.objective import objective_of
+from hubroute.core.audit.faults import check_routes
+from hubroute.core.audit.objective import no_worse_than, objective_of
 from hubroute.core.audit.result import Result
 from hubroute.core.design.design import Design
+from hubroute.core.errors import AuditError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
@@ -42,6 +44,26 @@ def search_with_bounds(
     if linear is not None:
         return found
     return with_cost_bound(problem, found, clock)
+
+
+def search_from(
+    problem: Problem, clock: Clock, params: SolveParams, designs: Sequence[Design]
+) -> Result:
+    """The search from designs of like problems. It is no worse than any that keeps the rules.
+
+    One whose hubs or vans this problem does not allow is passed over.
+    """
+    starts = []
+    for design in designs:
+        if not problem.transfers:
+            design = design.with_via(None)
+        try:
+            check_routes(problem, design)
+        except AuditError:
+            continue
+        starts.append(design)
+    found = search_with_bounds(problem, clock, params, starts=starts)
+    return no_worse_than(problem, found, starts)
 
 
 def with_cost_bound(problem: Problem, found: Result, clock: Clock) -> Result:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hubroute.core.audit.objective import objective_of
+from hubroute.core.audit.objective import no_worse_than
 from hubroute.core.audit.obstacles import (
     describe_miss,
     infeasible,
@@ -192,9 +192,7 @@ def solve(
     if generation is not None:
         problem, result = generation.result()
     if extend is None and generation is None:
-        for start in starts:
-            if objective_of(problem, start) < objective_of(problem, result.design):
-                result = Result(start, result.bound)
+        result = no_worse_than(problem, result, starts)
     if result.design is None:
         error = not_found(clock.interrupted, describe_miss(problem, result.nearest))
         if math.isinf(result.bound):

@@ -1,10 +1,12 @@
 """The work that studies hand to executors. Results are arrays, so that they can be kept on disk."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from hubroute.core.audit.audited import design_of
 from hubroute.core.audit.faults import broken_limits
 from hubroute.core.audit.objective import values_if_valid
 from hubroute.core.audit.obstacles import (
@@ -30,19 +32,22 @@ from hubroute.study.source import Batch
 EVERY_DAY = "s"  # The suffix for the routes of all scenarios, in a piece that has the first's too.
 
 
-def design(problem: Problem, params: SolveParams, *, is_whole: bool = False) -> Piece:
+def design(
+    problem: Problem, params: SolveParams, *, is_whole: bool = False, starts: Sequence[Design] = ()
+) -> Piece:
     """The best hubs, their objective and status, and the routes of the first scenario.
 
-    If `is_whole`, it is a plan as `solve` would give it, with every scenario's routes.
+    If `is_whole`, it is a plan as `solve` would give it, with every scenario's routes. It is then
+    no worse than any of the `starts` that keeps the rules.
     """
-    from hubroute.methods.search import search_with_bounds
+    from hubroute.methods.search import search_from
     from hubroute.search.driver import search
 
     try:
         raise_if_plainly_infeasible(problem)
         clock = Clock(params.time_limit)
         if is_whole:
-            found = search_with_bounds(problem, clock, params)
+            found = search_from(problem, clock, params, starts)
         else:
             found = search(problem, clock, params, polished=False)
         if found.design is None:
@@ -56,17 +61,23 @@ def design(problem: Problem, params: SolveParams, *, is_whole: bool = False) -> 
     solution = Solution(
         problem, found.design, method="search", bound=found.bound, tolerance=params.gap
     )
+    return described(solution, is_whole)
+
+
+def described(solution: Solution, is_whole: bool) -> Piece:
+    """What `design` returns, for this solution."""
+    routes = design_of(solution)
     facts = {name: getattr(solution, name) for name in ("status", "objective", "bound", "gap")}
     piece = {
         **facts,
         "time": time_of(solution),
         "message": "",
-        "hub": found.design.is_hub,
-        **as_piece(found.design.on(0)),
+        "hub": routes.is_hub,
+        **as_piece(routes.on(0)),
     }
     if is_whole:
         piece.update(figures_of(solution))
-        piece.update(as_piece(found.design, EVERY_DAY))
+        piece.update(as_piece(routes, EVERY_DAY))
     return piece
 
 

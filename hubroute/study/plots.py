@@ -183,6 +183,35 @@ def _outage(result: xr.Dataset, ax: Axes, time: str) -> str:
     return "With each hub shut"
 
 
+def _service_cost(result: xr.Dataset, ax: Axes, measure: str) -> str:
+    """The objective against the share that must be on time."""
+    from matplotlib.ticker import PercentFormatter
+
+    table = tables(result)["Cells"].sort_values("min_on_time")
+    formats = formats_of(result)
+    others = [str(dim) for dim in result["objective"].dims[:-1] if result.sizes[dim] > 1]
+    lines = table.groupby(others) if others else [((), table)]
+    for (values, line), colour in zip(lines, itertools.cycle(COLOURS)):
+        label = ", ".join(f"{dim} {x}" for dim, x in zip(others, values, strict=True))
+        ax.plot(line["min_on_time"], line["objective"], "o-", color=colour, label=label or None)
+        for row in line.dropna(subset="objective").to_dict("records") * (not others):
+            text = f"{formats.of_kind(_kind(result), row['objective'])}\n"
+            text += f"{percent(row['on_time'])} on time"
+            where = row["min_on_time"], row["objective"]
+            ax.annotate(text, where, (-6, 6), textcoords="offset points", ha="right", **AS_TEXT)
+    shares = result.indexes["min_on_time"]
+    margin = 0.25 * (shares.max() - shares.min())
+    ax.set(xticks=shares, xlim=(shares.min() - margin, shares.max() + margin / 3), ylabel=measure)
+    ax.set_xlabel("Share that must be on time")
+    ax.margins(y=0.2)
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    _label_axis(ax.yaxis, result, _kind(result))
+    failed = table.groupby("min_on_time")["objective"].count().loc[lambda x: x == 0].index
+    if len(failed):
+        return f"What service costs. No plan for {', '.join(map(percent, failed))}"
+    return "What service costs"
+
+
 def _worst_roads(result: xr.Dataset, ax: Axes | None) -> Figure:
     from hubroute.report.map import Drawing, draw
 
@@ -213,6 +242,8 @@ def _worst_roads(result: xr.Dataset, ax: Axes | None) -> Figure:
 
 
 def _sweep(result: xr.Dataset, ax: Axes, time: str) -> str:
+    if result.sizes.get("min_on_time", 0) > 1:
+        return _service_cost(result, ax, time)
     if "cost" in result and result["cost"].notnull().any():
         return _trade_off(result, ax)
     objective = (

@@ -1,10 +1,12 @@
 """The objective of a design, worked out from its routes."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from hubroute.core.audit.faults import broken_limits
+from hubroute.core.audit.result import Result
 from hubroute.core.design.cost import total_cost
 from hubroute.core.design.design import Design
 from hubroute.core.design.night import Night
@@ -30,6 +32,14 @@ def values_if_valid(problem: Problem, design: Design) -> np.ndarray:
     timed = time_design(problem, design)
     is_invalid = broken_limits(problem, timed).any(axis=0) | np.isinf(timed.worst_times)
     return np.where(is_invalid, np.inf, minimised_values(problem, timed))
+
+
+def no_worse_than(problem: Problem, result: Result, starts: Iterable[Design]) -> Result:
+    """The result, with the best of these designs if that beats its own."""
+    for start in starts:
+        if objective_of(problem, start) < objective_of(problem, result.design):
+            result = Result(start, result.bound)
+    return result
 
 
 def objective_of(problem: Problem, design: Design | None) -> float:
