@@ -36,6 +36,8 @@ class Running:
         None
     )
 
+    threads: Annotated[int | None, studying("By default, all cores.")] = None
+
     @contextmanager
     def arguments(self, seed: int) -> Iterator[dict[str, Any]]:
         """For a study. If Ctrl-C ends it, what is finished is printed and kept."""
@@ -58,7 +60,7 @@ class Running:
             )
             raise typer.Exit(INTERRUPTED_STATUS) from None
 
-    def design(self, problem: Any, seed: int, limit: float) -> Any:
+    def design(self, problem: Any, seed: int, limit: float, baseline: Any = None) -> Any:
         """A search that time cuts short may not repeat itself, so a checkpoint keeps its design."""
         from hubroute.core.problem.encoding import encode_options
 
@@ -68,7 +70,8 @@ class Running:
             same_times = kept.problem.network.times.equals(problem.network.times)
             if same_times and encode_options(kept.problem) == encode_options(problem):
                 return kept
-        self._design = solution = hr.solve(problem, time_limit=limit, seed=seed, progress=True)
+        how: dict[str, Any] = {"seed": seed, "threads": self.threads, "baseline": baseline}
+        self._design = solution = hr.solve(problem, time_limit=limit, progress=True, **how)
         if solution.status != "optimal" and solution.seconds < 0.7 * limit:  # Ctrl-C ended it.
             print(solution, flush=True)
             print("Interrupted before the test began. Repeat the command.", file=sys.stderr)
@@ -87,8 +90,10 @@ class Running:
             "progress": True,
         }
         if self.scheduler is None:
-            yield arguments
+            yield {**arguments, "executor": self.threads}
             return
+        if self.threads is not None:
+            raise InputError("With --scheduler, the cluster's workers count. Leave --threads out.")
         distributed = import_extra("distributed", "dask", "--scheduler")
         try:
             client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)

@@ -4,8 +4,8 @@ All but `worst_case` take these keywords:
 
 - `time_limit`: seconds for each piece of work, not for the whole study.
 - `seed`: for the search.
-- `executor`: a `concurrent.futures.Executor` or a `dask.distributed.Client`. By default, one
-  thread for each core.
+- `executor`: a `concurrent.futures.Executor` or a `dask.distributed.Client`; or a number of
+  threads. By default, one thread for each core.
 - `checkpoint`: a folder that keeps finished pieces, so that a second call resumes.
   `pareto_front` has none.
 - `progress`: True shows a live line on stderr, if that is a terminal.

@@ -16,7 +16,7 @@ from typing import Any
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.util.clock import inherited_interrupt
-from hubroute.core.util.machine import available_cores
+from hubroute.core.util.machine import available_cores, thread_count
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.io.files import AnyPath
 from hubroute.methods.progress import listening, status_line
@@ -100,19 +100,23 @@ def running(
 ) -> Iterator[Runner]:
     params = SolveParams.checked(time_limit, threads=1, seed=seed)
     lookout = None
+    cores = available_cores()
+    if isinstance(executor, int):
+        cores = thread_count(executor)
+        executor = None
     if hasattr(executor, "get_executor"):  # A Dask client, which reruns what a lost worker held.
         executor, lookout = executor.get_executor(pure=False), Lookout(executor)
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
-            "executor must be a concurrent.futures.Executor or a dask.distributed.Client; "
-            f"got {executor!r}."
+            "executor must be a concurrent.futures.Executor, a dask.distributed.Client or a number "
+            f"of threads; got {executor!r}."
         )
     inputs = None if inputs is None else [*inputs, params.time_limit, params.seed]
     kept = None if checkpoint is None else Checkpoint(checkpoint, inputs or ())
     with ExitStack() as stack:
         if executor is None:
-            _compile_here(problem, progress)
-            ended, cores = threading.Event(), available_cores()
+            _compile_here(problem, progress, cores)
+            ended = threading.Event()
             pool = ThreadPoolExecutor(cores, "hubroute", inherited_interrupt.set, (ended,))
             executor = stack.enter_context(pool)
             params = params.replace(threads=min(cores, _MOST_THREADS))
@@ -131,10 +135,10 @@ def running(
             raise lost(error or type(error).__name__, checkpoint) from error
 
 
-def _compile_here(problem: Problem, progress: bool) -> None:
+def _compile_here(problem: Problem, progress: bool, threads: int) -> None:
     """In this thread, where it can be announced."""
     from hubroute.search.compiling import compile_for
     from hubroute.search.instance import Instance
 
     with listening(bool(progress)):
-        compile_for(Instance(problem), available_cores())
+        compile_for(Instance(problem), threads)
