@@ -5,18 +5,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubroute.core.audit.audited import design_of, timing_of
 from hubroute.core.errors import InputError
 from hubroute.core.problem.problem import Problem
 from hubroute.core.problem.sites import may_be_hub
-from hubroute.core.rules import usages
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util import checks
-from hubroute.core.util.clock import Clock
 from hubroute.core.util.labels import Label, plain
 from hubroute.core.util.solve_params import SolveParams
-from hubroute.core.wording.figures import Figures
-from hubroute.core.wording.remarks import breaches
 from hubroute.io.files import AnyPath
 from hubroute.study import pieces
 from hubroute.study.checkpoint import Piece
@@ -47,10 +42,7 @@ def hub_outage(
             `normal_`, the figures are those with no hub shut.
     """
     checks.instance("solution", solution, Solution)
-    network = solution.problem.network
-    if network.budget:
-        normal = solution.problem.replace(network=network.nominal)
-        solution = Solution(normal, design_of(solution).on(0), method="audit")
+    solution = pieces.without_guarantee(solution)
     problem, hubs = solution.problem, solution.hubs
     tasks = [(problem, hubs, hub, stands_in) for hub in hubs for stands_in in (False, True)]
 
@@ -80,8 +72,6 @@ def hub_outage(
 def _without(
     problem: Problem, hubs: tuple[Label, ...], closed: Label, stands_in: bool, params: SolveParams
 ) -> Piece:
-    from hubroute.methods.dropped_limits import with_most_limits
-
     nodes, others = problem.network.nodes, [hub for hub in hubs if hub != closed]
     sites = [x for x in nodes[may_be_hub(problem)] if x != closed] if stands_in else others
     try:
@@ -90,20 +80,4 @@ def _without(
         shut = problem.replace(hubs=len(others) + stands_in, fixed_hubs=others, candidates=sites)
     except InputError as error:
         return {**pieces.failure(len(nodes), "infeasible", error), "broken": ""}
-    clock = Clock(params.time_limit)
-    found, dropped, is_proven = with_most_limits(shut, clock, params)
-    status = "infeasible" if is_proven else "stopped"
-    if found is None:
-        none = InputError("No routes were found, even with no limits.")
-        return {**pieces.failure(len(nodes), status, none), "broken": ""}
-    design = design_of(found)
-    broken = [usage.rule.option for usage in usages(shut, timing_of(found)) if usage.broken.any()]
-    timed = Solution(found.problem.replace(minimize=problem.minimize), design, method="audit")
-    return {
-        **pieces.figures_of(timed),
-        "status": status if broken else "feasible" if dropped else found.status,
-        "broken": ", ".join(broken),
-        "message": " ".join(breaches(Figures(found, rules=shut))),
-        "hub": design.is_hub,
-        "successor": design.successor[0],
-    }
+    return pieces.within_most_limits(shut, params)[0]

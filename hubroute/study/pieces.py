@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hubroute.core.audit.audited import design_of
+from hubroute.core.audit.audited import design_of, timing_of
 from hubroute.core.audit.faults import broken_limits
 from hubroute.core.audit.objective import values_if_valid
 from hubroute.core.audit.obstacles import (
@@ -17,15 +17,16 @@ from hubroute.core.audit.obstacles import (
 )
 from hubroute.core.design.design import Design
 from hubroute.core.design.timing import time_design
-from hubroute.core.errors import HubrouteError, InfeasibleError, NoSolutionError
+from hubroute.core.errors import HubrouteError, InfeasibleError, InputError, NoSolutionError
 from hubroute.core.problem.arguments import are_priced
 from hubroute.core.problem.problem import Problem, is_basic, options_of
-from hubroute.core.problem.variants import on_scenarios
-from hubroute.core.rules import rules_of
+from hubroute.core.problem.variants import on_normal_day, on_scenarios
+from hubroute.core.rules import rules_of, usages
 from hubroute.core.solution.solution import Solution
 from hubroute.core.util.clock import Clock
 from hubroute.core.util.solve_params import SolveParams
 from hubroute.core.wording.figures import Figures, time_of
+from hubroute.core.wording.remarks import breaches
 from hubroute.study.checkpoint import Piece
 from hubroute.study.source import Batch
 
@@ -79,6 +80,40 @@ def described(solution: Solution, is_whole: bool) -> Piece:
         piece.update(figures_of(solution))
         piece.update(as_piece(routes, EVERY_DAY))
     return piece
+
+
+def within_most_limits(
+    problem: Problem, params: SolveParams, starts: Sequence[Design] = ()
+) -> tuple[Piece, Solution | None]:
+    """The figures of a design that may break limits, with which it has `broken`; and the design."""
+    from hubroute.methods.dropped_limits import with_most_limits
+
+    found, dropped, is_proven = with_most_limits(problem, Clock(params.time_limit), params, starts)
+    status = "infeasible" if is_proven else "stopped"
+    if found is None:
+        none = InputError("No routes were found, even with no limits.")
+        return {**failure(len(problem.network.nodes), status, none), "broken": ""}, None
+    routes = design_of(found)
+    broken = [x.rule.option for x in usages(problem, timing_of(found)) if x.broken.any()]
+    if not broken:
+        status = "feasible" if dropped else found.status
+    timed = Solution(found.problem.replace(minimize=problem.minimize), routes, method="audit")
+    piece = {
+        **figures_of(timed),
+        "status": status,
+        "broken": ", ".join(broken),
+        "message": " ".join(breaches(Figures(found, rules=problem))),
+        "hub": routes.is_hub,
+        "successor": routes.successor[0],
+    }
+    return piece, timed
+
+
+def without_guarantee(solution: Solution) -> Solution:
+    """The plan on its normal day, if it guards against late links."""
+    if not solution.problem.network.budget:
+        return solution
+    return Solution(on_normal_day(solution.problem), design_of(solution).on(0), method="audit")
 
 
 def as_piece(design: Design, suffix: str = "") -> Piece:
