@@ -17,6 +17,7 @@ from hubroute.study.outage import hub_outage
 from hubroute.study.pareto import pareto_front
 from hubroute.study.plots import plot
 from hubroute.study.procedure import paper_procedure
+from hubroute.study.sites import site_changes
 from hubroute.study.stress import stress_test
 from hubroute.study.tabulate import tables
 from hubroute.study.volumes import volume_test
@@ -28,6 +29,7 @@ __all__ = [
     "pareto_front",
     "plot",
     "robust_vs_nominal",
+    "site_changes",
     "stress_test",
     "sweep",
     "tables",

@@ -14,9 +14,9 @@ from hubroute.core.design.design import UNROUTED, Design
 from hubroute.core.errors import InputError
 from hubroute.core.util.labels import counted, plain
 from hubroute.core.wording.formats import percent
-from hubroute.report.layout import AS_TEXT, COLOURS, INK, as_points
+from hubroute.report.layout import AS_TEXT, COLOURS, INK, as_points, shorten
 from hubroute.report.story import as_driven
-from hubroute.study.tabulate import plans_tested, study_of, tables
+from hubroute.study.tabulate import best_changes_first, plans_tested, study_of, tables
 from hubroute.study.text import formats_of, loss_of_the_mean
 
 if TYPE_CHECKING:
@@ -33,12 +33,16 @@ def plot(result: xr.Dataset, *, ax: Axes | None = None) -> Figure:
     if study_of(result) == "worst_case":
         return _worst_roads(result, ax)
     draw = _PLOTS[study_of(result)]
-    ax = ax or Figure((8, 5), layout="constrained").add_subplot()
+    height = max(5, 1.2 + 0.28 * result.sizes.get("site", 0))
+    ax = ax or Figure((8, height), layout="constrained").add_subplot()
     unit = f" ({result.attrs['unit']})" if result.attrs.get("unit") else ""
     measure = {"cost": "Cost", "late": "Share that is late"}.get(
         result.attrs.get("minimize", ""), f"Slowest delivery{unit}"
     )
-    if result.attrs["study"] in ("sweep", "hub_outage") and formats_of(result).seconds:
+    if (
+        result.attrs["study"] in ("sweep", "hub_outage", "site_changes")
+        and formats_of(result).seconds
+    ):
         measure = measure.removesuffix(unit)
     ax.set_title(draw(result, ax, measure), loc="left", weight="bold", **AS_TEXT)
     ax.spines[["top", "right"]].set_visible(False)
@@ -183,6 +187,50 @@ def _outage(result: xr.Dataset, ax: Axes, time: str) -> str:
     return "With each hub shut"
 
 
+def _site_changes(result: xr.Dataset, ax: Axes, measure: str) -> str:
+    """A bar for each site, with what else changes beside it. It is hollow if a limit breaks."""
+    result = best_changes_first(result)
+    formats = formats_of(result)
+    kind = _kind(result)
+    changes = np.nan_to_num(result["change_in_objective"], posinf=0, neginf=0)
+    rows = np.arange(len(changes))
+    is_open = result["is_open"].to_numpy()
+    is_broken = result["broken"].to_numpy() != ""
+    hollow: dict[str, Any] = {"fill": False, "edgecolor": "grey", "linestyle": "--"}
+    for name, is_kind, style in (
+        ("Close it", is_open & ~is_broken, {"color": COLOURS[1]}),
+        ("Open it", ~is_open & ~is_broken, {"color": COLOURS[0]}),
+        ("Only by breaking a limit", is_broken, hollow),
+    ):
+        if is_kind.any():
+            ax.barh(rows[is_kind], changes[is_kind], label=name, **style)
+    others = {"cost": ("cost", "money"), "on_time": ("on time", "share")}
+    others.pop({"money": "cost", "share": "on_time"}.get(kind, ""), None)
+    for row in rows:
+        own = result.isel(site=row)
+        said = [formats.change(kind, own["normal_objective"].item(), own["objective"].item())]
+        for figure, (name, its_kind) in others.items():
+            if figure in own and said[0]:
+                change = formats.change(
+                    its_kind, own[f"normal_{figure}"].item(), own[figure].item()
+                )
+                said.append(f"{name} {change}".replace("no change", "unchanged"))
+        text = ", ".join(filter(None, said)) or "no plan"
+        if is_broken[row]:
+            verb = "Closing" if is_open[row] else "Opening"
+            limits = own["broken"].item().replace("_", "-")
+            text = f"{verb} it breaks {limits}:\n{text}"
+        where = max(changes[row], 0), row
+        ax.annotate(text, where, (4, 0), textcoords="offset points", va="center", size=8, **AS_TEXT)
+    ax.axvline(0, color=INK, linewidth=0.8)
+    ax.set_yticks(rows, [shorten(plain(x)) for x in result.indexes["site"]], **AS_TEXT)
+    low, high = min(changes.min(), 0), max(changes.max(), 0)
+    span = high - low or 1
+    ax.set(xlim=(low - 0.05 * span, high + 1.2 * span), ylim=(len(rows) - 0.5, -0.5), xticks=[])
+    ax.set_xlabel(f"Change in {measure[0].lower()}{measure[1:]}")
+    return "What closing or opening each site does"
+
+
 def _service_cost(result: xr.Dataset, ax: Axes, measure: str) -> str:
     """The objective against the share that must be on time."""
     from matplotlib.ticker import PercentFormatter
@@ -288,4 +336,5 @@ _PLOTS: dict[str, Callable[[xr.Dataset, Axes, str], str]] = {
     "sweep": _sweep,
     "pareto_front": _front,
     "hub_outage": _outage,
+    "site_changes": _site_changes,
 }

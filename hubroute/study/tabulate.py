@@ -141,6 +141,25 @@ def _outage(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     }
 
 
+def best_changes_first(result: xr.Dataset) -> xr.Dataset:
+    """The sites by objective. Those that break a limit come last, since their gain is not real."""
+    return result.sortby([result["broken"] != "", result["objective"]])
+
+
+def _site_changes(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """Each change, and the plan that it is compared with."""
+    result = best_changes_first(result)
+    time = "last_delivery" if "last_delivery" in result else "worst_time"
+    names = [x for x in ("cost", "on_time", time) if x in result]
+    figures = [column for name in names for column in (name, f"change_in_{name}")]
+    table = _frame(result, *figures, "moved", "status", "message")
+    table.insert(0, "change", np.where(result["is_open"], "close", "open"))
+    return {
+        "With one site changed": table,
+        "With no change": _frame(result, *(f"normal_{x}" for x in names)).set_axis(names, axis=1),
+    }
+
+
 _TABLES: dict[str, Callable[[xr.Dataset], dict[str, pd.DataFrame]]] = {
     "stress_test": _stress,
     "robust_vs_nominal": _comparison,
@@ -150,4 +169,5 @@ _TABLES: dict[str, Callable[[xr.Dataset], dict[str, pd.DataFrame]]] = {
     "pareto_front": _front,
     "worst_case": _worst_case,
     "hub_outage": _outage,
+    "site_changes": _site_changes,
 }

@@ -168,7 +168,12 @@ def _lines(table: pd.DataFrame, result: xr.Dataset) -> list[str]:
             if is_level
             else (str(name).replace("_", " ").capitalize(), guess)
         )
-        heading, kind = _COLUMNS.get(str(name), default)
+        figure = str(name).removeprefix("change_in_")
+        heading, kind = _COLUMNS.get(figure, default)
+        if figure != name:
+            normal = result[f"normal_{figure}"].item()
+            columns.append(["Change", *(formats.change(kind, normal, normal + x) for x in column)])
+            continue
         if kind == _MINIMISED:
             heading, kind = heading or minimised[0], minimised[1]
         if name == "on_time" and result.attrs["study"] == "stress_test":
@@ -189,12 +194,14 @@ def _cell(formats: Formats, kind: str, value: Any) -> str:
 
 
 def _remarks(result: xr.Dataset) -> Iterator[str]:
+    if result.attrs["study"] == "site_changes":
+        yield "Each change stands alone: the other hubs stay, and the routes are planned anew."
     if "due" in result.attrs:
         yield "The slowest delivery is given as if vans wait for every truck."
     if "varies" in result.attrs or result.sizes.get("volume", 0) > 1:
         yield loss_of_the_mean(result)
-    if result.attrs["study"] == "hub_outage":
-        statuses = {*result["status"].to_numpy(), *result["stand_in_status"].to_numpy()}
+    if result.attrs["study"] in ("hub_outage", "site_changes"):
+        statuses = {*result["status"].data, *result.get("stand_in_status", result["status"]).data}
         if statuses & {"infeasible", "stopped"}:
             yield "Where not all limits are kept, the figures are of a plan that breaks some."
     if result.attrs["study"] != "worst_case":

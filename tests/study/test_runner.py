@@ -40,5 +40,7 @@ def test_a_dask_cluster_gives_the_serial_result_though_a_worker_is_lost(robust):
         result = hr.study.stress_test(robust, many, executor=client)
         done.set()
         killer.join()
+        sites = hr.study.site_changes(robust, robust.hubs, executor=client)
+    assert sites.identical(hr.study.site_changes(robust, robust.hubs, executor=1))
     assert killed
     assert result.identical(expected)

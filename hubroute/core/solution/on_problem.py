@@ -5,7 +5,7 @@ import numpy as np
 from hubroute.core.audit.audited import design_of, timing_of, usual_day
 from hubroute.core.audit.van_choice import UNKNOWN, with_cheapest_types
 from hubroute.core.design.design import Design
-from hubroute.core.errors import InputError, warn
+from hubroute.core.errors import AuditError, InputError, warn
 from hubroute.core.problem.fleet import type_number
 from hubroute.core.problem.problem import Problem
 from hubroute.core.solution.adapted import Listed, adapted, changes_in_words, is_adaptable
@@ -13,6 +13,7 @@ from hubroute.core.solution.audit import design_from_labels
 from hubroute.core.solution.solution import Solution
 from hubroute.core.solution.via import via_rows
 from hubroute.core.util import checks
+from hubroute.core.util.labels import Label
 
 
 def on_problem(problem: Problem, baseline: Solution, name: str = "baseline") -> Design:
@@ -38,6 +39,22 @@ def on_problem(problem: Problem, baseline: Solution, name: str = "baseline") -> 
         warn(f"The {name} has transfers, but there are no `flows`. They are not used.")
         design = design.with_via(None)
     return _with_same_types(problem, design, baseline.problem)
+
+
+def with_other_hubs(problem: Problem, solution: Solution, hubs: list[Label]) -> Design | None:
+    """The routes of its usual day into these hubs. Towns that lose theirs go to the nearest.
+
+    The result may break rules. It is None if its vans do not fit the problem.
+    """
+    plan = _listed(problem, solution)
+    kept = [number for number, route in enumerate(plan.routes) if route[-1] in hubs]
+    routes = [plan.routes[number] for number in kept]
+    routes = [[*(stop for stop in route[:-1] if stop not in hubs), route[-1]] for route in routes]
+    plan = adapted(problem, Listed(routes, [plan.types[x] for x in kept], plan.via, hubs))
+    try:
+        return design_from_labels(problem, plan.routes, plan.hubs, plan.types, plan.via)
+    except (AuditError, InputError):
+        return None
 
 
 def _listed(problem: Problem, baseline: Solution) -> Listed:
