@@ -3,6 +3,7 @@
 import math
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,10 +18,12 @@ from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading, Source
 from hubroute.cli.outputs import Output, spare_inputs
 from hubroute.cli.planning import Planning
-from hubroute.cli.plans import OtherSource, PlanFile, open_plan
+from hubroute.cli.plans import OtherSource, PlanFile, audited_again, open_plan
 from hubroute.cli.promises import with_what_is_possible
 from hubroute.cli.rules import ProblemFlags
+from hubroute.cli.study import Study
 from hubroute.core.messages import Message, for_command, marks_of
+from hubroute.core.options import ANY
 from hubroute.core.util import checks
 
 _solving = panel("Solving")
@@ -79,8 +82,42 @@ def solve(
     Ctrl-C stops early with the best plan so far.
     --output writes .html, .xlsx, .json, .nc, .csv, .geojson, .png, .svg or .pdf.
     """
+    inputs = source, *reading.files(), *rules.files(), *planning.files()
+    flags = source, rules, delaying, reading, solving, planning, late_links
+    study = prepare(*flags, check=lambda network: output.check_for_solution(network, *inputs))
+    arguments = {**study.arguments, "progress": True}
+    try:
+        solution = study.solve(progress=True)
+    except (hr.InfeasibleError, hr.NoSolutionError) as error:
+        arguments["time_limit"] = _brief(arguments["time_limit"])
+        raise with_what_is_possible(error, study.problem, arguments) from None
+    output.give_solution(solution, study.start, study.baseline)
+
+
+def _brief(time_limit: float) -> float:
+    """The seconds for a run on the side."""
+    return min(checks.time_limit(time_limit) or 300, 300) / 6
+
+
+def prepare(
+    source: str,
+    rules: ProblemFlags,
+    delaying: Delaying,
+    reading: Reading,
+    solving: Solving,
+    planning: Planning,
+    late_links: str | None,
+    check: Callable[["hr.Network"], None] | None = None,
+) -> Study:
+    """Read all that `solve` needs. `check` is called before any search for a baseline's routes."""
+    from hubroute.methods.baseline import with_most_moves
+
     network = rules.network(source, reading, planning.roles(), wanted=planning.column_names())
     against = None
+    if reading.plan is not None:
+        against = reading.plan.budget
+        rules.start = planning.start = planning.start or reading.plan.start
+        planning.baseline = planning.baseline or source
     if late_links is not None:
         if (
             delaying.delay_probability
@@ -92,25 +129,24 @@ def solve(
                 "--delay-probability, --scenarios and --symmetric-delays."
             )
         against = budget(late_links, delaying.delay_factor, network)
-    problem = rules.problem(network if against else delaying.applied(network), reading)
-    output.check_for_solution(
-        problem.network, source, reading.nodes, *rules.files(), *planning.files()
-    )
+    max_moves = planning.take_max_moves(rules)
+    stated = rules.before_volume(network if against else delaying.applied(network), reading)
+    problem = rules.at_volume(stated)
+    if check is not None:
+        check(problem.network)
     planning.check(problem.network)
-    arguments = {"seed": delaying.seed, "progress": True, "against": against, **solving.arguments()}
-    brief = min(checks.time_limit(arguments["time_limit"]) or 300, 300) / 6
-    today = planning.today(problem, problem, reading, brief, solving.threads, delaying.seed)
+    arguments = {"seed": delaying.seed, "against": against, **solving.arguments()}
+    brief = _brief(arguments["time_limit"])
+    today = planning.today(problem, stated, reading, brief, solving.threads, delaying.seed)
     if today is not None:
         arguments["time_limit"] -= min(today.seconds, brief)
         rules.warn_of_blanks(today.hubs)
-    try:
-        solution = hr.solve(problem, baseline=today, **arguments)
-    except (hr.InfeasibleError, hr.NoSolutionError) as error:
-        raise with_what_is_possible(error, problem, {**arguments, "time_limit": brief}) from None
-    output.give_solution(solution, planning.start, today)
+    if max_moves is not None:
+        problem = with_most_moves(problem, today, max_moves)
+    return Study(problem, today, planning.start, arguments, tuple(dict.fromkeys(reading.notes)))
 
 
-def check(source: Source, reading: Reading) -> None:
+def check(source: Source, rules: ProblemFlags, reading: Reading, planning: Planning) -> None:
     """Show how a file is understood. Example: hubroute check roads.xlsx --speed 80"""
     from hubroute.io.checks import findings
     from hubroute.report.inspection import facts
@@ -118,12 +154,17 @@ def check(source: Source, reading: Reading) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", hr.HubrouteWarning)
         reading.is_quiet = True
-    network = reading.network(source)
+        network = rules.network(source, reading, planning.roles(), wanted=planning.column_names())
+        if rules.given() or planning.baseline:
+            reading.stated.setdefault("hubs", ANY)
+            planning.take_max_moves(rules)
+            problem = rules.before_volume(network, reading)
+            planning.today(rules.at_volume(problem), problem, reading, 1)
     doubts = list(
         dict.fromkeys(Message(f"Warning: {marks_of(warning.message)}") for warning in caught)
     )
     remarks, said = list(map(Message, findings(network))), " ".join([*network.notes, *doubts])
-    print(*map(for_command, network.notes), *facts(network), sep="\n")
+    print(*map(for_command, dict.fromkeys(reading.notes)), *facts(network), sep="\n")
     for remark in (x for x in remarks if x not in said):
         print(for_command(remark))
     if doubts:
@@ -150,12 +191,20 @@ def audit(
     Flags override the rules that the plan holds. A plan that breaks one still gets its figures.
     """
     from hubroute.core.wording.formats import Formats
+    from hubroute.methods.baseline import with_most_moves
 
-    given, problem, solution, faults, _ = open_plan(plan, source, rules, reading, delaying, lanes)
+    max_moves = planning.take_max_moves(rules)
+    reading.wanted += planning.column_names()
+    opened = open_plan(plan, source, rules, reading, delaying, lanes)
+    given, problem, solution, faults = opened[:4]
     planning.start = rules.start
     planning.check(problem.network)
-    inputs = plan, source, lanes, reading.nodes, *rules.files(), *planning.files()
+    inputs = plan, source, lanes, *reading.files(), *rules.files(), *planning.files()
     output.check_for_solution(problem.network, *inputs)
+    today = planning.today(problem, opened.before_volume, reading, 10)
+    if max_moves is not None:
+        problem = with_most_moves(problem, today, max_moves)
+        solution, faults = audited_again(solution, problem)
     if faults is None:
         print("The routes keep all the rules.", file=sys.stderr)
     if (
@@ -167,7 +216,6 @@ def audit(
         formats = Formats.of(problem.network.unit)
         stated, found = (formats.of_kind(kind, x) for x in (given.objective, solution.objective))
         print(f"The file states {stated}; its routes give {found}.", file=sys.stderr)
-    today = planning.today(problem, problem, reading, 10)
     output.give_solution(solution, planning.start, today, problem if faults else None)
     if faults:
         raise faults

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hubroute.cli.groups import panel
+from hubroute.cli.settings import is_file
 from hubroute.core.errors import InputError, MissingColumn
 from hubroute.core.messages import for_command
 from hubroute.core.options import flag_of
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
     from hubroute import Network
     from hubroute.io.hints import Hints
+    from hubroute.io.plans import StoredPlan
     from hubroute.io.site_table import SiteTable
     from hubroute.io.table.nodes import NodeTable
 
@@ -84,6 +86,7 @@ class Reading:
         self._sites: SiteTable | None = None
         self._only_for_flows: set[str] = set()  # Roles and flags that did not fit the source.
         self.stated: dict[str, Any] = {}  # Arguments of `Problem` that the source states.
+        self.plan: StoredPlan | None = None  # The source, if it is a plan's workbook.
         self.wanted: list[str] = []  # The sheets and columns that flags name.
         self.is_quiet = False
         self.notes: list[str] = []
@@ -100,7 +103,7 @@ class Reading:
         """Whether the source that was read gives only the times between sites and towns."""
         from hubroute.core.problem.network import origin_of
 
-        if not self.stated or self._whole is None:
+        if not self.stated or self._whole is None or self.plan is not None:
             return False
         return "sites_in" in origin_of(self._whole).get("reading", ())
 
@@ -226,6 +229,8 @@ class Reading:
         from hubroute.io.hints import PLACE_ROLES
         from hubroute.io.read import read_source
 
+        if self.sheet is None and is_plan_workbook(source):
+            return self._of_plan(source)
         if Path(source).is_file() or not (source in datasets.names() or source.isalnum()):
             network, self._own_columns, self._places, self.stated = read_source(
                 source, self._read_places(), self.wanted, **{**known, **hints}
@@ -239,6 +244,22 @@ class Reading:
                 f"{source} is built in, and in minutes already. Leave out {flag_of(name)}."
             )
         return self._with_places(network)
+
+    def _of_plan(self, source: str) -> "Network":
+        """The network in a plan's workbook. Its rules are then `stated`."""
+        from hubroute.io.plans import StoredPlan
+
+        self.plan = plan = StoredPlan(source)
+        if plan.network is None:
+            raise InputError(
+                f"{source} is a plan that was too large to keep its roads. Solve the file that it "
+                f"was made from, with --baseline {source}."
+            )
+        network = self.beside(plan.network, (), has_flows=True)
+        if plan.delays:
+            network = network.with_delays(**plan.delays)
+        self.stated = plan.options(network)
+        return network
 
     def beside(self, network: "Network", wanted: Collection[str], has_flows: bool) -> "Network":
         """A plan's own network, for which only a table of nodes may be given."""
@@ -347,6 +368,18 @@ class Reading:
         if flows.ndim == 3:
             return flows.sel(origin=list(network.nodes), destination=list(network.nodes))
         return flows.loc[network.nodes, network.nodes]
+
+
+def is_plan_workbook(source: str) -> bool:
+    """Whether it names a workbook that hubroute wrote of a plan."""
+    from hubroute.io import rule_sheets
+    from hubroute.io.files import blaming, read_bytes
+    from hubroute.io.table.grid import is_workbook
+
+    if not (is_file(source) and is_workbook(read_bytes(Path(source), 8))):
+        return False
+    with blaming(Path(source)):
+        return rule_sheets.is_plan_workbook(read_bytes(Path(source)))
 
 
 def _parts_of(groups: list[tuple[str, ...]]) -> Iterator[list[str]]:

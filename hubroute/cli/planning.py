@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading
-from hubroute.cli.rules import towns
+from hubroute.cli.rules import ProblemFlags, towns
 from hubroute.cli.settings import is_file
 from hubroute.core.errors import AuditError, InputError
 
@@ -49,6 +49,14 @@ class Planning:
         from hubroute.core.util.durations import start_of_day
 
         start_of_day(self.start, network.unit)
+
+    def take_max_moves(self, rules: ProblemFlags) -> int | None:
+        """Take --max-moves from the rules, if it counts from a baseline, which is read later."""
+        moves = rules.max_moves
+        if self.baseline is None or rules.home_hubs is not None:
+            return None
+        rules.max_moves = None
+        return moves
 
     def roles(self) -> tuple[str, ...]:
         """Those in --columns that are the baseline's."""

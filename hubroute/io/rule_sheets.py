@@ -26,7 +26,7 @@ from hubroute.io.hints import Hints
 from hubroute.io.sheets import Shown
 from hubroute.io.table.grid import as_label, is_workbook, read_grid
 from hubroute.io.table.numbers import Cell
-from hubroute.io.table.workbook import read_sheets
+from hubroute.io.table.workbook import read_sheets, sheet_names
 from hubroute.io.typed import check_format
 
 _BY_NODE, _ON_A_SHEET = "by node", "on its sheet"
@@ -99,6 +99,11 @@ def rule_sheets(
         sheets[name] = pd.DataFrame(matrix, columns=names)
         sheets[name].insert(0, "from \\ to", columns["node"], allow_duplicates=True)
     return sheets | others
+
+
+def is_plan_workbook(data: bytes) -> bool:
+    """Whether it is a workbook that hubroute wrote of a plan."""
+    return is_workbook(data) and {"Stops", "Rules", "Nodes"} <= set(sheet_names(data))
 
 
 def read_rules(path: Path) -> dict[str, Any]:
