@@ -73,5 +73,6 @@ for command in (
     studies.sweep,
     what_if.worst_case,
     what_if.outage,
+    what_if.sites,
 ):
     app.command(cls=_Command)(flattened(command))

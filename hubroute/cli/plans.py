@@ -1,13 +1,15 @@
 """Open a saved or edited plan, with the flags that change its network or its rules."""
 
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
 from hubroute.cli.delays import Delaying
-from hubroute.cli.inputs import Reading
+from hubroute.cli.inputs import Reading, is_plan_workbook
 from hubroute.cli.rules import ProblemFlags
+from hubroute.cli.settings import is_file
 from hubroute.core.errors import AuditError, InputError
 
 if TYPE_CHECKING:
@@ -28,6 +30,18 @@ class Opened(NamedTuple):
     solution: "Solution"  # With no limits, if it breaks the rules.
     faults: AuditError | None
     before_volume: "Problem"  # The rules, before --volume changed them.
+
+
+def is_saved_plan(source: str) -> bool:
+    """Whether it names a plan that hubroute wrote whole, and not a network or a table of routes."""
+    from hubroute.io.saved import open_saved
+
+    if Path(source).suffix.lower() not in (".json", ".nc"):
+        return is_plan_workbook(source)
+    try:
+        return is_file(source) and "problem" in open_saved(Path(source))[0]
+    except InputError:
+        return False
 
 
 def open_plan(

@@ -15,12 +15,13 @@ from hubroute.cli.delays import Delaying, delaying, number_or_matrix
 from hubroute.cli.groups import panel
 from hubroute.cli.inputs import Reading, Source
 from hubroute.cli.outputs import Output
+from hubroute.cli.planning import Planning
 from hubroute.cli.plans import OtherSource, open_plan
 from hubroute.cli.rules import ProblemFlags, ruling
 from hubroute.cli.signals import INTERRUPTED_STATUS
-from hubroute.cli.values import is_any, seconds, time, weights_by_factor
+from hubroute.cli.values import is_any, seconds, share, time, weights_by_factor
 from hubroute.core.errors import InputError, import_extra
-from hubroute.core.options import ANY, OPTIONS, flag_of
+from hubroute.core.options import ANY, OPTIONS, PARCELS, flag_of
 
 studying = panel("Study")
 _DESIGN = "design.nc"
@@ -251,23 +252,37 @@ def sweep(
     delays: Delaying,
     reading: Reading,
     running: Running,
+    planning: Planning,
     output: Output,
-    hubs: Annotated[list[str], ruling("Such as 2,3,5 or 2-6; or any.", metavar="LIST")],
+    hubs: Annotated[
+        list[str] | None, ruling("Such as 2,3,5 or 2-6; or any.", metavar="LIST")
+    ] = None,
     vehicles: Annotated[list[str] | None, ruling("Such as 1-3; or any.", metavar="LIST")] = None,
     alpha: Annotated[list[str] | None, ruling("Such as 0.6,0.8,1.", metavar="LIST")] = None,
     delay_probability: Annotated[
         list[str] | None, delaying("Such as 0.2,0.4.", metavar="LIST")
     ] = None,
     delay_factor: Annotated[list[str] | None, delaying("Such as 0.25,0.5.", metavar="LIST")] = None,
+    min_on_time: Annotated[
+        list[str] | None, panel(PARCELS)("Such as 70%,80%,90%.", metavar="LIST")
+    ] = None,
     plans: Annotated[Path | None, studying("Save each plan here.", metavar="FOLDER")] = None,
 ) -> None:
-    """Solve every combination of hubs, vehicles, alpha and delays.
+    """Solve every combination of hubs, vehicles, alpha, delays and share on time.
 
     Example: hubroute sweep turkey16 --hubs 3-6 --alpha 0.8,1
     """
-    output.check_for_study(source, reading.nodes, *rules.files())
+    output.check_for_study(source, *reading.files(), *rules.files(), *planning.files())
     rules.refuse_idle_start()
-    network = rules.network(source, reading)
+    network = rules.network(source, reading, planning.roles(), wanted=planning.column_names())
+    if reading.plan is not None:
+        if reading.plan.budget:
+            raise InputError(f"{source} guards against --late-links, which a sweep does not.")
+        rules.start = rules.start or reading.plan.start
+        planning.baseline = planning.baseline or source
+    if not hubs and "hubs" not in reading.stated:
+        raise InputError("Say how many hubs to open, with --hubs.")
+    max_moves = planning.take_max_moves(rules)
     if vehicles and rules.vehicles_at:
         raise InputError("A sweep takes --vehicles or --vehicles-at, not both.")
     if alpha and rules.truck_times:
@@ -278,10 +293,14 @@ def sweep(
         "alpha": alpha,
         "probability": delay_probability,
         "factor": delay_factor,
+        "min_on_time": min_on_time,
     }
     values = {name: _listed(name, texts, network) for name, texts in lists.items() if texts}
+    options = rules.options(network, reading, reading.stated)
+    if planning.column_names() or planning.baseline_lanes:
+        values |= _from_baseline(network, options, planning, reading, max_moves, running)
     values = {
-        **rules.options(network, reading, reading.stated),
+        **options,
         **values,
         "scenarios": delays.scenarios,
         "symmetric": delays.symmetric_delays,
@@ -291,6 +310,26 @@ def sweep(
         values |= _under_volume(rules, network, values)
     with running.arguments(delays.seed) as arguments:
         output.give_study(hr.study.sweep(network, **values, **arguments))
+
+
+def _from_baseline(
+    network: Any,
+    options: dict[str, Any],
+    planning: Planning,
+    reading: Reading,
+    max_moves: int | None,
+    running: Running,
+) -> dict[str, Any]:
+    """The arguments of a sweep that its baseline gives."""
+    from hubroute.methods.baseline import with_most_moves
+
+    free: dict[str, Any] = {"hubs": ANY, "vehicles": ANY}
+    problem = hr.Problem(network, **{**options, **free})
+    today = planning.today(problem, problem, reading, 10, running.threads)
+    if max_moves is None:
+        return {"baseline": today}
+    homes = with_most_moves(problem, today, max_moves).home_hubs
+    return {"baseline": today, "max_moves": max_moves, "home_hubs": homes}
 
 
 def _under_volume(rules: ProblemFlags, network: Any, values: dict[str, Any]) -> dict[str, Any]:
@@ -305,6 +344,9 @@ def _under_volume(rules: ProblemFlags, network: Any, values: dict[str, Any]) -> 
 
 
 def _listed(name: str, texts: list[str], network: Any) -> Any:
+    if name == "min_on_time":
+        shares = [share("--min-on-time", text) for text in ",".join(texts).split(",")]
+        return shares if len(shares) > 1 else shares[0]
     if name not in ("hubs", "vehicles") and len(texts) == 1 and Path(texts[0]).is_file():
         return number_or_matrix(texts[0], network)
     if name in ("hubs", "vehicles") and len(texts) == 1 and is_any(texts[0]):

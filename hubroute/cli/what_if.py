@@ -3,12 +3,23 @@
 import sys
 from typing import Annotated
 
+import typer
+
 import hubroute as hr
 from hubroute.cli.delays import Delaying, budget, delaying
+from hubroute.cli.designs import Solving, prepare
 from hubroute.cli.inputs import Reading
 from hubroute.cli.outputs import Output
-from hubroute.cli.plans import OtherSource, PlanFile, open_plan
-from hubroute.cli.rules import ProblemFlags
+from hubroute.cli.planning import Planning
+from hubroute.cli.plans import (
+    Opened,
+    OtherSource,
+    PlanFile,
+    audited_again,
+    is_saved_plan,
+    open_plan,
+)
+from hubroute.cli.rules import ProblemFlags, towns
 from hubroute.cli.studies import Running, studying
 from hubroute.core.errors import warn
 
@@ -68,3 +79,61 @@ def outage(
         print("Outages are planned for a normal day, with no late roads.", file=sys.stderr)
     with running.arguments(delays.seed) as arguments:
         output.give_study(hr.study.hub_outage(solution, **arguments))
+
+
+def sites(
+    source: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="A plan; or what solve takes, to plan first.")
+    ],
+    rules: ProblemFlags,
+    delays: Delaying,
+    reading: Reading,
+    running: Running,
+    planning: Planning,
+    output: Output,
+    roads: OtherSource = None,
+    only: Annotated[
+        list[str] | None, studying("Change only these sites.", metavar="A,B|COLUMN")
+    ] = None,
+) -> None:
+    """Close each open site in turn, and open each closed one. Example: hubroute sites plan.xlsx"""
+    output.check_for_study(source, roads, *reading.files(), *rules.files(), *planning.files())
+    rules.refuse_idle_start()
+    solution = study = None
+    if roads is not None or is_saved_plan(source):
+        max_moves = planning.take_max_moves(rules)
+        opened = open_plan(source, roads, rules, reading, delays)
+        if opened.faults:
+            raise opened.faults
+        solution = opened.solution
+        if max_moves is not None:
+            solution = _with_most_moves(opened, planning, reading, max_moves)
+        if opened.plan.budget:
+            print("Sites are studied on a normal day, with no late roads.", file=sys.stderr)
+        network = solution.problem.network
+    else:
+        solving = Solving(time_limit=running.time_limit, threads=running.threads)
+        study = prepare(source, rules, delays, reading, solving, planning, None)
+        network = study.problem.network
+    chosen = only and towns("--only", only, network, reading)
+    with running.arguments(delays.seed) as arguments:
+        if study is not None:
+            limit = arguments["time_limit"]
+            solution = running.design(study.problem, delays.seed, limit, study.baseline)
+        assert solution is not None
+        output.give_study(hr.study.site_changes(solution, chosen or None, **arguments))
+
+
+def _with_most_moves(
+    opened: Opened, planning: Planning, reading: Reading, max_moves: int
+) -> "hr.Solution":
+    """The plan, under a limit on the towns that leave their hub in the baseline."""
+    from hubroute.methods.baseline import with_most_moves
+
+    today = planning.today(opened.rules, opened.before_volume, reading, 10)
+    solution, faults = audited_again(
+        opened.solution, with_most_moves(opened.rules, today, max_moves)
+    )
+    if faults:
+        raise faults
+    return solution

@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -55,3 +56,15 @@ def test_ctrl_c_keeps_what_is_finished(run, monkeypatch):
     monkeypatch.setattr("hubroute.study.runner.ThreadPoolExecutor", lambda *_, **__: resumed)
     assert run("sweep cab10 --hubs 2-5", *err.split()[-2:])[0].count("proven best") == 4
     assert resumed.count == 2
+
+
+def test_a_directors_questions_are_one_command_each(run):
+    rules = "cab10 --first 5 --hubs any --vehicles any --hub-cost 900 --minute-cost 1 --demand 1"
+    rules += " --flows proportional --due 1000 --minimize cost"
+    out, _ = run(f"sweep {rules} --min-on-time 10%,90% --threads 1 -o service.png")
+    assert "At least on time" in out
+    run(f"solve {rules} -o plan.xlsx")
+    out, _ = run("sites plan.xlsx --only Boston,Atlanta -o sites.png -o sites.xlsx -o sites.nc")
+    assert len(re.findall("(?m)^ +(open|close) ", out)) == 2
+    kept = json.loads(run("sweep plan.xlsx --min-on-time 10%,90% --max-moves 0 --json")[0])
+    assert kept["data_vars"]["status"]["data"] == ["optimal", "infeasible"]
