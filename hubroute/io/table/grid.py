@@ -36,6 +36,10 @@ _MINUTES_SECONDS = re.compile(r"(?i)(?<![:a-z])m(?:m|in)?:s(?:s|ec)?(?![a-z])")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
 
 
+class EmptyTable(InputError):
+    """A file or sheet has no cells."""
+
+
 @dataclass(eq=False)
 class Grid:
     """No row or column is wholly empty. `notes` collects what the user should be told."""
@@ -139,7 +143,7 @@ def _as_grid(
     filled = cells != ""
     kept_rows, kept_columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
     if not len(kept_rows):
-        raise InputError("it is empty. Give a matrix, a table of pairs, or a list of points.")
+        raise EmptyTable("it is empty. Give a matrix, a table of pairs, or a list of points.")
     cells = cells[np.ix_(kept_rows, kept_columns)]
     numbered = kept_rows + 1 if lines is None else np.array(lines)[kept_rows]
     return Grid(cells, numbered, kept_columns + 1, separator, hints, notes, sheet)
