@@ -1,13 +1,16 @@
 """The list of commands."""
 
+from functools import cache
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 from hubroute.cli import designs, studies, what_if
-from hubroute.cli.groups import flattened
+from hubroute.cli.groups import flattened, grouped
 from hubroute.cli.option_flags import with_switches_filled
+from hubroute.cli.settings import Settings, by_name
+from hubroute.core.errors import InputError
 
 
 class _PlainHelp:
@@ -25,7 +28,38 @@ class _Group(_PlainHelp, TyperGroup):
 
 class _Command(_PlainHelp, TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        return super().parse_args(ctx, with_switches_filled(args))
+        """Settings stand in for the flags that are not given. `ctx.obj` has any from Python."""
+        args = with_switches_filled(args)
+        flags = self.make_parser(ctx).parse_args(list(args))[0]
+        if flags.get("help"):
+            return super().parse_args(ctx, args)
+        settings = Settings(by_name(self), known_settings(), flags)
+        settings.read(ctx.obj or {})
+        ctx.default_map = settings.defaults
+        if ctx.obj is not None and "source" not in settings.defaults:
+            raise InputError("Name the source, or a config that sets it.")
+        rest = super().parse_args(ctx, args)
+        settings.complete(str(self.name), ctx.params)
+        if ctx.obj is None:
+            settings.tell_of_unused(str(self.name))
+        return rest
+
+
+@cache
+def _commands() -> dict[str, Any]:
+    """By name, as Typer has built them."""
+    return dict(typer.main.get_group(app).commands)
+
+
+def known_settings() -> dict[str, Any]:
+    """The parameters of all commands, by the names of their settings."""
+    return {name: x for command in _commands().values() for name, x in by_name(command).items()}
+
+
+def solve_flags(arguments: list[str], settings: dict[str, Any]) -> dict[str, Any]:
+    """The arguments that the command solve would get from this command line and these settings."""
+    context = _commands()["solve"].make_context("solve", arguments, obj=settings)
+    return grouped(designs.solve, context.params)
 
 
 app = typer.Typer(

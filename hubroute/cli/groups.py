@@ -5,40 +5,61 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, get_args
+from typing import Annotated, Any, get_args, get_origin
 
 import typer
 
 _METAVARS = {bool: " ", int: "N", float: "X", Path: "FILE"}
+_CONFIG_HELP = (
+    "Any flags, from TOML: time-limit = 120. Flags beat it, and it beats a sheet Settings."
+)
+_CONFIG = inspect.Parameter(
+    "config",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=None,
+    annotation=Annotated[Path | None, typer.Option(help=_CONFIG_HELP)],
+)
 
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
     """The command with the flat signature that typer wants. Of two of one name, the later wins."""
-    groups: dict[str, Any] = {}
     parameters: dict[str, inspect.Parameter] = {}
     for name, parameter in inspect.signature(command).parameters.items():
-        if dataclasses.is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            parameters.update(inspect.signature(groups[name]).parameters)
+        kind = parameter.annotation
+        if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+            parameters.update(inspect.signature(kind).parameters)
         else:
             parameters[name] = parameter
-    own = set(inspect.signature(command).parameters) - set(groups)
+    parameters["config"] = _CONFIG
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        filled = {
-            name: group(
-                **{f.name: values[f.name] for f in dataclasses.fields(group) if f.name not in own}
-            )
-            for name, group in groups.items()
-        }
-        command(**filled, **{name: values[name] for name in own})
+        command(**grouped(command, values))
 
     flat = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters.values()]
     flat = [_with_metavar(parameter) for parameter in flat]
     vars(run)["__signature__"] = inspect.Signature(flat)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return run
+
+
+def grouped(command: Callable[..., None], values: dict[str, Any]) -> dict[str, Any]:
+    """The command's own arguments, from the values of its flat signature."""
+    kinds = {name: x.annotation for name, x in inspect.signature(command).parameters.items()}
+    own = {name for name, kind in kinds.items() if not dataclasses.is_dataclass(kind)}
+    arguments = {name: values[name] for name in own}
+    for name in kinds.keys() - own:
+        names = {field.name for field in dataclasses.fields(kinds[name])} - own
+        arguments[name] = kinds[name](**{each: values[each] for each in names})
+    return arguments
+
+
+def types_in(annotation: Any) -> set[Any]:
+    """All that an annotation names: str and list, for `list[str] | None`."""
+    if get_origin(annotation) is Annotated:
+        return types_in(get_args(annotation)[0])
+    own = get_origin(annotation) or annotation
+    return {own}.union(*map(types_in, get_args(annotation)))
 
 
 def _with_metavar(parameter: inspect.Parameter) -> inspect.Parameter:

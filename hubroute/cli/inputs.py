@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hubroute.cli.groups import panel
-from hubroute.cli.settings import is_file
+from hubroute.cli.settings import has_settings, is_file
 from hubroute.core.errors import InputError, MissingColumn
 from hubroute.core.messages import for_command
 from hubroute.core.options import flag_of
@@ -190,7 +190,7 @@ class Reading:
         """
         known = {name: value for name, value in (before or {}).items() if name in vars(self)}
         known = {**(may_be or {}), **known}
-        self._want(wanted)
+        self._want([*wanted, *["Settings"] * has_settings(source)])
         refusals = []
         for for_flows in _parts_of(self._shared_roles() * ("volume" in other_roles)):
             try:

@@ -123,6 +123,7 @@ BY_SUBJECT = {
             Kind.SWITCH,
             "Whether `vehicles` is only an upper limit.",
             "Vans need not all run.",
+            flag="--idle-vehicles/--no-idle-vehicles",
         ),
         Option(
             "fixed_hubs",
@@ -278,6 +279,7 @@ BY_SUBJECT = {
             "to its hub. The rest of its load rides a route.",
             "A big town fills whole vans, and the rest rides a route.",
             format=4,
+            flag="--split-loads/--no-split-loads",
         ),
         Option(
             "hub_capacity",
