@@ -23,6 +23,7 @@ from hubroute.core.errors import (
 
 if TYPE_CHECKING:
     from hubroute import datasets, study
+    from hubroute.cli.study import Study, load_study
     from hubroute.core.problem.costs import Costs
     from hubroute.core.problem.delays import DelayBudget, Delays
     from hubroute.core.problem.network import Network
@@ -58,6 +59,7 @@ __all__ = [
     "OutOfTime",
     "Problem",
     "Solution",
+    "Study",
     "Unbounded",
     "Vehicle",
     "add_to_model",
@@ -65,6 +67,7 @@ __all__ = [
     "blocks_of",
     "datasets",
     "load_solution",
+    "load_study",
     "read_flows",
     "read_network",
     "solve",
@@ -81,11 +84,13 @@ _HOMES = {
     "Network": "core.problem.network",
     "Problem": "core.problem.problem",
     "Solution": "core.solution.solution",
+    "Study": "cli.study",
     "Vehicle": "core.problem.vehicle",
     "add_to_model": "model.build",
     "audit": "core.solution.audit",
     "blocks_of": "model.recovery",
     "load_solution": "io.saved",
+    "load_study": "cli.study",
     "read_flows": "io.flows",
     "read_network": "io.read",
     "solve": "methods.solve",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
 import hubroute as hr
@@ -32,3 +33,32 @@ class Study:
     def solve(self, **changes: Any) -> Solution:
         """Solve it from its baseline. The keywords are those of `solve`, and beat its own."""
         return hr.solve(self.problem, **{"baseline": self.baseline, **self.arguments, **changes})
+
+
+def load_study(
+    source: str | PathLike[str] | None = None,
+    config: str | PathLike[str] | None = None,
+    **settings: Any,
+) -> Study:
+    """Read what `hubroute solve` would, and solve nothing. It prints and writes nothing.
+
+    Args:
+        source: A workbook, any other file of roads, or a built-in name. A file that ends in
+            `.toml` is taken as the `config`.
+        config: A file of settings, which may name the `source`.
+        **settings: Any flags, such as `min_on_time="80%"`. They beat those in the files.
+    """
+    from hubroute.cli.app import solve_flags
+    from hubroute.cli.designs import prepare
+
+    arguments = []
+    if source is not None and fspath(source).lower().endswith(".toml") and config is None:
+        config = source
+    elif source is not None:
+        settings["source"] = fspath(source)
+    if config is not None:
+        arguments = ["--config", fspath(config)]
+    flags = solve_flags(arguments, settings)
+    flags["reading"].is_quiet = True
+    flags.pop("output")
+    return prepare(**flags)

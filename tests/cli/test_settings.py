@@ -4,6 +4,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import hubroute as hr
+
 ROADS = [["", "A", "B", "C"], ["A", 0, 10, 30], ["B", 10, 0, 20], ["C", 30, 20, 0]]
 
 
@@ -53,10 +55,23 @@ def test_a_file_that_is_no_toml_is_explained(run):
     assert "in quotes" in run("solve cab10 --config run.toml", status=2)[1]
 
 
+def test_paths_count_from_the_file_that_names_them(run):
+    Path("study").mkdir()
+    write_book(name="study/book.xlsx")
+    Path("study/run.toml").write_text('source = "book.xlsx"\nhubs = 1\noutput = ["plan.json"]')
+    run("solve --config study/run.toml")
+    assert hr.load_solution("study/plan.json").hubs == hr.load_study("study/run.toml").solve().hubs
+
+
 @pytest.mark.parametrize("command", ["check", "export -o model.lp", "sweep", "sites"])
 def test_other_commands_take_the_same_settings_and_name_those_of_no_use(run, command):
     write_book(("hubs", 1), ("vehicles", "any"), ("samples", 3))
     assert "has no use for: samples." in run(f"{command} book.xlsx")[1]
+
+
+def test_a_decimal_comma_is_understood(run):
+    write_book(("hubs", 1), ("alpha", "0,75"))
+    assert hr.load_study("book.xlsx").problem.alpha == 0.75
 
 
 def test_someone_elses_sheet_of_settings_is_left_alone(run):
