@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from hubroute.cli import designs, studies, what_if
+from hubroute.cli import designs, studies, template, what_if
 from hubroute.cli.groups import flattened, grouped
 from hubroute.cli.option_flags import with_switches_filled
 from hubroute.cli.settings import Settings, by_name
@@ -95,6 +95,7 @@ def _about(
 
 
 for command in (
+    template.template,
     designs.solve,
     designs.check,
     designs.audit,

@@ -29,9 +29,17 @@ class Heading(str):
 
 
 def write_sheets(
-    sheets: Mapping[str, pd.DataFrame], path: Path, *, opens_at: str = "", keyed: str = ""
+    sheets: Mapping[str, pd.DataFrame],
+    path: Path,
+    *,
+    opens_at: str = "",
+    keyed: str = "",
+    notes: Mapping[str, list[str]] | None = None,
 ) -> None:
-    """The sheet `keyed` keeps its first column in view, as all keep their headers."""
+    """The sheet `keyed` keeps its first column in view, as all keep their headers.
+
+    `notes` has, by sheet, a note for each of its headings.
+    """
     import xlsxwriter
 
     if (rows := max(map(len, sheets.values()))) > _EXCEL_ROWS:
@@ -53,6 +61,8 @@ def write_sheets(
             sheet.freeze_panes(1, int(name == keyed))
             if name == opens_at:
                 sheet.activate()
+            for j, note in enumerate((notes or {}).get(name, ())):
+                sheet.write_comment(0, j, note, {"width": 280, "height": 50 + len(note) // 2})
             # A line of text with nothing beside it runs on, and needs no wide column.
             is_hemmed_in = frame.iloc[:5000].notna().sum(axis=1) > (frame.shape[1] > 1)
             for j, (title, column) in enumerate(frame.items()):
