@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from hubroute.model.block import Block
     from hubroute.model.build import add_to_model
     from hubroute.model.recovery import blocks_of
+    from hubroute.report.diff import Diff, diff
 
 __all__ = [
     "AuditError",
@@ -46,6 +47,7 @@ __all__ = [
     "Costs",
     "DelayBudget",
     "Delays",
+    "Diff",
     "HubrouteError",
     "HubrouteWarning",
     "InfeasibleError",
@@ -66,6 +68,7 @@ __all__ = [
     "audit",
     "blocks_of",
     "datasets",
+    "diff",
     "load_solution",
     "load_study",
     "read_flows",
@@ -81,6 +84,7 @@ _HOMES = {
     "Costs": "core.problem.costs",
     "DelayBudget": "core.problem.delays",
     "Delays": "core.problem.delays",
+    "Diff": "report.diff",
     "Network": "core.problem.network",
     "Problem": "core.problem.problem",
     "Solution": "core.solution.solution",
@@ -89,6 +93,7 @@ _HOMES = {
     "add_to_model": "model.build",
     "audit": "core.solution.audit",
     "blocks_of": "model.recovery",
+    "diff": "report.diff",
     "load_solution": "io.saved",
     "load_study": "cli.study",
     "read_flows": "io.flows",

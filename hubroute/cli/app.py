@@ -109,5 +109,6 @@ for command in (
     what_if.worst_case,
     what_if.outage,
     what_if.sites,
+    what_if.diff,
 ):
     app.command(cls=_Command)(flattened(command))

@@ -20,7 +20,7 @@ from hubroute.core.messages import for_command
 if TYPE_CHECKING:
     import xarray as xr
 
-    from hubroute import Network, Problem, Solution
+    from hubroute import Diff, Network, Problem, Solution
     from hubroute.report.story import Story
 
 _writing = panel("Output")
@@ -45,12 +45,12 @@ class Output:
         for path in self.output or ():
             spare_inputs(check_output(path, network), *inputs)
 
-    def check_for_study(self, *inputs: str | None) -> None:
+    def check_for_study(self, *inputs: str | None, suffixes: tuple[str, ...] = ()) -> None:
         from hubroute.io.files import check_writable
         from hubroute.study.save import SUFFIXES
 
         for path in self.output or ():
-            spare_inputs(check_writable(path, SUFFIXES), *inputs)
+            spare_inputs(check_writable(path, suffixes or SUFFIXES), *inputs)
 
     def give_solution(
         self,
@@ -83,6 +83,11 @@ class Output:
             return as_json(result) if self.as_json else as_text(result)
 
         self._give(text, lambda path: save_result(result, path))
+
+    def give_diff(self, changes: "Diff") -> None:
+        self._give(
+            lambda: json.dumps(changes.to_dict()) if self.as_json else str(changes), changes.save
+        )
 
     def _give(self, text: Callable[[], str], save: Callable[[Path], Any]) -> None:
         """Print the text, and save each file. A file that fails must not cost the others."""

@@ -1,7 +1,7 @@
-"""Commands that ask what late roads, or a shut hub, would do to a plan."""
+"""Commands that ask what a change would do to a plan, or what changed between two."""
 
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -21,7 +21,10 @@ from hubroute.cli.plans import (
 )
 from hubroute.cli.rules import ProblemFlags, towns
 from hubroute.cli.studies import Running, studying
-from hubroute.core.errors import warn
+from hubroute.core.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from hubroute.core.wording.figures import Figures
 
 
 def worst_case(
@@ -137,3 +140,41 @@ def _with_most_moves(
     if faults:
         raise faults
     return solution
+
+
+def diff(
+    before: Annotated[str, typer.Argument(metavar="BEFORE", help="A .json, .nc or .xlsx plan.")],
+    after: Annotated[str, typer.Argument(metavar="AFTER", help="A later one.")],
+    output: Output,
+) -> None:
+    """Show what changed between two plans. Example: hubroute diff may.xlsx june.xlsx
+
+    Each is at its own prices. A workbook or a file of settings stands for its baseline.
+    --output writes .json, .csv, .xlsx, .png, .svg or .pdf.
+    """
+    from hubroute.report.diff import SUFFIXES, Diff
+
+    output.check_for_study(before, after, suffixes=SUFFIXES)
+    output.give_diff(Diff(_figures_of(before), _figures_of(after)))
+
+
+def _figures_of(path: str) -> "Figures":
+    """Those of a plan as it stands in its file, even if it breaks its rules."""
+    from hubroute.cli.app import known_settings
+    from hubroute.cli.settings import has_settings
+    from hubroute.core.wording.figures import Figures
+    from hubroute.io.plans import StoredPlan
+
+    if is_saved_plan(path):
+        opened = open_plan(path, None, ProblemFlags(), Reading(), Delaying())
+        return Figures(opened.solution, rules=opened.rules if opened.faults else None)
+    if path.lower().endswith(".toml") or has_settings(path, known_settings()):
+        study = hr.load_study(path)
+        if study.baseline is not None:
+            return Figures(study.baseline, rules=study.problem)
+    else:
+        StoredPlan(path)  # It says what is wrong with a file that is no plan at all.
+    raise InputError(
+        f"{path} is no plan with its own roads and prices. Save one with hubroute solve or "
+        "hubroute audit, and --output."
+    )
