@@ -1,7 +1,9 @@
 """Paths: reading them, checking them early, and writing all at once or not at all."""
 
 import difflib
+import itertools
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator
@@ -16,6 +18,9 @@ from hubroute.core.util.machine import require_memory
 AnyPath: TypeAlias = str | PathLike[str]
 # Each cell becomes a Python string on its way to a number.
 _BYTES_PER_BYTE = 25
+_IS_WINDOWS = os.name == "nt"
+# Windows takes these for devices, whatever the extension, or for a hidden part of another file.
+_RESERVED = re.compile(r'^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)|[<>:"|?*]', re.IGNORECASE)
 
 
 def as_path(path: AnyPath) -> Path:
@@ -29,6 +34,9 @@ def check_writable(path: AnyPath, suffixes: Collection[str] = ()) -> Path:
     path = as_path(path)
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {path}: its name must end in {', '.join(suffixes)}.")
+    if _IS_WINDOWS and (reserved := _RESERVED.search(path.name)):
+        word = reserved[0].rstrip(" .")
+        raise InputError(f"Cannot write {path}: Windows reserves {word!r}. Choose another name.")
     with _explained(path):
         if path.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder. Name a file in it.")
@@ -38,6 +46,8 @@ def check_writable(path: AnyPath, suffixes: Collection[str] = ()) -> Path:
             )
         if path.exists() and not os.access(path, os.W_OK):
             raise PermissionError(13, "The file is read-only")
+        if path.is_file():
+            path.open("r+b").close()  # On Windows this fails while Excel has it open.
         with tempfile.TemporaryFile(dir=path.resolve().parent):
             return path
 
@@ -51,7 +61,10 @@ def as_folder(path: AnyPath) -> Path:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary file, which takes the place of `path` if the block succeeds."""
+    """A temporary file, which takes the place of `path` if the block succeeds.
+
+    If another program holds `path`, the new file is kept beside it, and the error says where.
+    """
     target = path.resolve()
     with (
         _explained(path),
@@ -61,7 +74,15 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        try:
+            draft.replace(target)
+        except PermissionError:
+            names = (target.with_stem(f"{target.stem} ({x})") for x in itertools.count(2))
+            other = draft.replace(next(name for name in names if not name.exists()))
+            raise InputError(
+                f"Cannot replace {path}, which is probably open in another program. It is saved as "
+                f"{other.name} instead."
+            ) from None
 
 
 @contextmanager
@@ -90,7 +111,8 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
         raise InputError(f"there is no such file. {remedy}") from None
     except OSError as error:
         raise InputError(
-            f"it cannot be read ({error.strerror}). Name a file that you can open."
+            f"it cannot be read ({error.strerror}). Name a file that you can open, and close it "
+            "in any other program."
         ) from None
 
 
