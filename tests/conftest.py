@@ -40,6 +40,10 @@ def need(is_there, what):
         (pytest.fail if os.environ.get("HUBROUTE_CI") else pytest.skip)(f"{what} is not installed")
 
 
+def not_on_windows(reason):
+    return pytest.mark.skipif(os.name == "nt", reason=f"On Windows, {reason}")
+
+
 @pytest.fixture(scope="module", autouse=True)
 def _older_objects_spared():
     """Building a model sets off full collections, which would walk all that earlier tests left."""

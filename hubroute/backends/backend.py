@@ -160,9 +160,11 @@ class Backend(ABC):
 def run_command(job: Job, arguments: list[str], grace: float, stop: Callable[[Any], None]) -> str:
     """Run a solver in the job's folder, and return its log. `stop(process)` ends it early."""
     with job.log.open("wb") as log:
+        # In a group of its own, the solver gets no Ctrl-C but through `stop`.
         process = subprocess.Popen(
             arguments, cwd=job.folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )  # fmt: skip
         job.space.tell(process.pid)
         killer = threading.Timer(grace, process.kill)

@@ -18,12 +18,12 @@ def main(arguments: list[str] | None = None) -> None:
     from hubroute.cli.app import app
 
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # A console may lack the letters of a name.
-            stream.reconfigure(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):
+            _keep_every_letter(stream)
     with warnings.catch_warnings(), terminating_as_ctrl_c():
         warnings.showwarning = _show_warning
         try:
-            app(arguments, prog_name="hubroute")
+            app(arguments, prog_name="hubroute", windows_expand_args=False)
         except HubrouteError as error:
             _fail(
                 error.marked,
@@ -35,6 +35,17 @@ def main(arguments: list[str] | None = None) -> None:
             with contextlib.suppress(OSError):  # Or Python would fail again, flushing it at exit.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             _fail(f"{error}. Check the disk, and the paths given.", 2)
+
+
+def _keep_every_letter(stream: io.TextIOWrapper) -> None:
+    """Windows gives pipes and files a code page that lacks most letters, so they get UTF-8.
+
+    Any other encoding is the user's choice, and a letter that it lacks is spelt out.
+    """
+    encoding = stream.encoding
+    if os.name == "nt" and not stream.isatty() and "PYTHONIOENCODING" not in os.environ:
+        encoding = "utf-8"
+    stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -8,6 +8,8 @@ import time
 import psutil
 import pytest
 
+from tests.conftest import not_on_windows
+
 _SOLVE = """
 import hubroute as hr
 from tests.backends.samples import market_split
@@ -25,8 +27,9 @@ def wait_for(condition):
 
 
 @pytest.mark.slow
+@not_on_windows("a solver can outlive a process that is killed")
 @pytest.mark.parametrize(
-    ("solver", "death"), [("cbc", signal.SIGTERM), ("glpk", signal.SIGKILL)], indirect=["solver"]
+    ("solver", "death"), [("cbc", "SIGTERM"), ("glpk", "SIGKILL")], indirect=["solver"]
 )
 def test_no_solver_and_no_folder_outlives_us(solver, death, tmp_path):
     env = {**os.environ, "TMPDIR": str(tmp_path)}
@@ -38,6 +41,6 @@ def test_no_solver_and_no_folder_outlives_us(solver, death, tmp_path):
 
         (child,) = wait_for(solvers)
         assert list(tmp_path.glob("hubroute-*"))
-        parent.send_signal(death)
+        parent.send_signal(signal.Signals[death])
     wait_for(lambda: not child.is_running() or child.status() == psutil.STATUS_ZOMBIE)
     wait_for(lambda: not list(tmp_path.glob("hubroute-*")))

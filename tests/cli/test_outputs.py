@@ -8,6 +8,7 @@ import pytest
 
 import hubroute as hr
 from hubroute.report import save
+from tests.conftest import not_on_windows
 
 
 def test_json_has_the_promised_keys(run):
@@ -34,6 +35,7 @@ FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4
 
 
 @pytest.mark.slow
+@not_on_windows("a process cannot limit the size of its files")
 @pytest.mark.parametrize(
     ("line", "failed", "written"),
     [
@@ -53,13 +55,13 @@ def test_a_full_disk_costs_only_the_files_that_do_not_fit(run, tmp_path, line, f
 
 
 TERMINATE_ONCE_THERE_IS_A_PLAN = """
-import math, os, signal
+import math, signal
 from hubroute.methods import progress
 sent = []
 def terminate(now):
     if math.isfinite(now.best) and not sent:
         sent.append(True)
-        os.kill(os.getpid(), signal.SIGTERM)
+        signal.raise_signal(signal.SIGTERM)
     return ""
 progress._in_words = terminate
 """
