@@ -53,7 +53,7 @@ def _opened(data: bytes) -> Iterator[tuple[Any, Archive]]:
 
 def _rows(book: Any, archive: Archive, name: str) -> list[list[Cell]]:
     archive.check(name)
-    found = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    found = book.get_sheet_by_name(name, load_merged_cells=False).to_python(skip_empty_area=False)
     return [[cell if type(cell) is float else _cell(cell) for cell in row] for row in found]
 
 
