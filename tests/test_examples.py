@@ -18,7 +18,7 @@ SLOW_PAGES = "tutorial", "uncertainty"
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
 
 
 @pytest.mark.slow
@@ -48,15 +48,11 @@ def test_example(script, tmp_path, monkeypatch, capfd):
 def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch, capfd):
     """In a console block, each line of output that is shown must really be printed."""
     monkeypatch.chdir(tmp_path)
-    for script in re.findall(r"(?m)^python (examples/\S+)$", page.read_text()):
-        runpy.run_path(ROOT / script)
-    exec("\n".join(blocks(page, "python")), {})
     console = "".join(blocks(page, "console")).replace("\\\n", "")
-    for line, name, value in re.findall(r'(?m)^(\$ (\w+)="(.*)"\n)', console):
-        console = console.replace(line, "").replace(f"${name}", value)
     for session in console.split("$ hubroute ")[1:]:
         command, *shown = session.splitlines()
         with pytest.raises(SystemExit, match=r"^0$"):
             main(shlex.split(command))
         printed = "".join(capfd.readouterr())
         assert [line for line in shown if line.strip(" .") not in printed] == []
+    exec("\n".join(blocks(page, "python")), {})
