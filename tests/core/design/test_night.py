@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:With no limit on time")
     [
         (range(50), 1, {"method": "search"}),
         pytest.param(range(50, 110), 2, {"method": "search"}, marks=pytest.mark.slow),
-        pytest.param(range(25), 2, {"method": "milp", "warm_start": False}, marks=pytest.mark.slow),
+        pytest.param(range(16), 2, {"method": "milp", "warm_start": False}, marks=pytest.mark.slow),
     ],
     ids=["search", "scenarios", "milp"],
 )

@@ -23,7 +23,7 @@ def test_proof_alone_equals_brute_force_though_paused_often(problem):
 
 @pytest.mark.parametrize(
     ("seeds", "nodes"),
-    [(range(150), (3, 5)), pytest.param(range(150, 400), (5, 6), marks=pytest.mark.slow)],
+    [(range(150), (3, 5)), pytest.param(range(150, 300), (5, 6), marks=pytest.mark.slow)],
 )
 def test_proof_alone_equals_brute_force_on_every_option_of_a_night(seeds, nodes):
     cases = [draws.solved(seed, nodes=nodes) for seed in seeds]

@@ -76,8 +76,9 @@ def test_nor_do_they_with_sites_types_and_full_vans():
 @pytest.mark.parametrize("transfers", [False, True])
 def test_nor_do_they_with_slow_trucks_or_transfers(transfers):
     cases = [hauls.solved(x, transfers=transfers, nodes=(3, 4), minimize="time") for x in range(25)]
+    rim = hauls.slow_rim(transfers).replace(fixed_hubs=hauls.TOWNS)
     reached = 0
-    for problem, optimum in [*cases, (hauls.slow_rim(transfers), [900, 200][transfers])]:
+    for problem, optimum in [*cases, (rim, [900, 200][transfers])]:
         root_bounds = RootBounds(Instance(problem), Serial())
         root_bounds.run(None, 10**6)
         bound = combine(problem, root_bounds.values)

@@ -173,6 +173,7 @@ goal = searched(problem, 3).objective
 BoundProvider(problem).run(Clock(1), lambda work: [work(0)], np.zeros(1), 0, goal, None)
 """
     environment = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "HUBROUTE_CACHE_DIR": str(tmp_path)}
+    environment["NUMBA_OPT"] = "0"  # Optimising would take far longer than these small runs.
     subprocess.run(
         [sys.executable, "-c", script], env=environment, cwd=request.config.rootpath, check=True
     )
