@@ -3,6 +3,7 @@ import gc
 import importlib.util
 import math
 import os
+import signal
 import time
 from types import SimpleNamespace
 
@@ -49,6 +50,12 @@ def _older_objects_spared():
     """Building a model sets off full collections, which would walk all that earlier tests left."""
     gc.collect()
     gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_is_heard():
+    """A shell ignores it in what it starts with `&`. Tests that press it would then never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=list(BACKENDS))

@@ -81,11 +81,7 @@ def test_a_signal_during_a_save_leaves_nothing_and_names_what_is_skipped(run, mo
         signal.raise_signal(number)
 
     monkeypatch.setitem(save.REPORTS, ".html", interrupted)
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        err = run("solve cab10 --hubs 3 -o a.csv -o a.html -o a.json", status=130)[1]
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    err = run("solve cab10 --hubs 3 -o a.csv -o a.html -o a.json", status=130)[1]
     assert "Not written: a.html, a.json." in err
     assert [path.name for path in Path().iterdir()] == ["a.csv"]
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
