@@ -76,9 +76,8 @@ def search(
         except KeyboardInterrupt:
             clock.interrupt()
         if run.best is None and not (run.is_settled or clock.expired or rounds):
-            workers.clock = clock.portion(
-                1
-            )  # With nothing to postoptimise, the time kept for that is free.
+            # With nothing to postoptimise, the time kept for that is free.
+            workers.clock = clock.portion(1)
             run.run_until_a_design()
 
     best = run.best
