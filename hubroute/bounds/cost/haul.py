@@ -77,7 +77,7 @@ class Haul:
         cut = relaxation.rows(np.concatenate(variables), weights, lower=0)
         is_broken = cut.matrix @ values < -least_gain
         is_broken |= bool(parts and len(parts[0].lower))
-        parts.append(Rows(*(part[is_broken] for part in cut)))
+        parts.append(cut.only(is_broken))
         return stacked(parts)
 
     def _charges(self, rates: np.ndarray, allocation: np.ndarray) -> np.ndarray:

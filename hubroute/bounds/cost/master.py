@@ -122,7 +122,7 @@ class Master:
         has_room = (activity < rows.upper - 1e-6) & (activity > rows.lower + 1e-6)
         is_kept = self._idle <= np.where(has_room, _IDLE_SOLVES, 3 * _IDLE_SOLVES)
         self._lp.drop_rows(np.flatnonzero(~is_kept))
-        self._rows = Rows(*(part[is_kept] for part in rows))
+        self._rows = rows.only(is_kept)
         self._idle = self._idle[is_kept]
 
     def _signed(self, duals: np.ndarray) -> np.ndarray:

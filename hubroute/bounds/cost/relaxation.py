@@ -28,6 +28,10 @@ class Rows(NamedTuple):
     lower: np.ndarray
     upper: np.ndarray
 
+    def only(self, is_kept: np.ndarray) -> "Rows":
+        """Those for which `is_kept` is true."""
+        return Rows(*(part[is_kept] for part in self))
+
 
 class Relaxation:
     """Arrays of variables hold their numbers. Towns and hubs are counted among themselves.
@@ -181,7 +185,10 @@ class Relaxation:
             parts.append(self.sum_of(self.vans[number], self.all_vans[number]))
             parts.append(self._fleets(number))
             if self.problem.hub_capacity is not None:
-                parts += [self._capacities(number, load[self.towns]) for load in day.loads]
+                allocation = self.allocation[number]
+                parts += [
+                    self.capacities(allocation, x[self.towns], self.is_open) for x in day.loads
+                ]
         return stacked(parts)
 
     def sum_of(self, parts: np.ndarray, total: np.ndarray) -> Rows:
@@ -200,10 +207,13 @@ class Relaxation:
             lower = -np.inf
         return self.rows(np.column_stack([runs, self.is_open]), weights, lower, 0)
 
-    def _capacities(self, number: int, loads: np.ndarray) -> Rows:
-        """In usual loads, an open hub handles no more than its capacity."""
+    def capacities(self, allocation: np.ndarray, loads: np.ndarray, is_used: np.ndarray) -> Rows:
+        """A hub that is used handles no more than its capacity, and any other nothing.
+
+        `allocation` and `loads` are those of some towns. The rows are scaled to their usual load.
+        """
         capacity = np.minimum(eased(self.problem.places.capacity[self.hubs]), loads.sum())
-        variables = np.column_stack([self.allocation[number].T, self.is_open])
+        variables = np.column_stack([allocation.T, is_used])
         weights = np.column_stack([np.tile(loads, (len(self.hubs), 1)), -capacity])
         return self.rows(variables, weights / (loads.mean() or 1.0), upper=0)
 
