@@ -55,6 +55,8 @@ class BranchAndPrice:
         self._hauls = [x for day in range(len(days)) if (x := Haul(relaxation, day)).is_priced]
         for haul in self._hauls:
             self._master.add_cuts(haul.own_parcels())
+            if haul.lanes is not None:
+                self._master.add_lasting_rows(haul.lanes.first_rows())
         self._numbers = itertools.count()
         self._open = [Node(0.0, next(self._numbers), relaxation.lower, relaxation.upper)]
         self._closed = ceiling  # The least bound of a node that is done with.
@@ -200,6 +202,8 @@ class BranchAndPrice:
         """The most fractional variable of the first kind that has one."""
         relaxation = self._relaxation
         kinds = (
+            relaxation.trade_more_than,
+            relaxation.trades,
             relaxation.hub_count,
             relaxation.is_open,
             relaxation.all_vans,
@@ -210,8 +214,8 @@ class BranchAndPrice:
         )
         for variables in map(np.ravel, kinds):
             fraction = np.abs(values[variables] - values[variables].round())
-            if fraction.max() > _FRACTION:
+            if fraction.max(initial=0.0) > _FRACTION:
                 return int(variables[fraction.argmax()])
-            if variables[0] == relaxation.is_open[0]:
+            if relaxation.is_open[0] in variables:
                 self.hub_sets = [relaxation.hubs[values[variables] > 0.5], *self.hub_sets[:1]]
         return None

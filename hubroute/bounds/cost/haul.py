@@ -3,19 +3,20 @@
 import numpy as np
 
 from hubroute.bounds.cost.days import Day
+from hubroute.bounds.cost.lanes import Lanes
 from hubroute.bounds.cost.relaxation import Relaxation, Rows, stacked
 from hubroute.bounds.kernels.transport import Choices, charge_towns
 
 _USED = 1e-3
 _MOST_USED = 6  # Of a town's hubs in a fractional solution.
-_TOWNS_TRIED = 4  # Of each hub, for a parcel that makes a lane run.
-_BROKEN = 0.1
-_MOST_LANE_ROWS = 200  # In one round.
 
 
 class Haul:
     """A lane costs at least one truck if it has any volume, and at least its volume in full trucks.
     Each cut takes one of those two for each lane.
+
+    Attributes:
+        lanes: The rows that make lanes run. None if the relaxation has no lanes.
     """
 
     def __init__(self, relaxation: Relaxation, number: int) -> None:
@@ -30,6 +31,9 @@ class Haul:
         self._sorting = prices.by_pair[hubs] - prices.by_pair[hubs].min(axis=1, keepdims=True)
         self._cheapest = prices.trucks * _finite(day.cheapest_truck[hubs])
         self._rates = prices.trucks * _finite(day.truck_rate[hubs])
+        self.lanes: Lanes | None = None
+        if len(relaxation.runs_lane):
+            self.lanes = Lanes(relaxation, number)
         if relaxation.problem.transfers:
             self._rates = self._by_any_way(day)
         self._possible = _choices(1.0 * (relaxation.may_stop[number] | relaxation.is_own))
@@ -66,9 +70,9 @@ class Haul:
         variables = [relaxation.haul[[number]], relaxation.allocation[number].ravel()]
         parts = []
         by_truck = np.zeros(self._rates.shape, bool)
-        if len(relaxation.runs_lane):
-            runs, rows = self._running_lanes(allocation, values)
-            parts.append(rows)
+        if self.lanes is not None:
+            runs = values[relaxation.runs_lane[number]]
+            parts.append(self.lanes.cuts(values))
             volume = allocation.T @ self._flows @ allocation
             by_truck = self._cheapest * runs > self._rates * volume
             variables.append(relaxation.runs_lane[number][by_truck])
@@ -93,37 +97,6 @@ class Haul:
         back = np.ascontiguousarray(rates.T)
         charge_towns(self._flows, rates, back, shares, used, self._possible, scratch, charges)
         return charges
-
-    def _running_lanes(self, allocation: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, Rows]:
-        """If a town of one hub sends to a town at one of some others, a lane to those runs.
-
-        Returns about how far each lane runs, and the rows that these values break.
-        """
-        relaxation = self._relaxation
-        hubs = np.arange(len(relaxation.hubs))
-        lanes = relaxation.runs_lane[self._number]
-        at_hub = relaxation.allocation[self._number]
-        order = np.argsort(-(allocation + 1e-3 * self._must_send.mean(axis=1)[:, None]), axis=0)
-        senders = order[:_TOWNS_TRIED].T
-        # Each hub's surest town is tried with that hub alone, and with all its hubs.
-        receivers = np.tile(order[0], 2)
-        ends = np.vstack([np.eye(len(hubs), dtype=bool), allocation[order[0]] > _USED])
-        ends = ends & (hubs[:, None, None] != hubs)  # Over (origin, set, hub).
-        sends = self._must_send[senders[:, :, None], receivers]
-        sending = np.where(sends, allocation[senders, hubs[:, None]][:, :, None], -1.0)
-        needed = sending.max(axis=1) + (ends * allocation[receivers]).sum(axis=2) - 1
-        lacking = needed - (ends * values[lanes][:, None]).sum(axis=2)
-        lacking[:, len(hubs) :] *= ends[:, len(hubs) :].sum(axis=2) > 1
-        worst = np.argsort(-lacking, axis=None, kind="stable")[:_MOST_LANE_ROWS]
-        origin, chosen = np.unravel_index(worst[lacking.ravel()[worst] > _BROKEN], lacking.shape)
-        sender = senders[origin, sending.argmax(axis=1)[origin, chosen]]
-        ends = ends[origin, chosen]
-        variables = np.column_stack(
-            [at_hub[sender, origin], at_hub[receivers[chosen]], lanes[origin]]
-        )
-        weights = np.column_stack([np.ones(len(origin)), ends, -1 * ends])
-        runs = np.outer(*[allocation.max(axis=0)] * 2)
-        return np.maximum(runs, values[lanes]), relaxation.rows(variables, weights, upper=1)
 
 
 def _finite(prices: np.ndarray) -> np.ndarray:

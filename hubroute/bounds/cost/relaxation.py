@@ -43,7 +43,10 @@ class Relaxation:
         vans: Over (day, type): how many drive a route,
         all_vans: and by day, their sum.
         haul: By day: what moving parcels between hubs costs, beyond what each town bears.
-        runs_lane: Over (day, hub, hub); empty if there are too many hubs, or transfers.
+        trades: Over (day, hub): it is a trading hub, as `lanes.py` defines that.
+        trade_more_than: Over (day, count from 0): there are more trading hubs than that.
+        runs_lane: Over (day, hub, hub), and symmetric: both trade. These three are empty with
+            transfers, or if there are too many hubs.
         spare: Further plain variables. All variables after `plain` are sums over routes.
         stop: Over (day, town, hub): the town is a stop of that hub.
         allocation: The same, but `is_open` for a town at its own hub.
@@ -71,7 +74,11 @@ class Relaxation:
         self.all_vans = self._new(count)
         self.haul = self._new(count)
         has_lanes = prices.trucks and hubs <= MOST_HUBS_WITH_LANES and not problem.transfers
-        self.runs_lane = self._new(count * bool(has_lanes), hubs, hubs)
+        days_with_lanes = count * bool(has_lanes)
+        self.trades = self._new(days_with_lanes, hubs)
+        self.trade_more_than = self._new(days_with_lanes, hubs)
+        lanes = self._new(days_with_lanes, hubs, hubs)
+        self.runs_lane = np.minimum(lanes, lanes.mT)
         self.spare = self._new(_SPARE)
         self.plain = self.size
         self.stop = self._new(count, towns, hubs)
