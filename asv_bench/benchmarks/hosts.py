@@ -49,6 +49,27 @@ def regions(share):
     return _solved(build, 40 * share), min(with_pair(pair, 5) for pair in pairs[:3])
 
 
+def pinned_depots(share):
+    """Vans of electric depots drive less. Binaries that equalities pin, beside plain rows."""
+    x, y = np.random.default_rng(0).random((2, 48, 1)) * 1000
+    problem = hr.Problem(hr.Network(np.hypot(x - x.T, y - y.T)), 4, 2)
+    given = xr.DataArray(np.arange(48) % 3 > 0, [problem.network.nodes]).astype(float)
+
+    def build(with_binaries):
+        model = linopy.Model()
+        block = hr.add_to_model(model, problem)
+        electric = given
+        if with_binaries:
+            electric = model.add_variables(coords=given.coords, binary=True)
+            model.add_constraints(electric == given)
+        model.add_constraints(block.hub_drive_time + 9000 * electric <= 10_000)
+        model.add_objective(block.objective)
+        return model
+
+    plain = _solved(lambda: build(with_binaries=False), 15 * share)
+    return _solved(lambda: build(with_binaries=True), 15 * share), plain["objective"]
+
+
 def equal_hubs(share):
     x, y = np.random.default_rng(0).random((2, 2, 50, 1)) * 1000
     times = np.hypot(x - x.transpose(0, 2, 1), y - y.transpose(0, 2, 1))
@@ -127,7 +148,10 @@ def commitment(share):
     return _solved(build, 90 * share), min(totals)
 
 
-_CASES = {case.__name__: case for case in (regions, equal_hubs, home_hubs, periods, commitment)}
+_CASES = {
+    case.__name__: case
+    for case in (regions, pinned_depots, equal_hubs, home_hubs, periods, commitment)
+}
 
 
 class IntegerHosts(Suite):
