@@ -16,10 +16,10 @@ from tests.backends.samples import knapsack
 
 @pytest.mark.parametrize("freeze", [False, True])
 def test_arrays_come_in_the_users_units_and_label_order(freeze):
-    model = linopy.Model(freeze_constraints=freeze)
+    model = linopy.Model()
     x = model.add_variables(1, 5, [("i", [7, 8, 9])], "x", mask=[True, False, True], scaling=4)
     y = model.add_variables(0, 3, name="y", integer=True)
-    model.add_constraints(2 * x.sel(i=[9]) + 3 * y <= 6, name="row", scaling=8)
+    model.add_constraints(2 * x.sel(i=[9]) + 3 * y <= 6, name="row", scaling=8, freeze=freeze)
     model.add_objective(5 * y + x.sel(i=7), sense="max", scaling=2)
     program, names = as_program(model)
     assert program.rows.toarray().tolist() == [[0, 2, 3]]
