@@ -135,7 +135,7 @@ def test_it_stays_true_whatever_the_solver_returns(monkeypatch, noise):
     assert 0.5 * optimum * (noise < 0.1) <= cost_bound.bound <= optimum
 
 
-@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("threads", [pytest.param(1, marks=pytest.mark.slow), 2])
 def test_solve_proves_what_the_search_alone_cannot(threads):
     problem = depots(24, 1, capacity=20)
     solution = hr.solve(problem, time_limit=600, threads=threads, gap=0.01)
