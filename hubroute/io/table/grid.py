@@ -71,6 +71,10 @@ class Grid:
         in_seconds = self.hints.unit == "s" or bool(_MINUTES_SECONDS.search(as_label(heading)))
         return self.numbers(cells, in_seconds)
 
+    def measures_in(self, rows: np.ndarray, column: int, heading: str) -> Numbers:
+        """Those in some rows of one column."""
+        return self.measures(self.cells[rows, column], heading)
+
     def fill_blanks(self, cells: np.ndarray, values: np.ndarray) -> None:
         """Make 0 of each volume that is blank, in place."""
         is_blank = (cells == "") | (cells == "-")

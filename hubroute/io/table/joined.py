@@ -1,12 +1,14 @@
 """A table of towns and a table of sites as one grid, whose cells remember where they stood."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from hubroute.core.errors import InputError
 from hubroute.core.util.labels import Label, fold
 from hubroute.io.table.grid import Grid
+from hubroute.io.table.numbers import Numbers
 
 
 class Body(NamedTuple):
@@ -17,16 +19,36 @@ class Body(NamedTuple):
     names: list[Label]
     columns: dict[str, int]  # By heading, all but that of the names.
     file: str
+    coordinates: dict[str, np.ndarray]  # By heading, as they were read.
 
 
 @dataclass(eq=False)
 class JoinedGrid(Grid):
-    """`places` says where each cell came from, by its row and column."""
+    """By row and column, `places` says where each cell stood, and `sources` in which table."""
 
     places: dict[tuple[int, int], str] = field(default_factory=dict)
+    sources: dict[tuple[int, int], Grid] = field(default_factory=dict)
 
     def place(self, row: int, column: int) -> str:
         return self.places.get((row, column), "the other table")
+
+    def measures_in(self, rows: np.ndarray, column: int, heading: str) -> Numbers:
+        """Each cell is read as its own table writes numbers, since the two may differ."""
+        values = np.full(len(rows), np.nan)
+        units = set()
+        sources = [self.sources.get((row, column)) for row in rows]
+        for grid in dict.fromkeys(filter(None, sources)):
+            is_own = np.array([source is grid for source in sources])
+            cells = self.cells[rows[is_own], column]
+            values[is_own], unit = replace(grid, notes=self.notes).measures(cells, heading)
+            if (values[is_own] > 0).any():
+                units.add(unit)
+        if len(units) > 1:
+            raise InputError(
+                f"the towns and the sites give {heading!r} in different units. "
+                "Write both the same way."
+            )
+        return Numbers(values, "".join(units))
 
 
 def joined(towns: Body, sites: Body) -> Grid:
@@ -39,12 +61,15 @@ def joined(towns: Body, sites: Body) -> Grid:
     cells[0] = ["name", *headings.values()]
     cells[1:, 0] = list(map(str, names.values()))
     places = {}
+    sources = {}
     for body in (towns, sites):
-        for row, name in zip(body.rows, body.names, strict=True):
-            for title, column in body.columns.items():
+        for title, column in body.columns.items():
+            own_cells = body.coordinates.get(title, body.grid.cells[body.rows, column])
+            for row, name, cell in zip(body.rows, body.names, own_cells.tolist(), strict=True):
                 at = row_of[fold(name)], column_of[fold(title)]
                 if cells[at] == "":
-                    cells[at] = body.grid.cells[row, column]
+                    cells[at] = cell
+                    sources[at] = body.grid
                     places[at] = body.grid.place(row, column)
                     if body.file != towns.file:
                         places[at] = f"{body.file}, {places[at]}"
@@ -52,5 +77,4 @@ def joined(towns: Body, sites: Body) -> Grid:
     hints = first.hints.for_any_table()._replace(columns={"name": "name"})
     lines, columns = (np.arange(1, size + 1) for size in cells.shape)
     notes = [*first.notes, *sites.grid.notes]
-    separator = first.separator or sites.grid.separator
-    return JoinedGrid(cells, lines, columns, separator, hints, notes, first.sheet, places)
+    return JoinedGrid(cells, lines, columns, "", hints, notes, first.sheet, places, sources)

@@ -59,11 +59,13 @@ class NodeTable:
     def body(self) -> Body:
         """Its rows, with the names and any coordinates under headings that every table shares."""
         heading = [as_label(cell) for cell in heading_of(self._grid, self._header)]
+        coordinates = {}
         if self.places is not None:
             for column, axis in zip(self._axes, self.places, strict=True):
                 heading[column] = str(axis)
+                coordinates[str(axis)] = self.places[axis].to_numpy()
         columns = {title: j for j, title in enumerate(heading) if title and j != self._name}
-        return Body(self._grid, self._rows, self.names, columns, self.path.name)
+        return Body(self._grid, self._rows, self.names, columns, self.path.name, coordinates)
 
     @property
     def sheet(self) -> str:
@@ -113,7 +115,7 @@ class NodeTable:
         with blaming(self.path):
             rows, column = self._cells(name, nodes)
             cells = grid.cells[rows, column]
-            values, unit = grid.measures(cells, name)
+            values, unit = grid.measures_in(rows, column, name)
             is_bad = ~(values >= 0)
             if needed is not None:
                 is_bad &= needed | ~np.array([is_blank(cell) for cell in cells])
