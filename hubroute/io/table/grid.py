@@ -147,7 +147,7 @@ def _as_grid(
     filled = cells != ""
     kept_rows, kept_columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
     if not len(kept_rows):
-        raise EmptyTable("it is empty. Give a matrix, a table of pairs, or a list of points.")
+        raise EmptyTable("it is empty. Fill it in, or check that it is the right file.")
     cells = cells[np.ix_(kept_rows, kept_columns)]
     numbered = kept_rows + 1 if lines is None else np.array(lines)[kept_rows]
     return Grid(cells, numbered, kept_columns + 1, separator, hints, notes, sheet)
