@@ -124,23 +124,33 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 def _find_separator(lines: list[str]) -> str:
     """The one that cuts out the largest share of numbers; in a tie, the one least used in them.
 
+    Spaces yield to a mark that fits a header, since names such as "Van 1 North" hold numbers too.
     A table of names alone takes the first that splits most of its lines.
     """
     sample = "".join(line[:2000].rstrip("\n") + "\n" for line in lines)
     # The spaces within a time in words separate nothing.
     sample = _WORDED_SPAN.sub("1", sample)
 
-    def merit(separator: str) -> tuple[bool, float, bool]:
+    def merit(separator: str) -> tuple[bool, bool, float, bool]:
         try:
             rows = [[cell.strip() for cell in row] for _, row in _rows(sample, separator)]
         except csv.Error:
-            return False, 0.0, False
+            return False, False, 0.0, False
         if 2 * sum(len(row) > 1 for row in rows) < len(rows):
-            return False, 0.0, False
+            return False, False, 0.0, False
+        is_mark = separator in "\t;|,"
+        fits_header = is_mark and _fits_a_header(rows)
         rows = [row for row in rows if any(map(is_number, row))]
         cells = [cell for row in rows for cell in row if cell]
         share = sum(map(is_number, cells)) / max(len(cells), 1)
         # A tab, semicolon or bar on most lines is no accident, whatever else there is.
-        return share >= 0.2 and separator in "\t;|", share, separator in "\t;|,"
+        return share >= 0.2 and separator in "\t;|", fits_header, share, is_mark
 
     return max(("\t", ";", "|", ",", _ALIGNED, _SPACES), key=merit)
+
+
+def _fits_a_header(rows: list[list[str]]) -> bool:
+    """Whether all rows with numbers are as wide as a row of words, which has three or more."""
+    widths = {len(row) for row in rows if any(map(is_number, row))}
+    headers = {len(row) for row in rows if not any(map(is_number, row)) and len(row) > 2}
+    return len(widths) == 1 and widths <= headers

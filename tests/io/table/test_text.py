@@ -30,3 +30,18 @@ def test_a_stray_byte_in_utf8_is_pointed_out(tmp_path):
 def test_a_table_of_names_alone_is_split(separator):
     rows = [["From", "To", "Via"], ["New York", "San Jose", "St Louis"]]
     assert split("\n".join(map(separator.join, rows)))[0] == rows
+
+
+@pytest.mark.parametrize("separator", [",", ", ", ";", "\t"])
+def test_numbers_within_names_do_not_make_spaces_the_separator(separator):
+    rows = [
+        ["Depot", "Route", "Stop no", "Town", "Type", "Driver"],
+        ["Main depot", "Van 1 North", "1", "Ash", "Rigid 12 t", "Agency"],
+        ["Main depot", "Van 2 South", "1", "Birch", "Rigid 12 t", "Own"],
+    ]
+    assert split("\n".join(map(separator.join, rows)))[0] == rows
+
+
+def test_a_title_with_a_comma_does_not_split_decimal_commas():
+    rows = split("Times, in minutes\n1 2 1,5\n2 1 2,5")[0]
+    assert rows[1:] == [["1", "2", "1,5"], ["2", "1", "2,5"]]
