@@ -71,7 +71,7 @@ class Haul:
         parts = []
         by_truck = np.zeros(self._rates.shape, bool)
         if self.lanes is not None:
-            runs = values[relaxation.runs_lane[number]]
+            runs = self.lanes.running(values)
             parts.append(self.lanes.cuts(values))
             volume = allocation.T @ self._flows @ allocation
             by_truck = self._cheapest * runs > self._rates * volume

@@ -49,18 +49,32 @@ class Lanes:
         counted = relaxation.rows(np.r_[trades, more_than], np.repeat([1, -1], len(trades)), 0, 0)
         return stacked([are_open, hold_towns, in_order, counted])
 
+    def running(self, values: np.ndarray) -> np.ndarray:
+        """Over two hubs: about how far the lane will run, once the cuts on these values hold."""
+        trades = self._with_serving_hubs(values)[self._trades]
+        return np.maximum(values[self._runs], trades[:, None] + trades - 1)
+
     def cuts(self, values: np.ndarray) -> Rows:
-        """Those that these values of the variables break."""
+        """Those that these values break, or would once each hub trades as far as it serves."""
         rows = self._relaxation.rows
         trades = self._trades
-        town, hub = np.nonzero(values[self._allocation] > values[trades])
+        town, hub = np.nonzero(values[self._allocation] > values[trades] + _BROKEN)
         serving = rows(np.c_[self._allocation[town, hub], trades[hub]], [1, -1], upper=0)
+        values = self._with_serving_hubs(values)
         origin, end = np.nonzero(self._is_lane)
         lanes = np.c_[self._runs[origin, end], trades[origin], trades[end]]
         only_if_trading = rows(lanes[:, :2], [1, -1], upper=0)
         if_both_trade = rows(lanes[origin < end], [-1, 1, 1], upper=1)
-        every = stacked([serving, only_if_trading, if_both_trade, self._lanes_by_count(values)])
-        return every.only(every.matrix @ values > every.upper + _BROKEN)
+        on_lanes = stacked([only_if_trading, if_both_trade, self._lanes_by_count(values)])
+        is_broken = on_lanes.matrix @ values > on_lanes.upper + _BROKEN
+        return stacked([serving, on_lanes.only(is_broken)])
+
+    def _with_serving_hubs(self, values: np.ndarray) -> np.ndarray:
+        """The values, with each hub trading at least as far as it serves any trading town."""
+        raised = values.copy()
+        serves = values[self._allocation].max(axis=0)
+        raised[self._trades] = np.maximum(values[self._trades], serves)
+        return raised
 
     def _lanes_by_count(self, values: np.ndarray) -> Rows:
         """If more than n hubs trade, each of them has n lanes. By hub, the row most broken."""
