@@ -10,6 +10,18 @@ from hubroute.core.problem.problem import Problem
 # All days together have at most so many towns, or the master would not be solved in time.
 _MOST_TOWNS_IN_ALL = 750
 _MOST_DAYS = 8
+RATE_SHARES = np.linspace(0, 1, 9)
+
+
+class TruckPrices(NamedTuple):
+    """At the problem's own prices, and inf with no link.
+
+    For each of `RATE_SHARES`, a lane that runs costs at least its `fixed`, plus that share of
+    `rate` for each unit of its volume.
+    """
+
+    fixed: np.ndarray  # Over (share, node, node). The first is the cheapest truck.
+    rate: np.ndarray  # Over two nodes: of a unit in a full truck.
 
 
 class Day(NamedTuple):
@@ -22,8 +34,7 @@ class Day(NamedTuple):
     full_vans: np.ndarray  # and these. They may be a mean.
     flows: np.ndarray
     must_send: np.ndarray  # Whether there is always some volume.
-    cheapest_truck: np.ndarray  # At the problem's own prices; inf with no link.
-    truck_rate: np.ndarray  # Of a unit in a full truck.
+    trucks: TruckPrices
 
 
 def days_of(problem: Problem, shares: np.ndarray) -> list[Day]:
@@ -45,7 +56,6 @@ def _least_of(problem: Problem, days: np.ndarray, weight: float) -> Day:
     visits = problem.visits.on(days)
     times = problem.scenarios.times[days].min(axis=0)
     flows = problem.scenarios.volumes_on(days).min(axis=0)
-    cheapest, rate = _truck_prices(problem, times)
     return Day(
         weight=float(weight),
         times=times,
@@ -54,8 +64,7 @@ def _least_of(problem: Problem, days: np.ndarray, weight: float) -> Day:
         full_vans=visits.full_vans.min(axis=0),
         flows=flows,
         must_send=flows > 0,
-        cheapest_truck=cheapest,
-        truck_rate=rate,
+        trucks=_truck_prices(problem, times[None], np.ones(1)),
     )
 
 
@@ -66,9 +75,8 @@ def _for_shared_routes(problem: Problem, shares: np.ndarray) -> Day:
     peak = problem.visits.on(int(problem.visits.sent.sum(axis=1).argmax()))
     day = least._replace(loads=peak.loads, route_loads=peak.route_loads)
     if not scenarios.volumes_vary:
-        cheapest, rate = (mean_over(x, shares) for x in _truck_prices(problem, scenarios.times))
-        times = mean_over(scenarios.times, shares)
-        return day._replace(times=times, cheapest_truck=cheapest, truck_rate=rate)
+        trucks = _truck_prices(problem, scenarios.times, shares)
+        return day._replace(times=mean_over(scenarios.times, shares), trucks=trucks)
     # A mean of products is no product of means, so the times stay at their least.
     full_vans = shares @ of_days(problem.visits.full_vans, slice(None))
     if len(scenarios.flows) == 1:
@@ -76,13 +84,18 @@ def _for_shared_routes(problem: Problem, shares: np.ndarray) -> Day:
     return day._replace(full_vans=full_vans, flows=scenarios.flows.mean(shares))
 
 
-def _truck_prices(problem: Problem, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By link, the least that a truck costs, and the least for each unit that it could carry."""
+def _truck_prices(problem: Problem, times: np.ndarray, shares: np.ndarray) -> TruckPrices:
+    """Their mean over the scenarios that have these times."""
     prices = problem.line_haul.prices(times)
     prices[np.isinf(times)] = np.inf
     capacity = problem.line_haul.by_type("capacity") * (1 + 1e-8)
     rates = np.divide(prices, capacity, out=prices.copy(), where=np.isfinite(prices))
-    return prices.min(axis=-1), rates.min(axis=-1)
+    rate = rates.min(axis=-1, keepdims=True)
+    # The part of each type's price that a full load would pay at the least rate.
+    is_priced = np.isfinite(rates) & (rates > 0)
+    paid = np.divide(rate, rates, out=np.zeros(rates.shape), where=is_priced)
+    fixed = [mean_over((prices * (1 - x * paid)).min(axis=-1), shares) for x in RATE_SHARES]
+    return TruckPrices(np.array(fixed), mean_over(rate[..., 0], shares))
 
 
 def mean_over(values: np.ndarray, shares: np.ndarray) -> np.ndarray:

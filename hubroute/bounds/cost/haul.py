@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubroute.bounds.cost.days import Day
+from hubroute.bounds.cost.days import RATE_SHARES, Day, TruckPrices
 from hubroute.bounds.cost.lanes import Lanes
 from hubroute.bounds.cost.relaxation import Relaxation, Rows, stacked
 from hubroute.bounds.kernels.transport import Choices, charge_towns
@@ -13,7 +13,7 @@ _MOST_USED = 6  # Of a town's hubs in a fractional solution.
 
 class Haul:
     """A lane costs at least one truck if it has any volume, and at least its volume in full trucks.
-    Each cut takes one of those two for each lane.
+    `TruckPrices` has those two, and some prices between. Each cut takes one of them for each lane.
 
     Attributes:
         lanes: The rows that make lanes run. None if the relaxation has no lanes.
@@ -29,8 +29,9 @@ class Haul:
         self._flows = np.ascontiguousarray(day.flows[towns])
         self._must_send = day.must_send[towns]
         self._sorting = prices.by_pair[hubs] - prices.by_pair[hubs].min(axis=1, keepdims=True)
-        self._cheapest = prices.trucks * _finite(day.cheapest_truck[hubs])
-        self._rates = prices.trucks * _finite(day.truck_rate[hubs])
+        self._fixed = prices.trucks * np.array([_finite(x[hubs]) for x in day.trucks.fixed])
+        self._cheapest = self._fixed[0]
+        self._rates = prices.trucks * _finite(day.trucks.rate[hubs])
         self.lanes: Lanes | None = None
         if len(relaxation.runs_lane):
             self.lanes = Lanes(relaxation, number)
@@ -69,20 +70,27 @@ class Haul:
         allocation = values[relaxation.allocation[number]].clip(0)
         variables = [relaxation.haul[[number]], relaxation.allocation[number].ravel()]
         parts = []
-        by_truck = np.zeros(self._rates.shape, bool)
+        rates = self._rates
+        fixed = np.zeros(0)
         if self.lanes is not None:
-            runs = self.lanes.running(values)
             parts.append(self.lanes.cuts(values))
             volume = allocation.T @ self._flows @ allocation
-            by_truck = self._cheapest * runs > self._rates * volume
-            variables.append(relaxation.runs_lane[number][by_truck])
-        charges = self._charges(self._sorting + self._rates * ~by_truck, allocation)
-        weights = np.r_[1, -charges.ravel(), -self._cheapest[by_truck]]
+            fixed, rates = self._dearest_prices(self.lanes.running(values), volume)
+            variables.append(relaxation.runs_lane[number].ravel())
+        charges = self._charges(self._sorting + rates, allocation)
+        weights = np.r_[1, -charges.ravel(), -fixed.ravel()]
         cut = relaxation.rows(np.concatenate(variables), weights, lower=0)
         is_broken = cut.matrix @ values < -least_gain
         is_broken |= bool(parts and len(parts[0].lower))
         parts.append(cut.only(is_broken))
         return stacked(parts)
+
+    def _dearest_prices(self, runs: np.ndarray, volume: np.ndarray) -> TruckPrices:
+        """By lane, the fixed price and the rate that charge it most. A tie goes to the rate."""
+        costs = self._fixed * runs + RATE_SHARES[:, None, None] * self._rates * volume
+        best = len(costs) - 1 - costs[::-1].argmax(axis=0)
+        fixed = np.take_along_axis(self._fixed, best[None], axis=0)[0]
+        return TruckPrices(fixed, RATE_SHARES[best] * self._rates)
 
     def _charges(self, rates: np.ndarray, allocation: np.ndarray) -> np.ndarray:
         """Over (town, hub): no design's flows cost less at these rates than its towns' charges."""
