@@ -7,7 +7,7 @@ from hubroute.bounds.cost.relaxation import Relaxation, Rows, stacked
 from hubroute.bounds.kernels.capacity_cuts import grow_sets
 from hubroute.core.rules.rule import eased
 
-_BROKEN = 0.02
+BROKEN = 0.02  # A row that is broken by less is not worth adding.
 _MOST_LINKS = 200
 _MOST_SETS = 40
 
@@ -16,7 +16,7 @@ def open_hub_cuts(relaxation: Relaxation, values: np.ndarray) -> Rows:
     """A town is a stop of a hub no more than that hub is open."""
     excess = (values[relaxation.stop] - values[relaxation.is_open]).ravel()
     worst = np.argsort(-excess)[:_MOST_LINKS]
-    worst = worst[excess[worst] > _BROKEN]
+    worst = worst[excess[worst] > BROKEN]
     pairs = relaxation.stop.ravel()[worst], relaxation.is_open[worst % len(relaxation.hubs)]
     return relaxation.rows(np.column_stack(pairs), [1, -1], upper=0)
 
@@ -37,7 +37,7 @@ def capacity_cuts(relaxation: Relaxation, values: np.ndarray) -> Rows:
         sets, first = np.unique(members > 0, axis=0, return_index=True)
         strength = excess[first] / np.sqrt(sets.sum(axis=1) + 1)
         order = np.argsort(-strength, kind="stable")[:_MOST_SETS]
-        sets = sets[order[excess[first][order] > 2 * _BROKEN]]
+        sets = sets[order[excess[first][order] > 2 * BROKEN]]
         row, a, b = np.nonzero(np.triu(sets[:, :, None] & sets[:, None, :], 1))
         matrix = sparse.csr_array(
             (np.ones(len(row)), (row, legs[a, b])), (len(sets), relaxation.size)

@@ -6,10 +6,9 @@ two trading hubs a lane runs each way, whichever towns they serve.
 
 import numpy as np
 
+from hubroute.bounds.cost.cuts import BROKEN
 from hubroute.bounds.cost.days import Day
 from hubroute.bounds.cost.relaxation import Relaxation, Rows, stacked
-
-_BROKEN = 0.02  # A row that is broken by less is not worth adding.
 
 
 def trading_towns(day: Day, towns: np.ndarray) -> np.ndarray:
@@ -58,7 +57,7 @@ class Lanes:
         """Those that these values break, or would once each hub trades as far as it serves."""
         rows = self._relaxation.rows
         trades = self._trades
-        town, hub = np.nonzero(values[self._allocation] > values[trades] + _BROKEN)
+        town, hub = np.nonzero(values[self._allocation] > values[trades] + BROKEN)
         serving = rows(np.c_[self._allocation[town, hub], trades[hub]], [1, -1], upper=0)
         values = self._with_serving_hubs(values)
         origin, end = np.nonzero(self._is_lane)
@@ -66,7 +65,7 @@ class Lanes:
         only_if_trading = rows(lanes[:, :2], [1, -1], upper=0)
         if_both_trade = rows(lanes[origin < end], [-1, 1, 1], upper=1)
         on_lanes = stacked([only_if_trading, if_both_trade, self._lanes_by_count(values)])
-        is_broken = on_lanes.matrix @ values > on_lanes.upper + _BROKEN
+        is_broken = on_lanes.matrix @ values > on_lanes.upper + BROKEN
         return stacked([serving, on_lanes.only(is_broken)])
 
     def _with_serving_hubs(self, values: np.ndarray) -> np.ndarray:
