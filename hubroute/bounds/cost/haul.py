@@ -1,14 +1,23 @@
 """Rows under the cost of the line haul: its trucks, and sorting beyond the first hub."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from hubroute.bounds.cost.days import RATE_SHARES, Day, TruckPrices
+from hubroute.bounds.cost.days import RATE_SHARES, Day
 from hubroute.bounds.cost.lanes import Lanes
 from hubroute.bounds.cost.relaxation import Relaxation, Rows, stacked
 from hubroute.bounds.kernels.transport import Choices, charge_towns
 
 _USED = 1e-3
 _MOST_USED = 6  # Of a town's hubs in a fractional solution.
+
+
+class _LanePrices(NamedTuple):
+    """Over two hubs: one of the prices that `TruckPrices` offers for each lane."""
+
+    fixed: np.ndarray
+    rate: np.ndarray
 
 
 class Haul:
@@ -30,7 +39,6 @@ class Haul:
         self._must_send = day.must_send[towns]
         self._sorting = prices.by_pair[hubs] - prices.by_pair[hubs].min(axis=1, keepdims=True)
         self._fixed = prices.trucks * np.array([_finite(x[hubs]) for x in day.trucks.fixed])
-        self._cheapest = self._fixed[0]
         self._rates = prices.trucks * _finite(day.trucks.rate[hubs])
         self.lanes: Lanes | None = None
         if len(relaxation.runs_lane):
@@ -50,14 +58,15 @@ class Haul:
     @property
     def is_priced(self) -> bool:
         """Whether it can cost anything."""
-        return bool(self._cheapest.any() or self._sorting.any())
+        return bool(self._fixed[0].any() or self._sorting.any())
 
     def own_parcels(self) -> Rows:
         """A town that is a hub sends a truck to each other hub that it has parcels for."""
         relaxation = self._relaxation
         own = relaxation.is_own
         sends = (own.T @ self._must_send @ own) & (not relaxation.problem.transfers)
-        trucks = np.where(np.eye(len(sends), dtype=bool), np.inf, self._cheapest * sends)
+        cheapest = self._fixed[0]
+        trucks = np.where(np.eye(len(sends), dtype=bool), np.inf, cheapest * sends)
         others = min(relaxation.problem.places.counts[0], len(sends)) - 1
         least = np.sort(trucks, axis=1)[:, :others].sum(axis=1)
         variables = np.r_[relaxation.haul[self._number], relaxation.is_open]
@@ -85,12 +94,12 @@ class Haul:
         parts.append(cut.only(is_broken))
         return stacked(parts)
 
-    def _dearest_prices(self, runs: np.ndarray, volume: np.ndarray) -> TruckPrices:
+    def _dearest_prices(self, runs: np.ndarray, volume: np.ndarray) -> _LanePrices:
         """By lane, the fixed price and the rate that charge it most. A tie goes to the rate."""
         costs = self._fixed * runs + RATE_SHARES[:, None, None] * self._rates * volume
         best = len(costs) - 1 - costs[::-1].argmax(axis=0)
         fixed = np.take_along_axis(self._fixed, best[None], axis=0)[0]
-        return TruckPrices(fixed, RATE_SHARES[best] * self._rates)
+        return _LanePrices(fixed, RATE_SHARES[best] * self._rates)
 
     def _charges(self, rates: np.ndarray, allocation: np.ndarray) -> np.ndarray:
         """Over (town, hub): no design's flows cost less at these rates than its towns' charges."""
