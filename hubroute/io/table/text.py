@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from hubroute.core.errors import InputError
 from hubroute.core.util.machine import MAX_NODES, require_network_fits
@@ -121,6 +122,15 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         yield reader.line_num, row
 
 
+class _Merit(NamedTuple):
+    """What speaks for a separator, the weightiest first."""
+
+    is_no_accident: bool = False
+    fits_a_header: bool = False
+    share_of_numbers: float = 0.0
+    is_mark: bool = False
+
+
 def _find_separator(lines: list[str]) -> str:
     """The one that cuts out the largest share of numbers; in a tie, the one least used in them.
 
@@ -130,27 +140,32 @@ def _find_separator(lines: list[str]) -> str:
     sample = "".join(line[:2000].rstrip("\n") + "\n" for line in lines)
     # The spaces within a time in words separate nothing.
     sample = _WORDED_SPAN.sub("1", sample)
+    return max(("\t", ";", "|", ",", _ALIGNED, _SPACES), key=lambda each: _merit(sample, each))
 
-    def merit(separator: str) -> tuple[bool, bool, float, bool]:
-        try:
-            rows = [[cell.strip() for cell in row] for _, row in _rows(sample, separator)]
-        except csv.Error:
-            return False, False, 0.0, False
-        if 2 * sum(len(row) > 1 for row in rows) < len(rows):
-            return False, False, 0.0, False
-        is_mark = separator in "\t;|,"
-        fits_header = is_mark and _fits_a_header(rows)
-        rows = [row for row in rows if any(map(is_number, row))]
-        cells = [cell for row in rows for cell in row if cell]
-        share = sum(map(is_number, cells)) / max(len(cells), 1)
+
+def _merit(sample: str, separator: str) -> _Merit:
+    """How well the separator splits these lines."""
+    try:
+        rows = [[cell.strip() for cell in row] for _, row in _rows(sample, separator)]
+    except csv.Error:
+        return _Merit()
+    if 2 * sum(len(row) > 1 for row in rows) < len(rows):
+        return _Merit()
+    with_numbers = []
+    header_widths = set()
+    for row in rows:
+        if any(map(is_number, row)):
+            with_numbers.append(row)
+        elif len(row) > 2:  # Two may be a title with a comma.
+            header_widths.add(len(row))
+    widths = set(map(len, with_numbers))
+    cells = [cell for row in with_numbers for cell in row if cell]
+    share = sum(map(is_number, cells)) / max(len(cells), 1)
+    is_mark = separator in "\t;|,"
+    return _Merit(
         # A tab, semicolon or bar on most lines is no accident, whatever else there is.
-        return share >= 0.2 and separator in "\t;|", fits_header, share, is_mark
-
-    return max(("\t", ";", "|", ",", _ALIGNED, _SPACES), key=merit)
-
-
-def _fits_a_header(rows: list[list[str]]) -> bool:
-    """Whether all rows with numbers are as wide as a row of words, which has three or more."""
-    widths = {len(row) for row in rows if any(map(is_number, row))}
-    headers = {len(row) for row in rows if not any(map(is_number, row)) and len(row) > 2}
-    return len(widths) == 1 and widths <= headers
+        is_no_accident=share >= 0.2 and separator in "\t;|",
+        fits_a_header=is_mark and len(widths) == 1 and widths <= header_widths,
+        share_of_numbers=share,
+        is_mark=is_mark,
+    )
