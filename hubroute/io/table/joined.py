@@ -22,26 +22,36 @@ class Body(NamedTuple):
     coordinates: dict[str, np.ndarray]  # By heading, as they were read.
 
 
+class Source(NamedTuple):
+    """Where a cell came from."""
+
+    grid: Grid
+    place: str
+
+
 @dataclass(eq=False)
 class JoinedGrid(Grid):
-    """By row and column, `places` says where each cell stood, and `sources` in which table."""
+    """`sources` are by row and column. A cell that neither table has is blank, and has none."""
 
-    places: dict[tuple[int, int], str] = field(default_factory=dict)
-    sources: dict[tuple[int, int], Grid] = field(default_factory=dict)
+    sources: dict[tuple[int, int], Source] = field(default_factory=dict)
 
     def place(self, row: int, column: int) -> str:
-        return self.places.get((row, column), "the other table")
+        if (row, column) not in self.sources:
+            return "the other table"
+        return self.sources[row, column].place
 
     def measures_in(self, rows: np.ndarray, column: int, heading: str) -> Numbers:
         """Each cell is read as its own table writes numbers, since the two may differ."""
         values = np.full(len(rows), np.nan)
         units = set()
-        sources = [self.sources.get((row, column)) for row in rows]
-        for grid in dict.fromkeys(filter(None, sources)):
-            is_own = np.array([source is grid for source in sources])
-            cells = self.cells[rows[is_own], column]
-            values[is_own], unit = replace(grid, notes=self.notes).measures(cells, heading)
-            if (values[is_own] > 0).any():
+        by_table: dict[Grid, list[int]] = {}
+        for position, row in enumerate(rows):
+            if source := self.sources.get((row, column)):
+                by_table.setdefault(source.grid, []).append(position)
+        for grid, own in by_table.items():
+            cells = self.cells[rows[own], column]
+            values[own], unit = replace(grid, notes=self.notes).measures(cells, heading)
+            if (values[own] > 0).any():
                 units.add(unit)
         if len(units) > 1:
             raise InputError(
@@ -60,21 +70,20 @@ def joined(towns: Body, sites: Body) -> Grid:
     cells = np.full((len(names) + 1, len(headings) + 1), "", object)
     cells[0] = ["name", *headings.values()]
     cells[1:, 0] = list(map(str, names.values()))
-    places = {}
     sources = {}
     for body in (towns, sites):
+        file = ""
+        if body.file != towns.file:
+            file = f"{body.file}, "
         for title, column in body.columns.items():
             own_cells = body.coordinates.get(title, body.grid.cells[body.rows, column])
             for row, name, cell in zip(body.rows, body.names, own_cells.tolist(), strict=True):
                 at = row_of[fold(name)], column_of[fold(title)]
                 if cells[at] == "":
                     cells[at] = cell
-                    sources[at] = body.grid
-                    places[at] = body.grid.place(row, column)
-                    if body.file != towns.file:
-                        places[at] = f"{body.file}, {places[at]}"
+                    sources[at] = Source(body.grid, file + body.grid.place(row, column))
     first = towns.grid
     hints = first.hints.for_any_table()._replace(columns={"name": "name"})
     lines, columns = (np.arange(1, size + 1) for size in cells.shape)
     notes = [*first.notes, *sites.grid.notes]
-    return JoinedGrid(cells, lines, columns, "", hints, notes, first.sheet, places, sources)
+    return JoinedGrid(cells, lines, columns, "", hints, notes, first.sheet, sources)
